@@ -1,0 +1,4 @@
+//! From text to syntax.
+
+pub mod ast;
+pub mod codes;
