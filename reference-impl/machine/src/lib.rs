@@ -1,1 +1,36 @@
-//! Reference implementation.
+//! One small core language, and the evaluator that every reference implementation shares.
+//!
+//! A checker lowers its language to a [`Program`], whose names are already resolved, and [`run`]
+//! evaluates it within a budget. The machine knows no surface language: a [`Host`] says how values
+//! print, and each language gives a [`Trap`] its own code.
+
+mod arithmetic;
+mod bytecode;
+mod compare;
+mod compile;
+mod host;
+mod interpret;
+mod ir;
+mod memory;
+mod meter;
+mod number;
+mod operation;
+mod place;
+mod primitive;
+mod print;
+mod sequence;
+mod text;
+mod trap;
+mod value;
+
+pub use host::{Host, Layout, Style};
+pub use interpret::{Outcome, run};
+pub use ir::{
+    Callee, Constant, Expr, ExprKind, Function, FunctionId, Global, Label, Local, Method, Place,
+    Program, Root, Step,
+};
+pub use meter::Meter;
+pub use number::{FloatType, IntType, Overflow};
+pub use operation::{Arithmetic, Comparison, FloatFunction, Native, Op, SeqOp, StrOp, Stream};
+pub use trap::{Trap, TrapKind};
+pub use value::{Cell, Closure, Items, Record, Tag, Text, Value};

@@ -1,0 +1,184 @@
+//! The command line that every reference implementation shares.
+//!
+//! | Exit status | Meaning |
+//! |---|---|
+//! | 0 | The source is accepted |
+//! | 1 | It is rejected, or the program traps |
+//! | 2 | The command line is wrong, or a file cannot be read or written |
+//! | 77 | A feature is unknown |
+//!
+//! A program that `eval` runs may also end with a status of its own.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use conform_protocol::{Phase, STACK_SIZE};
+
+use crate::limits::SOURCE_BYTES;
+use crate::phases::{self, Outcome};
+use crate::{Diagnostic, Diagnostics, Features, Language, Span, render};
+
+const REJECTED: u8 = 1;
+const CANNOT_RUN: u8 = 2;
+const UNKNOWN_FEATURE: u8 = 77;
+
+/// A subcommand of one language's own, which prints a view of a source.
+#[derive(Clone, Copy, Debug)]
+pub struct View {
+    /// The subcommand.
+    pub name: &'static str,
+    /// Its line in the help.
+    pub about: &'static str,
+    /// Gives the text to print. It is printed even when an error makes the exit status 1.
+    pub show: fn(source: &str, &Features, &mut Diagnostics) -> String,
+}
+
+/// The whole of `main` for the binary called `name`.
+pub fn main<L: Language>(name: &'static str, views: &[View]) -> ExitCode {
+    let arguments = command::<L>(name, views).get_matches();
+    let result = std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, || run::<L>(&arguments, views))
+            .map_err(|error| Failure::cannot_run(format!("cannot start a thread: {error}")))?;
+        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    ExitCode::from(result.unwrap_or_else(|failure| {
+        // With standard error closed, the status is all that can be reported.
+        let _ = writeln!(io::stderr(), "{name}: {}", render::one_line(&failure.message));
+        failure.status
+    }))
+}
+
+/// A reason why the source gets no verdict.
+struct Failure {
+    status: u8,
+    message: String,
+}
+
+impl Failure {
+    fn cannot_run(message: String) -> Self {
+        Self { status: CANNOT_RUN, message }
+    }
+}
+
+fn command<L: Language>(name: &'static str, views: &[View]) -> Command {
+    let file = Arg::new("FILE")
+        .required(true)
+        .value_parser(value_parser!(PathBuf))
+        .help("The source, or - for standard input");
+    let feature = Arg::new("feature")
+        .long("feature")
+        .value_name("NAME")
+        .global(true)
+        .action(ArgAction::Append)
+        .help(format!("Turn on a feature, as CONFORM_FEATURES does ({})", known_features::<L>()));
+    let phases = [
+        (Phase::Parse.as_str(), "Check a source's syntax"),
+        (Phase::Check.as_str(), "Check its syntax, names and types"),
+        (Phase::Eval.as_str(), "Check it, then run it"),
+    ];
+    let subcommands = phases.into_iter().chain(views.iter().map(|view| (view.name, view.about)));
+    Command::new(name)
+        .version(L::VERSION)
+        .about(format!("The reference implementation of {}", L::TAG))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .arg(feature)
+        .subcommands(subcommands.map(|(name, about)| Command::new(name).about(about).arg(&file)))
+}
+
+fn known_features<L: Language>() -> String {
+    match L::FEATURES {
+        [] => "this language has none".to_owned(),
+        names => format!("known: {}", names.join(", ")),
+    }
+}
+
+fn run<L: Language>(arguments: &ArgMatches, views: &[View]) -> Result<u8, Failure> {
+    let usage = || Failure::cannot_run("give a subcommand and a file; see --help".to_owned());
+    let (subcommand, arguments) = arguments.subcommand().ok_or_else(usage)?;
+    let path = arguments.get_one::<PathBuf>("FILE").ok_or_else(usage)?;
+    let features = features::<L>(arguments)?;
+    let name = if path == "-" { "<stdin>".into() } else { path.to_string_lossy() };
+    let bytes =
+        read(path).map_err(|error| Failure::cannot_run(format!("cannot read {name}: {error}")))?;
+    let text = String::from_utf8_lossy(&bytes);
+    let source = phases::without_bom(&text);
+
+    let outcome = if let Err(error) = check_encoding::<L>(&bytes) {
+        Outcome::unreadable(*error)
+    } else if let Some(view) = views.iter().find(|view| view.name == subcommand) {
+        show::<L>(view, source, &features)
+    } else {
+        phases::run::<L>(Phase::from_word(subcommand).ok_or_else(usage)?, source, &features)
+    };
+
+    let report = render::diagnostics(&outcome.diagnostics, &name, source);
+    write(io::stdout(), &outcome.stdout)?;
+    write(io::stderr(), &outcome.stderr)?;
+    // A diagnostic is recognised only at the start of a line.
+    if !report.is_empty() && !outcome.stderr.is_empty() && !outcome.stderr.ends_with('\n') {
+        write(io::stderr(), "\n")?;
+    }
+    write(anstream::stderr(), &report)?;
+    Ok(outcome.exit.unwrap_or(outcome.rejected_by.map_or(0, |_| REJECTED)))
+}
+
+fn features<L: Language>(arguments: &ArgMatches) -> Result<Features, Failure> {
+    let environment = std::env::var_os("CONFORM_FEATURES").unwrap_or_default();
+    let environment = environment.to_string_lossy();
+    let flags = arguments.get_many::<String>("feature").into_iter().flatten().map(String::as_str);
+    let names = flags.chain([&*environment]).flat_map(|list| list.split(',')).map(str::trim);
+    Features::resolve::<L>(names.filter(|name| !name.is_empty())).map_err(|name| Failure {
+        status: UNKNOWN_FEATURE,
+        message: format!("unknown feature `{name}` ({})", known_features::<L>()),
+    })
+}
+
+/// Reads no more than it takes to see that a source is too long, so endless input ends.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    /// Room for a byte order mark and one whole character beyond the limit.
+    const MARGIN: u64 = 8;
+    let input: Box<dyn Read> =
+        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    input.take(SOURCE_BYTES as u64 + MARGIN).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn check_encoding<L: Language>(bytes: &[u8]) -> Result<(), Box<Diagnostic>> {
+    let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(()) };
+    let Some(byte) = chunk.invalid().first() else { return Ok(()) };
+    let valid = phases::without_bom(chunk.valid());
+    // Reading stops short in a long source, perhaps in the middle of a character.
+    phases::check_length::<L>(valid)?;
+    let span = Span::from(valid.len()..valid.len() + 1);
+    let error = Diagnostic::error(L::UNREADABLE_SOURCE, span, "the source is not valid UTF-8")
+        .with_label(format!("byte {byte:#04x}"))
+        .with_hint("save the file as UTF-8");
+    Err(Box::new(error))
+}
+
+fn show<L: Language>(view: &View, source: &str, features: &Features) -> Outcome {
+    if let Err(error) = phases::check_length::<L>(source) {
+        return Outcome::unreadable(*error);
+    }
+    let mut diagnostics = Diagnostics::default();
+    let stdout = (view.show)(source, features, &mut diagnostics);
+    let rejected_by = diagnostics.has_errors().then_some(Phase::Parse);
+    Outcome { diagnostics, rejected_by, stdout, ..Outcome::default() }
+}
+
+/// A reader that has gone away is no failure.
+fn write(mut stream: impl Write, text: &str) -> Result<(), Failure> {
+    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::cannot_run(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
