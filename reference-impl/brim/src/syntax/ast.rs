@@ -6,7 +6,7 @@
 use conform_ref_common::Span;
 
 /// A whole source file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Module {
     /// The path in `[[pkg::leaf]]`.
     pub header: Option<Path>,
@@ -201,13 +201,26 @@ pub enum ExprKind {
     /// `list{a, b}`
     List(Vec<Expr>),
     /// `Pair#{a, b}`
-    Tuple { head: Option<Path>, elements: Vec<Expr> },
+    Tuple {
+        head: Option<Path>,
+        elements: Vec<Expr>,
+    },
     /// `User%{ id = a }`
-    Struct { head: Option<Path>, fields: Vec<FieldInit> },
+    Struct {
+        head: Option<Path>,
+        fields: Vec<FieldInit>,
+    },
     /// `Reply|{ Good = a }`
-    Union { head: Option<Path>, variant: Name, payload: Option<Box<Expr>> },
+    Union {
+        head: Option<Path>,
+        variant: Name,
+        payload: Option<Box<Expr>>,
+    },
     /// `Perms&{ read }`
-    Flags { head: Option<Path>, flags: Vec<Name> },
+    Flags {
+        head: Option<Path>,
+        flags: Vec<Name>,
+    },
     /// `?{}` or `?{a}`
     Option(Option<Box<Expr>>),
     /// `!{a}`
@@ -215,30 +228,62 @@ pub enum ExprKind {
     /// `!!{e}`
     Err(Box<Expr>),
     /// `(a, b) { … }` or `(a, b) => body`
-    Function { params: Vec<Param>, body: Box<Expr> },
+    Function {
+        params: Vec<Param>,
+        body: Box<Expr>,
+    },
     /// `{ … }`, whose value is its last statement if that is an expression.
     Block(Vec<Statement>),
-    Call { callee: Box<Expr>, args: Vec<Expr> },
+    Call {
+        callee: Box<Expr>,
+        args: Vec<Expr>,
+    },
     /// `base.member`
-    Member { base: Box<Expr>, member: Name },
+    Member {
+        base: Box<Expr>,
+        member: Name,
+    },
     /// `operand?` or `operand!`
-    Propagate { carrier: Carrier, operand: Box<Expr> },
+    Propagate {
+        carrier: Carrier,
+        operand: Box<Expr>,
+    },
     /// `-5` is `Negate` over the literal 5.
-    Unary { op: UnaryOp, operand: Box<Expr> },
-    Binary { op: BinaryOp, op_span: Span, left: Box<Expr>, right: Box<Expr> },
+    Unary {
+        op: UnaryOp,
+        operand: Box<Expr>,
+    },
+    Binary {
+        op: BinaryOp,
+        op_span: Span,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
     /// `operand :> Type`
-    Cast { operand: Box<Expr>, ty: Type },
+    Cast {
+        operand: Box<Expr>,
+        ty: Type,
+    },
     /// `(operand) : Type`
-    Ascribe { operand: Box<Expr>, ty: Type },
+    Ascribe {
+        operand: Box<Expr>,
+        ty: Type,
+    },
     /// `scrutinee =>` and at least one arm.
-    Match { scrutinee: Box<Expr>, arms: Vec<Arm> },
+    Match {
+        scrutinee: Box<Expr>,
+        arms: Vec<Arm>,
+    },
 }
 
 /// A literal, with escapes decoded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Literal {
     /// At most `u64::MAX` in magnitude, and negative only in a pattern.
-    Integer { value: i128, suffix: Option<IntegerSuffix> },
+    Integer {
+        value: i128,
+        suffix: Option<IntegerSuffix>,
+    },
     /// `1.25`, as written. No core type holds one.
     Decimal(String),
     Bool(bool),
@@ -341,7 +386,10 @@ pub enum PatternKind {
     /// `( … )`: a tuple, list, struct, flag set or unit, as the type directs.
     Parenthesized(Vec<Element>),
     /// `Good(p)`, or `Good()` with no payload.
-    Variant { name: Name, payload: Option<Box<Pattern>> },
+    Variant {
+        name: Name,
+        payload: Option<Box<Pattern>>,
+    },
     /// `?(p)`; `?()` and `?` have no payload.
     Option(Option<Box<Pattern>>),
     /// `!(p)`; `!()` has no payload.
@@ -362,7 +410,10 @@ pub struct Element {
 pub enum ElementKind {
     Positional(Pattern),
     /// `field = pattern`
-    Field { name: Name, pattern: Pattern },
+    Field {
+        name: Name,
+        pattern: Pattern,
+    },
     /// `..rest`; `..` and `.._` bind nothing.
     Rest(Option<Name>),
     /// `+flag`

@@ -1,4 +1,33 @@
-//! From text to syntax.
+//! From text to syntax: tokens, then a lossless tree, then the abstract syntax. It knows no names
+//! and no types.
 
 pub mod ast;
 pub mod codes;
+mod dump;
+mod kind;
+mod lexer;
+mod literal;
+mod lower;
+mod parser;
+#[cfg(test)]
+mod properties;
+
+use conform_ref_common::Diagnostics;
+
+pub use dump::{dump_tokens, dump_tree};
+use kind::Node;
+
+/// Reads the abstract syntax of `source`, which is empty if an error is reported.
+pub fn parse(source: &str, diagnostics: &mut Diagnostics) -> ast::Module {
+    let tree = tree(source, diagnostics);
+    if diagnostics.has_errors() {
+        return ast::Module::default();
+    }
+    lower::module(&tree).map_err(|diagnostic| diagnostics.push(*diagnostic)).unwrap_or_default()
+}
+
+/// Builds the tree whose text is `source`, whatever errors it has.
+fn tree(source: &str, diagnostics: &mut Diagnostics) -> Node {
+    let tokens = lexer::tokens(source, diagnostics);
+    parser::parse(source, &tokens, diagnostics)
+}
