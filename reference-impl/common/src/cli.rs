@@ -39,11 +39,22 @@ pub struct View {
 /// The whole of `main` for the binary called `name`.
 pub fn main<L: Language>(name: &'static str, views: &[View]) -> ExitCode {
     let arguments = command::<L>(name, views).get_matches();
+    let environment = std::env::var_os("CONFORM_FEATURES").unwrap_or_default();
+    let work = || {
+        let streams = Streams {
+            input: &mut io::stdin(),
+            output: &mut io::stdout(),
+            error: &mut io::stderr(),
+            report: &mut anstream::stderr(),
+        };
+        run::<L>(&arguments, &environment.to_string_lossy(), views, streams)
+    };
     let result = std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new()
-            .stack_size(STACK_SIZE)
-            .spawn_scoped(scope, || run::<L>(&arguments, views))
-            .map_err(|error| Failure::cannot_run(format!("cannot start a thread: {error}")))?;
+        let worker =
+            std::thread::Builder::new()
+                .stack_size(STACK_SIZE)
+                .spawn_scoped(scope, work)
+                .map_err(|error| Failure::cannot_run(format!("cannot start a thread: {error}")))?;
         worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     ExitCode::from(result.unwrap_or_else(|failure| {
@@ -51,6 +62,14 @@ pub fn main<L: Language>(name: &'static str, views: &[View]) -> ExitCode {
         let _ = writeln!(io::stderr(), "{name}: {}", render::one_line(&failure.message));
         failure.status
     }))
+}
+
+struct Streams<'s> {
+    input: &'s mut dyn Read,
+    output: &'s mut dyn Write,
+    error: &'s mut dyn Write,
+    /// Standard error again, keeping colour codes only on a terminal.
+    report: &'s mut dyn Write,
 }
 
 /// A reason why the source gets no verdict.
@@ -70,12 +89,10 @@ fn command<L: Language>(name: &'static str, views: &[View]) -> Command {
         .required(true)
         .value_parser(value_parser!(PathBuf))
         .help("The source, or - for standard input");
-    let feature = Arg::new("feature")
-        .long("feature")
-        .value_name("NAME")
-        .global(true)
-        .action(ArgAction::Append)
-        .help(format!("Turn on a feature, as CONFORM_FEATURES does ({})", known_features::<L>()));
+    let feature =
+        Arg::new("feature").long("feature").value_name("NAME").action(ArgAction::Append).help(
+            format!("Turn on a feature, as CONFORM_FEATURES does ({})", known_features::<L>()),
+        );
     let phases = [
         (Phase::Parse.as_str(), "Check a source's syntax"),
         (Phase::Check.as_str(), "Check its syntax, names and types"),
@@ -87,8 +104,11 @@ fn command<L: Language>(name: &'static str, views: &[View]) -> Command {
         .about(format!("The reference implementation of {}", L::TAG))
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .arg(feature)
-        .subcommands(subcommands.map(|(name, about)| Command::new(name).about(about).arg(&file)))
+        .arg(&feature)
+        .subcommands(
+            subcommands
+                .map(|(name, about)| Command::new(name).about(about).args([&file, &feature])),
+        )
 }
 
 fn known_features<L: Language>() -> String {
@@ -98,14 +118,19 @@ fn known_features<L: Language>() -> String {
     }
 }
 
-fn run<L: Language>(arguments: &ArgMatches, views: &[View]) -> Result<u8, Failure> {
+fn run<L: Language>(
+    arguments: &ArgMatches,
+    environment: &str,
+    views: &[View],
+    streams: Streams<'_>,
+) -> Result<u8, Failure> {
     let usage = || Failure::cannot_run("give a subcommand and a file; see --help".to_owned());
-    let (subcommand, arguments) = arguments.subcommand().ok_or_else(usage)?;
-    let path = arguments.get_one::<PathBuf>("FILE").ok_or_else(usage)?;
-    let features = features::<L>(arguments)?;
+    let (subcommand, after) = arguments.subcommand().ok_or_else(usage)?;
+    let path = after.get_one::<PathBuf>("FILE").ok_or_else(usage)?;
+    let features = features::<L>([arguments, after], environment)?;
     let name = if path == "-" { "<stdin>".into() } else { path.to_string_lossy() };
-    let bytes =
-        read(path).map_err(|error| Failure::cannot_run(format!("cannot read {name}: {error}")))?;
+    let bytes = read(path, streams.input)
+        .map_err(|error| Failure::cannot_run(format!("cannot read {name}: {error}")))?;
     let text = String::from_utf8_lossy(&bytes);
     let source = phases::without_bom(&text);
 
@@ -118,21 +143,24 @@ fn run<L: Language>(arguments: &ArgMatches, views: &[View]) -> Result<u8, Failur
     };
 
     let report = render::diagnostics(&outcome.diagnostics, &name, source);
-    write(io::stdout(), &outcome.stdout)?;
-    write(io::stderr(), &outcome.stderr)?;
+    write(streams.output, &outcome.stdout)?;
+    write(streams.error, &outcome.stderr)?;
     // A diagnostic is recognised only at the start of a line.
     if !report.is_empty() && !outcome.stderr.is_empty() && !outcome.stderr.ends_with('\n') {
-        write(io::stderr(), "\n")?;
+        write(streams.error, "\n")?;
     }
-    write(anstream::stderr(), &report)?;
+    write(streams.report, &report)?;
     Ok(outcome.exit.unwrap_or(outcome.rejected_by.map_or(0, |_| REJECTED)))
 }
 
-fn features<L: Language>(arguments: &ArgMatches) -> Result<Features, Failure> {
-    let environment = std::env::var_os("CONFORM_FEATURES").unwrap_or_default();
-    let environment = environment.to_string_lossy();
-    let flags = arguments.get_many::<String>("feature").into_iter().flatten().map(String::as_str);
-    let names = flags.chain([&*environment]).flat_map(|list| list.split(',')).map(str::trim);
+/// The features named before the subcommand, after it, and in the environment.
+fn features<L: Language>(
+    arguments: [&ArgMatches; 2],
+    environment: &str,
+) -> Result<Features, Failure> {
+    let flags = arguments.into_iter().filter_map(|part| part.get_many::<String>("feature"));
+    let lists = flags.flatten().map(String::as_str).chain([environment]);
+    let names = lists.flat_map(|list| list.split(',')).map(str::trim);
     Features::resolve::<L>(names.filter(|name| !name.is_empty())).map_err(|name| Failure {
         status: UNKNOWN_FEATURE,
         message: format!("unknown feature `{name}` ({})", known_features::<L>()),
@@ -140,13 +168,12 @@ fn features<L: Language>(arguments: &ArgMatches) -> Result<Features, Failure> {
 }
 
 /// Reads no more than it takes to see that a source is too long, so endless input ends.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+fn read(path: &Path, stdin: &mut dyn Read) -> io::Result<Vec<u8>> {
     /// Room for a byte order mark and one whole character beyond the limit.
     const MARGIN: u64 = 8;
-    let input: Box<dyn Read> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let input: &mut dyn Read = if path == "-" { stdin } else { &mut File::open(path)? };
     let mut bytes = Vec::new();
-    input.take(SOURCE_BYTES as u64 + MARGIN).read_to_end(&mut bytes)?;
+    Read::take(input, SOURCE_BYTES as u64 + MARGIN).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -174,7 +201,7 @@ fn show<L: Language>(view: &View, source: &str, features: &Features) -> Outcome 
 }
 
 /// A reader that has gone away is no failure.
-fn write(mut stream: impl Write, text: &str) -> Result<(), Failure> {
+fn write(stream: &mut dyn Write, text: &str) -> Result<(), Failure> {
     match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::cannot_run(format!("cannot write the output: {error}")))
@@ -182,3 +209,6 @@ fn write(mut stream: impl Write, text: &str) -> Result<(), Failure> {
         _ => Ok(()),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use anstream::adapter::strip_str;
 
 use crate::{Diagnostic, Diagnostics, Label, LineIndex, Severity, Span};
 
@@ -23,7 +24,10 @@ pub(crate) fn diagnostics(diagnostics: &Diagnostics, name: &str, source: &str) -
     let renderer = Renderer::styled();
     let mut text = String::new();
     for diagnostic in diagnostics.kept() {
-        text += &renderer.render(&[file.group(diagnostic)]);
+        let rendered = renderer.render(&[file.group(diagnostic)]);
+        // The renderer heads an excerpt that has no path of its own with an empty `:::` line.
+        let is_shown = |line: &&str| strip_str(line).to_string().trim() != ":::";
+        text.extend(rendered.split_inclusive('\n').filter(is_shown));
         text += "\n\n";
     }
     if diagnostics.omitted() > 0 {
@@ -169,7 +173,7 @@ mod tests {
     fn plain(all: impl IntoIterator<Item = Diagnostic>, source: &str) -> String {
         let mut list = Diagnostics::default();
         list.extend(all);
-        anstream::adapter::strip_str(&diagnostics(&list, "a.x", source)).to_string()
+        strip_str(&diagnostics(&list, "a.x", source)).to_string()
     }
 
     #[test]

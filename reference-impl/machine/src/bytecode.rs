@@ -54,7 +54,10 @@ pub(crate) enum Instruction {
     Jump(Target),
     JumpUnless(Target),
     /// Keeps the top value and the lowest `height` operands of the frame, then jumps.
-    Break { target: Target, height: usize },
+    Break {
+        target: Target,
+        height: usize,
+    },
     Return,
     /// Pops the detail, which is a string or unit.
     Trap(TrapKind),

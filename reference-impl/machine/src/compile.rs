@@ -175,7 +175,8 @@ impl<'p> Compiler<'p> {
     /// Leaves the value of each on the stack, and counts them.
     fn operands(&mut self, operands: impl IntoIterator<Item = &'p Expr>, height: usize) -> usize {
         let before = self.tasks.len();
-        self.tasks.extend(operands.into_iter().zip(height..).map(|(expr, at)| Task::Expr(expr, at)));
+        self.tasks
+            .extend(operands.into_iter().zip(height..).map(|(expr, at)| Task::Expr(expr, at)));
         self.tasks.len() - before
     }
 

@@ -136,3 +136,22 @@ impl Drop for Meter {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cycle_is_freed_when_its_run_ends() -> Result<(), TrapKind> {
+        let before = live_bytes();
+        let mut meter = Meter::new(&Limits::DEFAULT);
+        for _ in 0..100 {
+            let cell = meter.cell(Value::Unit)?;
+            cell.as_cell()?.0.borrow_mut()[0] = meter.sequence(std::slice::from_ref(&cell))?;
+        }
+        assert!(live_bytes() > before);
+        drop(meter);
+        assert_eq!(live_bytes(), before);
+        Ok(())
+    }
+}

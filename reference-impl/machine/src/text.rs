@@ -45,7 +45,11 @@ pub(crate) fn apply(op: StrOp, operands: &[Value], meter: &mut Meter) -> Result<
         (StrOp::Upper | StrOp::Lower, [Value::Str(text)]) => {
             meter.charge(text.len())?;
             meter.afford(CASE_GROWTH * text.len())?;
-            meter.string(&if op == StrOp::Upper { text.to_uppercase() } else { text.to_lowercase() })
+            meter.string(&if op == StrOp::Upper {
+                text.to_uppercase()
+            } else {
+                text.to_lowercase()
+            })
         }
         _ => Err(TrapKind::Malformed),
     }

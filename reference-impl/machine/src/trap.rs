@@ -42,7 +42,7 @@ pub enum TrapKind {
     /// A trap that the language defines and numbers, such as a failed match or assertion.
     Raised(u32),
     /// The core program is ill-formed, which is a fault in the checker that produced it. A
-    /// language must not report it under a code that a case could expect.
+    /// language panics on it: a crash satisfies no case, while a trap would satisfy `fail`.
     Malformed,
 }
 

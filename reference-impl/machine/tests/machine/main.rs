@@ -1,0 +1,6 @@
+//! Runs core programs through the machine's public interface.
+
+mod build;
+mod control;
+mod limits;
+mod values;
