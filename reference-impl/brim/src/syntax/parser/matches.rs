@@ -48,6 +48,12 @@ impl Parser<'_> {
         self.reads_as_arm(index) && !heads_match
     }
 
+    /// Whether the next line is indented, and reads as an arm but not as a match.
+    pub(super) fn at_stray_arm(&self) -> bool {
+        self.column() > 0
+            && self.arm_head_end(self.position).is_some_and(|end| !self.reads_as_arm(end + 1))
+    }
+
     /// Whether a pattern starts at `index`, with `=>` or `??` after it.
     fn reads_as_arm(&self, index: usize) -> bool {
         self.arm_head_end(index).is_some_and(|end| {

@@ -103,6 +103,9 @@ impl Parser<'_> {
                 "a sigil touches its brace, with no space between them"
             }
             Kind::Amp => "constraints are joined by `+`, and conditions by `&&`",
+            Kind::Comma if self.line_breaks == LineBreaks::Separate => {
+                "commas separate the elements of a list, not statements or arms"
+            }
             Kind::Slash => "a comment starts with `--`",
             Kind::LeftBracket => "a list is written `list{a, b}`, and is taken apart by a match",
             Kind::RightParen | Kind::RightBracket | Kind::RightBrace => {

@@ -54,14 +54,16 @@ impl Parser<'_> {
         }
     }
 
-    /// After an error, lines indented under the statement are taken to be the rest of it.
+    /// After an error, lines indented under the statement are taken to be the rest of it, and so are
+    /// the arms that a faulty arm cuts off from their match.
     fn end_statement(&mut self, start: usize, column: usize) {
         if self.position == start || !matches!(self.continuation(), Kind::End | Kind::Semicolon) {
             self.expected("the end of the statement");
         }
         if self.state == State::Recovering {
             self.skip_until(|p| {
-                let next_line = p.has_gap(Gap::LineBreak) && p.column() <= column;
+                let next_line =
+                    p.has_gap(Gap::LineBreak) && p.column() <= column && !p.at_stray_arm();
                 let next = next_line || p.current() == Kind::Semicolon || p.at_next_statement();
                 next && p.position > start
             });
