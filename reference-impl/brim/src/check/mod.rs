@@ -1,0 +1,58 @@
+//! From syntax to a program for the shared machine, and from that program to its output.
+//!
+//! Checking is bidirectional: every expression is checked against an expected type, which may be
+//! an unsolved variable. It yields a typed tree, which is lowered only if no error was found.
+
+mod binding;
+mod call;
+mod checker;
+pub mod codes;
+mod construct;
+mod coverage;
+mod declarations;
+mod declare;
+mod describe;
+mod eval;
+mod expression;
+mod flags;
+mod function;
+mod lower;
+mod matching;
+mod module;
+mod obligation;
+mod operator;
+mod pattern;
+mod print;
+mod resolve;
+mod scope;
+mod typed;
+mod types;
+mod witness;
+
+use conform_ref_common::{Diagnostics, Features};
+
+pub use eval::eval;
+
+use crate::syntax::ast::Module;
+use checker::Checker;
+use print::Printer;
+
+/// A checked program, ready for [`eval`].
+#[derive(Debug)]
+pub struct Program {
+    core: conform_ref_machine::Program,
+    printer: Printer,
+}
+
+/// Checks a module. If that reports an error, the program is empty.
+pub fn check(module: &Module, features: &Features, diagnostics: &mut Diagnostics) -> Program {
+    let mut checker = Checker::new(diagnostics);
+    let typed = checker.module(module);
+    let core = if checker.diagnostics.has_errors() {
+        conform_ref_machine::Program::default()
+    } else {
+        lower::lower(typed, &checker.types, &checker.scopes, &checker.declarations)
+    };
+    let union_sigil = if features.has("core.union-plus-and-amp") { "+{" } else { "|{" };
+    Program { core, printer: Printer::new(checker.declarations, union_sigil) }
+}
