@@ -4,9 +4,8 @@ use conform_ref_common::Span;
 
 use super::checker::Checker;
 use super::codes;
-use super::declarations::{Generics, Usage};
+use super::declarations::Generics;
 use super::describe::counted;
-use super::obligation::Subject;
 use super::scope::{Progress, Role, Storage};
 use super::typed::{Term, TermKind};
 use super::types::{Clash, Head, Ty};
@@ -23,15 +22,12 @@ pub struct Instance {
 impl<'a> Checker<'a> {
     /// Gives each generic parameter a variable, which must be solved within its constraints.
     pub fn instantiate(&mut self, generics: Generics, span: Span) -> Instance {
-        let mut args = Vec::new();
-        for id in generics.ids() {
-            let arg = self.types.unknown();
-            if self.declarations[id].usage != Usage::Rejected {
-                self.require_determined(arg, span, Subject::Generic(id));
-            }
-            args.push(arg);
+        if generics.count() == 0 {
+            return Instance::default();
         }
+        let args: Vec<Ty> = generics.ids().map(|_| self.types.unknown()).collect();
         self.require_constraints(generics, &args, span);
+        self.require_inferred(generics, &args, span);
         Instance { generics, args }
     }
 

@@ -1,6 +1,7 @@
 //! The state of a check, and the steps that every part of it shares.
 
 use std::collections::{HashMap, HashSet};
+use std::mem;
 
 use conform_ref_common::{Code, Diagnostic, Diagnostics, Span};
 
@@ -24,6 +25,7 @@ pub struct Checker<'a> {
     pub aliases: HashMap<DeclId, Alias<'a>>,
     /// How deeply the resolution of written types is nested, through aliases too.
     pub type_depth: usize,
+    has_oversized_type: bool,
     /// The generic parameters in scope, innermost last.
     pub generics: Vec<Generics>,
     pub scopes: Scopes<'a>,
@@ -47,6 +49,7 @@ impl<'a> Checker<'a> {
             type_names: HashMap::new(),
             aliases: HashMap::new(),
             type_depth: 0,
+            has_oversized_type: false,
             generics: Vec::new(),
             scopes: Scopes::default(),
             result: None,
@@ -77,7 +80,11 @@ impl<'a> Checker<'a> {
         self.error(codes::UNSUPPORTED, span, format!("{what} are unsupported"));
     }
 
+    /// Reports only the first such type: one too large to traverse cannot be poisoned either.
     pub fn too_large(&mut self, span: Span) -> Ty {
+        if mem::replace(&mut self.has_oversized_type, true) {
+            return Ty::ERROR;
+        }
         let hint = "declare a struct or named tuple for a part of it";
         self.error_with_hint(codes::TYPE_TOO_LARGE, span, "the type is too large to check", hint);
         Ty::ERROR

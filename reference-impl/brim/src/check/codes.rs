@@ -158,7 +158,7 @@ pub const UNREACHABLE_ARM: Code = Code("WPAT002");
 /// The construct is outside this implementation's scope: members of imports, methods of
 /// protocols and services, decimal literals. At the construct.
 pub const UNSUPPORTED: Code = Code("EUNS001");
-/// A type is too large or too deeply nested to check. At the expression or type.
+/// A type is too large or too deeply nested to check. At the first such expression or type.
 pub const TYPE_TOO_LARGE: Code = Code("ELIM001");
 /// A match has too many combinations of patterns to analyse. At the scrutinee.
 pub const MATCH_TOO_COMPLEX: Code = Code("ELIM002");

@@ -12,9 +12,11 @@ use super::types::Types;
 use super::witness::{LISTED, Step, Witness, arity};
 
 /// The rows and columns that the matches of one program may visit between them.
-const SHARED_WORK: usize = 5_000_000;
+const SHARED_WORK: usize = 3_000_000;
 /// What each match may visit however little of that is left.
 const OWN_WORK: usize = 5_000;
+/// What one step of the search costs beside its rows.
+const STEP_WORK: usize = 8;
 
 /// The work that remains.
 pub struct Budget(usize);
@@ -112,7 +114,7 @@ impl<'p> Search<'p> {
     ) -> Result<(), TooComplex> {
         let (mut branches, mut trail) = (Vec::new(), Vec::new());
         loop {
-            self.spend(problem.rows.len() + 1)?;
+            self.spend(problem.rows.len() + STEP_WORK)?;
             if !problem.rows.iter().any(|&row| self.column(row).is_open) {
                 if problem.probe.is_none() {
                     found.push(trail.clone());
@@ -120,8 +122,7 @@ impl<'p> Search<'p> {
                         return Ok(());
                     }
                 } else {
-                    let mut steps = self.steps(&problem);
-                    self.spend(steps.len())?;
+                    let mut steps = self.steps(&problem)?;
                     steps.reverse();
                     let (columns, trail) = (self.columns.len(), trail.len());
                     branches.push(Branch {
@@ -157,19 +158,24 @@ impl<'p> Search<'p> {
     }
 
     /// The ways to choose the first column's value, within what the probe matches.
-    fn steps(&self, problem: &Problem) -> Vec<Step> {
+    fn steps(&mut self, problem: &Problem) -> Result<Vec<Step>, TooComplex> {
         let probe = self.column(problem.probe).test.map(|test| &test.constructor);
         if let Some(constructor) = probe.filter(|&each| !matches!(each, Constructor::AtLeast(_))) {
-            return vec![Step::Into(constructor.clone())];
+            return Ok(vec![Step::Into(constructor.clone())]);
         }
-        let tests = || problem.rows.iter().filter_map(|&row| self.column(row).test);
-        let mentioned: BTreeSet<&Constructor> = tests().map(|test| &test.constructor).collect();
+        let tests: Vec<&Test> =
+            problem.rows.iter().filter_map(|&row| self.column(row).test).collect();
+        let mentioned: BTreeSet<&Constructor> =
+            tests.iter().map(|test| &test.constructor).collect();
+        // Lists split into as many classes as the longest pattern has items.
+        self.spend(tests.iter().map(|test| test.parts.len()).max().unwrap_or(0))?;
         if let Some(&Constructor::AtLeast(least)) = probe {
-            return list_lengths(&mentioned, least).map(Step::Into).collect();
+            return Ok(list_lengths(&mentioned, least).map(Step::Into).collect());
         }
-        let Some(sample) = tests().next() else { return vec![Step::Missing(Vec::new())] };
+        let Some(sample) = tests.first() else { return Ok(vec![Step::Missing(Vec::new())]) };
         let (present, missing) = self.partition(sample, &mentioned);
-        missing.map(Step::Missing).into_iter().chain(present.into_iter().map(Step::Into)).collect()
+        let present = present.into_iter().map(Step::Into);
+        Ok(missing.map(Step::Missing).into_iter().chain(present).collect())
     }
 
     /// The constructors of a column's type that its rows mention, and examples of the others if

@@ -81,7 +81,10 @@ impl<'a> Checker<'a> {
     /// Checks an expression whose value a function returns, lifting a `T` to `T?` or `T!`.
     pub fn tail(&mut self, expr: &'a Expr, result: Ty) -> Term {
         let head = self.types.head(result);
+        let is_nested = self.types.head(self.types.inner(result)) == head;
         match (&expr.kind, head) {
+            // Under `T??`, only the type of `?{x}` tells which layer it builds.
+            (ExprKind::Option(Some(_)), Head::Option) | (ExprKind::Ok(_), Head::Result) if is_nested => {}
             (ExprKind::Option(_), Head::Option)
             | (ExprKind::Ok(_) | ExprKind::Err(_), Head::Result) => return self.check(expr, result),
             (

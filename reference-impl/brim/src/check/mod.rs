@@ -23,6 +23,8 @@ mod obligation;
 mod operator;
 mod pattern;
 mod print;
+#[cfg(test)]
+mod properties;
 mod resolve;
 mod scope;
 mod typed;

@@ -1,12 +1,13 @@
 //! Requirements on types that can be judged only when inference has run its course.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use conform_ref_common::Span;
 
 use super::checker::Checker;
 use super::codes;
-use super::declarations::{GenericId, Generics};
+use super::declarations::{GenericId, Generics, Usage};
 use super::describe::int_name;
 use super::matching::ArmSummary;
 use super::typed::Case;
@@ -23,7 +24,7 @@ pub enum Requirement<'a> {
     /// No part of the type is unknown.
     Determined(Subject<'a>),
     /// It satisfies the constraints of this generic parameter, whose list has these arguments.
-    Satisfies(GenericId, Generics, Vec<Ty>),
+    Satisfies(GenericId, Generics, Rc<[Ty]>),
     /// It is an integer type, by default `i32`.
     Integer,
     /// It is an integer type with this value in its range.
@@ -39,9 +40,9 @@ pub enum Requirement<'a> {
 }
 
 /// What has a type that needs determining.
-#[derive(Clone, Copy)]
 pub enum Subject<'a> {
-    Generic(GenericId),
+    /// A generic parameter, with all the arguments of its list.
+    Generic(GenericId, Rc<[Ty]>),
     Parameter(&'a str),
     EmptyList,
     Case(Case),
@@ -57,8 +58,18 @@ impl<'a> Checker<'a> {
     }
 
     pub fn require_constraints(&mut self, generics: Generics, args: &[Ty], span: Span) {
+        let all: Rc<[Ty]> = args.into();
         for (id, &arg) in generics.ids().zip(args) {
-            self.require(arg, span, Requirement::Satisfies(id, generics, args.to_vec()));
+            self.require(arg, span, Requirement::Satisfies(id, generics, all.clone()));
+        }
+    }
+
+    pub fn require_inferred(&mut self, generics: Generics, args: &[Ty], span: Span) {
+        let all: Rc<[Ty]> = args.into();
+        for (id, &arg) in generics.ids().zip(args) {
+            if self.declarations[id].usage != Usage::Rejected {
+                self.require_determined(arg, span, Subject::Generic(id, all.clone()));
+            }
         }
     }
 
@@ -121,8 +132,12 @@ impl<'a> Checker<'a> {
     }
 
     fn report_undetermined(&mut self, subject: Subject<'_>, span: Span) {
+        if let Subject::Generic(_, args) = &subject {
+            // One ascription determines them all, so one report is enough.
+            args.iter().for_each(|&arg| self.types.poison(arg));
+        }
         let (code, what) = match subject {
-            Subject::Generic(id) => (
+            Subject::Generic(id, _) => (
                 codes::CANNOT_INFER,
                 format!("the generic parameter `{}`", self.declarations[id].name),
             ),
@@ -154,17 +169,20 @@ impl<'a> Checker<'a> {
             }
             _ => Vec::new(),
         };
+        let mut unmet = Vec::new();
         for constraint in constraints {
             let wanted = self.substitute(constraint, generics, args, span);
             if !offered.iter().any(|&protocol| self.types.unify(protocol, wanted).is_ok()) {
-                let (found, protocol) = (self.describe(ty), self.describe(wanted));
-                let name = &self.declarations[id].name;
-                let message =
-                    format!("{found} does not satisfy {protocol}, which `{name}` requires");
-                let hint = "a service or a generic parameter satisfies the protocols that it lists";
-                self.error_with_hint(codes::UNSATISFIED_CONSTRAINT, span, message, hint);
+                unmet.push(self.describe(wanted));
                 self.types.poison(wanted);
             }
+        }
+        if !unmet.is_empty() {
+            let (found, unmet) = (self.describe(ty), unmet.join(" and "));
+            let name = &self.declarations[id].name;
+            let message = format!("{found} does not satisfy {unmet}, which `{name}` requires");
+            let hint = "a service or a generic parameter satisfies the protocols that it lists";
+            self.error_with_hint(codes::UNSATISFIED_CONSTRAINT, span, message, hint);
         }
     }
 

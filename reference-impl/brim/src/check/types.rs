@@ -13,7 +13,7 @@ use super::declarations::{DeclId, GenericId, Generics};
 /// The nodes that one traversal may visit.
 const MAX_NODES: usize = 2_000;
 /// The nodes that all traversals of one program may visit.
-const MAX_WORK: usize = 20_000_000;
+const MAX_WORK: usize = 10_000_000;
 /// The work that a substitution is charged for each node it allocates.
 const ALLOCATION_WORK: usize = 8;
 
