@@ -1,3 +1,5 @@
 //! The `conform` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    conform::cli_main()
+}

@@ -218,3 +218,10 @@ fn a_program_at_both_limits_runs() {
     let run = brimc("eval", around("{", &sum, "}", NESTING_DEPTH - 1));
     assert_eq!(run.stdout, format!("{CHAIN_LENGTH}\n"), "{}", run.stderr);
 }
+
+#[test]
+fn a_match_too_complex_to_analyse_is_refused() {
+    let arms: String = (0..5000).map(|n| format!("  {n} => {n}\n")).collect();
+    let run = brimc("check", format!("n = 1\nn =>\n{arms}"));
+    assert_eq!((run.status, run.errors()), (Some(1), vec!["ELIM002:2".to_owned()]));
+}

@@ -1,5 +1,6 @@
 //! The expressions that build aggregates, options and results.
 
+use super::input::Gap;
 use super::{Kind, Mark, Parser, codes};
 
 impl Parser<'_> {
@@ -19,6 +20,10 @@ impl Parser<'_> {
         match (self.text(), self.continuation_at(self.position + 1)) {
             ("list", Kind::LeftBrace) => {
                 self.bump();
+                if !self.has_gap(Gap::Touching) {
+                    let message = "a space parts `list` from its brace";
+                    self.report(codes::UNEXPECTED_TOKEN, self.span(), message, "write `list{`");
+                }
                 self.list(Self::expression);
                 self.wrap(mark, Kind::ListExpr);
             }

@@ -1,0 +1,5 @@
+version: 1
+
+suites:
+  - paths: [spec/brim, cases/brim]
+    lang: brim

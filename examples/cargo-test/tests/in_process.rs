@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    conform::Tests::new().path("spec").implementation(sums::Sums).run()
+}

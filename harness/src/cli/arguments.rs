@@ -1,0 +1,152 @@
+//! The spelling of the command line.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use conform_protocol::Phase;
+
+use crate::config::Config;
+use crate::implementation::Recipe;
+use crate::limits::parse_timeout;
+use crate::plan::{Condition, Options, Plan, Selection};
+use crate::problem::Problem;
+use crate::report::Destination;
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  conform                              run the suites of conform.yaml, else spec/ and cases/
+  conform spec --impl ./mycc           ask `./mycc parse|check|eval FILE`
+  conform --filter flags --report json=run.json
+
+Exit status: 0 as expected; 1 a failure, crash or time-out; 2 the job could not be done.";
+
+/// Runs the examples of a Markdown language specification as conformance tests.
+#[derive(Debug, Parser)]
+#[command(name = "conform", version, args_conflicts_with_subcommands = true, after_help = RUN_EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub run: RunArguments,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Run the cases (the default)
+    #[command(after_help = RUN_EXAMPLES)]
+    Run(RunArguments),
+    /// Show the cases without running them
+    #[command(after_help = "Example:\n  conform list spec --where layer=core")]
+    List(ListArguments),
+}
+
+/// Which cases there are, and how they are asked. Every command that reads documents takes these.
+#[derive(Clone, Debug, Args)]
+pub struct SuiteArguments {
+    /// Markdown files, or folders to search [default: the config's suites, else spec/ and cases/]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// `reference`, or a program that is asked as `PROGRAM parse|check|eval FILE`; repeatable
+    #[arg(long = "impl", value_name = "IMPL")]
+    pub implementations: Vec<String>,
+    /// The fence tag to test
+    #[arg(long, value_name = "TAG")]
+    pub lang: Option<String>,
+    /// The phase of blocks that state none [default: parse]
+    #[arg(long, value_parser = phase_parser())]
+    pub phase: Option<Phase>,
+    /// Turn a feature on for every case; repeatable
+    #[arg(long = "feature", value_name = "NAME", value_delimiter = ',')]
+    pub features: Vec<String>,
+    /// The config file [default: the nearest conform.yaml upward]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Keep the cases whose id contains TEXT; repeatable
+    #[arg(long = "filter", value_name = "TEXT", help_heading = "Selection")]
+    pub filters: Vec<String>,
+    /// Leave out the cases whose id contains TEXT; repeatable
+    #[arg(long = "skip", value_name = "TEXT", help_heading = "Selection")]
+    pub skips: Vec<String>,
+    /// Make --filter and --skip match whole ids
+    #[arg(long, help_heading = "Selection")]
+    pub exact: bool,
+    /// Keep the documents whose front matter has this value; repeatable
+    #[arg(long = "where", value_name = "KEY=VALUE", help_heading = "Selection")]
+    pub conditions: Vec<Condition>,
+    /// How many cases run at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", help_heading = "Scheduling")]
+    pub jobs: Option<NonZeroUsize>,
+    /// The time-out of cases that have none of their own [default: 10s]
+    #[arg(long, value_name = "TIME", value_parser = parse_timeout, help_heading = "Scheduling")]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Debug, Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub suite: SuiteArguments,
+    /// Start no further case after a failure
+    #[arg(long, help_heading = "Scheduling")]
+    pub fail_fast: bool,
+    /// Write a report; FORMAT is `json`, and PATH `-` is standard output; repeatable
+    #[arg(long = "report", value_name = "FORMAT=PATH", help_heading = "Reports")]
+    pub reports: Vec<Destination>,
+}
+
+#[derive(Debug, Args)]
+pub struct ListArguments {
+    #[command(flatten)]
+    pub suite: SuiteArguments,
+    /// Print a JSON report with each case's source and expectation, and no results
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn phase_parser() -> impl TypedValueParser<Value = Phase> {
+    PossibleValuesParser::new(Phase::ALL.map(Phase::as_str))
+        .try_map(|word| Phase::from_word(&word).ok_or("not a phase"))
+}
+
+impl SuiteArguments {
+    /// Reads the config and the documents.
+    pub fn plan(&self) -> Result<Plan, Problem> {
+        let config = Config::find(self.config.as_deref())?;
+        Plan::new(&self.options()?, &config)
+    }
+
+    fn options(&self) -> Result<Options, Problem> {
+        let recipes = self.implementations.iter().map(|text| Recipe::parse(text, Path::new("")));
+        Ok(Options {
+            paths: self.paths.clone(),
+            implementations: recipes.collect::<Result<_, _>>()?,
+            language: self.lang.as_ref().map(|tag| tag.to_lowercase()),
+            phase: self.phase,
+            features: self.features.iter().filter(|name| !name.is_empty()).cloned().collect(),
+            timeout: self.timeout,
+            selection: Selection {
+                filters: self.filters.clone(),
+                skips: self.skips.clone(),
+                exact: self.exact,
+                conditions: self.conditions.clone(),
+            },
+        })
+    }
+
+    /// Does `work` on a pool of `-j` threads.
+    pub fn on_pool<T: Send>(
+        &self,
+        work: impl FnOnce() -> Result<T, Problem> + Send,
+    ) -> Result<T, Problem> {
+        /// More threads than this only exhaust the machine.
+        const MOST_JOBS: usize = 512;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs.map_or(0, |jobs| jobs.get().min(MOST_JOBS)));
+        let pool = pool.build().map_err(|error| {
+            Problem::error(format!("cannot start the workers: {error}; try a lower `-j`"))
+        })?;
+        pool.install(work)
+    }
+}

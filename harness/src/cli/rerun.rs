@@ -1,0 +1,77 @@
+//! The command line that runs one case again, with the same id and settings.
+
+use std::collections::HashMap;
+
+use clap::CommandFactory;
+
+use super::arguments::{Cli, SuiteArguments};
+use crate::plan::Plan;
+use crate::report::Report;
+
+/// What is needed of a plan after it has run.
+pub struct Rerun<'a> {
+    arguments: &'a SuiteArguments,
+    /// The PATH arguments for each document.
+    paths: HashMap<String, Vec<String>>,
+}
+
+impl<'a> Rerun<'a> {
+    pub fn new(arguments: &'a SuiteArguments, plan: &Plan) -> Self {
+        let paths = plan
+            .documents
+            .iter()
+            .map(|document| (document.record.path.clone(), document.rerun_paths.clone()));
+        Self { arguments, paths: paths.collect() }
+    }
+
+    /// Gives each failure of the report its command.
+    pub fn fill_in(&self, report: &mut Report) {
+        let subcommands: Vec<String> =
+            Cli::command().get_subcommands().map(|it| it.get_name().to_owned()).collect();
+        for record in &mut report.cases {
+            for result in &mut record.results {
+                let Some(evidence) = &mut result.evidence else { continue };
+                let mut words = vec!["conform".to_owned()];
+                words.extend(self.paths.get(&record.path).into_iter().flatten().map(|path| {
+                    let is_misread =
+                        path.is_empty() || path.starts_with('-') || subcommands.contains(path);
+                    if is_misread { format!("./{path}") } else { path.clone() }
+                }));
+                for (option, value) in self.options(&record.case.language, &result.implementation) {
+                    push_option(&mut words, option, value);
+                }
+                words.push("--exact".to_owned());
+                push_option(&mut words, "--filter", record.case.id.clone());
+                evidence.rerun = shell_words::join(words);
+            }
+        }
+    }
+
+    fn options(&self, language: &str, implementation: &str) -> Vec<(&'static str, String)> {
+        let given = self.arguments;
+        let names_implementation = !given.implementations.is_empty();
+        let mut options = Vec::new();
+        options.extend(
+            given.config.as_ref().map(|path| ("--config", path.to_string_lossy().into_owned())),
+        );
+        options.extend(names_implementation.then(|| ("--impl", implementation.to_owned())));
+        // With fewer documents, another language could be the commonest.
+        options.extend(
+            (names_implementation || given.lang.is_some()).then(|| ("--lang", language.to_owned())),
+        );
+        options.extend(given.phase.map(|phase| ("--phase", phase.to_string())));
+        options.extend(given.features.iter().map(|name| ("--feature", name.clone())));
+        options.extend(
+            given.timeout.map(|time| ("--timeout", humantime::format_duration(time).to_string())),
+        );
+        options
+    }
+}
+
+fn push_option(words: &mut Vec<String>, option: &str, value: String) {
+    if value.starts_with('-') {
+        words.push(format!("{option}={value}"));
+    } else {
+        words.extend([option.to_owned(), value]);
+    }
+}

@@ -1,0 +1,112 @@
+//! A block as its document states it, and the ids that such blocks get.
+
+use std::collections::HashMap;
+
+use super::Reading;
+use super::words::{Role, Words};
+use crate::case::{ExpectedDiagnostic, ExpectedText, SideFile, Source};
+use crate::document::{Block, Ending, Hiding, Item};
+use crate::problem::Problem;
+
+/// A case or a `setup` block, before any context is put in front of it.
+#[derive(Debug)]
+pub struct Example {
+    /// Empty for a `setup` block, and until [`assign_ids`] has run.
+    pub id: String,
+    /// The index of its section in the document.
+    pub section: usize,
+    pub line: u32,
+    pub end_line: u32,
+    pub language: String,
+    pub words: Words,
+    pub source: Source,
+    pub annotations: Vec<ExpectedDiagnostic>,
+    pub files: Vec<SideFile>,
+    pub stdin: Option<String>,
+    pub output: Option<ExpectedText>,
+    pub stderr: Option<ExpectedText>,
+}
+
+impl Example {
+    /// The block's whole text, with nothing expected of it yet.
+    pub fn new(block: &Block, section: usize, language: &str, words: Words) -> Self {
+        Self {
+            id: String::new(),
+            section,
+            line: block.line,
+            end_line: block.end_line,
+            language: language.to_owned(),
+            words,
+            source: Source::at(block.line + 1, &block.text),
+            annotations: Vec::new(),
+            files: Vec::new(),
+            stdin: None,
+            output: None,
+            stderr: None,
+        }
+    }
+}
+
+/// Names each case by its document, its section, and its `name=` or its ordinal in the section.
+pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example], problems: &mut Vec<Problem>) {
+    for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
+        let mut lines_by_name: HashMap<String, u32> = HashMap::new();
+        let cases = section.iter_mut().filter(|example| example.words.role == Role::Case);
+        for (example, ordinal) in cases.zip(1_u32..) {
+            let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
+            let slug = &reading.document.sections[example.section].heading.slug;
+            example.id = format!("{}::{slug}::{name}", reading.document_id);
+            if let Some(first) = lines_by_name.insert(name, example.line) {
+                let message = format!(
+                    "the case at line {first} has the id `{}` too; give one of them another `name=`",
+                    example.id
+                );
+                problems.push(Problem::error(message).at(example.line));
+            }
+        }
+    }
+}
+
+/// Reports fences that lose a case or an expectation: unclosed ones, and those that Markdown
+/// does not see. `matters` says whether the dialect reads blocks with a given tag.
+pub fn check_fences(
+    reading: Reading<'_>,
+    matters: impl Fn(&str) -> bool,
+    problems: &mut Vec<Problem>,
+) {
+    for item in reading.document.items() {
+        match item {
+            Item::Block(block) => {
+                let message = match &block.ending {
+                    Ending::Swallowing { tag, line }
+                        if matters(tag) || matters(&block.info.tag) =>
+                    {
+                        format!(
+                            "this fence is not closed before the next one opens at line {line}; \
+                         close it, or make it longer if that line is part of its text"
+                        )
+                    }
+                    Ending::Unclosed => {
+                        "this fence is never closed; end the block with a matching fence".to_owned()
+                    }
+                    _ => continue,
+                };
+                problems.push(Problem::error(message).at(block.line));
+            }
+            Item::UnseenFence { tag, line, inside } if !tag.is_empty() && matters(tag) => {
+                let message = match inside {
+                    Hiding::Html => {
+                        "this fence is part of the HTML above it, so it is not run; \
+                         put a blank line before it"
+                    }
+                    Hiding::IndentedCode => {
+                        "this fence is indented so far that it is plain text, and is not run; \
+                         indent it by less than four spaces"
+                    }
+                };
+                problems.push(Problem::warning(message).at(*line));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,296 @@
+//! The native dialect: words after the tag, and `output`, `stderr` and `stdin` fences after a case.
+
+use super::example::{self, Example};
+use super::words::{self, Role, Words};
+use super::{Reading, annotation};
+use crate::case::{ExpectedText, Matching, SideFile, Source};
+use crate::document::{Block, Item};
+use crate::problem::{Problem, nearest};
+
+/// A fence that belongs to the case before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Follower {
+    Output,
+    Stderr,
+    Stdin,
+}
+
+impl Follower {
+    const TAGS: [&str; 3] = ["output", "stderr", "stdin"];
+
+    pub fn from_tag(tag: &str) -> Option<Self> {
+        match tag {
+            "output" => Some(Self::Output),
+            "stderr" => Some(Self::Stderr),
+            "stdin" => Some(Self::Stdin),
+            _ => None,
+        }
+    }
+
+    fn is_on(self, example: &Example) -> bool {
+        match self {
+            Self::Output => example.output.is_some(),
+            Self::Stderr => example.stderr.is_some(),
+            Self::Stdin => example.stdin.is_some(),
+        }
+    }
+}
+
+/// Whether a block with this tag is prose rather than code.
+pub fn is_plain(tag: &str) -> bool {
+    matches!(tag, "" | "text" | "txt" | "plain" | "plaintext" | "none")
+}
+
+/// The cases and `setup` blocks of a document, with their ids.
+pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
+    let is_language = |tag: &str| reading.languages.iter().any(|language| language == tag);
+    example::check_fences(
+        reading,
+        |tag| is_language(tag) || Follower::from_tag(tag).is_some(),
+        problems,
+    );
+    let mut reader = Reader {
+        languages: reading.languages,
+        has_cases: reading.document.blocks().any(|block| is_language(&block.info.tag)),
+        examples: Vec::new(),
+        files: Vec::new(),
+        problems,
+    };
+    for (index, section) in reading.document.sections.iter().enumerate() {
+        reader.section(index, &section.items);
+    }
+    let Reader { mut examples, files, has_cases, problems, .. } = reader;
+    for (line, file) in files.into_iter().filter(|_| has_cases) {
+        let message = format!("no case follows the file `{}`; put it before its case", file.name);
+        problems.push(Problem::error(message).at(line));
+    }
+    example::assign_ids(reading, &mut examples, problems);
+    examples
+}
+
+struct Reader<'a> {
+    languages: &'a [String],
+    /// A document with none of our blocks may use our other tags and comments as it likes.
+    has_cases: bool,
+    examples: Vec<Example>,
+    /// The files that wait for the next case, each after its line.
+    files: Vec<(u32, SideFile)>,
+    problems: &'a mut Vec<Problem>,
+}
+
+/// What has been seen so far in one section.
+#[derive(Default)]
+struct Scope<'a> {
+    section: usize,
+    rule: Option<&'a str>,
+    /// The words of the `conform:` comments that wait for their fence, each after its line.
+    comments: Vec<(u32, &'a str)>,
+    /// The index of the last case.
+    case: Option<usize>,
+    /// A block of another language after that case, which owns the followers after it.
+    foreign: Option<&'a Block>,
+}
+
+impl<'a> Reader<'a> {
+    fn section(&mut self, section: usize, items: &'a [Item]) {
+        let mut scope = Scope { section, ..Scope::default() };
+        for item in items {
+            match item {
+                Item::Rule(rule) => scope.rule = Some(&rule.id),
+                Item::Comment { text, line } => self.comment(&mut scope, text, *line),
+                Item::Block(block) => {
+                    if let Err(problem) = self.block(&mut scope, block) {
+                        self.problems.push(problem);
+                    }
+                    scope.comments.clear();
+                }
+                Item::Prose => self.refuse_stranded_comments(&mut scope),
+                Item::UnseenFence { .. } => scope.comments.clear(),
+            }
+        }
+        self.refuse_stranded_comments(&mut scope);
+    }
+
+    fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
+        let (head, words) = text.split_once([':', ' ', '\n']).unwrap_or((text, ""));
+        let has_colon = text[head.len()..].trim_start().starts_with(':');
+        if head.eq_ignore_ascii_case("conform") && has_colon {
+            scope.comments.push((line, words.trim_start_matches([':', ' '])));
+        } else if self.has_cases && nearest(head, ["conform"], 1).is_some() && says_something(words)
+        {
+            let message = format!("unknown comment `{head}`; did you mean `conform:`?");
+            self.problems.push(Problem::error(message).at(line));
+        }
+    }
+
+    fn refuse_stranded_comments(&mut self, scope: &mut Scope<'a>) {
+        for (line, _) in scope.comments.drain(..).filter(|_| self.has_cases) {
+            let message = "this `conform:` comment has no fence; put it just before one";
+            self.problems.push(Problem::error(message).at(line));
+        }
+    }
+
+    fn block(&mut self, scope: &mut Scope<'a>, block: &'a Block) -> Result<(), Problem> {
+        let tag = block.info.tag.as_str();
+        let mut texts = scope.comments.clone();
+        texts.push((block.line, &block.info.words));
+        if self.languages.iter().any(|language| language == tag) {
+            return self.own_block(scope, block, &texts);
+        }
+        if !self.has_cases {
+            return self.refuse_misspelt_language(block, &texts);
+        }
+        if let Some(follower) = Follower::from_tag(tag) {
+            return self.follower(scope, block, follower, &texts);
+        }
+        let names_file = |(_, text): &(u32, &str)| {
+            words::split(text)
+                .is_ok_and(|words| words.iter().any(|w| w.key == "file" && w.value.is_some()))
+        };
+        if texts.iter().any(names_file) {
+            return self.own_block(scope, block, &texts);
+        }
+        self.refuse_misspelt_language(block, &texts)?;
+        if scope.case.is_some() {
+            if let Some(known) = nearest(tag, Follower::TAGS, 1) {
+                let message = format!("unknown fence `{tag}`; did you mean `{known}`?");
+                return Err(Problem::error(message).at(block.line));
+            }
+            if tag == "stdout" {
+                let message = "a `stdout` fence is not compared; call it `output`";
+                self.problems.push(Problem::warning(message).at(block.line));
+            }
+        }
+        if !is_plain(tag) {
+            scope.foreign = Some(block);
+        }
+        Ok(())
+    }
+
+    /// A block with case words under a tag that is nearly ours would silently never run.
+    fn refuse_misspelt_language(
+        &self,
+        block: &Block,
+        texts: &[(u32, &str)],
+    ) -> Result<(), Problem> {
+        let tag = &block.info.tag;
+        let languages = self.languages.iter().map(String::as_str).filter(|name| name.len() > 2);
+        match nearest(tag, languages, 1) {
+            Some(known) if texts.iter().any(|(_, text)| says_something(text)) => {
+                Err(Problem::error(format!("unknown tag `{tag}`; did you mean `{known}`?"))
+                    .at(block.line))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn own_block(
+        &mut self,
+        scope: &mut Scope<'a>,
+        block: &Block,
+        texts: &[(u32, &str)],
+    ) -> Result<(), Problem> {
+        let mut words = Words::default();
+        for &(line, text) in texts {
+            match words.read(text) {
+                Ok(unknown) => self.problems.extend(unknown.into_iter().map(|word| {
+                    Problem::warning(format!("`{word}` is not a case word, and is passed over"))
+                        .at(line)
+                })),
+                Err(message) => self.problems.push(Problem::error(message).at(line)),
+            }
+        }
+        words.check_role().map_err(|message| Problem::error(message).at(block.line))?;
+        if let Role::File(name) = words.role {
+            if let Some((line, _)) = self.files.iter().find(|(_, file)| file.clashes_with(&name)) {
+                let message = format!("`{name}` clashes with the file at line {line}; rename one");
+                return Err(Problem::error(message).at(block.line));
+            }
+            let source = Source::at(block.line + 1, &block.text);
+            self.files.push((block.line, SideFile { name, source }));
+            return Ok(());
+        }
+        let mut example = Example::new(block, scope.section, &block.info.tag, words);
+        if example.words.role == Role::Case {
+            example.files = self.files.drain(..).map(|(_, file)| file).collect();
+            let follows =
+                scope.rule.filter(|rule| !example.words.rules.iter().any(|id| id == rule));
+            example.words.rules.splice(..0, follows.map(str::to_owned));
+            (scope.case, scope.foreign) = (Some(self.examples.len()), None);
+        }
+        for source in example.files.iter().map(|file| &file.source).chain([&example.source]) {
+            match annotation::read(source) {
+                Ok(found) => example.annotations.extend(found),
+                Err(_) if example.words.ignore.is_some() => {}
+                Err(problem) => self.problems.push(problem),
+            }
+        }
+        self.examples.push(example);
+        Ok(())
+    }
+
+    fn follower(
+        &mut self,
+        scope: &Scope<'a>,
+        block: &Block,
+        follower: Follower,
+        texts: &[(u32, &str)],
+    ) -> Result<(), Problem> {
+        let tag = &block.info.tag;
+        let refuse = |message: String| Problem::error(message).at(block.line);
+        let case = scope.case.and_then(|index| self.examples.get_mut(index));
+        if let Some(foreign) = scope.foreign {
+            if let Some(case) = case.filter(|case| !follower.is_on(case)) {
+                let message = format!(
+                    "this `{tag}` follows a `{}` block, so it is not part of the case at line {}; \
+                     move it up if it should be",
+                    foreign.info.tag, case.line
+                );
+                self.problems.push(Problem::warning(message).at(block.line));
+            }
+            return Ok(());
+        }
+        let case = case.ok_or_else(|| {
+            refuse(format!(
+                "this `{tag}` fence has no case before it in its section; move it under its case"
+            ))
+        })?;
+        if follower.is_on(case) {
+            return Err(refuse(format!(
+                "the case at line {} already has its `{tag}`; keep one",
+                case.line
+            )));
+        }
+        let mut matching = Matching::Exact;
+        for (_, text) in texts {
+            for word in words::split(text).map_err(refuse)? {
+                if word.key == "pattern" {
+                    matching = Matching::Pattern;
+                } else if nearest(word.key, ["pattern"], 1).is_some() {
+                    return Err(refuse(format!(
+                        "unknown word `{}`; did you mean `pattern`?",
+                        word.key
+                    )));
+                }
+            }
+            if says_something(text) {
+                return Err(refuse(format!(
+                    "case words mean nothing on `{tag}`; put them on the case's fence"
+                )));
+            }
+        }
+        let expected = ExpectedText { text: block.text.clone(), matching, line: block.line };
+        match follower {
+            Follower::Output => case.output = Some(expected),
+            Follower::Stderr => case.stderr = Some(expected),
+            Follower::Stdin => case.stdin = Some(expected.text),
+        }
+        Ok(())
+    }
+}
+
+/// Whether the text holds a case word.
+fn says_something(text: &str) -> bool {
+    let mut words = Words::default();
+    words.read(text).is_ok() && words != Words::default()
+}

@@ -1,0 +1,243 @@
+//! The words after a fence's tag, or in a `conform:` comment.
+
+use std::path::{Component, Path};
+use std::time::Duration;
+
+use conform_protocol::Phase;
+
+use crate::limits::parse_timeout;
+use crate::problem::nearest;
+
+const FLAGS: [&str; 7] = ["parse", "check", "eval", "fail", "ignore", "setup", "continue"];
+const KEYS: [&str; 8] = ["error", "exit", "name", "rule", "feature", "timeout", "file", "ignore"];
+/// Bare attributes of documentation tools, which are passed over without a warning.
+const TOOL_WORDS: [&str; 16] = [
+    "collapse",
+    "copy",
+    "diff",
+    "editable",
+    "line-numbers",
+    "linenos",
+    "linenums",
+    "live",
+    "no-line-numbers",
+    "nocopy",
+    "noplayground",
+    "noplaypen",
+    "numberlines",
+    "showlinenumbers",
+    "twoslash",
+    "wrap",
+];
+
+/// What the words of one block say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Words {
+    pub role: Role,
+    pub phase: Option<Phase>,
+    pub fail: bool,
+    pub codes: Vec<String>,
+    pub exit: Option<i32>,
+    pub name: Option<String>,
+    pub rules: Vec<String>,
+    pub features: Vec<String>,
+    pub timeout: Option<Duration>,
+    /// The reason for skipping it.
+    pub ignore: Option<String>,
+    pub continues: bool,
+}
+
+/// What a block is for.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Case,
+    Setup,
+    File(String),
+}
+
+/// `key` or `key=value`.
+#[derive(Debug)]
+pub struct Word<'a> {
+    pub key: &'a str,
+    pub value: Option<String>,
+}
+
+impl Words {
+    /// Adds the words of `text`. Gives back those that mean nothing here, nor to a known tool.
+    pub fn read<'t>(&mut self, text: &'t str) -> Result<Vec<&'t str>, String> {
+        let mut unknown = Vec::new();
+        for word in split(text)? {
+            if !self.take(&word)? {
+                let is_bare = word.value.is_none() && word.key.starts_with(char::is_alphabetic);
+                if is_bare && !TOOL_WORDS.contains(&word.key.to_lowercase().as_str()) {
+                    unknown.push(word.key);
+                }
+            }
+        }
+        Ok(unknown)
+    }
+
+    /// Refuses words that claim something of a block that is never run.
+    pub fn check_role(&self) -> Result<(), String> {
+        let role = match self.role {
+            Role::Case => return Ok(()),
+            Role::Setup => "setup",
+            Role::File(_) => "file=",
+        };
+        if *self == (Self { role: self.role.clone(), name: self.name.clone(), ..Self::default() }) {
+            return Ok(());
+        }
+        Err(format!(
+            "a `{role}` block is not a case, so it takes no other words; move them to a case"
+        ))
+    }
+
+    /// Whether the word is one of ours.
+    fn take(&mut self, word: &Word<'_>) -> Result<bool, String> {
+        // Pandoc writes a word as a class.
+        let key = word.key.trim_start_matches('.');
+        let value = word.value.as_deref().map(str::trim).filter(|value| !value.is_empty());
+        if let (Some(phase), None) = (Phase::from_word(key), &word.value) {
+            return set_once(&mut self.phase, phase, "phase").map(|()| true);
+        }
+        match (key, value) {
+            ("ignore", why) => self.ignore = Some(why.unwrap_or("marked `ignore`").to_owned()),
+            (_, _) if word.value.is_some() && FLAGS.contains(&key) => {
+                return Err(format!("`{key}` takes no value; write it alone"));
+            }
+            ("fail", _) => self.fail = true,
+            ("continue", _) => self.continues = true,
+            ("setup", _) => self.set_role(Role::Setup)?,
+            ("file", Some(name)) => self.set_role(Role::File(file_name(name)?))?,
+            ("error", Some(code)) => self.codes.push(code.to_owned()),
+            ("rule", Some(id)) => self.rules.push(id.to_owned()),
+            ("feature", Some(name)) => self.features.push(feature_name(name)?),
+            ("exit", Some(status)) => set_once(&mut self.exit, exit_status(status)?, "`exit=`")?,
+            ("name", Some(name)) => set_once(&mut self.name, case_name(name)?, "`name=`")?,
+            ("timeout", Some(time)) => {
+                set_once(&mut self.timeout, parse_timeout(time)?, "`timeout=`")?
+            }
+            (_, None) if KEYS.contains(&key) => {
+                return Err(format!("`{key}` needs a value; write `{key}=…` with no spaces"));
+            }
+            _ => {
+                // `error:E1` and `fail;` are slips too.
+                let stem = key.split([':', ';']).next().unwrap_or(key);
+                let (likely, other): (&[&str], &[&str]) =
+                    if word.value.is_some() { (&KEYS, &FLAGS) } else { (&FLAGS, &KEYS) };
+                return match nearest(stem, likely.iter().chain(other).copied(), 1) {
+                    Some(known) => Err(format!("unknown word `{key}`; did you mean `{known}`?")),
+                    None => Ok(false),
+                };
+            }
+        }
+        Ok(true)
+    }
+
+    fn set_role(&mut self, role: Role) -> Result<(), String> {
+        if self.role != Role::Case && self.role != role {
+            return Err("a block takes one `setup` or `file=`; keep one".to_owned());
+        }
+        self.role = role;
+        Ok(())
+    }
+}
+
+/// Splits at spaces, commas and braces, except within a quoted value.
+pub fn split(text: &str) -> Result<Vec<Word<'_>>, String> {
+    let is_separator = |c: char| c.is_whitespace() || matches!(c, ',' | '{' | '}');
+    let mut words = Vec::new();
+    let mut rest = text.trim_start_matches(is_separator);
+    while !rest.is_empty() {
+        if rest.starts_with('"') {
+            // A tool's caption or highlighted phrase.
+            rest = quoted(rest)?.1.trim_start_matches(is_separator);
+            continue;
+        }
+        let (key, after) =
+            rest.split_at(rest.find(|c| is_separator(c) || c == '=').unwrap_or(rest.len()));
+        let (value, after) = match after.strip_prefix('=') {
+            None => (None, after),
+            Some(value) if value.starts_with(['"', '\'']) => {
+                quoted(value).map(|(v, r)| (Some(v), r))?
+            }
+            Some(value) => {
+                let (value, after) =
+                    value.split_at(value.find(is_separator).unwrap_or(value.len()));
+                (Some(value.to_owned()), after)
+            }
+        };
+        words.push(Word { key, value });
+        rest = after.trim_start_matches(is_separator);
+    }
+    Ok(words)
+}
+
+/// The text between the quote that starts `text` and its partner, and what follows.
+pub fn quoted(text: &str) -> Result<(String, &str), String> {
+    let mut characters = text.chars();
+    let quote = characters.next();
+    let mut value = String::new();
+    while let Some(c) = characters.next() {
+        if Some(c) == quote {
+            return Ok((value, characters.as_str()));
+        }
+        let next = characters.clone().next();
+        if c == '\\' && (next == quote || next == Some('\\')) {
+            value.extend(characters.next());
+        } else {
+            value.push(c);
+        }
+    }
+    Err(format!("the quote in `{text}` is not closed; close it"))
+}
+
+fn set_once<T: PartialEq>(slot: &mut Option<T>, value: T, what: &str) -> Result<(), String> {
+    if slot.as_ref().is_some_and(|earlier| *earlier != value) {
+        return Err(format!("this block states more than one {what}; keep one"));
+    }
+    *slot = Some(value);
+    Ok(())
+}
+
+fn exit_status(text: &str) -> Result<i32, String> {
+    let status = text.parse::<u8>().map(i32::from);
+    status.map_err(|_| format!("`exit={text}` is not an exit status; write a number from 0 to 255"))
+}
+
+fn case_name(name: &str) -> Result<String, String> {
+    if name.contains(|c: char| c.is_whitespace() || c.is_control()) || name.contains("::") {
+        return Err(format!(
+            "`{name}` cannot be part of a case id; write a name with no spaces or `::`"
+        ));
+    }
+    Ok(name.to_owned())
+}
+
+/// Features travel in one comma-separated environment variable.
+pub fn feature_name(name: &str) -> Result<String, String> {
+    if name.is_empty() || name.contains(|c: char| c == ',' || c.is_control()) {
+        return Err(format!("`{name}` is not a feature name; give each feature on its own"));
+    }
+    Ok(name.to_owned())
+}
+
+/// A relative name that stays in the case's folder on every system.
+pub fn file_name(name: &str) -> Result<String, String> {
+    let mut parts = Vec::new();
+    let mut is_inside = !name.contains(|c: char| matches!(c, '\\' | ':') || c.is_control());
+    for component in Path::new(name).components() {
+        match component {
+            Component::Normal(part) => parts.push(part.to_string_lossy()),
+            Component::CurDir => {}
+            _ => is_inside = false,
+        }
+    }
+    if is_inside && !parts.is_empty() {
+        return Ok(parts.join("/"));
+    }
+    Err(format!(
+        "the file `{name}` would leave the case's folder; write a relative name with no `..`"
+    ))
+}

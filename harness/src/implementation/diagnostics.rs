@@ -1,0 +1,77 @@
+//! Reads diagnostics from a command's standard error, in rustc's and gcc's forms.
+
+use std::sync::LazyLock;
+
+use conform_protocol::{Diagnostic, Severity};
+use regex::{Captures, Regex};
+
+/// `error[E0308]: message`, with its place on a later line.
+static RUSTC_HEAD: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"^(?<severity>error|warning|note|help)(?:\[(?<code>[^\]]+)\])?: ?(?<message>.*)$")
+});
+static RUSTC_PLACE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^ *--> +(?<file>.+?):(?<line>[0-9]+)(?::(?<column>[0-9]+))? *$"));
+/// `file:3:5: error: message`. A quoted source line starts with a space or a gutter, and so is
+/// not taken for one.
+static GCC: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"^(?<file>[^ \t|][^|]*?):(?<line>[0-9]+):(?:(?<column>[0-9]+):)? *",
+        r"(?:fatal )?(?<severity>error|warning|note)(?:\[(?<code>[^\]]+)\])?: ?(?<message>.*)$",
+    ))
+});
+/// The closing tally has the form of a diagnostic, but is none.
+static TALLY: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"^(?:error: aborting due to|error: could not compile|warning: [0-9]+ warnings? emitted)",
+    )
+});
+static COLOUR: LazyLock<Regex> = LazyLock::new(|| pattern("\x1b\\[[0-9;]*[mK]"));
+
+fn pattern(text: &str) -> Regex {
+    Regex::new(text).expect("a valid regex")
+}
+
+/// The errors and warnings in `stderr`. Those about `source_name` get no file.
+pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
+    let mut found: Vec<Diagnostic> = Vec::new();
+    if !stderr.contains("error") && !stderr.contains("warning") {
+        return found;
+    }
+    for line in COLOUR.replace_all(stderr, "").lines() {
+        if let Some(head) = RUSTC_HEAD.captures(line).or_else(|| GCC.captures(line)) {
+            if !TALLY.is_match(line) {
+                found.push(from_captures(&head, source_name));
+            }
+        } else if let Some(last) = found.last_mut().filter(|last| last.line.is_none())
+            && let Some(place) = RUSTC_PLACE.captures(line)
+        {
+            locate(last, &place, source_name);
+        }
+    }
+    found.retain(|diagnostic| diagnostic.severity != Severity::Note);
+    found
+}
+
+fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
+    let group = |name: &str| captures.name(name).map(|found| found.as_str().trim());
+    let severity = match group("severity") {
+        Some("error") => Severity::Error,
+        Some("warning") => Severity::Warning,
+        _ => Severity::Note,
+    };
+    let mut diagnostic = Diagnostic::new(severity, group("message").unwrap_or_default());
+    // gcc names a warning after its option: `message [-Wunused]`.
+    let option = diagnostic.message.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [-"));
+    diagnostic.code = group("code").or(option.map(|(_, option)| option)).map(str::to_owned);
+    locate(&mut diagnostic, captures, source_name);
+    diagnostic
+}
+
+fn locate(diagnostic: &mut Diagnostic, captures: &Captures<'_>, source_name: &str) {
+    let number = |name: &str| captures.name(name).and_then(|found| found.as_str().parse().ok());
+    let file = captures.name("file").map(|file| file.as_str().trim_start_matches("./"));
+    let is_source =
+        |file: &str| file == source_name || matches!(file, "-" | "stdin" | "<stdin>" | "<anon>");
+    diagnostic.file = file.filter(|file| !is_source(file)).map(str::to_owned);
+    (diagnostic.line, diagnostic.column) = (number("line"), number("column"));
+}

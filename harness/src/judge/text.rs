@@ -1,0 +1,107 @@
+//! Compares actual output with an `output` or `stderr` block.
+
+use crate::case::Matching;
+use crate::text_file::unify_line_ends;
+
+const ANY_LINES: &str = "...";
+const ANY_TEXT: &str = "[..]";
+
+/// The text without the differences that never count: line ends and the final newline.
+pub fn comparable(text: &str) -> String {
+    let mut text = unify_line_ends(text.to_owned());
+    if text.ends_with('\n') {
+        text.pop();
+    }
+    text
+}
+
+/// Both texts are [`comparable`].
+pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
+    match matching {
+        Matching::Exact => expected == actual,
+        Matching::Pattern => lines_match(&lines(expected), &lines(actual)),
+    }
+}
+
+fn lines(text: &str) -> Vec<&str> {
+    if text.is_empty() { Vec::new() } else { text.split('\n').collect() }
+}
+
+/// The runs between wildcards are taken at their earliest place, which loses no match; only the
+/// first and the last are anchored.
+fn lines_match(pattern: &[&str], actual: &[&str]) -> bool {
+    let fits = |run: &[&str], lines: &[&str]| {
+        run.len() == lines.len()
+            && run.iter().zip(lines).all(|(pattern, line)| line_matches(pattern, line))
+    };
+    let mut runs = pattern.split(|line| *line == ANY_LINES);
+    let first = runs.next().unwrap_or_default();
+    let Some(last) = runs.next_back() else { return fits(first, actual) };
+    let Some((head, rest)) = actual.split_at_checked(first.len()) else { return false };
+    let Some((mut middle, tail)) = rest.len().checked_sub(last.len()).map(|at| rest.split_at(at))
+    else {
+        return false;
+    };
+    fits(first, head)
+        && fits(last, tail)
+        && runs.filter(|run| !run.is_empty()).all(|run| {
+            let found = middle.windows(run.len()).position(|lines| fits(run, lines));
+            found.map(|at| middle = &middle[at + run.len()..]).is_some()
+        })
+}
+
+fn line_matches(pattern: &str, line: &str) -> bool {
+    let Some((first, others)) = pattern.split_once(ANY_TEXT) else { return pattern == line };
+    let (inner, last) = others.rsplit_once(ANY_TEXT).unwrap_or(("", others));
+    let middle = line.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
+    let skip_past = |rest: &'_ str, piece: &str| rest.find(piece).map(|at| at + piece.len());
+    middle.is_some_and(|middle| {
+        inner
+            .split(ANY_TEXT)
+            .try_fold(middle, |rest, piece| skip_past(rest, piece).map(|at| &rest[at..]))
+            .is_some()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// The same rules as a regex, in which every line ends with a newline.
+    fn oracle(pattern: &[String], actual: &[String]) -> bool {
+        let line = |line: &String| match line.as_str() {
+            ANY_LINES => "(?:.*\n)*".to_owned(),
+            _ => format!("{}\n", line.replace(ANY_TEXT, ".*")),
+        };
+        let regex = format!("^{}$", pattern.iter().map(line).collect::<String>());
+        let text: String = actual.iter().map(|line| format!("{line}\n")).collect();
+        regex::Regex::new(&regex).unwrap().is_match(&text)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 1500, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn patterns_agree_with_a_regex(
+            pattern in prop::collection::vec(r"\.\.\.|\.\.\.|\[\.\.\]|(a|b|\[\.\.\]){1,5}", 0..6),
+            actual in prop::collection::vec("[ab]{1,3}", 0..5),
+        ) {
+            let found = matches(&pattern.join("\n"), &actual.join("\n"), Matching::Pattern);
+            prop_assert_eq!(found, oracle(&pattern, &actual));
+        }
+    }
+
+    #[test]
+    fn only_line_ends_and_one_final_newline_are_forgiven() {
+        let same = |a: &str, b: &str| matches(&comparable(a), &comparable(b), Matching::Exact);
+        assert!(same("a\nb\n", "a\r\nb"));
+        for other in ["a\nb\n\n", "a \nb\n", "\na\nb\n", "A\nb\n", "[..]\nb\n"] {
+            assert!(!same(other, "a\nb\n"), "{other:?}");
+        }
+    }
+}

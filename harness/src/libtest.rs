@@ -1,0 +1,226 @@
+//! The `cargo test` door: each case is a test of its own, found when the tests run.
+
+use std::path::{Path, PathBuf};
+use std::process::{self, ExitCode};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use conform_protocol::{Implementation, Phase};
+use libtest_mimic::{Arguments, Completion, Failed, Trial};
+
+use crate::config::Config;
+use crate::implementation::{Halt, Recipe};
+use crate::judge::Verdict;
+use crate::os;
+use crate::plan::{Options, Plan};
+use crate::problem::Problem;
+use crate::report::{CaseRecord, CaseResult, inert, terminal};
+use crate::run::{Bench, Worker};
+
+/// A spec's examples as the tests of a `harness = false` test target.
+///
+/// With nothing set, it runs what a bare `conform` would in the package's folder.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     conform::Tests::new().path("spec").binary("target/debug/mycc").run()
+/// }
+/// ```
+#[derive(Clone, Default)]
+#[must_use = "nothing runs until `run` is called"]
+pub struct Tests {
+    options: Options,
+    config: Option<PathBuf>,
+}
+
+impl Tests {
+    /// The suites of the nearest `conform.yaml`, else `spec/` and `cases/`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a Markdown file or a folder, relative to the package.
+    pub fn path(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.paths.push(path.into());
+        self
+    }
+
+    /// Adds a program that is asked as `PROGRAM parse|check|eval FILE`.
+    pub fn binary(mut self, program: impl AsRef<Path>) -> Self {
+        self.options.implementations.push(Recipe::binary(program.as_ref()));
+        self
+    }
+
+    /// Adds an implementation that runs in the test's own process.
+    pub fn implementation(mut self, implementation: impl Implementation + 'static) -> Self {
+        self.options.implementations.push(Recipe::in_process(Arc::new(implementation)));
+        self
+    }
+
+    /// Sets the fence tag to test, as `--lang` does.
+    pub fn lang(mut self, tag: &str) -> Self {
+        self.options.language = Some(tag.to_lowercase());
+        self
+    }
+
+    /// Sets the phase of blocks that state none, as `--phase` does.
+    pub fn phase(mut self, phase: Phase) -> Self {
+        self.options.phase = Some(phase);
+        self
+    }
+
+    /// Turns a feature on for every case, as `--feature` does.
+    pub fn feature(mut self, name: impl Into<String>) -> Self {
+        self.options.features.push(name.into());
+        self
+    }
+
+    /// Reads this config file instead of the nearest `conform.yaml`.
+    pub fn config(mut self, path: impl Into<PathBuf>) -> Self {
+        self.config = Some(path.into());
+        self
+    }
+
+    /// Lists or runs the tests, as the process's arguments say. Return the result from `main`.
+    ///
+    /// A broken document, a missing implementation and a suite with nothing to run are failing
+    /// tests.
+    #[must_use = "return it from `main`, or failures are lost"]
+    pub fn run(self) -> ExitCode {
+        let arguments = Arguments::from_args();
+        os::catch_interruptions();
+        let only = arguments.filter.as_deref().filter(|_| arguments.exact);
+        let trials =
+            self.trials(only).unwrap_or_else(|problem| vec![failing(SUITE_TEST, [&problem])]);
+        let conclusion = libtest_mimic::run(&arguments, trials);
+        let is_whole_run = !(arguments.list || arguments.ignored || arguments.bench)
+            && conclusion.num_filtered_out == 0;
+        if is_whole_run && only.is_none() && conclusion.num_passed + conclusion.num_failed == 0 {
+            eprintln!("error: no case passed or failed: the implementation skipped them all");
+            return ExitCode::FAILURE;
+        }
+        conclusion.exit_code()
+    }
+
+    fn plan(&self, only: Option<&str>) -> Result<Plan, Problem> {
+        let config = Config::find(self.config.as_deref())?;
+        let narrowed = Plan::narrowed(&self.options, &config, only)?;
+        let is_wanted = |id: &str| only.is_none_or(|wanted| wanted == id);
+        if only.is_none()
+            || narrowed.documents.iter().flat_map(|it| &it.cases).any(|case| is_wanted(&case.id))
+        {
+            return Ok(narrowed);
+        }
+        Plan::new(&self.options, &config)
+    }
+
+    fn trials(&self, only: Option<&str>) -> Result<Vec<Trial>, Problem> {
+        let plan = self.plan(only)?;
+        let mut trials = Vec::new();
+        for problems in plan.problems.chunk_by(|a, b| a.path == b.path) {
+            if problems.iter().any(Problem::is_error) {
+                trials.push(failing(problems[0].path.as_deref().unwrap_or(SUITE_TEST), problems));
+            } else {
+                problems
+                    .iter()
+                    .for_each(|warning| anstream::eprint!("{}", terminal::problem(warning)));
+            }
+        }
+        let bench = Arc::new(Bench::start(&plan)?);
+        let emptiness = plan.explain_emptiness();
+        let suite =
+            Arc::new(Suite { plan, bench, idle: Mutex::default(), running: RwLock::default() });
+        let broken = trials.len();
+        for (document_index, document) in suite.plan.documents.iter().enumerate() {
+            for (case_index, case) in document.cases.iter().enumerate() {
+                // A skip that is decided while a test runs counts as a pass under nextest.
+                let is_skipped = suite.bench.skips(document, case);
+                let suite = Arc::clone(&suite);
+                let trial =
+                    Trial::ignorable_test(&case.id, move || suite.run(document_index, case_index));
+                trials.push(trial.with_ignored_flag(is_skipped));
+            }
+        }
+        if trials.is_empty() {
+            trials.push(failing(SUITE_TEST, [&emptiness]));
+        } else if broken == 0
+            && only.is_none_or(|id| id == SUITE_TEST)
+            && trials.iter().all(Trial::has_ignored_flag)
+        {
+            trials
+                .push(failing(SUITE_TEST, [&Problem::error("no case ran: every case is skipped")]));
+        }
+        Ok(trials)
+    }
+}
+
+/// The name of the failing test that stands for a suite that cannot run.
+const SUITE_TEST: &str = "conform";
+
+/// What the tests share.
+struct Suite {
+    plan: Plan,
+    bench: Arc<Bench>,
+    /// Workers between two tests, kept for their sessions.
+    idle: Mutex<Vec<Worker>>,
+    /// Read-locked by each running test, so that an interruption can wait for their clean-up.
+    running: RwLock<()>,
+}
+
+impl Suite {
+    fn run(&self, document: usize, case: usize) -> Result<Completion, Failed> {
+        let document = &self.plan.documents[document];
+        let case = &document.cases[case];
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let outcome = {
+            let _running = self.running.read();
+            let mut worker = idle().pop().unwrap_or_else(|| Worker::new(Arc::clone(&self.bench)));
+            let outcome = worker.run(document, case);
+            idle().push(worker);
+            outcome
+        };
+        if let Some(status) = os::interruption() {
+            let _alone = self.running.write();
+            idle().clear();
+            process::exit(status.into());
+        }
+        let mut results = outcome.map_err(|halt| match halt {
+            Halt::Unusable(problem) => Failed::from(plain(terminal::problem(&problem))),
+            Halt::Interrupted => Failed::from("interrupted"),
+        })?;
+        for evidence in results.iter_mut().filter_map(|result| result.evidence.as_mut()) {
+            evidence.rerun = shell_words::join(["cargo", "test", "--", "--exact", &case.id]);
+        }
+        let (path, informative) = (document.record.path.clone(), document.record.informative);
+        completion(&CaseRecord { case: case.clone(), path, informative, results })
+    }
+}
+
+fn completion(record: &CaseRecord) -> Result<Completion, Failed> {
+    let unexpected: Vec<&CaseResult> =
+        record.results.iter().filter(|result| result.is_unexpected()).collect();
+    if !unexpected.is_empty() && !record.informative {
+        return Err(unexpected
+            .iter()
+            .map(|result| plain(terminal::failure(record, result)))
+            .collect::<String>()
+            .into());
+    }
+    if unexpected.is_empty() && record.results.iter().any(|result| result.verdict == Verdict::Pass)
+    {
+        return Ok(Completion::Completed);
+    }
+    let reason =
+        record.results.iter().find_map(|result| result.reason.as_deref()).unwrap_or_default();
+    let prefix = if unexpected.is_empty() { "" } else { "informative, and fails: " };
+    Ok(Completion::ignored_with(format!("{prefix}{}", inert::line(reason))))
+}
+
+fn failing<'a>(name: &str, problems: impl IntoIterator<Item = &'a Problem>) -> Trial {
+    let message: String =
+        problems.into_iter().map(|problem| plain(terminal::problem(problem))).collect();
+    Trial::test(inert::line(name), move || Err(message.into()))
+}
+
+fn plain(painted: impl ToString) -> String {
+    anstream::adapter::strip_str(&painted.to_string()).to_string()
+}

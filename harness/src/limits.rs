@@ -1,0 +1,40 @@
+//! The harness's limits, each well above real use. `docs/limits.md` lists them for users.
+
+use std::time::Duration;
+
+/// Bytes of one document or YAML file.
+pub const FILE_SIZE: u64 = 64 << 20;
+/// Bytes of one document's front matter.
+pub const FRONT_MATTER_SIZE: usize = 256 << 10;
+/// Depth of YAML collections.
+pub const YAML_DEPTH: usize = 64;
+/// Bytes that aliases may add to a YAML text.
+pub const YAML_EXPANSION: usize = 8 << 20;
+/// Bytes of all the programs of one document, with `setup` and `continue` text put in front.
+pub const ASSEMBLED_SIZE: usize = 256 << 20;
+/// Bytes captured from each of a command's two output streams.
+pub const CAPTURED_OUTPUT: usize = 16 << 20;
+/// Bytes of one stream or diff that a report keeps as evidence.
+pub const EVIDENCE_SIZE: usize = 32 << 10;
+/// Diagnostics that a report keeps for one result.
+pub const EVIDENCE_DIAGNOSTICS: usize = 50;
+/// The time-out of a case, where nothing sets another.
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+/// The longest time-out that can be set.
+pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
+/// How long a command's pipes are still read after it has exited, when a child holds them open.
+pub const DRAIN_TIME: Duration = Duration::from_millis(250);
+
+/// Reads a time-out such as `500ms`, `10s` or `2m`. A bare number counts seconds.
+pub fn parse_timeout(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().and_then(|n| Duration::try_from_secs_f64(n).ok());
+    seconds
+        .or_else(|| humantime::parse_duration(text).ok())
+        .filter(|timeout| !timeout.is_zero() && *timeout <= LONGEST_TIMEOUT)
+        .ok_or_else(|| {
+            format!(
+                "`{text}` is not a time-out; write one above zero and up to a week, \
+                 such as `500ms`, `10s` or `2m`"
+            )
+        })
+}

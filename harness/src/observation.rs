@@ -1,0 +1,118 @@
+//! What an implementation did with a source. Says nothing of what was expected.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use conform_protocol::{Diagnostic, Phase, Response, Status};
+
+/// The record of one question to an implementation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Observation {
+    pub outcome: Outcome,
+    /// Their lines count from the start of the source that the implementation was given.
+    pub diagnostics: Vec<Diagnostic>,
+    pub stdout: Captured,
+    pub stderr: Captured,
+}
+
+/// How the question ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Every phase accepted the source, and the program ended with `exit`.
+    Accepted {
+        exit: i32,
+    },
+    /// `exit` is the program's status, where the rejection may be the program's own ending.
+    Rejected {
+        by: Rejecter,
+        exit: Option<i32>,
+    },
+    /// A command's `eval` ended with a status that is the program's own, or else a crash.
+    Exited {
+        status: i32,
+    },
+    /// It lacks a feature, a phase or the language; the text says which.
+    Unsupported(String),
+    /// The text says how, as a sentence without its subject.
+    Crashed(String),
+    TimedOut(Duration),
+    /// It wrote more than is captured, and was stopped.
+    Flooded,
+}
+
+/// Which phase a rejection came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rejecter {
+    Phase(Phase),
+    /// The implementation tells phases apart, but did not say.
+    Unstated,
+}
+
+/// The text of one output stream.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Captured {
+    pub text: String,
+    /// Bytes that are not UTF-8 were replaced, so `text` equals no expected text.
+    pub is_lossy: bool,
+}
+
+impl Observation {
+    /// An outcome with no output.
+    pub fn bare(outcome: Outcome) -> Self {
+        Self {
+            outcome,
+            diagnostics: Vec::new(),
+            stdout: Captured::default(),
+            stderr: Captured::default(),
+        }
+    }
+
+    /// Records the response to a request for the phase `asked`.
+    pub fn from_response(response: Response, asked: Phase) -> Self {
+        let outcome = match response.status {
+            Status::Accepted => Outcome::Accepted { exit: response.exit.unwrap_or(0) },
+            Status::Rejected => {
+                let phase = response.phase.or((asked == Phase::Parse).then_some(Phase::Parse));
+                let exit = response.exit.filter(|_| phase == Some(Phase::Eval));
+                Outcome::Rejected { by: phase.map_or(Rejecter::Unstated, Rejecter::Phase), exit }
+            }
+            _ => Outcome::Unsupported("a required feature is not supported".to_owned()),
+        };
+        Self {
+            outcome,
+            diagnostics: response.diagnostics,
+            stdout: Captured { text: response.stdout, is_lossy: false },
+            stderr: Captured { text: response.stderr, is_lossy: false },
+        }
+    }
+
+    /// What a `stderr` block is compared with. An implementation that hands over diagnostics as
+    /// data and writes nothing is taken to have written one line for each.
+    pub fn stderr_or_diagnostics(&self) -> Cow<'_, Captured> {
+        if !self.stderr.text.is_empty() {
+            return Cow::Borrowed(&self.stderr);
+        }
+        let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
+        Cow::Owned(Captured { text: self.diagnostics.iter().map(line).collect(), is_lossy: false })
+    }
+}
+
+/// `error[CODE]: message`.
+pub fn headline(diagnostic: &Diagnostic) -> String {
+    match &diagnostic.code {
+        Some(code) => format!("{}[{code}]: {}", diagnostic.severity, diagnostic.message),
+        None => format!("{}: {}", diagnostic.severity, diagnostic.message),
+    }
+}
+
+impl From<Vec<u8>> for Captured {
+    fn from(bytes: Vec<u8>) -> Self {
+        match String::from_utf8(bytes) {
+            Ok(text) => Self { text, is_lossy: false },
+            Err(error) => Self {
+                text: String::from_utf8_lossy(error.as_bytes()).into_owned(),
+                is_lossy: true,
+            },
+        }
+    }
+}

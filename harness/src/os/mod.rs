@@ -1,0 +1,122 @@
+//! Everything that depends on the operating system: child processes and interruption.
+//!
+//! Unix gets process groups and one `poll` for all of a child's pipes. Other systems get a
+//! portable version with threads, which is also compiled and tested on Unix.
+
+#[cfg(any(test, not(unix)))]
+mod portable;
+#[cfg(unix)]
+mod unix;
+
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
+
+#[cfg(not(unix))]
+pub use portable::{Process, catch_interruptions, is_executable};
+#[cfg(unix)]
+pub use unix::{Process, catch_interruptions, is_executable};
+
+/// The number of the signal that asked the harness to stop, or 0.
+static INTERRUPTION: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// What a child has written and nobody has taken yet.
+#[derive(Debug, Default)]
+pub struct Output {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+/// Why waiting for a child ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// It may have written more.
+    Progress,
+    /// It has ended, and its output has been read.
+    Ended(Exit),
+    TimedOut,
+    Interrupted,
+}
+
+/// How a child ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Status(i32),
+    Signal(i32),
+}
+
+/// The exit status that a shell would report for the signal that interrupted the harness.
+pub fn interruption() -> Option<u8> {
+    let signal = INTERRUPTION.load(Ordering::Relaxed);
+    (signal != 0).then(|| u8::try_from(128 + signal).unwrap_or(u8::MAX))
+}
+
+impl fmt::Display for Exit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Status(status) => write!(f, "exited with status {status}"),
+            Self::Signal(signal) => match signal_hook::low_level::signal_name(signal) {
+                Some(name) => write!(f, "was killed by signal {signal} ({name})"),
+                None => write!(f, "was killed by signal {signal}"),
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+#[cfg(unix)]
+mod tests {
+    use std::process::Command;
+    use std::time::{Duration, Instant};
+
+    use super::*;
+
+    /// Both versions keep one contract.
+    macro_rules! contract {
+        ($version:ident) => {
+            mod $version {
+                use super::super::$version::{Process, catch_interruptions, is_executable};
+                use super::*;
+
+                fn finish(script: &str, input: &[u8], time: Duration) -> (Event, Output) {
+                    catch_interruptions();
+                    let mut process =
+                        Process::spawn(Command::new("sh").args(["-c", script])).unwrap();
+                    process.send(input);
+                    process.close_input();
+                    let (deadline, mut output) = (Instant::now() + time, Output::default());
+                    loop {
+                        match process.wait(deadline, &mut output).unwrap() {
+                            Event::Progress => {}
+                            event => return (event, output),
+                        }
+                    }
+                }
+
+                #[test]
+                fn large_input_comes_back_with_the_status() {
+                    let input = vec![b'x'; 1 << 20];
+                    let (event, output) =
+                        finish("cat; echo no >&2; exit 3", &input, Duration::from_secs(60));
+                    assert_eq!(event, Event::Ended(Exit::Status(3)));
+                    assert_eq!((output.stdout, output.stderr), (input, b"no\n".to_vec()));
+                }
+
+                #[test]
+                fn a_hang_times_out() {
+                    let (event, _) = finish("exec sleep 600", b"", Duration::from_millis(50));
+                    assert_eq!(event, Event::TimedOut);
+                }
+
+                #[test]
+                fn a_folder_is_not_a_program() {
+                    assert!(is_executable(&std::env::current_exe().unwrap()));
+                    assert!(!is_executable(&std::env::temp_dir()));
+                }
+            }
+        };
+    }
+
+    contract!(portable);
+    contract!(unix);
+}

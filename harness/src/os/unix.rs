@@ -1,0 +1,218 @@
+//! Child processes on Unix: a process group each, and no threads.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::{Arc, Once, OnceLock};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::{Errno, ioctl_fionbio};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use super::{Event, Exit, INTERRUPTION, Output, interruption};
+use crate::limits::DRAIN_TIME;
+
+/// Becomes readable on an interruption, and stays so, which wakes every `poll`.
+static WAKER: OnceLock<UnixStream> = OnceLock::new();
+
+/// How often a child is looked at where the system has no descriptor for its exit.
+const EXIT_CHECK: Duration = Duration::from_millis(2);
+
+/// Makes INT, TERM and HUP stop the run in good order.
+///
+/// Children are in groups of their own, which the terminal's Ctrl-C does not reach; each is killed
+/// by the worker that waits for it.
+pub fn catch_interruptions() {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        let Ok((reader, writer)) = UnixStream::pair() else { return };
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            // If registering fails, the signal keeps its default, which also ends the run.
+            let _ = signal_hook::flag::register_usize(
+                signal,
+                Arc::clone(&INTERRUPTION),
+                signal as usize,
+            );
+            let _ = writer
+                .try_clone()
+                .and_then(|end| signal_hook::low_level::pipe::register(signal, end));
+        }
+        let _ = WAKER.set(reader);
+    });
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+}
+
+/// A running child. Dropping it kills the child and every process in its group.
+pub struct Process {
+    child: Child,
+    /// Readable once the child has exited.
+    exit_descriptor: Option<OwnedFd>,
+    stdin: Option<ChildStdin>,
+    unsent: Vec<u8>,
+    sent: usize,
+    closes_input: bool,
+    /// How it ended, and until when its pipes are still read.
+    ended: Option<(Exit, Instant)>,
+}
+
+impl Process {
+    /// Starts `command` with three pipes of its own.
+    pub fn spawn(command: &mut Command) -> io::Result<Self> {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // No `pre_exec`, so that the standard library can use `posix_spawn`.
+        let mut child = command.process_group(0).spawn()?;
+        Ok(Self {
+            exit_descriptor: exit_descriptor(&child),
+            stdin: child.stdin.take(),
+            child,
+            unsent: Vec::new(),
+            sent: 0,
+            closes_input: false,
+            ended: None,
+        })
+    }
+
+    /// Queues bytes for the child's input. It never blocks, whether or not the child reads.
+    pub fn send(&mut self, bytes: &[u8]) {
+        if !bytes.is_empty()
+            && self.stdin.as_ref().is_some_and(|pipe| ioctl_fionbio(pipe, true).is_ok())
+        {
+            self.unsent.extend_from_slice(bytes);
+            self.write_input();
+        }
+    }
+
+    /// Closes the child's input once the queued bytes are written.
+    pub fn close_input(&mut self) {
+        self.closes_input = true;
+        self.write_input();
+    }
+
+    /// Waits until something happens, and adds what the child wrote to `output`.
+    pub fn wait(&mut self, deadline: Instant, output: &mut Output) -> io::Result<Event> {
+        let now = Instant::now();
+        let is_drained = self.child.stdout.is_none() && self.child.stderr.is_none();
+        let until = match self.ended {
+            _ if interruption().is_some() => return Ok(Event::Interrupted),
+            Some((exit, _)) if is_drained => return Ok(Event::Ended(exit)),
+            Some((_, drain_end)) => drain_end,
+            None if self.exit_descriptor.is_some() => deadline,
+            None => deadline.min(now + EXIT_CHECK),
+        };
+        let [out, err, input, exited, _] = self.poll(until.saturating_duration_since(now))?;
+        if out {
+            read_from(&mut self.child.stdout, &mut output.stdout);
+        }
+        if err {
+            read_from(&mut self.child.stderr, &mut output.stderr);
+        }
+        if input {
+            self.write_input();
+        }
+        if self.ended.is_none() && (exited || self.exit_descriptor.is_none()) {
+            self.ended = self.exit()?.map(|exit| (exit, Instant::now() + DRAIN_TIME));
+        }
+        Ok(match self.ended {
+            // One read takes all that a pipe holds, so the child's own output is complete.
+            Some((exit, drain_end)) if now >= drain_end => Event::Ended(exit),
+            None if now >= deadline => Event::TimedOut,
+            _ => Event::Progress,
+        })
+    }
+
+    /// Which of standard output, standard error, input, exit and interruption are ready.
+    fn poll(&self, time: Duration) -> io::Result<[bool; 5]> {
+        let watched = [
+            self.child.stdout.as_ref().map(|pipe| (pipe.as_fd(), PollFlags::IN)),
+            self.child.stderr.as_ref().map(|pipe| (pipe.as_fd(), PollFlags::IN)),
+            self.stdin
+                .as_ref()
+                .filter(|_| !self.unsent.is_empty())
+                .map(|pipe| (pipe.as_fd(), PollFlags::OUT)),
+            self.exit_descriptor
+                .as_ref()
+                .filter(|_| self.ended.is_none())
+                .map(|fd| (fd.as_fd(), PollFlags::IN)),
+            WAKER.get().map(|waker| (waker.as_fd(), PollFlags::IN)),
+        ];
+        let mut descriptors: Vec<PollFd<'_>> = watched
+            .iter()
+            .flatten()
+            .map(|&(fd, flags)| PollFd::from_borrowed_fd(fd, flags))
+            .collect();
+        match poll(&mut descriptors, Timespec::try_from(time).ok().as_ref()) {
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        let mut ready = descriptors.iter().map(|descriptor| !descriptor.revents().is_empty());
+        Ok(watched.map(|slot| slot.is_some() && ready.next() == Some(true)))
+    }
+
+    fn write_input(&mut self) {
+        if let Some(pipe) = self.stdin.as_mut().filter(|_| !self.unsent.is_empty()) {
+            match pipe.write(&self.unsent[self.sent..]) {
+                Ok(count) => self.sent += count,
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+                // A program need not read its input.
+                Err(_) => self.stdin = None,
+            }
+        }
+        if self.sent == self.unsent.len() || self.stdin.is_none() {
+            self.unsent.clear();
+            self.sent = 0;
+            if self.closes_input {
+                self.stdin = None;
+            }
+        }
+    }
+
+    /// Leaves the child unreaped, so that its group's number cannot be reused before the kill.
+    fn exit(&self) -> io::Result<Option<Exit>> {
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let status = waitid(WaitId::Pid(Pid::from_child(&self.child)), options)?;
+        Ok(status.and_then(|status| {
+            status.exit_status().map(Exit::Status).or(status.terminating_signal().map(Exit::Signal))
+        }))
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // KILL cannot be ignored, and ends a stopped process too. The group may be gone already.
+        let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        if self.ended.is_none() {
+            // The child may have left its group.
+            let _ = self.child.kill();
+        }
+        let _ = self.child.wait();
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn exit_descriptor(child: &Child) -> Option<OwnedFd> {
+    rustix::process::pidfd_open(Pid::from_child(child), rustix::process::PidfdFlags::empty()).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exit_descriptor(_: &Child) -> Option<OwnedFd> {
+    None
+}
+
+/// Reads once from a pipe that `poll` called ready, and forgets the pipe at its end.
+fn read_from(pipe: &mut Option<impl Read>, into: &mut Vec<u8>) {
+    let mut buffer = [0; 1 << 16];
+    match pipe.as_mut().map(|pipe| pipe.read(&mut buffer)) {
+        Some(Ok(count @ 1..)) => into.extend_from_slice(&buffer[..count]),
+        Some(Err(error)) if error.kind() == ErrorKind::Interrupted => {}
+        _ => *pipe = None,
+    }
+}

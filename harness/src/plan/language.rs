@@ -1,0 +1,189 @@
+//! Decides which implementation runs which language in each document.
+
+use std::collections::BTreeMap;
+
+use super::load::Parsed;
+use super::sources::{Membership, Source};
+use super::{Assignment, Options};
+use crate::config::{Config, Suite};
+use crate::dialect;
+use crate::document::Document;
+use crate::implementation::{Recipe, reference_languages};
+use crate::problem::Problem;
+
+/// The implementations of a run, with the rules for their languages.
+pub struct Roster<'a> {
+    options: &'a Options,
+    config: &'a Config,
+    recipes: Vec<Recipe>,
+    /// The languages that each recipe is known to implement.
+    own_languages: Vec<Option<Vec<String>>>,
+    /// The recipes of documents with no suite.
+    default: Vec<usize>,
+    /// The recipes of each suite.
+    by_suite: Vec<Vec<usize>>,
+    /// The one language of an implementation that has none of its own and none from a suite.
+    inferred: Option<String>,
+    /// Every tag that some run of this project may read. Their blocks all count towards ordinals,
+    /// so that an id does not depend on the implementation.
+    known: Vec<String>,
+}
+
+impl<'a> Roster<'a> {
+    pub fn new(options: &'a Options, config: &'a Config) -> Result<Self, Problem> {
+        let mut recipes: Vec<Recipe> = Vec::new();
+        let mut enrol = |wanted: Vec<Recipe>| -> Vec<usize> {
+            let mut indices = Vec::new();
+            for recipe in if wanted.is_empty() { vec![Recipe::reference()] } else { wanted } {
+                let index = recipes
+                    .iter()
+                    .position(|known| known.name == recipe.name)
+                    .unwrap_or(recipes.len());
+                if index == recipes.len() {
+                    recipes.push(recipe);
+                }
+                if !indices.contains(&index) {
+                    indices.push(index);
+                }
+            }
+            indices
+        };
+        let mut by_suite = Vec::new();
+        for suite in &config.suites {
+            let named = suite.implementations.0.iter().map(|text| {
+                Recipe::parse(text, &config.folder).map_err(|problem| config.blame(text, problem))
+            });
+            let given = options.implementations.clone();
+            by_suite.push(enrol(if given.is_empty() {
+                named.collect::<Result<_, _>>()?
+            } else {
+                given
+            }));
+        }
+        let default = enrol(options.implementations.clone());
+        let own_languages: Vec<_> = recipes.iter().map(Recipe::languages).collect();
+        let mut known = reference_languages();
+        known.extend(own_languages.iter().flatten().flatten().cloned());
+        known.extend(
+            config
+                .suites
+                .iter()
+                .filter_map(|suite| suite.lang.clone())
+                .chain(options.language.clone()),
+        );
+        Ok(Self {
+            options,
+            config,
+            recipes,
+            own_languages,
+            default,
+            by_suite,
+            inferred: None,
+            known,
+        })
+    }
+
+    /// Whether some language can only be chosen by looking at all the documents.
+    pub fn needs_census(&self, sources: &[Source]) -> bool {
+        let is_given = !self.options.implementations.is_empty();
+        let has_own = |&index: &usize| self.own_languages[index].is_some();
+        let is_settled = |&suite: &usize| {
+            self.by_suite[suite].iter().all(has_own)
+                || (!is_given && self.config.suites[suite].lang.is_some())
+        };
+        self.options.language.is_none()
+            && sources.iter().any(|source| match &source.membership {
+                Membership::Inside(suites) => !suites.iter().all(is_settled),
+                Membership::Outside { .. } => {
+                    !self.default.iter().all(has_own)
+                        || !(0..self.by_suite.len()).all(|suite| is_settled(&suite))
+                }
+            })
+    }
+
+    /// Infers the one language of an external implementation, and lends each document outside
+    /// every suite the suite for its language.
+    pub fn choose_languages(&mut self, documents: &mut [Parsed]) {
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        for language in documents
+            .iter()
+            .flat_map(|parsed| parsed.document.blocks())
+            .filter_map(dialect::language_of)
+        {
+            *counts.entry(language).or_default() += 1;
+        }
+        let first = self.config.suites.first().and_then(|suite| suite.lang.as_deref());
+        let commonest = counts.iter().rev().max_by_key(|(_, count)| **count).map(|(tag, _)| *tag);
+        self.inferred =
+            first.filter(|tag| counts.contains_key(tag)).or(commonest).map(str::to_owned);
+        let has_no_language = |index: &usize| self.own_languages[*index].is_none();
+        if self.options.language.is_none()
+            && self.default.iter().chain(self.by_suite.iter().flatten()).any(has_no_language)
+        {
+            self.known.extend(self.inferred.clone());
+        }
+        let is_inferred = self.default.iter().all(has_no_language);
+        let wanted =
+            self.options.language.as_ref().or(self.inferred.as_ref().filter(|_| is_inferred));
+
+        for parsed in documents {
+            if let Membership::Outside { borrowed, .. } = &mut parsed.source.membership {
+                *borrowed = self.config.suites.iter().position(|suite| match &suite.lang {
+                    Some(lang) => {
+                        wanted.is_none_or(|wanted| wanted == lang)
+                            && parsed
+                                .document
+                                .blocks()
+                                .any(|block| dialect::language_of(block) == Some(lang))
+                    }
+                    None => false,
+                });
+            }
+        }
+    }
+
+    pub fn known_languages(&self) -> &[String] {
+        &self.known
+    }
+
+    pub fn suite(&self, index: usize) -> &'a Suite {
+        &self.config.suites[index]
+    }
+
+    /// Who runs what in a document with the settings of `suite`.
+    pub fn assignments(&self, suite: Option<usize>, membership: &Membership) -> Vec<Assignment> {
+        let is_given = !self.options.implementations.is_empty();
+        let suite_language = suite.and_then(|index| self.suite(index).lang.as_ref());
+        let is_inside = matches!(membership, Membership::Inside(_));
+        let assign = |&implementation: &usize| {
+            let languages =
+                match (&self.options.language, &self.own_languages[implementation], suite_language)
+                {
+                    (Some(chosen), ..) => vec![chosen.clone()],
+                    (None, Some(own), Some(lang))
+                        if is_inside && (!is_given || own.contains(lang)) =>
+                    {
+                        vec![lang.clone()]
+                    }
+                    (None, Some(own), _) => own.clone(),
+                    (None, None, Some(lang)) if !is_given => vec![lang.clone()],
+                    (None, None, _) => self.inferred.iter().cloned().collect(),
+                };
+            Assignment { implementation, languages }
+        };
+        suite.map_or(&self.default, |index| &self.by_suite[index]).iter().map(assign).collect()
+    }
+
+    pub fn into_recipes(self) -> Vec<Recipe> {
+        self.recipes
+    }
+}
+
+/// How many blocks have each fence tag.
+pub fn census<'d>(documents: impl Iterator<Item = &'d Document>) -> BTreeMap<String, usize> {
+    let mut tags: BTreeMap<&str, usize> = BTreeMap::new();
+    for block in documents.flat_map(Document::blocks) {
+        *tags.entry(&block.info.tag).or_default() += 1;
+    }
+    tags.into_iter().map(|(tag, count)| (tag.to_owned(), count)).collect()
+}

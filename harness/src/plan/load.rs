@@ -1,0 +1,162 @@
+//! Reads one file, and gives its cases the settings of their document and suite.
+
+use conform_protocol::Phase;
+
+use super::language::Roster;
+use super::sources::{Membership, Source};
+use super::{Options, PlannedDocument};
+use crate::config::Suite;
+use crate::dialect::{self, Reading};
+use crate::discovery::slashed;
+use crate::document::{Document, Standing};
+use crate::limits::DEFAULT_TIMEOUT;
+use crate::problem::Problem;
+use crate::report::DocumentRecord;
+use crate::text_file;
+
+/// A file that has been read as Markdown, but not yet as cases.
+pub struct Parsed {
+    pub source: Source,
+    pub document: Document,
+    warning: Option<Problem>,
+}
+
+/// Reads a file. `None` when it cannot hold the case `wanted`.
+pub fn parse(source: Source, wanted: Option<&str>) -> Option<Result<Parsed, Problem>> {
+    let path = slashed(&source.path);
+    let decoded = match text_file::read(&source.path) {
+        Ok(decoded) => decoded,
+        Err(problem) => return Some(Err(problem.in_file(&path))),
+    };
+    // A document's id is its path's, or stands in its text with spaces where the id has dashes.
+    let may_hold = |id: &str| {
+        let document_id = id.rsplitn(3, "::").last().unwrap_or(id);
+        document_id == without_spaces(&source.path_id)
+            || document_id.split('-').all(|part| decoded.text.contains(part))
+    };
+    wanted.is_none_or(may_hold).then(|| {
+        let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
+        Ok(Parsed { source, document, warning: decoded.warning })
+    })
+}
+
+/// The document once for each suite that runs a language of its own in it.
+pub fn cases(
+    parsed: Parsed,
+    options: &Options,
+    roster: &Roster<'_>,
+) -> (Vec<PlannedDocument>, Vec<Problem>) {
+    let suites: Vec<Option<usize>> = match &parsed.source.membership {
+        Membership::Inside(suites) => suites.iter().copied().map(Some).collect(),
+        Membership::Outside { borrowed, .. } => vec![*borrowed],
+    };
+    let mut problems: Vec<Problem> = parsed.warning.iter().cloned().collect();
+    let mut planned: Vec<PlannedDocument> = Vec::new();
+    for suite in suites {
+        let mut assignments = roster.assignments(suite, &parsed.source.membership);
+        // Where suites overlap, the closest one for a language has it.
+        let is_taken = |language: &String| {
+            planned
+                .iter()
+                .flat_map(|earlier| &earlier.assignments)
+                .any(|taken| taken.languages.contains(language))
+        };
+        for assignment in &mut assignments {
+            assignment.languages.retain(|language| !is_taken(language));
+        }
+        let no_suite = Suite::default();
+        let settings = suite.map_or(&no_suite, |index| roster.suite(index));
+        let mut found = Vec::new();
+        let mut document = plan(&parsed, options, settings, roster.known_languages(), &mut found);
+        document
+            .cases
+            .retain(|case| assignments.iter().any(|it| it.languages.contains(&case.language)));
+        document.assignments = assignments;
+        if planned.is_empty() {
+            problems.extend(found);
+        }
+        if planned.is_empty() || !document.cases.is_empty() {
+            planned.push(document);
+        }
+    }
+    if problems.iter().any(Problem::is_error) {
+        // Half-read cases could pass for the wrong reason.
+        planned.clear();
+    }
+    problems.sort_by_key(|problem| problem.line);
+    let path = slashed(&parsed.source.path);
+    (planned, problems.into_iter().map(|problem| problem.in_file(&path)).collect())
+}
+
+fn plan(
+    parsed: &Parsed,
+    options: &Options,
+    suite: &Suite,
+    languages: &[String],
+    problems: &mut Vec<Problem>,
+) -> PlannedDocument {
+    let Parsed { source, document, .. } = parsed;
+    let front_matter = &document.front_matter;
+    let own_id =
+        front_matter.id.as_deref().map(str::trim).filter(|id| !id.is_empty()).map(without_spaces);
+    let id = own_id.clone().unwrap_or_else(|| without_spaces(&source.path_id));
+    let defaults = front_matter.defaults.unwrap_or_default();
+    let default_phase = options.phase.or(defaults.phase).or(suite.phase).unwrap_or(Phase::Parse);
+    let mut cases =
+        dialect::cases(Reading { document, document_id: &id, languages, default_phase }, problems);
+
+    let standing = front_matter.standing();
+    for case in &mut cases {
+        case.features.extend(
+            front_matter
+                .features
+                .0
+                .iter()
+                .chain(&suite.features.0)
+                .chain(&options.features)
+                .cloned(),
+        );
+        case.features.sort();
+        case.features.dedup();
+        if standing == Standing::Deprecated {
+            case.skip = Some("the document is deprecated".to_owned());
+        }
+    }
+    let path = slashed(&source.path);
+    let (is_promoted, rerun_paths) = match &source.membership {
+        Membership::Inside(_) => {
+            let status = front_matter.status.as_deref().unwrap_or_default().trim();
+            (
+                suite.normative.0.iter().any(|listed| listed.eq_ignore_ascii_case(status)),
+                vec![path.clone()],
+            )
+        }
+        // A suite vouches for its own drafts, not for those that only borrow its settings.
+        Membership::Outside { .. } if own_id.is_some() => (false, vec![path.clone()]),
+        Membership::Outside { rerun_paths, .. } => (false, rerun_paths.clone()),
+    };
+    let first_heading = document.sections.get(1).map(|section| section.heading.title.clone());
+    PlannedDocument {
+        record: DocumentRecord {
+            title: front_matter.title.clone().or(first_heading).unwrap_or_else(|| id.clone()),
+            id,
+            path,
+            informative: standing == Standing::Draft && !is_promoted,
+            front_matter: front_matter.values.clone(),
+            sections: document.sections.iter().map(|section| section.heading.clone()).collect(),
+            rules: document.rules().cloned().collect(),
+        },
+        cases,
+        assignments: Vec::new(),
+        offered_feature: own_id.filter(|id| standing == Standing::Draft && !id.contains(',')),
+        timeout: options
+            .timeout
+            .or(defaults.timeout.or(suite.timeout).map(|timeout| timeout.0))
+            .unwrap_or(DEFAULT_TIMEOUT),
+        rerun_paths,
+    }
+}
+
+fn without_spaces(id: &str) -> String {
+    id.replace(|c: char| c.is_whitespace() || c.is_control(), "-")
+}

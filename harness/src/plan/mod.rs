@@ -1,0 +1,189 @@
+//! From options and a config to the cases to run, and who runs them. Starts nothing.
+
+mod language;
+mod load;
+mod selection;
+mod sources;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use conform_protocol::Phase;
+use rayon::prelude::*;
+
+pub use selection::{Condition, Selection};
+
+use crate::case::Case;
+use crate::config::Config;
+use crate::implementation::Recipe;
+use crate::problem::Problem;
+use crate::report::DocumentRecord;
+
+/// What the user asked for. Each setting overrides the suite's.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub paths: Vec<PathBuf>,
+    pub implementations: Vec<Recipe>,
+    /// In lower case.
+    pub language: Option<String>,
+    pub phase: Option<Phase>,
+    pub features: Vec<String>,
+    pub timeout: Option<Duration>,
+    pub selection: Selection,
+}
+
+/// Everything that a run needs, in spec order.
+pub struct Plan {
+    pub implementations: Vec<Recipe>,
+    pub documents: Vec<PlannedDocument>,
+    pub problems: Vec<Problem>,
+    /// How many blocks have each fence tag.
+    pub tags: BTreeMap<String, usize>,
+    /// How many cases the selection left out.
+    pub unselected: usize,
+}
+
+/// A document with its selected cases.
+pub struct PlannedDocument {
+    pub record: DocumentRecord,
+    pub cases: Vec<Case>,
+    /// Who runs its cases.
+    pub assignments: Vec<Assignment>,
+    /// A feature to turn on where the implementation has it: a draft's own id.
+    pub offered_feature: Option<String>,
+    /// The time-out of cases that have none of their own.
+    pub timeout: Duration,
+    /// The PATH arguments with which its cases get the same ids and settings again.
+    pub rerun_paths: Vec<String>,
+}
+
+/// An implementation, and the languages that it runs in one document.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// An index into [`Plan::implementations`].
+    pub implementation: usize,
+    pub languages: Vec<String>,
+}
+
+impl Plan {
+    /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
+    pub fn new(options: &Options, config: &Config) -> Result<Self, Problem> {
+        Self::narrowed(options, config, None)
+    }
+
+    /// Like [`Plan::new`], but parses only the documents that may hold the case `id`, where that
+    /// cannot change the outcome. A test runner that starts a process for each case needs this.
+    pub fn narrowed(options: &Options, config: &Config, id: Option<&str>) -> Result<Self, Problem> {
+        let mut problems = config.warnings.clone();
+        let mut roster = language::Roster::new(options, config)?;
+        let sources = sources::find(options, config, &mut problems)?;
+        let id = id.filter(|_| !roster.needs_census(&sources));
+        let parsed: Vec<_> =
+            sources.into_par_iter().filter_map(|source| load::parse(source, id)).collect();
+        let mut documents = Vec::with_capacity(parsed.len());
+        for result in parsed {
+            match result {
+                Ok(document) => documents.push(document),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        let tags = language::census(documents.iter().map(|parsed| &parsed.document));
+        roster.choose_languages(&mut documents);
+        let loaded: Vec<_> =
+            documents.into_par_iter().map(|parsed| load::cases(parsed, options, &roster)).collect();
+
+        let mut plan = Self {
+            implementations: roster.into_recipes(),
+            documents: Vec::new(),
+            problems,
+            tags,
+            unselected: 0,
+        };
+        for (document, problems) in loaded {
+            plan.documents.extend(document);
+            plan.problems.extend(problems);
+        }
+        plan.refuse_repeated_ids();
+        plan.select(&options.selection);
+        Ok(plan)
+    }
+
+    pub fn case_count(&self) -> usize {
+        self.documents.iter().map(|document| document.cases.len()).sum()
+    }
+
+    /// Why there is no case, and what would find some.
+    pub fn explain_emptiness(&self) -> Problem {
+        let mut tags: Vec<_> = self.tags.iter().collect();
+        tags.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+        let name =
+            |tag: &'_ str| if tag.is_empty() { "untagged".to_owned() } else { format!("`{tag}`") };
+        let listed: Vec<String> =
+            tags.iter().take(20).map(|(tag, count)| format!("{} ({count})", name(tag))).collect();
+        let found = match listed.is_empty() {
+            true => "no fenced block was found".to_owned(),
+            false => format!("fence tags found: {}", listed.join(", ")),
+        };
+        let remedy = match self.unselected {
+            0 if self.problems.iter().any(Problem::is_error) => "mend the errors above".to_owned(),
+            0 if listed.is_empty() => {
+                "name a Markdown file, or a folder that holds some".to_owned()
+            }
+            0 => "choose a tag with `--lang TAG`, and its implementation with `--impl`".to_owned(),
+            count => format!(
+                "the filters match none of the {count} cases; `conform list` shows their ids"
+            ),
+        };
+        Problem::error(format!("no case ran: {remedy} ({found})"))
+    }
+
+    /// Two documents may share an id as long as no two cases do.
+    fn refuse_repeated_ids(&mut self) {
+        let mut by_id: HashMap<&str, Vec<usize>> = HashMap::new();
+        for (index, document) in self.documents.iter().enumerate() {
+            by_id.entry(&document.record.id).or_default().push(index);
+        }
+        let mut clashes = BTreeMap::new();
+        for group in by_id.values().filter(|group| group.len() > 1) {
+            let mut owners: HashMap<&str, (&str, u32)> = HashMap::new();
+            for (index, document) in group.iter().map(|&index| (index, &self.documents[index])) {
+                for case in &document.cases {
+                    let (path, line) =
+                        *owners.entry(&case.id).or_insert((&document.record.path, case.line));
+                    if path != document.record.path {
+                        let message = format!(
+                            "the case at {path}:{line} has the id `{}` too; \
+                             give each document an `id` of its own in its front matter",
+                            case.id
+                        );
+                        let problem =
+                            Problem::error(message).in_file(&document.record.path).at(case.line);
+                        clashes.entry(index).or_insert(problem);
+                    }
+                }
+            }
+        }
+        for (index, problem) in clashes {
+            self.documents[index].cases.clear();
+            self.problems.push(problem);
+        }
+    }
+
+    fn select(&mut self, selection: &Selection) {
+        let before = self.case_count();
+        for document in &mut self.documents {
+            let is_wanted = selection.admits_document(&document.record.front_matter);
+            document.cases.retain(|case| is_wanted && selection.admits_case(&case.id));
+        }
+        self.unselected = before - self.case_count();
+    }
+}
+
+impl PlannedDocument {
+    /// The indices of the implementations that run `case`.
+    pub fn implementations_of(&self, case: &Case) -> impl Iterator<Item = usize> {
+        let runs_it = |assignment: &&Assignment| assignment.languages.contains(&case.language);
+        self.assignments.iter().filter(runs_it).map(|assignment| assignment.implementation)
+    }
+}

@@ -1,0 +1,75 @@
+//! Chooses cases by id, and documents by front matter.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use crate::yaml::Value;
+
+/// Which cases to keep. The default keeps all.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// A case must match one of these, if there are any.
+    pub filters: Vec<String>,
+    /// A case must match none of these.
+    pub skips: Vec<String>,
+    /// Whether a text must be the whole id, and not only part of it.
+    pub exact: bool,
+    /// A document must meet all of these; several for one key are alternatives.
+    pub conditions: Vec<Condition>,
+}
+
+/// `KEY=VALUE`, over a document's front matter.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    key: String,
+    value: String,
+}
+
+impl Selection {
+    pub fn admits_case(&self, id: &str) -> bool {
+        let matches = |text: &String| if self.exact { id == text } else { id.contains(text) };
+        (self.filters.is_empty() || self.filters.iter().any(matches))
+            && !self.skips.iter().any(matches)
+    }
+
+    pub fn admits_document(&self, front_matter: &BTreeMap<String, Value>) -> bool {
+        self.conditions.iter().all(|condition| {
+            let mut alternatives =
+                self.conditions.iter().filter(|other| other.key == condition.key);
+            lookup(front_matter, &condition.key)
+                .is_some_and(|value| alternatives.any(|other| other.holds_for(value)))
+        })
+    }
+}
+
+/// A key with dots may name a value within a mapping.
+fn lookup<'a>(map: &'a BTreeMap<String, Value>, key: &str) -> Option<&'a Value> {
+    map.get(key).or_else(|| {
+        let (outer, inner) = key.split_once('.')?;
+        match map.get(outer)? {
+            Value::Map(map) => lookup(map, inner),
+            _ => None,
+        }
+    })
+}
+
+impl Condition {
+    fn holds_for(&self, value: &Value) -> bool {
+        match value {
+            // A status means the same in any letter case.
+            Value::Text(text) if self.key == "status" => text.eq_ignore_ascii_case(&self.value),
+            Value::Text(text) => *text == self.value,
+            Value::List(items) => items.iter().any(|item| self.holds_for(item)),
+            Value::Map(_) => false,
+        }
+    }
+}
+
+impl FromStr for Condition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as `layer=core`")?;
+        Ok(Self { key: key.trim().to_owned(), value: value.trim().to_owned() })
+    }
+}

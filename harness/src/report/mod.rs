@@ -1,0 +1,201 @@
+//! The one serialisable record of a run. Each format is a function of it alone.
+
+mod format;
+pub mod inert;
+mod tally;
+pub mod terminal;
+
+use std::collections::BTreeMap;
+
+use conform_protocol::Diagnostic;
+use serde::{Deserialize, Serialize};
+
+pub use format::Destination;
+pub use tally::Tally;
+
+use crate::case::Case;
+use crate::document::{Heading, Rule};
+use crate::judge::{Stream, Verdict};
+use crate::problem::Problem;
+use crate::yaml::Value;
+
+/// The version of the JSON report. Fields may be added within a version, but none changes.
+pub const FORMAT: u32 = 1;
+
+/// The cases of a run with their results, in spec order.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    /// The version of this format.
+    pub format: u32,
+    /// False when the run stopped before every case had run.
+    pub complete: bool,
+    pub implementations: Vec<ImplementationRecord>,
+    #[serde(default)]
+    pub documents: Vec<DocumentRecord>,
+    pub cases: Vec<CaseRecord>,
+    /// What was wrong with the documents or the job itself.
+    #[serde(default)]
+    pub problems: Vec<Problem>,
+}
+
+/// An implementation that ran cases.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ImplementationRecord {
+    pub name: String,
+    /// Empty when it is not known.
+    #[serde(default)]
+    pub version: String,
+}
+
+/// A document that was read.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DocumentRecord {
+    pub id: String,
+    pub path: String,
+    pub title: String,
+    /// Its results do not change the exit status.
+    pub informative: bool,
+    /// Every key, with scalars as written.
+    pub front_matter: BTreeMap<String, Value>,
+    pub sections: Vec<Heading>,
+    pub rules: Vec<Rule>,
+}
+
+/// A case with its results.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseRecord {
+    #[serde(flatten)]
+    pub case: Case,
+    /// The document's path.
+    pub path: String,
+    /// Its results do not change the exit status.
+    pub informative: bool,
+    /// One for each implementation that runs its language.
+    #[serde(default)]
+    pub results: Vec<CaseResult>,
+}
+
+/// What became of a case on one implementation.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseResult {
+    pub implementation: String,
+    pub verdict: Verdict,
+    /// The baseline lists the case.
+    #[serde(default)]
+    pub known: bool,
+    /// Why it did not pass, one line for each mismatch.
+    #[serde(default)]
+    pub reason: Option<String>,
+    /// False when the run stopped before the case. Its verdict is then `skip`.
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub reached: bool,
+    /// Present for a failure, a crash or a time-out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Box<Evidence>>,
+}
+
+/// What an implementation said and wrote. Long texts are cut, with a note.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Evidence {
+    pub diffs: Vec<Diff>,
+    /// The line of one with no `file` is a line of the document.
+    pub diagnostics: Vec<Diagnostic>,
+    pub stdout: String,
+    pub stderr: String,
+    /// The command that runs this case again.
+    pub rerun: String,
+}
+
+/// Expected against actual text.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Diff {
+    pub stream: Stream,
+    /// Hunks in unified form: `-` is expected, `+` is actual.
+    pub unified: String,
+}
+
+/// How a job ended, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Conclusion {
+    AsExpected = 0,
+    Failed = 1,
+    NotDone = 2,
+}
+
+fn yes() -> bool {
+    true
+}
+
+fn is_true(flag: &bool) -> bool {
+    *flag
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            complete: true,
+            implementations: Vec::new(),
+            documents: Vec::new(),
+            cases: Vec::new(),
+            problems: Vec::new(),
+        }
+    }
+}
+
+impl Report {
+    pub fn results(&self) -> impl Iterator<Item = (&CaseRecord, &CaseResult)> {
+        self.cases
+            .iter()
+            .flat_map(|record| record.results.iter().map(move |result| (record, result)))
+    }
+
+    pub fn conclusion(&self) -> Conclusion {
+        if self.problems.iter().any(Problem::is_error) {
+            Conclusion::NotDone
+        } else if self
+            .results()
+            .any(|(record, result)| !record.informative && result.is_unexpected())
+        {
+            Conclusion::Failed
+        } else if self.complete {
+            Conclusion::AsExpected
+        } else {
+            Conclusion::NotDone
+        }
+    }
+
+    /// A run that skipped everything has shown nothing.
+    pub fn explain_if_all_skipped(&self) -> Option<Problem> {
+        let (record, first) = self.results().next()?;
+        self.results().all(|(_, result)| result.verdict == Verdict::Skip).then(|| {
+            Problem::error(format!(
+                "no case ran: all {} `{}` cases were skipped; the first, on {}, because {}",
+                self.cases.len(),
+                record.case.language,
+                first.implementation,
+                first.reason.as_deref().unwrap_or_default(),
+            ))
+        })
+    }
+}
+
+impl CaseResult {
+    /// The result of a case that the run stopped short of.
+    pub fn not_reached(implementation: &str) -> Self {
+        Self {
+            implementation: implementation.to_owned(),
+            verdict: Verdict::Skip,
+            known: false,
+            reason: Some("the run stopped before this case".to_owned()),
+            reached: false,
+            evidence: None,
+        }
+    }
+
+    /// Whether it turns a run red, if its case is normative.
+    pub fn is_unexpected(&self) -> bool {
+        self.verdict.is_failure()
+    }
+}

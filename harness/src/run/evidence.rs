@@ -1,0 +1,112 @@
+//! Turns a judgement and its observation into a result of bounded size, with Markdown lines.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use regex::{Captures, Regex};
+use similar::TextDiff;
+
+use crate::case::Case;
+use crate::implementation::SOURCE_STEM;
+use crate::judge::{Judgement, Mismatch, Verdict, markdown_line};
+use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
+use crate::observation::Observation;
+use crate::report::{CaseResult, Diff, Evidence};
+
+/// After this long the diff is still right, though perhaps longer than it need be.
+const DIFF_TIME: Duration = Duration::from_millis(500);
+const REASON_LINES: usize = 20;
+
+/// The result of `case`, of the document at `path`, on one implementation.
+pub fn result(
+    implementation: &str,
+    path: &str,
+    case: &Case,
+    judgement: Judgement,
+    observation: Observation,
+) -> CaseResult {
+    let mut diffs = Vec::new();
+    let (verdict, reason) = match judgement {
+        Judgement::Pass => (Verdict::Pass, None),
+        Judgement::Skip(why) => (Verdict::Skip, Some(why)),
+        Judgement::Crash(how) => (Verdict::Crash, Some(how)),
+        Judgement::Timeout(after) => (Verdict::Timeout, Some(after)),
+        Judgement::Fail(mismatches) => {
+            diffs.extend(mismatches.iter().filter_map(diff));
+            let mut lines: Vec<String> =
+                mismatches.iter().take(REASON_LINES).map(Mismatch::to_string).collect();
+            if mismatches.len() > REASON_LINES {
+                lines.push(format!("and {} more", mismatches.len() - REASON_LINES));
+            }
+            (Verdict::Fail, Some(lines.join("\n")))
+        }
+    };
+    let evidence = verdict.is_failure().then(|| {
+        let mut diagnostics = observation.diagnostics;
+        diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
+        for diagnostic in &mut diagnostics {
+            if let Some(line) = markdown_line(case, diagnostic) {
+                (diagnostic.file, diagnostic.line) = (None, Some(line));
+            }
+            diagnostic.message = clip(&diagnostic.message);
+        }
+        let stderr = with_markdown_lines(&clip(&observation.stderr.text), path, case);
+        Box::new(Evidence {
+            diffs,
+            diagnostics,
+            stdout: clip(&observation.stdout.text),
+            stderr,
+            rerun: String::new(),
+        })
+    });
+    let reason = reason.as_deref().map(clip);
+    CaseResult {
+        implementation: implementation.to_owned(),
+        verdict,
+        known: false,
+        reason,
+        reached: true,
+        evidence,
+    }
+}
+
+fn diff(mismatch: &Mismatch) -> Option<Diff> {
+    let Mismatch::Text { stream, expected, actual } = mismatch else { return None };
+    let whole_lines =
+        |text: &str| if text.is_empty() { String::new() } else { format!("{text}\n") };
+    let (expected, actual) = (whole_lines(expected), whole_lines(actual));
+    let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&expected, &actual);
+    Some(Diff {
+        stream: *stream,
+        unified: clip(&diff.unified_diff().context_radius(3).to_string()),
+    })
+}
+
+/// The start of a long text, with a note of what was cut.
+fn clip(text: &str) -> String {
+    if text.len() <= EVIDENCE_SIZE {
+        return text.to_owned();
+    }
+    let (kept, cut) = text.split_at(text.floor_char_boundary(EVIDENCE_SIZE));
+    format!("{kept}\n[truncated: {} more bytes]\n", cut.len())
+}
+
+/// Rewrites `case.py:3` and `"case.py", line 3`, which name a file that the user never sees.
+fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
+    static PLACE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?<file>[A-Za-z0-9_./+<>-]+)(?<joint>:|", line |: line |: )(?<line>[0-9]+)"#)
+            .expect("a valid regex")
+    });
+    let rewrite = |place: &Captures<'_>| {
+        let file = place["file"].trim_start_matches("./");
+        let is_further = case.files.iter().any(|further| further.name == file);
+        let is_source = file == "<stdin>"
+            || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
+        let line = place["line"].parse().ok().filter(|_| is_further || is_source);
+        match line.and_then(|line| case.markdown_line(is_further.then_some(file), line)) {
+            Some(line) => format!("{path}{}{line}", &place["joint"]),
+            None => place[0].to_owned(),
+        }
+    };
+    PLACE.replace_all(stderr, rewrite).into_owned()
+}

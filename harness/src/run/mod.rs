@@ -1,0 +1,110 @@
+//! Schedules a plan's cases on workers, and collects their results in spec order.
+//! Knows nothing of output formats.
+
+mod evidence;
+mod worker;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+pub use worker::{Bench, Worker};
+
+use crate::case::Case;
+use crate::implementation::Halt;
+use crate::os;
+use crate::plan::{Plan, PlannedDocument};
+use crate::problem::Problem;
+use crate::report::{CaseRecord, CaseResult, Report};
+
+/// How a run is carried out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Schedule {
+    /// Start no further case after a failure that counts.
+    pub fail_fast: bool,
+}
+
+/// Hears of each case as it ends, on the worker's thread and in no fixed order.
+pub trait Progress: Sync {
+    fn finished(&self, case_id: &str, has_failed: bool);
+}
+
+/// Runs every case on the threads of the current rayon pool.
+///
+/// It fails only when an implementation cannot be asked at all; anything less costs one case.
+pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
+    let bench = Arc::new(Bench::start(&plan)?);
+    let jobs: Vec<(&PlannedDocument, &Case)> = plan
+        .documents
+        .iter()
+        .flat_map(|document| document.cases.iter().map(move |case| (document, case)))
+        .collect();
+    let next = AtomicUsize::new(0);
+    let stopped = AtomicBool::new(false);
+    // Workers take cases one at a time, in spec order, so one slow case holds up no other.
+    let shares = rayon::broadcast(|_| -> Result<Vec<(usize, Vec<CaseResult>)>, Problem> {
+        let mut worker = Worker::new(Arc::clone(&bench));
+        let mut share = Vec::new();
+        while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(&(document, case)) = jobs.get(index) else { break };
+            let results = match worker.run(document, case) {
+                Ok(results) => results,
+                Err(Halt::Interrupted) => break,
+                Err(Halt::Unusable(problem)) => {
+                    stopped.store(true, Ordering::Relaxed);
+                    return Err(problem);
+                }
+            };
+            let has_failed =
+                !document.record.informative && results.iter().any(CaseResult::is_unexpected);
+            stopped.fetch_or(has_failed && schedule.fail_fast, Ordering::Relaxed);
+            progress.finished(&case.id, has_failed);
+            share.push((index, results));
+        }
+        Ok(share)
+    });
+    let mut results: Vec<Option<Vec<CaseResult>>> = jobs.iter().map(|_| None).collect();
+    for share in shares {
+        for (index, finished) in share? {
+            results[index] = Some(finished);
+        }
+    }
+    let complete = results.iter().all(Option::is_some);
+    let mut results = results.into_iter();
+    let mut report = assemble(plan, |document, case| {
+        results.next().flatten().unwrap_or_else(|| bench.not_reached(document, case))
+    });
+    report.complete = complete;
+    report.implementations = bench.records();
+    if complete {
+        report.problems.extend(report.explain_if_all_skipped());
+    }
+    Ok(report)
+}
+
+/// The plan as a report whose cases have no results.
+pub fn list(plan: Plan) -> Report {
+    assemble(plan, |_, _| Vec::new())
+}
+
+fn assemble(
+    mut plan: Plan,
+    mut results_of: impl FnMut(&PlannedDocument, &Case) -> Vec<CaseResult>,
+) -> Report {
+    let mut report = Report::default();
+    report.cases.reserve_exact(plan.case_count());
+    let emptiness = (plan.case_count() == 0).then(|| plan.explain_emptiness());
+    report.problems = std::mem::take(&mut plan.problems);
+    report.problems.extend(emptiness);
+    for mut document in plan.documents {
+        for case in std::mem::take(&mut document.cases) {
+            let results = results_of(&document, &case);
+            let (path, informative) = (document.record.path.clone(), document.record.informative);
+            report.cases.push(CaseRecord { case, path, informative, results });
+        }
+        if report.documents.last().is_none_or(|last| last.path != document.record.path) {
+            report.documents.push(document.record);
+        }
+    }
+    report
+}

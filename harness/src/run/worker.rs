@@ -1,0 +1,140 @@
+//! Takes one case to its results: asks each implementation, and has the answer judged.
+
+use std::sync::Arc;
+
+use conform_protocol::Request;
+
+use super::evidence;
+use crate::case::Case;
+use crate::implementation::{Halt, Session, Subject};
+use crate::judge::judge;
+use crate::observation::{Observation, Outcome};
+use crate::plan::{Plan, PlannedDocument};
+use crate::problem::Problem;
+use crate::report::{CaseResult, ImplementationRecord};
+
+/// The started implementations of a plan, under the plan's indices. One with no case stays `None`.
+pub struct Bench(Vec<Option<Subject>>);
+
+/// One thread's sessions with the implementations of a bench.
+pub struct Worker {
+    bench: Arc<Bench>,
+    sessions: Vec<Option<Box<dyn Session>>>,
+}
+
+impl Bench {
+    /// Starts the implementations that have a case to run.
+    pub fn start(plan: &Plan) -> Result<Self, Problem> {
+        let is_needed = |index: usize| {
+            plan.documents.iter().any(|document| {
+                document
+                    .cases
+                    .iter()
+                    .any(|case| document.implementations_of(case).any(|needed| needed == index))
+            })
+        };
+        let recipes = plan.implementations.iter().enumerate();
+        recipes
+            .map(|(index, recipe)| is_needed(index).then(|| recipe.start()).transpose())
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+
+    pub fn records(&self) -> Vec<ImplementationRecord> {
+        let record = |subject: &Subject| ImplementationRecord {
+            name: subject.name.clone(),
+            version: subject.profile.version.clone(),
+        };
+        self.0.iter().flatten().map(record).collect()
+    }
+
+    /// Whether it is known beforehand that every implementation skips the case.
+    pub fn skips(&self, document: &PlannedDocument, case: &Case) -> bool {
+        self.subjects_of(document, case).all(|(_, subject)| reason_to_skip(subject, case).is_some())
+    }
+
+    /// The results of a case that the run stopped short of.
+    pub fn not_reached(&self, document: &PlannedDocument, case: &Case) -> Vec<CaseResult> {
+        self.subjects_of(document, case)
+            .map(|(_, subject)| CaseResult::not_reached(&subject.name))
+            .collect()
+    }
+
+    fn subjects_of<'a>(
+        &'a self,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> impl Iterator<Item = (usize, &'a Subject)> {
+        document
+            .implementations_of(case)
+            .filter_map(|index| Some((index, self.0.get(index)?.as_ref()?)))
+    }
+}
+
+impl Worker {
+    pub fn new(bench: Arc<Bench>) -> Self {
+        Self { sessions: bench.0.iter().map(|_| None).collect(), bench }
+    }
+
+    /// One result for each implementation that runs the case's language.
+    pub fn run(
+        &mut self,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> Result<Vec<CaseResult>, Halt> {
+        let mut results = Vec::with_capacity(document.assignments.len());
+        for (index, subject) in self.bench.subjects_of(document, case) {
+            let observation = match reason_to_skip(subject, case) {
+                Some(reason) => Observation::bare(Outcome::Unsupported(reason)),
+                None => {
+                    let session = self.sessions[index].get_or_insert_with(|| subject.session());
+                    observe(session.as_mut(), subject, document, case)?
+                }
+            };
+            let judgement = judge(case, &observation);
+            results.push(evidence::result(
+                &subject.name,
+                &document.record.path,
+                case,
+                judgement,
+                observation,
+            ));
+        }
+        Ok(results)
+    }
+}
+
+fn reason_to_skip(subject: &Subject, case: &Case) -> Option<String> {
+    case.skip.clone().or_else(|| subject.profile.lacks(&case.language, case.phase, &case.features))
+}
+
+/// Asks with the document's offered feature, and again without it where it is not supported.
+fn observe(
+    session: &mut dyn Session,
+    subject: &Subject,
+    document: &PlannedDocument,
+    case: &Case,
+) -> Result<Observation, Halt> {
+    let timeout = case.timeout.unwrap_or(document.timeout);
+    let offered = document.offered_feature.as_ref();
+    if let Some(feature) =
+        offered.filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
+    {
+        let mut request = request(case);
+        request.features.push(feature.clone());
+        let observation = session.ask(request, timeout)?;
+        if !matches!(observation.outcome, Outcome::Unsupported(_)) {
+            return Ok(observation);
+        }
+    }
+    session.ask(request(case), timeout)
+}
+
+fn request(case: &Case) -> Request {
+    let mut request = Request::new(&case.language, case.phase, case.source.text());
+    request.features.clone_from(&case.features);
+    request.files =
+        case.files.iter().map(|file| (file.name.clone(), file.source.text().to_owned())).collect();
+    request.stdin.clone_from(&case.stdin);
+    request
+}

@@ -1,0 +1,13 @@
+//! The harness, tested through its real binary with small documents and fake implementations.
+#![cfg(unix)]
+
+mod config;
+mod documents;
+mod fakes;
+mod formats;
+mod manual;
+mod native;
+mod output;
+#[path = "../support/mod.rs"]
+mod support;
+mod verdicts;

@@ -1,0 +1,30 @@
+//! Tests on documents written by other people. They run when `CONFORM_CORPORA` names their
+//! folder, and are otherwise reported as ignored.
+
+mod brim;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use libtest_mimic::{Arguments, Trial};
+
+/// A test's name, and the test, which gets the corpora's folder.
+type CorpusTest = (&'static str, fn(&Path));
+
+fn main() -> ExitCode {
+    // A relative path starts at the repository, where the user typed it.
+    let corpora: Option<PathBuf> = std::env::var_os("CONFORM_CORPORA")
+        .filter(|path| !path.is_empty())
+        .map(|path| support::repository().join(path));
+    let trial = |&(name, test): &CorpusTest| {
+        let folder = corpora.clone();
+        let run =
+            move || folder.map(|folder| test(&folder)).ok_or_else(|| "set CONFORM_CORPORA".into());
+        Trial::test(name, run).with_ignored_flag(corpora.is_none())
+    };
+    let tests = [brim::TESTS];
+    libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
+        .exit_code()
+}
