@@ -4,6 +4,7 @@
 mod config;
 mod documents;
 mod fakes;
+mod features;
 mod formats;
 mod manual;
 mod native;
