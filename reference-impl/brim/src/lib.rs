@@ -6,7 +6,9 @@ mod syntax;
 
 use conform_protocol::Implementation;
 use conform_ref_common::cli::View;
-use conform_ref_common::{Code, Diagnostics, Execution, Features, Language, Reference};
+use conform_ref_common::{Code, Diagnostics, Execution, Features, Language, Reference, Rewrite};
+
+use syntax::Notation;
 
 /// The Brim language.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +25,9 @@ impl Brim {
         View {
             name: "tree",
             about: "Print a source's lossless syntax tree",
-            show: |source, _, diagnostics| syntax::dump_tree(source, diagnostics),
+            show: |source, features, diagnostics| {
+                syntax::dump_tree(source, Notation::of(features), diagnostics)
+            },
         },
     ];
 
@@ -37,14 +41,19 @@ impl Language for Brim {
     const NAME: &'static str = env!("CARGO_PKG_NAME");
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const TAG: &'static str = "brim";
-    const FEATURES: &'static [&'static str] = &[];
+    const FEATURES: &'static [&'static str] = &[syntax::PLUS_AND_AMP, syntax::LEGACY_UNION];
     const UNREADABLE_SOURCE: Code = syntax::codes::UNREADABLE_SOURCE;
+    const REWRITES: &'static [Rewrite] = &[Rewrite {
+        name: "migrate",
+        about: "Rewrite a source for the feature core.union-plus-and-amp",
+        apply: syntax::migrate,
+    }];
 
     type Syntax = syntax::ast::Module;
     type Program = check::Program;
 
-    fn parse(source: &str, _: &Features, diagnostics: &mut Diagnostics) -> Self::Syntax {
-        syntax::parse(source, diagnostics)
+    fn parse(source: &str, features: &Features, diagnostics: &mut Diagnostics) -> Self::Syntax {
+        syntax::parse(source, Notation::of(features), diagnostics)
     }
 
     fn check(

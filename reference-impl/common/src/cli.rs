@@ -3,11 +3,13 @@
 //! | Exit status | Meaning |
 //! |---|---|
 //! | 0 | The source is accepted |
-//! | 1 | It is rejected, or the program traps |
+//! | 1 | It is rejected, the program traps, or `--check` finds that a rewrite would change it |
 //! | 2 | The command line is wrong, or a file cannot be read or written |
 //! | 77 | A feature is unknown |
 //!
 //! A program that `eval` runs may also end with a status of its own.
+
+mod rewrite;
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -72,6 +74,21 @@ struct Streams<'s> {
     report: &'s mut dyn Write,
 }
 
+/// A source as it is stored, and its name in messages.
+struct Input {
+    name: String,
+    bytes: Vec<u8>,
+}
+
+impl Input {
+    fn read(path: &Path, stdin: &mut dyn Read) -> Result<Self, Failure> {
+        let name = if path == "-" { "<stdin>".to_owned() } else { path.display().to_string() };
+        let bytes = read(path, stdin)
+            .map_err(|error| Failure::cannot_run(format!("cannot read {name}: {error}")))?;
+        Ok(Self { name, bytes })
+    }
+}
+
 /// A reason why the source gets no verdict.
 struct Failure {
     status: u8,
@@ -109,6 +126,7 @@ fn command<L: Language>(name: &'static str, views: &[View]) -> Command {
             subcommands
                 .map(|(name, about)| Command::new(name).about(about).args([&file, &feature])),
         )
+        .subcommands(L::REWRITES.iter().map(|each| rewrite::command(each, &file)))
 }
 
 fn known_features<L: Language>() -> String {
@@ -127,10 +145,11 @@ fn run<L: Language>(
     let usage = || Failure::cannot_run("give a subcommand and a file; see --help".to_owned());
     let (subcommand, after) = arguments.subcommand().ok_or_else(usage)?;
     let path = after.get_one::<PathBuf>("FILE").ok_or_else(usage)?;
+    if let Some(found) = L::REWRITES.iter().find(|each| each.name == subcommand) {
+        return rewrite::run::<L>(found, after, path, streams);
+    }
     let features = features::<L>([arguments, after], environment)?;
-    let name = if path == "-" { "<stdin>".into() } else { path.to_string_lossy() };
-    let bytes = read(path, streams.input)
-        .map_err(|error| Failure::cannot_run(format!("cannot read {name}: {error}")))?;
+    let Input { name, bytes } = Input::read(path, streams.input)?;
     let text = String::from_utf8_lossy(&bytes);
     let source = phases::without_bom(&text);
 

@@ -17,6 +17,8 @@ pub trait Language {
     const FEATURES: &'static [&'static str];
     /// The code for a source that is too long or is not UTF-8.
     const UNREADABLE_SOURCE: Code;
+    /// The rewrites that the binary offers as subcommands.
+    const REWRITES: &'static [Rewrite] = &[];
 
     /// What parsing produces.
     type Syntax;
@@ -36,6 +38,17 @@ pub trait Language {
 
     /// Runs a program that checked without an error.
     fn eval(program: Self::Program) -> Execution;
+}
+
+/// A change from one source to another, such as a migration.
+#[derive(Clone, Copy, Debug)]
+pub struct Rewrite {
+    /// The subcommand.
+    pub name: &'static str,
+    /// Its line in the help.
+    pub about: &'static str,
+    /// Gives the new source, which is discarded if an error is reported.
+    pub apply: fn(source: &str, &mut Diagnostics) -> String,
 }
 
 /// The features that are turned on, each one of [`Language::FEATURES`].

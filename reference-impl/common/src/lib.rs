@@ -14,7 +14,7 @@ mod span;
 
 pub use cursor::{Cursor, Token};
 pub use diagnostic::{Code, Diagnostic, Diagnostics, Label, Severity, Suggestion};
-pub use language::{Ending, Execution, Features, Language};
+pub use language::{Ending, Execution, Features, Language, Rewrite};
 pub use limits::Limits;
 pub use nesting::{Nesting, TooDeep};
 pub use reference::Reference;

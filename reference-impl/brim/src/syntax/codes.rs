@@ -1,4 +1,5 @@
-//! The stable codes of the lexer (`ELEX`) and the parser (`ESYN`). Each rejects in the parse phase.
+//! The stable codes of the lexer (`ELEX`) and the parser (`ESYN`, `WSYN`). Each error rejects in
+//! the parse phase.
 
 use conform_ref_common::Code;
 
@@ -51,3 +52,10 @@ pub const ANONYMOUS_SHAPE: Code = Code("ESYN014");
 pub const SERVICE_BODY: Code = Code("ESYN015");
 /// Nesting, or a chain of operators, beyond the implementation's limit.
 pub const TOO_DEEP: Code = Code("ESYN016");
+/// `|{` under `core.union-plus-and-amp`, without `legacy-union`.
+pub const OLD_UNION_SIGIL: Code = Code("ESYN017");
+/// `+ {` where `+{` is meant, under `core.union-plus-and-amp`.
+pub const SPLIT_UNION_SIGIL: Code = Code("ESYN018");
+
+/// `+` between protocols, under `core.union-plus-and-amp`.
+pub const OLD_SEPARATOR: Code = Code("WSYN001");

@@ -4,7 +4,7 @@ use conform_ref_common::{Diagnostics, Span};
 use rowan::{NodeOrToken, WalkEvent};
 
 use super::kind::{Kind, span};
-use super::lexer;
+use super::{Notation, lexer};
 
 /// Deeper nodes print their depth, so that the dump grows in proportion to the source.
 const DEEPEST_INDENT: usize = 40;
@@ -16,10 +16,10 @@ pub fn dump_tokens(source: &str, diagnostics: &mut Diagnostics) -> String {
 }
 
 /// One line for each node and token of the lossless tree, indented by its depth.
-pub fn dump_tree(source: &str, diagnostics: &mut Diagnostics) -> String {
+pub fn dump_tree(source: &str, notation: Notation, diagnostics: &mut Diagnostics) -> String {
     let mut dump = String::new();
     let mut depth = 0;
-    for event in super::tree(source, diagnostics).preorder_with_tokens() {
+    for event in super::tree(source, notation, diagnostics).preorder_with_tokens() {
         let WalkEvent::Enter(element) = event else {
             depth -= 1;
             continue;

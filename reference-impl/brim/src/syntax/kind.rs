@@ -5,6 +5,9 @@ use conform_ref_common::Span;
 /// A node of the lossless tree.
 pub type Node = rowan::SyntaxNode<Tree>;
 
+/// A token of the lossless tree.
+pub type Leaf = rowan::SyntaxToken<Tree>;
+
 /// Declares [`Kind`] together with the list that maps rowan's numbers back to it.
 macro_rules! kinds {
     ($($kind:ident,)*) => {
@@ -155,4 +158,9 @@ impl rowan::Language for Tree {
 /// The span of a range of the tree.
 pub fn span(range: rowan::TextRange) -> Span {
     Span::new(range.start().into(), range.end().into())
+}
+
+/// Every token under `node` in source order, trivia included.
+pub fn leaves(node: &Node) -> impl Iterator<Item = Leaf> {
+    node.descendants_with_tokens().filter_map(|element| element.into_token())
 }

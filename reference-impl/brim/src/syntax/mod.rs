@@ -8,6 +8,8 @@ mod kind;
 mod lexer;
 mod literal;
 mod lower;
+mod migrate;
+mod notation;
 mod parser;
 #[cfg(test)]
 mod properties;
@@ -16,10 +18,12 @@ use conform_ref_common::Diagnostics;
 
 pub use dump::{dump_tokens, dump_tree};
 use kind::Node;
+pub use migrate::migrate;
+pub use notation::{LEGACY_UNION, Notation, PLUS_AND_AMP};
 
 /// Reads the abstract syntax of `source`, which is empty if an error is reported.
-pub fn parse(source: &str, diagnostics: &mut Diagnostics) -> ast::Module {
-    let tree = tree(source, diagnostics);
+pub fn parse(source: &str, notation: Notation, diagnostics: &mut Diagnostics) -> ast::Module {
+    let tree = tree(source, notation, diagnostics);
     if diagnostics.has_errors() {
         return ast::Module::default();
     }
@@ -27,7 +31,9 @@ pub fn parse(source: &str, diagnostics: &mut Diagnostics) -> ast::Module {
 }
 
 /// Builds the tree whose text is `source`, whatever errors it has.
-fn tree(source: &str, diagnostics: &mut Diagnostics) -> Node {
+fn tree(source: &str, notation: Notation, diagnostics: &mut Diagnostics) -> Node {
     let tokens = lexer::tokens(source, diagnostics);
-    parser::parse(source, &tokens, diagnostics)
+    let tree = parser::parse(source, &tokens, notation, diagnostics);
+    notation.review(&tree, diagnostics);
+    tree
 }

@@ -1,12 +1,34 @@
 //! The expressions that build aggregates, options and results.
 
+use conform_ref_common::Span;
+
 use super::input::Gap;
-use super::{Kind, Mark, Parser, codes};
+use super::{Kind, Mark, Notation, Parser, State, codes, notation};
 
 impl Parser<'_> {
     /// Whether `kind` opens a union, in a declaration or a constructor.
     pub(super) fn is_union_sigil(&self, kind: Kind) -> bool {
-        kind == Kind::UnionOpen
+        kind == Kind::UnionOpen || (kind == Kind::PlusOpen && self.notation != Notation::Original)
+    }
+
+    /// Whether `+ {` is next in a notation that has `+{`.
+    pub(super) fn at_split_sigil(&self) -> bool {
+        self.notation != Notation::Original
+            && self.current() == Kind::Plus
+            && self.kind_at(self.position + 1) == Kind::LeftBrace
+    }
+
+    /// Reports and passes over `+ { … }` where no operand precedes it, so that it is no sum.
+    pub(super) fn split_sigil(&mut self) {
+        self.node(Kind::Error, |p| {
+            let start = p.span().start;
+            p.bump();
+            if p.state == State::Sound {
+                p.diagnostics.push(notation::split_sigil(Span::new(start, p.span().end)));
+            }
+            p.distrust();
+            p.bump_group();
+        });
     }
 
     pub(super) fn is_constructor_sigil(&self, kind: Kind) -> bool {

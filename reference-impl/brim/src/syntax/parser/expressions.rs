@@ -159,6 +159,7 @@ impl Parser<'_> {
                 self.aggregate(mark);
             }
             Kind::OptionOpen | Kind::OkOpen | Kind::ErrOpen => self.carrier_constructor(),
+            _ if self.at_split_sigil() => self.split_sigil(),
             _ => self.expected("an expression"),
         }
     }

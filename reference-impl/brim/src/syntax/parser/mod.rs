@@ -20,6 +20,7 @@ use conform_ref_common::{Diagnostic, Diagnostics, Nesting, Span, TooDeep, limits
 use super::codes;
 use super::kind::{Kind, Node};
 use super::lexer::Token;
+use super::notation::{self, Notation};
 use builder::{Builder, Mark};
 use input::{Gap, Lexeme};
 
@@ -28,10 +29,16 @@ use input::{Gap, Lexeme};
 const STALL_LOOKS: usize = limits::NESTING_DEPTH * 1_000;
 
 /// The tree of `tokens`, which are those of `source`.
-pub fn parse(source: &str, tokens: &[Token], diagnostics: &mut Diagnostics) -> Node {
+pub fn parse(
+    source: &str,
+    tokens: &[Token],
+    notation: Notation,
+    diagnostics: &mut Diagnostics,
+) -> Node {
     let lexemes = input::lexemes(source, tokens);
     let mut parser = Parser {
         source,
+        notation,
         lexemes: &lexemes,
         position: 0,
         limit: lexemes.len(),
@@ -53,6 +60,7 @@ pub fn parse(source: &str, tokens: &[Token], diagnostics: &mut Diagnostics) -> N
 
 struct Parser<'p> {
     source: &'p str,
+    notation: Notation,
     lexemes: &'p [Lexeme],
     position: usize,
     /// The closing bracket of the innermost group. No production sees it or anything after it.

@@ -3,7 +3,7 @@
 use conform_ref_common::{Code, Diagnostic, Span};
 
 use super::input::Gap;
-use super::{Kind, LineBreaks, Parser, State, codes};
+use super::{Kind, LineBreaks, Notation, Parser, State, codes};
 
 /// The characters of a token that a message quotes.
 const QUOTED_CHARACTERS: usize = 24;
@@ -98,11 +98,22 @@ impl Parser<'_> {
     fn hint_for_token(&self) -> Option<&'static str> {
         let next = self.kind_at(self.position + 1);
         Some(match self.continuation() {
-            Kind::PlusOpen => "the union sigil is `|{`; to add a block, put a space after `+`",
+            Kind::PlusOpen if self.notation == Notation::Original => {
+                "the union sigil is `|{` unless the feature `core.union-plus-and-amp` is on; \
+                 to add a block, put a space after `+`"
+            }
+            Kind::PlusOpen => "`+{` opens a union; to add a block, put a space after `+`",
+            Kind::Pipe if next == Kind::LeftBrace && self.notation != Notation::Original => {
+                "the union sigil is `+{`, with no space"
+            }
             Kind::Pipe | Kind::Amp if next == Kind::LeftBrace => {
                 "a sigil touches its brace, with no space between them"
             }
-            Kind::Amp => "constraints are joined by `+`, and conditions by `&&`",
+            Kind::Amp if self.notation == Notation::Original => {
+                "constraints are joined by `+` unless the feature `core.union-plus-and-amp` is \
+                 on; conditions are joined by `&&`"
+            }
+            Kind::Amp => "`&` joins constraints only; conditions are joined by `&&`",
             Kind::Comma if self.line_breaks == LineBreaks::Separate => {
                 "commas separate the elements of a list, not statements or arms"
             }

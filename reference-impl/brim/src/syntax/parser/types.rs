@@ -1,6 +1,6 @@
 //! Types, the shapes that declare nominal types, and generic parameters.
 
-use super::{Kind, Parser, codes};
+use super::{Kind, Notation, Parser, codes};
 
 impl Parser<'_> {
     /// What follows `:=`: a shape, or the type that an alias stands for.
@@ -26,6 +26,7 @@ impl Parser<'_> {
                     p.report(codes::ANONYMOUS_SHAPE, p.span(), "a shape needs a name", hint);
                     p.shape();
                 }
+                _ if p.at_split_sigil() => return p.split_sigil(),
                 _ => return p.expected("a type"),
             }
             while p.carrier_suffix(mark, Kind::OptionType, Kind::ResultType) {}
@@ -39,13 +40,13 @@ impl Parser<'_> {
         }
     }
 
-    /// `(':' NamedType ('+' NamedType)*)?`, on a generic parameter or a service.
+    /// `(':' NamedType (('+' | '&') NamedType)*)?`, on a generic parameter or a service.
     pub(super) fn constraints(&mut self) {
         if self.continuation() == Kind::Colon {
             self.node(Kind::Constraints, |p| {
                 p.bump();
                 p.named_type();
-                while p.eat(Kind::Plus) {
+                while p.eat(Kind::Plus) || (p.notation != Notation::Original && p.eat(Kind::Amp)) {
                     p.named_type();
                 }
             });
