@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
                 let is_near = self.scopes.is_in_current_scope(id);
                 let is_function = self.types.head(variable.ty) == Head::Function;
                 if binding.mutability == Mutability::Mutable
-                    || (is_near && is_function && variable.role == Role::Mutable)
+                    || (is_function && variable.role == Role::Mutable)
                 {
                     return self.assign(id, &binding.name, value);
                 }
@@ -196,6 +196,12 @@ impl<'a> Checker<'a> {
         if variable.generics.count() > 0 && (variable.role == Role::Mutable || !is_stateless) {
             self.unsupported(span, "generic bindings other than constant functions");
         }
+        let is_combined = definition.is_some() && !matches!(value.kind, ExprKind::Function { .. });
+        if is_combined && variable.role == Role::Mutable {
+            let message = "only a constant function has its body directly under its header";
+            let hint = "bind a function literal: `^name :(Type) Result = (parameter) { … }`";
+            self.error_with_hint(codes::MUTABLE_COMBINED, span, message, hint);
+        }
         let pending = self.obligations.len();
         let value = if let Some(definition) = definition {
             self.reveal_once(id);
@@ -213,7 +219,7 @@ impl<'a> Checker<'a> {
             Term::new(TermKind::Function(Box::new(function)), value.span)
         } else {
             self.generics.push(variable.generics);
-            let value = self.check(value, variable.ty);
+            let value = self.initial_value(value, variable.ty);
             self.generics.pop();
             self.reveal_once(id);
             self.scopes[id].progress = Progress::Defined;

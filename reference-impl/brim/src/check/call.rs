@@ -19,6 +19,15 @@ pub struct Instance {
     pub args: Vec<Ty>,
 }
 
+/// What it means that the expected type has solved a generic parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Context {
+    /// The type arguments are given, so an argument that disagrees has the wrong type.
+    Binding,
+    /// It is one inference among others, so an argument that disagrees conflicts with it.
+    Evidence,
+}
+
 impl<'a> Checker<'a> {
     /// Gives each generic parameter a variable, which must be solved within its constraints.
     pub fn instantiate(&mut self, generics: Generics, span: Span) -> Instance {
@@ -85,7 +94,8 @@ impl<'a> Checker<'a> {
             Some((parameters, result)) if parameters.len() == args.len() => {
                 let result = self.substitute(result, instance.generics, &instance.args, span);
                 self.expect(span, result, expected);
-                let args = self.arguments(&instance, args.iter().zip(parameters).collect());
+                let args = args.iter().zip(parameters).collect();
+                let args = self.check_arguments(&instance, args, Context::Evidence);
                 return Term::new(TermKind::Call(Box::new(function), args), span);
             }
             Some((parameters, _)) => {
@@ -112,9 +122,20 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Checks the parts of a constructor against their declared types.
+    pub fn arguments(&mut self, instance: &Instance, args: Vec<(&'a Expr, Ty)>) -> Vec<Term> {
+        self.check_arguments(instance, args, Context::Binding)
+    }
+
     /// Checks arguments against their declared types. Those that take their type from their
     /// context go last, when the others have said all they can.
-    pub fn arguments(&mut self, instance: &Instance, args: Vec<(&'a Expr, Ty)>) -> Vec<Term> {
+    fn check_arguments(
+        &mut self,
+        instance: &Instance,
+        args: Vec<(&'a Expr, Ty)>,
+        context: Context,
+    ) -> Vec<Term> {
+        let all: Vec<usize> = (0..instance.args.len()).collect();
         let open: Vec<usize> = (instance.args.iter().enumerate())
             .filter(|&(_, &arg)| self.types.head(arg) == Head::Unknown)
             .map(|(position, _)| position)
@@ -122,20 +143,37 @@ impl<'a> Checker<'a> {
         let mut terms: Vec<Term> = args.iter().map(|_| Term::default()).collect();
         for (term, &(arg, declared)) in terms.iter_mut().zip(&args) {
             if !needs_context(arg) {
-                *term = self.inferring_argument(instance, &open, arg, declared);
+                let is_evidence =
+                    context == Context::Evidence && !all.is_empty() && stands_alone(arg);
+                let open = if is_evidence { &all } else { &open };
+                *term = self.inferring_argument(instance, open, arg, declared);
             }
         }
+        let mut waiting = Vec::new();
         for (term, &(arg, declared)) in terms.iter_mut().zip(&args) {
             if needs_context(arg) {
                 let ty = self.substitute(declared, instance.generics, &instance.args, arg.span);
-                *term = self.check(arg, ty);
+                if self.awaits_inference(ty) {
+                    waiting.push((term, arg, ty));
+                } else {
+                    *term = self.check(arg, ty);
+                }
             }
+        }
+        for (term, arg, ty) in waiting {
+            *term = self.check(arg, ty);
         }
         terms
     }
 
-    /// Checks an argument on its own terms for the generic parameters at `open`, which the
-    /// context left unknown, and then compares what it says with what earlier arguments said.
+    /// Whether `ty`, or a parameter of it, is unknown, so that a later argument may yet tell it.
+    fn awaits_inference(&self, ty: Ty) -> bool {
+        let needed = self.types.signature(ty).map_or(vec![ty], |(parameters, _)| parameters);
+        needed.into_iter().any(|part| self.types.head(part) == Head::Unknown)
+    }
+
+    /// Checks an argument on its own terms for the generic parameters at `open`, and then
+    /// compares what it says with what the context and earlier arguments said.
     fn inferring_argument(
         &mut self,
         instance: &Instance,
@@ -178,4 +216,23 @@ fn needs_context(expr: &Expr) -> bool {
             | ExprKind::Union { head: None, .. }
             | ExprKind::Flags { head: None, .. }
     )
+}
+
+/// Whether `expr` can be checked with no help from an expected type.
+fn stands_alone(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Block(_) | ExprKind::Match { .. } => false,
+        ExprKind::List(parts) | ExprKind::Call { args: parts, .. } => {
+            parts.iter().all(stands_alone)
+        }
+        ExprKind::Tuple { head: Some(_), elements } => elements.iter().all(stands_alone),
+        ExprKind::Struct { head: Some(_), fields } => {
+            fields.iter().all(|field| stands_alone(&field.value))
+        }
+        ExprKind::Union { head: Some(_), payload, .. } | ExprKind::Option(payload) => {
+            payload.as_deref().is_none_or(stands_alone)
+        }
+        ExprKind::Ok(content) => stands_alone(content),
+        _ => !needs_context(expr),
+    }
 }

@@ -13,7 +13,7 @@ use super::describe::quoted;
 use super::obligation::Obligation;
 use super::resolve::Alias;
 use super::scope::{Scopes, VarId};
-use super::typed::{self, Term};
+use super::typed::{self, Case, Term};
 use super::types::{Clash, Head, Ty, Types};
 use crate::syntax::ast::Name;
 
@@ -31,6 +31,8 @@ pub struct Checker<'a> {
     pub scopes: Scopes<'a>,
     /// The result type of the innermost function.
     pub result: Option<Ty>,
+    /// What the enclosing initializers within the innermost function catch when it is propagated.
+    pub caught: Vec<Case>,
     pub obligations: Vec<Obligation<'a>>,
     /// The declared types that are known to hold no function.
     pub comparable: HashSet<DeclId>,
@@ -53,6 +55,7 @@ impl<'a> Checker<'a> {
             generics: Vec::new(),
             scopes: Scopes::default(),
             result: None,
+            caught: Vec::new(),
             obligations: Vec::new(),
             comparable: HashSet::new(),
             coverage_budget: Budget::default(),

@@ -65,6 +65,10 @@ pub const NOT_CALLABLE: Code = Code("EFUN001");
 pub const ARGUMENT_COUNT: Code = Code("EFUN002");
 /// A function literal has another number of parameters than its type. At the literal.
 pub const PARAMETER_COUNT: Code = Code("EFUN003");
+/// A mutable function has a combined header.
+pub const MUTABLE_COMBINED: Code = Code("EFUN004");
+/// A function literal gives a parameter a type.
+pub const TYPED_PARAMETER: Code = Code("EFUN005");
 
 // Generics.
 

@@ -1,5 +1,7 @@
 //! Checks function bodies, with return lifting and postfix propagation.
 
+use std::mem;
+
 use conform_ref_common::Span;
 
 use super::checker::Checker;
@@ -8,7 +10,7 @@ use super::describe::counted;
 use super::expression::Expected;
 use super::obligation::Subject;
 use super::scope::Role;
-use super::typed::{Case, Function, Term, TermKind};
+use super::typed::{Case, Exit, Function, Term, TermKind};
 use super::types::{Head, Ty};
 use crate::syntax::ast::{Carrier, Expr, ExprKind, Name, Param, Type};
 
@@ -47,6 +49,9 @@ impl<'a> Checker<'a> {
                     self.bind(name, Role::Constant, ty)
                 }
                 Parameter::Typed(name, written) => {
+                    let message = "the parameters of a function literal are names only";
+                    let hint = "write the types in the binding's header";
+                    self.error_with_hint(codes::TYPED_PARAMETER, written.span, message, hint);
                     let own = self.resolve(written);
                     self.expect(written.span, own, ty);
                     self.bind(name, Role::Constant, own)
@@ -54,7 +59,9 @@ impl<'a> Checker<'a> {
             });
         }
         let outer = self.result.replace(result);
+        let caught = mem::take(&mut self.caught);
         let body = self.check_as(body, Expected::Tail(result));
+        self.caught = caught;
         self.result = outer;
         self.scopes.close();
         Function { parameters: variables, body }
@@ -141,12 +148,34 @@ impl<'a> Checker<'a> {
             self.error(codes::INVALID_PROPAGATION, span, message);
             return (self.rejected(found), Ty::ERROR);
         };
-        if self.result.and_then(|result| self.content_of(result, head)).is_none() {
+        let is_returned = self.result.is_some_and(|result| self.types.head(result) == head);
+        let exit = if !is_returned && self.caught.contains(&leaving) {
+            Exit::Initializer
+        } else {
+            Exit::Function
+        };
+        if matches!(exit, Exit::Function)
+            && self.result.and_then(|result| self.content_of(result, head)).is_none()
+        {
             let message = format!("`{sigil}` needs an enclosing function that returns {noun}");
             let hint = format!("match on the value, or make the function return `T{sigil}`");
             self.error_with_hint(codes::PROPAGATION_CONTEXT, span, message, hint);
         }
-        (Term::new(TermKind::Propagate(leaving, Box::new(operand)), span), content)
+        (Term::new(TermKind::Propagate(leaving, exit, Box::new(operand)), span), content)
+    }
+
+    /// Checks an initializer. Within a function, one that must be an option or result catches
+    /// what the function itself cannot return.
+    pub fn initial_value(&mut self, value: &'a Expr, ty: Ty) -> Term {
+        let case = match (self.result, self.types.head(ty)) {
+            (Some(_), Head::Option) => Case::Nil,
+            (Some(_), Head::Result) => Case::Err,
+            _ => return self.check(value, ty),
+        };
+        self.caught.push(case);
+        let term = self.check(value, ty);
+        self.caught.pop();
+        Term::new(TermKind::Catch(case, Box::new(term)), value.span)
     }
 
     /// What `ty` holds, if it is or can become a list, option or result, as `head` says.

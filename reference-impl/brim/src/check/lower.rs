@@ -11,7 +11,7 @@ use conform_ref_machine::{
 
 use super::declarations::{Declarations, Kind, flag_bit};
 use super::scope::{Scopes, Storage, VarId};
-use super::typed::{Arm, Constructor, Function, Module, Pattern, Term, TermKind, Test};
+use super::typed::{Arm, Case, Constructor, Exit, Function, Module, Pattern, Term, TermKind, Test};
 use super::types::{DEFAULT_INT, Ty, Types};
 
 /// The trap of a match in which no arm matches.
@@ -21,6 +21,11 @@ pub const NO_MATCH: TrapKind = TrapKind::Raised(0);
 const MATCH: Label = Label(0);
 /// The innermost arm, which a failed test leaves for the next.
 const ARM: Label = Label(1);
+
+/// The innermost initializer that a propagated `case` leaves.
+fn initializer(case: Case) -> Label {
+    if case == Case::Nil { Label(2) } else { Label(3) }
+}
 
 pub fn lower(
     module: Module,
@@ -151,12 +156,21 @@ impl Lowering<'_> {
                 ExprKind::If(condition, then, otherwise)
             }
             TermKind::Match(scrutinee, arms) => self.match_arms(*scrutinee, arms, span),
-            TermKind::Propagate(case, operand) => {
+            TermKind::Catch(case, value) => {
+                ExprKind::Block(initializer(case), Box::new(self.term(*value)))
+            }
+            TermKind::Propagate(case, exit, operand) => {
                 let mut steps = Vec::new();
                 let operand = self.term(*operand);
                 let value = self.keep(operand, &mut steps);
                 let leaves = Expr::op(Op::IsVariant(case.variant()), [value.clone()], span);
-                let leave = Expr::new(ExprKind::Return(Box::new(value.clone())), span);
+                let leave = match exit {
+                    Exit::Function => ExprKind::Return(Box::new(value.clone())),
+                    Exit::Initializer => {
+                        ExprKind::Break(initializer(case), Box::new(value.clone()))
+                    }
+                };
+                let leave = Expr::new(leave, span);
                 steps.push(Expr::branch(
                     leaves,
                     leave,

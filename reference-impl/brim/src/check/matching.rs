@@ -8,9 +8,9 @@ use super::coverage::{Search, TooComplex};
 use super::expression::Expected;
 use super::obligation::Requirement;
 use super::typed::{Arm, Pattern, Term, TermKind};
-use super::types::Ty;
+use super::types::{Head, Ty};
 use super::witness;
-use crate::syntax::ast::{self, Expr};
+use crate::syntax::ast::{self, ElementKind, Expr, PatternKind};
 
 /// What the analysis of coverage needs to know of an arm.
 pub struct ArmSummary {
@@ -27,6 +27,11 @@ impl<'a> Checker<'a> {
         expected: Expected,
     ) -> Term {
         let (value, ty) = self.infer(scrutinee);
+        if self.types.head(ty) == Head::Unknown
+            && let Some(head) = container_shown_by(arms)
+        {
+            self.content_of(ty, head);
+        }
         let (mut typed, mut summaries) = (Vec::new(), Vec::new());
         for arm in arms {
             self.scopes.open();
@@ -104,4 +109,19 @@ impl<'a> Checker<'a> {
         }
         Ok(warnings)
     }
+}
+
+/// The option, result or list that some arm can only match, which directs the earlier arms too.
+fn container_shown_by(arms: &[ast::Arm]) -> Option<Head> {
+    let patterns = || arms.iter().map(|arm| &arm.pattern.kind);
+    let carrier = patterns().find_map(|pattern| match pattern {
+        PatternKind::Option(_) => Some(Head::Option),
+        PatternKind::Ok(_) | PatternKind::Err(_) => Some(Head::Result),
+        _ => None,
+    });
+    let has_rest = patterns().any(|pattern| {
+        matches!(pattern, PatternKind::Parenthesized(elements)
+            if elements.iter().any(|element| matches!(element.kind, ElementKind::Rest(_))))
+    });
+    carrier.or(has_rest.then_some(Head::List))
 }

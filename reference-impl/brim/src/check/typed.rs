@@ -50,8 +50,18 @@ pub enum TermKind {
     Sequence(Vec<Term>),
     If(Box<[Term; 3]>),
     Match(Box<Term>, Vec<Arm>),
-    /// Returns the operand if it is this case, and otherwise gives its content.
-    Propagate(Case, Box<Term>),
+    /// Leaves with the operand if it is this case, and otherwise gives its content.
+    Propagate(Case, Exit, Box<Term>),
+    /// An initializer whose value may be this case, propagated from within it.
+    Catch(Case, Box<Term>),
+}
+
+/// What a propagation leaves.
+#[derive(Clone, Copy)]
+pub enum Exit {
+    Function,
+    /// The innermost [`TermKind::Catch`] of its case.
+    Initializer,
 }
 
 impl Term {
