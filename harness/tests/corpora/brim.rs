@@ -1,15 +1,18 @@
-//! Brim's own chapters.
+//! Brim's own chapters and specification tree.
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use crate::CorpusTest;
-use crate::support::{Project, Run, workspace_binary};
+use crate::support::{Project, Run, conform_in, repository, workspace_binary};
 
 pub const TESTS: &[CorpusTest] = &[
     ("brim::the_aggregates_chapter_evaluates", the_aggregates_chapter_evaluates),
     ("brim::head_or_draws_a_warning", head_or_draws_a_warning),
+    ("brim::no_block_of_the_tree_crashes", no_block_of_the_tree_crashes),
+    ("brim::the_core_chapters_parse", the_core_chapters_parse),
+    ("brim::the_union_proposal_passes_as_informative", the_union_proposal_passes_as_informative),
 ];
 
 fn with_chapter(corpora: &Path, name: &str) -> Project {
@@ -32,4 +35,44 @@ fn head_or_draws_a_warning(corpora: &Path) {
     let run =
         Run::of(Command::new(workspace_binary("brimc")).arg("check").arg(project.path("a.brim")));
     run.exits(0).says("warning[").says("(_, _, _, ..)");
+}
+
+/// The JSON report on `document`, from `conform` started in `folder`.
+fn report_from(folder: &Path, document: &Path, options: &[&str]) -> Run {
+    Run::of(conform_in(folder).arg(document).args(options).args(["--report", "json=-"]))
+}
+
+fn no_block_of_the_tree_crashes(corpora: &Path) {
+    for phase in ["parse", "check", "eval"] {
+        // Some normative blocks are in a later syntax, so the run as a whole fails.
+        let run = report_from(&repository(), &corpora.join("brim/spec"), &["--phase", phase]);
+        let run = run.exits(1);
+        let verdicts = run.each("/results/0/verdict");
+        assert_eq!(verdicts.len(), 62, "at {phase}");
+        for (id, verdict) in run.each("/id").iter().zip(verdicts) {
+            assert!(matches!(&*verdict, "pass" | "fail"), "{id} at {phase}: {verdict}");
+        }
+    }
+}
+
+fn the_core_chapters_parse(corpora: &Path) {
+    for name in ["fundamentals", "syntax/aggregates", "syntax/functions", "syntax/match"] {
+        let chapter = corpora.join(format!("brim/spec/core/{name}.md"));
+        let fences = fs::read_to_string(&chapter).unwrap().matches("```brim").count();
+        assert!(fences > 0, "{name} has no blocks");
+        let run = report_from(&repository(), &chapter, &["--phase", "parse"]);
+        assert_eq!(run.exits(0).verdicts(), vec!["pass"; fences].join(" "), "{name}");
+    }
+}
+
+fn the_union_proposal_passes_as_informative(corpora: &Path) {
+    let proposal = corpora.join("chapters/brim-union-proposal.md");
+    let without_config = Project::new();
+    for folder in [without_config.path(""), repository()] {
+        // An informative failure also exits with 0, so the verdict is what counts.
+        let run = report_from(&folder, &proposal, &[]).exits(0);
+        assert_eq!(run.verdicts(), "pass", "in {}", folder.display());
+        assert_eq!(run.each("/informative"), ["true"], "in {}", folder.display());
+        Run::of(conform_in(&folder).arg(&proposal)).exits(0).says("informative");
+    }
 }
