@@ -7,6 +7,7 @@ mod fakes;
 mod features;
 mod formats;
 mod manual;
+mod migration;
 mod native;
 mod output;
 #[path = "../support/mod.rs"]
