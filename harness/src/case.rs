@@ -1,5 +1,6 @@
 //! The model of a case: a program, and what must become of it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -39,6 +40,9 @@ pub struct Case {
     /// The features without which the case is skipped.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub features: Vec<String>,
+    /// Values that its dialect gives it, for the placeholders of a command.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, String>,
     /// The ids of the rules that it covers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rules: Vec<String>,
@@ -107,6 +111,8 @@ pub enum ExpectedOutcome {
     /// Accepted up to and including the case's phase.
     #[default]
     Accept,
+    /// As `accept`, but the program may end with any status.
+    AcceptAnyExit,
     /// Accepted by every earlier phase, and rejected in the case's phase.
     Reject,
     /// Rejected by `parse` or by `check`.
@@ -143,6 +149,8 @@ pub enum Matching {
     Exact,
     /// `[..]` matches within a line, and a line of `...` matches any lines.
     Pattern,
+    /// Character for character, after white space is taken off both ends.
+    Trimmed,
 }
 
 impl Case {
@@ -237,6 +245,12 @@ impl Source {
     }
 }
 
+impl ExpectedOutcome {
+    pub fn is_rejection(self) -> bool {
+        matches!(self, Self::Reject | Self::RejectStatically)
+    }
+}
+
 impl Expectation {
     /// The expectation in a few words, for a case of `phase`.
     pub fn describe(&self, phase: Phase) -> String {
@@ -244,6 +258,7 @@ impl Expectation {
             (ExpectedOutcome::Accept, Phase::Eval) => {
                 format!("runs, and exits with {}", self.exit.unwrap_or(0))
             }
+            (ExpectedOutcome::AcceptAnyExit, _) => "runs".to_owned(),
             (ExpectedOutcome::Accept, _) => format!("accepted by {phase}"),
             (ExpectedOutcome::Reject, Phase::Eval) => "traps in eval".to_owned(),
             (ExpectedOutcome::Reject, _) => format!("rejected by {phase}"),

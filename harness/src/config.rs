@@ -1,14 +1,17 @@
-//! `conform.yaml`: the suites of a project.
+//! `conform.yaml`: a project's suites, named implementations and dialects.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use conform_protocol::Phase;
 use serde::Deserialize;
 
+use crate::dialect::{Description, Dialect};
 use crate::discovery::display_path;
-use crate::problem::Problem;
-use crate::text_file;
-use crate::yaml::{self, Texts, Timeout, VersionOne};
+use crate::implementation::{Definition, Recipe};
+use crate::problem::{Problem, nearest};
+use crate::yaml::{Shorthand, Texts, Timeout, VersionOne, YamlFile};
 
 /// The name under which a config is found without being asked for.
 pub const FILE_NAME: &str = "conform.yaml";
@@ -20,16 +23,13 @@ pub struct Config {
     #[serde(rename = "version")]
     _version: VersionOne,
     pub suites: Vec<Suite>,
-    /// The file, as it is shown. Empty when there is none.
-    #[serde(skip)]
-    pub path: String,
+    implementations: BTreeMap<String, Shorthand<Definition>>,
+    dialects: BTreeMap<String, Description>,
     /// Where the file's relative paths start.
     #[serde(skip)]
     pub folder: PathBuf,
     #[serde(skip)]
-    pub warnings: Vec<Problem>,
-    #[serde(skip)]
-    text: String,
+    pub file: YamlFile,
 }
 
 /// Documents that are run with the same settings.
@@ -39,6 +39,12 @@ pub struct Suite {
     #[serde(alias = "path")]
     pub paths: Texts,
     pub lang: Option<String>,
+    #[serde(rename = "dialect")]
+    dialect_name: Option<String>,
+    #[serde(skip)]
+    pub dialect: Dialect,
+    #[serde(rename = "overlay")]
+    pub overlays: Texts,
     pub phase: Option<Phase>,
     #[serde(rename = "impl")]
     pub implementations: Texts,
@@ -59,32 +65,66 @@ impl Config {
         };
         match given.map(Path::to_owned).or_else(|| nearest().map(|path| display_path(&path).into()))
         {
-            Some(path) => {
-                Self::read(&path).map_err(|problem| problem.in_file(&path.to_string_lossy()))
-            }
+            Some(path) => Self::read(&path),
             None => Ok(Self::default()),
         }
     }
 
-    fn read(path: &Path) -> Result<Self, Problem> {
-        let decoded = text_file::read(path)?;
-        let mut config = yaml::parse::<Option<Self>>(&decoded.text)?.unwrap_or_default();
-        config.path = path.to_string_lossy().into_owned();
-        config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        config.warnings.extend(decoded.warning.map(|warning| warning.in_file(&config.path)));
-        config.text = decoded.text;
-        for suite in &mut config.suites {
-            suite.lang = suite.lang.take().map(|tag| tag.to_lowercase());
+    /// The implementation that `text` names or spells out. Relative paths in it start at `base`.
+    pub fn recipe(&self, text: &str, base: &Path) -> Result<Recipe, Problem> {
+        if let Some(Shorthand(definition)) = self.implementations.get(text) {
+            return definition
+                .recipe(text, &self.folder)
+                .map_err(|problem| self.file.blame(text, problem));
         }
-        Ok(config)
+        let recipe = Recipe::parse(text, base)?;
+        match nearest(text, self.implementations.keys().map(String::as_str), 2) {
+            Some(name) if !text.contains([' ', '/', ':']) && !recipe.can_be_found() => {
+                Err(Problem::error(format!(
+                    "there is no implementation `{text}`; did you mean `{name}`?"
+                )))
+            }
+            _ => Ok(recipe),
+        }
     }
 
-    /// Places a problem at the first line of the file that holds `value`.
-    pub fn blame(&self, value: &str, problem: Problem) -> Problem {
-        let holds_value = |line: &str| !line.trim_start().starts_with('#') && line.contains(value);
-        match self.text.lines().zip(1..).find(|(line, _)| holds_value(line)) {
-            Some((_, line)) => problem.in_file(&self.path).at(line),
-            None => problem.in_file(&self.path),
+    /// A dialect of this config, else a built-in one.
+    pub fn dialect(&self, name: &str) -> Result<Dialect, Problem> {
+        let described =
+            self.dialects.get(name).map(|found| Dialect::Described(Arc::new(found.clone())));
+        described.or_else(|| Dialect::built_in(name)).ok_or_else(|| {
+            let known: Vec<&str> = Dialect::BUILT_IN
+                .into_iter()
+                .chain(self.dialects.keys().map(String::as_str))
+                .collect();
+            let remedy = match nearest(name, known.iter().copied(), 2) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("choose one of {}", known.join(", ")),
+            };
+            Problem::error(format!("there is no dialect `{name}`; {remedy}"))
+        })
+    }
+
+    fn read(path: &Path) -> Result<Self, Problem> {
+        let (mut config, file) = YamlFile::read::<Self>(path)?;
+        config.file = file;
+        config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        for (name, description) in &config.dialects {
+            description
+                .check()
+                .map_err(|message| config.file.blame(name, Problem::error(message)))?;
         }
+        for name in config.implementations.keys() {
+            config.recipe(name, &config.folder)?;
+        }
+        let mut suites = std::mem::take(&mut config.suites);
+        for suite in &mut suites {
+            if let Some(name) = &suite.dialect_name {
+                suite.dialect =
+                    config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
+            }
+            suite.lang = suite.lang.as_deref().or(suite.dialect.language()).map(str::to_lowercase);
+        }
+        Ok(Self { suites, ..config })
     }
 }

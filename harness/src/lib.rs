@@ -17,6 +17,7 @@ mod observation;
 mod os;
 mod plan;
 mod problem;
+mod replacement;
 mod report;
 mod run;
 mod text_file;

@@ -92,6 +92,7 @@ impl Tests {
         let trials =
             self.trials(only).unwrap_or_else(|problem| vec![failing(SUITE_TEST, [&problem])]);
         let conclusion = libtest_mimic::run(&arguments, trials);
+        os::kill_strays();
         let is_whole_run = !(arguments.list || arguments.ignored || arguments.bench)
             && conclusion.num_filtered_out == 0;
         if is_whole_run && only.is_none() && conclusion.num_passed + conclusion.num_failed == 0 {
@@ -181,6 +182,7 @@ impl Suite {
         if let Some(status) = os::interruption() {
             let _alone = self.running.write();
             idle().clear();
+            os::kill_strays();
             process::exit(status.into());
         }
         let mut results = outcome.map_err(|halt| match halt {

@@ -14,12 +14,16 @@ pub const YAML_EXPANSION: usize = 8 << 20;
 pub const ASSEMBLED_SIZE: usize = 256 << 20;
 /// Bytes captured from each of a command's two output streams.
 pub const CAPTURED_OUTPUT: usize = 16 << 20;
+/// Bytes of one line from a server.
+pub const PROTOCOL_LINE: usize = 64 << 20;
 /// Bytes of one stream or diff that a report keeps as evidence.
 pub const EVIDENCE_SIZE: usize = 32 << 10;
 /// Diagnostics that a report keeps for one result.
 pub const EVIDENCE_DIAGNOSTICS: usize = 50;
 /// The time-out of a case, where nothing sets another.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+/// The least time that a server gets for its first line, and a version command for its answer.
+pub const STARTUP_TIME: Duration = Duration::from_secs(5);
 /// The longest time-out that can be set.
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
 /// How long a command's pipes are still read after it has exited, when a child holds them open.

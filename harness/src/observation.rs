@@ -44,6 +44,11 @@ pub enum Outcome {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rejecter {
     Phase(Phase),
+    /// One command stands for `first`, `last` and what lies between.
+    Among {
+        first: Phase,
+        last: Phase,
+    },
     /// The implementation tells phases apart, but did not say.
     Unstated,
 }
@@ -94,6 +99,17 @@ impl Observation {
         }
         let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
         Cow::Owned(Captured { text: self.diagnostics.iter().map(line).collect(), is_lossy: false })
+    }
+}
+
+impl Rejecter {
+    /// Whether the rejection may be taken for one of `phase`.
+    pub fn includes(self, phase: Phase) -> bool {
+        match self {
+            Self::Phase(only) => only == phase,
+            Self::Among { first, last } => (first..=last).contains(&phase),
+            Self::Unstated => false,
+        }
     }
 }
 

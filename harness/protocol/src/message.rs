@@ -118,6 +118,9 @@ pub struct Request {
     /// The program's standard input.
     #[serde(default)]
     pub stdin: String,
+    /// Values that the spec's dialect gives this case, such as the `edition` of a Rust example.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, String>,
 }
 
 impl Request {
@@ -131,6 +134,7 @@ impl Request {
             features: Vec::new(),
             files: BTreeMap::new(),
             stdin: String::new(),
+            variables: BTreeMap::new(),
         }
     }
 }

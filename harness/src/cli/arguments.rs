@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand};
 use conform_protocol::Phase;
 
 use crate::config::Config;
-use crate::implementation::Recipe;
+use crate::dialect::Dialect;
 use crate::limits::parse_timeout;
 use crate::plan::{Condition, Options, Plan, Selection};
 use crate::problem::Problem;
@@ -19,6 +19,7 @@ const RUN_EXAMPLES: &str = "\
 Examples:
   conform                              run the suites of conform.yaml, else spec/ and cases/
   conform spec --impl ./mycc           ask `./mycc parse|check|eval FILE`
+  conform notes.md --impl 'python3 {file}'
   conform --filter flags --report json=run.json
 
 Exit status: 0 as expected; 1 a failure, crash or time-out; 2 the job could not be done.";
@@ -49,12 +50,19 @@ pub struct SuiteArguments {
     /// Markdown files, or folders to search [default: the config's suites, else spec/ and cases/]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// `reference`, or a program that is asked as `PROGRAM parse|check|eval FILE`; repeatable
+    /// `reference`, a name from the config, `./mycc` (asked as `./mycc parse|check|eval FILE`),
+    /// `'mycc {phase} {file}'`, `'stdin:mycc'` or `'server:mycc serve'`; repeatable
     #[arg(long = "impl", value_name = "IMPL")]
     pub implementations: Vec<String>,
     /// The fence tag to test
     #[arg(long, value_name = "TAG")]
     pub lang: Option<String>,
+    /// How blocks become cases: native, commonmark, rustdoc, maxon, or one from the config
+    #[arg(long, value_name = "NAME")]
+    pub dialect: Option<String>,
+    /// A YAML file that gives case words and context to a spec you cannot edit; repeatable
+    #[arg(long = "overlay", value_name = "FILE")]
+    pub overlays: Vec<PathBuf>,
     /// The phase of blocks that state none [default: parse]
     #[arg(long, value_parser = phase_parser())]
     pub phase: Option<Phase>,
@@ -114,15 +122,22 @@ impl SuiteArguments {
     /// Reads the config and the documents.
     pub fn plan(&self) -> Result<Plan, Problem> {
         let config = Config::find(self.config.as_deref())?;
-        Plan::new(&self.options()?, &config)
+        Plan::new(&self.options(&config)?, &config)
     }
 
-    fn options(&self) -> Result<Options, Problem> {
-        let recipes = self.implementations.iter().map(|text| Recipe::parse(text, Path::new("")));
+    fn options(&self, config: &Config) -> Result<Options, Problem> {
+        let recipes = self.implementations.iter().map(|text| config.recipe(text, Path::new("")));
+        let dialect = self.dialect.as_ref().map(|name| config.dialect(name)).transpose()?;
         Ok(Options {
             paths: self.paths.clone(),
             implementations: recipes.collect::<Result<_, _>>()?,
-            language: self.lang.as_ref().map(|tag| tag.to_lowercase()),
+            language: self
+                .lang
+                .as_deref()
+                .or(dialect.as_ref().and_then(Dialect::language))
+                .map(str::to_lowercase),
+            dialect,
+            overlays: self.overlays.clone(),
             phase: self.phase,
             features: self.features.iter().filter(|name| !name.is_empty()).cloned().collect(),
             timeout: self.timeout,

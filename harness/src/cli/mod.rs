@@ -26,5 +26,6 @@ pub fn main() -> ExitCode {
         Console::problems([&problem]);
         Conclusion::NotDone
     });
+    os::kill_strays();
     ExitCode::from(os::interruption().unwrap_or(conclusion as u8))
 }

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use clap::CommandFactory;
 
 use super::arguments::{Cli, SuiteArguments};
-use crate::plan::Plan;
+use crate::discovery::slashed;
+use crate::plan::{Plan, PlannedDocument};
 use crate::report::Report;
 
 /// What is needed of a plan after it has run.
@@ -17,10 +18,15 @@ pub struct Rerun<'a> {
 
 impl<'a> Rerun<'a> {
     pub fn new(arguments: &'a SuiteArguments, plan: &Plan) -> Self {
+        // An overlay may have entries for every document.
+        let paths_of = |document: &PlannedDocument| match arguments.overlays.is_empty() {
+            true => document.rerun_paths.clone(),
+            false => arguments.paths.iter().map(|path| slashed(path)).collect(),
+        };
         let paths = plan
             .documents
             .iter()
-            .map(|document| (document.record.path.clone(), document.rerun_paths.clone()));
+            .map(|document| (document.record.path.clone(), paths_of(document)));
         Self { arguments, paths: paths.collect() }
     }
 
@@ -59,6 +65,8 @@ impl<'a> Rerun<'a> {
         options.extend(
             (names_implementation || given.lang.is_some()).then(|| ("--lang", language.to_owned())),
         );
+        options.extend(given.dialect.clone().map(|name| ("--dialect", name)));
+        options.extend(given.overlays.iter().map(|path| ("--overlay", slashed(path))));
         options.extend(given.phase.map(|phase| ("--phase", phase.to_string())));
         options.extend(given.features.iter().map(|name| ("--feature", name.clone())));
         options.extend(

@@ -43,6 +43,8 @@ struct Context {
     source: Source,
     annotations: Vec<ExpectedDiagnostic>,
     files: Vec<SideFile>,
+    before: Option<String>,
+    after: Option<String>,
 }
 
 /// The context of each example. Each language has its own `setup` blocks and its own last case.
@@ -84,6 +86,8 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
             context.source.append(&part.source);
             context.annotations.extend_from_slice(&part.annotations);
             add_files(&mut context.files, part.files.iter().cloned());
+            context.before = part.before.clone().or(context.before);
+            context.after = part.after.clone().or(context.after);
             // Empty blocks cost time too.
             size += 16 + part.source.text().len();
             size += part.files.iter().map(|file| file.source.text().len()).sum::<usize>();
@@ -104,19 +108,28 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
 
 fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case, String> {
     let (phase, outcome) = settle(&example, reading.default_phase)?;
-    let Context { mut source, annotations: mut diagnostics, mut files } = context;
+    let Context { source: borrowed, annotations: mut diagnostics, mut files, before, after } =
+        context;
+    let mut source = Source::default();
+    source.push(None, &example.before.or(before).unwrap_or_default());
+    source.append(&borrowed);
     source.append(&example.source);
+    source.push(None, &example.after.or(after).unwrap_or_default());
     // Borrowed annotations only complete the list of a severity that the case itself annotates.
     diagnostics
         .retain(|borrowed| example.annotations.iter().any(|own| own.severity == borrowed.severity));
     diagnostics.extend(example.annotations);
     add_files(&mut files, example.files);
-    let words = example.words;
+    let mut words = example.words;
+    let section = &reading.document.sections[example.section];
+    let above = &section.rules[..section.rules.partition_point(|rule| rule.line < example.line)];
+    let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
+    words.rules.splice(..0, follows);
     Ok(Case {
         id: example.id,
         line: example.line,
         end_line: example.end_line,
-        section: reading.document.sections[example.section].heading.slug.clone(),
+        section: section.heading.slug.clone(),
         language: example.language,
         phase,
         source,
@@ -131,6 +144,7 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
             stderr: example.stderr,
         },
         features: words.features,
+        variables: example.variables,
         rules: words.rules,
         skip: words.ignore,
         timeout: words.timeout,
@@ -160,7 +174,11 @@ fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOut
             None if annotates(Severity::Warning) => default_phase.max(Phase::Check),
             None => default_phase,
         };
-        return Ok((phase, ExpectedOutcome::Accept));
+        let takes_any_exit = example.takes_any_exit && words.exit.is_none() && phase == Phase::Eval;
+        return Ok((
+            phase,
+            if takes_any_exit { ExpectedOutcome::AcceptAnyExit } else { ExpectedOutcome::Accept },
+        ));
     }
     if words.exit.is_some() {
         return Err("a case cannot both fail and end with `exit=`; keep one".to_owned());

@@ -1,6 +1,6 @@
 //! A block as its document states it, and the ids that such blocks get.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::Reading;
 use super::words::{Role, Words};
@@ -25,6 +25,12 @@ pub struct Example {
     pub stdin: Option<String>,
     pub output: Option<ExpectedText>,
     pub stderr: Option<ExpectedText>,
+    /// With no `exit=`, the program may end with any status.
+    pub takes_any_exit: bool,
+    pub variables: BTreeMap<String, String>,
+    /// An overlay's text around the whole program.
+    pub before: Option<String>,
+    pub after: Option<String>,
 }
 
 impl Example {
@@ -43,26 +49,44 @@ impl Example {
             stdin: None,
             output: None,
             stderr: None,
+            takes_any_exit: false,
+            variables: BTreeMap::new(),
+            before: None,
+            after: None,
         }
     }
 }
 
 /// Names each case by its document, its section, and its `name=` or its ordinal in the section.
-pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example], problems: &mut Vec<Problem>) {
+pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
     for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
-        let mut lines_by_name: HashMap<String, u32> = HashMap::new();
         let cases = section.iter_mut().filter(|example| example.words.role == Role::Case);
         for (example, ordinal) in cases.zip(1_u32..) {
             let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
-            let slug = &reading.document.sections[example.section].heading.slug;
-            example.id = format!("{}::{slug}::{name}", reading.document_id);
-            if let Some(first) = lines_by_name.insert(name, example.line) {
-                let message = format!(
-                    "the case at line {first} has the id `{}` too; give one of them another `name=`",
-                    example.id
-                );
-                problems.push(Problem::error(message).at(example.line));
-            }
+            example.id = id_of(reading, example.section, &name);
+        }
+    }
+}
+
+pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {
+    format!("{}::{}::{name}", reading.document_id, reading.document.sections[section].heading.slug)
+}
+
+/// The error for a `file=` block at `line` with no case after it.
+pub fn stranded(file: &SideFile, line: u32) -> Problem {
+    Problem::error(format!("no case follows the file `{}`; put it before its case", file.name))
+        .at(line)
+}
+
+pub fn refuse_repeated_ids(examples: &[Example], problems: &mut Vec<Problem>) {
+    let mut lines_by_id: HashMap<&str, u32> = HashMap::new();
+    for example in examples.iter().filter(|example| example.words.role == Role::Case) {
+        if let Some(first) = lines_by_id.insert(&example.id, example.line) {
+            let id = &example.id;
+            let message = format!(
+                "the case at line {first} has the id `{id}` too; give one of them another `name=`"
+            );
+            problems.push(Problem::error(message).at(example.line));
         }
     }
 }

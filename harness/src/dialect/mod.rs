@@ -1,19 +1,38 @@
 //! Turns a document's blocks into cases. Knows nothing of who runs them.
 //!
-//! A dialect reads blocks as [`Example`]s, which say only what the document says. Assembly then
-//! puts context in front of them and settles each expectation.
+//! A dialect reads blocks as examples, which say only what the document says. Overlays amend them.
+//! Assembly then puts context in front of them and settles each expectation.
 
 mod annotation;
 mod assemble;
+mod described;
+mod description;
 mod example;
 mod native;
+mod overlay;
+mod rustdoc;
 mod words;
 
+use std::sync::Arc;
+
 use conform_protocol::Phase;
+
+pub use description::Description;
+pub use overlay::Overlay;
 
 use crate::case::Case;
 use crate::document::{Block, Document};
 use crate::problem::Problem;
+use crate::yaml;
+
+/// A way of writing cases in Markdown.
+#[derive(Clone, Debug, Default)]
+pub enum Dialect {
+    #[default]
+    Native,
+    Rustdoc,
+    Described(Arc<Description>),
+}
 
 /// What a dialect is told about the document it reads.
 #[derive(Clone, Copy)]
@@ -21,20 +40,71 @@ pub struct Reading<'a> {
     pub document: &'a Document,
     /// The first part of each case id.
     pub document_id: &'a str,
-    /// The tags whose blocks are cases.
+    /// The tags whose blocks are cases. Every dialect but the native one gets exactly one.
     pub languages: &'a [String],
     /// The phase of blocks that state none.
     pub default_phase: Phase,
 }
 
-/// The cases of a document. What is wrong with it goes to `problems`.
-pub fn cases(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Case> {
-    let examples = native::examples(reading, problems);
-    assemble::cases(reading, examples, problems)
-}
+impl Dialect {
+    pub const BUILT_IN: [&str; 4] = ["native", "commonmark", "rustdoc", "maxon"];
 
-/// The language that a block is written in, if it holds code.
-pub fn language_of(block: &Block) -> Option<&str> {
-    let tag = block.info.tag.as_str();
-    (!native::is_plain(tag) && native::Follower::from_tag(tag).is_none()).then_some(tag)
+    pub fn built_in(name: &str) -> Option<Self> {
+        let described = |text: &str| yaml::parse(text).ok().map(Arc::new).map(Self::Described);
+        match name {
+            "native" => Some(Self::Native),
+            "rustdoc" => Some(Self::Rustdoc),
+            "commonmark" => described(include_str!("commonmark.yaml")),
+            "maxon" => described(include_str!("maxon.yaml")),
+            _ => None,
+        }
+    }
+
+    /// The language of its cases, unless it serves any.
+    pub fn language(&self) -> Option<&str> {
+        match self {
+            Self::Native => None,
+            Self::Rustdoc => Some(rustdoc::LANGUAGE),
+            Self::Described(description) => description.language(),
+        }
+    }
+
+    /// The language that a block is written in, if it holds code.
+    pub fn language_of<'a>(&'a self, block: &'a Block) -> Option<&'a str> {
+        let tag = block.info.tag.as_str();
+        match self {
+            Self::Native => {
+                (!native::is_plain(tag) && native::Follower::from_tag(tag).is_none()).then_some(tag)
+            }
+            Self::Rustdoc => self.language().filter(|_| rustdoc::is_rust(&block.info)),
+            Self::Described(description) => self.language().filter(|_| description.has_tag(tag)),
+        }
+    }
+
+    /// The phase of blocks that state none, where nothing else sets it.
+    pub fn default_phase(&self) -> Phase {
+        match self {
+            Self::Native => Phase::Parse,
+            Self::Rustdoc => Phase::Eval,
+            Self::Described(description) => description.phase.unwrap_or(Phase::Parse),
+        }
+    }
+
+    /// The cases of a document. What is wrong with it goes to `problems`.
+    pub fn cases(
+        &self,
+        reading: Reading<'_>,
+        overlays: &[&Overlay],
+        problems: &mut Vec<Problem>,
+    ) -> Vec<Case> {
+        let mut examples = match self {
+            Self::Native => native::examples(reading, problems),
+            Self::Rustdoc => rustdoc::examples(reading, problems),
+            Self::Described(description) => described::examples(description, reading, problems),
+        };
+        example::assign_ids(reading, &mut examples);
+        overlay::apply(overlays, reading, &mut examples, problems);
+        example::refuse_repeated_ids(&examples, problems);
+        assemble::cases(reading, examples, problems)
+    }
 }

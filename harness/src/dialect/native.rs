@@ -41,7 +41,7 @@ pub fn is_plain(tag: &str) -> bool {
     matches!(tag, "" | "text" | "txt" | "plain" | "plaintext" | "none")
 }
 
-/// The cases and `setup` blocks of a document, with their ids.
+/// The cases and `setup` blocks of a document.
 pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
     let is_language = |tag: &str| reading.languages.iter().any(|language| language == tag);
     example::check_fences(
@@ -59,12 +59,8 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
     for (index, section) in reading.document.sections.iter().enumerate() {
         reader.section(index, &section.items);
     }
-    let Reader { mut examples, files, has_cases, problems, .. } = reader;
-    for (line, file) in files.into_iter().filter(|_| has_cases) {
-        let message = format!("no case follows the file `{}`; put it before its case", file.name);
-        problems.push(Problem::error(message).at(line));
-    }
-    example::assign_ids(reading, &mut examples, problems);
+    let Reader { examples, files, problems, .. } = reader;
+    problems.extend(files.iter().map(|(line, file)| example::stranded(file, *line)));
     examples
 }
 
@@ -82,7 +78,6 @@ struct Reader<'a> {
 #[derive(Default)]
 struct Scope<'a> {
     section: usize,
-    rule: Option<&'a str>,
     /// The words of the `conform:` comments that wait for their fence, each after its line.
     comments: Vec<(u32, &'a str)>,
     /// The index of the last case.
@@ -96,7 +91,6 @@ impl<'a> Reader<'a> {
         let mut scope = Scope { section, ..Scope::default() };
         for item in items {
             match item {
-                Item::Rule(rule) => scope.rule = Some(&rule.id),
                 Item::Comment { text, line } => self.comment(&mut scope, text, *line),
                 Item::Block(block) => {
                     if let Err(problem) = self.block(&mut scope, block) {
@@ -192,13 +186,7 @@ impl<'a> Reader<'a> {
     ) -> Result<(), Problem> {
         let mut words = Words::default();
         for &(line, text) in texts {
-            match words.read(text) {
-                Ok(unknown) => self.problems.extend(unknown.into_iter().map(|word| {
-                    Problem::warning(format!("`{word}` is not a case word, and is passed over"))
-                        .at(line)
-                })),
-                Err(message) => self.problems.push(Problem::error(message).at(line)),
-            }
+            words.read_at(line, text, self.problems);
         }
         words.check_role().map_err(|message| Problem::error(message).at(block.line))?;
         if let Role::File(name) = words.role {
@@ -213,9 +201,7 @@ impl<'a> Reader<'a> {
         let mut example = Example::new(block, scope.section, &block.info.tag, words);
         if example.words.role == Role::Case {
             example.files = self.files.drain(..).map(|(_, file)| file).collect();
-            let follows =
-                scope.rule.filter(|rule| !example.words.rules.iter().any(|id| id == rule));
-            example.words.rules.splice(..0, follows.map(str::to_owned));
+
             (scope.case, scope.foreign) = (Some(self.examples.len()), None);
         }
         for source in example.files.iter().map(|file| &file.source).chain([&example.source]) {

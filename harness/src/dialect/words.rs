@@ -6,7 +6,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 use crate::limits::parse_timeout;
-use crate::problem::nearest;
+use crate::problem::{Problem, nearest};
 
 const FLAGS: [&str; 7] = ["parse", "check", "eval", "fail", "ignore", "setup", "continue"];
 const KEYS: [&str; 8] = ["error", "exit", "name", "rule", "feature", "timeout", "file", "ignore"];
@@ -78,6 +78,34 @@ impl Words {
         Ok(unknown)
     }
 
+    /// Adds the words that stand at `line` of a document.
+    pub fn read_at(&mut self, line: u32, text: &str, problems: &mut Vec<Problem>) {
+        match self.read(text) {
+            Ok(unknown) => problems.extend(unknown.into_iter().map(|word| {
+                Problem::warning(format!("`{word}` is not a case word, and is passed over"))
+                    .at(line)
+            })),
+            Err(message) => problems.push(Problem::error(message).at(line)),
+        }
+    }
+
+    /// Adds later words, which win where both say something.
+    pub fn amend(&mut self, later: Self) {
+        if later.role != Role::Case {
+            self.role = later.role;
+        }
+        self.phase = later.phase.or(self.phase);
+        self.fail |= later.fail;
+        self.codes.extend(later.codes);
+        self.exit = later.exit.or(self.exit);
+        self.name = later.name.or(self.name.take());
+        self.rules.extend(later.rules);
+        self.features.extend(later.features);
+        self.timeout = later.timeout.or(self.timeout);
+        self.ignore = later.ignore.or(self.ignore.take());
+        self.continues |= later.continues;
+    }
+
     /// Refuses words that claim something of a block that is never run.
     pub fn check_role(&self) -> Result<(), String> {
         let role = match self.role {
@@ -94,7 +122,7 @@ impl Words {
     }
 
     /// Whether the word is one of ours.
-    fn take(&mut self, word: &Word<'_>) -> Result<bool, String> {
+    pub fn take(&mut self, word: &Word<'_>) -> Result<bool, String> {
         // Pandoc writes a word as a class.
         let key = word.key.trim_start_matches('.');
         let value = word.value.as_deref().map(str::trim).filter(|value| !value.is_empty());
@@ -206,7 +234,7 @@ fn exit_status(text: &str) -> Result<i32, String> {
     status.map_err(|_| format!("`exit={text}` is not an exit status; write a number from 0 to 255"))
 }
 
-fn case_name(name: &str) -> Result<String, String> {
+pub fn case_name(name: &str) -> Result<String, String> {
     if name.contains(|c: char| c.is_whitespace() || c.is_control()) || name.contains("::") {
         return Err(format!(
             "`{name}` cannot be part of a case id; write a name with no spaces or `::`"
@@ -216,7 +244,7 @@ fn case_name(name: &str) -> Result<String, String> {
 }
 
 /// Features travel in one comma-separated environment variable.
-pub fn feature_name(name: &str) -> Result<String, String> {
+fn feature_name(name: &str) -> Result<String, String> {
     if name.is_empty() || name.contains(|c: char| c == ',' || c.is_control()) {
         return Err(format!("`{name}` is not a feature name; give each feature on its own"));
     }

@@ -22,7 +22,7 @@ pub fn sections(text: &str, body_start: usize) -> Vec<Section> {
         position: (0, count_lines(&text.as_bytes()[..body_start]) + 1),
         slugger: Slugger::new(),
         finished: Vec::new(),
-        current: Section { heading: top, items: Vec::new() },
+        current: Section { heading: top, items: Vec::new(), rules: Vec::new() },
     };
     walk.run();
     walk.finished.push(walk.current);
@@ -107,7 +107,7 @@ impl Walk<'_> {
         let id = rest.lines().next().and_then(|line| line.trim_end().strip_suffix(']'));
         let Some(id) = id.filter(|id| is_rule_id(id)) else { return false };
         let line = self.line_at(offset);
-        self.current.items.push(Item::Rule(Rule { id: id.to_owned(), line }));
+        self.current.rules.push(Rule { id: id.to_owned(), line });
         true
     }
 
@@ -126,7 +126,7 @@ impl Walk<'_> {
         }
         let title = title.trim().to_owned();
         let heading = Heading { slug: self.slugger.slug(&title), title, level, line };
-        let next = Section { heading, items: Vec::new() };
+        let next = Section { heading, items: Vec::new(), rules: Vec::new() };
         self.finished.push(std::mem::replace(&mut self.current, next));
         for html in comments {
             self.html(&html, line);
@@ -191,12 +191,11 @@ impl Walk<'_> {
     }
 
     fn comment(&mut self, text: &str, line: u32) {
-        let item = match text.strip_prefix("rule:").map(str::trim) {
-            Some(id) if is_rule_id(id) => Item::Rule(Rule { id: id.to_owned(), line }),
-            _ if text.is_empty() => return,
-            _ => Item::Comment { text: text.to_owned(), line },
-        };
-        self.current.items.push(item);
+        match text.strip_prefix("rule:").map(str::trim) {
+            Some(id) if is_rule_id(id) => self.current.rules.push(Rule { id: id.to_owned(), line }),
+            _ if text.is_empty() => {}
+            _ => self.current.items.push(Item::Comment { text: text.to_owned(), line }),
+        }
     }
 
     fn unseen_fences<'t>(

@@ -28,6 +28,7 @@ pub struct Document {
 pub struct Section {
     pub heading: Heading,
     pub items: Vec<Item>,
+    pub rules: Vec<Rule>,
 }
 
 /// The heading of a section.
@@ -57,7 +58,6 @@ pub enum Item {
         text: String,
         line: u32,
     },
-    Rule(Rule),
     /// A paragraph or a table.
     Prose,
     /// What looks like a fence, but is not one to a Markdown parser.
@@ -121,9 +121,6 @@ impl Document {
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
-        self.items().filter_map(|item| match item {
-            Item::Rule(rule) => Some(rule),
-            _ => None,
-        })
+        self.sections.iter().flat_map(|section| &section.rules)
     }
 }

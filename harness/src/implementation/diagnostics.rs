@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
+use crate::yaml::Pattern;
+
 /// `error[E0308]: message`, with its place on a later line.
 static RUSTC_HEAD: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"^(?<severity>error|warning|note|help)(?:\[(?<code>[^\]]+)\])?: ?(?<message>.*)$")
@@ -52,12 +54,22 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
     found
 }
 
+/// The diagnostics that a regex of the user's finds in `text`, by the names of its groups.
+pub fn read_with(pattern: &Regex, text: &str, source_name: &str) -> Vec<Diagnostic> {
+    let text = COLOUR.replace_all(text, "");
+    let found = pattern.captures_iter(&text).filter(|captures| !captures[0].is_empty());
+    found
+        .map(|captures| from_captures(&captures, source_name))
+        .filter(|found| found.severity != Severity::Note)
+        .collect()
+}
+
 fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
-    let group = |name: &str| captures.name(name).map(|found| found.as_str().trim());
-    let severity = match group("severity") {
-        Some("error") => Severity::Error,
-        Some("warning") => Severity::Warning,
-        _ => Severity::Note,
+    let group = |name: &str| Pattern::group(captures, name);
+    let severity = match group("severity").map(str::to_lowercase).as_deref() {
+        Some("warning" | "warn" | "w") => Severity::Warning,
+        Some("note" | "help" | "hint" | "info" | "remark") => Severity::Note,
+        _ => Severity::Error,
     };
     let mut diagnostic = Diagnostic::new(severity, group("message").unwrap_or_default());
     // gcc names a warning after its option: `message [-Wunused]`.

@@ -4,11 +4,14 @@
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
 mod command;
+mod definition;
 mod diagnostics;
 mod in_process;
 mod program;
 mod registry;
 mod scratch;
+mod server;
+mod step;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -16,11 +19,14 @@ use std::time::Duration;
 
 use conform_protocol::{Description, Implementation, Phase, Request};
 
+pub use definition::Definition;
 pub use registry::reference_languages;
 pub use scratch::SOURCE_STEM;
 
+use crate::limits::STARTUP_TIME;
 use crate::observation::Observation;
 use crate::problem::Problem;
+use crate::replacement::{self, Replacement};
 
 /// The name of the built-in implementation.
 pub const REFERENCE: &str = "reference";
@@ -31,6 +37,7 @@ pub struct Recipe {
     /// The name under which its results are reported.
     pub name: String,
     kind: Kind,
+    traits: Traits,
 }
 
 #[derive(Clone)]
@@ -38,12 +45,24 @@ enum Kind {
     Reference,
     InProcess(Arc<dyn Implementation>),
     Command(command::Commands),
+    Server(step::Step),
+}
+
+/// What a config can say of an implementation of any kind.
+#[derive(Clone, Default)]
+struct Traits {
+    language: Option<String>,
+    features: Option<Vec<String>>,
+    replacements: Vec<Replacement>,
+    version: Option<step::Step>,
 }
 
 /// An implementation that is ready to be asked.
 pub struct Subject {
     pub name: String,
     pub profile: Profile,
+    /// They apply to its output before that is judged.
+    pub replacements: Vec<Replacement>,
     opener: Box<dyn Opener>,
 }
 
@@ -55,6 +74,8 @@ pub struct Profile {
     pub languages: Vec<String>,
     /// Empty when it has all three.
     pub phases: Vec<Phase>,
+    /// One command stands for several phases.
+    pub merges_phases: bool,
     /// `None` when only asking can tell.
     pub features: Option<Vec<String>>,
 }
@@ -79,58 +100,108 @@ trait Opener: Send + Sync {
 
 impl Recipe {
     pub fn reference() -> Self {
-        Self { name: REFERENCE.to_owned(), kind: Kind::Reference }
+        Self::new(REFERENCE, Kind::Reference)
     }
 
     pub fn in_process(implementation: Arc<dyn Implementation>) -> Self {
-        Self { name: implementation.describe().name, kind: Kind::InProcess(implementation) }
+        Self::new(&implementation.describe().name, Kind::InProcess(implementation))
     }
 
     /// A program that is asked as `PROGRAM parse|check|eval FILE`.
     pub fn binary(program: &Path) -> Self {
         let name = program.display().to_string();
-        let commands = command::Commands::by_phase(vec![name.clone()], Path::new(""));
-        Self { name, kind: Kind::Command(commands) }
+        let step = step::Step::new(name.clone(), Vec::new(), Path::new(""));
+        Self::new(&name, Kind::Command(command::Commands::single(step)))
     }
 
-    /// Reads a value of `--impl`. Relative paths in it start at `base`.
+    /// Reads a value of `--impl` that is not a name from the config. Relative paths start at `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self, Problem> {
-        if text == REFERENCE {
-            return Ok(Self::reference());
-        }
-        let commands = command::Commands::by_phase(program::split(text, base)?, base);
-        Ok(Self { name: text.to_owned(), kind: Kind::Command(commands) })
+        let kind = match text.strip_prefix("server:") {
+            _ if text == REFERENCE => Kind::Reference,
+            Some(command) => Kind::Server(step::Step::parse(command, base)?),
+            None => Kind::Command(command::Commands::single(step::Step::parse(text, base)?)),
+        };
+        Ok(Self::new(text, kind))
+    }
+
+    fn new(name: &str, kind: Kind) -> Self {
+        Self { name: name.to_owned(), kind, traits: Traits::default() }
     }
 
     /// The languages that it is known to implement without being started.
     pub fn languages(&self) -> Option<Vec<String>> {
-        match &self.kind {
-            Kind::Reference => Some(reference_languages()),
-            Kind::InProcess(implementation) => {
+        match (&self.traits.language, &self.kind) {
+            (Some(language), _) => Some(vec![language.clone()]),
+            (None, Kind::Reference) => Some(reference_languages()),
+            (None, Kind::InProcess(implementation)) => {
                 Some(Profile::from(implementation.describe()).languages)
                     .filter(|all| !all.is_empty())
             }
-            Kind::Command(_) => None,
+            (None, Kind::Command(_) | Kind::Server(_)) => None,
         }
     }
 
-    /// Finds the implementation, and learns what it supports.
-    pub fn start(&self) -> Result<Subject, Problem> {
+    /// Whether every program that it needs is there.
+    pub fn can_be_found(&self) -> bool {
+        match &self.kind {
+            Kind::Reference | Kind::InProcess(_) => true,
+            Kind::Command(commands) => commands.resolve().is_ok(),
+            Kind::Server(step) => step.resolve().is_ok(),
+        }
+    }
+
+    /// Finds the implementation and learns what it supports, waiting as long as for a case.
+    pub fn start(&self, timeout: Duration) -> Result<Subject, Problem> {
+        let patience = timeout.max(STARTUP_TIME);
         let in_process = |implementation: Arc<dyn Implementation>| -> (Profile, Box<dyn Opener>) {
             (implementation.describe().into(), Box::new(in_process::InProcess(implementation)))
         };
-        let (profile, opener) = match &self.kind {
+        let (mut profile, opener) = match &self.kind {
             Kind::Reference => in_process(registry::reference()?),
             Kind::InProcess(implementation) => in_process(Arc::clone(implementation)),
-            Kind::Command(commands) => (Profile::default(), Box::new(commands.resolve()?) as _),
+            Kind::Command(commands) => (commands.profile(), Box::new(commands.resolve()?) as _),
+            Kind::Server(step) => {
+                let (description, servers) = server::Servers::start(step.resolve()?, patience)?;
+                (description.into(), Box::new(servers) as _)
+            }
         };
-        Ok(Subject { name: self.name.clone(), profile, opener })
+        profile.features = self.traits.features.clone().or(profile.features);
+        if let Some(step) = &self.traits.version {
+            profile.version = step.resolve()?.first_line(patience)?;
+        }
+        Ok(Subject {
+            name: self.name.clone(),
+            profile,
+            replacements: self.traits.replacements.clone(),
+            opener,
+        })
     }
 }
 
 impl Subject {
     pub fn session(&self) -> Box<dyn Session> {
-        self.opener.open()
+        let session = self.opener.open();
+        if self.replacements.is_empty() {
+            return session;
+        }
+        Box::new(Replacing { session, replacements: self.replacements.clone() })
+    }
+}
+
+/// A session whose output goes through replacements.
+struct Replacing {
+    session: Box<dyn Session>,
+    replacements: Vec<Replacement>,
+}
+
+impl Session for Replacing {
+    fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
+        let mut observation = self.session.ask(request, timeout)?;
+        for stream in [&mut observation.stdout, &mut observation.stderr] {
+            stream.text =
+                replacement::apply_all(&self.replacements, std::mem::take(&mut stream.text));
+        }
+        Ok(observation)
     }
 }
 
@@ -161,6 +232,7 @@ impl From<Description> for Profile {
             version: description.version,
             languages: description.languages.iter().map(|tag| tag.to_lowercase()).collect(),
             phases: description.phases,
+            merges_phases: false,
             features: Some(description.features),
         }
     }

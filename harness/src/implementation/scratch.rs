@@ -5,21 +5,22 @@ use std::io;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use conform_protocol::Request;
-use tempfile::TempDir;
+use walkdir::WalkDir;
+
+use crate::os;
 
 /// The name of the program's file, without its extension.
 pub const SOURCE_STEM: &str = "case";
 
 pub struct Scratch {
-    folder: TempDir,
+    folder: PathBuf,
     /// The name of the program's file in the folder.
     pub source_name: String,
 }
 
 impl Scratch {
-    /// Writes the request's source and further files.
-    pub fn new(request: &Request, extension: &str) -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix("conform-").tempdir()?;
+    /// Writes the request's further files, and its source if the command reads that from a file.
+    pub fn new(request: &Request, extension: &str, holds_source: bool) -> io::Result<Self> {
         // A fence tag can hold anything, a path separator included.
         let extension =
             extension.replace(|c: char| !c.is_alphanumeric() && !"+-._".contains(c), "_");
@@ -29,17 +30,21 @@ impl Scratch {
         while is_taken(&source_name) {
             source_name.insert(0, '_');
         }
+        let folder = tempfile::Builder::new().prefix("conform-").tempdir()?.keep();
+        let scratch = Self { folder, source_name };
         for (name, text) in &request.files {
-            let path = folder.path().join(name);
+            let path = scratch.folder.join(name);
             path.parent().map_or(Ok(()), fs::create_dir_all)?;
             fs::write(path, text)?;
         }
-        fs::write(folder.path().join(&source_name), &request.source)?;
-        Ok(Self { folder, source_name })
+        if holds_source {
+            fs::write(scratch.source_path(), &request.source)?;
+        }
+        Ok(scratch)
     }
 
     pub fn folder(&self) -> &Path {
-        self.folder.path()
+        &self.folder
     }
 
     pub fn source_path(&self) -> PathBuf {
@@ -51,6 +56,26 @@ impl Scratch {
         let folder = self.folder().to_string_lossy();
         if text.contains(&*folder) {
             *text = text.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&*folder, ".");
+        }
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        /// A process that has just been killed may still finish creating a file.
+        const ATTEMPTS: usize = 5;
+        if fs::remove_dir(&self.folder).is_ok() {
+            return;
+        }
+        for _ in 0..ATTEMPTS {
+            if fs::remove_dir_all(&self.folder).is_ok() || !self.folder.exists() {
+                return;
+            }
+            // The program may have left a folder that even its owner cannot write to.
+            let entries = WalkDir::new(&self.folder).follow_root_links(false).into_iter().flatten();
+            entries
+                .filter(|entry| entry.file_type().is_dir())
+                .for_each(|entry| os::unlock(entry.path()));
         }
     }
 }

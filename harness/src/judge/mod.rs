@@ -70,7 +70,8 @@ pub enum Stream {
 /// Compares what happened with what the case expects.
 pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let expectation = &case.expectation;
-    let accepts = expectation.outcome == ExpectedOutcome::Accept;
+    let accepts = !expectation.outcome.is_rejection();
+    let takes_any_exit = expectation.outcome == ExpectedOutcome::AcceptAnyExit;
     let is_as_expected = match observation.outcome {
         Outcome::Unsupported(ref why) => return Judgement::Skip(why.clone()),
         Outcome::Crashed(ref how) => return Judgement::Crash(format!("the implementation {how}")),
@@ -81,19 +82,22 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
             ));
         }
         Outcome::Flooded => return Judgement::Fail(vec![Mismatch::Flooded]),
-        Outcome::Exited { status } if expectation.exit == Some(status) => accepts,
+        Outcome::Exited { status } if takes_any_exit || expectation.exit == Some(status) => accepts,
         Outcome::Exited { status } => {
             return Judgement::Crash(format!(
                 "the implementation exited with status {status} in eval; expected: {}",
                 expectation.describe(case.phase)
             ));
         }
-        Outcome::Accepted { exit } => accepts && exit == expectation.exit.unwrap_or(0),
+        Outcome::Accepted { exit } => {
+            accepts && (takes_any_exit || exit == expectation.exit.unwrap_or(0))
+        }
         Outcome::Rejected { by, exit } => match expectation.outcome {
             ExpectedOutcome::Accept => {
                 exit.is_some_and(|status| status != 0) && exit == expectation.exit
             }
-            ExpectedOutcome::Reject => by == Rejecter::Phase(case.phase),
+            ExpectedOutcome::AcceptAnyExit => exit.is_some(),
+            ExpectedOutcome::Reject => by.includes(case.phase),
             ExpectedOutcome::RejectStatically => by != Rejecter::Phase(Phase::Eval),
         },
     };
@@ -173,6 +177,7 @@ fn describe(outcome: &Outcome, asked: Phase) -> String {
         Outcome::Rejected { by: Rejecter::Phase(phase), .. } => {
             format!("it was rejected by {phase}")
         }
+        Outcome::Rejected { by: Rejecter::Among { .. }, .. } => "it was rejected".to_owned(),
         Outcome::Rejected { .. } => "it was rejected, with no phase stated".to_owned(),
         _ => "it was accepted".to_owned(),
     }

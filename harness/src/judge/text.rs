@@ -19,6 +19,7 @@ pub fn comparable(text: &str) -> String {
 pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
     match matching {
         Matching::Exact => expected == actual,
+        Matching::Trimmed => expected.trim() == actual.trim(),
         Matching::Pattern => lines_match(&lines(expected), &lines(actual)),
     }
 }

@@ -5,6 +5,7 @@
 
 #[cfg(any(test, not(unix)))]
 mod portable;
+mod strays;
 #[cfg(unix)]
 mod unix;
 
@@ -13,9 +14,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
 #[cfg(not(unix))]
-pub use portable::{Process, catch_interruptions, is_executable};
+pub use portable::{Process, catch_interruptions, is_executable, unlock};
+pub use strays::kill_strays;
 #[cfg(unix)]
-pub use unix::{Process, catch_interruptions, is_executable};
+pub use unix::{Process, catch_interruptions, is_executable, unlock};
 
 /// The number of the signal that asked the harness to stop, or 0.
 static INTERRUPTION: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -75,7 +77,7 @@ mod tests {
     macro_rules! contract {
         ($version:ident) => {
             mod $version {
-                use super::super::$version::{Process, catch_interruptions, is_executable};
+                use super::super::$version::{Process, catch_interruptions, is_executable, unlock};
                 use super::*;
 
                 fn finish(script: &str, input: &[u8], time: Duration) -> (Event, Output) {
@@ -106,6 +108,21 @@ mod tests {
                 fn a_hang_times_out() {
                     let (event, _) = finish("exec sleep 600", b"", Duration::from_millis(50));
                     assert_eq!(event, Event::TimedOut);
+                }
+
+                #[test]
+                fn an_unlocked_folder_is_writable() {
+                    let folder = tempfile::tempdir().unwrap();
+                    assert!(
+                        Command::new("chmod")
+                            .arg("500")
+                            .arg(folder.path())
+                            .status()
+                            .unwrap()
+                            .success()
+                    );
+                    unlock(folder.path());
+                    assert!(!folder.path().metadata().unwrap().permissions().readonly());
                 }
 
                 #[test]

@@ -36,6 +36,15 @@ pub fn is_executable(path: &Path) -> bool {
     path.is_file()
 }
 
+/// Makes a scratch folder removable. If that fails, so does removing it.
+#[expect(clippy::permissions_set_readonly_false, reason = "the folder is about to be removed")]
+pub fn unlock(folder: &Path) {
+    if let Ok(mut permissions) = folder.metadata().map(|metadata| metadata.permissions()) {
+        permissions.set_readonly(false);
+        let _ = std::fs::set_permissions(folder, permissions);
+    }
+}
+
 /// A running child. Dropping it kills the child.
 pub struct Process {
     child: Child,

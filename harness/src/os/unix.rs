@@ -6,6 +6,7 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Once, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -31,7 +32,7 @@ pub fn catch_interruptions() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         let Ok((reader, writer)) = UnixStream::pair() else { return };
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain((!ignores_hangup()).then_some(SIGHUP)) {
             // If registering fails, the signal keeps its default, which also ends the run.
             let _ = signal_hook::flag::register_usize(
                 signal,
@@ -48,6 +49,20 @@ pub fn catch_interruptions() {
 
 pub fn is_executable(path: &Path) -> bool {
     path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+}
+
+/// Makes a scratch folder removable. If that fails, so does removing it.
+pub fn unlock(folder: &Path) {
+    let _ = rustix::fs::chmod(folder, rustix::fs::Mode::RWXU);
+}
+
+/// Whether `nohup` or its like started the harness. Only Linux tells.
+fn ignores_hangup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 1)
 }
 
 /// A running child. Dropping it kills the child and every process in its group.
@@ -67,6 +82,7 @@ impl Process {
     /// Starts `command` with three pipes of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        super::strays::mark(command);
         // No `pre_exec`, so that the standard library can use `posix_spawn`.
         let mut child = command.process_group(0).spawn()?;
         Ok(Self {
@@ -101,7 +117,10 @@ impl Process {
         let now = Instant::now();
         let is_drained = self.child.stdout.is_none() && self.child.stderr.is_none();
         let until = match self.ended {
-            _ if interruption().is_some() => return Ok(Event::Interrupted),
+            _ if interruption().is_some() => {
+                self.forward_interruption();
+                return Ok(Event::Interrupted);
+            }
             Some((exit, _)) if is_drained => return Ok(Event::Ended(exit)),
             Some((_, drain_end)) => drain_end,
             None if self.exit_descriptor.is_some() => deadline,
@@ -126,6 +145,18 @@ impl Process {
             None if now >= deadline => Event::TimedOut,
             _ => Event::Progress,
         })
+    }
+
+    /// Gives the child's group the signal that the harness got, and a moment to tidy up.
+    fn forward_interruption(&self) {
+        let number = i32::try_from(INTERRUPTION.load(Ordering::Relaxed)).ok();
+        if let Some(signal) = number.and_then(Signal::from_named_raw) {
+            let _ = kill_process_group(Pid::from_child(&self.child), signal);
+        }
+        let deadline = Instant::now() + DRAIN_TIME;
+        while matches!(self.exit(), Ok(None)) && Instant::now() < deadline {
+            std::thread::sleep(EXIT_CHECK);
+        }
     }
 
     /// Which of standard output, standard error, input, exit and interruption are ready.

@@ -6,7 +6,7 @@ use super::load::Parsed;
 use super::sources::{Membership, Source};
 use super::{Assignment, Options};
 use crate::config::{Config, Suite};
-use crate::dialect;
+use crate::dialect::Dialect;
 use crate::document::Document;
 use crate::implementation::{Recipe, reference_languages};
 use crate::problem::Problem;
@@ -51,7 +51,9 @@ impl<'a> Roster<'a> {
         let mut by_suite = Vec::new();
         for suite in &config.suites {
             let named = suite.implementations.0.iter().map(|text| {
-                Recipe::parse(text, &config.folder).map_err(|problem| config.blame(text, problem))
+                config
+                    .recipe(text, &config.folder)
+                    .map_err(|problem| config.file.blame(text, problem))
             });
             let given = options.implementations.clone();
             by_suite.push(enrol(if given.is_empty() {
@@ -105,12 +107,12 @@ impl<'a> Roster<'a> {
     /// every suite the suite for its language.
     pub fn choose_languages(&mut self, documents: &mut [Parsed]) {
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-        for language in documents
-            .iter()
-            .flat_map(|parsed| parsed.document.blocks())
-            .filter_map(dialect::language_of)
-        {
-            *counts.entry(language).or_default() += 1;
+        for parsed in &*documents {
+            let dialect = self.dialect(parsed.source.membership.suites().first().copied());
+            for language in parsed.document.blocks().filter_map(|block| dialect.language_of(block))
+            {
+                *counts.entry(language).or_default() += 1;
+            }
         }
         let first = self.config.suites.first().and_then(|suite| suite.lang.as_deref());
         let commonest = counts.iter().rev().max_by_key(|(_, count)| **count).map(|(tag, _)| *tag);
@@ -131,10 +133,10 @@ impl<'a> Roster<'a> {
                 *borrowed = self.config.suites.iter().position(|suite| match &suite.lang {
                     Some(lang) => {
                         wanted.is_none_or(|wanted| wanted == lang)
-                            && parsed
-                                .document
-                                .blocks()
-                                .any(|block| dialect::language_of(block) == Some(lang))
+                            && parsed.document.blocks().any(|block| {
+                                block.info.tag == *lang
+                                    || suite.dialect.language_of(block) == Some(lang)
+                            })
                     }
                     None => false,
                 });
@@ -148,6 +150,12 @@ impl<'a> Roster<'a> {
 
     pub fn suite(&self, index: usize) -> &'a Suite {
         &self.config.suites[index]
+    }
+
+    /// The dialect of a document with the settings of `suite`.
+    pub fn dialect(&self, suite: Option<usize>) -> &'a Dialect {
+        let of_suite = suite.map(|index| &self.suite(index).dialect);
+        self.options.dialect.as_ref().or(of_suite).unwrap_or(&Dialect::Native)
     }
 
     /// Who runs what in a document with the settings of `suite`.

@@ -1,12 +1,11 @@
 //! Reads one file, and gives its cases the settings of their document and suite.
 
-use conform_protocol::Phase;
-
 use super::language::Roster;
+use super::overlays::Overlays;
 use super::sources::{Membership, Source};
 use super::{Options, PlannedDocument};
 use crate::config::Suite;
-use crate::dialect::{self, Reading};
+use crate::dialect::{Dialect, Overlay, Reading};
 use crate::discovery::slashed;
 use crate::document::{Document, Standing};
 use crate::limits::DEFAULT_TIMEOUT;
@@ -45,11 +44,10 @@ pub fn cases(
     parsed: Parsed,
     options: &Options,
     roster: &Roster<'_>,
+    overlays: &Overlays,
 ) -> (Vec<PlannedDocument>, Vec<Problem>) {
-    let suites: Vec<Option<usize>> = match &parsed.source.membership {
-        Membership::Inside(suites) => suites.iter().copied().map(Some).collect(),
-        Membership::Outside { borrowed, .. } => vec![*borrowed],
-    };
+    let suites = parsed.source.membership.suites();
+    let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
     let mut problems: Vec<Problem> = parsed.warning.iter().cloned().collect();
     let mut planned: Vec<PlannedDocument> = Vec::new();
     for suite in suites {
@@ -66,15 +64,30 @@ pub fn cases(
         }
         let no_suite = Suite::default();
         let settings = suite.map_or(&no_suite, |index| roster.suite(index));
+        let dialect = roster.dialect(suite);
+        // Any other dialect reads one language.
+        let chosen = options
+            .language
+            .as_ref()
+            .or(settings.lang.as_ref())
+            .filter(|_| !matches!(dialect, Dialect::Native));
+        let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
-        let mut document = plan(&parsed, options, settings, roster.known_languages(), &mut found);
+        let mut document = plan(
+            &parsed,
+            options,
+            settings,
+            Lens { dialect, languages, overlays: &overlays.of(suite) },
+            &mut found,
+        );
         document
             .cases
             .retain(|case| assignments.iter().any(|it| it.languages.contains(&case.language)));
         document.assignments = assignments;
-        if planned.is_empty() {
-            problems.extend(found);
+        if !planned.is_empty() {
+            found.retain(|problem| !problems.contains(problem));
         }
+        problems.extend(found);
         if planned.is_empty() || !document.cases.is_empty() {
             planned.push(document);
         }
@@ -88,11 +101,18 @@ pub fn cases(
     (planned, problems.into_iter().map(|problem| problem.in_file(&path)).collect())
 }
 
+/// How a document's blocks are read.
+struct Lens<'a> {
+    dialect: &'a Dialect,
+    languages: &'a [String],
+    overlays: &'a [&'a Overlay],
+}
+
 fn plan(
     parsed: &Parsed,
     options: &Options,
     suite: &Suite,
-    languages: &[String],
+    lens: Lens<'_>,
     problems: &mut Vec<Problem>,
 ) -> PlannedDocument {
     let Parsed { source, document, .. } = parsed;
@@ -101,9 +121,13 @@ fn plan(
         front_matter.id.as_deref().map(str::trim).filter(|id| !id.is_empty()).map(without_spaces);
     let id = own_id.clone().unwrap_or_else(|| without_spaces(&source.path_id));
     let defaults = front_matter.defaults.unwrap_or_default();
-    let default_phase = options.phase.or(defaults.phase).or(suite.phase).unwrap_or(Phase::Parse);
-    let mut cases =
-        dialect::cases(Reading { document, document_id: &id, languages, default_phase }, problems);
+    let default_phase =
+        options.phase.or(defaults.phase).or(suite.phase).unwrap_or(lens.dialect.default_phase());
+    let mut cases = lens.dialect.cases(
+        Reading { document, document_id: &id, languages: lens.languages, default_phase },
+        lens.overlays,
+        problems,
+    );
 
     let standing = front_matter.standing();
     for case in &mut cases {

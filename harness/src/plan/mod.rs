@@ -2,6 +2,7 @@
 
 mod language;
 mod load;
+mod overlays;
 mod selection;
 mod sources;
 
@@ -16,6 +17,7 @@ pub use selection::{Condition, Selection};
 
 use crate::case::Case;
 use crate::config::Config;
+use crate::dialect::Dialect;
 use crate::implementation::Recipe;
 use crate::problem::Problem;
 use crate::report::DocumentRecord;
@@ -27,6 +29,8 @@ pub struct Options {
     pub implementations: Vec<Recipe>,
     /// In lower case.
     pub language: Option<String>,
+    pub dialect: Option<Dialect>,
+    pub overlays: Vec<PathBuf>,
     pub phase: Option<Phase>,
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
@@ -75,7 +79,8 @@ impl Plan {
     /// Like [`Plan::new`], but parses only the documents that may hold the case `id`, where that
     /// cannot change the outcome. A test runner that starts a process for each case needs this.
     pub fn narrowed(options: &Options, config: &Config, id: Option<&str>) -> Result<Self, Problem> {
-        let mut problems = config.warnings.clone();
+        let mut problems = Vec::from_iter(config.file.warning.clone());
+        let overlays = overlays::Overlays::read(options, config, &mut problems)?;
         let mut roster = language::Roster::new(options, config)?;
         let sources = sources::find(options, config, &mut problems)?;
         let id = id.filter(|_| !roster.needs_census(&sources));
@@ -90,8 +95,10 @@ impl Plan {
         }
         let tags = language::census(documents.iter().map(|parsed| &parsed.document));
         roster.choose_languages(&mut documents);
-        let loaded: Vec<_> =
-            documents.into_par_iter().map(|parsed| load::cases(parsed, options, &roster)).collect();
+        let loaded: Vec<_> = documents
+            .into_par_iter()
+            .map(|parsed| load::cases(parsed, options, &roster, &overlays))
+            .collect();
 
         let mut plan = Self {
             implementations: roster.into_recipes(),
@@ -103,6 +110,9 @@ impl Plan {
         for (document, problems) in loaded {
             plan.documents.extend(document);
             plan.problems.extend(problems);
+        }
+        if id.is_none() {
+            plan.problems.extend(overlays.unmatched(&plan.documents));
         }
         plan.refuse_repeated_ids();
         plan.select(&options.selection);

@@ -33,6 +33,16 @@ pub enum Membership {
     },
 }
 
+impl Membership {
+    /// The suites whose settings it takes.
+    pub fn suites(&self) -> &[usize] {
+        match self {
+            Self::Inside(suites) => suites,
+            Self::Outside { borrowed, .. } => borrowed.as_slice(),
+        }
+    }
+}
+
 /// A file or folder from which ids are counted.
 struct Root {
     path: PathBuf,
@@ -85,7 +95,7 @@ pub fn find(
     for root in searched {
         if root.suite.is_some() && !root.path.exists() {
             let message = format!("the suite's path `{}` does not exist; correct it", root.written);
-            problems.push(config.blame(&root.written, Problem::error(message)));
+            problems.push(config.file.blame(&root.written, Problem::error(message)));
             continue;
         }
         for file in discovery::documents(&root.path, problems) {

@@ -45,6 +45,12 @@ pub struct ImplementationRecord {
     /// Empty when it is not known.
     #[serde(default)]
     pub version: String,
+    /// False when one command stands for several phases, so that a rejection's phase is unknown.
+    #[serde(default = "yes")]
+    pub phases_told_apart: bool,
+    /// The replacements that its output went through before it was compared.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub replacements: Vec<String>,
 }
 
 /// A document that was read.
@@ -166,6 +172,30 @@ impl Report {
         }
     }
 
+    /// Whether an implementation crashed on every one of many cases, which says nothing about any.
+    pub fn is_broken(&self, implementation: &str) -> bool {
+        const ENOUGH_TO_TELL: usize = 20;
+        let results = self.results().map(|(_, result)| result);
+        let mut ran = results.filter(|result| {
+            result.implementation == implementation && result.verdict != Verdict::Skip
+        });
+        let crashes = ran.try_fold(0, |count, result| {
+            (result.verdict == Verdict::Crash && !result.known).then_some(count + 1)
+        });
+        crashes.is_some_and(|count| count >= ENOUGH_TO_TELL)
+    }
+
+    pub fn explain_broken_implementations(&self) -> Vec<Problem> {
+        let broken = self.implementations.iter().filter(|record| self.is_broken(&record.name));
+        let explain = |record: &ImplementationRecord| {
+            Problem::error(format!(
+                "`{}` crashed on every case, so only the first is shown; check that its command is right",
+                record.name
+            ))
+        };
+        broken.map(explain).collect()
+    }
+
     /// A run that skipped everything has shown nothing.
     pub fn explain_if_all_skipped(&self) -> Option<Problem> {
         let (record, first) = self.results().next()?;
@@ -178,6 +208,18 @@ impl Report {
                 first.reason.as_deref().unwrap_or_default(),
             ))
         })
+    }
+}
+
+impl ImplementationRecord {
+    /// What a reader must know before trusting its passes.
+    pub fn caveats(&self) -> Vec<String> {
+        let merged = "Phases were not told apart: one command stands for several.";
+        let replaced = self
+            .replacements
+            .iter()
+            .map(|replacement| format!("Its output was compared after replacing {replacement}."));
+        (!self.phases_told_apart).then(|| merged.to_owned()).into_iter().chain(replaced).collect()
     }
 }
 

@@ -34,7 +34,15 @@ pub fn paint(style: Style, text: &str) -> String {
 /// Each failure in spec order, then the summary by document.
 pub fn run(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
+        let names = report.implementations.iter().map(|record| record.name.as_str());
+        let broken: Vec<&str> = names.filter(|name| report.is_broken(name)).collect();
+        let mut shown = BTreeSet::new();
         for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
+            if broken.contains(&result.implementation.as_str())
+                && !shown.insert(&result.implementation)
+            {
+                continue;
+            }
             writeln!(f, "{}", failure(record, result))?;
         }
         summary(f, report)
@@ -243,7 +251,13 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
         }
         let name =
             inert::line(format!("{} {}", implementation.name, implementation.version).trim_end());
-        writeln!(f, "\n{} on {name}{}", totals.join("; "), if is_comparison { "\n" } else { "" })?;
+        writeln!(f, "\n{} on {name}", totals.join("; "))?;
+        for caveat in implementation.caveats() {
+            writeln!(f, "  {}", paint(DIM, &caveat))?;
+        }
+        if is_comparison {
+            writeln!(f)?;
+        }
     }
     if !report.complete {
         writeln!(

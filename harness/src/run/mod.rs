@@ -76,6 +76,7 @@ pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Re
     });
     report.complete = complete;
     report.implementations = bench.records();
+    report.problems.extend(report.explain_broken_implementations());
     if complete {
         report.problems.extend(report.explain_if_all_skipped());
     }

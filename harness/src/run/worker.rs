@@ -33,9 +33,11 @@ impl Bench {
                     .any(|case| document.implementations_of(case).any(|needed| needed == index))
             })
         };
+        let timeout =
+            plan.documents.iter().map(|document| document.timeout).max().unwrap_or_default();
         let recipes = plan.implementations.iter().enumerate();
         recipes
-            .map(|(index, recipe)| is_needed(index).then(|| recipe.start()).transpose())
+            .map(|(index, recipe)| is_needed(index).then(|| recipe.start(timeout)).transpose())
             .collect::<Result<_, _>>()
             .map(Self)
     }
@@ -44,6 +46,8 @@ impl Bench {
         let record = |subject: &Subject| ImplementationRecord {
             name: subject.name.clone(),
             version: subject.profile.version.clone(),
+            phases_told_apart: !subject.profile.merges_phases,
+            replacements: subject.replacements.iter().map(ToString::to_string).collect(),
         };
         self.0.iter().flatten().map(record).collect()
     }
@@ -136,5 +140,6 @@ fn request(case: &Case) -> Request {
     request.files =
         case.files.iter().map(|file| (file.name.clone(), file.source.text().to_owned())).collect();
     request.stdin.clone_from(&case.stdin);
+    request.variables.clone_from(&case.variables);
     request
 }

@@ -1,5 +1,8 @@
 //! The one door to the YAML library: bounded parsing, with errors that carry a line.
 
+mod fields;
+mod file;
+
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -11,6 +14,9 @@ use serde::de::{
     VariantAccess, Visitor,
 };
 use serde::{Deserialize, Serialize};
+
+pub use fields::{Entries, OneOrMany, Pattern, Shorthand, Texts, Timeout, VersionOne, converted};
+pub use file::YamlFile;
 
 use crate::limits::{YAML_DEPTH, YAML_EXPANSION};
 use crate::problem::{Problem, nearest};
@@ -234,87 +240,5 @@ impl<'de> Visitor<'de> for Children<'_> {
             }
         }
         Ok(Value::Map(entries))
-    }
-}
-
-/// A list in a YAML file, where a single item may stand without the brackets.
-#[derive(Clone, Debug, Default)]
-pub struct Texts(pub Vec<String>);
-
-impl<'de> Deserialize<'de> for Texts {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct OneOrMany;
-
-        impl<'de> Visitor<'de> for OneOrMany {
-            type Value = Texts;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("text, or a list of texts")
-            }
-
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Texts, E> {
-                Ok(Texts(vec![text.to_owned()]))
-            }
-
-            fn visit_unit<E: de::Error>(self) -> Result<Texts, E> {
-                Ok(Texts::default())
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Texts, A::Error> {
-                Vec::deserialize(de::value::SeqAccessDeserializer::new(list)).map(Texts)
-            }
-        }
-
-        deserializer.deserialize_any(OneOrMany)
-    }
-}
-
-/// Reads a scalar and converts it, so that a refusal carries the scalar's own line.
-pub fn converted<'de, D, T>(
-    deserializer: D,
-    convert: fn(&str) -> Result<T, String>,
-) -> Result<T, D::Error>
-where
-    D: Deserializer<'de>,
-{
-    struct Converter<T>(fn(&str) -> Result<T, String>);
-
-    impl<T> Visitor<'_> for Converter<T> {
-        type Value = T;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("text")
-        }
-
-        fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-            self.0(text).map_err(E::custom)
-        }
-    }
-
-    deserializer.deserialize_str(Converter(convert))
-}
-
-/// A time-out in a YAML file.
-#[derive(Clone, Copy, Debug)]
-pub struct Timeout(pub std::time::Duration);
-
-impl<'de> Deserialize<'de> for Timeout {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        converted(deserializer, crate::limits::parse_timeout).map(Self)
-    }
-}
-
-/// The `version` key of a stored file whose format is at version 1.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct VersionOne;
-
-impl<'de> Deserialize<'de> for VersionOne {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        converted(deserializer, |version| match version {
-            "1" => Ok(Self),
-            _ => Err(format!(
-                "this conform reads version 1 of this file, not `{version}`; upgrade conform"
-            )),
-        })
     }
 }

@@ -1,0 +1,157 @@
+//! A named implementation, as `conform.yaml` describes it.
+
+use std::collections::BTreeMap;
+use std::convert::Infallible;
+use std::path::Path;
+use std::str::FromStr;
+
+use conform_protocol::Phase;
+use serde::Deserialize;
+
+use super::command::Commands;
+use super::step::Step;
+use super::{Kind, Recipe, Traits};
+use crate::problem::Problem;
+use crate::replacement::Replacement;
+use crate::yaml::{OneOrMany, Pattern, Shorthand, Texts};
+
+const DIAGNOSTIC_GROUPS: [&str; 6] = ["severity", "code", "message", "file", "line", "column"];
+
+/// An entry under `implementations:`. Text alone is its `command`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Definition {
+    /// Anything that `--impl` takes, but a name.
+    command: Option<String>,
+    parse: Steps,
+    check: Steps,
+    eval: Steps,
+    lang: Option<String>,
+    extension: Option<String>,
+    env: BTreeMap<String, String>,
+    variables: BTreeMap<String, String>,
+    rejects: Option<OneOrMany<u8>>,
+    diagnostics: Option<Pattern>,
+    replace: OneOrMany<Replacement>,
+    features: Option<Texts>,
+    version: Option<String>,
+}
+
+type Steps = OneOrMany<Shorthand<StepDefinition>>;
+
+/// One step of a phase. Text alone is its `run`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StepDefinition {
+    run: String,
+    rejects: Option<OneOrMany<u8>>,
+}
+
+impl Definition {
+    /// The recipe called `name`, whose relative paths start at `base`.
+    pub fn recipe(&self, name: &str, base: &Path) -> Result<Recipe, Problem> {
+        let refuse = |fault: &str| Problem::error(format!("the implementation `{name}` {fault}"));
+        let has_phases =
+            [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty());
+        let mut kind = match (&self.command, has_phases) {
+            (Some(_), true) => {
+                return Err(refuse("has both `command` and a phase's steps; keep one"));
+            }
+            (None, false) => {
+                return Err(refuse(
+                    "has no command; give it `command`, or `parse`, `check` or `eval`",
+                ));
+            }
+            (None, true) => Kind::Command(self.by_phase(base, refuse)?),
+            (Some(command), false) => {
+                let mut kind = Recipe::parse(command, base)?.kind;
+                if let Kind::Command(commands) = &mut kind {
+                    commands.steps_mut().for_each(|step| self.configure(step, None));
+                }
+                kind
+            }
+        };
+        match &mut kind {
+            Kind::Command(commands) => {
+                let mut groups =
+                    self.diagnostics.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
+                if let Some(unknown) = groups.find(|group| !DIAGNOSTIC_GROUPS.contains(group)) {
+                    let known = DIAGNOSTIC_GROUPS.join(", ");
+                    return Err(refuse(&format!(
+                        "has a `diagnostics` group `{unknown}`; name the groups {known}"
+                    )));
+                }
+                commands.extension =
+                    self.extension.as_ref().map(|text| text.trim_start_matches('.').to_owned());
+                commands.diagnostics = self.diagnostics.clone().map(|pattern| pattern.0);
+                commands.variables.clone_from(&self.variables);
+            }
+            _ if self.extension.is_some()
+                || self.rejects.is_some()
+                || self.diagnostics.is_some()
+                || !self.variables.is_empty() =>
+            {
+                return Err(refuse(
+                    "starts no process for a case; remove `extension`, `rejects`, `diagnostics` and `variables`",
+                ));
+            }
+            Kind::Server(step) => self.configure(step, None),
+            Kind::Reference | Kind::InProcess(_) => {}
+        }
+        let mut version =
+            self.version.as_ref().map(|command| Step::parse(command, base)).transpose()?;
+        version.iter_mut().for_each(|step| self.configure(step, None));
+        let traits = Traits {
+            language: self.lang.as_ref().map(|tag| tag.to_lowercase()),
+            features: self.features.clone().map(|features| features.0),
+            replacements: self.replace.0.clone(),
+            version,
+        };
+        Ok(Recipe { traits, ..Recipe::new(name, kind) })
+    }
+
+    fn by_phase(&self, base: &Path, refuse: impl Fn(&str) -> Problem) -> Result<Commands, Problem> {
+        let mut by_phase = BTreeMap::new();
+        for (phase, definitions) in
+            Phase::ALL.into_iter().zip([&self.parse, &self.check, &self.eval])
+        {
+            let mut steps = Vec::new();
+            for Shorthand(definition) in &definitions.0 {
+                let mut step = Step::parse(&definition.run, base)?;
+                self.configure(&mut step, definition.rejects.as_ref());
+                steps.push(step);
+            }
+            if !steps.is_empty() && !steps.iter().any(|step| step.reads_source || step.takes_file())
+            {
+                return Err(refuse(&format!(
+                    "never reads the source in `{phase}`; add `{{file}}` to its command"
+                )));
+            }
+            by_phase.insert(phase, steps);
+        }
+        Ok(Commands::by_phase(by_phase))
+    }
+
+    fn configure(&self, step: &mut Step, rejects: Option<&OneOrMany<u8>>) {
+        step.environment.clone_from(&self.env);
+        if let Some(statuses) = rejects.or(self.rejects.as_ref()) {
+            step.rejects = statuses.0.iter().copied().map(i32::from).collect();
+        }
+    }
+}
+
+impl FromStr for Definition {
+    type Err = Infallible;
+
+    fn from_str(command: &str) -> Result<Self, Infallible> {
+        Ok(Self { command: Some(command.to_owned()), ..Self::default() })
+    }
+}
+
+impl FromStr for StepDefinition {
+    type Err = Infallible;
+
+    fn from_str(run: &str) -> Result<Self, Infallible> {
+        Ok(Self { run: run.to_owned(), rejects: None })
+    }
+}

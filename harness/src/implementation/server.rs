@@ -1,0 +1,212 @@
+//! Asks a long-lived process that speaks JSON lines. Each worker has one of its own.
+//!
+//! Whatever goes wrong while a request is open is that case's crash or time-out. The server is
+//! then killed, and the next case gets a fresh one.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use conform_protocol::{Description, PROTOCOL_VERSION, Request, Response};
+use serde::de::DeserializeOwned;
+
+use super::step::Step;
+use super::{Halt, Opener, Session};
+use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
+use crate::observation::{Observation, Outcome};
+use crate::os::{Event, Output, Process};
+use crate::problem::Problem;
+
+/// Starts the servers of one implementation.
+#[derive(Clone)]
+pub struct Servers {
+    step: Step,
+    /// How long a server may take over its first line.
+    patience: Duration,
+    /// The server that gave the description, until a worker takes it.
+    first: Arc<Mutex<Option<Server>>>,
+}
+
+struct ServerSession {
+    servers: Servers,
+    server: Option<Server>,
+    /// The id of the last request. It goes on counting across restarts.
+    id: u64,
+}
+
+struct Server {
+    process: Process,
+    output: Output,
+}
+
+/// Why there is no message to read.
+enum Silence {
+    /// What the server did, as a sentence without its subject.
+    Broke(String),
+    TimedOut,
+    Interrupted,
+}
+
+impl Servers {
+    /// Starts one server, to learn what it is.
+    pub fn start(step: Step, patience: Duration) -> Result<(Description, Self), Problem> {
+        let servers = Self { step, patience, first: Arc::default() };
+        let (description, server) = servers.greet().map_err(|(how, stderr)| {
+            let remedy = format!("it must first write a line such as {{\"protocol\":{PROTOCOL_VERSION},\"name\":\"mycc\"}}, and flush it");
+            let tail: Vec<&str> = stderr.lines().rev().take(10).collect();
+            let tail: String = tail.iter().rev().map(|line| format!("\n{line}")).collect();
+            Problem::error(format!("the server `{}` {how}; {remedy}{tail}", servers.step.program))
+        })?;
+        Ok((description, Self { first: Arc::new(Mutex::new(Some(server))), ..servers }))
+    }
+
+    /// A server that has introduced itself; or what it did instead, and its standard error.
+    fn greet(&self) -> Result<(Description, Server), (String, String)> {
+        let mut command = self.step.command(&self.step.base, |_| None);
+        // Features come with each request.
+        let process = Process::spawn(command.env_remove("CONFORM_FEATURES"));
+        let process =
+            process.map_err(|error| (format!("cannot be started: {error}"), String::new()))?;
+        let mut server = Server { process, output: Output::default() };
+        let how = match server.read::<Description>(self.patience) {
+            Ok(description) if description.protocol == PROTOCOL_VERSION => {
+                return Ok((description, server));
+            }
+            Ok(description) => {
+                format!("speaks protocol {}, not {PROTOCOL_VERSION}", description.protocol)
+            }
+            Err(Silence::Broke(how)) => how,
+            Err(Silence::TimedOut) => {
+                format!("wrote no line within {}", humantime::format_duration(self.patience))
+            }
+            Err(Silence::Interrupted) => "was interrupted".to_owned(),
+        };
+        Err((how, String::from_utf8_lossy(&server.output.stderr).into_owned()))
+    }
+}
+
+impl Opener for Servers {
+    fn open(&self) -> Box<dyn Session> {
+        let server = self.first.lock().ok().and_then(|mut first| first.take());
+        Box::new(ServerSession { servers: self.clone(), server, id: 0 })
+    }
+}
+
+impl Session for ServerSession {
+    fn ask(&mut self, mut request: Request, timeout: Duration) -> Result<Observation, Halt> {
+        let broken = |outcome: Outcome, stderr: Vec<u8>| {
+            Ok(Observation { stderr: stderr.into(), ..Observation::bare(outcome) })
+        };
+        // What a server did after its last answer is not this case's fault.
+        let running = self.server.take().and_then(|mut server| server.is_idle().then_some(server));
+        let mut server =
+            match running.map_or_else(|| self.servers.greet().map(|(_, server)| server), Ok) {
+                Ok(server) => server,
+                Err(_) if crate::os::interruption().is_some() => return Err(Halt::Interrupted),
+                Err((how, stderr)) => {
+                    return broken(
+                        Outcome::Crashed(format!("{how}, on being started again")),
+                        stderr.into(),
+                    );
+                }
+            };
+        self.id += 1;
+        request.id = self.id;
+        let mut line = serde_json::to_vec(&request)
+            .map_err(|error| Halt::Unusable(Problem::error(error.to_string())))?;
+        line.push(b'\n');
+        server.output.stderr.clear();
+        server.process.send(&line);
+        let outcome = match server.read::<Response>(timeout) {
+            Ok(response) if response.id != request.id => Outcome::Crashed(format!(
+                "answered with the id {}, not {}",
+                response.id, request.id
+            )),
+            Ok(_) if server.has_unread_text() => {
+                Outcome::Crashed("wrote more than one line for one request".to_owned())
+            }
+            Ok(response) => {
+                self.server = Some(server);
+                return Ok(Observation::from_response(response, request.phase));
+            }
+            Err(Silence::Broke(how)) => Outcome::Crashed(how),
+            Err(Silence::TimedOut) => Outcome::TimedOut(timeout),
+            Err(Silence::Interrupted) => return Err(Halt::Interrupted),
+        };
+        broken(outcome, server.output.stderr)
+    }
+}
+
+impl Drop for ServerSession {
+    /// The end of its input asks a server to finish; one that lingers is killed.
+    fn drop(&mut self) {
+        if let Some(server) = &mut self.server {
+            server.process.close_input();
+            let deadline = Instant::now() + DRAIN_TIME;
+            while matches!(
+                server.process.wait(deadline, &mut Output::default()),
+                Ok(Event::Progress)
+            ) {}
+        }
+    }
+}
+
+impl Server {
+    /// Reads the next line that is not blank as a message.
+    fn read<T: DeserializeOwned>(&mut self, timeout: Duration) -> Result<T, Silence> {
+        let deadline = Instant::now() + timeout;
+        let mut searched = 0;
+        let mut silence = None;
+        loop {
+            let stdout = &mut self.output.stdout;
+            if searched == 0 {
+                stdout.drain(..stdout.iter().take_while(|byte| byte.is_ascii_whitespace()).count());
+            }
+            if let Some(end) = stdout[searched..].iter().position(|byte| *byte == b'\n') {
+                let line: Vec<u8> = stdout.drain(..=searched + end).collect();
+                return serde_json::from_slice(&line).map_err(|error| {
+                    let start = String::from_utf8_lossy(&line[..line.len().min(200)]).into_owned();
+                    Silence::Broke(format!(
+                        "wrote a line that the protocol does not allow ({error}): {}",
+                        start.trim_end()
+                    ))
+                });
+            }
+            searched = stdout.len();
+            if searched > PROTOCOL_LINE {
+                return Err(Silence::Broke(format!(
+                    "wrote a line over the limit of {} MiB",
+                    PROTOCOL_LINE >> 20
+                )));
+            }
+            if let Some(silence) = silence {
+                return Err(silence);
+            }
+            silence = match self.wait(deadline) {
+                Ok(Event::Progress) => None,
+                Ok(Event::Ended(exit)) => {
+                    Some(Silence::Broke(format!("{exit} before it answered")))
+                }
+                Ok(Event::TimedOut) => Some(Silence::TimedOut),
+                Ok(Event::Interrupted) => Some(Silence::Interrupted),
+                Err(error) => Some(Silence::Broke(format!("cannot be read: {error}"))),
+            };
+        }
+    }
+
+    /// A server may log without end, so only the tail of its standard error is kept.
+    fn wait(&mut self, deadline: Instant) -> std::io::Result<Event> {
+        let event = self.process.wait(deadline, &mut self.output);
+        let stderr = &mut self.output.stderr;
+        stderr.drain(..stderr.len().saturating_sub(EVIDENCE_SIZE));
+        event
+    }
+
+    /// Whether it is alive, and has written nothing that was not asked for.
+    fn is_idle(&mut self) -> bool {
+        matches!(self.wait(Instant::now()), Ok(Event::TimedOut)) && !self.has_unread_text()
+    }
+
+    fn has_unread_text(&self) -> bool {
+        !self.output.stdout.trim_ascii().is_empty()
+    }
+}
