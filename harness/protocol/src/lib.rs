@@ -1,13 +1,16 @@
 //! The contract between the `conform` harness and a language implementation.
 //!
 //! An [`Implementation`] answers one [`Request`] with one [`Response`]. This crate knows neither
-//! Markdown nor any language, so a compiler can depend on it at little cost.
+//! Markdown nor any language, so a compiler can depend on it at little cost. [`serve`] makes a
+//! server of one.
 
 mod diagnostic;
 mod message;
+mod serve;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use message::{Description, PROTOCOL_VERSION, Phase, Request, Response, Status};
+pub use serve::serve;
 
 /// The stack, in bytes, of every thread on which the harness calls an [`Implementation`].
 ///

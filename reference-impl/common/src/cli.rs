@@ -4,12 +4,13 @@
 //! |---|---|
 //! | 0 | The source is accepted |
 //! | 1 | It is rejected, the program traps, or `--check` finds that a rewrite would change it |
-//! | 2 | The command line is wrong, or a file cannot be read or written |
+//! | 2 | The command line is wrong, a file cannot be read or written, or `serve` gets a bad line |
 //! | 77 | A feature is unknown |
 //!
 //! A program that `eval` runs may also end with a status of its own.
 
 mod rewrite;
+mod server;
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -49,7 +50,7 @@ pub fn main<L: Language>(name: &'static str, views: &[View]) -> ExitCode {
             error: &mut io::stderr(),
             report: &mut anstream::stderr(),
         };
-        run::<L>(&arguments, &environment.to_string_lossy(), views, streams)
+        run::<L>(name, &arguments, &environment.to_string_lossy(), views, streams)
     };
     let result = std::thread::scope(|scope| {
         let worker =
@@ -126,6 +127,7 @@ fn command<L: Language>(name: &'static str, views: &[View]) -> Command {
             subcommands
                 .map(|(name, about)| Command::new(name).about(about).args([&file, &feature])),
         )
+        .subcommand(server::command(&feature))
         .subcommands(L::REWRITES.iter().map(|each| rewrite::command(each, &file)))
 }
 
@@ -137,6 +139,7 @@ fn known_features<L: Language>() -> String {
 }
 
 fn run<L: Language>(
+    binary: &'static str,
     arguments: &ArgMatches,
     environment: &str,
     views: &[View],
@@ -144,6 +147,9 @@ fn run<L: Language>(
 ) -> Result<u8, Failure> {
     let usage = || Failure::cannot_run("give a subcommand and a file; see --help".to_owned());
     let (subcommand, after) = arguments.subcommand().ok_or_else(usage)?;
+    if subcommand == server::SUBCOMMAND {
+        return server::run::<L>(binary, features::<L>([arguments, after], environment)?, streams);
+    }
     let path = after.get_one::<PathBuf>("FILE").ok_or_else(usage)?;
     if let Some(found) = L::REWRITES.iter().find(|each| each.name == subcommand) {
         return rewrite::run::<L>(found, after, path, streams);

@@ -63,7 +63,7 @@ fn invoke(line: &str, environment: &str, mut input: impl Read) -> (u8, String, S
     let streams =
         Streams { input: &mut input, output: &mut output, error: &mut error, report: &mut report };
     let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
-    match run::<Echo>(&arguments, environment, VIEWS, streams) {
+    match run::<Echo>("echo", &arguments, environment, VIEWS, streams) {
         Ok(status) => (status, text(output), text(error) + &text(report.into_inner())),
         Err(failure) => (failure.status, text(output), failure.message),
     }
@@ -85,7 +85,7 @@ fn both_doors_give_the_same_verdict() {
         let response = Reference::<Echo>::new().run(&Request::new("echo", phase, source));
         let (exit, stdout, stderr) = invoke(&format!("{phase} -"), "", source.as_bytes());
         assert_eq!((exit, response.phase), (status, rejected_by), "{source}");
-        assert_eq!(response.exit.unwrap_or(rejected_by.map_or(0, |_| 1)), status.into());
+        assert_eq!(response.exit.unwrap_or(rejected_by.map_or(0, |_| 1)), i32::from(status));
         let ran = phase == Eval && rejected_by.is_none_or(|phase| phase == Eval);
         assert_eq!([&stdout, &response.stdout], [if ran { source } else { "" }; 2]);
         assert!(stderr.starts_with(&response.stderr), "{stderr}");
@@ -115,6 +115,26 @@ fn features_come_from_either_side_of_the_subcommand_and_the_environment() {
     let mut request = Request::new("echo", Phase::Parse, "");
     request.features.push("whisper".to_owned());
     assert_eq!(Reference::<Echo>::new().run(&request).status, Status::Unsupported);
+}
+
+#[test]
+fn a_server_adds_its_own_features_to_each_request() {
+    let requests = concat!(
+        r#"{"id":4,"phase":"eval","source":"?!","features":["shout"]}"#,
+        "\n",
+        r#"{"id":5,"phase":"eval","source":"?!"}"#,
+    );
+    let (status, stdout, _) = invoke("serve --feature ask", "", requests.as_bytes());
+    let lines: Vec<&str> = stdout.lines().collect();
+    assert_eq!((status, lines.len()), (0, 3));
+    assert!(lines[0].starts_with(r#"{"protocol":1,"name":"echo","#), "{stdout}");
+    assert!(lines[1].starts_with(r#"{"id":4,"status":"accepted","#), "{stdout}");
+    assert!(lines[2].starts_with(r#"{"id":5,"status":"rejected","phase":"check","#), "{stdout}");
+
+    assert_eq!(invoke("serve --feature whisper", "", io::empty()).0, 77);
+    let (status, _, stderr) = invoke("serve", "", &b"1 + 2\n"[..]);
+    assert_eq!(status, 2);
+    assert!(stderr.starts_with("cannot serve: line 1 is not a request"), "{stderr}");
 }
 
 #[test]
