@@ -234,7 +234,7 @@ fn close(
         match description.bare {
             Bare::Run => {}
             Bare::Skip => {
-                drop(example.words.ignore.get_or_insert_with(|| NO_EXPECTATION.to_owned()))
+                example.words.ignore.get_or_insert_with(|| NO_EXPECTATION.to_owned());
             }
             Bare::Error => {
                 let remedy = match &description.separator {

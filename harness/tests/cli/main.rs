@@ -1,7 +1,9 @@
 //! The harness, tested through its real binary with small documents and fake implementations.
 #![cfg(unix)]
 
+mod commands;
 mod config;
+mod dialects;
 mod documents;
 mod fakes;
 mod features;
@@ -10,6 +12,7 @@ mod manual;
 mod migration;
 mod native;
 mod output;
+mod overlays;
 #[path = "../support/mod.rs"]
 mod support;
 mod verdicts;

@@ -46,9 +46,13 @@ fn the_rust_samples_are_the_example_crate() {
 }
 
 #[test]
-fn the_sample_config_is_valid() {
-    for config in blocks("docs/configuration.md", "yaml") {
-        let project = Project::new().file("conform.yaml", config).file("a.md", "```brim\n1\n```\n");
-        project.run("list a.md").exits(0);
+fn the_sample_configs_and_overlays_are_valid() {
+    let pages = ["docs/configuration.md", "docs/implementations.md", "docs/dialects.md"];
+    for yaml in pages.iter().flat_map(|page| blocks(page, "yaml")) {
+        let project = Project::new()
+            .file("it.yaml", &yaml)
+            .file("guide.md", "# Loops\n```brim\n1\n```\n```brim\n2\n```\n");
+        let option = if yaml.contains("\ncases:") { "--overlay" } else { "--config" };
+        project.run(&format!("list guide.md {option} it.yaml")).exits(0);
     }
 }

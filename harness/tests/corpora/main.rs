@@ -2,6 +2,9 @@
 //! folder, and are otherwise reported as ignored.
 
 mod brim;
+mod commonmark;
+mod maxon;
+mod rustdoc;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -24,7 +27,7 @@ fn main() -> ExitCode {
             move || folder.map(|folder| test(&folder)).ok_or_else(|| "set CONFORM_CORPORA".into());
         Trial::test(name, run).with_ignored_flag(corpora.is_none())
     };
-    let tests = [brim::TESTS];
+    let tests = [brim::TESTS, commonmark::TESTS, maxon::TESTS, rustdoc::TESTS];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()
 }
