@@ -13,6 +13,9 @@ mod migration;
 mod native;
 mod output;
 mod overlays;
+mod processes;
+mod saved_files;
+mod servers;
 #[path = "../support/mod.rs"]
 mod support;
 mod verdicts;

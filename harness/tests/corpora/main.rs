@@ -4,6 +4,7 @@
 mod brim;
 mod commonmark;
 mod maxon;
+mod python;
 mod rustdoc;
 #[path = "../support/mod.rs"]
 mod support;
@@ -27,7 +28,7 @@ fn main() -> ExitCode {
             move || folder.map(|folder| test(&folder)).ok_or_else(|| "set CONFORM_CORPORA".into());
         Trial::test(name, run).with_ignored_flag(corpora.is_none())
     };
-    let tests = [brim::TESTS, commonmark::TESTS, maxon::TESTS, rustdoc::TESTS];
+    let tests = [brim::TESTS, commonmark::TESTS, maxon::TESTS, python::TESTS, rustdoc::TESTS];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()
 }
