@@ -60,6 +60,11 @@ struct Amendment {
 impl Overlay {
     pub fn read(path: &Path) -> Result<Self, Problem> {
         let (written, file) = YamlFile::read::<Written>(path)?;
+        if written.cases.0.is_empty() {
+            // An overlay that was emptied by accident would let every case pass at its default phase.
+            let message = "this overlay has no entry; add some under `cases:`, or stop naming it";
+            return Err(Problem::error(message).in_file(&file.path).at(1));
+        }
         let mut overlay =
             Self { file, entries: Vec::new(), by_id: HashMap::new(), globs: Vec::new() };
         for (index, (key, Shorthand(amendment))) in written.cases.0.into_iter().enumerate() {

@@ -178,6 +178,9 @@ impl<'de> Deserialize<'de> for VersionOne {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         converted(deserializer, |version| match version {
             "1" => Ok(Self),
+            _ if version.parse::<u32>().is_err() => {
+                Err("this is not a version; write `version: 1`".to_owned())
+            }
             _ => Err(format!(
                 "this conform reads version 1 of this file, not `{version}`; upgrade conform"
             )),

@@ -47,7 +47,15 @@ fn measure(text: &str) -> Result<Shape, Problem> {
     refuse_deep_brackets(text)?;
     let budget = Cell::new(text.len().saturating_mul(2 * NODE_COST) + YAML_EXPANSION);
     let measure = Measure { budget: &budget, depth: 0 };
-    measure.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)
+    measure.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+        match text.find(":\u{a0}") {
+            Some(offset) => {
+                Problem::error("a no-break space (U+00A0) follows this `:`; type a plain space")
+                    .at(crate::text_file::line_at(text, offset))
+            }
+            None => explain(error),
+        }
+    })
 }
 
 /// The scanner takes time quadratic in the depth of brackets, before any visitor can object.

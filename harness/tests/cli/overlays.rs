@@ -44,6 +44,8 @@ fn a_faulty_entry_is_an_error_with_its_line() {
         ("  a::one::1: check\n  a::one::3: check\n", "o.yaml:4: `a::one::3` matches no case"),
         ("  'b::*': check\n", "o.yaml:3: `b::*` matches no case"),
         ("  a::one::1: chek\n", "o.yaml:3:"),
+        ("", "this overlay has no entry"),
+        ("  a::one::1: check\n  a::one::2:\u{a0}check\n", "o.yaml:4: a no-break space"),
         ("  a::one::1: quickly\n", "not a case word"),
         ("  a::one::1: {befor: x}\n", "did you mean `before`?"),
     ];
