@@ -49,6 +49,9 @@ pub struct Case {
     /// Why the document asks for it to be skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub skip: Option<String>,
+    /// How many bytes at the start of the source are borrowed, and could stand without the rest.
+    #[serde(skip)]
+    pub borrowed: usize,
     /// The case's own time-out.
     #[serde(skip)]
     pub timeout: Option<Duration>,

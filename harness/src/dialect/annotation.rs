@@ -6,7 +6,7 @@ use super::words::quoted;
 use crate::case::{ExpectedDiagnostic, Source};
 use crate::problem::{Problem, nearest};
 
-const COMMENT_LEADERS: [&str; 5] = ["--", "//", "#", ";", "%"];
+const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 
 /// The annotations of one block.
 pub fn read(source: &Source) -> Result<Vec<ExpectedDiagnostic>, Problem> {
@@ -65,6 +65,13 @@ fn starts_with_leader(text: &str) -> bool {
 }
 
 fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
+    if after_tilde.strip_prefix(['|', 'v']).is_some_and(|rest| {
+        annotation(rest.trim_start_matches(['|', 'v'])).is_ok_and(|found| found.is_some())
+    }) {
+        return Err(
+            "an annotation points at its own line, or up with `~^`; write one of those".to_owned()
+        );
+    }
     let rest = after_tilde.trim_start_matches('^');
     let lines_up = after_tilde.len() - rest.len();
     let rest = rest.trim_start();
@@ -91,7 +98,7 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
         let (value, after) = quoted(rest)?;
         (text, rest) = (Some(value), after.trim_start());
     }
-    if !rest.is_empty() && !starts_with_leader(rest) {
+    if !rest.is_empty() && !starts_with_leader(rest) && !rest.starts_with("*/") {
         return Err(format!(
             "cannot read `{rest}` in this annotation; write `~ {severity} CODE \"text\"`, \
              with the text in quotes"

@@ -113,8 +113,11 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
     let mut source = Source::default();
     source.push(None, &example.before.or(before).unwrap_or_default());
     source.append(&borrowed);
+    let after = example.after.or(after);
+    // Text that closes after the case is not whole without it.
+    let borrowed = if after.is_some() { 0 } else { source.text().len() };
     source.append(&example.source);
-    source.push(None, &example.after.or(after).unwrap_or_default());
+    source.push(None, &after.unwrap_or_default());
     // Borrowed annotations only complete the list of a severity that the case itself annotates.
     diagnostics
         .retain(|borrowed| example.annotations.iter().any(|own| own.severity == borrowed.severity));
@@ -146,6 +149,7 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         features: words.features,
         variables: example.variables,
         rules: words.rules,
+        borrowed,
         skip: words.ignore,
         timeout: words.timeout,
     })

@@ -66,7 +66,19 @@ pub fn examples(
                     ));
                 }
                 Item::Block(block) => {
-                    let Some(follower) = description.follower(&block.info.tag) else { continue };
+                    let tag = block.info.tag.as_str();
+                    let Some(follower) = description.follower(tag) else {
+                        let open = found.last_mut().filter(|open| open.example.section == index);
+                        if let Some((open, known)) = open.zip(description.misspelt_follower(tag)) {
+                            skip(
+                                &mut open.example,
+                                &format!("this `{tag}` fence looks like a slip for `{known}`"),
+                                block.line,
+                                problems,
+                            );
+                        }
+                        continue;
+                    };
                     let has_cases = !found.is_empty();
                     match found
                         .last_mut()

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
 use crate::case::Matching;
+use crate::problem::nearest;
 use crate::replacement::Replacement;
 use crate::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 
@@ -97,6 +98,16 @@ impl Description {
             .iter()
             .find(|(known, _)| known.eq_ignore_ascii_case(tag))
             .map(|(_, follower)| &follower.0)
+    }
+
+    /// The follower that `tag` is one typo from, or is the native name of.
+    pub fn misspelt_follower(&self, tag: &str) -> Option<&str> {
+        let output = self
+            .followers
+            .iter()
+            .find(|(_, follower)| tag == "output" && follower.0.is == Meaning::Output);
+        nearest(tag, self.followers.keys().map(String::as_str).filter(|known| known.len() > 3), 1)
+            .or(output.map(|(known, _)| known.as_str()))
     }
 
     /// Refuses a description that would lose cases or expectations.

@@ -73,9 +73,10 @@ impl Dialect {
     pub fn language_of<'a>(&'a self, block: &'a Block) -> Option<&'a str> {
         let tag = block.info.tag.as_str();
         match self {
-            Self::Native => {
-                (!native::is_plain(tag) && native::Follower::from_tag(tag).is_none()).then_some(tag)
-            }
+            Self::Native => (!native::is_plain(tag)
+                && !words::is_flag(tag)
+                && native::Follower::from_tag(tag).is_none())
+            .then_some(tag),
             Self::Rustdoc => self.language().filter(|_| rustdoc::is_rust(&block.info)),
             Self::Described(description) => self.language().filter(|_| description.has_tag(tag)),
         }

@@ -51,7 +51,11 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
     );
     let mut reader = Reader {
         languages: reading.languages,
-        has_cases: reading.document.blocks().any(|block| is_language(&block.info.tag)),
+        first_language: reading
+            .document
+            .blocks()
+            .map(|block| block.info.tag.as_str())
+            .find(|tag| is_language(tag)),
         examples: Vec::new(),
         files: Vec::new(),
         problems,
@@ -67,7 +71,7 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
 struct Reader<'a> {
     languages: &'a [String],
     /// A document with none of our blocks may use our other tags and comments as it likes.
-    has_cases: bool,
+    first_language: Option<&'a str>,
     examples: Vec<Example>,
     /// The files that wait for the next case, each after its line.
     files: Vec<(u32, SideFile)>,
@@ -110,7 +114,9 @@ impl<'a> Reader<'a> {
         let has_colon = text[head.len()..].trim_start().starts_with(':');
         if head.eq_ignore_ascii_case("conform") && has_colon {
             scope.comments.push((line, words.trim_start_matches([':', ' '])));
-        } else if self.has_cases && nearest(head, ["conform"], 1).is_some() && says_something(words)
+        } else if self.first_language.is_some()
+            && nearest(head, ["conform"], 1).is_some()
+            && says_something(words)
         {
             let message = format!("unknown comment `{head}`; did you mean `conform:`?");
             self.problems.push(Problem::error(message).at(line));
@@ -118,7 +124,7 @@ impl<'a> Reader<'a> {
     }
 
     fn refuse_stranded_comments(&mut self, scope: &mut Scope<'a>) {
-        for (line, _) in scope.comments.drain(..).filter(|_| self.has_cases) {
+        for (line, _) in scope.comments.drain(..).filter(|_| self.first_language.is_some()) {
             let message = "this `conform:` comment has no fence; put it just before one";
             self.problems.push(Problem::error(message).at(line));
         }
@@ -131,7 +137,7 @@ impl<'a> Reader<'a> {
         if self.languages.iter().any(|language| language == tag) {
             return self.own_block(scope, block, &texts);
         }
-        if !self.has_cases {
+        if self.first_language.is_none() {
             return self.refuse_misspelt_language(block, &texts);
         }
         if let Some(follower) = Follower::from_tag(tag) {
@@ -145,13 +151,16 @@ impl<'a> Reader<'a> {
             return self.own_block(scope, block, &texts);
         }
         self.refuse_misspelt_language(block, &texts)?;
+        self.warn_of_kindred_tag(block);
         if scope.case.is_some() {
             if let Some(known) = nearest(tag, Follower::TAGS, 1) {
                 let message = format!("unknown fence `{tag}`; did you mean `{known}`?");
                 return Err(Problem::error(message).at(block.line));
             }
-            if tag == "stdout" {
-                let message = "a `stdout` fence is not compared; call it `output`";
+            if matches!(tag, "stdout" | "expected")
+                || (is_plain(tag) && block.info.words == "output")
+            {
+                let message = "this fence is not compared; tag it `output`";
                 self.problems.push(Problem::warning(message).at(block.line));
             }
         }
@@ -176,6 +185,33 @@ impl<'a> Reader<'a> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// `py` beside `python` is most likely meant to run too.
+    fn warn_of_kindred_tag(&mut self, block: &Block) {
+        let tag = block.info.tag.as_str();
+        let mut run = self
+            .examples
+            .last()
+            .map(|example| example.language.as_str())
+            .into_iter()
+            .chain(self.first_language);
+        let is_kin = |language: &&str| {
+            tag.len().min(language.len()) >= 2
+                && (tag.starts_with(*language)
+                    || language.starts_with(tag)
+                    || (language.len() > 3 && nearest(tag, [*language], 1).is_some()))
+        };
+        let message = match run.find(is_kin) {
+            _ if words::is_flag(tag) => {
+                format!("this block has no language, so it is not run; put the tag before `{tag}`")
+            }
+            Some(language) => {
+                format!("this `{tag}` block is not run; if it should be, tag it `{language}`")
+            }
+            None => return,
+        };
+        self.problems.push(Problem::warning(message).at(block.line));
     }
 
     fn own_block(

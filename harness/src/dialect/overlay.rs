@@ -51,7 +51,9 @@ struct Amendment {
     words: Words,
     before: Option<String>,
     after: Option<String>,
+    #[serde(deserialize_with = "deserialize_text")]
     output: Option<String>,
+    #[serde(deserialize_with = "deserialize_text")]
     stderr: Option<String>,
     stdin: Option<String>,
     matching: Option<Matching>,
@@ -179,6 +181,13 @@ impl FromStr for Amendment {
 
 fn deserialize_words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Words, D::Error> {
     yaml::converted(deserializer, strict_words)
+}
+
+/// A key with no value expects empty text; it does not expect nothing.
+fn deserialize_text<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<String>, D::Error> {
+    String::deserialize(deserializer).map(Some)
 }
 
 /// No documentation tool reads an overlay, so an unknown word is a mistake.

@@ -133,7 +133,9 @@ fn program(block: &Block, has_own_main: bool) -> Source {
     let top_level = top_level(&tokens);
     let mut source = Source::default();
     source.push(None, "#![allow(unused)]");
-    if has_own_main || top_level.windows(2).any(|pair| pair[0].1 == "fn" && pair[1].1 == "main") {
+    let has_main = top_level.windows(2).any(|pair| pair[0].1 == "fn" && pair[1].1 == "main");
+    // A statement beside `main` makes rustdoc wrap both.
+    if has_own_main || (has_main && top_level.iter().all(|(_, text)| *text != "let")) {
         source.push(Some(block.line + 1), &code);
         return source;
     }
@@ -158,9 +160,7 @@ fn reveal(line: &str) -> String {
     match line.trim() {
         "#" => String::new(),
         trimmed if trimmed.starts_with("##") => line.replacen("##", "#", 1),
-        trimmed => {
-            trimmed.strip_prefix("# ").or(trimmed.strip_prefix("#\t")).unwrap_or(line).to_owned()
-        }
+        trimmed => trimmed.strip_prefix("# ").unwrap_or(line).to_owned(),
     }
 }
 

@@ -146,6 +146,17 @@ impl Words {
             ("timeout", Some(time)) => {
                 set_once(&mut self.timeout, parse_timeout(time)?, "`timeout=`")?
             }
+            ("phase", _) => {
+                return Err(
+                    "`phase` is not a case word; write `parse`, `check` or `eval` alone".to_owned()
+                );
+            }
+            ("exitcode" | "exit-code" | "exit_code" | "status", Some(_)) => {
+                return Err(format!("unknown word `{key}`; did you mean `exit`?"));
+            }
+            ("errorcode" | "error-code" | "error_code", Some(_)) => {
+                return Err(format!("unknown word `{key}`; did you mean `error`?"));
+            }
             (_, None) if KEYS.contains(&key) => {
                 return Err(format!("`{key}` needs a value; write `{key}=…` with no spaces"));
             }
@@ -170,6 +181,11 @@ impl Words {
         self.role = role;
         Ok(())
     }
+}
+
+/// Whether `word` is a case word that stands alone, such as `eval`.
+pub fn is_flag(word: &str) -> bool {
+    FLAGS.contains(&word)
 }
 
 /// Splits at spaces, commas and braces, except within a quoted value.

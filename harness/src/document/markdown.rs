@@ -20,6 +20,7 @@ pub fn sections(text: &str, body_start: usize) -> Vec<Section> {
         parseable: &parseable,
         events: Parser::new_ext(&parseable, Options::ENABLE_FOOTNOTES).into_offset_iter(),
         position: (0, count_lines(&text.as_bytes()[..body_start]) + 1),
+        mdx_comment_end: 0,
         slugger: Slugger::new(),
         finished: Vec::new(),
         current: Section { heading: top, items: Vec::new(), rules: Vec::new() },
@@ -50,6 +51,8 @@ struct Walk<'a> {
     events: OffsetIter<'a>,
     /// The offset last asked for, and its line. Offsets mostly grow, so counting stays linear.
     position: (usize, u32),
+    /// The parser reads an MDX comment as prose, up to this offset.
+    mdx_comment_end: usize,
     slugger: Slugger,
     finished: Vec<Section>,
     current: Section,
@@ -76,6 +79,8 @@ impl Walk<'_> {
                     self.html(&html, line);
                 }
                 Event::Text(text) if text.starts_with('r') && self.rule_line(range.start) => {}
+                _ if range.start < self.mdx_comment_end => {}
+                Event::Text(text) if text.starts_with('{') && self.mdx_comment(range.start) => {}
                 Event::Text(text) if !text.trim().is_empty() => self.prose(),
                 Event::Code(_) => self.prose(),
                 _ => {}
@@ -108,6 +113,17 @@ impl Walk<'_> {
         let Some(id) = id.filter(|id| is_rule_id(id)) else { return false };
         let line = self.line_at(offset);
         self.current.rules.push(Rule { id: id.to_owned(), line });
+        true
+    }
+
+    /// Takes a comment of the form `{/* … */}` that begins at `offset` and ends its line.
+    fn mdx_comment(&mut self, offset: usize) -> bool {
+        let Some(rest) = self.body[offset..].strip_prefix("{/*") else { return false };
+        let written = rest.lines().next().unwrap_or_default();
+        let Some(text) = written.trim_end().strip_suffix("*/}") else { return false };
+        self.mdx_comment_end = offset + "{/*".len() + written.len();
+        let line = self.line_at(offset);
+        self.comment(text.trim(), line);
         true
     }
 
@@ -184,7 +200,7 @@ impl Walk<'_> {
                 self.unseen_fences(after.lines(), line, Hiding::Html);
                 ("", "")
             });
-            self.comment(comment.trim(), line);
+            self.comment(comment.trim_matches('-').trim(), line);
             line += count_lines(comment.as_bytes());
             rest = after;
         }

@@ -43,7 +43,7 @@ pub enum Mismatch {
         expected: String,
         actual: String,
     },
-    /// An unpinned `fail` case whose only errors lie in `setup` or `continue` text.
+    /// A bare `fail` case whose borrowed text is rejected without it too.
     RejectedForContext,
     MissingCode(String),
     MissingDiagnostic(ExpectedDiagnostic),
@@ -67,8 +67,9 @@ pub enum Stream {
     Stderr,
 }
 
-/// Compares what happened with what the case expects.
-pub fn judge(case: &Case, observation: &Observation) -> Judgement {
+/// Compares what happened with what the case expects. `control` is what became of the
+/// [`control_source`], where there is one.
+pub fn judge(case: &Case, observation: &Observation, control: Option<&Observation>) -> Judgement {
     let expectation = &case.expectation;
     let accepts = !expectation.outcome.is_rejection();
     let takes_any_exit = expectation.outcome == ExpectedOutcome::AcceptAnyExit;
@@ -119,7 +120,10 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     mismatches
         .extend(expectation.codes.iter().filter(is_missing).cloned().map(Mismatch::MissingCode));
     mismatches.extend(annotations::compare(case, &observation.diagnostics));
-    if !accepts && is_rejected_for_context(case, errors().collect()) {
+    if control.is_some_and(|control| {
+        matches!(control.outcome, Outcome::Rejected { .. })
+            && control.outcome == observation.outcome
+    }) {
         mismatches.push(Mismatch::RejectedForContext);
     }
     if let Some(expected) = &expectation.output {
@@ -135,17 +139,24 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     if mismatches.is_empty() { Judgement::Pass } else { Judgement::Fail(mismatches) }
 }
 
-/// A broken `setup` block would otherwise satisfy every bare `fail` case after it. A trap may well
-/// lie in borrowed text, and a case that pins its error has said which one it means.
-fn is_rejected_for_context(case: &Case, errors: Vec<&Diagnostic>) -> bool {
+/// The case's borrowed text alone, where that text might be all that was rejected.
+///
+/// A broken `setup` block would otherwise satisfy every bare `fail` case after it. A case that pins
+/// its error has said which one it means, and an error in its own lines speaks for itself.
+pub fn control_source<'a>(case: &'a Case, observation: &Observation) -> Option<&'a str> {
     let expectation = &case.expectation;
     let is_pinned = !expectation.codes.is_empty()
         || expectation.stderr.is_some()
         || expectation.diagnostics.iter().any(|expected| expected.severity == Severity::Error);
-    let is_borrowed = |error: &&Diagnostic| {
-        error.file.is_none() && markdown_line(case, error).is_some_and(|line| line < case.line)
+    let is_own_error = |found: &Diagnostic| {
+        found.severity == Severity::Error
+            && markdown_line(case, found).is_some_and(|line| line > case.line)
     };
-    case.phase != Phase::Eval && !is_pinned && !errors.is_empty() && errors.iter().all(is_borrowed)
+    let is_in_doubt = expectation.outcome.is_rejection()
+        && matches!(observation.outcome, Outcome::Rejected { .. })
+        && !is_pinned
+        && !observation.diagnostics.iter().any(is_own_error);
+    case.source.text().get(..case.borrowed).filter(|borrowed| is_in_doubt && !borrowed.is_empty())
 }
 
 /// The Markdown line of a diagnostic, if it is about one of the case's files.
@@ -214,7 +225,7 @@ impl fmt::Display for Mismatch {
         match self {
             Self::Outcome { expected, actual } => write!(f, "expected: {expected}; but {actual}"),
             Self::RejectedForContext => f.write_str(
-                "every error is in `setup` or `continue` text, none in the case; \
+                "its `setup` or `continue` text is rejected without the case too; \
                  mend that text, or name the error with `error=CODE`",
             ),
             Self::MissingCode(code) => write!(f, "no error has the code {code}"),

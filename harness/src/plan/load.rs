@@ -1,5 +1,7 @@
 //! Reads one file, and gives its cases the settings of their document and suite.
 
+use conform_protocol::Phase;
+
 use super::language::Roster;
 use super::overlays::Overlays;
 use super::sources::{Membership, Source};
@@ -12,6 +14,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::problem::Problem;
 use crate::report::DocumentRecord;
 use crate::text_file;
+use crate::yaml::Value;
 
 /// A file that has been read as Markdown, but not yet as cases.
 pub struct Parsed {
@@ -129,6 +132,15 @@ fn plan(
         problems,
     );
 
+    if let Some(Value::Text(word)) = front_matter.values.get("phase")
+        && Phase::from_word(word).is_some()
+        && defaults.phase.is_none()
+    {
+        let message = format!(
+            "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
+        );
+        problems.push(Problem::warning(message).at(1));
+    }
     let standing = front_matter.standing();
     for case in &mut cases {
         case.features.extend(

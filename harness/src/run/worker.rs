@@ -7,7 +7,7 @@ use conform_protocol::Request;
 use super::evidence;
 use crate::case::Case;
 use crate::implementation::{Halt, Session, Subject};
-use crate::judge::judge;
+use crate::judge::{control_source, judge};
 use crate::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
@@ -88,14 +88,18 @@ impl Worker {
     ) -> Result<Vec<CaseResult>, Halt> {
         let mut results = Vec::with_capacity(document.assignments.len());
         for (index, subject) in self.bench.subjects_of(document, case) {
-            let observation = match reason_to_skip(subject, case) {
-                Some(reason) => Observation::bare(Outcome::Unsupported(reason)),
+            let (observation, control) = match reason_to_skip(subject, case) {
+                Some(reason) => (Observation::bare(Outcome::Unsupported(reason)), None),
                 None => {
                     let session = self.sessions[index].get_or_insert_with(|| subject.session());
-                    observe(session.as_mut(), subject, document, case)?
+                    let mut ask =
+                        |source| observe(session.as_mut(), subject, document, case, source);
+                    let observation = ask(case.source.text())?;
+                    let control = control_source(case, &observation).map(ask).transpose()?;
+                    (observation, control)
                 }
             };
-            let judgement = judge(case, &observation);
+            let judgement = judge(case, &observation, control.as_ref());
             results.push(evidence::result(
                 &subject.name,
                 &document.record.path,
@@ -118,24 +122,25 @@ fn observe(
     subject: &Subject,
     document: &PlannedDocument,
     case: &Case,
+    source: &str,
 ) -> Result<Observation, Halt> {
     let timeout = case.timeout.unwrap_or(document.timeout);
     let offered = document.offered_feature.as_ref();
     if let Some(feature) =
         offered.filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
     {
-        let mut request = request(case);
+        let mut request = request(case, source);
         request.features.push(feature.clone());
         let observation = session.ask(request, timeout)?;
         if !matches!(observation.outcome, Outcome::Unsupported(_)) {
             return Ok(observation);
         }
     }
-    session.ask(request(case), timeout)
+    session.ask(request(case, source), timeout)
 }
 
-fn request(case: &Case) -> Request {
-    let mut request = Request::new(&case.language, case.phase, case.source.text());
+fn request(case: &Case, source: &str) -> Request {
+    let mut request = Request::new(&case.language, case.phase, source);
     request.features.clone_from(&case.features);
     request.files =
         case.files.iter().map(|file| (file.name.clone(), file.source.text().to_owned())).collect();

@@ -38,6 +38,9 @@ fn slips_are_errors_with_a_line_and_a_remedy() {
         (block("eror=E1", ":"), "did you mean `error`?"),
         (block("error", ":"), "`error` needs a value"),
         (block("eval=false", ":"), "takes no value"),
+        (block("phase=check", ":"), "`phase` is not a case word"),
+        (block("exitcode=3", ":"), "did you mean `exit`?"),
+        (block("", ": //~| error"), "points at its own line"),
         (block("parse check", ":"), "more than one phase"),
         (block("exit=256", ":"), "0 to 255"),
         (block("exit=1 fail", ":"), "cannot both"),
@@ -163,4 +166,26 @@ fn an_ignored_case_is_skipped_with_its_reason() {
         (run.verdicts(), run.each("/results/0/reason").remove(0)),
         ("skip pass".into(), "not yet, sorry".into())
     );
+}
+
+#[test]
+fn a_block_that_looks_meant_to_run_draws_a_warning() {
+    listed(block("", ":") + "```toy3\n```\n").exits(0).says("a.md:4: this `toy3` block is not run");
+    listed(block("", ":") + "```eval fail\n```\n")
+        .exits(0)
+        .says("a.md:4: this block has no language");
+    listed("---\nphase: check\n---\n".to_owned() + &block("", ":"))
+        .says("write `conform: {phase: check}`");
+}
+
+#[test]
+fn other_forms_of_comment_count_too() {
+    let document = [
+        "<!--- conform: fail --->\n",
+        &block("", ":"),
+        "{/* conform: fail */}\n\n",
+        &block("", ":"),
+        &block("", ": /*~ error E1 */"),
+    ];
+    assert_eq!(listed(document.concat()).each("/expectation/outcome"), ["reject-statically"; 3]);
 }

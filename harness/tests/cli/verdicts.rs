@@ -155,9 +155,18 @@ fn patterns_stderr_and_stdin_belong_to_their_case() {
 
 #[test]
 fn a_broken_setup_does_not_satisfy_a_bare_fail_case() {
-    let setup = block("setup", "echo 'case.toy:1: error[E1]: bad' >&2; exit 1");
-    let run = puppet(&[setup, block("fail", ":"), block("error=E1", ":")].concat());
-    assert_eq!(run.says("none in the case").verdicts(), "fail pass");
+    for broken in ["echo 'case.toy:1: error[E1]: bad' >&2; exit 1", "exit 1"] {
+        let run = puppet(&(block("setup", broken) + &block("fail", ":")));
+        assert_eq!(run.says("rejected without the case too").verdicts(), "fail");
+    }
+    let trap = block("setup", "[ $1 != eval ] || exit 1") + &block("eval fail", ":");
+    let sound =
+        block("setup", "no() { echo 'case.toy:1: error: no' >&2; exit 1; }") + &block("fail", "no");
+    let pinned = block("setup", "echo 'error[E1]: bad' >&2; exit 1") + &block("error=E1", ":");
+    assert_eq!(
+        puppet(&format!("# A\n{trap}# B\n{sound}# C\n{pinned}")).verdicts(),
+        "fail pass pass"
+    );
 }
 
 #[test]
