@@ -11,6 +11,7 @@ use crate::text_file::count_lines;
 
 /// One example of a spec, ready to run.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Case {
     /// `DOCUMENT::SECTION::NAME`, unique within a run.
     pub id: String,
@@ -59,6 +60,7 @@ pub struct Case {
 
 /// Program text that knows the Markdown line of each of its lines.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Source {
     /// The text as the implementation gets it.
     #[serde(rename = "source", default)]
@@ -70,6 +72,7 @@ pub struct Source {
 
 /// A run of consecutive lines of a source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Origin {
     /// The Markdown line of the first, or null for text that the document does not hold.
     line: Option<u32>,
@@ -79,6 +82,7 @@ struct Origin {
 
 /// A further file in a case's folder.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct SideFile {
     /// A relative path that stays inside the folder.
     pub name: String,
@@ -88,6 +92,7 @@ pub struct SideFile {
 
 /// What must become of a case's source in its phase.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Expectation {
     pub outcome: ExpectedOutcome,
     /// Codes that must be among the errors.
@@ -109,6 +114,7 @@ pub struct Expectation {
 
 /// Whether a source is valid, and if not, which phase must say so.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum ExpectedOutcome {
     /// Accepted up to and including the case's phase.
@@ -124,6 +130,7 @@ pub enum ExpectedOutcome {
 
 /// A diagnostic that an annotation asks for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ExpectedDiagnostic {
     pub severity: Severity,
     /// The Markdown line.
@@ -137,6 +144,7 @@ pub struct ExpectedDiagnostic {
 
 /// The text that a stream must carry.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ExpectedText {
     pub text: String,
     pub matching: Matching,
@@ -146,6 +154,7 @@ pub struct ExpectedText {
 
 /// How actual text is compared with expected text. Line ends and the final newline never count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Matching {
     /// Character for character.

@@ -20,6 +20,7 @@ mod problem;
 mod replacement;
 mod report;
 mod run;
+mod shard;
 mod text_file;
 mod yaml;
 

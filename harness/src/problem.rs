@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// Something that stands in the way of the job, with its place and its remedy.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Problem {
-    /// An error makes the run exit 2; a warning does not.
     pub level: Level,
     /// The file at fault.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -21,9 +21,13 @@ pub struct Problem {
 
 /// How serious a problem is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
+    /// The job could not be done: exit status 2.
     Error,
+    /// The job was done, and found this wrong: exit status 1.
+    Failure,
     Warning,
 }
 
@@ -34,6 +38,10 @@ impl Problem {
 
     pub fn warning(message: impl Into<String>) -> Self {
         Self { level: Level::Warning, ..Self::error(message) }
+    }
+
+    pub fn failure(message: impl Into<String>) -> Self {
+        Self { level: Level::Failure, ..Self::error(message) }
     }
 
     #[must_use]

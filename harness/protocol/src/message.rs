@@ -12,6 +12,7 @@ pub const PROTOCOL_VERSION: u32 = 1;
 
 /// How far a source is taken. Each phase includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Phase {
     /// Syntax alone.

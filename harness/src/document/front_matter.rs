@@ -40,18 +40,18 @@ pub struct Defaults {
 
 /// The weight that a document's status gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum Weight {
     Normative,
     Draft,
     Deprecated,
 }
 
 impl FrontMatter {
-    pub fn standing(&self) -> Standing {
+    pub fn weight(&self) -> Weight {
         match self.status.as_deref().map(|status| status.trim().to_lowercase()).as_deref() {
-            Some("draft" | "proposed" | "proposal") => Standing::Draft,
-            Some("deprecated") => Standing::Deprecated,
-            _ => Standing::Normative,
+            Some("draft" | "proposed" | "proposal") => Weight::Draft,
+            Some("deprecated") => Weight::Deprecated,
+            _ => Weight::Normative,
         }
     }
 }

@@ -14,13 +14,20 @@ use crate::text_file::count_lines;
 pub fn sections(text: &str, body_start: usize) -> Vec<Section> {
     let body = &text[body_start..];
     let parseable = without_tabs_after_fences(body);
-    let top = Heading { slug: TOP_SECTION.to_owned(), title: String::new(), level: 0, line: 1 };
+    let top = Heading {
+        slug: TOP_SECTION.to_owned(),
+        title: String::new(),
+        level: 0,
+        line: 1,
+        prescribes: false,
+    };
     let mut walk = Walk {
         body,
         parseable: &parseable,
         events: Parser::new_ext(&parseable, Options::ENABLE_FOOTNOTES).into_offset_iter(),
         position: (0, count_lines(&text.as_bytes()[..body_start]) + 1),
         mdx_comment_end: 0,
+        follows_is: false,
         slugger: Slugger::new(),
         finished: Vec::new(),
         current: Section { heading: top, items: Vec::new(), rules: Vec::new() },
@@ -53,6 +60,8 @@ struct Walk<'a> {
     position: (usize, u32),
     /// The parser reads an MDX comment as prose, up to this offset.
     mdx_comment_end: usize,
+    /// The last word of prose was "is" or "are", perhaps on an earlier line.
+    follows_is: bool,
     slugger: Slugger,
     finished: Vec<Section>,
     current: Section,
@@ -81,8 +90,8 @@ impl Walk<'_> {
                 Event::Text(text) if text.starts_with('r') && self.rule_line(range.start) => {}
                 _ if range.start < self.mdx_comment_end => {}
                 Event::Text(text) if text.starts_with('{') && self.mdx_comment(range.start) => {}
-                Event::Text(text) if !text.trim().is_empty() => self.prose(),
-                Event::Code(_) => self.prose(),
+                Event::Text(text) if !text.trim().is_empty() => self.prose(&text),
+                Event::Code(_) => self.prose(""),
                 _ => {}
             }
         }
@@ -95,7 +104,13 @@ impl Walk<'_> {
         self.position.1
     }
 
-    fn prose(&mut self) {
+    fn prose(&mut self, text: &str) {
+        for word in text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()) {
+            let is = |known: &str| word.eq_ignore_ascii_case(known);
+            self.current.heading.prescribes |=
+                is("must") || is("shall") || (self.follows_is && is("rejected"));
+            self.follows_is = is("is") || is("are");
+        }
         if !matches!(self.current.items.last(), Some(Item::Prose)) {
             self.current.items.push(Item::Prose);
         }
@@ -141,7 +156,8 @@ impl Walk<'_> {
             }
         }
         let title = title.trim().to_owned();
-        let heading = Heading { slug: self.slugger.slug(&title), title, level, line };
+        let heading =
+            Heading { slug: self.slugger.slug(&title), title, level, line, prescribes: false };
         let next = Section { heading, items: Vec::new(), rules: Vec::new() };
         self.finished.push(std::mem::replace(&mut self.current, next));
         for html in comments {

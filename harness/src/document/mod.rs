@@ -8,7 +8,7 @@ mod slug;
 use serde::{Deserialize, Serialize};
 
 pub use fence::Info;
-pub use front_matter::{FrontMatter, Standing};
+pub use front_matter::{FrontMatter, Weight};
 
 use crate::problem::Problem;
 
@@ -19,6 +19,8 @@ pub const TOP_SECTION: &str = "_top";
 #[derive(Debug)]
 pub struct Document {
     pub front_matter: FrontMatter,
+    /// The Markdown, after as many empty lines as the front matter took, so that lines keep their numbers.
+    pub markdown: String,
     /// Never empty: the first is what stands before any heading.
     pub sections: Vec<Section>,
 }
@@ -33,6 +35,7 @@ pub struct Section {
 
 /// The heading of a section.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Heading {
     /// The anchor that GitHub gives it, unique in the document.
     pub slug: String,
@@ -40,10 +43,14 @@ pub struct Heading {
     /// 1 to 6, or 0 for the section before the first heading.
     pub level: u8,
     pub line: u32,
+    /// The section's prose says "must", "shall" or "is rejected".
+    #[serde(default)]
+    pub prescribes: bool,
 }
 
 /// A marker that names the rule stated after it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Rule {
     pub id: String,
     pub line: u32,
@@ -106,7 +113,8 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (front_matter, body_start) = front_matter::split(text)?;
         let sections = markdown::sections(text, body_start);
-        Ok(Self { front_matter, sections })
+        let markdown = "\n".repeat(text[..body_start].lines().count()) + &text[body_start..];
+        Ok(Self { front_matter, markdown, sections })
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {

@@ -16,6 +16,7 @@ use crate::observation::{Captured, Observation, Outcome, Rejecter, headline};
 
 /// What became of one case on one implementation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Pass,
@@ -61,6 +62,7 @@ pub enum Mismatch {
 
 /// An output stream of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Stream {
     Output,
@@ -203,6 +205,12 @@ impl Verdict {
             Self::Timeout => "timeout",
             Self::Skip => "skip",
         }
+    }
+
+    /// Whether going from `earlier` to this verdict is a step back. A failure is a step up from a
+    /// crash or a time-out; those two are not ranked.
+    pub fn is_worse_than(self, earlier: Self) -> bool {
+        self != earlier && (earlier == Self::Pass || matches!(self, Self::Crash | Self::Timeout))
     }
 
     /// A failure, a crash or a time-out.

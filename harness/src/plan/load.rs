@@ -9,7 +9,7 @@ use super::{Options, PlannedDocument};
 use crate::config::Suite;
 use crate::dialect::{Dialect, Overlay, Reading};
 use crate::discovery::slashed;
-use crate::document::{Document, Standing};
+use crate::document::{Document, Weight};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::problem::Problem;
 use crate::report::DocumentRecord;
@@ -141,7 +141,7 @@ fn plan(
         );
         problems.push(Problem::warning(message).at(1));
     }
-    let standing = front_matter.standing();
+    let weight = front_matter.weight();
     for case in &mut cases {
         case.features.extend(
             front_matter
@@ -154,7 +154,7 @@ fn plan(
         );
         case.features.sort();
         case.features.dedup();
-        if standing == Standing::Deprecated {
+        if weight == Weight::Deprecated {
             case.skip = Some("the document is deprecated".to_owned());
         }
     }
@@ -177,14 +177,15 @@ fn plan(
             title: front_matter.title.clone().or(first_heading).unwrap_or_else(|| id.clone()),
             id,
             path,
-            informative: standing == Standing::Draft && !is_promoted,
+            informative: weight == Weight::Draft && !is_promoted,
             front_matter: front_matter.values.clone(),
             sections: document.sections.iter().map(|section| section.heading.clone()).collect(),
             rules: document.rules().cloned().collect(),
+            markdown: document.markdown.clone(),
         },
         cases,
         assignments: Vec::new(),
-        offered_feature: own_id.filter(|id| standing == Standing::Draft && !id.contains(',')),
+        offered_feature: own_id.filter(|id| weight == Weight::Draft && !id.contains(',')),
         timeout: options
             .timeout
             .or(defaults.timeout.or(suite.timeout).map(|timeout| timeout.0))

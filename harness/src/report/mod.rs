@@ -1,7 +1,14 @@
 //! The one serialisable record of a run. Each format is a function of it alone.
 
+mod badge;
 mod format;
+mod github;
+mod html;
 pub mod inert;
+mod junit;
+mod markdown;
+#[cfg(test)]
+mod schema;
 mod tally;
 pub mod terminal;
 
@@ -11,12 +18,13 @@ use conform_protocol::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 pub use format::Destination;
-pub use tally::Tally;
+pub use tally::{Percent, Tally};
 
 use crate::case::Case;
 use crate::document::{Heading, Rule};
 use crate::judge::{Stream, Verdict};
-use crate::problem::Problem;
+use crate::problem::{Level, Problem};
+use crate::shard::Shard;
 use crate::yaml::Value;
 
 /// The version of the JSON report. Fields may be added within a version, but none changes.
@@ -24,11 +32,15 @@ pub const FORMAT: u32 = 1;
 
 /// The cases of a run with their results, in spec order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Report {
     /// The version of this format.
     pub format: u32,
     /// False when the run stopped before every case had run.
     pub complete: bool,
+    /// Present when the run was one shard of several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
     pub implementations: Vec<ImplementationRecord>,
     #[serde(default)]
     pub documents: Vec<DocumentRecord>,
@@ -40,6 +52,7 @@ pub struct Report {
 
 /// An implementation that ran cases.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ImplementationRecord {
     pub name: String,
     /// Empty when it is not known.
@@ -55,6 +68,7 @@ pub struct ImplementationRecord {
 
 /// A document that was read.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct DocumentRecord {
     pub id: String,
     pub path: String,
@@ -65,10 +79,14 @@ pub struct DocumentRecord {
     pub front_matter: BTreeMap<String, Value>,
     pub sections: Vec<Heading>,
     pub rules: Vec<Rule>,
+    /// The text, with empty lines in place of the front matter, so that lines keep their numbers.
+    #[serde(default)]
+    pub markdown: String,
 }
 
 /// A case with its results.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct CaseRecord {
     #[serde(flatten)]
     pub case: Case,
@@ -83,12 +101,16 @@ pub struct CaseRecord {
 
 /// What became of a case on one implementation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct CaseResult {
     pub implementation: String,
     pub verdict: Verdict,
     /// The baseline lists the case.
     #[serde(default)]
     pub known: bool,
+    /// What the baseline says of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Box<KnownFailure>>,
     /// Why it did not pass, one line for each mismatch.
     #[serde(default)]
     pub reason: Option<String>,
@@ -100,8 +122,35 @@ pub struct CaseResult {
     pub evidence: Option<Box<Evidence>>,
 }
 
+/// A baseline's entry for a case.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct KnownFailure {
+    /// `fail`, `crash` or `timeout`.
+    pub verdict: Verdict,
+    /// The team's own note.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+/// A verdict in the light of the baseline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Passed,
+    Skipped,
+    /// The run stopped before it.
+    NotReached,
+    /// It failed, no worse than the baseline says. Green, though it is not conformance.
+    KnownFailure,
+    /// It failed, crashed or timed out, and the baseline does not say so.
+    Failed,
+    /// It passed, though the baseline lists it. Red, until the baseline is updated.
+    UnexpectedPass,
+}
+
 /// What an implementation said and wrote. Long texts are cut, with a note.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default)]
 pub struct Evidence {
     pub diffs: Vec<Diff>,
@@ -115,6 +164,7 @@ pub struct Evidence {
 
 /// Expected against actual text.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Diff {
     pub stream: Stream,
     /// Hunks in unified form: `-` is expected, `+` is actual.
@@ -142,6 +192,7 @@ impl Default for Report {
         Self {
             format: FORMAT,
             complete: true,
+            shard: None,
             implementations: Vec::new(),
             documents: Vec::new(),
             cases: Vec::new(),
@@ -157,12 +208,23 @@ impl Report {
             .flat_map(|record| record.results.iter().map(move |result| (record, result)))
     }
 
+    /// The normative results of one implementation among `cases`: those that its conformance counts.
+    pub fn tally<'a>(
+        cases: impl IntoIterator<Item = &'a CaseRecord>,
+        implementation: &str,
+    ) -> Tally {
+        cases
+            .into_iter()
+            .filter(|record| !record.informative)
+            .filter_map(|record| record.result_of(implementation))
+            .collect()
+    }
+
     pub fn conclusion(&self) -> Conclusion {
         if self.problems.iter().any(Problem::is_error) {
             Conclusion::NotDone
-        } else if self
-            .results()
-            .any(|(record, result)| !record.informative && result.is_unexpected())
+        } else if self.problems.iter().any(|problem| problem.level == Level::Failure)
+            || self.results().any(|(record, result)| !record.informative && result.is_unexpected())
         {
             Conclusion::Failed
         } else if self.complete {
@@ -223,6 +285,12 @@ impl ImplementationRecord {
     }
 }
 
+impl CaseRecord {
+    pub fn result_of(&self, implementation: &str) -> Option<&CaseResult> {
+        self.results.iter().find(|result| result.implementation == implementation)
+    }
+}
+
 impl CaseResult {
     /// The result of a case that the run stopped short of.
     pub fn not_reached(implementation: &str) -> Self {
@@ -230,14 +298,47 @@ impl CaseResult {
             implementation: implementation.to_owned(),
             verdict: Verdict::Skip,
             known: false,
+            baseline: None,
             reason: Some("the run stopped before this case".to_owned()),
             reached: false,
             evidence: None,
         }
     }
 
+    pub fn standing(&self) -> Standing {
+        let listed = self.baseline.as_ref().map_or(Verdict::Fail, |entry| entry.verdict);
+        match self.verdict {
+            Verdict::Skip if self.reached => Standing::Skipped,
+            Verdict::Skip => Standing::NotReached,
+            Verdict::Pass if self.known => Standing::UnexpectedPass,
+            Verdict::Pass => Standing::Passed,
+            verdict if self.known && !verdict.is_worse_than(listed) => Standing::KnownFailure,
+            _ => Standing::Failed,
+        }
+    }
+
+    /// Why it is not a plain pass, with what the baseline says. One line for each point.
+    pub fn explanation(&self) -> String {
+        let entry = self.baseline.as_deref();
+        let note = entry
+            .and_then(|entry| entry.reason.as_ref())
+            .map(|reason| format!(" ({reason})"))
+            .unwrap_or_default();
+        let of_baseline = match self.standing() {
+            Standing::UnexpectedPass => Some(format!(
+                "it passes, but the baseline lists it{note}; run with `--update-baseline`"
+            )),
+            Standing::KnownFailure => Some(format!("a known failure{note}")),
+            Standing::Failed => entry.map(|entry| {
+                format!("the baseline lists it as `{}` only{note}", entry.verdict.as_str())
+            }),
+            _ => None,
+        };
+        self.reason.iter().cloned().chain(of_baseline).collect::<Vec<_>>().join("\n")
+    }
+
     /// Whether it turns a run red, if its case is normative.
     pub fn is_unexpected(&self) -> bool {
-        self.verdict.is_failure()
+        matches!(self.standing(), Standing::Failed | Standing::UnexpectedPass)
     }
 }

@@ -85,6 +85,7 @@ pub fn problem(problem: &Problem) -> impl Display {
     fmt::from_fn(move |f| {
         let label = match problem.level {
             Level::Error => paint(RED.bold(), "error"),
+            Level::Failure => paint(RED.bold(), "FAIL"),
             Level::Warning => paint(YELLOW.bold(), "warning"),
         };
         let text = problem.to_string();
@@ -99,7 +100,12 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
     fmt::from_fn(move |f| {
         let case = &record.case;
         let colour = if record.informative { YELLOW } else { RED };
-        let label = paint(colour.bold(), &result.verdict.as_str().to_uppercase());
+        let word = if result.verdict == Verdict::Pass {
+            "unexpected pass"
+        } else {
+            result.verdict.as_str()
+        };
+        let label = paint(colour.bold(), &word.to_uppercase());
         let note = if record.informative { " (informative)" } else { "" };
         writeln!(
             f,
@@ -109,8 +115,10 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
         )?;
         writeln!(f, "  {DIM}-->{DIM:#} {}:{}", inert::line(&record.path), case.line)?;
         let evidence = result.evidence.as_deref();
-        source(f, record, evidence)?;
-        for line in result.reason.iter().flat_map(|reason| reason.lines()) {
+        if result.verdict != Verdict::Pass {
+            source(f, record, evidence)?;
+        }
+        for line in result.explanation().lines() {
             writeln!(f, "  {DIM}={DIM:#} {}", paint(colour, line))?;
         }
         evidence.map_or(Ok(()), |evidence| self::evidence(f, record, result.verdict, evidence))
@@ -217,11 +225,11 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
     let is_comparison = report.implementations.len() > 1;
     for implementation in &report.implementations {
         let tally_of = |cases: &[CaseRecord], informative: bool| -> Tally {
-            let results = cases
+            cases
                 .iter()
                 .filter(|record| record.informative == informative)
-                .flat_map(|record| &record.results);
-            results.filter(|result| result.implementation == implementation.name).collect()
+                .filter_map(|record| record.result_of(&implementation.name))
+                .collect()
         };
         if is_comparison {
             writeln!(f, "{}", paint(BOLD, &implementation.name))?;
@@ -229,7 +237,7 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
         for cases in &documents {
             let CaseRecord { path, informative, .. } = &cases[0];
             let tally = tally_of(cases, *informative);
-            let mark = match (tally.failures(), tally.passed) {
+            let mark = match (tally.unexpected(), tally.ran()) {
                 _ if tally == Tally::default() => continue,
                 (0, 0) => paint(YELLOW, "skip"),
                 (0, _) => paint(GREEN, "ok  "),
@@ -243,7 +251,7 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
             (tally_of(&report.cases, false), tally_of(&report.cases, true));
         let mut totals = Vec::new();
         if normative != Tally::default() {
-            let colour = if normative.failures() > 0 { RED } else { GREEN };
+            let colour = if normative.unexpected() > 0 { RED } else { GREEN };
             totals.push(paint(colour.bold(), &normative.describe()));
         }
         if informative != Tally::default() {
@@ -252,12 +260,28 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
         let name =
             inert::line(format!("{} {}", implementation.name, implementation.version).trim_end());
         writeln!(f, "\n{} on {name}", totals.join("; "))?;
+        if let Some(percent) = normative.conformance().filter(|_| normative.known > 0) {
+            writeln!(
+                f,
+                "  Conformance: {percent} of the {} that ran, with {} skipped.",
+                normative.ran(),
+                normative.skipped
+            )?;
+        }
         for caveat in implementation.caveats() {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }
         if is_comparison {
             writeln!(f)?;
         }
+    }
+    if let Some(shard) = report.shard {
+        writeln!(
+            f,
+            "This was shard {shard}, with {} {}.",
+            report.cases.len(),
+            plural(report.cases.len(), "case")
+        )?;
     }
     if !report.complete {
         writeln!(

@@ -64,6 +64,7 @@ pub fn result(
         implementation: implementation.to_owned(),
         verdict,
         known: false,
+        baseline: None,
         reason,
         reached: true,
         evidence,

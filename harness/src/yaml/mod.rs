@@ -23,6 +23,7 @@ use crate::problem::{Problem, nearest};
 
 /// A YAML value whose scalars are kept as written, so that `1.10` is not `1.1`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub enum Value {
     Text(String),

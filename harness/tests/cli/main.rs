@@ -8,12 +8,14 @@ mod documents;
 mod fakes;
 mod features;
 mod formats;
+mod html;
 mod manual;
 mod migration;
 mod native;
 mod output;
 mod overlays;
 mod processes;
+mod reports;
 mod saved_files;
 mod servers;
 #[path = "../support/mod.rs"]
