@@ -3,9 +3,11 @@
 //! The `conform` command is the main door. This library is the other: [`Tests`] makes each
 //! example a test of `cargo test`, run on an external binary or on your own [`Implementation`].
 
+mod baseline;
 mod case;
 mod cli;
 mod config;
+mod coverage;
 mod dialect;
 mod discovery;
 mod document;

@@ -7,12 +7,13 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use conform_protocol::{Implementation, Phase};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
+use crate::baseline::BaselineUse;
 use crate::config::Config;
 use crate::implementation::{Halt, Recipe};
 use crate::judge::Verdict;
 use crate::os;
 use crate::plan::{Options, Plan};
-use crate::problem::Problem;
+use crate::problem::{Level, Problem};
 use crate::report::{CaseRecord, CaseResult, inert, terminal};
 use crate::run::{Bench, Worker};
 
@@ -74,6 +75,12 @@ impl Tests {
         self
     }
 
+    /// Adds a file of known failures, as `--baseline` does. They become ignored tests.
+    pub fn baseline(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.baselines.push(path.into());
+        self
+    }
+
     /// Reads this config file instead of the nearest `conform.yaml`.
     pub fn config(mut self, path: impl Into<PathBuf>) -> Self {
         self.config = Some(path.into());
@@ -104,21 +111,22 @@ impl Tests {
 
     fn plan(&self, only: Option<&str>) -> Result<Plan, Problem> {
         let config = Config::find(self.config.as_deref())?;
-        let narrowed = Plan::narrowed(&self.options, &config, only)?;
+        let options = Options { baseline_use: Some(BaselineUse::Compare), ..self.options.clone() };
+        let narrowed = Plan::narrowed(&options, &config, only)?;
         let is_wanted = |id: &str| only.is_none_or(|wanted| wanted == id);
         if only.is_none()
             || narrowed.documents.iter().flat_map(|it| &it.cases).any(|case| is_wanted(&case.id))
         {
             return Ok(narrowed);
         }
-        Plan::new(&self.options, &config)
+        Plan::new(&options, &config)
     }
 
     fn trials(&self, only: Option<&str>) -> Result<Vec<Trial>, Problem> {
         let plan = self.plan(only)?;
         let mut trials = Vec::new();
         for problems in plan.problems.chunk_by(|a, b| a.path == b.path) {
-            if problems.iter().any(Problem::is_error) {
+            if problems.iter().any(|problem| problem.level != Level::Warning) {
                 trials.push(failing(problems[0].path.as_deref().unwrap_or(SUITE_TEST), problems));
             } else {
                 problems
@@ -212,9 +220,9 @@ fn completion(record: &CaseRecord) -> Result<Completion, Failed> {
         return Ok(Completion::Completed);
     }
     let reason =
-        record.results.iter().find_map(|result| result.reason.as_deref()).unwrap_or_default();
+        record.results.first().map(CaseResult::explanation).unwrap_or_default().replace('\n', "; ");
     let prefix = if unexpected.is_empty() { "" } else { "informative, and fails: " };
-    Ok(Completion::ignored_with(format!("{prefix}{}", inert::line(reason))))
+    Ok(Completion::ignored_with(format!("{prefix}{}", inert::line(&reason))))
 }
 
 fn failing<'a>(name: &str, problems: impl IntoIterator<Item = &'a Problem>) -> Trial {

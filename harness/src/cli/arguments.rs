@@ -8,12 +8,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use conform_protocol::Phase;
 
+use super::coverage::CoverageArguments;
+use super::reports::{DiffArguments, ReportArguments};
+use super::run::{ListArguments, RunArguments};
 use crate::config::Config;
 use crate::dialect::Dialect;
 use crate::limits::parse_timeout;
-use crate::plan::{Condition, Options, Plan, Selection};
+use crate::plan::{Condition, Options, Selection};
 use crate::problem::Problem;
-use crate::report::Destination;
 
 const RUN_EXAMPLES: &str = "\
 Examples:
@@ -22,7 +24,8 @@ Examples:
   conform notes.md --impl 'python3 {file}'
   conform --filter flags --report json=run.json
 
-Exit status: 0 as expected; 1 a failure, crash or time-out; 2 the job could not be done.";
+Exit status: 0 as expected; 1 a failure, crash, time-out or unexpected pass;
+2 the job could not be done.";
 
 /// Runs the examples of a Markdown language specification as conformance tests.
 #[derive(Debug, Parser)]
@@ -42,6 +45,15 @@ pub enum Command {
     /// Show the cases without running them
     #[command(after_help = "Example:\n  conform list spec --where layer=core")]
     List(ListArguments),
+    /// Show which rules, or which sections, have no case
+    #[command(after_help = "Example:\n  conform coverage spec cases --fail-under 100")]
+    Coverage(CoverageArguments),
+    /// Merge the JSON reports of shards or implementations, and render them
+    #[command(after_help = "Example:\n  conform report shard-*.json --report html=index.html")]
+    Report(ReportArguments),
+    /// Compare two JSON reports; exit 1 on a regression
+    #[command(after_help = "Example:\n  conform diff main.json branch.json")]
+    Diff(DiffArguments),
 }
 
 /// Which cases there are, and how they are asked. Every command that reads documents takes these.
@@ -92,43 +104,18 @@ pub struct SuiteArguments {
     pub timeout: Option<Duration>,
 }
 
-#[derive(Debug, Args)]
-pub struct RunArguments {
-    #[command(flatten)]
-    pub suite: SuiteArguments,
-    /// Start no further case after a failure
-    #[arg(long, help_heading = "Scheduling")]
-    pub fail_fast: bool,
-    /// Write a report; FORMAT is `json`, and PATH `-` is standard output; repeatable
-    #[arg(long = "report", value_name = "FORMAT=PATH", help_heading = "Reports")]
-    pub reports: Vec<Destination>,
-}
-
-#[derive(Debug, Args)]
-pub struct ListArguments {
-    #[command(flatten)]
-    pub suite: SuiteArguments,
-    /// Print a JSON report with each case's source and expectation, and no results
-    #[arg(long)]
-    pub json: bool,
-}
-
 fn phase_parser() -> impl TypedValueParser<Value = Phase> {
     PossibleValuesParser::new(Phase::ALL.map(Phase::as_str))
         .try_map(|word| Phase::from_word(&word).ok_or("not a phase"))
 }
 
 impl SuiteArguments {
-    /// Reads the config and the documents.
-    pub fn plan(&self) -> Result<Plan, Problem> {
+    /// Reads the config, and resolves the names in the arguments by it.
+    pub fn options(&self) -> Result<(Options, Config), Problem> {
         let config = Config::find(self.config.as_deref())?;
-        Plan::new(&self.options(&config)?, &config)
-    }
-
-    fn options(&self, config: &Config) -> Result<Options, Problem> {
         let recipes = self.implementations.iter().map(|text| config.recipe(text, Path::new("")));
         let dialect = self.dialect.as_ref().map(|name| config.dialect(name)).transpose()?;
-        Ok(Options {
+        let options = Options {
             paths: self.paths.clone(),
             implementations: recipes.collect::<Result<_, _>>()?,
             language: self
@@ -147,7 +134,9 @@ impl SuiteArguments {
                 exact: self.exact,
                 conditions: self.conditions.clone(),
             },
-        })
+            ..Options::default()
+        };
+        Ok((options, config))
     }
 
     /// Does `work` on a pool of `-j` threads.

@@ -1,8 +1,11 @@
 //! The `conform` command: a thin door onto the library.
 
 mod arguments;
+mod bazel;
 mod console;
+mod coverage;
 mod progress;
+mod reports;
 mod rerun;
 mod run;
 
@@ -21,6 +24,9 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(arguments) => run::run(&arguments),
         Command::List(arguments) => run::list(&arguments),
+        Command::Coverage(arguments) => coverage::coverage(&arguments),
+        Command::Report(arguments) => reports::report(&arguments),
+        Command::Diff(arguments) => reports::diff(&arguments),
     };
     let conclusion = outcome.unwrap_or_else(|problem| {
         Console::problems([&problem]);

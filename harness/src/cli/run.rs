@@ -1,40 +1,109 @@
 //! `conform run` and `conform list`.
 
-use super::arguments::{ListArguments, RunArguments};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::arguments::SuiteArguments;
+use super::bazel;
 use super::console::Console;
 use super::progress::Bar;
+use super::reports::Destinations;
 use super::rerun::Rerun;
+use crate::baseline::{BaselineUse, Update};
+use crate::config::Config;
 use crate::os;
+use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::report::{Conclusion, Destination, terminal};
+use crate::report::{Conclusion, Destination, inert, terminal};
 use crate::run::{self, Schedule};
+use crate::shard::Shard;
+
+#[derive(Debug, Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub suite: SuiteArguments,
+    /// Start no further case after a failure
+    #[arg(long, help_heading = "Scheduling")]
+    fail_fast: bool,
+    /// Run the Ith of N parts of the cases; I counts from 1
+    #[arg(long, value_name = "I/N", help_heading = "Scheduling")]
+    shard: Option<Shard>,
+    /// A YAML file of known failures; with several implementations, one for each, in their order
+    #[arg(long = "baseline", value_name = "FILE", help_heading = "Known failures")]
+    baselines: Vec<PathBuf>,
+    /// Rewrite the baseline from this run's results
+    #[arg(long, help_heading = "Known failures")]
+    update_baseline: bool,
+    #[command(flatten)]
+    destinations: Destinations,
+}
+
+#[derive(Debug, Args)]
+pub struct ListArguments {
+    /// Print a JSON report with each case's source and expectation, and no results
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    suite: SuiteArguments,
+    /// List the Ith of N parts of the cases; I counts from 1
+    #[arg(long, value_name = "I/N", help_heading = "Selection")]
+    shard: Option<Shard>,
+}
+
+impl RunArguments {
+    fn options(&self) -> Result<(Options, Config), Problem> {
+        let (options, config) = self.suite.options()?;
+        let baseline_use =
+            if self.update_baseline { BaselineUse::Update } else { BaselineUse::Compare };
+        let shard = if self.shard.is_some() { self.shard } else { bazel::shard()? };
+        Ok((
+            Options {
+                shard,
+                baselines: self.baselines.clone(),
+                baseline_use: Some(baseline_use),
+                ..options
+            },
+            config,
+        ))
+    }
+}
 
 pub fn run(arguments: &RunArguments) -> Result<Conclusion, Problem> {
     let suite = &arguments.suite;
-    let report = suite.on_pool(|| {
-        let plan = suite.plan()?;
-        let rerun = Rerun::new(suite, &plan);
+    let (options, config) = arguments.options()?;
+    let (report, updates) = suite.on_pool(|| {
+        let plan = Plan::new(&options, &config)?;
+        let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
         let bar = Bar::new(plan.case_count());
         os::catch_interruptions();
         let mut report = run::run(plan, Schedule { fail_fast: arguments.fail_fast }, &bar)?;
+        let updates = baselines
+            .iter()
+            .filter(|_| arguments.update_baseline)
+            .map(|baseline| baseline.update(&mut report));
+        let updates: Vec<Result<Update, Problem>> = updates.collect();
+        report.problems.extend(updates.iter().filter_map(|update| update.as_ref().err().cloned()));
+        report.problems.extend(report.review());
         rerun.fill_in(&mut report);
-        Ok(report)
+        Ok((report, updates))
     })?;
-    // Reports come first: after a hang-up there is no terminal to print to.
-    let unwritten: Vec<Problem> =
-        arguments.reports.iter().filter_map(|to| to.write(&report).err()).collect();
-    let console = if arguments.reports.iter().any(Destination::is_stdout) {
-        Console::Stderr
-    } else {
-        Console::Stdout
-    };
-    console.print(terminal::run(&report))?;
-    Console::problems(report.problems.iter().chain(&unwritten));
-    Ok(if unwritten.is_empty() { report.conclusion() } else { Conclusion::NotDone })
+    let mut destinations = arguments.destinations.clone();
+    destinations.reports.extend(bazel::junit());
+    let published = destinations.publish(&report)?;
+    for Update { path, added, changed, removed } in updates.into_iter().flatten() {
+        destinations.console().print(format_args!(
+            "Baseline {}: {added} added, {changed} changed, {removed} removed.\n",
+            inert::line(&path)
+        ))?;
+    }
+    Ok(published.max(report.conclusion()))
 }
 
 pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
-    let report = run::list(arguments.suite.on_pool(|| arguments.suite.plan())?);
+    let (options, config) = arguments.suite.options()?;
+    let options = Options { shard: arguments.shard, ..options };
+    let report = run::list(arguments.suite.on_pool(|| Plan::new(&options, &config))?);
     if arguments.json {
         Destination::JSON_ON_STDOUT.write(&report)?;
     } else {

@@ -35,6 +35,7 @@ pub struct Definition {
     replace: OneOrMany<Replacement>,
     features: Option<Texts>,
     version: Option<String>,
+    baseline: Option<String>,
 }
 
 type Steps = OneOrMany<Shorthand<StepDefinition>>;
@@ -106,6 +107,7 @@ impl Definition {
             features: self.features.clone().map(|features| features.0),
             replacements: self.replace.0.clone(),
             version,
+            baseline: self.baseline.as_ref().map(|path| base.join(path)),
         };
         Ok(Recipe { traits, ..Recipe::new(name, kind) })
     }

@@ -13,7 +13,7 @@ mod scratch;
 mod server;
 mod step;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -55,6 +55,7 @@ struct Traits {
     features: Option<Vec<String>>,
     replacements: Vec<Replacement>,
     version: Option<step::Step>,
+    baseline: Option<PathBuf>,
 }
 
 /// An implementation that is ready to be asked.
@@ -139,6 +140,11 @@ impl Recipe {
             }
             (None, Kind::Command(_) | Kind::Server(_)) => None,
         }
+    }
+
+    /// The file of known failures that its config names.
+    pub fn baseline(&self) -> Option<&PathBuf> {
+        self.traits.baseline.as_ref()
     }
 
     /// Whether every program that it needs is there.

@@ -144,6 +144,10 @@ impl<'a> Roster<'a> {
         }
     }
 
+    pub fn inferred(&self) -> Option<&str> {
+        self.inferred.as_deref()
+    }
+
     pub fn known_languages(&self) -> &[String] {
         &self.known
     }

@@ -83,9 +83,10 @@ pub fn cases(
             Lens { dialect, languages, overlays: &overlays.of(suite) },
             &mut found,
         );
-        document
-            .cases
-            .retain(|case| assignments.iter().any(|it| it.languages.contains(&case.language)));
+        let others = document.cases.extract_if(.., |case| {
+            !assignments.iter().any(|it| it.languages.contains(&case.language))
+        });
+        document.other_case_ids = others.map(|case| case.id).collect();
         document.assignments = assignments;
         if !planned.is_empty() {
             found.retain(|problem| !problems.contains(problem));
@@ -184,6 +185,8 @@ fn plan(
             markdown: document.markdown.clone(),
         },
         cases,
+        other_case_ids: Vec::new(),
+        is_deprecated: weight == Weight::Deprecated,
         assignments: Vec::new(),
         offered_feature: own_id.filter(|id| weight == Weight::Draft && !id.contains(',')),
         timeout: options

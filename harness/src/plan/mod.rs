@@ -1,5 +1,6 @@
 //! From options and a config to the cases to run, and who runs them. Starts nothing.
 
+mod baselines;
 mod language;
 mod load;
 mod overlays;
@@ -8,6 +9,7 @@ mod sources;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use conform_protocol::Phase;
@@ -15,12 +17,14 @@ use rayon::prelude::*;
 
 pub use selection::{Condition, Selection};
 
+use crate::baseline::{Baseline, BaselineUse};
 use crate::case::Case;
 use crate::config::Config;
 use crate::dialect::Dialect;
 use crate::implementation::Recipe;
 use crate::problem::Problem;
 use crate::report::DocumentRecord;
+use crate::shard::Shard;
 
 /// What the user asked for. Each setting overrides the suite's.
 #[derive(Clone, Default)]
@@ -35,23 +39,39 @@ pub struct Options {
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
     pub selection: Selection,
+    pub shard: Option<Shard>,
+    /// One for each implementation, in place of those that the config names.
+    pub baselines: Vec<PathBuf>,
+    /// `None` for a job that reads no baseline.
+    pub baseline_use: Option<BaselineUse>,
 }
 
 /// Everything that a run needs, in spec order.
 pub struct Plan {
     pub implementations: Vec<Recipe>,
+    /// For each implementation, whether it has a selected case in this shard or another.
+    pub is_needed: Vec<bool>,
+    pub baselines: Arc<[Baseline]>,
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
     /// How many blocks have each fence tag.
     pub tags: BTreeMap<String, usize>,
     /// How many cases the selection left out.
     pub unselected: usize,
+    /// The tag that an implementation given on the command line would run.
+    pub commonest_language: Option<String>,
+    pub shard: Option<Shard>,
+    /// Another shard has a case that its document does not skip.
+    has_work_elsewhere: bool,
 }
 
 /// A document with its selected cases.
 pub struct PlannedDocument {
     pub record: DocumentRecord,
     pub cases: Vec<Case>,
+    /// The ids of its cases in languages that this run leaves alone.
+    pub other_case_ids: Vec<String>,
+    pub is_deprecated: bool,
     /// Who runs its cases.
     pub assignments: Vec<Assignment>,
     /// A feature to turn on where the implementation has it: a draft's own id.
@@ -101,7 +121,12 @@ impl Plan {
             .collect();
 
         let mut plan = Self {
+            commonest_language: roster.inferred().map(str::to_owned),
             implementations: roster.into_recipes(),
+            is_needed: Vec::new(),
+            baselines: Arc::default(),
+            shard: options.shard,
+            has_work_elsewhere: false,
             documents: Vec::new(),
             problems,
             tags,
@@ -115,12 +140,32 @@ impl Plan {
             plan.problems.extend(overlays.unmatched(&plan.documents));
         }
         plan.refuse_repeated_ids();
+        if let Some(purpose) = options.baseline_use {
+            plan.baselines = baselines::read(&plan, options, purpose)?.into();
+            plan.problems.extend(plan.baselines.iter().filter_map(Baseline::warning));
+            // With one document read, the entries for the others cannot be checked.
+            if purpose == BaselineUse::Compare && id.is_none() {
+                plan.problems.extend(plan.baselines.iter().flat_map(Baseline::explain_gone));
+            }
+        }
         plan.select(&options.selection);
+        plan.is_needed = plan.implementations_in_use();
+        plan.take_shard();
         Ok(plan)
     }
 
     pub fn case_count(&self) -> usize {
         self.documents.iter().map(|document| document.cases.len()).sum()
+    }
+
+    /// Whether it is a shard that has nothing to run only because other shards have it all.
+    pub fn is_idle_shard(&self) -> bool {
+        self.has_work_elsewhere
+            && self
+                .documents
+                .iter()
+                .flat_map(|document| &document.cases)
+                .all(|case| case.skip.is_some())
     }
 
     /// Why there is no case, and what would find some.
@@ -177,6 +222,26 @@ impl Plan {
         for (index, problem) in clashes {
             self.documents[index].cases.clear();
             self.problems.push(problem);
+        }
+    }
+
+    fn implementations_in_use(&self) -> Vec<bool> {
+        let mut in_use = vec![false; self.implementations.len()];
+        for document in &self.documents {
+            document
+                .cases
+                .iter()
+                .flat_map(|case| document.implementations_of(case))
+                .for_each(|index| in_use[index] = true);
+        }
+        in_use
+    }
+
+    fn take_shard(&mut self) {
+        let Some(shard) = self.shard else { return };
+        for document in &mut self.documents {
+            let elsewhere = document.cases.extract_if(.., |case| !shard.holds(&case.id));
+            self.has_work_elsewhere |= elsewhere.filter(|case| case.skip.is_none()).count() > 0;
         }
     }
 

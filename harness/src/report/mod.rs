@@ -1,12 +1,14 @@
 //! The one serialisable record of a run. Each format is a function of it alone.
 
 mod badge;
+mod changes;
 mod format;
 mod github;
 mod html;
 pub mod inert;
 mod junit;
 mod markdown;
+mod merge;
 #[cfg(test)]
 mod schema;
 mod tally;
@@ -17,7 +19,9 @@ use std::collections::BTreeMap;
 use conform_protocol::Diagnostic;
 use serde::{Deserialize, Serialize};
 
+pub use changes::Changes;
 pub use format::Destination;
+pub use merge::{Loaded, merge};
 pub use tally::{Percent, Tally};
 
 use crate::case::Case;
@@ -41,6 +45,9 @@ pub struct Report {
     /// Present when the run was one shard of several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    /// It is a shard with nothing to run, because other shards have it all. That is no error.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub idle: bool,
     pub implementations: Vec<ImplementationRecord>,
     #[serde(default)]
     pub documents: Vec<DocumentRecord>,
@@ -67,7 +74,7 @@ pub struct ImplementationRecord {
 }
 
 /// A document that was read.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct DocumentRecord {
     pub id: String,
@@ -193,6 +200,7 @@ impl Default for Report {
             format: FORMAT,
             complete: true,
             shard: None,
+            idle: false,
             implementations: Vec::new(),
             documents: Vec::new(),
             cases: Vec::new(),
@@ -247,7 +255,8 @@ impl Report {
         crashes.is_some_and(|count| count >= ENOUGH_TO_TELL)
     }
 
-    pub fn explain_broken_implementations(&self) -> Vec<Problem> {
+    /// What is wrong with the run as a whole, which no single result shows.
+    pub fn review(&self) -> Vec<Problem> {
         let broken = self.implementations.iter().filter(|record| self.is_broken(&record.name));
         let explain = |record: &ImplementationRecord| {
             Problem::error(format!(
@@ -255,12 +264,12 @@ impl Report {
                 record.name
             ))
         };
-        broken.map(explain).collect()
+        broken.map(explain).chain(self.explain_if_all_skipped()).collect()
     }
 
     /// A run that skipped everything has shown nothing.
-    pub fn explain_if_all_skipped(&self) -> Option<Problem> {
-        let (record, first) = self.results().next()?;
+    fn explain_if_all_skipped(&self) -> Option<Problem> {
+        let (record, first) = self.results().next().filter(|_| self.complete && !self.idle)?;
         self.results().all(|(_, result)| result.verdict == Verdict::Skip).then(|| {
             Problem::error(format!(
                 "no case ran: all {} `{}` cases were skipped; the first, on {}, because {}",

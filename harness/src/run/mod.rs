@@ -76,10 +76,6 @@ pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Re
     });
     report.complete = complete;
     report.implementations = bench.records();
-    report.problems.extend(report.explain_broken_implementations());
-    if complete {
-        report.problems.extend(report.explain_if_all_skipped());
-    }
     Ok(report)
 }
 
@@ -92,9 +88,10 @@ fn assemble(
     mut plan: Plan,
     mut results_of: impl FnMut(&PlannedDocument, &Case) -> Vec<CaseResult>,
 ) -> Report {
-    let mut report = Report::default();
+    let mut report = Report { shard: plan.shard, idle: plan.is_idle_shard(), ..Report::default() };
     report.cases.reserve_exact(plan.case_count());
-    let emptiness = (plan.case_count() == 0).then(|| plan.explain_emptiness());
+    let emptiness =
+        (plan.case_count() == 0 && !plan.is_idle_shard()).then(|| plan.explain_emptiness());
     report.problems = std::mem::take(&mut plan.problems);
     report.problems.extend(emptiness);
     for mut document in plan.documents {

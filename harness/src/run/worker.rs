@@ -5,6 +5,7 @@ use std::sync::Arc;
 use conform_protocol::Request;
 
 use super::evidence;
+use crate::baseline::Baseline;
 use crate::case::Case;
 use crate::implementation::{Halt, Session, Subject};
 use crate::judge::{control_source, judge};
@@ -13,8 +14,12 @@ use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseResult, ImplementationRecord};
 
-/// The started implementations of a plan, under the plan's indices. One with no case stays `None`.
-pub struct Bench(Vec<Option<Subject>>);
+/// The started implementations of a plan, with their baselines.
+pub struct Bench {
+    /// Under the plan's indices. One with no case stays `None`.
+    subjects: Vec<Option<Subject>>,
+    baselines: Arc<[Baseline]>,
+}
 
 /// One thread's sessions with the implementations of a bench.
 pub struct Worker {
@@ -25,21 +30,15 @@ pub struct Worker {
 impl Bench {
     /// Starts the implementations that have a case to run.
     pub fn start(plan: &Plan) -> Result<Self, Problem> {
-        let is_needed = |index: usize| {
-            plan.documents.iter().any(|document| {
-                document
-                    .cases
-                    .iter()
-                    .any(|case| document.implementations_of(case).any(|needed| needed == index))
-            })
-        };
         let timeout =
             plan.documents.iter().map(|document| document.timeout).max().unwrap_or_default();
-        let recipes = plan.implementations.iter().enumerate();
-        recipes
-            .map(|(index, recipe)| is_needed(index).then(|| recipe.start(timeout)).transpose())
-            .collect::<Result<_, _>>()
-            .map(Self)
+        let recipes = plan.implementations.iter().zip(&plan.is_needed);
+        let subjects =
+            recipes.map(|(recipe, is_needed)| is_needed.then(|| recipe.start(timeout)).transpose());
+        Ok(Self {
+            subjects: subjects.collect::<Result<_, _>>()?,
+            baselines: Arc::clone(&plan.baselines),
+        })
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
@@ -49,7 +48,7 @@ impl Bench {
             phases_told_apart: !subject.profile.merges_phases,
             replacements: subject.replacements.iter().map(ToString::to_string).collect(),
         };
-        self.0.iter().flatten().map(record).collect()
+        self.subjects.iter().flatten().map(record).collect()
     }
 
     /// Whether it is known beforehand that every implementation skips the case.
@@ -60,8 +59,13 @@ impl Bench {
     /// The results of a case that the run stopped short of.
     pub fn not_reached(&self, document: &PlannedDocument, case: &Case) -> Vec<CaseResult> {
         self.subjects_of(document, case)
-            .map(|(_, subject)| CaseResult::not_reached(&subject.name))
+            .map(|(_, subject)| self.marked(case, CaseResult::not_reached(&subject.name)))
             .collect()
+    }
+
+    fn marked(&self, case: &Case, mut result: CaseResult) -> CaseResult {
+        self.baselines.iter().for_each(|baseline| baseline.mark(&case.id, &mut result));
+        result
     }
 
     fn subjects_of<'a>(
@@ -71,13 +75,13 @@ impl Bench {
     ) -> impl Iterator<Item = (usize, &'a Subject)> {
         document
             .implementations_of(case)
-            .filter_map(|index| Some((index, self.0.get(index)?.as_ref()?)))
+            .filter_map(|index| Some((index, self.subjects.get(index)?.as_ref()?)))
     }
 }
 
 impl Worker {
     pub fn new(bench: Arc<Bench>) -> Self {
-        Self { sessions: bench.0.iter().map(|_| None).collect(), bench }
+        Self { sessions: bench.subjects.iter().map(|_| None).collect(), bench }
     }
 
     /// One result for each implementation that runs the case's language.
@@ -100,13 +104,14 @@ impl Worker {
                 }
             };
             let judgement = judge(case, &observation, control.as_ref());
-            results.push(evidence::result(
+            let result = evidence::result(
                 &subject.name,
                 &document.record.path,
                 case,
                 judgement,
                 observation,
-            ));
+            );
+            results.push(self.bench.marked(case, result));
         }
         Ok(results)
     }

@@ -29,6 +29,11 @@ impl YamlFile {
         Ok((value.unwrap_or_default(), Self { path: shown, warning, text: decoded.text }))
     }
 
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// Places a problem at the first line that has `value` as its key, or else holds it at all.
     pub fn blame(&self, value: &str, problem: Problem) -> Problem {
         let lines = || {

@@ -43,6 +43,11 @@ pub fn parse_value(text: &str) -> Result<Value, Problem> {
     AsWritten(&shape).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)
 }
 
+/// Writes plain data as YAML. Only a map whose keys are collections could fail, and we have none.
+pub fn to_string(value: &impl Serialize) -> String {
+    serde_yaml::to_string(value).unwrap_or_default()
+}
+
 /// Walks the text once within the limits, before anything is built from it.
 fn measure(text: &str) -> Result<Shape, Problem> {
     refuse_deep_brackets(text)?;

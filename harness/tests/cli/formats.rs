@@ -38,3 +38,12 @@ fn a_version_1_project_gives_its_version_1_report() {
     let then = serde_json::from_slice(&fs::read(project.path("report.json")).unwrap()).unwrap();
     assert_keeps(&project.report("").exits(1).json(), &then);
 }
+
+#[test]
+fn a_version_1_baseline_and_report_open_whole() {
+    let project = stored("v1");
+    let run = project.report("--baseline baseline.yaml").exits(0);
+    assert_eq!(run.each("/results/0/baseline/reason")[2], "Not built yet");
+    let then = serde_json::from_str(&project.read("report.json")).unwrap();
+    assert_keeps(&project.report("report report.json").exits(0).json(), &then);
+}

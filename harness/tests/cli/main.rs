@@ -1,8 +1,10 @@
 //! The harness, tested through its real binary with small documents and fake implementations.
 #![cfg(unix)]
 
+mod baselines;
 mod commands;
 mod config;
+mod coverage;
 mod dialects;
 mod documents;
 mod fakes;
@@ -10,6 +12,7 @@ mod features;
 mod formats;
 mod html;
 mod manual;
+mod merging;
 mod migration;
 mod native;
 mod output;

@@ -28,7 +28,7 @@ pub fn repository() -> PathBuf {
 pub fn conform_in(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_conform"));
     command.current_dir(folder).stdin(Stdio::null());
-    for name in ["NO_COLOR", "CLICOLOR_FORCE", "CI"] {
+    for name in ["NO_COLOR", "CLICOLOR_FORCE", "CI", "TEST_TOTAL_SHARDS", "XML_OUTPUT_FILE"] {
         command.env_remove(name);
     }
     command
@@ -83,6 +83,10 @@ impl Project {
             fs::write(path, content).unwrap();
         }
         self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub fn command(&self) -> Command {

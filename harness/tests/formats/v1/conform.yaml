@@ -23,6 +23,7 @@ implementations:
     replace: [{text: a, with: b}, {regex: c+, with: d}]
     features: [extra]
     version: echo 1
+    baseline: baseline.yaml
 dialects:
   mine:
     tags: [toy]

@@ -1,0 +1,44 @@
+//! The variables by which Bazel shards a test and asks for its JUnit XML.
+
+use std::env;
+use std::fs::File;
+use std::path::PathBuf;
+
+use crate::problem::Problem;
+use crate::report::Destination;
+use crate::shard::Shard;
+
+/// The shard that Bazel asks for. Touching the status file tells it that sharding is understood.
+pub fn shard() -> Result<Option<Shard>, Problem> {
+    let number = |name: &str| {
+        env::var(name).ok().filter(|value| !value.is_empty()).map(|value| value.parse::<u32>().ok())
+    };
+    let count = match number("TEST_TOTAL_SHARDS") {
+        None | Some(Some(0)) => return Ok(None),
+        Some(count) => count,
+    };
+    let shard = count
+        .zip(number("TEST_SHARD_INDEX").flatten())
+        .and_then(|(count, index)| Shard::new(index.checked_add(1)?, count));
+    let shard = shard.ok_or_else(|| {
+        Problem::error("TEST_TOTAL_SHARDS and TEST_SHARD_INDEX name no shard; set the index from 0 to one below the total")
+    })?;
+    if let Some(path) = path_in("TEST_SHARD_STATUS_FILE") {
+        File::options().append(true).create(true).open(&path).map_err(|error| {
+            Problem::error(format!(
+                "cannot touch {}: {error}; correct TEST_SHARD_STATUS_FILE",
+                path.display()
+            ))
+        })?;
+    }
+    Ok(Some(shard))
+}
+
+/// Where Bazel wants the JUnit XML.
+pub fn junit() -> Option<Destination> {
+    path_in("XML_OUTPUT_FILE").map(Destination::junit)
+}
+
+fn path_in(variable: &str) -> Option<PathBuf> {
+    env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
+}

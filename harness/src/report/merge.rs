@@ -1,0 +1,207 @@
+//! Reads JSON reports, and merges shards or implementations into what one run would have given.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{CaseRecord, DocumentRecord, FORMAT, Report};
+use crate::discovery::slashed;
+use crate::problem::Problem;
+use crate::shard::Shard;
+
+/// A report, and the file that it came from.
+pub struct Loaded {
+    pub path: String,
+    pub report: Report,
+}
+
+impl Loaded {
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+
+        let shown = slashed(path);
+        let refuse = |message: String| Problem::error(message).in_file(&shown);
+        let mut text = String::new();
+        // A shell's redirection may have added a byte-order mark, or made it UTF-16.
+        let decoded = File::open(path).and_then(|file| {
+            let mut reader = encoding_rs_io::DecodeReaderBytesBuilder::new()
+                .strip_bom(true)
+                .build(BufReader::new(file));
+            std::io::Read::read_to_string(&mut reader, &mut text)
+        });
+        decoded
+            .map_err(|error| refuse(format!("cannot read this report: {error}; check its name")))?;
+        let parsed = serde_json::from_str::<Report>(&text);
+        let format = parsed
+            .as_ref()
+            .map(|report| report.format)
+            .or_else(|_| serde_json::from_str::<Version>(&text).map(|it| it.format));
+        if let Some(other) = format.ok().filter(|format| *format != FORMAT) {
+            return Err(refuse(format!(
+                "this report has format {other}, and this conform reads {FORMAT}; upgrade conform"
+            )));
+        }
+        let mut report = parsed.map_err(|error| {
+            let line = u32::try_from(error.line()).unwrap_or(1).max(1);
+            refuse(format!(
+                "this is not a JSON report ({error}); write one with `--report json=FILE`"
+            ))
+            .at(line)
+        })?;
+        report.fill_gaps();
+        Ok(Self { path: shown, report })
+    }
+}
+
+impl Report {
+    /// Gives a record to each document and implementation that only the cases mention, as in a
+    /// report that another tool wrote with just the required fields.
+    fn fill_gaps(&mut self) {
+        let mut paths: HashSet<String> =
+            self.documents.iter().map(|document| document.path.clone()).collect();
+        for record in &self.cases {
+            if paths.insert(record.path.clone()) {
+                let id = record.case.id.rsplitn(3, "::").last().unwrap_or_default().to_owned();
+                let (title, path, informative) =
+                    (id.clone(), record.path.clone(), record.informative);
+                self.documents.push(DocumentRecord {
+                    id,
+                    path,
+                    title,
+                    informative,
+                    ..DocumentRecord::default()
+                });
+            }
+            for result in &record.results {
+                if self.implementations.iter().all(|known| known.name != result.implementation) {
+                    self.implementations.push(super::ImplementationRecord {
+                        name: result.implementation.clone(),
+                        version: String::new(),
+                        phases_told_apart: true,
+                        replacements: Vec::new(),
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// One report of all. Documents and implementations keep the order in which they first come.
+pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
+    check_shards(&parts)?;
+    let mut whole = Report::default();
+    let mut case_indices: HashMap<String, usize> = HashMap::new();
+    let mut ranks: HashMap<String, usize> = HashMap::new();
+    let mut problems = HashSet::new();
+    let verdicts_on_parts: HashSet<Problem> =
+        parts.iter().flat_map(|part| part.report.review()).collect();
+    for Loaded { path, report } in parts.drain(..) {
+        let refuse = |message: String| Err(Problem::error(message).in_file(&path));
+        whole.complete &= report.complete;
+        for record in report.implementations {
+            match whole.implementations.iter().find(|known| known.name == record.name) {
+                None => whole.implementations.push(record),
+                Some(known) if *known == record => {}
+                Some(_) => {
+                    return refuse(format!(
+                        "`{}` has another version or set-up here; merge runs of one build",
+                        record.name
+                    ));
+                }
+            }
+        }
+        for document in report.documents {
+            match ranks.get(&document.path).map(|&rank| &whole.documents[rank]) {
+                Some(known) if known.markdown == document.markdown => {}
+                Some(_) => {
+                    return refuse(format!(
+                        "{} has another text here; merge runs of one revision",
+                        document.path
+                    ));
+                }
+                None => {
+                    ranks.insert(document.path.clone(), whole.documents.len());
+                    whole.documents.push(document);
+                }
+            }
+        }
+        for record in report.cases {
+            let Some(known) =
+                case_indices.get(&record.case.id).map(|&index| &mut whole.cases[index])
+            else {
+                case_indices.insert(record.case.id.clone(), whole.cases.len());
+                whole.cases.push(record);
+                continue;
+            };
+            if let Err(message) = join(known, record) {
+                return refuse(message);
+            }
+        }
+        let kept =
+            report.problems.into_iter().filter(|problem| !verdicts_on_parts.contains(problem));
+        whole.problems.extend(kept.filter(|problem| problems.insert(problem.clone())));
+    }
+    whole.cases.sort_by_cached_key(|record| (ranks.get(&record.path).copied(), record.case.line));
+    let names: Vec<String> =
+        whole.implementations.iter().map(|record| record.name.clone()).collect();
+    for record in &mut whole.cases {
+        record
+            .results
+            .sort_by_key(|result| names.iter().position(|name| *name == result.implementation));
+    }
+    whole.problems.extend(whole.review());
+    Ok(whole)
+}
+
+fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), String> {
+    let id = &known.case.id;
+    if let Some(result) =
+        other.results.iter().find(|result| known.result_of(&result.implementation).is_some())
+    {
+        return Err(format!(
+            "the result of `{id}` on `{}` is given twice; name each report once",
+            result.implementation
+        ));
+    }
+    if (known.case.phase, &known.case.source, &known.case.expectation)
+        != (other.case.phase, &other.case.source, &other.case.expectation)
+    {
+        return Err(format!(
+            "the case `{id}` is another one here; merge runs with one spec and one `--phase`"
+        ));
+    }
+    known.results.extend(other.results);
+    Ok(())
+}
+
+/// Each implementation needs every shard equally often: once for each suite that was sharded.
+fn check_shards(parts: &[Loaded]) -> Result<(), Problem> {
+    let mut seen: BTreeMap<(&str, u32), BTreeMap<u32, usize>> = BTreeMap::new();
+    for Loaded { report, .. } in parts {
+        let Some(Shard { index, count }) = report.shard else { continue };
+        let names = report.implementations.iter().map(|record| record.name.as_str());
+        for name in names.chain(report.implementations.is_empty().then_some("")) {
+            *seen.entry((name, count.get())).or_default().entry(index.get()).or_default() += 1;
+        }
+    }
+    for ((name, count), times) in seen {
+        let fewest = times.values().min().copied().unwrap_or_default();
+        if let Some((index, _)) = times.iter().find(|(_, times)| **times > fewest) {
+            return Err(Problem::error(format!(
+                "shard {index}/{count} of `{name}` is given twice; name each report once"
+            )));
+        }
+        if let Some(index) = (1..=count).find(|index| !times.contains_key(index)) {
+            return Err(Problem::error(format!(
+                "shard {index}/{count} of `{name}` is missing; name the reports of all {count} shards"
+            )));
+        }
+    }
+    Ok(())
+}

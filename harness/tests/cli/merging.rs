@@ -1,0 +1,130 @@
+//! Shards, `conform report` and `conform diff`.
+
+use crate::fakes::{block, project};
+use crate::support::{Project, Run};
+
+fn suite() -> Project {
+    let cases = [block("", ":"), block("", "exit 1"), block("ignore", ":")].concat();
+    project(cases.repeat(4)).file("b.md", cases.repeat(3)).file("yes", "#!/bin/sh\n")
+}
+
+#[test]
+fn shards_merge_to_exactly_the_whole_run() {
+    let project = suite();
+    let whole = project.report(". --impl ./puppet").exits(1).stdout;
+    for count in [3, 30] {
+        let mut files = String::new();
+        for index in (1..=count).rev() {
+            let run = project.run(&format!(
+                ". --impl ./puppet --shard {index}/{count} --report json={index}.json"
+            ));
+            assert_eq!(run.status, Some(i32::from(run.stdout.contains("FAIL"))), "{}", run.stderr);
+            files += &format!(" {index}.json");
+        }
+        assert_eq!(project.report(&format!("report{files}")).exits(0).stdout, whole);
+    }
+}
+
+#[test]
+fn a_cases_shard_never_changes() {
+    // Worked out apart from the harness, from the definition of FNV-1a.
+    let run = project(block("", ":").repeat(12)).run("list a.md --lang toy --json --shard 2/3");
+    assert_eq!(run.each("/id"), [10].map(|ordinal| format!("a::_top::{ordinal}")));
+}
+
+#[test]
+fn a_missing_or_repeated_shard_is_an_error() {
+    let project = suite();
+    (1..=3).for_each(|index| {
+        drop(
+            project.run(&format!(". --impl ./puppet --shard {index}/3 --report json={index}.json")),
+        )
+    });
+    project
+        .run("report 1.json 3.json --report html=out.html")
+        .exits(2)
+        .says("shard 2/3 of `./puppet` is missing");
+    project
+        .run("report 1.json 2.json 3.json 2.json")
+        .exits(2)
+        .says("shard 2/3 of `./puppet` is given twice");
+    project.run("report 1.json 2.json 3.json 1.json 2.json 3.json").exits(2).says("given twice");
+    assert!(!project.path("out.html").exists());
+    project.run(". --shard 0/3").exits(2).says("from 1 to N");
+    project.run(". --impl ./puppet --shard 1/3 --filter nothing").exits(2).says("no case ran");
+}
+
+#[test]
+fn runs_of_different_implementations_merge_to_one_run_of_both() {
+    let project = suite();
+    project.run(". --impl ./puppet --report json=1.json");
+    project.run(". --impl ./yes --report json=2.json");
+    assert_eq!(
+        project.report("report 1.json 2.json").exits(0).stdout,
+        project.report(". --impl ./puppet --impl ./yes").stdout
+    );
+    let project = project.file("a.md", block("", "changed"));
+    project.run(". --impl ./yes --report json=2.json");
+    project.run("report 1.json 2.json").exits(2).says("one revision");
+}
+
+#[test]
+fn bazel_shards_by_its_variables() {
+    let project = suite();
+    let variables = [
+        ("TEST_TOTAL_SHARDS", "3"),
+        ("TEST_SHARD_INDEX", "0"),
+        ("TEST_SHARD_STATUS_FILE", "status"),
+        ("XML_OUTPUT_FILE", "test.xml"),
+    ];
+    let run = Run::of(
+        project.command().args([".", "--impl", "./puppet", "--report", "json=-"]).envs(variables),
+    );
+    assert_eq!(run.stdout, project.report(". --impl ./puppet --shard 1/3").stdout);
+    assert!(project.path("status").exists() && project.read("test.xml").contains("<testsuite"));
+    Run::of(project.command().arg(".").envs(variables).env("TEST_SHARD_INDEX", "3"))
+        .exits(2)
+        .says("name no shard");
+}
+
+#[test]
+fn a_report_needs_only_the_required_fields_and_a_known_format() {
+    let least = r#"{"format":1,"complete":true,"implementations":[{"name":"x","version":"1"}],"cases":[{"id":"d::s::1","path":"d.md",
+        "line":8,"phase":"eval","informative":false,"results":[{"implementation":"x","verdict":"fail","known":false,"reason":null}]}]}"#;
+    let project = Project::new()
+        .file("1.json", format!("\u{feff}{least}"))
+        .file("2.json", r#"{"format":2}"#)
+        .file("3.json", "{\n\"format\":1,");
+    project.run("report 1.json --report-dir out").exits(0).says("0 passed, 1 failed on x 1");
+    assert_eq!(std::fs::read_dir(project.path("out")).unwrap().count(), 6);
+    project.run("report 2.json").exits(2).says("upgrade conform");
+    project.run("report 3.json").exits(2).says("3.json:2: this is not a JSON report");
+}
+
+#[test]
+fn diff_tells_regressions_from_fixes_and_new_cases() {
+    let diff = |old: &[(&str, &str)], new: &[(&str, &str)], options: &str| {
+        let document = |cases: &[(&str, &str)]| {
+            cases
+                .iter()
+                .map(|(name, script)| block(&format!("name={name}"), script))
+                .collect::<String>()
+        };
+        let project = project(document(old));
+        project.run("a.md --impl ./puppet --report json=old.json");
+        let project = project.file("a.md", document(new));
+        project.run(&format!("a.md --impl 'sh ./puppet' --report json=new.json {options}"));
+        project.run("diff old.json new.json")
+    };
+    let old = [("a", ":"), ("b", "exit 1"), ("c", "exit 9"), ("d", ":")];
+    let better =
+        diff(&old, &[("a", ":"), ("b", ":"), ("c", "exit 1"), ("e", "exit 1")], "").exits(0);
+    better
+        .says("a::_top::b  fail -> pass")
+        .says("regressions: 0, fixes: 1, other changes: 1, added: 1, removed: 1");
+    let worse =
+        diff(&old, &[("a", "exit 1"), ("b", "exit 9"), ("c", "exit 9"), ("d", "exit 77")], "")
+            .exits(1);
+    worse.says("a::_top::a  pass -> fail  a.md:1").says("regressions: 3,");
+    diff(&old, &old, "--fail-fast -j1").exits(2).says("incomplete");
+}
