@@ -1,6 +1,6 @@
-//! Makes a spec's or an implementation's text harmless in a terminal or a CI log.
+//! Makes a spec's or an implementation's text harmless in a terminal, a CI log or markup.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
 /// One line of text in which nothing can act: control characters are written out, and so are the
 /// markers by which CI services read a log line as a command.
@@ -26,7 +26,43 @@ pub fn line(text: &str) -> String {
     inert
 }
 
-/// Control characters but the tab, and those that reorder or break a line.
+/// As [`line`], for the first `width` characters. Cutting comes first, so it splits no escape.
+pub fn short(text: &str, width: usize) -> String {
+    match text.char_indices().nth(width) {
+        Some((cut, _)) => line(&text[..cut]) + "…",
+        None => line(text),
+    }
+}
+
+/// The first `count` lines, each as [`short`] makes it, and a note of how many more there are.
+pub fn excerpt(text: &str, count: usize) -> String {
+    const WIDTH: usize = 1000;
+    let mut lines = text.split_terminator('\n');
+    let mut shown: Vec<String> = lines.by_ref().take(count).map(|it| short(it, WIDTH)).collect();
+    match lines.count() {
+        0 => {}
+        more => shown.push(format!("… and {more} more")),
+    }
+    shown.join("\n")
+}
+
+/// What the terminal shows, without its colours and of bounded size.
+pub fn transcript(painted: impl Display) -> String {
+    const LINES: usize = 250;
+    excerpt(&anstream::adapter::strip_str(&painted.to_string()).to_string(), LINES)
+}
+
+/// As [`line`], for the content or a double-quoted attribute of an HTML or XML element.
+pub fn markup(text: &str) -> String {
+    line(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}
+
+/// Control characters but the tab, those that reorder or break a line, and the two that XML bans.
 pub fn is_active(c: char) -> bool {
-    (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    (c.is_control() && c != '\t')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
