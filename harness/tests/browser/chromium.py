@@ -1,0 +1,113 @@
+"""Drives one tab of headless Chromium over its DevTools pipe, with the standard library alone."""
+
+import json
+import os
+import select
+import shutil
+import subprocess
+import tempfile
+
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+--disable-component-update --disable-sync --remote-debugging-pipe""".split()
+KEY_CODES = {"Tab": 9, "Enter": 13, " ": 32, "/": 191}
+PATIENCE_SECONDS = 120
+
+
+class Chromium:
+    """The browser that CHROMIUM names, or else `chromium` on PATH."""
+
+    def __init__(self):
+        program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+        if not program:
+            raise RuntimeError("Chromium was not found; install it, or set CHROMIUM to its path")
+        self.profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        flags = [*FLAGS, f"--user-data-dir={self.profile.name}"]
+        if os.geteuid() == 0:
+            flags.append("--no-sandbox")
+        # Chromium reads commands from descriptor 3, and answers on 4.
+        self.process = subprocess.Popen(
+            ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", program, *flags],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        self.unread, self.events, self.last_id, self.session = b"", [], 0, {}
+        tab = self.call("Target.createTarget", url="about:blank")
+        self.session = self.call("Target.attachToTarget", flatten=True, **tab)
+        for domain in ["Page", "Runtime", "Network", "Log"]:
+            self.call(f"{domain}.enable")
+        self.call("Emulation.setFocusEmulationEnabled", enabled=True)
+
+    def close(self):
+        self.process.terminate()
+        self.process.communicate()
+        self.profile.cleanup()
+
+    def receive(self):
+        while b"\0" not in self.unread:
+            ready, _, _ = select.select([self.process.stdout], [], [], PATIENCE_SECONDS)
+            chunk = ready and os.read(self.process.stdout.fileno(), 1 << 20)
+            if not chunk:
+                raise RuntimeError("Chromium stopped answering")
+            self.unread += chunk
+        text, self.unread = self.unread.split(b"\0", 1)
+        message = json.loads(text)
+        if "method" in message:
+            self.events.append(message)
+        return message
+
+    def call(self, method, **params):
+        self.last_id += 1
+        command = {"id": self.last_id, "method": method, "params": params, **self.session}
+        self.process.stdin.write(json.dumps(command).encode() + b"\0")
+        self.process.stdin.flush()
+        while (message := self.receive()).get("id") != self.last_id:
+            pass
+        if "error" in message:
+            raise RuntimeError(f"{method}: {message['error']}")
+        return message["result"]
+
+    def seen(self, method):
+        """The events of one kind since the page was opened."""
+        return [event["params"] for event in self.events if event["method"] == method]
+
+    def open(self, url, width=1280, height=800, scheme="light"):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.call("Emulation.setDeviceMetricsOverride", **size)
+        self.call("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": scheme}])
+        # By way of a blank page, so that a change of fragment alone is a fresh load too.
+        for step in ["about:blank", url]:
+            self.events.clear()
+            self.call("Page.navigate", url=step)
+            while not self.seen("Page.loadEventFired"):
+                self.receive()
+
+    def evaluate(self, expression):
+        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
+        if "exceptionDetails" in answer:
+            raise RuntimeError(f"{expression}: {answer['result']}")
+        return answer["result"].get("value")
+
+    def settle(self):
+        self.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+
+    def click(self, text):
+        """Clicks, with the mouse, the first link or label that holds the text."""
+        x, y = self.evaluate(f"""{{
+            const found = [...document.querySelectorAll("a, label")].find(e => e.innerText.includes({json.dumps(text)}));
+            found.scrollIntoView({{block: "center"}});
+            const box = found.getClientRects()[0];
+            [box.x + box.width / 2, box.y + box.height / 2]
+        }}""")
+        for kind in ["mousePressed", "mouseReleased"]:
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+        self.settle()
+
+    def press(self, key):
+        code = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key]}
+        self.call("Input.dispatchKeyEvent", type="keyDown", text={"Enter": "\r", "Tab": ""}.get(key, key), **code)
+        self.call("Input.dispatchKeyEvent", type="keyUp", **code)
+        self.settle()
+
+    def type(self, text):
+        self.call("Input.insertText", text=text)
+        self.settle()

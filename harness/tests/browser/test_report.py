@@ -1,0 +1,216 @@
+"""The HTML report, used in a real browser. Build `conform`, then run this file.
+
+CONFORM names the binary, if it is not target/debug/conform.
+"""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from chromium import Chromium
+
+HERE = Path(__file__).resolve().parent
+CONFORM = Path(os.environ.get("CONFORM", HERE.parents[2] / "target/debug/conform")).resolve()
+MANY = 10_000
+MOST_ELEMENTS = 6_000
+
+# Each case is a shell script, which the two implementations run with their own name in $WHO.
+SPEC = """# Tides
+
+## Ebb
+
+<!-- rule: ebb.falls -->
+The water falls.
+
+```toy eval name=agreed
+echo low
+```
+```output
+low
+```
+
+```toy eval name=split
+echo $WHO
+```
+```output
+north
+```
+
+## Flood
+
+```toy check name=both-wrong
+exit 1 # barnacle
+```
+"""
+AGREED, SPLIT, BOTH_WRONG = "a::ebb::agreed", "a::ebb::split", "a::flood::both-wrong"
+
+
+def setUpModule():
+    global browser, folder
+    folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    for name in ["north", "south"]:
+        (folder / name).write_text(f'#!/bin/sh\nWHO={name}\n. "$2"\n')
+        (folder / name).chmod(0o755)
+    browser = Chromium()
+    unittest.addModuleCleanup(browser.close)
+
+
+def page(name, arguments, status):
+    command = [CONFORM, *arguments.split(), "--report", f"html={name}.html"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == status, done.stdout + done.stderr
+    return (folder / f"{name}.html").as_uri()
+
+
+def page_of_run(name, markdown):
+    (folder / f"{name}.md").write_text(markdown)
+    return page(name, f"{name}.md --lang toy --impl ./north --impl ./south", 1)
+
+
+def page_of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
+    """A report with only the required fields, in which the last case is the one disagreement."""
+    def case(n):
+        verdicts = {"north": "pass", "south": "fail" if n == MANY - 1 else "pass"}
+        results = [{"implementation": who, "verdict": verdict} for who, verdict in verdicts.items()]
+        place = {"path": path_of(n), "line": line_of(n), "section": f"s{n}"}
+        return {"id": f"big::s{n}::c", "phase": "check", "informative": False, "results": results, **place}
+
+    document = {"id": "big", "path": "big.md", "title": "Big", "informative": False, "markdown": markdown}
+    report = {
+        "format": 1,
+        "complete": True,
+        "implementations": [{"name": "north"}, {"name": "south"}],
+        "documents": [{**document, "front_matter": {}, "sections": [], "rules": []}],
+        "cases": [case(n) for n in range(MANY)],
+    }
+    (folder / f"{name}.json").write_text(json.dumps(report))
+    return page(name, f"report {name}.json", 0)
+
+
+def shown():
+    return browser.evaluate("[...document.querySelectorAll('.case .id')].map(id => id.innerText)")
+
+
+def text():
+    return browser.evaluate("document.body.innerText")
+
+
+def focused():
+    return browser.evaluate("document.activeElement.ariaLabel ?? document.activeElement.name")
+
+
+def choose(name, value):
+    browser.evaluate(f"""{{
+        const select = document.querySelector("select[name={name}]");
+        select.value = "{value}";
+        select.dispatchEvent(new Event("input", {{bubbles: true}}));
+    }}""")
+
+
+class Report(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.url = page_of_run("a", SPEC)
+
+    def tearDown(self):
+        self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
+        self.assertEqual(browser.seen("Log.entryAdded"), [])
+        self.assertEqual(len(browser.seen("Network.requestWillBeSent")), 1, "only the page is loaded")
+
+    def test_the_matrix_leads_to_the_spec_with_its_verdicts(self):
+        browser.open(self.url)
+        rows = "[...document.querySelectorAll('.section')].map(row => row.innerText.split(/\\s+/).join(' ').trim())"
+        self.assertEqual(
+            browser.evaluate(rows),
+            ["Ebb 100% 2/2 50% 1/2 1 failed", "Flood 0% 0/1 1 failed 0% 0/1 1 failed"],
+        )
+        browser.click("Ebb")
+        self.assertEqual(shown(), [AGREED, SPLIT, BOTH_WRONG])
+        for expected in ["The water falls.", "ebb.falls · 2 cases, 1 failing", "✗ fail", "-north\n+south"]:
+            self.assertIn(expected, text())
+
+    def test_one_click_shows_exactly_the_disagreements(self):
+        browser.open(self.url)
+        browser.click("Implementations disagree")
+        self.assertEqual(shown(), [SPLIT])
+        browser.open(browser.evaluate("location.href"))
+        self.assertEqual(shown(), [SPLIT])
+
+    def test_filters_combine(self):
+        browser.open(self.url)
+        choose("verdict", "fail")
+        self.assertEqual(shown(), [SPLIT, BOTH_WRONG])
+        choose("phase", "eval")
+        self.assertEqual(shown(), [SPLIT])
+        choose("implementation", "./north")
+        self.assertIn("No case matches", text())
+
+    def test_search_reads_the_source(self):
+        browser.open(self.url)
+        browser.press("/")
+        browser.type("BARNACLE")
+        self.assertEqual(shown(), [BOTH_WRONG])
+
+    def test_a_link_to_a_case_brings_it_into_view(self):
+        browser.open(f"{self.url}#{BOTH_WRONG}", height=400)
+        self.assertEqual(focused(), BOTH_WRONG)
+        self.assertIn(browser.evaluate("document.activeElement.getBoundingClientRect().top | 0"), range(300))
+        browser.open(f"{self.url}#gone%")
+        self.assertIn("no such case", text())
+
+    def test_the_keyboard_alone_reaches_a_disagreement_in_the_spec(self):
+        browser.open(self.url)
+        browser.press("/")
+        for control in ["Verdict", "Phase", "Implementation", "disagree"]:
+            browser.press("Tab")
+            self.assertEqual(focused(), control)
+        for key in [" ", "Tab", "Enter"]:
+            browser.press(key)
+        self.assertEqual(focused(), SPLIT)
+        self.assertIn("The water falls.", text())
+
+    def test_it_fits_a_phone_and_follows_the_colour_scheme(self):
+        backgrounds = set()
+        for view, scheme in [("", "light"), ("#cases", "dark"), (f"#{SPLIT}", "dark")]:
+            browser.open(self.url + view, width=360, scheme=scheme)
+            self.assertLessEqual(browser.evaluate("document.documentElement.scrollWidth"), 360)
+            backgrounds.add(browser.evaluate("getComputedStyle(document.body).backgroundColor"))
+        self.assertEqual(len(backgrounds), 2)
+
+    def test_hostile_text_stays_text(self):
+        url = page_of_run("hostile", (HERE / "hostile.md").read_text())
+        browser.open(url + "#hostile::table::loud")
+        self.assertIsNone(browser.evaluate("window.ran"))
+        active = "main :is(script, img, iframe, svg, [onclick], [onmouseover], [style]), .prose [id]"
+        self.assertEqual(browser.evaluate(f"document.querySelectorAll('{active}').length"), 0)
+        outward = "[...document.links].filter(a => a.getAttribute('href')[0] != '#').map(a => a.innerText)"
+        self.assertEqual(browser.evaluate(outward), ["live"])
+        self.assertIn('+</script><!--<script><img src=missing.png onerror="window.ran=1">\\u{1b}[31m\\u{202e}', text())
+
+    def test_the_policy_stops_a_script_that_gets_in(self):
+        browser.open(self.url)
+        browser.evaluate("document.body.append(Object.assign(document.createElement('script'), {text: 'ran = 1'}))")
+        self.assertIsNone(browser.evaluate("window.ran"))
+        browser.open(self.url)
+
+    def test_ten_thousand_cases_keep_the_dom_small(self):
+        last = f"big::s{MANY - 1}::c"
+        pages = {
+            "one list": page_of_many("list", "- ```toy\n  x\n  ```\n" * MANY, lambda n: 3 * n + 1),
+            "a document each, without text": page_of_many("bare", "", lambda n: 1, lambda n: f"{n}.md"),
+        }
+        for shape, url in pages.items():
+            with self.subTest(shape):
+                browser.open(url)
+                for step in ["Next", "All cases", "Implementations disagree", last]:
+                    self.assertLess(browser.evaluate("document.querySelectorAll('*').length"), MOST_ELEMENTS)
+                    browser.click(step)
+                self.assertLess(browser.evaluate("document.querySelectorAll('*').length"), MOST_ELEMENTS)
+                self.assertEqual(focused(), last)
+
+
+if __name__ == "__main__":
+    unittest.main()
