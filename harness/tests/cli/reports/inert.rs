@@ -113,9 +113,16 @@ fn no_string_of_a_stored_report_acts() {
         for format in FORMATS {
             assert_inert(format, &render(&report, format));
         }
+        let mut before = report.clone();
+        before["cases"][1]["results"][0]["verdict"] = "pass".into();
         let project = Project::new().file("run.json", report.to_string());
-        let run = coloured(&project, &["report", "run.json"]).exits(0);
-        assert_inert_in_a_log(&(run.stdout + &run.stderr), |_| false);
+        let project = project.file("before.json", before.to_string());
+        for run in [
+            coloured(&project, &["report", "run.json"]).exits(0),
+            coloured(&project, &["diff", "before.json", "run.json"]).exits(1),
+        ] {
+            assert_inert_in_a_log(&(run.stdout + &run.stderr), |_| false);
+        }
     }
 }
 
@@ -129,7 +136,8 @@ fn tainted_project() -> Project {
         "# {line}\ncat \"$NOISE\"; cat \"$NOISE\" >&2; printf '%s:1:1: error: ' \"$2\" >&2; cat \"$NOISE\" >&2"
     );
     let document = [
-        format!("---\ntitle: {yaml}\nnote: {yaml}\n---\n# {line}\n"),
+        format!("---\ntitle: {yaml}\nnote: {yaml}\n---\n# {line}\nIt must hold.\n"),
+        format!("# Untested {line}\nIt must hold.\n# {line}\n"),
         block("", &script) + "```output\n::error::zq\n```\n",
         block("", &format!("{script}; exit 9")),
         block(&format!("ignore=\"{} {}\"", PIECES[1], PIECES[2]), ":"),
@@ -152,7 +160,7 @@ fn tainted_project() -> Project {
 #[test]
 fn nothing_in_a_real_run_acts() {
     let project = tainted_project();
-    for (command, status) in [("run", 1), ("list", 0)] {
+    for (command, status) in [("run", 1), ("list", 0), ("coverage", 0)] {
         let run = coloured(&project, &[command]).exits(status).says(r"##\[zq]\u{1b}[2J");
         assert_inert_in_a_log(&(run.stdout + &run.stderr), |_| false);
     }
