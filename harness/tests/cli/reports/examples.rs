@@ -6,7 +6,7 @@ use std::{env, fs};
 
 use serde_json::Value;
 
-use super::{assert_has, read};
+use super::assert_has;
 use crate::fakes::{block, project};
 use crate::manual::blocks;
 use crate::support::{Project, Run, repository};
@@ -71,7 +71,7 @@ fn the_github_workflow_gates_on_shards_and_publishes_their_merge() {
         fs::rename(project.path(uploaded), merger.path(uploaded)).unwrap();
         let variables = [("GITHUB_STEP_SUMMARY", "step.md")];
         shell(&merger, merge, &variables).exits(0);
-        assert_has(&read(&merger, "step.md"), share);
+        assert_has(&merger.read("step.md"), share);
         assert!(merger.path(published).join("index.html").is_file());
         fs::remove_file(merger.path(uploaded).join("2.json")).unwrap();
         shell(&merger, merge, &variables).exits(2);
@@ -85,7 +85,7 @@ fn the_gitlab_job_gates_and_leaves_junit() {
     for regression in [false, true] {
         let project = fixture(regression);
         shell(&project, &lines.join("\n"), &[]).exits(regression.into());
-        let junit = read(&project, job["artifacts"]["reports"]["junit"].as_str().unwrap());
+        let junit = project.read(job["artifacts"]["reports"]["junit"].as_str().unwrap());
         assert_has(
             &junit,
             &format!(r#"tests="9" skipped="1" failures="{}""#, u8::from(regression)),
@@ -97,5 +97,5 @@ fn the_gitlab_job_gates_and_leaves_junit() {
 fn the_commands_of_the_manual_run() {
     let project = Project::new().file("spec/a.md", "```brim\n1\n```\n");
     shell(&project, &blocks("docs/reports.md", "sh").concat(), &[]).exits(0);
-    assert_has(&read(&project, "badge.svg"), "100%");
+    assert_has(&project.read("badge.svg"), "100%");
 }

@@ -8,8 +8,6 @@ mod junit;
 mod markdown;
 mod schema;
 
-use std::fs;
-
 use serde_json::Value;
 
 use crate::fakes::{block, project};
@@ -53,16 +51,12 @@ fn only(indices: &[usize]) -> Value {
 fn render(report: &Value, format: &str) -> String {
     let project = Project::new().file("run.json", report.to_string());
     project.run(&format!("report run.json --report {format}=out")).exits(0);
-    read(&project, "out")
+    project.read("out")
 }
 
 /// The report of a run of `a.md` on the puppet, which must end with `status`.
 fn written(project: &Project, arguments: &str, format: &str, status: i32) -> String {
     project.run(&format!("a.md {ON_PUPPET} {arguments} --report {format}=-")).exits(status).stdout
-}
-
-fn read(project: &Project, name: &str) -> String {
-    fs::read_to_string(project.path(name)).unwrap()
 }
 
 #[track_caller]
