@@ -148,11 +148,13 @@ class Report(unittest.TestCase):
         choose("implementation", "./north")
         self.assertIn("No case matches", text())
 
-    def test_search_reads_the_source(self):
+    def test_search_reads_sources_and_prose(self):
         browser.open(self.url)
         browser.press("/")
         browser.type("BARNACLE")
         self.assertEqual(shown(), [BOTH_WRONG])
+        browser.open(self.url + "#cases?search=water+falls")
+        self.assertIn("In the spec's text: Ebb\n", text())
 
     def test_a_link_to_a_case_brings_it_into_view(self):
         browser.open(f"{self.url}#{BOTH_WRONG}", height=400)

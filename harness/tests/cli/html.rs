@@ -90,6 +90,15 @@ fn a_case_is_placed_at_its_fence_after_front_matter_and_in_a_quote() {
 }
 
 #[test]
+fn a_long_document_is_cut_into_parts_even_where_it_has_no_cases() {
+    let page = page(&("## Again\n\nWords.\n\n".repeat(2000) + &block("check", ":")));
+    let parts = data(&page)["documents"][0]["parts"].as_array().unwrap().clone();
+    let paragraphs = |part: &Value| part["html"].as_str().unwrap().matches("<p>").count();
+    assert!(parts.iter().all(|part| paragraphs(part) < 1000));
+    assert_eq!(parts.iter().map(paragraphs).sum::<usize>(), 2000);
+}
+
+#[test]
 fn a_link_to_another_document_stays_in_the_page() {
     let project = Project::new()
         .file("s/a/a.md", format!("[there](../b.md#end) [gone](c.md)\n\n{}", block("check", ":")))

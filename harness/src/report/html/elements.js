@@ -20,6 +20,13 @@ function element(tag, attributes, ...children) {
   return made;
 }
 
+/** The only markup that the script parses. It holds no tag or attribute of the document's own. */
+function rendered(part) {
+  const prose = element("div", { class: "prose" });
+  prose.innerHTML = part.html;
+  return prose;
+}
+
 function address(view, parameters) {
   const given = Object.entries(parameters).filter(([, value]) => value);
   return given.length ? `#${view}?${new URLSearchParams(given)}` : `#${view}`;

@@ -18,6 +18,8 @@ use crate::report::{CaseRecord, DocumentRecord};
 const ENOUGH_CASES: usize = 60;
 /// A part with this many cases ends before the next case.
 const MOST_CASES: usize = 150;
+/// A part with this many pieces of text and markup ends at the next heading or code block.
+const MOST_EVENTS: usize = 5000;
 
 /// As much of a document as is shown at once.
 #[derive(Serialize)]
@@ -148,7 +150,7 @@ impl<'a> Renderer<'a> {
     fn start(&mut self, tag: Tag<'a>, line: usize) {
         let (opener, closer) = match tag {
             Tag::Heading { level, .. } => {
-                if self.cases.len() >= ENOUGH_CASES {
+                if self.cases.len() >= ENOUGH_CASES || self.events.len() >= MOST_EVENTS {
                     self.end_part(line);
                 }
                 let level = (level as u8 + 1).min(6);
@@ -212,7 +214,8 @@ impl<'a> Renderer<'a> {
     }
 
     fn code(&mut self, kind: &CodeBlockKind, text: &str, line: usize, cases: Vec<usize>) {
-        if !cases.is_empty() && self.cases.len() >= MOST_CASES {
+        let is_one_too_many = !cases.is_empty() && self.cases.len() >= MOST_CASES;
+        if is_one_too_many || self.events.len() >= MOST_EVENTS {
             self.end_part(line);
         }
         self.cases.extend(cases);

@@ -3,13 +3,14 @@
 const ROWS_PER_PAGE = 200;
 const CASES_PER_PAGE = 50;
 const CONTENTS_ENTRIES = 120;
+const MOST_MENTIONS = 12;
 
 /** The documents whose sections the matrix shows. A small run starts with all of them. */
 const sectionCount = report.documents.reduce((sum, spec) => sum + spec.sections.length, 0);
-const unfolded = new Set(report.documents.length === 1 || sectionCount <= 60 ? report.documents : []);
+const unfolded = new Set(report.documents.length === 1 || sectionCount <= 30 ? report.documents : []);
 
 function matrixCell(cell, scope) {
-  if (!cell) return element("td", { class: "aside" }, "not run");
+  if (!cell) return element("td", { class: "aside" }, "no cases");
   const rate = cell.percent && [
     element("progress", { value: cell.passed, max: cell.ran, "aria-hidden": true }),
     element("b", {}, cell.percent),
@@ -92,8 +93,36 @@ function searchableText(example) {
   return example.searchable;
 }
 
-function matching(wanted) {
-  const words = (wanted.search ?? "").toLowerCase().split(/\s+/).filter(Boolean);
+/** The prose under each of a document's headings, by the heading's line. */
+function passages(spec) {
+  if (spec.passages) return spec.passages;
+  spec.passages = new Map();
+  let line = 1;
+  for (const part of spec.parts) {
+    for (const block of rendered(part).querySelectorAll(":scope > :not(pre)")) {
+      line = Number(block.dataset.line ?? line);
+      spec.passages.set(line, `${spec.passages.get(line) ?? ""} ${block.textContent.toLowerCase()}`);
+    }
+  }
+  return spec.passages;
+}
+
+/** Links to the sections whose prose has all the words. */
+function mentions(words) {
+  const found = report.documents.flatMap((spec) =>
+    spec.headings
+      .filter(({ line, title }) => title && words.every((word) => passages(spec).get(line)?.includes(word)))
+      .map((heading) => ({ spec, heading })),
+  );
+  const links = found.slice(0, MOST_MENTIONS).map(({ spec, heading }, position) => [
+    position > 0 && " · ",
+    link(address("spec", { document: spec.path, section: heading.slug }), heading.title),
+  ]);
+  const more = found.length > MOST_MENTIONS && ` and ${found.length - MOST_MENTIONS} more`;
+  return found.length > 0 && element("p", {}, "In the spec's text: ", links, more);
+}
+
+function matching(wanted, words) {
   const allows = (name, ...values) => !wanted[name] || values.includes(wanted[name]);
   const isWanted = (result) =>
     allows("implementation", result.implementation) && allows("verdict", result.verdict, result.standing);
@@ -110,7 +139,8 @@ function matching(wanted) {
 }
 
 function casesView(parameters) {
-  const found = matching(parameters);
+  const words = (parameters.search ?? "").toLowerCase().split(/\s+/).filter(Boolean);
+  const found = matching(parameters, words);
   const pages = Math.ceil(found.length / CASES_PER_PAGE);
   const page = pageAmong(pages, parameters.page);
   const scopes = ["document", "section", "rule"].filter((name) => parameters[name]).map((name) => {
@@ -123,6 +153,7 @@ function casesView(parameters) {
     status: `Showing ${found.length.toLocaleString("en")} of ${counted(examples.length, "case")}`,
     content: [
       scopes.length > 0 && element("p", {}, scopes),
+      words.length > 0 && mentions(words),
       !found.length && element("p", { class: "empty" }, "No case matches. ", link("#cases", "Clear the filters")),
       steps(),
       found.slice(page * CASES_PER_PAGE, (page + 1) * CASES_PER_PAGE).map((example) => card(example)),
@@ -170,9 +201,7 @@ function specView(spec, parameters, chosen) {
   const number = chosen?.part ?? (headingPart < 0 ? pageAmong(spec.parts.length, parameters.part) : headingPart);
   const part = spec.parts[number] ?? { line: null, html: "", cases: [] };
 
-  const prose = element("div", { class: "prose" });
-  // The only markup that the script parses. It holds no tag or attribute of the document's own.
-  prose.innerHTML = part.html;
+  const prose = rendered(part);
   const atLine = new Map([...prose.querySelectorAll("[data-line]")].map((at) => [Number(at.dataset.line), at]));
   const shown = part.cases.map((position) => spec.cases[position]);
   for (const example of shown) atLine.get(example.line)?.setAttribute("data-case", "");
