@@ -7,7 +7,7 @@ use super::console::Console;
 use crate::coverage::Coverage;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
-use crate::report::Conclusion;
+use crate::report::{Conclusion, inert};
 
 #[derive(Debug, Args)]
 pub struct CoverageArguments {
@@ -39,9 +39,9 @@ pub fn coverage(arguments: &CoverageArguments) -> Result<Conclusion, Problem> {
     };
     let coverage = Coverage::measure(&plan, counts);
     if arguments.json {
-        let json =
-            serde_json::to_string(&coverage).map_err(|error| Problem::error(error.to_string()))?;
-        Console::Stdout.print(format_args!("{json}\n"))?;
+        let mut json = Vec::new();
+        inert::json(&coverage, &mut json).map_err(|error| Problem::error(error.to_string()))?;
+        Console::Stdout.print(String::from_utf8_lossy(&json))?;
     } else {
         Console::Stdout.print(&coverage)?;
     }

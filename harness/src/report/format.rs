@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::{Report, badge, github, html, junit, markdown};
+use super::{Report, badge, github, html, inert, junit, markdown};
 use crate::problem::Problem;
 use crate::text_file;
 
@@ -37,8 +37,7 @@ pub struct Destination {
 }
 
 fn write_json(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, report)?;
-    writeln!(out)
+    inert::json(report, out)
 }
 
 impl Destination {

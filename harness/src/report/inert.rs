@@ -1,6 +1,12 @@
 //! Makes a spec's or an implementation's text harmless in a terminal, a CI log or markup.
 
 use std::fmt::{Display, Write};
+use std::io;
+
+use serde::Serialize;
+
+/// Before a `[`, these start a command anywhere in a log line, on GitHub, Azure or TeamCity.
+const MARKERS: [&str; 3] = ["##", "##vso", "##teamcity"];
 
 /// One line of text in which nothing can act: control characters are written out, and so are the
 /// markers by which CI services read a log line as a command.
@@ -17,11 +23,9 @@ pub fn line(text: &str) -> String {
         inert = inert.replacen("::", "\\::", 1);
     }
     if inert.contains("##") {
-        // These two act anywhere in a line, on GitHub and TeamCity or on Azure.
-        inert = inert
-            .replace("##[", "##\\[")
-            .replace("##vso[", "##vso\\[")
-            .replace("##teamcity[", "##teamcity\\[");
+        for marker in MARKERS {
+            inert = inert.replace(&format!("{marker}["), &format!("{marker}\\["));
+        }
     }
     inert
 }
@@ -59,6 +63,31 @@ pub fn markup(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;")
+}
+
+/// Writes one line of JSON that is harmless in a log, and that parses to the same value.
+pub fn json(value: &impl Serialize, out: &mut dyn io::Write) -> io::Result<()> {
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Escaping))?;
+    writeln!(out)
+}
+
+/// Escapes what JSON allows in a string as it is, but a terminal or a CI service acts on.
+struct Escaping;
+
+impl serde_json::ser::Formatter for Escaping {
+    fn write_string_fragment<W>(&mut self, out: &mut W, text: &str) -> io::Result<()>
+    where
+        W: io::Write + ?Sized,
+    {
+        let mut written = 0;
+        for (at, c) in text.char_indices() {
+            if is_active(c) || (c == '[' && MARKERS.iter().any(|it| text[..at].ends_with(it))) {
+                write!(out, "{}\\u{:04x}", &text[written..at], u32::from(c))?;
+                written = at + c.len_utf8();
+            }
+        }
+        out.write_all(&text.as_bytes()[written..])
+    }
 }
 
 /// Control characters but the tab, those that reorder or break a line, and the two that XML bans.

@@ -25,3 +25,10 @@ pub fn listed(document: impl AsRef<[u8]>) -> Run {
 pub fn block(words: &str, source: &str) -> String {
     format!("```toy {words}\n{source}\n```\n")
 }
+
+impl Project {
+    /// The text of one of the project's files.
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+}

@@ -85,10 +85,6 @@ impl Project {
         self
     }
 
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
     pub fn command(&self) -> Command {
         conform_in(self.folder.path())
     }

@@ -180,3 +180,16 @@ fn nothing_in_a_message_about_a_broken_document_acts() {
         assert_inert_in_a_log(&(run.stdout + &run.stderr), |_| false);
     }
 }
+
+#[test]
+fn json_on_standard_output_is_inert_and_loses_nothing() {
+    let project = tainted_project();
+    for arguments in [["--report", "json=-"], ["list", "--json"], ["coverage", "--json"]] {
+        let run = coloured(&project, &arguments);
+        assert_inert_in_a_log(&run.stdout, |_| false);
+        assert_has(&run.json().to_string(), "##[zq]");
+    }
+    let mut report = mixed();
+    report["cases"][0]["source"] = PIECES.concat().into();
+    assert_eq!(serde_json::from_str::<Value>(&render(&report, "json")).unwrap(), report);
+}
