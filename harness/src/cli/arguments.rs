@@ -8,7 +8,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use conform_protocol::Phase;
 
+use super::bless::BlessArguments;
 use super::coverage::CoverageArguments;
+use super::impact::ImpactArguments;
+use super::init::InitArguments;
+use super::reduce::ReduceArguments;
 use super::reports::{DiffArguments, ReportArguments};
 use super::run::{ListArguments, RunArguments};
 use crate::config::Config;
@@ -54,6 +58,27 @@ pub enum Command {
     /// Compare two JSON reports; exit 1 on a regression
     #[command(after_help = "Example:\n  conform diff main.json branch.json")]
     Diff(DiffArguments),
+    /// Write actual output into the `output` and `stderr` blocks of the Markdown
+    #[command(after_help = "Example:\n  conform bless spec/lists.md --dry-run")]
+    Bless(BlessArguments),
+    /// Show which examples a feature would break or mend
+    #[command(
+        after_help = "Example:\n  conform impact core.union-plus-and-amp --migrate 'brimc migrate {file}'"
+    )]
+    Impact(ImpactArguments),
+    /// Shrink a failing case, and print it as Markdown
+    #[command(
+        after_help = "Example:\n  conform reduce core.lists::rest::2 --impl ./mycc --impl reference"
+    )]
+    Reduce(ReduceArguments),
+    /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
+    #[command(after_help = "Example:\n  conform init && conform")]
+    Init(InitArguments),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  conform completions bash > ~/.local/share/bash-completion/completions/conform"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Which cases there are, and how they are asked. Every command that reads documents takes these.

@@ -2,20 +2,26 @@
 
 mod arguments;
 mod bazel;
+mod bless;
 mod console;
 mod coverage;
+mod impact;
+mod init;
 mod progress;
+mod reduce;
 mod reports;
 mod rerun;
 mod run;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::arguments::{Cli, Command};
 use self::console::Console;
 use crate::os;
+use crate::problem::Problem;
 use crate::report::Conclusion;
 
 /// Runs the command line of this process.
@@ -27,6 +33,11 @@ pub fn main() -> ExitCode {
         Command::Coverage(arguments) => coverage::coverage(&arguments),
         Command::Report(arguments) => reports::report(&arguments),
         Command::Diff(arguments) => reports::diff(&arguments),
+        Command::Bless(arguments) => bless::bless(&arguments),
+        Command::Impact(arguments) => impact::impact(&arguments),
+        Command::Reduce(arguments) => reduce::reduce(&arguments),
+        Command::Init(arguments) => init::init(&arguments),
+        Command::Completions { shell } => completions(shell),
     };
     let conclusion = outcome.unwrap_or_else(|problem| {
         Console::problems([&problem]);
@@ -34,4 +45,11 @@ pub fn main() -> ExitCode {
     });
     os::kill_strays();
     ExitCode::from(os::interruption().unwrap_or(conclusion as u8))
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Conclusion, Problem> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "conform", &mut script);
+    Console::Stdout.print(String::from_utf8_lossy(&script)).map(|()| Conclusion::AsExpected)
 }

@@ -27,7 +27,7 @@ pub enum Verdict {
 }
 
 /// A verdict with its evidence.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Judgement {
     Pass,
     /// Never empty.
@@ -38,7 +38,7 @@ pub enum Judgement {
 }
 
 /// One way in which an observation differs from the expectation.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Mismatch {
     Outcome {
         expected: String,

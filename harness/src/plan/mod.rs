@@ -154,6 +154,13 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Each case with its document, in spec order.
+    pub fn cases(&self) -> impl Iterator<Item = (&PlannedDocument, &Case)> {
+        self.documents
+            .iter()
+            .flat_map(|document| document.cases.iter().map(move |case| (document, case)))
+    }
+
     pub fn case_count(&self) -> usize {
         self.documents.iter().map(|document| document.cases.len()).sum()
     }

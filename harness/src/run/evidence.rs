@@ -19,7 +19,7 @@ const REASON_LINES: usize = 20;
 
 /// The result of `case`, of the document at `path`, on one implementation.
 pub fn result(
-    implementation: &str,
+    implementation: String,
     path: &str,
     case: &Case,
     judgement: Judgement,
@@ -61,7 +61,7 @@ pub fn result(
     });
     let reason = reason.as_deref().map(clip);
     CaseResult {
-        implementation: implementation.to_owned(),
+        implementation,
         verdict,
         known: false,
         baseline: None,

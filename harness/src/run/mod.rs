@@ -4,10 +4,11 @@
 mod evidence;
 mod worker;
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-pub use worker::{Bench, Worker};
+pub use worker::{Bench, Trial, Worker};
 
 use crate::case::Case;
 use crate::implementation::Halt;
@@ -33,42 +34,13 @@ pub trait Progress: Sync {
 /// It fails only when an implementation cannot be asked at all; anything less costs one case.
 pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
     let bench = Arc::new(Bench::start(&plan)?);
-    let jobs: Vec<(&PlannedDocument, &Case)> = plan
-        .documents
-        .iter()
-        .flat_map(|document| document.cases.iter().map(move |case| (document, case)))
-        .collect();
-    let next = AtomicUsize::new(0);
-    let stopped = AtomicBool::new(false);
-    // Workers take cases one at a time, in spec order, so one slow case holds up no other.
-    let shares = rayon::broadcast(|_| -> Result<Vec<(usize, Vec<CaseResult>)>, Problem> {
-        let mut worker = Worker::new(Arc::clone(&bench));
-        let mut share = Vec::new();
-        while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(&(document, case)) = jobs.get(index) else { break };
-            let results = match worker.run(document, case) {
-                Ok(results) => results,
-                Err(Halt::Interrupted) => break,
-                Err(Halt::Unusable(problem)) => {
-                    stopped.store(true, Ordering::Relaxed);
-                    return Err(problem);
-                }
-            };
-            let has_failed =
-                !document.record.informative && results.iter().any(CaseResult::is_unexpected);
-            stopped.fetch_or(has_failed && schedule.fail_fast, Ordering::Relaxed);
-            progress.finished(&case.id, has_failed);
-            share.push((index, results));
-        }
-        Ok(share)
-    });
-    let mut results: Vec<Option<Vec<CaseResult>>> = jobs.iter().map(|_| None).collect();
-    for share in shares {
-        for (index, finished) in share? {
-            results[index] = Some(finished);
-        }
-    }
+    let results = each_case(&plan, &bench, |worker, document, case| {
+        let results = worker.run(document, case)?;
+        let has_failed =
+            !document.record.informative && results.iter().any(CaseResult::is_unexpected);
+        progress.finished(&case.id, has_failed);
+        Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
+    })?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
     let mut report = assemble(plan, |document, case| {
@@ -77,6 +49,44 @@ pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Re
     report.complete = complete;
     report.implementations = bench.records();
     Ok(report)
+}
+
+/// Does `work` for each case on the threads of the current rayon pool, and gives the answers in
+/// spec order. After a `Break` or an interruption no further case starts, and those have `None`.
+pub fn each_case<T: Send>(
+    plan: &Plan,
+    bench: &Arc<Bench>,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
+) -> Result<Vec<Option<T>>, Problem> {
+    let jobs: Vec<(&PlannedDocument, &Case)> = plan.cases().collect();
+    let next = AtomicUsize::new(0);
+    let stopped = AtomicBool::new(false);
+    // Workers take cases one at a time, in spec order, so one slow case holds up no other.
+    let shares = rayon::broadcast(|_| -> Result<Vec<(usize, T)>, Problem> {
+        let mut worker = Worker::new(Arc::clone(bench));
+        let mut share = Vec::new();
+        while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(&(document, case)) = jobs.get(index) else { break };
+            let outcome = work(&mut worker, document, case);
+            if !matches!(outcome, Ok(Continue(_))) {
+                stopped.store(true, Ordering::Relaxed);
+            }
+            match outcome {
+                Ok(Continue(answer) | Break(answer)) => share.push((index, answer)),
+                Err(Halt::Interrupted) => {}
+                Err(Halt::Unusable(problem)) => return Err(problem),
+            }
+        }
+        Ok(share)
+    });
+    let mut answers: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
+    for share in shares {
+        for (index, answer) in share? {
+            answers[index] = Some(answer);
+        }
+    }
+    Ok(answers)
 }
 
 /// The plan as a report whose cases have no results.

@@ -8,7 +8,7 @@ use super::evidence;
 use crate::baseline::Baseline;
 use crate::case::Case;
 use crate::implementation::{Halt, Session, Subject};
-use crate::judge::{control_source, judge};
+use crate::judge::{Judgement, control_source, judge};
 use crate::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
@@ -25,6 +25,14 @@ pub struct Bench {
 pub struct Worker {
     bench: Arc<Bench>,
     sessions: Vec<Option<Box<dyn Session>>>,
+}
+
+/// One case on one implementation, with nothing cut.
+#[derive(Clone)]
+pub struct Trial {
+    pub implementation: String,
+    pub observation: Observation,
+    pub judgement: Judgement,
 }
 
 impl Bench {
@@ -90,7 +98,20 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
     ) -> Result<Vec<CaseResult>, Halt> {
-        let mut results = Vec::with_capacity(document.assignments.len());
+        let trials = self.try_case(document, case)?;
+        Ok(trials
+            .into_iter()
+            .map(|trial| self.bench.marked(case, trial.into_result(&document.record.path, case)))
+            .collect())
+    }
+
+    /// Like [`Worker::run`], with all that was observed. The case need not be one of the document's.
+    pub fn try_case(
+        &mut self,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> Result<Vec<Trial>, Halt> {
+        let mut trials = Vec::with_capacity(document.assignments.len());
         for (index, subject) in self.bench.subjects_of(document, case) {
             let (observation, control) = match reason_to_skip(subject, case) {
                 Some(reason) => (Observation::bare(Outcome::Unsupported(reason)), None),
@@ -104,16 +125,16 @@ impl Worker {
                 }
             };
             let judgement = judge(case, &observation, control.as_ref());
-            let result = evidence::result(
-                &subject.name,
-                &document.record.path,
-                case,
-                judgement,
-                observation,
-            );
-            results.push(self.bench.marked(case, result));
+            trials.push(Trial { implementation: subject.name.clone(), observation, judgement });
         }
-        Ok(results)
+        Ok(trials)
+    }
+}
+
+impl Trial {
+    /// The trial as a report keeps it, for a case of the document at `path`.
+    pub fn into_result(self, path: &str, case: &Case) -> CaseResult {
+        evidence::result(self.implementation, path, case, self.judgement, self.observation)
     }
 }
 

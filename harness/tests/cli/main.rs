@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod baselines;
+mod bless;
 mod commands;
 mod config;
 mod coverage;
@@ -11,6 +12,8 @@ mod fakes;
 mod features;
 mod formats;
 mod html;
+mod impact;
+mod init;
 mod manual;
 mod merging;
 mod migration;
@@ -18,9 +21,11 @@ mod native;
 mod output;
 mod overlays;
 mod processes;
+mod reduce;
 mod reports;
 mod saved_files;
 mod servers;
 #[path = "../support/mod.rs"]
 mod support;
 mod verdicts;
+mod watch;
