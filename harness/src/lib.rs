@@ -3,6 +3,7 @@
 //! The `conform` command is the main door. This library is the other: [`Tests`] makes each
 //! example a test of `cargo test`, run on an external binary or on your own [`Implementation`].
 
+mod authoring;
 mod baseline;
 mod case;
 mod cli;

@@ -1,6 +1,7 @@
 //! Reads text files however they were saved, and replaces files atomically.
 
 use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
@@ -37,6 +38,13 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
         )));
     }
     Ok(bytes)
+}
+
+/// Tells, within one process, whether a file's bytes have changed.
+pub fn fingerprint(bytes: &[u8]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(bytes);
+    hasher.finish()
 }
 
 /// The encoding of a file, and the length of its byte-order mark.

@@ -1,11 +1,145 @@
 //! `conform impact`.
 
+use std::fmt::{self, Display};
+
+use anstyle::Style;
+use clap::Args;
+use similar::TextDiff;
+
+use super::arguments::SuiteArguments;
+use super::console::Console;
+use super::progress::Bar;
+use crate::authoring::impact::{Change, Impact, Inquiry, Repair};
+use crate::implementation::Rewriter;
+use crate::judge::Verdict;
+use crate::os;
+use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::report::Conclusion;
+use crate::report::terminal::{self, BOLD, GREEN, RED, YELLOW, paint, plural};
+use crate::report::{Conclusion, inert};
 
-#[derive(Debug, clap::Args)]
-pub struct ImpactArguments {}
+#[derive(Debug, Args)]
+pub struct ImpactArguments {
+    /// The feature that the proposal adds
+    feature: String,
+    /// Rewrite each broken example with a command such as 'brimc migrate {file}', and print a patch
+    #[arg(long, value_name = "COMMAND")]
+    migrate: Option<String>,
+    /// Apply the patch
+    #[arg(long, requires = "migrate")]
+    write: bool,
+    #[command(flatten)]
+    suite: SuiteArguments,
+}
 
-pub fn impact(_: &ImpactArguments) -> Result<Conclusion, Problem> {
-    Err(Problem::error("`impact` is not available"))
+pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
+    let (options, config) = arguments.suite.options()?;
+    let rewriter = arguments.migrate.as_deref().map(Rewriter::new).transpose()?;
+    let inquiry = Inquiry {
+        feature: &arguments.feature,
+        rewriter: rewriter.as_ref(),
+        options: &options,
+        config: &config,
+    };
+    let (impact, is_whole) = arguments.suite.on_pool(|| {
+        let plan = Plan::new(&options, &config)?;
+        Console::problems(&plan.problems);
+        os::catch_interruptions();
+        Ok((
+            inquiry.impact(&plan, &Bar::new(plan.case_count()))?,
+            !plan.problems.iter().any(Problem::is_error),
+        ))
+    })?;
+    let to_write = impact.revisions.iter().filter(|_| arguments.write);
+    let (written, unwritten): (Vec<_>, Vec<_>) =
+        to_write.map(|revision| revision.write().map(|()| &revision.path)).partition(Result::is_ok);
+    Console::Stdout.print(fmt::from_fn(|f| {
+        impact.changes.iter().try_for_each(|change| writeln!(f, "{}", describe(change)))?;
+        impact.revisions.iter().try_for_each(|revision| writeln!(f, "{revision}"))?;
+        written.iter().flatten().try_for_each(|path| writeln!(f, "wrote {}", inert::line(path)))?;
+        summary(f, &arguments.feature, &impact)
+    }))?;
+    Console::problems(unwritten.iter().filter_map(|result| result.as_ref().err()));
+    let is_still_broken = |change: &Change| change.is_broken() && change.repair != Repair::Mended;
+    Ok(match impact.changes.iter().any(is_still_broken) {
+        _ if !is_whole || !unwritten.is_empty() => Conclusion::NotDone,
+        true => Conclusion::Failed,
+        false => Conclusion::AsExpected,
+    })
+}
+
+fn describe(change: &Change) -> impl Display {
+    fmt::from_fn(move |f| {
+        let (record, after) = (&change.record, change.after());
+        let label = match after {
+            _ if change.is_broken() => paint(RED.bold(), "BREAKS"),
+            Verdict::Pass if change.before != Verdict::Pass => paint(GREEN.bold(), "MENDS"),
+            _ => paint(YELLOW.bold(), "CHANGES"),
+        };
+        let (id, path) = (paint(BOLD, &record.case.id), inert::line(&record.path));
+        writeln!(
+            f,
+            "{label} {id}  {path}:{}  ({} -> {})",
+            record.case.line,
+            change.before.as_str(),
+            after.as_str()
+        )?;
+        for result in &record.results {
+            terminal::quote(
+                f,
+                "under the feature",
+                result.explanation().lines().map(|line| paint(Style::new(), line)),
+            )?;
+            result
+                .evidence
+                .iter()
+                .try_for_each(|evidence| terminal::diagnostics(f, record, evidence))?;
+        }
+        // A rejected example has no output to compare.
+        let was_rejected = record
+            .results
+            .iter()
+            .filter_map(|result| result.evidence.as_ref())
+            .any(|it| it.stdout.is_empty() && !it.diagnostics.is_empty());
+        if let Some((without, with)) = change.outputs.as_ref().filter(|_| !was_rejected) {
+            let diff = TextDiff::from_lines(without, with)
+                .unified_diff()
+                .missing_newline_hint(false)
+                .to_string();
+            terminal::quote(
+                f,
+                "output (- without, + with the feature)",
+                diff.lines().map(terminal::diff_line),
+            )?;
+        }
+        match &change.repair {
+            Repair::Untried => Ok(()),
+            Repair::Mended => writeln!(f, "  {}", paint(GREEN, "mended by the migration")),
+            Repair::Unmended(why) => terminal::quote(
+                f,
+                &paint(RED, "not mended"),
+                why.lines().map(|line| paint(Style::new(), line)),
+            ),
+        }
+    })
+}
+
+fn summary(f: &mut fmt::Formatter<'_>, feature: &str, impact: &Impact) -> fmt::Result {
+    let count = |is_counted: fn(&Change) -> bool| {
+        impact.changes.iter().filter(|change| is_counted(change)).count()
+    };
+    let (broken, repaired) =
+        (count(Change::is_broken), count(|change| change.repair == Repair::Mended));
+    let mended = count(|change| change.before != Verdict::Pass && change.after() == Verdict::Pass);
+    let (feature, others, all) =
+        (inert::line(feature), impact.changes.len() - broken - mended, impact.compared);
+    writeln!(
+        f,
+        "Of {all} {}, `{feature}` breaks {broken}, mends {mended} and changes {others}.",
+        plural(all, "example")
+    )?;
+    if impact.changes.iter().any(|change| change.repair != Repair::Untried) {
+        writeln!(f, "The migration repairs {repaired} of the {broken} that break.")?;
+    }
+    Ok(())
 }

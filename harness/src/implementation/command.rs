@@ -1,7 +1,6 @@
 //! Asks an external program: fresh processes for each question, in a scratch folder.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Request, Severity};
@@ -202,12 +201,11 @@ impl<'a> Question<'a> {
         phase: Phase,
     ) -> Result<Observation, Halt> {
         let Self { commands, request, scratch, timeout } = self;
-        let text = |path: &Path| Some(path.to_string_lossy().into_owned());
         let mut command = step.command(scratch.folder(), |name| match name {
-            "file" => text(&scratch.source_path()),
-            "dir" => text(scratch.folder()),
             "phase" => Some(phase.to_string()),
-            _ => request.variables.get(name).or(commands.variables.get(name)).cloned(),
+            _ => scratch
+                .placeholder(name)
+                .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned()),
         });
         command.env("CONFORM_FEATURES", request.features.join(","));
         let input = match (step.reads_source, last) {

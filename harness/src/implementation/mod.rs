@@ -9,6 +9,7 @@ mod diagnostics;
 mod in_process;
 mod program;
 mod registry;
+mod rewriter;
 mod scratch;
 mod server;
 mod step;
@@ -21,6 +22,7 @@ use conform_protocol::{Description, Implementation, Phase, Request};
 
 pub use definition::Definition;
 pub use registry::reference_languages;
+pub use rewriter::Rewriter;
 pub use scratch::SOURCE_STEM;
 
 use crate::limits::STARTUP_TIME;

@@ -51,6 +51,15 @@ impl Scratch {
         self.folder().join(&self.source_name)
     }
 
+    /// The value of `{file}` or `{dir}`.
+    pub fn placeholder(&self, name: &str) -> Option<String> {
+        match name {
+            "file" => Some(self.source_path().to_string_lossy().into_owned()),
+            "dir" => Some(self.folder.to_string_lossy().into_owned()),
+            _ => None,
+        }
+    }
+
     /// Makes paths into the folder relative, so that output is the same on every run.
     pub fn hide_path(&self, text: &mut String) {
         let folder = self.folder().to_string_lossy();

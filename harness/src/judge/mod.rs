@@ -3,7 +3,7 @@
 //! It knows nothing of processes, files or colours. A case passes only when nothing is amiss.
 
 mod annotations;
-mod text;
+pub mod text;
 
 use std::fmt;
 

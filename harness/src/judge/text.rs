@@ -3,7 +3,7 @@
 use crate::case::Matching;
 use crate::text_file::unify_line_ends;
 
-const ANY_LINES: &str = "...";
+pub const ANY_LINES: &str = "...";
 const ANY_TEXT: &str = "[..]";
 
 /// The text without the differences that never count: line ends and the final newline.

@@ -20,14 +20,24 @@ use crate::yaml::Value;
 pub struct Parsed {
     pub source: Source,
     pub document: Document,
+    fingerprint: u64,
     warning: Option<Problem>,
 }
 
 /// Reads a file. `None` when it cannot hold the case `wanted`.
-pub fn parse(source: Source, wanted: Option<&str>) -> Option<Result<Parsed, Problem>> {
+pub fn parse(
+    source: Source,
+    options: &Options,
+    wanted: Option<&str>,
+) -> Option<Result<Parsed, Problem>> {
     let path = slashed(&source.path);
-    let decoded = match text_file::read(&source.path) {
-        Ok(decoded) => decoded,
+    let bytes = options
+        .substitutes
+        .get(&source.path)
+        .cloned()
+        .map_or_else(|| text_file::read_bytes(&source.path), Ok);
+    let (decoded, bytes) = match bytes.and_then(|bytes| Ok((text_file::decode(&bytes)?, bytes))) {
+        Ok(read) => read,
         Err(problem) => return Some(Err(problem.in_file(&path))),
     };
     // A document's id is its path's, or stands in its text with spaces where the id has dashes.
@@ -38,7 +48,12 @@ pub fn parse(source: Source, wanted: Option<&str>) -> Option<Result<Parsed, Prob
     };
     wanted.is_none_or(may_hold).then(|| {
         let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
-        Ok(Parsed { source, document, warning: decoded.warning })
+        Ok(Parsed {
+            source,
+            document,
+            fingerprint: text_file::fingerprint(&bytes),
+            warning: decoded.warning,
+        })
     })
 }
 
@@ -184,6 +199,9 @@ fn plan(
             rules: document.rules().cloned().collect(),
             markdown: document.markdown.clone(),
         },
+        file: source.path.clone(),
+        fingerprint: parsed.fingerprint,
+        is_native: matches!(lens.dialect, Dialect::Native),
         cases,
         other_case_ids: Vec::new(),
         is_deprecated: weight == Weight::Deprecated,

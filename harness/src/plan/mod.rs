@@ -44,6 +44,8 @@ pub struct Options {
     pub baselines: Vec<PathBuf>,
     /// `None` for a job that reads no baseline.
     pub baseline_use: Option<BaselineUse>,
+    /// Contents to read in place of these documents' files.
+    pub substitutes: Arc<HashMap<PathBuf, Vec<u8>>>,
 }
 
 /// Everything that a run needs, in spec order.
@@ -68,6 +70,10 @@ pub struct Plan {
 /// A document with its selected cases.
 pub struct PlannedDocument {
     pub record: DocumentRecord,
+    pub file: PathBuf,
+    /// Of the bytes that were read.
+    pub fingerprint: u64,
+    pub is_native: bool,
     pub cases: Vec<Case>,
     /// The ids of its cases in languages that this run leaves alone.
     pub other_case_ids: Vec<String>,
@@ -105,7 +111,7 @@ impl Plan {
         let sources = sources::find(options, config, &mut problems)?;
         let id = id.filter(|_| !roster.needs_census(&sources));
         let parsed: Vec<_> =
-            sources.into_par_iter().filter_map(|source| load::parse(source, id)).collect();
+            sources.into_par_iter().filter_map(|source| load::parse(source, options, id)).collect();
         let mut documents = Vec::with_capacity(parsed.len());
         for result in parsed {
             match result {

@@ -167,14 +167,7 @@ fn evidence(
         let lines = diff.unified.lines().skip(usize::from(is_only_hunk)).map(diff_line);
         quote(f, &title, lines)?;
     }
-    let diagnostics = evidence.diagnostics.iter().map(|found| {
-        let place = match (&found.file, found.line) {
-            (file, Some(line)) => format!("{}:{line}: ", file.as_ref().unwrap_or(&record.path)),
-            (_, None) => String::new(),
-        };
-        paint(Style::new(), &format!("{place}{}", headline(found)))
-    });
-    quote(f, "diagnostics", diagnostics)?;
+    diagnostics(f, record, evidence)?;
     let is_diffed = |stream: Stream| evidence.diffs.iter().any(|diff| diff.stream == stream);
     let plain = |line: &str| paint(Style::new(), line);
     if !is_diffed(Stream::Output) {
@@ -190,6 +183,18 @@ fn evidence(
     Ok(())
 }
 
+/// What the implementation reported, at the document's lines.
+pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence) -> fmt::Result {
+    let diagnostics = evidence.diagnostics.iter().map(|found| {
+        let place = match (&found.file, found.line) {
+            (file, Some(line)) => format!("{}:{line}: ", file.as_ref().unwrap_or(&record.path)),
+            (_, None) => String::new(),
+        };
+        paint(Style::new(), &format!("{place}{}", headline(found)))
+    });
+    quote(f, "diagnostics", diagnostics)
+}
+
 /// A line of a unified diff in its colour, with trailing blanks made visible where they differ.
 pub fn diff_line(line: &str) -> String {
     let style = match line.as_bytes().first() {
@@ -203,7 +208,7 @@ pub fn diff_line(line: &str) -> String {
 }
 
 /// Painted lines behind a gutter, under a title. Nothing when there are none.
-fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String>) -> fmt::Result {
+pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String>) -> fmt::Result {
     let mut lines = lines.peekable();
     if lines.peek().is_some() {
         writeln!(f, "  {title}:")?;

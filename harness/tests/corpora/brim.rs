@@ -8,6 +8,10 @@ use crate::CorpusTest;
 use crate::support::{Project, Run, conform_in, repository, workspace_binary};
 
 pub const TESTS: &[CorpusTest] = &[
+    (
+        "brim::the_proposal_breaks_only_the_union_example",
+        the_proposal_breaks_only_the_union_example,
+    ),
     ("brim::the_aggregates_chapter_evaluates", the_aggregates_chapter_evaluates),
     ("brim::head_or_draws_a_warning", head_or_draws_a_warning),
     ("brim::no_block_of_the_tree_crashes", no_block_of_the_tree_crashes),
@@ -75,4 +79,25 @@ fn the_union_proposal_passes_as_informative(corpora: &Path) {
         assert_eq!(run.each("/informative"), ["true"], "in {}", folder.display());
         Run::of(conform_in(&folder).arg(&proposal)).exits(0).says("informative");
     }
+}
+
+fn the_proposal_breaks_only_the_union_example(corpora: &Path) {
+    let project = with_chapter(corpora, "brim-aggregates.md");
+    let impact = "impact core.union-plus-and-amp chapter.md";
+    let run = project
+        .run(impact)
+        .exits(1)
+        .says("BREAKS core.aggregates::unions--choice-aggregates::1")
+        .says("ESYN017");
+    assert_eq!(run.stdout.matches("core.aggregates::").count(), 1);
+    project
+        .run(&format!(
+            "{impact} --migrate \"'{}' migrate {{file}}\" --write",
+            workspace_binary("brimc")
+        ))
+        .exits(0);
+    project
+        .run("chapter.md --phase eval --feature core.union-plus-and-amp")
+        .exits(0)
+        .says("5 passed");
 }
