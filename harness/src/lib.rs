@@ -20,6 +20,7 @@ mod observation;
 mod os;
 mod plan;
 mod problem;
+mod reduce;
 mod replacement;
 mod report;
 mod run;

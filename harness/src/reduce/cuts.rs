@@ -1,0 +1,106 @@
+//! The pieces that may be cut from a text in any language.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+/// A word or one other character, with the blanks after it.
+static TOKEN: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?:\w+|[^\w \t\n])[ \t]*").expect("a valid regex"));
+static MARGIN: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?m)^[ \t]+|[ \t]+$").expect("a valid regex"));
+
+/// Byte ranges to delete together, in order and apart.
+pub type Cut = Vec<Range<usize>>;
+
+/// One way of dividing a text.
+#[derive(Clone, Copy, Debug)]
+pub enum Pass {
+    /// Runs of so many lines, end to end.
+    Lines(usize),
+    /// What a pair of brackets spans: its lines, itself, its inside, or the two ends alone.
+    Groups,
+    /// Runs of so many tokens, end to end.
+    Tokens(usize),
+    /// Every run of so many tokens, since an operator leaves only with its operand.
+    Phrases(usize),
+    /// The blanks at the start or the end of a line.
+    Margins,
+}
+
+impl Pass {
+    pub fn by_lines(text: &str) -> Vec<Self> {
+        halvings(text.lines().count()).map(Self::Lines).chain([Self::Groups]).collect()
+    }
+
+    pub fn by_tokens(text: &str) -> Vec<Self> {
+        let runs = halvings(TOKEN.find_iter(text).count()).map(Self::Tokens);
+        runs.chain((2..=4).map(Self::Phrases)).chain([Self::Margins]).collect()
+    }
+
+    pub fn cuts(self, text: &str) -> Vec<Cut> {
+        let found = |pattern: &Regex| Vec::from_iter(pattern.find_iter(text).map(|it| it.range()));
+        let span =
+            |run: &[Range<usize>]| Some(Vec::from_iter([run.first()?.start..run.last()?.end]));
+        match self {
+            Self::Lines(count) => lines(text).chunks(count).filter_map(span).collect(),
+            Self::Groups => groups(text),
+            Self::Tokens(count) => found(&TOKEN).chunks(count).filter_map(span).collect(),
+            Self::Phrases(count) => found(&TOKEN).windows(count).filter_map(span).collect(),
+            Self::Margins => found(&MARGIN).chunks(1).filter_map(span).collect(),
+        }
+    }
+}
+
+/// Two words that would meet get a space, since no later cut could part them again.
+pub fn apply(text: &str, cut: &Cut) -> String {
+    let mut rest = text.to_owned();
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    for range in cut.iter().rev() {
+        let joins_words =
+            rest[..range.start].ends_with(is_in_word) && rest[range.end..].starts_with(is_in_word);
+        rest.replace_range(range.clone(), if joins_words { " " } else { "" });
+    }
+    rest
+}
+
+/// Powers of two, from one that covers `count` down to 1.
+fn halvings(count: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(count.next_power_of_two()), |size| (*size > 1).then_some(size / 2))
+}
+
+fn lines(text: &str) -> Vec<Range<usize>> {
+    let advance = |end: &mut usize, line: &str| {
+        *end += line.len();
+        Some(*end - line.len()..*end)
+    };
+    text.split_inclusive('\n').scan(0, advance).collect()
+}
+
+fn groups(text: &str) -> Vec<Cut> {
+    let (mut opened, mut pairs) = (Vec::new(), Vec::new());
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'(' => opened.push((at, b')')),
+            b'[' => opened.push((at, b']')),
+            b'{' => opened.push((at, b'}')),
+            _ => pairs.extend(opened.pop_if(|(_, end)| *end == byte).map(|(open, _)| (open, at))),
+        }
+    }
+    pairs.sort_unstable();
+    let lines = lines(text);
+    let line_of = |at: usize| lines.get(lines.partition_point(|line| line.end <= at)).cloned();
+    let whole = |range: Range<usize>| Vec::from_iter([range]);
+    let mut cuts = Vec::new();
+    for (open, close) in pairs {
+        if let (Some(first), Some(last)) = (line_of(open), line_of(close))
+            && first != last
+        {
+            cuts.extend([whole(first.start..last.end), vec![first, last]]);
+        }
+        let ends = vec![open..open + 1, close..close + 1];
+        cuts.extend([whole(open..close + 1), whole(open + 1..close), ends]);
+    }
+    cuts
+}
