@@ -59,15 +59,16 @@ impl Config {
     ///
     /// The search never starts at a document, because a config can name commands.
     pub fn find(given: Option<&Path>) -> Result<Self, Problem> {
-        let nearest = || {
+        Self::locate(given).map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
+    }
+
+    /// The file that [`Config::find`] reads.
+    pub fn locate(given: Option<&Path>) -> Option<PathBuf> {
+        given.map(Path::to_owned).or_else(|| {
             let here = std::env::current_dir().ok()?;
-            here.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.exists())
-        };
-        match given.map(Path::to_owned).or_else(|| nearest().map(|path| display_path(&path).into()))
-        {
-            Some(path) => Self::read(&path),
-            None => Ok(Self::default()),
-        }
+            let mut candidates = here.ancestors().map(|folder| folder.join(FILE_NAME));
+            candidates.find(|path| path.exists()).map(|path| display_path(&path).into())
+        })
     }
 
     /// The implementation that `text` names or spells out. Relative paths in it start at `base`.

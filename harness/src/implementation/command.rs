@@ -76,6 +76,10 @@ impl Commands {
         Self { stages, ..Self::default() }
     }
 
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.stages.iter().flat_map(|stage| &stage.steps)
+    }
+
     pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
         self.stages.iter_mut().flat_map(|stage| &mut stage.steps)
     }

@@ -149,6 +149,35 @@ impl Recipe {
         self.traits.baseline.as_ref()
     }
 
+    /// Where its programs are, or are looked for.
+    pub fn programs(&self) -> Vec<PathBuf> {
+        let place = |step: &step::Step| {
+            program::find(&step.program, &step.base)
+                .unwrap_or_else(|_| step.base.join(&step.program))
+        };
+        self.steps().into_iter().map(place).collect()
+    }
+
+    /// Its arguments as paths. Those that name a file may be scripts.
+    pub fn argument_paths(&self) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for step in self.steps() {
+            for word in &step.arguments {
+                let option = word.split_once('=').filter(|_| word.starts_with('-'));
+                paths.push(step.base.join(option.map_or(word.as_str(), |(_, value)| value)));
+            }
+        }
+        paths
+    }
+
+    fn steps(&self) -> Vec<&step::Step> {
+        match &self.kind {
+            Kind::Reference | Kind::InProcess(_) => Vec::new(),
+            Kind::Command(commands) => commands.steps().collect(),
+            Kind::Server(step) => vec![step],
+        }
+    }
+
     /// Whether every program that it needs is there.
     pub fn can_be_found(&self) -> bool {
         match &self.kind {

@@ -53,6 +53,14 @@ struct Root {
     suite: Option<usize>,
 }
 
+impl Options {
+    /// The files that a plan would read as documents now. What is amiss is for the plan to say.
+    pub fn documents(&self, config: &Config) -> Vec<PathBuf> {
+        let sources = find(self, config, &mut Vec::new()).unwrap_or_default();
+        sources.into_iter().map(|source| source.path).collect()
+    }
+}
+
 /// The files that the options and the config name, each once.
 pub fn find(
     options: &Options,

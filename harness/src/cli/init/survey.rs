@@ -1,0 +1,125 @@
+//! Finds the languages that the Markdown of a folder specifies, and where.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use crate::dialect::Dialect;
+use crate::discovery::{self, slashed};
+use crate::document::{Block, Document};
+use crate::implementation::reference_languages;
+use crate::problem::Problem;
+use crate::text_file;
+
+/// The tags of commands, data, grammars and pictures, which documents on any subject have.
+const INCIDENTAL: &str = "abnf bash bat bnf cmd console css csv diff dockerfile dot ebnf fish \
+    grammar html http ini json json5 jsonc jsonl log make makefile markdown math md mermaid patch \
+    peg powershell ps1 regex sh shell shell-session shellsession stdout svg terminal toml tree xml \
+    yaml yml zsh";
+/// Files that are about a project, not part of its specification.
+const FRONT_PAGES: [&str; 3] = ["readme", "changelog", "contributing"];
+/// A tag with less than one block for this many of the commonest is there for comparison.
+const RARITY: usize = 5;
+/// The CommonMark spec and those derived from it keep their Markdown under this name.
+const COMMONMARK_FILE: &str = "spec.txt";
+
+/// The blocks with one fence tag.
+#[derive(Default)]
+pub struct Language {
+    pub tag: String,
+    pub blocks: usize,
+    /// The files and folders at the top that hold them.
+    pub paths: BTreeSet<String>,
+    /// The dialect that they are written in, if not the native one.
+    pub dialect: Option<&'static str>,
+}
+
+/// The languages under the working directory, the commonest first.
+#[derive(Default)]
+pub struct Survey {
+    pub languages: Vec<Language>,
+    /// Those that get no suite.
+    pub others: Vec<Language>,
+    pub problems: Vec<Problem>,
+}
+
+impl Language {
+    pub fn has_reference(&self) -> bool {
+        reference_languages().contains(&self.tag)
+    }
+
+    fn is_incidental(&self) -> bool {
+        INCIDENTAL.split_whitespace().any(|tag| tag == self.tag)
+            || (self.tag == "example" && self.dialect.is_none())
+    }
+}
+
+impl Survey {
+    pub fn take() -> Self {
+        let mut problems = Vec::new();
+        let found = discovery::documents(Path::new("."), &mut problems);
+        let extra = Some(PathBuf::from(COMMONMARK_FILE)).filter(|path| path.is_file());
+        let mut by_tag: BTreeMap<String, Language> = BTreeMap::new();
+        for path in found.into_iter().map(|file| file.path).chain(extra) {
+            let (top, document) = match read(&path) {
+                Ok(read) => read,
+                Err(problem) => {
+                    problems.push(problem.in_file(&slashed(&path)));
+                    continue;
+                }
+            };
+            for block in document.blocks() {
+                let Some(tag) = Dialect::Native.language_of(block) else { continue };
+                let language = by_tag
+                    .entry(tag.to_owned())
+                    .or_insert_with(|| Language { tag: tag.to_owned(), ..Language::default() });
+                language.blocks += 1;
+                language.paths.insert(top.clone());
+                language.dialect = language.dialect.or_else(|| dialect_of(block));
+            }
+        }
+        let mut all: Vec<Language> = by_tag.into_values().collect();
+        all.sort_by_key(|language| {
+            (language.is_incidental(), language.dialect.is_none(), Reverse(language.blocks))
+        });
+        for language in &mut all {
+            if !language.paths.iter().all(|path| is_front_page(path)) {
+                language.paths.retain(|path| !is_front_page(path));
+            }
+        }
+        let most = all.first().map_or(0, |main| main.blocks);
+        let mut survey = Self { problems, ..Self::default() };
+        for language in all {
+            // Among a dialect's examples, other tags hold their expectations.
+            let is_follower = survey
+                .languages
+                .iter()
+                .any(|main| main.dialect.is_some() && language.paths.is_subset(&main.paths));
+            let is_real = survey.languages.is_empty()
+                || language.has_reference()
+                || language.dialect.is_some()
+                || (!language.is_incidental() && !is_follower && language.blocks * RARITY >= most);
+            if is_real { &mut survey.languages } else { &mut survey.others }.push(language);
+        }
+        survey
+    }
+}
+
+/// A document, and the first part of its path.
+fn read(path: &Path) -> Result<(String, Document), Problem> {
+    let top = path.iter().find(|part| *part != ".").and_then(|part| part.to_str());
+    let top = top.ok_or_else(|| Problem::error("this path is not UTF-8; rename it"))?;
+    Ok((top.to_owned(), Document::parse(&text_file::read(path)?.text)?))
+}
+
+fn dialect_of(block: &Block) -> Option<&'static str> {
+    match block.info.tag.as_str() {
+        "example" if block.text.lines().any(|line| line == ".") => Some("commonmark"),
+        "maxon" => Some("maxon"),
+        _ => None,
+    }
+}
+
+fn is_front_page(path: &str) -> bool {
+    path.to_lowercase().split_once('.').is_some_and(|(stem, _)| FRONT_PAGES.contains(&stem))
+}

@@ -1,0 +1,146 @@
+//! The files that a run reads, as they are at one moment.
+//!
+//! They are found afresh by name each time, so a rename, a link or a missing folder needs no care.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use std::{fmt, fs};
+
+use crate::cli::run::RunArguments;
+use crate::config::Config;
+use crate::discovery::{display_path, slashed};
+use crate::report::{Destination, Report, inert};
+use crate::text_file;
+
+/// What a file is to a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    Config,
+    Overlay,
+    Baseline,
+    Program,
+    /// It is named among an implementation's arguments.
+    Argument,
+    Document,
+}
+
+/// The inputs that exist.
+#[derive(Default, PartialEq)]
+pub struct Snapshot(BTreeMap<(Role, PathBuf), Stamp>);
+
+/// What tells two versions of a file apart.
+#[derive(Clone, PartialEq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+    created: Option<SystemTime>,
+    permissions: fs::Permissions,
+}
+
+/// The inputs that are new, different or gone.
+pub struct Change(BTreeSet<(Role, PathBuf)>);
+
+impl Snapshot {
+    pub fn take(arguments: &RunArguments) -> Self {
+        let mut snapshot = Self::default();
+        snapshot.add(Role::Config, Config::locate(arguments.suite.config.as_deref()));
+        // Nothing can run until the config is mended.
+        let Ok((options, config)) = arguments.options() else { return snapshot };
+        snapshot.add(Role::Document, options.documents(&config));
+        let mut recipes = options.implementations.clone();
+        for suite in &config.suites {
+            let overlays = suite.overlays.0.iter().map(|path| config.folder.join(path));
+            snapshot.add(Role::Overlay, overlays);
+            if options.implementations.is_empty() {
+                let names = suite.implementations.0.iter();
+                recipes.extend(names.filter_map(|name| config.recipe(name, &config.folder).ok()));
+            }
+        }
+        snapshot.add(Role::Overlay, options.overlays);
+        snapshot.add(Role::Baseline, options.baselines);
+        for recipe in recipes {
+            snapshot.add(Role::Baseline, recipe.baseline().cloned());
+            snapshot.add(Role::Program, recipe.programs());
+            snapshot.add(Role::Argument, recipe.argument_paths());
+        }
+        snapshot
+    }
+
+    fn add(&mut self, role: Role, paths: impl IntoIterator<Item = PathBuf>) {
+        for path in paths {
+            let Some(file) = fs::metadata(&path).ok().filter(fs::Metadata::is_file) else {
+                continue;
+            };
+            let stamp = Stamp {
+                length: file.len(),
+                modified: file.modified().ok(),
+                created: file.created().ok(),
+                permissions: file.permissions(),
+            };
+            self.0.insert((role, path), stamp);
+        }
+    }
+
+    pub fn since(&self, earlier: &Self) -> Change {
+        let inputs = self.0.keys().chain(earlier.0.keys());
+        Change(inputs.filter(|key| self.0.get(key) != earlier.0.get(key)).cloned().collect())
+    }
+
+    /// Takes over from `now` the files that the run itself has written.
+    pub fn accept(&mut self, now: &Self, is_own: impl Fn(&Path, Role) -> bool) {
+        for (key @ (role, path), stamp) in &now.0 {
+            if self.0.get(key) != Some(stamp) && is_own(path, *role) {
+                self.0.insert(key.clone(), stamp.clone());
+            }
+        }
+    }
+
+    /// Takes over the reports that were written among the documents. Their content tells them
+    /// from an edit that was saved at the same moment.
+    pub fn accept_reports(&mut self, now: &Self, report: &Report) {
+        if self == now {
+            return;
+        }
+        let Ok(folder) = tempfile::tempdir() else { return };
+        // A format that cannot be written here costs at most a needless run.
+        Destination::all_in(folder.path()).for_each(|to| drop(to.write(report)));
+        let files = fs::read_dir(folder.path()).into_iter().flatten().flatten();
+        let written: Vec<Vec<u8>> = files.filter_map(|file| fs::read(file.path()).ok()).collect();
+        self.accept(now, |path, role| {
+            role == Role::Document
+                && text_file::read_bytes(path)
+                    .is_ok_and(|bytes| !bytes.is_empty() && written.contains(&bytes))
+        });
+    }
+}
+
+impl Change {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn has(&self, wanted: &Path) -> bool {
+        self.0.iter().any(|(_, path)| path == wanted)
+    }
+
+    /// The changed documents, by their paths in a report, unless something else changed too.
+    pub fn only_documents(&self) -> Option<BTreeSet<String>> {
+        self.0.iter().map(|(role, path)| (*role == Role::Document).then(|| slashed(path))).collect()
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_NAMED: usize = 3;
+        // The config decides which other files are inputs, so they come and go with it.
+        let has_config = self.0.iter().any(|(role, _)| *role == Role::Config);
+        let causes = self.0.iter().filter(|(role, _)| !has_config || *role == Role::Config);
+        let mut names: Vec<_> = causes.map(|(_, path)| inert::line(&display_path(path))).collect();
+        names.dedup();
+        let more = names.len().saturating_sub(MOST_NAMED);
+        names.truncate(MOST_NAMED);
+        f.write_str(&names.join(", "))?;
+        if more > 0 { write!(f, " and {more} more") } else { Ok(()) }
+    }
+}
