@@ -41,8 +41,7 @@ impl Pass {
 
     pub fn cuts(self, text: &str) -> Vec<Cut> {
         let found = |pattern: &Regex| Vec::from_iter(pattern.find_iter(text).map(|it| it.range()));
-        let span =
-            |run: &[Range<usize>]| Some(Vec::from_iter([run.first()?.start..run.last()?.end]));
+        let span = |run: &[Range<usize>]| Some(whole(run.first()?.start..run.last()?.end));
         match self {
             Self::Lines(count) => lines(text).chunks(count).filter_map(span).collect(),
             Self::Groups => groups(text),
@@ -63,6 +62,10 @@ pub fn apply(text: &str, cut: &Cut) -> String {
         rest.replace_range(range.clone(), if joins_words { " " } else { "" });
     }
     rest
+}
+
+fn whole(range: Range<usize>) -> Cut {
+    vec![range]
 }
 
 /// Powers of two, from one that covers `count` down to 1.
@@ -91,7 +94,6 @@ fn groups(text: &str) -> Vec<Cut> {
     pairs.sort_unstable();
     let lines = lines(text);
     let line_of = |at: usize| lines.get(lines.partition_point(|line| line.end <= at)).cloned();
-    let whole = |range: Range<usize>| Vec::from_iter([range]);
     let mut cuts = Vec::new();
     for (open, close) in pairs {
         if let (Some(first), Some(last)) = (line_of(open), line_of(close))
