@@ -10,7 +10,7 @@ use super::{interrupted, migration, plan_after, require_one_implementation};
 use crate::case::Case;
 use crate::config::Config;
 use crate::implementation::{Halt, Rewriter};
-use crate::judge::{Verdict, text};
+use crate::judge::{Judgement, Mismatch, Verdict, text};
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult};
@@ -21,7 +21,7 @@ pub struct Impact {
     /// How many ran both ways.
     pub compared: usize,
     pub changes: Vec<Change>,
-    /// The migrated documents, holding only what was mended. Nothing is written yet.
+    /// The migrated documents, without the edits that did not help. Nothing is written yet.
     pub revisions: Vec<Revision>,
 }
 
@@ -40,7 +40,9 @@ pub struct Change {
 pub enum Repair {
     Untried,
     Mended,
-    /// The text says why not.
+    /// It is migrated, and only what it prints differs from the document, which is the author's call.
+    NeedsBlessing,
+    /// It is left as it was. The text says why.
     Unmended(String),
 }
 
@@ -155,7 +157,7 @@ impl Inquiry<'_> {
         })?;
         let mut originals: BTreeMap<&str, Original> = BTreeMap::new();
         let mut proposed: HashMap<&str, (&str, Vec<Edit>)> = HashMap::new();
-        let mut failures: HashMap<String, String> = HashMap::new();
+        let mut repairs: HashMap<String, Repair> = HashMap::new();
         for ((document, case), rewritten) in plan.cases().zip(rewritten) {
             let Some(rewritten) = rewritten.ok_or_else(interrupted)? else { continue };
             let path = document.record.path.as_str();
@@ -164,61 +166,62 @@ impl Inquiry<'_> {
             }
             match rewritten.and_then(|text| edits_for(&originals[path], case, &text)) {
                 Ok(edits) => drop(proposed.insert(&case.id, (path, edits))),
-                Err(why) => drop(failures.insert(case.id.clone(), why)),
+                Err(why) => drop(repairs.insert(case.id.clone(), Repair::Unmended(why))),
             }
         }
         // A shared block may mend one example and not another, so what stays is tried again without
-        // the edits that did not help, until every edit that is left belongs to a mended example.
+        // the edits that did not help, until every edit that is left does.
         loop {
             impact.revisions = revisions(plan, &originals, &proposed);
             let after = plan_after(&impact.revisions, self.options, self.config)?;
-            let still_failing = self.failures_among(&after, bench, &proposed)?;
-            if still_failing.is_empty() {
+            repairs.extend(self.repairs_in(&after, bench, &proposed)?);
+            let before = proposed.len();
+            proposed.retain(|id, _| !matches!(repairs.get(*id), Some(Repair::Unmended(_))));
+            if proposed.len() == before {
                 break;
             }
-            proposed.retain(|id, _| !still_failing.contains_key(*id));
-            failures.extend(still_failing);
         }
-        for change in impact.changes.iter_mut().filter(|change| change.is_broken()) {
-            change.repair =
-                failures.remove(&change.record.case.id).map_or(Repair::Mended, Repair::Unmended);
+        for change in &mut impact.changes {
+            change.repair = repairs.remove(&change.record.case.id).unwrap_or(Repair::Untried);
         }
         Ok(())
     }
 
-    /// Why each of the `proposed` cases does not pass under the feature in the migrated plan.
-    fn failures_among(
+    /// How each of the `proposed` cases fares under the feature in the migrated plan.
+    fn repairs_in(
         &self,
         after: &Plan,
         bench: &Arc<Bench>,
         proposed: &HashMap<&str, (&str, Vec<Edit>)>,
-    ) -> Result<HashMap<String, String>, Problem> {
-        let results = run::each_case(after, bench, |worker, document, case| {
+    ) -> Result<HashMap<String, Repair>, Problem> {
+        let trials = run::each_case(after, bench, |worker, document, case| {
             let is_proposed = proposed.contains_key(case.id.as_str());
             Ok(Continue(if is_proposed {
-                attempt(worker, document, &self.under_feature(case))?
+                worker.try_case(document, &self.under_feature(case))?.pop()
             } else {
                 None
             }))
         })?;
-        let unread = "the migrated document cannot be read";
-        let mut failures: HashMap<String, String> =
-            proposed.keys().map(|id| ((*id).to_owned(), unread.to_owned())).collect();
-        for ((_, case), result) in after.cases().zip(results) {
-            match result.ok_or_else(interrupted)? {
-                Some((result, _)) if result.verdict == Verdict::Pass => {
-                    drop(failures.remove(&case.id))
+        let unread = || Repair::Unmended("the migrated document cannot be read".to_owned());
+        let mut repairs: HashMap<String, Repair> =
+            proposed.keys().map(|id| ((*id).to_owned(), unread())).collect();
+        for ((document, case), trial) in after.cases().zip(trials) {
+            let Some(trial) = trial.ok_or_else(interrupted)? else { continue };
+            let repair = match &trial.judgement {
+                Judgement::Pass => Repair::Mended,
+                Judgement::Fail(all)
+                    if all.iter().all(|mismatch| matches!(mismatch, Mismatch::Text { .. })) =>
+                {
+                    Repair::NeedsBlessing
                 }
-                Some((result, _)) => {
-                    drop(failures.insert(
-                        case.id.clone(),
-                        format!("once migrated, {}", result.explanation()),
-                    ))
-                }
-                None => {}
-            }
+                _ => Repair::Unmended(format!(
+                    "once migrated, {}",
+                    trial.into_result(&document.record.path, case).explanation()
+                )),
+            };
+            repairs.insert(case.id.clone(), repair);
         }
-        Ok(failures)
+        Ok(repairs)
     }
 }
 

@@ -170,10 +170,10 @@ impl Original {
                 .map(|code| fence.line(code)),
         );
         // A file that ended without a line end still does.
-        if let [closing, .., last] = &mut slot[..] {
-            if closing.end.is_empty() {
-                std::mem::swap(&mut closing.end, &mut last.end);
-            }
+        if let [closing, .., last] = &mut slot[..]
+            && closing.end.is_empty()
+        {
+            std::mem::swap(&mut closing.end, &mut last.end);
         }
     }
 }

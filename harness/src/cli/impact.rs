@@ -115,6 +115,11 @@ fn describe(change: &Change) -> impl Display {
         match &change.repair {
             Repair::Untried => Ok(()),
             Repair::Mended => writeln!(f, "  {}", paint(GREEN, "mended by the migration")),
+            Repair::NeedsBlessing => writeln!(
+                f,
+                "  {}: it is migrated, but its output differs; review it with `conform bless`",
+                paint(YELLOW, "not mended")
+            ),
             Repair::Unmended(why) => terminal::quote(
                 f,
                 &paint(RED, "not mended"),
