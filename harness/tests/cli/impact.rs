@@ -96,7 +96,7 @@ fn a_migration_that_fails_or_gives_nothing_mends_nothing() {
 #[test]
 fn an_example_that_only_prints_otherwise_is_migrated_and_left_to_bless() {
     let document = |word: &str| {
-        block("", &format!("{}; echo {word}", OLD.replace("old", word))) + "```output\nold\n```\n"
+        block("", &format!("{}\necho {word}", OLD.replace("old", word))) + "```output\nold\n```\n"
     };
     let project = project(document("old"));
     project.run(&format!("{IMPACT} {MIGRATE} --write")).exits(1).says("not mended: it is migrated");
