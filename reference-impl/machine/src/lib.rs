@@ -8,6 +8,7 @@ mod arithmetic;
 mod bytecode;
 mod compare;
 mod compile;
+mod execute;
 mod host;
 mod interpret;
 mod ir;
@@ -23,6 +24,7 @@ mod text;
 mod trap;
 mod value;
 
+pub use execute::execute;
 pub use host::{Host, Layout, Style};
 pub use interpret::{Outcome, run};
 pub use ir::{

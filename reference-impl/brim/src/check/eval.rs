@@ -1,21 +1,13 @@
 //! Runs a checked program, and gives each trap its code.
 
-use conform_ref_common::{Diagnostic, Ending, Execution, Limits};
+use conform_ref_common::{Diagnostic, Execution};
 use conform_ref_machine::{Trap, TrapKind};
 
 use super::{Program, codes};
 
 /// Evaluates a program that checked without an error.
-///
-/// # Panics
-///
-/// If the checker has produced an ill-formed program. That is a crash and never a trap, because
-/// a trap would satisfy a case that expects the program to fail.
 pub fn eval(mut program: Program) -> Execution {
-    let outcome = conform_ref_machine::run(&program.core, &mut program.printer, &Limits::DEFAULT);
-    let ending =
-        outcome.result.map_or_else(|trap| Ending::Trap(explain(&trap)), |_| Ending::Exit(0));
-    Execution { stdout: outcome.stdout, stderr: outcome.stderr, ending }
+    conform_ref_machine::execute(&program.core, &mut program.printer, |_| 0, explain)
 }
 
 fn explain(trap: &Trap) -> Diagnostic {
