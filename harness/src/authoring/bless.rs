@@ -46,7 +46,11 @@ pub fn bless(
     require_one_implementation(plan, "bless")?;
     let bench = Arc::new(Bench::start(plan)?);
     let trials = run::each_case(plan, &bench, |worker, document, case| {
-        let trial = worker.try_case(document, case)?.pop();
+        // What the baseline lists is wrong, and the team knows it.
+        let is_known = |trial: &Trial| {
+            plan.baselines.iter().any(|baseline| baseline.lists(&trial.implementation, &case.id))
+        };
+        let trial = worker.try_case(document, case)?.pop().filter(|trial| !is_known(trial));
         progress.finished(&case.id, false);
         Ok(Continue(trial))
     })?;
@@ -61,7 +65,12 @@ pub fn bless(
     let mut blessing = Blessing::default();
     let problems = &mut blessing.left.problems;
     problems.clone_from(&plan.problems);
-    if candidates.iter().all(|candidate| matches!(candidate.trial.judgement, Judgement::Skip(_))) {
+    let has_known = candidates.len() < plan.case_count();
+    if !has_known
+        && candidates
+            .iter()
+            .all(|candidate| matches!(candidate.trial.judgement, Judgement::Skip(_)))
+    {
         problems.push(plan.explain_emptiness());
     }
     let mut revisions = Vec::new();
@@ -130,7 +139,7 @@ fn revise(
         let obstacle = edits.iter().find_map(|edit| match edit {
             Edit::Replace { after, .. } if *after == candidate.case.line => Some("its expectation is in an overlay; edit that"),
             Edit::Replace { text, .. } | Edit::AddOutput { text, .. } => {
-                (!original.can_hold(text)).then_some("the document cannot hold a character of its output; save it as UTF-8, or use `output pattern`")
+                (!original.can_hold(text)).then_some("its output has a NUL, or a character that the document's encoding lacks; use `output pattern`")
             }
         });
         match obstacle {

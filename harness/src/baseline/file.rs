@@ -117,6 +117,16 @@ impl Stored {
             if self.entries.get(id) == Some(entry) && !passage.text.is_empty() {
                 text += &passage.text;
             } else {
+                let data = format!("{id} {}", entry.reason.as_deref().unwrap_or_default());
+                let inner =
+                    passage.text.lines().filter_map(|line| Some(&line[line.find(" #")? + 1..]));
+                text.extend(
+                    inner
+                        .filter(|comment| {
+                            !data.contains(comment.trim_end_matches(['"', '\'', '}']))
+                        })
+                        .map(|comment| format!("  {comment}\n")),
+                );
                 let fresh = yaml::to_string(&BTreeMap::from([(id, entry)]));
                 text.extend(
                     fresh

@@ -98,6 +98,14 @@ impl Baseline {
         })
     }
 
+    pub fn lists(&self, implementation: &str, case_id: &str) -> bool {
+        implementation == self.implementation && self.stored.entries.contains_key(case_id)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Says in a result of this baseline's implementation whether the case is listed.
     pub fn mark(&self, case_id: &str, result: &mut CaseResult) {
         if result.implementation == self.implementation {

@@ -1,5 +1,7 @@
 //! `conform bless`.
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::arguments::SuiteArguments;
@@ -7,8 +9,9 @@ use super::console::Console;
 use super::progress::Bar;
 use super::rerun::Rerun;
 use crate::authoring::bless::{self, Blessing};
+use crate::baseline::BaselineUse;
 use crate::os;
-use crate::plan::Plan;
+use crate::plan::{Options, Plan};
 use crate::problem::Problem;
 use crate::report::terminal::{self, plural};
 use crate::report::{Conclusion, inert};
@@ -18,6 +21,9 @@ pub struct BlessArguments {
     /// Show the diff, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// A file of known failures, which are left as they are
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
     #[command(flatten)]
     suite: SuiteArguments,
 }
@@ -25,6 +31,11 @@ pub struct BlessArguments {
 pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
     let suite = &arguments.suite;
     let (options, config) = suite.options()?;
+    let options = Options {
+        baselines: Vec::from_iter(arguments.baseline.clone()),
+        baseline_use: Some(BaselineUse::Compare),
+        ..options
+    };
     let Blessing { revisions, mut left } = suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
         os::catch_interruptions();

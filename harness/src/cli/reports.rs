@@ -1,10 +1,12 @@
 //! `conform report` and `conform diff`, and publishing a report wherever the options say.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::console::Console;
+use crate::discovery::slashed;
 use crate::problem::Problem;
 use crate::report::{Changes, Conclusion, Destination, Loaded, Report, merge, terminal};
 
@@ -47,6 +49,20 @@ impl Destinations {
         } else {
             Console::Stdout
         }
+    }
+
+    /// Refuses to put a report in the place of one of these files.
+    pub fn spare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Problem> {
+        let replaced: Vec<PathBuf> =
+            self.reports.iter().filter_map(|to| fs::canonicalize(to.file()?).ok()).collect();
+        let is_replaced = |input: &&Path| {
+            !replaced.is_empty()
+                && fs::canonicalize(input).is_ok_and(|real| replaced.contains(&real))
+        };
+        inputs.into_iter().find(is_replaced).map_or(Ok(()), |input| {
+            Err(Problem::error("this is an input of this run; write the report to another file")
+                .in_file(&slashed(input)))
+        })
     }
 
     /// Writes each report and prints the run. One that cannot be written does not stop the others.

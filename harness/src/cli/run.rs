@@ -1,6 +1,6 @@
 //! `conform run` and `conform list`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -11,7 +11,7 @@ use super::progress::Bar;
 use super::reports::Destinations;
 use super::rerun::Rerun;
 use super::watch;
-use crate::baseline::{BaselineUse, Update};
+use crate::baseline::{Baseline, BaselineUse, Update};
 use crate::config::Config;
 use crate::os;
 use crate::plan::{Options, Plan};
@@ -102,6 +102,19 @@ pub fn execute(
     let (options, config) = arguments.options()?;
     suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
+        let specs = plan
+            .documents
+            .iter()
+            .filter(|document| !document.cases.is_empty())
+            .map(|document| document.file.as_path());
+        let settings = plan
+            .baselines
+            .iter()
+            .map(Baseline::path)
+            .chain(options.overlays.iter().map(PathBuf::as_path));
+        arguments
+            .destinations
+            .spare(specs.chain(settings).chain([Path::new(&config.file.path)]))?;
         let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
         let mut report = results_of(plan)?;
         let mut updates = Vec::new();

@@ -45,6 +45,9 @@ impl Rewriter {
                 let in_place =
                     fs::read(scratch.source_path()).ok().filter(|bytes| bytes != source.as_bytes());
                 match String::from_utf8(in_place.unwrap_or(output.stdout)) {
+                    Ok(text) if is_message(&text, source, &scratch) => {
+                        "printed a message, not the program".to_owned()
+                    }
                     Ok(text) if !text.trim().is_empty() => return Ok(Ok(unify_line_ends(text))),
                     // An empty program would be accepted, and so seem mended.
                     Ok(_) => "gave no text".to_owned(),
@@ -60,4 +63,11 @@ impl Rewriter {
         let complaint = stderr.lines().next().map(|line| format!(": {line}")).unwrap_or_default();
         Ok(Err(format!("the migration {how}{complaint}")))
     }
+}
+
+/// A tool that works in place may only print a status line, which might even parse.
+fn is_message(text: &str, source: &str, scratch: &Scratch) -> bool {
+    let shares_no_word = text.split_whitespace().all(|word| !source.contains(word));
+    text.contains(&*scratch.folder().to_string_lossy())
+        || (text.lines().count() == 1 && source.lines().count() > 1 && shares_no_word)
 }

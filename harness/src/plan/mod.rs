@@ -7,7 +7,7 @@ mod overlays;
 mod selection;
 mod sources;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -63,8 +63,10 @@ pub struct Plan {
     /// The tag that an implementation given on the command line would run.
     pub commonest_language: Option<String>,
     pub shard: Option<Shard>,
-    /// Another shard has a case that its document does not skip.
-    has_work_elsewhere: bool,
+    /// How many cases the other shards have.
+    pub in_other_shards: usize,
+    /// One of each kind of those, after the index of its document, to tell whether any can run.
+    samples_elsewhere: Vec<(usize, Case)>,
 }
 
 /// A document with its selected cases.
@@ -132,7 +134,8 @@ impl Plan {
             is_needed: Vec::new(),
             baselines: Arc::default(),
             shard: options.shard,
-            has_work_elsewhere: false,
+            in_other_shards: 0,
+            samples_elsewhere: Vec::new(),
             documents: Vec::new(),
             problems,
             tags,
@@ -172,13 +175,11 @@ impl Plan {
     }
 
     /// Whether it is a shard that has nothing to run only because other shards have it all.
-    pub fn is_idle_shard(&self) -> bool {
-        self.has_work_elsewhere
-            && self
-                .documents
-                .iter()
-                .flat_map(|document| &document.cases)
-                .all(|case| case.skip.is_some())
+    pub fn is_idle_shard(&self, is_skipped: impl Fn(&PlannedDocument, &Case) -> bool) -> bool {
+        self.samples_elsewhere
+            .iter()
+            .any(|(index, case)| !is_skipped(&self.documents[*index], case))
+            && self.cases().all(|(document, case)| is_skipped(document, case))
     }
 
     /// Why there is no case, and what would find some.
@@ -252,9 +253,16 @@ impl Plan {
 
     fn take_shard(&mut self) {
         let Some(shard) = self.shard else { return };
-        for document in &mut self.documents {
-            let elsewhere = document.cases.extract_if(.., |case| !shard.holds(&case.id));
-            self.has_work_elsewhere |= elsewhere.filter(|case| case.skip.is_none()).count() > 0;
+        let mut kinds = HashSet::new();
+        for (index, document) in self.documents.iter_mut().enumerate() {
+            for case in document.cases.extract_if(.., |case| !shard.holds(&case.id)) {
+                self.in_other_shards += 1;
+                if case.skip.is_none()
+                    && kinds.insert((case.language.clone(), case.phase, case.features.clone()))
+                {
+                    self.samples_elsewhere.push((index, case));
+                }
+            }
         }
     }
 

@@ -15,7 +15,7 @@ pub struct Changes<'a> {
     changes: Vec<Change<'a>>,
     /// More than one implementation is compared.
     names_implementations: bool,
-    /// The new run is incomplete or had errors, so a regression may have gone unseen.
+    /// The new run is incomplete, is another shard, or had errors, so a regression may have gone unseen.
     is_doubtful: bool,
 }
 
@@ -81,7 +81,8 @@ impl<'a> Changes<'a> {
                 }));
             }
         }
-        let is_doubtful = !new.complete || new.problems.iter().any(Problem::is_error);
+        let is_doubtful =
+            !new.complete || new.shard != old.shard || new.problems.iter().any(Problem::is_error);
         Ok(Self { changes, names_implementations: pairs.len() > 1, is_doubtful })
     }
 
@@ -159,7 +160,7 @@ impl Display for Changes<'_> {
                 "{}",
                 paint(
                     YELLOW.bold(),
-                    "The new run is incomplete or had errors, so it may hide regressions."
+                    "The new run is incomplete, is another shard, or had errors, so it may hide regressions."
                 )
             )?;
         }

@@ -52,6 +52,11 @@ impl Destination {
         FORMATS.into_iter().map(|format| Self { format, path: Some(folder.join(format.file_name)) })
     }
 
+    /// The file that it would replace.
+    pub fn file(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     pub fn is_stdout(&self) -> bool {
         self.path.is_none()
     }

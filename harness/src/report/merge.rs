@@ -190,7 +190,7 @@ fn check_shards(parts: &[Loaded]) -> Result<(), Problem> {
             *seen.entry((name, count.get())).or_default().entry(index.get()).or_default() += 1;
         }
     }
-    for ((name, count), times) in seen {
+    for (&(name, count), times) in &seen {
         let fewest = times.values().min().copied().unwrap_or_default();
         if let Some((index, _)) = times.iter().find(|(_, times)| **times > fewest) {
             return Err(Problem::error(format!(
@@ -200,6 +200,25 @@ fn check_shards(parts: &[Loaded]) -> Result<(), Problem> {
         if let Some(index) = (1..=count).find(|index| !times.contains_key(index)) {
             return Err(Problem::error(format!(
                 "shard {index}/{count} of `{name}` is missing; name the reports of all {count} shards"
+            )));
+        }
+    }
+    // Every shard counts the cases of all, so the counts add up unless the options differed.
+    for &(name, count) in seen.keys() {
+        let is_member = |report: &&Report| {
+            report.shard.is_some_and(|shard| shard.count.get() == count)
+                && report.implementations.iter().any(|record| record.name == name)
+        };
+        let members = || parts.iter().map(|part| &part.report).filter(is_member);
+        let held =
+            members().map(|report| report.cases.len() as u128).sum::<u128>() * u128::from(count);
+        if members()
+            .map(|report| report.all_cases.map(|all| all as u128))
+            .sum::<Option<u128>>()
+            .is_some_and(|claimed| claimed != held)
+        {
+            return Err(Problem::error(format!(
+                "the shards of `{name}` selected different cases; run each with the same PATHs and options"
             )));
         }
     }

@@ -48,6 +48,9 @@ pub struct Report {
     /// It is a shard with nothing to run, because other shards have it all. That is no error.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub idle: bool,
+    /// For a shard: how many cases all the shards have together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub all_cases: Option<usize>,
     pub implementations: Vec<ImplementationRecord>,
     #[serde(default)]
     pub documents: Vec<DocumentRecord>,
@@ -201,6 +204,7 @@ impl Default for Report {
             complete: true,
             shard: None,
             idle: false,
+            all_cases: None,
             implementations: Vec::new(),
             documents: Vec::new(),
             cases: Vec::new(),
@@ -264,7 +268,31 @@ impl Report {
                 record.name
             ))
         };
-        broken.map(explain).chain(self.explain_if_all_skipped()).collect()
+        let skips = self
+            .explain_if_all_skipped()
+            .map_or_else(|| self.warn_of_unrun_languages(), |problem| vec![problem]);
+        broken.map(explain).chain(skips).collect()
+    }
+
+    /// One implementation, or one suite, can have shown nothing while others ran.
+    fn warn_of_unrun_languages(&self) -> Vec<Problem> {
+        let mut first_skips: BTreeMap<(&str, &str), Option<&CaseResult>> = BTreeMap::new();
+        let wanted = self.results().filter(|(record, _)| {
+            record.case.skip.is_none() && self.complete && self.shard.is_none()
+        });
+        for (record, result) in wanted {
+            let skip = first_skips
+                .entry((&result.implementation, &record.case.language))
+                .or_insert(Some(result));
+            *skip = skip.filter(|_| result.verdict == Verdict::Skip);
+        }
+        let warn = |((implementation, language), skip): ((&str, &str), Option<&CaseResult>)| {
+            let reason = skip?.reason.as_deref().unwrap_or_default();
+            Some(Problem::warning(format!(
+                "no `{language}` case ran on {implementation}; the first was skipped because {reason}"
+            )))
+        };
+        first_skips.into_iter().filter_map(warn).collect()
     }
 
     /// A run that skipped everything has shown nothing.

@@ -255,7 +255,7 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
         let (normative, informative) =
             (tally_of(&report.cases, false), tally_of(&report.cases, true));
         let mut totals = Vec::new();
-        if normative != Tally::default() {
+        if normative != Tally::default() || informative == Tally::default() {
             let colour = if normative.unexpected() > 0 { RED } else { GREEN };
             totals.push(paint(colour.bold(), &normative.describe()));
         }

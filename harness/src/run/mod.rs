@@ -43,7 +43,8 @@ pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Re
     })?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
-    let mut report = assemble(plan, |document, case| {
+    let idle = plan.is_idle_shard(|document, case| bench.skips(document, case));
+    let mut report = assemble(plan, idle, |document, case| {
         results.next().flatten().unwrap_or_else(|| bench.not_reached(document, case))
     });
     report.complete = complete;
@@ -91,17 +92,23 @@ pub fn each_case<T: Send>(
 
 /// The plan as a report whose cases have no results.
 pub fn list(plan: Plan) -> Report {
-    assemble(plan, |_, _| Vec::new())
+    let idle = plan.is_idle_shard(|_, case| case.skip.is_some());
+    assemble(plan, idle, |_, _| Vec::new())
 }
 
 fn assemble(
     mut plan: Plan,
+    idle: bool,
     mut results_of: impl FnMut(&PlannedDocument, &Case) -> Vec<CaseResult>,
 ) -> Report {
-    let mut report = Report { shard: plan.shard, idle: plan.is_idle_shard(), ..Report::default() };
+    let mut report = Report {
+        shard: plan.shard,
+        idle,
+        all_cases: plan.shard.map(|_| plan.case_count() + plan.in_other_shards),
+        ..Report::default()
+    };
     report.cases.reserve_exact(plan.case_count());
-    let emptiness =
-        (plan.case_count() == 0 && !plan.is_idle_shard()).then(|| plan.explain_emptiness());
+    let emptiness = (plan.case_count() == 0 && !idle).then(|| plan.explain_emptiness());
     report.problems = std::mem::take(&mut plan.problems);
     report.problems.extend(emptiness);
     for mut document in plan.documents {

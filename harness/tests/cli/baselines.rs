@@ -84,14 +84,14 @@ fn an_update_keeps_what_the_run_did_not_reach() {
 
 #[test]
 fn an_update_keeps_reasons_and_comments() {
-    let edited = "# Ours.\nversion: 1\nfailures:\n  # Ask about this one.\n  a::_top::c:\n    verdict: fail\n    reason: |\n      Two: lines\n\n      # here\n  \
+    let edited = "# Ours.\nversion: 1\nfailures:\n  # Ask about this one.\n  a::_top::c:\n    verdict: fail # why\n    reason: |\n      Two: lines\n\n      # here\n  \
                   a::_top::b: {verdict: crash, path: a.md, reason: Größe} # old\n# End.\n";
     let project = recorded()
         .file("known.yaml", edited)
         .file("a.md", document(["exit 9", "exit 9", "exit 1"]));
     project.run(&format!("{RUN} --update-baseline")).exits(0).says("1 added, 1 changed, 0 removed");
     let expected = "# Ours.\nversion: 1\nfailures:\n  a::_top::a:\n    verdict: fail\n    path: a.md\n  \
-                    a::_top::b: {verdict: crash, path: a.md, reason: Größe} # old\n  # Ask about this one.\n  \
+                    a::_top::b: {verdict: crash, path: a.md, reason: Größe} # old\n  # Ask about this one.\n  # why\n  \
                     a::_top::c:\n    verdict: crash\n    reason: |\n      Two: lines\n\n      # here\n    path: a.md\n# End.\n";
     assert_eq!(project.read("known.yaml"), expected);
 

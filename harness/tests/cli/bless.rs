@@ -177,3 +177,12 @@ proptest! {
         prop_assert_eq!(fs::read(project.path("a.md")).unwrap(), once);
     }
 }
+
+#[test]
+fn a_known_failure_is_not_blessed() {
+    let document = block("", "echo wrong") + "```output\nright\n```\n";
+    let project =
+        project(&document).file("known.yaml", "failures: {'a::_top::1': {verdict: fail}}");
+    project.run(&format!("{BLESS} --baseline known.yaml")).exits(0).says("0 cases blessed");
+    assert_eq!(project.read("a.md"), document);
+}

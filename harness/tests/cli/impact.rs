@@ -84,9 +84,12 @@ fn a_migration_may_add_lines_or_work_in_place() {
 
 #[test]
 fn a_migration_that_fails_or_gives_nothing_mends_nothing() {
-    for (command, why) in
-        [("true", "gave no text"), ("false", "exited with status 1"), ("cat", "leaves it as it is")]
-    {
+    for (command, why) in [
+        ("true", "gave no text"),
+        ("false", "exited with status 1"),
+        ("cat", "leaves it as it is"),
+        ("'echo : done'", "printed a message"),
+    ] {
         let project = project(block("", OLD));
         project.run(&format!("{IMPACT} --migrate {command} --write")).exits(1).says(why);
         assert_eq!(project.read("a.md"), block("", OLD));

@@ -128,3 +128,45 @@ fn diff_tells_regressions_from_fixes_and_new_cases() {
     worse.says("a::_top::a  pass -> fail  a.md:1").says("regressions: 3,");
     diff(&old, &old, "--fail-fast -j1").exits(2).says("incomplete");
 }
+
+#[test]
+fn a_shard_that_only_skips_is_idle_unless_every_shard_is() {
+    let project = Project::new().file("a.md", "```brim\n1\n```\n```brim feature=absent\n2\n```\n");
+    for index in 1..=5 {
+        project.run(&format!("a.md --shard {index}/5")).exits(0);
+        project.run(&format!("a.md --shard {index}/5 --feature absent")).exits(2);
+    }
+}
+
+#[test]
+fn shards_of_different_selections_do_not_merge_or_compare() {
+    let project = suite();
+    project.run(". --impl ./puppet --shard 1/2 --report json=1.json");
+    project.run(". --impl ./puppet --shard 2/2 --report json=2.json --filter a::");
+    project.run("report 1.json 2.json").exits(2).says("selected different cases");
+    project.run("diff 1.json 2.json").exits(2).says("another shard");
+}
+
+#[test]
+fn an_implementation_that_ran_nothing_is_named() {
+    let project = suite().file("lacks", "#!/bin/sh\nexit 77\n");
+    project.run(". --impl ./puppet --impl ./lacks").says("warning: no `toy` case ran on ./lacks");
+}
+
+#[test]
+fn a_report_never_replaces_an_input() {
+    let project = suite().file("known.yaml", "version: 1\n");
+    let before = project.read("a.md");
+    project
+        .run("a.md --impl ./puppet --report markdown=./a.md")
+        .exits(2)
+        .says("an input of this run");
+    project
+        .run("a.md --impl ./puppet --baseline known.yaml --report json=known.yaml")
+        .exits(2)
+        .says("an input of this run");
+    assert_eq!(
+        (project.read("a.md"), project.read("known.yaml")),
+        (before, "version: 1\n".to_owned())
+    );
+}
