@@ -125,3 +125,23 @@ fn quoted_length(text: &str, mark: char) -> Result<usize, usize> {
     }
     Err(text.len())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_token_is_taken_and_faults_are_left_out() {
+        let (malformed, too_deep) = (Code("E1"), Code("E2"));
+        let punctuation = ". .. - +";
+        let lexicon = Lexicon { keywords: "if", punctuation, quotes: &['"'], malformed, too_deep };
+        let source = "if iffy 1..2.5e-3 0x1e-1 /* é */ \"a\\\"\" § \"open\n+ // end";
+        let mut diagnostics = Diagnostics::default();
+        let tokens = lexicon.scan(source, &mut diagnostics);
+        let texts: Vec<_> = tokens.iter().map(|token| token.span.text(source)).collect();
+        assert_eq!(texts.join(" "), "if iffy 1 .. 2.5e-3 0x1e - 1 \"a\\\"\" +");
+        assert_eq!((tokens[0].kind, tokens[1].kind), (Lexeme::Fixed("if"), Lexeme::Name));
+        let faults = diagnostics.kept().iter().map(|fault| fault.primary.span.text(source));
+        assert_eq!(faults.collect::<Vec<_>>(), ["§", "\"open"]);
+    }
+}

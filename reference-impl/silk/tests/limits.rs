@@ -29,7 +29,10 @@ fn deep_and_long_sources_are_refused() {
         ("", "{ "),
         ("if a {}", "else if a{}"),
     ] {
-        assert_eq!(codes(&format!("{start}{}", piece.repeat(180_000))), ["E9001"], "{piece}");
+        assert_eq!(codes(&format!("{start}{}", piece.repeat(5_000))), ["E9001"], "{piece}");
+    }
+    for piece in ["(", "1+"] {
+        assert_eq!(codes(&format!("let x = {}1;", piece.repeat(200_000))), ["E9001"], "{piece}");
     }
 }
 
@@ -63,8 +66,8 @@ fn types_that_multiply_or_nest_too_far_are_refused() {
         "struct Heap { bytes: u8[4000000000] } let h = Heap {};".to_owned(),
         "var cube: u8[2000][2000][2000];".to_owned(),
         lines(80, |a, b| format!("struct S{a} {{ l: S{b}, r: S{b} }}")) + "struct S80 {}",
-        lines(20_000, |a, b| format!("struct S{a} {{ next: S{b} }}")) + "struct S20000 {}",
-        "let v0 = 1;".to_owned() + &lines(20_000, |a, b| format!("let v{b} = [v{a}];")),
+        lines(2_000, |a, b| format!("struct S{a} {{ next: S{b} }}")) + "struct S2000 {}",
+        "let v0 = 1;".to_owned() + &lines(2_000, |a, b| format!("let v{b} = [v{a}];")),
         format!("struct W {{ {} }}", lines(2_000, |a, _| format!("f{a}: int,")))
             + &"W {};".repeat(2_000),
     ] {
