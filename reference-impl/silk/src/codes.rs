@@ -18,10 +18,11 @@ pub const UNREADABLE_SOURCE: Code = Code("E9002");
 /// A value does not have the type that its place needs. This covers an array literal of the wrong
 /// length, `[]`, `None` or `{ … }` with no fitting expected type (`&T` included), an unknown or
 /// repeated field, a number outside its type, a wrong count of arguments or of `{}` placeholders,
-/// and a `match` that misses a case. At the value, or at the field's name.
+/// a `void` call used as a value, and a `match` that misses a case. At the value, or at the
+/// field's name.
 pub const TYPE_MISMATCH: Code = Code("E2001");
 /// A construct outside the scope: `new`, `&value`, a method call, a declaration such as `enum` or
-/// `impl`, a struct that contains itself, `void` as the type of a value, printing an aggregate,
+/// `impl`, a struct that contains itself, `void` written as a value's type, printing an aggregate,
 /// `break` or `continue` outside a loop, or a `main` with parameters. At the construct.
 pub const UNSUPPORTED: Code = Code("E2002");
 /// An assignment to something other than a part of a `let mut`, `var` or `mut` binding. At the

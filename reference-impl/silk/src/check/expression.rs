@@ -40,11 +40,7 @@ impl Checker<'_> {
     /// An expression that has a value, which a call of a `void` function does not.
     pub fn value(&mut self, expr: &ast::Expr, expected: Option<&Type>) -> Typed {
         let value = self.infer(expr, expected);
-        if value.ty == Type::Void {
-            self.unsupported(expr.span, "a value of type `void`")
-        } else {
-            value
-        }
+        if value.ty == Type::Void { self.mismatch(expr.span, "a value", &value.ty) } else { value }
     }
 
     /// Types an expression. `expected` guides its literals; the caller tests the result.
