@@ -45,7 +45,7 @@ fn order(a: &Value, b: &Value, meter: &mut Meter) -> Result<Option<Ordering>, Tr
     })
 }
 
-fn equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool, TrapKind> {
+pub(crate) fn equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool, TrapKind> {
     if let (Value::Int(a), Value::Int(b)) = (a, b) {
         return Ok(a == b);
     }

@@ -7,8 +7,8 @@ use crate::{Meter, Native, TrapKind, Value};
 /// A language's side of a run.
 pub trait Host {
     /// Lays out the outermost level of `value`. The machine asks again for each part, so the host
-    /// neither recurses nor counts a budget.
-    fn layout(&self, value: &Value, style: Style, layout: &mut Layout);
+    /// neither recurses nor counts a budget. A language that never renders a value leaves it out.
+    fn layout(&self, _value: &Value, _style: Style, _layout: &mut Layout) {}
 
     /// Runs a primitive. One whose work grows with its operands charges `meter` first.
     ///

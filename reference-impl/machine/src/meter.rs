@@ -48,6 +48,11 @@ impl Meter {
         if fits { Ok(()) } else { Err(TrapKind::MemoryLimit) }
     }
 
+    /// Whether two values are structurally equal.
+    pub fn equal(&mut self, a: &Value, b: &Value) -> Result<bool, TrapKind> {
+        crate::compare::equal(a, b, self)
+    }
+
     /// Makes a string.
     pub fn string(&mut self, text: &str) -> Result<Value, TrapKind> {
         self.string_with(text.len(), |string| string.push_str(text))
