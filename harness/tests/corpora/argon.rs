@@ -175,7 +175,7 @@ fn the_examples_in_the_prose_hold(corpora: &Path) {
     holds(&chapter.program(46..=46), &format!("assert {one} == {other};"));
 
     let with_default = chapter.phrase(85, "let v", "};");
-    let with_zero = chapter.phrase(94, "let r", "};");
+    let with_zero = chapter.phrase(94, "let r =", "};");
     for (option, claim) in [("Some(4)", "v == 4 && r == 4"), ("None", "v == 9 && r == 0")] {
         let bindings = format!("let d = 9; let opt: Int? = {option};");
         holds("", &format!("{bindings} {with_default} {with_zero} assert {claim};"));
