@@ -155,8 +155,11 @@ impl Checker {
         expected == found
     }
 
-    /// The type, unless it exceeds the limit.
+    /// The type, unless it exceeds the limit. One built on a fault is itself only a fault.
     fn bounded(&mut self, ty: Ty, span: Span) -> Ty {
+        if ty.has_error() {
+            return Ty::Error;
+        }
         if ty.parts() <= types::TYPE_PARTS {
             return ty;
         }

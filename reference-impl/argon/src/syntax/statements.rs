@@ -19,7 +19,11 @@ pub enum End {
 
 pub fn block(p: &mut Parser) -> Parsed<Expr> {
     let start = p.expect("{")?;
-    let mut items = p.items("}", STARTERS, statement);
+    let mut items = p.items("}", STARTERS, |p| match statement(p) {
+        // Nothing is left to resume at, and each enclosing block would search the source again.
+        Err(_) if p.cursor.at_end() => Ok((Statement::Expr(Expr::unit(start)), End::Open)),
+        result => result,
+    });
     p.expect("}")?;
     let tail = match items.pop() {
         Some((Statement::Expr(tail), End::Open)) => Some(tail.into()),
