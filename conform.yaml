@@ -4,3 +4,7 @@ suites:
   - paths: [spec/brim, cases/brim]
     lang: brim
     normative: [draft]
+  - paths: [spec/silk, cases/silk]
+    lang: silk
+  - paths: [spec/argon, cases/argon]
+    lang: argon

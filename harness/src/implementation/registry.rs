@@ -11,6 +11,10 @@ fn members() -> Vec<Box<dyn Implementation>> {
     vec![
         #[cfg(feature = "reference")]
         Box::new(brim_ref::Brim::implementation()),
+        #[cfg(feature = "reference")]
+        Box::new(silk_ref::Silk::implementation()),
+        #[cfg(feature = "reference")]
+        Box::new(argon_ref::Argon::implementation()),
     ]
 }
 

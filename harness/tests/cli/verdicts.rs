@@ -204,12 +204,16 @@ fn fail_fast_leaves_an_incomplete_report_with_every_case() {
 }
 
 #[test]
-fn our_brim_suite_passes_on_the_binary_too() {
-    Run::of(conform_in(&repository()).args([
-        "--impl",
-        &workspace_binary("brimc"),
-        "--timeout",
-        "2m",
-    ]))
-    .exits(0);
+fn our_suites_pass_on_the_binaries_too() {
+    let languages = [
+        ("brimc", "", "brim"),
+        ("silk-ref", "--lang=silk", "silk"),
+        ("argon-ref", "--lang=argon", "argon"),
+    ];
+    for (binary, option, language) in languages {
+        let mut command = conform_in(&repository());
+        command.args(["--impl", &workspace_binary(binary), "--timeout=2m", "--report=json=-"]);
+        let run = Run::of(command.args(option.split_whitespace())).exits(0);
+        assert!(run.each("/language").iter().all(|found| found == language));
+    }
 }

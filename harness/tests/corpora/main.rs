@@ -1,11 +1,13 @@
 //! Tests on documents written by other people. They run when `CONFORM_CORPORA` names their
 //! folder, and are otherwise reported as ignored.
 
+mod argon;
 mod brim;
 mod commonmark;
 mod maxon;
 mod python;
 mod rustdoc;
+mod silk;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -28,7 +30,15 @@ fn main() -> ExitCode {
             move || folder.map(|folder| test(&folder)).ok_or_else(|| "set CONFORM_CORPORA".into());
         Trial::test(name, run).with_ignored_flag(corpora.is_none())
     };
-    let tests = [brim::TESTS, commonmark::TESTS, maxon::TESTS, python::TESTS, rustdoc::TESTS];
+    let tests = [
+        argon::TESTS,
+        brim::TESTS,
+        commonmark::TESTS,
+        maxon::TESTS,
+        python::TESTS,
+        rustdoc::TESTS,
+        silk::TESTS,
+    ];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()
 }
