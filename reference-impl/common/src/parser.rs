@@ -213,6 +213,10 @@ impl<'p> Parser<'p> {
     }
 
     fn recover(&mut self, start: Cursor<'p, Lexeme>, close: Lexeme, starters: &[&str]) {
+        // Nothing is left to resume at, and each enclosing block would search the source again.
+        if self.cursor.at_end() {
+            return;
+        }
         let fault = self.cursor.position().max(start.position() + 1);
         self.cursor = start;
         let mut braces = 0_usize;

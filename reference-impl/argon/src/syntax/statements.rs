@@ -19,11 +19,7 @@ pub enum End {
 
 pub fn block(p: &mut Parser) -> Parsed<Expr> {
     let start = p.expect("{")?;
-    let mut items = p.items("}", STARTERS, |p| match statement(p) {
-        // Nothing is left to resume at, and each enclosing block would search the source again.
-        Err(_) if p.cursor.at_end() => Ok((Statement::Expr(Expr::unit(start)), End::Open)),
-        result => result,
-    });
+    let mut items = p.items("}", STARTERS, statement);
     p.expect("}")?;
     let tail = match items.pop() {
         Some((Statement::Expr(tail), End::Open)) => Some(tail.into()),
