@@ -31,6 +31,7 @@ fn deep_and_long_sources_are_refused() {
     ] {
         assert_eq!(codes(&format!("{start}{}", piece.repeat(5_000))), ["E9001"], "{piece}");
     }
+    assert_eq!(codes(&"{".repeat(200_000)), ["E9001"]);
     for piece in ["(", "1+"] {
         assert_eq!(codes(&format!("let x = {}1;", piece.repeat(200_000))), ["E9001"], "{piece}");
     }
