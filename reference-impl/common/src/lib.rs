@@ -24,5 +24,5 @@ pub use literal::{Number, unquote};
 pub use nesting::{Nesting, TooDeep};
 pub use parser::{Name, Parsed, Parser, Reported};
 pub use reference::Reference;
-pub use scanner::{Lexeme, Lexicon};
+pub use scanner::{Lexeme, Lexicon, Scanner};
 pub use span::{LineIndex, Position, Span};

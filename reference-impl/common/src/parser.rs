@@ -42,7 +42,18 @@ impl Lexicon {
         grammar: impl FnOnce(&mut Parser<'_>) -> T,
     ) -> T {
         let tokens = self.scan(source, diagnostics);
-        let (cursor, nesting) = (Cursor::new(&tokens, Lexeme::End), Nesting::default());
+        self.parse_tokens(source, &tokens, diagnostics, grammar)
+    }
+
+    /// Reads by `grammar` the tokens that a language has scanned from `source` in its own way.
+    pub fn parse_tokens<T>(
+        &self,
+        source: &str,
+        tokens: &[Token<Lexeme>],
+        diagnostics: &mut Diagnostics,
+        grammar: impl FnOnce(&mut Parser<'_>) -> T,
+    ) -> T {
+        let (cursor, nesting) = (Cursor::new(tokens, Lexeme::End), Nesting::default());
         let lexicon = self;
         grammar(&mut Parser { cursor, source, lexicon, diagnostics, nesting, last_fault: None })
     }

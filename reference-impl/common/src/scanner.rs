@@ -53,37 +53,34 @@ pub struct Lexicon {
     pub too_deep: Code,
 }
 
+/// A [`Lexicon`] made ready to read one token at a time, for a language whose tokens depend on
+/// what encloses them.
+#[derive(Clone, Debug)]
+pub struct Scanner {
+    /// Sorted.
+    keywords: Vec<&'static str>,
+    /// Longest first.
+    punctuation: Vec<&'static str>,
+    quotes: &'static [char],
+}
+
 impl Lexicon {
-    /// The tokens of `source`. What is no token is reported and left out.
-    pub fn scan(&self, source: &str, diagnostics: &mut Diagnostics) -> Vec<Token<Lexeme>> {
-        let keywords: Vec<_> = self.keywords.split_whitespace().collect();
+    /// The scanner of these tokens.
+    pub fn scanner(&self) -> Scanner {
+        let mut keywords: Vec<_> = self.keywords.split_whitespace().collect();
+        keywords.sort_unstable();
         let mut punctuation: Vec<_> = self.punctuation.split_whitespace().collect();
         punctuation.sort_by_key(|mark| std::cmp::Reverse(mark.len()));
+        Scanner { keywords, punctuation, quotes: self.quotes }
+    }
+
+    /// The tokens of `source`. What is no token is reported and left out.
+    pub fn scan(&self, source: &str, diagnostics: &mut Diagnostics) -> Vec<Token<Lexeme>> {
+        let scanner = self.scanner();
         let mut tokens = Vec::new();
         let mut rest = source.trim_start();
-        while let Some(first) = rest.chars().next() {
-            let (length, found) = if rest.starts_with("//") {
-                (rest.find('\n').unwrap_or(rest.len()), Ok(None))
-            } else if let Some(comment) = rest.strip_prefix("/*") {
-                let open = (rest.len(), Err("this comment has no closing `*/`".to_owned()));
-                comment.find("*/").map_or(open, |end| (end + 4, Ok(None)))
-            } else if first.is_ascii_digit() {
-                (number_length(rest), Ok(Some(Lexeme::Number)))
-            } else if first == '_' || first.is_alphabetic() {
-                let word = &rest[..word_length(rest)];
-                let keyword = keywords.iter().copied().find(|&keyword| keyword == word);
-                (word.len(), Ok(Some(keyword.map_or(Lexeme::Name, Lexeme::Fixed))))
-            } else if self.quotes.contains(&first) {
-                let kind = Lexeme::Quoted(first);
-                match quoted_length(rest, first) {
-                    Ok(length) => (length, Ok(Some(kind))),
-                    Err(length) => (length, Err(format!("{kind} has no closing `{first}`"))),
-                }
-            } else if let Some(mark) = punctuation.iter().find(|&mark| rest.starts_with(mark)) {
-                (mark.len(), Ok(Some(Lexeme::Fixed(mark))))
-            } else {
-                (first.len_utf8(), Err(format!("unexpected character {first:?}")))
-            };
+        while !rest.is_empty() {
+            let (length, found) = scanner.first(rest);
             let start = source.len() - rest.len();
             let span = Span::from(start..start + length);
             match found {
@@ -93,6 +90,36 @@ impl Lexicon {
             rest = rest[length..].trim_start();
         }
         tokens
+    }
+}
+
+impl Scanner {
+    /// The length of what `rest` starts with, which is not white space, and what it is: a token,
+    /// `None` for a comment, or a message fit for a diagnostic.
+    pub fn first(&self, rest: &str) -> (usize, Result<Option<Lexeme>, String>) {
+        let Some(first) = rest.chars().next() else { return (0, Ok(Some(Lexeme::End))) };
+        if rest.starts_with("//") {
+            (rest.find('\n').unwrap_or(rest.len()), Ok(None))
+        } else if let Some(comment) = rest.strip_prefix("/*") {
+            let open = (rest.len(), Err("this comment has no closing `*/`".to_owned()));
+            comment.find("*/").map_or(open, |end| (end + 4, Ok(None)))
+        } else if first.is_ascii_digit() {
+            (number_length(rest), Ok(Some(Lexeme::Number)))
+        } else if first == '_' || first.is_alphabetic() {
+            let word = &rest[..word_length(rest)];
+            let keyword = self.keywords.binary_search(&word).ok().map(|at| self.keywords[at]);
+            (word.len(), Ok(Some(keyword.map_or(Lexeme::Name, Lexeme::Fixed))))
+        } else if self.quotes.contains(&first) {
+            let kind = Lexeme::Quoted(first);
+            match quoted_length(rest, first) {
+                Ok(length) => (length, Ok(Some(kind))),
+                Err(length) => (length, Err(format!("{kind} has no closing `{first}`"))),
+            }
+        } else if let Some(mark) = self.punctuation.iter().find(|&mark| rest.starts_with(mark)) {
+            (mark.len(), Ok(Some(Lexeme::Fixed(mark))))
+        } else {
+            (first.len_utf8(), Err(format!("unexpected character {first:?}")))
+        }
     }
 }
 
