@@ -7,16 +7,16 @@ use conform_ref_common::Span;
 use crate::place::Move;
 use crate::{FunctionId, Method, Op, TrapKind, Value};
 
-/// Every function of a program, end to end.
+/// Every reachable function of a program, end to end.
 #[derive(Debug, Default)]
 pub(crate) struct Bytecode {
     pub instructions: Vec<Instruction>,
-    /// The source of each instruction.
-    pub spans: Vec<Span>,
+    /// The source of each instruction, unless it belongs to the library.
+    pub spans: Vec<Option<Span>>,
     /// The address of each [`Target`].
     pub targets: Vec<usize>,
-    /// Indexed by [`FunctionId`].
-    pub routines: Vec<Routine>,
+    /// Indexed by [`FunctionId`]. A function that the entry cannot reach has none.
+    pub routines: Vec<Option<Routine>>,
     pub entry: Routine,
     pub globals: usize,
 }

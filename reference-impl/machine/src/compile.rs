@@ -1,7 +1,7 @@
 //! Flattens the tree to bytecode. A list of tasks takes the place of recursion, so a tree of any
 //! height compiles.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use conform_ref_common::Span;
@@ -10,14 +10,37 @@ use crate::bytecode::{Access, Action, Base, Bytecode, Instruction, Routine, Targ
 use crate::memory::Charge;
 use crate::place::Move;
 use crate::{
-    Callee, Constant, Expr, ExprKind, Function, Label, Place, Program, Root, Step, Text, TrapKind,
-    Value,
+    Callee, Constant, Expr, ExprKind, Function, Label, Place, Program, Root, Step, Tag, Text,
+    TrapKind, Value,
 };
 
-pub(crate) fn compile(program: &Program) -> Bytecode {
+/// Compiles what the entry can reach, so a program pays only for the part of `library` it uses.
+pub(crate) fn compile(library: &[Function], program: &Program) -> Bytecode {
+    let functions: Vec<_> = library.iter().chain(&program.functions).collect();
+    let mut routines = vec![None; functions.len()];
+    let mut dispatched = BTreeSet::new();
     let mut compiler = Compiler::default();
-    let routines = program.functions.iter().map(|function| compiler.function(function)).collect();
     let entry = compiler.function(&program.entry);
+    let mut scanned = 0;
+    while let Some(instruction) = compiler.code.instructions.get(scanned) {
+        scanned += 1;
+        let callees = match *instruction {
+            Instruction::Call(function, _) | Instruction::Closure(function, _) => vec![function],
+            Instruction::CallMethod(method, _) if dispatched.insert(method) => {
+                let entries = program.methods.range((method, Tag(0))..=(method, Tag(u32::MAX)));
+                entries.map(|(_, &function)| function).collect()
+            }
+            _ => continue,
+        };
+        for index in callees.into_iter().map(|function| function.0 as usize) {
+            if let Some(routine @ None) = routines.get_mut(index) {
+                let address = routine.insert(compiler.function(functions[index])).address;
+                if index < library.len() {
+                    compiler.code.spans[address..].fill(None);
+                }
+            }
+        }
+    }
     Bytecode { routines, entry, ..compiler.code }
 }
 
@@ -57,7 +80,7 @@ impl<'p> Compiler<'p> {
                 }
                 Task::Emit(instruction, span) => {
                     self.code.instructions.push(instruction);
-                    self.code.spans.push(span);
+                    self.code.spans.push(Some(span));
                 }
                 Task::Mark(target) => self.code.targets[target.0] = self.code.instructions.len(),
                 Task::Close(label) => {
@@ -70,7 +93,9 @@ impl<'p> Compiler<'p> {
 
     /// Adds the tasks of one expression, in the order in which they are to be done.
     fn expand(&mut self, expr: &'p Expr, height: usize) {
-        self.span = expr.span;
+        if expr.span != Span::default() {
+            self.span = expr.span;
+        }
         match &expr.kind {
             ExprKind::Unit => self.emit(Instruction::Constant(Value::Unit)),
             ExprKind::Constant(constant) => self.emit(Instruction::Constant(value(constant))),

@@ -8,7 +8,7 @@ use crate::bytecode::{Access, Action, Base, Bytecode, Instruction, Routine, Targ
 use crate::compile::compile;
 use crate::memory::Slots;
 use crate::primitive::World;
-use crate::{Closure, FunctionId, Host, Meter, Program, Trap, TrapKind, Value, place};
+use crate::{Closure, Function, FunctionId, Host, Meter, Program, Trap, TrapKind, Value, place};
 
 /// What a program did.
 #[derive(Debug)]
@@ -24,7 +24,19 @@ pub struct Outcome {
 
 /// Evaluates `program` within `limits`.
 pub fn run(program: &Program, host: &mut dyn Host, limits: &Limits) -> Outcome {
-    let code = compile(program);
+    run_linked(&[], program, host, limits)
+}
+
+/// Evaluates `program` with a `library` of functions that many programs share. The library's
+/// functions are numbered from 0, and the program's own follow them. A trap inside the library
+/// points at the call that entered it.
+pub fn run_linked(
+    library: &[Function],
+    program: &Program,
+    host: &mut dyn Host,
+    limits: &Limits,
+) -> Outcome {
+    let code = compile(library, program);
     let mut machine = Machine {
         program,
         code: &code,
@@ -43,10 +55,10 @@ pub fn run(program: &Program, host: &mut dyn Host, limits: &Limits) -> Outcome {
         current: code.entry.address,
         detail: None,
     };
-    let result = machine.run().map_err(|kind| Trap {
-        kind,
-        span: code.spans[machine.current],
-        detail: machine.detail.take(),
+    let result = machine.run().map_err(|kind| {
+        let calls = machine.callers.iter().rev().map(|caller| caller.next - 1);
+        let span = std::iter::once(machine.current).chain(calls).find_map(|at| code.spans[at]);
+        Trap { kind, span: span.unwrap_or_default(), detail: machine.detail.take() }
     });
     Outcome { stdout: machine.world.stdout, stderr: machine.world.stderr, result }
 }
@@ -164,8 +176,8 @@ impl Machine<'_, '_> {
         if self.callers.len() >= self.call_depth {
             return Err(TrapKind::DepthLimit);
         }
-        let routine = self.code.routines.get(function.0 as usize).ok_or(TrapKind::Malformed)?;
-        let callee = self.new_frame(*routine, arguments, captures)?;
+        let routine = self.code.routines.get(function.0 as usize).copied().flatten();
+        let callee = self.new_frame(routine.ok_or(TrapKind::Malformed)?, arguments, captures)?;
         self.callers.push(std::mem::replace(&mut self.frame, callee));
         Ok(())
     }

@@ -54,7 +54,7 @@ pub struct Function {
 pub struct Expr {
     /// What it does.
     pub kind: ExprKind,
-    /// Where it comes from.
+    /// Where it comes from. The default span stands for that of the expression before it.
     pub span: Span,
 }
 

@@ -26,7 +26,7 @@ mod value;
 
 pub use execute::execute;
 pub use host::{Host, Layout, Style};
-pub use interpret::{Outcome, run};
+pub use interpret::{Outcome, run, run_linked};
 pub use ir::{
     Callee, Constant, Expr, ExprKind, Function, FunctionId, Global, Label, Local, Method, Place,
     Program, Root, Step,
