@@ -1,0 +1,118 @@
+//! Checks and lowers the bodies of functions and of defaults.
+
+use std::sync::Arc;
+
+use conform_ref_common::Span;
+use conform_ref_machine::{Expr, FunctionId, Global, Tag};
+
+use super::build::{assign, block, leave, read, record, sequence, unit};
+use super::checker::Checker;
+use super::frame::{BODY, DESCRIPTOR, Frame, RECEIVER, Role};
+use super::types::Ty;
+use super::world::{Change, Kind, SectionId, Signature};
+use crate::codes;
+use crate::syntax::ast::{self, Owner};
+
+/// Where a function that assigns to parameters leaves them all, for its caller to copy back.
+pub const FINAL_PARAMETERS: Global = Global(0);
+
+/// Code that waits until everything is declared.
+pub enum Body<'a> {
+    Function(Arc<Signature>, &'a ast::Function),
+    Default { id: FunctionId, section: Option<SectionId>, ty: Ty, value: &'a ast::Expr },
+}
+
+impl Checker<'_> {
+    pub fn body(&mut self, body: Body) {
+        match body {
+            Body::Function(signature, syntax) => {
+                let Some(block) = &syntax.body else { return };
+                let code = self.within(signature.section, |this| {
+                    this.in_frame(Frame::new(signature.id), |it| {
+                        it.function(&signature, syntax, block)
+                    })
+                });
+                self.define(signature.id, signature.hidden() + signature.parameters.len(), code);
+                self.usage.finish(Some(signature.id));
+            }
+            Body::Default { id, section, ty, value } => {
+                let code = self.within(section, |this| {
+                    this.in_frame(Frame::new(id), |this| {
+                        this.bind_hidden(DESCRIPTOR, Ty::Void);
+                        this.expect(value, &ty)
+                    })
+                });
+                self.define(id, 1, code);
+            }
+        }
+    }
+
+    fn function(
+        &mut self,
+        signature: &Signature,
+        syntax: &ast::Function,
+        body: &ast::Block,
+    ) -> Expr {
+        self.frame.returns = Some(signature.returns.clone());
+        self.frame.throws = signature.throws.clone();
+        if let Some(SectionId(decl, _)) = signature.section {
+            let this = self.world.this(decl);
+            if signature.owner == Owner::Instance {
+                self.bind_hidden(RECEIVER, this);
+            } else {
+                let is_factory =
+                    self.world.decl(decl).kind == Kind::Struct && signature.returns.same(&this);
+                self.frame.factory = is_factory.then(Default::default);
+                self.bind_hidden(DESCRIPTOR, Ty::Void);
+            }
+        }
+        let mut steps = Vec::new();
+        let mut finals = Vec::new();
+        for (index, (parameter, written)) in
+            signature.parameters.iter().zip(&syntax.parameters).enumerate()
+        {
+            let (local, role) = (self.frame.local(), Role::Parameter(signature.hidden() + index));
+            steps.push(self.adopt(&written.name, role, parameter.ty.clone(), local));
+            finals.push(
+                self.frame.variable(&parameter.name).map_or_else(unit, |it| read(it.place())),
+            );
+        }
+        steps.push(block(BODY, sequence([self.block(body), unit()])));
+        if self.frame.flow.is_reached() && !signature.returns.same(&Ty::Void) {
+            let message = format!("'{}' can reach its end without a `return`", syntax.name.text);
+            self.report(codes::MISSING_RETURN, syntax.name.span, message);
+        }
+        let mut changes = self.world.changes.range((signature.id, 0)..=(signature.id, usize::MAX));
+        if !changes.any(|(_, &change)| change == Change::Variable) {
+            return sequence(steps);
+        }
+        let (store, result) = self.spill(sequence(steps));
+        sequence([store, assign(FINAL_PARAMETERS, record(Tag::UNIT, 0, finals)), read(result)])
+    }
+
+    pub fn return_statement(&mut self, value: Option<&ast::Expr>, span: Span) -> Expr {
+        let code = match (self.frame.returns.clone(), value) {
+            (None, _) => self.fail(codes::UNEXPECTED_TOKEN, span, "`return` is outside a function"),
+            (Some(Ty::Void | Ty::Error), None) => unit(),
+            (Some(Ty::Void), Some(value)) => {
+                self.fail(codes::TYPE_MISMATCH, value.span, "the function returns nothing")
+            }
+            (Some(ty), None) => {
+                let message = format!("`return` needs a value of type {}", self.show(&ty));
+                self.fail(codes::TYPE_MISMATCH, span, message)
+            }
+            (Some(ty), Some(value)) => {
+                let code = match &value.kind {
+                    ast::ExprKind::Construct(written, fields) if self.frame.factory.is_some() => {
+                        let literal = self.factory_literal(written, fields, value.span);
+                        self.coerce(literal, &ty, value.span)
+                    }
+                    _ => self.expect(value, &ty),
+                };
+                self.check_range(code, &ty, value.span)
+            }
+        };
+        self.frame.diverge();
+        leave(BODY, code)
+    }
+}
