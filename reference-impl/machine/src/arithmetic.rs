@@ -59,7 +59,7 @@ pub(crate) fn float_function(function: FloatFunction, a: f64) -> f64 {
         FloatFunction::Sqrt => a.sqrt(),
         FloatFunction::Floor => a.floor(),
         FloatFunction::Ceil => a.ceil(),
-        FloatFunction::Round => a.round(),
+        FloatFunction::Round => a.round_ties_even(),
     }
 }
 

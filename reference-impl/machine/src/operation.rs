@@ -103,7 +103,7 @@ pub enum FloatFunction {
     Floor,
     /// Rounds up.
     Ceil,
-    /// Rounds to the nearest, and halves away from zero.
+    /// Rounds to the nearest, and halves to the even neighbour.
     Round,
 }
 

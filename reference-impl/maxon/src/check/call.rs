@@ -10,7 +10,7 @@ use super::checker::{Checker, Mode, Typed};
 use super::frame::RECEIVER;
 use super::lookup::Candidate;
 use super::types::Ty;
-use super::world::Kind;
+use super::world::{Kind, Origin};
 use crate::codes;
 use crate::syntax::ast::{self, Argument, Owner};
 
@@ -97,7 +97,10 @@ impl Checker<'_> {
             found = self.visible(ty, &format!("_{}", name.text), Owner::Static);
         }
         if !found.is_empty() {
-            return self.invoke(name, found, Some(Receiver::Type(ty.clone())), arguments);
+            let is_standard = found.iter().all(|it| it.signature.origin == Origin::Prelude);
+            let result = self.invoke(name, found, Some(Receiver::Type(ty.clone())), arguments);
+            let parses = is_standard && name.text == "fromString";
+            return if parses { self.parsed_within(result, ty, name) } else { result };
         } else if let Some(result) = self.enum_call(ty, name, arguments) {
             return result;
         } else if let Some(result) = self.static_intrinsic(ty, name) {

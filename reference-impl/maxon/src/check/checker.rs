@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use conform_ref_common::{Code, Diagnostic, Span};
-use conform_ref_machine::{Expr, Function, FunctionId};
+use conform_ref_machine::{Expr, Function, FunctionId, Tag};
 
 use super::alias::PendingAlias;
 use super::frame::Frame;
@@ -13,7 +14,7 @@ use super::global::Variable;
 use super::lookup::Search;
 use super::types::Ty;
 use super::usage::Usage;
-use super::world::{Origin, SectionId, World};
+use super::world::{Origin, SectionId, Signature, World};
 use crate::codes;
 use crate::syntax::ast::Module;
 
@@ -65,6 +66,8 @@ pub struct Checker<'a> {
     pub consulted: BTreeSet<FunctionId>,
     /// Where something was learnt too late for code that is already lowered.
     pub stale: Option<Span>,
+    /// Each requirement with the tag of a type that this source makes meet it.
+    pub witnesses: Vec<(Arc<Signature>, Tag)>,
     pub usage: Usage,
     pub search: RefCell<Search>,
     /// How deeply the checker has recursed, through all definitions in progress.
@@ -114,6 +117,7 @@ impl<'a> Checker<'a> {
             shared,
             consulted: BTreeSet::new(),
             stale: None,
+            witnesses: Vec::new(),
             usage: Usage::default(),
             search: RefCell::default(),
             depth: 0,
@@ -140,6 +144,7 @@ impl<'a> Checker<'a> {
             self.body(body);
         }
         self.check_instances();
+        self.align_witnesses();
         self.report_usage();
     }
 

@@ -78,8 +78,12 @@ impl Checker<'_> {
         let overloads = self.free_functions(&name.text);
         Some(match &overloads[..] {
             [] => return None,
+            [only] if self.assigns_parameter(only.signature.id) => {
+                self.unsupported(name.span, "a function that assigns to a parameter, as a value,")
+            }
             [only] if only.signature.throws.is_none() => {
                 let signature = &only.signature;
+                self.consulted.insert(signature.id);
                 let parameters = signature.parameters.iter().map(|it| it.ty.clone()).collect();
                 let ty = Ty::Function(parameters, signature.returns.clone().into());
                 Typed::new(node(ExprKind::Closure(signature.id, Vec::new())), ty)

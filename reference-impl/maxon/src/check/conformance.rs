@@ -1,5 +1,7 @@
 //! Checks `implements` lists and `where` clauses, and fills the table for dynamic dispatch.
 
+use std::sync::Arc;
+
 use conform_ref_machine::Method;
 
 use super::checker::Checker;
@@ -82,6 +84,7 @@ impl Checker<'_> {
                     let key = (Method(witness.signature.id.0), id.0.tag());
                     if let Some(&derived) = self.world.dispatch.get(&key) {
                         self.world.dispatch.insert((Method(requirement.id.0), key.1), derived);
+                        self.witnesses.push((Arc::clone(requirement), key.1));
                     }
                 }
                 Some(Candidate { signature, .. }) => {
@@ -89,6 +92,7 @@ impl Checker<'_> {
                         .dispatch
                         .insert((Method(requirement.id.0), id.0.tag()), signature.id);
                     self.usage.witness(requirement.id, signature.id);
+                    self.witnesses.push((Arc::clone(requirement), id.0.tag()));
                 }
                 None if found.is_empty() => faults.push(format!("is missing {wanted}{from}")),
                 None => faults.push(format!("has the wrong signature for {wanted}{from}")),

@@ -27,10 +27,13 @@ impl Checker<'_> {
     /// An expression that must give something.
     pub fn value(&mut self, expr: &ast::Expr, hint: Option<&Ty>) -> Typed {
         let typed = self.expression(expr, hint);
-        if matches!(typed.ty, Ty::Void) {
-            return self.fail(codes::TYPE_MISMATCH, expr.span, "this gives no value");
+        match (&typed.ty, hint) {
+            (Ty::Never, Some(hint)) => Typed::new(typed.code, hint.clone()),
+            (Ty::Void | Ty::Never, _) => {
+                self.fail(codes::TYPE_MISMATCH, expr.span, "this gives no value")
+            }
+            _ => typed,
         }
-        typed
     }
 
     pub fn expect(&mut self, expr: &ast::Expr, ty: &Ty) -> Expr {

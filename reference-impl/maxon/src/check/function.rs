@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use conform_ref_common::Span;
-use conform_ref_machine::{Expr, FunctionId, Global, Tag};
+use conform_ref_machine::{Expr, FunctionId, Global, Local, Method, Tag};
 
-use super::build::{assign, block, leave, read, record, sequence, unit};
+use super::build::{assign, block, call, leave, read, record, sequence, unit};
 use super::checker::Checker;
 use super::frame::{BODY, DESCRIPTOR, Frame, RECEIVER, Role};
 use super::types::Ty;
@@ -82,12 +82,48 @@ impl Checker<'_> {
             let message = format!("'{}' can reach its end without a `return`", syntax.name.text);
             self.report(codes::MISSING_RETURN, syntax.name.span, message);
         }
-        let mut changes = self.world.changes.range((signature.id, 0)..=(signature.id, usize::MAX));
-        if !changes.any(|(_, &change)| change == Change::Variable) {
+        if !self.assigns_parameter(signature.id) {
             return sequence(steps);
         }
         let (store, result) = self.spill(sequence(steps));
         sequence([store, assign(FINAL_PARAMETERS, record(Tag::UNIT, 0, finals)), read(result)])
+    }
+
+    pub fn assigns_parameter(&self, id: FunctionId) -> bool {
+        let mut changes = self.world.changes.range((id, 0)..=(id, usize::MAX));
+        changes.any(|(_, &change)| change == Change::Variable)
+    }
+
+    /// A call through a program's interface may reach any method that meets the requirement. So if
+    /// one assigns to a parameter, the requirement does, and all must leave their parameters.
+    pub fn align_witnesses(&mut self) {
+        for (requirement, tag) in std::mem::take(&mut self.witnesses) {
+            let (key, count) = ((Method(requirement.id.0), tag), requirement.parameters.len());
+            let witness =
+                self.world.dispatch.get(&key).filter(|_| requirement.origin == self.origin());
+            let Some(&witness) = witness else { continue };
+            for position in 1..=count {
+                if self.world.changes.get(&(witness, position)) == Some(&Change::Variable)
+                    && self
+                        .world
+                        .changes
+                        .insert((requirement.id, position), Change::Variable)
+                        .is_none()
+                {
+                    self.stale = Some(requirement.name.span);
+                }
+            }
+            if self.assigns_parameter(requirement.id) && !self.assigns_parameter(witness) {
+                let locals =
+                    |first| (first..=count as u32).map(|at| read(Local(at))).collect::<Vec<_>>();
+                let result = Local(count as u32 + 1);
+                let finals = assign(FINAL_PARAMETERS, record(Tag::UNIT, 0, locals(1)));
+                let body =
+                    sequence([assign(result, call(witness, locals(0))), finals, read(result)]);
+                let adapter = self.generate(count + 1, body);
+                self.world.dispatch.insert(key, adapter);
+            }
+        }
     }
 
     pub fn return_statement(&mut self, value: Option<&ast::Expr>, span: Span) -> Expr {

@@ -97,7 +97,7 @@ impl Checker<'_> {
             (ArmBody::Gives(value), Some(ty)) => self.expect(value, ty),
             (ArmBody::Gives(value), None) => {
                 let value = self.value(value, None);
-                *ty = Some(value.ty.widest()).filter(|ty| !matches!(ty, Ty::Never));
+                *ty = Some(value.ty.widest());
                 value.code
             }
         }

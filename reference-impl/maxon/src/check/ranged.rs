@@ -3,7 +3,9 @@
 use conform_ref_common::{Name, Span};
 use conform_ref_machine::{Comparison, Constant, Expr, ExprKind, FloatType, IntType, Op};
 
-use super::build::{WORD, branch, compare, float, int, op, panic, read, sequence, string};
+use super::build::{
+    WORD, branch, compare, float, int, op, panic, read, record, sequence, string, thrown,
+};
 use super::checker::{Checker, Typed};
 use super::types::{Bounds, Ranged, Ty};
 use crate::codes;
@@ -111,11 +113,25 @@ impl Checker<'_> {
         if matches!(code.kind, ExprKind::Constant(_)) {
             return code;
         }
+        let message = format!("a value is outside the range of {}", self.show(ty));
+        self.confine(code, (low, high), &panic(string(message)))
+    }
+
+    /// A parsed number as one of `ty`. Outside its range, the text has an invalid format.
+    pub fn parsed_within(&mut self, number: Typed, ty: &Ty, name: &Name) -> Typed {
+        let Some(bounds) = ty.ranged().and_then(|it| it.bounds.constants()) else { return number };
+        let error = self.world.standard("ParseError");
+        let code = self.confine(number.code, bounds, &thrown(record(error.tag(), 0, [])));
+        let code = self.unwrap_thrown(code, Ty::named(error, []), &name.text, name.span);
+        Typed::new(code, ty.clone())
+    }
+
+    /// Gives the value of `code` if it lies within the bounds, and otherwise does `fail`.
+    fn confine(&mut self, code: Expr, (low, high): (Expr, Expr), fail: &Expr) -> Expr {
         let (store, value) = self.spill(code);
-        let fail = || panic(string(format!("a value is outside the range of {}", self.show(ty))));
-        let upper =
-            branch(compare(Comparison::LessOrEqual, read(value), high), read(value), fail());
-        sequence([store, branch(compare(Comparison::LessOrEqual, low, read(value)), upper, fail())])
+        let ordered =
+            |a, b, then| branch(compare(Comparison::LessOrEqual, a, b), then, fail.clone());
+        sequence([store, ordered(low, read(value), ordered(read(value), high, read(value)))])
     }
 
     pub fn cast(&mut self, operand: &ast::Expr, target: &ast::Type, span: Span) -> Typed {
