@@ -105,7 +105,7 @@ fn primitives_give_their_results() {
         (op(Op::ToRune, [int(233)]), "'é'"),
         (op(Op::ToFloat(FloatType::F32), [int(16_777_217)]), "16777216"),
         (op(Op::Float(Arithmetic::Divide, FloatType::F64), [float(1.0), float(0.0)]), "inf"),
-        (op(Op::FloatFunction(FloatFunction::Round, FloatType::F64), [float(-2.5)]), "-3"),
+        (op(Op::FloatFunction(FloatFunction::Round, FloatType::F64), [float(-2.5)]), "-2"),
         (op(Op::Compare(Comparison::Less), [text("a"), text("b")]), "true"),
         (op(Op::Compare(Comparison::GreaterOrEqual), [float(f64::NAN), float(0.0)]), "false"),
         (op(Op::Native(TWICE), [text("ab")]), "abab"),

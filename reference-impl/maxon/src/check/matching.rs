@@ -44,7 +44,8 @@ impl Checker<'_> {
     pub fn match_arms(&mut self, syntax: &Match, result: Option<Option<&Ty>>, span: Span) -> Typed {
         let value = self.value(&syntax.subject, None);
         let (store, local) = self.spill(value.code);
-        let members = if let Ty::OneOf(all) = &value.ty { &all[..] } else { &[value.ty.clone()] };
+        let members =
+            if let Ty::OneOf(all) = &value.ty { &all[..] } else { std::slice::from_ref(&value.ty) };
         let is_enum = |ty: &&Ty| matches!(self.world.kind(ty), Some(Kind::Enum | Kind::Union));
         let mut subject = Subject {
             enums: members.iter().filter(is_enum).filter_map(Ty::decl).collect(),
