@@ -24,6 +24,13 @@ pub const TESTS: &[CorpusTest] = &[
 const INTEGER: &str = "typealias Integer = int(i64.min to i64.max)";
 const REAL: &str = "typealias Real = float(f64.min to f64.max)";
 
+/// Two programs of the reference return these statuses, which would otherwise read as crashes.
+const STATUSES: &str = "version: 1
+cases:
+  \"reference::parameter-passing::1\": exit=11
+  \"reference::closures::2\": exit=25
+";
+
 struct Chapter(String);
 
 impl Chapter {
@@ -89,24 +96,23 @@ fn every_block_is_listed(corpora: &Path) {
     assert_eq!(run.stderr, "");
 }
 
-fn run_in_corpus(corpora: &Path, arguments: [&str; 5], implementation: &str) -> Run {
-    let mut command = conform_in(&corpora.join("maxon"));
-    Run::of(command.args(arguments).args(["--impl", implementation, "--report", "json=-"]))
-}
-
 fn its_own_tests_pass(corpora: &Path) {
     let arguments = ["specs", "--dialect", "maxon", "--feature", "strict"];
     for implementation in implementations() {
-        let run = run_in_corpus(corpora, arguments, &implementation).exits(0);
+        let mut command = conform_in(&corpora.join("maxon"));
+        command.args(arguments).args(["--impl", &implementation, "--report", "json=-"]);
+        let run = Run::of(&mut command).exits(0);
         assert_eq!(count(&run.each("/results/0/verdict"), "pass"), 202, "on {implementation}");
     }
 }
 
 /// Most of the blocks are fragments, so to reject one is as good an answer as to run it.
 fn no_block_of_the_reference_crashes(corpora: &Path) {
-    let arguments = ["LANGUAGE_REFERENCE.md", "--lang", "maxon", "--phase", "eval"];
+    let reference = fs::read(corpora.join("maxon/LANGUAGE_REFERENCE.md")).unwrap();
+    let project = Project::new().file("reference.md", reference).file("overlay.yaml", STATUSES);
+    let arguments = "reference.md --lang maxon --phase eval --overlay overlay.yaml";
     for implementation in implementations() {
-        let run = run_in_corpus(corpora, arguments, &implementation).exits(1);
+        let run = project.report(&format!("{arguments} --impl '{implementation}'")).exits(1);
         let verdicts = run.each("/results/0/verdict");
         assert_eq!(verdicts.len(), 328);
         for (id, verdict) in run.each("/id").iter().zip(&verdicts) {
