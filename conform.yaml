@@ -8,3 +8,5 @@ suites:
     lang: silk
   - paths: [spec/argon, cases/argon]
     lang: argon
+  - paths: [spec/maxon, cases/maxon]
+    lang: maxon

@@ -15,6 +15,8 @@ fn members() -> Vec<Box<dyn Implementation>> {
         Box::new(silk_ref::Silk::implementation()),
         #[cfg(feature = "reference")]
         Box::new(argon_ref::Argon::implementation()),
+        #[cfg(feature = "reference")]
+        Box::new(maxon_ref::Maxon::implementation()),
     ]
 }
 
