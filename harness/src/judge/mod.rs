@@ -3,6 +3,8 @@
 //! It knows nothing of processes, files or colours. A case passes only when nothing is amiss.
 
 mod annotations;
+#[cfg(test)]
+mod tests;
 pub mod text;
 
 use std::fmt;

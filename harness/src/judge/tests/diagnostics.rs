@@ -1,0 +1,108 @@
+//! Expected codes and annotations against reported diagnostics.
+
+use conform_protocol::Severity::{Error, Warning};
+use conform_protocol::{Diagnostic, Phase};
+
+use super::{ACCEPTED, annotation, case, error, observed, reasons, rejected, warning};
+use crate::case::{ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
+
+/// The case has a further file, `side`, on Markdown line 5.
+fn annotated(annotations: &[ExpectedDiagnostic], reported: &[Diagnostic]) -> Vec<String> {
+    let mut case = case(Phase::Check, ExpectedOutcome::Reject);
+    case.files.push(SideFile { name: "side".to_owned(), source: Source::at(5, "four\n") });
+    case.expectation.diagnostics = annotations.to_vec();
+    reasons(&case, &observed(rejected(Phase::Check), reported))
+}
+
+#[test]
+fn every_expected_code_must_be_the_code_of_an_error() {
+    let mut case = case(Phase::Check, ExpectedOutcome::Reject);
+    case.expectation.codes = vec!["E1".to_owned(), "E2".to_owned()];
+    let (first, second) = ("no error has the code E1", "no error has the code E2");
+    let table: [(&[Diagnostic], &[&str]); 6] = [
+        (&[error(1, "E2"), error(1, "E3"), error(2, "E1")], &[]),
+        (&[error(1, "E1")], &[second]),
+        (&[error(1, "E10"), error(1, "E2")], &[first]),
+        (&[warning(1, "E1"), error(1, "E2")], &[first]),
+        (&[Diagnostic::error("E1 E2")], &[first, second]),
+        (&[], &[first, second]),
+    ];
+    for (reported, expected) in table {
+        let found = reasons(&case, &observed(rejected(Phase::Check), reported));
+        assert_eq!(found, expected, "{reported:?}");
+    }
+}
+
+#[test]
+fn a_wrong_outcome_is_not_repeated_as_missing_codes() {
+    let mut case = case(Phase::Check, ExpectedOutcome::Reject);
+    case.expectation.codes = vec!["E1".to_owned()];
+    assert_eq!(
+        reasons(&case, &observed(ACCEPTED, &[])),
+        ["expected: rejected by check with E1; but it was accepted"]
+    );
+}
+
+#[test]
+fn an_annotation_asks_for_exactly_one_diagnostic_of_its_line_severity_and_code() {
+    let missing = "line 12: missing error E1";
+    let table: [(&[Diagnostic], &[&str]); 8] = [
+        (&[error(2, "E1")], &[]),
+        (&[error(2, "E1"), warning(2, "W1")], &[]),
+        (&[], &[missing]),
+        (&[warning(2, "E1")], &[missing]),
+        (&[error(2, "E2")], &[missing, "line 12: unexpected error[E2]: a bad thing"]),
+        (&[error(3, "E1")], &[missing, "line 13: unexpected error[E1]: a bad thing"]),
+        (&[error(2, "E1"), error(2, "E1")], &["line 12: unexpected error[E1]: a bad thing"]),
+        (&[error(2, "E1"), Diagnostic::error("lost")], &["unexpected error: lost"]),
+    ];
+    for (reported, expected) in table {
+        assert_eq!(annotated(&[annotation(Error, 12, Some("E1"))], reported), expected);
+    }
+}
+
+#[test]
+fn an_annotated_warning_is_checked_on_an_accepted_program() {
+    let mut case = case(Phase::Check, ExpectedOutcome::Accept);
+    case.expectation.diagnostics = vec![annotation(Warning, 11, None)];
+    assert_eq!(reasons(&case, &observed(ACCEPTED, &[warning(1, "W1")])), [""; 0]);
+    assert_eq!(reasons(&case, &observed(ACCEPTED, &[])), ["line 11: missing warning"]);
+}
+
+#[test]
+fn the_text_of_an_annotation_is_part_of_the_message() {
+    let saying = |text: &str| {
+        let text = Some(text.to_owned());
+        annotated(&[ExpectedDiagnostic { text, ..annotation(Error, 11, None) }], &[error(1, "E1")])
+    };
+    assert_eq!(saying("bad"), [""; 0]);
+    assert_eq!(
+        saying("Bad"),
+        ["line 11: missing error \"Bad\"", "line 11: unexpected error[E1]: a bad thing"]
+    );
+}
+
+#[test]
+fn two_annotations_never_share_a_diagnostic() {
+    let twice = [annotation(Error, 11, Some("E1")), annotation(Error, 11, Some("E1"))];
+    assert_eq!(annotated(&twice, &[error(1, "E1")]), ["line 11: missing error E1"]);
+    assert_eq!(annotated(&twice, &[error(1, "E1"), error(1, "E1")]), [""; 0]);
+}
+
+#[test]
+fn a_loose_annotation_gives_way_to_a_strict_one() {
+    let both = [annotation(Error, 11, None), annotation(Error, 11, Some("E1"))];
+    assert_eq!(annotated(&both, &[error(1, "E1"), error(1, "E2")]), [""; 0]);
+    assert_eq!(annotated(&both, &[error(1, "E2"), error(1, "E1")]), [""; 0]);
+}
+
+#[test]
+fn a_diagnostic_is_placed_in_the_file_that_it_names() {
+    let from = |file: &str| {
+        let mut reported = error(1, "E1");
+        reported.file = Some(file.to_owned());
+        annotated(&[annotation(Error, 5, None)], &[reported])
+    };
+    assert_eq!(from("side"), [""; 0]);
+    assert_eq!(from("other"), ["unexpected error[E1]: a bad thing", "line 5: missing error"]);
+}

@@ -1,0 +1,78 @@
+//! The judge's rules as tables, and the small cases and observations that they are made of.
+
+mod control;
+mod diagnostics;
+mod outcomes;
+mod streams;
+
+use std::collections::BTreeMap;
+
+use conform_protocol::{Diagnostic, Phase, Severity};
+
+use super::{Judgement, judge};
+use crate::case::{
+    Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Matching, Source,
+};
+use crate::observation::{Observation, Outcome, Rejecter};
+
+const ACCEPTED: Outcome = Outcome::Accepted { exit: 0 };
+
+/// Three lines of source, between fences on lines 10 and 14.
+fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
+    Case {
+        id: "doc.md::section::name".to_owned(),
+        line: 10,
+        end_line: 14,
+        section: "section".to_owned(),
+        language: "toy".to_owned(),
+        phase,
+        source: Source::at(11, "one\ntwo\nthree\n"),
+        files: Vec::new(),
+        stdin: String::new(),
+        expectation: Expectation { outcome, ..Expectation::default() },
+        features: Vec::new(),
+        variables: BTreeMap::new(),
+        rules: Vec::new(),
+        skip: None,
+        borrowed: 0,
+        timeout: None,
+    }
+}
+
+fn rejected(phase: Phase) -> Outcome {
+    Outcome::Rejected { by: Rejecter::Phase(phase), exit: None }
+}
+
+fn observed(outcome: Outcome, diagnostics: &[Diagnostic]) -> Observation {
+    Observation { diagnostics: diagnostics.to_vec(), ..Observation::bare(outcome) }
+}
+
+/// `line` counts from the start of the source.
+fn error(line: u32, code: &str) -> Diagnostic {
+    Diagnostic::error("a bad thing").with_code(code).at(line, 1)
+}
+
+fn warning(line: u32, code: &str) -> Diagnostic {
+    Diagnostic::new(Severity::Warning, "an odd thing").with_code(code).at(line, 1)
+}
+
+/// `line` is a Markdown line.
+fn annotation(severity: Severity, line: u32, code: Option<&str>) -> ExpectedDiagnostic {
+    ExpectedDiagnostic { severity, line, code: code.map(str::to_owned), text: None }
+}
+
+fn block(text: &str, matching: Matching) -> Option<ExpectedText> {
+    Some(ExpectedText { text: text.to_owned(), matching, line: 16 })
+}
+
+/// Why the case fails, as a user reads it; nothing if it passes.
+#[track_caller]
+fn reasons(case: &Case, observation: &Observation) -> Vec<String> {
+    match judge(case, observation, None) {
+        Judgement::Pass => Vec::new(),
+        Judgement::Fail(mismatches) if !mismatches.is_empty() => {
+            mismatches.iter().map(ToString::to_string).collect()
+        }
+        other => panic!("neither a pass nor a failure with a reason: {other:?}"),
+    }
+}
