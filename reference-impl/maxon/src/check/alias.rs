@@ -36,7 +36,8 @@ impl<'a> Checker<'a> {
     /// Does `work` one level deeper, unless that passes the limit.
     pub fn deeper<T: Default>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> T) -> T {
         if self.depth >= DEPTH {
-            return self.fail(codes::UNBOUNDED, span, "definitions depend on others too deeply");
+            let message = format!("definitions depend on others more than {DEPTH} levels deep");
+            return self.fail(codes::UNBOUNDED, span, message);
         }
         self.depth += 1;
         let result = work(self);

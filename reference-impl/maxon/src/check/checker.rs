@@ -89,7 +89,8 @@ impl<'a> Checker<'a> {
             checker.module(module);
             let Some(span) = checker.stale else { break };
             if round == ROUNDS {
-                let message = "this change to a parameter passes through too many calls";
+                let message =
+                    format!("this change to a parameter passes through over {ROUNDS} calls");
                 checker.report(codes::UNBOUNDED, span, message);
                 break;
             }

@@ -79,7 +79,8 @@ impl Checker<'_> {
         let decl = self.world.decl(substitution.decl).clone();
         self.defaulted += decl.fields.len().saturating_sub(given.len());
         if self.defaulted > DEFAULTED_FIELDS {
-            return self.fail(codes::UNBOUNDED, span, "the literals leave out too many fields");
+            let message = format!("the literals leave out more than {DEFAULTED_FIELDS} fields");
+            return self.fail(codes::UNBOUNDED, span, message);
         }
         let mut values: Vec<Option<Expr>> = vec![None; decl.fields.len()];
         let mut steps = Vec::new();

@@ -79,7 +79,8 @@ impl<'a> Checker<'a> {
         let mut parameters = Vec::new();
         for parameter in &syntax.uses {
             if parameters.len() == PARAMETERS {
-                self.error(codes::UNBOUNDED, parameter.span, "there are too many type parameters");
+                let message = format!("there are more than {PARAMETERS} type parameters");
+                self.error(codes::UNBOUNDED, parameter.span, message);
                 break;
             } else if parameters.contains(&parameter.text) {
                 self.duplicate(codes::DUPLICATE_NAME, parameter);
@@ -132,7 +133,8 @@ impl<'a> Checker<'a> {
         if decl.kind == Kind::Interface && !syntax.conforms.is_empty() {
             return self.unsupported(*span, "`implements` on an extension of an interface");
         } else if decl.sections.len() > BREADTH {
-            return self.fail(codes::UNBOUNDED, *span, format!("'{text}' has too many extensions"));
+            let message = format!("'{text}' has more than {BREADTH} extensions");
+            return self.fail(codes::UNBOUNDED, *span, message);
         }
         decl.sections.push(Arc::default());
         Some(SectionId(id, decl.sections.len() - 1))
@@ -172,7 +174,8 @@ impl<'a> Checker<'a> {
         }
         if bounds.len() > BREADTH {
             bounds.clear();
-            self.error(codes::UNBOUNDED, syntax.name.span, "the `where` clause is too long");
+            let message = format!("the `where` clause has more than {BREADTH} bounds");
+            self.error(codes::UNBOUNDED, syntax.name.span, message);
         }
         self.world.section_mut(id).bounds = bounds;
         let mut listed = syntax.conforms.iter().peekable();
@@ -214,7 +217,10 @@ impl<'a> Checker<'a> {
             if found.interface == id.0 {
                 return self.fail(codes::UNBOUNDED, *span, format!("'{text}' extends itself"));
             } else if all.len() == BREADTH || found.arguments.iter().any(|a| a.size() > TYPE_SIZE) {
-                return self.fail(codes::UNBOUNDED, *span, format!("'{text}' inherits too much"));
+                let message = format!(
+                    "'{text}' inherits over {BREADTH} interfaces or {TYPE_SIZE} type parts"
+                );
+                return self.fail(codes::UNBOUNDED, *span, message);
             } else if let Some(earlier) = all.iter().find(|it| it.interface == found.interface) {
                 if Ty::all_same(&earlier.arguments, &found.arguments) {
                     continue;

@@ -93,7 +93,8 @@ impl<'a> Checker<'a> {
 
     fn parameters(&mut self, syntax: &'a [ast::Parameter]) -> Vec<Parameter> {
         if let Some(surplus) = syntax.get(BREADTH) {
-            self.error(codes::UNBOUNDED, surplus.name.span, "there are too many parameters");
+            let message = format!("there are more than {BREADTH} parameters");
+            self.error(codes::UNBOUNDED, surplus.name.span, message);
         }
         let parameter = |syntax: &'a ast::Parameter| {
             let ty = self.resolve(&syntax.ty);
@@ -129,7 +130,8 @@ impl<'a> Checker<'a> {
         let overloads = table.entry(name.text.clone()).or_default();
         overloads.retain(|other| other.origin == signature.origin);
         if overloads.len() == BREADTH {
-            return self.error(codes::UNBOUNDED, name.span, "there are too many overloads");
+            let message = format!("there are more than {BREADTH} overloads");
+            return self.error(codes::UNBOUNDED, name.span, message);
         } else if overloads.iter().any(|other| other.repeats(&signature)) {
             return self.duplicate(codes::DUPLICATE_NAME, name);
         }
