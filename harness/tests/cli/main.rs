@@ -17,6 +17,7 @@ mod init;
 mod manual;
 mod merging;
 mod migration;
+mod mutations;
 mod native;
 mod output;
 mod overlays;
