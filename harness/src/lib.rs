@@ -12,6 +12,9 @@ mod coverage;
 mod dialect;
 mod discovery;
 mod document;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod implementation;
 mod judge;
 mod libtest;
