@@ -225,3 +225,40 @@ fn a_match_too_complex_to_analyse_is_refused() {
     let run = brimc("check", format!("n = 1\nn =>\n{arms}"));
     assert_eq!((run.status, run.errors()), (Some(1), vec!["ELIM002:2".to_owned()]));
 }
+
+#[test]
+fn a_match_that_takes_exponential_time_is_refused() {
+    // Ten pigeons never fit in nine holes, so the arms cover every value; no short proof shows it.
+    const HOLES: usize = 9;
+    let cells = || (0..=HOLES).flat_map(|pigeon| (0..HOLES).map(move |hole| (pigeon, hole)));
+    let arm = |value, is_tested: &dyn Fn((usize, usize)) -> bool| {
+        let patterns = cells().map(|cell| if is_tested(cell) { value } else { "_" });
+        format!("  ({}) => 1\n", Vec::from_iter(patterns).join(", "))
+    };
+    let mut arms = String::from_iter((0..=HOLES).map(|lost| arm("false", &|cell| cell.0 == lost)));
+    for (pigeon, hole) in cells() {
+        let shared = |other| arm("true", &|cell| cell == (pigeon, hole) || cell == (other, hole));
+        arms.extend((0..pigeon).map(shared));
+    }
+    let types = Vec::from_iter(cells().map(|_| "bool")).join(", ");
+    let source = format!("Loft := #{{{types}}}\nf :(loft :Loft) i32 = {{ loft =>\n{arms}}}\n");
+    assert_eq!(brimc("check", source).errors(), ["ELIM002:2"]);
+}
+
+#[test]
+fn a_deep_value_is_compared_printed_and_dropped() {
+    let source = "\
+Rope := |{ End, Knot :Rope }
+tie :(rope :Rope, knots :i32) Rope = {
+  knots =>
+    0 => rope
+    _ => tie(Rope|{ Knot = rope }, knots - 1)
+}
+long :() Rope = tie(tie(Rope|{ End }, 90000), 90000)
+long() == long()
+long()
+";
+    let run = brimc("eval", source);
+    assert!(run.stdout.starts_with("true\n"), "{}", run.stderr);
+    assert_eq!(run.stdout.matches("Knot").count(), 180_000);
+}
