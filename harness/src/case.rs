@@ -165,6 +165,11 @@ pub enum Matching {
     Trimmed,
 }
 
+/// The DOCUMENT part of a case id. Only that part can hold `::` itself.
+pub fn document_id(case_id: &str) -> &str {
+    case_id.rsplitn(3, "::").last().unwrap_or(case_id)
+}
+
 impl Case {
     /// The Markdown line of a line of the program, or of the further file called `file`.
     ///

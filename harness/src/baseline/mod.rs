@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use self::file::{Entry, Stored};
+use crate::case::document_id;
 use crate::discovery::slashed;
 use crate::judge::Verdict;
 use crate::problem::Problem;
@@ -72,13 +73,7 @@ impl Baseline {
             Some(path) => fs::canonicalize(folder.join(path))
                 .ok()
                 .is_none_or(|real| survey.document_paths.contains(&real)),
-            None => {
-                survey.is_whole
-                    || id
-                        .rsplitn(3, "::")
-                        .last()
-                        .is_some_and(|document| survey.document_ids.contains(document))
-            }
+            None => survey.is_whole || survey.document_ids.contains(document_id(id)),
         };
         let absent = self
             .stored

@@ -4,9 +4,9 @@
 //! behind when it overstays.
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Once};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -18,8 +18,8 @@ use crate::os;
 use crate::problem::Problem;
 
 const THREAD_NAME: &str = "conform-case";
-/// How often a wait looks for an interruption.
-const INTERRUPTION_CHECK: Duration = Duration::from_millis(50);
+/// How often a wait looks for an interruption or an overstayed time-out.
+const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 thread_local! {
     /// What the panic hook saw last on this thread.
@@ -33,9 +33,25 @@ struct InProcessSession {
     thread: Option<CaseThread>,
 }
 
-struct CaseThread {
-    requests: Sender<Request>,
-    observations: Receiver<Observation>,
+/// A handle on the thread that calls the implementation. Dropping it ends that thread, once the
+/// call that it is in returns.
+struct CaseThread(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    desk: Mutex<Desk>,
+    /// Signals new questions to the case thread, and the last answer to the session.
+    changed: Condvar,
+}
+
+/// What the two threads hand each other. The session is woken once for a batch, not for each case.
+#[derive(Default)]
+struct Desk {
+    questions: VecDeque<(Request, Duration)>,
+    /// When the open question began, and its time-out.
+    open: Option<(Instant, Duration)>,
+    answers: Vec<Observation>,
+    is_abandoned: bool,
 }
 
 impl Opener for InProcess {
@@ -46,55 +62,101 @@ impl Opener for InProcess {
 
 impl Session for InProcessSession {
     fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
-        let thread = match self.thread.take() {
-            Some(thread) => thread,
-            None => CaseThread::start(Arc::clone(&self.implementation))?,
-        };
-        let deadline = Instant::now() + timeout;
-        // A thread that is gone shows as a disconnection below.
-        let _ = thread.requests.send(request);
-        loop {
-            let left = deadline.saturating_duration_since(Instant::now());
-            let outcome = match thread.observations.recv_timeout(left.min(INTERRUPTION_CHECK)) {
-                Ok(observation) => {
-                    self.thread = Some(thread);
-                    return Ok(observation);
-                }
-                Err(RecvTimeoutError::Disconnected) => {
-                    Outcome::Crashed("ended its thread".to_owned())
-                }
-                Err(RecvTimeoutError::Timeout) if os::interruption().is_some() => {
-                    return Err(Halt::Interrupted);
-                }
-                Err(RecvTimeoutError::Timeout) if left <= INTERRUPTION_CHECK => {
-                    Outcome::TimedOut(timeout)
-                }
-                Err(RecvTimeoutError::Timeout) => continue,
+        self.ask_all(vec![(request, timeout)])?.pop().ok_or(Halt::Interrupted)
+    }
+
+    fn ask_all(&mut self, questions: Vec<(Request, Duration)>) -> Result<Vec<Observation>, Halt> {
+        let mut answers = Vec::with_capacity(questions.len());
+        let mut questions = VecDeque::from(questions);
+        while !questions.is_empty() {
+            let thread = match self.thread.take() {
+                Some(thread) => thread,
+                None => CaseThread::start(Arc::clone(&self.implementation))?,
             };
-            return Ok(Observation::bare(outcome));
+            let is_stuck = thread.answer(&mut questions, &mut answers)?;
+            self.thread = (!is_stuck).then_some(thread);
         }
+        Ok(answers)
     }
 }
 
 impl CaseThread {
     fn start(implementation: Arc<dyn Implementation>) -> Result<Self, Halt> {
         record_panics();
-        let (requests, queue) = mpsc::channel::<Request>();
-        let (answers, observations) = mpsc::channel();
-        let serve = move || {
-            queue
-                .iter()
-                .try_for_each(|request| answers.send(observe(&*implementation, &request)).ok())
-        };
-        match thread::Builder::new()
-            .name(THREAD_NAME.to_owned())
-            .stack_size(STACK_SIZE)
-            .spawn(serve)
-        {
-            Ok(_) => Ok(Self { requests, observations }),
-            Err(error) => Err(Halt::Unusable(Problem::error(format!(
+        let thread = Self(Arc::default());
+        let shared = Arc::clone(&thread.0);
+        let builder = thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(STACK_SIZE);
+        builder.spawn(move || shared.serve(&*implementation)).map(|_| thread).map_err(|error| {
+            Halt::Unusable(Problem::error(format!(
                 "cannot start a thread: {error}; try a lower `-j`"
-            )))),
+            )))
+        })
+    }
+
+    /// Moves questions to answers until none is left, or one overstays: then the thread is stuck.
+    fn answer(
+        &self,
+        questions: &mut VecDeque<(Request, Duration)>,
+        answers: &mut Vec<Observation>,
+    ) -> Result<bool, Halt> {
+        let mut desk = self.0.lock();
+        desk.questions = std::mem::take(questions);
+        self.0.changed.notify_one();
+        while desk.open.is_some() || !desk.questions.is_empty() {
+            if os::interruption().is_some() {
+                return Err(Halt::Interrupted);
+            }
+            if let Some((_, timeout)) =
+                desk.open.filter(|(start, timeout)| start.elapsed() >= *timeout)
+            {
+                desk.is_abandoned = true;
+                desk.answers.push(Observation::bare(Outcome::TimedOut(timeout)));
+                *questions = std::mem::take(&mut desk.questions);
+                break;
+            }
+            desk = self
+                .0
+                .changed
+                .wait_timeout(desk, CHECK_INTERVAL)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+        answers.append(&mut desk.answers);
+        Ok(desk.is_abandoned)
+    }
+}
+
+impl Drop for CaseThread {
+    fn drop(&mut self) {
+        self.0.lock().is_abandoned = true;
+        self.0.changed.notify_one();
+    }
+}
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Desk> {
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn serve(&self, implementation: &dyn Implementation) {
+        let mut desk = self.lock();
+        while !desk.is_abandoned {
+            let Some((request, timeout)) = desk.questions.pop_front() else {
+                self.changed.notify_one();
+                desk = self.changed.wait(desk).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            let start = Instant::now();
+            desk.open = Some((start, timeout));
+            drop(desk);
+            let mut observation = observe(implementation, &request);
+            // An answer that came late is late, whether or not the session looked in time.
+            if start.elapsed() >= timeout {
+                observation = Observation::bare(Outcome::TimedOut(timeout));
+            }
+            desk = self.lock();
+            desk.open = None;
+            desk.answers.push(observation);
         }
     }
 }

@@ -79,6 +79,8 @@ pub struct Profile {
     pub phases: Vec<Phase>,
     /// One command stands for several phases.
     pub merges_phases: bool,
+    /// A question costs so little that waking a thread for each would be felt.
+    pub prefers_batches: bool,
     /// `None` when only asking can tell.
     pub features: Option<Vec<String>>,
 }
@@ -87,6 +89,11 @@ pub struct Profile {
 pub trait Session: Send {
     /// Asks one question, and waits at most `timeout` for each answer that it takes.
     fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt>;
+
+    /// Asks several questions, and answers each as [`Session::ask`] would have.
+    fn ask_all(&mut self, questions: Vec<(Request, Duration)>) -> Result<Vec<Observation>, Halt> {
+        questions.into_iter().map(|(request, timeout)| self.ask(request, timeout)).collect()
+    }
 }
 
 /// Why a question has no observation, and the run cannot go on.
@@ -191,7 +198,10 @@ impl Recipe {
     pub fn start(&self, timeout: Duration) -> Result<Subject, Problem> {
         let patience = timeout.max(STARTUP_TIME);
         let in_process = |implementation: Arc<dyn Implementation>| -> (Profile, Box<dyn Opener>) {
-            (implementation.describe().into(), Box::new(in_process::InProcess(implementation)))
+            (
+                Profile { prefers_batches: true, ..implementation.describe().into() },
+                Box::new(in_process::InProcess(implementation)),
+            )
         };
         let (mut profile, opener) = match &self.kind {
             Kind::Reference => in_process(registry::reference()?),
@@ -270,6 +280,7 @@ impl From<Description> for Profile {
             languages: description.languages.iter().map(|tag| tag.to_lowercase()).collect(),
             phases: description.phases,
             merges_phases: false,
+            prefers_batches: false,
             features: Some(description.features),
         }
     }

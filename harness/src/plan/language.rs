@@ -105,7 +105,7 @@ impl<'a> Roster<'a> {
 
     /// Infers the one language of an external implementation, and lends each document outside
     /// every suite the suite for its language.
-    pub fn choose_languages(&mut self, documents: &mut [Parsed]) {
+    pub fn choose_languages(&mut self, documents: &mut [Parsed], known_commonest: Option<&str>) {
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for parsed in &*documents {
             let dialect = self.dialect(parsed.source.membership.suites().first().copied());
@@ -116,8 +116,10 @@ impl<'a> Roster<'a> {
         }
         let first = self.config.suites.first().and_then(|suite| suite.lang.as_deref());
         let commonest = counts.iter().rev().max_by_key(|(_, count)| **count).map(|(tag, _)| *tag);
-        self.inferred =
-            first.filter(|tag| counts.contains_key(tag)).or(commonest).map(str::to_owned);
+        self.inferred = known_commonest
+            .or(first.filter(|tag| counts.contains_key(tag)))
+            .or(commonest)
+            .map(str::to_owned);
         let has_no_language = |index: &usize| self.own_languages[*index].is_none();
         if self.options.language.is_none()
             && self.default.iter().chain(self.by_suite.iter().flatten()).any(has_no_language)

@@ -6,6 +6,7 @@ use super::language::Roster;
 use super::overlays::Overlays;
 use super::sources::{Membership, Source};
 use super::{Options, PlannedDocument};
+use crate::case;
 use crate::config::Suite;
 use crate::dialect::{Dialect, Overlay, Reading};
 use crate::discovery::slashed;
@@ -42,7 +43,7 @@ pub fn parse(
     };
     // A document's id is its path's, or stands in its text with spaces where the id has dashes.
     let may_hold = |id: &str| {
-        let document_id = id.rsplitn(3, "::").last().unwrap_or(id);
+        let document_id = case::document_id(id);
         document_id == without_spaces(&source.path_id)
             || document_id.split('-').all(|part| decoded.text.contains(part))
     };

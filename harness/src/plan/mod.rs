@@ -48,6 +48,23 @@ pub struct Options {
     pub substitutes: Arc<HashMap<PathBuf, Vec<u8>>>,
 }
 
+/// How much of the project is read.
+#[derive(Clone, Copy)]
+pub enum Scope<'a> {
+    Whole,
+    /// Only the documents that may hold the case with this id, where that cannot change the outcome.
+    Case(&'a str),
+    /// One file, as an earlier plan of the whole found it.
+    File(&'a Hint),
+}
+
+/// Where an earlier plan found a document.
+pub struct Hint {
+    pub file: PathBuf,
+    /// That plan's [`Plan::commonest_language`].
+    pub language: Option<String>,
+}
+
 /// Everything that a run needs, in spec order.
 pub struct Plan {
     pub implementations: Vec<Recipe>,
@@ -101,17 +118,23 @@ pub struct Assignment {
 impl Plan {
     /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
     pub fn new(options: &Options, config: &Config) -> Result<Self, Problem> {
-        Self::narrowed(options, config, None)
+        Self::narrowed(options, config, Scope::Whole)
     }
 
-    /// Like [`Plan::new`], but parses only the documents that may hold the case `id`, where that
-    /// cannot change the outcome. A test runner that starts a process for each case needs this.
-    pub fn narrowed(options: &Options, config: &Config, id: Option<&str>) -> Result<Self, Problem> {
+    /// Like [`Plan::new`], within a scope. A test runner that starts a process for each case needs this.
+    pub fn narrowed(options: &Options, config: &Config, scope: Scope<'_>) -> Result<Self, Problem> {
         let mut problems = Vec::from_iter(config.file.warning.clone());
         let overlays = overlays::Overlays::read(options, config, &mut problems)?;
+        let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
         let mut roster = language::Roster::new(options, config)?;
-        let sources = sources::find(options, config, &mut problems)?;
-        let id = id.filter(|_| !roster.needs_census(&sources));
+        let sources =
+            sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
+        let id = if let Scope::Case(id) = scope {
+            Some(id).filter(|_| !roster.needs_census(&sources))
+        } else {
+            None
+        };
+        let is_whole = id.is_none() && hint.is_none();
         let parsed: Vec<_> =
             sources.into_par_iter().filter_map(|source| load::parse(source, options, id)).collect();
         let mut documents = Vec::with_capacity(parsed.len());
@@ -122,7 +145,7 @@ impl Plan {
             }
         }
         let tags = language::census(documents.iter().map(|parsed| &parsed.document));
-        roster.choose_languages(&mut documents);
+        roster.choose_languages(&mut documents, hint.and_then(|hint| hint.language.as_deref()));
         let loaded: Vec<_> = documents
             .into_par_iter()
             .map(|parsed| load::cases(parsed, options, &roster, &overlays))
@@ -145,7 +168,7 @@ impl Plan {
             plan.documents.extend(document);
             plan.problems.extend(problems);
         }
-        if id.is_none() {
+        if is_whole {
             plan.problems.extend(overlays.unmatched(&plan.documents));
         }
         plan.refuse_repeated_ids();
@@ -153,7 +176,7 @@ impl Plan {
             plan.baselines = baselines::read(&plan, options, purpose)?.into();
             plan.problems.extend(plan.baselines.iter().filter_map(Baseline::warning));
             // With one document read, the entries for the others cannot be checked.
-            if purpose == BaselineUse::Compare && id.is_none() {
+            if purpose == BaselineUse::Compare && is_whole {
                 plan.problems.extend(plan.baselines.iter().flat_map(Baseline::explain_gone));
             }
         }

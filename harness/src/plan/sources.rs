@@ -56,15 +56,16 @@ struct Root {
 impl Options {
     /// The files that a plan would read as documents now. What is amiss is for the plan to say.
     pub fn documents(&self, config: &Config) -> Vec<PathBuf> {
-        let sources = find(self, config, &mut Vec::new()).unwrap_or_default();
+        let sources = find(self, config, None, &mut Vec::new()).unwrap_or_default();
         sources.into_iter().map(|source| source.path).collect()
     }
 }
 
-/// The files that the options and the config name, each once.
+/// The files that the options and the config name, each once; or of those, `only` one.
 pub fn find(
     options: &Options,
     config: &Config,
+    only: Option<&Path>,
     problems: &mut Vec<Problem>,
 ) -> Result<Vec<Source>, Problem> {
     let mut suite_roots = Vec::new();
@@ -106,7 +107,12 @@ pub fn find(
             problems.push(config.file.blame(&root.written, Problem::error(message)));
             continue;
         }
-        for file in discovery::documents(&root.path, problems) {
+        let files = match only {
+            None => discovery::documents(&root.path, problems),
+            Some(file) if file.starts_with(&root.path) => discovery::documents(file, problems),
+            Some(_) => continue,
+        };
+        for file in files {
             if seen.insert(file.real.clone()) {
                 sources.push(source(file, root, &given, &suite_roots));
             }

@@ -8,6 +8,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::{CaseRecord, DocumentRecord, FORMAT, Report};
+use crate::case::document_id;
 use crate::discovery::slashed;
 use crate::problem::Problem;
 use crate::shard::Shard;
@@ -67,7 +68,7 @@ impl Report {
             self.documents.iter().map(|document| document.path.clone()).collect();
         for record in &self.cases {
             if paths.insert(record.path.clone()) {
-                let id = record.case.id.rsplitn(3, "::").last().unwrap_or_default().to_owned();
+                let id = document_id(&record.case.id).to_owned();
                 let (title, path, informative) =
                     (id.clone(), record.path.clone(), record.informative);
                 self.documents.push(DocumentRecord {

@@ -7,6 +7,7 @@ mod worker;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 pub use worker::{Bench, Trial, Worker};
 
@@ -16,6 +17,10 @@ use crate::os;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
+
+/// The most cases that a worker takes at once.
+const LARGEST_BATCH: usize = 128;
+const QUICK_BATCH: Duration = Duration::from_millis(50);
 
 /// How a run is carried out.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,13 +39,19 @@ pub trait Progress: Sync {
 /// It fails only when an implementation cannot be asked at all; anything less costs one case.
 pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
     let bench = Arc::new(Bench::start(&plan)?);
-    let results = each_case(&plan, &bench, |worker, document, case| {
-        let results = worker.run(document, case)?;
-        let has_failed =
-            !document.record.informative && results.iter().any(CaseResult::is_unexpected);
-        progress.finished(&case.id, has_failed);
-        Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
-    })?;
+    let may_batch = bench.prefers_batches() && !schedule.fail_fast;
+    let results = in_batches(
+        &plan,
+        &bench,
+        if may_batch { LARGEST_BATCH } else { 1 },
+        |worker, document, case| {
+            let results = worker.run(document, case)?;
+            let has_failed =
+                !document.record.informative && results.iter().any(CaseResult::is_unexpected);
+            progress.finished(&case.id, has_failed);
+            Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
+        },
+    )?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
     let idle = plan.is_idle_shard(|document, case| bench.skips(document, case));
@@ -59,25 +70,53 @@ pub fn each_case<T: Send>(
     bench: &Arc<Bench>,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
+    in_batches(plan, bench, 1, work)
+}
+
+/// With `largest` above 1, `work` must run exactly the case that it is given.
+fn in_batches<T: Send>(
+    plan: &Plan,
+    bench: &Arc<Bench>,
+    largest: usize,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
+) -> Result<Vec<Option<T>>, Problem> {
     let jobs: Vec<(&PlannedDocument, &Case)> = plan.cases().collect();
     let next = AtomicUsize::new(0);
     let stopped = AtomicBool::new(false);
-    // Workers take cases one at a time, in spec order, so one slow case holds up no other.
-    let shares = rayon::broadcast(|_| -> Result<Vec<(usize, T)>, Problem> {
+    let shares = rayon::broadcast(|context| -> Result<Vec<(usize, T)>, Problem> {
         let mut worker = Worker::new(Arc::clone(bench));
         let mut share = Vec::new();
+        let mut size = 1;
         while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(&(document, case)) = jobs.get(index) else { break };
-            let outcome = work(&mut worker, document, case);
-            if !matches!(outcome, Ok(Continue(_))) {
+            let first = next.fetch_add(size, Ordering::Relaxed);
+            let batch = jobs.get(first..jobs.len().min(first + size)).unwrap_or_default();
+            if batch.is_empty() {
+                break;
+            }
+            let start = Instant::now();
+            let asked = if size > 1 { worker.ask_ahead(batch) } else { Ok(()) };
+            let outcome = asked.and_then(|()| {
+                (first..).zip(batch).try_for_each(|(index, (document, case))| {
+                    let flow = work(&mut worker, document, case)?;
+                    if flow.is_break() {
+                        stopped.store(true, Ordering::Relaxed);
+                    }
+                    let (Continue(answer) | Break(answer)) = flow;
+                    share.push((index, answer));
+                    Ok(())
+                })
+            });
+            if let Err(Halt::Unusable(problem)) = outcome {
                 stopped.store(true, Ordering::Relaxed);
+                return Err(problem);
             }
-            match outcome {
-                Ok(Continue(answer) | Break(answer)) => share.push((index, answer)),
-                Err(Halt::Interrupted) => {}
-                Err(Halt::Unusable(problem)) => return Err(problem),
-            }
+            // Batches grow only while cases are quick, so that a slow one holds up few others.
+            let fair_share = (jobs.len() - first) / (8 * context.num_threads());
+            size = if start.elapsed() < QUICK_BATCH {
+                (2 * size).min(fair_share).clamp(1, largest)
+            } else {
+                1
+            };
         }
         Ok(share)
     });

@@ -1,6 +1,8 @@
 //! Takes one case to its results: asks each implementation, and has the answer judged.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
 use conform_protocol::Request;
 
@@ -25,6 +27,8 @@ pub struct Bench {
 pub struct Worker {
     bench: Arc<Bench>,
     sessions: Vec<Option<Box<dyn Session>>>,
+    /// Answers got ahead of time, by implementation and in the order of their cases.
+    ahead: Vec<VecDeque<Observation>>,
 }
 
 /// One case on one implementation, with nothing cut.
@@ -47,6 +51,10 @@ impl Bench {
             subjects: subjects.collect::<Result<_, _>>()?,
             baselines: Arc::clone(&plan.baselines),
         })
+    }
+
+    pub fn prefers_batches(&self) -> bool {
+        self.subjects.iter().flatten().all(|subject| subject.profile.prefers_batches)
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
@@ -89,7 +97,35 @@ impl Bench {
 
 impl Worker {
     pub fn new(bench: Arc<Bench>) -> Self {
-        Self { sessions: bench.subjects.iter().map(|_| None).collect(), bench }
+        let each = || bench.subjects.iter();
+        Self {
+            sessions: each().map(|_| None).collect(),
+            ahead: each().map(|_| VecDeque::new()).collect(),
+            bench,
+        }
+    }
+
+    /// Asks in one go for the cases that the next calls will run, which must be these, in this order.
+    pub fn ask_ahead(&mut self, cases: &[(&PlannedDocument, &Case)]) -> Result<(), Halt> {
+        let mut batches = vec![Vec::new(); self.sessions.len()];
+        for (document, case) in cases {
+            for (index, subject) in self
+                .bench
+                .subjects_of(document, case)
+                .filter(|(_, subject)| reason_to_skip(subject, case).is_none())
+            {
+                batches[index].push(first_question(subject, document, case, case.source.text()));
+            }
+        }
+        for (index, (batch, subject)) in batches.into_iter().zip(&self.bench.subjects).enumerate() {
+            if let Some(subject) = subject.as_ref().filter(|_| !batch.is_empty()) {
+                self.ahead[index] = self.sessions[index]
+                    .get_or_insert_with(|| subject.session())
+                    .ask_all(batch)?
+                    .into();
+            }
+        }
+        Ok(())
     }
 
     /// One result for each implementation that runs the case's language.
@@ -117,10 +153,13 @@ impl Worker {
                 Some(reason) => (Observation::bare(Outcome::Unsupported(reason)), None),
                 None => {
                     let session = self.sessions[index].get_or_insert_with(|| subject.session());
-                    let mut ask =
-                        |source| observe(session.as_mut(), subject, document, case, source);
-                    let observation = ask(case.source.text())?;
-                    let control = control_source(case, &observation).map(ask).transpose()?;
+                    let mut ask = |source, ahead| {
+                        observe(session.as_mut(), subject, (document, case), source, ahead)
+                    };
+                    let observation = ask(case.source.text(), self.ahead[index].pop_front())?;
+                    let control = control_source(case, &observation)
+                        .map(|source| ask(source, None))
+                        .transpose()?;
                     (observation, control)
                 }
             };
@@ -146,23 +185,45 @@ fn reason_to_skip(subject: &Subject, case: &Case) -> Option<String> {
 fn observe(
     session: &mut dyn Session,
     subject: &Subject,
+    (document, case): (&PlannedDocument, &Case),
+    source: &str,
+    ahead: Option<Observation>,
+) -> Result<Observation, Halt> {
+    let observation = match ahead {
+        Some(observation) => observation,
+        None => {
+            let (request, timeout) = first_question(subject, document, case, source);
+            session.ask(request, timeout)?
+        }
+    };
+    if matches!(observation.outcome, Outcome::Unsupported(_))
+        && offered(subject, document, case).is_some()
+    {
+        return session.ask(request(case, source), case.timeout.unwrap_or(document.timeout));
+    }
+    Ok(observation)
+}
+
+fn first_question(
+    subject: &Subject,
     document: &PlannedDocument,
     case: &Case,
     source: &str,
-) -> Result<Observation, Halt> {
-    let timeout = case.timeout.unwrap_or(document.timeout);
-    let offered = document.offered_feature.as_ref();
-    if let Some(feature) =
-        offered.filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
-    {
-        let mut request = request(case, source);
-        request.features.push(feature.clone());
-        let observation = session.ask(request, timeout)?;
-        if !matches!(observation.outcome, Outcome::Unsupported(_)) {
-            return Ok(observation);
-        }
-    }
-    session.ask(request(case, source), timeout)
+) -> (Request, Duration) {
+    let mut request = request(case, source);
+    request.features.extend(offered(subject, document, case).cloned());
+    (request, case.timeout.unwrap_or(document.timeout))
+}
+
+fn offered<'a>(
+    subject: &Subject,
+    document: &'a PlannedDocument,
+    case: &Case,
+) -> Option<&'a String> {
+    document
+        .offered_feature
+        .as_ref()
+        .filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
 }
 
 fn request(case: &Case, source: &str) -> Request {

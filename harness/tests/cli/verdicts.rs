@@ -217,3 +217,15 @@ fn our_suites_pass_on_the_binaries_too() {
         assert!(run.each("/language").iter().all(|found| found == language));
     }
 }
+
+#[test]
+fn a_time_out_within_a_batch_costs_one_case() {
+    let case = |n: usize| format!("```brim\n{n}\n```\n```output\n{n}\n```\n");
+    let slow = "```brim eval fail timeout=1ms\nf :(n :i32) i32 = {\n  n =>\n    0 => 1\n    _ => f(n - 1) + f(n - 1)\n}\nf(60)\n```\n";
+    let document: String =
+        (0..600).map(|n| if n == 200 { slow.to_owned() } else { case(n) }).collect();
+    let verdicts = project(document).report("a.md -j1").exits(1).each("/results/0/verdict");
+    let others: Vec<_> =
+        verdicts.iter().enumerate().filter(|(_, verdict)| *verdict != "pass").collect();
+    assert_eq!(others, [(200, &"timeout".to_owned())]);
+}

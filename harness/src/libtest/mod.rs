@@ -1,5 +1,7 @@
 //! The `cargo test` door: each case is a test of its own, found when the tests run.
 
+mod index;
+
 use std::path::{Path, PathBuf};
 use std::process::{self, ExitCode};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
@@ -7,12 +9,13 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use conform_protocol::{Implementation, Phase};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
+use self::index::Index;
 use crate::baseline::BaselineUse;
 use crate::config::Config;
 use crate::implementation::{Halt, Recipe};
 use crate::judge::Verdict;
 use crate::os;
-use crate::plan::{Options, Plan};
+use crate::plan::{Options, Plan, Scope};
 use crate::problem::{Level, Problem};
 use crate::report::{CaseRecord, CaseResult, inert, terminal};
 use crate::run::{Bench, Worker};
@@ -112,14 +115,18 @@ impl Tests {
     fn plan(&self, only: Option<&str>) -> Result<Plan, Problem> {
         let config = Config::find(self.config.as_deref())?;
         let options = Options { baseline_use: Some(BaselineUse::Compare), ..self.options.clone() };
-        let narrowed = Plan::narrowed(&options, &config, only)?;
-        let is_wanted = |id: &str| only.is_none_or(|wanted| wanted == id);
-        if only.is_none()
-            || narrowed.documents.iter().flat_map(|it| &it.cases).any(|case| is_wanted(&case.id))
-        {
-            return Ok(narrowed);
+        let index = Index::of(&options);
+        let hint = only.and_then(|id| index.hint(id));
+        // From the cheapest guess to the surest.
+        for scope in hint.as_ref().map(Scope::File).into_iter().chain(only.map(Scope::Case)) {
+            let plan = Plan::narrowed(&options, &config, scope)?;
+            if plan.cases().any(|(_, case)| only == Some(&case.id)) {
+                return Ok(plan);
+            }
         }
-        Plan::new(&options, &config)
+        let plan = Plan::new(&options, &config)?;
+        index.write(&plan);
+        Ok(plan)
     }
 
     fn trials(&self, only: Option<&str>) -> Result<Vec<Trial>, Problem> {

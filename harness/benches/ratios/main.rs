@@ -1,0 +1,119 @@
+//! The benchmark behind `docs/performance.md`: each piece of work against its yardstick, in one run.
+//!
+//! An argument keeps only the rows whose title holds it. The rows on outside specs need
+//! `CONFORM_CORPORA`.
+
+mod measure;
+mod outside;
+mod suites;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use self::measure::{Goal, Table};
+
+/// Makes this executable play another part: a test executable, or `conform` reporting its memory.
+const ROLE: &str = "CONFORM_BENCH_ROLE";
+
+fn main() -> ExitCode {
+    match std::env::var(ROLE).as_deref() {
+        Ok("tests") => return conform::Tests::new().run(),
+        Ok("memory") => {
+            let status = conform::cli_main();
+            eprint!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
+            return status;
+        }
+        _ => {}
+    }
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    let table = Table::new(std::env::args().skip(1).find(|argument| !argument.starts_with('-')));
+    let corpora = std::env::var_os("CONFORM_CORPORA").map(|path| repository().join(path));
+    if let Some(corpora) = &corpora {
+        outside::commonmark(&table, corpora, folder);
+    }
+    brim(&table, folder);
+    match &corpora {
+        Some(corpora) => outside::rustonomicon(&table, corpora),
+        None => println!("\nSet CONFORM_CORPORA for the rows on CommonMark and the Rustonomicon."),
+    }
+    ExitCode::SUCCESS
+}
+
+fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
+}
+
+fn conform(folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_conform"));
+    command.current_dir(folder).args(arguments);
+    command
+}
+
+fn playing(role: &str, folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.env(ROLE, role).current_dir(folder).args(arguments);
+    command
+}
+
+fn brim(table: &Table, folder: &Path) {
+    let suite = |files: usize, cases_each: usize| suites::write(folder, files, cases_each);
+    let run = |folder: &Path, arguments: &[&str]| vec![(conform(folder, arguments), 0)];
+
+    table.row(
+        "2,000 Brim cases: `--impl brimc` against `server:brimc serve`",
+        Goal::AtLeast(8.0),
+        7,
+        || {
+            let mut build = Command::new(env!("CARGO"));
+            assert!(
+                build
+                    .args(["build", "-q", "--release", "--bins"])
+                    .current_dir(repository())
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+            let brimc = Path::new(env!("CARGO_BIN_EXE_conform")).with_file_name("brimc");
+            let (folder, brimc) = (suite(20, 100), shell_words::quote(brimc.to_str().unwrap()));
+            [
+                run(&folder, &["-j2", "--impl", &brimc]),
+                run(&folder, &["-j2", "--impl", &format!("server:{brimc} serve")]),
+            ]
+        },
+    );
+    table.row(
+        "100,000 Brim cases in 1,000 files against 10,000 in 100",
+        Goal::AtMost(11.0),
+        5,
+        || [run(&suite(1000, 100), &["-j2"]), run(&suite(100, 100), &["-j2"])],
+    );
+    table.memory("Peak memory of the 100,000", 250.0, || {
+        playing("memory", &suite(1000, 100), &["-j2"])
+    });
+    table.row("The 100,000: `-j 1` against `-j 2`", Goal::AtLeast(1.7), 5, || {
+        [run(&suite(1000, 100), &["-j1"]), run(&suite(1000, 100), &["-j2"])]
+    });
+    table.row("One file of 20,000 cases against one of 2,000", Goal::AtMost(11.0), 7, || {
+        [run(&suite(1, 20_000), &["-j2"]), run(&suite(1, 2000), &["-j2"])]
+    });
+    table.row(
+        "nextest starting one case: among 1,000 files against 10",
+        Goal::AtMost(3.0),
+        41,
+        || {
+            // The two calls that nextest makes: once to list, then once for each test.
+            [1000, 10].map(|files| {
+                let folder = suite(files, 100);
+                let listed = playing("tests", &folder, &["--list", "--format", "terse"])
+                    .output()
+                    .unwrap()
+                    .stdout;
+                let listed = String::from_utf8(listed).unwrap();
+                let id =
+                    listed.lines().last().and_then(|line| line.strip_suffix(": test")).unwrap();
+                vec![(playing("tests", &folder, &["--exact", id, "--nocapture"]), 0)]
+            })
+        },
+    );
+}

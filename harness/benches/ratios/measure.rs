@@ -1,0 +1,99 @@
+//! Times two pieces of work in turn, and prints their ratio as a row of a Markdown table.
+
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+/// Commands that run one after another, each with the exit status that it must end with.
+pub type Work = Vec<(Command, i32)>;
+
+/// What a ratio must reach.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+pub struct Table {
+    filter: String,
+}
+
+impl Table {
+    pub fn new(filter: Option<String>) -> Self {
+        println!("| Work | Times | Ratio | Goal |\n|---|---|---|---|");
+        Self { filter: filter.unwrap_or_default() }
+    }
+
+    /// The median ratio of the first work's time to the second's, over `rounds` alternating pairs.
+    pub fn row(&self, title: &str, goal: Goal, rounds: usize, prepare: impl FnOnce() -> [Work; 2]) {
+        if !title.contains(&self.filter) {
+            return;
+        }
+        let mut works = prepare();
+        let pairs: Vec<[f64; 2]> = (0..rounds).map(|_| works.each_mut().map(time)).collect();
+        let median = |value: fn(&[f64; 2]) -> f64| {
+            let mut values: Vec<f64> = pairs.iter().map(value).collect();
+            values.sort_by(f64::total_cmp);
+            values[values.len() / 2]
+        };
+        let (first, second, ratio) =
+            (median(|pair| pair[0]), median(|pair| pair[1]), median(|pair| pair[0] / pair[1]));
+        println!(
+            "| {title} | {}, {} | {ratio:.2} | {} |",
+            seconds(first),
+            seconds(second),
+            goal.judge(ratio, "")
+        );
+    }
+
+    /// The peak resident memory of a command that prints its `/proc/self/status` as it ends.
+    pub fn memory(&self, title: &str, megabytes: f64, prepare: impl FnOnce() -> Command) {
+        if !title.contains(&self.filter) {
+            return;
+        }
+        let output = prepare().output().unwrap();
+        assert!(output.status.success());
+        let peak = |line: &str| {
+            line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok()
+        };
+        match String::from_utf8_lossy(&output.stderr)
+            .lines()
+            .find_map(peak)
+            .map(|kib| kib * 1024.0 / 1e6)
+        {
+            Some(peak) => println!(
+                "| {title} | | {peak:.0} MB | {} |",
+                Goal::AtMost(megabytes).judge(peak, " MB")
+            ),
+            None => println!("| {title} | | only Linux tells | |"),
+        }
+    }
+}
+
+impl Goal {
+    fn judge(self, value: f64, unit: &str) -> String {
+        let (words, bound, is_met) = match self {
+            Self::AtMost(bound) => ("at most", bound, value <= bound),
+            Self::AtLeast(bound) => ("at least", bound, value >= bound),
+        };
+        format!("{words} {bound}{unit}: {}", if is_met { "met" } else { "**missed**" })
+    }
+}
+
+/// A command that ends in another way has not done the work, so its time would mean nothing.
+fn time(work: &mut Work) -> f64 {
+    let start = Instant::now();
+    for (command, expected) in work {
+        let status = command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .status()
+            .unwrap();
+        assert_eq!(status.code(), Some(*expected), "{command:?}");
+    }
+    start.elapsed().as_secs_f64()
+}
+
+fn seconds(time: f64) -> String {
+    if time < 1.0 { format!("{:.1} ms", time * 1e3) } else { format!("{time:.2} s") }
+}

@@ -1,0 +1,48 @@
+//! Remembers which file holds which document, for a runner that starts a process for each case.
+//!
+//! The index lies beside the test executable. It only ever says where to look first, so a stale,
+//! missing or unwritable one costs time and nothing else.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::PathBuf;
+
+use crate::case::document_id;
+use crate::plan::{Hint, Options, Plan};
+
+pub struct Index {
+    path: Option<PathBuf>,
+}
+
+impl Index {
+    /// The index of these options in this working directory.
+    pub fn of(options: &Options) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (std::env::current_dir().ok(), &options.paths, &options.language).hash(&mut hasher);
+        let path = std::env::current_exe()
+            .map(|test| test.with_extension(format!("{:x}.index", hasher.finish())));
+        Self { path: path.ok() }
+    }
+
+    /// The first line is the inferred language. Each other is a document's id, a tab and its file.
+    pub fn write(&self, plan: &Plan) {
+        let mut text = format!("{}\n", plan.commonest_language.as_deref().unwrap_or_default());
+        text.extend(
+            plan.documents
+                .iter()
+                .map(|document| format!("{}\t{}\n", document.record.id, document.file.display())),
+        );
+        let _ = self.path.as_ref().map(|path| fs::write(path, text));
+    }
+
+    pub fn hint(&self, case_id: &str) -> Option<Hint> {
+        let text = fs::read_to_string(self.path.as_ref()?).ok()?;
+        let (language, _) = text.split_once('\n')?;
+        let (_, rest) = text.split_once(&format!("\n{}\t", document_id(case_id)))?;
+        let (file, _) = rest.split_once('\n')?;
+        Some(Hint {
+            file: file.into(),
+            language: (!language.is_empty()).then(|| language.to_owned()),
+        })
+    }
+}
