@@ -25,9 +25,13 @@ fn main() -> ExitCode {
         }
         _ => {}
     }
+    if cfg!(debug_assertions) || !sibling("conform").exists() || !sibling("brimc").exists() {
+        eprintln!("run it as `cargo build --release && target/release/conform-bench`");
+        return ExitCode::FAILURE;
+    }
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
-    let table = Table::new(std::env::args().skip(1).find(|argument| !argument.starts_with('-')));
+    let table = Table::new(std::env::args().nth(1));
     let corpora = std::env::var_os("CONFORM_CORPORA").map(|path| repository().join(path));
     if let Some(corpora) = &corpora {
         outside::commonmark(&table, corpora, folder);
@@ -41,11 +45,16 @@ fn main() -> ExitCode {
 }
 
 fn repository() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap().to_owned()
+}
+
+/// Another binary of the same build.
+fn sibling(name: &str) -> PathBuf {
+    std::env::current_exe().unwrap().with_file_name(name)
 }
 
 fn conform(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_conform"));
+    let mut command = Command::new(sibling("conform"));
     command.current_dir(folder).args(arguments);
     command
 }
@@ -65,16 +74,7 @@ fn brim(table: &Table, folder: &Path) {
         Goal::AtLeast(8.0),
         7,
         || {
-            let mut build = Command::new(env!("CARGO"));
-            assert!(
-                build
-                    .args(["build", "-q", "--release", "--bins"])
-                    .current_dir(repository())
-                    .status()
-                    .unwrap()
-                    .success()
-            );
-            let brimc = Path::new(env!("CARGO_BIN_EXE_conform")).with_file_name("brimc");
+            let brimc = sibling("brimc");
             let (folder, brimc) = (suite(20, 100), shell_words::quote(brimc.to_str().unwrap()));
             [
                 run(&folder, &["-j2", "--impl", &brimc]),
