@@ -12,7 +12,7 @@ use crate::{conform, repository};
 
 /// `xargs` only starts the processes: it neither reads the spec nor compares any output.
 pub fn commonmark(table: &Table, corpora: &Path, scratch: &Path) {
-    table.row("CommonMark on `cmark` against `xargs -P2 -n1 cmark`", Goal::AtMost(1.1), 21, || {
+    table.row("CommonMark on `cmark` against `xargs -P2 -n1 cmark`", Goal::AtMost(1.1), 11, || {
         let spec = corpora.join("commonmark");
         let examples: Vec<Value> =
             serde_json::from_slice(&fs::read(spec.join("examples.json")).unwrap()).unwrap();

@@ -111,14 +111,20 @@ impl Commands {
 
 impl Opener for Commands {
     fn open(&self) -> Box<dyn Session> {
-        Box::new(self.clone())
+        Box::new(CommandSession { commands: self.clone(), spare: None })
     }
 }
 
-impl Session for Commands {
+struct CommandSession {
+    commands: Commands,
+    /// The last case's folder, if it is still empty. Making one costs a good part of starting a process.
+    spare: Option<Scratch>,
+}
+
+impl Session for CommandSession {
     fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
         let unsupported = |why: String| Ok(Observation::bare(Outcome::Unsupported(why)));
-        let Some(stage) = self.stage_of(request.phase) else {
+        let Some(stage) = self.commands.stage_of(request.phase) else {
             return unsupported(format!("it has no `{}` phase", request.phase));
         };
         if !request.stdin.is_empty() && stage.steps.last().is_some_and(|step| step.reads_source) {
@@ -126,27 +132,10 @@ impl Session for Commands {
                 "it takes the source on standard input, so the case can have no `stdin`".to_owned(),
             );
         }
-        let question = Question::new(self, &request, timeout)?;
-        let last = question.run(stage, request.phase)?;
-        if !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. }) {
-            return Ok(last);
-        }
-        // The status alone does not say where the trouble began.
-        for earlier in self.stages.iter().filter(|earlier| earlier.last < stage.first) {
-            let phase = earlier.last;
-            let earlier = question.run(earlier, phase)?;
-            match (&earlier.outcome, &last.outcome) {
-                (Outcome::Accepted { .. }, _) => {}
-                (Outcome::Rejected { .. }, Outcome::Exited { status }) => {
-                    let how = format!(
-                        "exited with status {status} in eval, on a source that {phase} rejects"
-                    );
-                    return Ok(Observation { outcome: Outcome::Crashed(how), ..last });
-                }
-                _ => return Ok(earlier),
-            }
-        }
-        Ok(last)
+        let question = Question::new(&self.commands, &request, timeout, self.spare.take())?;
+        let observation = question.answer(stage);
+        self.spare = Some(question.scratch).filter(Scratch::is_untouched);
+        observation
     }
 }
 
@@ -159,20 +148,49 @@ struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    fn new(commands: &'a Commands, request: &'a Request, timeout: Duration) -> Result<Self, Halt> {
+    fn new(
+        commands: &'a Commands,
+        request: &'a Request,
+        timeout: Duration,
+        spare: Option<Scratch>,
+    ) -> Result<Self, Halt> {
         let extension = commands.extension.as_ref().unwrap_or(&request.language);
         let holds_source = commands
             .stages
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
-        let scratch = Scratch::new(request, extension, holds_source).map_err(|error| {
+        let spare = spare.filter(|_| !holds_source && request.files.is_empty());
+        let scratch = spare.map_or_else(|| Scratch::new(request, extension, holds_source), Ok).map_err(|error| {
             Halt::Unusable(Problem::error(format!(
                 "cannot write a case's files under {}: {error}; set TMPDIR to a folder with room",
                 std::env::temp_dir().display()
             )))
         })?;
         Ok(Self { commands, request, scratch, timeout })
+    }
+
+    fn answer(&self, stage: &Stage) -> Result<Observation, Halt> {
+        let last = self.run(stage, self.request.phase)?;
+        if !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. }) {
+            return Ok(last);
+        }
+        // The status alone does not say where the trouble began.
+        for earlier in self.commands.stages.iter().filter(|earlier| earlier.last < stage.first) {
+            let phase = earlier.last;
+            let earlier = self.run(earlier, phase)?;
+            match (&earlier.outcome, &last.outcome) {
+                (Outcome::Accepted { .. }, _) => {}
+                (Outcome::Rejected { .. }, Outcome::Exited { status }) => {
+                    let how = format!(
+                        "exited with status {status} in eval, on a source that {phase} rejects"
+                    );
+                    return Ok(Observation { outcome: Outcome::Crashed(how), ..last });
+                }
+                _ => return Ok(earlier),
+            }
+        }
+        Ok(last)
     }
 
     /// Runs a stage's steps up to the first that does not succeed, for a case of the phase `asked`.
@@ -300,7 +318,7 @@ impl<'a> Question<'a> {
             return Ok(());
         }
         let empty = Request::new(&self.request.language, phase, "");
-        let again = Question::new(self.commands, &empty, self.timeout)?
+        let again = Question::new(self.commands, &empty, self.timeout, None)?
             .run_step(step, first, last, phase)?;
         let Some((word, complaint)) = missing_file(&again.stderr.text, &suspects) else {
             return Ok(());

@@ -43,6 +43,11 @@ impl Scratch {
         Ok(scratch)
     }
 
+    /// Whether it is empty, and so as good as a new one for a case that has no files.
+    pub fn is_untouched(&self) -> bool {
+        fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
+    }
+
     pub fn folder(&self) -> &Path {
         &self.folder
     }

@@ -177,3 +177,20 @@ fn a_faulty_definition_is_an_error_with_its_line() {
     }
     named("command: x", &block("", ":")).run("a.md --impl itt").exits(2).says("did you mean `it`?");
 }
+
+#[test]
+fn a_stdin_case_never_sees_the_files_of_another() {
+    let is_empty = block("", "[ -z \"$(ls -A)\" ]");
+    let document = [
+        &is_empty,
+        &block("", "touch left"),
+        &is_empty,
+        &block("file=given", ""),
+        &block("", "[ -e given ]"),
+        &is_empty,
+    ];
+    project(document.map(String::as_str).concat())
+        .run("a.md --impl stdin:sh -j1")
+        .exits(0)
+        .says("5 passed");
+}
