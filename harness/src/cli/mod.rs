@@ -7,6 +7,7 @@ mod console;
 mod coverage;
 mod impact;
 mod init;
+mod list;
 mod progress;
 mod reduce;
 mod reports;
@@ -29,7 +30,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(arguments) => run::run(&arguments),
-        Command::List(arguments) => run::list(&arguments),
+        Command::List(arguments) => list::list(&arguments),
         Command::Coverage(arguments) => coverage::coverage(&arguments),
         Command::Report(arguments) => reports::report(&arguments),
         Command::Diff(arguments) => reports::diff(&arguments),

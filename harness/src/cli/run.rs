@@ -1,4 +1,4 @@
-//! `conform run` and `conform list`.
+//! `conform run`.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,6 @@ use clap::Args;
 
 use super::arguments::SuiteArguments;
 use super::bazel;
-use super::console::Console;
 use super::progress::Bar;
 use super::reports::Destinations;
 use super::rerun::Rerun;
@@ -16,7 +15,7 @@ use crate::config::Config;
 use crate::os;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::report::{Conclusion, Destination, Report, inert, terminal};
+use crate::report::{Conclusion, Report, inert};
 use crate::run::{self, Schedule};
 use crate::shard::Shard;
 
@@ -41,18 +40,6 @@ pub struct RunArguments {
     pub update_baseline: bool,
     #[command(flatten)]
     pub destinations: Destinations,
-}
-
-#[derive(Debug, Args)]
-pub struct ListArguments {
-    /// Print a JSON report with each case's source and expectation, and no results
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    suite: SuiteArguments,
-    /// List the Ith of N parts of the cases; I counts from 1
-    #[arg(long, value_name = "I/N", help_heading = "Selection")]
-    shard: Option<Shard>,
 }
 
 impl RunArguments {
@@ -143,17 +130,4 @@ pub fn publish(arguments: &RunArguments, finished: &Finished) -> Result<Conclusi
         ))?;
     }
     Ok(published.max(report.conclusion()))
-}
-
-pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
-    let (options, config) = arguments.suite.options()?;
-    let options = Options { shard: arguments.shard, ..options };
-    let report = run::list(arguments.suite.on_pool(|| Plan::new(&options, &config))?);
-    if arguments.json {
-        Destination::JSON_ON_STDOUT.write(&report)?;
-    } else {
-        Console::Stdout.print(terminal::list(&report))?;
-    }
-    Console::problems(&report.problems);
-    Ok(report.conclusion())
 }

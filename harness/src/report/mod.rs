@@ -9,6 +9,8 @@ pub mod inert;
 mod junit;
 mod markdown;
 mod merge;
+mod result;
+mod review;
 #[cfg(test)]
 mod schema;
 mod tally;
@@ -16,17 +18,16 @@ pub mod terminal;
 
 use std::collections::BTreeMap;
 
-use conform_protocol::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 pub use changes::Changes;
 pub use format::Destination;
 pub use merge::{Loaded, merge};
+pub use result::{CaseResult, Diff, Evidence, KnownFailure, Standing};
 pub use tally::{Percent, Tally};
 
 use crate::case::Case;
 use crate::document::{Heading, Rule};
-use crate::judge::{Stream, Verdict};
 use crate::problem::{Level, Problem};
 use crate::shard::Shard;
 use crate::yaml::Value;
@@ -109,78 +110,6 @@ pub struct CaseRecord {
     pub results: Vec<CaseResult>,
 }
 
-/// What became of a case on one implementation.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct CaseResult {
-    pub implementation: String,
-    pub verdict: Verdict,
-    /// The baseline lists the case.
-    #[serde(default)]
-    pub known: bool,
-    /// What the baseline says of it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub baseline: Option<Box<KnownFailure>>,
-    /// Why it did not pass, one line for each mismatch.
-    #[serde(default)]
-    pub reason: Option<String>,
-    /// False when the run stopped before the case. Its verdict is then `skip`.
-    #[serde(default = "yes", skip_serializing_if = "is_true")]
-    pub reached: bool,
-    /// Present for a failure, a crash or a time-out.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub evidence: Option<Box<Evidence>>,
-}
-
-/// A baseline's entry for a case.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct KnownFailure {
-    /// `fail`, `crash` or `timeout`.
-    pub verdict: Verdict,
-    /// The team's own note.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
-}
-
-/// A verdict in the light of the baseline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
-    Passed,
-    Skipped,
-    /// The run stopped before it.
-    NotReached,
-    /// It failed, no worse than the baseline says. Green, though it is not conformance.
-    KnownFailure,
-    /// It failed, crashed or timed out, and the baseline does not say so.
-    Failed,
-    /// It passed, though the baseline lists it. Red, until the baseline is updated.
-    UnexpectedPass,
-}
-
-/// What an implementation said and wrote. Long texts are cut, with a note.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(default)]
-pub struct Evidence {
-    pub diffs: Vec<Diff>,
-    /// The line of one with no `file` is a line of the document.
-    pub diagnostics: Vec<Diagnostic>,
-    pub stdout: String,
-    pub stderr: String,
-    /// The command that runs this case again.
-    pub rerun: String,
-}
-
-/// Expected against actual text.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct Diff {
-    pub stream: Stream,
-    /// Hunks in unified form: `-` is expected, `+` is actual.
-    pub unified: String,
-}
-
 /// How a job ended, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Conclusion {
@@ -191,10 +120,6 @@ pub enum Conclusion {
 
 fn yes() -> bool {
     true
-}
-
-fn is_true(flag: &bool) -> bool {
-    *flag
 }
 
 impl Default for Report {
@@ -245,69 +170,6 @@ impl Report {
             Conclusion::NotDone
         }
     }
-
-    /// Whether an implementation crashed on every one of many cases, which says nothing about any.
-    pub fn is_broken(&self, implementation: &str) -> bool {
-        const ENOUGH_TO_TELL: usize = 20;
-        let results = self.results().map(|(_, result)| result);
-        let mut ran = results.filter(|result| {
-            result.implementation == implementation && result.verdict != Verdict::Skip
-        });
-        let crashes = ran.try_fold(0, |count, result| {
-            (result.verdict == Verdict::Crash && !result.known).then_some(count + 1)
-        });
-        crashes.is_some_and(|count| count >= ENOUGH_TO_TELL)
-    }
-
-    /// What is wrong with the run as a whole, which no single result shows.
-    pub fn review(&self) -> Vec<Problem> {
-        let broken = self.implementations.iter().filter(|record| self.is_broken(&record.name));
-        let explain = |record: &ImplementationRecord| {
-            Problem::error(format!(
-                "`{}` crashed on every case, so only the first is shown; check that its command is right",
-                record.name
-            ))
-        };
-        let skips = self
-            .explain_if_all_skipped()
-            .map_or_else(|| self.warn_of_unrun_languages(), |problem| vec![problem]);
-        broken.map(explain).chain(skips).collect()
-    }
-
-    /// One implementation, or one suite, can have shown nothing while others ran.
-    fn warn_of_unrun_languages(&self) -> Vec<Problem> {
-        let mut first_skips: BTreeMap<(&str, &str), Option<&CaseResult>> = BTreeMap::new();
-        let wanted = self.results().filter(|(record, _)| {
-            record.case.skip.is_none() && self.complete && self.shard.is_none()
-        });
-        for (record, result) in wanted {
-            let skip = first_skips
-                .entry((&result.implementation, &record.case.language))
-                .or_insert(Some(result));
-            *skip = skip.filter(|_| result.verdict == Verdict::Skip);
-        }
-        let warn = |((implementation, language), skip): ((&str, &str), Option<&CaseResult>)| {
-            let reason = skip?.reason.as_deref().unwrap_or_default();
-            Some(Problem::warning(format!(
-                "no `{language}` case ran on {implementation}; the first was skipped because {reason}"
-            )))
-        };
-        first_skips.into_iter().filter_map(warn).collect()
-    }
-
-    /// A run that skipped everything has shown nothing.
-    fn explain_if_all_skipped(&self) -> Option<Problem> {
-        let (record, first) = self.results().next().filter(|_| self.complete && !self.idle)?;
-        self.results().all(|(_, result)| result.verdict == Verdict::Skip).then(|| {
-            Problem::error(format!(
-                "no case ran: all {} `{}` cases were skipped; the first, on {}, because {}",
-                self.cases.len(),
-                record.case.language,
-                first.implementation,
-                first.reason.as_deref().unwrap_or_default(),
-            ))
-        })
-    }
 }
 
 impl ImplementationRecord {
@@ -325,57 +187,5 @@ impl ImplementationRecord {
 impl CaseRecord {
     pub fn result_of(&self, implementation: &str) -> Option<&CaseResult> {
         self.results.iter().find(|result| result.implementation == implementation)
-    }
-}
-
-impl CaseResult {
-    /// The result of a case that the run stopped short of.
-    pub fn not_reached(implementation: &str) -> Self {
-        Self {
-            implementation: implementation.to_owned(),
-            verdict: Verdict::Skip,
-            known: false,
-            baseline: None,
-            reason: Some("the run stopped before this case".to_owned()),
-            reached: false,
-            evidence: None,
-        }
-    }
-
-    pub fn standing(&self) -> Standing {
-        let listed = self.baseline.as_ref().map_or(Verdict::Fail, |entry| entry.verdict);
-        match self.verdict {
-            Verdict::Skip if self.reached => Standing::Skipped,
-            Verdict::Skip => Standing::NotReached,
-            Verdict::Pass if self.known => Standing::UnexpectedPass,
-            Verdict::Pass => Standing::Passed,
-            verdict if self.known && !verdict.is_worse_than(listed) => Standing::KnownFailure,
-            _ => Standing::Failed,
-        }
-    }
-
-    /// Why it is not a plain pass, with what the baseline says. One line for each point.
-    pub fn explanation(&self) -> String {
-        let entry = self.baseline.as_deref();
-        let note = entry
-            .and_then(|entry| entry.reason.as_ref())
-            .map(|reason| format!(" ({reason})"))
-            .unwrap_or_default();
-        let of_baseline = match self.standing() {
-            Standing::UnexpectedPass => Some(format!(
-                "it passes, but the baseline lists it{note}; run with `--update-baseline`"
-            )),
-            Standing::KnownFailure => Some(format!("a known failure{note}")),
-            Standing::Failed => entry.map(|entry| {
-                format!("the baseline lists it as `{}` only{note}", entry.verdict.as_str())
-            }),
-            _ => None,
-        };
-        self.reason.iter().cloned().chain(of_baseline).collect::<Vec<_>>().join("\n")
-    }
-
-    /// Whether it turns a run red, if its case is normative.
-    pub fn is_unexpected(&self) -> bool {
-        matches!(self.standing(), Standing::Failed | Standing::UnexpectedPass)
     }
 }

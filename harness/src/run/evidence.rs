@@ -1,11 +1,10 @@
 //! Turns a judgement and its observation into a result of bounded size, with Markdown lines.
 
 use std::sync::LazyLock;
-use std::time::Duration;
 
 use regex::{Captures, Regex};
-use similar::TextDiff;
 
+use super::diff;
 use crate::case::Case;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::{Judgement, Mismatch, Verdict, markdown_line};
@@ -13,8 +12,6 @@ use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::observation::Observation;
 use crate::report::{CaseResult, Diff, Evidence};
 
-/// After this long the diff is still right, though perhaps longer than it need be.
-const DIFF_TIME: Duration = Duration::from_millis(500);
 const REASON_LINES: usize = 20;
 
 /// The result of `case`, of the document at `path`, on one implementation.
@@ -72,15 +69,8 @@ pub fn result(
 }
 
 fn diff(mismatch: &Mismatch) -> Option<Diff> {
-    let Mismatch::Text { stream, expected, actual } = mismatch else { return None };
-    let whole_lines =
-        |text: &str| if text.is_empty() { String::new() } else { format!("{text}\n") };
-    let (expected, actual) = (whole_lines(expected), whole_lines(actual));
-    let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&expected, &actual);
-    Some(Diff {
-        stream: *stream,
-        unified: clip(&diff.unified_diff().context_radius(3).to_string()),
-    })
+    let (stream, unified) = diff::unified(mismatch)?;
+    Some(Diff { stream, unified: clip(&unified) })
 }
 
 /// The start of a long text, with a note of what was cut.

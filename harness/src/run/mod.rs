@@ -1,6 +1,7 @@
 //! Schedules a plan's cases on workers, and collects their results in spec order.
 //! Knows nothing of output formats.
 
+mod diff;
 mod evidence;
 mod worker;
 

@@ -1,0 +1,36 @@
+//! `conform list`.
+
+use clap::Args;
+
+use super::arguments::SuiteArguments;
+use super::console::Console;
+use crate::plan::{Options, Plan};
+use crate::problem::Problem;
+use crate::report::{Conclusion, Destination, terminal};
+use crate::run;
+use crate::shard::Shard;
+
+#[derive(Debug, Args)]
+pub struct ListArguments {
+    /// Print a JSON report with each case's source and expectation, and no results
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    suite: SuiteArguments,
+    /// List the Ith of N parts of the cases; I counts from 1
+    #[arg(long, value_name = "I/N", help_heading = "Selection")]
+    shard: Option<Shard>,
+}
+
+pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
+    let (options, config) = arguments.suite.options()?;
+    let options = Options { shard: arguments.shard, ..options };
+    let report = run::list(arguments.suite.on_pool(|| Plan::new(&options, &config))?);
+    if arguments.json {
+        Destination::JSON_ON_STDOUT.write(&report)?;
+    } else {
+        Console::Stdout.print(terminal::list(&report))?;
+    }
+    Console::problems(&report.problems);
+    Ok(report.conclusion())
+}
