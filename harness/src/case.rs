@@ -1,6 +1,8 @@
 //! The model of a case: a program, and what must become of it.
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
@@ -50,12 +52,21 @@ pub struct Case {
     /// Why the document asks for it to be skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub skip: Option<String>,
-    /// How many bytes at the start of the source are borrowed, and could stand without the rest.
+    /// `None` when all its text is its own.
     #[serde(skip)]
-    pub borrowed: usize,
+    pub context: Option<Box<Context>>,
     /// The case's own time-out.
     #[serde(skip)]
     pub timeout: Option<Duration>,
+}
+
+/// Which of a case's text is not its own: `setup`, `continue`, an overlay's text and further files.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Context {
+    /// The bytes of the source that are the case's own.
+    pub own: Range<usize>,
+    /// The names of the further files that are code, and that should be sound.
+    pub modules: Vec<String>,
 }
 
 /// Program text that knows the Markdown line of each of its lines.
@@ -165,12 +176,28 @@ pub enum Matching {
     Trimmed,
 }
 
+impl fmt::Display for Matching {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::Pattern => "pattern",
+            Self::Trimmed => "trimmed",
+        })
+    }
+}
+
 /// The DOCUMENT part of a case id. Only that part can hold `::` itself.
 pub fn document_id(case_id: &str) -> &str {
     case_id.rsplitn(3, "::").last().unwrap_or(case_id)
 }
 
 impl Case {
+    /// The source without what it borrows.
+    pub fn own_text(&self) -> &str {
+        let text = self.source.text();
+        self.context.as_ref().and_then(|context| text.get(context.own.clone())).unwrap_or(text)
+    }
+
     /// The Markdown line of a line of the program, or of the further file called `file`.
     ///
     /// A line past the end, where compilers report an unexpected end of input, is the closing
@@ -269,6 +296,35 @@ impl ExpectedOutcome {
 }
 
 impl Expectation {
+    /// Whether it says which error it means, by a code, an annotation or a text.
+    pub fn pins_error(&self) -> bool {
+        !self.codes.is_empty()
+            || self.stderr.is_some()
+            || self.diagnostics.iter().any(|expected| expected.severity == Severity::Error)
+    }
+
+    /// All that is compared, for a case of `phase`.
+    pub fn describe_in_full(&self, phase: Phase) -> String {
+        let mut parts = vec![self.describe(phase)];
+        for severity in [Severity::Error, Severity::Warning] {
+            match self.diagnostics.iter().filter(|it| it.severity == severity).count() {
+                0 => {}
+                1 => parts.push(format!("exactly 1 {severity}")),
+                count => parts.push(format!("exactly {count} {severity}s")),
+            }
+        }
+        if self.outcome.is_rejection() && !self.pins_error() {
+            parts.push("any error will do".to_owned());
+        }
+        for (name, text) in [("output", &self.output), ("stderr", &self.stderr)] {
+            parts.extend(text.as_ref().map(|text| format!("{name} compared ({})", text.matching)));
+        }
+        if phase == Phase::Eval && self.output.is_none() {
+            parts.push("output not compared".to_owned());
+        }
+        parts.join("; ")
+    }
+
     /// The expectation in a few words, for a case of `phase`.
     pub fn describe(&self, phase: Phase) -> String {
         let mut words = match (self.outcome, phase) {

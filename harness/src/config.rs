@@ -7,7 +7,7 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
-use crate::dialect::{Description, Dialect};
+use crate::dialect::{Description, Dialect, Sign};
 use crate::discovery::display_path;
 use crate::implementation::{Definition, Recipe};
 use crate::problem::{Problem, nearest};
@@ -104,6 +104,14 @@ impl Config {
             };
             Problem::error(format!("there is no dialect `{name}`; {remedy}"))
         })
+    }
+
+    /// The signs of the built-in conventions, and the separators of this config's dialects.
+    pub fn signs(&self) -> Vec<Sign> {
+        let separators = (self.dialects.iter()).filter_map(|(name, it)| {
+            Sign::of_separator(name, it.separator.as_deref()?, &it.tags.0)
+        });
+        separators.chain(Sign::built_in().iter().cloned()).collect()
     }
 
     fn read(path: &Path) -> Result<Self, Problem> {

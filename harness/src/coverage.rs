@@ -5,9 +5,8 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
-use crate::document::TOP_SECTION;
-use crate::plan::{Plan, PlannedDocument};
-use crate::problem::{Problem, nearest};
+use crate::plan::{Plan, PlannedDocument, unknown_rule};
+use crate::problem::Problem;
 use crate::report::terminal::{DIM, GREEN, RED, YELLOW, paint, plural};
 use crate::report::{Percent, inert};
 
@@ -76,14 +75,10 @@ impl Coverage {
         for document in &plan.documents {
             for case in &document.cases {
                 for id in case.rules.iter().filter(|id| !indices.contains_key(*id)) {
-                    let remedy =
-                        match nearest(id, statements.iter().map(|(rule, _)| rule.id.as_str()), 2) {
-                            Some(known) => format!("did you mean `{known}`?"),
-                            None => {
-                                "correct it, or add the rule's document to the PATHs".to_owned()
-                            }
-                        };
-                    let message = format!("`rule={id}` names no rule; {remedy}");
+                    let message =
+                        unknown_rule(id, statements.iter().map(|(rule, _)| rule.id.as_str()));
+                    // Here it is more than the warning that the plan gives.
+                    problems.retain(|problem| problem.is_error() || problem.message != message);
                     problems
                         .push(Problem::error(message).in_file(&document.record.path).at(case.line));
                 }
@@ -116,7 +111,7 @@ impl Coverage {
 }
 
 fn section_id(document: &PlannedDocument, slug: &str) -> String {
-    format!("{}::{}", document.record.id, if slug.is_empty() { TOP_SECTION } else { slug })
+    format!("{}::{slug}", document.record.id)
 }
 
 fn covered(statements: &[Statement]) -> usize {

@@ -6,10 +6,17 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use crate::ledger::{Kind, Unread};
 use crate::problem::Problem;
 
 const EXTENSIONS: [&str; 3] = ["md", "markdown", "mdx"];
-const UNSEARCHED: [&str; 2] = ["target", "node_modules"];
+/// Other tools' names for Markdown.
+const KINDRED_EXTENSIONS: [&str; 8] =
+    ["mdown", "mkd", "mkdn", "mdwn", "mdoc", "myst", "qmd", "rmd"];
+/// What build tools leave in their `target` folder, and what they read beside it.
+const IN_BUILD_FOLDER: [&str; 3] = ["CACHEDIR.TAG", ".rustc_info.json", "maven-status"];
+const BESIDE_BUILD_FOLDER: [&str; 3] = ["Cargo.toml", "pom.xml", "build.sbt"];
+const ALIAS: &str = "it is a link to what is read under another name";
 
 /// A file that may be a document.
 #[derive(Clone, Debug)]
@@ -21,7 +28,10 @@ pub struct Found {
 }
 
 /// The file at `root`, whatever its extension, or the Markdown files in the folder at `root`.
-pub fn documents(root: &Path, problems: &mut Vec<Problem>) -> Vec<Found> {
+/// What else is there goes to `unread`.
+pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unread>) -> Vec<Found> {
+    let mut pass_over =
+        |path: &Path, why: &str| unread.push(Unread::whole(Kind::Path, slashed(path), why));
     let mut found = Vec::new();
     // The real path of each folder from the root down to the current entry.
     let mut parents: Vec<PathBuf> = Vec::new();
@@ -31,7 +41,10 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>) -> Vec<Found> {
         let entry = match entry {
             Ok(entry) => entry,
             Err(error) => {
-                problems.extend(explain(&error, root));
+                match explain(&error, root) {
+                    Some(problem) => problems.push(problem),
+                    None => pass_over(error.path().unwrap_or(root), "this link leads nowhere new"),
+                }
                 continue;
             }
         };
@@ -44,19 +57,34 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>) -> Vec<Found> {
         let is_alias =
             entry.path_is_symlink() && parents.first().is_some_and(|top| real.starts_with(top));
         if entry.file_type().is_dir() || (entry.depth() == 0 && real.is_dir()) {
+            let mut is_seen = || is_alias || !visited.insert(real.clone());
             if entry.depth() > 0
-                && (is_unsearched(&entry) || is_alias || !visited.insert(real.clone()))
+                && let Some(why) = why_unsearched(&entry).or_else(|| is_seen().then_some(ALIAS))
             {
+                pass_over(entry.path(), why);
                 walk.skip_current_dir();
             }
             parents.push(real);
         } else if entry.depth() == 0 || (entry.file_type().is_file() && is_markdown(entry.path())) {
             found.push((is_alias, Found { path: entry.into_path(), real }));
+        } else if is_hidden(entry.path()) {
+            pass_over(entry.path(), "hidden files are not read");
+        } else if has_extension(entry.path(), &KINDRED_EXTENSIONS) {
+            let why =
+                "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path";
+            problems.push(Problem::warning(why).in_file(&slashed(entry.path())));
+            pass_over(entry.path(), why);
+        } else {
+            pass_over(entry.path(), "it is not Markdown");
         }
     }
     let direct: HashSet<PathBuf> =
         found.iter().filter(|(is_alias, _)| !is_alias).map(|(_, file)| file.real.clone()).collect();
-    found.retain(|(is_alias, file)| !is_alias || !direct.contains(&file.real));
+    for (_, link) in
+        found.extract_if(.., |(is_alias, file)| *is_alias && direct.contains(&file.real))
+    {
+        pass_over(&link.path, ALIAS);
+    }
     found.into_iter().map(|(_, file)| file).collect()
 }
 
@@ -73,17 +101,30 @@ pub fn slashed(path: &Path) -> String {
 }
 
 fn is_markdown(path: &Path) -> bool {
-    // Editors and macOS keep lock and metadata files beside a document, under a dotted name.
-    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    !is_hidden
-        && path
-            .extension()
-            .is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+    !is_hidden(path) && has_extension(path, &EXTENSIONS)
 }
 
-fn is_unsearched(folder: &DirEntry) -> bool {
-    let name = folder.file_name();
-    name.as_encoded_bytes().starts_with(b".") || UNSEARCHED.iter().any(|skipped| name == *skipped)
+/// Editors and macOS keep lock and metadata files beside a document, under a dotted name.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension().is_some_and(|found| known.iter().any(|it| found.eq_ignore_ascii_case(it)))
+}
+
+fn why_unsearched(folder: &DirEntry) -> Option<&'static str> {
+    let path = folder.path();
+    let is_built = || {
+        IN_BUILD_FOLDER.iter().any(|name| path.join(name).exists())
+            || BESIDE_BUILD_FOLDER.iter().any(|name| path.with_file_name(name).exists())
+    };
+    match folder.file_name().to_str() {
+        _ if is_hidden(path) => Some("hidden folders are not searched"),
+        Some("node_modules") => Some("installed packages are not searched"),
+        Some("target") if is_built() => Some("a build folder is not searched"),
+        _ => None,
+    }
 }
 
 /// `None` for a link that loops, or a dangling one that no document could be behind.

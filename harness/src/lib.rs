@@ -17,6 +17,7 @@ mod document;
 pub mod fuzzing;
 mod implementation;
 mod judge;
+mod ledger;
 mod libtest;
 mod limits;
 mod observation;

@@ -57,6 +57,13 @@ impl Problem {
         self
     }
 
+    /// The error that `--deny-warnings` adds to these problems, unless they have it already.
+    pub fn denial(problems: &[Self]) -> Option<Self> {
+        let denial = Self::error("there are warnings, and `--deny-warnings` is given; mend them");
+        let has_warning = problems.iter().any(|problem| problem.level == Level::Warning);
+        (has_warning && !problems.contains(&denial)).then_some(denial)
+    }
+
     pub fn is_error(&self) -> bool {
         self.level == Level::Error
     }

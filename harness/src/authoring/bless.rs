@@ -205,7 +205,7 @@ impl Candidate<'_> {
                     == (self.case.phase, self.case.expectation.outcome);
             let is_as_meant = match self.edits.is_empty() {
                 true => texts(revised) == texts(self.case),
-                false => judge(revised, &self.trial.observation, None) == Judgement::Pass,
+                false => judge(revised, &self.trial.observation) == Judgement::Pass,
             };
             is_same_case && is_as_meant
         })

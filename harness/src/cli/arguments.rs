@@ -110,6 +110,9 @@ pub struct SuiteArguments {
     /// The config file [default: the nearest conform.yaml upward]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
+    /// Make a warning an error, so that the exit status is 2
+    #[arg(long)]
+    pub deny_warnings: bool,
     /// Keep the cases whose id contains TEXT; repeatable
     #[arg(long = "filter", value_name = "TEXT", help_heading = "Selection")]
     pub filters: Vec<String>,
@@ -154,6 +157,7 @@ impl SuiteArguments {
             phase: self.phase,
             features: self.features.iter().filter(|name| !name.is_empty()).cloned().collect(),
             timeout: self.timeout,
+            deny_warnings: self.deny_warnings,
             selection: Selection {
                 filters: self.filters.clone(),
                 skips: self.skips.clone(),

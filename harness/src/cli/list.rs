@@ -15,6 +15,9 @@ pub struct ListArguments {
     /// Print a JSON report with each case's source and expectation, and no results
     #[arg(long)]
     json: bool,
+    /// Show what is no case and no part of one, with its place and why
+    #[arg(long)]
+    unread: bool,
     #[command(flatten)]
     suite: SuiteArguments,
     /// List the Ith of N parts of the cases; I counts from 1
@@ -28,8 +31,11 @@ pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
     let report = run::list(arguments.suite.on_pool(|| Plan::new(&options, &config))?);
     if arguments.json {
         Destination::JSON_ON_STDOUT.write(&report)?;
+    } else if arguments.unread {
+        Console::Stdout.print(terminal::unread(&report))?;
     } else {
         Console::Stdout.print(terminal::list(&report))?;
+        Console::Stderr.print(terminal::reading(&report))?;
     }
     Console::problems(&report.problems);
     Ok(report.conclusion())

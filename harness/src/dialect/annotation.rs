@@ -1,6 +1,9 @@
 //! Comments in a program that expect a diagnostic: `--~ error CODE "text"`.
 
+use std::sync::LazyLock;
+
 use conform_protocol::Severity;
+use regex::Regex;
 
 use super::words::quoted;
 use crate::case::{ExpectedDiagnostic, Source};
@@ -8,16 +11,31 @@ use crate::problem::{Problem, nearest};
 
 const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 
-/// The annotations of one block.
-pub fn read(source: &Source) -> Result<Vec<ExpectedDiagnostic>, Problem> {
+/// Comments that are nearly annotations: a `~` with no severity, an annotation after an unknown
+/// comment leader, and one with no `~`. `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
+static NEAR_MISS: LazyLock<Regex> = LazyLock::new(|| {
+    let forms = [
+        r#"(?:--|//|#|;|%|/\*)~(?:[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
+        r#"(?:--|//|#|/\*)[ \t]+~(?:\^|[ \t]*(?:"|[A-Z]+[0-9]+\b|(?i:note|help)\b))"#,
+        r#"[^\s=!~]\s?~\S?\^*[ \t]*(?i:error|warning)(?:[ \t]+(?:\w*[0-9]|")|[ \t]*(?:\*\)|-->|-\}))"#,
+        r#"(?:--|//|#|;|%|/\*)[^\s\w]?\^*[ \t]*(?:error|warning)[ \t]+(?:[A-Z]+[0-9]+|(?:\w+ )?".*")[ \t]*$"#,
+    ];
+    Regex::new(&forms.join("|")).expect("a valid regex")
+});
+
+/// The annotations of one block. What only resembles one goes to `warnings`.
+pub fn read(
+    source: &Source,
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<ExpectedDiagnostic>, Problem> {
     let mut found = Vec::new();
-    if !source.text().contains('~') {
+    if !["~", "error", "warning"].iter().any(|sign| source.text().contains(sign)) {
         return Ok(found);
     }
     let lines: Vec<(u32, &str)> =
         source.lines().filter_map(|(line, text)| Some((line?, text))).collect();
     for (index, &(line, text)) in lines.iter().enumerate() {
-        let mut rest = text;
+        let (mut rest, before) = (text, found.len());
         while let Some(after_tilde) = next_marker(rest) {
             rest = after_tilde;
             match annotation(after_tilde) {
@@ -35,6 +53,13 @@ pub fn read(source: &Source) -> Result<Vec<ExpectedDiagnostic>, Problem> {
                 Err(_) if is_in_string(&text[..text.len() - rest.len()]) => break,
                 Err(message) => return Err(Problem::error(message).at(line)),
             }
+        }
+        if found.len() == before
+            && NEAR_MISS.find(text).is_some_and(|near| !is_in_string(&text[..near.start()]))
+        {
+            let message = "this looks like an annotation, but is not checked; after `--`, `//`, `#`, \
+                           `;` or `%`, write `~ error CODE \"text\"` or `~ warning CODE \"text\"`";
+            warnings.push(Problem::warning(message).at(line));
         }
     }
     Ok(found)

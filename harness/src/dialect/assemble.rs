@@ -4,37 +4,56 @@ use std::collections::HashMap;
 
 use conform_protocol::{Phase, Severity};
 
-use super::Reading;
+use super::described::NO_EXPECTATION;
 use super::example::Example;
 use super::words::Role;
-use crate::case::{Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
+use super::{Harvest, Reading};
+use crate::case::{self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
 use crate::limits::ASSEMBLED_SIZE;
 use crate::problem::Problem;
 
 /// The cases among `examples`, in their order.
-pub fn cases(
-    reading: Reading<'_>,
-    examples: Vec<Example>,
-    problems: &mut Vec<Problem>,
-) -> Vec<Case> {
+pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Problem>) -> Harvest {
     let contexts = match contexts(reading, &examples) {
         Ok(contexts) => contexts,
         Err(problem) => {
             problems.push(problem);
-            return Vec::new();
+            return Harvest::default();
         }
     };
-    let mut cases = Vec::with_capacity(examples.len());
-    for (example, context) in examples.into_iter().zip(contexts) {
+    let mut harvest = Harvest::default();
+    for (mut example, mut context) in examples.into_iter().zip(contexts) {
         if example.words.role == Role::Case {
             let line = example.line;
+            let mut parts = std::mem::take(&mut context.parts);
+            parts.append(&mut example.parts);
+            parts.push(line);
+            let ignored = context.ignored;
             match case(reading, example, context) {
-                Ok(case) => cases.push(case),
+                Ok(mut case) => {
+                    problems.extend(ignored.and_then(|line| skip_if_negative(&mut case, line)));
+                    harvest.cases.push(case);
+                    harvest.parts.push(parts);
+                }
                 Err(message) => problems.push(Problem::error(message).at(line)),
             }
         }
     }
-    cases
+    harvest
+}
+
+/// A case runs without the ignored block that it continues, whose very lack could get it rejected.
+fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
+    let is_negative =
+        case.expectation.outcome.is_rejection() || case.expectation.exit.is_some_and(|it| it != 0);
+    (is_negative && case.skip.is_none()).then(|| {
+        let why = format!("it continues the ignored block at line {ignored}");
+        let message = format!(
+            "this case is skipped: {why}, and could fail for want of it; make it stand alone"
+        );
+        case.skip = Some(why);
+        Problem::warning(message).at(case.line)
+    })
 }
 
 /// What a case borrows from the blocks before it.
@@ -43,6 +62,11 @@ struct Context {
     source: Source,
     annotations: Vec<ExpectedDiagnostic>,
     files: Vec<SideFile>,
+    modules: Vec<String>,
+    /// The lines of the `setup` blocks that no earlier case has used, and of their comments.
+    parts: Vec<u32>,
+    /// The line of a block that it would borrow, were that not ignored.
+    ignored: Option<u32>,
     before: Option<String>,
     after: Option<String>,
 }
@@ -55,6 +79,7 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
     // For each language: the examples that make up its last case, that case included.
     let mut chains: HashMap<&str, Vec<usize>> = HashMap::new();
     let mut size = 0;
+    let mut is_used = vec![false; examples.len()];
     let mut contexts = Vec::with_capacity(examples.len());
     for (index, example) in examples.iter().enumerate() {
         for entered in &sections[section + 1..=example.section] {
@@ -82,9 +107,18 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
         chain.extend(setups.iter().filter(|&&setup| {
             examples[setup].language == example.language && previous.is_none_or(|last| setup > last)
         }));
-        for part in chain.iter().map(|&part| &examples[part]) {
-            context.source.append(&part.source);
-            context.annotations.extend_from_slice(&part.annotations);
+        for &at in chain.iter() {
+            let part = &examples[at];
+            if part.words.role == Role::Setup && !std::mem::replace(&mut is_used[at], true) {
+                context.parts.extend(part.parts.iter().chain([&part.line]));
+            }
+            if part.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION) {
+                context.ignored = Some(part.line);
+            } else {
+                context.source.append(&part.source);
+                context.annotations.extend_from_slice(&part.annotations);
+            }
+            context.modules.extend_from_slice(&part.modules);
             add_files(&mut context.files, part.files.iter().cloned());
             context.before = part.before.clone().or(context.before);
             context.after = part.after.clone().or(context.after);
@@ -108,16 +142,26 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
 
 fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case, String> {
     let (phase, outcome) = settle(&example, reading.default_phase)?;
-    let Context { source: borrowed, annotations: mut diagnostics, mut files, before, after } =
-        context;
+    let Context {
+        source: borrowed,
+        annotations: mut diagnostics,
+        mut files,
+        mut modules,
+        before,
+        after,
+        ..
+    } = context;
     let mut source = Source::default();
     source.push(None, &example.before.or(before).unwrap_or_default());
     source.append(&borrowed);
-    let after = example.after.or(after);
-    // Text that closes after the case is not whole without it.
-    let borrowed = if after.is_some() { 0 } else { source.text().len() };
+    let start = source.text().len();
     source.append(&example.source);
-    source.push(None, &after.unwrap_or_default());
+    let own = start..source.text().len();
+    source.push(None, &example.after.or(after).unwrap_or_default());
+    modules.retain(|name| example.files.iter().all(|file| file.name != *name));
+    modules.extend(example.modules);
+    let has_context = own.len() < source.text().len() || !modules.is_empty();
+    let context = has_context.then(|| Box::new(case::Context { own, modules }));
     // Borrowed annotations only complete the list of a severity that the case itself annotates.
     diagnostics
         .retain(|borrowed| example.annotations.iter().any(|own| own.severity == borrowed.severity));
@@ -149,7 +193,7 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         features: words.features,
         variables: example.variables,
         rules: words.rules,
-        borrowed,
+        context,
         skip: words.ignore,
         timeout: words.timeout,
     })

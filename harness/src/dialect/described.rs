@@ -79,17 +79,16 @@ pub fn examples(
                         }
                         continue;
                     };
-                    let has_cases = !found.is_empty();
                     match found
                         .last_mut()
                         .filter(|open| naming.is_none() && open.example.section == index)
                     {
                         Some(open) => {
+                            open.example.parts.push(block.line);
                             if let Err(fault) = follow(description, open, follower, block) {
                                 skip(&mut open.example, &fault, block.line, problems);
                             }
                         }
-                        None if !has_cases => {}
                         None => {
                             let message = format!(
                                 "this `{}` fence has no case before it in its section, and is passed over",
@@ -99,7 +98,7 @@ pub fn examples(
                         }
                     }
                 }
-                Item::Prose | Item::UnseenFence { .. } => {}
+                Item::Indented(_) | Item::Prose { .. } | Item::UnseenFence { .. } => {}
             }
         }
     }
@@ -167,7 +166,7 @@ fn open(
     }
     if description.words == WordUse::Read {
         example.words.read_at(block.line, &block.info.words, problems);
-        example.annotations = annotation::read(&example.source)
+        example.annotations = annotation::read(&example.source, problems)
             .map_err(|problem| problems.push(problem))
             .unwrap_or_default();
     }

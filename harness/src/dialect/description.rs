@@ -22,7 +22,7 @@ use crate::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 )]
 pub struct Description {
     /// The fences that are cases. The first names their language.
-    tags: Texts,
+    pub tags: Texts,
     pub phase: Option<Phase>,
     pub words: WordUse,
     /// The line of a block that parts the source from its output.

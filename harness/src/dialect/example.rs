@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::Reading;
 use super::words::{Role, Words};
 use crate::case::{ExpectedDiagnostic, ExpectedText, SideFile, Source};
-use crate::document::{Block, Ending, Hiding, Item};
+use crate::document::{Block, Ending, Placing};
 use crate::problem::Problem;
 
 /// A case or a `setup` block, before any context is put in front of it.
@@ -17,11 +17,17 @@ pub struct Example {
     pub section: usize,
     pub line: u32,
     pub end_line: u32,
+    /// The first line of each further item that it took: comments, files and followers.
+    pub parts: Vec<u32>,
+    /// Its block stands in a container.
+    pub is_nested: bool,
     pub language: String,
     pub words: Words,
     pub source: Source,
     pub annotations: Vec<ExpectedDiagnostic>,
     pub files: Vec<SideFile>,
+    /// The names of those files that are code in its language, and expect no error of their own.
+    pub modules: Vec<String>,
     pub stdin: Option<String>,
     pub output: Option<ExpectedText>,
     pub stderr: Option<ExpectedText>,
@@ -41,11 +47,14 @@ impl Example {
             section,
             line: block.line,
             end_line: block.end_line,
+            parts: Vec::new(),
+            is_nested: block.placing != Placing::Plain,
             language: language.to_owned(),
             words,
             source: Source::at(block.line + 1, &block.text),
             annotations: Vec::new(),
             files: Vec::new(),
+            modules: Vec::new(),
             stdin: None,
             output: None,
             stderr: None,
@@ -58,10 +67,15 @@ impl Example {
 }
 
 /// Names each case by its document, its section, and its `name=` or its ordinal in the section.
+///
+/// Blocks in containers are counted after the others, whose ids are then the same to a reader that
+/// does not see into containers.
 pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
     for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
-        let cases = section.iter_mut().filter(|example| example.words.role == Role::Case);
-        for (example, ordinal) in cases.zip(1_u32..) {
+        let mut cases: Vec<&mut Example> =
+            section.iter_mut().filter(|example| example.words.role == Role::Case).collect();
+        cases.sort_by_key(|example| example.is_nested);
+        for (example, ordinal) in cases.into_iter().zip(1_u32..) {
             let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
             example.id = id_of(reading, example.section, &name);
         }
@@ -91,46 +105,26 @@ pub fn refuse_repeated_ids(examples: &[Example], problems: &mut Vec<Problem>) {
     }
 }
 
-/// Reports fences that lose a case or an expectation: unclosed ones, and those that Markdown
-/// does not see. `matters` says whether the dialect reads blocks with a given tag.
+/// Reports the fences that lose a case or an expectation by not being closed. `matters` says
+/// whether the dialect reads blocks with a given tag.
 pub fn check_fences(
     reading: Reading<'_>,
     matters: impl Fn(&str) -> bool,
     problems: &mut Vec<Problem>,
 ) {
-    for item in reading.document.items() {
-        match item {
-            Item::Block(block) => {
-                let message = match &block.ending {
-                    Ending::Swallowing { tag, line }
-                        if matters(tag) || matters(&block.info.tag) =>
-                    {
-                        format!(
-                            "this fence is not closed before the next one opens at line {line}; \
-                         close it, or make it longer if that line is part of its text"
-                        )
-                    }
-                    Ending::Unclosed => {
-                        "this fence is never closed; end the block with a matching fence".to_owned()
-                    }
-                    _ => continue,
-                };
-                problems.push(Problem::error(message).at(block.line));
+    for block in reading.document.blocks() {
+        let message = match &block.ending {
+            Ending::Swallowing { tag, line } if matters(tag) || matters(&block.info.tag) => {
+                format!(
+                    "this fence is not closed before the next one opens at line {line}; \
+                     close it, or make it longer if that line is part of its text"
+                )
             }
-            Item::UnseenFence { tag, line, inside } if !tag.is_empty() && matters(tag) => {
-                let message = match inside {
-                    Hiding::Html => {
-                        "this fence is part of the HTML above it, so it is not run; \
-                         put a blank line before it"
-                    }
-                    Hiding::IndentedCode => {
-                        "this fence is indented so far that it is plain text, and is not run; \
-                         indent it by less than four spaces"
-                    }
-                };
-                problems.push(Problem::warning(message).at(*line));
+            Ending::Unclosed => {
+                "this fence is never closed; end the block with a matching fence".to_owned()
             }
-            _ => {}
-        }
+            _ => continue,
+        };
+        problems.push(Problem::error(message).at(block.line));
     }
 }

@@ -8,9 +8,11 @@ mod assemble;
 mod described;
 mod description;
 mod example;
+mod leftovers;
 mod native;
 mod overlay;
 mod rustdoc;
+mod signs;
 mod words;
 
 use std::sync::Arc;
@@ -18,10 +20,12 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 
 pub use description::Description;
+pub use leftovers::{Uptake, sweep};
 pub use overlay::Overlay;
+pub use signs::{Sign, in_case as sign_in_case};
 
-use crate::case::Case;
-use crate::document::{Block, Document};
+use crate::case::{Case, Source};
+use crate::document::{Block, Document, Item};
 use crate::problem::Problem;
 use crate::yaml;
 
@@ -44,6 +48,46 @@ pub struct Reading<'a> {
     pub languages: &'a [String],
     /// The phase of blocks that state none.
     pub default_phase: Phase,
+}
+
+/// The cases of a document.
+#[derive(Default)]
+pub struct Harvest {
+    pub cases: Vec<Case>,
+    /// For each case, the first line of each item that went into it and into no case before it.
+    pub parts: Vec<Vec<u32>>,
+}
+
+/// The tags of the blocks that say what must become of them, once for each such block.
+pub fn claiming_tags(document: &Document) -> Vec<&str> {
+    let mut tags = Vec::new();
+    for section in &document.sections {
+        let (mut is_introduced, mut unclaimed) = (false, None);
+        for item in &section.items {
+            let block = match item {
+                Item::Block(block) => block,
+                Item::Comment { text, .. } if native::comment_words(text).is_some() => {
+                    is_introduced = true;
+                    continue;
+                }
+                _ => continue,
+            };
+            let is_annotated = || {
+                let source = Source::at(1, &block.text);
+                annotation::read(&source, &mut Vec::new()).is_ok_and(|it| !it.is_empty())
+            };
+            if native::Follower::from_tag(&block.info.tag).is_some() {
+                tags.extend(unclaimed.take());
+            } else if let Some(tag) = Dialect::Native.language_of(block) {
+                let claims =
+                    is_introduced || words::claims_something(&block.info.words) || is_annotated();
+                unclaimed = (!claims).then_some(tag);
+                tags.extend(claims.then_some(tag));
+            }
+            is_introduced = false;
+        }
+    }
+    tags
 }
 
 impl Dialect {
@@ -97,7 +141,7 @@ impl Dialect {
         reading: Reading<'_>,
         overlays: &[&Overlay],
         problems: &mut Vec<Problem>,
-    ) -> Vec<Case> {
+    ) -> Harvest {
         let mut examples = match self {
             Self::Native => native::examples(reading, problems),
             Self::Rustdoc => rustdoc::examples(reading, problems),
@@ -106,6 +150,10 @@ impl Dialect {
         example::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
         example::refuse_repeated_ids(&examples, problems);
-        assemble::cases(reading, examples, problems)
+        let mut harvest = assemble::cases(reading, examples, problems);
+        for case in &mut harvest.cases {
+            problems.extend(signs::skip_if_unexpanded(case));
+        }
+        harvest
     }
 }

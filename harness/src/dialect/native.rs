@@ -1,6 +1,9 @@
 //! The native dialect: words after the tag, and `output`, `stderr` and `stdin` fences after a case.
 
+use conform_protocol::Severity;
+
 use super::example::{self, Example};
+use super::leftovers::{is_kin, is_short_for};
 use super::words::{self, Role, Words};
 use super::{Reading, annotation};
 use crate::case::{ExpectedText, Matching, SideFile, Source};
@@ -41,6 +44,12 @@ pub fn is_plain(tag: &str) -> bool {
     matches!(tag, "" | "text" | "txt" | "plain" | "plaintext" | "none")
 }
 
+/// The words of a `conform:` comment.
+pub fn comment_words(comment: &str) -> Option<&str> {
+    let (head, words) = comment.split_once(':')?;
+    head.trim_end().eq_ignore_ascii_case("conform").then_some(words)
+}
+
 /// The cases and `setup` blocks of a document.
 pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
     let is_language = |tag: &str| reading.languages.iter().any(|language| language == tag);
@@ -64,7 +73,7 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
         reader.section(index, &section.items);
     }
     let Reader { examples, files, problems, .. } = reader;
-    problems.extend(files.iter().map(|(line, file)| example::stranded(file, *line)));
+    problems.extend(files.iter().map(|it| example::stranded(&it.file, it.line)));
     examples
 }
 
@@ -73,9 +82,26 @@ struct Reader<'a> {
     /// A document with none of our blocks may use our other tags and comments as it likes.
     first_language: Option<&'a str>,
     examples: Vec<Example>,
-    /// The files that wait for the next case, each after its line.
-    files: Vec<(u32, SideFile)>,
+    /// The files that wait for the next case.
+    files: Vec<WaitingFile>,
     problems: &'a mut Vec<Problem>,
+}
+
+struct WaitingFile {
+    file: SideFile,
+    tag: String,
+    line: u32,
+    /// The lines of its comments and its fence.
+    parts: Vec<u32>,
+}
+
+impl WaitingFile {
+    /// Whether its tag, or else its extension, is the language's.
+    fn is_code_in(&self, language: &str) -> bool {
+        let extension = self.file.name.rsplit('.').next().unwrap_or_default();
+        let name = if is_plain(&self.tag) { extension } else { &self.tag };
+        name == language || is_kin(name, language) || is_short_for(name, language)
+    }
 }
 
 /// What has been seen so far in one section.
@@ -95,14 +121,15 @@ impl<'a> Reader<'a> {
         let mut scope = Scope { section, ..Scope::default() };
         for item in items {
             match item {
-                Item::Comment { text, line } => self.comment(&mut scope, text, *line),
+                Item::Comment { text, line, .. } => self.comment(&mut scope, text, *line),
                 Item::Block(block) => {
                     if let Err(problem) = self.block(&mut scope, block) {
                         self.problems.push(problem);
                     }
                     scope.comments.clear();
                 }
-                Item::Prose => self.refuse_stranded_comments(&mut scope),
+                Item::Prose { .. } => self.refuse_stranded_comments(&mut scope),
+                Item::Indented(_) => {}
                 Item::UnseenFence { .. } => scope.comments.clear(),
             }
         }
@@ -111,9 +138,8 @@ impl<'a> Reader<'a> {
 
     fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
         let (head, words) = text.split_once([':', ' ', '\n']).unwrap_or((text, ""));
-        let has_colon = text[head.len()..].trim_start().starts_with(':');
-        if head.eq_ignore_ascii_case("conform") && has_colon {
-            scope.comments.push((line, words.trim_start_matches([':', ' '])));
+        if let Some(words) = comment_words(text) {
+            scope.comments.push((line, words));
         } else if self.first_language.is_some()
             && nearest(head, ["conform"], 1).is_some()
             && says_something(words)
@@ -151,7 +177,6 @@ impl<'a> Reader<'a> {
             return self.own_block(scope, block, &texts);
         }
         self.refuse_misspelt_language(block, &texts)?;
-        self.warn_of_kindred_tag(block);
         if scope.case.is_some() {
             if let Some(known) = nearest(tag, Follower::TAGS, 1) {
                 let message = format!("unknown fence `{tag}`; did you mean `{known}`?");
@@ -187,33 +212,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// `py` beside `python` is most likely meant to run too.
-    fn warn_of_kindred_tag(&mut self, block: &Block) {
-        let tag = block.info.tag.as_str();
-        let mut run = self
-            .examples
-            .last()
-            .map(|example| example.language.as_str())
-            .into_iter()
-            .chain(self.first_language);
-        let is_kin = |language: &&str| {
-            tag.len().min(language.len()) >= 2
-                && (tag.starts_with(*language)
-                    || language.starts_with(tag)
-                    || (language.len() > 3 && nearest(tag, [*language], 1).is_some()))
-        };
-        let message = match run.find(is_kin) {
-            _ if words::is_flag(tag) => {
-                format!("this block has no language, so it is not run; put the tag before `{tag}`")
-            }
-            Some(language) => {
-                format!("this `{tag}` block is not run; if it should be, tag it `{language}`")
-            }
-            None => return,
-        };
-        self.problems.push(Problem::warning(message).at(block.line));
-    }
-
     fn own_block(
         &mut self,
         scope: &mut Scope<'a>,
@@ -223,30 +221,51 @@ impl<'a> Reader<'a> {
         let mut words = Words::default();
         for &(line, text) in texts {
             words.read_at(line, text, self.problems);
+            // No documentation tool reads a `conform:` comment.
+            let keys = words::split(text).into_iter().flatten().filter(|_| line != block.line);
+            for word in keys.filter(|word| {
+                !word.may_claim()
+                    && Words::default().take(word) == Ok(false)
+                    && word.value.is_some()
+            }) {
+                self.problems.push(words::passed_over(word.key).at(line));
+            }
         }
         words.check_role().map_err(|message| Problem::error(message).at(block.line))?;
         if let Role::File(name) = words.role {
-            if let Some((line, _)) = self.files.iter().find(|(_, file)| file.clashes_with(&name)) {
+            if let Some(WaitingFile { line, .. }) =
+                self.files.iter().find(|it| it.file.clashes_with(&name))
+            {
                 let message = format!("`{name}` clashes with the file at line {line}; rename one");
                 return Err(Problem::error(message).at(block.line));
             }
             let source = Source::at(block.line + 1, &block.text);
-            self.files.push((block.line, SideFile { name, source }));
+            let (file, tag) = (SideFile { name, source }, block.info.tag.clone());
+            self.files.push(WaitingFile { file, tag, line: block.line, parts: lines_of(texts) });
             return Ok(());
         }
         let mut example = Example::new(block, scope.section, &block.info.tag, words);
+        example.parts = lines_of(&texts[..texts.len() - 1]);
+        let is_ignored = example.words.ignore.is_some();
+        let mut annotations_of = |source: &Source| {
+            let mut unheard = Vec::new();
+            let problems = if is_ignored { &mut unheard } else { &mut *self.problems };
+            annotation::read(source, problems).map_err(|it| problems.push(it)).unwrap_or_default()
+        };
         if example.words.role == Role::Case {
-            example.files = self.files.drain(..).map(|(_, file)| file).collect();
-
+            for waiting in self.files.drain(..) {
+                let found = annotations_of(&waiting.file.source);
+                let is_negative = found.iter().any(|it| it.severity == Severity::Error);
+                if !is_negative && waiting.is_code_in(&example.language) {
+                    example.modules.push(waiting.file.name.clone());
+                }
+                example.annotations.extend(found);
+                example.parts.extend(waiting.parts);
+                example.files.push(waiting.file);
+            }
             (scope.case, scope.foreign) = (Some(self.examples.len()), None);
         }
-        for source in example.files.iter().map(|file| &file.source).chain([&example.source]) {
-            match annotation::read(source) {
-                Ok(found) => example.annotations.extend(found),
-                Err(_) if example.words.ignore.is_some() => {}
-                Err(problem) => self.problems.push(problem),
-            }
-        }
+        example.annotations.extend(annotations_of(&example.source));
         self.examples.push(example);
         Ok(())
     }
@@ -293,6 +312,8 @@ impl<'a> Reader<'a> {
                         "unknown word `{}`; did you mean `pattern`?",
                         word.key
                     )));
+                } else if word.may_claim() && !says_something(text) {
+                    self.problems.push(words::passed_over(word.key).at(block.line));
                 }
             }
             if says_something(text) {
@@ -301,6 +322,7 @@ impl<'a> Reader<'a> {
                 )));
             }
         }
+        case.parts.extend(lines_of(texts));
         let expected = ExpectedText { text: block.text.clone(), matching, line: block.line };
         match follower {
             Follower::Output => case.output = Some(expected),
@@ -309,6 +331,10 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+fn lines_of(texts: &[(u32, &str)]) -> Vec<u32> {
+    texts.iter().map(|(line, _)| *line).collect()
 }
 
 /// Whether the text holds a case word.

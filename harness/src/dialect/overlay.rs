@@ -135,14 +135,16 @@ pub fn apply(
     let mut waiting: Vec<(u32, SideFile)> = Vec::new();
     examples.retain_mut(|example| match &example.words.role {
         Role::File(name) => {
-            waiting.push((
-                example.line,
-                SideFile { name: name.clone(), source: example.source.clone() },
-            ));
+            let file = SideFile { name: name.clone(), source: example.source.clone() };
+            waiting.push((example.line, file));
             false
         }
         Role::Case => {
-            example.files.extend(waiting.drain(..).map(|(_, file)| file));
+            for (line, file) in waiting.drain(..) {
+                example.parts.push(line);
+                example.modules.push(file.name.clone());
+                example.files.push(file);
+            }
             true
         }
         Role::Setup => true,

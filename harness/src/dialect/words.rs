@@ -29,6 +29,11 @@ const TOOL_WORDS: [&str; 16] = [
     "twoslash",
     "wrap",
 ];
+/// Keys that other test tools give an expectation in. Any other unknown key is a tool's attribute.
+const CLAIMING_KEYS: [&str; 16] = [
+    "code", "expect", "expected", "expects", "fails", "output", "panics", "prints", "raises",
+    "result", "returns", "skip", "stderr", "stdout", "throws", "xfail",
+];
 
 /// What the words of one block say.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -61,18 +66,38 @@ pub enum Role {
 pub struct Word<'a> {
     pub key: &'a str,
     pub value: Option<String>,
+    /// It stands in braces or brackets, as line numbers to highlight do.
+    is_bracketed: bool,
+    /// Only a comma parts it from the word before.
+    is_joined: bool,
+}
+
+impl Word<'_> {
+    /// Whether a word that is not ours may be a claim, rather than a documentation tool's.
+    pub fn may_claim(&self) -> bool {
+        let key = self.key.to_lowercase();
+        match &self.value {
+            Some(_) => CLAIMING_KEYS.contains(&key.as_str()) || key.starts_with("should"),
+            None if key.starts_with(char::is_alphabetic) => !TOOL_WORDS.contains(&key.as_str()),
+            None => !self.is_bracketed && key.starts_with(char::is_numeric),
+        }
+    }
 }
 
 impl Words {
     /// Adds the words of `text`. Gives back those that mean nothing here, nor to a known tool.
     pub fn read<'t>(&mut self, text: &'t str) -> Result<Vec<&'t str>, String> {
         let mut unknown = Vec::new();
+        let mut follows_code = false;
         for word in split(text)? {
-            if !self.take(&word)? {
-                let is_bare = word.value.is_none() && word.key.starts_with(char::is_alphabetic);
-                if is_bare && !TOOL_WORDS.contains(&word.key.to_lowercase().as_str()) {
-                    unknown.push(word.key);
-                }
+            let is_code = word.value.is_none() && word.key.contains(char::is_numeric);
+            if follows_code && word.is_joined && is_code {
+                self.codes.push(word.key.to_owned());
+                continue;
+            }
+            follows_code = word.key == "error";
+            if !self.take(&word)? && word.may_claim() {
+                unknown.push(word.key);
             }
         }
         Ok(unknown)
@@ -81,10 +106,7 @@ impl Words {
     /// Adds the words that stand at `line` of a document.
     pub fn read_at(&mut self, line: u32, text: &str, problems: &mut Vec<Problem>) {
         match self.read(text) {
-            Ok(unknown) => problems.extend(unknown.into_iter().map(|word| {
-                Problem::warning(format!("`{word}` is not a case word, and is passed over"))
-                    .at(line)
-            })),
+            Ok(unknown) => problems.extend(unknown.into_iter().map(|it| passed_over(it).at(line))),
             Err(message) => problems.push(Problem::error(message).at(line)),
         }
     }
@@ -183,9 +205,42 @@ impl Words {
     }
 }
 
+pub fn passed_over(word: &str) -> Problem {
+    Problem::warning(format!(
+        "`{word}` is not a case word, and is passed over; correct or remove it"
+    ))
+}
+
 /// Whether `word` is a case word that stands alone, such as `eval`.
 pub fn is_flag(word: &str) -> bool {
     FLAGS.contains(&word)
+}
+
+/// Whether the text says what must become of its block.
+pub fn claims_something(text: &str) -> bool {
+    let Words { role, phase, fail, codes, exit, rules, continues, .. } = lenient(text);
+    let is_negative = fail || !codes.is_empty();
+    role == Role::Setup
+        || phase.is_some()
+        || is_negative
+        || exit.is_some()
+        || !rules.is_empty()
+        || continues
+}
+
+pub fn is_ignored(text: &str) -> bool {
+    lenient(text).ignore.is_some()
+}
+
+pub fn is_setup(text: &str) -> bool {
+    lenient(text).role == Role::Setup
+}
+
+/// The words that can be read of a text which may be meant for another tool.
+fn lenient(text: &str) -> Words {
+    let mut words = Words::default();
+    split(text).iter().flatten().for_each(|word| drop(words.take(word)));
+    words
 }
 
 /// Splits at spaces, commas and braces, except within a quoted value.
@@ -193,7 +248,13 @@ pub fn split(text: &str) -> Result<Vec<Word<'_>>, String> {
     let is_separator = |c: char| c.is_whitespace() || matches!(c, ',' | '{' | '}');
     let mut words = Vec::new();
     let mut rest = text.trim_start_matches(is_separator);
+    let (mut depth, mut seen) = (0_usize, 0);
     while !rest.is_empty() {
+        let start = text.len() - rest.len();
+        let passed = &text[seen..start];
+        depth = (depth + passed.matches(['{', '[']).count())
+            .saturating_sub(passed.matches(['}', ']']).count());
+        seen = start;
         if rest.starts_with('"') {
             // A tool's caption or highlighted phrase.
             rest = quoted(rest)?.1.trim_start_matches(is_separator);
@@ -212,7 +273,12 @@ pub fn split(text: &str) -> Result<Vec<Word<'_>>, String> {
                 (Some(value.to_owned()), after)
             }
         };
-        words.push(Word { key, value });
+        words.push(Word {
+            key,
+            value,
+            is_bracketed: depth > 0,
+            is_joined: text[..start].ends_with(','),
+        });
         rest = after.trim_start_matches(is_separator);
     }
     Ok(words)

@@ -46,10 +46,13 @@ pub enum Weight {
     Deprecated,
 }
 
+/// The statuses that make a document informative.
+pub const DRAFT_STATUSES: [&str; 3] = ["draft", "proposed", "proposal"];
+
 impl FrontMatter {
     pub fn weight(&self) -> Weight {
         match self.status.as_deref().map(|status| status.trim().to_lowercase()).as_deref() {
-            Some("draft" | "proposed" | "proposal") => Weight::Draft,
+            Some(status) if DRAFT_STATUSES.contains(&status) => Weight::Draft,
             Some("deprecated") => Weight::Deprecated,
             _ => Weight::Normative,
         }

@@ -7,12 +7,11 @@ use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, Tag
 
 use super::fence::{FenceLine, Info};
 use super::slug::Slugger;
-use super::{Block, Ending, Heading, Hiding, Item, Rule, Section, TOP_SECTION};
+use super::{Block, Ending, Heading, Hiding, Item, Placing, Rule, Section, TOP_SECTION};
 use crate::text_file::count_lines;
 
-/// The sections of the Markdown that begins at `body_start`.
-pub fn sections(text: &str, body_start: usize) -> Vec<Section> {
-    let body = &text[body_start..];
+/// The sections that CommonMark sees.
+pub fn sections(body: &str) -> Vec<Section> {
     let parseable = without_tabs_after_fences(body);
     let top = Heading {
         slug: TOP_SECTION.to_owned(),
@@ -25,7 +24,7 @@ pub fn sections(text: &str, body_start: usize) -> Vec<Section> {
         body,
         parseable: &parseable,
         events: Parser::new_ext(&parseable, Options::ENABLE_FOOTNOTES).into_offset_iter(),
-        position: (0, count_lines(&text.as_bytes()[..body_start]) + 1),
+        position: (0, 1),
         mdx_comment_end: 0,
         follows_is: false,
         slugger: Slugger::new(),
@@ -76,7 +75,7 @@ impl Walk<'_> {
                 Event::Start(Tag::CodeBlock(CodeBlockKind::Indented)) => {
                     let line = self.line_at(range.start);
                     let text = self.text_until(TagEnd::CodeBlock);
-                    self.unseen_fences(text.lines().take(1), line, Hiding::IndentedCode);
+                    self.indented(text, line);
                 }
                 Event::Start(Tag::HtmlBlock) => {
                     let line = self.line_at(range.start);
@@ -90,8 +89,15 @@ impl Walk<'_> {
                 Event::Text(text) if text.starts_with('r') && self.rule_line(range.start) => {}
                 _ if range.start < self.mdx_comment_end => {}
                 Event::Text(text) if text.starts_with('{') && self.mdx_comment(range.start) => {}
-                Event::Text(text) if !text.trim().is_empty() => self.prose(&text),
-                Event::Code(_) => self.prose(""),
+                Event::Text(text) if !text.trim().is_empty() => self.prose(&text, range.start),
+                Event::Code(_) => {
+                    self.prose("", range.start);
+                    // Fences that cannot interrupt a paragraph pair up as a code span.
+                    let (span, line) = (&self.body[range.clone()], self.line_at(range.start));
+                    if span.contains('\n') {
+                        self.unseen_fences(span.lines().take(1), line, Hiding::Paragraph);
+                    }
+                }
                 _ => {}
             }
         }
@@ -104,15 +110,30 @@ impl Walk<'_> {
         self.position.1
     }
 
-    fn prose(&mut self, text: &str) {
+    fn indented(&mut self, text: String, first: u32) {
+        let end_line = first + count_lines(text.trim_end_matches('\n').as_bytes()) + 1;
+        let block = Block {
+            info: Info::default(),
+            text: text.clone(),
+            line: first - 1,
+            end_line,
+            ending: Ending::Closed,
+            placing: Placing::Plain,
+        };
+        self.current.items.push(Item::Indented(block));
+        self.unseen_fences(text.lines(), first, Hiding::IndentedCode);
+    }
+
+    fn prose(&mut self, text: &str, offset: usize) {
         for word in text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()) {
             let is = |known: &str| word.eq_ignore_ascii_case(known);
             self.current.heading.prescribes |=
                 is("must") || is("shall") || (self.follows_is && is("rejected"));
             self.follows_is = is("is") || is("are");
         }
-        if !matches!(self.current.items.last(), Some(Item::Prose)) {
-            self.current.items.push(Item::Prose);
+        if !matches!(self.current.items.last(), Some(Item::Prose { .. })) {
+            let line = self.line_at(offset);
+            self.current.items.push(Item::Prose { line });
         }
     }
 
@@ -138,7 +159,7 @@ impl Walk<'_> {
         let Some(text) = written.trim_end().strip_suffix("*/}") else { return false };
         self.mdx_comment_end = offset + "{/*".len() + written.len();
         let line = self.line_at(offset);
-        self.comment(text.trim(), line);
+        self.comment(text.trim(), line, line);
         true
     }
 
@@ -200,7 +221,8 @@ impl Walk<'_> {
         let ending = swallowed.unwrap_or(if is_closed { Ending::Closed } else { Ending::Unclosed });
         let info = Info::parse(opening.rest);
         let end_line = line + code_lines + 1;
-        self.current.items.push(Item::Block(Block { info, text, line, end_line, ending }));
+        let placing = Placing::Plain;
+        self.current.items.push(Item::Block(Block { info, text, line, end_line, ending, placing }));
     }
 
     fn html(&mut self, html: &str, mut line: u32) {
@@ -216,17 +238,19 @@ impl Walk<'_> {
                 self.unseen_fences(after.lines(), line, Hiding::Html);
                 ("", "")
             });
-            self.comment(comment.trim_matches('-').trim(), line);
-            line += count_lines(comment.as_bytes());
+            let end_line = line + count_lines(comment.as_bytes());
+            self.comment(comment.trim_matches('-').trim(), line, end_line);
+            self.unseen_fences(comment.lines(), line, Hiding::Comment);
+            line = end_line;
             rest = after;
         }
     }
 
-    fn comment(&mut self, text: &str, line: u32) {
+    fn comment(&mut self, text: &str, line: u32, end_line: u32) {
         match text.strip_prefix("rule:").map(str::trim) {
             Some(id) if is_rule_id(id) => self.current.rules.push(Rule { id: id.to_owned(), line }),
             _ if text.is_empty() => {}
-            _ => self.current.items.push(Item::Comment { text: text.to_owned(), line }),
+            _ => self.current.items.push(Item::Comment { text: text.to_owned(), line, end_line }),
         }
     }
 

@@ -1,14 +1,21 @@
 //! A Markdown file as front matter, sections and the items in them. Knows nothing of cases.
 
+mod containers;
 mod fence;
 mod front_matter;
 mod markdown;
+mod nested;
 mod slug;
+mod strays;
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
 pub use fence::Info;
-pub use front_matter::{FrontMatter, Weight};
+pub use front_matter::{DRAFT_STATUSES, FrontMatter, Weight};
+pub use strays::Stray;
 
 use crate::problem::Problem;
 
@@ -60,13 +67,18 @@ pub struct Rule {
 #[derive(Debug)]
 pub enum Item {
     Block(Block),
+    /// Indented code. Its `line` and `end_line` are those on which fences would stand.
+    Indented(Block),
     /// The trimmed text of an HTML comment that is not a rule marker.
     Comment {
         text: String,
         line: u32,
+        end_line: u32,
     },
-    /// A paragraph or a table.
-    Prose,
+    /// Paragraphs and tables.
+    Prose {
+        line: u32,
+    },
     /// What looks like a fence, but is not one to a Markdown parser.
     UnseenFence {
         tag: String,
@@ -80,6 +92,8 @@ pub enum Item {
 pub enum Hiding {
     Html,
     IndentedCode,
+    Paragraph,
+    Comment,
 }
 
 /// A fenced code block.
@@ -93,6 +107,55 @@ pub struct Block {
     /// The line of the closing fence.
     pub end_line: u32,
     pub ending: Ending,
+    pub placing: Placing,
+}
+
+/// Where a block stands, as far as that decides who sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placing {
+    /// Every Markdown parser sees it.
+    Plain,
+    /// In an admonition, a tab, a directive or an MDX element.
+    Nested,
+    /// In plain HTML, where only MDX sees it.
+    InHtml,
+    /// It is a MyST directive, and the items within its lines are its contents.
+    Directive,
+}
+
+impl Item {
+    pub fn as_block(&self) -> Option<&Block> {
+        match self {
+            Self::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+
+    /// Its first line.
+    pub fn line(&self) -> u32 {
+        match self {
+            Self::Block(block) => block.line,
+            Self::Indented(block) => block.line + 1,
+            Self::Comment { line, .. } | Self::Prose { line } | Self::UnseenFence { line, .. } => {
+                *line
+            }
+        }
+    }
+
+    /// The lines of code or of a comment.
+    fn span(&self) -> Option<RangeInclusive<u32>> {
+        match self {
+            Self::Block(block) => Some(block.line..=block.end_line),
+            Self::Indented(block) => Some(block.line + 1..=block.end_line - 1),
+            Self::Comment { line, end_line, .. } => Some(*line..=*end_line),
+            Self::Prose { .. } | Self::UnseenFence { .. } => None,
+        }
+    }
+}
+
+/// The Markdown with the contents of its containers moved to the margin, each line on its line.
+pub fn without_containers(markdown: &str) -> Cow<'_, str> {
+    containers::open(markdown).map_or(Cow::Borrowed(markdown), |opened| Cow::Owned(opened.text))
 }
 
 /// How a fenced block ends.
@@ -112,9 +175,27 @@ impl Document {
     /// Parses decoded text.
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (front_matter, body_start) = front_matter::split(text)?;
-        let sections = markdown::sections(text, body_start);
         let markdown = "\n".repeat(text[..body_start].lines().count()) + &text[body_start..];
-        Ok(Self { front_matter, markdown, sections })
+        Ok(Self { front_matter, sections: nested::sections(&markdown), markdown })
+    }
+
+    /// Makes each directive give way to its contents. `{name}` is also a way to write a tag, so
+    /// one that is named after a language is that language's block, whatever it holds.
+    pub fn settle_directives(&mut self, languages: &[String]) {
+        for section in &mut self.sections {
+            let mut code_end = 0;
+            section.items.retain_mut(|item| match item {
+                _ if item.line() <= code_end => false,
+                Item::Block(block) if block.placing == Placing::Directive => {
+                    let is_code = languages.contains(&block.info.tag);
+                    if is_code {
+                        (block.placing, code_end) = (Placing::Plain, block.end_line);
+                    }
+                    is_code
+                }
+                _ => true,
+            });
+        }
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
@@ -122,10 +203,7 @@ impl Document {
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.items().filter_map(|item| match item {
-            Item::Block(block) => Some(block),
-            _ => None,
-        })
+        self.items().filter_map(Item::as_block)
     }
 
     pub fn into_blocks(self) -> impl Iterator<Item = Block> {

@@ -61,7 +61,7 @@ impl Group<'_> {
     }
 }
 
-fn fits(expected: &ExpectedDiagnostic, actual: &Diagnostic) -> bool {
+pub fn fits(expected: &ExpectedDiagnostic, actual: &Diagnostic) -> bool {
     (expected.code.is_none() || expected.code == actual.code)
         && expected.text.as_ref().is_none_or(|text| actual.message.contains(text))
 }

@@ -3,6 +3,7 @@
 //! It knows nothing of processes, files or colours. A case passes only when nothing is amiss.
 
 mod annotations;
+pub mod context;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -46,8 +47,8 @@ pub enum Mismatch {
         expected: String,
         actual: String,
     },
-    /// A bare `fail` case whose borrowed text is rejected without it too.
-    RejectedForContext,
+    /// The text around the case, or else this further file, ends in the expected way by itself.
+    RejectedForContext(Option<String>),
     MissingCode(String),
     MissingDiagnostic(ExpectedDiagnostic),
     /// With its Markdown line.
@@ -71,9 +72,8 @@ pub enum Stream {
     Stderr,
 }
 
-/// Compares what happened with what the case expects. `control` is what became of the
-/// [`control_source`], where there is one.
-pub fn judge(case: &Case, observation: &Observation, control: Option<&Observation>) -> Judgement {
+/// Compares what happened with what the case expects. A pass may still be its [`context`]'s doing.
+pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let expectation = &case.expectation;
     let accepts = !expectation.outcome.is_rejection();
     let takes_any_exit = expectation.outcome == ExpectedOutcome::AcceptAnyExit;
@@ -124,12 +124,6 @@ pub fn judge(case: &Case, observation: &Observation, control: Option<&Observatio
     mismatches
         .extend(expectation.codes.iter().filter(is_missing).cloned().map(Mismatch::MissingCode));
     mismatches.extend(annotations::compare(case, &observation.diagnostics));
-    if control.is_some_and(|control| {
-        matches!(control.outcome, Outcome::Rejected { .. })
-            && control.outcome == observation.outcome
-    }) {
-        mismatches.push(Mismatch::RejectedForContext);
-    }
     if let Some(expected) = &expectation.output {
         mismatches.extend(compare_text(Stream::Output, expected, &observation.stdout));
     }
@@ -141,26 +135,6 @@ pub fn judge(case: &Case, observation: &Observation, control: Option<&Observatio
         ));
     }
     if mismatches.is_empty() { Judgement::Pass } else { Judgement::Fail(mismatches) }
-}
-
-/// The case's borrowed text alone, where that text might be all that was rejected.
-///
-/// A broken `setup` block would otherwise satisfy every bare `fail` case after it. A case that pins
-/// its error has said which one it means, and an error in its own lines speaks for itself.
-pub fn control_source<'a>(case: &'a Case, observation: &Observation) -> Option<&'a str> {
-    let expectation = &case.expectation;
-    let is_pinned = !expectation.codes.is_empty()
-        || expectation.stderr.is_some()
-        || expectation.diagnostics.iter().any(|expected| expected.severity == Severity::Error);
-    let is_own_error = |found: &Diagnostic| {
-        found.severity == Severity::Error
-            && markdown_line(case, found).is_some_and(|line| line > case.line)
-    };
-    let is_in_doubt = expectation.outcome.is_rejection()
-        && matches!(observation.outcome, Outcome::Rejected { .. })
-        && !is_pinned
-        && !observation.diagnostics.iter().any(is_own_error);
-    case.source.text().get(..case.borrowed).filter(|borrowed| is_in_doubt && !borrowed.is_empty())
 }
 
 /// The Markdown line of a diagnostic, if it is about one of the case's files.
@@ -234,9 +208,14 @@ impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Outcome { expected, actual } => write!(f, "expected: {expected}; but {actual}"),
-            Self::RejectedForContext => f.write_str(
-                "its `setup` or `continue` text is rejected without the case too; \
-                 mend that text, or name the error with `error=CODE`",
+            Self::RejectedForContext(None) => f.write_str(
+                "its `setup`, `continue` or overlay text fails or is rejected without the case too, \
+                 so the case shows nothing; mend that text, or move it into the case",
+            ),
+            Self::RejectedForContext(Some(file)) => write!(
+                f,
+                "its file `{file}` fails or is rejected without the case too, so the case shows \
+                 nothing; mend that file, or annotate the error in it"
             ),
             Self::MissingCode(code) => write!(f, "no error has the code {code}"),
             Self::MissingDiagnostic(expected) => {

@@ -17,7 +17,7 @@ use crate::judge::Verdict;
 use crate::os;
 use crate::plan::{Options, Plan, Scope};
 use crate::problem::{Level, Problem};
-use crate::report::{CaseRecord, CaseResult, inert, terminal};
+use crate::report::{CaseRecord, CaseResult, Tally, inert, terminal};
 use crate::run::{Bench, Worker};
 
 /// A spec's examples as the tests of a `harness = false` test target.
@@ -99,13 +99,24 @@ impl Tests {
         let arguments = Arguments::from_args();
         os::catch_interruptions();
         let only = arguments.filter.as_deref().filter(|_| arguments.exact);
-        let trials =
-            self.trials(only).unwrap_or_else(|problem| vec![failing(SUITE_TEST, [&problem])]);
+        let tally = Arc::new(Mutex::new(Tally::default()));
+        let trials = self
+            .trials(only, &tally)
+            .unwrap_or_else(|problem| vec![failing(SUITE_TEST, [&problem])]);
         let conclusion = libtest_mimic::run(&arguments, trials);
         os::kill_strays();
         let is_whole_run = !(arguments.list || arguments.ignored || arguments.bench)
             && conclusion.num_filtered_out == 0;
-        if is_whole_run && only.is_none() && conclusion.num_passed + conclusion.num_failed == 0 {
+        let normative = *tally.lock().unwrap_or_else(PoisonError::into_inner);
+        if normative.declined > 0 {
+            eprintln!(
+                "warning: the implementation skipped {} of the cases that ask for no feature",
+                normative.declined
+            );
+        }
+        let is_idle = conclusion.num_passed + conclusion.num_failed == 0
+            || (normative.skipped > 0 && normative.ran() == 0);
+        if is_whole_run && only.is_none() && is_idle {
             eprintln!("error: no case passed or failed: the implementation skipped them all");
             return ExitCode::FAILURE;
         }
@@ -129,7 +140,7 @@ impl Tests {
         Ok(plan)
     }
 
-    fn trials(&self, only: Option<&str>) -> Result<Vec<Trial>, Problem> {
+    fn trials(&self, only: Option<&str>, tally: &Arc<Mutex<Tally>>) -> Result<Vec<Trial>, Problem> {
         let plan = self.plan(only)?;
         let mut trials = Vec::new();
         for problems in plan.problems.chunk_by(|a, b| a.path == b.path) {
@@ -143,9 +154,17 @@ impl Tests {
         }
         let bench = Arc::new(Bench::start(&plan)?);
         let emptiness = plan.explain_emptiness();
-        let suite =
-            Arc::new(Suite { plan, bench, idle: Mutex::default(), running: RwLock::default() });
+        let suite = Arc::new(Suite {
+            plan,
+            bench,
+            idle: Mutex::default(),
+            running: RwLock::default(),
+            tally: Arc::clone(tally),
+        });
         let broken = trials.len();
+        let mut normative = suite.plan.cases().filter(|(it, _)| !it.record.informative).peekable();
+        let skips_normative =
+            normative.peek().is_some() && normative.all(|(it, case)| suite.bench.skips(it, case));
         for (document_index, document) in suite.plan.documents.iter().enumerate() {
             for (case_index, case) in document.cases.iter().enumerate() {
                 // A skip that is decided while a test runs counts as a pass under nextest.
@@ -160,10 +179,12 @@ impl Tests {
             trials.push(failing(SUITE_TEST, [&emptiness]));
         } else if broken == 0
             && only.is_none_or(|id| id == SUITE_TEST)
-            && trials.iter().all(Trial::has_ignored_flag)
+            && (skips_normative || trials.iter().all(Trial::has_ignored_flag))
         {
-            trials
-                .push(failing(SUITE_TEST, [&Problem::error("no case ran: every case is skipped")]));
+            trials.push(failing(
+                SUITE_TEST,
+                [&Problem::error("no case ran: every case that counts is skipped")],
+            ));
         }
         Ok(trials)
     }
@@ -180,6 +201,8 @@ struct Suite {
     idle: Mutex<Vec<Worker>>,
     /// Read-locked by each running test, so that an interruption can wait for their clean-up.
     running: RwLock<()>,
+    /// The normative results so far.
+    tally: Arc<Mutex<Tally>>,
 }
 
 impl Suite {
@@ -208,7 +231,10 @@ impl Suite {
             evidence.rerun = shell_words::join(["cargo", "test", "--", "--exact", &case.id]);
         }
         let (path, informative) = (document.record.path.clone(), document.record.informative);
-        completion(&CaseRecord { case: case.clone(), path, informative, results })
+        let record = CaseRecord { case: case.clone(), path, informative, results };
+        let normative = record.results.iter().filter(|_| !informative).map(|it| (&record, it));
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner).extend(normative);
+        completion(&record)
     }
 }
 

@@ -6,7 +6,7 @@ use super::load::Parsed;
 use super::sources::{Membership, Source};
 use super::{Assignment, Options};
 use crate::config::{Config, Suite};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, claiming_tags};
 use crate::document::Document;
 use crate::implementation::{Recipe, reference_languages};
 use crate::problem::Problem;
@@ -106,12 +106,20 @@ impl<'a> Roster<'a> {
     /// Infers the one language of an external implementation, and lends each document outside
     /// every suite the suite for its language.
     pub fn choose_languages(&mut self, documents: &mut [Parsed], known_commonest: Option<&str>) {
-        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        // For each tag: the blocks that make a claim, then all its blocks.
+        let mut counts: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
         for parsed in &*documents {
             let dialect = self.dialect(parsed.source.membership.suites().first().copied());
             for language in parsed.document.blocks().filter_map(|block| dialect.language_of(block))
             {
-                *counts.entry(language).or_default() += 1;
+                counts.entry(language).or_default().1 += 1;
+            }
+        }
+        // With one tag there is nothing to decide.
+        let has_rivals = counts.len() > 1;
+        for parsed in documents.iter().filter(|_| has_rivals) {
+            for tag in claiming_tags(&parsed.document) {
+                counts.entry(tag).and_modify(|(claims, _)| *claims += 1);
             }
         }
         let first = self.config.suites.first().and_then(|suite| suite.lang.as_deref());
@@ -150,6 +158,13 @@ impl<'a> Roster<'a> {
         self.inferred.as_deref()
     }
 
+    /// Whether the user left the language out on purpose, where it does not run.
+    pub fn is_left_out(&self, tag: &str) -> bool {
+        self.options.language.is_some()
+            || !self.options.implementations.is_empty()
+            || self.config.suites.iter().any(|suite| suite.lang.as_deref() == Some(tag))
+    }
+
     pub fn known_languages(&self) -> &[String] {
         &self.known
     }
@@ -170,6 +185,7 @@ impl<'a> Roster<'a> {
         let suite_language = suite.and_then(|index| self.suite(index).lang.as_ref());
         let is_inside = matches!(membership, Membership::Inside(_));
         let assign = |&implementation: &usize| {
+            let mut is_inferred = false;
             let languages =
                 match (&self.options.language, &self.own_languages[implementation], suite_language)
                 {
@@ -181,9 +197,12 @@ impl<'a> Roster<'a> {
                     }
                     (None, Some(own), _) => own.clone(),
                     (None, None, Some(lang)) if !is_given => vec![lang.clone()],
-                    (None, None, _) => self.inferred.iter().cloned().collect(),
+                    (None, None, _) => {
+                        is_inferred = true;
+                        self.inferred.iter().cloned().collect()
+                    }
                 };
-            Assignment { implementation, languages }
+            Assignment { implementation, languages, is_inferred }
         };
         suite.map_or(&self.default, |index| &self.by_suite[index]).iter().map(assign).collect()
     }

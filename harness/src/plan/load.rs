@@ -1,18 +1,21 @@
 //! Reads one file, and gives its cases the settings of their document and suite.
 
+use std::collections::HashSet;
+
 use conform_protocol::Phase;
 
 use super::language::Roster;
 use super::overlays::Overlays;
 use super::sources::{Membership, Source};
 use super::{Options, PlannedDocument};
-use crate::case;
+use crate::case::{self, Case};
 use crate::config::Suite;
-use crate::dialect::{Dialect, Overlay, Reading};
+use crate::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
 use crate::discovery::slashed;
-use crate::document::{Document, Weight};
+use crate::document::{Document, Placing, Weight};
+use crate::ledger::{Kind, Unread};
 use crate::limits::DEFAULT_TIMEOUT;
-use crate::problem::Problem;
+use crate::problem::{Problem, nearest};
 use crate::report::DocumentRecord;
 use crate::text_file;
 use crate::yaml::Value;
@@ -58,16 +61,27 @@ pub fn parse(
     })
 }
 
+/// What a file gave.
+pub struct Loaded {
+    pub documents: Vec<PlannedDocument>,
+    pub problems: Vec<Problem>,
+    pub unread: Vec<Unread>,
+}
+
 /// The document once for each suite that runs a language of its own in it.
 pub fn cases(
-    parsed: Parsed,
+    mut parsed: Parsed,
     options: &Options,
     roster: &Roster<'_>,
     overlays: &Overlays,
-) -> (Vec<PlannedDocument>, Vec<Problem>) {
+    signs: &[Sign],
+) -> Loaded {
+    parsed.document.settle_directives(roster.known_languages());
+    let mut taken: HashSet<u32> = HashSet::new();
+    let mut run: Vec<String> = Vec::new();
     let suites = parsed.source.membership.suites();
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
-    let mut problems: Vec<Problem> = parsed.warning.iter().cloned().collect();
+    let mut problems: Vec<Problem> = Vec::new();
     let mut planned: Vec<PlannedDocument> = Vec::new();
     for suite in suites {
         let mut assignments = roster.assignments(suite, &parsed.source.membership);
@@ -92,18 +106,24 @@ pub fn cases(
             .filter(|_| !matches!(dialect, Dialect::Native));
         let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
-        let mut document = plan(
+        let (mut document, parts) = plan(
             &parsed,
             options,
             settings,
             Lens { dialect, languages, overlays: &overlays.of(suite) },
             &mut found,
         );
-        let others = document.cases.extract_if(.., |case| {
-            !assignments.iter().any(|it| it.languages.contains(&case.language))
-        });
+        let is_run =
+            |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
+        for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
+            taken.extend(parts);
+            found.extend(sign_in_case(signs, case));
+        }
+        run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
+        let others = document.cases.extract_if(.., |case| !is_run(case));
         document.other_case_ids = others.map(|case| case.id).collect();
         document.assignments = assignments;
+        document.suite = suite;
         if !planned.is_empty() {
             found.retain(|problem| !problems.contains(problem));
         }
@@ -112,13 +132,47 @@ pub fn cases(
             planned.push(document);
         }
     }
+    let path = slashed(&parsed.source.path);
+    let whole = |why: &str| Unread::whole(Kind::Document, path.clone(), why);
+    let mut unread = Vec::new();
     if problems.iter().any(Problem::is_error) {
         // Half-read cases could pass for the wrong reason.
         planned.clear();
+        unread.push(whole(BROKEN));
+    } else {
+        unread.extend(taken.is_empty().then(|| whole("it has no case of this run")));
+        let uptake = Uptake {
+            path: &path,
+            taken: &taken,
+            languages: &Vec::from_iter(run.iter().map(String::as_str)),
+            is_left_out: &|tag| roster.is_left_out(tag),
+            is_known: &|tag| roster.known_languages().iter().any(|known| known == tag),
+            is_native: planned.iter().any(|document| document.is_native),
+            signs,
+        };
+        unread.extend(sweep(&parsed.document, &uptake, &mut problems));
+        problems.extend(warn_of_html(&parsed, &taken));
     }
+    problems.extend(parsed.warning);
     problems.sort_by_key(|problem| problem.line);
-    let path = slashed(&parsed.source.path);
-    (planned, problems.into_iter().map(|problem| problem.in_file(&path)).collect())
+    problems.dedup();
+    let problems = problems.into_iter().map(|problem| problem.in_file(&path)).collect();
+    Loaded { documents: planned, problems, unread }
+}
+
+/// Why a document with an error is in the ledger.
+pub const BROKEN: &str = "it has an error, so none of its cases runs";
+
+/// A block in plain HTML runs, but only MDX would show it as one.
+fn warn_of_html<'a>(parsed: &'a Parsed, taken: &'a HashSet<u32>) -> impl Iterator<Item = Problem> {
+    let is_mdx = parsed.source.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdx"));
+    let message = "this fence is part of the HTML above it, so it is rendered as text; \
+                   put a blank line before it, and do not indent it";
+    (parsed.document.blocks())
+        .filter(move |block| {
+            !is_mdx && block.placing == Placing::InHtml && taken.contains(&block.line)
+        })
+        .map(move |block| Problem::warning(message).at(block.line))
 }
 
 /// How a document's blocks are read.
@@ -134,7 +188,7 @@ fn plan(
     suite: &Suite,
     lens: Lens<'_>,
     problems: &mut Vec<Problem>,
-) -> PlannedDocument {
+) -> (PlannedDocument, Vec<Vec<u32>>) {
     let Parsed { source, document, .. } = parsed;
     let front_matter = &document.front_matter;
     let own_id =
@@ -143,7 +197,7 @@ fn plan(
     let defaults = front_matter.defaults.unwrap_or_default();
     let default_phase =
         options.phase.or(defaults.phase).or(suite.phase).unwrap_or(lens.dialect.default_phase());
-    let mut cases = lens.dialect.cases(
+    let Harvest { mut cases, parts } = lens.dialect.cases(
         Reading { document, document_id: &id, languages: lens.languages, default_phase },
         lens.overlays,
         problems,
@@ -156,6 +210,14 @@ fn plan(
         let message = format!(
             "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
         );
+        problems.push(Problem::warning(message).at(1));
+    }
+    let is_nearly_features =
+        |key: &&String| *key != "features" && nearest(key, ["features"], 1).is_some();
+    let is_native = matches!(lens.dialect, Dialect::Native);
+    if let Some(key) = front_matter.values.keys().find(is_nearly_features).filter(|_| is_native) {
+        let message =
+            format!("`{key}` in the front matter turns nothing on; did you mean `features`?");
         problems.push(Problem::warning(message).at(1));
     }
     let weight = front_matter.weight();
@@ -189,7 +251,7 @@ fn plan(
         Membership::Outside { rerun_paths, .. } => (false, rerun_paths.clone()),
     };
     let first_heading = document.sections.get(1).map(|section| section.heading.title.clone());
-    PlannedDocument {
+    let planned = PlannedDocument {
         record: DocumentRecord {
             title: front_matter.title.clone().or(first_heading).unwrap_or_else(|| id.clone()),
             id,
@@ -202,7 +264,7 @@ fn plan(
         },
         file: source.path.clone(),
         fingerprint: parsed.fingerprint,
-        is_native: matches!(lens.dialect, Dialect::Native),
+        is_native,
         cases,
         other_case_ids: Vec::new(),
         is_deprecated: weight == Weight::Deprecated,
@@ -213,7 +275,9 @@ fn plan(
             .or(defaults.timeout.or(suite.timeout).map(|timeout| timeout.0))
             .unwrap_or(DEFAULT_TIMEOUT),
         rerun_paths,
-    }
+        suite: None,
+    };
+    (planned, parts)
 }
 
 fn without_spaces(id: &str) -> String {

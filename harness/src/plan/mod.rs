@@ -1,5 +1,6 @@
 //! From options and a config to the cases to run, and who runs them. Starts nothing.
 
+mod audit;
 mod baselines;
 mod language;
 mod load;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 use rayon::prelude::*;
 
+pub use audit::unknown_rule;
 pub use selection::{Condition, Selection};
 
 use crate::baseline::{Baseline, BaselineUse};
@@ -22,6 +24,7 @@ use crate::case::Case;
 use crate::config::Config;
 use crate::dialect::Dialect;
 use crate::implementation::Recipe;
+use crate::ledger::{Kind, Unread};
 use crate::problem::Problem;
 use crate::report::DocumentRecord;
 use crate::shard::Shard;
@@ -38,6 +41,7 @@ pub struct Options {
     pub phase: Option<Phase>,
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
+    pub deny_warnings: bool,
     pub selection: Selection,
     pub shard: Option<Shard>,
     /// One for each implementation, in place of those that the config names.
@@ -73,6 +77,10 @@ pub struct Plan {
     pub baselines: Arc<[Baseline]>,
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
+    /// The ledger.
+    pub unread: Vec<Unread>,
+    /// The language that runs, where nothing but the documents chose it.
+    pub inferred_language: Option<String>,
     /// How many blocks have each fence tag.
     pub tags: BTreeMap<String, usize>,
     /// How many cases the selection left out.
@@ -105,6 +113,8 @@ pub struct PlannedDocument {
     pub timeout: Duration,
     /// The PATH arguments with which its cases get the same ids and settings again.
     pub rerun_paths: Vec<String>,
+    /// The index of the suite whose settings it has.
+    pub suite: Option<usize>,
 }
 
 /// An implementation, and the languages that it runs in one document.
@@ -113,6 +123,8 @@ pub struct Assignment {
     /// An index into [`Plan::implementations`].
     pub implementation: usize,
     pub languages: Vec<String>,
+    /// Nothing but the documents chose them.
+    pub is_inferred: bool,
 }
 
 impl Plan {
@@ -127,7 +139,7 @@ impl Plan {
         let overlays = overlays::Overlays::read(options, config, &mut problems)?;
         let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
         let mut roster = language::Roster::new(options, config)?;
-        let sources =
+        let sources::Finds { sources, searched, mut unread } =
             sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
         let id = if let Scope::Case(id) = scope {
             Some(id).filter(|_| !roster.needs_census(&sources))
@@ -141,14 +153,19 @@ impl Plan {
         for result in parsed {
             match result {
                 Ok(document) => documents.push(document),
-                Err(problem) => problems.push(problem),
+                Err(problem) => {
+                    let path = problem.path.clone().unwrap_or_default();
+                    unread.push(Unread::whole(Kind::Document, path, load::BROKEN));
+                    problems.push(problem);
+                }
             }
         }
         let tags = language::census(documents.iter().map(|parsed| &parsed.document));
         roster.choose_languages(&mut documents, hint.and_then(|hint| hint.language.as_deref()));
+        let signs = config.signs();
         let loaded: Vec<_> = documents
             .into_par_iter()
-            .map(|parsed| load::cases(parsed, options, &roster, &overlays))
+            .map(|parsed| load::cases(parsed, options, &roster, &overlays, &signs))
             .collect();
 
         let mut plan = Self {
@@ -161,15 +178,24 @@ impl Plan {
             samples_elsewhere: Vec::new(),
             documents: Vec::new(),
             problems,
+            unread,
+            inferred_language: None,
             tags,
             unselected: 0,
         };
-        for (document, problems) in loaded {
-            plan.documents.extend(document);
-            plan.problems.extend(problems);
+        for loaded in loaded {
+            plan.documents.extend(loaded.documents);
+            plan.problems.extend(loaded.problems);
+            plan.unread.extend(loaded.unread);
+        }
+        plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
+        let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);
+        if assignments.any(|assignment| assignment.is_inferred) {
+            plan.inferred_language.clone_from(&plan.commonest_language);
         }
         if is_whole {
             plan.problems.extend(overlays.unmatched(&plan.documents));
+            plan.problems.extend(audit::audit(&plan, &searched, options, config));
         }
         plan.refuse_repeated_ids();
         if let Some(purpose) = options.baseline_use {
@@ -183,6 +209,7 @@ impl Plan {
         plan.select(&options.selection);
         plan.is_needed = plan.implementations_in_use();
         plan.take_shard();
+        plan.problems.extend(Problem::denial(&plan.problems).filter(|_| options.deny_warnings));
         Ok(plan)
     }
 
@@ -199,10 +226,14 @@ impl Plan {
 
     /// Whether it is a shard that has nothing to run only because other shards have it all.
     pub fn is_idle_shard(&self, is_skipped: impl Fn(&PlannedDocument, &Case) -> bool) -> bool {
-        self.samples_elsewhere
-            .iter()
-            .any(|(index, case)| !is_skipped(&self.documents[*index], case))
-            && self.cases().all(|(document, case)| is_skipped(document, case))
+        // Drafts that run here do not make up for normative cases that run only elsewhere.
+        [false, true].into_iter().any(|counts_drafts| {
+            let runs = |document: &PlannedDocument, case: &Case| {
+                (counts_drafts || !document.record.informative) && !is_skipped(document, case)
+            };
+            self.samples_elsewhere.iter().any(|(index, case)| runs(&self.documents[*index], case))
+                && !self.cases().any(|(document, case)| runs(document, case))
+        })
     }
 
     /// Why there is no case, and what would find some.
@@ -218,7 +249,9 @@ impl Plan {
             false => format!("fence tags found: {}", listed.join(", ")),
         };
         let remedy = match self.unselected {
-            0 if self.problems.iter().any(Problem::is_error) => "mend the errors above".to_owned(),
+            0 if self.problems.iter().any(Problem::is_error) && self.documents.is_empty() => {
+                "mend the errors above".to_owned()
+            }
             0 if listed.is_empty() => {
                 "name a Markdown file, or a folder that holds some".to_owned()
             }
@@ -238,15 +271,20 @@ impl Plan {
         }
         let mut clashes = BTreeMap::new();
         for group in by_id.values().filter(|group| group.len() > 1) {
-            let mut owners: HashMap<&str, (&str, u32)> = HashMap::new();
+            let mut owners: HashMap<&str, (usize, u32)> = HashMap::new();
             for (index, document) in group.iter().map(|&index| (index, &self.documents[index])) {
                 for case in &document.cases {
-                    let (path, line) =
-                        *owners.entry(&case.id).or_insert((&document.record.path, case.line));
-                    if path != document.record.path {
+                    let (owner, line) = *owners.entry(&case.id).or_insert((index, case.line));
+                    let path = &self.documents[owner].record.path;
+                    let remedy = match *path == document.record.path {
+                        true => {
+                            "two dialects count their cases apart, so give one of them a `name=`"
+                        }
+                        false => "give each document an `id` of its own in its front matter",
+                    };
+                    if owner != index {
                         let message = format!(
-                            "the case at {path}:{line} has the id `{}` too; \
-                             give each document an `id` of its own in its front matter",
+                            "the case at {path}:{line} has the id `{}` too; {remedy}",
                             case.id
                         );
                         let problem =
@@ -281,7 +319,12 @@ impl Plan {
             for case in document.cases.extract_if(.., |case| !shard.holds(&case.id)) {
                 self.in_other_shards += 1;
                 if case.skip.is_none()
-                    && kinds.insert((case.language.clone(), case.phase, case.features.clone()))
+                    && kinds.insert((
+                        case.language.clone(),
+                        case.phase,
+                        case.features.clone(),
+                        document.record.informative,
+                    ))
                 {
                     self.samples_elsewhere.push((index, case));
                 }

@@ -1,6 +1,7 @@
 //! Chooses cases by id, and documents by front matter.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::str::FromStr;
 
 use crate::yaml::Value;
@@ -27,17 +28,21 @@ pub struct Condition {
 
 impl Selection {
     pub fn admits_case(&self, id: &str) -> bool {
-        let matches = |text: &String| if self.exact { id == text } else { id.contains(text) };
+        let matches = |text: &String| self.matches(text, id);
         (self.filters.is_empty() || self.filters.iter().any(matches))
             && !self.skips.iter().any(matches)
+    }
+
+    /// Whether the text of a filter or a skip matches an id.
+    pub fn matches(&self, text: &str, id: &str) -> bool {
+        if self.exact { id == text } else { id.contains(text) }
     }
 
     pub fn admits_document(&self, front_matter: &BTreeMap<String, Value>) -> bool {
         self.conditions.iter().all(|condition| {
             let mut alternatives =
                 self.conditions.iter().filter(|other| other.key == condition.key);
-            lookup(front_matter, &condition.key)
-                .is_some_and(|value| alternatives.any(|other| other.holds_for(value)))
+            alternatives.any(|other| other.holds_in(front_matter))
         })
     }
 }
@@ -54,6 +59,10 @@ fn lookup<'a>(map: &'a BTreeMap<String, Value>, key: &str) -> Option<&'a Value> 
 }
 
 impl Condition {
+    pub fn holds_in(&self, front_matter: &BTreeMap<String, Value>) -> bool {
+        lookup(front_matter, &self.key).is_some_and(|value| self.holds_for(value))
+    }
+
     fn holds_for(&self, value: &Value) -> bool {
         match value {
             // A status means the same in any letter case.
@@ -62,6 +71,12 @@ impl Condition {
             Value::List(items) => items.iter().any(|item| self.holds_for(item)),
             Value::Map(_) => false,
         }
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.key, self.value)
     }
 }
 

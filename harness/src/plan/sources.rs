@@ -1,12 +1,13 @@
 //! Lists the files of a run, each with the suites that it belongs to and the id that its path gives.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::config::Config;
 use crate::discovery::{self, Found, slashed};
+use crate::ledger::Unread;
 use crate::problem::Problem;
 
 const DEFAULT_FOLDERS: [&str; 2] = ["spec", "cases"];
@@ -18,6 +19,24 @@ pub struct Source {
     /// The document's id, unless its front matter gives one.
     pub path_id: String,
     pub membership: Membership,
+}
+
+/// The files under the paths of a run.
+#[derive(Default)]
+pub struct Finds {
+    pub sources: Vec<Source>,
+    pub searched: Vec<Searched>,
+    pub unread: Vec<Unread>,
+}
+
+/// A path of the command line or of a suite, and what lay under it.
+pub struct Searched {
+    pub written: String,
+    pub suite: Option<usize>,
+    /// Its documents, by the paths under which they are read.
+    pub documents: Vec<PathBuf>,
+    /// Its other files and folders.
+    pub others: Vec<String>,
 }
 
 /// Where a document's settings come from.
@@ -56,8 +75,8 @@ struct Root {
 impl Options {
     /// The files that a plan would read as documents now. What is amiss is for the plan to say.
     pub fn documents(&self, config: &Config) -> Vec<PathBuf> {
-        let sources = find(self, config, None, &mut Vec::new()).unwrap_or_default();
-        sources.into_iter().map(|source| source.path).collect()
+        let finds = find(self, config, None, &mut Vec::new()).unwrap_or_default();
+        finds.sources.into_iter().map(|source| source.path).collect()
     }
 }
 
@@ -67,7 +86,7 @@ pub fn find(
     config: &Config,
     only: Option<&Path>,
     problems: &mut Vec<Problem>,
-) -> Result<Vec<Source>, Problem> {
+) -> Result<Finds, Problem> {
     let mut suite_roots = Vec::new();
     for (index, suite) in config.suites.iter().enumerate() {
         suite_roots.extend(suite.paths.0.iter().map(|written| {
@@ -99,26 +118,48 @@ pub fn find(
         _ => suite_roots.iter().collect(),
     };
 
-    let mut seen = HashSet::new();
-    let mut sources = Vec::new();
+    let mut seen: HashMap<PathBuf, PathBuf> = HashMap::new();
+    let mut finds = Finds::default();
     for root in searched {
         if root.suite.is_some() && !root.path.exists() {
             let message = format!("the suite's path `{}` does not exist; correct it", root.written);
             problems.push(config.file.blame(&root.written, Problem::error(message)));
             continue;
         }
+        let mut unread = Vec::new();
         let files = match only {
-            None => discovery::documents(&root.path, problems),
-            Some(file) if file.starts_with(&root.path) => discovery::documents(file, problems),
+            None => discovery::documents(&root.path, problems, &mut unread),
+            Some(file) if file.starts_with(&root.path) => {
+                discovery::documents(file, problems, &mut unread)
+            }
             Some(_) => continue,
         };
+        let mut documents = Vec::with_capacity(files.len());
         for file in files {
-            if seen.insert(file.real.clone()) {
-                sources.push(source(file, root, &given, &suite_roots));
-            }
+            let first = seen.entry(file.real.clone()).or_insert_with(|| {
+                finds.sources.push(source(file.clone(), root, &given, &suite_roots));
+                file.path.clone()
+            });
+            documents.push(first.clone());
         }
+        let others = unread.iter().map(|entry| entry.path.clone()).collect();
+        finds.searched.push(Searched {
+            written: root.written.clone(),
+            suite: root.suite,
+            documents,
+            others,
+        });
+        finds.unread.append(&mut unread);
     }
-    Ok(sources)
+    // One path's other file may be another path's document.
+    let mut listed: HashSet<String> = finds.sources.iter().map(|it| slashed(&it.path)).collect();
+    problems.retain(|it| {
+        it.is_error()
+            || it.line.is_some()
+            || it.path.as_ref().is_none_or(|path| !listed.contains(path))
+    });
+    finds.unread.retain(|entry| listed.insert(entry.path.clone()));
+    Ok(finds)
 }
 
 fn source(file: Found, reached_by: &Root, given: &[Root], suite_roots: &[Root]) -> Source {

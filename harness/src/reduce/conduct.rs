@@ -48,7 +48,7 @@ pub enum Reason {
 impl Conduct {
     /// `question` says which exit statuses are the program's own.
     pub fn of(question: &Case, observation: &Observation) -> Self {
-        let is_own_ending = || judge(question, observation, None) == Judgement::Pass;
+        let is_own_ending = || judge(question, observation) == Judgement::Pass;
         let message = || masked(&leading_message(&observation.stderr.text));
         match observation.outcome {
             Outcome::Accepted { exit } => Self::Accepts { exit },

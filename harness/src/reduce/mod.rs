@@ -72,6 +72,7 @@ impl Reducer {
         let assign = |&implementation: &usize| Assignment {
             implementation,
             languages: vec![original.language.clone()],
+            is_inferred: false,
         };
         document.assignments =
             involved.iter().filter_map(|&trial| runners.get(trial)).map(assign).collect();

@@ -74,7 +74,7 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
         default_phase: Phase::Parse,
     };
     let mut problems = Vec::new();
-    let cases = Dialect::Native.cases(reading, &[], &mut problems);
+    let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;
     let [read] = cases.as_slice() else { return false };
     !problems.iter().any(Problem::is_error)
         && texts(read).eq(texts(case))

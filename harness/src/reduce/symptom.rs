@@ -37,7 +37,7 @@ pub fn question(original: &Case) -> Case {
     let Expectation { outcome, exit, .. } = original.expectation;
     let outcome = if outcome.is_rejection() { ExpectedOutcome::Accept } else { outcome };
     let expectation = Expectation { outcome, exit, ..Expectation::default() };
-    Case { expectation, borrowed: 0, ..original.clone() }
+    Case { expectation, context: None, ..original.clone() }
 }
 
 impl Symptom {
@@ -114,12 +114,12 @@ impl Symptom {
             Standard::Witness(party) => {
                 let witness = as_before(1, party)?;
                 self.expect_as(&mut claim, &party.conduct, witness)?;
-                if judge(&claim, witness, None) != Judgement::Pass {
+                if judge(&claim, witness) != Judgement::Pass {
                     return None;
                 }
             }
         }
-        let fails = !matches!(judge(&claim, suspect, None), Judgement::Pass | Judgement::Skip(_));
+        let fails = !matches!(judge(&claim, suspect), Judgement::Pass | Judgement::Skip(_));
         (fails && self.suspect.conduct != Conduct::Abstains).then_some(claim)
     }
 

@@ -46,7 +46,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for implementation in &report.implementations {
         let tally = Report::tally(&report.cases, &implementation.name);
         let share = tally.conformance().map_or("no normative case ran".to_owned(), |percent| {
-            format!("{percent} of the {} that ran", tally.ran())
+            format!("{percent} of {}", tally.describe_due())
         });
         let shard = report.shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
         let mut parts =

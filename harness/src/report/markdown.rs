@@ -10,6 +10,7 @@ use super::terminal::{self, plural};
 use super::{
     CaseRecord, CaseResult, Conclusion, ImplementationRecord, Report, Standing, Tally, inert,
 };
+use crate::ledger;
 use crate::problem::Level;
 
 /// A list that stops when it has taken its share of the page.
@@ -63,10 +64,15 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# Conformance\n\n{}", outcome(report))?;
     TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
     let caveats = report.implementations.iter().flat_map(|implementation| {
-        implementation.caveats().into_iter().map(|caveat| (&implementation.name, caveat))
+        let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
+        let caveats = implementation.caveats().into_iter().chain(unpinned);
+        caveats.map(|caveat| (&implementation.name, caveat))
     });
     CAVEATS
         .write(out, caveats, |(name, caveat)| format!("- {}: {}\n", code(name), code(&caveat)))?;
+    if let Some(counts) = ledger::describe(&report.unread) {
+        writeln!(out, "\nNot read: {counts}. `conform list --unread` says why.")?;
+    }
     let mut problems: Vec<_> = report.problems.iter().collect();
     problems.sort_by_key(|problem| problem.level == Level::Warning);
     PROBLEMS.write(out, problems, |it| fenced(&inert::transcript(terminal::problem(it))))?;
@@ -113,7 +119,7 @@ fn left_out(out: &mut dyn Write, count: usize, noun: &str) -> io::Result<()> {
 }
 
 fn outcome(report: &Report) -> String {
-    let has_run = report.results().map(|(_, result)| result).collect::<Tally>().ran() > 0;
+    let has_run = report.results().collect::<Tally>().ran() > 0;
     let mut text = match report.conclusion() {
         Conclusion::AsExpected if has_run => "✅ **As expected.**",
         Conclusion::AsExpected => "➖ **No case ran.**",
@@ -128,7 +134,7 @@ fn outcome(report: &Report) -> String {
         text += &format!(" This is shard {shard} alone.");
     }
     if has_run {
-        text += " Conformance is the share that passed of the normative cases that ran.";
+        text += " Conformance is the share that passed of the normative cases that ran or were declined.";
     }
     text
 }
@@ -168,12 +174,12 @@ fn documents(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 fn row(cases: &[CaseRecord], columns: &[&str]) -> String {
     let informative = cases.iter().all(|record| record.informative);
     let cells = columns.iter().map(|name| {
-        let tally: Tally = cases.iter().filter_map(|record| record.result_of(name)).collect();
+        let tally = Tally::of(cases, name);
         let mark = match tally.unexpected() {
             _ if tally == Tally::default() => return " |".to_owned(),
             1.. if !informative => "❌",
             0 if tally.ran() == 0 => "➖",
-            0 if tally.known + tally.not_reached == 0 => "✅",
+            0 if tally.known + tally.not_reached + tally.declined == 0 => "✅",
             _ => "⚠️",
         };
         format!(" {mark} {} |", tally.describe())

@@ -28,6 +28,8 @@ pub use tally::{Percent, Tally};
 
 use crate::case::Case;
 use crate::document::{Heading, Rule};
+use crate::judge::Verdict;
+use crate::ledger::Unread;
 use crate::problem::{Level, Problem};
 use crate::shard::Shard;
 use crate::yaml::Value;
@@ -59,6 +61,12 @@ pub struct Report {
     /// What was wrong with the documents or the job itself.
     #[serde(default)]
     pub problems: Vec<Problem>,
+    /// The ledger: what is no case and no part of one, and why.
+    #[serde(default)]
+    pub unread: Vec<Unread>,
+    /// The language that ran, where nothing but the documents chose it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inferred_language: Option<String>,
 }
 
 /// An implementation that ran cases.
@@ -134,6 +142,8 @@ impl Default for Report {
             documents: Vec::new(),
             cases: Vec::new(),
             problems: Vec::new(),
+            unread: Vec::new(),
+            inferred_language: None,
         }
     }
 }
@@ -150,11 +160,7 @@ impl Report {
         cases: impl IntoIterator<Item = &'a CaseRecord>,
         implementation: &str,
     ) -> Tally {
-        cases
-            .into_iter()
-            .filter(|record| !record.informative)
-            .filter_map(|record| record.result_of(implementation))
-            .collect()
+        Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
     }
 
     pub fn conclusion(&self) -> Conclusion {
@@ -185,6 +191,14 @@ impl ImplementationRecord {
 }
 
 impl CaseRecord {
+    /// Whether the implementation chose to skip the case, which asks for no feature.
+    pub fn is_declined(&self, result: &CaseResult) -> bool {
+        result.verdict == Verdict::Skip
+            && result.reached
+            && self.case.skip.is_none()
+            && self.case.features.is_empty()
+    }
+
     pub fn result_of(&self, implementation: &str) -> Option<&CaseResult> {
         self.results.iter().find(|result| result.implementation == implementation)
     }

@@ -14,9 +14,8 @@ impl Report {
         let mut ran = results.filter(|result| {
             result.implementation == implementation && result.verdict != Verdict::Skip
         });
-        let crashes = ran.try_fold(0, |count, result| {
-            (result.verdict == Verdict::Crash && !result.known).then_some(count + 1)
-        });
+        let crashes = ran
+            .try_fold(0, |count, result| (result.verdict == Verdict::Crash).then_some(count + 1));
         crashes.is_some_and(|count| count >= ENOUGH_TO_TELL)
     }
 
@@ -29,10 +28,49 @@ impl Report {
                 record.name
             ))
         };
-        let skips = self
-            .explain_if_all_skipped()
-            .map_or_else(|| self.warn_of_unrun_languages(), |problem| vec![problem]);
+        let skips = match self.explain_if_all_skipped() {
+            Some(problem) => vec![problem],
+            None => {
+                let languages = self.warn_of_unrun_languages().into_iter();
+                languages
+                    .chain(self.warn_of_declined())
+                    .chain(self.warn_if_all_informative())
+                    .collect()
+            }
+        };
         broken.map(explain).chain(skips).collect()
+    }
+
+    /// One for each implementation that skipped cases of its own accord, beyond its baseline's.
+    fn warn_of_declined(&self) -> impl Iterator<Item = Problem> {
+        self.implementations.iter().filter_map(|implementation| {
+            let name = &implementation.name;
+            let mut declined = self.results().filter(|(record, result)| {
+                result.implementation == *name && record.is_declined(result) && !result.known
+            });
+            let (record, result) = declined.next()?;
+            let others = match declined.count() {
+                0 => String::new(),
+                count => format!(" and {count} more"),
+            };
+            let message = format!(
+                "{name} skipped this case{others} with no `feature=` asked for, because {}; \
+                 name the feature, or record the skip in a baseline",
+                result.reason.as_deref().unwrap_or_default()
+            );
+            Some(Problem::warning(message).in_file(&record.path).at(record.case.line))
+        })
+    }
+
+    fn warn_if_all_informative(&self) -> Option<Problem> {
+        let has_only_drafts =
+            self.results().next().is_some() && self.cases.iter().all(|it| it.informative);
+        (has_only_drafts && self.shard.is_none()).then(|| {
+            Problem::warning(
+                "no normative case ran, so no verdict can change the exit status; to make drafts \
+                 count, list their status under `normative` in the suite",
+            )
+        })
     }
 
     /// One implementation, or one suite, can have shown nothing while others ran.
@@ -56,13 +94,18 @@ impl Report {
         first_skips.into_iter().filter_map(warn).collect()
     }
 
-    /// A run that skipped everything has shown nothing.
+    /// A run that skipped everything has shown nothing, and a draft makes up for no normative case.
     fn explain_if_all_skipped(&self) -> Option<Problem> {
-        let (record, first) = self.results().next().filter(|_| self.complete && !self.idle)?;
-        self.results().all(|(_, result)| result.verdict == Verdict::Skip).then(|| {
+        let has_normative = self.results().any(|(record, _)| !record.informative);
+        let counted =
+            || self.results().filter(|(record, _)| !(has_normative && record.informative));
+        let (record, first) = counted().next().filter(|_| self.complete && !self.idle)?;
+        let drafts = self.cases.iter().filter(|it| has_normative && it.informative).count();
+        counted().all(|(_, result)| result.verdict == Verdict::Skip).then(|| {
             Problem::error(format!(
-                "no case ran: all {} `{}` cases were skipped; the first, on {}, because {}",
-                self.cases.len(),
+                "no {}case ran: all {} `{}` cases were skipped; the first, on {}, because {}",
+                if drafts > 0 { "normative " } else { "" },
+                self.cases.len() - drafts,
                 record.case.language,
                 first.implementation,
                 first.reason.as_deref().unwrap_or_default(),

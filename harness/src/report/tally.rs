@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::{CaseResult, Standing};
+use super::{CaseRecord, CaseResult, Standing};
 use crate::judge::Verdict;
 
-/// How many results have each standing. Each result is in exactly one count.
+/// How many results have each standing. Each result is in exactly one of the first eight counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub passed: usize,
@@ -17,6 +17,10 @@ pub struct Tally {
     pub known: usize,
     pub skipped: usize,
     pub not_reached: usize,
+    /// Of the skipped: those that the implementation chose to skip, with no feature asked for.
+    pub declined: usize,
+    /// Of the passes: rejections that any error would have satisfied.
+    pub unpinned: usize,
 }
 
 /// A share in tenths of a percent, rounded down so that only all of something is `100%`.
@@ -42,6 +46,11 @@ impl fmt::Display for Percent {
 }
 
 impl Tally {
+    /// The results of one implementation among `cases`.
+    pub fn of<'a>(cases: impl IntoIterator<Item = &'a CaseRecord>, implementation: &str) -> Self {
+        cases.into_iter().filter_map(|it| Some((it, it.result_of(implementation)?))).collect()
+    }
+
     /// The results that turn a run red.
     pub fn unexpected(&self) -> usize {
         self.failed + self.crashed + self.timed_out + self.unexpectedly_passed
@@ -57,9 +66,28 @@ impl Tally {
         self.passed + self.unexpected() + self.known
     }
 
-    /// The share of those that ran which passed. A known failure counts against it, a skip not at all.
+    /// The results that conformance is a share of.
+    pub fn due(&self) -> usize {
+        self.ran() + self.declined
+    }
+
+    /// `the 5 that ran`: what conformance is a share of.
+    pub fn describe_due(&self) -> String {
+        let declined = if self.declined > 0 { " or were declined" } else { "" };
+        format!("the {} that ran{declined}", self.due())
+    }
+
+    /// What a reader must know of the negative passes, if anything.
+    pub fn describe_unpinned(&self) -> Option<String> {
+        let passes = if self.unpinned == 1 { "pass pins" } else { "passes pin" };
+        (self.unpinned > 0).then(|| {
+            format!("{} negative {passes} no error: any rejection would do.", self.unpinned)
+        })
+    }
+
+    /// The share that passed. A known failure and a declined case count against it, other skips not at all.
     pub fn conformance(&self) -> Option<Percent> {
-        Percent::of(self.conforming(), self.ran())
+        Percent::of(self.conforming(), self.due())
     }
 
     /// `3 passed, 1 failed`, without the other counts that are zero.
@@ -81,21 +109,31 @@ impl Tally {
     }
 }
 
-impl<'a> FromIterator<&'a CaseResult> for Tally {
-    fn from_iter<I: IntoIterator<Item = &'a CaseResult>>(results: I) -> Self {
-        let mut tally = Self::default();
-        for result in results {
+impl<'a> Extend<(&'a CaseRecord, &'a CaseResult)> for Tally {
+    fn extend<I: IntoIterator<Item = (&'a CaseRecord, &'a CaseResult)>>(&mut self, results: I) {
+        for (record, result) in results {
+            let expectation = &record.case.expectation;
+            let is_unpinned = expectation.outcome.is_rejection() && !expectation.pins_error();
+            self.unpinned += usize::from(is_unpinned && result.verdict == Verdict::Pass);
+            self.declined += usize::from(record.is_declined(result));
             *match (result.standing(), result.verdict) {
-                (Standing::Passed, _) => &mut tally.passed,
-                (Standing::UnexpectedPass, _) => &mut tally.unexpectedly_passed,
-                (Standing::Failed, Verdict::Crash) => &mut tally.crashed,
-                (Standing::Failed, Verdict::Timeout) => &mut tally.timed_out,
-                (Standing::Failed, _) => &mut tally.failed,
-                (Standing::KnownFailure, _) => &mut tally.known,
-                (Standing::Skipped, _) => &mut tally.skipped,
-                (Standing::NotReached, _) => &mut tally.not_reached,
+                (Standing::Passed, _) => &mut self.passed,
+                (Standing::UnexpectedPass, _) => &mut self.unexpectedly_passed,
+                (Standing::Failed, Verdict::Crash) => &mut self.crashed,
+                (Standing::Failed, Verdict::Timeout) => &mut self.timed_out,
+                (Standing::Failed, _) => &mut self.failed,
+                (Standing::KnownFailure, _) => &mut self.known,
+                (Standing::Skipped, _) => &mut self.skipped,
+                (Standing::NotReached, _) => &mut self.not_reached,
             } += 1;
         }
+    }
+}
+
+impl<'a> FromIterator<(&'a CaseRecord, &'a CaseResult)> for Tally {
+    fn from_iter<I: IntoIterator<Item = (&'a CaseRecord, &'a CaseResult)>>(results: I) -> Self {
+        let mut tally = Self::default();
+        tally.extend(results);
         tally
     }
 }

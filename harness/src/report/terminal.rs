@@ -8,6 +8,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::{CaseRecord, CaseResult, Evidence, Report, Tally, inert};
 use crate::judge::{Stream, Verdict};
+use crate::ledger;
 use crate::observation::headline;
 use crate::problem::{Level, Problem};
 
@@ -60,7 +61,7 @@ pub fn list(report: &Report) -> impl Display {
             .unwrap_or(0)
             .min(72);
         for CaseRecord { case, path, informative, .. } in &report.cases {
-            let mut notes = case.expectation.describe(case.phase);
+            let mut notes = case.expectation.describe_in_full(case.phase);
             if let Some(why) = &case.skip {
                 notes = format!("skipped: {why}");
             }
@@ -77,6 +78,33 @@ pub fn list(report: &Report) -> impl Display {
             )?;
         }
         Ok(())
+    })
+}
+
+/// The inferred language, and how much was not read.
+pub fn reading(report: &Report) -> impl Display {
+    fmt::from_fn(move |f| {
+        if let Some(tag) = &report.inferred_language {
+            writeln!(
+                f,
+                "The language `{}` was inferred; `--lang` chooses another.",
+                inert::line(tag)
+            )?;
+        }
+        match ledger::describe(&report.unread) {
+            Some(counts) => writeln!(f, "Not read: {counts}. `conform list --unread` says why."),
+            None => Ok(()),
+        }
+    })
+}
+
+/// One line for each entry of the ledger.
+pub fn unread(report: &Report) -> impl Display {
+    fmt::from_fn(move |f| {
+        report
+            .unread
+            .iter()
+            .try_for_each(|entry| writeln!(f, "{}", inert::line(&entry.to_string())))
     })
 }
 
@@ -230,11 +258,7 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
     let is_comparison = report.implementations.len() > 1;
     for implementation in &report.implementations {
         let tally_of = |cases: &[CaseRecord], informative: bool| -> Tally {
-            cases
-                .iter()
-                .filter(|record| record.informative == informative)
-                .filter_map(|record| record.result_of(&implementation.name))
-                .collect()
+            Tally::of(cases.iter().filter(|it| it.informative == informative), &implementation.name)
         };
         if is_comparison {
             writeln!(f, "{}", paint(BOLD, &implementation.name))?;
@@ -265,21 +289,24 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
         let name =
             inert::line(format!("{} {}", implementation.name, implementation.version).trim_end());
         writeln!(f, "\n{} on {name}", totals.join("; "))?;
-        if let Some(percent) = normative.conformance().filter(|_| normative.known > 0) {
+        if let Some(percent) =
+            normative.conformance().filter(|_| normative.known + normative.declined > 0)
+        {
             writeln!(
                 f,
-                "  Conformance: {percent} of the {} that ran, with {} skipped.",
-                normative.ran(),
+                "  Conformance: {percent} of {}, with {} skipped.",
+                normative.describe_due(),
                 normative.skipped
             )?;
         }
-        for caveat in implementation.caveats() {
+        for caveat in implementation.caveats().into_iter().chain(normative.describe_unpinned()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }
         if is_comparison {
             writeln!(f)?;
         }
     }
+    write!(f, "{}", reading(report))?;
     if let Some(shard) = report.shard {
         writeln!(
             f,

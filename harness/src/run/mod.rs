@@ -1,6 +1,7 @@
 //! Schedules a plan's cases on workers, and collects their results in spec order.
 //! Knows nothing of output formats.
 
+mod control;
 mod diff;
 mod evidence;
 mod worker;
@@ -38,8 +39,10 @@ pub trait Progress: Sync {
 /// Runs every case on the threads of the current rayon pool.
 ///
 /// It fails only when an implementation cannot be asked at all; anything less costs one case.
-pub fn run(plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
+pub fn run(mut plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
     let bench = Arc::new(Bench::start(&plan)?);
+    let warnings = bench.misspelt_features(&plan);
+    plan.problems.extend(warnings);
     let may_batch = bench.prefers_batches() && !schedule.fail_fast;
     let results = in_batches(
         &plan,
@@ -151,6 +154,8 @@ fn assemble(
     let emptiness = (plan.case_count() == 0 && !idle).then(|| plan.explain_emptiness());
     report.problems = std::mem::take(&mut plan.problems);
     report.problems.extend(emptiness);
+    report.unread = std::mem::take(&mut plan.unread);
+    report.inferred_language = plan.inferred_language.take();
     for mut document in plan.documents {
         for case in std::mem::take(&mut document.cases) {
             let results = results_of(&document, &case);

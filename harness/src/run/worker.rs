@@ -1,19 +1,19 @@
 //! Takes one case to its results: asks each implementation, and has the answer judged.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
 use conform_protocol::Request;
 
-use super::evidence;
+use super::{control, evidence};
 use crate::baseline::Baseline;
 use crate::case::Case;
 use crate::implementation::{Halt, Session, Subject};
-use crate::judge::{Judgement, control_source, judge};
+use crate::judge::{Judgement, judge};
 use crate::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
-use crate::problem::Problem;
+use crate::problem::{Problem, nearest};
 use crate::report::{CaseResult, ImplementationRecord};
 
 /// The started implementations of a plan, with their baselines.
@@ -29,6 +29,7 @@ pub struct Worker {
     sessions: Vec<Option<Box<dyn Session>>>,
     /// Answers got ahead of time, by implementation and in the order of their cases.
     ahead: Vec<VecDeque<Observation>>,
+    controls: Vec<control::Memory>,
 }
 
 /// One case on one implementation, with nothing cut.
@@ -67,6 +68,35 @@ impl Bench {
         self.subjects.iter().flatten().map(record).collect()
     }
 
+    /// A warning for each feature that an implementation lacks, but has under nearly that name.
+    pub fn misspelt_features(&self, plan: &Plan) -> Vec<Problem> {
+        let mut seen = HashSet::new();
+        let mut warnings = Vec::new();
+        for (document, case) in plan.cases().filter(|(_, case)| !case.features.is_empty()) {
+            for (index, subject) in self.subjects_of(document, case) {
+                let known = || subject.profile.features.iter().flatten().map(String::as_str);
+                for name in case.features.iter().filter(|name| !subject.profile.may_support(name)) {
+                    // `es2016` is no slip for `es2015`.
+                    let stem = |name: &str| name.replace(char::is_numeric, "");
+                    let others = known().filter(|known| stem(known) != stem(name));
+                    if seen.insert((index, name))
+                        && let Some(near) =
+                            nearest(name, others, if name.len() > 7 { 2 } else { 1 })
+                    {
+                        let message = format!(
+                            "{} has no feature `{name}`, so its cases are skipped; did you mean `{near}`?",
+                            subject.name
+                        );
+                        warnings.push(
+                            Problem::warning(message).in_file(&document.record.path).at(case.line),
+                        );
+                    }
+                }
+            }
+        }
+        warnings
+    }
+
     /// Whether it is known beforehand that every implementation skips the case.
     pub fn skips(&self, document: &PlannedDocument, case: &Case) -> bool {
         self.subjects_of(document, case).all(|(_, subject)| reason_to_skip(subject, case).is_some())
@@ -101,6 +131,7 @@ impl Worker {
         Self {
             sessions: each().map(|_| None).collect(),
             ahead: each().map(|_| VecDeque::new()).collect(),
+            controls: each().map(|_| control::Memory::default()).collect(),
             bench,
         }
     }
@@ -149,21 +180,29 @@ impl Worker {
     ) -> Result<Vec<Trial>, Halt> {
         let mut trials = Vec::with_capacity(document.assignments.len());
         for (index, subject) in self.bench.subjects_of(document, case) {
-            let (observation, control) = match reason_to_skip(subject, case) {
-                Some(reason) => (Observation::bare(Outcome::Unsupported(reason)), None),
-                None => {
-                    let session = self.sessions[index].get_or_insert_with(|| subject.session());
-                    let mut ask = |source, ahead| {
-                        observe(session.as_mut(), subject, (document, case), source, ahead)
-                    };
-                    let observation = ask(case.source.text(), self.ahead[index].pop_front())?;
-                    let control = control_source(case, &observation)
-                        .map(|source| ask(source, None))
-                        .transpose()?;
-                    (observation, control)
-                }
+            if let Some(reason) = reason_to_skip(subject, case) {
+                let observation = Observation::bare(Outcome::Unsupported(reason));
+                let judgement = judge(case, &observation);
+                trials.push(Trial { implementation: subject.name.clone(), observation, judgement });
+                continue;
+            }
+            let session = self.sessions[index].get_or_insert_with(|| subject.session());
+            let mut ask = |source: &str, ahead| {
+                observe(session.as_mut(), subject, (document, case), source, ahead)
             };
-            let judgement = judge(case, &observation, control.as_ref());
+            let observation = ask(case.source.text(), self.ahead[index].pop_front())?;
+            let mut judgement = judge(case, &observation);
+            if judgement == Judgement::Pass {
+                let memory = &mut self.controls[index];
+                let ask_once = |source: &str| {
+                    memory.answer(first_question(subject, document, case, source), || {
+                        ask(source, None)
+                    })
+                };
+                if let Some(mismatch) = control::blame_context(case, &observation, ask_once)? {
+                    judgement = Judgement::Fail(vec![mismatch]);
+                }
+            }
             trials.push(Trial { implementation: subject.name.clone(), observation, judgement });
         }
         Ok(trials)

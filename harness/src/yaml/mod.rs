@@ -2,6 +2,7 @@
 
 mod fields;
 mod file;
+mod merge;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use fields::{Entries, OneOrMany, Pattern, Shorthand, Texts, Timeout, VersionOne, converted};
 pub use file::YamlFile;
 
+use self::merge::Node;
 use crate::limits::{YAML_DEPTH, YAML_EXPANSION};
 use crate::problem::{Problem, nearest};
 
@@ -33,14 +35,22 @@ pub enum Value {
 
 /// Reads YAML of a known shape.
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
-    measure(text)?;
-    serde_yaml::from_str(text).map_err(explain)
+    let shape = measure(text)?;
+    let node = text.contains(merge::KEY).then(|| as_written(text, &shape)).transpose()?;
+    match node.filter(Node::has_merge_key) {
+        None => serde_yaml::from_str(text).map_err(explain),
+        Some(node) => serde_yaml::from_str(&node.merged(text)?.to_string())
+            .map_err(|error| merge::placed(explain(error), text)),
+    }
 }
 
 /// Reads YAML of any shape. An empty value is empty text.
 pub fn parse_value(text: &str) -> Result<Value, Problem> {
-    let shape = measure(text)?;
-    AsWritten(&shape).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)
+    as_written(text, &measure(text)?)?.merged(text).map(Value::from)
+}
+
+fn as_written(text: &str, shape: &Shape) -> Result<Node, Problem> {
+    AsWritten(shape).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)
 }
 
 /// Writes plain data as YAML. Only a map whose keys are collections could fail, and we have none.
@@ -217,14 +227,13 @@ impl<'de> Visitor<'de> for Measure<'_> {
 struct AsWritten<'a>(&'a Shape);
 
 impl<'de> DeserializeSeed<'de> for AsWritten<'_> {
-    type Value = Value;
+    type Value = Node;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         match self.0 {
-            Shape::Empty => {
-                de::IgnoredAny::deserialize(deserializer).map(|_| Value::Text(String::new()))
-            }
-            Shape::Scalar(_) => String::deserialize(deserializer).map(Value::Text),
+            Shape::Empty => de::IgnoredAny::deserialize(deserializer).map(|_| Node::Empty),
+            Shape::Scalar(None) => String::deserialize(deserializer).map(Node::Plain),
+            Shape::Scalar(Some(_)) => String::deserialize(deserializer).map(Node::Text),
             Shape::List(items) => deserializer.deserialize_seq(Children(items)),
             Shape::Map(values) => deserializer.deserialize_map(Children(values)),
         }
@@ -234,25 +243,25 @@ impl<'de> DeserializeSeed<'de> for AsWritten<'_> {
 struct Children<'a>(&'a [Shape]);
 
 impl<'de> Visitor<'de> for Children<'_> {
-    type Value = Value;
+    type Value = Node;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a YAML list or mapping")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Node, A::Error> {
         let items =
             self.0.iter().filter_map(|shape| list.next_element_seed(AsWritten(shape)).transpose());
-        items.collect::<Result<_, _>>().map(Value::List)
+        items.collect::<Result<_, _>>().map(Node::List)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
-        let mut entries = BTreeMap::new();
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
+        let mut entries = Vec::new();
         for shape in self.0 {
             if let Some(key) = map.next_key::<String>()? {
-                entries.insert(key, map.next_value_seed(AsWritten(shape))?);
+                entries.push((key, map.next_value_seed(AsWritten(shape))?));
             }
         }
-        Ok(Value::Map(entries))
+        Ok(Node::Map(entries))
     }
 }

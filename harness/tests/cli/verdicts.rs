@@ -165,7 +165,7 @@ fn a_broken_setup_does_not_satisfy_a_bare_fail_case() {
     let pinned = block("setup", "echo 'error[E1]: bad' >&2; exit 1") + &block("error=E1", ":");
     assert_eq!(
         puppet(&format!("# A\n{trap}# B\n{sound}# C\n{pinned}")).verdicts(),
-        "fail pass pass"
+        "fail pass fail"
     );
 }
 

@@ -57,7 +57,7 @@ impl Language {
 impl Survey {
     pub fn take() -> Self {
         let mut problems = Vec::new();
-        let found = discovery::documents(Path::new("."), &mut problems);
+        let found = discovery::documents(Path::new("."), &mut problems, &mut Vec::new());
         let extra = Some(PathBuf::from(COMMONMARK_FILE)).filter(|path| path.is_file());
         let mut by_tag: BTreeMap<String, Language> = BTreeMap::new();
         for path in found.into_iter().map(|file| file.path).chain(extra) {

@@ -1,82 +1,142 @@
-//! When borrowed text is run alone, and what its rejection does to the verdict.
+//! Which parts of a context are tried alone, and what their answers do to a pass.
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 
-use super::{ACCEPTED, annotation, block, case, error, observed, rejected, warning};
-use crate::case::{Case, ExpectedOutcome, Matching, Source};
-use crate::judge::{Judgement, Mismatch, control_source, judge};
-use crate::observation::{Observation, Outcome};
+use super::{ACCEPTED, annotation, block, case, error, observed, rejected};
+use crate::case::{Case, Context, ExpectedOutcome, Matching, SideFile, Source};
+use crate::judge::context::controls;
+use crate::observation::{Observation, Outcome, Rejecter};
 
 const SETUP: &str = "setup\n";
+const MERGED: Outcome = Outcome::Rejected {
+    by: Rejecter::Among { first: Phase::Parse, last: Phase::Eval },
+    exit: None,
+};
 
-/// Line 1 of the source is borrowed, line 2 is not in the document, and the rest is its own.
-fn borrower(outcome: ExpectedOutcome) -> Case {
-    let own = case(Phase::Check, outcome);
+/// Line 1 of the source is borrowed from line 3, and the rest is its own.
+fn borrower(phase: Phase, outcome: ExpectedOutcome) -> Case {
+    let own = case(phase, outcome);
     let mut source = Source::at(3, SETUP);
-    source.push(None, "wrapper\n");
     source.append(&own.source);
-    Case { source, borrowed: SETUP.len(), ..own }
+    let context = Context { own: SETUP.len()..source.text().len(), modules: Vec::new() };
+    Case { source, context: Some(Box::new(context)), ..own }
+}
+
+fn with_module(mut case: Case) -> Case {
+    case.files.push(SideFile { name: "lib.toy".to_owned(), source: Source::at(6, "module\n") });
+    case.context.iter_mut().for_each(|context| context.modules.push("lib.toy".to_owned()));
+    case
+}
+
+fn saying(outcome: Outcome, stderr: &str) -> Observation {
+    Observation { stderr: stderr.as_bytes().to_vec().into(), ..Observation::bare(outcome) }
+}
+
+/// Whether the case's last control takes its pass away.
+fn is_blamed(case: &Case, whole: &Observation, alone: &Observation, empty: &Observation) -> bool {
+    let control = controls(case).pop().unwrap();
+    control.is_suspect(case, whole, alone) && control.blame(whole, alone, empty).is_some()
 }
 
 #[test]
-fn only_an_error_in_the_cases_own_lines_lifts_the_doubt() {
-    let case = borrower(ExpectedOutcome::Reject);
-    let table: [(&[Diagnostic], _); 7] = [
-        (&[], Some(SETUP)),
-        (&[Diagnostic::error("nowhere")], Some(SETUP)),
-        (&[error(1, "E1")], Some(SETUP)),
-        (&[error(2, "E1")], Some(SETUP)),
-        (&[warning(3, "W1")], Some(SETUP)),
-        (&[error(3, "E1")], None),
-        (&[error(1, "E1"), error(5, "E1")], None),
-    ];
-    for (reported, expected) in table {
-        let observation = observed(rejected(Phase::Check), reported);
-        assert_eq!(control_source(&case, &observation), expected, "{reported:?}");
-    }
+fn only_a_negative_case_has_controls() {
+    let sources =
+        |case: &Case| Vec::from_iter(controls(case).iter().map(|it| it.source.to_string()));
+    let mut positive = with_module(borrower(Phase::Eval, ExpectedOutcome::Accept));
+    assert!(sources(&positive).is_empty());
+    positive.expectation.exit = Some(0);
+    assert!(sources(&positive).is_empty());
+    positive.expectation.exit = Some(3);
+    assert_eq!(sources(&positive), [SETUP, "module\n"]);
+    positive.expectation.stderr = block("lib.toy: bad", Matching::Exact);
+    assert_eq!(sources(&positive), [SETUP]);
+    assert!(sources(&case(Phase::Check, ExpectedOutcome::Reject)).is_empty());
 }
 
 #[test]
-fn a_case_that_pins_its_error_needs_no_control() {
-    let needs_control = |pin: fn(&mut Case)| {
-        let mut case = borrower(ExpectedOutcome::Reject);
-        pin(&mut case);
-        control_source(&case, &Observation::bare(rejected(Phase::Check))).is_some()
-    };
-    assert!(!needs_control(|it| it.expectation.codes.push("E1".to_owned())));
-    assert!(!needs_control(|it| it.expectation.stderr = block("no", Matching::Exact)));
-    assert!(!needs_control(|it| {
-        it.expectation.diagnostics.push(annotation(Severity::Error, 11, None));
-    }));
-    assert!(needs_control(|it| {
-        it.expectation.diagnostics.push(annotation(Severity::Warning, 11, None));
-    }));
-}
-
-#[test]
-fn a_control_takes_borrowed_text_and_a_rejection_that_was_expected() {
+fn a_context_that_is_rejected_no_later_than_the_case_is_blamed() {
+    let (parse, check, eval) =
+        (rejected(Phase::Parse), rejected(Phase::Check), rejected(Phase::Eval));
     let table = [
-        (borrower(ExpectedOutcome::RejectStatically), rejected(Phase::Check), Some(SETUP)),
-        (borrower(ExpectedOutcome::Reject), ACCEPTED, None),
-        (borrower(ExpectedOutcome::Accept), rejected(Phase::Check), None),
-        (case(Phase::Check, ExpectedOutcome::Reject), rejected(Phase::Check), None),
+        (&check, &check, true),
+        (&check, &parse, true),
+        (&parse, &check, false),
+        (&check, &ACCEPTED, false),
+        (&eval, &eval, true),
+        (&eval, &check, false),
+        (&MERGED, &MERGED, true),
     ];
-    for (case, outcome, expected) in table {
-        assert_eq!(control_source(&case, &Observation::bare(outcome)), expected, "{case:?}");
+    for (whole, alone, expected) in table {
+        let case = borrower(Phase::Check, ExpectedOutcome::RejectStatically);
+        let [whole, alone, empty] =
+            [whole, alone, &ACCEPTED].map(|it| Observation::bare(it.clone()));
+        assert_eq!(is_blamed(&case, &whole, &alone, &empty), expected, "{whole:?} {alone:?}");
     }
 }
 
 #[test]
-fn a_case_fails_when_its_control_is_rejected_in_the_same_way() {
-    let judged = |expected, outcome: Outcome, control: Outcome| {
-        judge(&borrower(expected), &Observation::bare(outcome), Some(&Observation::bare(control)))
+fn text_that_parses_is_blamed_only_for_the_errors_that_it_has() {
+    let blamed = |phase, pin: Option<&str>, whole: &[Diagnostic]| {
+        let mut case = borrower(Phase::Check, ExpectedOutcome::Reject);
+        case.expectation.codes.extend(pin.map(str::to_owned));
+        let alone = observed(rejected(phase), &[error(1, "E1")]);
+        is_blamed(
+            &case,
+            &observed(rejected(Phase::Check), whole),
+            &alone,
+            &Observation::bare(ACCEPTED),
+        )
     };
-    let fails = ExpectedOutcome::RejectStatically;
-    assert_eq!(
-        judged(fails, rejected(Phase::Check), rejected(Phase::Check)),
-        Judgement::Fail(vec![Mismatch::RejectedForContext])
-    );
-    assert_eq!(judged(fails, rejected(Phase::Check), ACCEPTED), Judgement::Pass);
-    assert_eq!(judged(fails, rejected(Phase::Parse), rejected(Phase::Check)), Judgement::Pass);
-    assert_eq!(judged(ExpectedOutcome::Accept, ACCEPTED, ACCEPTED), Judgement::Pass);
+    let both = [error(1, "E1"), error(2, "E2")];
+    assert!(blamed(Phase::Check, None, &both));
+    assert!(blamed(Phase::Check, Some("E1"), &both));
+    assert!(!blamed(Phase::Check, Some("E2"), &both));
+    assert!(!blamed(Phase::Check, None, &both[1..]));
+    assert!(blamed(Phase::Parse, Some("E2"), &both[1..]));
+}
+
+#[test]
+fn an_error_that_the_context_annotates_is_meant() {
+    let mut case = borrower(Phase::Parse, ExpectedOutcome::Reject);
+    let alone = observed(rejected(Phase::Parse), &[error(1, "E1")]);
+    let blamed = |case: &Case| is_blamed(case, &alone, &alone, &Observation::bare(ACCEPTED));
+    case.expectation.diagnostics.push(annotation(Severity::Error, 11, None));
+    assert!(blamed(&case));
+    case.expectation.diagnostics.push(annotation(Severity::Error, 3, Some("E1")));
+    assert!(!blamed(&case));
+}
+
+#[test]
+fn a_fragment_has_only_the_fault_of_an_empty_program() {
+    let case = borrower(Phase::Eval, ExpectedOutcome::Reject);
+    let table = [
+        ("", "no main", "no main", false),
+        ("boom", "no main", "no main", false),
+        ("", "undefined f", "no main", false),
+        ("no main", "no main", "no main", true),
+        ("bad token", "bad token", "no main", true),
+        ("bad token", "bad token\nno main", "no main", true),
+        ("", "", "", true),
+    ];
+    for (whole, alone, empty, expected) in table {
+        let [whole, alone, empty] = [whole, alone, empty].map(|text| saying(MERGED, text));
+        assert_eq!(is_blamed(&case, &whole, &alone, &empty), expected, "{whole:?} {alone:?}");
+    }
+}
+
+#[test]
+fn a_file_is_blamed_when_its_complaint_is_the_cases() {
+    let case = with_module(borrower(Phase::Eval, ExpectedOutcome::Reject));
+    let (alone, empty) = (saying(MERGED, "case.toy:1 bad token"), Observation::bare(ACCEPTED));
+    assert!(is_blamed(&case, &saying(MERGED, "on import\nlib.toy:1 bad token"), &alone, &empty));
+    assert!(!is_blamed(&case, &saying(MERGED, "division by zero"), &alone, &empty));
+}
+
+#[test]
+fn a_status_is_blamed_only_when_it_is_the_expected_one() {
+    let mut case = borrower(Phase::Eval, ExpectedOutcome::Accept);
+    case.expectation.exit = Some(3);
+    let exited = |status| Observation::bare(Outcome::Exited { status });
+    assert!(is_blamed(&case, &exited(3), &exited(3), &Observation::bare(ACCEPTED)));
+    assert!(!is_blamed(&case, &exited(3), &exited(4), &Observation::bare(ACCEPTED)));
 }

@@ -34,7 +34,7 @@ fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
         variables: BTreeMap::new(),
         rules: Vec::new(),
         skip: None,
-        borrowed: 0,
+        context: None,
         timeout: None,
     }
 }
@@ -68,7 +68,7 @@ fn block(text: &str, matching: Matching) -> Option<ExpectedText> {
 /// Why the case fails, as a user reads it; nothing if it passes.
 #[track_caller]
 fn reasons(case: &Case, observation: &Observation) -> Vec<String> {
-    match judge(case, observation, None) {
+    match judge(case, observation) {
         Judgement::Pass => Vec::new(),
         Judgement::Fail(mismatches) if !mismatches.is_empty() => {
             mismatches.iter().map(ToString::to_string).collect()

@@ -56,7 +56,7 @@ fn each_expectation_passes_on_its_own_outcomes_only() {
         let letters = expectations.map(|(phase, expected, exit)| {
             let mut case = case(phase, expected);
             case.expectation.exit = exit;
-            match judge(&case, &observation, None) {
+            match judge(&case, &observation) {
                 Judgement::Pass => 'P',
                 Judgement::Fail(_) => '-',
                 Judgement::Crash(_) => 'C',
@@ -87,7 +87,7 @@ fn a_wrong_outcome_is_named_beside_the_expected_one() {
 #[test]
 fn a_run_without_an_answer_says_why() {
     let case = case(Eval, Accept);
-    let judged = |outcome| judge(&case, &Observation::bare(outcome), None);
+    let judged = |outcome| judge(&case, &Observation::bare(outcome));
     assert_eq!(judged(Outcome::Unsupported("no eval".into())), Judgement::Skip("no eval".into()));
     assert_eq!(
         judged(Outcome::Crashed("panicked".into())),

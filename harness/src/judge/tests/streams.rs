@@ -47,7 +47,7 @@ fn each_way_of_matching_forgives_only_what_it_says() {
 fn a_difference_carries_both_texts_as_they_were_compared() {
     let (expected, actual) = ("a\nb".to_owned(), "a\nc".to_owned());
     assert_eq!(
-        judge(&printing("a\nb\n", Exact), &printed(ACCEPTED, b"a\r\nc\r\n"), None),
+        judge(&printing("a\nb\n", Exact), &printed(ACCEPTED, b"a\r\nc\r\n")),
         Judgement::Fail(vec![Mismatch::Text { stream: Stream::Output, expected, actual }])
     );
 }

@@ -163,11 +163,11 @@ fn coverage(report: &Report) -> BTreeMap<&str, Coverage> {
 
 fn cells(cases: &[&CaseRecord], implementations: &[&str]) -> Vec<Option<Cell>> {
     let cell = |name: &&str| {
-        let tally: Tally = cases.iter().filter_map(|record| record.result_of(name)).collect();
+        let tally = Tally::of(cases.iter().copied(), name);
         (tally != Tally::default()).then(|| Cell {
             percent: tally.conformance().map(|percent| percent.to_string()),
             passed: tally.conforming(),
-            ran: tally.ran(),
+            ran: tally.due(),
             rest: tally.describe().split_once(", ").unwrap_or_default().1.to_owned(),
         })
     };
@@ -193,7 +193,7 @@ impl<'a> Example<'a> {
             line: case.line,
             section: &case.section,
             phase: case.phase,
-            expects: case.expectation.describe(case.phase),
+            expects: case.expectation.describe_in_full(case.phase),
             informative: record.informative,
             rules: &case.rules,
             source: Listing::of("", &case.source),

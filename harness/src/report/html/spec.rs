@@ -10,7 +10,7 @@ use pulldown_cmark::{CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEn
 use serde::Serialize;
 
 use super::{escape, link};
-use crate::document::Rule;
+use crate::document::{Rule, without_containers};
 use crate::report::terminal::plural;
 use crate::report::{CaseRecord, DocumentRecord};
 
@@ -69,8 +69,9 @@ fn render(
     unplaced: &mut BTreeMap<usize, Vec<usize>>,
     surroundings: &Surroundings,
 ) -> Vec<Part> {
+    let markdown = without_containers(&document.markdown);
     // The parser does not see a closing fence that a tab follows.
-    let lines: Vec<&str> = (document.markdown.split('\n'))
+    let lines: Vec<&str> = (markdown.split('\n'))
         .map(|line| if line.trim_end().ends_with(['`', '~']) { line.trim_end() } else { line })
         .collect();
     let text = lines.join("\n");

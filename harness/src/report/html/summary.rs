@@ -3,12 +3,14 @@
 use std::fmt::{self, Display, Write};
 
 use super::escape;
+use crate::ledger;
 use crate::problem::Level;
 use crate::report::terminal::plural;
 use crate::report::{ImplementationRecord, Report, Tally};
 
 /// Problems that show without being asked for.
 const OPEN_PROBLEMS: usize = 5;
+const SHOWN_UNREAD: usize = 5000;
 
 pub fn title(report: &Report) -> String {
     match report.documents.as_slice() {
@@ -22,8 +24,32 @@ pub fn of(report: &Report) -> impl Display {
         notices(f, report)?;
         writeln!(f, r#"<section id="summary" aria-label="Summary">"#)?;
         report.implementations.iter().try_for_each(|record| figure(f, report, record))?;
+        unread(f, report)?;
         writeln!(f, "</section>")
     })
+}
+
+fn unread(f: &mut impl Write, report: &Report) -> fmt::Result {
+    if let Some(tag) = &report.inferred_language {
+        let text = "was inferred from the documents";
+        writeln!(
+            f,
+            r#"<p class="aside wide">The language, <code>{}</code>, {text}.</p>"#,
+            escape(tag)
+        )?;
+    }
+    let Some(counts) = ledger::describe(&report.unread) else { return Ok(()) };
+    write!(f, r#"<details id="unread" class="wide"><summary><b>Not read:</b> {counts}</summary>"#)?;
+    write!(f, r#"<pre tabindex="0">"#)?;
+    report
+        .unread
+        .iter()
+        .take(SHOWN_UNREAD)
+        .try_for_each(|it| writeln!(f, "{}", escape(&it.to_string())))?;
+    if let Some(more @ 1..) = report.unread.len().checked_sub(SHOWN_UNREAD) {
+        writeln!(f, "… and {more} more, which the JSON report has")?;
+    }
+    writeln!(f, "</pre></details>")
 }
 
 fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
@@ -57,14 +83,15 @@ fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
 fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) -> fmt::Result {
     let (name, version) = (escape(&record.name), escape(&record.version));
     let tally = Report::tally(&report.cases, &record.name);
-    let (passed, ran) = (tally.conforming(), tally.ran());
+    let (passed, ran) = (tally.conforming(), tally.due());
     writeln!(f, "<article><h2>{name} <small>{version}</small></h2>")?;
     match tally.conformance() {
         Some(percent) => writeln!(
             f,
-            r#"<p class="figure"><b>{percent}</b> {passed} of the {ran} that ran</p>
+            r#"<p class="figure"><b>{percent}</b> {passed} of {}</p>
 <progress value="{passed}" max="{ran}" aria-label="Pass rate"></progress>
 <p>{}</p>"#,
+            tally.describe_due(),
             tally.describe()
         )?,
         None => {
@@ -75,12 +102,12 @@ fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) ->
         }
     }
     let informative = report.cases.iter().filter(|case| case.informative);
-    let informative: Tally = informative.filter_map(|case| case.result_of(&record.name)).collect();
+    let informative = Tally::of(informative, &record.name);
     if informative != Tally::default() {
         let counts = informative.describe();
         writeln!(f, r#"<p class="aside">Informative, and not in the figure: {counts}.</p>"#)?;
     }
-    for caveat in record.caveats() {
+    for caveat in record.caveats().into_iter().chain(tally.describe_unpinned()) {
         writeln!(f, r#"<p class="aside">{}</p>"#, escape(&caveat))?;
     }
     writeln!(f, "</article>")

@@ -1,0 +1,166 @@
+//! Whether a rejection, a trap or an exit status was earned by the case's own lines.
+//!
+//! Each part of its context is tried without them. A fragment may be rejected only for being one,
+//! as for having no `main`; the complaint about an empty program shows what that looks like.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use conform_protocol::{Diagnostic, Phase, Severity};
+
+use super::{Mismatch, annotations, compare_text, markdown_line};
+use crate::case::Case;
+use crate::judge::Stream;
+use crate::observation::{Observation, Outcome, Rejecter};
+
+/// A part of a case's context, as a source of its own.
+pub struct Control<'a> {
+    /// The further file that it is, else it is the text around the case's lines.
+    file: Option<&'a str>,
+    pub source: Cow<'a, str>,
+}
+
+/// What to try before a pass of this case is believed.
+pub fn controls(case: &Case) -> Vec<Control<'_>> {
+    let expectation = &case.expectation;
+    let is_negative =
+        expectation.outcome.is_rejection() || expectation.exit.is_some_and(|it| it != 0);
+    let Some(context) = case.context.as_ref().filter(|_| is_negative) else { return Vec::new() };
+    let text = case.source.text();
+    let around = [&text[..context.own.start], &text[context.own.end..]].concat();
+    let around = (!around.trim().is_empty()).then(|| Control { file: None, source: around.into() });
+    // Expected text that names a file says that the error is meant to be there.
+    let is_named =
+        |name: &str| expectation.stderr.as_ref().is_some_and(|it| it.text.contains(name));
+    let modules = (case.files.iter())
+        .filter(|file| context.modules.contains(&file.name) && !is_named(&file.name))
+        .map(|file| Control { file: Some(&file.name), source: file.source.text().into() });
+    around.into_iter().chain(modules).collect()
+}
+
+impl Control<'_> {
+    /// Whether what it did `alone` could account for what the `whole` case did.
+    pub fn is_suspect(&self, case: &Case, whole: &Observation, alone: &Observation) -> bool {
+        let Some(by) = ends_alike(case, &whole.outcome, &alone.outcome) else { return false };
+        if self.file.is_some() {
+            // The case's own lines decide whether a file is read at all.
+            return recurs(alone, whole);
+        }
+        if by == Rejecter::Phase(Phase::Eval) {
+            return true;
+        }
+        let errors: Vec<&Diagnostic> = errors_of(alone).collect();
+        let is_declared = |error: &&Diagnostic| {
+            let mut declared = case.expectation.diagnostics.iter();
+            declared.any(|it| {
+                it.line < case.line
+                    && annotations::fits(it, error)
+                    && markdown_line(case, error) == Some(it.line)
+            })
+        };
+        if !errors.is_empty() && errors.iter().all(is_declared) {
+            return false;
+        }
+        // Text that does not parse can throw its error into the case's lines, under any name. Text
+        // that parses may only lack what the case defines, and text around a case has a hole in it.
+        let wraps = case.context.as_ref().is_some_and(|it| it.own.end < case.source.text().len());
+        if by == Rejecter::Phase(Phase::Check) || wraps {
+            return match case.expectation.pins_error() {
+                true => shows_pin(case, alone),
+                false => {
+                    errors.is_empty()
+                        || shares_error(alone, whole)
+                        || by != Rejecter::Phase(Phase::Check)
+                }
+            };
+        }
+        // One command builds and runs: a complaint with no place that is gone again was the linker's.
+        let (said, said_again) = (words_of(alone), words_of(whole));
+        let is_mended = case.phase == Phase::Eval
+            && errors.iter().all(|error| error.line.is_none())
+            && !said.is_empty()
+            && said.is_disjoint(&said_again);
+        !is_mended
+    }
+
+    /// The mismatch, unless it has only the fault of the `empty` program, and the case has another.
+    pub fn blame(
+        &self,
+        whole: &Observation,
+        alone: &Observation,
+        empty: &Observation,
+    ) -> Option<Mismatch> {
+        let says_more = |it: &Observation| match errors_of(it).next() {
+            Some(_) => errors_of(it).any(|error| !has_error(empty, error)),
+            None => !words_of(it).is_subset(&words_of(empty)) && it.diagnostics.is_empty(),
+        };
+        let is_fragment = empty.outcome == alone.outcome
+            && !(words_of(empty).is_empty() && empty.diagnostics.is_empty())
+            && recurs(empty, alone)
+            && !says_more(alone)
+            && (says_more(whole) || !recurs(empty, whole));
+        (!is_fragment).then(|| Mismatch::RejectedForContext(self.file.map(str::to_owned)))
+    }
+}
+
+/// Who ended the context, if that ending would stop the whole case where it did stop.
+fn ends_alike(case: &Case, whole: &Outcome, alone: &Outcome) -> Option<Rejecter> {
+    let trap = Rejecter::Phase(Phase::Eval);
+    let (by, status) = match *alone {
+        Outcome::Rejected { by, exit } => (by, exit),
+        Outcome::Exited { status } | Outcome::Accepted { exit: status } => (trap, Some(status)),
+        _ => return None,
+    };
+    let is_alike = match (whole, alone) {
+        _ if case.expectation.exit.is_some() => status == case.expectation.exit,
+        (Outcome::Rejected { by: whole, .. }, Outcome::Rejected { .. }) => match (*whole, by) {
+            (Rejecter::Phase(Phase::Eval), _) => by.includes(Phase::Eval),
+            (Rejecter::Phase(whole), Rejecter::Phase(alone)) => alone <= whole,
+            _ => true,
+        },
+        _ => false,
+    };
+    is_alike.then_some(by)
+}
+
+/// Whether the context alone has any of the errors that the case names.
+fn shows_pin(case: &Case, alone: &Observation) -> bool {
+    let expectation = &case.expectation;
+    let stderr = alone.stderr_or_diagnostics();
+    errors_of(alone)
+        .any(|error| error.code.as_ref().is_some_and(|it| expectation.codes.contains(it)))
+        || expectation
+            .stderr
+            .as_ref()
+            .is_some_and(|it| compare_text(Stream::Stderr, it, &stderr).is_none())
+}
+
+/// Whether the complaint of `first` is among those of `second`. Silence is like any complaint.
+fn recurs(first: &Observation, second: &Observation) -> bool {
+    match errors_of(first).next() {
+        Some(_) => shares_error(first, second),
+        None => words_of(first).is_subset(&words_of(second)),
+    }
+}
+
+fn shares_error(first: &Observation, second: &Observation) -> bool {
+    errors_of(first).any(|error| has_error(second, error))
+}
+
+fn has_error(observation: &Observation, error: &Diagnostic) -> bool {
+    errors_of(observation).any(|it| (&it.code, &it.message) == (&error.code, &error.message))
+}
+
+fn errors_of(observation: &Observation) -> impl Iterator<Item = &Diagnostic> {
+    observation.diagnostics.iter().filter(|found| found.severity == Severity::Error)
+}
+
+/// The words of a complaint, without quoted source, which is indented, and without places.
+fn words_of(observation: &Observation) -> HashSet<&str> {
+    let lines = observation.stderr.text.lines().filter(|line| !line.starts_with([' ', '\t']));
+    let is_place = |word: &&str| {
+        word.trim_end_matches('.')
+            .contains(|c: char| c.is_ascii_digit() || matches!(c, '.' | '/' | '\\'))
+    };
+    lines.flat_map(str::split_whitespace).filter(|word| !is_place(word)).collect()
+}

@@ -1,0 +1,155 @@
+//! Finds what the user named in vain: a path or a suite with no case, a filter that matches none,
+//! a rule that no document states.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use super::sources::Searched;
+use super::{Options, Plan, Selection};
+use crate::config::Config;
+use crate::discovery::slashed;
+use crate::document::DRAFT_STATUSES;
+use crate::problem::{Problem, nearest};
+
+/// The problems of a whole plan whose cases have not been selected yet.
+pub fn audit(
+    plan: &Plan,
+    searched: &[Searched],
+    options: &Options,
+    config: &Config,
+) -> Vec<Problem> {
+    let mut problems = idle_paths(plan, searched, options, config);
+    if plan.case_count() > 0 {
+        problems.extend(idle_selectors(plan, &options.selection));
+        problems.extend(unknown_rules(plan, options));
+    }
+    let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);
+    for status in statuses.filter(|it| !DRAFT_STATUSES.contains(&it.to_lowercase().as_str())) {
+        let known = DRAFT_STATUSES.join(", ");
+        let message = format!(
+            "`{status}` is no draft's status, so it makes nothing normative; choose among {known}"
+        );
+        problems.push(config.file.blame(status, Problem::warning(message)));
+    }
+    problems
+}
+
+fn idle_paths(
+    plan: &Plan,
+    searched: &[Searched],
+    options: &Options,
+    config: &Config,
+) -> Vec<Problem> {
+    let broken: HashSet<&str> = (plan.problems.iter().filter(|it| it.is_error()))
+        .filter_map(|problem| problem.path.as_deref())
+        .collect();
+    let with_cases = || plan.documents.iter().filter(|document| !document.cases.is_empty());
+    let fruitful: HashSet<&Path> = with_cases().map(|document| document.file.as_path()).collect();
+    let is_chosen = options.language.is_some() || !options.implementations.is_empty();
+    let mut problems = Vec::new();
+    let mut idle_suites = HashSet::new();
+    for root in searched {
+        let is_broken = root.documents.iter().any(|path| broken.contains(slashed(path).as_str()));
+        if is_broken || broken.contains(root.written.as_str()) {
+            continue;
+        }
+        let held =
+            if root.documents.is_empty() { format!(": {}", holdings(root)) } else { String::new() };
+        let is_idle = !root.documents.iter().any(|path| fruitful.contains(path.as_path()));
+        match root.suite {
+            // An option may have chosen another suite's language.
+            Some(_) if is_chosen && !root.documents.is_empty() => {}
+            Some(suite)
+                if !is_chosen && with_cases().all(|document| document.suite != Some(suite)) =>
+            {
+                let message = format!(
+                    "the suite at `{}` has no case{held}; correct its `paths`, `lang` or `dialect`",
+                    root.written
+                );
+                if idle_suites.insert(suite) {
+                    problems.push(config.file.blame(&root.written, Problem::error(message)));
+                }
+            }
+            // A run with no case at all has an error of its own.
+            _ if !is_idle || (held.is_empty() && fruitful.is_empty()) => {}
+            Some(_) => {
+                let message = format!(
+                    "the path `{}` gives no case{held}; correct or remove it",
+                    root.written
+                );
+                problems.push(config.file.blame(&root.written, Problem::warning(message)));
+            }
+            // The default folders need not both hold cases.
+            None if options.paths.is_empty() && !fruitful.is_empty() => {}
+            None => {
+                let message = format!(
+                    "this path gives no case{held}; `conform list --unread` says what it holds"
+                );
+                problems.push(Problem::warning(message).in_file(&root.written));
+            }
+        }
+    }
+    problems
+}
+
+/// What a folder holds in place of Markdown.
+fn holdings(root: &Searched) -> String {
+    const SHOWN: usize = 6;
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    for path in root.others.iter().map(Path::new) {
+        let kind = match path.extension() {
+            Some(extension) => format!(".{}", extension.to_string_lossy()),
+            None => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        };
+        *counts.entry(kind).or_default() += 1;
+    }
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_by_key(|(_, count)| Reverse(*count));
+    let listed: Vec<String> =
+        counts.iter().take(SHOWN).map(|(kind, count)| format!("`{kind}` ({count})")).collect();
+    match listed.is_empty() {
+        true => "it is empty".to_owned(),
+        false => format!("it holds no Markdown, but {}", listed.join(", ")),
+    }
+}
+
+fn idle_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {
+    let options = [("--filter", &selection.filters), ("--skip", &selection.skips)];
+    let texts =
+        options.into_iter().flat_map(|(option, texts)| texts.iter().map(move |it| (option, it)));
+    let idle_texts = texts
+        .filter(|(_, text)| !plan.cases().any(|(_, case)| selection.matches(text, &case.id)))
+        .map(|(option, text)| {
+            format!("`{option} {text}` matches no case; `conform list` shows the ids")
+        });
+    let idle_conditions = (selection.conditions.iter())
+        .filter(|it| !plan.cases().any(|(document, _)| it.holds_in(&document.record.front_matter)))
+        .map(|condition| format!("`--where {condition}` matches no case; check the front matter"));
+    idle_texts.chain(idle_conditions).map(Problem::warning).collect()
+}
+
+/// A run of part of a suite cannot know all its rules.
+fn unknown_rules(plan: &Plan, options: &Options) -> Vec<Problem> {
+    let rules =
+        || plan.documents.iter().flat_map(|it| &it.record.rules).map(|rule| rule.id.as_str());
+    let mut known: HashSet<&str> = rules().collect();
+    let mut problems = Vec::new();
+    let is_whole = options.paths.is_empty();
+    for (document, case) in plan.cases().filter(|(it, _)| is_whole || it.suite.is_none()) {
+        for id in case.rules.iter().filter(|id| known.insert(id)) {
+            let problem = Problem::warning(unknown_rule(id, rules()));
+            problems.push(problem.in_file(&document.record.path).at(case.line));
+        }
+    }
+    problems
+}
+
+/// What is said of a `rule=` that names none of the `known` rules.
+pub fn unknown_rule<'a>(id: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let remedy = match nearest(id, known, 2) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => "correct it, or add the rule's document to the PATHs".to_owned(),
+    };
+    format!("`rule={id}` names no rule; {remedy}")
+}
