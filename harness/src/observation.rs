@@ -1,6 +1,7 @@
 //! What an implementation did with a source. Says nothing of what was expected.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Response, Status};
@@ -11,6 +12,9 @@ pub struct Observation {
     pub outcome: Outcome,
     /// Their lines count from the start of the source that the implementation was given.
     pub diagnostics: Vec<Diagnostic>,
+    /// How many of them, from the first, only an earlier step gave, such as the one that built the
+    /// program. Those are no part of this step's standard error.
+    pub inherited: usize,
     pub stdout: Captured,
     pub stderr: Captured,
 }
@@ -67,6 +71,7 @@ impl Observation {
         Self {
             outcome,
             diagnostics: Vec::new(),
+            inherited: 0,
             stdout: Captured::default(),
             stderr: Captured::default(),
         }
@@ -86,9 +91,31 @@ impl Observation {
         Self {
             outcome,
             diagnostics: response.diagnostics,
+            inherited: 0,
             stdout: Captured { text: response.stdout, is_lossy: false },
             stderr: Captured { text: response.stderr, is_lossy: false },
         }
+    }
+
+    /// Puts an earlier step's diagnostics in front, but for those that this step repeats.
+    pub fn after(mut self, mut earlier: Vec<Diagnostic>) -> Self {
+        if earlier.is_empty() {
+            return self;
+        }
+        let key = |found: &Diagnostic| {
+            (found.severity, found.file.clone(), found.line, found.message.clone())
+        };
+        let mut repeats = BTreeMap::<_, usize>::new();
+        for own in &self.diagnostics {
+            *repeats.entry(key(own)).or_default() += 1;
+        }
+        earlier.retain(|found| {
+            let left = repeats.get_mut(&key(found)).filter(|left| **left > 0);
+            left.map(|left| *left -= 1).is_none()
+        });
+        self.inherited += earlier.len();
+        self.diagnostics.splice(..0, earlier);
+        self
     }
 
     /// What a `stderr` block is compared with. An implementation that hands over diagnostics as
@@ -98,7 +125,8 @@ impl Observation {
             return Cow::Borrowed(&self.stderr);
         }
         let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
-        Cow::Owned(Captured { text: self.diagnostics.iter().map(line).collect(), is_lossy: false })
+        let own = self.diagnostics.iter().skip(self.inherited);
+        Cow::Owned(Captured { text: own.map(line).collect(), is_lossy: false })
     }
 }
 

@@ -19,6 +19,7 @@ use super::run::RunArguments;
 use crate::config::Config;
 use crate::dialect::Dialect;
 use crate::limits::parse_timeout;
+use crate::os;
 use crate::plan::{Condition, Options, Selection};
 use crate::problem::Problem;
 
@@ -169,15 +170,17 @@ impl SuiteArguments {
         Ok((options, config))
     }
 
-    /// Does `work` on a pool of `-j` threads.
+    /// Does `work` on a pool of `-j` threads, or as many as there are file descriptors for.
     pub fn on_pool<T: Send>(
         &self,
         work: impl FnOnce() -> Result<T, Problem> + Send,
     ) -> Result<T, Problem> {
         /// More threads than this only exhaust the machine.
         const MOST_JOBS: usize = 512;
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.jobs.map_or(0, |jobs| jobs.get().min(MOST_JOBS)));
+        let wanted = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        let wanted = wanted.map_or(1, |jobs| jobs.get().min(MOST_JOBS));
+        let jobs = os::room_for_jobs(wanted, self.implementations.len());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs);
         let pool = pool.build().map_err(|error| {
             Problem::error(format!("cannot start the workers: {error}; try a lower `-j`"))
         })?;

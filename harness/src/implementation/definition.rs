@@ -9,6 +9,7 @@ use conform_protocol::Phase;
 use serde::Deserialize;
 
 use super::command::Commands;
+use super::crashes::Crashes;
 use super::step::Step;
 use super::{Kind, Recipe, Traits};
 use crate::problem::Problem;
@@ -32,6 +33,7 @@ pub struct Definition {
     variables: BTreeMap<String, String>,
     rejects: Option<OneOrMany<u8>>,
     diagnostics: Option<Pattern>,
+    crashes: OneOrMany<Pattern>,
     replace: OneOrMany<Replacement>,
     features: Option<Texts>,
     version: Option<String>,
@@ -72,6 +74,13 @@ impl Definition {
                 kind
             }
         };
+        let crashes = Crashes(self.crashes.0.iter().map(|pattern| pattern.0.clone()).collect());
+        if let Some(pattern) = crashes.0.iter().find(|pattern| pattern.is_match("")) {
+            return Err(refuse(&format!(
+                "has a `crashes` pattern, /{pattern}/, that matches empty output; \
+                 give it words that only a crash prints"
+            )));
+        }
         match &mut kind {
             Kind::Command(commands) => {
                 let mut groups =
@@ -86,6 +95,7 @@ impl Definition {
                     self.extension.as_ref().map(|text| text.trim_start_matches('.').to_owned());
                 commands.diagnostics = self.diagnostics.clone().map(|pattern| pattern.0);
                 commands.variables.clone_from(&self.variables);
+                commands.crashes = crashes;
             }
             _ if self.extension.is_some()
                 || self.rejects.is_some()
@@ -96,7 +106,13 @@ impl Definition {
                     "starts no process for a case; remove `extension`, `rejects`, `diagnostics` and `variables`",
                 ));
             }
-            Kind::Server(step) => self.configure(step, None),
+            Kind::Server(step, own) => {
+                self.configure(step, None);
+                *own = crashes;
+            }
+            _ if !crashes.0.is_empty() => {
+                return Err(refuse("starts no process; remove `crashes`"));
+            }
             Kind::Reference | Kind::InProcess(_) => {}
         }
         let mut version =

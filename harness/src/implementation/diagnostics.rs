@@ -1,5 +1,6 @@
 //! Reads diagnostics from a command's standard error, in rustc's and gcc's forms.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use conform_protocol::{Diagnostic, Severity};
@@ -39,7 +40,7 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
     if !stderr.contains("error") && !stderr.contains("warning") {
         return found;
     }
-    for line in COLOUR.replace_all(stderr, "").lines() {
+    for line in without_colour(stderr).lines() {
         if let Some(head) = RUSTC_HEAD.captures(line).or_else(|| GCC.captures(line)) {
             if !TALLY.is_match(line) {
                 found.push(from_captures(&head, source_name));
@@ -56,12 +57,16 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
 
 /// The diagnostics that a regex of the user's finds in `text`, by the names of its groups.
 pub fn read_with(pattern: &Regex, text: &str, source_name: &str) -> Vec<Diagnostic> {
-    let text = COLOUR.replace_all(text, "");
+    let text = without_colour(text);
     let found = pattern.captures_iter(&text).filter(|captures| !captures[0].is_empty());
     found
         .map(|captures| from_captures(&captures, source_name))
         .filter(|found| found.severity != Severity::Note)
         .collect()
+}
+
+pub fn without_colour(text: &str) -> Cow<'_, str> {
+    COLOUR.replace_all(text, "")
 }
 
 fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {

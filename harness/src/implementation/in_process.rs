@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use conform_protocol::{Implementation, Request, STACK_SIZE};
 
 use super::{Halt, Opener, Session};
 use crate::observation::{Observation, Outcome};
-use crate::os;
+use crate::os::{self, Moment};
 use crate::problem::Problem;
 
 const THREAD_NAME: &str = "conform-case";
@@ -49,7 +49,7 @@ struct Shared {
 struct Desk {
     questions: VecDeque<(Request, Duration)>,
     /// When the open question began, and its time-out.
-    open: Option<(Instant, Duration)>,
+    open: Option<(Moment, Duration)>,
     answers: Vec<Observation>,
     is_abandoned: bool,
 }
@@ -146,7 +146,7 @@ impl Shared {
                 desk = self.changed.wait(desk).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
-            let start = Instant::now();
+            let start = Moment::now();
             desk.open = Some((start, timeout));
             drop(desk);
             let mut observation = observe(implementation, &request);

@@ -4,15 +4,21 @@
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
 mod command;
+mod crashes;
 mod definition;
 mod diagnostics;
+mod environment;
 mod in_process;
+mod products;
 mod program;
+mod question;
 mod registry;
 mod rewriter;
 mod scratch;
 mod server;
+mod spelling;
 mod step;
+mod version;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -47,7 +53,7 @@ enum Kind {
     Reference,
     InProcess(Arc<dyn Implementation>),
     Command(command::Commands),
-    Server(step::Step),
+    Server(step::Step, crashes::Crashes),
 }
 
 /// What a config can say of an implementation of any kind.
@@ -128,7 +134,9 @@ impl Recipe {
     pub fn parse(text: &str, base: &Path) -> Result<Self, Problem> {
         let kind = match text.strip_prefix("server:") {
             _ if text == REFERENCE => Kind::Reference,
-            Some(command) => Kind::Server(step::Step::parse(command, base)?),
+            Some(command) => {
+                Kind::Server(step::Step::parse(command, base)?, crashes::Crashes::default())
+            }
             None => Kind::Command(command::Commands::single(step::Step::parse(text, base)?)),
         };
         Ok(Self::new(text, kind))
@@ -147,7 +155,7 @@ impl Recipe {
                 Some(Profile::from(implementation.describe()).languages)
                     .filter(|all| !all.is_empty())
             }
-            (None, Kind::Command(_) | Kind::Server(_)) => None,
+            (None, Kind::Command(_) | Kind::Server(..)) => None,
         }
     }
 
@@ -181,7 +189,7 @@ impl Recipe {
         match &self.kind {
             Kind::Reference | Kind::InProcess(_) => Vec::new(),
             Kind::Command(commands) => commands.steps().collect(),
-            Kind::Server(step) => vec![step],
+            Kind::Server(step, _) => vec![step],
         }
     }
 
@@ -190,7 +198,7 @@ impl Recipe {
         match &self.kind {
             Kind::Reference | Kind::InProcess(_) => true,
             Kind::Command(commands) => commands.resolve().is_ok(),
-            Kind::Server(step) => step.resolve().is_ok(),
+            Kind::Server(step, _) => step.resolve().is_ok(),
         }
     }
 
@@ -207,14 +215,15 @@ impl Recipe {
             Kind::Reference => in_process(registry::reference()?),
             Kind::InProcess(implementation) => in_process(Arc::clone(implementation)),
             Kind::Command(commands) => (commands.profile(), Box::new(commands.resolve()?) as _),
-            Kind::Server(step) => {
-                let (description, servers) = server::Servers::start(step.resolve()?, patience)?;
+            Kind::Server(step, crashes) => {
+                let (description, servers) =
+                    server::Servers::start(step.resolve()?, crashes.clone(), patience)?;
                 (description.into(), Box::new(servers) as _)
             }
         };
         profile.features = self.traits.features.clone().or(profile.features);
         if let Some(step) = &self.traits.version {
-            profile.version = step.resolve()?.first_line(patience)?;
+            profile.version = version::ask(step, &self.kind, patience)?;
         }
         Ok(Subject {
             name: self.name.clone(),

@@ -2,18 +2,31 @@
 
 use std::fs;
 use std::io;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use conform_protocol::Request;
 use walkdir::WalkDir;
 
-use crate::os;
+use super::spelling::Spellings;
+use super::step::shortage;
+use crate::os::{self, TEMPORARY};
+use crate::problem::Problem;
 
 /// The name of the program's file, without its extension.
 pub const SOURCE_STEM: &str = "case";
 
+/// How many random characters end a folder's name.
+const RANDOM: usize = 6;
+
+static SPELLINGS: LazyLock<Option<Spellings>> = LazyLock::new(|| {
+    Spellings::new(&[&TEMPORARY.real, &TEMPORARY.given], &TEMPORARY.prefix, RANDOM)
+});
+
 pub struct Scratch {
     folder: PathBuf,
+    /// The case's further files.
+    given: Vec<PathBuf>,
     /// The name of the program's file in the folder.
     pub source_name: String,
 }
@@ -30,8 +43,13 @@ impl Scratch {
         while is_taken(&source_name) {
             source_name.insert(0, '_');
         }
-        let folder = tempfile::Builder::new().prefix("conform-").tempdir()?.keep();
-        let scratch = Self { folder, source_name };
+        let folder = tempfile::Builder::new()
+            .prefix(&TEMPORARY.prefix)
+            .rand_bytes(RANDOM)
+            .tempdir_in(&TEMPORARY.real)?
+            .keep();
+        let given = request.files.keys().map(|name| folder.join(name)).collect();
+        let scratch = Self { folder, given, source_name };
         for (name, text) in &request.files {
             let path = scratch.folder.join(name);
             path.parent().map_or(Ok(()), fs::create_dir_all)?;
@@ -41,6 +59,28 @@ impl Scratch {
             fs::write(scratch.source_path(), &request.source)?;
         }
         Ok(scratch)
+    }
+
+    /// Why a folder could not be filled.
+    pub fn explain(error: &io::Error) -> Problem {
+        let action = format!("write a case's files under {}", TEMPORARY.given.display());
+        if os::is_shortage(error) {
+            return shortage(&action, error);
+        }
+        Problem::error(format!("cannot {action}: {error}; set TMPDIR to a folder with room"))
+    }
+
+    /// Whether a step has left something at `path`. A document's own files do not count, so that
+    /// they never take the place of the project's programs.
+    pub fn has_built(&self, path: &Path) -> bool {
+        let path = self.folder.join(path);
+        path.exists() && !self.given.iter().any(|given| given.starts_with(&path))
+    }
+
+    /// Whether a file could be put at `path` with nothing overwritten.
+    pub fn has_room_for(&self, path: &Path) -> bool {
+        let found = self.folder.join(path).symlink_metadata();
+        found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
     /// Whether it is empty, and so as good as a new one for a case that has no files.
@@ -67,9 +107,11 @@ impl Scratch {
 
     /// Makes paths into the folder relative, so that output is the same on every run.
     pub fn hide_path(&self, text: &mut String) {
-        let folder = self.folder().to_string_lossy();
-        if text.contains(&*folder) {
-            *text = text.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&*folder, ".");
+        let name = self.folder.file_name().unwrap_or_default().to_string_lossy();
+        if text.contains(&*name)
+            && let Some(spellings) = &*SPELLINGS
+        {
+            *text = spellings.hide(text, &name).into_owned();
         }
     }
 }

@@ -4,22 +4,27 @@
 //! then killed, and the next case gets a fresh one.
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use conform_protocol::{Description, PROTOCOL_VERSION, Request, Response};
+use conform_protocol::{Description, PROTOCOL_VERSION, Phase, Request, Response};
 use serde::de::DeserializeOwned;
 
+use super::crashes::{Crashes, Printed, Role};
 use super::step::Step;
 use super::{Halt, Opener, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
-use crate::observation::{Observation, Outcome};
-use crate::os::{Event, Output, Process};
+use crate::observation::{Observation, Outcome, headline};
+use crate::os::{self, Event, Moment, Output, Process};
 use crate::problem::Problem;
+
+/// Bytes of a server's latest logs that are searched for a crash.
+const LOG_TAIL: usize = 1 << 20;
 
 /// Starts the servers of one implementation.
 #[derive(Clone)]
 pub struct Servers {
     step: Step,
+    crashes: Crashes,
     /// How long a server may take over its first line.
     patience: Duration,
     /// The server that gave the description, until a worker takes it.
@@ -38,6 +43,14 @@ struct Server {
     output: Output,
 }
 
+/// Why a server did not introduce itself.
+enum Absence {
+    /// What it did instead, and its standard error.
+    Broke(String, String),
+    /// The machine has no room for it.
+    Shortage(Problem),
+}
+
 /// Why there is no message to read.
 enum Silence {
     /// What the server did, as a sentence without its subject.
@@ -48,9 +61,17 @@ enum Silence {
 
 impl Servers {
     /// Starts one server, to learn what it is.
-    pub fn start(step: Step, patience: Duration) -> Result<(Description, Self), Problem> {
-        let servers = Self { step, patience, first: Arc::default() };
-        let (description, server) = servers.greet().map_err(|(how, stderr)| {
+    pub fn start(
+        step: Step,
+        crashes: Crashes,
+        patience: Duration,
+    ) -> Result<(Description, Self), Problem> {
+        let servers = Self { step, crashes, patience, first: Arc::default() };
+        let (description, server) = servers.greet().map_err(|absence| {
+            let (how, stderr) = match absence {
+                Absence::Broke(how, stderr) => (how, stderr),
+                Absence::Shortage(problem) => return problem,
+            };
             let remedy = format!("it must first write a line such as {{\"protocol\":{PROTOCOL_VERSION},\"name\":\"mycc\"}}, and flush it");
             let tail: Vec<&str> = stderr.lines().rev().take(10).collect();
             let tail: String = tail.iter().rev().map(|line| format!("\n{line}")).collect();
@@ -59,13 +80,15 @@ impl Servers {
         Ok((description, Self { first: Arc::new(Mutex::new(Some(server))), ..servers }))
     }
 
-    /// A server that has introduced itself; or what it did instead, and its standard error.
-    fn greet(&self) -> Result<(Description, Server), (String, String)> {
+    /// A server that has introduced itself.
+    fn greet(&self) -> Result<(Description, Server), Absence> {
         let mut command = self.step.command(&self.step.base, |_| None);
         // Features come with each request.
         let process = Process::spawn(command.env_remove("CONFORM_FEATURES"));
-        let process =
-            process.map_err(|error| (format!("cannot be started: {error}"), String::new()))?;
+        let process = process.map_err(|error| match os::is_shortage(&error) {
+            true => Absence::Shortage(self.step.explain(&error)),
+            false => Absence::Broke(format!("cannot be started: {error}"), String::new()),
+        })?;
         let mut server = Server { process, output: Output::default() };
         let how = match server.read::<Description>(self.patience) {
             Ok(description) if description.protocol == PROTOCOL_VERSION => {
@@ -80,7 +103,16 @@ impl Servers {
             }
             Err(Silence::Interrupted) => "was interrupted".to_owned(),
         };
-        Err((how, String::from_utf8_lossy(&server.output.stderr).into_owned()))
+        Err(Absence::Broke(how, String::from_utf8_lossy(&server.into_evidence()).into_owned()))
+    }
+
+    /// The crash that a server's logs or its answer tell of, though the answer is in good form.
+    fn crash(&self, request: &Request, logs: &str, answer: &Observation) -> Option<Outcome> {
+        let role = if request.phase == Phase::Eval { Role::Compiler } else { Role::Checker };
+        let headlines: Vec<String> = answer.diagnostics.iter().map(headline).collect();
+        [logs, &answer.stderr.text, &headlines.join("\n")]
+            .into_iter()
+            .find_map(|text| self.crashes.find(Printed::Stderr(text), role, request, request.phase))
     }
 }
 
@@ -101,8 +133,9 @@ impl Session for ServerSession {
         let mut server =
             match running.map_or_else(|| self.servers.greet().map(|(_, server)| server), Ok) {
                 Ok(server) => server,
-                Err(_) if crate::os::interruption().is_some() => return Err(Halt::Interrupted),
-                Err((how, stderr)) => {
+                Err(_) if os::interruption().is_some() => return Err(Halt::Interrupted),
+                Err(Absence::Shortage(problem)) => return Err(Halt::Unusable(problem)),
+                Err(Absence::Broke(how, stderr)) => {
                     return broken(
                         Outcome::Crashed(format!("{how}, on being started again")),
                         stderr.into(),
@@ -125,14 +158,22 @@ impl Session for ServerSession {
                 Outcome::Crashed("wrote more than one line for one request".to_owned())
             }
             Ok(response) => {
-                self.server = Some(server);
-                return Ok(Observation::from_response(response, request.phase));
+                let mut answer = Observation::from_response(response, request.phase);
+                let logs = String::from_utf8_lossy(&server.output.stderr);
+                match self.servers.crash(&request, &logs, &answer) {
+                    Some(crash) => {
+                        answer.outcome = crash;
+                        answer.stderr.text += &String::from_utf8_lossy(&server.into_evidence());
+                    }
+                    None => self.server = Some(server),
+                }
+                return Ok(answer);
             }
             Err(Silence::Broke(how)) => Outcome::Crashed(how),
             Err(Silence::TimedOut) => Outcome::TimedOut(timeout),
             Err(Silence::Interrupted) => return Err(Halt::Interrupted),
         };
-        broken(outcome, server.output.stderr)
+        broken(outcome, server.into_evidence())
     }
 }
 
@@ -141,7 +182,7 @@ impl Drop for ServerSession {
     fn drop(&mut self) {
         if let Some(server) = &mut self.server {
             server.process.close_input();
-            let deadline = Instant::now() + DRAIN_TIME;
+            let deadline = Moment::now() + DRAIN_TIME;
             while matches!(
                 server.process.wait(deadline, &mut Output::default()),
                 Ok(Event::Progress)
@@ -153,7 +194,7 @@ impl Drop for ServerSession {
 impl Server {
     /// Reads the next line that is not blank as a message.
     fn read<T: DeserializeOwned>(&mut self, timeout: Duration) -> Result<T, Silence> {
-        let deadline = Instant::now() + timeout;
+        let deadline = Moment::now() + timeout;
         let mut searched = 0;
         let mut silence = None;
         loop {
@@ -194,16 +235,24 @@ impl Server {
     }
 
     /// A server may log without end, so only the tail of its standard error is kept.
-    fn wait(&mut self, deadline: Instant) -> std::io::Result<Event> {
+    fn wait(&mut self, deadline: Moment) -> std::io::Result<Event> {
         let event = self.process.wait(deadline, &mut self.output);
         let stderr = &mut self.output.stderr;
-        stderr.drain(..stderr.len().saturating_sub(EVIDENCE_SIZE));
+        if stderr.len() > 2 * LOG_TAIL {
+            stderr.drain(..stderr.len() - LOG_TAIL);
+        }
         event
+    }
+
+    /// Ends it, and gives as much of the end of its standard error as a report keeps.
+    fn into_evidence(self) -> Vec<u8> {
+        let mut stderr = self.output.stderr;
+        stderr.split_off(stderr.len().saturating_sub(EVIDENCE_SIZE))
     }
 
     /// Whether it is alive, and has written nothing that was not asked for.
     fn is_idle(&mut self) -> bool {
-        matches!(self.wait(Instant::now()), Ok(Event::TimedOut)) && !self.has_unread_text()
+        matches!(self.wait(Moment::now()), Ok(Event::TimedOut)) && !self.has_unread_text()
     }
 
     fn has_unread_text(&self) -> bool {

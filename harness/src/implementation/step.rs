@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use regex::{Captures, Regex};
 
-use super::{Halt, program};
+use super::products::{self, Products};
+use super::{Halt, environment, program};
 use crate::limits::CAPTURED_OUTPUT;
-use crate::os::{Event, Exit, Output, Process};
+use crate::os::{self, Event, Exit, Moment, Output, Process};
 use crate::problem::{Problem, nearest};
 
 /// The placeholders that every case fills.
@@ -32,6 +33,7 @@ pub struct Step {
     /// The exit statuses that mean rejection.
     pub rejects: Vec<i32>,
     pub environment: BTreeMap<String, String>,
+    pub products: Products,
 }
 
 /// How a run of a step ended.
@@ -52,6 +54,7 @@ impl Step {
             reads_source: false,
             rejects: vec![1],
             environment: BTreeMap::new(),
+            products: Products::default(),
         }
     }
 
@@ -90,34 +93,14 @@ impl Step {
         self.mentions("file") || self.mentions("dir")
     }
 
-    /// The same step with its program found, and with the paths among its arguments made absolute,
-    /// since it runs in a scratch folder. An output file, after `-o`, belongs in that folder.
+    /// Whether the two are written alike.
+    pub fn is_same_command(&self, other: &Self) -> bool {
+        self.reads_source == other.reads_source && self.words().eq(other.words())
+    }
+
+    /// The same step, with its program and the project's paths among its arguments found.
     pub fn resolve(&self) -> Result<Self, Problem> {
-        let mut step = self.clone();
-        if !self.program.contains("{dir}") && !self.program.contains("{file}") {
-            step.program = program::find(&self.program, &self.base)?.to_string_lossy().into_owned();
-        }
-        let anchored = |word: &str| {
-            let path = self.base.join(word);
-            let is_path = word.contains(|c| c == '.' || is_separator(c))
-                && Path::new(word).is_relative()
-                && path.exists();
-            std::path::absolute(path)
-                .ok()
-                .filter(|_| is_path)
-                .map(|path| path.to_string_lossy().into_owned())
-        };
-        let previous = [&self.program].into_iter().chain(&self.arguments);
-        for (argument, _) in
-            step.arguments.iter_mut().zip(previous).filter(|(_, previous)| *previous != "-o")
-        {
-            let start =
-                argument.find('=').filter(|_| argument.starts_with('-')).map_or(0, |at| at + 1);
-            if let Some(path) = anchored(&argument[start..]) {
-                argument.replace_range(start.., &path);
-            }
-        }
-        Ok(step)
+        products::resolve(self)
     }
 
     /// The command, to be run in `folder`. A placeholder with no value stays as it is.
@@ -133,10 +116,11 @@ impl Step {
         };
         let mut command = Command::new(fill(&self.program));
         command.args(self.arguments.iter().map(fill));
-        command.envs(self.environment.iter().map(|(name, value)| (name, fill(value))));
         if !folder.as_os_str().is_empty() {
             command.current_dir(folder);
         }
+        let configured = self.environment.iter().map(|(name, value)| (name.as_str(), fill(value)));
+        environment::set(&mut command, &configured.collect::<Vec<_>>());
         command
     }
 
@@ -149,7 +133,7 @@ impl Step {
         let mut process = Process::spawn(command)?;
         process.send(input.as_bytes());
         process.close_input();
-        let (deadline, mut output) = (Instant::now() + timeout, Output::default());
+        let (deadline, mut output) = (Moment::now() + timeout, Output::default());
         let ending = loop {
             break match process.wait(deadline, &mut output)? {
                 Event::Interrupted => return Ok(Err(Halt::Interrupted)),
@@ -164,23 +148,11 @@ impl Step {
         Ok(Ok((ending, output)))
     }
 
-    /// The first line that the step prints, as a version command does.
-    pub fn first_line(&self, timeout: Duration) -> Result<String, Problem> {
-        let ran = Self::run(&mut self.command(&self.base, |_| None), "", timeout);
-        let Ok((Ending::Exit(Exit::Status(0)), output)) =
-            ran.map_err(|error| self.explain(&error))?
-        else {
-            let command = shell_words::join(self.words());
-            return Err(Problem::error(format!(
-                "the version command `{command}` failed; correct it, or remove it"
-            )));
-        };
-        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        Ok(text.trim().lines().next().unwrap_or_default().chars().take(200).collect())
-    }
-
     /// Why the step could not be started.
     pub fn explain(&self, error: &io::Error) -> Problem {
+        if os::is_shortage(error) {
+            return shortage(&format!("run `{}`", self.program), error);
+        }
         Problem::error(format!(
             "cannot run `{}`: {error}; check that it is a program for this machine, \
              or a script whose `#!` line names one",
@@ -188,7 +160,14 @@ impl Step {
         ))
     }
 
-    fn words(&self) -> impl Iterator<Item = &str> {
+    pub fn words(&self) -> impl Iterator<Item = &str> {
         [&self.program].into_iter().chain(&self.arguments).map(String::as_str)
     }
+}
+
+/// The problem of a machine that has too few descriptors or processes for `action`.
+pub fn shortage(action: &str, error: &io::Error) -> Problem {
+    Problem::error(format!(
+        "cannot {action}: {error}; run fewer cases at once with `-j`, or raise the limit with `ulimit`"
+    ))
 }

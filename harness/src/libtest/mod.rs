@@ -96,7 +96,13 @@ impl Tests {
     /// tests.
     #[must_use = "return it from `main`, or failures are lost"]
     pub fn run(self) -> ExitCode {
-        let arguments = Arguments::from_args();
+        let mut arguments = Arguments::from_args();
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let wanted = arguments.test_threads.unwrap_or_else(cores);
+        let jobs = os::room_for_jobs(wanted, self.options.implementations.len());
+        if jobs < wanted {
+            arguments.test_threads = Some(jobs);
+        }
         os::catch_interruptions();
         let only = arguments.filter.as_deref().filter(|_| arguments.exact);
         let tally = Arc::new(Mutex::new(Tally::default()));

@@ -3,9 +3,18 @@
 //! Unix gets process groups and one `poll` for all of a child's pipes. Other systems get a
 //! portable version with threads, which is also compiled and tested on Unix.
 
+mod clock;
+#[cfg(unix)]
+mod descriptors;
+#[cfg(unix)]
+mod groups;
 #[cfg(any(test, not(unix)))]
 mod portable;
+#[cfg(unix)]
+mod signals;
+#[cfg(unix)]
 mod strays;
+mod temporary;
 #[cfg(unix)]
 mod unix;
 
@@ -13,11 +22,16 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-#[cfg(not(unix))]
-pub use portable::{Process, catch_interruptions, is_executable, unlock};
-pub use strays::kill_strays;
+pub use clock::Moment;
 #[cfg(unix)]
-pub use unix::{Process, catch_interruptions, is_executable, unlock};
+pub use descriptors::{is_shortage, room_for_jobs};
+#[cfg(not(unix))]
+pub use portable::{
+    Process, catch_interruptions, is_executable, is_shortage, kill_strays, room_for_jobs, unlock,
+};
+pub use temporary::TEMPORARY;
+#[cfg(unix)]
+pub use unix::{Process, catch_interruptions, is_executable, kill_strays, unlock};
 
 /// The number of the signal that asked the harness to stop, or 0.
 static INTERRUPTION: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -69,7 +83,7 @@ impl fmt::Display for Exit {
 #[cfg(unix)]
 mod tests {
     use std::process::Command;
-    use std::time::{Duration, Instant};
+    use std::time::Duration;
 
     use super::*;
 
@@ -86,7 +100,7 @@ mod tests {
                         Process::spawn(Command::new("sh").args(["-c", script])).unwrap();
                     process.send(input);
                     process.close_input();
-                    let (deadline, mut output) = (Instant::now() + time, Output::default());
+                    let (deadline, mut output) = (Moment::now() + time, Output::default());
                     loop {
                         match process.wait(deadline, &mut output).unwrap() {
                             Event::Progress => {}

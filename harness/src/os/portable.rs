@@ -8,11 +8,11 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::sync::{Arc, Once};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{Event, Exit, INTERRUPTION, Output, interruption};
+use super::{Event, Exit, INTERRUPTION, Moment, Output, interruption};
 use crate::limits::DRAIN_TIME;
 
 const EXIT_CHECK: Duration = Duration::from_millis(2);
@@ -30,6 +30,21 @@ pub fn catch_interruptions() {
             );
         }
     });
+}
+
+/// Nothing here can find a child's children.
+#[cfg(not(unix))]
+pub fn kill_strays() {}
+
+/// No small limit on open files applies here.
+#[cfg(not(unix))]
+pub fn room_for_jobs(wanted: usize, _implementations: usize) -> usize {
+    wanted
+}
+
+#[cfg(not(unix))]
+pub fn is_shortage(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::OutOfMemory
 }
 
 pub fn is_executable(path: &Path) -> bool {
@@ -51,7 +66,7 @@ pub struct Process {
     input: Option<Sender<Vec<u8>>>,
     chunks: Receiver<Chunk>,
     /// How it ended, and until when its pipes are still read.
-    ended: Option<(Exit, Instant)>,
+    ended: Option<(Exit, Moment)>,
 }
 
 enum Chunk {
@@ -88,7 +103,7 @@ impl Process {
     }
 
     /// Waits until something happens, and adds what the child wrote to `output`.
-    pub fn wait(&mut self, deadline: Instant, output: &mut Output) -> io::Result<Event> {
+    pub fn wait(&mut self, deadline: Moment, output: &mut Output) -> io::Result<Event> {
         if interruption().is_some() {
             return Ok(Event::Interrupted);
         }
@@ -101,7 +116,7 @@ impl Process {
             (Err(RecvTimeoutError::Disconnected), None) => thread::sleep(EXIT_CHECK),
             (Err(RecvTimeoutError::Timeout), _) => {}
         }
-        let now = Instant::now();
+        let now = Moment::now();
         if self.ended.is_none() {
             // Only a signal leaves a process without a status.
             let exit = |status: std::process::ExitStatus| {

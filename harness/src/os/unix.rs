@@ -2,49 +2,29 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Once, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use super::{Event, Exit, INTERRUPTION, Output, interruption};
+use super::groups::{self, Listing};
+pub use super::signals::catch_interruptions;
+use super::signals::{WAKER, keep_exit_statuses};
+use super::{Event, Exit, INTERRUPTION, Moment, Output, clock, interruption, strays};
 use crate::limits::DRAIN_TIME;
-
-/// Becomes readable on an interruption, and stays so, which wakes every `poll`.
-static WAKER: OnceLock<UnixStream> = OnceLock::new();
 
 /// How often a child is looked at where the system has no descriptor for its exit.
 const EXIT_CHECK: Duration = Duration::from_millis(2);
 
-/// Makes INT, TERM and HUP stop the run in good order.
-///
-/// Children are in groups of their own, which the terminal's Ctrl-C does not reach; each is killed
-/// by the worker that waits for it.
-pub fn catch_interruptions() {
-    static INSTALL: Once = Once::new();
-    INSTALL.call_once(|| {
-        let Ok((reader, writer)) = UnixStream::pair() else { return };
-        for signal in [SIGINT, SIGTERM].into_iter().chain((!ignores_hangup()).then_some(SIGHUP)) {
-            // If registering fails, the signal keeps its default, which also ends the run.
-            let _ = signal_hook::flag::register_usize(
-                signal,
-                Arc::clone(&INTERRUPTION),
-                signal as usize,
-            );
-            let _ = writer
-                .try_clone()
-                .and_then(|end| signal_hook::low_level::pipe::register(signal, end));
-        }
-        let _ = WAKER.set(reader);
-    });
+/// Kills every process that a child left behind. Call it when no child is wanted any more.
+pub fn kill_strays() {
+    strays::signal_all(Signal::KILL);
+    groups::dismiss_watchdog();
 }
 
 pub fn is_executable(path: &Path) -> bool {
@@ -56,18 +36,10 @@ pub fn unlock(folder: &Path) {
     let _ = rustix::fs::chmod(folder, rustix::fs::Mode::RWXU);
 }
 
-/// Whether `nohup` or its like started the harness. Only Linux tells.
-fn ignores_hangup() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status
-        .lines()
-        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    mask.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 1)
-}
-
 /// A running child. Dropping it kills the child and every process in its group.
 pub struct Process {
     child: Child,
+    listing: Option<Listing>,
     /// Readable once the child has exited.
     exit_descriptor: Option<OwnedFd>,
     stdin: Option<ChildStdin>,
@@ -75,20 +47,23 @@ pub struct Process {
     sent: usize,
     closes_input: bool,
     /// How it ended, and until when its pipes are still read.
-    ended: Option<(Exit, Instant)>,
+    ended: Option<(Exit, Moment)>,
 }
 
 impl Process {
     /// Starts `command` with three pipes of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        super::strays::mark(command);
+        strays::mark(command);
+        keep_exit_statuses();
         // No `pre_exec`, so that the standard library can use `posix_spawn`.
-        let mut child = command.process_group(0).spawn()?;
+        let (mut child, listing) =
+            clock::running(|| groups::start(|| command.process_group(0).spawn()))?;
         Ok(Self {
             exit_descriptor: exit_descriptor(&child),
             stdin: child.stdin.take(),
             child,
+            listing: Some(listing),
             unsent: Vec::new(),
             sent: 0,
             closes_input: false,
@@ -113,8 +88,8 @@ impl Process {
     }
 
     /// Waits until something happens, and adds what the child wrote to `output`.
-    pub fn wait(&mut self, deadline: Instant, output: &mut Output) -> io::Result<Event> {
-        let now = Instant::now();
+    pub fn wait(&mut self, deadline: Moment, output: &mut Output) -> io::Result<Event> {
+        let now = Moment::now();
         let is_drained = self.child.stdout.is_none() && self.child.stderr.is_none();
         let until = match self.ended {
             _ if interruption().is_some() => {
@@ -126,7 +101,7 @@ impl Process {
             None if self.exit_descriptor.is_some() => deadline,
             None => deadline.min(now + EXIT_CHECK),
         };
-        let [out, err, input, exited, _] = self.poll(until.saturating_duration_since(now))?;
+        let [out, err, input, exited, _] = self.poll(until.since(now))?;
         if out {
             read_from(&mut self.child.stdout, &mut output.stdout);
         }
@@ -137,7 +112,7 @@ impl Process {
             self.write_input();
         }
         if self.ended.is_none() && (exited || self.exit_descriptor.is_none()) {
-            self.ended = self.exit()?.map(|exit| (exit, Instant::now() + DRAIN_TIME));
+            self.ended = self.exit()?.map(|exit| (exit, Moment::now() + DRAIN_TIME));
         }
         Ok(match self.ended {
             // One read takes all that a pipe holds, so the child's own output is complete.
@@ -153,8 +128,8 @@ impl Process {
         if let Some(signal) = number.and_then(Signal::from_named_raw) {
             let _ = kill_process_group(Pid::from_child(&self.child), signal);
         }
-        let deadline = Instant::now() + DRAIN_TIME;
-        while matches!(self.exit(), Ok(None)) && Instant::now() < deadline {
+        let deadline = Moment::now() + DRAIN_TIME;
+        while matches!(self.exit(), Ok(None)) && Moment::now() < deadline {
             std::thread::sleep(EXIT_CHECK);
         }
     }
@@ -224,6 +199,7 @@ impl Drop for Process {
             // The child may have left its group.
             let _ = self.child.kill();
         }
+        self.listing = None;
         let _ = self.child.wait();
     }
 }

@@ -4,14 +4,14 @@ use crate::fakes::{block, project};
 use crate::support::{Project, Run, conform_in};
 
 /// A project whose config has one implementation, `it`.
-fn named(definition: &str, document: &str) -> Project {
+pub fn named(definition: &str, document: &str) -> Project {
     project(document).file(
         "conform.yaml",
         format!("implementations:\n  it:\n    {}\n", definition.replace('\n', "\n    ")),
     )
 }
 
-fn output(text: &str) -> String {
+pub fn output(text: &str) -> String {
     format!("```output\n{text}\n```\n")
 }
 

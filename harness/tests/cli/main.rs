@@ -8,6 +8,7 @@ mod config;
 mod containers;
 mod context;
 mod coverage;
+mod crashes;
 mod dialects;
 mod documents;
 mod fakes;
@@ -29,7 +30,9 @@ mod reduce;
 mod reports;
 mod saved_files;
 mod servers;
+mod steps;
 #[path = "../support/mod.rs"]
 mod support;
+mod surroundings;
 mod verdicts;
 mod watch;

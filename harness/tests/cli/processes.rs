@@ -59,7 +59,7 @@ impl Watched {
 
 /// The signals that stop a run, with its exit status. Under `nohup`, HUP stops nothing.
 pub fn interruptions() -> impl Iterator<Item = (&'static str, i32)> {
-    let all = [("INT", 130), ("TERM", 143), ("HUP", 129)].into_iter();
+    let all = [("INT", 130), ("QUIT", 131), ("TERM", 143), ("HUP", 129)].into_iter();
     all.filter(|(signal, _)| *signal != "HUP" || !shell("kill -HUP $$"))
 }
 
@@ -178,8 +178,47 @@ fn a_locked_scratch_folder_is_removed() {
 
 #[test]
 fn an_interruption_leaves_a_partial_report_and_nothing_else() {
-    let script = "trap '' INT TERM HUP; sleep 600 & echo $$ $! >> $PIDS; : > $PIDS.ready; wait";
+    let script =
+        "trap '' INT QUIT TERM HUP; sleep 600 & echo $$ $! >> $PIDS; : > $PIDS.ready; wait";
     for (signal, status) in interruptions() {
         surrounded(&block("", script)).assert_stops_in_order("./puppet", signal, status);
     }
+}
+
+#[test]
+fn nothing_outlives_a_killed_run() {
+    let stray = if shell("command -v setsid") { "setsid" } else { "" };
+    let script = format!(
+        "env -i sleep 600 & echo $! >> $PIDS\n{stray} sleep 600 & echo $$ $! >> $PIDS\n: > $PIDS.ready; wait"
+    );
+    let watched = surrounded(&block("", &script));
+    let mut child = watched.command("./puppet").spawn().unwrap();
+    eventually("the second case starts", || watched.0.path("pids.ready").exists());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let is_tidy = || fs::read_dir(watched.0.path("tmp")).unwrap().next().is_none();
+    eventually("the scratch folder goes", is_tidy);
+    watched.assert_nothing_is_left();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_suspended_run_holds_its_cases_and_its_clock() {
+    let script = "trap '' TSTP; echo $$ > $PIDS.part; mv $PIDS.part $PIDS.ready\n\
+                  until [ -e $PIDS.go ]; do :; done";
+    let watched = surrounded(&block("timeout=3s", script));
+    let child =
+        watched.command("./puppet").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    eventually("the second case starts", || watched.0.path("pids.ready").exists());
+    assert!(shell(&format!("kill -TSTP {}", child.id())));
+    for pid in [child.id().to_string(), watched.0.read("pids.ready")] {
+        let status = || fs::read_to_string(format!("/proc/{}/status", pid.trim())).unwrap();
+        eventually("it stops", || status().contains("(stopped)"));
+    }
+    // Longer than the case's time-out.
+    std::thread::sleep(Duration::from_millis(3100));
+    fs::write(watched.0.path("pids.go"), "").unwrap();
+    assert!(shell(&format!("kill -CONT {}", child.id())));
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
+    watched.assert_nothing_is_left();
 }

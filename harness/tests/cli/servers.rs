@@ -143,3 +143,15 @@ fn our_brim_suite_has_the_same_verdicts_on_the_server() {
     let run = Run::of(command.args(["--timeout", "2m", "--report", "json=-"])).exits(0);
     assert_eq!(run.each("/results/1/verdict"), run.each("/results/0/verdict"));
 }
+
+#[test]
+fn a_report_of_a_crash_outweighs_a_sound_answer() {
+    let report = "lex.c:4:2: runtime error: load of null pointer";
+    judged("", &format!("echo '{report}' >&2; accept"), "crash").says(report);
+    judged("eval", &format!(r#"answer '"status":"accepted","stderr":"{report}"'"#), "crash");
+    let internal = r#"answer '"status":"rejected","diagnostics":[{"severity":"error","message":"internal compiler error: no type"}]'"#;
+    judged("fail", internal, "crash");
+    let panic = r#"echo "thread 'main' panicked at a.rs:1:1:" >&2; accept"#;
+    judged("check", panic, "crash");
+    judged("eval", panic, "pass");
+}

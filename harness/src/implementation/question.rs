@@ -1,0 +1,301 @@
+//! Puts one request to an implementation's commands, and reads their answer.
+
+use std::time::Duration;
+
+use conform_protocol::{Diagnostic, Phase, Request, Severity};
+
+use super::command::{Commands, Stage};
+use super::crashes::{Printed, Role};
+use super::products::Placed;
+use super::scratch::Scratch;
+use super::step::{Ending, Step};
+use super::{Halt, diagnostics, program};
+use crate::observation::{Captured, Observation, Outcome, Rejecter};
+use crate::os::{self, Exit};
+use crate::problem::Problem;
+
+const UNSUPPORTED: i32 = 77;
+
+/// One request, with its files in place.
+pub struct Question<'a> {
+    commands: &'a Commands,
+    request: &'a Request,
+    scratch: Scratch,
+    timeout: Duration,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(
+        commands: &'a Commands,
+        request: &'a Request,
+        timeout: Duration,
+        spare: Option<Scratch>,
+    ) -> Result<Self, Halt> {
+        let extension = commands.extension.as_ref().unwrap_or(&request.language);
+        let holds_source = commands
+            .stages
+            .iter()
+            .flat_map(|stage| &stage.steps)
+            .any(|step| !step.reads_source || step.takes_file());
+        let spare = spare.filter(|_| !holds_source && request.files.is_empty());
+        let scratch = spare
+            .map_or_else(|| Scratch::new(request, extension, holds_source), Ok)
+            .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
+        Ok(Self { commands, request, scratch, timeout })
+    }
+
+    pub fn into_scratch(self) -> Scratch {
+        self.scratch
+    }
+
+    /// Runs `goal` after the earlier stages that it does not include, up to the first that does
+    /// not accept the source.
+    pub fn answer(&self, goal: &Stage) -> Result<Observation, Halt> {
+        let asked = self.request.phase;
+        let is_needed = |stage: &&Stage| {
+            stage.last < goal.last && stage.included_in.iter().all(|later| *later > goal.last)
+        };
+        let mut diagnostics = Vec::new();
+        for stage in self.commands.stages.iter().filter(is_needed) {
+            let earlier = self.locate(stage, stage.last)?.after(diagnostics);
+            match earlier.outcome {
+                Outcome::Accepted { .. } => diagnostics = earlier.diagnostics,
+                // This rejection can satisfy the case, and must not hide a crash in its own phase.
+                Outcome::Rejected { .. } if asked != Phase::Eval => {
+                    let own = self.run(goal, asked)?;
+                    let is_sound =
+                        matches!(own.outcome, Outcome::Accepted { .. } | Outcome::Rejected { .. });
+                    return Ok(if is_sound { earlier } else { own });
+                }
+                _ => return Ok(earlier),
+            }
+        }
+        Ok(self.locate(goal, asked)?.after(diagnostics))
+    }
+
+    /// Runs a stage, and if that ends badly the stages that it includes.
+    fn locate(&self, stage: &Stage, asked: Phase) -> Result<Observation, Halt> {
+        let last = self.run(stage, asked)?;
+        if !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. }) {
+            return Ok(last);
+        }
+        // The status alone does not say where the trouble began.
+        for earlier in
+            self.commands.stages.iter().filter(|earlier| earlier.included_in.contains(&stage.last))
+        {
+            let phase = earlier.last;
+            let earlier = self.run(earlier, phase)?;
+            match (&earlier.outcome, &last.outcome) {
+                (Outcome::Accepted { .. }, _) => {}
+                (Outcome::Rejected { .. }, Outcome::Exited { status }) => {
+                    let how = format!(
+                        "exited with status {status} in eval, on a source that {phase} rejects"
+                    );
+                    return Ok(Observation { outcome: Outcome::Crashed(how), ..last });
+                }
+                _ => return Ok(earlier),
+            }
+        }
+        Ok(last)
+    }
+
+    /// Runs a stage's steps up to the first that does not succeed, for a case of the phase `asked`.
+    fn run(&self, stage: &Stage, asked: Phase) -> Result<Observation, Halt> {
+        let mut observation = Observation::bare(Outcome::Accepted { exit: 0 });
+        for (index, step) in stage.steps.iter().enumerate() {
+            let is_final = index + 1 == stage.steps.len();
+            let (first, last) = match stage.last {
+                Phase::Eval if !is_final => (Phase::Check, Phase::Check),
+                _ => (stage.first, stage.last),
+            };
+            observation =
+                self.run_step(step, first, last, asked.min(last))?.after(observation.diagnostics);
+            if last != Phase::Eval {
+                // With no program to set them apart from, all the steps speak for the phase.
+                observation.inherited = 0;
+            }
+            if !matches!(observation.outcome, Outcome::Accepted { .. }) {
+                self.refuse_unusable(step, &observation, (first, last, asked.min(last)))?;
+                break;
+            }
+        }
+        Ok(observation)
+    }
+
+    /// Runs a step that stands for the phases from `first` to `last`, one of which is `phase`.
+    fn run_step(
+        &self,
+        step: &Step,
+        first: Phase,
+        last: Phase,
+        phase: Phase,
+    ) -> Result<Observation, Halt> {
+        let Self { commands, request, scratch, timeout } = self;
+        let placed =
+            Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
+        let step = &placed.step;
+        let mut command = step.command(scratch.folder(), |name| match name {
+            "phase" => Some(phase.to_string()),
+            _ => scratch
+                .placeholder(name)
+                .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned()),
+        });
+        command.env("CONFORM_FEATURES", request.features.join(","));
+        let input = match (step.reads_source, last) {
+            (true, _) => &request.source,
+            (false, Phase::Eval) => &request.stdin,
+            (false, _) => "",
+        };
+        let (ending, output) = match Step::run(&mut command, input, *timeout) {
+            Ok(ran) => ran?,
+            // What an earlier step should have built is missing for this case alone.
+            Err(error) if step.program.contains('{') && !os::is_shortage(&error) => {
+                return Ok(Observation::bare(Outcome::Crashed(format!(
+                    "left no `{}` to run: {error}",
+                    step.program
+                ))));
+            }
+            Err(error) => {
+                let unfit = program::find(&step.program, &step.base)
+                    .err()
+                    .filter(|_| !os::is_shortage(&error));
+                return Err(Halt::Unusable(unfit.unwrap_or_else(|| step.explain(&error))));
+            }
+        };
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| {
+            let mut captured = Captured::from(bytes);
+            scratch.hide_path(&mut captured.text);
+            captured
+        });
+        let diagnostics = self.diagnostics(&stdout, &stderr, last);
+        let outcome = match ending {
+            Ending::TimedOut => Outcome::TimedOut(*timeout),
+            Ending::Flooded => Outcome::Flooded,
+            Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
+            Ending::Exit(Exit::Status(status)) if step.rejects.contains(&status) => {
+                // An error that points into the source is a trap, not the program's own `exit(1)`.
+                let is_trap = |found: &Diagnostic| {
+                    found.severity == Severity::Error
+                        && found.line.is_some()
+                        && found.file.is_none()
+                };
+                let by = if first == last {
+                    Rejecter::Phase(last)
+                } else {
+                    Rejecter::Among { first, last }
+                };
+                let is_own_ending = phase == Phase::Eval && !diagnostics.iter().any(is_trap);
+                Outcome::Rejected { by, exit: is_own_ending.then_some(status) }
+            }
+            Ending::Exit(Exit::Status(UNSUPPORTED))
+                if phase != Phase::Eval || (first != last && !request.features.is_empty()) =>
+            {
+                Outcome::Unsupported(format!(
+                    "a feature is not supported (exit status {UNSUPPORTED})"
+                ))
+            }
+            Ending::Exit(Exit::Status(status)) if phase == Phase::Eval => {
+                Outcome::Exited { status }
+            }
+            Ending::Exit(exit) => Outcome::Crashed(format!("{exit} in {phase}")),
+        };
+        let role = match last {
+            Phase::Eval
+                if step.products.follows && !step.reads_source && !step.mentions("file") =>
+            {
+                Role::Program
+            }
+            Phase::Eval => Role::Compiler,
+            Phase::Parse | Phase::Check => Role::Checker,
+        };
+        let outcome = match outcome {
+            Outcome::Crashed(_) | Outcome::TimedOut(_) => outcome,
+            _ => [Printed::Stderr(&stderr.text), Printed::Stdout(&stdout.text)]
+                .into_iter()
+                .find_map(|printed| commands.crashes.find(printed, role, request, phase))
+                .unwrap_or(outcome),
+        };
+        Ok(Observation { outcome, diagnostics, inherited: 0, stdout, stderr })
+    }
+
+    fn diagnostics(&self, stdout: &Captured, stderr: &Captured, last: Phase) -> Vec<Diagnostic> {
+        let name = &self.scratch.source_name;
+        let Some(pattern) = &self.commands.diagnostics else {
+            return diagnostics::read(&stderr.text, name);
+        };
+        // Some compilers report on standard output, but in `eval` that is the program's.
+        let streams =
+            [Some(stderr), Some(stdout).filter(|_| last != Phase::Eval)].into_iter().flatten();
+        streams.flat_map(|stream| diagnostics::read_with(pattern, &stream.text, name)).collect()
+    }
+
+    /// An interpreter that takes the phase for its script, or cannot find its script, fails every
+    /// case alike, and with exit status 1 it would pass every negative one. Its complaint is taken
+    /// at its word only if an empty source draws it too.
+    fn refuse_unusable(
+        &self,
+        step: &Step,
+        observation: &Observation,
+        phases: (Phase, Phase, Phase),
+    ) -> Result<(), Halt> {
+        let (first, last, phase) = phases;
+        let mut suspects: Vec<&str> = step
+            .arguments
+            .iter()
+            .map(String::as_str)
+            .filter(|word| !word.contains('{') && !word.starts_with('-'))
+            .collect();
+        suspects.extend(self.commands.bare.is_some().then_some(phase.as_str()));
+        if missing_file(&observation.stderr.text, &suspects).is_none() {
+            return Ok(());
+        }
+        let empty = Request::new(&self.request.language, phase, "");
+        let again = Question::new(self.commands, &empty, self.timeout, None)?
+            .run_step(step, first, last, phase)?;
+        let Some((word, complaint)) = missing_file(&again.stderr.text, &suspects) else {
+            return Ok(());
+        };
+        let message = match &self.commands.bare {
+            Some(bare) if word == phase.as_str() => format!(
+                "`{bare}` does not understand `{bare} {phase} FILE`; if it takes just a file, write \
+                 `--impl '{bare} {{file}}'`, and if it reads standard input, `--impl 'stdin:{bare}'`"
+            ),
+            // A file that an earlier step builds is missing from the empty case's folder too.
+            _ if step.products.may_take_any() => return Ok(()),
+            _ => format!(
+                "the implementation cannot find `{word}`; correct that path, or write it as `./{word}`"
+            ),
+        };
+        Err(Halt::Unusable(Problem::error(format!("{message}\n{complaint}"))))
+    }
+}
+
+/// The suspect that `stderr` says is no file, and the line that says so.
+fn missing_file<'t>(stderr: &'t str, suspects: &[&'t str]) -> Option<(&'t str, &'t str)> {
+    const COMPLAINTS: [&str; 8] = [
+        "o such file",
+        "annot open",
+        "an't open",
+        "ould not open",
+        "annot find module",
+        "o module named",
+        "nable to access jarfile",
+        "multiple input filenames",
+    ];
+    let is_part_of_name = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
+    let names = |line: &str, word: &str| {
+        line.match_indices(word).any(|(at, _)| {
+            !line[..at].ends_with(is_part_of_name)
+                && !line[at + word.len()..].starts_with(is_part_of_name)
+        })
+    };
+    let mut complaints =
+        stderr.lines().take(100).filter(|line| COMPLAINTS.iter().any(|text| line.contains(text)));
+    complaints.find_map(|line| {
+        let name = |word: &&'t str| word.trim_start_matches("./");
+        Some((
+            suspects.iter().rev().map(name).find(|word| !word.is_empty() && names(line, word))?,
+            line,
+        ))
+    })
+}

@@ -1,0 +1,27 @@
+//! Where this process keeps its scratch folders.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::SystemTime;
+use std::{env, fs};
+
+pub static TEMPORARY: LazyLock<Temporary> = LazyLock::new(|| {
+    let given = env::current_dir().unwrap_or_default().join(env::temp_dir());
+    // On Windows a real path has a prefix that many programs do not understand.
+    let real = fs::canonicalize(&given).ok().filter(|_| cfg!(unix));
+    let nanoseconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
+    Temporary {
+        real: real.unwrap_or_else(|| given.clone()),
+        given,
+        prefix: format!("conform-{:x}-{nanoseconds:x}-", std::process::id()),
+    }
+});
+
+pub struct Temporary {
+    /// The temporary folder as the environment spells it, made absolute.
+    pub given: PathBuf,
+    /// The same folder with no links, as a program finds it when it asks where it is.
+    pub real: PathBuf,
+    /// How the names of this process's scratch folders start, and no other's.
+    pub prefix: String,
+}
