@@ -20,6 +20,10 @@ pub const PROTOCOL_LINE: usize = 64 << 20;
 pub const EVIDENCE_SIZE: usize = 32 << 10;
 /// Diagnostics that a report keeps for one result.
 pub const EVIDENCE_DIAGNOSTICS: usize = 50;
+/// Bytes that `bless` writes into one block.
+pub const BLESSED_BLOCK: usize = 4 << 20;
+/// Bytes of memory for all the text that one `bless` writes.
+pub const BLESSED_TOTAL: usize = 48 << 20;
 /// The time-out of a case, where nothing sets another.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The least time that a server gets for its first line, and a version command for its answer.

@@ -5,13 +5,14 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use similar::{Algorithm, DiffTag, TextDiff, capture_diff_slices};
+use similar::{DiffTag, TextDiff};
 
 use crate::document::{Block, Document};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::report::inert;
 use crate::report::terminal::{BOLD, DIM, GREEN, RED};
+use crate::run::diff::{DIFF_TIME, line_changes};
 use crate::text_file;
 
 /// A change to one block. Each `text` is whole lines with `\n` ends.
@@ -51,6 +52,14 @@ struct Line {
     end: &'static str,
 }
 
+impl Edit {
+    /// The line after which its block's text, or the part that it replaces, starts.
+    pub fn line(&self) -> u32 {
+        let (Self::Replace { after: line, .. } | Self::AddOutput { line, .. }) = self;
+        *line
+    }
+}
+
 impl Original {
     pub fn read(document: &PlannedDocument) -> Result<Self, Problem> {
         let (path, file, fingerprint) =
@@ -74,7 +83,7 @@ impl Original {
 
     /// Whether the file's encoding can hold `text`, and Markdown would give it back.
     pub fn can_hold(&self, text: &str) -> bool {
-        !text.contains('\0') && encode(self.encoding, text).is_some()
+        !text.contains(['\0', '\r']) && encode(self.encoding, text).is_some()
     }
 
     /// The code of a block after the line `after`, without list or quote prefixes.
@@ -136,7 +145,7 @@ impl Original {
         let new: Vec<&str> = text.split_terminator('\n').collect();
         // The slot of line `after`, which is also the index of the first old line.
         let first = after as usize;
-        for change in capture_diff_slices(Algorithm::Myers, &old, &new) {
+        for change in line_changes(&old, &new) {
             let (tag, gone, added) = change.as_tag_tuple();
             if tag != DiffTag::Equal {
                 slots[first + gone.start..first + gone.end].iter_mut().for_each(Vec::clear);
@@ -220,15 +229,9 @@ impl Fence {
 }
 
 impl Revision {
-    /// Replaces the file atomically, unless it has changed since the run read it.
-    pub fn write(&self) -> Result<(), Problem> {
-        read_unchanged(&self.file, self.fingerprint, &self.path)?;
-        text_file::replace(&self.file, |out| out.write_all(&self.bytes)).map_err(|error| {
-            Problem::error(format!(
-                "cannot write this document: {error}; check its folder's permissions, and the disk"
-            ))
-            .in_file(&self.path)
-        })
+    /// The bytes that it replaces, unless the file has changed since the run read it.
+    pub fn read_original(&self) -> Result<Vec<u8>, Problem> {
+        read_unchanged(&self.file, self.fingerprint, &self.path)
     }
 }
 
@@ -239,9 +242,8 @@ impl Display for Revision {
         writeln!(f, "{BOLD}--- a/{path}{BOLD:#}\n{BOLD}+++ b/{path}{BOLD:#}")?;
         let mark = if self.bytes.starts_with("\u{feff}".as_bytes()) { "\u{feff}" } else { "" };
         let [old, new] = [&self.old_text, &self.new_text].map(|text| format!("{mark}{text}"));
-        for Line { text, end } in
-            split_lines(&TextDiff::from_lines(&old, &new).unified_diff().to_string())
-        {
+        let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&old, &new);
+        for Line { text, end } in split_lines(&diff.unified_diff().to_string()) {
             let style = match text.as_bytes().first() {
                 Some(b'-') => RED,
                 Some(b'+') => GREEN,
@@ -267,7 +269,7 @@ fn read_unchanged(
     let bytes = text_file::read_bytes(file).map_err(|problem| problem.in_file(path))?;
     if text_file::fingerprint(&bytes) != fingerprint {
         return Err(Problem::error(
-            "this document changed during the run, so it is left alone; run the command again",
+            "this document changed during the run, so nothing is written; run the command again",
         )
         .in_file(path));
     }

@@ -9,6 +9,7 @@ use super::console::Console;
 use super::progress::Bar;
 use super::rerun::Rerun;
 use crate::authoring::bless::{self, Blessing};
+use crate::authoring::commit;
 use crate::baseline::BaselineUse;
 use crate::os;
 use crate::plan::{Options, Plan};
@@ -37,36 +38,41 @@ pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
         ..options
     };
     let Blessing { revisions, mut left } = suite.on_pool(|| {
-        let plan = Plan::new(&options, &config)?;
+        let mut plan = Plan::new(&options, &config)?;
         os::catch_interruptions();
-        let mut blessing = bless::bless(&plan, &options, &config, &Bar::new(plan.case_count()))?;
+        let bar = Bar::new(plan.case_count());
+        let mut blessing = bless::bless(&mut plan, &options, &config, &bar)?;
         Rerun::new(suite, &plan).fill_in(&mut blessing.left);
         Ok(blessing)
     })?;
-    let mut text: String = left
+    let failures: String = left
         .results()
         .map(|(record, result)| format!("{}\n", terminal::failure(record, result)))
         .collect();
-    let mut blessed = 0;
-    for (revision, cases) in revisions {
+    Console::Stdout.print(failures)?;
+    let (revisions, counts): (Vec<_>, Vec<usize>) = revisions.into_iter().unzip();
+    if !arguments.dry_run && left.conclusion() != Conclusion::NotDone {
+        left.problems.extend(commit(&revisions).err());
+    }
+    let is_done = left.conclusion() != Conclusion::NotDone;
+    let mut text = String::new();
+    for (revision, &cases) in revisions.iter().zip(&counts) {
         if arguments.dry_run {
             text += &revision.to_string();
-        } else if let Err(problem) = revision.write() {
-            left.problems.push(problem);
-            continue;
-        } else {
-            text += &format!(
-                "blessed {}: {cases} {}\n",
-                inert::line(&revision.path),
-                plural(cases, "case")
-            );
+        } else if is_done {
+            let path = inert::line(&revision.path);
+            text += &format!("blessed {path}: {cases} {}\n", plural(cases, "case"));
         }
-        blessed += cases;
     }
-    let verb = if arguments.dry_run { "would be blessed" } else { "blessed" };
-    text += &format!("{blessed} {} {verb}", plural(blessed, "case"));
+    let count: usize = counts.iter().sum();
+    let cases = format!("{count} {}", plural(count, "case"));
+    text += &match (is_done, arguments.dry_run) {
+        (true, false) => format!("{cases} blessed"),
+        (true, true) => format!("{cases} would be blessed"),
+        (false, _) => format!("nothing is written; without the errors, {cases} would be blessed"),
+    };
     if !left.cases.is_empty() {
-        text += &format!("; {} left failing, because only text is blessed", left.cases.len());
+        text += &format!("; {} left failing", left.cases.len());
     }
     Console::Stdout.print(format_args!("{text}\n"))?;
     Console::problems(&left.problems);

@@ -4,19 +4,20 @@ use std::fmt::{self, Display};
 
 use anstyle::Style;
 use clap::Args;
-use similar::TextDiff;
 
 use super::arguments::SuiteArguments;
 use super::console::Console;
 use super::progress::Bar;
+use crate::authoring::commit;
 use crate::authoring::impact::{Change, Impact, Inquiry, Repair};
+use crate::case::Matching;
 use crate::implementation::Rewriter;
 use crate::judge::Verdict;
 use crate::os;
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::report::terminal::{self, BOLD, GREEN, RED, YELLOW, paint, plural};
-use crate::report::{Conclusion, inert};
+use crate::report::{Conclusion, diff, inert};
 
 #[derive(Debug, Args)]
 pub struct ImpactArguments {
@@ -50,19 +51,25 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
             !plan.problems.iter().any(Problem::is_error),
         ))
     })?;
-    let to_write = impact.revisions.iter().filter(|_| arguments.write);
-    let (written, unwritten): (Vec<_>, Vec<_>) =
-        to_write.map(|revision| revision.write().map(|()| &revision.path)).partition(Result::is_ok);
     Console::Stdout.print(fmt::from_fn(|f| {
         impact.changes.iter().try_for_each(|change| writeln!(f, "{}", describe(change)))?;
-        impact.revisions.iter().try_for_each(|revision| writeln!(f, "{revision}"))?;
-        written.iter().flatten().try_for_each(|path| writeln!(f, "wrote {}", inert::line(path)))?;
+        impact.revisions.iter().try_for_each(|revision| writeln!(f, "{revision}"))
+    }))?;
+    let to_write = if arguments.write { &impact.revisions[..] } else { &[] };
+    let unwritten = match is_whole {
+        _ if to_write.is_empty() => None,
+        true => commit(to_write).err(),
+        false => Some(Problem::error("nothing is written; mend the errors above first")),
+    };
+    Console::Stdout.print(fmt::from_fn(|f| {
+        let mut written = to_write.iter().filter(|_| unwritten.is_none());
+        written.try_for_each(|revision| writeln!(f, "wrote {}", inert::line(&revision.path)))?;
         summary(f, &arguments.feature, &impact)
     }))?;
-    Console::problems(unwritten.iter().filter_map(|result| result.as_ref().err()));
+    Console::problems(impact.warnings.iter().chain(&unwritten));
     let is_still_broken = |change: &Change| change.is_broken() && change.repair != Repair::Mended;
     Ok(match impact.changes.iter().any(is_still_broken) {
-        _ if !is_whole || !unwritten.is_empty() => Conclusion::NotDone,
+        _ if !is_whole || unwritten.is_some() => Conclusion::NotDone,
         true => Conclusion::Failed,
         false => Conclusion::AsExpected,
     })
@@ -101,16 +108,9 @@ fn describe(change: &Change) -> impl Display {
             .iter()
             .filter_map(|result| result.evidence.as_ref())
             .any(|it| it.stdout.is_empty() && !it.diagnostics.is_empty());
-        if let Some((without, with)) = change.outputs.as_ref().filter(|_| !was_rejected) {
-            let diff = TextDiff::from_lines(without, with)
-                .unified_diff()
-                .missing_newline_hint(false)
-                .to_string();
-            terminal::quote(
-                f,
-                "output (- without, + with the feature)",
-                diff.lines().map(terminal::diff_line),
-            )?;
+        if let Some(hunks) = change.diff.as_ref().filter(|_| !was_rejected) {
+            let lines = diff::lines(hunks, Matching::Exact);
+            terminal::quote(f, "output (- without, + with the feature)", diff::painted(&lines))?;
         }
         match &change.repair {
             Repair::Untried => Ok(()),

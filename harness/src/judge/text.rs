@@ -1,18 +1,39 @@
 //! Compares actual output with an `output` or `stderr` block.
 
-use crate::case::Matching;
-use crate::text_file::unify_line_ends;
+pub mod alignment;
+
+use super::Stream;
+use crate::case::{Case, ExpectedText, Matching};
 
 pub const ANY_LINES: &str = "...";
-const ANY_TEXT: &str = "[..]";
+pub const ANY_TEXT: &str = "[..]";
 
-/// The text without the differences that never count: line ends and the final newline.
+/// The text without the differences that never count: CRLF for LF, and the final newline.
+/// A lone CR ends no line.
 pub fn comparable(text: &str) -> String {
-    let mut text = unify_line_ends(text.to_owned());
+    let mut text = text.replace("\r\n", "\n");
     if text.ends_with('\n') {
         text.pop();
     }
     text
+}
+
+/// A [`comparable`] text as a block holds it, with an end to each line.
+pub fn whole_lines(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!("{text}\n") }
+}
+
+/// What a case expects of a stream.
+pub fn stated(case: &Case, stream: Stream) -> Option<&ExpectedText> {
+    match stream {
+        Stream::Output => case.expectation.output.as_ref(),
+        Stream::Stderr => case.expectation.stderr.as_ref(),
+    }
+}
+
+/// How a case compares a stream.
+pub fn matching_of(case: &Case, stream: Stream) -> Matching {
+    stated(case, stream).map_or(Matching::Exact, |stated| stated.matching)
 }
 
 /// Both texts are [`comparable`].
@@ -24,7 +45,8 @@ pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
     }
 }
 
-fn lines(text: &str) -> Vec<&str> {
+/// The lines of a [`comparable`] text.
+pub fn lines(text: &str) -> Vec<&str> {
     if text.is_empty() { Vec::new() } else { text.split('\n').collect() }
 }
 
@@ -101,7 +123,16 @@ mod tests {
     fn only_line_ends_and_one_final_newline_are_forgiven() {
         let same = |a: &str, b: &str| matches(&comparable(a), &comparable(b), Matching::Exact);
         assert!(same("a\nb\n", "a\r\nb"));
-        for other in ["a\nb\n\n", "a \nb\n", "\na\nb\n", "A\nb\n", "[..]\nb\n"] {
+        for other in [
+            "a\nb\n\n",
+            "a \nb\n",
+            "\na\nb\n",
+            "A\nb\n",
+            "[..]\nb\n",
+            "a\rb\n",
+            "a\nb\r",
+            "a\r\r\nb",
+        ] {
             assert!(!same(other, "a\nb\n"), "{other:?}");
         }
     }

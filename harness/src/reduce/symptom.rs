@@ -9,7 +9,6 @@ use crate::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Matching};
 use crate::judge::{Judgement, Mismatch, judge};
 use crate::observation::{Observation, Rejecter};
 use crate::run::Trial;
-use crate::text_file::unify_line_ends;
 
 /// How an implementation fails a case.
 pub struct Symptom {
@@ -130,7 +129,7 @@ impl Symptom {
             Conduct::Accepts { exit } => {
                 expectation.exit = Some(*exit).filter(|exit| *exit != 0);
                 if *conduct == self.suspect.conduct && claim.phase == Phase::Eval {
-                    let text = unify_line_ends(witness.stdout.text.clone());
+                    let text = witness.stdout.text.replace("\r\n", "\n");
                     expectation.output =
                         Some(ExpectedText { text, matching: Matching::Exact, line: 0 });
                 }

@@ -2,6 +2,7 @@
 
 mod badge;
 mod changes;
+pub mod diff;
 mod format;
 mod github;
 mod html;

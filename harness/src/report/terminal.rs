@@ -21,7 +21,7 @@ pub const DIM: Style = Style::new().dimmed();
 /// Lines of one source, stream or diff.
 const SHOWN_LINES: usize = 40;
 /// Characters of one line.
-const SHOWN_WIDTH: usize = 400;
+pub const SHOWN_WIDTH: usize = 400;
 
 /// Someone else's text, made harmless, in a style.
 pub fn paint(style: Style, text: &str) -> String {
@@ -191,9 +191,7 @@ fn evidence(
 ) -> fmt::Result {
     for diff in &evidence.diffs {
         let title = format!("{} ({RED}- expected{RED:#}, {GREEN}+ actual{GREEN:#})", diff.stream);
-        let is_only_hunk = diff.unified.starts_with("@@ -1") && !diff.unified.contains("\n@@");
-        let lines = diff.unified.lines().skip(usize::from(is_only_hunk)).map(diff_line);
-        quote(f, &title, lines)?;
+        quote(f, &title, super::diff::painted(&super::diff::of(&record.case, diff)))?;
     }
     diagnostics(f, record, evidence)?;
     let is_diffed = |stream: Stream| evidence.diffs.iter().any(|diff| diff.stream == stream);
@@ -221,18 +219,6 @@ pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence)
         paint(Style::new(), &format!("{place}{}", headline(found)))
     });
     quote(f, "diagnostics", diagnostics)
-}
-
-/// A line of a unified diff in its colour, with trailing blanks made visible where they differ.
-pub fn diff_line(line: &str) -> String {
-    let style = match line.as_bytes().first() {
-        Some(b'-') => RED,
-        Some(b'+') => GREEN,
-        Some(b'@') => DIM,
-        _ => return paint(Style::new(), line),
-    };
-    let (text, blanks) = line.split_at(line.trim_end_matches([' ', '\t']).len());
-    paint(style, &format!("{text}{}", blanks.replace(' ', "·").replace('\t', "→")))
 }
 
 /// Painted lines behind a gutter, under a title. Nothing when there are none.

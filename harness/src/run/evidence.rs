@@ -7,7 +7,7 @@ use regex::{Captures, Regex};
 use super::diff;
 use crate::case::Case;
 use crate::implementation::SOURCE_STEM;
-use crate::judge::{Judgement, Mismatch, Verdict, markdown_line};
+use crate::judge::{Judgement, Mismatch, Verdict, markdown_line, text};
 use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::observation::Observation;
 use crate::report::{CaseResult, Diff, Evidence};
@@ -29,7 +29,7 @@ pub fn result(
         Judgement::Crash(how) => (Verdict::Crash, Some(how)),
         Judgement::Timeout(after) => (Verdict::Timeout, Some(after)),
         Judgement::Fail(mismatches) => {
-            diffs.extend(mismatches.iter().filter_map(diff));
+            diffs.extend(mismatches.iter().filter_map(|mismatch| diff(case, mismatch)));
             let mut lines: Vec<String> =
                 mismatches.iter().take(REASON_LINES).map(Mismatch::to_string).collect();
             if mismatches.len() > REASON_LINES {
@@ -68,13 +68,14 @@ pub fn result(
     }
 }
 
-fn diff(mismatch: &Mismatch) -> Option<Diff> {
-    let (stream, unified) = diff::unified(mismatch)?;
-    Some(Diff { stream, unified: clip(&unified) })
+fn diff(case: &Case, mismatch: &Mismatch) -> Option<Diff> {
+    let Mismatch::Text { stream, expected, actual } = mismatch else { return None };
+    let unified = diff::unified(expected, actual, text::matching_of(case, *stream));
+    Some(Diff { stream: *stream, unified: clip(&unified) })
 }
 
 /// The start of a long text, with a note of what was cut.
-fn clip(text: &str) -> String {
+pub fn clip(text: &str) -> String {
     if text.len() <= EVIDENCE_SIZE {
         return text.to_owned();
     }

@@ -3,6 +3,7 @@
 
 mod control;
 mod diff;
+pub mod diff;
 mod evidence;
 mod worker;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+pub use evidence::clip;
 pub use worker::{Bench, Trial, Worker};
 
 use crate::case::Case;

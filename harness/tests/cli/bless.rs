@@ -72,10 +72,7 @@ fn wildcards_stay_where_they_still_hold_and_swallow_no_change() {
         blessed(&document("id [..]\n...\nsum [..]\nd\nend"), 0),
         document("id [..]\n...\nsum [..]\nc\nend")
     );
-    assert_eq!(
-        blessed(&document("...\nsum 4\n...\nend"), 0),
-        document("id 7\na\nb\nsum 5\nc\nend")
-    );
+    assert_eq!(blessed(&document("...\nsum 4\n...\nend"), 0), document("...\nsum 5\n...\nend"));
 }
 
 #[test]
@@ -185,4 +182,51 @@ fn a_known_failure_is_not_blessed() {
         project(&document).file("known.yaml", "failures: {'a::_top::1': {verdict: fail}}");
     project.run(&format!("{BLESS} --baseline known.yaml")).exits(0).says("0 cases blessed");
     assert_eq!(project.read("a.md"), document);
+}
+
+#[test]
+fn what_a_block_cannot_say_exactly_is_refused() {
+    for (script, words, expected, why) in [
+        (r"printf 'a\rb\n'", "", "a\nb", "lone carriage return"),
+        ("echo 'a [..]'", "pattern", "b", "would match more than itself"),
+        ("echo ...", "pattern", "b", "would match more than itself"),
+        ("seq 3", "pattern", "...\nx\n...", "would hide the line that changed"),
+        ("echo $$", "", "0", "a second run differs"),
+        ("printf %05000000d 1", "", "0", "over 4 MiB"),
+    ] {
+        let refused = block("", script) + &format!("```output {words}\n{expected}\n```\n");
+        let sound = block("eval", "echo ...");
+        let project = project(format!("{refused}{sound}"));
+        project.run(BLESS).exits(1).says("a.md:1: this case is not blessed").says(why);
+        assert_eq!(project.read("a.md"), format!("{refused}{sound}```output\n...\n```\n"));
+    }
+}
+
+#[test]
+fn a_proposal_is_blessed_only_by_an_implementation_that_has_it() {
+    let document = |head: &str, script: &str, output: &str| {
+        format!("---\n{head}\n---\n{}```output\n{output}\n```\n", block("", script))
+    };
+    let proposal = "id: next\nstatus: proposal";
+    let lacks = "[ -z \"$CONFORM_FEATURES\" ] || exit 77; echo now";
+    let heeds = "[ -z \"$CONFORM_FEATURES\" ] || echo now";
+    for (head, script, options, refusal) in [
+        (proposal, "echo now", "--impl bare", Some("lacks its feature `next`")),
+        (proposal, lacks, "--impl ./puppet", Some("lacks its feature `next`")),
+        (proposal, "echo now", "--impl ./puppet", Some("add `--feature next`")),
+        (proposal, "echo now; echo $$ >&2", "--impl ./puppet", Some("add `--feature next`")),
+        ("status: proposal", "echo now", "--impl ./puppet", Some("give it an `id`")),
+        (proposal, "echo now", "--impl able", None),
+        (proposal, heeds, "--impl ./puppet", None),
+        (proposal, "echo now", "--impl ./puppet --feature next", None),
+        ("status: draft", "echo now", "--impl ./puppet", None),
+    ] {
+        let config = "implementations:\n  bare: {command: 'sh {file}', features: []}\n  \
+                      able: {command: 'sh {file}', features: [next]}";
+        let project = project(document(head, script, "meant")).file("conform.yaml", config);
+        let run = project.run(&format!("bless a.md --lang toy {options}")).exits(0);
+        run.says(refusal.unwrap_or("1 case blessed"));
+        let output = if refusal.is_some() { "meant" } else { "now" };
+        assert_eq!(project.read("a.md"), document(head, script, output));
+    }
 }

@@ -105,3 +105,53 @@ fn an_example_that_only_prints_otherwise_is_migrated_and_left_to_bless() {
     project.run(&format!("{IMPACT} {MIGRATE} --write")).exits(1).says("not mended: it is migrated");
     assert_eq!(project.read("a.md"), document("new"));
 }
+
+#[test]
+fn a_migration_may_not_drop_alter_or_move_an_annotation() {
+    let complain = r#"[ -z "$CONFORM_FEATURES" ] || [ old = new ] || exit 0
+line=$(grep -n '#[~]' "$2" | cut -d: -f1); echo "$2:$line:1: error[E1]: bad" >&2; exit 1"#;
+    let document = block("", &format!(": first #~ error E1 \"bad\"\n: second\n{complain}"));
+    let migrate = |edit: &str| {
+        let project = project(&document).file("edit.sed", format!("s/old/new/\n{edit}\n"));
+        let script = project.path("edit.sed");
+        let run = project.run(&format!("{IMPACT} --write --migrate 'sed -f {}'", script.display()));
+        (run, project.read("a.md"))
+    };
+    for (edit, why) in [
+        ("1s/ #.*//", "drops or alters the annotation"),
+        ("1s/ E1//", "drops or alters the annotation"),
+        ("1s/ #.*//; 2s/$/ #~ error E1 \"bad\"/", "moves the annotation"),
+    ] {
+        let (run, written) = migrate(edit);
+        run.exits(1).says(why);
+        assert_eq!(written, document);
+    }
+    let (run, written) = migrate("1s/^/: header\\\n/");
+    run.exits(0);
+    assert!(written.contains(": header\n: first #~ error E1"));
+}
+
+#[test]
+fn a_shared_block_is_not_migrated_at_the_cost_of_another_case() {
+    let needs_new = block("name=needy", r#"[ -z "$CONFORM_FEATURES" ] || [ $word = "n"ew ]"#);
+    let others = [
+        (block("name=other", r#"[ $word != "n"ew ]"#), "rejected"),
+        (block("name=other feature=new", r#"[ $word != "n"ew ]"#), "rejected"),
+        (block("name=other", "echo $word") + "```output\nold\n```\n", "the output differs"),
+        (
+            block("name=other fail", r#"echo "$2:2: error[E$word]: no" >&2; exit 1"#),
+            "another reason",
+        ),
+    ];
+    for (other, why) in others {
+        for filter in ["", "--filter needy"] {
+            let document = block("setup", "word=old") + &needs_new + &other;
+            let project = project(&document);
+            let run = project.run(&format!("{IMPACT} {MIGRATE} --write {filter}")).exits(1);
+            run.says("it shares a block with a::_top::other").says(why);
+            assert_eq!(project.read("a.md"), document);
+        }
+    }
+    let project = project(block("setup", "word=old") + &needs_new + &block("fail", "exit 1"));
+    project.run(&format!("{IMPACT} {MIGRATE} --write")).exits(0).says("wrote a.md");
+}

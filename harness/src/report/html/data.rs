@@ -10,7 +10,7 @@ use crate::case::Source;
 use crate::document::Heading;
 use crate::judge::Verdict;
 use crate::observation::headline;
-use crate::report::{CaseRecord, CaseResult, DocumentRecord, Report, Standing, Tally};
+use crate::report::{CaseRecord, CaseResult, DocumentRecord, Report, Standing, Tally, diff};
 
 #[derive(Serialize)]
 pub struct Page<'a> {
@@ -84,7 +84,7 @@ struct Outcome<'a> {
 
 #[derive(Serialize)]
 struct Findings<'a> {
-    diffs: Vec<(String, &'a str)>,
+    diffs: Vec<(String, Vec<diff::Line>)>,
     diagnostics: Vec<String>,
     /// The document's lines that diagnostics point at.
     marked: Vec<u32>,
@@ -227,7 +227,9 @@ impl<'a> Outcome<'a> {
             let own = evidence.diagnostics.iter().filter(|found| found.file.is_none());
             let diffs = evidence.diffs.iter();
             Findings {
-                diffs: diffs.map(|diff| (diff.stream.to_string(), diff.unified.as_str())).collect(),
+                diffs: diffs
+                    .map(|it| (it.stream.to_string(), diff::of(&record.case, it)))
+                    .collect(),
                 diagnostics: diagnostics.collect(),
                 marked: own.filter_map(|found| found.line).collect(),
                 stdout: &evidence.stdout,

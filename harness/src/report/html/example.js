@@ -29,15 +29,10 @@ function listing({ label, text, lines = [] }, marked = []) {
   return captioned(label, element("div", { class: "listing" }, gutter, element("pre", {}, text)));
 }
 
-function diff([stream, unified]) {
-  const lines = unified.replace(/\n$/, "").split("\n").map((line) => {
-    const kind = { "-": "expected", "+": "actual", "@": "aside" }[line[0]];
-    if (!kind) return element("span", {}, line || " ");
-    const end = line.trimEnd().length;
-    const blanks = line.slice(end).replaceAll(" ", "·").replaceAll("\t", "→");
-    return element("span", { class: kind }, line.slice(0, end) + blanks);
-  });
-  return captioned(`${stream}: − expected, + actual`, element("pre", { class: "diff" }, lines));
+function diff([stream, lines]) {
+  const part = ([tone, text]) => (tone === "plain" ? text : element(tone === "changed" ? "mark" : "i", {}, text));
+  const rows = lines.map(({ kind, spans }) => element("span", { class: kind }, spans.map(part)));
+  return captioned(`${stream}: − expected, + actual`, element("pre", { class: "diff" }, rows));
 }
 
 function evidenceOf({ diffs, diagnostics, stdout, stderr, rerun }) {
