@@ -35,7 +35,9 @@ pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
         Console::Stdout.print(terminal::unread(&report))?;
     } else {
         Console::Stdout.print(terminal::list(&report))?;
-        Console::Stderr.print(terminal::reading(&report))?;
+        if !report.unread.is_empty() {
+            Console::Stderr.print(terminal::reading(&report))?;
+        }
     }
     Console::problems(&report.problems);
     Ok(report.conclusion())

@@ -15,10 +15,10 @@ const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 /// comment leader, and one with no `~`. `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
 static NEAR_MISS: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
-        r#"(?:--|//|#|;|%|/\*)~(?:[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
+        r#"(?:--|//|#|;|%|/\*)~(?:$|[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
         r#"(?:--|//|#|/\*)[ \t]+~(?:\^|[ \t]*(?:"|[A-Z]+[0-9]+\b|(?i:note|help)\b))"#,
         r#"[^\s=!~]\s?~\S?\^*[ \t]*(?i:error|warning)(?:[ \t]+(?:\w*[0-9]|")|[ \t]*(?:\*\)|-->|-\}))"#,
-        r#"(?:--|//|#|;|%|/\*)[^\s\w]?\^*[ \t]*(?:error|warning)[ \t]+(?:[A-Z]+[0-9]+|(?:\w+ )?".*")[ \t]*$"#,
+        r#"(?:--|//|#|;|%|/\*)\S?\^*[ \t]*(?:error|warning)[ \t]+(?:[A-Z]+[0-9]+|(?:\w+ )?".*")[ \t]*$"#,
     ];
     Regex::new(&forms.join("|")).expect("a valid regex")
 });

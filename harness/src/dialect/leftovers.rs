@@ -257,6 +257,9 @@ fn explain(stray: Stray) -> Reason {
             "this `conform:` is read as prose; write `<!-- conform: WORDS -->` before a fence, \
              or put it in front matter between two lines of `---`"
         }
+        Stray::Fence => {
+            "this line is no fence, so what follows it is prose; start it with three backticks"
+        }
         Stray::Include => {
             "this include is not expanded, so its examples do not run; name that file as a path"
         }

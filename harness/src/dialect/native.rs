@@ -137,11 +137,13 @@ impl<'a> Reader<'a> {
     }
 
     fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
-        let (head, words) = text.split_once([':', ' ', '\n']).unwrap_or((text, ""));
+        let (head, words) =
+            text.split_once(':').or(text.split_once([' ', '\n'])).unwrap_or((text, ""));
+        let head: String = head.chars().filter(|c| c.is_alphanumeric()).collect();
         if let Some(words) = comment_words(text) {
             scope.comments.push((line, words));
         } else if self.first_language.is_some()
-            && nearest(head, ["conform"], 1).is_some()
+            && nearest(&head, ["conform"], 1).is_some()
             && says_something(words)
         {
             let message = format!("unknown comment `{head}`; did you mean `conform:`?");
@@ -230,6 +232,13 @@ impl<'a> Reader<'a> {
             }) {
                 self.problems.push(words::passed_over(word.key).at(line));
             }
+        }
+        let first = block.text.lines().next().unwrap_or_default().trim();
+        if words == Words::default() && first.split(' ').all(words::is_flag) {
+            let message = format!(
+                "`{first}` is read as code here; if it is a case word, put it after the tag"
+            );
+            self.problems.push(Problem::warning(message).at(block.line + 1));
         }
         words.check_role().map_err(|message| Problem::error(message).at(block.line))?;
         if let Role::File(name) = words.role {

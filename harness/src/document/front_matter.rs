@@ -28,6 +28,9 @@ pub struct FrontMatter {
     /// Every key, those above included, with its value as written.
     #[serde(skip)]
     pub values: BTreeMap<String, Value>,
+    /// A phase that it seems to set, but does not.
+    #[serde(skip)]
+    pub stray_phase: Option<Phase>,
 }
 
 /// The `conform:` key: what holds for the blocks that do not say otherwise.
@@ -127,5 +130,11 @@ fn read(yaml: &str) -> Result<FrontMatter, Problem> {
             Problem::error(format!("unknown key `{key}`; did you mean `conform`?")).at(line)
         );
     }
-    Ok(FrontMatter { values, ..yaml::parse(yaml)? })
+    let front_matter: FrontMatter = yaml::parse(yaml)?;
+    let word_after = |rest: &str| {
+        Phase::from_word(rest.trim_start().split(|c: char| !c.is_alphabetic()).next()?)
+    };
+    let is_unset = front_matter.defaults.is_none_or(|defaults| defaults.phase.is_none());
+    let stray_phase = yaml.split("phase:").skip(1).find_map(word_after).filter(|_| is_unset);
+    Ok(FrontMatter { values, stray_phase, ..front_matter })
 }

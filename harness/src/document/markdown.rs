@@ -214,7 +214,12 @@ impl Walk<'_> {
         let is_closed = written.lines().count() == code_lines as usize + 2
             && written.trim_end().ends_with(['`', '~']);
         let swallowed = text.lines().zip(line + 1..).find_map(|(code, line)| {
-            let inner = FenceLine::parse(code).filter(|inner| inner.is_as_strong_as(opening))?;
+            // A closing fence may have been joined to the next opening one.
+            let joined =
+                code.rfind("```").filter(|_| code.starts_with("```")).map(|at| &code[at..]);
+            let inner = FenceLine::parse(code)
+                .or(joined.and_then(FenceLine::parse))
+                .filter(|inner| inner.is_as_strong_as(opening))?;
             let tag = Info::parse(inner.rest).tag;
             tag.starts_with(char::is_alphabetic).then_some(Ending::Swallowing { tag, line })
         });

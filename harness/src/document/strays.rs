@@ -13,13 +13,15 @@ use crate::text_file::count_lines;
 pub enum Stray {
     Rule,
     ConformComment,
+    Fence,
     Include,
 }
 
 static IN_PROSE: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         r"(?<rule>^[ \t>*+#-]*[rR] ?\[[^\]\n]+\](?:[^(\[\n]|$)|^r\[[\w.-]+$|[ \t]r\[\w+[.][\w.-]+\]|\brule: *\S+ *-+>|<!?-* *rule:)",
-        r"(?<conform>\bconform: *(?:\{ *(?:phase|timeout)\b|(?:parse|check|eval|fail|setup|continue)\b.*(?:>|\})|(?:error|exit)=))",
+        r"(?<conform>\{ ?phase: *(?:parse|check|eval)\b|\bconform: *(?:\{ *timeout\b|(?:parse|check|eval|fail|setup|continue)\b.*[>}]|(?:error|exit)=))",
+        r"(?<fence>^[ \t>]*[^\s`]?``[a-z]+[^`\n]*$)",
         r#"(?<include>(?:^|[^\\\n])\{\{ *#(?:rustdoc_include|include|playground) +\S|^[ \t]*(?:-+8<-+(?: |$)|<<< +@/))"#,
     ];
     Regex::new(&format!("(?m){}", forms.join("|"))).expect("a valid regex")
@@ -43,10 +45,16 @@ impl Document {
             while rules.next_if(|rule| *rule < line).is_some() {}
             let is_read = covered.peek().is_some_and(|span| span.contains(&line))
                 || rules.peek() == Some(&line);
-            if is_read || before.matches('`').count() % 2 == 1 {
+            let after = text[marker.get_match().end()..].lines().next().unwrap_or_default();
+            let is_quoted = before.matches('`').count() % 2 == 1 && after.contains('`');
+            if is_read || is_quoted {
                 continue;
             }
-            let kinds = [("rule", Stray::Rule), ("conform", Stray::ConformComment)];
+            let kinds = [
+                ("rule", Stray::Rule),
+                ("conform", Stray::ConformComment),
+                ("fence", Stray::Fence),
+            ];
             let kind = kinds.into_iter().find(|(group, _)| marker.name(group).is_some());
             found.push((line, kind.map_or(Stray::Include, |(_, kind)| kind)));
         }
@@ -68,9 +76,12 @@ fn is_nearly_a_rule(comment: &str) -> bool {
     let (head, rest) = comment.split_at(comment.find([':', '=', ' ']).unwrap_or(comment.len()));
     let id = rest.trim_start_matches([':', '=', ' ']);
     let has_colon = rest.trim_start().starts_with([':', '=']);
-    let is_id = id.contains(['.', '-', '_']) && !id.trim_end_matches('.').contains(' ');
+    let is_dotted = |id: &str| id.contains(['.', '-', '_']) && !id.contains(' ');
     match head.to_lowercase().as_str() {
-        "rule" | "rules" => has_colon || is_id,
-        _ => is_id && nearest(head, ["rule"], 1).is_some(),
+        "rule" | "rules" => has_colon || is_dotted(id),
+        _ => comment.split_once(':').or(comment.split_once(' ')).is_some_and(|(head, id)| {
+            let head: String = head.split_whitespace().collect();
+            is_dotted(id.trim()) && nearest(&head, ["rule"], 1).is_some()
+        }),
     }
 }

@@ -8,9 +8,10 @@ use serde::Deserialize;
 
 use super::diagnostics::without_colour;
 use crate::observation::Outcome;
+use crate::yaml;
 
 static BUILT_IN: LazyLock<Vec<(Sign, Regex)>> = LazyLock::new(|| {
-    let signs: Vec<Sign> = serde_yaml::from_str(include_str!("crashes.yaml")).expect("valid signs");
+    let signs: Vec<Sign> = yaml::parse(include_str!("crashes.yaml")).expect("valid signs");
     let compiled = |sign: Sign| {
         let mut regex = RegexBuilder::new(&sign.patterns.join("|"));
         (sign, regex.multi_line(true).crlf(true).build().expect("valid regexes"))

@@ -2,8 +2,6 @@
 
 use std::collections::HashSet;
 
-use conform_protocol::Phase;
-
 use super::language::Roster;
 use super::overlays::Overlays;
 use super::sources::{Membership, Source};
@@ -18,7 +16,6 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::problem::{Problem, nearest};
 use crate::report::DocumentRecord;
 use crate::text_file;
-use crate::yaml::Value;
 
 /// A file that has been read as Markdown, but not yet as cases.
 pub struct Parsed {
@@ -203,10 +200,7 @@ fn plan(
         problems,
     );
 
-    if let Some(Value::Text(word)) = front_matter.values.get("phase")
-        && Phase::from_word(word).is_some()
-        && defaults.phase.is_none()
-    {
+    if let Some(word) = front_matter.stray_phase {
         let message = format!(
             "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
         );

@@ -196,6 +196,8 @@ impl CaseRecord {
     pub fn is_declined(&self, result: &CaseResult) -> bool {
         result.verdict == Verdict::Skip
             && result.reached
+            // A report from another tool may not say who skipped a case.
+            && result.reason.is_some()
             && self.case.skip.is_none()
             && self.case.features.is_empty()
     }

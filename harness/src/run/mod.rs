@@ -2,7 +2,6 @@
 //! Knows nothing of output formats.
 
 mod control;
-mod diff;
 pub mod diff;
 mod evidence;
 mod worker;

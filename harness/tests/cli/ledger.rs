@@ -80,7 +80,7 @@ fn a_likely_claim_draws_a_warning_at_its_line() {
         (block("", ">>> 1"), "1: this case has a `>>>` prompt"),
         (block("", "a\n.\nb"), "1: this case has a line of `.`"),
         ("```example\na\n.\nb\n```\n".to_owned(), "1: this block has a line of `.`"),
-        (block("setup", ":"), "1: this `setup` block reaches no case"),
+        (format!("# A\n{}", block("setup", ":")), "2: this `setup` block reaches no case"),
         (block("rule=nowhere", ":"), "1: `rule=nowhere` names no rule"),
         ("<!-- Rule: a -->\n".to_owned(), "1: this looks like a rule marker"),
         ("<!-- rule a.b -->\n".to_owned(), "1: this looks like a rule marker"),

@@ -27,6 +27,7 @@ FAIL a::sums::1 on ./puppet
 FAIL  a.md  0 passed, 1 failed
 
 0 passed, 1 failed on ./puppet
+The language `toy` was inferred; `--lang` chooses another.
 ";
     assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""));
 }

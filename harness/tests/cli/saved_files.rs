@@ -109,7 +109,8 @@ fn a_loop_of_links_finds_each_document_once() {
 #[test]
 fn hidden_and_generated_folders_are_searched_only_by_name() {
     let case = block("", ":");
-    let names = [".drafts/b.md", "target/b.md", "web/node_modules/b.md", "._a.md"];
+    let names =
+        [".drafts/b.md", "target/b.md", "target/CACHEDIR.TAG", "web/node_modules/b.md", "._a.md"];
     let project = names.iter().fold(project(&case), |project, name| project.file(name, &case));
     let paths = |root| project.run(&format!("list {root} --lang toy --json")).each("/path");
     assert_eq!(paths("."), ["a.md"]);
