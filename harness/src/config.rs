@@ -40,7 +40,7 @@ pub struct Suite {
     pub paths: Texts,
     pub lang: Option<String>,
     #[serde(rename = "dialect")]
-    dialect_name: Option<String>,
+    pub dialect_name: Option<String>,
     #[serde(skip)]
     pub dialect: Dialect,
     #[serde(rename = "overlay")]
@@ -87,6 +87,13 @@ impl Config {
             }
             _ => Ok(recipe),
         }
+    }
+
+    /// The implementations that it defines, or that its suites name.
+    pub fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        let named = self.suites.iter().flat_map(|suite| &suite.implementations.0);
+        let names = self.implementations.keys().chain(named);
+        names.filter_map(|name| self.recipe(name, &self.folder).ok())
     }
 
     /// A dialect of this config, else a built-in one.

@@ -1,7 +1,8 @@
 //! Finds the Markdown files under a path, in an order that is the same on every machine.
 
 use std::collections::HashSet;
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
@@ -74,7 +75,7 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unre
                 "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path";
             problems.push(Problem::warning(why).in_file(&slashed(entry.path())));
             pass_over(entry.path(), why);
-        } else {
+        } else if !is_output(&entry) {
             pass_over(entry.path(), "it is not Markdown");
         }
     }
@@ -107,6 +108,25 @@ fn is_markdown(path: &Path) -> bool {
 /// Editors and macOS keep lock and metadata files beside a document, under a dotted name.
 fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// A report of an earlier run, or an empty stamp, must not make the next run's report differ.
+fn is_output(file: &DirEntry) -> bool {
+    const SIGNATURES: [&str; 5] = [
+        "{\"format\":1,\"complete\":",
+        "<testsuites name=\"conform\"",
+        "content=\"default-src 'none'; script-src 'nonce-",
+        "aria-label=\"conformance: ",
+        "`conform --update-baseline`",
+    ];
+    let mut head = Vec::new();
+    let mut read_head = || File::open(file.path())?.take(256).read_to_end(&mut head);
+    let may_be_report = has_extension(file.path(), &["json", "xml", "html", "svg", "yaml"]);
+    file.file_type().is_file()
+        && ((file.path().extension().is_none() && file.metadata().is_ok_and(|it| it.len() == 0))
+            || (may_be_report
+                && read_head().is_ok()
+                && SIGNATURES.iter().any(|it| String::from_utf8_lossy(&head).contains(it))))
 }
 
 fn has_extension(path: &Path, known: &[&str]) -> bool {

@@ -15,6 +15,7 @@ mod document;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod identity;
 mod implementation;
 mod judge;
 mod ledger;

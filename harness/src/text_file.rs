@@ -1,11 +1,16 @@
 //! Reads text files however they were saved, and replaces files atomically.
 
+mod target;
+
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tempfile::NamedTempFile;
+
+pub use target::{Target, real_path};
 
 use crate::limits::FILE_SIZE;
 use crate::problem::Problem;
@@ -16,6 +21,9 @@ pub struct Decoded {
     /// Set when the encoding had to be guessed.
     pub warning: Option<Problem>,
 }
+
+/// The new text of a file, on the disk beside it. Dropping it leaves no trace.
+pub struct Draft(Option<(NamedTempFile, PathBuf)>);
 
 /// Reads and decodes a file. The caller names the file in the problem.
 pub fn read(path: &Path) -> Result<Decoded, Problem> {
@@ -103,29 +111,49 @@ pub fn count_lines(bytes: &[u8]) -> u32 {
 
 /// Replaces the file at `path` with what `fill` writes, or leaves it whole.
 ///
-/// The file keeps its mode, and a symbolic link keeps pointing at it. A device or a pipe cannot be
-/// replaced, and is written to.
+/// The file keeps its mode, and a symbolic link keeps pointing at it. A stream cannot be replaced,
+/// and is written to.
 pub fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let write_to = |file: &File| {
-        let mut writer = BufWriter::with_capacity(1 << 16, file);
-        fill(&mut writer)?;
-        writer.flush()
+    draft(path, fill)?.commit()
+}
+
+/// Does all of [`replace`] but its last step, so that several files can change together.
+pub fn draft(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<Draft> {
+    let target = match Target::of(path) {
+        Target::File(target) => target,
+        stream => return write_to(&stream.open()?, fill).map(|()| Draft(None)),
     };
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return write_to(&File::options().write(true).open(path)?);
-    }
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = target.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     // Created as any new file is, so that the user's umask decides its mode.
     let draft = tempfile::Builder::new()
         .prefix(".conform-")
         .make_in(folder, |name| File::create_new(name))?;
-    if let Some(metadata) = existing {
+    if let Ok(metadata) = fs::metadata(&target) {
         draft.as_file().set_permissions(metadata.permissions())?;
     }
-    write_to(draft.as_file())?;
+    write_to(draft.as_file(), fill)?;
     draft.as_file().sync_all()?;
-    draft.persist(&target).map(drop).map_err(|error| error.error)
+    Ok(Draft(Some((draft, target))))
+}
+
+/// Writes what `fill` gives, through a buffer.
+pub fn write_to(
+    out: impl Write,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut writer = BufWriter::with_capacity(1 << 16, out);
+    fill(&mut writer)?;
+    writer.flush()
+}
+
+impl Draft {
+    /// Puts the new text in the file's place.
+    pub fn commit(self) -> io::Result<()> {
+        let Some((draft, target)) = self.0 else { return Ok(()) };
+        draft.persist(target).map(drop).map_err(|error| error.error)
+    }
 }

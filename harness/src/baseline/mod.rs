@@ -1,17 +1,25 @@
-//! Baselines: the known failures of an implementation, so that CI can gate on "nothing got worse".
+//! Baselines: the known failures and skips of an implementation, so that CI can gate on "nothing
+//! changed".
 
 mod file;
+mod lock;
+mod survey;
+mod update;
 
-use std::collections::{BTreeMap, HashSet};
-use std::fs;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use self::file::{Entry, Stored};
-use crate::case::document_id;
+pub use self::survey::Survey;
+pub use self::update::{Update, update};
+
+use self::file::{Entry, Stored, Version};
+use self::survey::Fate;
 use crate::discovery::slashed;
+use crate::identity::Link;
 use crate::judge::Verdict;
 use crate::problem::Problem;
-use crate::report::{CaseResult, KnownFailure, Report};
+use crate::report::{CaseResult, KnownFailure};
+use crate::text_file;
 
 /// What a run does with its baselines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,75 +34,80 @@ pub struct Baseline {
     implementation: String,
     path: PathBuf,
     stored: Stored,
-    /// The entries whose case no longer exists.
+    survey: Survey,
+    /// By the id that a case has today: the key of its entry, and how sure that is.
+    found: HashMap<String, (String, Link)>,
+    /// The keys of the entries whose case no longer exists, sorted.
     gone: Vec<String>,
-}
-
-/// What a run has read, by which a case that is gone is told from one that was not looked for.
-pub struct Survey<'a> {
-    pub case_ids: HashSet<&'a str>,
-    pub document_ids: HashSet<&'a str>,
-    /// With links resolved.
-    pub document_paths: HashSet<PathBuf>,
-    /// The run read every document of the project.
-    pub is_whole: bool,
-}
-
-/// What an update did to one file.
-pub struct Update {
-    pub path: String,
-    pub added: usize,
-    pub changed: usize,
-    pub removed: usize,
+    /// By key: the ids of the cases that stand, with another text, in the place of an entry's.
+    edited: Vec<(String, String)>,
 }
 
 impl Baseline {
-    pub fn read(implementation: &str, path: &Path, purpose: BaselineUse) -> Result<Self, Problem> {
+    /// Reads the file, and finds the case of each entry among those surveyed.
+    ///
+    /// `answers_for` says of an id whether this run is the one to report that its case is gone.
+    pub fn read(
+        implementation: &str,
+        path: &Path,
+        purpose: BaselineUse,
+        survey: Survey,
+        answers_for: impl Fn(&str) -> bool,
+    ) -> Result<Self, Problem> {
         if purpose == BaselineUse::Compare && !path.exists() {
             let message = "this baseline does not exist; create it with `--update-baseline`";
             return Err(Problem::error(message).in_file(&slashed(path)));
         }
-        Ok(Self {
-            implementation: implementation.to_owned(),
-            path: path.to_owned(),
-            stored: Stored::read(path)?,
-            gone: Vec::new(),
-        })
+        let stored = Stored::read(path)?;
+        let (mut found, mut gone, mut edited) = (HashMap::new(), Vec::new(), Vec::new());
+        for (key, fate) in survey.trace(&stored.entries, &folder_of(path)) {
+            match fate {
+                Fate::Found(link) => {
+                    let case = &survey.cases()[link.index()];
+                    let is_edited = matches!(link, Link::Edited(_));
+                    if is_edited && !case.is_informative && answers_for(&case.id) {
+                        edited.push((key.clone(), case.id.clone()));
+                    }
+                    found.insert(case.id.clone(), (key, link));
+                }
+                Fate::Gone if answers_for(&key) => gone.push(key),
+                Fate::Gone | Fate::Unseen => {}
+            }
+        }
+        gone.sort();
+        let (implementation, path) = (implementation.to_owned(), path.to_owned());
+        Ok(Self { implementation, path, stored, survey, found, gone, edited })
     }
 
     pub fn warning(&self) -> Option<Problem> {
         self.stored.file.warning.clone()
     }
 
-    /// Finds the entries that `is_selected` would have run, had their case still existed.
-    pub fn find_gone(&mut self, survey: &Survey<'_>, is_selected: impl Fn(&str) -> bool) {
-        let folder = self.folder();
-        let is_gone = |id: &str, entry: &Entry| match &entry.path {
-            Some(path) => fs::canonicalize(folder.join(path))
-                .ok()
-                .is_none_or(|real| survey.document_paths.contains(&real)),
-            None => survey.is_whole || survey.document_ids.contains(document_id(id)),
-        };
-        let absent = self
-            .stored
-            .entries
-            .iter()
-            .filter(|(id, _)| !survey.case_ids.contains(id.as_str()) && is_selected(id));
-        self.gone =
-            absent.filter(|(id, entry)| is_gone(id, entry)).map(|(id, _)| id.clone()).collect();
-    }
-
+    /// The entries that vouch for no case any more.
     pub fn explain_gone(&self) -> impl Iterator<Item = Problem> {
-        self.gone.iter().map(|id| {
+        let gone = self.gone.iter().map(|key| {
+            let remedy = "remove its entry, or run with `--update-baseline`";
+            (key, format!("the case `{key}` is gone; {remedy}"))
+        });
+        let edited = self.edited.iter().map(|(key, id)| {
             let message = format!(
-                "the case `{id}` is gone; remove its entry, or run with `--update-baseline`"
+                "the case `{key}` is gone or was edited, and `{id}` has another text; \
+                 review it, and run with `--update-baseline`"
             );
-            self.stored.file.blame(id, Problem::failure(message))
+            (key, message)
+        });
+        let mut lines = None;
+        gone.chain(edited).map(move |(key, message)| {
+            let line = lines.get_or_insert_with(|| self.stored.lines()).get(key).copied();
+            Problem { line, ..Problem::failure(message).in_file(&self.stored.file.path) }
         })
     }
 
+    /// Whether the case is known to fail, or was before its block was edited.
     pub fn lists(&self, implementation: &str, case_id: &str) -> bool {
-        implementation == self.implementation && self.stored.entries.contains_key(case_id)
+        let entry = self.found.get(case_id).and_then(|(key, _)| self.stored.entries.get(key));
+        implementation == self.implementation
+            && entry.is_some_and(|entry| Verdict::from(entry.verdict).is_failure())
     }
 
     pub fn path(&self) -> &Path {
@@ -103,74 +116,49 @@ impl Baseline {
 
     /// Says in a result of this baseline's implementation whether the case is listed.
     pub fn mark(&self, case_id: &str, result: &mut CaseResult) {
-        if result.implementation == self.implementation {
-            let entry = self.stored.entries.get(case_id);
-            result.known = entry.is_some();
-            result.baseline = entry.map(|entry| {
-                Box::new(KnownFailure {
-                    verdict: entry.verdict.into(),
-                    reason: entry.reason.clone(),
-                })
-            });
+        self.mark_by(self.entry_of(case_id), self.stored.version, case_id, result);
+    }
+
+    /// Whether it would be red if the implementation skipped the case.
+    pub fn forbids_skip(&self, case_id: &str) -> bool {
+        let mut skip =
+            CaseResult { reached: true, ..CaseResult::not_reached(&self.implementation) };
+        self.mark(case_id, &mut skip);
+        skip.is_unexpected()
+    }
+
+    fn entry_of(&self, case_id: &str) -> Option<&Entry> {
+        match self.found.get(case_id)? {
+            (key, Link::Same(_)) => self.stored.entries.get(key),
+            (_, Link::Edited(_)) => None,
         }
     }
 
-    /// Rewrites the entries of the cases that ran, keeps all others, and marks the report anew.
-    pub fn update(&self, report: &mut Report) -> Result<Update, Problem> {
-        // Read again, so that an edit made during the run, or another shard's update, is kept.
-        let before = Stored::read(&self.path)?;
-        let mut entries: BTreeMap<String, Entry> = before.entries.clone();
-        entries.retain(|id, _| self.gone.binary_search(id).is_err());
-        let folder = self.folder();
-        for record in &report.cases {
-            let Some(result) = record.result_of(&self.implementation) else { continue };
-            let id = &record.case.id;
-            match result.verdict.try_into() {
-                Ok(verdict) => {
-                    let reason = entries.remove(id).and_then(|entry| entry.reason);
-                    entries.insert(
-                        id.clone(),
-                        Entry { verdict, reason, path: relative(&record.path, &folder) },
-                    );
-                }
-                Err(Verdict::Pass) => drop(entries.remove(id)),
-                // A skipped case has shown nothing either way.
-                Err(_) => {}
-            }
+    fn mark_by(&self, entry: Option<&Entry>, version: Version, id: &str, result: &mut CaseResult) {
+        if result.implementation != self.implementation {
+            return;
         }
-        let is_new = |id: &&String| !before.entries.contains_key(*id);
-        let update = Update {
-            path: slashed(&self.path),
-            added: entries.keys().filter(is_new).count(),
-            changed: entries
-                .iter()
-                .filter(|(id, entry)| before.entries.get(*id).is_some_and(|old| old != *entry))
-                .count(),
-            removed: before.entries.keys().filter(|id| !entries.contains_key(*id)).count(),
+        let is_asked = self.survey.case(id).is_some_and(|case| !case.is_ignored);
+        let is_own_skip = is_asked && result.reached && result.verdict == Verdict::Skip;
+        let expected = match entry {
+            Some(entry) => Some(KnownFailure {
+                verdict: entry.verdict.into(),
+                how: (is_asked && entry.is_exact()).then(|| entry.how.clone()),
+                reason: entry.reason.clone(),
+            }),
+            None => (is_own_skip && version.records_skips()).then(|| KnownFailure {
+                verdict: Verdict::Pass,
+                how: Some(Vec::new()),
+                reason: None,
+            }),
         };
-        let stored = before.replace(&self.path, entries)?;
-        let updated = Self {
-            implementation: self.implementation.clone(),
-            path: self.path.clone(),
-            stored,
-            gone: Vec::new(),
-        };
-        for record in &mut report.cases {
-            record.results.iter_mut().for_each(|result| updated.mark(&record.case.id, result));
-        }
-        Ok(update)
-    }
-
-    /// Where the paths in the entries start.
-    fn folder(&self) -> PathBuf {
-        let folder = std::path::absolute(&self.path)
-            .ok()
-            .and_then(|path| Some(path.parent()?.to_owned()))
-            .unwrap_or_default();
-        fs::canonicalize(&folder).unwrap_or(folder)
+        result.known = entry.is_some();
+        result.baseline = expected.map(Box::new);
     }
 }
 
-fn relative(document: &str, folder: &Path) -> Option<String> {
-    pathdiff::diff_paths(fs::canonicalize(document).ok()?, folder).map(|path| slashed(&path))
+/// Where the paths in the entries of this baseline start.
+fn folder_of(baseline: &Path) -> PathBuf {
+    let path = std::path::absolute(baseline).unwrap_or_else(|_| baseline.to_owned());
+    text_file::real_path(path.parent().unwrap_or(&path))
 }

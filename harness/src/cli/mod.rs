@@ -7,12 +7,14 @@ mod console;
 mod coverage;
 mod impact;
 mod init;
+mod inputs;
 mod list;
 mod progress;
 mod reduce;
 mod reports;
 mod rerun;
 mod run;
+mod settings;
 mod watch;
 
 use std::process::ExitCode;

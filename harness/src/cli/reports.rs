@@ -1,12 +1,11 @@
 //! `conform report` and `conform diff`, and publishing a report wherever the options say.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::console::Console;
-use crate::discovery::slashed;
+use super::inputs::Inputs;
 use crate::problem::Problem;
 use crate::report::{Changes, Conclusion, Destination, Loaded, Report, merge, terminal};
 
@@ -44,38 +43,24 @@ pub struct DiffArguments {
 impl Destinations {
     /// Where text for a person goes, so that it does not mix with a report.
     pub fn console(&self) -> Console {
-        if self.reports.iter().any(Destination::is_stdout) {
+        if self.all().iter().any(Destination::is_stdout) {
             Console::Stderr
         } else {
             Console::Stdout
         }
     }
 
-    /// Refuses to put a report in the place of one of these files.
-    pub fn spare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Problem> {
-        let replaced: Vec<PathBuf> =
-            self.reports.iter().filter_map(|to| fs::canonicalize(to.file()?).ok()).collect();
-        let is_replaced = |input: &&Path| {
-            !replaced.is_empty()
-                && fs::canonicalize(input).is_ok_and(|real| replaced.contains(&real))
-        };
-        inputs.into_iter().find(is_replaced).map_or(Ok(()), |input| {
-            Err(Problem::error("this is an input of this run; write the report to another file")
-                .in_file(&slashed(input)))
-        })
+    /// Those that are named, and those of the folder.
+    pub fn all(&self) -> Vec<Destination> {
+        let in_folder = self.report_dir.iter().flat_map(|folder| Destination::all_in(folder));
+        self.reports.iter().cloned().chain(in_folder).collect()
     }
 
     /// Writes each report and prints the run. One that cannot be written does not stop the others.
     pub fn publish(&self, report: &Report) -> Result<Conclusion, Problem> {
-        let in_folder = self.report_dir.iter().flat_map(|folder| Destination::all_in(folder));
         // Reports come first: after a hang-up there is no terminal to print to.
-        let unwritten: Vec<Problem> = self
-            .reports
-            .iter()
-            .cloned()
-            .chain(in_folder)
-            .filter_map(|to| to.write(report).err())
-            .collect();
+        let unwritten: Vec<Problem> =
+            self.all().into_iter().filter_map(|to| to.write(report).err()).collect();
         self.console().print(terminal::run(report))?;
         Console::problems(report.problems.iter().chain(&unwritten));
         Ok(if unwritten.is_empty() { Conclusion::AsExpected } else { Conclusion::NotDone })
@@ -84,7 +69,9 @@ impl Destinations {
 
 pub fn report(arguments: &ReportArguments) -> Result<Conclusion, Problem> {
     let parts = arguments.runs.iter().map(|path| Loaded::read(path)).collect::<Result<_, _>>()?;
-    arguments.destinations.publish(&merge(parts)?)
+    let whole = merge(parts)?;
+    Inputs::of_report(&whole, &arguments.runs).spare(&arguments.destinations.all())?;
+    arguments.destinations.publish(&whole)
 }
 
 pub fn diff(arguments: &DiffArguments) -> Result<Conclusion, Problem> {

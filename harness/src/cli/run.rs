@@ -1,17 +1,20 @@
 //! `conform run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
 use super::arguments::SuiteArguments;
 use super::bazel;
+use super::inputs::Inputs;
 use super::progress::Bar;
 use super::reports::Destinations;
 use super::rerun::Rerun;
-use super::watch;
-use crate::baseline::{Baseline, BaselineUse, Update};
+use super::{settings, watch};
+use crate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::config::Config;
+use crate::discovery::slashed;
 use crate::os;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
@@ -58,6 +61,13 @@ impl RunArguments {
             config,
         ))
     }
+
+    /// Those of the options, and Bazel's.
+    fn all_destinations(&self) -> Destinations {
+        let mut destinations = self.destinations.clone();
+        destinations.reports.extend(bazel::junit());
+        destinations
+    }
 }
 
 /// A run that has ended, and has not been shown yet.
@@ -86,42 +96,53 @@ pub fn execute(
     results_of: impl FnOnce(Plan) -> Result<Report, Problem> + Send,
 ) -> Result<Finished, Problem> {
     let suite = &arguments.suite;
-    let (options, config) = arguments.options()?;
+    let (mut options, config) = arguments.options()?;
+    let reports = arguments.all_destinations().all();
+    if !reports.is_empty() {
+        let summaries = Inputs::of_run(&options, &config).spare(&reports)?;
+        // The blocks that a summary quotes must not count towards the commonest language.
+        options.substitutes = Arc::new(summaries.into_iter().map(|it| (it, Vec::new())).collect());
+    }
     suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
-        let specs = plan
-            .documents
-            .iter()
-            .filter(|document| !document.cases.is_empty())
-            .map(|document| document.file.as_path());
-        let settings = plan
-            .baselines
-            .iter()
-            .map(Baseline::path)
-            .chain(options.overlays.iter().map(PathBuf::as_path));
-        arguments
-            .destinations
-            .spare(specs.chain(settings).chain([Path::new(&config.file.path)]))?;
+        let settings = settings::of(suite, &options, &config, &plan);
         let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
         let mut report = results_of(plan)?;
-        let mut updates = Vec::new();
-        for baseline in baselines.iter().filter(|_| arguments.update_baseline) {
-            match baseline.update(&mut report) {
-                Ok(update) => updates.push(update),
-                Err(problem) => report.problems.push(problem),
-            }
-        }
+        report.settings = vec![settings];
+        let updates = match arguments.update_baseline {
+            true => update(&baselines, &mut report),
+            false => Vec::new(),
+        };
         report.problems.extend(report.review());
+        report.problems.extend(Problem::denial(&report.problems).filter(|_| suite.deny_warnings));
         rerun.fill_in(&mut report);
         Ok(Finished { report, updates })
+    })
+}
+
+/// Updates the baselines, unless the job could not be done: its results are then not to be trusted.
+fn update(baselines: &[Baseline], report: &mut Report) -> Vec<Update> {
+    let is_done = report.complete
+        && os::interruption().is_none()
+        && !report.problems.iter().chain(&report.review()).any(Problem::is_error);
+    if !is_done {
+        report.problems.extend(baselines.iter().map(|baseline| {
+            let message = "this baseline is left as it was, because the job could not be done; \
+                           update it from a run that goes to its end with no error";
+            Problem::error(message).in_file(&slashed(baseline.path()))
+        }));
+        return Vec::new();
+    }
+    baseline::update(baselines, report).unwrap_or_else(|problem| {
+        report.problems.push(problem);
+        Vec::new()
     })
 }
 
 /// Writes the reports and prints the run.
 pub fn publish(arguments: &RunArguments, finished: &Finished) -> Result<Conclusion, Problem> {
     let Finished { report, updates } = finished;
-    let mut destinations = arguments.destinations.clone();
-    destinations.reports.extend(bazel::junit());
+    let destinations = arguments.all_destinations();
     let published = destinations.publish(report)?;
     for Update { path, added, changed, removed } in updates {
         destinations.console().print(format_args!(

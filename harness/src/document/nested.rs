@@ -23,7 +23,7 @@ pub fn sections(text: &str) -> Vec<Section> {
             }
         }
     }
-    let mut seen = markdown::sections(&opened.text);
+    let seen = markdown::sections(&opened.text);
     if is_out_of_step(&seen, &plain) {
         let lines: HashSet<u32> = blocks(&seen).map(|block| block.line).collect();
         plain.retain(|line, _| lines.contains(line) || opened.unfenced.contains(&index_of(*line)));

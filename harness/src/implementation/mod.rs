@@ -186,11 +186,12 @@ impl Recipe {
     }
 
     fn steps(&self) -> Vec<&step::Step> {
-        match &self.kind {
+        let steps = match &self.kind {
             Kind::Reference | Kind::InProcess(_) => Vec::new(),
             Kind::Command(commands) => commands.steps().collect(),
             Kind::Server(step, _) => vec![step],
-        }
+        };
+        steps.into_iter().chain(&self.traits.version).collect()
     }
 
     /// Whether every program that it needs is there.

@@ -174,7 +174,8 @@ impl Tests {
         for (document_index, document) in suite.plan.documents.iter().enumerate() {
             for (case_index, case) in document.cases.iter().enumerate() {
                 // A skip that is decided while a test runs counts as a pass under nextest.
-                let is_skipped = suite.bench.skips(document, case);
+                let is_skipped = suite.bench.skips(document, case)
+                    && !suite.plan.baselines.iter().any(|it| it.forbids_skip(&case.id));
                 let suite = Arc::clone(&suite);
                 let trial =
                     Trial::ignorable_test(&case.id, move || suite.run(document_index, case_index));

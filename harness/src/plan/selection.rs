@@ -22,8 +22,8 @@ pub struct Selection {
 /// `KEY=VALUE`, over a document's front matter.
 #[derive(Clone, Debug)]
 pub struct Condition {
-    key: String,
-    value: String,
+    pub key: String,
+    pub value: String,
 }
 
 impl Selection {

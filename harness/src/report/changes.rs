@@ -1,12 +1,12 @@
 //! What changed between two runs.
 
-use std::collections::HashMap;
 use std::fmt::{self, Display};
 
 use anstyle::Style;
 
 use super::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint};
-use super::{CaseRecord, CaseResult, Conclusion, Report, inert};
+use super::{CaseRecord, CaseResult, Conclusion, Report, comparable, inert};
+use crate::identity::{self, Content, Link, Sighting};
 use crate::judge::Verdict;
 use crate::problem::Problem;
 
@@ -15,13 +15,15 @@ pub struct Changes<'a> {
     changes: Vec<Change<'a>>,
     /// More than one implementation is compared.
     names_implementations: bool,
-    /// The new run is incomplete, is another shard, or had errors, so a regression may have gone unseen.
-    is_doubtful: bool,
+    /// Which run is incomplete or had errors, so that a regression may have gone unseen.
+    doubtful: Option<&'static str>,
 }
 
 struct Change<'a> {
     kind: Kind,
     record: &'a CaseRecord,
+    /// The id that it had, where that is another.
+    former_id: Option<&'a str>,
     old: Option<&'a CaseResult>,
     new: Option<&'a CaseResult>,
 }
@@ -45,65 +47,76 @@ const KINDS: [(Kind, &str, Style); 5] = [
 ];
 
 impl<'a> Changes<'a> {
-    /// Implementations are paired by name; two runs of one each are paired whatever their names.
+    /// Refuses runs that could be compared only in part.
     pub fn between(old: &'a Report, new: &'a Report) -> Result<Self, Problem> {
-        let pairs: Vec<(&str, &str)> = match (&old.implementations[..], &new.implementations[..]) {
-            ([before], [after]) => vec![(&before.name, &after.name)],
-            (before, after) => {
-                let shared = after
-                    .iter()
-                    .filter(|record| before.iter().any(|other| other.name == record.name));
-                shared.map(|record| (record.name.as_str(), record.name.as_str())).collect()
+        let pairs = comparable::implementations(old, new)?;
+        let links = identity::follow(&sightings(old), &sightings(new));
+        comparable::check_runs(old, new, &links)?;
+        let mut partners = vec![None; new.cases.len()];
+        let mut removed = Vec::new();
+        for (record, link) in old.cases.iter().zip(links) {
+            match link.map(Link::index) {
+                Some(index) => partners[index] = Some(record),
+                None => removed.push((record, Some(record), None)),
             }
-        };
-        if pairs.is_empty() {
-            return Err(Problem::error(
-                "the two reports have no implementation in common; compare runs of the same ones",
-            ));
         }
-        let by_id = |report: &'a Report| -> HashMap<&str, &CaseRecord> {
-            report.cases.iter().map(|record| (record.case.id.as_str(), record)).collect()
-        };
-        let (old_cases, new_cases) = (by_id(old), by_id(new));
-        let removed =
-            old.cases.iter().filter(|record| !new_cases.contains_key(record.case.id.as_str()));
+        let present = new.cases.iter().zip(partners).map(|(now, then)| (now, then, Some(now)));
         let mut changes = Vec::new();
-        for record in new.cases.iter().chain(removed) {
+        for (record, then, now) in present.chain(removed) {
+            let former_id = then.map(|it| it.case.id.as_str()).filter(|id| *id != record.case.id);
             for (old_name, new_name) in &pairs {
-                let id = record.case.id.as_str();
-                let old = old_cases.get(id).and_then(|record| record.result_of(old_name));
-                let new = new_cases.get(id).and_then(|record| record.result_of(new_name));
-                changes.extend(kind_of(record, old, new).map(|kind| Change {
-                    kind,
-                    record,
-                    old,
-                    new,
-                }));
+                let old = then.and_then(|record| record.result_of(old_name));
+                let new = now.and_then(|record| record.result_of(new_name));
+                if old.is_some() && now.is_some() && new.is_none() {
+                    return Err(Problem::error(format!(
+                        "`{}` has a result on `{old_name}` in the old run and none in the new one; \
+                         compare runs in which the same implementations run it",
+                        record.case.id
+                    )));
+                }
+                let kind = kind_of(record, old, new);
+                changes.extend(kind.map(|kind| Change { kind, record, former_id, old, new }));
             }
         }
-        let is_doubtful =
-            !new.complete || new.shard != old.shard || new.problems.iter().any(Problem::is_error);
-        Ok(Self { changes, names_implementations: pairs.len() > 1, is_doubtful })
+        let is_partial = |run: &Report| !run.complete || run.problems.iter().any(Problem::is_error);
+        let doubtful = if is_partial(new) {
+            Some("new")
+        } else {
+            // A report from before settings were recorded keeps the rule that it was stored under.
+            (is_partial(old) && !old.settings.is_empty()).then_some("old")
+        };
+        Ok(Self { changes, names_implementations: pairs.len() > 1, doubtful })
     }
 
     pub fn conclusion(&self) -> Conclusion {
         match self.changes.iter().any(|change| change.kind == Kind::Regression) {
             true => Conclusion::Failed,
-            false if self.is_doubtful => Conclusion::NotDone,
+            false if self.doubtful.is_some() => Conclusion::NotDone,
             false => Conclusion::AsExpected,
         }
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, change: &Change<'_>) -> fmt::Result {
-        let verdicts: Vec<&str> = change
-            .old
-            .into_iter()
-            .chain(change.new)
-            .map(|result| result.verdict.as_str())
-            .collect();
+        let is_same_verdict = change.old.map(|it| it.verdict) == change.new.map(|it| it.verdict);
+        let verdicts: Vec<String> =
+            change
+                .old
+                .into_iter()
+                .chain(change.new)
+                .map(|result| {
+                    if is_same_verdict {
+                        result.ending()
+                    } else {
+                        result.verdict.as_str().to_owned()
+                    }
+                })
+                .collect();
         let mut place = format!("{}:{}", change.record.path, change.record.case.line);
         if let Some(result) = change.new.or(change.old).filter(|_| self.names_implementations) {
             place = format!("{place} on {}", result.implementation);
+        }
+        if let Some(id) = change.former_id {
+            place = format!("{place}, was {id}");
         }
         let note = if change.record.informative { " (informative)" } else { "" };
         writeln!(
@@ -116,6 +129,12 @@ impl<'a> Changes<'a> {
     }
 }
 
+fn sightings(report: &Report) -> Vec<Sighting<'_>> {
+    let each = report.cases.iter();
+    each.map(|it| Sighting { id: &it.case.id, document: &it.path, content: Content::of(&it.case) })
+        .collect()
+}
+
 fn kind_of(
     record: &CaseRecord,
     old: Option<&CaseResult>,
@@ -125,8 +144,10 @@ fn kind_of(
         (None, None) => None,
         (None, Some(_)) => Some(Kind::Added),
         (Some(_), None) => Some(Kind::Removed),
-        (Some(old), Some(new)) if old.verdict == new.verdict || !old.reached || !new.reached => {
-            None
+        (Some(old), Some(new)) if !old.reached || !new.reached => None,
+        (Some(old), Some(new)) if old.verdict == new.verdict => {
+            let is_told = !old.how.is_empty() && !new.how.is_empty();
+            (is_told && old.how != new.how).then_some(Kind::Other)
         }
         (Some(_), Some(new)) if new.verdict == Verdict::Pass => Some(Kind::Fix),
         (Some(old), Some(new))
@@ -154,15 +175,11 @@ impl Display for Changes<'_> {
             counts.push(format!("{title}: {}", changes.len()));
         }
         writeln!(f, "{}", counts.join(", "))?;
-        if self.is_doubtful {
-            writeln!(
-                f,
-                "{}",
-                paint(
-                    YELLOW.bold(),
-                    "The new run is incomplete, is another shard, or had errors, so it may hide regressions."
-                )
-            )?;
+        if let Some(run) = self.doubtful {
+            let doubt = format!(
+                "The {run} run is incomplete or had errors, so it may hide regressions; run it again."
+            );
+            writeln!(f, "{}", paint(YELLOW.bold(), &doubt))?;
         }
         Ok(())
     }

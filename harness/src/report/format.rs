@@ -4,9 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
+
 use super::{Report, badge, github, html, inert, junit, markdown};
 use crate::problem::Problem;
-use crate::text_file;
+use crate::text_file::{self, Target};
 
 /// A form in which a report can be written.
 #[derive(Clone, Copy, Debug)]
@@ -19,10 +21,12 @@ struct Format {
 
 const JSON: Format = Format { name: "json", file_name: "report.json", write: write_json };
 const JUNIT: Format = Format { name: "junit", file_name: "junit.xml", write: junit::write };
+const MARKDOWN: Format =
+    Format { name: "markdown", file_name: "summary.md", write: markdown::write };
 const FORMATS: [Format; 6] = [
     JSON,
     JUNIT,
-    Format { name: "markdown", file_name: "summary.md", write: markdown::write },
+    MARKDOWN,
     Format { name: "html", file_name: "index.html", write: html::write },
     Format { name: "github", file_name: "github.txt", write: github::write },
     Format { name: "badge", file_name: "badge.svg", write: badge::write },
@@ -52,35 +56,69 @@ impl Destination {
         FORMATS.into_iter().map(|format| Self { format, path: Some(folder.join(format.file_name)) })
     }
 
-    /// The file that it would replace.
-    pub fn file(&self) -> Option<&Path> {
+    /// The name of its format.
+    pub fn format(&self) -> &'static str {
+        self.format.name
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.format.name == JSON.name
+    }
+
+    /// Its path as it was given.
+    pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
+    pub fn target(&self) -> Target {
+        self.path.as_deref().map_or(Target::STDOUT, Target::for_output)
+    }
+
     pub fn is_stdout(&self) -> bool {
-        self.path.is_none()
+        self.target() == Target::STDOUT
+    }
+
+    /// Whether the file is a Markdown report, which can lie among the documents without being one.
+    /// A block that such a report never has shows that someone has made a document of it.
+    pub fn is_summary(file: &Path) -> bool {
+        let Ok(read) = text_file::read(file) else { return false };
+        let outcome =
+            read.text.strip_prefix("# Conformance\n\n").and_then(|it| it.split_once(" **"));
+        let is_foreign = |event: Event<'_>| matches!(event, Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) if &*info != "text");
+        outcome.is_some_and(|(sign, _)| ["✅", "➖", "❌"].contains(&sign))
+            && !Parser::new(&read.text).any(is_foreign)
     }
 
     /// Writes the report. A file is replaced atomically; a reader that has gone is no error.
     pub fn write(&self, report: &Report) -> Result<(), Problem> {
-        let written = match &self.path {
-            Some(path) => text_file::replace(path, |out| (self.format.write)(report, out)),
-            None => {
-                let mut out = io::BufWriter::new(io::stdout().lock());
-                (self.format.write)(report, &mut out).and_then(|()| out.flush())
-            }
+        let fill = |out: &mut dyn Write| (self.format.write)(report, out);
+        let written = match self.target() {
+            Target::STDOUT => text_file::write_to(io::stdout().lock(), fill),
+            Target::File(path) => text_file::replace(&path, fill),
+            stream => stream.open().and_then(|stream| text_file::write_to(stream, fill)),
         };
-        written.or_else(|error| {
-            if error.kind() == io::ErrorKind::BrokenPipe {
-                return Ok(());
+        match written {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(self.unwritable(&error)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses a descriptor that is closed, before the run can open a file under its number.
+    pub fn check_open(&self) -> Result<(), Problem> {
+        match self.target() {
+            target @ Target::Descriptor(_) => {
+                target.open().map(drop).map_err(|error| self.unwritable(&error))
             }
-            let place =
-                self.path.as_ref().map_or("standard output".into(), |path| path.to_string_lossy());
-            let message = format!(
-                "cannot write the report: {error}; choose a writable file on a disk with room"
-            );
-            Err(Problem::error(message).in_file(&place))
-        })
+            _ => Ok(()),
+        }
+    }
+
+    fn unwritable(&self, error: &io::Error) -> Problem {
+        let place =
+            self.path.as_ref().map_or("standard output".into(), |path| path.to_string_lossy());
+        let message =
+            format!("cannot write the report: {error}; choose a writable file on a disk with room");
+        Problem::error(message).in_file(&place)
     }
 }
 

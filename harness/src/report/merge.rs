@@ -7,9 +7,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{CaseRecord, DocumentRecord, FORMAT, Report};
+use super::{CaseRecord, DocumentRecord, FORMAT, Report, comparable};
 use crate::case::document_id;
 use crate::discovery::slashed;
+use crate::ledger::Unread;
 use crate::problem::Problem;
 use crate::shard::Shard;
 
@@ -96,15 +97,27 @@ impl Report {
 /// One report of all. Documents and implementations keep the order in which they first come.
 pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     check_shards(&parts)?;
+    let unlike = comparable::check_parts(&parts);
     let mut whole = Report::default();
     let mut case_indices: HashMap<String, usize> = HashMap::new();
     let mut ranks: HashMap<String, usize> = HashMap::new();
-    let mut problems = HashSet::new();
+    let (mut problems, mut unread) = (HashSet::new(), HashSet::new());
     let verdicts_on_parts: HashSet<Problem> =
         parts.iter().flat_map(|part| part.report.review()).collect();
     for Loaded { path, report } in parts.drain(..) {
         let refuse = |message: String| Err(Problem::error(message).in_file(&path));
         whole.complete &= report.complete;
+        whole.inferred_language = whole.inferred_language.or(report.inferred_language);
+        // What one run left unread of a document, another that read it too may have taken.
+        let (listed, read) = (
+            HashSet::<&Unread>::from_iter(&report.unread),
+            HashSet::<&str>::from_iter(report.documents.iter().map(|it| it.path.as_str())),
+        );
+        whole.unread.retain(|entry| listed.contains(entry) || !read.contains(entry.path.as_str()));
+        let mut is_new =
+            |entry: &Unread| !ranks.contains_key(&entry.path) && unread.insert(entry.clone());
+        whole.unread.extend(report.unread.into_iter().filter(|entry| is_new(entry)));
+        report.settings.into_iter().for_each(|settings| settings.add_to(&mut whole.settings));
         for record in report.implementations {
             match whole.implementations.iter().find(|known| known.name == record.name) {
                 None => whole.implementations.push(record),
@@ -119,6 +132,12 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
         }
         for document in report.documents {
             match ranks.get(&document.path).map(|&rank| &whole.documents[rank]) {
+                Some(known) if known.markdown == document.markdown && known.id != document.id => {
+                    return refuse(format!(
+                        "{} has other case ids here; give each run the same PATHs",
+                        document.path
+                    ));
+                }
                 Some(known) if known.markdown == document.markdown => {}
                 Some(_) => {
                     return refuse(format!(
@@ -141,13 +160,16 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
                 continue;
             };
             if let Err(message) = join(known, record) {
-                return refuse(message);
+                return unlike.and_then(|()| refuse(message));
             }
         }
         let kept =
             report.problems.into_iter().filter(|problem| !verdicts_on_parts.contains(problem));
         whole.problems.extend(kept.filter(|problem| problems.insert(problem.clone())));
     }
+    // Another revision explains more than what follows from it, so it is named first.
+    unlike?;
+    whole.settings.sort();
     whole.cases.sort_by_cached_key(|record| (ranks.get(&record.path).copied(), record.case.line));
     let names: Vec<String> =
         whole.implementations.iter().map(|record| record.name.clone()).collect();

@@ -2,6 +2,7 @@
 
 mod badge;
 mod changes;
+mod comparable;
 pub mod diff;
 mod format;
 mod github;
@@ -14,6 +15,7 @@ mod result;
 mod review;
 #[cfg(test)]
 mod schema;
+mod settings;
 mod tally;
 pub mod terminal;
 
@@ -24,7 +26,8 @@ use serde::{Deserialize, Serialize};
 pub use changes::Changes;
 pub use format::Destination;
 pub use merge::{Loaded, merge};
-pub use result::{CaseResult, Diff, Evidence, KnownFailure, Standing};
+pub use result::{CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
+pub use settings::{OverlayRecord, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
 use crate::case::Case;
@@ -55,6 +58,9 @@ pub struct Report {
     /// For a shard: how many cases all the shards have together.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub all_cases: Option<usize>,
+    /// What the run was asked to do: several after a merge of different suites, none when unknown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub settings: Vec<Settings>,
     pub implementations: Vec<ImplementationRecord>,
     #[serde(default)]
     pub documents: Vec<DocumentRecord>,
@@ -139,6 +145,7 @@ impl Default for Report {
             shard: None,
             idle: false,
             all_cases: None,
+            settings: Vec::new(),
             implementations: Vec::new(),
             documents: Vec::new(),
             cases: Vec::new(),

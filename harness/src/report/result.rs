@@ -12,6 +12,9 @@ use crate::judge::{Stream, Verdict};
 pub struct CaseResult {
     pub implementation: String,
     pub verdict: Verdict,
+    /// For `fail`: what is wrong, in words that stay the same from run to run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub how: Vec<Fault>,
     /// The baseline lists the case.
     #[serde(default)]
     pub known: bool,
@@ -33,11 +36,35 @@ pub struct CaseResult {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct KnownFailure {
-    /// `fail`, `crash` or `timeout`.
+    /// `pass` stands beside a skip that the baseline would have to list.
     pub verdict: Verdict,
+    /// Present when the case must end with just that verdict, and with these faults if any are named.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub how: Option<Vec<Fault>>,
     /// The team's own note.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+}
+
+/// One way in which a case fails. It holds no message, line or output, since those are noisy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Fault {
+    /// It should have been rejected.
+    Accepted,
+    /// By a phase that is not known.
+    Rejected,
+    RejectedByParse,
+    RejectedByCheck,
+    Trapped,
+    /// Its borrowed text fails by itself.
+    BrokenContext,
+    WrongStatus,
+    WrongOutput,
+    WrongStderr,
+    WrongDiagnostics,
+    TooMuchOutput,
 }
 
 /// A verdict in the light of the baseline.
@@ -47,9 +74,10 @@ pub enum Standing {
     Skipped,
     /// The run stopped before it.
     NotReached,
-    /// It failed, no worse than the baseline says. Green, though it is not conformance.
+    /// It failed as the baseline says. Green, though it is not conformance.
     KnownFailure,
-    /// It failed, crashed or timed out, and the baseline does not say so.
+    /// It failed, crashed or timed out, and the baseline does not say so; or it was skipped, and
+    /// the baseline says that it runs.
     Failed,
     /// It passed, though the baseline lists it. Red, until the baseline is updated.
     UnexpectedPass,
@@ -82,12 +110,40 @@ fn is_true(flag: &bool) -> bool {
     *flag
 }
 
+/// `fail (wrong status, wrong output)`.
+fn ending(verdict: Verdict, how: &[Fault]) -> String {
+    let faults: Vec<&str> = how.iter().map(|fault| fault.as_str()).collect();
+    match faults.is_empty() {
+        true => verdict.as_str().to_owned(),
+        false => format!("{} ({})", verdict.as_str(), faults.join(", ")),
+    }
+}
+
+impl Fault {
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::Rejected => "rejected",
+            Self::RejectedByParse => "rejected by parse",
+            Self::RejectedByCheck => "rejected by check",
+            Self::Trapped => "trapped",
+            Self::BrokenContext => "broken context",
+            Self::WrongStatus => "wrong status",
+            Self::WrongOutput => "wrong output",
+            Self::WrongStderr => "wrong stderr",
+            Self::WrongDiagnostics => "wrong diagnostics",
+            Self::TooMuchOutput => "too much output",
+        }
+    }
+}
+
 impl CaseResult {
     /// The result of a case that the run stopped short of.
     pub fn not_reached(implementation: &str) -> Self {
         Self {
             implementation: implementation.to_owned(),
             verdict: Verdict::Skip,
+            how: Vec::new(),
             known: false,
             baseline: None,
             reason: Some("the run stopped before this case".to_owned()),
@@ -97,14 +153,31 @@ impl CaseResult {
     }
 
     pub fn standing(&self) -> Standing {
-        let listed = self.baseline.as_ref().map_or(Verdict::Fail, |entry| entry.verdict);
         match self.verdict {
-            Verdict::Skip if self.reached => Standing::Skipped,
-            Verdict::Skip => Standing::NotReached,
+            Verdict::Skip if !self.reached => Standing::NotReached,
             Verdict::Pass if self.known => Standing::UnexpectedPass,
             Verdict::Pass => Standing::Passed,
-            verdict if self.known && !verdict.is_worse_than(listed) => Standing::KnownFailure,
+            _ if self.departs_from_baseline() => Standing::Failed,
+            Verdict::Skip => Standing::Skipped,
+            _ if self.known => Standing::KnownFailure,
             _ => Standing::Failed,
+        }
+    }
+
+    /// The verdict, with how it failed.
+    pub fn ending(&self) -> String {
+        ending(self.verdict, &self.how)
+    }
+
+    fn departs_from_baseline(&self) -> bool {
+        match self.baseline.as_deref() {
+            Some(KnownFailure { verdict, how: Some(how), .. }) => {
+                let is_among =
+                    |some: &[Fault], all: &[Fault]| some.iter().all(|it| all.contains(it));
+                let is_alike = is_among(how, &self.how) && is_among(&self.how, how);
+                self.verdict != *verdict || !(how.is_empty() || is_alike)
+            }
+            entry => self.verdict.is_worse_than(entry.map_or(Verdict::Fail, |it| it.verdict)),
         }
     }
 
@@ -121,7 +194,15 @@ impl CaseResult {
             )),
             Standing::KnownFailure => Some(format!("a known failure{note}")),
             Standing::Failed => entry.map(|entry| {
-                format!("the baseline lists it as `{}` only{note}", entry.verdict.as_str())
+                let remedy = "if that is meant, run with `--update-baseline`";
+                let listed = ending(entry.verdict, entry.how.as_deref().unwrap_or_default());
+                match self.known {
+                    true => format!(
+                        "the baseline lists it as `{listed}` only{note}, not as `{}`; {remedy}",
+                        self.ending()
+                    ),
+                    false => format!("the baseline does not list this skip; {remedy}"),
+                }
             }),
             _ => None,
         };

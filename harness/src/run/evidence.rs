@@ -2,15 +2,16 @@
 
 use std::sync::LazyLock;
 
+use conform_protocol::Phase;
 use regex::{Captures, Regex};
 
 use super::diff;
 use crate::case::Case;
 use crate::implementation::SOURCE_STEM;
-use crate::judge::{Judgement, Mismatch, Verdict, markdown_line, text};
+use crate::judge::{Judgement, Mismatch, Stream, Verdict, markdown_line, text};
 use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
-use crate::observation::Observation;
-use crate::report::{CaseResult, Diff, Evidence};
+use crate::observation::{Observation, Outcome, Rejecter};
+use crate::report::{CaseResult, Diff, Evidence, Fault};
 
 const REASON_LINES: usize = 20;
 
@@ -22,7 +23,7 @@ pub fn result(
     judgement: Judgement,
     observation: Observation,
 ) -> CaseResult {
-    let mut diffs = Vec::new();
+    let (mut diffs, mut how) = (Vec::new(), Vec::new());
     let (verdict, reason) = match judgement {
         Judgement::Pass => (Verdict::Pass, None),
         Judgement::Skip(why) => (Verdict::Skip, Some(why)),
@@ -30,6 +31,9 @@ pub fn result(
         Judgement::Timeout(after) => (Verdict::Timeout, Some(after)),
         Judgement::Fail(mismatches) => {
             diffs.extend(mismatches.iter().filter_map(|mismatch| diff(case, mismatch)));
+            how.extend(mismatches.iter().map(|it| fault(it, case, &observation.outcome)));
+            how.sort();
+            how.dedup();
             let mut lines: Vec<String> =
                 mismatches.iter().take(REASON_LINES).map(Mismatch::to_string).collect();
             if mismatches.len() > REASON_LINES {
@@ -60,11 +64,36 @@ pub fn result(
     CaseResult {
         implementation,
         verdict,
+        how,
         known: false,
         baseline: None,
         reason,
         reached: true,
         evidence,
+    }
+}
+
+fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
+    match mismatch {
+        Mismatch::Outcome { .. } => match outcome {
+            Outcome::Rejected { by: Rejecter::Phase(phase), .. } => match phase {
+                Phase::Parse => Fault::RejectedByParse,
+                Phase::Check => Fault::RejectedByCheck,
+                Phase::Eval => Fault::Trapped,
+            },
+            Outcome::Rejected { .. } => Fault::Rejected,
+            _ if case.expectation.outcome.is_rejection() => Fault::Accepted,
+            _ => Fault::WrongStatus,
+        },
+        Mismatch::RejectedForContext(_) => Fault::BrokenContext,
+        Mismatch::MissingCode(_)
+        | Mismatch::MissingDiagnostic(_)
+        | Mismatch::SurplusDiagnostic(..) => Fault::WrongDiagnostics,
+        Mismatch::Text { stream, .. } | Mismatch::NotUtf8(stream) => match stream {
+            Stream::Output => Fault::WrongOutput,
+            Stream::Stderr => Fault::WrongStderr,
+        },
+        Mismatch::Flooded => Fault::TooMuchOutput,
     }
 }
 

@@ -266,7 +266,9 @@ proptest! {
         let mut damaged = vec![SOUND.to_owned()];
         for (at, letter) in letters.iter().enumerate() {
             let (before, after) = SOUND.split_at(at);
-            damaged.extend([format!("{before}{}", &after[1..]), format!("{before}{letter}{after}"), format!("{before}{letter}{}", &after[1..])]);
+            // A line break in place of a letter would be damage in two places.
+            let other = if *letter == "\n" { "x" } else { letter };
+            damaged.extend([format!("{before}{}", &after[1..]), format!("{before}{letter}{after}"), format!("{before}{other}{}", &after[1..])]);
         }
         let project = (damaged.iter().enumerate()).fold(Project::new(), |it, (n, text)| it.file(&format!("{n}.md"), text));
         let report = project.run("list . --lang toy --json").json();

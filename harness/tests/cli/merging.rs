@@ -170,3 +170,66 @@ fn a_report_never_replaces_an_input() {
         (before, "version: 1\n".to_owned())
     );
 }
+
+#[test]
+fn runs_with_other_settings_are_neither_compared_nor_merged() {
+    let project = suite()
+        .file("o.yaml", "cases: {'a::_top::1': timeout=9s}")
+        .file("c.yaml", "suites: [{paths: [.], lang: toy, features: [x]}]")
+        .file("b.md", format!("---\nlayer: core\n---\n{}```other\n:\n```\n", block("", "true")));
+    project.run(". --impl ./puppet --report json=whole.json");
+    project.run(". --impl ./puppet --shard 1/2 --report json=1.json");
+    for options in [
+        ". --phase check",
+        ". --feature x",
+        ". --overlay o.yaml",
+        ". --config c.yaml",
+        ". --filter a::",
+        ". --skip ::2",
+        ". --where layer=core",
+        "a.md",
+    ] {
+        project.run(&format!("{options} --impl ./yes --report json=other.json"));
+        project.run("diff whole.json other.json").exits(2).says("other settings");
+        project.run("report whole.json other.json").exits(2).says("other settings");
+        project.run(&format!("{options} --impl ./puppet --shard 2/2 --report json=2.json"));
+        project.run("report 1.json 2.json").exits(2).says("same PATHs");
+    }
+    for options in ["--lang other", "--dialect commonmark"] {
+        project.run(&format!(". {options} --impl ./puppet --report json=other.json"));
+        project.run("diff whole.json other.json").exits(2);
+    }
+    let harmless = "--lang toy --phase parse --dialect native -j1 --timeout 1m";
+    project.run(&format!("./a.md b.md {harmless} --impl ./yes --report json=other.json"));
+    project.run("diff whole.json other.json").exits(0);
+    project.run("report whole.json other.json").exits(0);
+}
+
+#[test]
+fn suites_with_settings_of_their_own_merge_and_then_compare() {
+    let project = suite();
+    project.run("a.md --impl ./puppet --report json=a.json");
+    project.run("b.md --impl ./puppet --phase check --report json=b.json");
+    project.run("report a.json b.json --report json=both.json").exits(0);
+    project.run("diff both.json both.json").exits(0);
+    project.run("diff both.json a.json").exits(2).says("other settings");
+}
+
+#[test]
+fn implementations_that_do_not_pair_up_are_refused() {
+    let project = suite();
+    project.run(". --impl ./puppet --impl ./yes --report json=two.json");
+    project.run(". --impl ./puppet --report json=one.json");
+    project.run(". --impl ./puppet --impl 'sh ./yes' --report json=renamed.json");
+    project.run("diff two.json one.json").exits(2).says("`./yes` is only in the old run");
+    project.run("diff one.json two.json").exits(2).says("`./yes` is only in the new run");
+    project.run("diff two.json renamed.json").exits(2).says("under the same names");
+}
+
+#[test]
+fn an_old_run_that_stopped_early_vouches_for_nothing() {
+    let project = suite();
+    project.run(". --impl ./puppet --fail-fast -j1 --report json=old.json");
+    project.run(". --impl ./puppet --report json=new.json");
+    project.run("diff old.json new.json").exits(2).says("The old run is incomplete");
+}

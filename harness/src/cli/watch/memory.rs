@@ -50,7 +50,12 @@ impl Memory {
             let is_same = record.case == *case
                 && record.informative == document.record.informative
                 && runners.eq(record.results.iter().map(|result| &result.implementation));
-            is_same.then(|| record.clone())
+            let mut record = is_same.then(|| record.clone())?;
+            // It can also change which case a baseline's entry is about.
+            for result in &mut record.results {
+                plan.baselines.iter().for_each(|baseline| baseline.mark(&case.id, result));
+            }
+            Some(record)
         };
         let slots: Vec<_> = plan.cases().map(known).collect();
         let mut rest = slots.iter();

@@ -86,8 +86,8 @@ fn assert_only_code(page: &str) {
 
 /// Puts `text` before every string that is not a word of the format's own.
 fn taint(value: &mut Value, text: &str) {
-    const ENUMS: [&str; 7] =
-        ["phase", "verdict", "outcome", "level", "severity", "stream", "matching"];
+    const ENUMS: [&str; 8] =
+        ["phase", "verdict", "how", "outcome", "level", "severity", "stream", "matching"];
     match value {
         Value::String(old) => *old = format!("{text}{old}{text}"),
         Value::Array(items) => items.iter_mut().for_each(|item| taint(item, text)),

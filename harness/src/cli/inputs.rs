@@ -1,0 +1,153 @@
+//! The files that a job knows of, which no report may replace.
+
+use std::collections::HashMap;
+use std::env;
+use std::path::{Path, PathBuf};
+
+use crate::config::Config;
+use crate::discovery::slashed;
+use crate::implementation::Recipe;
+use crate::plan::Options;
+use crate::problem::Problem;
+use crate::report::{Destination, Report};
+use crate::text_file::{Target, real_path};
+
+/// Files, each with what it is to the job.
+#[derive(Default)]
+pub struct Inputs(Vec<(Kind, PathBuf)>);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Document,
+    Config,
+    Overlay,
+    Baseline,
+    Program,
+    /// A word of a command. It may be a script, if there is such a file.
+    Argument,
+    /// A config or a baseline that a report names.
+    Setting,
+    /// One of the reports that are merged.
+    Part,
+    /// The one report that is rendered again. Its own JSON loses nothing of it.
+    Whole,
+}
+
+impl Inputs {
+    /// What the run reads, and all else that its config names.
+    pub fn of_run(options: &Options, config: &Config) -> Self {
+        let mut inputs = Self::of_project(config);
+        if !options.paths.is_empty() {
+            inputs.add(Kind::Document, options.documents(config));
+        }
+        inputs.add(Kind::Overlay, &options.overlays);
+        inputs.add(Kind::Baseline, &options.baselines);
+        options.implementations.iter().for_each(|recipe| inputs.add_recipe(recipe));
+        inputs
+    }
+
+    /// What the reports at `runs`, merged into `report`, tell of, and what the nearest config names.
+    pub fn of_report(report: &Report, runs: &[PathBuf]) -> Self {
+        // Rendering needs no config, so a broken one is only spared.
+        let config = Config::find(None).unwrap_or_default();
+        let mut inputs = Self::of_project(&config);
+        inputs.add(Kind::Config, Config::locate(None));
+        inputs.add(if runs.len() == 1 { Kind::Whole } else { Kind::Part }, runs);
+        inputs.add(Kind::Document, report.documents.iter().map(|document| &document.path));
+        inputs.add(Kind::Document, report.problems.iter().filter_map(|it| it.path.as_ref()));
+        let mut configs = vec![config];
+        for settings in &report.settings {
+            inputs.add(Kind::Setting, &settings.files);
+            let overlays = settings.suites.iter().flat_map(|suite| &suite.overlays);
+            inputs.add(Kind::Overlay, overlays.map(|overlay| &overlay.path));
+            // A report is someone else's text, and could name a pipe.
+            let files = settings.files.iter().map(Path::new).filter(|path| path.is_file());
+            configs.extend(files.filter_map(|path| Config::find(Some(path)).ok()));
+        }
+        for config in &configs {
+            let names = report.implementations.iter().map(|record| &record.name);
+            let recipes = names.filter_map(|name| config.recipe(name, Path::new("")).ok());
+            recipes.chain(config.recipes()).for_each(|recipe| inputs.add_recipe(&recipe));
+        }
+        inputs
+    }
+
+    fn of_project(config: &Config) -> Self {
+        let mut inputs = Self::default();
+        inputs.add(Kind::Document, Options::default().documents(config));
+        inputs.add(Kind::Config, Some(&config.file.path).filter(|path| !path.is_empty()));
+        let overlays = config.suites.iter().flat_map(|suite| &suite.overlays.0);
+        inputs.add(Kind::Overlay, overlays.map(|path| config.folder.join(path)));
+        inputs.add(Kind::Program, env::current_exe());
+        config.recipes().for_each(|recipe| inputs.add_recipe(&recipe));
+        inputs
+    }
+
+    fn add_recipe(&mut self, recipe: &Recipe) {
+        self.add(Kind::Baseline, recipe.baseline());
+        self.add(Kind::Program, recipe.programs());
+        self.add(Kind::Argument, recipe.argument_paths().iter().filter(|path| path.is_file()));
+    }
+
+    fn add(&mut self, kind: Kind, paths: impl IntoIterator<Item: Into<PathBuf>>) {
+        self.0.extend(paths.into_iter().map(|path| (kind, path.into())));
+    }
+
+    /// Refuses to put a report in the place of an input, or of another report.
+    ///
+    /// Gives the earlier Markdown reports that lie among the documents and will be written again.
+    pub fn spare(self, reports: &[Destination]) -> Result<Vec<PathBuf>, Problem> {
+        let mut written: HashMap<PathBuf, &Destination> = HashMap::new();
+        for report in reports {
+            let Some(path) = report.path() else { continue };
+            report.check_open()?;
+            let earlier = written.insert(real_path(path), report);
+            let is_file = matches!(report.target(), Target::File(_));
+            if let Some(earlier) = earlier.filter(|it| is_file && it.format() != report.format()) {
+                let message = format!(
+                    "the {} and the {} report would both be this file; give each its own",
+                    earlier.format(),
+                    report.format()
+                );
+                return Err(Problem::error(message).in_file(&slashed(path)));
+            }
+        }
+        let has_existing = written.keys().any(|path| path.is_file());
+        let mut summaries = Vec::new();
+        // Documents are many, and exist.
+        for (kind, path) in self.0.into_iter().filter(|it| has_existing || it.0 != Kind::Document) {
+            let Some(report) = written.get(&real_path(&path)) else { continue };
+            match kind {
+                // A device or a pipe holds nothing that could be lost.
+                _ if path.exists() && !path.is_file() => {}
+                Kind::Document if !path.exists() => {}
+                Kind::Document if Destination::is_summary(&path) => summaries.push(path),
+                Kind::Whole if report.is_json() => {}
+                _ => {
+                    let message = format!(
+                        "this is an input of this run ({}); write the {} report somewhere else",
+                        kind.describe(),
+                        report.format()
+                    );
+                    return Err(Problem::error(message).in_file(&slashed(&path)));
+                }
+            }
+        }
+        Ok(summaries)
+    }
+}
+
+impl Kind {
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Document => "a document",
+            Self::Config => "the config",
+            Self::Overlay => "an overlay",
+            Self::Baseline => "a baseline",
+            Self::Program => "a program",
+            Self::Argument => "a file that an implementation's command names",
+            Self::Setting => "a config or a baseline",
+            Self::Part | Self::Whole => "a report to read",
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Records the options and the config's suites in a report.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::arguments::SuiteArguments;
+use crate::config::{Config, Suite};
+use crate::discovery::{display_path, slashed};
+use crate::identity::Digest;
+use crate::plan::{Options, Plan, Selection};
+use crate::report::{OverlayRecord, Settings, SuiteRecord};
+use crate::text_file;
+
+/// The settings of a run, which are the same for each of its shards.
+pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: &Plan) -> Settings {
+    let assignments = plan.documents.iter().flat_map(|document| &document.assignments);
+    let languages: HashSet<&String> = assignments.flat_map(|it| &it.languages).collect();
+    let in_use = (config.suites.iter())
+        .filter(|suite| suite.lang.as_ref().is_none_or(|lang| languages.contains(lang)));
+    let record = |suite: &Suite| {
+        let dialect = arguments.dialect.as_deref().or(suite.dialect_name.as_deref());
+        let default_phase = options.dialect.as_ref().unwrap_or(&suite.dialect).default_phase();
+        let overlays = suite.overlays.0.iter().map(|path| config.folder.join(path));
+        SuiteRecord {
+            paths: suite.paths.0.clone(),
+            lang: suite.lang.clone(),
+            dialect: dialect.unwrap_or("native").to_owned(),
+            phase: options.phase.or(suite.phase).unwrap_or(default_phase),
+            features: suite.features.0.iter().chain(&options.features).cloned().collect(),
+            overlays: overlays.chain(options.overlays.clone()).map(|it| overlay(&it)).collect(),
+        }
+    };
+    let baselines = plan.baselines.iter().map(|baseline| baseline.path());
+    let files = baselines.chain([Path::new(&config.file.path)]).map(display_path);
+    Settings {
+        paths: searched(options, config, plan),
+        lang: options.language.clone(),
+        selection: selection(&options.selection),
+        suites: [&Suite::default()].into_iter().chain(in_use).map(record).collect(),
+        files: files.filter(|path| !path.is_empty()).collect(),
+    }
+}
+
+/// Spelt as the paths of the documents in them begin.
+fn searched(options: &Options, config: &Config, plan: &Plan) -> BTreeSet<String> {
+    let of_suites = config.suites.iter().flat_map(|suite| &suite.paths.0);
+    let mut roots: Vec<PathBuf> = options.paths.clone();
+    if roots.is_empty() {
+        roots.extend(of_suites.map(|path| config.folder.join(path)));
+    }
+    if roots.is_empty() {
+        // The default folders, of those that exist.
+        let within =
+            plan.documents.iter().filter_map(|it| it.file.strip_prefix(&config.folder).ok());
+        roots.extend(within.filter_map(|path| Some(config.folder.join(path.iter().next()?))));
+    }
+    let spell = |root: &PathBuf| slashed(root.components().as_path());
+    roots.iter().map(spell).map(|root| if root == "." { String::new() } else { root }).collect()
+}
+
+fn selection(selection: &Selection) -> BTreeSet<String> {
+    let filters = selection.filters.iter().map(|text| format!("--filter {text}"));
+    let skips = selection.skips.iter().map(|text| format!("--skip {text}"));
+    let mut words: BTreeSet<String> = filters.chain(skips).collect();
+    if selection.exact && !words.is_empty() {
+        words.insert("--exact".to_owned());
+    }
+    words.extend(selection.conditions.iter().map(|it| format!("--where {}={}", it.key, it.value)));
+    words
+}
+
+fn overlay(path: &Path) -> OverlayRecord {
+    let text = text_file::read(path).map(|read| read.text).unwrap_or_default();
+    OverlayRecord { path: display_path(path), hash: Digest::new().with(&text).to_string() }
+}

@@ -1,0 +1,127 @@
+//! What a run was asked to do, as far as that decides which cases it has and what they claim.
+
+use std::collections::BTreeSet;
+
+use conform_protocol::Phase;
+use serde::{Deserialize, Serialize};
+
+/// The options of a run. Scheduling is left out, and so are the implementations.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default)]
+pub struct Settings {
+    /// The files and folders that were searched. The working directory is empty text.
+    pub paths: BTreeSet<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lang: Option<String>,
+    /// `--filter`, `--skip`, `--exact` and `--where`, each with its value.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub selection: BTreeSet<String>,
+    /// How documents are read: first those of no suite, then those of each suite.
+    pub suites: Vec<SuiteRecord>,
+    /// The config and the baselines.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub files: BTreeSet<String>,
+}
+
+/// The settings of a suite, with those of the command line laid over them.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct SuiteRecord {
+    /// As the config has them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub paths: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lang: Option<String>,
+    pub dialect: String,
+    /// The phase of blocks that state none.
+    pub phase: Phase,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub features: BTreeSet<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overlays: Vec<OverlayRecord>,
+}
+
+/// An overlay that was read.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct OverlayRecord {
+    pub path: String,
+    /// Of its text.
+    pub hash: String,
+}
+
+/// How far apart in time two runs may be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Revisions {
+    One,
+    /// An overlay may have been edited between them, as a document may.
+    Two,
+}
+
+impl Settings {
+    /// The first setting that differs, with both values. `paths` and `lang` are not compared, since
+    /// many spellings of them find the same cases.
+    pub fn difference(&self, other: &Self, revisions: Revisions) -> Option<String> {
+        if self.selection != other.selection {
+            return Some(contrast("the selection", &self.selection, &other.selection));
+        }
+        let forth = self.suites.iter().filter_map(|suite| Some((suite, other.counterpart(suite)?)));
+        let back = other.suites.iter().filter_map(|suite| Some((self.counterpart(suite)?, suite)));
+        forth.chain(back).find_map(|(first, second)| first.difference(second, revisions))
+    }
+
+    /// The settings with which this run would read the documents of another run's suite.
+    fn counterpart(&self, suite: &SuiteRecord) -> Option<&SuiteRecord> {
+        match &self.suites[..] {
+            [of_no_suite] => Some(of_no_suite),
+            all => all.iter().find(|it| (&it.paths, &it.lang) == (&suite.paths, &suite.lang)),
+        }
+    }
+
+    /// Adds it to those of a merged report, as part of one that differs only in what it read.
+    pub fn add_to(self, all: &mut Vec<Self>) {
+        let is_alike = |it: &&mut Self| {
+            (&it.lang, &it.selection, &it.suites) == (&self.lang, &self.selection, &self.suites)
+        };
+        match all.iter_mut().find(is_alike) {
+            Some(known) => {
+                known.paths.extend(self.paths);
+                known.files.extend(self.files);
+            }
+            None => all.push(self),
+        }
+    }
+}
+
+impl SuiteRecord {
+    fn difference(&self, other: &Self, revisions: Revisions) -> Option<String> {
+        let is_same = |(one, other): (&OverlayRecord, &OverlayRecord)| {
+            one.hash == other.hash || (revisions == Revisions::Two && one.path == other.path)
+        };
+        let overlays = |suite: &Self| -> Vec<String> {
+            suite.overlays.iter().map(|it| format!("{} ({})", it.path, it.hash)).collect()
+        };
+        if self.dialect != other.dialect {
+            Some(contrast("`--dialect`", [&self.dialect], [&other.dialect]))
+        } else if self.phase != other.phase {
+            Some(contrast("`--phase`", [self.phase], [other.phase]))
+        } else if self.features != other.features {
+            Some(contrast("`--feature`", &self.features, &other.features))
+        } else if self.overlays.len() != other.overlays.len()
+            || !self.overlays.iter().zip(&other.overlays).all(is_same)
+        {
+            Some(contrast("`--overlay`", overlays(self), overlays(other)))
+        } else {
+            None
+        }
+    }
+}
+
+fn contrast<T: IntoIterator<Item: ToString>>(setting: &str, one: T, other: T) -> String {
+    let [one, other] = [one, other].map(|values| {
+        let words: Vec<String> = values.into_iter().map(|it| it.to_string()).collect();
+        if words.is_empty() { "none".to_owned() } else { format!("`{}`", words.join(" ")) }
+    });
+    format!("{setting} is {one} in the first and {other} in the second")
+}
