@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use crate::dialect::{Dialect, Reading};
-use crate::document::Document;
+use crate::read::dialect::{Dialect, Reading};
+use crate::read::document::Document;
 
 static DIALECTS: LazyLock<Vec<Dialect>> =
     LazyLock::new(|| Dialect::BUILT_IN.into_iter().filter_map(Dialect::built_in).collect());

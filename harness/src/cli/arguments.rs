@@ -16,12 +16,12 @@ use super::list::ListArguments;
 use super::reduce::ReduceArguments;
 use super::reports::{DiffArguments, ReportArguments};
 use super::run::RunArguments;
-use crate::config::Config;
-use crate::dialect::Dialect;
 use crate::limits::parse_timeout;
-use crate::os;
+use crate::plan::config::Config;
 use crate::plan::{Condition, Options, Selection};
 use crate::problem::Problem;
+use crate::read::dialect::Dialect;
+use crate::system::os;
 
 const RUN_EXAMPLES: &str = "\
 Examples:

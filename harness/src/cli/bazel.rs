@@ -4,9 +4,9 @@ use std::env;
 use std::fs::File;
 use std::path::PathBuf;
 
+use crate::model::shard::Shard;
 use crate::problem::Problem;
-use crate::report::Destination;
-use crate::shard::Shard;
+use crate::render::Destination;
 
 /// The shard that Bazel asks for. Touching the status file tells it that sharding is understood.
 pub fn shard() -> Result<Option<Shard>, Problem> {

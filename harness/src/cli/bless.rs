@@ -8,14 +8,15 @@ use super::arguments::SuiteArguments;
 use super::console::Console;
 use super::progress::Bar;
 use super::rerun::Rerun;
-use crate::authoring::bless::{self, Blessing};
-use crate::authoring::commit;
-use crate::baseline::BaselineUse;
-use crate::os;
+use crate::gate::baseline::BaselineUse;
+use crate::jobs::authoring::bless::{self, Blessing};
+use crate::jobs::authoring::commit;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::report::terminal::{self, plural};
-use crate::report::{Conclusion, inert};
+use crate::render::inert;
+use crate::render::terminal::{self, plural};
+use crate::report::Conclusion;
+use crate::system::os;
 
 #[derive(Debug, Args)]
 pub struct BlessArguments {

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use anstream::AutoStream;
 
 use crate::problem::Problem;
-use crate::report::terminal;
+use crate::render::terminal;
 
 /// Where text for a person goes.
 #[derive(Clone, Copy, Debug)]

@@ -4,10 +4,11 @@ use clap::Args;
 
 use super::arguments::SuiteArguments;
 use super::console::Console;
-use crate::coverage::Coverage;
+use crate::jobs::coverage::Coverage;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
-use crate::report::{Conclusion, inert};
+use crate::render::inert;
+use crate::report::Conclusion;
 
 #[derive(Debug, Args)]
 pub struct CoverageArguments {

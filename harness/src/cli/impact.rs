@@ -8,16 +8,17 @@ use clap::Args;
 use super::arguments::SuiteArguments;
 use super::console::Console;
 use super::progress::Bar;
-use crate::authoring::commit;
-use crate::authoring::impact::{Change, Impact, Inquiry, Repair};
-use crate::case::Matching;
 use crate::implementation::Rewriter;
+use crate::jobs::authoring::commit;
+use crate::jobs::authoring::impact::{Change, Impact, Inquiry, Repair};
 use crate::judge::Verdict;
-use crate::os;
+use crate::model::case::Matching;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::report::terminal::{self, BOLD, GREEN, RED, YELLOW, paint, plural};
-use crate::report::{Conclusion, diff, inert};
+use crate::render::terminal::{self, BOLD, GREEN, RED, YELLOW, paint, plural};
+use crate::render::{diff, inert};
+use crate::report::Conclusion;
+use crate::system::os;
 
 #[derive(Debug, Args)]
 pub struct ImpactArguments {

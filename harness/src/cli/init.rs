@@ -8,10 +8,11 @@ use std::path::Path;
 
 use self::survey::{Language, Survey};
 use super::console::Console;
-use crate::config::FILE_NAME;
-use crate::dialect::Dialect;
+use crate::plan::config::FILE_NAME;
 use crate::problem::{Level, Problem};
-use crate::report::{Conclusion, inert, terminal};
+use crate::read::dialect::Dialect;
+use crate::render::{inert, terminal};
+use crate::report::Conclusion;
 
 const SAMPLE: &str = include_str!("init/sample.md");
 const SAMPLE_LANGUAGE: &str = "brim";

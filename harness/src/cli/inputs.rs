@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::env;
 use std::path::{Path, PathBuf};
 
-use crate::config::Config;
-use crate::discovery::slashed;
 use crate::implementation::Recipe;
 use crate::plan::Options;
+use crate::plan::config::Config;
 use crate::problem::Problem;
-use crate::report::{Destination, Report};
-use crate::text_file::{Target, real_path};
+use crate::render::Destination;
+use crate::report::Report;
+use crate::system::discovery::slashed;
+use crate::system::text_file::{Target, real_path};
 
 /// Files, each with what it is to the job.
 #[derive(Default)]

@@ -4,11 +4,12 @@ use clap::Args;
 
 use super::arguments::SuiteArguments;
 use super::console::Console;
+use crate::model::shard::Shard;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::report::{Conclusion, Destination, terminal};
+use crate::render::{Destination, terminal};
+use crate::report::Conclusion;
 use crate::run;
-use crate::shard::Shard;
 
 #[derive(Debug, Args)]
 pub struct ListArguments {

@@ -23,9 +23,9 @@ use clap::{CommandFactory, Parser};
 
 use self::arguments::{Cli, Command};
 use self::console::Console;
-use crate::os;
 use crate::problem::Problem;
 use crate::report::Conclusion;
+use crate::system::os;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {

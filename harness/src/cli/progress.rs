@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::report::inert;
+use crate::render::inert;
 use crate::run::Progress;
 
 pub struct Bar {

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use super::arguments::SuiteArguments;
 use super::console::Console;
+use crate::jobs::reduce::Reducer;
 use crate::limits::parse_timeout;
-use crate::os;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::reduce::Reducer;
-use crate::report::{Conclusion, inert};
+use crate::render::inert;
+use crate::report::Conclusion;
+use crate::system::os;
 
 #[derive(Debug, clap::Args)]
 pub struct ReduceArguments {

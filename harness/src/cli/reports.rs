@@ -6,8 +6,10 @@ use clap::Args;
 
 use super::console::Console;
 use super::inputs::Inputs;
+use crate::gate::Changes;
 use crate::problem::Problem;
-use crate::report::{Changes, Conclusion, Destination, Loaded, Report, merge, terminal};
+use crate::render::{Destination, terminal};
+use crate::report::{Conclusion, Loaded, Report, merge};
 
 /// Where reports go.
 #[derive(Clone, Debug, Args)]

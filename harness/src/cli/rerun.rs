@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use clap::CommandFactory;
 
 use super::arguments::{Cli, SuiteArguments};
-use crate::discovery::slashed;
 use crate::plan::{Plan, PlannedDocument};
 use crate::report::Report;
+use crate::system::discovery::slashed;
 
 /// What is needed of a plan after it has run.
 pub struct Rerun<'a> {

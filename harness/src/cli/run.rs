@@ -12,15 +12,16 @@ use super::progress::Bar;
 use super::reports::Destinations;
 use super::rerun::Rerun;
 use super::{settings, watch};
-use crate::baseline::{self, Baseline, BaselineUse, Update};
-use crate::config::Config;
-use crate::discovery::slashed;
-use crate::os;
+use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
+use crate::model::shard::Shard;
+use crate::plan::config::Config;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::report::{Conclusion, Report, inert};
+use crate::render::inert;
+use crate::report::{Conclusion, Report};
 use crate::run::{self, Schedule};
-use crate::shard::Shard;
+use crate::system::discovery::slashed;
+use crate::system::os;
 
 #[derive(Debug, Args)]
 pub struct RunArguments {

@@ -4,12 +4,12 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::arguments::SuiteArguments;
-use crate::config::{Config, Suite};
-use crate::discovery::{display_path, slashed};
-use crate::identity::Digest;
+use crate::gate::identity::Digest;
+use crate::plan::config::{Config, Suite};
 use crate::plan::{Options, Plan, Selection};
 use crate::report::{OverlayRecord, Settings, SuiteRecord};
-use crate::text_file;
+use crate::system::discovery::{display_path, slashed};
+use crate::system::text_file;
 
 /// The settings of a run, which are the same for each of its shards.
 pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: &Plan) -> Settings {

@@ -12,9 +12,10 @@ use self::memory::Memory;
 use self::snapshot::{Change, Role, Snapshot};
 use super::console::Console;
 use super::run::{self, RunArguments};
-use crate::os;
 use crate::problem::Problem;
-use crate::report::{Conclusion, terminal};
+use crate::render::terminal;
+use crate::report::Conclusion;
+use crate::system::os;
 
 /// The pause between two looks at the files, and so how long they must rest before a run.
 const PAUSE: Duration = Duration::from_millis(150);

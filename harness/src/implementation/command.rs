@@ -11,7 +11,7 @@ use super::question::Question;
 use super::scratch::Scratch;
 use super::step::Step;
 use super::{Halt, Opener, Profile, Session, products};
-use crate::observation::{Observation, Outcome};
+use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
 
 /// The commands of an implementation, and how their answers are read.

@@ -7,8 +7,8 @@ use regex::{Regex, RegexBuilder};
 use serde::Deserialize;
 
 use super::diagnostics::without_colour;
-use crate::observation::Outcome;
-use crate::yaml;
+use crate::model::observation::Outcome;
+use crate::system::yaml;
 
 static BUILT_IN: LazyLock<Vec<(Sign, Regex)>> = LazyLock::new(|| {
     let signs: Vec<Sign> = yaml::parse(include_str!("crashes.yaml")).expect("valid signs");

@@ -12,9 +12,9 @@ use super::command::Commands;
 use super::crashes::Crashes;
 use super::step::Step;
 use super::{Kind, Recipe, Traits};
+use crate::model::replacement::Replacement;
 use crate::problem::Problem;
-use crate::replacement::Replacement;
-use crate::yaml::{OneOrMany, Pattern, Shorthand, Texts};
+use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 
 const DIAGNOSTIC_GROUPS: [&str; 6] = ["severity", "code", "message", "file", "line", "column"];
 

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
-use crate::yaml::Pattern;
+use crate::system::yaml::Pattern;
 
 /// `error[E0308]: message`, with its place on a later line.
 static RUSTC_HEAD: LazyLock<Regex> = LazyLock::new(|| {

@@ -4,7 +4,7 @@ use std::env;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::os::TEMPORARY;
+use crate::system::os::TEMPORARY;
 
 /// Variables that turn colour on, beside those that [`forces_colour`] knows by their form.
 const COLOUR_SWITCHES: [&str; 14] = [

@@ -13,9 +13,9 @@ use std::time::Duration;
 use conform_protocol::{Implementation, Request, STACK_SIZE};
 
 use super::{Halt, Opener, Session};
-use crate::observation::{Observation, Outcome};
-use crate::os::{self, Moment};
+use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
+use crate::system::os::{self, Moment};
 
 const THREAD_NAME: &str = "conform-case";
 /// How often a wait looks for an interruption or an overstayed time-out.

@@ -32,9 +32,9 @@ pub use rewriter::Rewriter;
 pub use scratch::SOURCE_STEM;
 
 use crate::limits::STARTUP_TIME;
-use crate::observation::Observation;
+use crate::model::observation::Observation;
+use crate::model::replacement::{self, Replacement};
 use crate::problem::Problem;
-use crate::replacement::{self, Replacement};
 
 /// The name of the built-in implementation.
 pub const REFERENCE: &str = "reference";

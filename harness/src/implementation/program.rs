@@ -3,8 +3,8 @@
 use std::env;
 use std::path::{Path, PathBuf, is_separator};
 
-use crate::os::is_executable;
 use crate::problem::Problem;
+use crate::system::os::is_executable;
 
 /// The words of a command, as a shell would split them, with no expansion.
 pub fn split(text: &str, base: &Path) -> Result<Vec<String>, Problem> {

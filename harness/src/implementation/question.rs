@@ -10,9 +10,9 @@ use super::products::Placed;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
 use super::{Halt, diagnostics, program};
-use crate::observation::{Captured, Observation, Outcome, Rejecter};
-use crate::os::{self, Exit};
+use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
 use crate::problem::Problem;
+use crate::system::os::{self, Exit};
 
 const UNSUPPORTED: i32 = 77;
 

@@ -9,9 +9,9 @@ use conform_protocol::{Phase, Request};
 use super::Halt;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
-use crate::os::Exit;
 use crate::problem::Problem;
-use crate::text_file::unify_line_ends;
+use crate::system::os::Exit;
+use crate::system::text_file::unify_line_ends;
 
 /// It prints the new program, or else rewrites its file in place.
 pub struct Rewriter(Step);

@@ -10,8 +10,8 @@ use walkdir::WalkDir;
 
 use super::spelling::Spellings;
 use super::step::shortage;
-use crate::os::{self, TEMPORARY};
 use crate::problem::Problem;
+use crate::system::os::{self, TEMPORARY};
 
 /// The name of the program's file, without its extension.
 pub const SOURCE_STEM: &str = "case";

@@ -13,9 +13,9 @@ use super::crashes::{Crashes, Printed, Role};
 use super::step::Step;
 use super::{Halt, Opener, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
-use crate::observation::{Observation, Outcome, headline};
-use crate::os::{self, Event, Moment, Output, Process};
+use crate::model::observation::{Observation, Outcome, headline};
 use crate::problem::Problem;
+use crate::system::os::{self, Event, Moment, Output, Process};
 
 /// Bytes of a server's latest logs that are searched for a crash.
 const LOG_TAIL: usize = 1 << 20;

@@ -12,8 +12,8 @@ use regex::{Captures, Regex};
 use super::products::{self, Products};
 use super::{Halt, environment, program};
 use crate::limits::CAPTURED_OUTPUT;
-use crate::os::{self, Event, Exit, Moment, Output, Process};
 use crate::problem::{Problem, nearest};
+use crate::system::os::{self, Event, Exit, Moment, Output, Process};
 
 /// The placeholders that every case fills.
 pub const PLACEHOLDERS: [&str; 3] = ["file", "dir", "phase"];

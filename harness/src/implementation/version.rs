@@ -10,8 +10,8 @@ use conform_protocol::{Phase, Request};
 use super::Kind;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
-use crate::os::Exit;
 use crate::problem::Problem;
+use crate::system::os::Exit;
 
 /// The first line that the version command of an implementation prints.
 pub fn ask(written: &Step, kind: &Kind, timeout: Duration) -> Result<String, Problem> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use conform_protocol::{Diagnostic, Severity};
 
 use super::{Mismatch, markdown_line};
-use crate::case::{Case, ExpectedDiagnostic};
+use crate::model::case::{Case, ExpectedDiagnostic};
 
 /// What is expected and what was reported, on one line and with one severity.
 #[derive(Default)]

@@ -9,9 +9,9 @@ use std::collections::HashSet;
 use conform_protocol::{Diagnostic, Phase, Severity};
 
 use super::{Mismatch, annotations, compare_text, markdown_line};
-use crate::case::Case;
 use crate::judge::Stream;
-use crate::observation::{Observation, Outcome, Rejecter};
+use crate::model::case::Case;
+use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// A part of a case's context, as a source of its own.
 pub struct Control<'a> {

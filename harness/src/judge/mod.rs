@@ -13,9 +13,9 @@ use std::fmt;
 use conform_protocol::{Diagnostic, Phase, Severity};
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, ExpectedDiagnostic, ExpectedOutcome, ExpectedText};
 use crate::limits::CAPTURED_OUTPUT;
-use crate::observation::{Captured, Observation, Outcome, Rejecter, headline};
+use crate::model::case::{Case, ExpectedDiagnostic, ExpectedOutcome, ExpectedText};
+use crate::model::observation::{Captured, Observation, Outcome, Rejecter, headline};
 
 /// What became of one case on one implementation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

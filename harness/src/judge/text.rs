@@ -3,7 +3,7 @@
 pub mod alignment;
 
 use super::Stream;
-use crate::case::{Case, ExpectedText, Matching};
+use crate::model::case::{Case, ExpectedText, Matching};
 
 pub const ANY_LINES: &str = "...";
 pub const ANY_TEXT: &str = "[..]";

@@ -7,7 +7,7 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
-use crate::case::document_id;
+use crate::model::case::document_id;
 use crate::plan::{Hint, Options, Plan};
 
 pub struct Index {

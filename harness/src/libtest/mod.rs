@@ -10,15 +10,16 @@ use conform_protocol::{Implementation, Phase};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
 use self::index::Index;
-use crate::baseline::BaselineUse;
-use crate::config::Config;
+use crate::gate::baseline::BaselineUse;
 use crate::implementation::{Halt, Recipe};
 use crate::judge::Verdict;
-use crate::os;
+use crate::plan::config::Config;
 use crate::plan::{Options, Plan, Scope};
 use crate::problem::{Level, Problem};
-use crate::report::{CaseRecord, CaseResult, Tally, inert, terminal};
+use crate::render::{inert, terminal};
+use crate::report::{CaseRecord, CaseResult, Tally};
 use crate::run::{Bench, Worker};
+use crate::system::os;
 
 /// A spec's examples as the tests of a `harness = false` test target.
 ///

@@ -7,10 +7,10 @@ use std::path::Path;
 
 use super::sources::Searched;
 use super::{Options, Plan, Selection};
-use crate::config::Config;
-use crate::discovery::slashed;
-use crate::document::DRAFT_STATUSES;
+use crate::plan::config::Config;
 use crate::problem::{Problem, nearest};
+use crate::read::document::DRAFT_STATUSES;
+use crate::system::discovery::slashed;
 
 /// The problems of a whole plan whose cases have not been selected yet.
 pub fn audit(

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::{Options, Plan};
-use crate::baseline::{Baseline, BaselineUse, Survey};
+use crate::gate::baseline::{Baseline, BaselineUse, Survey};
 use crate::problem::Problem;
-use crate::text_file;
+use crate::system::text_file;
 
 /// The baselines of a plan whose cases have not been selected yet.
 pub fn read(

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::load::Parsed;
 use super::sources::{Membership, Source};
 use super::{Assignment, Options};
-use crate::config::{Config, Suite};
-use crate::dialect::{Dialect, claiming_tags};
-use crate::document::Document;
 use crate::implementation::{Recipe, reference_languages};
+use crate::plan::config::{Config, Suite};
 use crate::problem::Problem;
+use crate::read::dialect::{Dialect, claiming_tags};
+use crate::read::document::Document;
 
 /// The implementations of a run, with the rules for their languages.
 pub struct Roster<'a> {

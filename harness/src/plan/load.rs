@@ -6,16 +6,16 @@ use super::language::Roster;
 use super::overlays::Overlays;
 use super::sources::{Membership, Source};
 use super::{Options, PlannedDocument};
-use crate::case::{self, Case};
-use crate::config::Suite;
-use crate::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
-use crate::discovery::slashed;
-use crate::document::{Document, Placing, Weight};
-use crate::ledger::{Kind, Unread};
 use crate::limits::DEFAULT_TIMEOUT;
+use crate::model::case::{self, Case};
+use crate::model::ledger::{Kind, Unread};
+use crate::plan::config::Suite;
 use crate::problem::{Problem, nearest};
+use crate::read::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
+use crate::read::document::{Document, Placing, Weight};
 use crate::report::DocumentRecord;
-use crate::text_file;
+use crate::system::discovery::slashed;
+use crate::system::text_file;
 
 /// A file that has been read as Markdown, but not yet as cases.
 pub struct Parsed {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod baselines;
+pub mod config;
 mod language;
 mod load;
 mod overlays;
@@ -19,15 +20,15 @@ use rayon::prelude::*;
 pub use audit::unknown_rule;
 pub use selection::{Condition, Selection};
 
-use crate::baseline::{Baseline, BaselineUse};
-use crate::case::Case;
-use crate::config::Config;
-use crate::dialect::Dialect;
+use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::implementation::Recipe;
-use crate::ledger::{Kind, Unread};
+use crate::model::case::Case;
+use crate::model::ledger::{Kind, Unread};
+use crate::model::shard::Shard;
+use crate::plan::config::Config;
 use crate::problem::Problem;
+use crate::read::dialect::Dialect;
 use crate::report::DocumentRecord;
-use crate::shard::Shard;
 
 /// What the user asked for. Each setting overrides the suite's.
 #[derive(Clone, Default)]

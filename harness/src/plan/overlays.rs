@@ -5,9 +5,9 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::{Options, PlannedDocument};
-use crate::config::{Config, Suite};
-use crate::dialect::Overlay;
+use crate::plan::config::{Config, Suite};
 use crate::problem::Problem;
+use crate::read::dialect::Overlay;
 
 pub struct Overlays {
     given: Vec<Overlay>,

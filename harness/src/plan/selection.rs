@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::yaml::Value;
+use crate::system::yaml::Value;
 
 /// Which cases to keep. The default keeps all.
 #[derive(Clone, Debug, Default)]

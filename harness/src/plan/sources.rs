@@ -5,10 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Options;
-use crate::config::Config;
-use crate::discovery::{self, Found, slashed};
-use crate::ledger::Unread;
+use crate::model::ledger::Unread;
+use crate::plan::config::Config;
 use crate::problem::Problem;
+use crate::system::discovery::{self, Found, slashed};
 
 const DEFAULT_FOLDERS: [&str; 2] = ["spec", "cases"];
 

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::settings::Revisions;
 use super::{Loaded, Report, Settings};
-use crate::identity::Link;
+use crate::gate::identity::Link;
 use crate::problem::Problem;
 
 /// The old and the new name of each implementation. Runs of one each pair up whatever their names.

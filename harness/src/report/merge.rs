@@ -8,11 +8,11 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::{CaseRecord, DocumentRecord, FORMAT, Report, comparable};
-use crate::case::document_id;
-use crate::discovery::slashed;
-use crate::ledger::Unread;
+use crate::model::case::document_id;
+use crate::model::ledger::Unread;
+use crate::model::shard::Shard;
 use crate::problem::Problem;
-use crate::shard::Shard;
+use crate::system::discovery::slashed;
 
 /// A report, and the file that it came from.
 pub struct Loaded {

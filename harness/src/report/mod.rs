@@ -1,15 +1,6 @@
-//! The one serialisable record of a run. Each format is a function of it alone.
+//! The one serialisable record of a run. Knows nothing of how it is shown.
 
-mod badge;
-mod changes;
-mod comparable;
-pub mod diff;
-mod format;
-mod github;
-mod html;
-pub mod inert;
-mod junit;
-mod markdown;
+pub mod comparable;
 mod merge;
 mod result;
 mod review;
@@ -17,26 +8,23 @@ mod review;
 mod schema;
 mod settings;
 mod tally;
-pub mod terminal;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub use changes::Changes;
-pub use format::Destination;
 pub use merge::{Loaded, merge};
 pub use result::{CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
 pub use settings::{OverlayRecord, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
-use crate::case::Case;
-use crate::document::{Heading, Rule};
 use crate::judge::Verdict;
-use crate::ledger::Unread;
+use crate::model::case::Case;
+use crate::model::ledger::Unread;
+use crate::model::shard::Shard;
 use crate::problem::{Level, Problem};
-use crate::shard::Shard;
-use crate::yaml::Value;
+use crate::read::document::{Heading, Rule};
+use crate::system::yaml::Value;
 
 /// The version of the JSON report. Fields may be added within a version, but none changes.
 pub const FORMAT: u32 = 1;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::{env, fs};
 
 use super::{FORMAT, Report};
-use crate::text_file;
+use crate::system::text_file;
 
 /// The schema of what a reader accepts, so that the reports of earlier releases fit it too.
 fn generate() -> String {

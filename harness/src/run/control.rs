@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use conform_protocol::Request;
 
-use crate::case::Case;
 use crate::implementation::Halt;
 use crate::judge::{Mismatch, context};
-use crate::observation::Observation;
+use crate::model::case::Case;
+use crate::model::observation::Observation;
 
 /// Neighbouring cases share their context, so a few answers are enough to ask for each only once.
 const REMEMBERED: usize = 4;

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use similar::udiff::UnifiedHunkHeader;
 use similar::{Algorithm, DiffOp, capture_diff_slices_deadline, group_diff_ops};
 
-use crate::case::Matching;
 use crate::judge::text::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::judge::text::lines;
+use crate::model::case::Matching;
 
 /// After this long the diff is still right, though perhaps longer than it need be.
 pub const DIFF_TIME: Duration = Duration::from_millis(500);

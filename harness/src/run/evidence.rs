@@ -6,11 +6,11 @@ use conform_protocol::Phase;
 use regex::{Captures, Regex};
 
 use super::diff;
-use crate::case::Case;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict, markdown_line, text};
 use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
-use crate::observation::{Observation, Outcome, Rejecter};
+use crate::model::case::Case;
+use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::report::{CaseResult, Diff, Evidence, Fault};
 
 const REASON_LINES: usize = 20;

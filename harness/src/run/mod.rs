@@ -14,12 +14,12 @@ use std::time::{Duration, Instant};
 pub use evidence::clip;
 pub use worker::{Bench, Trial, Worker};
 
-use crate::case::Case;
 use crate::implementation::Halt;
-use crate::os;
+use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
+use crate::system::os;
 
 /// The most cases that a worker takes at once.
 const LARGEST_BATCH: usize = 128;

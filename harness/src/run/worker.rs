@@ -7,11 +7,11 @@ use std::time::Duration;
 use conform_protocol::Request;
 
 use super::{control, evidence};
-use crate::baseline::Baseline;
-use crate::case::Case;
+use crate::gate::baseline::Baseline;
 use crate::implementation::{Halt, Session, Subject};
 use crate::judge::{Judgement, judge};
-use crate::observation::{Observation, Outcome};
+use crate::model::case::Case;
+use crate::model::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
 use crate::report::{CaseResult, ImplementationRecord};

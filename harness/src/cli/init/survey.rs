@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use crate::dialect::Dialect;
-use crate::discovery::{self, slashed};
-use crate::document::{Block, Document};
 use crate::implementation::reference_languages;
 use crate::problem::Problem;
-use crate::text_file;
+use crate::read::dialect::Dialect;
+use crate::read::document::{Block, Document};
+use crate::system::discovery::{self, slashed};
+use crate::system::text_file;
 
 /// The tags of commands, data, grammars and pictures, which documents on any subject have.
 const INCIDENTAL: &str = "abnf bash bat bnf cmd console css csv diff dockerfile dot ebnf fish \

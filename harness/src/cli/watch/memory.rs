@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::snapshot::Change;
-use crate::case::Case;
+use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, Report};

@@ -8,10 +8,11 @@ use std::time::SystemTime;
 use std::{fmt, fs};
 
 use crate::cli::run::RunArguments;
-use crate::config::Config;
-use crate::discovery::{display_path, slashed};
-use crate::report::{Destination, Report, inert};
-use crate::text_file;
+use crate::plan::config::Config;
+use crate::render::{Destination, inert};
+use crate::report::Report;
+use crate::system::discovery::{display_path, slashed};
+use crate::system::text_file;
 
 /// What a file is to a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

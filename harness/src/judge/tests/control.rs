@@ -3,9 +3,9 @@
 use conform_protocol::{Diagnostic, Phase, Severity};
 
 use super::{ACCEPTED, annotation, block, case, error, observed, rejected};
-use crate::case::{Case, Context, ExpectedOutcome, Matching, SideFile, Source};
 use crate::judge::context::controls;
-use crate::observation::{Observation, Outcome, Rejecter};
+use crate::model::case::{Case, Context, ExpectedOutcome, Matching, SideFile, Source};
+use crate::model::observation::{Observation, Outcome, Rejecter};
 
 const SETUP: &str = "setup\n";
 const MERGED: Outcome = Outcome::Rejected {

@@ -4,7 +4,7 @@ use conform_protocol::Severity::{Error, Warning};
 use conform_protocol::{Diagnostic, Phase};
 
 use super::{ACCEPTED, annotation, case, error, observed, reasons, rejected, warning};
-use crate::case::{ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
 
 /// The case has a further file, `side`, on Markdown line 5.
 fn annotated(annotations: &[ExpectedDiagnostic], reported: &[Diagnostic]) -> Vec<String> {

@@ -10,10 +10,10 @@ use std::collections::BTreeMap;
 use conform_protocol::{Diagnostic, Phase, Severity};
 
 use super::{Judgement, judge};
-use crate::case::{
+use crate::model::case::{
     Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Matching, Source,
 };
-use crate::observation::{Observation, Outcome, Rejecter};
+use crate::model::observation::{Observation, Outcome, Rejecter};
 
 const ACCEPTED: Outcome = Outcome::Accepted { exit: 0 };
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 use conform_protocol::Phase::{Check, Eval, Parse};
 
 use super::{ACCEPTED, case, reasons, rejected};
-use crate::case::ExpectedOutcome::{Accept, AcceptAnyExit, Reject, RejectStatically};
 use crate::judge::{Judgement, Verdict, judge};
-use crate::observation::{Observation, Outcome, Rejecter};
+use crate::model::case::ExpectedOutcome::{Accept, AcceptAnyExit, Reject, RejectStatically};
+use crate::model::observation::{Observation, Outcome, Rejecter};
 
 const FRONT_END: Outcome =
     Outcome::Rejected { by: Rejecter::Among { first: Parse, last: Check }, exit: None };

@@ -3,10 +3,10 @@
 use conform_protocol::Phase;
 
 use super::{ACCEPTED, block, case, error, observed, reasons, rejected};
-use crate::case::Matching::{Exact, Pattern, Trimmed};
-use crate::case::{Case, ExpectedOutcome, Matching};
 use crate::judge::{Judgement, Mismatch, Stream, judge};
-use crate::observation::{Observation, Outcome};
+use crate::model::case::Matching::{Exact, Pattern, Trimmed};
+use crate::model::case::{Case, ExpectedOutcome, Matching};
+use crate::model::observation::{Observation, Outcome};
 
 fn printing(text: &str, matching: Matching) -> Case {
     let mut case = case(Phase::Eval, ExpectedOutcome::Accept);

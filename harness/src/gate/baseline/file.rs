@@ -1,0 +1,291 @@
+//! A baseline as a YAML file: sorted by id, and rewritten without losing its comments.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io;
+use std::path::Path;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::gate::identity::Content;
+use crate::judge::Verdict;
+use crate::problem::Problem;
+use crate::report::Fault;
+use crate::system::discovery::slashed;
+use crate::system::text_file::{self, Draft};
+use crate::system::yaml::{self, YamlFile};
+
+const HEADER: &str = "\
+# Known failures. `conform --update-baseline` rewrites this file, and keeps each `reason`.
+failures:
+";
+
+/// The file's entries, each under the id that its case had when it was written.
+pub type Entries = BTreeMap<String, Entry>;
+
+/// A baseline file as it was read.
+#[derive(Default)]
+pub struct Stored {
+    pub version: Version,
+    pub entries: Entries,
+    pub file: YamlFile,
+}
+
+/// The version of the file's format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Version {
+    /// Also that of a file which states none.
+    #[default]
+    One,
+    Two,
+}
+
+/// One known failure or skip.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "an entry, such as `{verdict: fail, reason: not built yet}`"
+)]
+pub struct Entry {
+    pub verdict: Listed,
+    /// For `fail`. With none, any failure will do.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub how: Vec<Fault>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The case's document, from the baseline's folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub path: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lang: Option<String>,
+    /// With none, the entry is for whichever case has its id.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content: Option<Content>,
+}
+
+/// The verdicts that a baseline can list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Listed {
+    Fail,
+    Crash,
+    Timeout,
+    Skip,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "`failures:`, with an entry for each case id")]
+struct Written {
+    version: Version,
+    failures: Entries,
+}
+
+/// The text of one entry, and the comment lines above it.
+#[derive(Default)]
+struct Passage {
+    /// The line of its key, counted from 0 below `failures:`.
+    offset: u32,
+    comments: String,
+    text: String,
+}
+
+impl Stored {
+    /// A file that does not exist has no entries.
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        if !path.exists() {
+            return Ok(Self::default());
+        }
+        YamlFile::read::<Written>(path).map(|(written, file)| Self {
+            version: written.version,
+            entries: written.failures,
+            file,
+        })
+    }
+
+    /// The line of each entry's key.
+    pub fn lines(&self) -> HashMap<String, u32> {
+        let Some((head, body)) = self.head_and_body() else { return HashMap::new() };
+        let first = text_file::line_at(head, head.len());
+        passages(body).0.into_iter().map(|(key, it)| (key, first + it.offset)).collect()
+    }
+
+    /// The file with these entries, in the current version. `None` when it already says this.
+    ///
+    /// `origins` gives the key that an entry has in the file now, by which its comments follow it.
+    pub fn draft(
+        &self,
+        path: &Path,
+        entries: &Entries,
+        origins: &BTreeMap<String, String>,
+    ) -> Result<Option<Draft>, Problem> {
+        if *entries == self.entries && self.version == Version::CURRENT {
+            return Ok(None);
+        }
+        let says_it = |text: &String| {
+            yaml::parse::<Written>(text)
+                .is_ok_and(|it| it.failures == *entries && it.version == Version::CURRENT)
+        };
+        let kept =
+            self.head_and_body().map(|(head, body)| self.rewrite(head, body, entries, origins));
+        // A file laid out in some other way is laid out afresh, with its comments on top.
+        let text = kept.filter(says_it).unwrap_or_else(|| {
+            let comments = (self.file.text().lines().map(str::trim))
+                .filter(|line| line.starts_with('#') && !HEADER.contains(line));
+            comments.map(|line| format!("{line}\n")).collect::<String>()
+                + &self.rewrite(HEADER, "", entries, origins)
+        });
+        let draft = text_file::draft(path, |out| out.write_all(text.as_bytes()));
+        draft.map(Some).map_err(|error| unwritable(path, &error))
+    }
+
+    /// The text up to and including the line `failures:`, and the rest.
+    fn head_and_body(&self) -> Option<(&str, &str)> {
+        let text = self.file.text();
+        let body = text
+            .strip_prefix("failures:\n")
+            .or_else(|| Some(text.split_once("\nfailures:\n")?.1))?;
+        Some(text.split_at(text.len() - body.len()))
+    }
+
+    /// `head`, then these entries. One that stands unchanged in `body` keeps its text.
+    fn rewrite(
+        &self,
+        head: &str,
+        body: &str,
+        entries: &Entries,
+        origins: &BTreeMap<String, String>,
+    ) -> String {
+        let (mut passages, tail) = passages(body);
+        let mut text = with_current_version(head);
+        for (id, entry) in entries {
+            let origin = origins.get(id);
+            let passage = origin.and_then(|key| passages.remove(key)).unwrap_or_default();
+            text += &passage.comments;
+            let is_unchanged = origin == Some(id) && self.entries.get(id) == Some(entry);
+            if is_unchanged && !passage.text.is_empty() {
+                text += &passage.text;
+            } else {
+                let data = format!(
+                    "{} {}",
+                    origin.unwrap_or(id),
+                    entry.reason.as_deref().unwrap_or_default()
+                );
+                let inner =
+                    passage.text.lines().filter_map(|line| Some(&line[line.find(" #")? + 1..]));
+                text.extend(
+                    inner
+                        .filter(|comment| {
+                            !data.contains(comment.trim_end_matches(['"', '\'', '}']))
+                        })
+                        .map(|comment| format!("  {comment}\n")),
+                );
+                let fresh = yaml::to_string(&BTreeMap::from([(id, entry)]));
+                text.extend(
+                    fresh
+                        .split_inclusive('\n')
+                        .flat_map(|line| [if line == "\n" { "" } else { "  " }, line]),
+                );
+            }
+        }
+        text + &tail
+    }
+}
+
+pub fn unwritable(path: &Path, error: &io::Error) -> Problem {
+    let message =
+        format!("cannot write the baseline: {error}; choose a writable file on a disk with room");
+    Problem::error(message).in_file(&slashed(path))
+}
+
+/// `head` ends with the line `failures:`.
+fn with_current_version(head: &str) -> String {
+    let mut lines: Vec<String> = head.lines().map(str::to_owned).collect();
+    match lines.iter_mut().find(|line| line.starts_with("version:")) {
+        Some(line) => {
+            *line = format!("version: 2{}", line.find(" #").map_or("", |start| &line[start..]));
+        }
+        None => lines.insert(lines.len().saturating_sub(1), "version: 2".to_owned()),
+    }
+    lines.join("\n") + "\n"
+}
+
+/// The passage of each entry under `failures:`, and the comments after the last.
+fn passages(body: &str) -> (BTreeMap<String, Passage>, String) {
+    let mut found: Vec<Passage> = Vec::new();
+    let mut between = String::new();
+    for (line, offset) in body.lines().zip(0..) {
+        let is_nested = line.starts_with("   ") || line.starts_with("  : ");
+        let target = match found.last_mut() {
+            Some(passage) if is_nested => {
+                passage.text += &std::mem::take(&mut between);
+                &mut passage.text
+            }
+            _ if line.trim().is_empty() || line.trim_start().starts_with('#') => &mut between,
+            _ => {
+                found.push(Passage {
+                    offset,
+                    comments: std::mem::take(&mut between),
+                    text: format!("{line}\n"),
+                });
+                continue;
+            }
+        };
+        target.extend([line, "\n"]);
+    }
+    let id_of = |passage: &Passage| yaml::parse::<Entries>(&passage.text).ok()?.into_keys().next();
+    (found.into_iter().filter_map(|passage| Some((id_of(&passage)?, passage))).collect(), between)
+}
+
+impl Version {
+    pub const CURRENT: Self = Self::Two;
+
+    /// Whether a skip that the file does not list is a new one.
+    pub fn records_skips(self) -> bool {
+        self != Self::One
+    }
+}
+
+impl<'de> Deserialize<'de> for Version {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        yaml::converted(deserializer, |version| match version {
+            "1" => Ok(Self::One),
+            "2" => Ok(Self::Two),
+            _ if version.parse::<u32>().is_err() => {
+                Err("this is not a version; write `version: 2`".to_owned())
+            }
+            _ => Err(format!(
+                "this conform reads versions 1 and 2 of this file, not `{version}`; upgrade conform"
+            )),
+        })
+    }
+}
+
+impl Entry {
+    /// Whether the case must end just so. An entry in the form of version 1 allows a milder end.
+    pub fn is_exact(&self) -> bool {
+        self.content.is_some() || !self.how.is_empty() || self.verdict == Listed::Skip
+    }
+}
+
+impl Listed {
+    /// `None` for a pass.
+    pub fn of(verdict: Verdict) -> Option<Self> {
+        match verdict {
+            Verdict::Fail => Some(Self::Fail),
+            Verdict::Crash => Some(Self::Crash),
+            Verdict::Timeout => Some(Self::Timeout),
+            Verdict::Skip => Some(Self::Skip),
+            Verdict::Pass => None,
+        }
+    }
+}
+
+impl From<Listed> for Verdict {
+    fn from(listed: Listed) -> Self {
+        match listed {
+            Listed::Fail => Self::Fail,
+            Listed::Crash => Self::Crash,
+            Listed::Timeout => Self::Timeout,
+            Listed::Skip => Self::Skip,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The cases that a run has read for one implementation, and which of them each entry is about.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::file::{Entries, Entry};
+use crate::gate::identity::{self, Content, Link, Sighting};
+use crate::model::case::{Case, document_id};
+
+/// What a run has read, selected or not. It tells a case that is gone from one not looked for.
+#[derive(Default)]
+pub struct Survey {
+    cases: Vec<Surveyed>,
+    by_id: HashMap<String, usize>,
+    /// Each document's path, with links resolved.
+    documents: Vec<PathBuf>,
+    document_ids: HashSet<String>,
+    /// The ids of the cases that are not for this implementation.
+    pub other_ids: HashSet<String>,
+    /// The languages that the implementation is given.
+    pub languages: HashSet<String>,
+    /// The run read every document of the project.
+    pub is_whole: bool,
+}
+
+/// What a baseline needs of a case.
+pub struct Surveyed {
+    pub id: String,
+    pub language: String,
+    pub content: Option<Content>,
+    /// An index into [`Survey::documents`].
+    pub document: usize,
+    /// Its document asks for it to be skipped.
+    pub is_ignored: bool,
+    pub is_informative: bool,
+}
+
+/// What has become of an entry's case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// The link's index is one of [`Survey::cases`].
+    Found(Link),
+    Gone,
+    /// The run did not read its document or its language.
+    Unseen,
+}
+
+impl Survey {
+    pub fn add_document<'a>(
+        &mut self,
+        id: &str,
+        file: &Path,
+        is_informative: bool,
+        cases: impl IntoIterator<Item = &'a Case>,
+    ) {
+        for case in cases {
+            self.by_id.insert(case.id.clone(), self.cases.len());
+            self.cases.push(Surveyed {
+                id: case.id.clone(),
+                language: case.language.clone(),
+                content: Content::of(case),
+                document: self.documents.len(),
+                is_ignored: case.skip.is_some(),
+                is_informative,
+            });
+        }
+        self.document_ids.insert(id.to_owned());
+        self.documents.push(fs::canonicalize(file).unwrap_or_else(|_| file.to_owned()));
+    }
+
+    pub fn cases(&self) -> &[Surveyed] {
+        &self.cases
+    }
+
+    pub fn documents(&self) -> &[PathBuf] {
+        &self.documents
+    }
+
+    pub fn case(&self, id: &str) -> Option<&Surveyed> {
+        self.by_id.get(id).map(|&index| &self.cases[index])
+    }
+
+    /// The fate of each entry, by its key. The entries' paths start at `folder`.
+    pub fn trace(&self, entries: &Entries, folder: &Path) -> Vec<(String, Fate)> {
+        let text = |path: &Path| path.to_string_lossy().into_owned();
+        let documents: Vec<String> = self.documents.iter().map(|path| text(path)).collect();
+        let read: HashSet<&String> = documents.iter().collect();
+        let paths: HashSet<&str> = entries.values().filter_map(|it| it.path.as_deref()).collect();
+        let existing: HashMap<&str, String> = (paths.into_iter())
+            .filter_map(|path| Some((path, text(&fs::canonicalize(folder.join(path)).ok()?))))
+            .collect();
+        let is_in_sight = |id: &str, entry: &Entry| {
+            let is_read = match &entry.path {
+                Some(path) => existing.get(path.as_str()).is_none_or(|real| read.contains(real)),
+                None => self.is_whole || self.document_ids.contains(document_id(id)),
+            };
+            is_read
+                && match &entry.lang {
+                    Some(language) => self.languages.contains(language),
+                    None => !self.other_ids.contains(id),
+                }
+        };
+        // A copy of a document is gated like the original.
+        let is_in_place = |id: &str, entry: &Entry| {
+            self.case(id).is_some_and(|case| {
+                entry.content.zip(case.content).is_none_or(|(then, now)| then.is_same_case(now))
+            })
+        };
+        let (mut sought, unseen): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|(id, it)| is_in_sight(id, it) || is_in_place(id, it));
+        sought.sort_by_cached_key(|(id, _)| identity::id_order(id));
+        let old = sought.iter().map(|(id, entry)| {
+            let path = entry.path.as_deref().unwrap_or(document_id(id));
+            let document = existing.get(path).map_or(path, String::as_str);
+            Sighting { id, document, content: entry.content }
+        });
+        let new = self.cases.iter().map(|case| Sighting {
+            id: &case.id,
+            document: &documents[case.document],
+            content: case.content,
+        });
+        let links = identity::follow(&old.collect::<Vec<_>>(), &new.collect::<Vec<_>>());
+        let traced = sought.into_iter().zip(links).map(|((id, entry), link)| {
+            let missing = if is_in_sight(id, entry) { Fate::Gone } else { Fate::Unseen };
+            (id.clone(), link.map_or(missing, Fate::Found))
+        });
+        traced.chain(unseen.into_iter().map(|(id, _)| (id.clone(), Fate::Unseen))).collect()
+    }
+}

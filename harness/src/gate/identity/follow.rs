@@ -1,0 +1,323 @@
+//! Pairs the cases of an earlier time with those of today, from the surest sign to the weakest.
+//!
+//! Each pass groups what is still unpaired by one key, so the whole takes linear time.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+
+use super::Content;
+use crate::model::case::document_id;
+
+/// A case as it was seen at one time. Those of one section come in their order.
+#[derive(Clone, Copy)]
+pub struct Sighting<'a> {
+    pub id: &'a str,
+    /// Its document's path, spelt alike on both sides as far as the caller can tell.
+    pub document: &'a str,
+    /// With none, only the id can tell.
+    pub content: Option<Content>,
+}
+
+/// What became of an earlier case, with an index among today's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// It has the same lines and expectation, or the same name from its author.
+    Same(usize),
+    /// Another text stands in its place. An edit cannot be told from a replacement.
+    Edited(usize),
+}
+
+/// Which parts of their places two cases must share.
+#[derive(Clone, Copy)]
+enum Place {
+    Whole,
+    Section,
+    NameInDocument,
+    Document,
+    SectionAndName,
+    Name,
+    Anywhere,
+}
+
+/// Which parts of their contents two cases must share.
+#[derive(Clone, Copy)]
+enum Likeness {
+    Whole,
+    ButContext,
+    Lines,
+    Any,
+}
+
+/// Which of the earlier cases a pass is for.
+#[derive(Clone, Copy)]
+enum Among {
+    All,
+    Named,
+    /// Those whose section is gone. While it is there, a look-alike elsewhere is another case.
+    LostSections,
+    LostDocuments,
+}
+
+struct Item<'a> {
+    seen: Sighting<'a>,
+    /// One of today's documents.
+    document: Option<&'a str>,
+    section: &'a str,
+    name: &'a str,
+}
+
+struct Pairing<'a> {
+    old: Vec<Item<'a>>,
+    new: Vec<Item<'a>>,
+    /// Today's documents and sections.
+    sections: HashSet<(Option<&'a str>, &'a str)>,
+    links: Vec<Option<Link>>,
+    is_taken: Vec<bool>,
+}
+
+/// For each of `old`, its partner among `new`. No case has two.
+pub fn follow<'a>(old: &[Sighting<'a>], new: &[Sighting<'a>]) -> Vec<Option<Link>> {
+    let mut pairing = Pairing::new(old, new);
+    for place in [Place::Whole, Place::NameInDocument, Place::Name] {
+        pairing.pass(Among::Named, place, Likeness::Whole, Link::Same);
+    }
+    pairing.pass(Among::Named, Place::Whole, Likeness::Any, Link::Same);
+    for place in [
+        Place::Section,
+        Place::NameInDocument,
+        Place::Document,
+        Place::SectionAndName,
+        Place::Anywhere,
+    ] {
+        pairing.pass(Among::All, place, Likeness::Whole, Link::Same);
+    }
+    pairing.by_id_where_content_is_unknown();
+    pairing.pass(Among::LostDocuments, Place::SectionAndName, Likeness::ButContext, Link::Same);
+    pairing.find_renamed_documents();
+    pairing.pass(Among::Named, Place::Whole, Likeness::Any, Link::Same);
+    pairing.pass(Among::All, Place::Section, Likeness::ButContext, Link::Same);
+    for place in [Place::NameInDocument, Place::Document] {
+        pairing.pass(Among::LostSections, place, Likeness::ButContext, Link::Same);
+    }
+    pairing.pass(Among::All, Place::Section, Likeness::Lines, Link::Edited);
+    pairing.pass(Among::LostSections, Place::Document, Likeness::Lines, Link::Edited);
+    pairing.by_neighbour(|count| (0..count).collect());
+    pairing.by_neighbour(|count| (0..count).rev().collect());
+    pairing.pass(Among::All, Place::Whole, Likeness::Any, Link::Edited);
+    pairing.links
+}
+
+/// A key that sorts the ids of one section by their ordinals.
+pub fn id_order(id: &str) -> (&str, Option<u64>, &str) {
+    let (section, name) = id.rsplit_once("::").unwrap_or(("", id));
+    (section, name.parse().ok(), name)
+}
+
+impl Link {
+    pub fn index(self) -> usize {
+        let (Self::Same(index) | Self::Edited(index)) = self;
+        index
+    }
+}
+
+impl<'a> Item<'a> {
+    fn new(seen: Sighting<'a>, document: Option<&'a str>) -> Self {
+        let mut parts = seen.id.rsplitn(3, "::");
+        let (name, section) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+        Self { seen, document, section, name }
+    }
+
+    /// Its author chose the last part of its id, which so says which case it is.
+    fn is_named(&self) -> bool {
+        !self.name.starts_with(|c: char| c.is_ascii_digit())
+    }
+
+    fn key(&self, place: Place, likeness: Likeness) -> Option<([&'a str; 3], Content)> {
+        let Self { document, section, name, .. } = *self;
+        let place = match place {
+            Place::Whole => [document?, section, name],
+            Place::Section => [document?, section, ""],
+            Place::NameInDocument => [document?, "", name],
+            Place::Document => [document?, "", ""],
+            Place::SectionAndName => ["", section, name],
+            Place::Name => ["", "", name],
+            Place::Anywhere => [""; 3],
+        };
+        let content = self.seen.content?;
+        let content = match likeness {
+            Likeness::Whole => content,
+            Likeness::ButContext => Content { context: 0, ..content },
+            Likeness::Lines => Content { lines: content.lines, ..Content::default() },
+            Likeness::Any => Content::default(),
+        };
+        Some((place, content))
+    }
+}
+
+impl<'a> Pairing<'a> {
+    fn new(old: &[Sighting<'a>], new: &[Sighting<'a>]) -> Self {
+        let paths: HashSet<&str> = new.iter().map(|seen| seen.document).collect();
+        let by_id: HashMap<&str, &str> = new.iter().map(|seen| (seen.id, seen.document)).collect();
+        let by_document_id: HashMap<&str, &str> =
+            new.iter().map(|seen| (document_id(seen.id), seen.document)).collect();
+        let today = |seen: &Sighting<'a>| {
+            let by_name = || by_id.get(seen.id).or(by_document_id.get(document_id(seen.id)));
+            paths.get(seen.document).or_else(by_name).copied()
+        };
+        let new: Vec<_> = new.iter().map(|seen| Item::new(*seen, Some(seen.document))).collect();
+        Self {
+            links: vec![None; old.len()],
+            is_taken: vec![false; new.len()],
+            sections: new.iter().map(|item| (item.document, item.section)).collect(),
+            old: old.iter().map(|seen| Item::new(*seen, today(seen))).collect(),
+            new,
+        }
+    }
+
+    fn pass(&mut self, among: Among, place: Place, likeness: Likeness, link: fn(usize) -> Link) {
+        let is_wanted = |item: &Item<'a>| match among {
+            Among::All => true,
+            Among::Named => item.is_named(),
+            Among::LostSections => !self.sections.contains(&(item.document, item.section)),
+            Among::LostDocuments => item.document.is_none(),
+        };
+        let groups = self.groups(
+            |_, item| item.key(place, likeness).filter(|_| is_wanted(item)),
+            |_, item| item.key(place, likeness),
+        );
+        groups.into_iter().for_each(|(old, new)| self.pair(old, new, link));
+    }
+
+    fn by_id_where_content_is_unknown(&mut self) {
+        let by_id = |_, item: &Item<'a>| Some(item.seen.id);
+        for (old, new) in self.groups(by_id, by_id) {
+            if self.old[old[0]].seen.content.and(self.new[new[0]].seen.content).is_none() {
+                self.pair(old, new, Link::Same);
+            }
+        }
+    }
+
+    /// A document that is gone has become the one to which its cases went.
+    fn find_renamed_documents(&mut self) {
+        let mut renamed = HashMap::new();
+        for (item, link) in self.old.iter().zip(&self.links) {
+            if let (None, Some(link)) = (item.document, link) {
+                renamed.entry(item.seen.document).or_insert(self.new[link.index()].seen.document);
+            }
+        }
+        for item in &mut self.old {
+            item.document = item.document.or_else(|| renamed.get(item.seen.document).copied());
+        }
+    }
+
+    /// Pairs runs of equal length that follow, in this order, one paired case or a section's edge.
+    fn by_neighbour(&mut self, order: fn(usize) -> Vec<usize>) {
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        enum Neighbour<'a> {
+            Edge(Option<&'a str>, &'a str),
+            Case(usize),
+        }
+        let neighbours = |items: &[Item<'a>], partner: &dyn Fn(usize) -> Option<usize>| {
+            let mut found = vec![None; items.len()];
+            let mut latest = HashMap::new();
+            for index in order(items.len()) {
+                let item = &items[index];
+                let neighbour = latest
+                    .entry((item.seen.document, item.section))
+                    .or_insert(Neighbour::Edge(item.document, item.section));
+                match partner(index) {
+                    Some(partner) => *neighbour = Neighbour::Case(partner),
+                    None if item.is_named() || item.seen.content.is_none() => {}
+                    None => found[index] = Some(*neighbour),
+                }
+            }
+            found
+        };
+        if self.links.iter().all(Option::is_some) {
+            return;
+        }
+        let before = neighbours(&self.old, &|index| self.links[index].map(Link::index));
+        let now = neighbours(&self.new, &|index| self.is_taken[index].then_some(index));
+        for (old, new) in self.groups(|index, _| before[index], |index, _| now[index]) {
+            if old.len() == new.len() {
+                self.pair(old, new, Link::Edited);
+            }
+        }
+    }
+
+    /// The unpaired cases of each key that both sides have, in their order.
+    fn groups<K: Eq + Hash>(
+        &self,
+        old_key: impl Fn(usize, &Item<'a>) -> Option<K>,
+        new_key: impl Fn(usize, &Item<'a>) -> Option<K>,
+    ) -> Vec<(Vec<usize>, Vec<usize>)> {
+        let mut groups: HashMap<K, (Vec<usize>, Vec<usize>)> = HashMap::new();
+        for index in (0..self.old.len()).filter(|index| self.links[*index].is_none()) {
+            if let Some(key) = old_key(index, &self.old[index]) {
+                groups.entry(key).or_default().0.push(index);
+            }
+        }
+        if groups.is_empty() {
+            return Vec::new();
+        }
+        for index in (0..self.new.len()).filter(|index| !self.is_taken[*index]) {
+            if let Some(group) =
+                new_key(index, &self.new[index]).and_then(|key| groups.get_mut(&key))
+            {
+                group.1.push(index);
+            }
+        }
+        groups.into_values().filter(|(_, new)| !new.is_empty()).collect()
+    }
+
+    /// Look-alikes keep their order. Where some came or went, those that kept their id go first.
+    fn pair(&mut self, mut old: Vec<usize>, mut new: Vec<usize>, link: fn(usize) -> Link) {
+        if old.len() != new.len() {
+            let mut by_id: HashMap<&str, usize> =
+                new.iter().map(|&index| (self.new[index].seen.id, index)).collect();
+            for &index in &old {
+                if let Some(partner) = by_id.remove(self.old[index].seen.id) {
+                    (self.links[index], self.is_taken[partner]) = (Some(link(partner)), true);
+                }
+            }
+            old.retain(|index| self.links[*index].is_none());
+            new.retain(|index| !self.is_taken[*index]);
+        }
+        for (index, partner) in old.into_iter().zip(new) {
+            (self.links[index], self.is_taken[partner]) = (Some(link(partner)), true);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Follows the blocks of one section, each given by a number that stands for its text.
+    fn links(old: &[u64], new: &[u64]) -> Vec<Option<Link>> {
+        let ids: Vec<String> =
+            (1..=old.len().max(new.len())).map(|ordinal| format!("d::s::{ordinal}")).collect();
+        let seen = |texts: &[u64]| -> Vec<Sighting<'_>> {
+            let content = |lines| Some(Content { lines, ..Content::default() });
+            let each = ids.iter().zip(texts);
+            each.map(|(id, text)| Sighting { id, document: "d.md", content: content(*text) })
+                .collect()
+        };
+        follow(&seen(old), &seen(new))
+    }
+
+    #[test]
+    fn an_edited_block_is_found_beside_its_neighbour() {
+        assert_eq!(links(&[1, 2], &[7, 8, 1, 3]), [Some(Link::Same(2)), Some(Link::Edited(3))]);
+        assert_eq!(links(&[1, 2], &[2, 3]), [None, Some(Link::Same(0))]);
+    }
+
+    #[test]
+    fn a_hundred_thousand_blocks_keep_their_order_however_alike() {
+        for kinds in [1, 100_000] {
+            let old: Vec<u64> = (0..100_000).map(|index| index % kinds).collect();
+            let new = [&[u64::MAX], &old[..]].concat();
+            assert!(links(&old, &new).into_iter().eq((1..=old.len()).map(Link::Same).map(Some)));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What a case is, apart from where it stands, so that a gate can follow it through edits.
+
+mod follow;
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+pub use follow::{Link, Sighting, follow, id_order};
+
+use crate::model::case::{Case, Source};
+use crate::system::yaml;
+
+/// Hashes of a case, with no line number, id or path in them. They take only what a JSON report of
+/// version 1 holds. Baselines store them, so the way they are computed never changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Content {
+    /// The language, and the lines of the case's own block.
+    lines: u64,
+    /// What it expects, and of which input.
+    claim: u32,
+    /// All else that decides its result: borrowed text, further files, phase and features.
+    context: u32,
+}
+
+/// 64-bit FNV-1a over a sequence of texts.
+#[derive(Clone, Copy)]
+pub struct Digest(u64);
+
+impl Content {
+    /// `None` for a case of a report that has only the required fields.
+    pub fn of(case: &Case) -> Option<Self> {
+        let is_told = !case.language.is_empty() || !case.source.text().is_empty();
+        is_told.then(|| Self { lines: lines(case), claim: claim(case), context: context(case) })
+    }
+
+    /// Whether the two differ at most in their context.
+    pub fn is_same_case(self, other: Self) -> bool {
+        (self.lines, self.claim) == (other.lines, other.claim)
+    }
+}
+
+fn lines(case: &Case) -> u64 {
+    let files = case.files.iter().map(|file| &file.source);
+    let is_own = |line: u32| line > case.line && line <= case.end_line;
+    let mut own = ([&case.source].into_iter().chain(files).flat_map(Source::lines))
+        .filter_map(|(line, text)| line.is_some_and(is_own).then_some(text))
+        .peekable();
+    let start = Digest::new().with(&case.language);
+    match own.peek() {
+        Some(_) => own.fold(start, Digest::with).0,
+        None => start.with(case.source.text()).0,
+    }
+}
+
+fn claim(case: &Case) -> u32 {
+    let expected = &case.expectation;
+    let [output, stderr] = [&expected.output, &expected.stderr]
+        .map(|stream| stream.as_ref().map(|it| (&it.text, it.matching)));
+    let stated = (expected.outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
+    Digest::new().with_json(&stated).short()
+}
+
+fn context(case: &Case) -> u32 {
+    let files: Vec<_> = case.files.iter().map(|file| (&file.name, file.source.text())).collect();
+    let diagnostics: Vec<_> =
+        case.expectation.diagnostics.iter().map(|it| (it.severity, &it.code, &it.text)).collect();
+    let rest =
+        (case.phase, files, diagnostics, &case.features, &case.variables, case.skip.is_some());
+    Digest::new().with(case.source.text()).with_json(&rest).short()
+}
+
+impl Digest {
+    pub fn new() -> Self {
+        Self(0xcbf2_9ce4_8422_2325)
+    }
+
+    /// Each text ends in a byte that UTF-8 never has, so that no two sequences run together.
+    #[must_use]
+    pub fn with(self, text: &str) -> Self {
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        Self(text.bytes().chain([0xff]).fold(self.0, step))
+    }
+
+    /// The report's spelling of a value is the one that is promised to stay.
+    fn with_json(self, value: &impl Serialize) -> Self {
+        self.with(&serde_json::to_string(value).unwrap_or_default())
+    }
+
+    fn short(self) -> u32 {
+        (self.0 ^ (self.0 >> 32)) as u32
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+impl fmt::Display for Content {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}-{:08x}-{:08x}", self.lines, self.claim, self.context)
+    }
+}
+
+impl FromStr for Content {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let read = || match text.split('-').collect::<Vec<_>>()[..] {
+            [lines, claim, context] => Some(Self {
+                lines: u64::from_str_radix(lines, 16).ok()?,
+                claim: u32::from_str_radix(claim, 16).ok()?,
+                context: u32::from_str_radix(context, 16).ok()?,
+            }),
+            _ => None,
+        };
+        read().ok_or_else(|| {
+            "this is not a case's hash; remove `content`, and run with `--update-baseline`".into()
+        })
+    }
+}
+
+impl Serialize for Content {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Content {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        yaml::converted(deserializer, str::parse)
+    }
+}

@@ -1,0 +1,159 @@
+//! What accepting a proposal would do to a spec: the examples that its feature breaks or mends,
+//! and how far a migration repairs them.
+
+use std::sync::Arc;
+
+use super::revision::Revision;
+use super::{
+    each_case, record, repair, require_one_implementation, require_working_implementations,
+    try_once, with_feature,
+};
+use crate::implementation::{Halt, Rewriter};
+use crate::judge::{Verdict, text};
+use crate::model::case::{Case, Matching};
+use crate::model::observation::Outcome;
+use crate::plan::config::Config;
+use crate::plan::{Options, Plan, PlannedDocument};
+use crate::problem::Problem;
+use crate::report::{CaseRecord, CaseResult, Report};
+use crate::run::{self, Bench, Progress, Worker};
+
+/// The examples that a feature changes.
+#[derive(Default)]
+pub struct Impact {
+    /// How many ran both ways.
+    pub compared: usize,
+    pub changes: Vec<Change>,
+    /// The migrated documents, without the edits that did not help. Nothing is written yet.
+    pub revisions: Vec<Revision>,
+    /// The cases that the revisions touch, and that could not be checked.
+    pub warnings: Vec<Problem>,
+}
+
+/// One example that behaves differently under the feature.
+pub struct Change {
+    /// Its one result is that under the feature.
+    pub record: CaseRecord,
+    pub before: Verdict,
+    /// Hunks from what it printed without the feature to what it prints with it, where those differ.
+    pub diff: Option<String>,
+    pub repair: Repair,
+}
+
+/// What a migration did for a broken example.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Repair {
+    Untried,
+    Mended,
+    /// It is migrated, and only what it prints differs from the document, which is the author's call.
+    NeedsBlessing,
+    /// It is left as it was. The text says why.
+    Unmended(String),
+}
+
+/// The question that `conform impact` asks.
+pub struct Inquiry<'a> {
+    pub feature: &'a str,
+    pub rewriter: Option<&'a Rewriter>,
+    pub options: &'a Options,
+    pub config: &'a Config,
+}
+
+/// What is kept of a case's two runs.
+struct Comparison {
+    before: CaseResult,
+    after: CaseResult,
+    diff: Option<String>,
+}
+
+impl Change {
+    pub fn after(&self) -> Verdict {
+        self.record.results.first().map_or(Verdict::Skip, |result| result.verdict)
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.before == Verdict::Pass && self.after() != Verdict::Pass
+    }
+}
+
+impl Inquiry<'_> {
+    /// Runs the normative examples without and with the feature, and migrates those that break.
+    pub fn impact(&self, plan: &Plan, progress: &dyn Progress) -> Result<Impact, Problem> {
+        require_one_implementation(plan, "impact")?;
+        let bench = Arc::new(Bench::start(plan)?);
+        let comparisons = each_case(plan, &bench, |worker, document, case| {
+            let comparison = self.compare(worker, document, case);
+            progress.finished(&case.id, false);
+            comparison
+        })?;
+        let (mut impact, mut without) = (Impact::default(), Report::default());
+        let mut is_unsupported = false;
+        for ((document, case), comparison) in plan.cases().zip(comparisons) {
+            let Some(Comparison { before, after, diff }) = comparison else { continue };
+            let verdict = before.verdict;
+            without.cases.push(record(document, case, before));
+            if after.verdict == Verdict::Skip {
+                is_unsupported |= verdict != Verdict::Skip;
+                continue;
+            }
+            impact.compared += 1;
+            if verdict != after.verdict || diff.is_some() {
+                let record = record(document, case, after);
+                impact.changes.push(Change {
+                    record,
+                    before: verdict,
+                    diff,
+                    repair: Repair::Untried,
+                });
+            }
+        }
+        require_working_implementations(&bench, &without)?;
+        if impact.compared == 0 {
+            return Err(match is_unsupported {
+                true => Problem::error(format!(
+                    "the implementation does not support the feature `{}`; check its name",
+                    self.feature
+                )),
+                false if plan.case_count() == 0 => plan.explain_emptiness(),
+                false => Problem::error(format!(
+                    "no case ran: each is informative, skipped, or has `{}` on already; name the spec that the proposal would change",
+                    self.feature
+                )),
+            });
+        }
+        if let Some(rewriter) = self.rewriter {
+            repair::migrate(self, rewriter, (plan, &bench), &mut impact)?;
+        }
+        Ok(impact)
+    }
+
+    /// `None` for a case that is informative, or has the feature on already.
+    fn compare(
+        &self,
+        worker: &mut Worker,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> Result<Option<Comparison>, Halt> {
+        let mut features = case.features.iter().chain(&document.offered_feature);
+        if document.record.informative || features.any(|name| name == self.feature) {
+            return Ok(None);
+        }
+        let mut attempt = |case: &Case| -> Result<_, Halt> {
+            Ok(try_once(worker, document, case)?.map(|trial| {
+                // Where a runaway program is cut off is chance.
+                let is_cut =
+                    matches!(trial.observation.outcome, Outcome::Flooded | Outcome::TimedOut(_));
+                let output = (!is_cut).then(|| text::comparable(&trial.observation.stdout.text));
+                (trial.into_result(&document.record.path, case), output)
+            }))
+        };
+        let both = attempt(case)?.zip(attempt(&with_feature(case, self.feature))?);
+        Ok(both.map(|((before, old), (after, new))| {
+            let diff = (old != new).then(|| {
+                let [old, new] = [old, new].map(Option::unwrap_or_default);
+                run::clip(&run::diff::unified(&old, &new, Matching::Exact))
+            });
+            Comparison { before: CaseResult { evidence: None, ..before }, after, diff }
+        }))
+    }
+}

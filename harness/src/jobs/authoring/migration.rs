@@ -1,0 +1,113 @@
+//! Carries a rewritten program back to the blocks that it was assembled from.
+
+use similar::DiffTag;
+
+use super::revision::{Edit, Original};
+use crate::judge::text::alignment::{Items, Step, TEXT_EFFORT, align};
+use crate::model::case::Source;
+use crate::run::diff::line_changes;
+
+/// The characters of the comment leaders that an annotation may follow.
+const LEADERS: [char; 6] = ['-', '/', '#', ';', '%', '*'];
+
+/// The edits that turn `source` into `migrated`, one for each block that changes.
+///
+/// `None` when a changed part does not stand in the document as it is run: text from an overlay, or
+/// lines that a dialect adds or alters.
+pub fn edits(original: &Original, source: &Source, migrated: &str) -> Option<Vec<Edit>> {
+    let (places, old): (Vec<Option<u32>>, Vec<&str>) = source.lines().unzip();
+    let new: Vec<&str> = migrated.split_terminator('\n').collect();
+    // What each old line becomes. Within a change, lines pair off in order, and the last takes the rest.
+    let mut becomes: Vec<Vec<&str>> = vec![Vec::new(); old.len()];
+    for change in line_changes(&old, &new) {
+        let (tag, from, to) = change.as_tag_tuple();
+        let last = if tag == DiffTag::Insert { from.start.saturating_sub(1) } else { from.end - 1 };
+        for (offset, line) in new[to].iter().enumerate() {
+            becomes.get_mut((from.start + offset).min(last))?.push(line);
+        }
+    }
+    let indices: Vec<usize> = (0..old.len()).collect();
+    let mut edits = Vec::new();
+    for run in indices.chunk_by(|&a, &b| places[a].map(|line| line + 1) == places[b]) {
+        let before = || run.iter().map(|&index| old[index]);
+        let after = || run.iter().flat_map(|&index| becomes[index].iter().copied());
+        if before().eq(after()) {
+            continue;
+        }
+        let line = places[run[0]]? - 1;
+        original.code_after(line)?.take(run.len()).eq(before()).then_some(())?;
+        edits.push(Edit::Replace {
+            after: line,
+            count: Some(run.len()),
+            text: after().flat_map(|text| [text, "\n"]).collect(),
+        });
+    }
+    Some(edits)
+}
+
+/// Requires that `new` has the annotations of `old`, word for word, each about the same line of code.
+///
+/// It goes by the text, because a case does not list every annotation of the blocks that it borrows.
+pub fn keeps_annotations(old: &str, new: &str) -> Result<(), String> {
+    let ((old_code, old), (new_code, new)) = (annotated(old), annotated(new));
+    let refuse = |verb: &str, words: &[&str]| {
+        Err(format!(
+            "the migration {verb} the annotation `~ {}`; migrate it by hand",
+            words.join(" ")
+        ))
+    };
+    if let Some(added) =
+        new.get(old.len()).filter(|_| old.iter().zip(&new).all(|(a, b)| a.words == b.words))
+    {
+        return refuse("adds", &added.words);
+    }
+    if old.is_empty() {
+        return Ok(());
+    }
+    let mut becomes = vec![None; old_code.len()];
+    for step in align(&old_code, &new_code, Items::Literal, TEXT_EFFORT) {
+        if let Step::Same(from, to) | Step::Edited(from, to) | Step::Replaced(from, to) = step {
+            becomes[from] = Some(to);
+        }
+    }
+    for (index, annotation) in old.iter().enumerate() {
+        match new.get(index).filter(|kept| kept.words == annotation.words) {
+            None => return refuse("drops or alters", &annotation.words),
+            Some(kept) if becomes[annotation.target] != Some(kept.target) => {
+                return refuse("moves", &annotation.words);
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(())
+}
+
+/// The annotations of one line.
+struct Annotation<'t> {
+    /// The index of the line that the first points at.
+    target: usize,
+    words: Vec<&'t str>,
+}
+
+/// Each line without its annotations, and those.
+fn annotated(text: &str) -> (Vec<&str>, Vec<Annotation<'_>>) {
+    let mut annotations = Vec::new();
+    let mut code = Vec::new();
+    for (index, line) in text.lines().enumerate() {
+        let found = line.match_indices('~').find_map(|(at, _)| {
+            let (before, after) = (&line[..at], &line[at + 1..]);
+            let words = after.trim_start_matches('^');
+            let start = words.trim_start().get(..4)?;
+            let is_annotation = before.trim_end().ends_with(LEADERS)
+                && ["erro", "warn"].iter().any(|severity| start.eq_ignore_ascii_case(severity));
+            is_annotation.then(|| (before, after.len() - words.len(), words))
+        });
+        if let Some((_, lines_up, words)) = found {
+            let words = words.split_whitespace().collect();
+            annotations.push(Annotation { target: index.saturating_sub(lines_up), words });
+        }
+        let before = found.map_or(line, |(before, ..)| before);
+        code.push(before.trim_matches(|c: char| c.is_whitespace() || LEADERS.contains(&c)));
+    }
+    (code, annotations)
+}

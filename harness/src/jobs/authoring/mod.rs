@@ -1,0 +1,122 @@
+//! The commands that edit a spec: blessing outputs, and migrating examples for a proposal.
+//!
+//! Both build [`Revision`]s in memory, plan the run again over them, and run each case that they
+//! touch. Only then is anything written, by [`commit`]. An observation never leaves its worker, so
+//! they need about the memory of a run.
+
+pub mod bless;
+mod claims;
+pub mod impact;
+mod migration;
+mod pattern;
+mod proposal;
+mod recheck;
+mod repair;
+mod revision;
+mod transaction;
+mod wish;
+
+use std::ops::ControlFlow::Continue;
+use std::sync::Arc;
+
+pub use revision::Revision;
+pub use transaction::commit;
+
+use crate::implementation::Halt;
+use crate::limits::FILE_SIZE;
+use crate::model::case::Case;
+use crate::plan::config::Config;
+use crate::plan::{Options, Plan, PlannedDocument, Selection};
+use crate::problem::Problem;
+use crate::report::{CaseRecord, CaseResult, Report};
+use crate::run::{self, Bench, Trial, Worker};
+use crate::system::os;
+
+/// The plan once the revisions are written. It has the cases that the filters leave out too, since
+/// an edit can reach them.
+fn plan_after(revisions: &[Revision], options: &Options, config: &Config) -> Result<Plan, Problem> {
+    if let Some(revision) = revisions.iter().find(|it| it.bytes.len() as u64 > FILE_SIZE) {
+        let limit = FILE_SIZE >> 20;
+        let message = format!("this document would pass the limit of {limit} MiB; split it");
+        return Err(Problem::error(message).in_file(&revision.path));
+    }
+    let substitutes =
+        revisions.iter().map(|revision| (revision.file.clone(), revision.bytes.clone()));
+    let options = Options {
+        substitutes: Arc::new(substitutes.collect()),
+        selection: Selection::default(),
+        shard: None,
+        baselines: Vec::new(),
+        baseline_use: None,
+        ..options.clone()
+    };
+    Plan::new(&options, config)
+}
+
+/// What `work` gives for each case, in spec order, unless the run is interrupted.
+fn each_case<T: Send>(
+    plan: &Plan,
+    bench: &Arc<Bench>,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<T, Halt> + Sync,
+) -> Result<Vec<T>, Problem> {
+    let answers = run::each_case(plan, bench, |worker, document, case| {
+        work(worker, document, case).map(Continue)
+    })?;
+    let answers: Option<Vec<T>> = answers.into_iter().collect();
+    answers.filter(|_| os::interruption().is_none()).ok_or_else(interrupted)
+}
+
+/// The case on its one implementation.
+fn try_once(
+    worker: &mut Worker,
+    document: &PlannedDocument,
+    case: &Case,
+) -> Result<Option<Trial>, Halt> {
+    Ok(worker.try_case(document, case)?.pop())
+}
+
+/// The case with a feature on.
+fn with_feature(case: &Case, feature: &str) -> Case {
+    let mut case = without_feature(case, feature);
+    case.features.push(feature.to_owned());
+    case
+}
+
+fn without_feature(case: &Case, feature: &str) -> Case {
+    let mut case = case.clone();
+    case.features.retain(|name| name != feature);
+    case
+}
+
+fn record(document: &PlannedDocument, case: &Case, result: CaseResult) -> CaseRecord {
+    CaseRecord {
+        case: case.clone(),
+        path: document.record.path.clone(),
+        informative: document.record.informative,
+        results: vec![result],
+    }
+}
+
+/// Refuses a plan with a case that has several implementations.
+fn require_one_implementation(plan: &Plan, command: &str) -> Result<(), Problem> {
+    if plan.cases().any(|(document, case)| document.implementations_of(case).count() > 1) {
+        return Err(Problem::error(format!(
+            "`{command}` takes one implementation; choose it with `--impl`"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses a run in which an implementation is broken as a whole.
+fn require_working_implementations(bench: &Bench, run: &Report) -> Result<(), Problem> {
+    bench.records().iter().find(|it| run.is_broken(&it.name)).map_or(Ok(()), |broken| {
+        Err(Problem::error(format!(
+            "`{}` crashed on every case, so nothing is written; `conform run` shows how",
+            broken.name
+        )))
+    })
+}
+
+fn interrupted() -> Problem {
+    Problem::error("the run was interrupted, so nothing is written")
+}

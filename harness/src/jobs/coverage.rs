@@ -1,0 +1,161 @@
+//! Which statements of a spec have a case: its rule markers, or failing those, its sections.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+use crate::plan::{Plan, PlannedDocument, unknown_rule};
+use crate::problem::Problem;
+use crate::render::inert;
+use crate::render::terminal::{DIM, GREEN, RED, YELLOW, paint, plural};
+use crate::report::Percent;
+
+/// The statements of a spec, each with its cases.
+#[derive(Debug, Serialize)]
+pub struct Coverage {
+    format: u32,
+    /// The share of the statements that have a case; null when there is no statement.
+    percent: Option<f64>,
+    rules: Vec<Statement>,
+    /// Where there is no rule marker: the sections that say must, shall or is rejected.
+    sections: Vec<Statement>,
+    pub problems: Vec<Problem>,
+}
+
+#[derive(Debug, Serialize)]
+struct Statement {
+    id: String,
+    path: String,
+    line: u32,
+    /// The ids of the cases that cover it. A skipped case covers nothing.
+    cases: Vec<String>,
+    /// Those of them that expect a rejection.
+    negative_cases: Vec<String>,
+}
+
+impl Coverage {
+    /// Measures the documents that `counts` admits. A `rule=` may name a rule of any document.
+    pub fn measure(plan: &Plan, counts: impl Fn(&PlannedDocument) -> bool) -> Self {
+        let mut problems = plan.problems.clone();
+        // A document stands once for each suite that runs it.
+        let documents = || {
+            plan.documents.chunk_by(|a, b| a.record.path == b.record.path).map(|group| &group[0])
+        };
+        let has_rules = documents().any(|document| !document.record.rules.is_empty());
+        let mut statements: Vec<(Statement, bool)> = Vec::new();
+        let mut indices: HashMap<String, usize> = HashMap::new();
+        for document in documents() {
+            let record = &document.record;
+            let prescribing =
+                record.sections.iter().filter(|section| section.prescribes && !has_rules);
+            let sections =
+                prescribing.map(|section| (section_id(document, &section.slug), section.line));
+            for (id, line) in
+                record.rules.iter().map(|rule| (rule.id.clone(), rule.line)).chain(sections)
+            {
+                if let Some((first, _)) = indices.get(&id).map(|&index| &statements[index]) {
+                    let message = format!(
+                        "{}:{} names the rule `{id}` too; rename one",
+                        first.path, first.line
+                    );
+                    problems.push(Problem::error(message).in_file(&record.path).at(line));
+                    continue;
+                }
+                indices.insert(id.clone(), statements.len());
+                let statement = Statement {
+                    id,
+                    path: record.path.clone(),
+                    line,
+                    cases: Vec::new(),
+                    negative_cases: Vec::new(),
+                };
+                statements.push((statement, counts(document)));
+            }
+        }
+        for document in &plan.documents {
+            for case in &document.cases {
+                for id in case.rules.iter().filter(|id| !indices.contains_key(*id)) {
+                    let message =
+                        unknown_rule(id, statements.iter().map(|(rule, _)| rule.id.as_str()));
+                    // Here it is more than the warning that the plan gives.
+                    problems.retain(|problem| problem.is_error() || problem.message != message);
+                    problems
+                        .push(Problem::error(message).in_file(&document.record.path).at(case.line));
+                }
+                let section = (!has_rules).then(|| section_id(document, &case.section));
+                let covered = case.rules.iter().chain(&section).filter(|_| case.skip.is_none());
+                for &index in covered.filter_map(|id| indices.get(id)) {
+                    let (statement, _) = &mut statements[index];
+                    statement.cases.push(case.id.clone());
+                    statement
+                        .negative_cases
+                        .extend(case.expectation.outcome.is_rejection().then(|| case.id.clone()));
+                }
+            }
+        }
+        let counted: Vec<Statement> = statements
+            .into_iter()
+            .filter_map(|(statement, counts)| counts.then_some(statement))
+            .collect();
+        let percent =
+            (!counted.is_empty()).then(|| 100.0 * covered(&counted) as f64 / counted.len() as f64);
+        let (rules, sections) =
+            if has_rules { (counted, Vec::new()) } else { (Vec::new(), counted) };
+        Self { format: 1, percent, rules, sections, problems }
+    }
+
+    /// `None` when the spec has no statement to cover.
+    pub fn percent(&self) -> Option<f64> {
+        self.percent
+    }
+}
+
+fn section_id(document: &PlannedDocument, slug: &str) -> String {
+    format!("{}::{slug}", document.record.id)
+}
+
+fn covered(statements: &[Statement]) -> usize {
+    statements.iter().filter(|statement| !statement.cases.is_empty()).count()
+}
+
+impl Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (statements, noun) = if self.sections.is_empty() {
+            (&self.rules, "rule")
+        } else {
+            (&self.sections, "section")
+        };
+        let Some(percent) = Percent::of(covered(statements), statements.len()) else {
+            return writeln!(
+                f,
+                "There is no rule marker, and no section says must, shall or is rejected."
+            );
+        };
+        for statement in statements {
+            let mark = match (statement.cases.len(), statement.negative_cases.len()) {
+                (0, _) => paint(RED.bold(), "NO CASE         "),
+                (_, 0) => paint(YELLOW, "no negative case"),
+                _ => paint(GREEN, "covered         "),
+            };
+            let place = paint(DIM, &format!("{}:{}", statement.path, statement.line));
+            writeln!(f, "{mark}  {}  {place}", inert::line(&statement.id))?;
+            statement
+                .cases
+                .iter()
+                .try_for_each(|case| writeln!(f, "{:20}{}", "", paint(DIM, case)))?;
+        }
+        let (total, with_case) = (statements.len(), covered(statements));
+        let positive_only = statements
+            .iter()
+            .filter(|it| !it.cases.is_empty() && it.negative_cases.is_empty())
+            .count();
+        let which =
+            if self.sections.is_empty() { "" } else { " that say must, shall or is rejected" };
+        writeln!(
+            f,
+            "\n{percent} covered: {with_case} of {total} {}{which} have a case, and {positive_only} of those have no negative case",
+            plural(total, noun)
+        )
+    }
+}

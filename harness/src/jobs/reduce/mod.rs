@@ -1,0 +1,170 @@
+//! Shrinks a failing case while the same thing goes wrong with it. Knows no language.
+
+mod conduct;
+mod cuts;
+mod paste;
+mod search;
+mod symptom;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use self::search::{Search, Stop};
+use self::symptom::Symptom;
+use crate::implementation::Halt;
+use crate::limits::DEFAULT_TIMEOUT;
+use crate::model::case::Case;
+use crate::plan::{Assignment, Plan, PlannedDocument};
+use crate::problem::{Problem, nearest};
+use crate::run::{Bench, Worker};
+
+/// A case whose failure has been seen twice.
+pub struct Reducer {
+    bench: Arc<Bench>,
+    /// Its assignments are the symptom's implementations, in the symptom's order.
+    document: PlannedDocument,
+    symptom: Symptom,
+    case: Case,
+    /// The case as it would be pasted.
+    claim: Case,
+}
+
+/// The smallest case that was found.
+pub struct Reduction {
+    pub markdown: String,
+    pub summary: String,
+    pub problems: Vec<Problem>,
+}
+
+impl Reducer {
+    /// Runs the case `id`, and finds what to hold on to.
+    pub fn start(mut plan: Plan, id: &str) -> Result<Self, Problem> {
+        let found = plan.cases().find(|(_, case)| case.id == id);
+        let Some((document, case)) = found else { return Err(unknown_case(&plan, id)) };
+        let (case, runners) = (case.clone(), Vec::from_iter(document.implementations_of(case)));
+        plan.is_needed = (0..plan.is_needed.len()).map(|index| runners.contains(&index)).collect();
+        let bench = Arc::new(Bench::start(&plan)?);
+        let document = plan.documents.into_iter().find(|document| document.cases.contains(&case));
+        let document = document.ok_or_else(|| Problem::error(format!("no case is `{id}`")))?;
+        let path = document.record.path.clone();
+        Self::examine(bench, document, &case).map_err(|halt| match halt {
+            Halt::Unusable(problem) => problem,
+            Halt::Interrupted => {
+                Problem::error("interrupted before the case had failed").in_file(&path)
+            }
+        })
+    }
+
+    fn examine(
+        bench: Arc<Bench>,
+        mut document: PlannedDocument,
+        original: &Case,
+    ) -> Result<Self, Halt> {
+        let path = document.record.path.clone();
+        let refuse = |why: &str| {
+            let problem = Problem::error(format!("`{}` {why}", original.id));
+            Halt::Unusable(problem.in_file(&path).at(original.line))
+        };
+        let mut worker = Worker::new(Arc::clone(&bench));
+        let trials = worker.try_case(&document, original)?;
+        let (symptom, involved) = Symptom::find(original, &trials).map_err(|why| refuse(&why))?;
+        let runners: Vec<usize> = document.implementations_of(original).collect();
+        let assign = |&implementation: &usize| Assignment {
+            implementation,
+            languages: vec![original.language.clone()],
+            is_inferred: false,
+        };
+        document.assignments =
+            involved.iter().filter_map(|&trial| runners.get(trial)).map(assign).collect();
+
+        let mut plain = symptom::question(original);
+        if symptom.is_timeout() || document.timeout != DEFAULT_TIMEOUT {
+            plain.timeout.get_or_insert(document.timeout);
+        }
+        // A pasted case is offered no feature, so it names the draft's wherever that works.
+        let offered = document.offered_feature.take().filter(|it| !plain.features.contains(it));
+        let featured = offered.map(|feature| {
+            let mut case = plain.clone();
+            case.features.push(feature);
+            case
+        });
+        for case in featured.into_iter().chain([plain]) {
+            if let Some(claim) = symptom.claim(&case, &worker.try_case(&document, &case)?) {
+                return Ok(Self { bench, document, symptom, case, claim });
+            }
+        }
+        Err(refuse("did not fail in the same way when run again; only a steady failure reduces"))
+    }
+
+    /// What every candidate must do, as a clause.
+    pub fn aim(&self) -> String {
+        self.symptom.to_string()
+    }
+
+    /// Why the result may be no fault of the implementation.
+    pub fn caveat(&self) -> Option<Problem> {
+        self.symptom.is_unvouched().then(|| {
+            Problem::warning(
+                "no other implementation accepts this case, so the result is not vouched for and \
+                 may be an invalid program; add an `--impl` that accepts it",
+            )
+        })
+    }
+
+    /// Tries candidates on the threads of the current rayon pool.
+    pub fn run(self, budget: Duration) -> Reduction {
+        let mut search = Search::new(&self, budget);
+        let stop = search.shrink().err();
+        let mut problems = Vec::from_iter(stop.map(|stop| match stop {
+            Stop::OutOfTime => Problem::warning(format!(
+                "the budget of {} ran out, so this is the smallest so far; raise `--budget`, \
+                 or lower `--timeout`",
+                humantime::format_duration(budget)
+            )),
+            Stop::Halted(Halt::Interrupted) => {
+                Problem::warning("interrupted, so this is the smallest so far")
+            }
+            Stop::Halted(Halt::Unusable(problem)) => problem,
+        }));
+        let (claim, tried) = search.finish();
+        let mut markdown = paste::faithful(&claim).unwrap_or_else(|| {
+            problems.push(Problem::warning(
+                "Markdown cannot hold this case exactly, so it may act differently when pasted; \
+                 check its `~` comments and line ends",
+            ));
+            paste::plain(&claim)
+        });
+        if !claim.variables.is_empty() {
+            problems.push(Problem::warning(
+                "a native case cannot carry its dialect's variables; write their values into the \
+                 implementation's command",
+            ));
+        }
+        if self.symptom.is_unvouched() {
+            markdown.insert_str(0, "<!-- Not vouched for: this program may be invalid. -->\n\n");
+        }
+        let lines = |case: &Case| search::texts(case).flat_map(str::lines).count();
+        let summary = format!(
+            "Lines: {} to {}. Bytes: {} to {}. Candidates tried: {tried}.",
+            lines(&self.case),
+            lines(&claim),
+            search::size(&self.case),
+            search::size(&claim)
+        );
+        Reduction { markdown, summary, problems }
+    }
+}
+
+fn unknown_case(plan: &Plan, id: &str) -> Problem {
+    if plan.case_count() == 0 {
+        return plan.explain_emptiness();
+    }
+    let ids = || plan.cases().map(|(_, case)| case.id.as_str());
+    let likely = nearest(id, ids(), 2)
+        .or_else(|| ids().find(|known| known.contains(id)))
+        .or_else(|| nearest(id, ids(), id.len() / 2));
+    Problem::error(match likely {
+        Some(known) => format!("no case has the id `{id}`; did you mean `{known}`?"),
+        None => format!("no case has the id `{id}`; `conform list` shows the ids"),
+    })
+}

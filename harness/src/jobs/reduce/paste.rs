@@ -1,0 +1,83 @@
+//! Writes a case as native Markdown.
+
+use conform_protocol::Phase;
+
+use super::search::texts;
+use crate::model::case::{Case, ExpectedOutcome};
+use crate::problem::Problem;
+use crate::read::dialect::{Dialect, Reading};
+use crate::read::document::Document;
+use crate::system::text_file::unify_line_ends;
+
+/// Markdown that reads back as this very case, if there is any.
+///
+/// Annotations count for nothing in `setup` text, so a source that needs one stands there.
+pub fn faithful(case: &Case) -> Option<String> {
+    Some(plain(case)).filter(|markdown| reads_back(markdown, case)).or_else(|| {
+        let setup = block(&format!("{} setup", case.language), case.source.text());
+        Some(format!("{setup}\n{}", blocks(case, ""))).filter(|it| reads_back(it, case))
+    })
+}
+
+pub fn plain(case: &Case) -> String {
+    blocks(case, case.source.text())
+}
+
+fn blocks(case: &Case, source: &str) -> String {
+    let files = case.files.iter();
+    let mut blocks: Vec<String> = files
+        .map(|file| block(&format!("text {}", word("file", &file.name)), file.source.text()))
+        .collect();
+    blocks.push(block(&info(case), source));
+    blocks.extend((!case.stdin.is_empty()).then(|| block("stdin", &case.stdin)));
+    blocks.extend(case.expectation.output.iter().map(|output| block("output", &output.text)));
+    blocks.join("\n")
+}
+
+fn info(case: &Case) -> String {
+    let expectation = &case.expectation;
+    let mut words = vec![case.language.clone()];
+    if expectation.outcome != ExpectedOutcome::RejectStatically {
+        words.push(case.phase.to_string());
+    }
+    words.extend(expectation.outcome.is_rejection().then(|| "fail".to_owned()));
+    words.extend(expectation.codes.iter().map(|code| word("error", code)));
+    words.extend(expectation.exit.map(|status| format!("exit={status}")));
+    words.extend(case.features.iter().map(|name| word("feature", name)));
+    let time = case.timeout.map(|time| humantime::format_duration(time).to_string());
+    words.extend(time.map(|time| word("timeout", &time)));
+    words.join(" ")
+}
+
+fn word(key: &str, value: &str) -> String {
+    if value.contains(|c: char| c.is_whitespace() || ",{}\"".contains(c)) {
+        format!("{key}=\"{}\"", value.replace('"', "\\\""))
+    } else {
+        format!("{key}={value}")
+    }
+}
+
+fn block(info: &str, text: &str) -> String {
+    let mark = if info.contains('`') { '~' } else { '`' };
+    let longest = text.split(|c| c != mark).map(str::len).max().unwrap_or(0);
+    let fence = mark.to_string().repeat(longest.max(2) + 1);
+    let end = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+    format!("{fence}{info}\n{text}{end}{fence}\n")
+}
+
+fn reads_back(markdown: &str, case: &Case) -> bool {
+    let Ok(document) = Document::parse(&unify_line_ends(markdown.to_owned())) else { return false };
+    let reading = Reading {
+        document: &document,
+        document_id: "reduced",
+        languages: std::slice::from_ref(&case.language),
+        default_phase: Phase::Parse,
+    };
+    let mut problems = Vec::new();
+    let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;
+    let [read] = cases.as_slice() else { return false };
+    !problems.iter().any(Problem::is_error)
+        && texts(read).eq(texts(case))
+        && (read.phase, read.expectation.outcome) == (case.phase, case.expectation.outcome)
+        && read.expectation.diagnostics.is_empty()
+}

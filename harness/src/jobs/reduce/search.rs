@@ -1,0 +1,210 @@
+//! Tries cuts in parallel, and keeps the ones that a single thread would have kept.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::cuts::{self, Pass};
+use super::{Reducer, paste};
+use crate::implementation::Halt;
+use crate::model::case::{Case, Source};
+use crate::run::Worker;
+use crate::system::os;
+
+/// Why the search ended short of a fixpoint.
+pub enum Stop {
+    OutOfTime,
+    Halted(Halt),
+}
+
+pub struct Search<'a> {
+    reducer: &'a Reducer,
+    /// One for each thread of the pool, so that a server lasts for the whole search.
+    workers: Vec<Mutex<Worker>>,
+    deadline: Instant,
+    /// The fingerprints of candidates that were no good. A collision only costs a cut.
+    refuted: Mutex<HashSet<u64>>,
+    tried: AtomicUsize,
+    best: Finding,
+}
+
+/// A candidate that shows the symptom.
+struct Finding {
+    candidate: Case,
+    claim: Case,
+    /// Markdown can hold it exactly. Once that is so, it stays so.
+    can_be_pasted: bool,
+}
+
+impl Finding {
+    fn new(candidate: Case, claim: Case) -> Self {
+        Self { can_be_pasted: paste::faithful(&claim).is_some(), candidate, claim }
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(reducer: &'a Reducer, budget: Duration) -> Self {
+        let worker = |_| Mutex::new(Worker::new(Arc::clone(&reducer.bench)));
+        Self {
+            reducer,
+            workers: (0..rayon::current_num_threads()).map(worker).collect(),
+            deadline: Instant::now() + budget,
+            refuted: Mutex::default(),
+            tried: AtomicUsize::new(0),
+            best: Finding::new(reducer.case.clone(), reducer.claim.clone()),
+        }
+    }
+
+    /// The smallest claim, and how many candidates ran.
+    pub fn finish(self) -> (Case, usize) {
+        (self.best.claim, self.tried.into_inner())
+    }
+
+    /// Cuts until no file, line, group or token can go.
+    pub fn shrink(&mut self) -> Result<(), Stop> {
+        // Annotations go first, so that a search that is cut short can be pasted too.
+        if !self.best.can_be_pasted {
+            self.adopt_first(0, 1, |case, _| {
+                let strip = |case, (part, text): (usize, &str)| {
+                    with_text(&case, part, &text.replace('~', ""))
+                };
+                Some(texts(case).enumerate().fold(case.clone(), strip))
+            })?;
+        }
+        loop {
+            let before = size(&self.best.candidate);
+            self.drop_files()?;
+            self.sweep(Pass::by_lines)?;
+            if size(&self.best.candidate) == before {
+                self.sweep(Pass::by_tokens)?;
+            }
+            if size(&self.best.candidate) == before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn drop_files(&mut self) -> Result<(), Stop> {
+        let without = |case: &Case, index: usize| {
+            let mut case = case.clone();
+            case.files.remove(index);
+            Some(case)
+        };
+        let mut from = 0;
+        while let Some(index) = self.adopt_first(from, self.best.candidate.files.len(), without)? {
+            from = index;
+        }
+        Ok(())
+    }
+
+    fn sweep(&mut self, passes: fn(&str) -> Vec<Pass>) -> Result<(), Stop> {
+        for part in 0..texts(&self.best.candidate).count() {
+            for pass in passes(&self.text(part)) {
+                let mut from = Some(0);
+                while let Some(start) = from {
+                    let text = self.text(part);
+                    let cuts = pass.cuts(&text);
+                    from = self.adopt_first(start, cuts.len(), |case, index| {
+                        Some(with_text(case, part, &cuts::apply(&text, cuts.get(index)?)))
+                    })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn text(&self, part: usize) -> String {
+        texts(&self.best.candidate).nth(part).unwrap_or_default().to_owned()
+    }
+
+    /// Adopts the candidate with the lowest index in `from..count` that shows the symptom,
+    /// whichever thread ends first.
+    fn adopt_first(
+        &mut self,
+        from: usize,
+        count: usize,
+        make: impl Fn(&Case, usize) -> Option<Case> + Sync,
+    ) -> Result<Option<usize>, Stop> {
+        let (next, end) = (AtomicUsize::new(from), AtomicUsize::new(count));
+        let answers = rayon::broadcast(|thread| {
+            let mut worker = lock(self.workers.get(thread.index())?);
+            loop {
+                let index = next.fetch_add(1, Relaxed);
+                if index >= end.load(Relaxed) {
+                    return None;
+                }
+                let Some(candidate) = make(&self.best.candidate, index) else { continue };
+                if let Some(answer) = self.attempt(&mut worker, candidate).transpose() {
+                    end.fetch_min(index, Relaxed);
+                    return Some((index, answer));
+                }
+            }
+        });
+        let first = answers.into_iter().flatten().min_by_key(|(index, _)| *index);
+        let Some((index, answer)) = first else { return Ok(None) };
+        self.best = answer?;
+        Ok(Some(index))
+    }
+
+    fn attempt(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Finding>, Stop> {
+        if os::interruption().is_some() {
+            return Err(Stop::Halted(Halt::Interrupted));
+        }
+        if Instant::now() >= self.deadline {
+            return Err(Stop::OutOfTime);
+        }
+        let key = fingerprint(&candidate);
+        if size(&candidate) >= size(&self.best.candidate) || lock(&self.refuted).contains(&key) {
+            return Ok(None);
+        }
+        self.tried.fetch_add(1, Relaxed);
+        let trials = worker.try_case(&self.reducer.document, &candidate).map_err(Stop::Halted)?;
+        let claim = self.reducer.symptom.claim(&candidate, &trials);
+        let finding = claim
+            .map(|claim| Finding::new(candidate, claim))
+            .filter(|finding| finding.can_be_pasted || !self.best.can_be_pasted);
+        if finding.is_none() {
+            lock(&self.refuted).insert(key);
+        }
+        Ok(finding)
+    }
+}
+
+/// The texts that can shrink: the source, the standard input, then the further files.
+pub fn texts(case: &Case) -> impl Iterator<Item = &str> {
+    let files = case.files.iter().map(|file| file.source.text());
+    [case.source.text(), case.stdin.as_str()].into_iter().chain(files)
+}
+
+/// In bytes. Names count, so that dropping an empty file is progress.
+pub fn size(case: &Case) -> usize {
+    texts(case).chain(case.files.iter().map(|file| file.name.as_str())).map(str::len).sum()
+}
+
+/// The case with another text at the index `part` of its [`texts`].
+fn with_text(case: &Case, part: usize, text: &str) -> Case {
+    let mut case = case.clone();
+    match part {
+        0 => case.source = Source::at(1, text),
+        1 => text.clone_into(&mut case.stdin),
+        _ => {
+            if let Some(file) = case.files.get_mut(part - 2) {
+                file.source = Source::at(1, text);
+            }
+        }
+    }
+    case
+}
+
+fn fingerprint(case: &Case) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    texts(case).for_each(|text| text.hash(&mut hasher));
+    case.files.iter().for_each(|file| file.name.hash(&mut hasher));
+    hasher.finish()
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

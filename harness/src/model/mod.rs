@@ -1,0 +1,7 @@
+//! The data that the stages hand each other. It knows none of them.
+
+pub mod case;
+pub mod ledger;
+pub mod observation;
+pub mod replacement;
+pub mod shard;

@@ -1,0 +1,146 @@
+//! `conform.yaml`: a project's suites, named implementations and dialects.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use conform_protocol::Phase;
+use serde::Deserialize;
+
+use crate::implementation::{Definition, Recipe};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::{Description, Dialect, Sign};
+use crate::system::discovery::display_path;
+use crate::system::yaml::{Shorthand, Texts, Timeout, VersionOne, YamlFile};
+
+/// The name under which a config is found without being asked for.
+pub const FILE_NAME: &str = "conform.yaml";
+
+/// A config file, or the lack of one.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "lines of `key: value`, such as `suites:`")]
+pub struct Config {
+    #[serde(rename = "version")]
+    _version: VersionOne,
+    pub suites: Vec<Suite>,
+    implementations: BTreeMap<String, Shorthand<Definition>>,
+    dialects: BTreeMap<String, Description>,
+    /// Where the file's relative paths start.
+    #[serde(skip)]
+    pub folder: PathBuf,
+    #[serde(skip)]
+    pub file: YamlFile,
+}
+
+/// Documents that are run with the same settings.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a suite, such as `{paths: [spec], lang: toy}`")]
+pub struct Suite {
+    #[serde(alias = "path")]
+    pub paths: Texts,
+    pub lang: Option<String>,
+    #[serde(rename = "dialect")]
+    pub dialect_name: Option<String>,
+    #[serde(skip)]
+    pub dialect: Dialect,
+    #[serde(rename = "overlay")]
+    pub overlays: Texts,
+    pub phase: Option<Phase>,
+    #[serde(rename = "impl")]
+    pub implementations: Texts,
+    pub features: Texts,
+    pub timeout: Option<Timeout>,
+    /// Draft statuses that count towards the exit status all the same.
+    pub normative: Texts,
+}
+
+impl Config {
+    /// Reads the file given, else the nearest one upward from the working directory.
+    ///
+    /// The search never starts at a document, because a config can name commands.
+    pub fn find(given: Option<&Path>) -> Result<Self, Problem> {
+        Self::locate(given).map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
+    }
+
+    /// The file that [`Config::find`] reads.
+    pub fn locate(given: Option<&Path>) -> Option<PathBuf> {
+        given.map(Path::to_owned).or_else(|| {
+            let here = std::env::current_dir().ok()?;
+            let mut candidates = here.ancestors().map(|folder| folder.join(FILE_NAME));
+            candidates.find(|path| path.exists()).map(|path| display_path(&path).into())
+        })
+    }
+
+    /// The implementation that `text` names or spells out. Relative paths in it start at `base`.
+    pub fn recipe(&self, text: &str, base: &Path) -> Result<Recipe, Problem> {
+        if let Some(Shorthand(definition)) = self.implementations.get(text) {
+            return definition
+                .recipe(text, &self.folder)
+                .map_err(|problem| self.file.blame(text, problem));
+        }
+        let recipe = Recipe::parse(text, base)?;
+        match nearest(text, self.implementations.keys().map(String::as_str), 2) {
+            Some(name) if !text.contains([' ', '/', ':']) && !recipe.can_be_found() => {
+                Err(Problem::error(format!(
+                    "there is no implementation `{text}`; did you mean `{name}`?"
+                )))
+            }
+            _ => Ok(recipe),
+        }
+    }
+
+    /// The implementations that it defines, or that its suites name.
+    pub fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        let named = self.suites.iter().flat_map(|suite| &suite.implementations.0);
+        let names = self.implementations.keys().chain(named);
+        names.filter_map(|name| self.recipe(name, &self.folder).ok())
+    }
+
+    /// A dialect of this config, else a built-in one.
+    pub fn dialect(&self, name: &str) -> Result<Dialect, Problem> {
+        let described =
+            self.dialects.get(name).map(|found| Dialect::Described(Arc::new(found.clone())));
+        described.or_else(|| Dialect::built_in(name)).ok_or_else(|| {
+            let known: Vec<&str> = Dialect::BUILT_IN
+                .into_iter()
+                .chain(self.dialects.keys().map(String::as_str))
+                .collect();
+            let remedy = match nearest(name, known.iter().copied(), 2) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("choose one of {}", known.join(", ")),
+            };
+            Problem::error(format!("there is no dialect `{name}`; {remedy}"))
+        })
+    }
+
+    /// The signs of the built-in conventions, and the separators of this config's dialects.
+    pub fn signs(&self) -> Vec<Sign> {
+        let separators = (self.dialects.iter()).filter_map(|(name, it)| {
+            Sign::of_separator(name, it.separator.as_deref()?, &it.tags.0)
+        });
+        separators.chain(Sign::built_in().iter().cloned()).collect()
+    }
+
+    fn read(path: &Path) -> Result<Self, Problem> {
+        let (mut config, file) = YamlFile::read::<Self>(path)?;
+        config.file = file;
+        config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        for (name, description) in &config.dialects {
+            description
+                .check()
+                .map_err(|message| config.file.blame(name, Problem::error(message)))?;
+        }
+        for name in config.implementations.keys() {
+            config.recipe(name, &config.folder)?;
+        }
+        let mut suites = std::mem::take(&mut config.suites);
+        for suite in &mut suites {
+            if let Some(name) = &suite.dialect_name {
+                suite.dialect =
+                    config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
+            }
+            suite.lang = suite.lang.as_deref().or(suite.dialect.language()).map(str::to_lowercase);
+        }
+        Ok(Self { suites, ..config })
+    }
+}

@@ -1,0 +1,245 @@
+//! Puts `setup` and `continue` text in front of each example, and settles what is expected of it.
+
+use std::collections::HashMap;
+
+use conform_protocol::{Phase, Severity};
+
+use super::described::NO_EXPECTATION;
+use super::example::Example;
+use super::words::Role;
+use super::{Harvest, Reading};
+use crate::limits::ASSEMBLED_SIZE;
+use crate::model::case::{
+    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, SideFile, Source,
+};
+use crate::problem::Problem;
+
+/// The cases among `examples`, in their order.
+pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Problem>) -> Harvest {
+    let contexts = match contexts(reading, &examples) {
+        Ok(contexts) => contexts,
+        Err(problem) => {
+            problems.push(problem);
+            return Harvest::default();
+        }
+    };
+    let mut harvest = Harvest::default();
+    for (mut example, mut context) in examples.into_iter().zip(contexts) {
+        if example.words.role == Role::Case {
+            let line = example.line;
+            let mut parts = std::mem::take(&mut context.parts);
+            parts.append(&mut example.parts);
+            parts.push(line);
+            let ignored = context.ignored;
+            match case(reading, example, context) {
+                Ok(mut case) => {
+                    problems.extend(ignored.and_then(|line| skip_if_negative(&mut case, line)));
+                    harvest.cases.push(case);
+                    harvest.parts.push(parts);
+                }
+                Err(message) => problems.push(Problem::error(message).at(line)),
+            }
+        }
+    }
+    harvest
+}
+
+/// A case runs without the ignored block that it continues, whose very lack could get it rejected.
+fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
+    let is_negative =
+        case.expectation.outcome.is_rejection() || case.expectation.exit.is_some_and(|it| it != 0);
+    (is_negative && case.skip.is_none()).then(|| {
+        let why = format!("it continues the ignored block at line {ignored}");
+        let message = format!(
+            "this case is skipped: {why}, and could fail for want of it; make it stand alone"
+        );
+        case.skip = Some(why);
+        Problem::warning(message).at(case.line)
+    })
+}
+
+/// What a case borrows from the blocks before it.
+#[derive(Default)]
+struct Context {
+    source: Source,
+    annotations: Vec<ExpectedDiagnostic>,
+    files: Vec<SideFile>,
+    modules: Vec<String>,
+    /// The lines of the `setup` blocks that no earlier case has used, and of their comments.
+    parts: Vec<u32>,
+    /// The line of a block that it would borrow, were that not ignored.
+    ignored: Option<u32>,
+    before: Option<String>,
+    after: Option<String>,
+}
+
+/// The context of each example. Each language has its own `setup` blocks and its own last case.
+fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, Problem> {
+    let sections = &reading.document.sections;
+    let mut setups: Vec<usize> = Vec::new();
+    let mut section = 0;
+    // For each language: the examples that make up its last case, that case included.
+    let mut chains: HashMap<&str, Vec<usize>> = HashMap::new();
+    let mut size = 0;
+    let mut is_used = vec![false; examples.len()];
+    let mut contexts = Vec::with_capacity(examples.len());
+    for (index, example) in examples.iter().enumerate() {
+        for entered in &sections[section + 1..=example.section] {
+            setups.retain(|&setup| {
+                sections[examples[setup].section].heading.level < entered.heading.level
+            });
+        }
+        section = example.section;
+        let mut context = Context::default();
+        if example.words.role == Role::Setup {
+            setups.push(index);
+            contexts.push(context);
+            continue;
+        }
+        let chain = chains.entry(&example.language).or_default();
+        if !example.words.continues {
+            chain.clear();
+        } else if chain.is_empty() {
+            let message =
+                "`continue` has no earlier case of its language to put in front; remove it";
+            return Err(Problem::error(message).at(example.line));
+        }
+        // The previous case already holds every `setup` block that stands before it.
+        let previous = chain.last().copied();
+        chain.extend(setups.iter().filter(|&&setup| {
+            examples[setup].language == example.language && previous.is_none_or(|last| setup > last)
+        }));
+        for &at in chain.iter() {
+            let part = &examples[at];
+            if part.words.role == Role::Setup && !std::mem::replace(&mut is_used[at], true) {
+                context.parts.extend(part.parts.iter().chain([&part.line]));
+            }
+            if part.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION) {
+                context.ignored = Some(part.line);
+            } else {
+                context.source.append(&part.source);
+                context.annotations.extend_from_slice(&part.annotations);
+            }
+            context.modules.extend_from_slice(&part.modules);
+            add_files(&mut context.files, part.files.iter().cloned());
+            context.before = part.before.clone().or(context.before);
+            context.after = part.after.clone().or(context.after);
+            // Empty blocks cost time too.
+            size += 16 + part.source.text().len();
+            size += part.files.iter().map(|file| file.source.text().len()).sum::<usize>();
+        }
+        if size > ASSEMBLED_SIZE {
+            let message = format!(
+                "with `setup` and `continue` text, this document's programs pass the limit of {} MiB; \
+                 shorten the chain",
+                ASSEMBLED_SIZE >> 20
+            );
+            return Err(Problem::error(message).at(example.line));
+        }
+        chain.push(index);
+        contexts.push(context);
+    }
+    Ok(contexts)
+}
+
+fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case, String> {
+    let (phase, outcome) = settle(&example, reading.default_phase)?;
+    let Context {
+        source: borrowed,
+        annotations: mut diagnostics,
+        mut files,
+        mut modules,
+        before,
+        after,
+        ..
+    } = context;
+    let mut source = Source::default();
+    source.push(None, &example.before.or(before).unwrap_or_default());
+    source.append(&borrowed);
+    let start = source.text().len();
+    source.append(&example.source);
+    let own = start..source.text().len();
+    source.push(None, &example.after.or(after).unwrap_or_default());
+    modules.retain(|name| example.files.iter().all(|file| file.name != *name));
+    modules.extend(example.modules);
+    let has_context = own.len() < source.text().len() || !modules.is_empty();
+    let context = has_context.then(|| Box::new(case::Context { own, modules }));
+    // Borrowed annotations only complete the list of a severity that the case itself annotates.
+    diagnostics
+        .retain(|borrowed| example.annotations.iter().any(|own| own.severity == borrowed.severity));
+    diagnostics.extend(example.annotations);
+    add_files(&mut files, example.files);
+    let mut words = example.words;
+    let section = &reading.document.sections[example.section];
+    let above = &section.rules[..section.rules.partition_point(|rule| rule.line < example.line)];
+    let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
+    words.rules.splice(..0, follows);
+    Ok(Case {
+        id: example.id,
+        line: example.line,
+        end_line: example.end_line,
+        section: section.heading.slug.clone(),
+        language: example.language,
+        phase,
+        source,
+        files,
+        stdin: example.stdin.unwrap_or_default(),
+        expectation: Expectation {
+            outcome,
+            codes: words.codes,
+            diagnostics,
+            exit: words.exit,
+            output: example.output,
+            stderr: example.stderr,
+        },
+        features: words.features,
+        variables: example.variables,
+        rules: words.rules,
+        context,
+        skip: words.ignore,
+        timeout: words.timeout,
+    })
+}
+
+/// A later file replaces a borrowed one of its name.
+fn add_files(files: &mut Vec<SideFile>, later: impl IntoIterator<Item = SideFile>) {
+    for file in later {
+        files.retain(|borrowed| !borrowed.clashes_with(&file.name));
+        files.push(file);
+    }
+}
+
+/// The phase to ask for and the outcome to expect, from what is stated and what is implied.
+fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOutcome), String> {
+    let words = &example.words;
+    let annotates =
+        |severity| example.annotations.iter().any(|expected| expected.severity == severity);
+    let fails = words.fail || !words.codes.is_empty() || annotates(Severity::Error);
+    let runs = words.exit.is_some() || example.output.is_some();
+    if !fails {
+        let phase = match words.phase {
+            _ if runs => Phase::Eval,
+            Some(stated) => stated,
+            None if example.stdin.is_some() || example.stderr.is_some() => Phase::Eval,
+            None if annotates(Severity::Warning) => default_phase.max(Phase::Check),
+            None => default_phase,
+        };
+        let takes_any_exit = example.takes_any_exit && words.exit.is_none() && phase == Phase::Eval;
+        return Ok((
+            phase,
+            if takes_any_exit { ExpectedOutcome::AcceptAnyExit } else { ExpectedOutcome::Accept },
+        ));
+    }
+    if words.exit.is_some() {
+        return Err("a case cannot both fail and end with `exit=`; keep one".to_owned());
+    }
+    match words.phase {
+        Some(stated) if runs && stated != Phase::Eval => Err(format!(
+            "a case that `{stated}` rejects never runs, so it has no `output`; \
+             remove that, or write `eval fail`"
+        )),
+        Some(stated) => Ok((stated, ExpectedOutcome::Reject)),
+        None if runs => Ok((Phase::Eval, ExpectedOutcome::Reject)),
+        None => Ok((Phase::Check, ExpectedOutcome::RejectStatically)),
+    }
+}

@@ -1,0 +1,4 @@
+//! From text to cases: a reader cuts a file into items, and a dialect makes cases of them.
+
+pub mod dialect;
+pub mod document;

@@ -1,0 +1,107 @@
+//! GitHub workflow commands, which annotate the lines of a spec. GitHub shows only the first few
+//! of each level, so problems with the job come before failures of cases.
+
+use std::io::{self, Write};
+
+use super::inert;
+use crate::judge::Verdict;
+use crate::model::observation::headline;
+use crate::problem::Level;
+use crate::report::{CaseRecord, CaseResult, Report, Standing};
+
+/// Lines of one part of a message.
+const SHOWN_LINES: usize = 20;
+
+/// One workflow command.
+struct Annotation<'a> {
+    command: &'static str,
+    file: Option<&'a str>,
+    line: Option<u32>,
+    title: &'a str,
+    /// Each is cut by itself, so that a long one does not crowd out the next.
+    parts: Vec<String>,
+}
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let of_job =
+        |command, parts| Annotation { command, file: None, line: None, title: "conform", parts };
+    if !report.complete {
+        let message = "The run is incomplete: it stopped before every case had run.";
+        of_job("error", vec![message.to_owned()]).write(out)?;
+    }
+    for problem in &report.problems {
+        let command = if problem.level == Level::Warning { "warning" } else { "error" };
+        let (file, line) = (problem.path.as_deref(), problem.line);
+        Annotation { file, line, ..of_job(command, vec![problem.message.clone()]) }.write(out)?;
+    }
+    for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
+        Annotation {
+            command: if record.informative { "warning" } else { "error" },
+            file: Some(&record.path),
+            line: Some(record.case.line),
+            title: &title(record, result),
+            parts: explain(result),
+        }
+        .write(out)?;
+    }
+    for implementation in &report.implementations {
+        let tally = Report::tally(&report.cases, &implementation.name);
+        let share = tally.conformance().map_or("no normative case ran".to_owned(), |percent| {
+            format!("{percent} of {}", tally.describe_due())
+        });
+        let shard = report.shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
+        let mut parts =
+            vec![format!("{}: {share}{shard} ({})", implementation.name, tally.describe())];
+        parts.extend(implementation.caveats());
+        of_job("notice", parts).write(out)?;
+    }
+    Ok(())
+}
+
+fn title(record: &CaseRecord, result: &CaseResult) -> String {
+    let word = match result.standing() {
+        Standing::UnexpectedPass => "unexpected pass",
+        _ => result.verdict.as_str(),
+    };
+    let note = if record.informative { " (informative)" } else { "" };
+    format!("{} on {} - {word}{note}", record.case.id, result.implementation)
+}
+
+/// The source is left out, because the annotation stands beside it.
+fn explain(result: &CaseResult) -> Vec<String> {
+    let mut parts = vec![result.explanation()];
+    if let Some(evidence) = &result.evidence {
+        parts.extend(
+            (evidence.diffs.iter())
+                .map(|diff| format!("{} (- expected, + actual):\n{}", diff.stream, diff.unified)),
+        );
+        parts.push(evidence.diagnostics.iter().map(|found| headline(found) + "\n").collect());
+        if evidence.diagnostics.is_empty() || result.verdict != Verdict::Fail {
+            parts.push(evidence.stderr.clone());
+        }
+        parts.extend((!evidence.rerun.is_empty()).then(|| format!("rerun: {}", evidence.rerun)));
+    }
+    parts
+}
+
+impl Annotation<'_> {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "::{} ", self.command)?;
+        if let Some(file) = self.file {
+            write!(out, "file={},", property(file))?;
+            self.line.map_or(Ok(()), |line| write!(out, "line={line},"))?;
+        }
+        let parts = self.parts.iter().filter(|part| !part.is_empty());
+        let parts: Vec<String> = parts.map(|part| inert::excerpt(part, SHOWN_LINES)).collect();
+        writeln!(out, "title={}::{}", property(self.title), data(&parts.join("\n")))
+    }
+}
+
+/// Inert text holds no carriage return, the third character that the runner decodes.
+fn data(inert: &str) -> String {
+    inert.replace('%', "%25").replace('\n', "%0A")
+}
+
+fn property(text: &str) -> String {
+    data(&inert::line(text)).replace(':', "%3A").replace(',', "%2C")
+}

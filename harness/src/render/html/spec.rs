@@ -1,0 +1,273 @@
+//! Renders a document's Markdown as parts of bounded size, with a mark on each rule.
+//!
+//! The script puts these parts into the page as markup. So every tag in them is written here or by
+//! the Markdown renderer, and none comes from the document.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::ops::Range;
+
+use pulldown_cmark::{CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEnd, html};
+use serde::Serialize;
+
+use super::{escape, link};
+use crate::read::document::{Rule, without_containers};
+use crate::render::terminal::plural;
+use crate::report::{CaseRecord, DocumentRecord};
+
+/// A part with this many cases ends at the next heading.
+const ENOUGH_CASES: usize = 60;
+/// A part with this many cases ends before the next case.
+const MOST_CASES: usize = 150;
+/// A part with this many pieces of text and markup ends at the next heading or code block.
+const MOST_EVENTS: usize = 5000;
+
+/// As much of a document as is shown at once.
+#[derive(Serialize)]
+pub struct Part {
+    /// The line that it starts at, or `None` if it only holds cases that the text has no fence for.
+    line: Option<usize>,
+    html: String,
+    /// Positions among the document's cases.
+    cases: Vec<usize>,
+}
+
+/// What a document's links and rule marks need to know of the whole report.
+pub struct Surroundings<'a> {
+    pub documents: BTreeSet<&'a str>,
+    pub coverage: BTreeMap<&'a str, Coverage>,
+}
+
+/// The cases of one rule.
+#[derive(Clone, Copy, Default)]
+pub struct Coverage {
+    pub cases: usize,
+    pub failing: usize,
+}
+
+/// Each of `cases` is in exactly one part.
+pub fn parts(
+    document: Option<&DocumentRecord>,
+    cases: &[&CaseRecord],
+    surroundings: &Surroundings,
+) -> Vec<Part> {
+    let mut unplaced: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (position, record) in cases.iter().enumerate() {
+        unplaced.entry(record.case.line as usize).or_default().push(position);
+    }
+    let mut parts = Vec::new();
+    if let Some(document) = document.filter(|document| !document.markdown.trim().is_empty()) {
+        parts = render(document, &mut unplaced, surroundings);
+    }
+    let rest: Vec<usize> = unplaced.into_values().flatten().collect();
+    let bare = |cases: &[usize]| Part { line: None, html: String::new(), cases: cases.to_vec() };
+    parts.extend(rest.chunks(MOST_CASES).map(bare));
+    parts
+}
+
+fn render(
+    document: &DocumentRecord,
+    unplaced: &mut BTreeMap<usize, Vec<usize>>,
+    surroundings: &Surroundings,
+) -> Vec<Part> {
+    let markdown = without_containers(&document.markdown);
+    // The parser does not see a closing fence that a tab follows.
+    let lines: Vec<&str> = (markdown.split('\n'))
+        .map(|line| if line.trim_end().ends_with(['`', '~']) { line.trim_end() } else { line })
+        .collect();
+    let text = lines.join("\n");
+    let mut renderer = Renderer {
+        path: &document.path,
+        surroundings,
+        lines: &lines,
+        line_ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
+        rules: document.rules.iter().collect(),
+        marker_line: None,
+        open: Vec::new(),
+        closers: Vec::new(),
+        events: Vec::new(),
+        first_line: 1,
+        cases: Vec::new(),
+        parts: Vec::new(),
+    };
+    let options =
+        Options::ENABLE_FOOTNOTES | Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
+    let mut events = Parser::new_ext(&text, options).into_offset_iter();
+    while let Some((event, range)) = events.next() {
+        let line = renderer.line_at(range.start);
+        match event {
+            Event::Start(Tag::CodeBlock(kind)) => {
+                let cases = unplaced.remove(&line).unwrap_or_default();
+                renderer.code(&kind, &literal(&mut events), line, cases);
+            }
+            Event::Start(Tag::HtmlBlock) => renderer.raw(&literal(&mut events), "pre", &range),
+            Event::InlineHtml(raw) => renderer.raw(&raw, "code", &range),
+            Event::Start(tag) => renderer.start(tag, line),
+            Event::End(tag) => renderer.end(tag),
+            leaf => renderer.leaf(leaf, line),
+        }
+    }
+    renderer.mark_rules(usize::MAX);
+    renderer.end_part(0);
+    renderer.parts
+}
+
+/// The text of the code or HTML block that has just started.
+fn literal<'a>(events: impl Iterator<Item = (Event<'a>, Range<usize>)>) -> String {
+    let pieces = events.map_while(|(event, _)| match event {
+        Event::Text(piece) | Event::Html(piece) => Some(piece.into_string()),
+        _ => None,
+    });
+    pieces.collect()
+}
+
+struct Renderer<'a> {
+    path: &'a str,
+    surroundings: &'a Surroundings<'a>,
+    lines: &'a [&'a str],
+    line_ends: Vec<usize>,
+    /// Those that have no mark yet.
+    rules: VecDeque<&'a Rule>,
+    /// The latest line that is only a marker, such as `r[id]`. Its text is not shown.
+    marker_line: Option<usize>,
+    /// The lists and quotes around this point. A part that ends closes them; the next reopens them.
+    open: Vec<Tag<'a>>,
+    /// What ends each tag that is written here rather than by the Markdown renderer.
+    closers: Vec<String>,
+    events: Vec<Event<'a>>,
+    first_line: usize,
+    cases: Vec<usize>,
+    parts: Vec<Part>,
+}
+
+impl<'a> Renderer<'a> {
+    fn line_at(&self, offset: usize) -> usize {
+        self.line_ends.partition_point(|end| *end < offset) + 1
+    }
+
+    fn markup(&mut self, markup: String) {
+        self.events.push(Event::InlineHtml(markup.into()));
+    }
+
+    fn start(&mut self, tag: Tag<'a>, line: usize) {
+        let (opener, closer) = match tag {
+            Tag::Heading { level, .. } => {
+                if self.cases.len() >= ENOUGH_CASES || self.events.len() >= MOST_EVENTS {
+                    self.end_part(line);
+                }
+                let level = (level as u8 + 1).min(6);
+                (format!(r#"<h{level} data-line="{line}">"#), format!("</h{level}>"))
+            }
+            Tag::Link { link_type, dest_url, .. } => {
+                let scheme = if link_type == LinkType::Email { "mailto:" } else { "" };
+                let written = format!("{scheme}{dest_url}");
+                match link::target(&written, self.path, &self.surroundings.documents) {
+                    Some(to) => (format!(r#"<a href="{}">"#, escape(&to)), "</a>".to_owned()),
+                    None => (String::new(), String::new()),
+                }
+            }
+            Tag::Image { .. } => (r#"<span class="aside">[image: "#.into(), "]</span>".into()),
+            // The renderer would make the document's label an element's id.
+            Tag::FootnoteDefinition(label) => {
+                (format!(r#"<div class="aside"><sup>{}</sup>"#, escape(&label)), "</div>".into())
+            }
+            // Alignment is a `style` attribute, which the page's policy forbids.
+            Tag::Table(_) => return self.events.push(Event::Start(Tag::Table(Vec::new()))),
+            tag => {
+                self.open.push(tag.clone());
+                return self.events.push(Event::Start(tag));
+            }
+        };
+        self.markup(opener);
+        self.closers.push(closer);
+    }
+
+    fn end(&mut self, tag: TagEnd) {
+        match tag {
+            TagEnd::Heading(_) | TagEnd::Link | TagEnd::Image | TagEnd::FootnoteDefinition => {
+                let closer = self.closers.pop().unwrap_or_default();
+                self.markup(closer);
+            }
+            tag => {
+                self.open.pop_if(|open| open.to_end() == tag);
+                self.events.push(Event::End(tag));
+            }
+        }
+    }
+
+    fn leaf(&mut self, event: Event<'a>, line: usize) {
+        let written = self.lines.get(line - 1).map_or("", |text| text.trim());
+        let is_rule = self.rules.front().is_some_and(|rule| {
+            rule.line as usize == line && written.ends_with(&format!("r[{}]", rule.id))
+        });
+        if is_rule || (written.starts_with("{/*") && written.ends_with("*/}")) {
+            self.marker_line = Some(line);
+            self.mark_rules(line);
+        }
+        self.mark_rules(line - 1);
+        match event {
+            _ if self.marker_line == Some(line) => {}
+            Event::FootnoteReference(label) => {
+                self.markup(format!("<sup>{}</sup>", escape(&label)));
+            }
+            Event::Html(text) | Event::InlineHtml(text) => self.events.push(Event::Text(text)),
+            event => self.events.push(event),
+        }
+    }
+
+    fn code(&mut self, kind: &CodeBlockKind, text: &str, line: usize, cases: Vec<usize>) {
+        let is_one_too_many = !cases.is_empty() && self.cases.len() >= MOST_CASES;
+        if is_one_too_many || self.events.len() >= MOST_EVENTS {
+            self.end_part(line);
+        }
+        self.cases.extend(cases);
+        let info = match kind {
+            CodeBlockKind::Fenced(info) => escape(info),
+            CodeBlockKind::Indented => String::new(),
+        };
+        let text = escape(text);
+        self.markup(format!(
+            r#"<pre data-line="{line}" data-info="{info}"><code>{text}</code></pre>"#
+        ));
+    }
+
+    /// A document's own HTML is shown as text, without its comments.
+    fn raw(&mut self, raw: &str, element: &str, range: &Range<usize>) {
+        let mut shown = String::new();
+        let mut rest = raw;
+        while let Some((before, comment)) = rest.split_once("<!--")
+            && let Some((_, after)) = comment.split_once("-->")
+        {
+            shown.push_str(before);
+            rest = after;
+        }
+        shown.push_str(rest);
+        if !shown.trim().is_empty() {
+            self.markup(format!(r#"<{element} class="raw">{}</{element}>"#, escape(shown.trim())));
+        }
+        self.mark_rules(self.line_at(range.end.saturating_sub(1)));
+    }
+
+    fn mark_rules(&mut self, last_line: usize) {
+        while let Some(rule) = self.rules.pop_front_if(|rule| rule.line as usize <= last_line) {
+            let Coverage { cases, failing } =
+                self.surroundings.coverage.get(rule.id.as_str()).copied().unwrap_or_default();
+            let counted = format!("{cases} {}", plural(cases, "case"));
+            let (class, state) = match (cases, failing) {
+                (0, _) => ("uncovered", "no case in this run".to_owned()),
+                (_, 0) => ("covered", counted),
+                _ => ("failing", format!("{counted}, {failing} failing")),
+            };
+            let (to, id) = (link::to_rule(&rule.id), escape(&rule.id));
+            self.markup(format!(r#"<a class="rule {class}" href="{to}">§ {id} · {state}</a>"#));
+        }
+    }
+
+    fn end_part(&mut self, next_line: usize) {
+        let closing = self.open.iter().rev().map(|tag| Event::End(tag.to_end()));
+        let mut markup = String::new();
+        html::push_html(&mut markup, self.events.drain(..).chain(closing));
+        self.events.extend(self.open.iter().cloned().map(Event::Start));
+        let line = Some(std::mem::replace(&mut self.first_line, next_line));
+        self.parts.push(Part { line, html: markup, cases: std::mem::take(&mut self.cases) });
+    }
+}

@@ -1,0 +1,114 @@
+//! The head of the page, which needs no script: each implementation's figure, and what qualifies it.
+
+use std::fmt::{self, Display, Write};
+
+use super::escape;
+use crate::model::ledger;
+use crate::problem::Level;
+use crate::render::terminal::plural;
+use crate::report::{ImplementationRecord, Report, Tally};
+
+/// Problems that show without being asked for.
+const OPEN_PROBLEMS: usize = 5;
+const SHOWN_UNREAD: usize = 5000;
+
+pub fn title(report: &Report) -> String {
+    match report.documents.as_slice() {
+        [only] if !only.title.is_empty() => format!("{}: conformance report", only.title),
+        _ => "Conformance report".to_owned(),
+    }
+}
+
+pub fn of(report: &Report) -> impl Display {
+    fmt::from_fn(move |f| {
+        notices(f, report)?;
+        writeln!(f, r#"<section id="summary" aria-label="Summary">"#)?;
+        report.implementations.iter().try_for_each(|record| figure(f, report, record))?;
+        unread(f, report)?;
+        writeln!(f, "</section>")
+    })
+}
+
+fn unread(f: &mut impl Write, report: &Report) -> fmt::Result {
+    if let Some(tag) = &report.inferred_language {
+        let text = "was inferred from the documents";
+        writeln!(
+            f,
+            r#"<p class="aside wide">The language, <code>{}</code>, {text}.</p>"#,
+            escape(tag)
+        )?;
+    }
+    let Some(counts) = ledger::describe(&report.unread) else { return Ok(()) };
+    write!(f, r#"<details id="unread" class="wide"><summary><b>Not read:</b> {counts}</summary>"#)?;
+    write!(f, r#"<pre tabindex="0">"#)?;
+    report
+        .unread
+        .iter()
+        .take(SHOWN_UNREAD)
+        .try_for_each(|it| writeln!(f, "{}", escape(&it.to_string())))?;
+    if let Some(more @ 1..) = report.unread.len().checked_sub(SHOWN_UNREAD) {
+        writeln!(f, "… and {more} more, which the JSON report has")?;
+    }
+    writeln!(f, "</pre></details>")
+}
+
+fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
+    if !report.complete {
+        let text = "<b>The run is incomplete:</b> it stopped before every case had run.";
+        writeln!(f, r#"<p class="notice">{text}</p>"#)?;
+    }
+    if let Some(shard) = report.shard {
+        let text = "The figures cover only its share of the cases.";
+        writeln!(f, r#"<p class="notice"><b>This is shard {shard}.</b> {text}</p>"#)?;
+    }
+    let count = report.problems.len();
+    if count == 0 {
+        return Ok(());
+    }
+    let open = if count <= OPEN_PROBLEMS { " open" } else { "" };
+    let heading = format!("{count} {} with the run", plural(count, "problem"));
+    write!(f, r#"<details class="notice"{open}><summary><b>{heading}</b></summary>"#)?;
+    write!(f, r#"<pre tabindex="0">"#)?;
+    for problem in &report.problems {
+        let level = match problem.level {
+            Level::Error => "error",
+            Level::Failure => "failure",
+            Level::Warning => "warning",
+        };
+        writeln!(f, "{level}: {}", escape(&problem.to_string()))?;
+    }
+    writeln!(f, "</pre></details>")
+}
+
+fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) -> fmt::Result {
+    let (name, version) = (escape(&record.name), escape(&record.version));
+    let tally = Report::tally(&report.cases, &record.name);
+    let (passed, ran) = (tally.conforming(), tally.due());
+    writeln!(f, "<article><h2>{name} <small>{version}</small></h2>")?;
+    match tally.conformance() {
+        Some(percent) => writeln!(
+            f,
+            r#"<p class="figure"><b>{percent}</b> {passed} of {}</p>
+<progress value="{passed}" max="{ran}" aria-label="Pass rate"></progress>
+<p>{}</p>"#,
+            tally.describe_due(),
+            tally.describe()
+        )?,
+        None => {
+            writeln!(f, r#"<p class="figure"><b>–</b> No normative case ran</p>"#)?;
+            if tally != Tally::default() {
+                writeln!(f, "<p>{}</p>", tally.describe())?;
+            }
+        }
+    }
+    let informative = report.cases.iter().filter(|case| case.informative);
+    let informative = Tally::of(informative, &record.name);
+    if informative != Tally::default() {
+        let counts = informative.describe();
+        writeln!(f, r#"<p class="aside">Informative, and not in the figure: {counts}.</p>"#)?;
+    }
+    for caveat in record.caveats().into_iter().chain(tally.describe_unpinned()) {
+        writeln!(f, r#"<p class="aside">{}</p>"#, escape(&caveat))?;
+    }
+    writeln!(f, "</article>")
+}

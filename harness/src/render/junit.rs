@@ -1,0 +1,110 @@
+//! JUnit XML: a suite for each implementation, and one for what went wrong with the job itself.
+//! It holds a failure or an error exactly when the run is red.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite, XmlString};
+
+use super::{inert, terminal};
+use crate::judge::Verdict;
+use crate::problem::{Level, Problem};
+use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standing};
+
+/// The name of the report, and of the suite that holds its problems.
+const NAME: &str = "conform";
+/// Characters of a `message` attribute.
+const MESSAGE_WIDTH: usize = 1000;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut suites: BTreeMap<&str, TestSuite> =
+        report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
+    for (record, result) in report.results() {
+        let name = result.implementation.as_str();
+        let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
+        suite.add_test_case(test_case(record, result));
+    }
+    let mut junit = quick_junit::Report::new(NAME);
+    junit.add_test_suites(job_suite(report)).add_test_suites(suites.into_values());
+    // Through a string, so that a closed pipe or a full disk keeps its error kind.
+    out.write_all(junit.to_string().map_err(io::Error::other)?.as_bytes())
+}
+
+fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
+    let tally = Report::tally(&report.cases, &implementation.name);
+    let properties = [
+        ("version", Some(implementation.version.clone()).filter(|it| !it.is_empty())),
+        ("shard", report.shard.map(|shard| shard.to_string())),
+        ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
+    ];
+    let caveats = implementation.caveats().into_iter().map(|caveat| ("caveat", Some(caveat)));
+    let mut suite = TestSuite::new(line(&implementation.name));
+    for (name, value) in properties.into_iter().chain(caveats) {
+        suite.add_properties(value.map(|value| (XmlString::new(name), line(&value))));
+    }
+    suite
+}
+
+fn test_case(record: &CaseRecord, result: &CaseResult) -> TestCase {
+    let standing = result.standing();
+    let failure = || TestCaseStatus::non_success(NonSuccessKind::Failure);
+    let (mut status, kind) = match (standing, result.verdict) {
+        (Standing::Passed, _) => (TestCaseStatus::success(), "pass"),
+        (Standing::Skipped, _) => (TestCaseStatus::skipped(), "skip"),
+        (Standing::NotReached, _) => (TestCaseStatus::skipped(), "not reached"),
+        (Standing::KnownFailure, _) => (TestCaseStatus::skipped(), "known failure"),
+        _ if record.informative => (TestCaseStatus::skipped(), "informative"),
+        (Standing::UnexpectedPass, _) => (failure(), "unexpected pass"),
+        (Standing::Failed, verdict @ (Verdict::Crash | Verdict::Timeout)) => {
+            (TestCaseStatus::non_success(NonSuccessKind::Error), verdict.as_str())
+        }
+        (Standing::Failed, _) => (failure(), "fail"),
+    };
+    status.set_type(kind).set_message(message(&result.explanation()));
+    if result.is_unexpected() {
+        status.set_description(text(&inert::transcript(terminal::failure(record, result))));
+    }
+    let mut test = TestCase::new(line(&record.case.id), status);
+    // Some readers merge the tests that share a class and a name, whatever their suites.
+    test.set_classname(line(&format!("{} on {}", record.path, result.implementation)));
+    placed(test, Some(&record.path), Some(record.case.line))
+}
+
+/// `None` when the job went well.
+fn job_suite(report: &Report) -> Option<TestSuite> {
+    let incomplete = (!report.complete)
+        .then(|| Problem::error("the run is incomplete: it stopped before every case had run"));
+    let mut suite = TestSuite::new(NAME);
+    for (number, problem) in (1..).zip(incomplete.iter().chain(&report.problems)) {
+        let (mut status, kind) = match problem.level {
+            Level::Error => (TestCaseStatus::non_success(NonSuccessKind::Error), "error"),
+            Level::Failure => (TestCaseStatus::non_success(NonSuccessKind::Failure), "failure"),
+            Level::Warning => (TestCaseStatus::skipped(), "warning"),
+        };
+        status.set_type(kind).set_message(message(&problem.message));
+        status.set_description(text(&inert::transcript(terminal::problem(problem))));
+        let mut test = TestCase::new(format!("problem {number}"), status);
+        test.set_classname(NAME);
+        suite.add_test_case(placed(test, problem.path.as_deref(), problem.line));
+    }
+    (suite.tests > 0).then_some(suite)
+}
+
+fn placed(mut test: TestCase, path: Option<&str>, number: Option<u32>) -> TestCase {
+    test.extra.extend(path.map(|path| ("file".into(), line(path))));
+    test.extra.extend(number.map(|number| ("line".into(), number.to_string().into())));
+    test
+}
+
+fn message(lines: &str) -> XmlString {
+    text(&inert::short(&lines.replace('\n', "; "), MESSAGE_WIDTH))
+}
+
+fn line(raw: &str) -> XmlString {
+    text(&inert::line(raw))
+}
+
+/// `XmlString` drops tabs, which may be the whole difference between two outputs.
+fn text(inert: &str) -> XmlString {
+    XmlString::new(inert.replace('\t', "→"))
+}

@@ -1,0 +1,231 @@
+//! A Markdown summary that fits a GitHub step summary, whatever the size of the run.
+//!
+//! Other people's text appears only as code. There no renderer makes a link, a mention or an emoji
+//! of it, which backslashes and entities do not prevent.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use super::inert;
+use super::terminal::{self, plural};
+use crate::model::ledger;
+use crate::problem::Level;
+use crate::report::{
+    CaseRecord, CaseResult, Conclusion, ImplementationRecord, Report, Standing, Tally,
+};
+
+/// A list that stops when it has taken its share of the page.
+struct Part {
+    /// What comes before the first item.
+    heading: &'static str,
+    /// What an item is called in the note on those left out.
+    noun: &'static str,
+    bytes: usize,
+}
+
+const KIB: usize = 1024;
+const TOTALS: Part = Part {
+    heading: "\n| Implementation | Conformance | Skipped | Normative cases |\n|---|--:|--:|---|\n",
+    noun: "implementation",
+    bytes: 32 * KIB,
+};
+const CAVEATS: Part = Part { heading: "\n", noun: "caveat", bytes: 32 * KIB };
+const PROBLEMS: Part = Part { heading: "\n## Problems\n", noun: "problem", bytes: 96 * KIB };
+const DOCUMENTS: Part = Part { heading: "", noun: "document", bytes: 192 * KIB };
+const FAILURES: Part = Part { heading: "\n## Failures\n", noun: "failure", bytes: 416 * KIB };
+const INFORMATIVE: Part = Part {
+    heading: "\n## Informative failures\n\nThese do not change the outcome.\n",
+    noun: "informative failure",
+    bytes: 64 * KIB,
+};
+const KNOWN: Part =
+    Part { heading: "\n## Known failures\n\n", noun: "known failure", bytes: 64 * KIB };
+const SKIPS: Part = Part { heading: "\n## Skipped\n\n", noun: "skipped case", bytes: 32 * KIB };
+/// Room for headings, notes and the head of the table of documents.
+const FRAME_BYTES: usize = 64 * KIB;
+const _: () = assert!(
+    TOTALS.bytes
+        + CAVEATS.bytes
+        + PROBLEMS.bytes
+        + DOCUMENTS.bytes
+        + FAILURES.bytes
+        + INFORMATIVE.bytes
+        + KNOWN.bytes
+        + SKIPS.bytes
+        + FRAME_BYTES
+        < 1024 * KIB
+);
+
+/// Implementations in the table of documents.
+const COLUMNS: usize = 12;
+/// Characters of a name, a path or a reason.
+const WIDTH: usize = 300;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "# Conformance\n\n{}", outcome(report))?;
+    TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
+    let caveats = report.implementations.iter().flat_map(|implementation| {
+        let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
+        let caveats = implementation.caveats().into_iter().chain(unpinned);
+        caveats.map(|caveat| (&implementation.name, caveat))
+    });
+    CAVEATS
+        .write(out, caveats, |(name, caveat)| format!("- {}: {}\n", code(name), code(&caveat)))?;
+    if let Some(counts) = ledger::describe(&report.unread) {
+        writeln!(out, "\nNot read: {counts}. `conform list --unread` says why.")?;
+    }
+    let mut problems: Vec<_> = report.problems.iter().collect();
+    problems.sort_by_key(|problem| problem.level == Level::Warning);
+    PROBLEMS.write(out, problems, |it| fenced(&inert::transcript(terminal::problem(it))))?;
+    documents(report, out)?;
+    for (part, informative) in [(FAILURES, false), (INFORMATIVE, true)] {
+        let failures = report
+            .results()
+            .filter(|(record, result)| record.informative == informative && result.is_unexpected());
+        part.write(out, failures, failure)?;
+    }
+    for (part, standing) in [(KNOWN, Standing::KnownFailure), (SKIPS, Standing::Skipped)] {
+        part.write(out, report.results().filter(|(_, it)| it.standing() == standing), bullet)?;
+    }
+    Ok(())
+}
+
+impl Part {
+    /// Writes nothing when there are no items.
+    fn write<T>(
+        &self,
+        out: &mut dyn Write,
+        items: impl IntoIterator<Item = T>,
+        render: impl Fn(T) -> String,
+    ) -> io::Result<()> {
+        let mut items = items.into_iter().peekable();
+        if items.peek().is_some() {
+            out.write_all(self.heading.as_bytes())?;
+        }
+        let mut room = self.bytes;
+        while let Some(text) = items.next().map(&render) {
+            let Some(rest) = room.checked_sub(text.len()) else {
+                return left_out(out, 1 + items.count(), self.noun);
+            };
+            room = rest;
+            out.write_all(text.as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
+fn left_out(out: &mut dyn Write, count: usize, noun: &str) -> io::Result<()> {
+    let noun = plural(count, noun);
+    writeln!(out, "\n*Left out for lack of room: {count} {noun}. The JSON report has them all.*")
+}
+
+fn outcome(report: &Report) -> String {
+    let has_run = report.results().collect::<Tally>().ran() > 0;
+    let mut text = match report.conclusion() {
+        Conclusion::AsExpected if has_run => "✅ **As expected.**",
+        Conclusion::AsExpected => "➖ **No case ran.**",
+        Conclusion::Failed => "❌ **Failed.**",
+        Conclusion::NotDone => "❌ **The job could not be done.**",
+    }
+    .to_owned();
+    if !report.complete {
+        text += " **The run is incomplete:** it stopped before every case had run.";
+    }
+    if let Some(shard) = report.shard {
+        text += &format!(" This is shard {shard} alone.");
+    }
+    if has_run {
+        text += " Conformance is the share that passed of the normative cases that ran or were declined.";
+    }
+    text
+}
+
+fn totals(report: &Report, implementation: &ImplementationRecord) -> String {
+    let tally = Report::tally(&report.cases, &implementation.name);
+    let name = format!("{} {}", implementation.name, implementation.version);
+    let share = tally.conformance().map_or("none ran".to_owned(), |it| format!("**{it}**"));
+    format!("| {} | {share} | {} | {} |\n", cell(name.trim_end()), tally.skipped, tally.describe())
+}
+
+fn documents(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let columns: Vec<&str> =
+        report.implementations.iter().take(COLUMNS).map(|it| it.name.as_str()).collect();
+    if report.cases.is_empty() || columns.is_empty() {
+        return Ok(());
+    }
+    let names: String = columns.iter().map(|name| format!(" {} |", cell(name))).collect();
+    let rule = "---|".repeat(columns.len());
+    writeln!(out, "\n## Documents\n\n| Document |{names}\n|---|{rule}")?;
+    let documents = report.cases.chunk_by(|a, b| a.path == b.path);
+    let mut rows: Vec<_> = documents.map(|cases| (cases, row(cases, &columns))).collect();
+    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > DOCUMENTS.bytes {
+        // The red ones come first, so that they are not the ones left out.
+        let is_red =
+            |it: &CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
+        rows.sort_by_cached_key(|(cases, _)| !cases.iter().any(is_red));
+    }
+    DOCUMENTS.write(out, rows, |(_, row)| row)?;
+    match report.implementations.len() - columns.len() {
+        0 => Ok(()),
+        count => left_out(out, count, "column"),
+    }
+}
+
+/// The table's row for the cases of one document.
+fn row(cases: &[CaseRecord], columns: &[&str]) -> String {
+    let informative = cases.iter().all(|record| record.informative);
+    let cells = columns.iter().map(|name| {
+        let tally = Tally::of(cases, name);
+        let mark = match tally.unexpected() {
+            _ if tally == Tally::default() => return " |".to_owned(),
+            1.. if !informative => "❌",
+            0 if tally.ran() == 0 => "➖",
+            0 if tally.known + tally.not_reached + tally.declined == 0 => "✅",
+            _ => "⚠️",
+        };
+        format!(" {mark} {} |", tally.describe())
+    });
+    let path = cases.first().map(|record| cell(&record.path)).unwrap_or_default();
+    let note = if informative { " (informative)" } else { "" };
+    format!("| {path}{note} |{}\n", cells.collect::<String>())
+}
+
+fn failure((record, result): (&CaseRecord, &CaseResult)) -> String {
+    let word = match result.standing() {
+        Standing::UnexpectedPass => "unexpected pass",
+        _ => result.verdict.as_str(),
+    };
+    let [id, name] = [&record.case.id, &result.implementation]
+        .map(|text| inert::markup(&inert::short(text, WIDTH)));
+    format!(
+        "\n<details><summary><b>{word}</b> <code>{id}</code> on <code>{name}</code></summary>\n{}\n</details>\n",
+        fenced(&inert::transcript(terminal::failure(record, result)))
+    )
+}
+
+fn bullet((record, result): (&CaseRecord, &CaseResult)) -> String {
+    let note = result.baseline.as_ref().and_then(|entry| entry.reason.as_ref());
+    let reason = note.or(result.reason.as_ref()).map_or("", String::as_str).replace('\n', "; ");
+    format!("- {} on {}: {}\n", code(&record.case.id), code(&result.implementation), code(&reason))
+}
+
+/// Each line of a transcript starts with the terminal's own label or gutter, so none is a fence.
+fn fenced(transcript: &str) -> String {
+    format!("\n```text\n{transcript}\n```\n")
+}
+
+/// A code span. Its delimiter is the shortest run of backticks that the text lacks, because
+/// GitHub does not take a very long run for one.
+fn code(text: &str) -> String {
+    let text = inert::short(text, WIDTH);
+    let runs: BTreeSet<usize> = text.split(|c| c != '`').map(str::len).collect();
+    let ticks = "`".repeat((1..).find(|length| !runs.contains(length)).unwrap_or(1));
+    let is_bare = !text.is_empty() && text.trim_matches(['`', ' ']) == text;
+    let pad = if is_bare { "" } else { " " };
+    format!("{ticks}{pad}{text}{pad}{ticks}")
+}
+
+/// A code span in a table. Renderers disagree on a bar after two backslashes, so none is written.
+fn cell(text: &str) -> String {
+    code(text).replace("\\|", "\\\\u{7c}").replace('|', "\\|")
+}

@@ -1,0 +1,13 @@
+//! A report in each of its forms. Each is a function of the report alone.
+
+mod badge;
+pub mod diff;
+mod format;
+mod github;
+mod html;
+pub mod inert;
+mod junit;
+mod markdown;
+pub mod terminal;
+
+pub use format::Destination;

@@ -1,0 +1,159 @@
+//! Finds the Markdown files under a path, in an order that is the same on every machine.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::Problem;
+
+const EXTENSIONS: [&str; 3] = ["md", "markdown", "mdx"];
+/// Other tools' names for Markdown.
+const KINDRED_EXTENSIONS: [&str; 8] =
+    ["mdown", "mkd", "mkdn", "mdwn", "mdoc", "myst", "qmd", "rmd"];
+/// What build tools leave in their `target` folder, and what they read beside it.
+const IN_BUILD_FOLDER: [&str; 3] = ["CACHEDIR.TAG", ".rustc_info.json", "maven-status"];
+const BESIDE_BUILD_FOLDER: [&str; 3] = ["Cargo.toml", "pom.xml", "build.sbt"];
+const ALIAS: &str = "it is a link to what is read under another name";
+
+/// A file that may be a document.
+#[derive(Clone, Debug)]
+pub struct Found {
+    /// The path by which it was reached.
+    pub path: PathBuf,
+    /// The path with links resolved, by which two ways to one file are recognised.
+    pub real: PathBuf,
+}
+
+/// The file at `root`, whatever its extension, or the Markdown files in the folder at `root`.
+/// What else is there goes to `unread`.
+pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unread>) -> Vec<Found> {
+    let mut pass_over =
+        |path: &Path, why: &str| unread.push(Unread::whole(Kind::Path, slashed(path), why));
+    let mut found = Vec::new();
+    // The real path of each folder from the root down to the current entry.
+    let mut parents: Vec<PathBuf> = Vec::new();
+    let mut visited = HashSet::new();
+    let mut walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    while let Some(entry) = walk.next() {
+        let entry = match entry {
+            Ok(entry) => entry,
+            Err(error) => {
+                match explain(&error, root) {
+                    Some(problem) => problems.push(problem),
+                    None => pass_over(error.path().unwrap_or(root), "this link leads nowhere new"),
+                }
+                continue;
+            }
+        };
+        parents.truncate(entry.depth());
+        let real = match parents.last() {
+            Some(parent) if !entry.path_is_symlink() => parent.join(entry.file_name()),
+            _ => fs::canonicalize(entry.path()).unwrap_or_else(|_| entry.path().to_owned()),
+        };
+        // A link to something under the root adds nothing, and must not decide that thing's id.
+        let is_alias =
+            entry.path_is_symlink() && parents.first().is_some_and(|top| real.starts_with(top));
+        if entry.file_type().is_dir() || (entry.depth() == 0 && real.is_dir()) {
+            let mut is_seen = || is_alias || !visited.insert(real.clone());
+            if entry.depth() > 0
+                && let Some(why) = why_unsearched(&entry).or_else(|| is_seen().then_some(ALIAS))
+            {
+                pass_over(entry.path(), why);
+                walk.skip_current_dir();
+            }
+            parents.push(real);
+        } else if entry.depth() == 0 || (entry.file_type().is_file() && is_markdown(entry.path())) {
+            found.push((is_alias, Found { path: entry.into_path(), real }));
+        } else if is_hidden(entry.path()) {
+            pass_over(entry.path(), "hidden files are not read");
+        } else if has_extension(entry.path(), &KINDRED_EXTENSIONS) {
+            let why =
+                "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path";
+            problems.push(Problem::warning(why).in_file(&slashed(entry.path())));
+            pass_over(entry.path(), why);
+        } else if !is_output(&entry) {
+            pass_over(entry.path(), "it is not Markdown");
+        }
+    }
+    let direct: HashSet<PathBuf> =
+        found.iter().filter(|(is_alias, _)| !is_alias).map(|(_, file)| file.real.clone()).collect();
+    for (_, link) in
+        found.extract_if(.., |(is_alias, file)| *is_alias && direct.contains(&file.real))
+    {
+        pass_over(&link.path, ALIAS);
+    }
+    found.into_iter().map(|(_, file)| file).collect()
+}
+
+/// A path as it is shown: from the working directory, with `/` between its parts.
+pub fn display_path(path: &Path) -> String {
+    let relative = std::env::current_dir().ok().and_then(|here| pathdiff::diff_paths(path, here));
+    slashed(relative.as_deref().filter(|_| path.is_absolute()).unwrap_or(path))
+}
+
+/// The path with `/` between its parts, and no leading `./`.
+pub fn slashed(path: &Path) -> String {
+    let text = path.to_string_lossy().replace(MAIN_SEPARATOR, "/");
+    text.trim_start_matches("./").to_owned()
+}
+
+fn is_markdown(path: &Path) -> bool {
+    !is_hidden(path) && has_extension(path, &EXTENSIONS)
+}
+
+/// Editors and macOS keep lock and metadata files beside a document, under a dotted name.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// A report of an earlier run, or an empty stamp, must not make the next run's report differ.
+fn is_output(file: &DirEntry) -> bool {
+    const SIGNATURES: [&str; 5] = [
+        "{\"format\":1,\"complete\":",
+        "<testsuites name=\"conform\"",
+        "content=\"default-src 'none'; script-src 'nonce-",
+        "aria-label=\"conformance: ",
+        "`conform --update-baseline`",
+    ];
+    let mut head = Vec::new();
+    let mut read_head = || File::open(file.path())?.take(256).read_to_end(&mut head);
+    let may_be_report = has_extension(file.path(), &["json", "xml", "html", "svg", "yaml"]);
+    file.file_type().is_file()
+        && ((file.path().extension().is_none() && file.metadata().is_ok_and(|it| it.len() == 0))
+            || (may_be_report
+                && read_head().is_ok()
+                && SIGNATURES.iter().any(|it| String::from_utf8_lossy(&head).contains(it))))
+}
+
+fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension().is_some_and(|found| known.iter().any(|it| found.eq_ignore_ascii_case(it)))
+}
+
+fn why_unsearched(folder: &DirEntry) -> Option<&'static str> {
+    let path = folder.path();
+    let is_built = || {
+        IN_BUILD_FOLDER.iter().any(|name| path.join(name).exists())
+            || BESIDE_BUILD_FOLDER.iter().any(|name| path.with_file_name(name).exists())
+    };
+    match folder.file_name().to_str() {
+        _ if is_hidden(path) => Some("hidden folders are not searched"),
+        Some("node_modules") => Some("installed packages are not searched"),
+        Some("target") if is_built() => Some("a build folder is not searched"),
+        _ => None,
+    }
+}
+
+/// `None` for a link that loops, or a dangling one that no document could be behind.
+fn explain(error: &walkdir::Error, root: &Path) -> Option<Problem> {
+    let path = error.path().unwrap_or(root);
+    let cause = error.io_error()?;
+    if error.depth() > 0 && path.is_symlink() && !is_markdown(path) {
+        return None;
+    }
+    let message = format!("cannot read this path: {cause}; check its name and permissions");
+    Some(Problem::error(message).in_file(&slashed(path)))
+}
