@@ -1,87 +1,19 @@
-//! The spelling of the command line.
+//! The options that every command which reads documents takes.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
 use conform_protocol::Phase;
 
-use super::bless::BlessArguments;
-use super::coverage::CoverageArguments;
-use super::impact::ImpactArguments;
-use super::init::InitArguments;
-use super::list::ListArguments;
-use super::reduce::ReduceArguments;
-use super::reports::{DiffArguments, ReportArguments};
-use super::run::RunArguments;
 use crate::limits::parse_timeout;
 use crate::plan::config::Config;
 use crate::plan::{Condition, Options, Selection};
 use crate::problem::Problem;
 use crate::read::dialect::Dialect;
 use crate::system::os;
-
-const RUN_EXAMPLES: &str = "\
-Examples:
-  conform                              run the suites of conform.yaml, else spec/ and cases/
-  conform spec --impl ./mycc           ask `./mycc parse|check|eval FILE`
-  conform notes.md --impl 'python3 {file}'
-  conform --filter flags --report json=run.json
-
-Exit status: 0 as expected; 1 a failure, crash, time-out or unexpected pass;
-2 the job could not be done.";
-
-/// Runs the examples of a Markdown language specification as conformance tests.
-#[derive(Debug, Parser)]
-#[command(name = "conform", version, args_conflicts_with_subcommands = true, after_help = RUN_EXAMPLES)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    #[command(flatten)]
-    pub run: RunArguments,
-}
-
-#[derive(Debug, Subcommand)]
-pub enum Command {
-    /// Run the cases (the default)
-    #[command(after_help = RUN_EXAMPLES)]
-    Run(RunArguments),
-    /// Show the cases without running them
-    #[command(after_help = "Example:\n  conform list spec --where layer=core")]
-    List(ListArguments),
-    /// Show which rules, or which sections, have no case
-    #[command(after_help = "Example:\n  conform coverage spec cases --fail-under 100")]
-    Coverage(CoverageArguments),
-    /// Merge the JSON reports of shards or implementations, and render them
-    #[command(after_help = "Example:\n  conform report shard-*.json --report html=index.html")]
-    Report(ReportArguments),
-    /// Compare two JSON reports; exit 1 on a regression
-    #[command(after_help = "Example:\n  conform diff main.json branch.json")]
-    Diff(DiffArguments),
-    /// Write actual output into the `output` and `stderr` blocks of the Markdown
-    #[command(after_help = "Example:\n  conform bless spec/lists.md --dry-run")]
-    Bless(BlessArguments),
-    /// Show which examples a feature would break or mend
-    #[command(
-        after_help = "Example:\n  conform impact core.union-plus-and-amp --migrate 'brimc migrate {file}'"
-    )]
-    Impact(ImpactArguments),
-    /// Shrink a failing case, and print it as Markdown
-    #[command(
-        after_help = "Example:\n  conform reduce core.lists::rest::2 --impl ./mycc --impl reference"
-    )]
-    Reduce(ReduceArguments),
-    /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
-    #[command(after_help = "Example:\n  conform init && conform")]
-    Init(InitArguments),
-    /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  conform completions bash > ~/.local/share/bash-completion/completions/conform"
-    )]
-    Completions { shell: clap_complete::Shell },
-}
 
 /// Which cases there are, and how they are asked. Every command that reads documents takes these.
 #[derive(Clone, Debug, Args)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod bazel;
 mod bless;
+mod command;
 mod console;
 mod coverage;
 mod impact;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Cli, Command};
+use self::command::{Cli, Command};
 use self::console::Console;
 use crate::problem::Problem;
 use crate::report::Conclusion;
@@ -31,6 +32,7 @@ use crate::system::os;
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command.unwrap_or(Command::Run(cli.run)) {
+        Command::Run(arguments) if arguments.watch => watch::watch(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::List(arguments) => list::list(&arguments),
         Command::Coverage(arguments) => coverage::coverage(&arguments),

@@ -2,12 +2,24 @@
 
 use std::collections::HashMap;
 
-use clap::CommandFactory;
-
-use super::arguments::{Cli, SuiteArguments};
+use super::arguments::SuiteArguments;
 use crate::plan::{Plan, PlannedDocument};
 use crate::report::Report;
 use crate::system::discovery::slashed;
+
+/// A path with one of these names would be taken for the command.
+pub const COMMANDS: &[&str] = &[
+    "run",
+    "list",
+    "coverage",
+    "report",
+    "diff",
+    "bless",
+    "impact",
+    "reduce",
+    "init",
+    "completions",
+];
 
 /// What is needed of a plan after it has run.
 pub struct Rerun<'a> {
@@ -32,15 +44,14 @@ impl<'a> Rerun<'a> {
 
     /// Gives each failure of the report its command.
     pub fn fill_in(&self, report: &mut Report) {
-        let subcommands: Vec<String> =
-            Cli::command().get_subcommands().map(|it| it.get_name().to_owned()).collect();
         for record in &mut report.cases {
             for result in &mut record.results {
                 let Some(evidence) = &mut result.evidence else { continue };
                 let mut words = vec!["conform".to_owned()];
                 words.extend(self.paths.get(&record.path).into_iter().flatten().map(|path| {
-                    let is_misread =
-                        path.is_empty() || path.starts_with('-') || subcommands.contains(path);
+                    let is_misread = path.is_empty()
+                        || path.starts_with('-')
+                        || COMMANDS.contains(&path.as_str());
                     if is_misread { format!("./{path}") } else { path.clone() }
                 }));
                 for (option, value) in self.options(&record.case.language, &result.implementation) {

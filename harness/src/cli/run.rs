@@ -11,7 +11,7 @@ use super::inputs::Inputs;
 use super::progress::Bar;
 use super::reports::Destinations;
 use super::rerun::Rerun;
-use super::{settings, watch};
+use super::settings;
 use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
@@ -35,7 +35,7 @@ pub struct RunArguments {
     shard: Option<Shard>,
     /// Run again when a document, the config or the implementation changes
     #[arg(long, help_heading = "Scheduling")]
-    watch: bool,
+    pub watch: bool,
     /// A YAML file of known failures; with several implementations, one for each, in their order
     #[arg(long = "baseline", value_name = "FILE", help_heading = "Known failures")]
     baselines: Vec<PathBuf>,
@@ -78,9 +78,6 @@ pub struct Finished {
 }
 
 pub fn run(arguments: &RunArguments) -> Result<Conclusion, Problem> {
-    if arguments.watch {
-        return watch::watch(arguments);
-    }
     publish(arguments, &execute(arguments, |plan| run_cases(arguments, plan))?)
 }
 

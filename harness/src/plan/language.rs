@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::load::Parsed;
+use super::parse::Parsed;
 use super::sources::{Membership, Source};
 use super::{Assignment, Options};
 use crate::implementation::{Recipe, reference_languages};
@@ -103,12 +103,11 @@ impl<'a> Roster<'a> {
             })
     }
 
-    /// Infers the one language of an external implementation, and lends each document outside
-    /// every suite the suite for its language.
-    pub fn choose_languages(&mut self, documents: &mut [Parsed], known_commonest: Option<&str>) {
+    /// Infers the one language of an external implementation.
+    pub fn infer_language(&mut self, documents: &[Parsed], known_commonest: Option<&str>) {
         // For each tag: the blocks that make a claim, then all its blocks.
         let mut counts: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
-        for parsed in &*documents {
+        for parsed in documents {
             let dialect = self.dialect(parsed.source.membership.suites().first().copied());
             for language in parsed.document.blocks().filter_map(|block| dialect.language_of(block))
             {
@@ -134,24 +133,25 @@ impl<'a> Roster<'a> {
         {
             self.known.extend(self.inferred.clone());
         }
-        let is_inferred = self.default.iter().all(has_no_language);
+    }
+
+    /// The suites whose settings a document takes. One outside them all borrows that of its language.
+    pub fn suites_of(&self, parsed: &Parsed) -> Vec<usize> {
+        if let Membership::Inside(suites) = &parsed.source.membership {
+            return suites.clone();
+        }
+        let is_inferred = self.default.iter().all(|index| self.own_languages[*index].is_none());
         let wanted =
             self.options.language.as_ref().or(self.inferred.as_ref().filter(|_| is_inferred));
-
-        for parsed in documents {
-            if let Membership::Outside { borrowed, .. } = &mut parsed.source.membership {
-                *borrowed = self.config.suites.iter().position(|suite| match &suite.lang {
-                    Some(lang) => {
-                        wanted.is_none_or(|wanted| wanted == lang)
-                            && parsed.document.blocks().any(|block| {
-                                block.info.tag == *lang
-                                    || suite.dialect.language_of(block) == Some(lang)
-                            })
-                    }
-                    None => false,
-                });
-            }
-        }
+        let has_blocks_of = |suite: &Suite| {
+            suite.lang.as_ref().is_some_and(|lang| {
+                wanted.is_none_or(|wanted| wanted == lang)
+                    && parsed.document.blocks().any(|block| {
+                        block.info.tag == *lang || suite.dialect.language_of(block) == Some(lang)
+                    })
+            })
+        };
+        Vec::from_iter(self.config.suites.iter().position(has_blocks_of))
     }
 
     pub fn inferred(&self) -> Option<&str> {

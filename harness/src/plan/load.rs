@@ -1,62 +1,21 @@
-//! Reads one file, and gives its cases the settings of their document and suite.
+//! Makes the cases of one document, and gives them the settings of their document and suite.
 
 use std::collections::HashSet;
 
 use super::language::Roster;
 use super::overlays::Overlays;
-use super::sources::{Membership, Source};
+use super::parse::{Parsed, without_spaces};
+use super::sources::Membership;
 use super::{Options, PlannedDocument};
 use crate::limits::DEFAULT_TIMEOUT;
-use crate::model::case::{self, Case};
+use crate::model::case::Case;
 use crate::model::ledger::{Kind, Unread};
 use crate::plan::config::Suite;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
-use crate::read::document::{Document, Placing, Weight};
+use crate::read::document::{Placing, Weight};
 use crate::report::DocumentRecord;
 use crate::system::discovery::slashed;
-use crate::system::text_file;
-
-/// A file that has been read as Markdown, but not yet as cases.
-pub struct Parsed {
-    pub source: Source,
-    pub document: Document,
-    fingerprint: u64,
-    warning: Option<Problem>,
-}
-
-/// Reads a file. `None` when it cannot hold the case `wanted`.
-pub fn parse(
-    source: Source,
-    options: &Options,
-    wanted: Option<&str>,
-) -> Option<Result<Parsed, Problem>> {
-    let path = slashed(&source.path);
-    let bytes = options
-        .substitutes
-        .get(&source.path)
-        .cloned()
-        .map_or_else(|| text_file::read_bytes(&source.path), Ok);
-    let (decoded, bytes) = match bytes.and_then(|bytes| Ok((text_file::decode(&bytes)?, bytes))) {
-        Ok(read) => read,
-        Err(problem) => return Some(Err(problem.in_file(&path))),
-    };
-    // A document's id is its path's, or stands in its text with spaces where the id has dashes.
-    let may_hold = |id: &str| {
-        let document_id = case::document_id(id);
-        document_id == without_spaces(&source.path_id)
-            || document_id.split('-').all(|part| decoded.text.contains(part))
-    };
-    wanted.is_none_or(may_hold).then(|| {
-        let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
-        Ok(Parsed {
-            source,
-            document,
-            fingerprint: text_file::fingerprint(&bytes),
-            warning: decoded.warning,
-        })
-    })
-}
 
 /// What a file gave.
 pub struct Loaded {
@@ -76,7 +35,7 @@ pub fn cases(
     parsed.document.settle_directives(roster.known_languages());
     let mut taken: HashSet<u32> = HashSet::new();
     let mut run: Vec<String> = Vec::new();
-    let suites = parsed.source.membership.suites();
+    let suites = roster.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
     let mut problems: Vec<Problem> = Vec::new();
     let mut planned: Vec<PlannedDocument> = Vec::new();
@@ -272,8 +231,4 @@ fn plan(
         suite: None,
     };
     (planned, parts)
-}
-
-fn without_spaces(id: &str) -> String {
-    id.replace(|c: char| c.is_whitespace() || c.is_control(), "-")
 }

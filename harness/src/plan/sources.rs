@@ -48,16 +48,15 @@ pub enum Membership {
     Outside {
         /// The PATH arguments that its `path_id` depends on.
         rerun_paths: Vec<String>,
-        borrowed: Option<usize>,
     },
 }
 
 impl Membership {
-    /// The suites whose settings it takes.
+    /// The suites whose paths hold it.
     pub fn suites(&self) -> &[usize] {
         match self {
             Self::Inside(suites) => suites,
-            Self::Outside { borrowed, .. } => borrowed.as_slice(),
+            Self::Outside { .. } => &[],
         }
     }
 }
@@ -184,7 +183,7 @@ fn source(file: Found, reached_by: &Root, given: &[Root], suite_roots: &[Root]) 
             let (id, rivals) = reached_by.id_of(within, given);
             let rerun_paths =
                 [reached_by].into_iter().chain(rivals).map(|root| slashed(&root.path)).collect();
-            (id, Membership::Outside { rerun_paths, borrowed: None })
+            (id, Membership::Outside { rerun_paths })
         }
     };
     Source { path: file.path, path_id, membership }

@@ -2,6 +2,7 @@
 
 mod conduct;
 mod cuts;
+mod parts;
 mod paste;
 mod search;
 mod symptom;
@@ -143,13 +144,13 @@ impl Reducer {
         if self.symptom.is_unvouched() {
             markdown.insert_str(0, "<!-- Not vouched for: this program may be invalid. -->\n\n");
         }
-        let lines = |case: &Case| search::texts(case).flat_map(str::lines).count();
+        let lines = |case: &Case| parts::texts(case).flat_map(str::lines).count();
         let summary = format!(
             "Lines: {} to {}. Bytes: {} to {}. Candidates tried: {tried}.",
             lines(&self.case),
             lines(&claim),
-            search::size(&self.case),
-            search::size(&claim)
+            parts::size(&self.case),
+            parts::size(&claim)
         );
         Reduction { markdown, summary, problems }
     }

@@ -2,7 +2,7 @@
 
 use conform_protocol::Phase;
 
-use super::search::texts;
+use super::parts::texts;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::problem::Problem;
 use crate::read::dialect::{Dialect, Reading};

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::cuts::{self, Pass};
+use super::parts::{size, texts, with_text};
 use super::{Reducer, paste};
 use crate::implementation::Halt;
-use crate::model::case::{Case, Source};
+use crate::model::case::Case;
 use crate::run::Worker;
 use crate::system::os;
 
@@ -170,32 +171,6 @@ impl<'a> Search<'a> {
         }
         Ok(finding)
     }
-}
-
-/// The texts that can shrink: the source, the standard input, then the further files.
-pub fn texts(case: &Case) -> impl Iterator<Item = &str> {
-    let files = case.files.iter().map(|file| file.source.text());
-    [case.source.text(), case.stdin.as_str()].into_iter().chain(files)
-}
-
-/// In bytes. Names count, so that dropping an empty file is progress.
-pub fn size(case: &Case) -> usize {
-    texts(case).chain(case.files.iter().map(|file| file.name.as_str())).map(str::len).sum()
-}
-
-/// The case with another text at the index `part` of its [`texts`].
-fn with_text(case: &Case, part: usize, text: &str) -> Case {
-    let mut case = case.clone();
-    match part {
-        0 => case.source = Source::at(1, text),
-        1 => text.clone_into(&mut case.stdin),
-        _ => {
-            if let Some(file) = case.files.get_mut(part - 2) {
-                file.source = Source::at(1, text);
-            }
-        }
-    }
-    case
 }
 
 fn fingerprint(case: &Case) -> u64 {

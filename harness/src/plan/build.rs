@@ -1,0 +1,169 @@
+//! Takes the stages of planning in order, and selects among the cases that they give.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::config::Config;
+use super::{
+    Options, Plan, Scope, Selection, audit, baselines, language, load, overlays, parse, sources,
+};
+use crate::gate::baseline::{Baseline, BaselineUse};
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::Problem;
+
+impl Plan {
+    /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
+    pub fn new(options: &Options, config: &Config) -> Result<Self, Problem> {
+        Self::narrowed(options, config, Scope::Whole)
+    }
+
+    /// Like [`Plan::new`], within a scope. A test runner that starts a process for each case needs this.
+    pub fn narrowed(options: &Options, config: &Config, scope: Scope<'_>) -> Result<Self, Problem> {
+        let mut problems = Vec::from_iter(config.file.warning.clone());
+        let overlays = overlays::Overlays::read(options, config, &mut problems)?;
+        let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
+        let mut roster = language::Roster::new(options, config)?;
+        let sources::Finds { sources, searched, mut unread } =
+            sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
+        let id = if let Scope::Case(id) = scope {
+            Some(id).filter(|_| !roster.needs_census(&sources))
+        } else {
+            None
+        };
+        let is_whole = id.is_none() && hint.is_none();
+        let parsed: Vec<_> = sources
+            .into_par_iter()
+            .filter_map(|source| parse::parse(source, options, id))
+            .collect();
+        let mut documents = Vec::with_capacity(parsed.len());
+        for result in parsed {
+            match result {
+                Ok(document) => documents.push(document),
+                Err(problem) => {
+                    let path = problem.path.clone().unwrap_or_default();
+                    unread.push(Unread::whole(Kind::Document, path, load::BROKEN));
+                    problems.push(problem);
+                }
+            }
+        }
+        let tags = language::census(documents.iter().map(|parsed| &parsed.document));
+        roster.infer_language(&documents, hint.and_then(|hint| hint.language.as_deref()));
+        let signs = config.signs();
+        let loaded: Vec<_> = documents
+            .into_par_iter()
+            .map(|parsed| load::cases(parsed, options, &roster, &overlays, &signs))
+            .collect();
+
+        let mut plan = Self {
+            commonest_language: roster.inferred().map(str::to_owned),
+            implementations: roster.into_recipes(),
+            is_needed: Vec::new(),
+            baselines: Arc::default(),
+            shard: options.shard,
+            in_other_shards: 0,
+            samples_elsewhere: Vec::new(),
+            documents: Vec::new(),
+            problems,
+            unread,
+            inferred_language: None,
+            tags,
+            unselected: 0,
+        };
+        for loaded in loaded {
+            plan.documents.extend(loaded.documents);
+            plan.problems.extend(loaded.problems);
+            plan.unread.extend(loaded.unread);
+        }
+        plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
+        let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);
+        if assignments.any(|assignment| assignment.is_inferred) {
+            plan.inferred_language.clone_from(&plan.commonest_language);
+        }
+        if is_whole {
+            plan.problems.extend(overlays.unmatched(&plan.documents));
+            plan.problems.extend(audit::audit(&plan, &searched, options, config));
+        }
+        plan.refuse_repeated_ids();
+        if let Some(purpose) = options.baseline_use {
+            plan.baselines = baselines::read(&plan, options, purpose)?.into();
+            plan.problems.extend(plan.baselines.iter().filter_map(Baseline::warning));
+            // With one document read, the entries for the others cannot be checked.
+            if purpose == BaselineUse::Compare && is_whole {
+                plan.problems.extend(plan.baselines.iter().flat_map(Baseline::explain_gone));
+            }
+        }
+        plan.select(&options.selection);
+        plan.is_needed = plan.implementations_in_use();
+        plan.take_shard();
+        plan.problems.extend(Problem::denial(&plan.problems).filter(|_| options.deny_warnings));
+        Ok(plan)
+    }
+
+    /// Two documents may share an id as long as no two cases do.
+    fn refuse_repeated_ids(&mut self) {
+        let mut by_id: HashMap<&str, Vec<usize>> = HashMap::new();
+        for (index, document) in self.documents.iter().enumerate() {
+            by_id.entry(&document.record.id).or_default().push(index);
+        }
+        let mut clashes = BTreeMap::new();
+        for group in by_id.values().filter(|group| group.len() > 1) {
+            let mut owners: HashMap<&str, (usize, u32)> = HashMap::new();
+            for (index, document) in group.iter().map(|&index| (index, &self.documents[index])) {
+                for case in &document.cases {
+                    let (owner, line) = *owners.entry(&case.id).or_insert((index, case.line));
+                    let path = &self.documents[owner].record.path;
+                    let remedy = match *path == document.record.path {
+                        true => {
+                            "two dialects count their cases apart, so give one of them a `name=`"
+                        }
+                        false => "give each document an `id` of its own in its front matter",
+                    };
+                    if owner != index {
+                        let message = format!(
+                            "the case at {path}:{line} has the id `{}` too; {remedy}",
+                            case.id
+                        );
+                        let problem =
+                            Problem::error(message).in_file(&document.record.path).at(case.line);
+                        clashes.entry(index).or_insert(problem);
+                    }
+                }
+            }
+        }
+        for (index, problem) in clashes {
+            self.documents[index].cases.clear();
+            self.problems.push(problem);
+        }
+    }
+
+    fn take_shard(&mut self) {
+        let Some(shard) = self.shard else { return };
+        let mut kinds = HashSet::new();
+        for (index, document) in self.documents.iter_mut().enumerate() {
+            for case in document.cases.extract_if(.., |case| !shard.holds(&case.id)) {
+                self.in_other_shards += 1;
+                if case.skip.is_none()
+                    && kinds.insert((
+                        case.language.clone(),
+                        case.phase,
+                        case.features.clone(),
+                        document.record.informative,
+                    ))
+                {
+                    self.samples_elsewhere.push((index, case));
+                }
+            }
+        }
+    }
+
+    fn select(&mut self, selection: &Selection) {
+        let before = self.case_count();
+        for document in &mut self.documents {
+            let is_wanted = selection.admits_document(&document.record.front_matter);
+            document.cases.retain(|case| is_wanted && selection.admits_case(&case.id));
+        }
+        self.unselected = before - self.case_count();
+    }
+}

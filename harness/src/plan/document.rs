@@ -1,0 +1,48 @@
+//! A document as a plan holds it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::model::case::Case;
+use crate::report::DocumentRecord;
+
+/// A document with its selected cases.
+pub struct PlannedDocument {
+    pub record: DocumentRecord,
+    pub file: PathBuf,
+    /// Of the bytes that were read.
+    pub fingerprint: u64,
+    pub is_native: bool,
+    pub cases: Vec<Case>,
+    /// The ids of its cases in languages that this run leaves alone.
+    pub other_case_ids: Vec<String>,
+    pub is_deprecated: bool,
+    /// Who runs its cases.
+    pub assignments: Vec<Assignment>,
+    /// A feature to turn on where the implementation has it: a draft's own id.
+    pub offered_feature: Option<String>,
+    /// The time-out of cases that have none of their own.
+    pub timeout: Duration,
+    /// The PATH arguments with which its cases get the same ids and settings again.
+    pub rerun_paths: Vec<String>,
+    /// The index of the suite whose settings it has.
+    pub suite: Option<usize>,
+}
+
+/// An implementation, and the languages that it runs in one document.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// An index into the plan's implementations.
+    pub implementation: usize,
+    pub languages: Vec<String>,
+    /// Nothing but the documents chose them.
+    pub is_inferred: bool,
+}
+
+impl PlannedDocument {
+    /// The indices of the implementations that run `case`.
+    pub fn implementations_of(&self, case: &Case) -> impl Iterator<Item = usize> {
+        let runs_it = |assignment: &&Assignment| assignment.languages.contains(&case.language);
+        self.assignments.iter().filter(runs_it).map(|assignment| assignment.implementation)
+    }
+}

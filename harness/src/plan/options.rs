@@ -1,0 +1,54 @@
+//! What a job is asked to plan.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use conform_protocol::Phase;
+
+use super::selection::Selection;
+use crate::gate::baseline::BaselineUse;
+use crate::implementation::Recipe;
+use crate::model::shard::Shard;
+use crate::read::dialect::Dialect;
+
+/// What the user asked for. Each setting overrides the suite's.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub paths: Vec<PathBuf>,
+    pub implementations: Vec<Recipe>,
+    /// In lower case.
+    pub language: Option<String>,
+    pub dialect: Option<Dialect>,
+    pub overlays: Vec<PathBuf>,
+    pub phase: Option<Phase>,
+    pub features: Vec<String>,
+    pub timeout: Option<Duration>,
+    pub deny_warnings: bool,
+    pub selection: Selection,
+    pub shard: Option<Shard>,
+    /// One for each implementation, in place of those that the config names.
+    pub baselines: Vec<PathBuf>,
+    /// `None` for a job that reads no baseline.
+    pub baseline_use: Option<BaselineUse>,
+    /// Contents to read in place of these documents' files.
+    pub substitutes: Arc<HashMap<PathBuf, Vec<u8>>>,
+}
+
+/// How much of the project is read.
+#[derive(Clone, Copy)]
+pub enum Scope<'a> {
+    Whole,
+    /// Only the documents that may hold the case with this id, where that cannot change the outcome.
+    Case(&'a str),
+    /// One file, as an earlier plan of the whole found it.
+    File(&'a Hint),
+}
+
+/// Where an earlier plan found a document.
+pub struct Hint {
+    pub file: PathBuf,
+    /// The language that that plan inferred.
+    pub language: Option<String>,
+}
