@@ -1,7 +1,9 @@
 //! The data that the stages hand each other. It knows none of them.
 
 pub mod case;
+mod expectation;
 pub mod ledger;
 pub mod observation;
 pub mod replacement;
 pub mod shard;
+mod source;

@@ -1,12 +1,14 @@
 //! The one serialisable record of a run. Knows nothing of how it is shown.
 
 pub mod comparable;
+mod conversion;
 mod merge;
 mod result;
 mod review;
 #[cfg(test)]
 mod schema;
 mod settings;
+pub mod stored;
 mod tally;
 
 use std::collections::BTreeMap;
@@ -102,7 +104,8 @@ pub struct DocumentRecord {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct CaseRecord {
-    #[serde(flatten)]
+    #[serde(flatten, with = "conversion")]
+    #[cfg_attr(test, schemars(with = "stored::Case"))]
     pub case: Case,
     /// The document's path.
     pub path: String,

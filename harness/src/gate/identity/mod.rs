@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use follow::{Link, Sighting, follow, id_order};
 
 use crate::model::case::{Case, Source};
+use crate::report::stored;
 use crate::system::yaml;
 
 /// Hashes of a case, with no line number, id or path in them. They take only what a JSON report of
@@ -57,8 +58,9 @@ fn lines(case: &Case) -> u64 {
 fn claim(case: &Case) -> u32 {
     let expected = &case.expectation;
     let [output, stderr] = [&expected.output, &expected.stderr]
-        .map(|stream| stream.as_ref().map(|it| (&it.text, it.matching)));
-    let stated = (expected.outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
+        .map(|stream| stream.as_ref().map(|it| (&it.text, stored::Matching::from(it.matching))));
+    let outcome = stored::ExpectedOutcome::from(expected.outcome);
+    let stated = (outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
     Digest::new().with_json(&stated).short()
 }
 

@@ -1,0 +1,157 @@
+//! A case as a JSON report holds it. These types are the format: fields may be added, but none
+//! changes, whatever becomes of the model.
+
+use std::collections::BTreeMap;
+
+use conform_protocol::{Phase, Severity};
+use serde::{Deserialize, Serialize};
+
+/// One example of a spec, ready to run.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Case {
+    /// `DOCUMENT::SECTION::NAME`, unique within a run.
+    pub id: String,
+    /// The line of the opening fence.
+    pub line: u32,
+    /// The line of the closing fence.
+    #[serde(default)]
+    pub end_line: u32,
+    /// The slug of the nearest heading.
+    #[serde(default)]
+    pub section: String,
+    /// The language's tag, in lower case.
+    #[serde(default)]
+    pub language: String,
+    /// The last phase that the implementation is asked for.
+    pub phase: Phase,
+    #[serde(flatten)]
+    pub source: Source,
+    /// Further files beside the program.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<SideFile>,
+    /// The program's standard input.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub stdin: String,
+    #[serde(default)]
+    pub expectation: Expectation,
+    /// The features without which the case is skipped.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub features: Vec<String>,
+    /// Values that its dialect gives it, for the placeholders of a command.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, String>,
+    /// The ids of the rules that it covers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<String>,
+    /// Why the document asks for it to be skipped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub skip: Option<String>,
+}
+
+/// Program text that knows the Markdown line of each of its lines.
+#[derive(Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Source {
+    /// The text as the implementation gets it.
+    #[serde(rename = "source", default)]
+    pub text: String,
+    /// Where its lines come from, in order.
+    #[serde(default)]
+    pub origins: Vec<Origin>,
+}
+
+/// A run of consecutive lines of a source.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Origin {
+    /// The Markdown line of the first, or null for text that the document does not hold.
+    pub line: Option<u32>,
+    /// How many lines.
+    pub count: u32,
+}
+
+/// A further file in a case's folder.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct SideFile {
+    /// A relative path that stays inside the folder.
+    pub name: String,
+    #[serde(flatten)]
+    pub source: Source,
+}
+
+/// What must become of a case's source in its phase.
+#[derive(Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Expectation {
+    pub outcome: ExpectedOutcome,
+    /// Codes that must be among the errors.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub codes: Vec<String>,
+    /// For each severity that occurs here, exactly the diagnostics of that severity.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<ExpectedDiagnostic>,
+    /// The program's exit status, where it is not 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exit: Option<i32>,
+    /// The program's standard output.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub output: Option<ExpectedText>,
+    /// The standard error.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stderr: Option<ExpectedText>,
+}
+
+/// Whether a source is valid, and if not, which phase must say so.
+#[derive(Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum ExpectedOutcome {
+    /// Accepted up to and including the case's phase.
+    #[default]
+    Accept,
+    /// As `accept`, but the program may end with any status.
+    AcceptAnyExit,
+    /// Accepted by every earlier phase, and rejected in the case's phase.
+    Reject,
+    /// Rejected by `parse` or by `check`.
+    RejectStatically,
+}
+
+/// A diagnostic that an annotation asks for.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct ExpectedDiagnostic {
+    pub severity: Severity,
+    /// The Markdown line.
+    pub line: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
+    /// Text that the message must contain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
+}
+
+/// The text that a stream must carry.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct ExpectedText {
+    pub text: String,
+    pub matching: Matching,
+    /// The line of the fence that states it.
+    pub line: u32,
+}
+
+/// How actual text is compared with expected text. Line ends and the final newline never count.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum Matching {
+    /// Character for character.
+    Exact,
+    /// `[..]` matches within a line, and a line of `...` matches any lines.
+    Pattern,
+    /// Character for character, after white space is taken off both ends.
+    Trimmed,
+}
