@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use crate::read::dialect::{Dialect, Reading};
 use crate::read::document::Document;
+use crate::read::neighbours::Neighbours;
 
 static DIALECTS: LazyLock<Vec<Dialect>> =
     LazyLock::new(|| Dialect::BUILT_IN.into_iter().filter_map(Dialect::built_in).collect());
@@ -34,6 +35,8 @@ fn read(text: &str, dialects: &[Dialect]) {
             document_id: "fuzz",
             languages: &languages,
             default_phase: dialect.default_phase(),
+            path: "fuzz.md",
+            neighbours: &Neighbours::default(),
         };
         dialect.cases(reading, &[], &mut Vec::new());
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use conform_protocol::{Diagnostic, Severity};
 
-use super::{Mismatch, markdown_line};
-use crate::model::case::{Case, ExpectedDiagnostic};
+use super::{Mismatch, place_of};
+use crate::model::case::{Case, ExpectedDiagnostic, Place};
 
 /// What is expected and what was reported, on one line and with one severity.
 #[derive(Default)]
@@ -17,14 +17,18 @@ struct Group<'a> {
 /// The missing and the surplus diagnostics, of the severities that the case annotates.
 pub fn compare(case: &Case, diagnostics: &[Diagnostic]) -> Vec<Mismatch> {
     let annotations = &case.expectation.diagnostics;
-    let mut groups: BTreeMap<(Option<u32>, Severity), Group<'_>> = BTreeMap::new();
+    let mut groups: BTreeMap<(Option<Place>, Option<Severity>), Group<'_>> = BTreeMap::new();
     for expected in annotations {
-        groups.entry((Some(expected.line), expected.severity)).or_default().expected.push(expected);
+        groups
+            .entry((expected.place.clone(), expected.severity))
+            .or_default()
+            .expected
+            .push(expected);
     }
     for actual in diagnostics {
-        if annotations.iter().any(|expected| expected.severity == actual.severity) {
+        if annotations.iter().any(|expected| expected.severity == Some(actual.severity)) {
             groups
-                .entry((markdown_line(case, actual), actual.severity))
+                .entry((place_of(case, actual), Some(actual.severity)))
                 .or_default()
                 .actual
                 .push(actual);
@@ -40,7 +44,7 @@ pub fn compare(case: &Case, diagnostics: &[Diagnostic]) -> Vec<Mismatch> {
         }
         let surplus = group.actual.iter().zip(owners).filter(|(_, owner)| owner.is_none());
         mismatches.extend(
-            surplus.map(|(actual, _)| Mismatch::SurplusDiagnostic((*actual).clone(), line)),
+            surplus.map(|(actual, _)| Mismatch::SurplusDiagnostic((*actual).clone(), line.clone())),
         );
     }
     mismatches

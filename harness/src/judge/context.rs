@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 
-use super::{Mismatch, annotations, compare_text, markdown_line};
+use super::{Mismatch, annotations, compare_text, place_of};
 use crate::judge::Stream;
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
@@ -53,9 +53,9 @@ impl Control<'_> {
         let is_declared = |error: &&Diagnostic| {
             let mut declared = case.expectation.diagnostics.iter();
             declared.any(|it| {
-                it.line < case.line
+                it.place.as_ref().is_some_and(|place| place.line < case.line)
                     && annotations::fits(it, error)
-                    && markdown_line(case, error) == Some(it.line)
+                    && place_of(case, error) == it.place
             })
         };
         if !errors.is_empty() && errors.iter().all(is_declared) {

@@ -14,7 +14,7 @@ use conform_protocol::{Diagnostic, Phase, Severity};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::CAPTURED_OUTPUT;
-use crate::model::case::{Case, ExpectedDiagnostic, ExpectedOutcome, ExpectedText};
+use crate::model::case::{Case, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Place};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter, headline};
 
 /// What became of one case on one implementation.
@@ -51,8 +51,7 @@ pub enum Mismatch {
     RejectedForContext(Option<String>),
     MissingCode(String),
     MissingDiagnostic(ExpectedDiagnostic),
-    /// With its Markdown line.
-    SurplusDiagnostic(Diagnostic, Option<u32>),
+    SurplusDiagnostic(Diagnostic, Option<Place>),
     /// Both texts have unified line ends, and no final newline.
     Text {
         stream: Stream,
@@ -102,6 +101,7 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
                 exit.is_some_and(|status| status != 0) && exit == expectation.exit
             }
             ExpectedOutcome::AcceptAnyExit => exit.is_some(),
+            ExpectedOutcome::RejectInAnyPhase | ExpectedOutcome::Either => true,
             ExpectedOutcome::Reject => by.includes(case.phase),
             ExpectedOutcome::RejectStatically => by != Rejecter::Phase(Phase::Eval),
         },
@@ -137,9 +137,9 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     if mismatches.is_empty() { Judgement::Pass } else { Judgement::Fail(mismatches) }
 }
 
-/// The Markdown line of a diagnostic, if it is about one of the case's files.
-pub fn markdown_line(case: &Case, diagnostic: &Diagnostic) -> Option<u32> {
-    case.markdown_line(diagnostic.file.as_deref(), diagnostic.line?)
+/// The place of a diagnostic, if it is about one of the case's files.
+pub fn place_of(case: &Case, diagnostic: &Diagnostic) -> Option<Place> {
+    case.place(diagnostic.file.as_deref(), diagnostic.line?)
 }
 
 fn compare_text(stream: Stream, expected: &ExpectedText, actual: &Captured) -> Option<Mismatch> {
@@ -219,12 +219,16 @@ impl fmt::Display for Mismatch {
             ),
             Self::MissingCode(code) => write!(f, "no error has the code {code}"),
             Self::MissingDiagnostic(expected) => {
-                write!(f, "line {}: missing {}", expected.line, expected.severity)?;
+                expected.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
+                match expected.severity {
+                    Some(severity) => write!(f, "missing {severity}")?,
+                    None => f.write_str("missing diagnostic")?,
+                }
                 expected.code.iter().try_for_each(|code| write!(f, " {code}"))?;
                 expected.text.iter().try_for_each(|text| write!(f, " \"{text}\""))
             }
-            Self::SurplusDiagnostic(diagnostic, line) => {
-                line.iter().try_for_each(|line| write!(f, "line {line}: "))?;
+            Self::SurplusDiagnostic(diagnostic, place) => {
+                place.iter().try_for_each(|place| write!(f, "{place}: "))?;
                 write!(f, "unexpected {}", headline(diagnostic))
             }
             Self::Text { stream, .. } => write!(f, "the {stream} differs"),

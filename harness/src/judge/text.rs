@@ -41,6 +41,8 @@ pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
     match matching {
         Matching::Exact => expected == actual,
         Matching::Trimmed => expected.trim() == actual.trim(),
+        Matching::Lines => expected.trim_matches('\n') == actual.trim_matches('\n'),
+        Matching::Json | Matching::Contains | Matching::Command => false,
         Matching::Pattern => lines_match(&lines(expected), &lines(actual)),
     }
 }

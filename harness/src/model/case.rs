@@ -1,5 +1,6 @@
 //! The model of a case: a program, and what must become of it.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
@@ -8,9 +9,10 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 pub use super::expectation::{
-    Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Matching,
+    Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Spot,
 };
-pub use super::source::{Origin, Source};
+pub use super::extras::{CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Turn};
+pub use super::source::{Origin, Place, Source};
 
 /// One example of a spec, ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +29,7 @@ pub struct Case {
     pub language: String,
     /// The last phase that the implementation is asked for.
     pub phase: Phase,
+    /// The program, but for its prelude.
     pub source: Source,
     /// Further files beside the program.
     pub files: Vec<SideFile>,
@@ -45,6 +48,7 @@ pub struct Case {
     pub context: Option<Box<Context>>,
     /// The case's own time-out.
     pub timeout: Option<Duration>,
+    pub extras: Extras,
 }
 
 /// Which of a case's text is not its own: `setup`, `continue`, an overlay's text and further files.
@@ -76,23 +80,39 @@ impl Case {
         self.context.as_ref().and_then(|context| text.get(context.own.clone())).unwrap_or(text)
     }
 
-    /// The Markdown line of a line of the program, or of the further file called `file`.
+    /// The case with its prelude put in front of its source: the program as it is run.
+    pub fn assembled(&self) -> Cow<'_, Self> {
+        let Some(prelude) = &self.extras.prelude else { return Cow::Borrowed(self) };
+        let mut source = Source::default();
+        prelude.pieces().iter().for_each(|piece| source.append(&piece.source));
+        let start = source.text().len();
+        source.append(&self.source);
+        let (own, modules) = match self.context.as_deref().cloned() {
+            Some(Context { own, modules }) => (own, modules),
+            None => (0..self.source.text().len(), Vec::new()),
+        };
+        let context = Context { own: start + own.start..start + own.end, modules };
+        let mut whole = Self { source, context: Some(Box::new(context)), ..self.clone() };
+        whole.extras.prelude = None;
+        Cow::Owned(whole)
+    }
+
+    /// The place of a line of the source, or of the further file called `file`.
     ///
     /// A line past the end, where compilers report an unexpected end of input, is the closing
-    /// fence. A line that the document does not hold is the opening fence.
-    pub fn markdown_line(&self, file: Option<&str>, line: u32) -> Option<u32> {
+    /// fence. A line that no file holds is the opening fence.
+    pub fn place(&self, file: Option<&str>, line: u32) -> Option<Place> {
         let source = match file {
             None => &self.source,
             Some(name) => &self.files.iter().find(|file| file.name == name)?.source,
         };
-        Some(match source.origin_of(line) {
-            Some(origin) => origin.unwrap_or(self.line),
-            None if line == 0 => self.line,
-            None if file.is_none() => self.end_line,
-            None => {
-                source.origin_of(source.line_count()).flatten().map_or(self.line, |last| last + 1)
-            }
-        })
+        let place = match source.origin_of(line) {
+            Some(origin) => origin,
+            None if line == 0 => None,
+            None if file.is_none() => Some(Place::at(self.end_line)),
+            None => source.origin_of(source.line_count()).flatten().map(|last| last.below(1)),
+        };
+        Some(place.unwrap_or(Place::at(self.line)))
     }
 }
 

@@ -1,8 +1,11 @@
 //! What must become of a case.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use conform_protocol::{Phase, Severity};
+
+use super::source::Place;
 
 /// What must become of a case's source in its phase.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -10,8 +13,14 @@ pub struct Expectation {
     pub outcome: ExpectedOutcome,
     /// Codes that must be among the errors.
     pub codes: Vec<String>,
-    /// For each severity that occurs here, exactly the diagnostics of that severity.
+    /// Texts that the complaint must contain: standard error or a diagnostic's message, or, where
+    /// there is neither, standard output.
+    pub messages: Vec<String>,
+    /// For each severity that occurs here, exactly the diagnostics of that severity. One of any
+    /// severity makes that hold for all.
     pub diagnostics: Vec<ExpectedDiagnostic>,
+    /// No diagnostic of any severity may be left over, even if none is expected.
+    pub is_exhaustive: bool,
     /// The program's exit status, where it is not 0.
     pub exit: Option<i32>,
     /// The program's standard output.
@@ -32,17 +41,25 @@ pub enum ExpectedOutcome {
     Reject,
     /// Rejected by `parse` or by `check`.
     RejectStatically,
+    /// Rejected by `parse` or `check`, or trapped.
+    RejectInAnyPhase,
+    /// Accepted or rejected: its diagnostics alone decide.
+    Either,
 }
 
 /// A diagnostic that an annotation asks for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExpectedDiagnostic {
-    pub severity: Severity,
-    /// The Markdown line.
-    pub line: u32,
+    /// `None` is any.
+    pub severity: Option<Severity>,
+    /// `None` is anywhere.
+    pub place: Option<Place>,
+    pub column: Option<u32>,
     pub code: Option<String>,
     /// Text that the message must contain.
     pub text: Option<String>,
+    /// The text must be the whole message.
+    pub is_whole: bool,
 }
 
 /// The text that a stream must carry.
@@ -50,8 +67,34 @@ pub struct ExpectedDiagnostic {
 pub struct ExpectedText {
     pub text: String,
     pub matching: Matching,
-    /// The line of the fence that states it.
+    /// The comparator of the config that decides, under [`Matching::Command`].
+    pub comparator: Option<String>,
+    /// The line that states it: of a fence, a separator or its first line, else the case's.
     pub line: u32,
+    pub home: Home,
+}
+
+/// Where expected text stands, and so where new text would be written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// All of the block after its `line`.
+    Fence,
+    /// Lines of the case's own blocks, in the order of the text.
+    Lines(Vec<Spot>),
+    /// A file of its own, which need not exist yet.
+    File(PathBuf),
+    /// In a rule, an overlay or an included file.
+    Elsewhere,
+}
+
+/// Lines of a document that give as many lines of expected text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub line: u32,
+    pub count: u32,
+    /// What stands before the text on its first line and after it on its last, within the block.
+    /// `None` when a template or a prompt gives the text, which then cannot be written back.
+    pub frame: Option<(String, String)>,
 }
 
 /// How actual text is compared with expected text. Line ends and the final newline never count.
@@ -64,6 +107,43 @@ pub enum Matching {
     Pattern,
     /// Character for character, after white space is taken off both ends.
     Trimmed,
+    /// Character for character, after empty lines are taken off both ends.
+    Lines,
+    /// As JSON values, one or several.
+    Json,
+    /// The expected text stands somewhere in the actual.
+    Contains,
+    /// By a command.
+    Command,
+}
+
+impl ExpectedText {
+    /// The text of the fence that opens at `line`.
+    pub fn fenced(text: String, matching: Matching, line: u32) -> Self {
+        Self { text, matching, comparator: None, line, home: Home::Fence }
+    }
+}
+
+impl ExpectedDiagnostic {
+    /// Any diagnostic of one severity at one place.
+    pub fn at(severity: Severity, place: Place) -> Self {
+        let (severity, place) = (Some(severity), Some(place));
+        Self { severity, place, column: None, code: None, text: None, is_whole: false }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Some(Severity::Error)
+    }
+}
+
+impl Matching {
+    /// Those that a word can name.
+    pub const NAMED: [Self; 6] =
+        [Self::Exact, Self::Pattern, Self::Trimmed, Self::Lines, Self::Json, Self::Contains];
+
+    pub fn from_word(word: &str) -> Option<Self> {
+        Self::NAMED.into_iter().find(|matching| matching.to_string() == word)
+    }
 }
 
 impl fmt::Display for Matching {
@@ -72,13 +152,17 @@ impl fmt::Display for Matching {
             Self::Exact => "exact",
             Self::Pattern => "pattern",
             Self::Trimmed => "trimmed",
+            Self::Lines => "lines",
+            Self::Json => "json",
+            Self::Contains => "contains",
+            Self::Command => "command",
         })
     }
 }
 
 impl ExpectedOutcome {
     pub fn is_rejection(self) -> bool {
-        matches!(self, Self::Reject | Self::RejectStatically)
+        matches!(self, Self::Reject | Self::RejectStatically | Self::RejectInAnyPhase)
     }
 }
 
@@ -86,15 +170,16 @@ impl Expectation {
     /// Whether it says which error it means, by a code, an annotation or a text.
     pub fn pins_error(&self) -> bool {
         !self.codes.is_empty()
+            || !self.messages.is_empty()
             || self.stderr.is_some()
-            || self.diagnostics.iter().any(|expected| expected.severity == Severity::Error)
+            || self.diagnostics.iter().any(ExpectedDiagnostic::is_error)
     }
 
     /// All that is compared, for a case of `phase`.
     pub fn describe_in_full(&self, phase: Phase) -> String {
         let mut parts = vec![self.describe(phase)];
         for severity in [Severity::Error, Severity::Warning] {
-            match self.diagnostics.iter().filter(|it| it.severity == severity).count() {
+            match self.diagnostics.iter().filter(|it| it.severity == Some(severity)).count() {
                 0 => {}
                 1 => parts.push(format!("exactly 1 {severity}")),
                 count => parts.push(format!("exactly {count} {severity}s")),
@@ -122,6 +207,8 @@ impl Expectation {
             (ExpectedOutcome::Accept, _) => format!("accepted by {phase}"),
             (ExpectedOutcome::Reject, Phase::Eval) => "traps in eval".to_owned(),
             (ExpectedOutcome::Reject, _) => format!("rejected by {phase}"),
+            (ExpectedOutcome::RejectInAnyPhase, _) => "rejected in any phase".to_owned(),
+            (ExpectedOutcome::Either, _) => format!("accepted or rejected by {phase}"),
             (ExpectedOutcome::RejectStatically, _) => "rejected by parse or check".to_owned(),
         };
         if !self.codes.is_empty() {

@@ -2,6 +2,7 @@
 
 pub mod case;
 mod expectation;
+mod extras;
 pub mod ledger;
 pub mod observation;
 pub mod replacement;

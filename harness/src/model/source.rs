@@ -1,8 +1,11 @@
 //! Program text, and where each of its lines comes from.
 
+use std::fmt;
+use std::sync::Arc;
+
 use crate::system::text_file::count_lines;
 
-/// Program text that knows the Markdown line of each of its lines.
+/// Program text that knows the place of each of its lines.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Source {
     /// The text as the implementation gets it.
@@ -12,19 +15,57 @@ pub struct Source {
 }
 
 /// A run of consecutive lines of a source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
-    /// The Markdown line of the first, or null for text that the document does not hold.
-    pub line: Option<u32>,
-    /// How many lines.
+    /// The place of the first; `None` for text that no file holds.
+    pub first: Option<Place>,
     pub count: u32,
+}
+
+/// A line of a case's document, or of a file that the document draws on.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    /// The other file, as it is shown.
+    pub file: Option<Arc<str>>,
+    pub line: u32,
+}
+
+impl Place {
+    /// A line of the document.
+    pub fn at(line: u32) -> Self {
+        Self { file: None, line }
+    }
+
+    /// The line, if it is the document's.
+    pub fn in_document(&self) -> Option<u32> {
+        self.file.is_none().then_some(self.line)
+    }
+
+    #[must_use]
+    pub fn below(&self, lines: u32) -> Self {
+        Self { file: self.file.clone(), line: self.line.saturating_add(lines) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.file {
+            Some(file) => write!(f, "{file}:{}", self.line),
+            None => write!(f, "line {}", self.line),
+        }
+    }
 }
 
 impl Source {
     /// Whole lines that stand in the document from `first_line` on.
     pub fn at(first_line: u32, text: &str) -> Self {
+        Self::placed(Some(Place::at(first_line)), text)
+    }
+
+    /// Whole lines that stand from `first` on, if anywhere.
+    pub fn placed(first: Option<Place>, text: &str) -> Self {
         let mut source = Self::default();
-        source.push(Some(first_line), text);
+        source.push_at(first, text);
         source
     }
 
@@ -42,6 +83,11 @@ impl Source {
 
     /// Adds whole lines, which stand in the document from `first_line` on, if at all.
     pub fn push(&mut self, first_line: Option<u32>, text: &str) {
+        self.push_at(first_line.map(Place::at), text);
+    }
+
+    /// Adds whole lines, which stand from `first` on, if anywhere.
+    pub fn push_at(&mut self, first: Option<Place>, text: &str) {
         if text.is_empty() {
             return;
         }
@@ -52,27 +98,32 @@ impl Source {
         }
         let count = count_lines(&self.text.as_bytes()[start..]);
         match self.origins.last_mut() {
-            Some(last) if last.line.map(|line| line + last.count) == first_line => {
-                last.count += count
+            Some(last) if last.first.as_ref().map(|it| it.below(last.count)) == first => {
+                last.count += count;
             }
             _ => {
                 self.origins.reserve_exact(usize::from(self.origins.is_empty()));
-                self.origins.push(Origin { line: first_line, count });
+                self.origins.push(Origin { first, count });
             }
         }
     }
 
     pub fn append(&mut self, other: &Self) {
         self.text.push_str(&other.text);
-        self.origins.extend(&other.origins);
+        self.origins.extend_from_slice(&other.origins);
     }
 
-    /// Each line of the text, after its Markdown line.
-    pub fn lines(&self) -> impl Iterator<Item = (Option<u32>, &str)> {
-        let numbers = self.origins.iter().flat_map(|origin| {
-            (0..origin.count).map(|offset| origin.line.map(|line| line.saturating_add(offset)))
+    /// Each line of the text, after its place.
+    pub fn placed_lines(&self) -> impl Iterator<Item = (Option<Place>, &str)> {
+        let places = self.origins.iter().flat_map(|origin| {
+            (0..origin.count).map(|offset| origin.first.as_ref().map(|it| it.below(offset)))
         });
-        numbers.chain(std::iter::repeat(None)).zip(self.text.split_terminator('\n'))
+        places.chain(std::iter::repeat(None)).zip(self.text.split_terminator('\n'))
+    }
+
+    /// Each line of the text, after its line in the document.
+    pub fn lines(&self) -> impl Iterator<Item = (Option<u32>, &str)> {
+        self.placed_lines().map(|(place, text)| (place.and_then(|it| it.in_document()), text))
     }
 
     pub fn line_count(&self) -> u32 {
@@ -80,11 +131,11 @@ impl Source {
     }
 
     /// `None` when the source has no such line.
-    pub fn origin_of(&self, line: u32) -> Option<Option<u32>> {
+    pub fn origin_of(&self, line: u32) -> Option<Option<Place>> {
         let mut offset = line.checked_sub(1)?;
         for origin in &self.origins {
             if offset < origin.count {
-                return Some(origin.line.map(|first| first + offset));
+                return Some(origin.first.as_ref().map(|first| first.below(offset)));
             }
             offset -= origin.count;
         }

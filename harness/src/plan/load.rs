@@ -154,7 +154,14 @@ fn plan(
     let default_phase =
         options.phase.or(defaults.phase).or(suite.phase).unwrap_or(lens.dialect.default_phase());
     let Harvest { mut cases, parts } = lens.dialect.cases(
-        Reading { document, document_id: &id, languages: lens.languages, default_phase },
+        Reading {
+            document,
+            document_id: &id,
+            languages: lens.languages,
+            default_phase,
+            path: &slashed(&source.path),
+            neighbours: &parsed.neighbours,
+        },
         lens.overlays,
         problems,
     );

@@ -5,6 +5,7 @@ use super::sources::Source;
 use crate::model::case;
 use crate::problem::Problem;
 use crate::read::document::Document;
+use crate::read::neighbours::Neighbours;
 use crate::system::discovery::slashed;
 use crate::system::text_file;
 
@@ -12,6 +13,7 @@ use crate::system::text_file;
 pub struct Parsed {
     pub source: Source,
     pub document: Document,
+    pub neighbours: Neighbours,
     pub fingerprint: u64,
     pub warning: Option<Problem>,
 }
@@ -41,6 +43,7 @@ pub fn parse(
     wanted.is_none_or(may_hold).then(|| {
         let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
         Ok(Parsed {
+            neighbours: Neighbours::new(&source.path, &std::env::current_dir().unwrap_or_default()),
             source,
             document,
             fingerprint: text_file::fingerprint(&bytes),

@@ -95,7 +95,12 @@ pub fn painted(lines: &[Line]) -> impl Iterator<Item = String> {
 fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<Line> {
     let (of_text, of_line) = match matching {
         Matching::Pattern => (Items::Lines, Items::Words),
-        Matching::Exact | Matching::Trimmed => (Items::Literal, Items::Literal),
+        Matching::Lines
+        | Matching::Json
+        | Matching::Contains
+        | Matching::Command
+        | Matching::Exact
+        | Matching::Trimmed => (Items::Literal, Items::Literal),
     };
     let (mut left, mut right) =
         (vec![Marks::new(); expected.len()], vec![Marks::new(); actual.len()]);

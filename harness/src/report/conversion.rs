@@ -1,5 +1,7 @@
 //! Between the model of a case and its [`stored`] form.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::stored;
@@ -30,8 +32,16 @@ macro_rules! same_variants {
     };
 }
 
-same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically);
-same_variants!(Matching: Exact, Pattern, Trimmed);
+same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically, RejectInAnyPhase, Either);
+same_variants!(Matching: Exact, Pattern, Trimmed, Lines, Json, Contains, Command);
+
+fn split(place: Option<&model::Place>) -> (Option<String>, Option<u32>) {
+    (place.and_then(|it| it.file.as_deref()).map(str::to_owned), place.map(|it| it.line))
+}
+
+fn place(file: Option<String>, line: Option<u32>) -> Option<model::Place> {
+    Some(model::Place { file: file.map(Arc::from), line: line? })
+}
 
 fn each<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
     items.into_iter().map(Into::into).collect()
@@ -39,7 +49,11 @@ fn each<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
 
 impl From<model::Case> for stored::Case {
     fn from(it: model::Case) -> Self {
+        let previous = it.extras.prelude.as_ref().and_then(|prelude| prelude.pieces().last());
+        let is_later = it.extras.turn.is_some_and(|turn| turn.earlier > 0);
         Self {
+            continues: previous.filter(|_| is_later).map(|piece| piece.name.clone()),
+            filename: it.extras.filename.clone(),
             id: it.id,
             line: it.line,
             end_line: it.end_line,
@@ -69,6 +83,8 @@ impl From<model::Expectation> for stored::Expectation {
         Self {
             outcome: it.outcome.into(),
             codes: it.codes,
+            messages: it.messages,
+            exhaustive: it.is_exhaustive,
             diagnostics: each(it.diagnostics),
             exit: it.exit,
             output: it.output.map(Into::into),
@@ -79,19 +95,42 @@ impl From<model::Expectation> for stored::Expectation {
 
 impl From<model::ExpectedDiagnostic> for stored::ExpectedDiagnostic {
     fn from(it: model::ExpectedDiagnostic) -> Self {
-        Self { severity: it.severity, line: it.line, code: it.code, text: it.text }
+        let (file, line) = split(it.place.as_ref());
+        Self {
+            severity: it.severity,
+            line,
+            file,
+            column: it.column,
+            code: it.code,
+            text: it.text,
+            whole: it.is_whole,
+        }
     }
 }
 
 impl From<model::ExpectedText> for stored::ExpectedText {
     fn from(it: model::ExpectedText) -> Self {
-        Self { text: it.text, matching: it.matching.into(), line: it.line }
+        Self {
+            text: it.text,
+            matching: it.matching.into(),
+            comparator: it.comparator,
+            line: it.line,
+        }
     }
 }
 
 impl From<stored::Case> for model::Case {
     fn from(it: stored::Case) -> Self {
+        // A report names the text in front of a case, and holds it elsewhere.
+        let named = |name| Arc::new(model::Piece { name, source: model::Source::default() });
+        let rare = model::Rare {
+            turn: it.continues.as_ref().map(|_| model::Turn { earlier: 1, is_marked: false }),
+            prelude: it.continues.map(|id| model::Prelude { pieces: [named(id)].into(), count: 1 }),
+            filename: it.filename,
+            ..model::Rare::default()
+        };
         Self {
+            extras: rare.into(),
             id: it.id,
             line: it.line,
             end_line: it.end_line,
@@ -123,6 +162,8 @@ impl From<stored::Expectation> for model::Expectation {
         Self {
             outcome: it.outcome.into(),
             codes: it.codes,
+            messages: it.messages,
+            is_exhaustive: it.exhaustive,
             diagnostics: each(it.diagnostics),
             exit: it.exit,
             output: it.output.map(Into::into),
@@ -133,26 +174,43 @@ impl From<stored::Expectation> for model::Expectation {
 
 impl From<stored::ExpectedDiagnostic> for model::ExpectedDiagnostic {
     fn from(it: stored::ExpectedDiagnostic) -> Self {
-        Self { severity: it.severity, line: it.line, code: it.code, text: it.text }
+        Self {
+            severity: it.severity,
+            place: place(it.file, it.line),
+            column: it.column,
+            code: it.code,
+            text: it.text,
+            is_whole: it.whole,
+        }
     }
 }
 
 impl From<stored::ExpectedText> for model::ExpectedText {
     fn from(it: stored::ExpectedText) -> Self {
-        Self { text: it.text, matching: it.matching.into(), line: it.line }
+        Self {
+            text: it.text,
+            matching: it.matching.into(),
+            comparator: it.comparator,
+            line: it.line,
+            home: model::Home::Elsewhere,
+        }
     }
 }
 
 impl From<model::Source> for stored::Source {
     fn from(it: model::Source) -> Self {
-        let origin = |it: &model::Origin| stored::Origin { line: it.line, count: it.count };
+        let origin = |it: &model::Origin| {
+            let (file, line) = split(it.first.as_ref());
+            stored::Origin { line, file, count: it.count }
+        };
         Self { text: it.text().to_owned(), origins: it.origins().iter().map(origin).collect() }
     }
 }
 
 impl From<stored::Source> for model::Source {
     fn from(it: stored::Source) -> Self {
-        let origin = |it: stored::Origin| model::Origin { line: it.line, count: it.count };
+        let origin =
+            |it: stored::Origin| model::Origin { first: place(it.file, it.line), count: it.count };
         Self::from_parts(it.text, it.origins.into_iter().map(origin).collect())
     }
 }

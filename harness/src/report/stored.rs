@@ -47,6 +47,12 @@ pub struct Case {
     /// Why the document asks for it to be skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub skip: Option<String>,
+    /// The case of its group whose program goes in front of its source.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub continues: Option<String>,
+    /// The name of the source's file, where its dialect gives one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub filename: Option<String>,
 }
 
 /// Program text that knows the Markdown line of each of its lines.
@@ -67,6 +73,9 @@ pub struct Source {
 pub struct Origin {
     /// The Markdown line of the first, or null for text that the document does not hold.
     pub line: Option<u32>,
+    /// The file that holds them, where that is not the document.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// How many lines.
     pub count: u32,
 }
@@ -89,6 +98,12 @@ pub struct Expectation {
     /// Codes that must be among the errors.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub codes: Vec<String>,
+    /// Texts that the complaint must contain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub messages: Vec<String>,
+    /// No diagnostic of any severity may be left over.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exhaustive: bool,
     /// For each severity that occurs here, exactly the diagnostics of that severity.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diagnostics: Vec<ExpectedDiagnostic>,
@@ -117,15 +132,27 @@ pub enum ExpectedOutcome {
     Reject,
     /// Rejected by `parse` or by `check`.
     RejectStatically,
+    /// Rejected by `parse` or `check`, or trapped.
+    RejectInAnyPhase,
+    /// Accepted or rejected: its diagnostics alone decide.
+    Either,
 }
 
 /// A diagnostic that an annotation asks for.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ExpectedDiagnostic {
-    pub severity: Severity,
-    /// The Markdown line.
-    pub line: u32,
+    /// Null is any.
+    pub severity: Option<Severity>,
+    /// The line of the document, or of `file`. Null is anywhere.
+    pub line: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub column: Option<u32>,
+    /// The text must be the whole message.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub whole: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub code: Option<String>,
     /// Text that the message must contain.
@@ -139,6 +166,9 @@ pub struct ExpectedDiagnostic {
 pub struct ExpectedText {
     pub text: String,
     pub matching: Matching,
+    /// The comparator that decides, where `matching` is `command`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub comparator: Option<String>,
     /// The line of the fence that states it.
     pub line: u32,
 }
@@ -154,4 +184,12 @@ pub enum Matching {
     Pattern,
     /// Character for character, after white space is taken off both ends.
     Trimmed,
+    /// Character for character, after empty lines are taken off both ends.
+    Lines,
+    /// As JSON values, one or several.
+    Json,
+    /// The expected text stands somewhere in the actual.
+    Contains,
+    /// By a command.
+    Command,
 }

@@ -18,11 +18,21 @@ const CONTEXT_LINES: usize = 3;
 pub fn unified(expected: &str, actual: &str, matching: Matching) -> String {
     let (expected, actual) = match matching {
         Matching::Trimmed => (lines(expected.trim()), lines(actual.trim())),
-        Matching::Exact | Matching::Pattern => (lines(expected), lines(actual)),
+        Matching::Lines
+        | Matching::Json
+        | Matching::Contains
+        | Matching::Command
+        | Matching::Exact
+        | Matching::Pattern => (lines(expected), lines(actual)),
     };
     let expected = match matching {
         Matching::Pattern => filled_in(&expected, &actual),
-        Matching::Exact | Matching::Trimmed => expected,
+        Matching::Lines
+        | Matching::Json
+        | Matching::Contains
+        | Matching::Command
+        | Matching::Exact
+        | Matching::Trimmed => expected,
     };
     let mut text = String::new();
     for hunk in group_diff_ops(line_changes(&expected, &actual), CONTEXT_LINES) {

@@ -7,7 +7,7 @@ use regex::{Captures, Regex};
 
 use super::diff;
 use crate::implementation::SOURCE_STEM;
-use crate::judge::{Judgement, Mismatch, Stream, Verdict, markdown_line, text};
+use crate::judge::{Judgement, Mismatch, Stream, Verdict, place_of, text};
 use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
@@ -46,8 +46,9 @@ pub fn result(
         let mut diagnostics = observation.diagnostics;
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
         for diagnostic in &mut diagnostics {
-            if let Some(line) = markdown_line(case, diagnostic) {
-                (diagnostic.file, diagnostic.line) = (None, Some(line));
+            if let Some(place) = place_of(case, diagnostic) {
+                diagnostic.file = place.file.as_deref().map(str::to_owned);
+                diagnostic.line = Some(place.line);
             }
             diagnostic.message = clip(&diagnostic.message);
         }
@@ -124,8 +125,10 @@ fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
         let is_source = file == "<stdin>"
             || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
         let line = place["line"].parse().ok().filter(|_| is_further || is_source);
-        match line.and_then(|line| case.markdown_line(is_further.then_some(file), line)) {
-            Some(line) => format!("{path}{}{line}", &place["joint"]),
+        match line.and_then(|line| case.place(is_further.then_some(file), line)) {
+            Some(at) => {
+                format!("{}{}{}", at.file.as_deref().unwrap_or(path), &place["joint"], at.line)
+            }
             None => place[0].to_owned(),
         }
     };

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
+use globset::{GlobBuilder, GlobMatcher};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::model::ledger::{Kind, Unread};
@@ -87,6 +88,31 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unre
         pass_over(&link.path, ALIAS);
     }
     found.into_iter().map(|(_, file)| file).collect()
+}
+
+/// A glob in which only `**` crosses a `/`.
+pub fn glob(text: &str) -> Result<GlobMatcher, String> {
+    let glob = GlobBuilder::new(text).literal_separator(true).backslash_escape(true).build();
+    glob.map(|it| it.compile_matcher()).map_err(|error| format!("mend this glob: {error}"))
+}
+
+/// The names from `folder` of the files under it that a glob matches, or that lie in a folder
+/// which it matches.
+pub fn files_matching(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
+    let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
+    if pattern.split('/').any(|part| part == "..") || Path::new(pattern).is_absolute() {
+        return Err(format!("`{pattern}` leaves the document's folder; name files within it"));
+    }
+    let (matcher, root) = (glob(pattern)?, Path::new(".").join(folder));
+    let within =
+        |entry: &DirEntry| entry.path().strip_prefix(&root).unwrap_or(entry.path()).to_owned();
+    let matches =
+        |name: &Path| name.ancestors().any(|it| !it.as_os_str().is_empty() && matcher.is_match(it));
+    let depth = if pattern.contains("**") { usize::MAX } else { pattern.split('/').count() };
+    let may_hold = |entry: &DirEntry| entry.depth() < depth || matches(&within(entry));
+    let entries = WalkDir::new(&root).follow_links(true).sort_by_file_name().into_iter();
+    let files = entries.filter_entry(may_hold).flatten().filter(|it| it.file_type().is_file());
+    Ok(files.map(|it| within(&it)).filter(|it| matches(it)).map(|it| slashed(&it)).collect())
 }
 
 /// A path as it is shown: from the working directory, with `/` between its parts.

@@ -13,7 +13,7 @@ pub struct Claims<'a> {
     outcome: ExpectedOutcome,
     exit: Option<i32>,
     codes: &'a [String],
-    annotations: Vec<(Severity, Option<&'a str>, Option<&'a str>)>,
+    annotations: Vec<(Option<Severity>, Option<&'a str>, Option<&'a str>)>,
     output: Option<(Matching, String)>,
     stderr: Option<(Matching, String)>,
     stdin: &'a str,
@@ -57,6 +57,6 @@ impl<'a> Claims<'a> {
     pub fn takes_any_error(&self) -> bool {
         self.outcome.is_rejection()
             && self.codes.is_empty()
-            && self.annotations.iter().all(|(severity, ..)| *severity != Severity::Error)
+            && self.annotations.iter().all(|(severity, ..)| *severity != Some(Severity::Error))
     }
 }

@@ -40,7 +40,11 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
             return refuse("its expectation is in an overlay; edit that");
         }
         let text = match stated.matching {
-            Matching::Exact => actual.clone(),
+            Matching::Exact
+            | Matching::Lines
+            | Matching::Json
+            | Matching::Contains
+            | Matching::Command => actual.clone(),
             Matching::Trimmed => actual.trim().to_owned(),
             Matching::Pattern => match pattern::refit(expected, actual) {
                 Ok(fitted) => fitted,

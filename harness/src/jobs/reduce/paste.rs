@@ -7,6 +7,7 @@ use crate::model::case::{Case, ExpectedOutcome};
 use crate::problem::Problem;
 use crate::read::dialect::{Dialect, Reading};
 use crate::read::document::Document;
+use crate::read::neighbours::Neighbours;
 use crate::system::text_file::unify_line_ends;
 
 /// Markdown that reads back as this very case, if there is any.
@@ -72,6 +73,8 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
         document_id: "reduced",
         languages: std::slice::from_ref(&case.language),
         default_phase: Phase::Parse,
+        path: "",
+        neighbours: &Neighbours::default(),
     };
     let mut problems = Vec::new();
     let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;

@@ -130,8 +130,7 @@ impl Symptom {
                 expectation.exit = Some(*exit).filter(|exit| *exit != 0);
                 if *conduct == self.suspect.conduct && claim.phase == Phase::Eval {
                     let text = witness.stdout.text.replace("\r\n", "\n");
-                    expectation.output =
-                        Some(ExpectedText { text, matching: Matching::Exact, line: 0 });
+                    expectation.output = Some(ExpectedText::fenced(text, Matching::Exact, 0));
                 }
             }
             Conduct::Rejects { by, reason } => {

@@ -11,7 +11,8 @@ use conform_protocol::{Diagnostic, Phase, Severity};
 
 use super::{Judgement, judge};
 use crate::model::case::{
-    Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Matching, Source,
+    Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Extras, Matching, Place,
+    Source,
 };
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
@@ -36,6 +37,7 @@ fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
         skip: None,
         context: None,
         timeout: None,
+        extras: Extras::default(),
     }
 }
 
@@ -58,11 +60,14 @@ fn warning(line: u32, code: &str) -> Diagnostic {
 
 /// `line` is a Markdown line.
 fn annotation(severity: Severity, line: u32, code: Option<&str>) -> ExpectedDiagnostic {
-    ExpectedDiagnostic { severity, line, code: code.map(str::to_owned), text: None }
+    ExpectedDiagnostic {
+        code: code.map(str::to_owned),
+        ..ExpectedDiagnostic::at(severity, Place::at(line))
+    }
 }
 
 fn block(text: &str, matching: Matching) -> Option<ExpectedText> {
-    Some(ExpectedText { text: text.to_owned(), matching, line: 16 })
+    Some(ExpectedText::fenced(text.to_owned(), matching, 16))
 }
 
 /// Why the case fails, as a user reads it; nothing if it passes.

@@ -6,7 +6,7 @@ use conform_protocol::Severity;
 use regex::Regex;
 
 use super::words::quoted;
-use crate::model::case::{ExpectedDiagnostic, Source};
+use crate::model::case::{ExpectedDiagnostic, Place, Source};
 use crate::problem::{Problem, nearest};
 
 const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
@@ -32,26 +32,32 @@ pub fn read(
     if !["~", "error", "warning"].iter().any(|sign| source.text().contains(sign)) {
         return Ok(found);
     }
-    let lines: Vec<(u32, &str)> =
-        source.lines().filter_map(|(line, text)| Some((line?, text))).collect();
-    for (index, &(line, text)) in lines.iter().enumerate() {
+    let lines: Vec<(Place, &str)> =
+        source.placed_lines().filter_map(|(place, text)| Some((place?, text))).collect();
+    for (index, &(ref place, text)) in lines.iter().enumerate() {
         let (mut rest, before) = (text, found.len());
         while let Some(after_tilde) = next_marker(rest) {
             rest = after_tilde;
             match annotation(after_tilde) {
                 Ok(None) => {}
                 Ok(Some((annotation, after))) => {
-                    let target = index.checked_sub(annotation.lines_up).map(|index| lines[index].0);
-                    let line = target.ok_or_else(|| {
-                        Problem::error("this `~^` points above its block; remove a `^`").at(line)
+                    let target =
+                        index.checked_sub(annotation.lines_up).map(|index| lines[index].0.clone());
+                    let target = target.ok_or_else(|| {
+                        Problem::error("this `~^` points above its block; remove a `^`")
+                            .at_place(place)
                     })?;
                     let Annotation { severity, code, text, .. } = annotation;
-                    found.push(ExpectedDiagnostic { severity, line, code, text });
+                    found.push(ExpectedDiagnostic {
+                        code,
+                        text,
+                        ..ExpectedDiagnostic::at(severity, target)
+                    });
                     rest = after;
                 }
                 // What only resembles an annotation inside a string literal is not one.
                 Err(_) if is_in_string(&text[..text.len() - rest.len()]) => break,
-                Err(message) => return Err(Problem::error(message).at(line)),
+                Err(message) => return Err(Problem::error(message).at_place(place)),
             }
         }
         if found.len() == before
@@ -59,7 +65,7 @@ pub fn read(
         {
             let message = "this looks like an annotation, but is not checked; after `--`, `//`, `#`, \
                            `;` or `%`, write `~ error CODE \"text\"` or `~ warning CODE \"text\"`";
-            warnings.push(Problem::warning(message).at(line));
+            warnings.push(Problem::warning(message).at_place(place));
         }
     }
     Ok(found)

@@ -187,6 +187,8 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         expectation: Expectation {
             outcome,
             codes: words.codes,
+            messages: Vec::new(),
+            is_exhaustive: false,
             diagnostics,
             exit: words.exit,
             output: example.output,
@@ -198,6 +200,7 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         context,
         skip: words.ignore,
         timeout: words.timeout,
+        extras: case::Extras::default(),
     })
 }
 
@@ -213,7 +216,7 @@ fn add_files(files: &mut Vec<SideFile>, later: impl IntoIterator<Item = SideFile
 fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOutcome), String> {
     let words = &example.words;
     let annotates =
-        |severity| example.annotations.iter().any(|expected| expected.severity == severity);
+        |severity| example.annotations.iter().any(|expected| expected.severity == Some(severity));
     let fails = words.fail || !words.codes.is_empty() || annotates(Severity::Error);
     let runs = words.exit.is_some() || example.output.is_some();
     if !fails {

@@ -11,7 +11,7 @@ use super::description::{Bare, Description, Follower, Meaning, WordUse};
 use super::example::{self, Example};
 use super::words::{self, Role, Words};
 use super::{Reading, annotation};
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Matching, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, ExpectedText, Matching, Place, SideFile, Source};
 use crate::model::replacement;
 use crate::problem::Problem;
 use crate::read::document::{Block, Item};
@@ -137,8 +137,7 @@ fn open(
         if let Some(output) = &mut example.output {
             output.text.push_str(text);
         } else if description.separator.as_deref() == Some(text.trim_end()) {
-            example.output =
-                Some(ExpectedText { text: String::new(), matching: Matching::Exact, line });
+            example.output = Some(ExpectedText::fenced(String::new(), Matching::Exact, line));
         } else if let Some(name) = file {
             match words::file_name(name.trim()) {
                 Ok(name) if parts[1..].iter().any(|part| part.clashes_with(&name)) => {
@@ -194,11 +193,8 @@ fn follow(
     }
     seen.push(follower.is);
     let text = replacement::apply_all(&description.replace.0, block.text.clone());
-    let expected = |text| ExpectedText {
-        text,
-        matching: follower.matching.unwrap_or(Matching::Exact),
-        line: block.line,
-    };
+    let expected =
+        |text| ExpectedText::fenced(text, follower.matching.unwrap_or(Matching::Exact), block.line);
     match follower.is {
         Meaning::Output => example.output = Some(expected(text)),
         Meaning::Stderr => example.stderr = Some(expected(text)),
@@ -220,14 +216,18 @@ fn follow(
             for error in regex.captures_iter(&text) {
                 let group = |name| Pattern::group(&error, name).map(str::to_owned);
                 match group("line").and_then(|line| line.parse::<u32>().ok()) {
-                    Some(line) => example.annotations.push(ExpectedDiagnostic {
-                        severity: Severity::Error,
-                        line: example
-                            .line
-                            .saturating_add(line.saturating_add_signed(follower.line_offset)),
-                        code: group("code"),
-                        text: group("message"),
-                    }),
+                    Some(line) => {
+                        example.annotations.push(ExpectedDiagnostic {
+                            code: group("code"),
+                            text: group("message"),
+                            ..ExpectedDiagnostic::at(
+                                Severity::Error,
+                                Place::at(example.line.saturating_add(
+                                    line.saturating_add_signed(follower.line_offset),
+                                )),
+                            )
+                        })
+                    }
                     None => example.words.codes.extend(group("code")),
                 }
             }

@@ -51,7 +51,7 @@ impl Example {
             is_nested: block.placing != Placing::Plain,
             language: language.to_owned(),
             words,
-            source: Source::at(block.line + 1, &block.text),
+            source: block.source(),
             annotations: Vec::new(),
             files: Vec::new(),
             modules: Vec::new(),

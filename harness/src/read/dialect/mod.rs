@@ -27,6 +27,7 @@ pub use signs::{Sign, in_case as sign_in_case};
 use crate::model::case::{Case, Source};
 use crate::problem::Problem;
 use crate::read::document::{Block, Document, Item};
+use crate::read::neighbours::Neighbours;
 use crate::system::yaml;
 
 /// A way of writing cases in Markdown.
@@ -48,6 +49,9 @@ pub struct Reading<'a> {
     pub languages: &'a [String],
     /// The phase of blocks that state none.
     pub default_phase: Phase,
+    /// The document's path, as it is shown.
+    pub path: &'a str,
+    pub neighbours: &'a Neighbours,
 }
 
 /// The cases of a document.

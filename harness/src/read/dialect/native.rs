@@ -1,12 +1,10 @@
 //! The native dialect: words after the tag, and `output`, `stderr` and `stdin` fences after a case.
 
-use conform_protocol::Severity;
-
 use super::example::{self, Example};
 use super::leftovers::{is_kin, is_short_for};
 use super::words::{self, Role, Words};
 use super::{Reading, annotation};
-use crate::model::case::{ExpectedText, Matching, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, ExpectedText, Matching, SideFile, Source};
 use crate::problem::{Problem, nearest};
 use crate::read::document::{Block, Item};
 
@@ -248,7 +246,7 @@ impl<'a> Reader<'a> {
                 let message = format!("`{name}` clashes with the file at line {line}; rename one");
                 return Err(Problem::error(message).at(block.line));
             }
-            let source = Source::at(block.line + 1, &block.text);
+            let source = block.source();
             let (file, tag) = (SideFile { name, source }, block.info.tag.clone());
             self.files.push(WaitingFile { file, tag, line: block.line, parts: lines_of(texts) });
             return Ok(());
@@ -264,7 +262,7 @@ impl<'a> Reader<'a> {
         if example.words.role == Role::Case {
             for waiting in self.files.drain(..) {
                 let found = annotations_of(&waiting.file.source);
-                let is_negative = found.iter().any(|it| it.severity == Severity::Error);
+                let is_negative = found.iter().any(ExpectedDiagnostic::is_error);
                 if !is_negative && waiting.is_code_in(&example.language) {
                     example.modules.push(waiting.file.name.clone());
                 }
@@ -332,7 +330,7 @@ impl<'a> Reader<'a> {
             }
         }
         case.parts.extend(lines_of(texts));
-        let expected = ExpectedText { text: block.text.clone(), matching, line: block.line };
+        let expected = ExpectedText::fenced(block.text.clone(), matching, block.line);
         match follower {
             Follower::Output => case.output = Some(expected),
             Follower::Stderr => case.stderr = Some(expected),

@@ -163,8 +163,9 @@ impl Amendment {
         example.words.ignore.take_if(|why| expects && why == NO_EXPECTATION);
         example.words.amend(self.words.clone());
         let (matching, line) = (self.matching.unwrap_or(Matching::Exact), example.line);
-        let expected =
-            |text: &Option<String>| text.clone().map(|text| ExpectedText { text, matching, line });
+        let expected = |text: &Option<String>| {
+            text.clone().map(|text| ExpectedText::fenced(text, matching, line))
+        };
         example.output = expected(&self.output).or(example.output.take());
         example.stderr = expected(&self.stderr).or(example.stderr.take());
         example.stdin = self.stdin.clone().or(example.stdin.take());

@@ -2,13 +2,18 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, TagEnd};
+use regex::Regex;
 
 use super::fence::{FenceLine, Info};
 use super::slug::Slugger;
 use super::{Block, Ending, Heading, Hiding, Item, Placing, Rule, Section, TOP_SECTION};
 use crate::system::text_file::count_lines;
+
+static MARKUP: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?s)<!--.*?-->|<[^<>]*>").expect("a valid regex"));
 
 /// The sections that CommonMark sees.
 pub fn sections(body: &str) -> Vec<Section> {
@@ -27,6 +32,7 @@ pub fn sections(body: &str) -> Vec<Section> {
         position: (0, 1),
         mdx_comment_end: 0,
         follows_is: false,
+        label: String::new(),
         slugger: Slugger::new(),
         finished: Vec::new(),
         current: Section { heading: top, items: Vec::new(), rules: Vec::new() },
@@ -61,6 +67,8 @@ struct Walk<'a> {
     mdx_comment_end: usize,
     /// The last word of prose was "is" or "are", perhaps on an earlier line.
     follows_is: bool,
+    /// The latest paragraph, until a block or a heading comes.
+    label: String,
     slugger: Slugger,
     finished: Vec<Section>,
     current: Section,
@@ -77,10 +85,20 @@ impl Walk<'_> {
                     let text = self.text_until(TagEnd::CodeBlock);
                     self.indented(text, line);
                 }
+                Event::Start(Tag::Paragraph) => self.body[range].trim().clone_into(&mut self.label),
+                // The text of a tight list item is in no paragraph.
+                Event::Start(Tag::Item) => {
+                    let first = self.body[range].lines().next().unwrap_or_default().trim();
+                    first.split_once(' ').unwrap_or_default().1.clone_into(&mut self.label);
+                }
                 Event::Start(Tag::HtmlBlock) => {
                     let line = self.line_at(range.start);
                     let html = self.text_until(TagEnd::HtmlBlock);
                     self.html(&html, line);
+                    let text = MARKUP.replace_all(&html, "");
+                    if !text.trim().is_empty() {
+                        text.trim().clone_into(&mut self.label);
+                    }
                 }
                 Event::InlineHtml(html) => {
                     let line = self.line_at(range.start);
@@ -119,6 +137,8 @@ impl Walk<'_> {
             end_line,
             ending: Ending::Closed,
             placing: Placing::Plain,
+            label: std::mem::take(&mut self.label),
+            expanded: None,
         };
         self.current.items.push(Item::Indented(block));
         self.unseen_fences(text.lines(), first, Hiding::IndentedCode);
@@ -165,6 +185,7 @@ impl Walk<'_> {
 
     fn heading(&mut self, level: u8, offset: usize) {
         let line = self.line_at(offset);
+        self.label.clear();
         let mut title = String::new();
         let mut comments = Vec::new();
         for (event, _) in self.events.by_ref() {
@@ -226,8 +247,17 @@ impl Walk<'_> {
         let ending = swallowed.unwrap_or(if is_closed { Ending::Closed } else { Ending::Unclosed });
         let info = Info::parse(opening.rest);
         let end_line = line + code_lines + 1;
-        let placing = Placing::Plain;
-        self.current.items.push(Item::Block(Block { info, text, line, end_line, ending, placing }));
+        let (placing, label, expanded) = (Placing::Plain, std::mem::take(&mut self.label), None);
+        self.current.items.push(Item::Block(Block {
+            info,
+            text,
+            line,
+            end_line,
+            ending,
+            placing,
+            label,
+            expanded,
+        }));
     }
 
     fn html(&mut self, html: &str, mut line: u32) {

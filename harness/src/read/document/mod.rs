@@ -17,6 +17,7 @@ pub use fence::Info;
 pub use front_matter::{DRAFT_STATUSES, FrontMatter, Weight};
 pub use strays::Stray;
 
+use crate::model::case::Source;
 use crate::problem::Problem;
 
 /// The slug of the section before the first heading.
@@ -108,6 +109,17 @@ pub struct Block {
     pub end_line: u32,
     pub ending: Ending,
     pub placing: Placing,
+    /// The paragraph just before it, as written; of HTML, its text.
+    pub label: String,
+    /// Where the lines of `text` come from, once includes have been expanded in it.
+    pub expanded: Option<Box<Source>>,
+}
+
+impl Block {
+    /// Its text, each line at its place.
+    pub fn source(&self) -> Source {
+        self.expanded.as_deref().cloned().unwrap_or_else(|| Source::at(self.line + 1, &self.text))
+    }
 }
 
 /// Where a block stands, as far as that decides who sees it.

@@ -1,0 +1,100 @@
+//! What few cases have: a prelude, a place in a group, prompts, a file name and neighbours.
+
+use std::ops::{Deref, DerefMut};
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
+
+use super::source::Source;
+
+/// What few cases have. It costs the others one pointer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Extras(Option<Box<Rare>>);
+
+/// The contents of [`Extras`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rare {
+    /// What goes in front of the source, and is held once for all the cases that have it.
+    pub prelude: Option<Prelude>,
+    /// Its place in a group, whose earlier cases end its prelude.
+    pub turn: Option<Turn>,
+    /// The prompts of a transcript, as its expected output has them. The program prints a line of
+    /// [`PROMPT_MARK`] before it runs each.
+    pub prompts: Vec<String>,
+    /// The name of the source's file, relative to the case's folder.
+    pub filename: Option<String>,
+    /// Files on disk, of which the case's folder gets copies.
+    pub neighbours: Option<Arc<[Neighbour]>>,
+    /// The rules and lines of its dialect, and the entries of overlays, that applied to it.
+    pub applied: Vec<Arc<str>>,
+}
+
+/// What a marked case of a group prints, as a line, before its own output.
+pub const CASE_MARK: &str = "conform-mark-5d1c-case";
+/// What a transcript prints, as a line, before the output of each prompt.
+pub const PROMPT_MARK: &str = "conform-mark-5d1c-prompt";
+
+/// The first `count` of some pieces. The cases of one group have the same `pieces`.
+#[derive(Clone, Debug, Eq)]
+pub struct Prelude {
+    pub pieces: Arc<[Arc<Piece>]>,
+    pub count: usize,
+}
+
+/// Text that several cases have in front of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Piece {
+    /// The id of the case that it is; empty for a dialect's own text.
+    pub name: String,
+    pub source: Source,
+}
+
+/// A case's place in its group. It is judged on its own output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Turn {
+    /// How many cases of the group run before it.
+    pub earlier: usize,
+    /// Each of them, and it too, starts by printing [`CASE_MARK`]. The dialect thereby also says
+    /// that no later text changes what earlier text does, so one run can serve the whole group.
+    pub is_marked: bool,
+}
+
+/// A file that a case finds beside itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Neighbour {
+    /// A relative path that stays inside the case's folder.
+    pub name: String,
+    pub path: PathBuf,
+}
+
+impl Deref for Extras {
+    type Target = Rare;
+
+    fn deref(&self) -> &Rare {
+        static NONE: LazyLock<Rare> = LazyLock::new(Rare::default);
+        self.0.as_deref().unwrap_or(&NONE)
+    }
+}
+
+impl DerefMut for Extras {
+    fn deref_mut(&mut self) -> &mut Rare {
+        self.0.get_or_insert_default()
+    }
+}
+
+impl From<Rare> for Extras {
+    fn from(rare: Rare) -> Self {
+        Self((rare != Rare::default()).then(|| Box::new(rare)))
+    }
+}
+
+impl Prelude {
+    pub fn pieces(&self) -> &[Arc<Piece>] {
+        &self.pieces[..self.count]
+    }
+}
+
+impl PartialEq for Prelude {
+    fn eq(&self, other: &Self) -> bool {
+        self.pieces() == other.pieces()
+    }
+}
