@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use crate::problem::Level;
 use crate::read::dialect::{Dialect, Reading};
 use crate::read::document::Document;
 use crate::read::neighbours::Neighbours;
@@ -37,6 +38,7 @@ fn read(text: &str, dialects: &[Dialect]) {
             default_phase: dialect.default_phase(),
             path: "fuzz.md",
             neighbours: &Neighbours::default(),
+            malformed: Level::Error,
         };
         dialect.cases(reading, &[], &mut Vec::new());
     }

@@ -12,6 +12,8 @@ pub const YAML_DEPTH: usize = 64;
 pub const YAML_EXPANSION: usize = 8 << 20;
 /// Bytes of all the programs of one document, with `setup` and `continue` text put in front.
 pub const ASSEMBLED_SIZE: usize = 256 << 20;
+/// Steps of one template or condition of a dialect, for one item.
+pub const TEMPLATE_STEPS: u64 = 1_000_000;
 /// Bytes captured from each of a command's two output streams.
 pub const CAPTURED_OUTPUT: usize = 16 << 20;
 /// Bytes of one line from a server.

@@ -10,6 +10,7 @@ use conform_protocol::Phase;
 
 pub use super::expectation::{
     Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Spot,
+    severity_of,
 };
 pub use super::extras::{CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Turn};
 pub use super::source::{Origin, Place, Source};

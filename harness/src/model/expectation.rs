@@ -98,8 +98,7 @@ pub struct Spot {
 }
 
 /// How actual text is compared with expected text. Line ends and the final newline never count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matching {
     /// Character for character.
     Exact,
@@ -133,6 +132,15 @@ impl ExpectedDiagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Some(Severity::Error)
+    }
+}
+
+/// The severity that a compiler or an annotation means by a word.
+pub fn severity_of(word: &str) -> Severity {
+    match word.to_lowercase().as_str() {
+        "warning" | "warn" | "w" => Severity::Warning,
+        "note" | "help" | "hint" | "info" | "remark" => Severity::Note,
+        _ => Severity::Error,
     }
 }
 

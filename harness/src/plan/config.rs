@@ -125,10 +125,8 @@ impl Config {
         let (mut config, file) = YamlFile::read::<Self>(path)?;
         config.file = file;
         config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        for (name, description) in &config.dialects {
-            description
-                .check()
-                .map_err(|message| config.file.blame(name, Problem::error(message)))?;
+        for (name, description) in &mut config.dialects {
+            description.prepare(name, &config.file)?;
         }
         for name in config.implementations.keys() {
             config.recipe(name, &config.folder)?;

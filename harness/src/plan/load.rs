@@ -11,7 +11,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::ledger::{Kind, Unread};
 use crate::plan::config::Suite;
-use crate::problem::{Problem, nearest};
+use crate::problem::{Level, Problem, nearest};
 use crate::read::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
 use crate::read::document::{Placing, Weight};
 use crate::report::DocumentRecord;
@@ -34,6 +34,7 @@ pub fn cases(
 ) -> Loaded {
     parsed.document.settle_directives(roster.known_languages());
     let mut taken: HashSet<u32> = HashSet::new();
+    let mut dismissed: HashSet<u32> = HashSet::new();
     let mut run: Vec<String> = Vec::new();
     let suites = roster.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
@@ -62,13 +63,14 @@ pub fn cases(
             .filter(|_| !matches!(dialect, Dialect::Native));
         let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
-        let (mut document, parts) = plan(
+        let (mut document, Harvest { parts, dismissed: left_out, .. }) = plan(
             &parsed,
             options,
             settings,
             Lens { dialect, languages, overlays: &overlays.of(suite) },
             &mut found,
         );
+        dismissed.extend(left_out);
         let is_run =
             |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
         for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
@@ -100,6 +102,7 @@ pub fn cases(
         let uptake = Uptake {
             path: &path,
             taken: &taken,
+            dismissed: &dismissed,
             languages: &Vec::from_iter(run.iter().map(String::as_str)),
             is_left_out: &|tag| roster.is_left_out(tag),
             is_known: &|tag| roster.known_languages().iter().any(|known| known == tag),
@@ -144,7 +147,7 @@ fn plan(
     suite: &Suite,
     lens: Lens<'_>,
     problems: &mut Vec<Problem>,
-) -> (PlannedDocument, Vec<Vec<u32>>) {
+) -> (PlannedDocument, Harvest) {
     let Parsed { source, document, .. } = parsed;
     let front_matter = &document.front_matter;
     let own_id =
@@ -153,7 +156,7 @@ fn plan(
     let defaults = front_matter.defaults.unwrap_or_default();
     let default_phase =
         options.phase.or(defaults.phase).or(suite.phase).unwrap_or(lens.dialect.default_phase());
-    let Harvest { mut cases, parts } = lens.dialect.cases(
+    let mut harvest = lens.dialect.cases(
         Reading {
             document,
             document_id: &id,
@@ -161,11 +164,13 @@ fn plan(
             default_phase,
             path: &slashed(&source.path),
             neighbours: &parsed.neighbours,
+            malformed: Level::Error,
         },
         lens.overlays,
         problems,
     );
 
+    let mut cases = std::mem::take(&mut harvest.cases);
     if let Some(word) = front_matter.stray_phase {
         let message = format!(
             "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
@@ -237,5 +242,5 @@ fn plan(
         rerun_paths,
         suite: None,
     };
-    (planned, parts)
+    (planned, harvest)
 }

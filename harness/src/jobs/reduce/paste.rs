@@ -4,7 +4,7 @@ use conform_protocol::Phase;
 
 use super::parts::texts;
 use crate::model::case::{Case, ExpectedOutcome};
-use crate::problem::Problem;
+use crate::problem::{Level, Problem};
 use crate::read::dialect::{Dialect, Reading};
 use crate::read::document::Document;
 use crate::read::neighbours::Neighbours;
@@ -75,6 +75,7 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
         default_phase: Phase::Parse,
         path: "",
         neighbours: &Neighbours::default(),
+        malformed: Level::Error,
     };
     let mut problems = Vec::new();
     let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;

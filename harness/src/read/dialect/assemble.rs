@@ -1,11 +1,11 @@
 //! Puts `setup` and `continue` text in front of each example, and settles what is expected of it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use conform_protocol::{Phase, Severity};
 
-use super::described::NO_EXPECTATION;
-use super::example::Example;
+use super::example::{Example, NO_EXPECTATION};
+use super::group::{Groups, Member};
 use super::words::Role;
 use super::{Harvest, Reading};
 use crate::limits::ASSEMBLED_SIZE;
@@ -14,8 +14,13 @@ use crate::model::case::{
 };
 use crate::problem::Problem;
 
-/// The cases among `examples`, in their order.
-pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Problem>) -> Harvest {
+/// The cases among `examples`, in their order. `mark` is the statement that announces a case of a group.
+pub fn cases(
+    reading: Reading<'_>,
+    examples: Vec<Example>,
+    mark: Option<&str>,
+    problems: &mut Vec<Problem>,
+) -> Harvest {
     let contexts = match contexts(reading, &examples) {
         Ok(contexts) => contexts,
         Err(problem) => {
@@ -23,7 +28,7 @@ pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Pr
             return Harvest::default();
         }
     };
-    let mut harvest = Harvest::default();
+    let (mut harvest, mut groups) = (Harvest::default(), Groups::default());
     for (mut example, mut context) in examples.into_iter().zip(contexts) {
         if example.words.role == Role::Case {
             let line = example.line;
@@ -31,8 +36,11 @@ pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Pr
             parts.append(&mut example.parts);
             parts.push(line);
             let ignored = context.ignored;
-            match case(reading, example, context) {
-                Ok(mut case) => {
+            match case(reading, example, context, mark) {
+                Ok((mut case, member)) => {
+                    if let Some(member) = member {
+                        groups.join(harvest.cases.len(), &case.id, member);
+                    }
                     problems.extend(ignored.and_then(|line| skip_if_negative(&mut case, line)));
                     harvest.cases.push(case);
                     harvest.parts.push(parts);
@@ -41,6 +49,7 @@ pub fn cases(reading: Reading<'_>, examples: Vec<Example>, problems: &mut Vec<Pr
             }
         }
     }
+    groups.settle(&mut harvest.cases, mark.is_some());
     harvest
 }
 
@@ -81,6 +90,8 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
     // For each language: the examples that make up its last case, that case included.
     let mut chains: HashMap<&str, Vec<usize>> = HashMap::new();
     let mut size = 0;
+    // For each group: the `setup` blocks and the files that its cases so far have brought.
+    let mut groups: HashMap<&str, (HashSet<usize>, Vec<SideFile>)> = HashMap::new();
     let mut is_used = vec![false; examples.len()];
     let mut contexts = Vec::with_capacity(examples.len());
     for (index, example) in examples.iter().enumerate() {
@@ -109,12 +120,16 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
         chain.extend(setups.iter().filter(|&&setup| {
             examples[setup].language == example.language && previous.is_none_or(|last| setup > last)
         }));
-        for &at in chain.iter() {
+        let group = example.group.as_deref().map(|key| groups.entry(key).or_default());
+        context.files.extend(group.iter().flat_map(|(_, files)| files.iter().cloned()));
+        for &at in
+            chain.iter().filter(|at| group.as_ref().is_none_or(|(held, _)| !held.contains(at)))
+        {
             let part = &examples[at];
             if part.words.role == Role::Setup && !std::mem::replace(&mut is_used[at], true) {
                 context.parts.extend(part.parts.iter().chain([&part.line]));
             }
-            if part.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION) {
+            if is_ignored(part) {
                 context.ignored = Some(part.line);
             } else {
                 context.source.append(&part.source);
@@ -136,13 +151,32 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
             );
             return Err(Problem::error(message).at(example.line));
         }
+        if let Some((held, files)) = group.filter(|_| is_continued(example)) {
+            held.extend(chain.iter().chain([&index]));
+            add_files(files, example.files.iter().cloned());
+        }
         chain.push(index);
         contexts.push(context);
     }
     Ok(contexts)
 }
 
-fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case, String> {
+fn is_ignored(example: &Example) -> bool {
+    example.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION)
+}
+
+/// Whether the later cases of its group run after it.
+fn is_continued(example: &Example) -> bool {
+    !is_ignored(example) && !example.is_negative()
+}
+
+fn case(
+    reading: Reading<'_>,
+    example: Example,
+    context: Context,
+    mark: Option<&str>,
+) -> Result<(Case, Option<Member>), String> {
+    let is_continued = is_continued(&example);
     let (phase, outcome) = settle(&example, reading.default_phase)?;
     let Context {
         source: borrowed,
@@ -153,12 +187,15 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         after,
         ..
     } = context;
-    let mut source = Source::default();
-    source.push(None, &example.before.or(before).unwrap_or_default());
+    let before = Source::placed(None, &example.before.or(before).unwrap_or_default());
+    let mut source = if example.group.is_some() { Source::default() } else { before.clone() };
     source.append(&borrowed);
+    source.push(None, mark.filter(|_| example.group.is_some()).unwrap_or_default());
     let start = source.text().len();
     source.append(&example.source);
     let own = start..source.text().len();
+    let member =
+        example.group.map(|key| Member { key, before, text: is_continued.then(|| source.clone()) });
     source.push(None, &example.after.or(after).unwrap_or_default());
     modules.retain(|name| example.files.iter().all(|file| file.name != *name));
     modules.extend(example.modules);
@@ -174,7 +211,17 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
     let above = &section.rules[..section.rules.partition_point(|rule| rule.line < example.line)];
     let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
     words.rules.splice(..0, follows);
-    Ok(Case {
+    let mut neighbours = example.neighbours;
+    neighbours.sort_by(|a, b| a.name.cmp(&b.name));
+    neighbours.dedup();
+    let rare = case::Rare {
+        prompts: example.prompts,
+        filename: example.filename,
+        neighbours: (!neighbours.is_empty()).then(|| neighbours.into()),
+        applied: example.applied,
+        ..case::Rare::default()
+    };
+    let case = Case {
         id: example.id,
         line: example.line,
         end_line: example.end_line,
@@ -187,8 +234,8 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         expectation: Expectation {
             outcome,
             codes: words.codes,
-            messages: Vec::new(),
-            is_exhaustive: false,
+            messages: words.messages,
+            is_exhaustive: example.is_exhaustive,
             diagnostics,
             exit: words.exit,
             output: example.output,
@@ -200,8 +247,9 @@ fn case(reading: Reading<'_>, example: Example, context: Context) -> Result<Case
         context,
         skip: words.ignore,
         timeout: words.timeout,
-        extras: case::Extras::default(),
-    })
+        extras: rare.into(),
+    };
+    Ok((case, member))
 }
 
 /// A later file replaces a borrowed one of its name.
@@ -217,16 +265,22 @@ fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOut
     let words = &example.words;
     let annotates =
         |severity| example.annotations.iter().any(|expected| expected.severity == Some(severity));
-    let fails = words.fail || !words.codes.is_empty() || annotates(Severity::Error);
+    let fails = words.fail
+        || !words.messages.is_empty()
+        || !words.codes.is_empty()
+        || annotates(Severity::Error);
     let runs = words.exit.is_some() || example.output.is_some();
     if !fails {
         let phase = match words.phase {
             _ if runs => Phase::Eval,
             Some(stated) => stated,
             None if example.stdin.is_some() || example.stderr.is_some() => Phase::Eval,
-            None if annotates(Severity::Warning) => default_phase.max(Phase::Check),
+            None if !example.annotations.is_empty() => default_phase.max(Phase::Check),
             None => default_phase,
         };
+        if !runs && example.annotations.iter().any(|expected| expected.severity.is_none()) {
+            return Ok((phase, ExpectedOutcome::Either));
+        }
         let takes_any_exit = example.takes_any_exit && words.exit.is_none() && phase == Phase::Eval;
         return Ok((
             phase,
@@ -243,6 +297,10 @@ fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOut
         )),
         Some(stated) => Ok((stated, ExpectedOutcome::Reject)),
         None if runs => Ok((Phase::Eval, ExpectedOutcome::Reject)),
+        // The text says which error is meant, in whichever phase it comes.
+        None if default_phase == Phase::Eval && !words.messages.is_empty() => {
+            Ok((Phase::Eval, ExpectedOutcome::RejectInAnyPhase))
+        }
         None => Ok((Phase::Check, ExpectedOutcome::RejectStatically)),
     }
 }

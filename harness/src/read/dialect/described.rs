@@ -1,271 +1,241 @@
-//! Reads a document in a dialect that is given as data: `commonmark`, `maxon`, or the user's own.
+//! Reads the blocks of a Markdown document in a dialect that is given as data.
 //!
 //! Such a spec is often not the user's to edit, so a case that cannot be read as written is skipped
 //! with a warning, and does not cost the whole document.
 
-use std::collections::HashSet;
+use std::borrow::Cow;
+use std::collections::HashMap;
 
-use conform_protocol::Severity;
-
-use super::description::{Bare, Description, Follower, Meaning, WordUse};
+use super::Reading;
+use super::description::{Description, WordUse};
 use super::example::{self, Example};
-use super::words::{self, Role, Words};
-use super::{Reading, annotation};
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Matching, Place, SideFile, Source};
-use crate::model::replacement;
+use super::fields::{Sighting, Surroundings};
+use super::follower::{Follower, Meaning};
+use super::item::{self, Ruling};
+use super::rule::{Part, Refusal};
+use super::words::{Role, Words};
+use crate::model::case::{SideFile, Source};
 use crate::problem::Problem;
 use crate::read::document::{Block, Item};
-use crate::system::yaml::Pattern;
 
-/// An example whose followers may still come.
-struct Open {
-    example: Example,
-    seen: Vec<Meaning>,
+struct Walk<'a> {
+    description: &'a Description,
+    reading: Reading<'a>,
+    language: &'a str,
+    examples: Vec<Example>,
+    /// The lines of the items that a rule leaves out.
+    dismissed: &'a mut Vec<u32>,
+    problems: &'a mut Vec<Problem>,
+    /// What a naming comment says. It may stand above the heading of its case.
+    naming: Option<Words>,
+    scope: Scope,
 }
 
-/// The cases of a document.
+/// What has been seen so far in one section.
+#[derive(Default)]
+struct Scope {
+    section: usize,
+    /// The index of the last case, and of the case for each key to merge by.
+    case: Option<usize>,
+    merged: HashMap<String, usize>,
+    /// Further files that wait for their case.
+    files: Vec<Example>,
+}
+
+/// The examples of a document.
 pub fn examples(
     description: &Description,
     reading: Reading<'_>,
+    dismissed: &mut Vec<u32>,
     problems: &mut Vec<Problem>,
 ) -> Vec<Example> {
     let language = reading.languages.first().map_or("", String::as_str);
-    // `--lang` may put another tag in the place of the dialect's.
-    let is_case = |tag: &str| {
-        if description.has_tag(language) { description.has_tag(tag) } else { tag == language }
-    };
-    example::check_fences(
+    let matters =
+        |tag: &str| description.takes(tag, language) || description.follower(tag).is_some();
+    example::check_fences(reading, matters, problems);
+    let scope = Scope::default();
+    let mut walk = Walk {
+        description,
         reading,
-        |tag| is_case(tag) || description.follower(tag).is_some(),
+        language,
+        examples: Vec::new(),
+        dismissed,
         problems,
-    );
-    let mut found: Vec<Open> = Vec::new();
-    // A naming comment may stand above the heading of its case.
-    let mut naming: Option<Words> = None;
-    for (index, section) in reading.document.sections.iter().enumerate() {
-        let mut names = HashSet::new();
-        for item in &section.items {
-            match item {
-                Item::Comment { text, .. } => naming = read_naming(description, text).or(naming),
-                Item::Block(block) if is_case(&block.info.tag) => {
-                    let mut words = naming.take().unwrap_or_default();
-                    if let Some(name) = &mut words.name {
-                        let stem = name.clone();
-                        for number in 1.. {
-                            if names.insert(name.clone()) {
-                                break;
-                            }
-                            *name = format!("{stem}-{number}");
-                        }
-                    }
-                    found.push(open(
-                        description,
-                        Example::new(block, index, language, words),
-                        block,
-                        problems,
-                    ));
-                }
-                Item::Block(block) => {
-                    let tag = block.info.tag.as_str();
-                    let Some(follower) = description.follower(tag) else {
-                        let open = found.last_mut().filter(|open| open.example.section == index);
-                        if let Some((open, known)) = open.zip(description.misspelt_follower(tag)) {
-                            skip(
-                                &mut open.example,
-                                &format!("this `{tag}` fence looks like a slip for `{known}`"),
-                                block.line,
-                                problems,
-                            );
-                        }
-                        continue;
-                    };
-                    match found
-                        .last_mut()
-                        .filter(|open| naming.is_none() && open.example.section == index)
-                    {
-                        Some(open) => {
-                            open.example.parts.push(block.line);
-                            if let Err(fault) = follow(description, open, follower, block) {
-                                skip(&mut open.example, &fault, block.line, problems);
-                            }
-                        }
-                        None => {
-                            let message = format!(
-                                "this `{}` fence has no case before it in its section, and is passed over",
-                                block.info.tag
-                            );
-                            problems.push(Problem::warning(message).at(block.line));
-                        }
-                    }
-                }
-                Item::Indented(_) | Item::Prose { .. } | Item::UnseenFence { .. } => {}
-            }
-        }
-    }
-    found.into_iter().map(|open| close(description, open, problems)).collect()
-}
-
-fn read_naming(description: &Description, comment: &str) -> Option<Words> {
-    let after = |marker: &Option<String>| comment.strip_prefix(marker.as_deref()?);
-    let skipped = after(&description.skip_comment);
-    let name = skipped
-        .or(after(&description.name_comment))?
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join("-");
-    Some(Words {
-        name: words::case_name(&name.replace("::", "-")).ok().filter(|name| !name.is_empty()),
-        ignore: skipped.map(|_| "the spec disables it".to_owned()),
-        ..Words::default()
-    })
-}
-
-fn open(
-    description: &Description,
-    mut example: Example,
-    block: &Block,
-    problems: &mut Vec<Problem>,
-) -> Open {
-    let replaced = |text: &str| replacement::apply_all(&description.replace.0, text.to_owned());
-    // The main source, then each further file, then the output, as their markers come.
-    let mut parts = vec![SideFile { name: String::new(), source: Source::default() }];
-    for (text, line) in block.text.split_inclusive('\n').zip(block.line + 1..) {
-        let file = description
-            .file_marker
-            .as_ref()
-            .and_then(|marker| text.trim_start().strip_prefix(marker));
-        if let Some(output) = &mut example.output {
-            output.text.push_str(text);
-        } else if description.separator.as_deref() == Some(text.trim_end()) {
-            example.output = Some(ExpectedText::fenced(String::new(), Matching::Exact, line));
-        } else if let Some(name) = file {
-            match words::file_name(name.trim()) {
-                Ok(name) if parts[1..].iter().any(|part| part.clashes_with(&name)) => {
-                    skip(&mut example, &format!("the file `{name}` stands twice"), line, problems);
-                }
-                Ok(name) => parts.push(SideFile { name, source: Source::default() }),
-                Err(message) => problems.push(Problem::error(message).at(line)),
-            }
-        } else if let Some(part) = parts.last_mut() {
-            // A replacement may add lines; each still belongs to this line of the document.
-            replaced(text)
-                .split_inclusive('\n')
-                .for_each(|piece| part.source.push(Some(line), piece));
-        }
-    }
-    if parts.len() > 1 && parts[0].source.text().trim().is_empty() {
-        parts.remove(0);
-    }
-    let is_main = |part: &SideFile| part.name.is_empty() || part.name.starts_with("main.");
-    example.source = parts.remove(parts.iter().position(is_main).unwrap_or(parts.len() - 1)).source;
-    example.files = parts;
-    example.takes_any_exit = description.any_exit;
-    if let Some(output) = &mut example.output {
-        output.text = replaced(&output.text);
-    }
-    if description.words == WordUse::Read {
-        example.words.read_at(block.line, &block.info.words, problems);
-        example.annotations = annotation::read(&example.source, problems)
-            .map_err(|problem| problems.push(problem))
-            .unwrap_or_default();
-    }
-    let seen = Vec::from_iter(example.output.is_some().then_some(Meaning::Output));
-    Open { example, seen }
-}
-
-fn follow(
-    description: &Description,
-    open: &mut Open,
-    follower: &Follower,
-    block: &Block,
-) -> Result<(), String> {
-    let Open { example, seen } = open;
-    let conflicts = |earlier: &Meaning| match (*earlier, follower.is) {
-        (Meaning::Errors, Meaning::Exit | Meaning::Output)
-        | (Meaning::Exit | Meaning::Output, Meaning::Errors) => true,
-        (earlier, later) => earlier == later,
+        naming: None,
+        scope,
     };
-    if seen.iter().any(conflicts) {
-        return Err(format!(
-            "this `{}` fence repeats or contradicts an earlier expectation",
-            block.info.tag
-        ));
+    if let Err(problem) = walk.document() {
+        walk.problems.push(problem);
     }
-    seen.push(follower.is);
-    let text = replacement::apply_all(&description.replace.0, block.text.clone());
-    let expected =
-        |text| ExpectedText::fenced(text, follower.matching.unwrap_or(Matching::Exact), block.line);
-    match follower.is {
-        Meaning::Output => example.output = Some(expected(text)),
-        Meaning::Stderr => example.stderr = Some(expected(text)),
-        Meaning::Stdin => example.stdin = Some(text),
-        Meaning::Exit => {
-            let status: i64 = text
-                .trim()
-                .parse()
-                .map_err(|_| format!("`{}` is not an exit status", text.trim()))?;
-            // As a Unix process reports it.
-            example.words.exit = i32::try_from(status.rem_euclid(256)).ok();
-        }
-        Meaning::Errors => {
-            example.words.fail = true;
-            let Some(Pattern(regex)) = &follower.regex else { return Ok(()) };
-            if !regex.is_match(&text) {
-                return Err(format!("no error can be read from this `{}` fence", block.info.tag));
-            }
-            for error in regex.captures_iter(&text) {
-                let group = |name| Pattern::group(&error, name).map(str::to_owned);
-                match group("line").and_then(|line| line.parse::<u32>().ok()) {
-                    Some(line) => {
-                        example.annotations.push(ExpectedDiagnostic {
-                            code: group("code"),
-                            text: group("message"),
-                            ..ExpectedDiagnostic::at(
-                                Severity::Error,
-                                Place::at(example.line.saturating_add(
-                                    line.saturating_add_signed(follower.line_offset),
-                                )),
-                            )
-                        })
-                    }
-                    None => example.words.codes.extend(group("code")),
-                }
-            }
-        }
-    }
-    Ok(())
+    let Walk { mut examples, dismissed, problems, .. } = walk;
+    dismissed.extend(
+        examples
+            .extract_if(.., |it| !it.has_text)
+            .flat_map(|it| [vec![it.line], it.parts].concat()),
+    );
+    examples.iter_mut().for_each(|example| item::close(description, example, problems));
+    example::number_repeated_names(&mut examples);
+    examples
 }
 
-fn close(
-    description: &Description,
-    Open { mut example, seen }: Open,
-    problems: &mut Vec<Problem>,
-) -> Example {
-    if seen.iter().all(|meaning| *meaning == Meaning::Stdin) && example.words.role == Role::Case {
-        match description.bare {
-            Bare::Run => {}
-            Bare::Skip => {
-                example.words.ignore.get_or_insert_with(|| NO_EXPECTATION.to_owned());
-            }
-            Bare::Error => {
-                let remedy = match &description.separator {
-                    Some(separator) => {
-                        format!("put a line of `{separator}` between its source and its output")
+impl Walk<'_> {
+    /// Stops at a fault of the config, which would only be repeated.
+    fn document(&mut self) -> Result<(), Problem> {
+        let description = self.description;
+        let mut surroundings = Surroundings::new(self.reading, &description.fields);
+        let mut ordinal = 0;
+        for (index, section) in self.reading.document.sections.iter().enumerate() {
+            surroundings.enter(section);
+            self.scope = Scope { section: index, ..Scope::default() };
+            let mut comment = "";
+            for item in &section.items {
+                let (block, is_indented) = match item {
+                    Item::Block(block) => (block, false),
+                    Item::Indented(block) if description.indented => (block, true),
+                    Item::Comment { text, .. } => {
+                        self.naming = description.naming(text).or(self.naming.take());
+                        comment = text;
+                        continue;
                     }
-                    None => "put one of its dialect's fences after it".to_owned(),
+                    _ => {
+                        comment = "";
+                        continue;
+                    }
                 };
-                problems
-                    .push(Problem::error(format!("{NO_EXPECTATION}; {remedy}")).at(example.line));
+                let is_ours = is_indented || description.takes(&block.info.tag, self.language);
+                for (number, block) in description.pieces(block, is_ours).iter().enumerate() {
+                    ordinal += usize::from(is_ours);
+                    let sighting = Sighting { block, is_indented, comment, ordinal };
+                    // A piece with no fence of its own starts at its first line.
+                    let line = block.line + u32::from(is_indented || block.line != item.line());
+                    let fields = surroundings.fields(&sighting);
+                    let first = (number == 0).then(|| item.line());
+                    let taken = Ruling::of(description, &fields)
+                        .map_err(Refusal::Config)
+                        .and_then(|ruling| self.item(block, (line, first), is_ours, &ruling));
+                    match taken {
+                        Ok(()) => {}
+                        Err(Refusal::Item(why)) => self.problems.push(Problem::error(why).at(line)),
+                        Err(Refusal::Config(fault)) => {
+                            return Err(description.explain(fault, self.reading.path, line));
+                        }
+                    }
+                }
+                comment = "";
             }
+            self.give_files();
+            let stranded =
+                self.scope.files.iter().flat_map(|it| Some((it.files.first()?, it.line)));
+            self.problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
+        }
+        Ok(())
+    }
+
+    /// `lines` are the item's own, and that of its block if it is the first piece of that.
+    fn item(
+        &mut self,
+        block: &Block,
+        lines: (u32, Option<u32>),
+        is_ours: bool,
+        ruling: &Ruling<'_>,
+    ) -> Result<(), Refusal> {
+        let (line, first) = lines;
+        let by_tag = self.description.follower(&block.info.tag).filter(|_| !is_ours);
+        let follower = match (ruling.part(), by_tag) {
+            (Some(Part::Output), _) => Cow::Owned(Follower::new(Meaning::Output)),
+            (Some(Part::Stderr), _) => Cow::Owned(Follower::new(Meaning::Stderr)),
+            (Some(Part::Stdin), _) => Cow::Owned(Follower::new(Meaning::Stdin)),
+            (Some(Part::Error), _) => Cow::Owned(Follower::new(Meaning::Error)),
+            (None, Some(follower)) => Cow::Borrowed(follower),
+            (None, None) if !is_ours => return Ok(self.foreign(block)),
+            (part, _) => {
+                let mut example =
+                    Example::new(block, self.scope.section, self.language, Words::default());
+                (example.line, example.has_text) = (line, part != Some(Part::Nothing));
+                example.parts.extend(first);
+                return self.own(example, block, ruling);
+            }
+        };
+        self.give_files();
+        let Some(leader) = self.scope.case.filter(|_| self.naming.is_none()) else {
+            let tag = &block.info.tag;
+            let message = format!(
+                "this `{tag}` fence has no case before it in its section, and is passed over"
+            );
+            self.problems.push(Problem::warning(message).at(line));
+            return Ok(());
+        };
+        let leader = &mut self.examples[leader];
+        leader.parts.extend(first.into_iter().chain([line]));
+        let text = ruling.amend_leader(leader, &block.text, self.reading.neighbours)?;
+        if let Err(flaw) = follower.follow(leader, block, text) {
+            skip(leader, &flaw, line, self.problems);
+        }
+        Ok(())
+    }
+
+    fn foreign(&mut self, block: &Block) {
+        let tag = &block.info.tag;
+        if let Some((case, known)) = self.scope.case.zip(self.description.misspelt_follower(tag)) {
+            let flaw = format!("this `{tag}` fence looks like a slip for `{known}`");
+            skip(&mut self.examples[case], &flaw, block.line, self.problems);
         }
     }
-    example
+
+    fn own(
+        &mut self,
+        mut example: Example,
+        block: &Block,
+        ruling: &Ruling<'_>,
+    ) -> Result<(), Refusal> {
+        let key = ruling.merge_key()?;
+        if example.has_text {
+            example.words = self.naming.take().unwrap_or_default();
+            if self.description.words == WordUse::Read {
+                let said = self.description.without_own_words(&block.info.words);
+                example.words.read_at(block.line, &said, self.problems);
+            }
+            ruling.read(&mut example, self.reading.neighbours, self.problems)?;
+        } else if key.is_some() {
+            // It has no text, but what its rules say holds for the case that it is part of.
+            ruling.amend(&mut example, self.reading.neighbours)?;
+            example.source = Source::default();
+        } else {
+            self.dismissed.extend(example.parts.iter().chain([&example.line]));
+            return Ok(());
+        }
+        let is_file = matches!(example.words.role, Role::File(_));
+        if let Role::File(name) = &example.words.role {
+            let file = SideFile { name: name.clone(), source: std::mem::take(&mut example.source) };
+            example.files.insert(0, file);
+            example.words.role = Role::Case;
+        }
+        let index = match key {
+            None if is_file => return Ok(self.scope.files.push(example)),
+            Some(key) => *self.scope.merged.entry(key).or_insert(self.examples.len()),
+            None => self.examples.len(),
+        };
+        let is_case = example.words.role == Role::Case;
+        match self.examples.get_mut(index) {
+            Some(earlier) => earlier.merge(example),
+            None => self.examples.push(example),
+        }
+        if is_case {
+            self.scope.case = Some(index);
+            self.give_files();
+        }
+        Ok(())
+    }
+
+    /// Gives the waiting files to the last case of the section.
+    fn give_files(&mut self) {
+        if let Some(case) = self.scope.case {
+            self.scope.files.drain(..).for_each(|file| self.examples[case].take_files(file));
+        }
+    }
 }
 
-/// Why a bare block is skipped. An overlay that gives it an expectation lifts this skip.
-pub const NO_EXPECTATION: &str = "the block has no expectation";
-
-fn skip(example: &mut Example, fault: &str, line: u32, problems: &mut Vec<Problem>) {
-    problems.push(Problem::warning(format!("{fault}, so the case is skipped")).at(line));
-    example.words.ignore = Some(fault.to_owned());
+fn skip(example: &mut Example, flaw: &str, line: u32, problems: &mut Vec<Problem>) {
+    problems.push(Problem::warning(format!("{flaw}, so the case is skipped")).at(line));
+    example.words.ignore = Some(flaw.to_owned());
 }

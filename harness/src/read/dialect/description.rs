@@ -1,18 +1,26 @@
 //! A dialect as `conform.yaml` describes it.
 
-use std::collections::BTreeMap;
-use std::str::FromStr;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 use conform_protocol::Phase;
 use serde::Deserialize;
-use serde::de::value::{Error, StrDeserializer};
 
-use crate::model::case::Matching;
+use super::fields;
+use super::follower::{Follower, Meaning};
+use super::lines::Line;
+use super::rule::Rule;
+use super::template::{self, Fault, Fields, Template};
+use super::words::{self, Words};
+use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::replacement::Replacement;
-use crate::problem::nearest;
-use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
+use crate::problem::{Problem, nearest};
+use crate::read::document::Block;
+use crate::system::discovery;
+use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts, YamlFile};
 
-/// An entry under `dialects:`.
+/// An entry under `dialects:`. It is ready for use once [`Description::prepare`] has run.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(
     default,
@@ -23,22 +31,47 @@ use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 pub struct Description {
     /// The fences that are cases. The first names their language.
     pub tags: Texts,
+    pub indented: bool,
+    split: Option<Pattern>,
+    pub glob: Texts,
     pub phase: Option<Phase>,
     pub words: WordUse,
+    pub bare: Bare,
+    /// With no status stated, the program may end with any.
+    pub any_exit: bool,
+    mark: Option<Template>,
+    /// Applied to sources and to expected text.
+    pub replace: OneOrMany<Replacement>,
+    pub rules: OneOrMany<Rule>,
+    pub lines: OneOrMany<Line>,
     /// The line of a block that parts the source from its output.
     pub separator: Option<String>,
     followers: BTreeMap<String, Shorthand<Follower>>,
     /// How a comment begins that names the next case.
-    pub name_comment: Option<String>,
+    name_comment: Option<String>,
     /// How a comment begins that names the next case and skips it.
-    pub skip_comment: Option<String>,
+    skip_comment: Option<String>,
     /// How a line of a block begins that starts a further file.
     pub file_marker: Option<String>,
-    pub bare: Bare,
-    /// With no `exit` follower, the program may end with any status.
-    pub any_exit: bool,
-    /// Applied to sources and to expected text.
-    pub replace: OneOrMany<Replacement>,
+    #[serde(skip)]
+    pub marks: Option<Marks>,
+    /// The fields that its rules and lines read.
+    #[serde(skip)]
+    pub fields: HashSet<String>,
+    #[serde(skip)]
+    pub rule_names: Vec<Arc<str>>,
+    #[serde(skip)]
+    pub line_names: Vec<Arc<str>>,
+    /// The config that holds it.
+    #[serde(skip)]
+    file: Arc<YamlFile>,
+}
+
+/// The statements that print the two marks.
+#[derive(Clone, Debug)]
+pub struct Marks {
+    pub case: String,
+    pub prompt: String,
 }
 
 /// Whether the native words after the tag, and annotations, mean anything.
@@ -50,7 +83,7 @@ pub enum WordUse {
     Ignore,
 }
 
-/// What becomes of a block with no separator and no follower.
+/// What becomes of a case with no expectation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Bare {
@@ -60,37 +93,41 @@ pub enum Bare {
     Error,
 }
 
-/// A fence that belongs to the case before it. Text alone is its `is`.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Follower {
-    pub is: Meaning,
-    pub matching: Option<Matching>,
-    /// For `errors`: finds each error, by the groups `code`, `line` and `message`.
-    pub regex: Option<Pattern>,
-    /// Added to an error's `line` to give its line in the block.
-    #[serde(default)]
-    pub line_offset: i32,
-}
-
-/// What a follower's text is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Meaning {
-    Output,
-    Stderr,
-    Stdin,
-    Exit,
-    Errors,
-}
-
 impl Description {
+    /// Works out what follows from its keys, and refuses what would lose cases or expectations.
+    pub fn prepare(&mut self, name: &str, file: &YamlFile) -> Result<(), Problem> {
+        self.file = Arc::new(file.clone());
+        self.check().map_err(|message| file.blame(name, Problem::error(message)))?;
+        self.lines.0.splice(..0, self.file_marker.as_deref().and_then(Line::of_file_marker));
+        self.check_templates().map_err(|fault| fault.placed(file))?;
+        self.marks =
+            self.mark.as_ref().map(marks).transpose().map_err(|fault| fault.placed(file))?;
+        let (rules, lines) = (&self.rules.0, &self.lines.0);
+        let guards = rules.iter().map(Rule::guard).chain(lines.iter().map(Line::guard));
+        let templates =
+            rules.iter().flat_map(Rule::templates).chain(lines.iter().flat_map(Line::templates));
+        self.fields =
+            guards.flat_map(|it| it.fields()).chain(templates.flat_map(Template::fields)).collect();
+        let name = |kind: &str, number: usize, text: String| {
+            Arc::from(format!("{kind} {number} of `{name}`: {text}"))
+        };
+        self.rule_names =
+            (1..).zip(rules).map(|(n, it)| name("rule", n, it.guard().describe())).collect();
+        self.line_names = (1..).zip(lines).map(|(n, it)| name("line", n, it.describe())).collect();
+        Ok(())
+    }
+
     pub fn language(&self) -> Option<&str> {
         self.tags.0.first().map(String::as_str)
     }
 
     pub fn has_tag(&self, tag: &str) -> bool {
         self.tags.0.iter().any(|known| known.eq_ignore_ascii_case(tag))
+    }
+
+    /// Whether blocks with this tag are cases. `--lang` may put another tag in the place of its own.
+    pub fn takes(&self, tag: &str, language: &str) -> bool {
+        if self.has_tag(language) { self.has_tag(tag) } else { tag == language }
     }
 
     pub fn follower(&self, tag: &str) -> Option<&Follower> {
@@ -110,11 +147,82 @@ impl Description {
             .or(output.map(|(known, _)| known.as_str()))
     }
 
-    /// Refuses a description that would lose cases or expectations.
-    pub fn check(&self) -> Result<(), String> {
+    /// What a comment says of the next case, if it names one.
+    pub fn naming(&self, comment: &str) -> Option<Words> {
+        let after = |marker: &Option<String>| comment.strip_prefix(marker.as_deref()?);
+        let skipped = after(&self.skip_comment);
+        Some(Words {
+            name: words::as_name(skipped.or(after(&self.name_comment))?),
+            ignore: skipped.map(|_| "the spec disables it".to_owned()),
+            ..Words::default()
+        })
+    }
+
+    /// A fence's words without those that a condition quotes, which have the dialect's meaning.
+    pub fn without_own_words<'t>(&self, said: &'t str) -> Cow<'t, str> {
+        let is_own = |key: &str| {
+            let is_quoted = |text: &str| {
+                text.split(['\'', '"']).any(|it| it == key)
+                    || text.contains(&format!("attrs.{key}"))
+            };
+            self.rule_names.iter().any(|name| is_quoted(name))
+        };
+        match words::split(said) {
+            Ok(all) if all.iter().any(|word| is_own(word.key)) => all
+                .iter()
+                .filter(|word| !is_own(word.key))
+                .map(|word| word.written)
+                .collect::<Vec<_>>()
+                .join(" ")
+                .into(),
+            _ => said.into(),
+        }
+    }
+
+    /// The items of a block. Each piece's `line` is the one above its text.
+    pub fn pieces<'b>(&self, block: &'b Block, is_ours: bool) -> Cow<'b, [Block]> {
+        let whole = Cow::Borrowed(std::slice::from_ref(block));
+        let Some(Pattern(regex)) =
+            self.split.as_ref().filter(|_| is_ours && block.expanded.is_none())
+        else {
+            return whole;
+        };
+        let empty = Block { text: String::new(), ..block.clone() };
+        let mut pieces = vec![empty.clone()];
+        for (text, line) in block.text.split_terminator('\n').zip(block.line + 1..) {
+            match pieces.last_mut().filter(|_| !regex.is_match(text)) {
+                Some(piece) => {
+                    piece.text.extend([text, "\n"]);
+                    piece.end_line = line + 1;
+                }
+                None => pieces.push(Block { line, ..empty.clone() }),
+            }
+        }
+        pieces.retain(|piece| !piece.text.trim().is_empty());
+        if pieces.is_empty() { whole } else { pieces.into() }
+    }
+
+    /// The error of a rule or a line that could not be applied to the item at `path` and `line`.
+    pub fn explain(&self, fault: Fault, path: &str, line: u32) -> Problem {
+        let why = format!("{} (for the item at {path}:{line})", fault.why);
+        Fault { why, ..fault }.placed(&self.file)
+    }
+
+    fn check_templates(&self) -> Result<(), Fault> {
+        for rule in &self.rules.0 {
+            let known = rule.guard().check(&fields::NAMES)?;
+            rule.templates().try_for_each(|template| template.check(&known))?;
+        }
+        for glob in &self.glob.0 {
+            discovery::glob(glob).map_err(|why| Fault { written: glob.clone(), why })?;
+        }
+        self.lines.0.iter().try_for_each(|line| line.check(&fields::NAMES))
+    }
+
+    fn check(&self) -> Result<(), String> {
         if self.language().is_none_or(str::is_empty) {
             return Err(
-                "this dialect has no fence to read; give it `tags`, the first not empty".to_owned()
+                "this dialect has no language; give it `tags`, the first not empty".to_owned()
             );
         }
         let markers = [&self.name_comment, &self.skip_comment, &self.file_marker];
@@ -125,7 +233,7 @@ impl Description {
         }
         let patterns = self.followers.values().filter_map(|follower| follower.0.regex.as_ref());
         match patterns
-            .flat_map(|pattern| pattern.0.capture_names().flatten())
+            .flat_map(|pattern| template::groups_of(&pattern.0))
             .find(|group| !["code", "line", "message"].contains(group))
         {
             Some(group) => Err(format!(
@@ -136,11 +244,12 @@ impl Description {
     }
 }
 
-impl FromStr for Follower {
-    type Err = Error;
-
-    fn from_str(meaning: &str) -> Result<Self, Error> {
-        let is = Meaning::deserialize(StrDeserializer::new(meaning))?;
-        Ok(Self { is, matching: None, regex: None, line_offset: 0 })
+fn marks(template: &Template) -> Result<Marks, Fault> {
+    template.check(&["mark"])?;
+    let statement = |mark: &str| template.render(&Fields::from([("mark".to_owned(), mark.into())]));
+    let marks = Marks { case: statement(CASE_MARK)?, prompt: statement(PROMPT_MARK)? };
+    match marks.case == marks.prompt {
+        true => Err(template.fault("it must print the mark; put `{{ mark }}` in it")),
+        false => Ok(marks),
     }
 }

@@ -1,12 +1,19 @@
 //! A block as its document states it, and the ids that such blocks get.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer};
 
 use super::Reading;
+use super::follower::Meaning;
 use super::words::{Role, Words};
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, SideFile, Source};
-use crate::problem::Problem;
+use crate::model::case::{
+    ExpectedDiagnostic, ExpectedText, Home, Matching, Neighbour, Place, SideFile, Source,
+};
+use crate::problem::{Level, Problem, nearest};
 use crate::read::document::{Block, Ending, Placing};
+use crate::system::yaml;
 
 /// A case or a `setup` block, before any context is put in front of it.
 #[derive(Debug)]
@@ -37,6 +44,60 @@ pub struct Example {
     /// An overlay's text around the whole program.
     pub before: Option<String>,
     pub after: Option<String>,
+    /// How text that it is given from now on is compared.
+    pub comparison: Comparison,
+    /// What the blocks that followed it were.
+    pub followers: Vec<Meaning>,
+    /// No diagnostic may be left over.
+    pub is_exhaustive: bool,
+    pub filename: Option<String>,
+    pub neighbours: Vec<Neighbour>,
+    /// The key of the group that it continues.
+    pub group: Option<String>,
+    pub prompts: Vec<String>,
+    /// The rules, lines and overlay entries that applied to it.
+    pub applied: Vec<Arc<str>>,
+    /// False while it consists only of items that rules leave out.
+    pub has_text: bool,
+    /// Why it cannot be run as it is written.
+    pub flaw: Option<String>,
+}
+
+/// A value of `matching`.
+#[derive(Clone, Debug, Default)]
+pub struct Comparison(Option<String>);
+
+/// Why a bare block is skipped. An overlay that gives it an expectation lifts this skip.
+pub const NO_EXPECTATION: &str = "the block has no expectation";
+
+impl Comparison {
+    /// Text that is compared in this way, and that stands in the fence at `line`.
+    pub fn of(&self, text: String, line: u32) -> ExpectedText {
+        let mut expected = ExpectedText::fenced(text, Matching::Exact, line);
+        self.apply_to(&mut expected);
+        expected
+    }
+
+    /// A word that names no built-in comparison names a comparator.
+    pub fn apply_to(&self, expected: &mut ExpectedText) {
+        let matching = self.0.as_deref().map_or(Some(Matching::Exact), Matching::from_word);
+        expected.matching = matching.unwrap_or(Matching::Command);
+        expected.comparator = self.0.clone().filter(|_| matching.is_none());
+    }
+}
+
+impl<'de> Deserialize<'de> for Comparison {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        yaml::converted(deserializer, |word| {
+            let names = Matching::NAMED.map(|matching| matching.to_string());
+            match nearest(word, names.iter().map(String::as_str), 1).filter(|name| *name != word) {
+                Some(name) => {
+                    Err(format!("there is no comparison `{word}`; did you mean `{name}`?"))
+                }
+                None => Ok(Self(Some(word.to_owned()))),
+            }
+        })
+    }
 }
 
 impl Example {
@@ -62,6 +123,123 @@ impl Example {
             variables: BTreeMap::new(),
             before: None,
             after: None,
+            comparison: Comparison::default(),
+            followers: Vec::new(),
+            is_exhaustive: false,
+            filename: None,
+            neighbours: Vec::new(),
+            group: None,
+            prompts: Vec::new(),
+            applied: Vec::new(),
+            has_text: true,
+            flaw: None,
+        }
+    }
+
+    /// Text in place of its source. It keeps the places of the lines if it has as many, and
+    /// otherwise stands where the source begins.
+    pub fn placed(&self, text: &str) -> Source {
+        let places: Vec<Option<Place>> =
+            self.source.placed_lines().map(|(place, _)| place).collect();
+        let step = usize::from(places.len() == text.lines().count());
+        let mut source = Source::default();
+        for (index, line) in text.split_inclusive('\n').enumerate() {
+            source.push_at(places.get(index * step).cloned().flatten(), line);
+        }
+        source
+    }
+
+    /// Whether anything is said of what must become of it.
+    pub fn expects(&self) -> bool {
+        self.words.expects()
+            || self.output.is_some()
+            || self.stderr.is_some()
+            || !self.annotations.is_empty()
+            || self.is_exhaustive
+    }
+
+    /// Whether it must be rejected, or end with a status that stops what comes after it.
+    pub fn is_negative(&self) -> bool {
+        let words = &self.words;
+        words.fail
+            || !words.codes.is_empty()
+            || words.exit.is_some_and(|it| it != 0)
+            || self.annotations.iter().any(ExpectedDiagnostic::is_error)
+    }
+
+    /// Takes the further files of an item, with their annotations. Files of one name are joined.
+    pub fn take_files(&mut self, mut other: Self) {
+        for file in other.files {
+            match self.files.iter_mut().find(|own| own.clashes_with(&file.name)) {
+                // Each item of a case may have the same file from a rule.
+                Some(own) if *own == file => {}
+                Some(own) if own.name == file.name => own.source.append(&file.source),
+                Some(_) => self.flaw = Some(format!("the file `{}` is also a folder", file.name)),
+                None => self.files.push(file),
+            }
+        }
+        self.parts.extend(other.parts.into_iter().chain([other.line]));
+        self.annotations.append(&mut other.annotations);
+        other.applied.retain(|name| !self.applied.contains(name));
+        self.applied.append(&mut other.applied);
+    }
+
+    /// Makes one case of it and a later item.
+    pub fn merge(&mut self, mut later: Self) {
+        self.source.append(&later.source);
+        self.end_line = later.end_line;
+        let name = self.words.name.take();
+        self.words.amend(std::mem::take(&mut later.words));
+        self.words.name = name.or(self.words.name.take());
+        for (own, more) in
+            [(&mut self.output, later.output.take()), (&mut self.stderr, later.stderr.take())]
+        {
+            match (own.as_mut().filter(|own| !own.text.is_empty()), more) {
+                (Some(own), Some(more)) => join(own, more),
+                (_, more) => *own = more.or(own.take()),
+            }
+        }
+        if let Some(more) = later.stdin.take().filter(|more| self.stdin.as_ref() != Some(more)) {
+            self.stdin.get_or_insert_default().push_str(&more);
+        }
+        self.before = later.before.take().or(self.before.take());
+        self.after = later.after.take().or(self.after.take());
+        self.filename = later.filename.take().or(self.filename.take());
+        self.group = later.group.take().or(self.group.take());
+        self.flaw = self.flaw.take().or(later.flaw.take());
+        self.variables.append(&mut later.variables);
+        self.neighbours.append(&mut later.neighbours);
+        self.prompts.append(&mut later.prompts);
+        self.is_exhaustive |= later.is_exhaustive;
+        self.takes_any_exit |= later.takes_any_exit;
+        self.has_text |= later.has_text;
+        self.take_files(later);
+    }
+}
+
+/// What a rule says of each item of a case is said once; what their lines say adds up.
+fn join(own: &mut ExpectedText, more: ExpectedText) {
+    match (&mut own.home, more.home) {
+        (Home::Lines(spots), Home::Lines(more)) => spots.extend(more),
+        (Home::Elsewhere | Home::File(_), _) if own.text == more.text => return,
+        _ if more.text.is_empty() => return,
+        (home, _) => *home = Home::Elsewhere,
+    }
+    own.text.push_str(&more.text);
+}
+
+/// Adds `-1`, `-2` to the names that a section has more than once.
+pub fn number_repeated_names(examples: &mut [Example]) {
+    for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
+        let mut taken: HashMap<String, u32> = HashMap::new();
+        for name in section.iter_mut().filter_map(|example| example.words.name.as_mut()) {
+            let stem = name.clone();
+            while taken.contains_key(name) {
+                let number = taken.entry(stem.clone()).or_default();
+                *number += 1;
+                *name = format!("{stem}-{number}");
+            }
+            taken.insert(name.clone(), 0);
         }
     }
 }
@@ -125,6 +303,15 @@ pub fn check_fences(
             }
             _ => continue,
         };
-        problems.push(Problem::error(message).at(block.line));
+        problems.push(
+            match (matters(&block.info.tag), reading.malformed) {
+                (true, _) => Problem::error(message),
+                (false, Level::Warning) => Problem::warning(message),
+                (false, _) => {
+                    Problem::error(format!("{message}, or say `malformed: warning` in its suite"))
+                }
+            }
+            .at(block.line),
+        );
     }
 }

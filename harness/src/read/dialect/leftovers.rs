@@ -20,6 +20,8 @@ pub struct Uptake<'a> {
     pub path: &'a str,
     /// The first line of each item that is a case of the run, or part of one.
     pub taken: &'a HashSet<u32>,
+    /// The first line of each item that a rule leaves out.
+    pub dismissed: &'a HashSet<u32>,
     /// The languages that run in it.
     pub languages: &'a [&'a str],
     /// Whether the user left a language out on purpose.
@@ -47,6 +49,10 @@ pub fn sweep(document: &Document, uptake: &Uptake<'_>, problems: &mut Vec<Proble
     }
     left.extend(
         document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
+    );
+    let dismissed = uptake.dismissed.difference(uptake.taken);
+    left.extend(
+        dismissed.map(|line| (*line, Kind::Block, counted("a rule of its dialect leaves it out"))),
     );
     // What a reader warned of within a case is not read either.
     let swept: HashSet<u32> = left.iter().map(|(line, ..)| *line).collect();
@@ -76,7 +82,7 @@ fn sweep_section(items: &[Item], uptake: &Uptake<'_>, left: &mut Vec<(u32, Kind,
     let mut owner: Option<&Block> = None;
     for (index, item) in items.iter().enumerate() {
         let line = item.line();
-        if uptake.taken.contains(&line) {
+        if uptake.taken.contains(&line) || uptake.dismissed.contains(&line) {
             owner = None;
             continue;
         }

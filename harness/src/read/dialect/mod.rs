@@ -8,11 +8,18 @@ mod assemble;
 mod described;
 mod description;
 mod example;
+mod fields;
+mod follower;
+mod group;
+mod item;
 mod leftovers;
+mod lines;
 mod native;
 mod overlay;
+mod rule;
 mod rustdoc;
 mod signs;
+mod template;
 mod words;
 
 use std::sync::Arc;
@@ -25,10 +32,10 @@ pub use overlay::Overlay;
 pub use signs::{Sign, in_case as sign_in_case};
 
 use crate::model::case::{Case, Source};
-use crate::problem::Problem;
+use crate::problem::{Level, Problem};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
-use crate::system::yaml;
+use crate::system::yaml::{self, YamlFile};
 
 /// A way of writing cases in Markdown.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +59,8 @@ pub struct Reading<'a> {
     /// The document's path, as it is shown.
     pub path: &'a str,
     pub neighbours: &'a Neighbours,
+    /// The level of a fence that is not closed, and is itself no part of a case.
+    pub malformed: Level,
 }
 
 /// The cases of a document.
@@ -60,6 +69,8 @@ pub struct Harvest {
     pub cases: Vec<Case>,
     /// For each case, the first line of each item that went into it and into no case before it.
     pub parts: Vec<Vec<u32>>,
+    /// The first line of each item that a rule leaves out.
+    pub dismissed: Vec<u32>,
 }
 
 /// The tags of the blocks that say what must become of them, once for each such block.
@@ -95,16 +106,47 @@ pub fn claiming_tags(document: &Document) -> Vec<&str> {
 }
 
 impl Dialect {
-    pub const BUILT_IN: [&str; 4] = ["native", "commonmark", "rustdoc", "maxon"];
+    pub const BUILT_IN: [&str; 7] =
+        ["native", "commonmark", "console", "falderal", "maxon", "pycon", "rustdoc"];
 
     pub fn built_in(name: &str) -> Option<Self> {
-        let described = |text: &str| yaml::parse(text).ok().map(Arc::new).map(Self::Described);
         match name {
             "native" => Some(Self::Native),
             "rustdoc" => Some(Self::Rustdoc),
-            "commonmark" => described(include_str!("commonmark.yaml")),
-            "maxon" => described(include_str!("maxon.yaml")),
-            _ => None,
+            _ => {
+                let mut description: Description = yaml::parse(Self::built_in_text(name)?).ok()?;
+                description.prepare(name, &YamlFile::default()).ok()?;
+                Some(Self::Described(Arc::new(description)))
+            }
+        }
+    }
+
+    /// The YAML of a built-in dialect, unless that is code.
+    pub fn built_in_text(name: &str) -> Option<&'static str> {
+        Some(match name {
+            "commonmark" => include_str!("built_in/commonmark.yaml"),
+            "console" => include_str!("built_in/console.yaml"),
+            "falderal" => include_str!("built_in/falderal.yaml"),
+            "maxon" => include_str!("built_in/maxon.yaml"),
+            "pycon" => include_str!("built_in/pycon.yaml"),
+            _ => return None,
+        })
+    }
+
+    /// The built-in dialect that a document seems to be written in.
+    pub fn recognise(document: &Document) -> Option<&'static str> {
+        signs::recognise(document)
+    }
+
+    /// The files that it reads in a folder. Empty means Markdown.
+    pub fn globs(&self) -> &[String] {
+        self.description().map_or(&[], |description| &description.glob.0)
+    }
+
+    fn description(&self) -> Option<&Description> {
+        match self {
+            Self::Described(description) => Some(description),
+            Self::Native | Self::Rustdoc => None,
         }
     }
 
@@ -146,15 +188,21 @@ impl Dialect {
         overlays: &[&Overlay],
         problems: &mut Vec<Problem>,
     ) -> Harvest {
+        let mut dismissed = Vec::new();
         let mut examples = match self {
             Self::Native => native::examples(reading, problems),
             Self::Rustdoc => rustdoc::examples(reading, problems),
-            Self::Described(description) => described::examples(description, reading, problems),
+            Self::Described(description) => {
+                described::examples(description, reading, &mut dismissed, problems)
+            }
         };
         example::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
         example::refuse_repeated_ids(&examples, problems);
-        let mut harvest = assemble::cases(reading, examples, problems);
+        let marks = self.description().and_then(|it| it.marks.as_ref());
+        let mark = marks.map(|marks| marks.case.as_str());
+        let mut harvest =
+            Harvest { dismissed, ..assemble::cases(reading, examples, mark, problems) };
         for case in &mut harvest.cases {
             problems.extend(signs::skip_if_unexpanded(case));
         }

@@ -4,7 +4,7 @@ use super::example::{self, Example};
 use super::leftovers::{is_kin, is_short_for};
 use super::words::{self, Role, Words};
 use super::{Reading, annotation};
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Matching, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, ExpectedText, Home, Matching, SideFile, Source};
 use crate::problem::{Problem, nearest};
 use crate::read::document::{Block, Item};
 
@@ -312,8 +312,9 @@ impl<'a> Reader<'a> {
         let mut matching = Matching::Exact;
         for (_, text) in texts {
             for word in words::split(text).map_err(refuse)? {
-                if word.key == "pattern" {
-                    matching = Matching::Pattern;
+                if let Some(named) = Matching::from_word(word.key).filter(|_| word.value.is_none())
+                {
+                    matching = named;
                 } else if nearest(word.key, ["pattern"], 1).is_some() {
                     return Err(refuse(format!(
                         "unknown word `{}`; did you mean `pattern`?",
@@ -330,7 +331,9 @@ impl<'a> Reader<'a> {
             }
         }
         case.parts.extend(lines_of(texts));
-        let expected = ExpectedText::fenced(block.text.clone(), matching, block.line);
+        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
+        let expected =
+            ExpectedText { home, ..ExpectedText::fenced(block.text.clone(), matching, block.line) };
         match follower {
             Follower::Output => case.output = Some(expected),
             Follower::Stderr => case.stderr = Some(expected),

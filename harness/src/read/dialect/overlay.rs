@@ -1,20 +1,21 @@
-//! Overlays: case words, expectations and context for a spec that one cannot edit.
+//! Overlays: rules whose conditions are case ids, for a spec that one cannot edit.
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::str::FromStr;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use regex::Regex;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
 use super::Reading;
-use super::described::NO_EXPECTATION;
 use super::example::{self, Example};
-use super::words::{Role, Words};
-use crate::model::case::{ExpectedText, Matching, SideFile};
+use super::rule::{Refusal, Rule};
+use super::template::{Fields, Plain};
+use super::words::Role;
+use crate::model::case::SideFile;
 use crate::problem::Problem;
-use crate::system::yaml::{self, Entries, Shorthand, VersionOne, YamlFile};
+use crate::system::yaml::{Entries, Shorthand, VersionOne, YamlFile};
 
 /// An overlay file.
 pub struct Overlay {
@@ -27,7 +28,9 @@ pub struct Overlay {
 
 struct Entry {
     key: String,
-    amendment: Amendment,
+    rule: Rule<Plain>,
+    /// What `conform list` calls it.
+    name: Arc<str>,
     has_matched: AtomicBool,
 }
 
@@ -40,23 +43,7 @@ struct Entry {
 struct Written {
     #[serde(rename = "version")]
     _version: VersionOne,
-    cases: Entries<Shorthand<Amendment>>,
-}
-
-/// What an entry says. Text alone is its `words`.
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Amendment {
-    #[serde(deserialize_with = "deserialize_words")]
-    words: Words,
-    before: Option<String>,
-    after: Option<String>,
-    #[serde(deserialize_with = "deserialize_text")]
-    output: Option<String>,
-    #[serde(deserialize_with = "deserialize_text")]
-    stderr: Option<String>,
-    stdin: Option<String>,
-    matching: Option<Matching>,
+    cases: Entries<Shorthand<Rule<Plain>>>,
 }
 
 impl Overlay {
@@ -69,7 +56,11 @@ impl Overlay {
         }
         let mut overlay =
             Self { file, entries: Vec::new(), by_id: HashMap::new(), globs: Vec::new() };
-        for (index, (key, Shorthand(amendment))) in written.cases.0.into_iter().enumerate() {
+        for (index, (key, Shorthand(rule))) in written.cases.0.into_iter().enumerate() {
+            if !rule.guard().is_empty() || rule.is.is_some() || rule.merge.is_some() {
+                let message = "an entry is chosen by its key, so `when`, `match`, `is` and `merge` belong in a dialect's rules";
+                return Err(overlay.file.blame(&key, Problem::error(message)));
+            }
             if key.contains(['*', '?']) {
                 let pattern =
                     format!("^{}$", regex::escape(&key).replace(r"\*", ".*").replace(r"\?", "."));
@@ -81,7 +72,8 @@ impl Overlay {
             } else {
                 overlay.by_id.insert(key.clone(), index);
             }
-            overlay.entries.push(Entry { key, amendment, has_matched: AtomicBool::new(false) });
+            let name = format!("entry `{key}` of {}", overlay.file.path).into();
+            overlay.entries.push(Entry { key, rule, name, has_matched: AtomicBool::new(false) });
         }
         Ok(overlay)
     }
@@ -123,9 +115,18 @@ pub fn apply(
         .filter(|example| !overlays.is_empty() && example.words.role == Role::Case)
     {
         let id = example.id.clone();
-        for entry in overlays.iter().flat_map(|overlay| overlay.entries_for(&id)) {
+        for (overlay, entry) in
+            overlays.iter().flat_map(|it| it.entries_for(&id).map(move |entry| (it, entry)))
+        {
             entry.has_matched.store(true, Ordering::Relaxed);
-            entry.amendment.amend(example);
+            example.applied.push(Arc::clone(&entry.name));
+            match entry.rule.amend(example, &Fields::new(), reading.neighbours) {
+                Ok(()) => {}
+                Err(Refusal::Config(fault)) => problems.push(fault.placed(&overlay.file)),
+                Err(Refusal::Item(why)) => {
+                    problems.push(overlay.file.blame(&entry.key, Problem::error(why)))
+                }
+            }
         }
         if let Some(name) = &example.words.name {
             example.id = example::id_of(reading, example.section, name);
@@ -150,56 +151,4 @@ pub fn apply(
         Role::Setup => true,
     });
     problems.extend(waiting.iter().map(|(line, file)| example::stranded(file, *line)));
-}
-
-impl Amendment {
-    fn amend(&self, example: &mut Example) {
-        let Words { phase, fail, codes, exit, .. } = &self.words;
-        let expects = phase.is_some()
-            || *fail
-            || !codes.is_empty()
-            || exit.is_some()
-            || self.output.is_some();
-        example.words.ignore.take_if(|why| expects && why == NO_EXPECTATION);
-        example.words.amend(self.words.clone());
-        let (matching, line) = (self.matching.unwrap_or(Matching::Exact), example.line);
-        let expected = |text: &Option<String>| {
-            text.clone().map(|text| ExpectedText::fenced(text, matching, line))
-        };
-        example.output = expected(&self.output).or(example.output.take());
-        example.stderr = expected(&self.stderr).or(example.stderr.take());
-        example.stdin = self.stdin.clone().or(example.stdin.take());
-        example.before = self.before.clone().or(example.before.take());
-        example.after = self.after.clone().or(example.after.take());
-    }
-}
-
-impl FromStr for Amendment {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        Ok(Self { words: strict_words(text)?, ..Self::default() })
-    }
-}
-
-fn deserialize_words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Words, D::Error> {
-    yaml::converted(deserializer, strict_words)
-}
-
-/// A key with no value expects empty text; it does not expect nothing.
-fn deserialize_text<'de, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<Option<String>, D::Error> {
-    String::deserialize(deserializer).map(Some)
-}
-
-/// No documentation tool reads an overlay, so an unknown word is a mistake.
-fn strict_words(text: &str) -> Result<Words, String> {
-    let mut words = Words::default();
-    for word in super::words::split(text)? {
-        if !words.take(&word)? {
-            return Err(format!("`{}` is not a case word; remove it", word.key));
-        }
-    }
-    words.check_role().map(|()| words)
 }

@@ -8,17 +8,17 @@ use serde::Deserialize;
 use super::native;
 use crate::model::case::{Case, Source};
 use crate::problem::Problem;
-use crate::read::document::Block;
+use crate::read::document::{Block, Document, Item};
 use crate::system::yaml::{self, Pattern};
 
 /// A line that means something in one convention.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Sign {
+    pub dialect: String,
     regex: Pattern,
     /// What the line is, as a noun.
     what: String,
-    remedy: String,
     /// A block that is not run is worth a warning if it has one of these tags, or no language.
     tags: Vec<String>,
     /// And then only in a run of one of those tags: others show such text without claiming it.
@@ -35,6 +35,11 @@ static INCLUDE: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 impl Sign {
+    fn is_in(&self, block: &Block) -> bool {
+        let tag = &block.info.tag;
+        (self.tags.contains(tag) || native::is_plain(tag)) && self.regex.0.is_match(&block.text)
+    }
+
     pub fn built_in() -> &'static [Self] {
         &BUILT_IN
     }
@@ -42,27 +47,38 @@ impl Sign {
     /// The separator of the dialect called `name`.
     pub fn of_separator(name: &str, separator: &str, tags: &[String]) -> Option<Self> {
         Some(Self {
+            dialect: name.to_owned(),
             regex: Pattern(Regex::new(&format!("(?m)^{}[ \t]*$", regex::escape(separator))).ok()?),
             what: format!("a line of `{separator}`"),
-            remedy: format!(
-                "if that parts a source from its output, use `--dialect {name}` and its tag"
-            ),
             tags: tags.to_vec(),
             is_common: false,
         })
     }
 }
 
+/// The built-in dialect whose sign most of a document's blocks show.
+pub fn recognise(document: &Document) -> Option<&'static str> {
+    let blocks = || {
+        document.items().filter_map(|item| match item {
+            Item::Block(block) | Item::Indented(block) => Some(block),
+            _ => None,
+        })
+    };
+    let count = |sign: &Sign| blocks().filter(|block| sign.is_in(block)).count();
+    let counts = Sign::built_in().iter().map(|sign| (count(sign), sign.dialect.as_str()));
+    counts.filter(|(count, _)| *count > 0).max_by_key(|(count, _)| *count).map(|(_, name)| name)
+}
+
 /// Why a block that is not run probably should be.
 pub fn in_unread_block(signs: &[Sign], block: &Block, languages: &[&str]) -> Option<String> {
-    let tag = block.info.tag.as_str();
     let is_wanted = |sign: &&Sign| {
-        let has = |tag: &str| sign.tags.iter().any(|it| it == tag);
-        (has(tag) || native::is_plain(tag))
-            && (!sign.is_common || languages.iter().any(|it| has(it)))
+        !sign.is_common || sign.tags.iter().any(|it| languages.contains(&it.as_str()))
     };
-    let sign = signs.iter().filter(is_wanted).find(|sign| sign.regex.0.is_match(&block.text))?;
-    Some(format!("this block has {}, but is not run; {}", sign.what, sign.remedy))
+    let sign = signs.iter().filter(is_wanted).find(|sign| sign.is_in(block))?;
+    Some(format!(
+        "this block has {}, but is not run; to run it, use `--dialect {}`",
+        sign.what, sign.dialect
+    ))
 }
 
 /// A warning for a case that seems to state output which is not compared.
@@ -73,8 +89,10 @@ pub fn in_case(signs: &[Sign], case: &Case) -> Option<Problem> {
         return None;
     }
     let sign = signs.iter().find(|sign| sign.regex.0.is_match(case.own_text()))?;
-    let message =
-        format!("this case has {}, but no output is compared; {}", sign.what, sign.remedy);
+    let message = format!(
+        "this case has {}, but no output is compared; to compare it, use `--dialect {}`",
+        sign.what, sign.dialect
+    );
     Some(Problem::warning(message).at(case.line))
 }
 

@@ -1,15 +1,19 @@
-# Lines by which a block shows that it states its own output.
-- regex: '^>>> \S'
+# Lines by which a block shows that it was written for a dialect.
+- dialect: pycon
+  regex: '^>>> \S'
   what: a `>>>` prompt
-  remedy: put the source in one block, and what it prints in an `output` block
   tags: [python, python3, py, pycon]
   is-common: true
-- regex: '^\$ \S.*\n[^$\n]'
+- dialect: console
+  regex: '^\$ \S.*\n[^$\n]'
   what: a `$` prompt with output
-  remedy: put the commands in one block, and what they print in an `output` block
   tags: [sh, bash, zsh, shell, console, shell-session]
   is-common: true
-- regex: '\A(?s:.+)\n\.\n'
+- dialect: commonmark
+  regex: '\A(?s:.+)\n\.\n'
   what: a line of `.`
-  remedy: if that parts a source from its output, use `--dialect commonmark` and the tag `example`
   tags: [example]
+- dialect: falderal
+  regex: '^\| .*\n[=?]( |$)'
+  what: a line of `|` before one of `=` or `?`
+  tags: []

@@ -42,6 +42,8 @@ pub struct Words {
     pub phase: Option<Phase>,
     pub fail: bool,
     pub codes: Vec<String>,
+    /// Texts that the complaint must contain.
+    pub messages: Vec<String>,
     pub exit: Option<i32>,
     pub name: Option<String>,
     pub rules: Vec<String>,
@@ -66,6 +68,7 @@ pub enum Role {
 pub struct Word<'a> {
     pub key: &'a str,
     pub value: Option<String>,
+    pub written: &'a str,
     /// It stands in braces or brackets, as line numbers to highlight do.
     is_bracketed: bool,
     /// Only a comma parts it from the word before.
@@ -119,6 +122,7 @@ impl Words {
         self.phase = later.phase.or(self.phase);
         self.fail |= later.fail;
         self.codes.extend(later.codes);
+        self.messages.extend(later.messages);
         self.exit = later.exit.or(self.exit);
         self.name = later.name.or(self.name.take());
         self.rules.extend(later.rules);
@@ -126,6 +130,17 @@ impl Words {
         self.timeout = later.timeout.or(self.timeout);
         self.ignore = later.ignore.or(self.ignore.take());
         self.continues |= later.continues;
+    }
+
+    /// Expects a rejection, with this text in its complaint.
+    pub fn expect_error(&mut self, text: &str) {
+        self.fail = true;
+        self.messages.extend(Some(text.trim().to_owned()).filter(|text| !text.is_empty()));
+    }
+
+    /// Whether they say what must become of the block.
+    pub fn expects(&self) -> bool {
+        self.phase.is_some() || self.fail || !self.codes.is_empty() || self.exit.is_some()
     }
 
     /// Refuses words that claim something of a block that is never run.
@@ -161,6 +176,7 @@ impl Words {
             ("setup", _) => self.set_role(Role::Setup)?,
             ("file", Some(name)) => self.set_role(Role::File(file_name(name)?))?,
             ("error", Some(code)) => self.codes.push(code.to_owned()),
+            ("message", Some(text)) => self.expect_error(text),
             ("rule", Some(id)) => self.rules.push(id.to_owned()),
             ("feature", Some(name)) => self.features.push(feature_name(name)?),
             ("exit", Some(status)) => set_once(&mut self.exit, exit_status(status)?, "`exit=`")?,
@@ -218,14 +234,8 @@ pub fn is_flag(word: &str) -> bool {
 
 /// Whether the text says what must become of its block.
 pub fn claims_something(text: &str) -> bool {
-    let Words { role, phase, fail, codes, exit, rules, continues, .. } = lenient(text);
-    let is_negative = fail || !codes.is_empty();
-    role == Role::Setup
-        || phase.is_some()
-        || is_negative
-        || exit.is_some()
-        || !rules.is_empty()
-        || continues
+    let words = lenient(text);
+    words.expects() || words.role == Role::Setup || !words.rules.is_empty() || words.continues
 }
 
 pub fn is_ignored(text: &str) -> bool {
@@ -276,6 +286,7 @@ pub fn split(text: &str) -> Result<Vec<Word<'_>>, String> {
         words.push(Word {
             key,
             value,
+            written: &rest[..rest.len() - after.len()],
             is_bracketed: depth > 0,
             is_joined: text[..start].ends_with(','),
         });
@@ -316,7 +327,35 @@ fn exit_status(text: &str) -> Result<i32, String> {
     status.map_err(|_| format!("`exit={text}` is not an exit status; write a number from 0 to 255"))
 }
 
-pub fn case_name(name: &str) -> Result<String, String> {
+/// A status of any size, as a Unix process reports it.
+pub fn any_exit_status(text: &str) -> Result<i32, String> {
+    let status =
+        text.trim().parse::<i64>().ok().and_then(|it| i32::try_from(it.rem_euclid(256)).ok());
+    status.ok_or_else(|| format!("`{}` is not an exit status", text.trim()))
+}
+
+/// Any text as the last part of an id, unless it is blank.
+pub fn as_name(text: &str) -> Option<String> {
+    let words =
+        text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|it| !it.is_empty());
+    Some(words.collect::<Vec<_>>().join("-").replace("::", "-")).filter(|name| !name.is_empty())
+}
+
+/// Words that no documentation tool reads, so that an unknown one is a mistake.
+pub fn strict(text: &str) -> Result<Words, String> {
+    let mut words = Words::default();
+    words.read(text)?;
+    let is_ours = |word: &&Word<'_>| {
+        word.is_joined && word.key.contains(char::is_numeric) && !words.codes.is_empty()
+            || Words::default().take(word) == Ok(true)
+    };
+    match split(text)?.iter().find(|word| !is_ours(word)) {
+        Some(word) => Err(format!("`{}` is not a case word; remove it", word.key)),
+        None => words.check_role().map(|()| words),
+    }
+}
+
+fn case_name(name: &str) -> Result<String, String> {
     if name.contains(|c: char| c.is_whitespace() || c.is_control()) || name.contains("::") {
         return Err(format!(
             "`{name}` cannot be part of a case id; write a name with no spaces or `::`"

@@ -7,6 +7,8 @@ pub struct Info {
     pub tag: String,
     /// The rest, as written.
     pub words: String,
+    /// The whole, as written.
+    pub written: String,
 }
 
 /// A line that starts with three or more backticks or tildes.
@@ -33,13 +35,14 @@ impl Info {
         let is_end = |c: char| c.is_whitespace() || matches!(c, ',' | '{' | '}' | ':');
         let end = text[start..].find(is_end).map_or(text.len(), |length| start + length);
         if text[start..end].contains('=') {
-            return Self { tag: String::new(), words: text.to_owned() };
+            return Self { tag: String::new(), words: text.to_owned(), written: text.to_owned() };
         }
         let before = text[..start].trim_matches(['{', '.', ' ']);
         let after = text[end..].trim_start_matches(':');
         Self {
             tag: text[start..end].trim_start_matches('.').to_lowercase(),
             words: [before, after].join(" ").trim().to_owned(),
+            written: text.to_owned(),
         }
     }
 }

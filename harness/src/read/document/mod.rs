@@ -98,7 +98,7 @@ pub enum Hiding {
 }
 
 /// A fenced code block.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Block {
     pub info: Info,
     /// The code without list or quote prefixes. Its first line is the one after `line`.
@@ -171,7 +171,7 @@ pub fn without_containers(markdown: &str) -> Cow<'_, str> {
 }
 
 /// How a fenced block ends.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
     Closed,
     /// With the file, list item or quote around it.

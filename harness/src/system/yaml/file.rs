@@ -9,7 +9,7 @@ use crate::system::discovery::slashed;
 use crate::system::text_file;
 
 /// What is kept of a file after it is read, so that later problems can point into it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct YamlFile {
     /// The file as it is shown.
     pub path: String,

@@ -1,0 +1,104 @@
+//! A block that belongs to the case before it, as its output, its input or its errors.
+
+use std::str::FromStr;
+
+use conform_protocol::Severity;
+use serde::Deserialize;
+use serde::de::value::{Error, StrDeserializer};
+
+use super::example::{Comparison, Example};
+use super::words;
+use crate::model::case::{ExpectedDiagnostic, ExpectedText, Home, Place};
+use crate::read::document::Block;
+use crate::system::yaml::Pattern;
+
+/// An entry under `followers:`. Text alone is its `is`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Follower {
+    pub is: Meaning,
+    pub matching: Option<Comparison>,
+    /// For `errors`: finds each error, by the groups `code`, `line` and `message`.
+    pub regex: Option<Pattern>,
+    /// Added to an error's `line` to give its line in the block.
+    #[serde(default)]
+    pub line_offset: i32,
+}
+
+/// What a follower's text is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Meaning {
+    Output,
+    Stderr,
+    Stdin,
+    Exit,
+    Errors,
+    /// Part of the complaint.
+    Error,
+}
+
+impl Follower {
+    pub fn new(is: Meaning) -> Self {
+        Self { is, matching: None, regex: None, line_offset: 0 }
+    }
+
+    /// Gives the example the `text` of `block`, after the followers that it has `seen`.
+    pub fn follow(&self, example: &mut Example, block: &Block, text: String) -> Result<(), String> {
+        let conflicts = |earlier: &Meaning| match (*earlier, self.is) {
+            (Meaning::Errors, Meaning::Exit | Meaning::Output)
+            | (Meaning::Exit | Meaning::Output, Meaning::Errors) => true,
+            (earlier, later) => earlier == later,
+        };
+        if example.followers.iter().any(conflicts) {
+            let tag = &block.info.tag;
+            return Err(format!(
+                "this `{tag}` fence repeats or contradicts an earlier expectation"
+            ));
+        }
+        example.followers.push(self.is);
+        let comparison = self.matching.as_ref().unwrap_or(&example.comparison).clone();
+        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
+        let expected = |text| Some(ExpectedText { home, ..comparison.of(text, block.line) });
+        match self.is {
+            Meaning::Output => example.output = expected(text),
+            Meaning::Stderr => example.stderr = expected(text),
+            Meaning::Stdin => example.stdin = Some(text),
+            Meaning::Exit => example.words.exit = Some(words::any_exit_status(&text)?),
+            Meaning::Error => example.words.expect_error(&text),
+            Meaning::Errors => self.read_errors(example, block, &text)?,
+        }
+        Ok(())
+    }
+
+    fn read_errors(&self, example: &mut Example, block: &Block, text: &str) -> Result<(), String> {
+        example.words.fail = true;
+        let Some(Pattern(regex)) = &self.regex else { return Ok(()) };
+        if !regex.is_match(text) {
+            return Err(format!("no error can be read from this `{}` fence", block.info.tag));
+        }
+        for error in regex.captures_iter(text) {
+            let group = |name| Pattern::group(&error, name).map(str::to_owned);
+            let Some(line) = group("line").and_then(|line| line.parse::<u32>().ok()) else {
+                example.words.codes.extend(group("code"));
+                example.words.messages.extend(group("message"));
+                continue;
+            };
+            let place = Place::at(example.line).below(line.saturating_add_signed(self.line_offset));
+            example.annotations.push(ExpectedDiagnostic {
+                code: group("code"),
+                text: group("message"),
+                ..ExpectedDiagnostic::at(Severity::Error, place)
+            });
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Follower {
+    type Err = Error;
+
+    fn from_str(meaning: &str) -> Result<Self, Error> {
+        Meaning::deserialize(StrDeserializer::new(meaning)).map(Self::new)
+    }
+}

@@ -1,0 +1,279 @@
+//! A rule: conditions on an item's fields, and what is then said of the item.
+//!
+//! An overlay's entry is a rule too. Its condition is an id, and its texts are no templates.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use serde::Deserialize;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, Deserializer, MapAccess, Visitor};
+
+use super::example::{Comparison, Example, NO_EXPECTATION};
+use super::template::{Condition, Fault, Fields, Guard, Jinja, Syntax, Template};
+use super::words::{self, Words};
+use crate::model::case::{ExpectedText, Home, SideFile, Source};
+use crate::read::neighbours::Neighbours;
+use crate::system::discovery::slashed;
+use crate::system::yaml::{self, OneOrMany, Pattern};
+
+/// An entry under `rules:`, or under an overlay's `cases:`. Text alone is its `words`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case", bound = "")]
+#[serde(expecting = "a rule, such as `words: fail` with a `when`")]
+pub struct Rule<S: Syntax = Jinja> {
+    when: Option<Condition>,
+    #[serde(rename = "match")]
+    patterns: BTreeMap<String, Pattern>,
+    pub is: Option<Part>,
+    pub merge: Option<Template<S>>,
+    #[serde(deserialize_with = "case_words")]
+    words: Option<Template<S>>,
+    name: Option<Template<S>>,
+    pub source: Option<Template<S>>,
+    before: Option<Template<S>>,
+    after: Option<Template<S>>,
+    #[serde(deserialize_with = "stream")]
+    output: Option<Stream<S>>,
+    #[serde(deserialize_with = "stream")]
+    stderr: Option<Stream<S>>,
+    #[serde(deserialize_with = "stream")]
+    stdin: Option<Stream<S>>,
+    error: Option<Template<S>>,
+    pub matching: Option<Comparison>,
+    files: BTreeMap<String, Template<S>>,
+    data: OneOrMany<Template<S>>,
+    filename: Option<Template<S>>,
+    variables: BTreeMap<String, Template<S>>,
+    group: Option<Template<S>>,
+    exact_diagnostics: Option<bool>,
+}
+
+/// What a rule can say that an item is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Part {
+    Case,
+    Nothing,
+    Output,
+    Stderr,
+    Stdin,
+    Error,
+}
+
+/// The text of a stream: that of the first of some side files that exists, else a template's.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, bound = "")]
+struct Stream<S: Syntax> {
+    file: OneOrMany<Template<S>>,
+    #[serde(default)]
+    default: Option<Template<S>>,
+}
+
+/// Why a rule cannot be applied to an item.
+pub enum Refusal {
+    /// The rule is at fault.
+    Config(Fault),
+    /// The item is, or a file beside it.
+    Item(String),
+}
+
+impl<S: Syntax> Rule<S> {
+    pub fn guard(&self) -> Guard<'_> {
+        Guard { when: self.when.as_ref(), patterns: &self.patterns }
+    }
+
+    pub fn templates(&self) -> impl Iterator<Item = &Template<S>> {
+        let single = [
+            &self.merge,
+            &self.words,
+            &self.name,
+            &self.source,
+            &self.before,
+            &self.after,
+            &self.error,
+            &self.filename,
+            &self.group,
+        ];
+        let streams = [&self.output, &self.stderr, &self.stdin].into_iter().flatten();
+        (single.into_iter().flatten())
+            .chain(streams.flat_map(|stream| stream.file.0.iter().chain(&stream.default)))
+            .chain(self.files.values().chain(self.variables.values()).chain(&self.data.0))
+    }
+
+    /// Whether it can make a further file of an item.
+    pub fn names_file(&self) -> bool {
+        self.words.as_ref().is_some_and(|words| words.written.contains("file="))
+    }
+
+    /// Adds what it says to the example, over what was said before.
+    pub fn amend(
+        &self,
+        example: &mut Example,
+        fields: &Fields,
+        around: &Neighbours,
+    ) -> Result<(), Refusal> {
+        let render = |template: &Option<Template<S>>| {
+            template.as_ref().map(|it| it.render(fields)).transpose()
+        };
+        let mut said = match &self.words {
+            Some(words) => words::strict(&words.render(fields)?).map_err(|why| words.fault(why))?,
+            None => Words::default(),
+        };
+        said.name = render(&self.name)?.and_then(|name| words::as_name(&name)).or(said.name);
+        if let Some(text) = render(&self.error)? {
+            said.expect_error(&text);
+        }
+        if said.expects() || self.output.is_some() {
+            example.words.ignore.take_if(|why| why == NO_EXPECTATION);
+        }
+        example.words.amend(said);
+        if let Some(text) = render(&self.source)? {
+            example.source = example.placed(&text);
+        }
+        example.before = render(&self.before)?.or(example.before.take());
+        example.after = render(&self.after)?.or(example.after.take());
+        // An overlay's text is compared as its own entry says.
+        example.comparison = match &self.matching {
+            None if S::IS_PLAIN => Comparison::default(),
+            matching => matching.as_ref().unwrap_or(&example.comparison).clone(),
+        };
+        for (stream, slot) in
+            [(&self.output, &mut example.output), (&self.stderr, &mut example.stderr)]
+        {
+            if let Some(stream) = stream {
+                let (text, home) = stream.read(fields, around)?;
+                *slot = Some(ExpectedText { home, ..example.comparison.of(text, example.line) });
+            } else if let Some(stated) = slot.as_mut().filter(|_| self.matching.is_some()) {
+                example.comparison.apply_to(stated);
+            }
+        }
+        if let Some(stream) = &self.stdin {
+            example.stdin = Some(stream.read(fields, around)?.0);
+        }
+        self.add_files(example, fields, around)?;
+        for (name, value) in &self.variables {
+            example.variables.insert(name.clone(), value.render(fields)?);
+        }
+        if let Some(key) = render(&self.group)? {
+            example.group = Some(key).filter(|key| !key.is_empty());
+        }
+        example.is_exhaustive = self.exact_diagnostics.unwrap_or(example.is_exhaustive);
+        Ok(())
+    }
+
+    fn add_files(
+        &self,
+        example: &mut Example,
+        fields: &Fields,
+        around: &Neighbours,
+    ) -> Result<(), Refusal> {
+        for (name, text) in &self.files {
+            let name =
+                words::file_name(name).map_err(|why| Fault { written: name.clone(), why })?;
+            example.files.retain(|file| !file.clashes_with(&name));
+            example
+                .files
+                .push(SideFile { name, source: Source::placed(None, &text.render(fields)?) });
+        }
+        for glob in &self.data.0 {
+            let glob = glob.render(fields)?;
+            example.neighbours.extend(around.matching(&glob).map_err(Refusal::Item)?);
+        }
+        if let Some(name) = &self.filename {
+            example.filename =
+                Some(words::file_name(&name.render(fields)?).map_err(Refusal::Item)?);
+        }
+        Ok(())
+    }
+}
+
+impl<S: Syntax> Stream<S> {
+    fn text(text: &str) -> Result<Self, String> {
+        Ok(Self { file: OneOrMany::default(), default: Some(Template::new(text)?) })
+    }
+
+    fn read(&self, fields: &Fields, around: &Neighbours) -> Result<(String, Home), Refusal> {
+        let mut paths: Vec<PathBuf> = Vec::new();
+        for name in &self.file.0 {
+            let path = around.path(&name.render(fields)?);
+            if let Some(source) = around.read(&path).map_err(Refusal::Item)? {
+                return Ok((source.text().to_owned(), Home::File(path)));
+            }
+            paths.push(path);
+        }
+        let first = paths.into_iter().next();
+        match &self.default {
+            Some(text) => Ok((text.render(fields)?, first.map_or(Home::Elsewhere, Home::File))),
+            None => Err(Refusal::Item(format!(
+                "its side file `{}` does not exist; create it, or give the rule a `default`",
+                slashed(&first.unwrap_or_default())
+            ))),
+        }
+    }
+}
+
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Self {
+        Self::Config(fault)
+    }
+}
+
+impl<S: Syntax> FromStr for Rule<S> {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Ok(Self { words: Some(checked_words(text)?), ..Self::default() })
+    }
+}
+
+/// No documentation tool reads a rule, so an unknown word is a mistake.
+fn checked_words<S: Syntax>(text: &str) -> Result<Template<S>, String> {
+    let template = Template::new(text)?;
+    if template.is_constant() {
+        words::strict(text)?;
+    }
+    Ok(template)
+}
+
+fn case_words<'de, D: Deserializer<'de>, S: Syntax>(
+    deserializer: D,
+) -> Result<Option<Template<S>>, D::Error> {
+    yaml::converted(deserializer, checked_words).map(Some)
+}
+
+/// A key with no value expects empty text; it does not expect nothing.
+fn stream<'de, D: Deserializer<'de>, S: Syntax>(
+    deserializer: D,
+) -> Result<Option<Stream<S>>, D::Error> {
+    struct TextOrFile<S>(PhantomData<S>);
+
+    impl<'de, S: Syntax> Visitor<'de> for TextOrFile<S> {
+        type Value = Stream<S>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("text in quotes, or `{file: NAME}`")
+        }
+
+        fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
+            Stream::text(text).map_err(E::custom)
+        }
+
+        fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {
+            self.visit_str("")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+            Stream::deserialize(MapAccessDeserializer::new(map))
+        }
+    }
+
+    // Only a reader that asks for text gets a number as it was written.
+    match S::IS_PLAIN {
+        true => deserializer.deserialize_str(TextOrFile(PhantomData)).map(Some),
+        false => deserializer.deserialize_any(TextOrFile(PhantomData)).map(Some),
+    }
+}
