@@ -121,5 +121,5 @@ fn an_unknown_or_faulty_dialect_is_an_error() {
         .file("conform.yaml", "dialects:\n  mine: {separator: x}\n")
         .run("a.md")
         .exits(2)
-        .says("conform.yaml:2: this dialect has no fence");
+        .says("conform.yaml:2: this dialect has no language");
 }
