@@ -14,6 +14,10 @@ pub const YAML_EXPANSION: usize = 8 << 20;
 pub const ASSEMBLED_SIZE: usize = 256 << 20;
 /// Steps of one template or condition of a dialect, for one item.
 pub const TEMPLATE_STEPS: u64 = 1_000_000;
+/// Bytes of the files that one document includes.
+pub const INCLUDED_SIZE: usize = 64 << 20;
+/// Depth of includes within includes. It is mdBook's.
+pub const INCLUDE_DEPTH: usize = 10;
 /// Bytes captured from each of a command's two output streams.
 pub const CAPTURED_OUTPUT: usize = 16 << 20;
 /// Bytes of one line from a server.

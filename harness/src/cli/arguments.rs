@@ -28,7 +28,8 @@ pub struct SuiteArguments {
     /// The fence tag to test
     #[arg(long, value_name = "TAG")]
     pub lang: Option<String>,
-    /// How blocks become cases: native, commonmark, rustdoc, maxon, or one from the config
+    /// How blocks become cases: native, commonmark, rustdoc, maxon, pycon, console, falderal,
+    /// or one from the config
     #[arg(long, value_name = "NAME")]
     pub dialect: Option<String>,
     /// A YAML file that gives case words and context to a spec you cannot edit; repeatable

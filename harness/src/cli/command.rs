@@ -10,6 +10,7 @@ use super::list::ListArguments;
 use super::reduce::ReduceArguments;
 use super::reports::{DiffArguments, ReportArguments};
 use super::run::RunArguments;
+use super::show::ShowArguments;
 
 const RUN_EXAMPLES: &str = "\
 Examples:
@@ -64,6 +65,9 @@ pub enum Command {
     /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
     #[command(after_help = "Example:\n  conform init && conform")]
     Init(InitArguments),
+    /// Print a built-in dialect as YAML to paste into conform.yaml
+    #[command(after_help = "Example:\n  conform show pycon")]
+    Show(ShowArguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  conform completions bash > ~/.local/share/bash-completion/completions/conform"

@@ -1,5 +1,6 @@
 //! `conform init`: writes a first config, and a sample spec where there is none.
 
+mod book;
 mod survey;
 
 use std::fs::{self, File};
@@ -46,6 +47,7 @@ pub fn init(_: &InitArguments) -> Result<Conclusion, Problem> {
         let tags: Vec<String> = others.iter().take(12).map(|other| quoted(&other.tag)).collect();
         config += &format!("\n# Fence tags that have no suite: {}\n", tags.join(", "));
     }
+    config.extend(languages.iter().find_map(|it| it.edition.as_deref()).map(book::implementation));
     create(FILE_NAME, &config)?;
     Console::Stdout.print(summary(&languages)).map(|()| Conclusion::AsExpected)
 }
@@ -69,7 +71,7 @@ fn write_sample() -> Result<Language, Problem> {
         tag: SAMPLE_LANGUAGE.to_owned(),
         blocks: SAMPLE.matches(&format!("```{SAMPLE_LANGUAGE}")).count(),
         paths: [root].into(),
-        dialect: None,
+        ..Language::default()
     })
 }
 
@@ -82,24 +84,47 @@ fn suite(language: &Language) -> String {
     } else if Dialect::Rustdoc.language() == Some(&language.tag) {
         add(&["# For blocks written as documentation tests:", "# dialect: rustdoc"]);
     }
-    if language.has_reference() {
-        add(&["# The built-in reference runs it. To test your own implementation:"]);
-    } else {
-        add(&["# Name your implementation here, and remove the `#` before `impl`."]);
-    }
-    if language.dialect == Some("commonmark") {
-        add(&["# It reads an example on standard input.", "# impl: stdin:./my-renderer"]);
-    } else {
+    if let Some(implementation) = proposed(language) {
         add(&[
-            "# It is asked as `PROGRAM parse|check|eval FILE`. If it takes just a file, write",
-            "# `PROGRAM {file}`, and if it reads standard input, `stdin:PROGRAM`.",
-            "# impl: ./my-compiler",
+            "# What runs them. Read the examples first: they run as you.",
+            &format!("impl: {implementation}"),
         ]);
+        if language.edition.is_some() {
+            add(&["timeout: 2m"]);
+        }
+    } else {
+        add(&[match language.has_reference() {
+            true => "# The built-in reference runs it. To test your own implementation:",
+            false => "# Name your implementation here, and remove the `#` before `impl`.",
+        }]);
+        add(match language.dialect {
+            Some("commonmark") => {
+                &["# It reads an example on standard input.", "# impl: stdin:./my-renderer"]
+            }
+            Some("falderal") => {
+                &["# It gets each test's text as a file.", "# impl: ./my-interpreter {file}"]
+            }
+            _ => &[
+                "# It is asked as `PROGRAM parse|check|eval FILE`. If it takes just a file, write",
+                "# `PROGRAM {file}`, and if it reads standard input, `stdin:PROGRAM`.",
+                "# impl: ./my-compiler",
+            ],
+        });
     }
     if language.dialect.is_none() {
         add(&["# The phase of blocks that state none: parse, check or eval.", "# phase: parse"]);
     }
     format!("  - paths: [{}]\n    {}\n", paths.join(", "), lines.join("\n    "))
+}
+
+/// The implementation that a dialect implies.
+fn proposed(language: &Language) -> Option<&'static str> {
+    match language.dialect? {
+        "pycon" => Some("preset:python"),
+        "console" => Some("sh {file}"),
+        "rustdoc" => Some("rustc"),
+        _ => None,
+    }
 }
 
 fn summary(languages: &[Language]) -> String {
@@ -111,8 +136,10 @@ fn summary(languages: &[Language]) -> String {
         let tag = inert::line(&language.tag);
         let paths = Vec::from_iter(language.paths.iter().map(String::as_str)).join(", ");
         let blocks = format!("{} {}", language.blocks, terminal::plural(language.blocks, "block"));
-        text += &format!("  {tag}: {blocks} in {}\n", inert::short(&paths, 60));
-        unserved.extend((!language.has_reference()).then(|| format!("`{tag}`")));
+        let dialect = language.dialect.map(|name| format!(" (dialect {name})")).unwrap_or_default();
+        text += &format!("  {tag}: {blocks} in {}{dialect}\n", inert::short(&paths, 60));
+        let is_served = language.has_reference() || proposed(language).is_some();
+        unserved.extend((!is_served).then(|| format!("`{tag}`")));
     }
     if unserved.is_empty() {
         return text + "Next: run `conform`.\n";

@@ -5,9 +5,10 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use crate::implementation::Recipe;
-use crate::plan::Options;
 use crate::plan::config::Config;
+use crate::plan::{Options, Plan};
 use crate::problem::Problem;
+use crate::read::neighbours::Touched;
 use crate::render::Destination;
 use crate::report::Report;
 use crate::system::discovery::slashed;
@@ -20,6 +21,8 @@ pub struct Inputs(Vec<(Kind, PathBuf)>);
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Document,
+    /// An include, a side file or data.
+    Neighbour,
     Config,
     Overlay,
     Baseline,
@@ -47,6 +50,13 @@ impl Inputs {
         inputs
     }
 
+    /// What the documents draw on, which is known only once they have been read.
+    pub fn of_plan(plan: &Plan) -> Self {
+        let mut inputs = Self::default();
+        inputs.add(Kind::Neighbour, plan.touched.iter().flat_map(Touched::paths));
+        inputs
+    }
+
     /// What the reports at `runs`, merged into `report`, tell of, and what the nearest config names.
     pub fn of_report(report: &Report, runs: &[PathBuf]) -> Self {
         // Rendering needs no config, so a broken one is only spared.
@@ -56,6 +66,13 @@ impl Inputs {
         inputs.add(if runs.len() == 1 { Kind::Whole } else { Kind::Part }, runs);
         inputs.add(Kind::Document, report.documents.iter().map(|document| &document.path));
         inputs.add(Kind::Document, report.problems.iter().filter_map(|it| it.path.as_ref()));
+        for case in report.cases.iter().map(|record| &record.case) {
+            let sources = case.files.iter().map(|file| &file.source).chain([&case.source]);
+            let places = sources.flat_map(|it| it.origins()).filter_map(|it| it.first.as_ref());
+            inputs.add(Kind::Neighbour, places.filter_map(|place| place.file.as_deref()));
+            let data = case.extras.neighbours.iter().flat_map(|all| all.iter());
+            inputs.add(Kind::Neighbour, data.map(|file| &file.path));
+        }
         let mut configs = vec![config];
         for settings in &report.settings {
             inputs.add(Kind::Setting, &settings.files);
@@ -142,6 +159,7 @@ impl Kind {
     fn describe(self) -> &'static str {
         match self {
             Self::Document => "a document",
+            Self::Neighbour => "a file that a document draws on",
             Self::Config => "the config",
             Self::Overlay => "an overlay",
             Self::Baseline => "a baseline",

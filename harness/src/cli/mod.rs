@@ -16,6 +16,7 @@ mod reports;
 mod rerun;
 mod run;
 mod settings;
+mod show;
 mod watch;
 
 use std::process::ExitCode;
@@ -42,6 +43,7 @@ pub fn main() -> ExitCode {
         Command::Impact(arguments) => impact::impact(&arguments),
         Command::Reduce(arguments) => reduce::reduce(&arguments),
         Command::Init(arguments) => init::init(&arguments),
+        Command::Show(arguments) => show::show(&arguments),
         Command::Completions { shell } => completions(shell),
     };
     let conclusion = outcome.unwrap_or_else(|problem| {

@@ -18,6 +18,7 @@ pub const COMMANDS: &[&str] = &[
     "impact",
     "reduce",
     "init",
+    "show",
     "completions",
 ];
 

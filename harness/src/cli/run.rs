@@ -103,6 +103,9 @@ pub fn execute(
     }
     suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
+        if !reports.is_empty() {
+            Inputs::of_plan(&plan).spare(&reports)?;
+        }
         let settings = settings::of(suite, &options, &config, &plan);
         let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
         let mut report = results_of(plan)?;

@@ -43,10 +43,10 @@ pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: 
 
 /// Spelt as the paths of the documents in them begin.
 fn searched(options: &Options, config: &Config, plan: &Plan) -> BTreeSet<String> {
-    let of_suites = config.suites.iter().flat_map(|suite| &suite.paths.0);
+    let of_suites = config.suites.iter().flat_map(|suite| &suite.entries.included);
     let mut roots: Vec<PathBuf> = options.paths.clone();
     if roots.is_empty() {
-        roots.extend(of_suites.map(|path| config.folder.join(path)));
+        roots.extend(of_suites.map(|entry| entry.path.clone()));
     }
     if roots.is_empty() {
         // The default folders, of those that exist.

@@ -3,8 +3,9 @@
 mod memory;
 mod snapshot;
 
+use std::collections::BTreeSet;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use anstyle::Style;
 
@@ -13,6 +14,7 @@ use self::snapshot::{Change, Role, Snapshot};
 use super::console::Console;
 use super::run::{self, RunArguments};
 use crate::problem::Problem;
+use crate::read::neighbours::Touched;
 use crate::render::terminal;
 use crate::report::Conclusion;
 use crate::system::os;
@@ -26,6 +28,8 @@ struct Watcher<'a> {
     arguments: &'a RunArguments,
     /// The files as they were before the latest run read them, but for what that run wrote.
     seen: Snapshot,
+    /// What the documents drew on in the latest run.
+    touched: BTreeSet<Touched>,
     memory: Memory,
     /// The files among the arguments that changed during each of the latest runs.
     restless: Vec<Change>,
@@ -37,7 +41,8 @@ pub fn watch(arguments: &RunArguments) -> Result<Conclusion, Problem> {
     os::catch_interruptions();
     let mut watcher = Watcher {
         arguments,
-        seen: Snapshot::take(arguments),
+        seen: Snapshot::take(arguments, &BTreeSet::new()),
+        touched: BTreeSet::new(),
         memory: Memory::default(),
         restless: Vec::new(),
         busy: None,
@@ -59,7 +64,10 @@ impl Watcher<'_> {
     fn run(&mut self) -> Result<(), Problem> {
         let arguments = self.arguments;
         let mut kept = 0;
+        let start = SystemTime::now();
         let outcome = run::execute(arguments, |mut plan| {
+            self.seen.follow(&self.touched, &plan.touched, start);
+            self.touched.clone_from(&plan.touched);
             let recalled = self.memory.recall(&mut plan);
             kept = recalled.count();
             Ok(recalled.complete(run::run_cases(arguments, plan)?))
@@ -74,10 +82,12 @@ impl Watcher<'_> {
         match outcome {
             Ok(finished) => {
                 if arguments.update_baseline {
-                    self.seen.accept(&Snapshot::take(arguments), |_, role| role == Role::Baseline);
+                    self.seen.accept(&Snapshot::take(arguments, &self.touched), |_, role| {
+                        role == Role::Baseline
+                    });
                 }
                 run::publish(arguments, &finished)?;
-                let now = Snapshot::take(arguments);
+                let now = Snapshot::take(arguments, &self.touched);
                 self.seen.accept_reports(&now, &finished.report);
                 self.accept_output_files(&now);
                 if kept > 0 {
@@ -121,7 +131,7 @@ impl Watcher<'_> {
                 return None;
             }
             let start = Instant::now();
-            let now = Snapshot::take(self.arguments);
+            let now = Snapshot::take(self.arguments, &self.touched);
             // Looking at a large tree takes at most a tenth of a core.
             pause = PAUSE.max(start.elapsed() * 9);
             if previous.as_ref() == Some(&now) && (now != self.seen || self.busy.is_some()) {

@@ -110,7 +110,7 @@ fn holdings(root: &Searched) -> String {
         counts.iter().take(SHOWN).map(|(kind, count)| format!("`{kind}` ({count})")).collect();
     match listed.is_empty() {
         true => "it is empty".to_owned(),
-        false => format!("it holds no Markdown, but {}", listed.join(", ")),
+        false => format!("it holds no {}, but {}", root.sought, listed.join(", ")),
     }
 }
 

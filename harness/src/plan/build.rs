@@ -1,6 +1,6 @@
 //! Takes the stages of planning in order, and selects among the cases that they give.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -35,7 +35,7 @@ impl Plan {
         let is_whole = id.is_none() && hint.is_none();
         let parsed: Vec<_> = sources
             .into_par_iter()
-            .filter_map(|source| parse::parse(source, options, id))
+            .filter_map(|source| parse::parse(source, options, config, id))
             .collect();
         let mut documents = Vec::with_capacity(parsed.len());
         for result in parsed {
@@ -67,6 +67,7 @@ impl Plan {
             documents: Vec::new(),
             problems,
             unread,
+            touched: BTreeSet::new(),
             inferred_language: None,
             tags,
             unselected: 0,
@@ -75,6 +76,7 @@ impl Plan {
             plan.documents.extend(loaded.documents);
             plan.problems.extend(loaded.problems);
             plan.unread.extend(loaded.unread);
+            plan.touched.extend(loaded.touched);
         }
         plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
         let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);

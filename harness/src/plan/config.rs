@@ -7,8 +7,9 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
+use super::paths::{Paths, Sought};
 use crate::implementation::{Definition, Recipe};
-use crate::problem::{Problem, nearest};
+use crate::problem::{Level, Problem, nearest};
 use crate::read::dialect::{Description, Dialect, Sign};
 use crate::system::discovery::display_path;
 use crate::system::yaml::{Shorthand, Texts, Timeout, VersionOne, YamlFile};
@@ -30,6 +31,9 @@ pub struct Config {
     pub folder: PathBuf,
     #[serde(skip)]
     pub file: YamlFile,
+    /// The user named it, and so means it for the PATHs of the run wherever they are.
+    #[serde(skip)]
+    pub is_named: bool,
 }
 
 /// Documents that are run with the same settings.
@@ -38,11 +42,15 @@ pub struct Config {
 pub struct Suite {
     #[serde(alias = "path")]
     pub paths: Texts,
+    #[serde(skip)]
+    pub entries: Paths,
     pub lang: Option<String>,
     #[serde(rename = "dialect")]
     pub dialect_name: Option<String>,
     #[serde(skip)]
     pub dialect: Dialect,
+    #[serde(skip)]
+    pub sought: Sought,
     #[serde(rename = "overlay")]
     pub overlays: Texts,
     pub phase: Option<Phase>,
@@ -52,6 +60,25 @@ pub struct Suite {
     pub timeout: Option<Timeout>,
     /// Draft statuses that count towards the exit status all the same.
     pub normative: Texts,
+    pub malformed: Malformed,
+}
+
+/// What a malformed fence that concerns no case counts as.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Malformed {
+    #[default]
+    Error,
+    Warning,
+}
+
+impl From<Malformed> for Level {
+    fn from(malformed: Malformed) -> Self {
+        match malformed {
+            Malformed::Error => Self::Error,
+            Malformed::Warning => Self::Warning,
+        }
+    }
 }
 
 impl Config {
@@ -59,7 +86,8 @@ impl Config {
     ///
     /// The search never starts at a document, because a config can name commands.
     pub fn find(given: Option<&Path>) -> Result<Self, Problem> {
-        Self::locate(given).map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
+        let Some(path) = Self::locate(given) else { return Ok(Self::default()) };
+        Ok(Self { is_named: given.is_some(), ..Self::read(&path)? })
     }
 
     /// The file that [`Config::find`] reads.
@@ -136,6 +164,12 @@ impl Config {
             if let Some(name) = &suite.dialect_name {
                 suite.dialect =
                     config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
+            }
+            suite.sought = Sought::by(&suite.dialect);
+            for written in &suite.paths.0 {
+                let added = suite.entries.add(written, &config.folder);
+                let sign = if written.is_empty() { "!" } else { written };
+                added.map_err(|message| config.file.blame(sign, Problem::error(message)))?;
             }
             suite.lang = suite.lang.as_deref().or(suite.dialect.language()).map(str::to_lowercase);
         }

@@ -9,7 +9,8 @@ use crate::implementation::{Recipe, reference_languages};
 use crate::plan::config::{Config, Suite};
 use crate::problem::Problem;
 use crate::read::dialect::{Dialect, claiming_tags};
-use crate::read::document::Document;
+use crate::read::document::{Block, Document};
+use crate::system::discovery::Choice;
 
 /// The implementations of a run, with the rules for their languages.
 pub struct Roster<'a> {
@@ -108,10 +109,17 @@ impl<'a> Roster<'a> {
         // For each tag: the blocks that make a claim, then all its blocks.
         let mut counts: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
         for parsed in documents {
-            let dialect = self.dialect(parsed.source.membership.suites().first().copied());
+            let suite = self.reader_of(parsed);
+            let dialect = self.dialect(suite);
             for language in parsed.document.blocks().filter_map(|block| dialect.language_of(block))
             {
                 counts.entry(language).or_default().1 += 1;
+            }
+            // Rules can make cases of blocks whose tags do not show it.
+            if let Some(suite) = suite.filter(|_| matches!(dialect, Dialect::Described(_)))
+                && let Some(language) = &self.suite(suite).lang
+            {
+                counts.entry(language).or_default();
             }
         }
         // With one tag there is nothing to decide.
@@ -135,7 +143,23 @@ impl<'a> Roster<'a> {
         }
     }
 
-    /// The suites whose settings a document takes. One outside them all borrows that of its language.
+    /// The suite through whose dialect a document counts towards the inferred language.
+    fn reader_of(&self, parsed: &Parsed) -> Option<usize> {
+        if let Membership::Inside(suites) = &parsed.source.membership {
+            return suites.first().copied();
+        }
+        // One untagged block does not win over a document that is about another language.
+        self.lender(parsed, None).filter(|&index| {
+            let suite @ Suite { dialect, sought, .. } = self.suite(index);
+            self.config.is_named
+                || sought.choice(&parsed.source.absolute()) == Choice::Read
+                || shows_signs_of(suite, parsed)
+                || code_blocks(parsed).next().is_none()
+                || code_blocks(parsed).any(|block| dialect.language_of(block).is_some())
+        })
+    }
+
+    /// The suites whose settings a document takes.
     pub fn suites_of(&self, parsed: &Parsed) -> Vec<usize> {
         if let Membership::Inside(suites) = &parsed.source.membership {
             return suites.clone();
@@ -143,15 +167,47 @@ impl<'a> Roster<'a> {
         let is_inferred = self.default.iter().all(|index| self.own_languages[*index].is_none());
         let wanted =
             self.options.language.as_ref().or(self.inferred.as_ref().filter(|_| is_inferred));
-        let has_blocks_of = |suite: &Suite| {
+        Vec::from_iter(self.lender(parsed, wanted))
+    }
+
+    /// The suite that lends its settings to a document outside them all: the one whose dialect's
+    /// `glob` matches, else the one for its language, else the one with the only described dialect.
+    fn lender(&self, parsed: &Parsed, wanted: Option<&String>) -> Option<usize> {
+        let all = &self.config.suites;
+        let suites = || {
+            let is_wanted = |suite: &Suite| wanted.is_none() || wanted == suite.lang.as_ref();
+            all.iter().enumerate().filter(move |(_, suite)| is_wanted(suite))
+        };
+        let has_blocks_of = |(_, suite): &(usize, &Suite)| {
             suite.lang.as_ref().is_some_and(|lang| {
-                wanted.is_none_or(|wanted| wanted == lang)
-                    && parsed.document.blocks().any(|block| {
-                        block.info.tag == *lang || suite.dialect.language_of(block) == Some(lang)
-                    })
+                parsed.document.blocks().any(|block| {
+                    block.info.tag == *lang || suite.dialect.language_of(block) == Some(lang)
+                })
             })
         };
-        Vec::from_iter(self.config.suites.iter().position(has_blocks_of))
+        let file = parsed.source.absolute();
+        let choosing = |choice: Choice| {
+            let file = &file;
+            suites().filter(move |(_, suite)| suite.sought.choice(file) == choice)
+        };
+        let is_described = |suite: &Suite| matches!(suite.dialect, Dialect::Described(_));
+        let only_described = || {
+            let found = suites().find(|(_, suite)| is_described(suite))?;
+            let is_alike = |suite: &Suite| suite.dialect_name == found.1.dialect_name;
+            // Native cases are not hidden behind a dialect that the user did not ask for.
+            let is_meant = (self.config.is_named && all.iter().all(is_alike))
+                || code_blocks(parsed).next().is_none();
+            let is_only = all.iter().filter(|it| is_described(it)).all(is_alike);
+            (is_meant && is_only).then_some(found)
+        };
+        let is_markdown = Choice::IfMarkdown.reads(&file);
+        (choosing(Choice::Read).find(has_blocks_of))
+            .or_else(|| choosing(Choice::IfMarkdown).find(|it| is_markdown && has_blocks_of(it)))
+            .or_else(|| choosing(Choice::Read).next())
+            .or_else(|| suites().find(has_blocks_of))
+            .or_else(|| suites().find(|(_, suite)| shows_signs_of(suite, parsed)))
+            .or_else(only_described)
+            .map(|(index, _)| index)
     }
 
     pub fn inferred(&self) -> Option<&str> {
@@ -210,6 +266,17 @@ impl<'a> Roster<'a> {
     pub fn into_recipes(self) -> Vec<Recipe> {
         self.recipes
     }
+}
+
+/// Whether a document looks written in a suite's built-in dialect, whatever its tags.
+fn shows_signs_of(suite: &Suite, parsed: &Parsed) -> bool {
+    matches!(suite.dialect, Dialect::Described(_))
+        && Dialect::recognise(&parsed.document) == suite.dialect_name.as_deref()
+}
+
+/// The blocks whose tags name a language.
+fn code_blocks(parsed: &Parsed) -> impl Iterator<Item = &Block> {
+    parsed.document.blocks().filter(|block| Dialect::Native.language_of(block).is_some())
 }
 
 /// How many blocks have each fence tag.

@@ -1,6 +1,6 @@
 //! Makes the cases of one document, and gives them the settings of their document and suite.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::language::Roster;
 use super::overlays::Overlays;
@@ -11,9 +11,13 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::ledger::{Kind, Unread};
 use crate::plan::config::Suite;
-use crate::problem::{Level, Problem, nearest};
-use crate::read::dialect::{Dialect, Harvest, Overlay, Reading, Sign, Uptake, sign_in_case, sweep};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::{
+    Dialect, Harvest, NO_EXPECTATION, Overlay, Reading, Sign, Uptake, sign_in_case, sweep,
+};
 use crate::read::document::{Placing, Weight};
+use crate::read::include::{self, Rest};
+use crate::read::neighbours::Touched;
 use crate::report::DocumentRecord;
 use crate::system::discovery::slashed;
 
@@ -22,6 +26,7 @@ pub struct Loaded {
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
     pub unread: Vec<Unread>,
+    pub touched: BTreeSet<Touched>,
 }
 
 /// The document once for each suite that runs a language of its own in it.
@@ -38,6 +43,9 @@ pub fn cases(
     let mut run: Vec<String> = Vec::new();
     let suites = roster.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
+    let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
+    let rest = if reveals { Rest::Hidden } else { Rest::Plain };
+    let mut faults = include::expand(&mut parsed.document, &parsed.neighbours, rest);
     let mut problems: Vec<Problem> = Vec::new();
     let mut planned: Vec<PlannedDocument> = Vec::new();
     for suite in suites {
@@ -74,6 +82,10 @@ pub fn cases(
         let is_run =
             |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
         for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
+            if !is_ignored(case) {
+                let met = faults.extract_if(.., |fault| fault.concerns(case, &parts));
+                found.extend(met.map(|fault| fault.problem));
+            }
             taken.extend(parts);
             found.extend(sign_in_case(signs, case));
         }
@@ -116,7 +128,12 @@ pub fn cases(
     problems.sort_by_key(|problem| problem.line);
     problems.dedup();
     let problems = problems.into_iter().map(|problem| problem.in_file(&path)).collect();
-    Loaded { documents: planned, problems, unread }
+    Loaded { documents: planned, problems, unread, touched: parsed.neighbours.into_touched() }
+}
+
+/// A case that is skipped for want of an expectation may have one in the file that it includes.
+fn is_ignored(case: &Case) -> bool {
+    case.skip.as_ref().is_some_and(|why| why != NO_EXPECTATION)
 }
 
 /// Why a document with an error is in the ledger.
@@ -164,7 +181,7 @@ fn plan(
             default_phase,
             path: &slashed(&source.path),
             neighbours: &parsed.neighbours,
-            malformed: Level::Error,
+            malformed: suite.malformed.into(),
         },
         lens.overlays,
         problems,

@@ -13,10 +13,12 @@ mod load;
 mod options;
 mod overlays;
 mod parse;
+mod paths;
+mod project;
 mod selection;
 mod sources;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub use audit::unknown_rule;
@@ -30,6 +32,7 @@ use crate::model::case::Case;
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
+use crate::read::neighbours::Touched;
 
 /// Everything that a run needs, in spec order.
 pub struct Plan {
@@ -41,6 +44,8 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     /// The ledger.
     pub unread: Vec<Unread>,
+    /// The includes, side files and data that its documents asked for.
+    pub touched: BTreeSet<Touched>,
     /// The language that runs, where nothing but the documents chose it.
     pub inferred_language: Option<String>,
     /// How many blocks have each fence tag.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::PathBuf;
 
+use super::paths::Entry;
 use super::{Options, PlannedDocument};
 use crate::plan::config::{Config, Suite};
 use crate::problem::Problem;
@@ -38,7 +39,7 @@ impl Overlays {
             let overlays =
                 read(suite.overlays.0.iter().map(|path| config.folder.join(path)).collect())?;
             by_suite.push(SuiteOverlays {
-                is_whole: !overlays.is_empty() && is_whole(suite, options, config),
+                is_whole: !overlays.is_empty() && is_whole(suite, options),
                 overlays,
             });
         }
@@ -67,14 +68,11 @@ impl Overlays {
     }
 }
 
-fn is_whole(suite: &Suite, options: &Options, config: &Config) -> bool {
+fn is_whole(suite: &Suite, options: &Options) -> bool {
     let given: Vec<PathBuf> =
         options.paths.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
-    let is_searched = |path: &String| {
-        let real = fs::canonicalize(config.folder.join(path));
-        real.is_ok_and(|real| given.iter().any(|root| real.starts_with(root)))
-    };
+    let is_searched = |entry: &Entry| given.iter().any(|root| entry.real.starts_with(root));
     (options.language.is_none() || options.language == suite.lang)
         && !suite.paths.0.is_empty()
-        && (options.paths.is_empty() || suite.paths.0.iter().all(is_searched))
+        && (options.paths.is_empty() || suite.entries.included.iter().all(is_searched))
 }

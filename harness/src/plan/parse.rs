@@ -1,7 +1,8 @@
 //! Reads one file as a document.
 
-use super::Options;
+use super::config::Config;
 use super::sources::Source;
+use super::{Options, project};
 use crate::model::case;
 use crate::problem::Problem;
 use crate::read::document::Document;
@@ -22,6 +23,7 @@ pub struct Parsed {
 pub fn parse(
     source: Source,
     options: &Options,
+    config: &Config,
     wanted: Option<&str>,
 ) -> Option<Result<Parsed, Problem>> {
     let path = slashed(&source.path);
@@ -43,7 +45,7 @@ pub fn parse(
     wanted.is_none_or(may_hold).then(|| {
         let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
         Ok(Parsed {
-            neighbours: Neighbours::new(&source.path, &std::env::current_dir().unwrap_or_default()),
+            neighbours: Neighbours::new(&source.path, &project::of(&source, config)),
             source,
             document,
             fingerprint: text_file::fingerprint(&bytes),

@@ -1,14 +1,16 @@
 //! Lists the files of a run, each with the suites that it belongs to and the id that its path gives.
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Options;
+use super::paths::{Entry, Sought};
 use crate::model::ledger::Unread;
 use crate::plan::config::Config;
 use crate::problem::Problem;
-use crate::system::discovery::{self, Found, slashed};
+use crate::read::dialect::Dialect;
+use crate::system::discovery::{self, Choice, Found, slashed};
 
 const DEFAULT_FOLDERS: [&str; 2] = ["spec", "cases"];
 
@@ -19,6 +21,8 @@ pub struct Source {
     /// The document's id, unless its front matter gives one.
     pub path_id: String,
     pub membership: Membership,
+    /// The file or folder through which it was found, with links resolved.
+    pub root: PathBuf,
 }
 
 /// The files under the paths of a run.
@@ -37,6 +41,8 @@ pub struct Searched {
     pub documents: Vec<PathBuf>,
     /// Its other files and folders.
     pub others: Vec<String>,
+    /// The kind of file that was looked for.
+    pub sought: String,
 }
 
 /// Where a document's settings come from.
@@ -51,24 +57,21 @@ pub enum Membership {
     },
 }
 
-impl Membership {
-    /// The suites whose paths hold it.
-    pub fn suites(&self) -> &[usize] {
-        match self {
-            Self::Inside(suites) => suites,
-            Self::Outside { .. } => &[],
-        }
+impl Source {
+    pub fn absolute(&self) -> PathBuf {
+        std::path::absolute(&self.path).unwrap_or_else(|_| self.path.clone())
     }
 }
 
 /// A file or folder from which ids are counted.
-struct Root {
-    path: PathBuf,
-    real: PathBuf,
+struct Root<'a> {
+    entry: Entry,
     is_folder: bool,
-    /// The path as the config or the command line has it.
-    written: String,
     suite: Option<usize>,
+    /// Its suite's exclusions, each with whether it has left out a file.
+    exclusions: Vec<(&'a Entry, Cell<bool>)>,
+    /// What its folders give: one kind of file for a suite, and for a PATH that of any suite.
+    sought: Vec<&'a Sought>,
 }
 
 impl Options {
@@ -86,18 +89,25 @@ pub fn find(
     only: Option<&Path>,
     problems: &mut Vec<Problem>,
 ) -> Result<Finds, Problem> {
+    let by_option = Sought::by(options.dialect.as_ref().unwrap_or(&Dialect::Native));
+    let sought = |index: usize| match options.dialect {
+        Some(_) => &by_option,
+        None => &config.suites[index].sought,
+    };
     let mut suite_roots = Vec::new();
     for (index, suite) in config.suites.iter().enumerate() {
-        suite_roots.extend(suite.paths.0.iter().map(|written| {
-            Root::new(config.folder.join(written), Path::new(written), Some(index))
+        suite_roots.extend(suite.entries.included.iter().map(|entry| Root {
+            suite: Some(index),
+            exclusions: suite.entries.excluded.iter().map(|it| (it, Cell::new(false))).collect(),
+            ..Root::new(entry.clone(), vec![sought(index)])
         }));
     }
-    let mut given: Vec<Root> =
-        options.paths.iter().map(|path| Root::new(path.clone(), path, None)).collect();
+    let mut by_any: Vec<&Sought> = (0..config.suites.len()).map(sought).collect();
+    by_any.extend(by_any.is_empty().then_some(&by_option));
+    let root = |path: &Path, base: &Path| Root::new(Entry::plain(path, base), by_any.clone());
+    let mut given: Vec<Root> = options.paths.iter().map(|path| root(path, Path::new(""))).collect();
     if given.is_empty() && suite_roots.is_empty() {
-        let folders = DEFAULT_FOLDERS
-            .iter()
-            .map(|name| Root::new(config.folder.join(name), Path::new(name), None));
+        let folders = DEFAULT_FOLDERS.iter().map(|name| root(Path::new(name), &config.folder));
         given.extend(folders.filter(|root| root.is_folder));
         if given.is_empty() {
             return Err(Problem::error(
@@ -119,20 +129,31 @@ pub fn find(
 
     let mut seen: HashMap<PathBuf, PathBuf> = HashMap::new();
     let mut finds = Finds::default();
-    for root in searched {
-        if root.suite.is_some() && !root.path.exists() {
-            let message = format!("the suite's path `{}` does not exist; correct it", root.written);
-            problems.push(config.file.blame(&root.written, Problem::error(message)));
+    for root in &searched {
+        let Entry { path, written, glob, .. } = &root.entry;
+        let blame = |message: String| config.file.blame(written, Problem::error(message));
+        let unmatched = || blame(format!("the glob `{written}` matches no document; correct it"));
+        if root.suite.is_some() && !path.exists() {
+            problems.push(match glob {
+                Some(_) => unmatched(),
+                None => blame(format!("the suite's path `{written}` does not exist; correct it")),
+            });
             continue;
         }
         let mut unread = Vec::new();
-        let files = match only {
-            None => discovery::documents(&root.path, problems, &mut unread),
-            Some(file) if file.starts_with(&root.path) => {
-                discovery::documents(file, problems, &mut unread)
+        let choose = |within: &Path| root.choice(&root.entry.real.join(within), &suite_roots);
+        let files = match only.map(|file| (file, file.strip_prefix(path))) {
+            None => discovery::documents(path, choose, problems, &mut unread),
+            Some((file, Ok(within))) if !root.is_folder || choose(within).reads(file) => {
+                discovery::documents(file, choose, problems, &mut unread)
             }
             Some(_) => continue,
         };
+        if glob.is_some() && files.is_empty() {
+            problems.push(unmatched());
+            finds.unread.append(&mut unread);
+            continue;
+        }
         let mut documents = Vec::with_capacity(files.len());
         for file in files {
             let first = seen.entry(file.real.clone()).or_insert_with(|| {
@@ -143,12 +164,16 @@ pub fn find(
         }
         let others = unread.iter().map(|entry| entry.path.clone()).collect();
         finds.searched.push(Searched {
-            written: root.written.clone(),
+            written: written.clone(),
             suite: root.suite,
             documents,
             others,
+            sought: root.sought.first().map(|it| it.describe()).unwrap_or_default(),
         });
         finds.unread.append(&mut unread);
+    }
+    if only.is_none() {
+        problems.extend(idle_exclusions(&searched, config));
     }
     // One path's other file may be another path's document.
     let mut listed: HashSet<String> = finds.sources.iter().map(|it| slashed(&it.path)).collect();
@@ -161,43 +186,97 @@ pub fn find(
     Ok(finds)
 }
 
+/// A misspelt exclusion lets in what it should keep out.
+fn idle_exclusions(searched: &[&Root], config: &Config) -> Vec<Problem> {
+    let exclusions = || searched.iter().flat_map(|root| &root.exclusions);
+    let is_used = |(entry, is_used): &&(&Entry, Cell<bool>)| {
+        is_used.get() || (entry.glob.is_none() && entry.path.exists())
+    };
+    let mut settled: HashSet<&str> =
+        exclusions().filter(is_used).map(|it| &*it.0.written).collect();
+    let idle = exclusions().map(|it| &*it.0.written).filter(|written| settled.insert(written));
+    let warn = |written: &str| {
+        let message = format!(
+            "`{written}` excludes nothing; write it from the config's folder, or remove it"
+        );
+        config.file.blame(written, Problem::warning(message))
+    };
+    idle.map(warn).collect()
+}
+
 fn source(file: Found, reached_by: &Root, given: &[Root], suite_roots: &[Root]) -> Source {
+    let Entry { path, real, .. } = &reached_by.entry;
     // Through a link, a file can be under a root by its path and elsewhere in fact.
-    let nominal =
-        reached_by.real.join(file.path.strip_prefix(&reached_by.path).unwrap_or(Path::new("")));
-    let mut holders: Vec<(&Root, &Path)> = suite_roots
+    let within = file.path.strip_prefix(path).unwrap_or(Path::new(""));
+    let nominal = real.join(within);
+    let mut holders: Vec<(&Root, &Path, Choice)> = suite_roots
         .iter()
         .filter_map(|root| {
-            let within = nominal.strip_prefix(&root.real).or(file.real.strip_prefix(&root.real));
-            Some((root, within.ok()?))
+            let holds = |path| Some((root, root.entry.within(path)?, root.own_choice(path, root)));
+            holds(&nominal).or_else(|| holds(&file.real))
         })
+        .filter(|(.., choice)| !matches!(choice, Choice::Excluded(_)))
         .collect();
-    holders.sort_by_key(|(_, within)| within.components().count());
+    // A dialect's `glob` parts the files of suites that share a folder.
+    if holders.iter().any(|(.., choice)| choice.reads(&nominal)) {
+        let is_claimed = (holders.iter())
+            .any(|(root, ..)| root.sought.iter().any(|it| it.choice(&nominal) == Choice::Read));
+        holders.retain(|(.., it)| it.reads(&nominal) || (*it == Choice::IfMarkdown && !is_claimed));
+    }
+    holders.sort_by_key(|(_, within, _)| within.components().count());
     let (path_id, membership) = match holders.first() {
-        Some(&(root, within)) => {
-            let suites = holders.iter().filter_map(|(root, _)| root.suite).collect();
+        Some(&(root, within, _)) => {
+            let suites = holders.iter().filter_map(|(root, ..)| root.suite).collect();
             (root.id_of(within, suite_roots).0, Membership::Inside(suites))
         }
         None => {
-            let within = nominal.strip_prefix(&reached_by.real).unwrap_or(&nominal);
             let (id, rivals) = reached_by.id_of(within, given);
-            let rerun_paths =
-                [reached_by].into_iter().chain(rivals).map(|root| slashed(&root.path)).collect();
+            let roots = [reached_by].into_iter().chain(rivals);
+            let rerun_paths = roots.map(|root| slashed(&root.entry.path)).collect();
             (id, Membership::Outside { rerun_paths })
         }
     };
-    Source { path: file.path, path_id, membership }
+    Source { path: file.path, path_id, membership, root: real.clone() }
 }
 
-impl Root {
-    fn new(path: PathBuf, written: &Path, suite: Option<usize>) -> Self {
-        let real = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-        Self { is_folder: real.is_dir(), real, path, written: slashed(written), suite }
+impl<'c> Root<'c> {
+    fn new(entry: Entry, sought: Vec<&'c Sought>) -> Self {
+        Self { is_folder: entry.real.is_dir(), entry, suite: None, exclusions: Vec::new(), sought }
+    }
+
+    /// What becomes of a file under it, given by its absolute path. A PATH leaves that to the
+    /// suites that hold the file.
+    fn choice(&self, file: &Path, suite_roots: &[Self]) -> Choice {
+        let holds = |root: &&Self| self.suite.is_none() && root.entry.within(file).is_some();
+        let choices = suite_roots.iter().filter(holds).map(|root| root.own_choice(file, self));
+        choices.min().unwrap_or_else(|| self.own_choice(file, self))
+    }
+
+    /// An exclusion does not hold against the path that is `searched`, if it covers all of that.
+    fn own_choice(&self, file: &Path, searched: &Self) -> Choice {
+        let Some(within) = self.entry.within(file) else {
+            return Choice::Unmatched(format!("it does not match `{}`", self.entry.written));
+        };
+        let mut excluded = None;
+        for (entry, is_used) in &self.exclusions {
+            let spares = |root: &Self| entry.within(&root.entry.real).is_some();
+            if entry.within(file).is_some() && !spares(self) && !spares(searched) {
+                is_used.set(true);
+                excluded = Some(format!("the suite excludes it with `{}`", entry.written));
+            }
+        }
+        match excluded {
+            Some(why) => Choice::Excluded(why),
+            None if self.entry.singles_out(within) => Choice::Read,
+            None => {
+                self.sought.iter().map(|it| it.choice(file)).min().unwrap_or(Choice::IfMarkdown)
+            }
+        }
     }
 
     /// The name from this root of the file at `within`, which is empty when the root is the file.
     fn name_of<'a>(&'a self, within: &'a Path) -> &'a Path {
-        if self.is_folder { within } else { self.path.file_name().map_or(within, Path::new) }
+        if self.is_folder { within } else { self.entry.path.file_name().map_or(within, Path::new) }
     }
 
     /// The file's path from this root, without extension. Where another root has a file of that
@@ -205,19 +284,20 @@ impl Root {
     fn id_of<'a>(&self, within: &Path, roots: &'a [Self]) -> (String, Option<&'a Self>) {
         let name = self.name_of(within);
         let has_namesake = |other: &&Self| {
-            other.real != self.real
+            other.entry.real != self.entry.real
                 && if other.is_folder {
-                    other.path.join(name).is_file()
+                    other.entry.within(&other.entry.real.join(name)).is_some()
+                        && other.entry.path.join(name).is_file()
                 } else {
                     other.name_of(within) == name
                 }
-                && other.real.join(name) != self.real.join(within)
+                && other.entry.real.join(name) != self.entry.real.join(within)
         };
         let rival = roots.iter().find(has_namesake);
         let path = match rival {
             None => name.to_owned(),
-            Some(_) if self.is_folder => Path::new(&self.written).join(name),
-            Some(_) => PathBuf::from(&self.written),
+            Some(_) if self.is_folder => self.entry.fixed.join(name),
+            Some(_) => self.entry.fixed.clone(),
         };
         (slashed(&path.with_extension("")), rival)
     }

@@ -2,4 +2,5 @@
 
 pub mod dialect;
 pub mod document;
+pub mod include;
 pub mod neighbours;

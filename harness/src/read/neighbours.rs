@@ -19,8 +19,27 @@ pub struct Neighbours {
     folder: PathBuf,
     /// The folder that they may not leave, with links resolved. With none, nothing can be read.
     project: Option<PathBuf>,
-    /// Each path that was asked for, whether or not it exists.
-    touched: Mutex<BTreeSet<PathBuf>>,
+    touched: Mutex<BTreeSet<Touched>>,
+}
+
+/// Something that a document asked for, whether or not it exists.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Touched {
+    Path(PathBuf),
+    Glob { folder: PathBuf, glob: String },
+}
+
+impl Touched {
+    /// The paths that it stands for now.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        match self {
+            Self::Path(path) => vec![path.clone()],
+            Self::Glob { folder, glob } => {
+                let names = discovery::files_matching(folder, glob).unwrap_or_default();
+                names.iter().map(|name| folder.join(name)).collect()
+            }
+        }
+    }
 }
 
 impl Neighbours {
@@ -36,6 +55,7 @@ impl Neighbours {
 
     /// The real path of a file or folder, if there is one.
     pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, String> {
+        self.touch(Touched::Path(path.to_owned()));
         let shown = slashed(path);
         let real = match fs::canonicalize(Path::new(".").join(path)) {
             Ok(real) => Some(real),
@@ -52,10 +72,10 @@ impl Neighbours {
             |real: &PathBuf| self.project.as_ref().is_some_and(|it| real.starts_with(it));
         if !real.as_ref().is_none_or(is_inside) {
             return Err(format!(
-                "`{shown}` is outside the project; move it in, or run from a folder that holds both"
+                "`{shown}` is outside the project; move it in, \
+                 or keep conform.yaml in a folder that holds both it and the document"
             ));
         }
-        self.touched.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
         Ok(real)
     }
 
@@ -72,6 +92,7 @@ impl Neighbours {
 
     /// The files under the document's folder that a glob matches.
     pub fn matching(&self, glob: &str) -> Result<Vec<Neighbour>, String> {
+        self.touch(Touched::Glob { folder: self.folder.clone(), glob: glob.to_owned() });
         let mut found = Vec::new();
         for name in discovery::files_matching(&self.folder, glob)? {
             let path = self.find(&self.folder.join(&name))?;
@@ -80,8 +101,12 @@ impl Neighbours {
         Ok(found)
     }
 
-    /// The paths on which the document's cases depend.
-    pub fn into_touched(self) -> BTreeSet<PathBuf> {
+    /// What the document's cases depend on.
+    pub fn into_touched(self) -> BTreeSet<Touched> {
         self.touched.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn touch(&self, touched: Touched) {
+        self.touched.lock().unwrap_or_else(PoisonError::into_inner).insert(touched);
     }
 }

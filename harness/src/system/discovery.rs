@@ -1,4 +1,4 @@
-//! Finds the Markdown files under a path, in an order that is the same on every machine.
+//! Finds the documents under a path, in an order that is the same on every machine.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -29,9 +29,26 @@ pub struct Found {
     pub real: PathBuf,
 }
 
-/// The file at `root`, whatever its extension, or the Markdown files in the folder at `root`.
-/// What else is there goes to `unread`.
-pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unread>) -> Vec<Found> {
+/// What becomes of a file in a folder, from the keenest choice to the least keen.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Choice {
+    Read,
+    IfMarkdown,
+    /// The user left it out, for this reason.
+    Excluded(String),
+    /// It is not among the files that are sought, for this reason.
+    Unmatched(String),
+}
+
+/// The file at `root`, whatever its extension, or the chosen files in the folder at `root`.
+/// `choose` gets each path from `root`. What else is there goes to `unread`.
+pub fn documents(
+    root: &Path,
+    choose: impl Fn(&Path) -> Choice,
+    problems: &mut Vec<Problem>,
+    unread: &mut Vec<Unread>,
+) -> Vec<Found> {
+    let choice = |path: &Path| choose(path.strip_prefix(root).unwrap_or(path));
     let mut pass_over =
         |path: &Path, why: &str| unread.push(Unread::whole(Kind::Path, slashed(path), why));
     let mut found = Vec::new();
@@ -43,9 +60,12 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unre
         let entry = match entry {
             Ok(entry) => entry,
             Err(error) => {
-                match explain(&error, root) {
-                    Some(problem) => problems.push(problem),
-                    None => pass_over(error.path().unwrap_or(root), "this link leads nowhere new"),
+                let path = error.path().unwrap_or(root);
+                let choice = choice(path);
+                match (explain(&error, root, &choice), choice) {
+                    (_, Choice::Excluded(why)) => pass_over(path, &why),
+                    (Some(problem), _) => problems.push(problem),
+                    (None, _) => pass_over(path, "this link leads nowhere new"),
                 }
                 continue;
             }
@@ -67,10 +87,17 @@ pub fn documents(root: &Path, problems: &mut Vec<Problem>, unread: &mut Vec<Unre
                 walk.skip_current_dir();
             }
             parents.push(real);
-        } else if entry.depth() == 0 || (entry.file_type().is_file() && is_markdown(entry.path())) {
+            continue;
+        }
+        let choice = if entry.depth() == 0 { Choice::Read } else { choice(entry.path()) };
+        if entry.depth() == 0 || (entry.file_type().is_file() && choice.reads(entry.path())) {
             found.push((is_alias, Found { path: entry.into_path(), real }));
         } else if is_hidden(entry.path()) {
             pass_over(entry.path(), "hidden files are not read");
+        } else if let Choice::Excluded(why) | Choice::Unmatched(why) = &choice {
+            if !is_output(&entry) {
+                pass_over(entry.path(), why);
+            }
         } else if has_extension(entry.path(), &KINDRED_EXTENSIONS) {
             let why =
                 "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path";
@@ -127,8 +154,12 @@ pub fn slashed(path: &Path) -> String {
     text.trim_start_matches("./").to_owned()
 }
 
-fn is_markdown(path: &Path) -> bool {
-    !is_hidden(path) && has_extension(path, &EXTENSIONS)
+impl Choice {
+    pub fn reads(&self, file: &Path) -> bool {
+        !is_hidden(file)
+            && (*self == Self::Read
+                || (*self == Self::IfMarkdown && has_extension(file, &EXTENSIONS)))
+    }
 }
 
 /// Editors and macOS keep lock and metadata files beside a document, under a dotted name.
@@ -174,10 +205,10 @@ fn why_unsearched(folder: &DirEntry) -> Option<&'static str> {
 }
 
 /// `None` for a link that loops, or a dangling one that no document could be behind.
-fn explain(error: &walkdir::Error, root: &Path) -> Option<Problem> {
+fn explain(error: &walkdir::Error, root: &Path, choice: &Choice) -> Option<Problem> {
     let path = error.path().unwrap_or(root);
     let cause = error.io_error()?;
-    if error.depth() > 0 && path.is_symlink() && !is_markdown(path) {
+    if error.depth() > 0 && path.is_symlink() && !choice.reads(path) {
         return None;
     }
     let message = format!("cannot read this path: {cause}; check its name and permissions");

@@ -88,10 +88,8 @@ fn the_summary_counts_negative_passes_that_pin_no_error() {
 
 #[test]
 fn an_unexpanded_include_never_passes() {
-    for include in ["{{#include a.toy}}", "{{#rustdoc_include a.toy:2:}}", "--8<-- \"a.toy\""] {
-        let run = puppet(&(block("", ":") + &block("fail", &format!("exit 1\n{include}"))));
-        assert_eq!(run.says("a.md:6: this include is not expanded").verdicts(), "pass skip");
-    }
+    let run = puppet(&(block("", ":") + &block("fail", "exit 1\n--8<-- \"a.toy\"")));
+    assert_eq!(run.says("a.md:6: this include is not expanded").verdicts(), "pass skip");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The harness, tested through its real binary with small documents and fake implementations.
 #![cfg(unix)]
 
+mod adoption;
 mod baselines;
 mod bless;
 mod commands;
@@ -19,6 +20,7 @@ mod following;
 mod formats;
 mod html;
 mod impact;
+mod includes;
 mod init;
 mod ledger;
 mod manual;
@@ -28,6 +30,7 @@ mod mutations;
 mod native;
 mod output;
 mod overlays;
+mod paths;
 mod processes;
 mod reduce;
 mod reports;

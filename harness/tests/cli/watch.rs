@@ -181,3 +181,25 @@ fn an_interruption_ends_it_and_its_children() {
     }
     assert!(!signal("0", running.project.read("pid").trim()));
 }
+
+#[test]
+fn an_included_file_is_watched_even_while_it_is_missing() {
+    let watch = Watch::start(suite("{{#include ../part.sh}}"), "--report json=r.json");
+    watch.says(&["there is no file `../part.sh`"]);
+    watch.save("part.sh", "true\n");
+    watch.says(&["part.sh\n"]);
+    assert_eq!(watch.verdicts(), "pass pass");
+    watch.save("part.sh", "false\n");
+    watch.says(&["part.sh\n"]);
+    assert_eq!(watch.verdicts(), "fail pass");
+}
+
+#[test]
+fn a_new_data_file_is_seen() {
+    let config = "suites: [{paths: [spec], dialect: ours, impl: ./puppet}]\n\
+                  dialects: {ours: {tags: [toy], rules: [{data: '*.csv'}]}}\n";
+    let watch = Watch::start(suite(":").file("conform.yaml", config).file("spec/a.csv", "1"), "");
+    watch.says(&[]);
+    watch.save("spec/b.csv", "2");
+    watch.says(&["Changed: spec/b.csv\n"]);
+}

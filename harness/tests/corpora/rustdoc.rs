@@ -1,9 +1,11 @@
-//! The Rustonomicon and some awkward blocks, on `rustc`.
+//! The Rustonomicon, the Rust book and some awkward blocks, on `rustc`.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+
+use walkdir::WalkDir;
 
 use crate::CorpusTest;
 use crate::support::{Project, Run, conform_in, repository};
@@ -11,6 +13,9 @@ use crate::support::{Project, Run, conform_in, repository};
 pub const TESTS: &[CorpusTest] = &[
     ("rustdoc::every_verdict_is_rustdocs", every_verdict_is_rustdocs),
     ("rustdoc::awkward_blocks_fare_as_under_rustdoc", awkward_blocks_fare_as_under_rustdoc),
+    ("rustdoc::the_book_fares_as_under_mdbook", the_book_fares_as_under_mdbook),
+    ("rustdoc::a_spoilt_listing_fails_at_its_line", a_spoilt_listing_fails_at_its_line),
+    ("rustdoc::the_sample_book_passes", the_sample_book_passes),
 ];
 
 /// Attributes and code. Most have a `main` that panics, so the verdict tells whether it was called.
@@ -80,4 +85,48 @@ fn every_verdict_is_rustdocs(corpora: &Path) {
     let theirs: BTreeSet<String> = table.lines().skip(1).map(str::to_owned).collect();
     assert_eq!(theirs.len(), 217);
     assert_eq!(ours.symmetric_difference(&theirs).collect::<Vec<_>>(), Vec::<&String>::new());
+}
+
+fn run_book(folder: &Path, options: &[&str]) -> Run {
+    let mut command = conform_in(folder);
+    command.args(["src", "--report", "json=-", "--deny-warnings"]).args(options).arg("--config");
+    Run::of(command.arg(repository().join("examples/rust-book/conform.yaml")))
+}
+
+fn the_book_fares_as_under_mdbook(corpora: &Path) {
+    let run = run_book(&corpora.join("rust-book"), &[]).exits(0);
+    let rows =
+        run.each("/path").into_iter().zip(run.each("/line")).zip(run.each("/results/0/verdict"));
+    let ours: BTreeSet<String> =
+        rows.map(|((path, line), verdict)| format!("{path}\t{line}\t{verdict}")).collect();
+    let table = fs::read_to_string(corpora.join("rust-book/verdicts.tsv")).unwrap();
+    let without_info = |row: &str| row.rsplit_once('\t').unwrap().0.to_owned();
+    let theirs: BTreeSet<String> = table.lines().skip(1).map(without_info).collect();
+    assert_eq!(theirs.len(), 138);
+    assert_eq!(ours.symmetric_difference(&theirs).collect::<Vec<_>>(), Vec::<&String>::new());
+}
+
+fn a_spoilt_listing_fails_at_its_line(corpora: &Path) {
+    let book = corpora.join("rust-book");
+    let files = WalkDir::new(&book).into_iter().flatten().filter(|it| it.file_type().is_file());
+    let copy = files.fold(Project::new(), |copy, file| {
+        let name = file.path().strip_prefix(&book).unwrap().to_str().unwrap();
+        copy.file(name, fs::read(file.path()).unwrap())
+    });
+    let listing = "listings/ch09-error-handling/listing-09-01/src/main.rs";
+    let outcome = |text: &str| {
+        fs::write(copy.path(listing), text).unwrap();
+        let run = run_book(&copy.path(""), &["--filter", "ch09-01", "--impl", "rustc"]).exits(1);
+        assert_eq!(run.verdicts(), "pass fail");
+        run
+    };
+    // The chapter says that it panics.
+    outcome("fn main() {}\n");
+    outcome("fn main() {\n\n    unknown();\n}\n").says(&format!("{listing}:3"));
+}
+
+fn the_sample_book_passes(_: &Path) {
+    let mut command = conform_in(&repository().join("examples/rust-book"));
+    let run = Run::of(command.args(["--report", "json=-", "--deny-warnings"])).exits(0);
+    assert_eq!(run.verdicts(), "pass pass pass");
 }

@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use super::book::Book;
 use crate::implementation::reference_languages;
-use crate::problem::Problem;
-use crate::read::dialect::Dialect;
+use crate::problem::{Level, Problem};
+use crate::read::dialect::{Dialect, Harvest, Reading};
 use crate::read::document::{Block, Document};
-use crate::system::discovery::{self, slashed};
+use crate::read::neighbours::Neighbours;
+use crate::system::discovery::{self, Choice, slashed};
 use crate::system::text_file;
 
 /// The tags of commands, data, grammars and pictures, which documents on any subject have.
@@ -16,6 +18,7 @@ const INCIDENTAL: &str = "abnf bash bat bnf cmd console css csv diff dockerfile 
     grammar html http ini json json5 jsonc jsonl log make makefile markdown math md mermaid patch \
     peg powershell ps1 regex sh shell shell-session shellsession stdout svg terminal toml tree xml \
     yaml yml zsh";
+const TRANSCRIPTS: [&str; 2] = ["pycon", "console"];
 /// Files that are about a project, not part of its specification.
 const FRONT_PAGES: [&str; 3] = ["readme", "changelog", "contributing"];
 /// A tag with less than one block for this many of the commonest is there for comparison.
@@ -32,6 +35,8 @@ pub struct Language {
     pub paths: BTreeSet<String>,
     /// The dialect that they are written in, if not the native one.
     pub dialect: Option<&'static str>,
+    /// The edition of Rust, for the examples of a book.
+    pub edition: Option<String>,
 }
 
 /// The languages under the working directory, the commonest first.
@@ -48,8 +53,13 @@ impl Language {
         reference_languages().contains(&self.tag)
     }
 
+    /// Its dialect is one for tests. A transcript may be there only to show how a tool is used.
+    fn is_tested(&self) -> bool {
+        self.dialect.is_some_and(|name| !TRANSCRIPTS.contains(&name))
+    }
+
     fn is_incidental(&self) -> bool {
-        INCIDENTAL.split_whitespace().any(|tag| tag == self.tag)
+        (INCIDENTAL.split_whitespace().any(|tag| tag == self.tag) && !self.is_tested())
             || (self.tag == "example" && self.dialect.is_none())
     }
 }
@@ -57,9 +67,14 @@ impl Language {
 impl Survey {
     pub fn take() -> Self {
         let mut problems = Vec::new();
-        let found = discovery::documents(Path::new("."), &mut problems, &mut Vec::new());
+        let found = discovery::documents(
+            Path::new("."),
+            |_| Choice::IfMarkdown,
+            &mut problems,
+            &mut Vec::new(),
+        );
         let extra = Some(PathBuf::from(COMMONMARK_FILE)).filter(|path| path.is_file());
-        let mut by_tag: BTreeMap<String, Language> = BTreeMap::new();
+        let mut by_tag: BTreeMap<(String, Option<&str>), Language> = BTreeMap::new();
         for path in found.into_iter().map(|file| file.path).chain(extra) {
             let (top, document) = match read(&path) {
                 Ok(read) => read,
@@ -68,19 +83,42 @@ impl Survey {
                     continue;
                 }
             };
-            for block in document.blocks() {
-                let Some(tag) = Dialect::Native.language_of(block) else { continue };
+            let book = Book::around(&path);
+            let has_rust =
+                || document.blocks().any(|it| Dialect::Rustdoc.language() == Some(&it.info.tag));
+            let name = match book {
+                Some(_) if has_rust() => Some("rustdoc"),
+                _ => Dialect::recognise(&document),
+            };
+            let Harvest { cases, parts, .. } =
+                name.map(|it| harvest(it, &document)).unwrap_or_default();
+            let taken: BTreeSet<u32> = parts.into_iter().flatten().collect();
+            let others = document.blocks().filter(|block| !taken.contains(&block.line));
+            let others =
+                others.filter_map(|it| Some((Dialect::Native.language_of(it)?, dialect_of(it))));
+            for (tag, dialect) in cases.iter().map(|it| (it.language.as_str(), name)).chain(others)
+            {
                 let language = by_tag
-                    .entry(tag.to_owned())
+                    .entry((tag.to_owned(), dialect.filter(|it| TRANSCRIPTS.contains(it))))
                     .or_insert_with(|| Language { tag: tag.to_owned(), ..Language::default() });
                 language.blocks += 1;
-                language.paths.insert(top.clone());
-                language.dialect = language.dialect.or_else(|| dialect_of(block));
+                language.dialect = language.dialect.or(dialect);
+                let book = book.as_ref().filter(|_| dialect == Some("rustdoc"));
+                language.paths.insert(book.map_or(&top, |it| &it.chapters).clone());
+                language.edition = language.edition.take().or(book.map(|it| it.edition.clone()));
             }
         }
+        // One suite reads a language. Transcripts have it, unless they are the rare exception.
         let mut all: Vec<Language> = by_tag.into_values().collect();
+        all.dedup_by(|transcripts, plain| {
+            let is_same = transcripts.tag == plain.tag;
+            if is_same && transcripts.blocks * RARITY >= plain.blocks {
+                std::mem::swap(transcripts, plain);
+            }
+            is_same
+        });
         all.sort_by_key(|language| {
-            (language.is_incidental(), language.dialect.is_none(), Reverse(language.blocks))
+            (language.is_incidental(), !language.is_tested(), Reverse(language.blocks))
         });
         for language in &mut all {
             if !language.paths.iter().all(|path| is_front_page(path)) {
@@ -94,10 +132,11 @@ impl Survey {
             let is_follower = survey
                 .languages
                 .iter()
-                .any(|main| main.dialect.is_some() && language.paths.is_subset(&main.paths));
+                .any(|main| main.is_tested() && language.paths.is_subset(&main.paths));
             let is_real = survey.languages.is_empty()
                 || language.has_reference()
-                || language.dialect.is_some()
+                || language.is_tested()
+                || (language.dialect.is_some() && language.blocks > most)
                 || (!language.is_incidental() && !is_follower && language.blocks * RARITY >= most);
             if is_real { &mut survey.languages } else { &mut survey.others }.push(language);
         }
@@ -110,6 +149,21 @@ fn read(path: &Path) -> Result<(String, Document), Problem> {
     let top = path.iter().find(|part| *part != ".").and_then(|part| part.to_str());
     let top = top.ok_or_else(|| Problem::error("this path is not UTF-8; rename it"))?;
     Ok((top.to_owned(), Document::parse(&text_file::read(path)?.text)?))
+}
+
+/// The cases that a built-in dialect finds. What is amiss is for a run to say.
+fn harvest(name: &str, document: &Document) -> Harvest {
+    let dialect = Dialect::built_in(name).unwrap_or_default();
+    let reading = Reading {
+        document,
+        document_id: "",
+        languages: &Vec::from_iter(dialect.language().map(str::to_owned)),
+        default_phase: dialect.default_phase(),
+        path: "",
+        neighbours: &Neighbours::default(),
+        malformed: Level::Warning,
+    };
+    dialect.cases(reading, &[], &mut Vec::new())
 }
 
 fn dialect_of(block: &Block) -> Option<&'static str> {

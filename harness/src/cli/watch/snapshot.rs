@@ -9,6 +9,7 @@ use std::{fmt, fs};
 
 use crate::cli::run::RunArguments;
 use crate::plan::config::Config;
+use crate::read::neighbours::Touched;
 use crate::render::{Destination, inert};
 use crate::report::Report;
 use crate::system::discovery::{display_path, slashed};
@@ -24,6 +25,8 @@ pub enum Role {
     /// It is named among an implementation's arguments.
     Argument,
     Document,
+    /// An include, a side file or data.
+    Neighbour,
 }
 
 /// The inputs that exist.
@@ -43,8 +46,8 @@ struct Stamp {
 pub struct Change(BTreeSet<(Role, PathBuf)>);
 
 impl Snapshot {
-    pub fn take(arguments: &RunArguments) -> Self {
-        let mut snapshot = Self::default();
+    pub fn take(arguments: &RunArguments, touched: &BTreeSet<Touched>) -> Self {
+        let mut snapshot = Self::of_neighbours(touched);
         snapshot.add(Role::Config, Config::locate(arguments.suite.config.as_deref()));
         // Nothing can run until the config is mended.
         let Ok((options, config)) = arguments.options() else { return snapshot };
@@ -66,6 +69,29 @@ impl Snapshot {
             snapshot.add(Role::Argument, recipe.argument_paths());
         }
         snapshot
+    }
+
+    fn of_neighbours(touched: &BTreeSet<Touched>) -> Self {
+        let mut snapshot = Self::default();
+        snapshot.add(Role::Neighbour, touched.iter().flat_map(Touched::paths));
+        snapshot
+    }
+
+    /// Turns from the neighbours of the run `before` to those of the run that began at `start`.
+    /// A new one that has changed since then may have been read too early, so it stays unseen.
+    pub fn follow(
+        &mut self,
+        before: &BTreeSet<Touched>,
+        touched: &BTreeSet<Touched>,
+        start: SystemTime,
+    ) {
+        let paths = |all: &BTreeSet<Touched>| all.iter().flat_map(Touched::paths).collect();
+        let (old, new): (BTreeSet<PathBuf>, BTreeSet<PathBuf>) = (paths(before), paths(touched));
+        self.0.retain(|(role, path), _| *role != Role::Neighbour || new.contains(path));
+        let since = start..=SystemTime::now();
+        self.0.extend(Self::of_neighbours(touched).0.into_iter().filter(|((_, path), stamp)| {
+            !old.contains(path) && !stamp.modified.is_some_and(|time| since.contains(&time))
+        }));
     }
 
     fn add(&mut self, role: Role, paths: impl IntoIterator<Item = PathBuf>) {
@@ -138,7 +164,8 @@ impl fmt::Display for Change {
         let has_config = self.0.iter().any(|(role, _)| *role == Role::Config);
         let causes = self.0.iter().filter(|(role, _)| !has_config || *role == Role::Config);
         let mut names: Vec<_> = causes.map(|(_, path)| inert::line(&display_path(path))).collect();
-        names.dedup();
+        let mut named = BTreeSet::new();
+        names.retain(|name| named.insert(name.clone()));
         let more = names.len().saturating_sub(MOST_NAMED);
         names.truncate(MOST_NAMED);
         f.write_str(&names.join(", "))?;

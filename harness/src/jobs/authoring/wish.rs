@@ -6,7 +6,7 @@ use super::pattern::{self, Unfit};
 use crate::judge::text::{self, stated};
 use crate::judge::{Judgement, Mismatch, Stream};
 use crate::limits::BLESSED_BLOCK;
-use crate::model::case::{Case, Matching};
+use crate::model::case::{Case, Home, Matching};
 use crate::plan::PlannedDocument;
 use crate::run::Trial;
 
@@ -38,6 +38,9 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
         let Some(stated) = stated(case, *stream) else { return Wish::Keep };
         if stated.line == case.line {
             return refuse("its expectation is in an overlay; edit that");
+        }
+        if stated.home == Home::Elsewhere {
+            return refuse("its expectation is in an included file or a rule; edit that");
         }
         let text = match stated.matching {
             Matching::Exact

@@ -27,6 +27,7 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 
 pub use description::Description;
+pub use example::NO_EXPECTATION;
 pub use leftovers::{Uptake, sweep};
 pub use overlay::Overlay;
 pub use signs::{Sign, in_case as sign_in_case};

@@ -30,7 +30,7 @@ static BUILT_IN: LazyLock<Vec<Sign>> =
     LazyLock::new(|| yaml::parse(include_str!("signs.yaml")).expect("valid signs"));
 
 static INCLUDE: LazyLock<Regex> = LazyLock::new(|| {
-    let forms = r#"(?m)(?:^|[^\\])\{\{ *#(?:rustdoc_include|include|playground) +[^\s"'}][^}\n]*\}\}|^[ \t]*-+8<-+ +["']"#;
+    let forms = r#"(?m)^[ \t]*-+8<-+ +["']"#;
     Regex::new(forms).expect("a valid regex")
 });
 

@@ -155,7 +155,7 @@ impl Item {
     }
 
     /// The lines of code or of a comment.
-    fn span(&self) -> Option<RangeInclusive<u32>> {
+    pub fn span(&self) -> Option<RangeInclusive<u32>> {
         match self {
             Self::Block(block) => Some(block.line..=block.end_line),
             Self::Indented(block) => Some(block.line + 1..=block.end_line - 1),

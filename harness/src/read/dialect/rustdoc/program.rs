@@ -3,19 +3,22 @@
 use std::ops::Range;
 
 use super::outline::{self, Kind, Part};
-use crate::model::case::Source;
+use crate::model::case::{Place, Source};
 use crate::problem::Problem;
 use crate::read::document::Block;
-use crate::system::text_file::{count_lines, line_at};
+use crate::system::text_file::line_at;
 
-/// The block as a whole program, each line still at its line of the document, and a warning if it
+/// The block as a whole program, each line still at its place, and a warning if it
 /// has a `main` that is never called.
 pub fn program(block: &Block, has_own_main: bool) -> (Source, Option<Problem>) {
-    let code: String = block.text.lines().map(|line| reveal(line) + "\n").collect();
-    let first_line = block.line + 1;
+    let mut revealed = Source::default();
+    for (place, line) in block.source().placed_lines() {
+        revealed.push_at(place, &(reveal(line) + "\n"));
+    }
+    let code = revealed.text();
     // Rustdoc hands over untouched what it cannot read, and a shebang only counts on the first line.
-    let Some(parts) = outline::parts(&code).filter(|_| !code.starts_with("#!/")) else {
-        return (Source::at(first_line, &code), None);
+    let Some(parts) = outline::parts(code).filter(|_| !code.starts_with("#!/")) else {
+        return (revealed, None);
     };
     let mut source = Source::default();
     source.push(None, "#![allow(unused)]");
@@ -25,7 +28,7 @@ pub fn program(block: &Block, has_own_main: bool) -> (Source, Option<Problem>) {
         part.kind == Kind::CrateAttribute && code[part.start..part.end].contains("![no_std]")
     };
     if has_own_main || (main.is_some() && !has_statement) || parts.iter().any(is_no_std) {
-        source.push(Some(first_line), &code);
+        source.append(&revealed);
         return (source, None);
     }
     let last = parts.iter().rfind(|part| !is_outside(part));
@@ -36,11 +39,14 @@ pub fn program(block: &Block, has_own_main: bool) -> (Source, Option<Problem>) {
         ),
         false => ("fn main() {", "}"),
     };
-    let (mut body, mut line) = (Source::default(), first_line);
-    for (stays_outside, range) in stretches(&code, &parts) {
-        let text = &code[range];
-        if stays_outside { &mut source } else { &mut body }.push(Some(line), text);
-        line += count_lines(text.as_bytes());
+    let places: Vec<_> = revealed.placed_lines().map(|(place, _)| place).collect();
+    let place = |index: usize| places.get(index).cloned().flatten();
+    let (mut body, mut index) = (Source::default(), 0);
+    for (stays_outside, range) in stretches(code, &parts) {
+        for text in code[range].split_inclusive('\n') {
+            if stays_outside { &mut source } else { &mut body }.push_at(place(index), text);
+            index += usize::from(text.ends_with('\n'));
+        }
     }
     source.push(None, opening);
     source.append(&body);
@@ -48,7 +54,8 @@ pub fn program(block: &Block, has_own_main: bool) -> (Source, Option<Problem>) {
     let warning = main.map(|main| {
         let message = "this `main` is never called, because a statement beside it makes rustdoc \
                        wrap the whole block in another; move the statement into `main`";
-        Problem::warning(message).at(block.line + line_at(&code, main.start))
+        let place = place(line_at(code, main.start) as usize - 1);
+        Problem::warning(message).at_place(&place.unwrap_or(Place::at(block.line)))
     });
     (source, warning)
 }

@@ -1,0 +1,52 @@
+//! What an mdBook's `book.toml` says of its chapters.
+
+use std::path::Path;
+
+use crate::system::discovery::slashed;
+use crate::system::text_file;
+
+/// The implementation that runs a book's examples as `mdbook test` does.
+const RUSTC: &str = r#"
+implementations:
+  rustc:
+    extension: rs
+    variables: {edition: "EDITION"}
+    eval:
+      - rustc --edition {edition} --emit={emit} {crate} -o program {file}
+      - run: "{dir}/program"
+        rejects: [1, 101]
+    version: rustc --version
+"#;
+
+pub struct Book {
+    /// The folder of its chapters.
+    pub chapters: String,
+    /// The edition of Rust that its examples are written in.
+    pub edition: String,
+}
+
+impl Book {
+    /// The book of which the document is a chapter.
+    pub fn around(document: &Path) -> Option<Self> {
+        let mut folders = document.ancestors().skip(1);
+        let folder = folders.find(|folder| folder.join("book.toml").is_file())?;
+        let text = text_file::read(&folder.join("book.toml")).ok()?.text;
+        let value = |key: &str| {
+            text.lines().find_map(|line| {
+                let (_, value) = line.split_once('=').filter(|(name, _)| name.trim() == key)?;
+                value.split(['"', '\'']).nth(1)
+            })
+        };
+        let chapters = folder.join(value("src").unwrap_or("src"));
+        let edition = value("edition").filter(|year| year.parse::<u16>().is_ok());
+        document.starts_with(&chapters).then(|| Self {
+            chapters: slashed(chapters.components().as_path()),
+            edition: edition.unwrap_or("2015").to_owned(),
+        })
+    }
+}
+
+/// The config's entry for `rustc`.
+pub fn implementation(edition: &str) -> String {
+    RUSTC.replace("EDITION", edition)
+}

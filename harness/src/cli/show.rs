@@ -1,0 +1,48 @@
+//! `conform show`: prints what is built in as YAML to paste into a config.
+
+use super::console::Console;
+use crate::plan::config::FILE_NAME;
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::Dialect;
+use crate::report::Conclusion;
+
+#[derive(Debug, clap::Args)]
+pub struct ShowArguments {
+    /// A built-in dialect, such as pycon
+    #[arg(value_name = "NAME")]
+    name: String,
+}
+
+pub fn show(arguments: &ShowArguments) -> Result<Conclusion, Problem> {
+    let name = arguments.name.as_str();
+    let text = dialect(name).ok_or_else(|| unknown(name))?;
+    Console::Stdout.print(text).map(|()| Conclusion::AsExpected)
+}
+
+fn dialect(name: &str) -> Option<String> {
+    match Dialect::built_in_text(name) {
+        Some(text) => Some(entry("dialects", name, text)),
+        None => Dialect::built_in(name).map(|_| {
+            format!(
+                "# The dialect `{name}` is code, so it has no YAML to copy.\n\
+                 # A suite uses it with `dialect: {name}`.\n"
+            )
+        }),
+    }
+}
+
+/// The YAML `text` as the entry `name` under a top-level key of the config.
+fn entry(key: &str, name: &str, text: &str) -> String {
+    let indent = |line: &str| if line.is_empty() { "\n".into() } else { format!("    {line}\n") };
+    let body: String = text.lines().map(indent).collect();
+    format!("# Paste this into {FILE_NAME}, and edit it there.\n{key}:\n  {name}:\n{body}")
+}
+
+fn unknown(name: &str) -> Problem {
+    let known = Vec::from(Dialect::BUILT_IN);
+    let remedy = match nearest(name, known.iter().copied(), 2) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("choose one of {}", known.join(", ")),
+    };
+    Problem::error(format!("nothing built in is called `{name}`; {remedy}"))
+}
