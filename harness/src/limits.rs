@@ -8,6 +8,8 @@ pub const FILE_SIZE: u64 = 64 << 20;
 pub const FRONT_MATTER_SIZE: usize = 256 << 10;
 /// Depth of YAML collections.
 pub const YAML_DEPTH: usize = 64;
+/// Depth of the arrays and objects of output that is compared as JSON.
+pub const JSON_DEPTH: usize = 128;
 /// Bytes that aliases may add to a YAML text.
 pub const YAML_EXPANSION: usize = 8 << 20;
 /// Bytes of all the programs of one document, with `setup` and `continue` text put in front.

@@ -98,6 +98,10 @@ impl Inputs {
         inputs.add(Kind::Overlay, overlays.map(|path| config.folder.join(path)));
         inputs.add(Kind::Program, env::current_exe());
         config.recipes().for_each(|recipe| inputs.add_recipe(&recipe));
+        for comparator in config.comparators.values() {
+            inputs.add(Kind::Program, [comparator.program()]);
+            inputs.add(Kind::Argument, comparator.argument_paths().iter().filter(|it| it.is_file()));
+        }
         inputs
     }
 

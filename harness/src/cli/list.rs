@@ -7,7 +7,7 @@ use super::console::Console;
 use crate::model::shard::Shard;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::render::{Destination, terminal};
+use crate::render::{Destination, detail, terminal};
 use crate::report::Conclusion;
 use crate::run;
 
@@ -36,6 +36,9 @@ pub fn list(arguments: &ListArguments) -> Result<Conclusion, Problem> {
         Console::Stdout.print(terminal::unread(&report))?;
     } else {
         Console::Stdout.print(terminal::list(&report))?;
+        if let ([only], None) = (report.cases.as_slice(), report.shard) {
+            Console::Stdout.print(detail::of(&only.case))?;
+        }
         if !report.unread.is_empty() {
             Console::Stderr.print(terminal::reading(&report))?;
         }

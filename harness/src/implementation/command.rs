@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use conform_protocol::{Phase, Request};
+use conform_protocol::Phase;
 use regex::Regex;
 
 use super::crashes::Crashes;
 use super::question::Question;
 use super::scratch::Scratch;
 use super::step::Step;
-use super::{Halt, Opener, Profile, Session, products};
+use super::{Halt, Opener, Profile, Query, Session, products};
 use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
 
@@ -160,8 +160,13 @@ struct CommandSession {
 }
 
 impl Session for CommandSession {
-    fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
         let unsupported = |why: String| Ok(Observation::bare(Outcome::Unsupported(why)));
+        if let Some(why) = query.misfit() {
+            return unsupported(why);
+        }
+        query.check_neighbours()?;
+        let request = &query.request;
         let Some(stage) = self.commands.stage_of(request.phase) else {
             return unsupported(format!("it has no `{}` phase", request.phase));
         };
@@ -170,7 +175,7 @@ impl Session for CommandSession {
                 "it takes the source on standard input, so the case can have no `stdin`".to_owned(),
             );
         }
-        let question = Question::new(&self.commands, &request, timeout, self.spare.take())?;
+        let question = Question::new(&self.commands, &query, timeout, self.spare.take())?;
         let observation = question.answer(stage);
         self.spare = Some(question.into_scratch()).filter(Scratch::is_untouched);
         observation

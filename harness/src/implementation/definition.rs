@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::command::Commands;
 use super::crashes::Crashes;
 use super::step::Step;
-use super::{Kind, Recipe, Traits};
+use super::{Kind, Recipe, Traits, presets};
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
@@ -67,6 +67,9 @@ impl Definition {
             }
             (None, true) => Kind::Command(self.by_phase(base, refuse)?),
             (Some(command), false) => {
+                if let Some(preset) = command.strip_prefix(presets::PREFIX) {
+                    return self.laid_over(presets::definition(preset)?).recipe(name, base);
+                }
                 let mut kind = Recipe::parse(command, base)?.kind;
                 if let Kind::Command(commands) = &mut kind {
                     commands.steps_mut().for_each(|step| self.configure(step, None));
@@ -126,6 +129,24 @@ impl Definition {
             baseline: self.baseline.as_ref().map(|path| base.join(path)),
         };
         Ok(Recipe { traits, ..Recipe::new(name, kind) })
+    }
+
+    /// The preset's steps, with each of its other keys unless this definition has that too.
+    fn laid_over(&self, mut preset: Self) -> Self {
+        preset.env.extend(self.env.clone());
+        preset.variables.extend(self.variables.clone());
+        preset.crashes.0.extend(self.crashes.0.iter().cloned());
+        preset.replace.0.extend(self.replace.0.iter().cloned());
+        Self {
+            lang: self.lang.clone().or(preset.lang),
+            extension: self.extension.clone().or(preset.extension),
+            rejects: self.rejects.clone().or(preset.rejects),
+            diagnostics: self.diagnostics.clone().or(preset.diagnostics),
+            features: self.features.clone().or(preset.features),
+            version: self.version.clone().or(preset.version),
+            baseline: self.baseline.clone(),
+            ..preset
+        }
     }
 
     fn by_phase(&self, base: &Path, refuse: impl Fn(&str) -> Problem) -> Result<Commands, Problem> {

@@ -59,10 +59,7 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
 pub fn read_with(pattern: &Regex, text: &str, source_name: &str) -> Vec<Diagnostic> {
     let text = without_colour(text);
     let found = pattern.captures_iter(&text).filter(|captures| !captures[0].is_empty());
-    found
-        .map(|captures| from_captures(&captures, source_name))
-        .filter(|found| found.severity != Severity::Note)
-        .collect()
+    found.map(|captures| from_captures(&captures, source_name)).collect()
 }
 
 pub fn without_colour(text: &str) -> Cow<'_, str> {

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use conform_protocol::{Implementation, Request, STACK_SIZE};
 
-use super::{Halt, Opener, Session};
+use super::{Halt, Opener, Query, Session};
 use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
 use crate::system::os::{self, Moment};
@@ -61,13 +61,19 @@ impl Opener for InProcess {
 }
 
 impl Session for InProcessSession {
-    fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
-        self.ask_all(vec![(request, timeout)])?.pop().ok_or(Halt::Interrupted)
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+        self.ask_all(vec![(query, timeout)])?.pop().ok_or(Halt::Interrupted)
     }
 
-    fn ask_all(&mut self, questions: Vec<(Request, Duration)>) -> Result<Vec<Observation>, Halt> {
-        let mut answers = Vec::with_capacity(questions.len());
-        let mut questions = VecDeque::from(questions);
+    fn ask_all(&mut self, queries: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Halt> {
+        let mut answers = Vec::with_capacity(queries.len());
+        let (mut questions, mut refusals) = (VecDeque::with_capacity(queries.len()), Vec::new());
+        for (index, (query, timeout)) in queries.into_iter().enumerate() {
+            match query.into_request()? {
+                Ok(request) => questions.push_back((request, timeout)),
+                Err(why) => refusals.push((index, why)),
+            }
+        }
         while !questions.is_empty() {
             let thread = match self.thread.take() {
                 Some(thread) => thread,
@@ -75,6 +81,9 @@ impl Session for InProcessSession {
             };
             let is_stuck = thread.answer(&mut questions, &mut answers)?;
             self.thread = (!is_stuck).then_some(thread);
+        }
+        for (index, why) in refusals {
+            answers.insert(index, Observation::bare(Outcome::Unsupported(why)));
         }
         Ok(answers)
     }

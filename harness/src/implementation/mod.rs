@@ -4,13 +4,16 @@
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
 mod command;
+mod comparator;
 mod crashes;
 mod definition;
 mod diagnostics;
 mod environment;
 mod in_process;
+pub mod presets;
 mod products;
 mod program;
+mod query;
 mod question;
 mod registry;
 mod rewriter;
@@ -24,9 +27,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use conform_protocol::{Description, Implementation, Phase, Request};
+use conform_protocol::{Description, Implementation, Phase};
 
+pub use comparator::{Comparator, Ruling};
 pub use definition::Definition;
+pub use query::Query;
 pub use registry::reference_languages;
 pub use rewriter::Rewriter;
 pub use scratch::SOURCE_STEM;
@@ -94,11 +99,11 @@ pub struct Profile {
 /// One worker's line to an implementation.
 pub trait Session: Send {
     /// Asks one question, and waits at most `timeout` for each answer that it takes.
-    fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt>;
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt>;
 
     /// Asks several questions, and answers each as [`Session::ask`] would have.
-    fn ask_all(&mut self, questions: Vec<(Request, Duration)>) -> Result<Vec<Observation>, Halt> {
-        questions.into_iter().map(|(request, timeout)| self.ask(request, timeout)).collect()
+    fn ask_all(&mut self, questions: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Halt> {
+        questions.into_iter().map(|(query, timeout)| self.ask(query, timeout)).collect()
     }
 }
 
@@ -132,6 +137,9 @@ impl Recipe {
 
     /// Reads a value of `--impl` that is not a name from the config. Relative paths start at `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self, Problem> {
+        if let Some(name) = text.strip_prefix(presets::PREFIX) {
+            return presets::definition(name)?.recipe(text, base);
+        }
         let kind = match text.strip_prefix("server:") {
             _ if text == REFERENCE => Kind::Reference,
             Some(command) => {
@@ -166,23 +174,12 @@ impl Recipe {
 
     /// Where its programs are, or are looked for.
     pub fn programs(&self) -> Vec<PathBuf> {
-        let place = |step: &step::Step| {
-            program::find(&step.program, &step.base)
-                .unwrap_or_else(|_| step.base.join(&step.program))
-        };
-        self.steps().into_iter().map(place).collect()
+        self.steps().into_iter().map(step::Step::program_path).collect()
     }
 
     /// Its arguments as paths. Those that name a file may be scripts.
     pub fn argument_paths(&self) -> Vec<PathBuf> {
-        let mut paths = Vec::new();
-        for step in self.steps() {
-            for word in &step.arguments {
-                let option = word.split_once('=').filter(|_| word.starts_with('-'));
-                paths.push(step.base.join(option.map_or(word.as_str(), |(_, value)| value)));
-            }
-        }
-        paths
+        self.steps().into_iter().flat_map(step::Step::argument_paths).collect()
     }
 
     fn steps(&self) -> Vec<&step::Step> {
@@ -252,8 +249,8 @@ struct Replacing {
 }
 
 impl Session for Replacing {
-    fn ask(&mut self, request: Request, timeout: Duration) -> Result<Observation, Halt> {
-        let mut observation = self.session.ask(request, timeout)?;
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+        let mut observation = self.session.ask(query, timeout)?;
         for stream in [&mut observation.stdout, &mut observation.stderr] {
             stream.text =
                 replacement::apply_all(&self.replacements, std::mem::take(&mut stream.text));

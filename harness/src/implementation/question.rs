@@ -9,7 +9,7 @@ use super::crashes::{Printed, Role};
 use super::products::Placed;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
-use super::{Halt, diagnostics, program};
+use super::{Halt, Query, diagnostics, program};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
 use crate::problem::Problem;
 use crate::system::os::{self, Exit};
@@ -19,7 +19,7 @@ const UNSUPPORTED: i32 = 77;
 /// One request, with its files in place.
 pub struct Question<'a> {
     commands: &'a Commands,
-    request: &'a Request,
+    query: &'a Query,
     scratch: Scratch,
     timeout: Duration,
 }
@@ -27,21 +27,26 @@ pub struct Question<'a> {
 impl<'a> Question<'a> {
     pub fn new(
         commands: &'a Commands,
-        request: &'a Request,
+        query: &'a Query,
         timeout: Duration,
         spare: Option<Scratch>,
     ) -> Result<Self, Halt> {
-        let extension = commands.extension.as_ref().unwrap_or(&request.language);
+        let extension = commands.extension.as_ref().unwrap_or(&query.request.language);
         let holds_source = commands
             .stages
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
-        let spare = spare.filter(|_| !holds_source && request.files.is_empty());
+        let spare = spare.filter(|_| {
+            !holds_source
+                && query.request.files.is_empty()
+                && query.neighbours.is_none()
+        });
+        let spare = spare.map(|it| it.renamed_for(query, extension));
         let scratch = spare
-            .map_or_else(|| Scratch::new(request, extension, holds_source), Ok)
+            .map_or_else(|| Scratch::new(query, extension, holds_source), Ok)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        Ok(Self { commands, request, scratch, timeout })
+        Ok(Self { commands, query, scratch, timeout })
     }
 
     pub fn into_scratch(self) -> Scratch {
@@ -51,7 +56,7 @@ impl<'a> Question<'a> {
     /// Runs `goal` after the earlier stages that it does not include, up to the first that does
     /// not accept the source.
     pub fn answer(&self, goal: &Stage) -> Result<Observation, Halt> {
-        let asked = self.request.phase;
+        let asked = self.query.request.phase;
         let is_needed = |stage: &&Stage| {
             stage.last < goal.last && stage.included_in.iter().all(|later| *later > goal.last)
         };
@@ -130,7 +135,7 @@ impl<'a> Question<'a> {
         last: Phase,
         phase: Phase,
     ) -> Result<Observation, Halt> {
-        let Self { commands, request, scratch, timeout } = self;
+        let Self { commands, query: Query { request, .. }, scratch, timeout } = self;
         let placed =
             Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let step = &placed.step;
@@ -226,7 +231,8 @@ impl<'a> Question<'a> {
         // Some compilers report on standard output, but in `eval` that is the program's.
         let streams =
             [Some(stderr), Some(stdout).filter(|_| last != Phase::Eval)].into_iter().flatten();
-        streams.flat_map(|stream| diagnostics::read_with(pattern, &stream.text, name)).collect()
+        let found = streams.flat_map(|stream| diagnostics::read_with(pattern, &stream.text, name));
+        found.filter(|it| self.query.wants_notes || it.severity != Severity::Note).collect()
     }
 
     /// An interpreter that takes the phase for its script, or cannot find its script, fails every
@@ -249,7 +255,7 @@ impl<'a> Question<'a> {
         if missing_file(&observation.stderr.text, &suspects).is_none() {
             return Ok(());
         }
-        let empty = Request::new(&self.request.language, phase, "");
+        let empty = Request::new(&self.query.request.language, phase, "").into();
         let again = Question::new(self.commands, &empty, self.timeout, None)?
             .run_step(step, first, last, phase)?;
         let Some((word, complaint)) = missing_file(&again.stderr.text, &suspects) else {

@@ -34,7 +34,7 @@ impl Rewriter {
         timeout: Duration,
     ) -> Result<Result<String, String>, Halt> {
         let unusable = |error| Halt::Unusable(self.0.explain(&error));
-        let scratch = Scratch::new(&Request::new(language, Phase::Parse, source), language, true)
+        let scratch = Scratch::new(&Request::new(language, Phase::Parse, source).into(), language, true)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let mut command = self.0.command(scratch.folder(), |name| scratch.placeholder(name));
         let input = if self.0.reads_source { source } else { "" };

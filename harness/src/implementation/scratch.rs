@@ -5,9 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use conform_protocol::Request;
 use walkdir::WalkDir;
 
+use super::query::{Query, clash};
 use super::spelling::Spellings;
 use super::step::shortage;
 use crate::problem::Problem;
@@ -32,33 +32,38 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Writes the request's further files, and its source if the command reads that from a file.
-    pub fn new(request: &Request, extension: &str, holds_source: bool) -> io::Result<Self> {
-        // A fence tag can hold anything, a path separator included.
-        let extension =
-            extension.replace(|c: char| !c.is_alphanumeric() && !"+-._".contains(c), "_");
-        let mut source_name = format!("{SOURCE_STEM}.{extension}");
-        let is_taken =
-            |name: &str| request.files.keys().any(|file| Path::new(file).starts_with(name));
-        while is_taken(&source_name) {
-            source_name.insert(0, '_');
-        }
+    /// Writes the query's further files, and its source if the command reads that from a file.
+    /// Neighbours are copied and never linked, since a case may write to them.
+    pub fn new(query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
+        let request = &query.request;
         let folder = tempfile::Builder::new()
             .prefix(&TEMPORARY.prefix)
             .rand_bytes(RANDOM)
             .tempdir_in(&TEMPORARY.real)?
             .keep();
-        let given = request.files.keys().map(|name| folder.join(name)).collect();
-        let scratch = Self { folder, given, source_name };
-        for (name, text) in &request.files {
+        let given = names(query).map(|name| folder.join(name)).collect();
+        let scratch = Self { folder, given, source_name: source_name(query, extension) };
+        let room_for = |name: &str| {
             let path = scratch.folder.join(name);
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            fs::write(path, text)?;
+            let parent = path.parent().filter(|parent| *parent != scratch.folder);
+            parent.map_or(Ok(()), fs::create_dir_all).map(|()| path.clone())
+        };
+        for neighbour in query.neighbours() {
+            fs::copy(&neighbour.path, room_for(&neighbour.name)?)?;
+        }
+        for (name, text) in &request.files {
+            fs::write(room_for(name)?, text)?;
         }
         if holds_source {
-            fs::write(scratch.source_path(), &request.source)?;
+            fs::write(room_for(&scratch.source_name)?, &request.source)?;
         }
         Ok(scratch)
+    }
+
+    /// An empty folder, for another query that has no files.
+    pub fn renamed_for(mut self, query: &Query, extension: &str) -> Self {
+        self.source_name = source_name(query, extension);
+        self
     }
 
     /// Why a folder could not be filled.
@@ -114,6 +119,23 @@ impl Scratch {
             *text = spellings.hide(text, &name).into_owned();
         }
     }
+}
+
+fn names(query: &Query) -> impl Iterator<Item = &String> {
+    query.request.files.keys().chain(query.neighbours().map(|it| &it.name))
+}
+
+fn source_name(query: &Query, extension: &str) -> String {
+    if let Some(name) = &query.filename {
+        return name.trim_start_matches("./").to_owned();
+    }
+    // A fence tag can hold anything, a path separator included.
+    let extension = extension.replace(|c: char| !c.is_alphanumeric() && !"+-._".contains(c), "_");
+    let mut name = format!("{SOURCE_STEM}.{extension}");
+    while names(query).any(|taken| clash(taken, &name)) {
+        name.insert(0, '_');
+    }
+    name
 }
 
 impl Drop for Scratch {

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::crashes::{Crashes, Printed, Role};
 use super::step::Step;
-use super::{Halt, Opener, Session};
+use super::{Halt, Opener, Query, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
 use crate::model::observation::{Observation, Outcome, headline};
 use crate::problem::Problem;
@@ -124,7 +124,11 @@ impl Opener for Servers {
 }
 
 impl Session for ServerSession {
-    fn ask(&mut self, mut request: Request, timeout: Duration) -> Result<Observation, Halt> {
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+        let mut request = match query.into_request()? {
+            Ok(request) => request,
+            Err(why) => return Ok(Observation::bare(Outcome::Unsupported(why))),
+        };
         let broken = |outcome: Outcome, stderr: Vec<u8>| {
             Ok(Observation { stderr: stderr.into(), ..Observation::bare(outcome) })
         };

@@ -160,6 +160,19 @@ impl Step {
         ))
     }
 
+    /// Where its program is, or is looked for.
+    pub fn program_path(&self) -> PathBuf {
+        program::find(&self.program, &self.base).unwrap_or_else(|_| self.base.join(&self.program))
+    }
+
+    /// Its arguments, or their values where they are options, as paths.
+    pub fn argument_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.arguments.iter().map(|word| {
+            let option = word.split_once('=').filter(|_| word.starts_with('-'));
+            self.base.join(option.map_or(word.as_str(), |(_, value)| value))
+        })
+    }
+
     pub fn words(&self) -> impl Iterator<Item = &str> {
         [&self.program].into_iter().chain(&self.arguments).map(String::as_str)
     }

@@ -1,71 +1,83 @@
 //! Pairs each annotation with a diagnostic of its own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use conform_protocol::{Diagnostic, Severity};
+use conform_protocol::Diagnostic;
 
 use super::{Mismatch, place_of};
 use crate::model::case::{Case, ExpectedDiagnostic, Place};
 
-/// What is expected and what was reported, on one line and with one severity.
-#[derive(Default)]
-struct Group<'a> {
-    expected: Vec<&'a ExpectedDiagnostic>,
-    actual: Vec<&'a Diagnostic>,
+/// A matching between what is expected and what was reported, both by index.
+struct Pairing {
+    /// For each annotation, the diagnostics that would do.
+    candidates: Vec<Vec<usize>>,
+    /// For each diagnostic, the annotation that has it.
+    owners: Vec<Option<usize>>,
 }
 
-/// The missing and the surplus diagnostics, of the severities that the case annotates.
+/// The missing and the surplus diagnostics, of the severities that the case judges, by place.
 pub fn compare(case: &Case, diagnostics: &[Diagnostic]) -> Vec<Mismatch> {
-    let annotations = &case.expectation.diagnostics;
-    let mut groups: BTreeMap<(Option<Place>, Option<Severity>), Group<'_>> = BTreeMap::new();
-    for expected in annotations {
-        groups
-            .entry((expected.place.clone(), expected.severity))
-            .or_default()
-            .expected
-            .push(expected);
+    let reported = BTreeSet::from_iter(diagnostics.iter().map(|it| it.severity));
+    let judged = Vec::from_iter(reported.into_iter().filter(|it| case.expectation.judges(*it)));
+    let actual: Vec<(&Diagnostic, Option<Place>)> = (diagnostics.iter())
+        .filter(|found| judged.contains(&found.severity))
+        .map(|found| (found, place_of(case, found)))
+        .collect();
+    let mut by_place: BTreeMap<Option<&Place>, Vec<usize>> = BTreeMap::new();
+    for (index, (_, place)) in actual.iter().enumerate() {
+        by_place.entry(place.as_ref()).or_default().push(index);
     }
-    for actual in diagnostics {
-        if annotations.iter().any(|expected| expected.severity == Some(actual.severity)) {
-            groups
-                .entry((place_of(case, actual), Some(actual.severity)))
-                .or_default()
-                .actual
-                .push(actual);
-        }
-    }
+    // Where two want one diagnostic, the one that could be anywhere is the one that is missed.
+    let mut expected = Vec::from_iter(&case.expectation.diagnostics);
+    expected.sort_by_key(|it| it.place.is_none());
+    let everywhere = Vec::from_iter(0..actual.len());
+    let candidates = |wanted: &&ExpectedDiagnostic| {
+        let near = match &wanted.place {
+            Some(place) => by_place.get(&Some(place)).map_or(&[][..], Vec::as_slice),
+            None => &everywhere,
+        };
+        near.iter().copied().filter(|index| fits(wanted, actual[*index].0)).collect()
+    };
+    let mut pairing = Pairing {
+        candidates: expected.iter().map(candidates).collect(),
+        owners: vec![None; actual.len()],
+    };
     let mut mismatches = Vec::new();
-    for ((line, _), group) in groups {
-        let mut owners: Vec<Option<usize>> = vec![None; group.actual.len()];
-        for (index, expected) in group.expected.iter().enumerate() {
-            if !group.claim(index, &mut owners, &mut vec![false; group.actual.len()]) {
-                mismatches.push(Mismatch::MissingDiagnostic((*expected).clone()));
-            }
+    for (index, wanted) in expected.into_iter().enumerate() {
+        if !pairing.claim(index, &mut HashSet::new()) {
+            let order = (wanted.place.clone(), wanted.severity);
+            mismatches.push((order, Mismatch::MissingDiagnostic(wanted.clone())));
         }
-        let surplus = group.actual.iter().zip(owners).filter(|(_, owner)| owner.is_none());
-        mismatches.extend(
-            surplus.map(|(actual, _)| Mismatch::SurplusDiagnostic((*actual).clone(), line.clone())),
-        );
     }
-    mismatches
+    for ((found, place), _) in actual.into_iter().zip(pairing.owners).filter(|it| it.1.is_none()) {
+        let order = (place.clone(), Some(found.severity));
+        mismatches.push((order, Mismatch::SurplusDiagnostic(found.clone(), place)));
+    }
+    mismatches.sort_by(|a, b| a.0.cmp(&b.0));
+    mismatches.into_iter().map(|(_, mismatch)| mismatch).collect()
 }
 
-impl Group<'_> {
+impl Pairing {
     /// Finds a diagnostic for one annotation, moving looser annotations to others where it must.
-    fn claim(&self, annotation: usize, owners: &mut [Option<usize>], tried: &mut [bool]) -> bool {
-        (0..self.actual.len()).any(|candidate| {
-            let is_open = fits(self.expected[annotation], self.actual[candidate])
-                && !std::mem::replace(&mut tried[candidate], true)
-                && owners[candidate].is_none_or(|owner| self.claim(owner, owners, tried));
-            if is_open {
-                owners[candidate] = Some(annotation);
-            }
-            is_open
-        })
+    fn claim(&mut self, annotation: usize, tried: &mut HashSet<usize>) -> bool {
+        let candidates = self.candidates[annotation].clone();
+        let free = candidates.iter().copied().find(|it| self.owners[*it].is_none());
+        let found = free.or_else(|| {
+            // All are set aside at once, so that annotations that are alike do not nest calls.
+            let untried: Vec<usize> = candidates.into_iter().filter(|it| tried.insert(*it)).collect();
+            untried.into_iter().find(|it| self.owners[*it].is_some_and(|by| self.claim(by, tried)))
+        });
+        found.inspect(|it| self.owners[*it] = Some(annotation)).is_some()
     }
 }
 
+/// Whether it is as expected in all but its place.
 pub fn fits(expected: &ExpectedDiagnostic, actual: &Diagnostic) -> bool {
-    (expected.code.is_none() || expected.code == actual.code)
-        && expected.text.as_ref().is_none_or(|text| actual.message.contains(text))
+    expected.severity.is_none_or(|severity| severity == actual.severity)
+        && (expected.code.is_none() || expected.code == actual.code)
+        && (expected.column.is_none() || expected.column == actual.column)
+        && expected.text.as_ref().is_none_or(|text| match expected.is_whole {
+            true => actual.message.trim() == text.trim(),
+            false => actual.message.contains(text),
+        })
 }

@@ -8,9 +8,9 @@ use std::collections::HashSet;
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 
-use super::{Mismatch, annotations, compare_text, place_of};
+use super::{Mismatch, annotations, compare_text, complaint, place_of};
 use crate::judge::Stream;
-use crate::model::case::Case;
+use crate::model::case::{Case, ExpectedOutcome, Matching, Place};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// A part of a case's context, as a source of its own.
@@ -20,18 +20,26 @@ pub struct Control<'a> {
     pub source: Cow<'a, str>,
 }
 
-/// What to try before a pass of this case is believed.
+/// The source of an assembled case without its own text.
+pub fn around(case: &Case) -> String {
+    let text = case.source.text();
+    let around = case.context.as_ref().map(|it| [&text[..it.own.start], &text[it.own.end..]]);
+    around.unwrap_or_default().concat()
+}
+
+/// What to try before a pass of this case, which is assembled, is believed.
 pub fn controls(case: &Case) -> Vec<Control<'_>> {
     let expectation = &case.expectation;
-    let is_negative =
-        expectation.outcome.is_rejection() || expectation.exit.is_some_and(|it| it != 0);
+    let is_negative = expectation.outcome.is_rejection()
+        || expectation.exit.is_some_and(|it| it != 0)
+        || expectation.diagnostics.iter().any(|it| it.place.is_none())
+        || !expectation.messages.is_empty();
     let Some(context) = case.context.as_ref().filter(|_| is_negative) else { return Vec::new() };
-    let text = case.source.text();
-    let around = [&text[..context.own.start], &text[context.own.end..]].concat();
+    let around = around(case);
     let around = (!around.trim().is_empty()).then(|| Control { file: None, source: around.into() });
     // Expected text that names a file says that the error is meant to be there.
-    let is_named =
-        |name: &str| expectation.stderr.as_ref().is_some_and(|it| it.text.contains(name));
+    let texts = || expectation.stderr.iter().map(|it| &it.text).chain(&expectation.messages);
+    let is_named = |name: &str| texts().any(|text| text.contains(name));
     let modules = (case.files.iter())
         .filter(|file| context.modules.contains(&file.name) && !is_named(&file.name))
         .map(|file| Control { file: Some(&file.name), source: file.source.text().into() });
@@ -41,6 +49,14 @@ pub fn controls(case: &Case) -> Vec<Control<'_>> {
 impl Control<'_> {
     /// Whether what it did `alone` could account for what the `whole` case did.
     pub fn is_suspect(&self, case: &Case, whole: &Observation, alone: &Observation) -> bool {
+        let expectation = &case.expectation;
+        let needs_no_ending = matches!(
+            expectation.outcome,
+            ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit | ExpectedOutcome::Either
+        ) && expectation.exit.is_none();
+        if needs_no_ending {
+            return self.file.is_none() && shows_unplaced(case, alone);
+        }
         let Some(by) = ends_alike(case, &whole.outcome, &alone.outcome) else { return false };
         if self.file.is_some() {
             // The case's own lines decide whether a file is read at all.
@@ -50,10 +66,18 @@ impl Control<'_> {
             return true;
         }
         let errors: Vec<&Diagnostic> = errors_of(alone).collect();
+        let start = case.context.as_ref().map_or(0, |it| it.own.start);
+        let lines_before = case.source.text()[..start].lines().count();
         let is_declared = |error: &&Diagnostic| {
+            let is_borrowed = |place: &Place| match place.in_document() {
+                Some(line) => line < case.line,
+                None => {
+                    error.file.is_some() || error.line.is_some_and(|it| it as usize <= lines_before)
+                }
+            };
             let mut declared = case.expectation.diagnostics.iter();
             declared.any(|it| {
-                it.place.as_ref().is_some_and(|place| place.line < case.line)
+                it.place.as_ref().is_some_and(is_borrowed)
                     && annotations::fits(it, error)
                     && place_of(case, error) == it.place
             })
@@ -129,10 +153,19 @@ fn shows_pin(case: &Case, alone: &Observation) -> bool {
     let stderr = alone.stderr_or_diagnostics();
     errors_of(alone)
         .any(|error| error.code.as_ref().is_some_and(|it| expectation.codes.contains(it)))
-        || expectation
-            .stderr
-            .as_ref()
-            .is_some_and(|it| compare_text(Stream::Stderr, it, &stderr).is_none())
+        || shows_unplaced(case, alone)
+        || expectation.stderr.as_ref().is_some_and(|it| {
+            // Only a comparator could say that it does not.
+            it.matching == Matching::Command || compare_text(Stream::Stderr, it, &stderr).is_none()
+        })
+}
+
+/// Whether the context alone says something that the case expects with no line to tie it to.
+fn shows_unplaced(case: &Case, alone: &Observation) -> bool {
+    let expectation = &case.expectation;
+    let mut anywhere = expectation.diagnostics.iter().filter(|it| it.place.is_none());
+    expectation.messages.iter().any(|text| complaint::contains(case, alone, text))
+        || anywhere.any(|it| alone.diagnostics.iter().any(|found| annotations::fits(it, found)))
 }
 
 /// Whether the complaint of `first` is among those of `second`. Silence is like any complaint.

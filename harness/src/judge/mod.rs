@@ -3,7 +3,10 @@
 //! It knows nothing of processes, files or colours. A case passes only when nothing is amiss.
 
 mod annotations;
+mod complaint;
 pub mod context;
+pub mod json;
+pub mod share;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -49,7 +52,10 @@ pub enum Mismatch {
     },
     /// The text around the case, or else this further file, ends in the expected way by itself.
     RejectedForContext(Option<String>),
+    /// What the case's own lines printed is not known, or they did not all run.
+    NotItsOwn(share::Flaw),
     MissingCode(String),
+    MissingMessage(String),
     MissingDiagnostic(ExpectedDiagnostic),
     SurplusDiagnostic(Diagnostic, Option<Place>),
     /// Both texts have unified line ends, and no final newline.
@@ -57,6 +63,8 @@ pub enum Mismatch {
         stream: Stream,
         expected: String,
         actual: String,
+        /// What the comparison has to say beside the two texts.
+        remark: Option<String>,
     },
     NotUtf8(Stream),
     Flooded,
@@ -72,6 +80,8 @@ pub enum Stream {
 }
 
 /// Compares what happened with what the case expects. A pass may still be its [`context`]'s doing.
+///
+/// Text that a comparator decides on is always a mismatch here, for the caller to settle.
 pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let expectation = &case.expectation;
     let accepts = !expectation.outcome.is_rejection();
@@ -101,7 +111,9 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
                 exit.is_some_and(|status| status != 0) && exit == expectation.exit
             }
             ExpectedOutcome::AcceptAnyExit => exit.is_some(),
-            ExpectedOutcome::RejectInAnyPhase | ExpectedOutcome::Either => true,
+            ExpectedOutcome::RejectInAnyPhase => true,
+            // An implementation that cannot start, or whose complaint is not understood, has none.
+            ExpectedOutcome::Either => !observation.diagnostics.is_empty(),
             ExpectedOutcome::Reject => by.includes(case.phase),
             ExpectedOutcome::RejectStatically => by != Rejecter::Phase(Phase::Eval),
         },
@@ -109,10 +121,12 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let mut mismatches = Vec::new();
     if !is_as_expected {
         let expected = expectation.describe(case.phase);
-        mismatches.push(Mismatch::Outcome {
-            expected,
-            actual: describe(&observation.outcome, case.phase),
-        });
+        let mut actual = describe(&observation.outcome, case.phase);
+        let is_rejected = matches!(observation.outcome, Outcome::Rejected { .. });
+        if is_rejected && expectation.outcome == ExpectedOutcome::Either {
+            actual.push_str(", with no diagnostic to show for it");
+        }
+        mismatches.push(Mismatch::Outcome { expected, actual });
         // The rest would only repeat it, unless the program did run.
         if !matches!(observation.outcome, Outcome::Accepted { .. }) || !accepts {
             return Judgement::Fail(mismatches);
@@ -123,6 +137,9 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let is_missing = |code: &&String| !errors().any(|error| error.code.as_ref() == Some(code));
     mismatches
         .extend(expectation.codes.iter().filter(is_missing).cloned().map(Mismatch::MissingCode));
+    let unsaid =
+        expectation.messages.iter().filter(|text| !complaint::contains(case, observation, text));
+    mismatches.extend(unsaid.cloned().map(Mismatch::MissingMessage));
     mismatches.extend(annotations::compare(case, &observation.diagnostics));
     if let Some(expected) = &expectation.output {
         mismatches.extend(compare_text(Stream::Output, expected, &observation.stdout));
@@ -139,7 +156,8 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
 
 /// The place of a diagnostic, if it is about one of the case's files.
 pub fn place_of(case: &Case, diagnostic: &Diagnostic) -> Option<Place> {
-    case.place(diagnostic.file.as_deref(), diagnostic.line?)
+    let further = diagnostic.file.as_deref().filter(|it| Some(*it) != case.extras.filename.as_deref());
+    case.place(further, diagnostic.line?)
 }
 
 fn compare_text(stream: Stream, expected: &ExpectedText, actual: &Captured) -> Option<Mismatch> {
@@ -148,10 +166,9 @@ fn compare_text(stream: Stream, expected: &ExpectedText, actual: &Captured) -> O
     }
     let matching = expected.matching;
     let (expected, actual) = (text::comparable(&expected.text), text::comparable(&actual.text));
-    (!text::matches(&expected, &actual, matching)).then_some(Mismatch::Text {
-        stream,
-        expected,
-        actual,
+    (!text::matches(&expected, &actual, matching)).then(|| {
+        let remark = text::remark(&expected, &actual, matching);
+        Mismatch::Text { stream, expected, actual, remark }
     })
 }
 
@@ -217,21 +234,23 @@ impl fmt::Display for Mismatch {
                 "its file `{file}` fails or is rejected without the case too, so the case shows \
                  nothing; mend that file, or annotate the error in it"
             ),
+            Self::NotItsOwn(flaw) => flaw.fmt(f),
+            Self::MissingMessage(text) => {
+                write!(f, "the complaint does not contain {:?}", text.trim_end())
+            }
             Self::MissingCode(code) => write!(f, "no error has the code {code}"),
             Self::MissingDiagnostic(expected) => {
                 expected.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
-                match expected.severity {
-                    Some(severity) => write!(f, "missing {severity}")?,
-                    None => f.write_str("missing diagnostic")?,
-                }
-                expected.code.iter().try_for_each(|code| write!(f, " {code}"))?;
-                expected.text.iter().try_for_each(|text| write!(f, " \"{text}\""))
+                write!(f, "missing {}", expected.describe())
             }
             Self::SurplusDiagnostic(diagnostic, place) => {
                 place.iter().try_for_each(|place| write!(f, "{place}: "))?;
                 write!(f, "unexpected {}", headline(diagnostic))
             }
-            Self::Text { stream, .. } => write!(f, "the {stream} differs"),
+            Self::Text { stream, remark, .. } => {
+                write!(f, "the {stream} differs")?;
+                remark.iter().try_for_each(|remark| write!(f, "; {remark}"))
+            }
             Self::NotUtf8(stream) => write!(f, "the {stream} is not valid UTF-8"),
             Self::Flooded => {
                 write!(

@@ -3,6 +3,7 @@
 pub mod alignment;
 
 use super::Stream;
+use super::json::Values;
 use crate::model::case::{Case, ExpectedText, Matching};
 
 pub const ANY_LINES: &str = "...";
@@ -42,9 +43,31 @@ pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
         Matching::Exact => expected == actual,
         Matching::Trimmed => expected.trim() == actual.trim(),
         Matching::Lines => expected.trim_matches('\n') == actual.trim_matches('\n'),
-        Matching::Json | Matching::Contains | Matching::Command => false,
+        Matching::Json => Values::parse(expected).is_ok_and(|it| Values::parse(actual) == Ok(it)),
+        // Any text contains nothing, so that would be no claim.
+        Matching::Contains if expected.trim().is_empty() => actual.trim().is_empty(),
+        Matching::Contains => actual.contains(expected),
+        Matching::Command => false,
         Matching::Pattern => lines_match(&lines(expected), &lines(actual)),
     }
+}
+
+/// What a diff does not show of why two texts do not match.
+pub fn remark(expected: &str, actual: &str, matching: Matching) -> Option<String> {
+    let remark = match matching {
+        Matching::Json => match (Values::parse(expected), Values::parse(actual)) {
+            (Err(why), _) => return Some(format!("the expected text is not JSON: {why}")),
+            (_, Err(why)) => return Some(format!("it is not JSON: {why}")),
+            _ => "both are shown as JSON values, with sorted keys",
+        },
+        Matching::Contains if expected.trim().is_empty() => {
+            "the text that it must contain is empty, which stands for no output"
+        }
+        Matching::Contains => "it does not contain the expected text",
+        Matching::Command => "no comparator has compared it",
+        Matching::Exact | Matching::Pattern | Matching::Trimmed | Matching::Lines => return None,
+    };
+    Some(remark.to_owned())
 }
 
 /// The lines of a [`comparable`] text.

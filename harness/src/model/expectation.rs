@@ -121,6 +121,14 @@ impl ExpectedText {
     pub fn fenced(text: String, matching: Matching, line: u32) -> Self {
         Self { text, matching, comparator: None, line, home: Home::Fence }
     }
+
+    /// The name of its comparison.
+    pub fn comparison(&self) -> String {
+        match &self.comparator {
+            Some(name) => format!("{} `{name}`", self.matching),
+            None => self.matching.to_string(),
+        }
+    }
 }
 
 impl ExpectedDiagnostic {
@@ -132,6 +140,16 @@ impl ExpectedDiagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Some(Severity::Error)
+    }
+
+    /// All that it asks for but its place.
+    pub fn describe(&self) -> String {
+        let mut words = vec![self.severity.map_or("diagnostic".to_owned(), |it| it.to_string())];
+        words.extend(self.code.clone());
+        let whole = if self.is_whole { "with the whole message " } else { "" };
+        words.extend(self.text.as_ref().map(|text| format!("{whole}\"{text}\"")));
+        words.extend(self.column.map(|column| format!("at column {column}")));
+        words.join(" ")
     }
 }
 
@@ -180,24 +198,51 @@ impl Expectation {
         !self.codes.is_empty()
             || !self.messages.is_empty()
             || self.stderr.is_some()
-            || self.diagnostics.iter().any(ExpectedDiagnostic::is_error)
+            || self.diagnostics.iter().any(|it| it.is_error() || it.severity.is_none())
+    }
+
+    /// Whether a diagnostic of this severity that nothing expects fails the case.
+    pub fn judges(&self, severity: Severity) -> bool {
+        self.is_exhaustive
+            || self.diagnostics.iter().any(|it| it.severity.is_none_or(|own| own == severity))
+    }
+
+    /// The texts of the streams that are compared.
+    pub fn texts(&self) -> impl Iterator<Item = &ExpectedText> {
+        self.output.iter().chain(&self.stderr)
+    }
+
+    /// The names of the comparators that it needs.
+    pub fn comparators(&self) -> impl Iterator<Item = &str> {
+        self.texts().filter_map(|text| text.comparator.as_deref())
     }
 
     /// All that is compared, for a case of `phase`.
     pub fn describe_in_full(&self, phase: Phase) -> String {
         let mut parts = vec![self.describe(phase)];
-        for severity in [Severity::Error, Severity::Warning] {
-            match self.diagnostics.iter().filter(|it| it.severity == Some(severity)).count() {
+        parts.extend(self.messages.iter().map(|text| format!("says {:?}", text.trim_end())));
+        let takes_any = self.diagnostics.iter().any(|it| it.severity.is_none());
+        for severity in [Some(Severity::Error), Some(Severity::Warning), Some(Severity::Note), None] {
+            let noun = severity.map_or("diagnostic".to_owned(), |it| it.to_string());
+            let bound = if takes_any && severity.is_some() { "at least" } else { "exactly" };
+            let counts = |it: &&ExpectedDiagnostic| {
+                severity.map_or(takes_any, |_| it.severity == severity)
+            };
+            match self.diagnostics.iter().filter(counts).count() {
                 0 => {}
-                1 => parts.push(format!("exactly 1 {severity}")),
-                count => parts.push(format!("exactly {count} {severity}s")),
+                1 => parts.push(format!("{bound} 1 {noun}")),
+                count => parts.push(format!("{bound} {count} {noun}s")),
             }
+        }
+        if self.is_exhaustive && !takes_any {
+            let other = if self.diagnostics.is_empty() { "" } else { " other" };
+            parts.push(format!("no{other} diagnostic"));
         }
         if self.outcome.is_rejection() && !self.pins_error() {
             parts.push("any error will do".to_owned());
         }
         for (name, text) in [("output", &self.output), ("stderr", &self.stderr)] {
-            parts.extend(text.as_ref().map(|text| format!("{name} compared ({})", text.matching)));
+            parts.extend(text.as_ref().map(|text| format!("{name} compared ({})", text.comparison())));
         }
         if phase == Phase::Eval && self.output.is_none() {
             parts.push("output not compared".to_owned());

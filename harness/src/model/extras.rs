@@ -95,6 +95,7 @@ impl Prelude {
 
 impl PartialEq for Prelude {
     fn eq(&self, other: &Self) -> bool {
-        self.pieces() == other.pieces()
+        (Arc::ptr_eq(&self.pieces, &other.pieces) && self.count == other.count)
+            || self.pieces() == other.pieces()
     }
 }

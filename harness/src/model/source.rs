@@ -41,6 +41,11 @@ impl Place {
         self.file.is_none().then_some(self.line)
     }
 
+    /// The line alone, or after the name of the other file.
+    pub fn label(&self) -> String {
+        self.in_document().map_or_else(|| self.to_string(), |line| line.to_string())
+    }
+
     #[must_use]
     pub fn below(&self, lines: u32) -> Self {
         Self { file: self.file.clone(), line: self.line.saturating_add(lines) }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::config::Config;
 use super::{
-    Options, Plan, Scope, Selection, audit, baselines, language, load, overlays, parse, sources,
+    Options, Plan, Scope, Selection, audit, baselines, comparators, language, load, overlays, parse, sources,
 };
 use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::model::ledger::{Kind, Unread};
@@ -61,6 +61,7 @@ impl Plan {
             implementations: roster.into_recipes(),
             is_needed: Vec::new(),
             baselines: Arc::default(),
+            comparators: BTreeMap::new(),
             shard: options.shard,
             in_other_shards: 0,
             samples_elsewhere: Vec::new(),
@@ -88,6 +89,9 @@ impl Plan {
             plan.problems.extend(audit::audit(&plan, &searched, options, config));
         }
         plan.refuse_repeated_ids();
+        let (comparators, unknown) = comparators::find(&plan, config);
+        plan.comparators = comparators;
+        plan.problems.extend(unknown);
         if let Some(purpose) = options.baseline_use {
             plan.baselines = baselines::read(&plan, options, purpose)?.into();
             plan.problems.extend(plan.baselines.iter().filter_map(Baseline::warning));

@@ -8,7 +8,8 @@ use conform_protocol::Phase;
 use serde::Deserialize;
 
 use super::paths::{Paths, Sought};
-use crate::implementation::{Definition, Recipe};
+use crate::implementation::{Comparator, Definition, Recipe};
+use crate::model::case::Matching;
 use crate::problem::{Level, Problem, nearest};
 use crate::read::dialect::{Description, Dialect, Sign};
 use crate::system::discovery::display_path;
@@ -26,6 +27,10 @@ pub struct Config {
     pub suites: Vec<Suite>,
     implementations: BTreeMap<String, Shorthand<Definition>>,
     dialects: BTreeMap<String, Description>,
+    #[serde(rename = "comparators")]
+    comparator_commands: BTreeMap<String, String>,
+    #[serde(skip)]
+    pub comparators: BTreeMap<String, Comparator>,
     /// Where the file's relative paths start.
     #[serde(skip)]
     pub folder: PathBuf,
@@ -158,6 +163,16 @@ impl Config {
         }
         for name in config.implementations.keys() {
             config.recipe(name, &config.folder)?;
+        }
+        for (name, command) in &config.comparator_commands {
+            let comparator = match Matching::from_word(name) {
+                Some(_) => Err(Problem::error(format!(
+                    "`{name}` is a built-in comparison; give the comparator another name"
+                ))),
+                None => Comparator::parse(name, command, &config.folder),
+            };
+            let comparator = comparator.map_err(|problem| config.file.blame(name, problem))?;
+            config.comparators.insert(name.clone(), comparator);
         }
         let mut suites = std::mem::take(&mut config.suites);
         for suite in &mut suites {

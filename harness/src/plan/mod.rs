@@ -6,6 +6,7 @@
 mod audit;
 mod baselines;
 mod build;
+mod comparators;
 pub mod config;
 mod document;
 mod language;
@@ -27,7 +28,7 @@ pub use options::{Hint, Options, Scope};
 pub use selection::{Condition, Selection};
 
 use crate::gate::baseline::Baseline;
-use crate::implementation::Recipe;
+use crate::implementation::{Comparator, Recipe};
 use crate::model::case::Case;
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
@@ -40,6 +41,8 @@ pub struct Plan {
     /// For each implementation, whether it has a selected case in this shard or another.
     pub is_needed: Vec<bool>,
     pub baselines: Arc<[Baseline]>,
+    /// Those that its cases name.
+    pub comparators: BTreeMap<String, Comparator>,
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
     /// The ledger.

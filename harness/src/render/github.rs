@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::inert;
 use crate::judge::Verdict;
+use crate::model::case::Place;
 use crate::model::observation::headline;
 use crate::problem::Level;
 use crate::report::{CaseRecord, CaseResult, Report, Standing};
@@ -35,14 +36,18 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         Annotation { file, line, ..of_job(command, vec![problem.message.clone()]) }.write(out)?;
     }
     for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
-        Annotation {
-            command: if record.informative { "warning" } else { "error" },
-            file: Some(&record.path),
-            line: Some(record.case.line),
-            title: &title(record, result),
-            parts: explain(result),
+        let command = if record.informative { "warning" } else { "error" };
+        let title = &title(record, result);
+        let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
+        let mut parts = explain(result);
+        let included = included_place(record, result);
+        parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
+        Annotation { command, file, line, title, parts }.write(out)?;
+        if let Some(Place { file, line }) = included {
+            let mut parts = explain(result);
+            parts.push(format!("included at {}:{}", record.path, record.case.line));
+            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }.write(out)?;
         }
-        .write(out)?;
     }
     for implementation in &report.implementations {
         let tally = Report::tally(&report.cases, &implementation.name);
@@ -53,9 +58,17 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let mut parts =
             vec![format!("{}: {share}{shard} ({})", implementation.name, tally.describe())];
         parts.extend(implementation.caveats());
+        parts.extend(report.describe_comparisons(&implementation.name));
         of_job("notice", parts).write(out)?;
     }
     Ok(())
+}
+
+/// The first included line that a diagnostic points at, else the first of all.
+fn included_place(record: &CaseRecord, result: &CaseResult) -> Option<Place> {
+    let mut marked = result.evidence.iter().flat_map(|evidence| evidence.places());
+    let marked = marked.find(|place| record.included().any(|(first, _)| first.file == place.file));
+    marked.or_else(|| record.included().next().map(|(first, _)| first.clone()))
 }
 
 fn title(record: &CaseRecord, result: &CaseResult) -> String {

@@ -1,6 +1,7 @@
 //! A report in each of its forms. Each is a function of the report alone.
 
 mod badge;
+pub mod detail;
 pub mod diff;
 mod format;
 mod github;

@@ -8,6 +8,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::inert;
 use crate::judge::{Stream, Verdict};
+use crate::model::case::Place;
 use crate::model::ledger;
 use crate::model::observation::headline;
 use crate::problem::{Level, Problem};
@@ -157,12 +158,19 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
 /// The case's own lines, and of borrowed or distant ones only those that a diagnostic points at.
 fn source(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence>) -> fmt::Result {
     let case = &record.case;
-    let diagnostics = evidence.iter().flat_map(|evidence| &evidence.diagnostics);
-    let marked: BTreeSet<u32> =
-        diagnostics.filter(|found| found.file.is_none()).filter_map(|found| found.line).collect();
-    let width = case.end_line.max(1).ilog10() as usize + 1;
-    let is_own = |line: u32| line > case.line && (line - case.line) as usize <= SHOWN_LINES;
-    let further = case.files.iter().flat_map(|file| file.source.lines());
+    let marked: BTreeSet<Place> = evidence.iter().flat_map(|it| it.places()).collect();
+    let included = record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
+    let width = included.fold(case.end_line.max(1), u32::max).ilog10() as usize + 1;
+    let mut included = 0;
+    let mut is_own = |place: &Place| match place.in_document() {
+        Some(line) => line > case.line && (line - case.line) as usize <= SHOWN_LINES,
+        None => {
+            included += 1;
+            included <= SHOWN_LINES
+        }
+    };
+    let further = case.files.iter().flat_map(|file| file.source.placed_lines());
+    let mut file = None;
     let mut hidden = 0_usize;
     let elide = |f: &mut dyn Write, hidden: &mut usize| match std::mem::take(hidden) {
         0 => Ok(()),
@@ -170,13 +178,19 @@ fn source(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence>) 
             writeln!(f, "   {DIM}{:width$} ┆ {count} more {}{DIM:#}", "", plural(count, "line"))
         }
     };
-    for (line, text) in further.chain(case.source.lines()) {
-        match line.filter(|line| is_own(*line) || marked.contains(line)) {
+    for (place, text) in further.chain(case.source.placed_lines()) {
+        match place.filter(|place| is_own(place) || marked.contains(place)) {
             None => hidden += 1,
-            Some(line) => {
+            Some(place) => {
                 elide(f, &mut hidden)?;
+                let line = place.line;
+                if place.file != file {
+                    let path = inert::line(place.file.as_deref().unwrap_or(&record.path));
+                    writeln!(f, "  {DIM}-->{DIM:#} {path}:{line}")?;
+                    file.clone_from(&place.file);
+                }
                 let mark =
-                    if marked.contains(&line) { paint(RED.bold(), ">") } else { " ".to_owned() };
+                    if marked.contains(&place) { paint(RED.bold(), ">") } else { " ".to_owned() };
                 writeln!(f, " {mark} {DIM}{line:width$} │{DIM:#} {}", paint(Style::new(), text))?;
             }
         }
@@ -286,7 +300,9 @@ fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
                 normative.skipped
             )?;
         }
-        for caveat in implementation.caveats().into_iter().chain(normative.describe_unpinned()) {
+        let comparisons = report.describe_comparisons(&implementation.name);
+        let caveats = implementation.caveats().into_iter().chain(comparisons);
+        for caveat in caveats.chain(normative.describe_unpinned()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }
         if is_comparison {

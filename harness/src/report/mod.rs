@@ -21,7 +21,7 @@ pub use settings::{OverlayRecord, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
 use crate::judge::Verdict;
-use crate::model::case::Case;
+use crate::model::case::{Case, Matching, Origin, Place};
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::{Level, Problem};
@@ -162,6 +162,25 @@ impl Report {
         Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
     }
 
+    /// The comparisons other than `exact` and `pattern` that an implementation's results rest on.
+    pub fn describe_comparisons(&self, implementation: &str) -> Option<String> {
+        let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+        for record in &self.cases {
+            let lenient = (record.case.expectation.texts())
+                .filter(|text| !matches!(text.matching, Matching::Exact | Matching::Pattern));
+            let mut names = Vec::from_iter(lenient.map(|text| text.comparison()));
+            names.dedup();
+            if record.result_of(implementation).is_some_and(|it| it.verdict != Verdict::Skip) {
+                names.into_iter().for_each(|name| *counts.entry(name).or_default() += 1);
+            }
+        }
+        let counted = |(name, count): (String, usize)| {
+            format!("{name} ({count} case{})", if count == 1 { "" } else { "s" })
+        };
+        let listed = Vec::from_iter(counts.into_iter().map(counted));
+        (!listed.is_empty()).then(|| format!("Comparisons in force: {}.", listed.join(", ")))
+    }
+
     pub fn conclusion(&self) -> Conclusion {
         if self.problems.iter().any(Problem::is_error) {
             Conclusion::NotDone
@@ -198,6 +217,15 @@ impl CaseRecord {
             && result.reason.is_some()
             && self.case.skip.is_none()
             && self.case.features.is_empty()
+    }
+
+    /// Each run of the case's lines that another file holds: its first line, and how many it has.
+    pub fn included(&self) -> impl Iterator<Item = (&Place, u32)> {
+        let files = self.case.files.iter().map(|file| &file.source);
+        let origins = [&self.case.source].into_iter().chain(files).flat_map(|it| it.origins());
+        origins.filter_map(|Origin { first, count }| {
+            Some((first.as_ref().filter(|place| place.file.is_some())?, *count))
+        })
     }
 
     pub fn result_of(&self, implementation: &str) -> Option<&CaseResult> {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::yes;
 use crate::judge::{Stream, Verdict};
+use crate::model::case::Place;
 
 /// What became of a case on one implementation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -134,6 +135,15 @@ impl Fault {
             Self::WrongDiagnostics => "wrong diagnostics",
             Self::TooMuchOutput => "too much output",
         }
+    }
+}
+
+impl Evidence {
+    /// The places that its diagnostics point at.
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        self.diagnostics.iter().filter_map(|found| {
+            Some(Place { file: found.file.as_deref().map(Into::into), line: found.line? })
+        })
     }
 }
 

@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use conform_protocol::Request;
-
-use crate::implementation::Halt;
+use crate::implementation::{Halt, Query};
 use crate::judge::{Mismatch, context};
 use crate::model::case::Case;
 use crate::model::observation::Observation;
@@ -15,12 +13,12 @@ const REMEMBERED: usize = 4;
 
 /// One implementation's latest answers about contexts.
 #[derive(Default)]
-pub struct Memory(VecDeque<((Request, Duration), Observation)>);
+pub struct Memory(VecDeque<((Query, Duration), Observation)>);
 
 impl Memory {
     pub fn answer(
         &mut self,
-        question: (Request, Duration),
+        question: (Query, Duration),
         ask: impl FnOnce() -> Result<Observation, Halt>,
     ) -> Result<Observation, Halt> {
         if let Some((_, answer)) = self.0.iter().find(|(asked, _)| *asked == question) {

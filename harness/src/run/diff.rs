@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use similar::udiff::UnifiedHunkHeader;
 use similar::{Algorithm, DiffOp, capture_diff_slices_deadline, group_diff_ops};
 
+use crate::judge::json::Values;
 use crate::judge::text::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::judge::text::lines;
 use crate::model::case::Matching;
@@ -16,23 +17,16 @@ const CONTEXT_LINES: usize = 3;
 
 /// Hunks in unified form, for two comparable texts. What `matching` forgives is no difference.
 pub fn unified(expected: &str, actual: &str, matching: Matching) -> String {
+    let as_values = |text: &str| Values::parse(text).ok().map(|values| values.to_string());
+    let values = (matching == Matching::Json).then(|| as_values(expected).zip(as_values(actual)));
+    let values = values.flatten();
+    let (expected, actual) = values.as_ref().map_or((expected, actual), |(e, a)| (e, a));
     let (expected, actual) = match matching {
         Matching::Trimmed => (lines(expected.trim()), lines(actual.trim())),
-        Matching::Lines
-        | Matching::Json
-        | Matching::Contains
-        | Matching::Command
-        | Matching::Exact
-        | Matching::Pattern => (lines(expected), lines(actual)),
-    };
-    let expected = match matching {
-        Matching::Pattern => filled_in(&expected, &actual),
-        Matching::Lines
-        | Matching::Json
-        | Matching::Contains
-        | Matching::Command
-        | Matching::Exact
-        | Matching::Trimmed => expected,
+        Matching::Lines => (lines(expected.trim_matches('\n')), lines(actual.trim_matches('\n'))),
+        Matching::Pattern => (filled_in(&lines(expected), &lines(actual)), lines(actual)),
+        Matching::Contains => (surrounded(&lines(expected), &lines(actual)), lines(actual)),
+        Matching::Json | Matching::Command | Matching::Exact => (lines(expected), lines(actual)),
     };
     let mut text = String::new();
     for hunk in group_diff_ops(line_changes(&expected, &actual), CONTEXT_LINES) {
@@ -47,6 +41,16 @@ pub fn unified(expected: &str, actual: &str, matching: Matching) -> String {
 /// What turns one list of lines into another, found in bounded time.
 pub fn line_changes(old: &[&str], new: &[&str]) -> Vec<DiffOp> {
     capture_diff_slices_deadline(Algorithm::Myers, old, new, Some(Instant::now() + DIFF_TIME))
+}
+
+/// The part, with the actual lines that stand before and after those that it shares with them.
+fn surrounded<'t>(part: &[&'t str], actual: &[&'t str]) -> Vec<&'t str> {
+    let changes = line_changes(part, actual);
+    let around = |change: Option<&DiffOp>| match change {
+        Some(insert @ DiffOp::Insert { .. }) if changes.len() > 1 => &actual[insert.new_range()],
+        _ => &[],
+    };
+    [around(changes.first()), part, around(changes.last())].concat()
 }
 
 /// The pattern, with the actual lines in place of those of its own that match them.

@@ -1,5 +1,6 @@
 //! Turns a judgement and its observation into a result of bounded size, with Markdown lines.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use conform_protocol::Phase;
@@ -7,6 +8,7 @@ use regex::{Captures, Regex};
 
 use super::diff;
 use crate::implementation::SOURCE_STEM;
+use crate::judge::share::Flaw;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict, place_of, text};
 use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::model::case::Case;
@@ -43,6 +45,9 @@ pub fn result(
         }
     };
     let evidence = verdict.is_failure().then(|| {
+        // Most cases of a long group have no line to place, and assembling each would be quadratic.
+        let has_lines = !observation.diagnostics.is_empty() || !observation.stderr.text.is_empty();
+        let case = &*if has_lines { case.assembled() } else { Cow::Borrowed(case) };
         let mut diagnostics = observation.diagnostics;
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
         for diagnostic in &mut diagnostics {
@@ -87,7 +92,10 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
             _ => Fault::WrongStatus,
         },
         Mismatch::RejectedForContext(_) => Fault::BrokenContext,
+        Mismatch::NotItsOwn(Flaw::Prompts { .. }) => Fault::WrongOutput,
+        Mismatch::NotItsOwn(_) => Fault::BrokenContext,
         Mismatch::MissingCode(_)
+        | Mismatch::MissingMessage(_)
         | Mismatch::MissingDiagnostic(_)
         | Mismatch::SurplusDiagnostic(..) => Fault::WrongDiagnostics,
         Mismatch::Text { stream, .. } | Mismatch::NotUtf8(stream) => match stream {
@@ -99,7 +107,7 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
 }
 
 fn diff(case: &Case, mismatch: &Mismatch) -> Option<Diff> {
-    let Mismatch::Text { stream, expected, actual } = mismatch else { return None };
+    let Mismatch::Text { stream, expected, actual, .. } = mismatch else { return None };
     let unified = diff::unified(expected, actual, text::matching_of(case, *stream));
     Some(Diff { stream: *stream, unified: clip(&unified) })
 }
@@ -115,15 +123,23 @@ pub fn clip(text: &str) -> String {
 
 /// Rewrites `case.py:3` and `"case.py", line 3`, which name a file that the user never sees.
 fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
-    static PLACE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"(?<file>[A-Za-z0-9_./+<>-]+)(?<joint>:|", line |: line |: )(?<line>[0-9]+)"#)
-            .expect("a valid regex")
-    });
+    fn places(names: &str) -> Result<Regex, regex::Error> {
+        Regex::new(&format!(
+            r#"(?<file>{names}[A-Za-z0-9_./+<>-]+)(?<joint>:|", line |: line |: )(?<line>[0-9]+)"#
+        ))
+    }
+    static PLACE: LazyLock<Regex> = LazyLock::new(|| places("").expect("a valid regex"));
+    let filename = case.extras.filename.as_deref().map(|name| name.trim_start_matches("./"));
+    // A name may hold any character, such as a space.
+    let is_odd = |name: &&str| name.contains(|c: char| !c.is_ascii_alphanumeric() && !"_./+-".contains(c));
+    let names = case.files.iter().map(|file| file.name.as_str()).chain(filename).filter(is_odd);
+    let names: String = names.map(|name| format!(r"(?:\./)?{}|", regex::escape(name))).collect();
+    let own = (!names.is_empty()).then(|| places(&names).ok()).flatten();
     let rewrite = |place: &Captures<'_>| {
         let file = place["file"].trim_start_matches("./");
         let is_further = case.files.iter().any(|further| further.name == file);
-        let is_source = file == "<stdin>"
-            || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
+        let is_default = || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
+        let is_source = file == "<stdin>" || filename.map_or_else(is_default, |name| name == file);
         let line = place["line"].parse().ok().filter(|_| is_further || is_source);
         match line.and_then(|line| case.place(is_further.then_some(file), line)) {
             Some(at) => {
@@ -132,5 +148,5 @@ fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
             None => place[0].to_owned(),
         }
     };
-    PLACE.replace_all(stderr, rewrite).into_owned()
+    own.as_ref().unwrap_or(&PLACE).replace_all(stderr, rewrite).into_owned()
 }

@@ -1,9 +1,13 @@
 //! Schedules a plan's cases on workers, and collects their results in spec order.
 //! Knows nothing of output formats.
 
+mod comparison;
 mod control;
 pub mod diff;
 mod evidence;
+mod groups;
+mod line;
+mod trial;
 mod worker;
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -12,7 +16,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 pub use evidence::clip;
-pub use worker::{Bench, Trial, Worker};
+pub use trial::Trial;
+pub use worker::{Bench, Worker};
 
 use crate::implementation::Halt;
 use crate::model::case::Case;
@@ -48,6 +53,7 @@ pub fn run(mut plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Resul
     let results = in_batches(
         &plan,
         &bench,
+        schedule,
         if may_batch { LARGEST_BATCH } else { 1 },
         |worker, document, case| {
             let results = worker.run(document, case)?;
@@ -75,17 +81,22 @@ pub fn each_case<T: Send>(
     bench: &Arc<Bench>,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    in_batches(plan, bench, 1, work)
+    in_batches(plan, bench, Schedule::default(), 1, work)
 }
 
 /// With `largest` above 1, `work` must run exactly the case that it is given.
 fn in_batches<T: Send>(
     plan: &Plan,
     bench: &Arc<Bench>,
+    schedule: Schedule,
     largest: usize,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    let jobs: Vec<(&PlannedDocument, &Case)> = plan.cases().collect();
+    let mut jobs = Vec::from_iter(plan.cases().enumerate());
+    // Cases that only wait for their group's run come last, so that groups run side by side.
+    if !schedule.fail_fast {
+        jobs.sort_by_cached_key(|(_, (_, case))| bench.would_wait(case));
+    }
     let next = AtomicUsize::new(0);
     let stopped = AtomicBool::new(false);
     let shares = rayon::broadcast(|context| -> Result<Vec<(usize, T)>, Problem> {
@@ -99,9 +110,9 @@ fn in_batches<T: Send>(
                 break;
             }
             let start = Instant::now();
-            let asked = if size > 1 { worker.ask_ahead(batch) } else { Ok(()) };
+            let asked = if size > 1 { worker.ask_ahead(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
             let outcome = asked.and_then(|()| {
-                (first..).zip(batch).try_for_each(|(index, (document, case))| {
+                batch.iter().try_for_each(|&(index, (document, case))| {
                     let flow = work(&mut worker, document, case)?;
                     if flow.is_break() {
                         stopped.store(true, Ordering::Relaxed);

@@ -1,15 +1,15 @@
 //! Takes one case to its results: asks each implementation, and has the answer judged.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::sync::Arc;
-use std::time::Duration;
 
-use conform_protocol::Request;
-
-use super::{control, evidence};
+use super::control;
+use super::groups::Groups;
+use super::line::{Line, first_query, time_for};
+use super::trial::{Examiner, Trial};
 use crate::gate::baseline::Baseline;
-use crate::implementation::{Halt, Session, Subject};
-use crate::judge::{Judgement, judge};
+use crate::implementation::{Comparator, Halt, Session, Subject};
+use crate::judge::judge;
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
@@ -21,6 +21,8 @@ pub struct Bench {
     /// Under the plan's indices. One with no case stays `None`.
     subjects: Vec<Option<Subject>>,
     baselines: Arc<[Baseline]>,
+    comparators: BTreeMap<String, Comparator>,
+    groups: Groups,
 }
 
 /// One thread's sessions with the implementations of a bench.
@@ -32,14 +34,6 @@ pub struct Worker {
     controls: Vec<control::Memory>,
 }
 
-/// One case on one implementation, with nothing cut.
-#[derive(Clone)]
-pub struct Trial {
-    pub implementation: String,
-    pub observation: Observation,
-    pub judgement: Judgement,
-}
-
 impl Bench {
     /// Starts the implementations that have a case to run.
     pub fn start(plan: &Plan) -> Result<Self, Problem> {
@@ -48,7 +42,14 @@ impl Bench {
         let recipes = plan.implementations.iter().zip(&plan.is_needed);
         let subjects =
             recipes.map(|(recipe, is_needed)| is_needed.then(|| recipe.start(timeout)).transpose());
+        let to_run = plan.cases().filter(|(_, case)| case.skip.is_none());
+        let named: HashSet<&str> = to_run.flat_map(|(_, it)| it.expectation.comparators()).collect();
+        let comparators = (plan.comparators.iter())
+            .filter(|(name, _)| named.contains(name.as_str()))
+            .map(|(name, comparator)| Ok((name.clone(), comparator.resolve()?)));
         Ok(Self {
+            comparators: comparators.collect::<Result<_, Problem>>()?,
+            groups: Groups::of(plan),
             subjects: subjects.collect::<Result<_, _>>()?,
             baselines: Arc::clone(&plan.baselines),
         })
@@ -56,6 +57,11 @@ impl Bench {
 
     pub fn prefers_batches(&self) -> bool {
         self.subjects.iter().flatten().all(|subject| subject.profile.prefers_batches)
+    }
+
+    /// Whether the case would wait for a run that an earlier case of its group starts.
+    pub fn would_wait(&self, case: &Case) -> bool {
+        self.groups.would_wait(case)
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
@@ -137,15 +143,16 @@ impl Worker {
     }
 
     /// Asks in one go for the cases that the next calls will run, which must be these, in this order.
-    pub fn ask_ahead(&mut self, cases: &[(&PlannedDocument, &Case)]) -> Result<(), Halt> {
+    pub fn ask_ahead<'a>(&mut self, cases: impl Iterator<Item = (&'a PlannedDocument, &'a Case)>) -> Result<(), Halt> {
         let mut batches = vec![Vec::new(); self.sessions.len()];
-        for (document, case) in cases {
+        for (document, case) in cases.filter(|(_, case)| can_be_asked_ahead(case)) {
             for (index, subject) in self
                 .bench
                 .subjects_of(document, case)
                 .filter(|(_, subject)| reason_to_skip(subject, case).is_none())
             {
-                batches[index].push(first_question(subject, document, case, case.source.text()));
+                let query = first_query(subject, document, case, case.assembled().source.text());
+                batches[index].push((query, time_for(document, case)));
             }
         }
         for (index, (batch, subject)) in batches.into_iter().zip(&self.bench.subjects).enumerate() {
@@ -187,32 +194,20 @@ impl Worker {
                 continue;
             }
             let session = self.sessions[index].get_or_insert_with(|| subject.session());
-            let mut ask = |source: &str, ahead| {
-                observe(session.as_mut(), subject, (document, case), source, ahead)
+            let mut examiner = Examiner {
+                line: Line { session: session.as_mut(), subject, document },
+                memory: &mut self.controls[index],
+                comparators: &self.bench.comparators,
             };
-            let observation = ask(case.source.text(), self.ahead[index].pop_front())?;
-            let mut judgement = judge(case, &observation);
-            if judgement == Judgement::Pass {
-                let memory = &mut self.controls[index];
-                let ask_once = |source: &str| {
-                    memory.answer(first_question(subject, document, case, source), || {
-                        ask(source, None)
-                    })
-                };
-                if let Some(mismatch) = control::blame_context(case, &observation, ask_once)? {
-                    judgement = Judgement::Fail(vec![mismatch]);
+            trials.push(match self.bench.groups.share(&mut examiner.line, index, case)? {
+                Some(share) => examiner.by_share(case, share)?,
+                None => {
+                    let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());
+                    examiner.by_own_run(case, ahead.flatten())?
                 }
-            }
-            trials.push(Trial { implementation: subject.name.clone(), observation, judgement });
+            });
         }
         Ok(trials)
-    }
-}
-
-impl Trial {
-    /// The trial as a report keeps it, for a case of the document at `path`.
-    pub fn into_result(self, path: &str, case: &Case) -> CaseResult {
-        evidence::result(self.implementation, path, case, self.judgement, self.observation)
     }
 }
 
@@ -220,57 +215,7 @@ fn reason_to_skip(subject: &Subject, case: &Case) -> Option<String> {
     case.skip.clone().or_else(|| subject.profile.lacks(&case.language, case.phase, &case.features))
 }
 
-/// Asks with the document's offered feature, and again without it where it is not supported.
-fn observe(
-    session: &mut dyn Session,
-    subject: &Subject,
-    (document, case): (&PlannedDocument, &Case),
-    source: &str,
-    ahead: Option<Observation>,
-) -> Result<Observation, Halt> {
-    let observation = match ahead {
-        Some(observation) => observation,
-        None => {
-            let (request, timeout) = first_question(subject, document, case, source);
-            session.ask(request, timeout)?
-        }
-    };
-    if matches!(observation.outcome, Outcome::Unsupported(_))
-        && offered(subject, document, case).is_some()
-    {
-        return session.ask(request(case, source), case.timeout.unwrap_or(document.timeout));
-    }
-    Ok(observation)
-}
-
-fn first_question(
-    subject: &Subject,
-    document: &PlannedDocument,
-    case: &Case,
-    source: &str,
-) -> (Request, Duration) {
-    let mut request = request(case, source);
-    request.features.extend(offered(subject, document, case).cloned());
-    (request, case.timeout.unwrap_or(document.timeout))
-}
-
-fn offered<'a>(
-    subject: &Subject,
-    document: &'a PlannedDocument,
-    case: &Case,
-) -> Option<&'a String> {
-    document
-        .offered_feature
-        .as_ref()
-        .filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
-}
-
-fn request(case: &Case, source: &str) -> Request {
-    let mut request = Request::new(&case.language, case.phase, source);
-    request.features.clone_from(&case.features);
-    request.files =
-        case.files.iter().map(|file| (file.name.clone(), file.source.text().to_owned())).collect();
-    request.stdin.clone_from(&case.stdin);
-    request.variables.clone_from(&case.variables);
-    request
+/// A case of a group may need no run of its own.
+fn can_be_asked_ahead(case: &Case) -> bool {
+    case.extras.turn.is_none()
 }

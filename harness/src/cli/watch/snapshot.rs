@@ -63,6 +63,10 @@ impl Snapshot {
         }
         snapshot.add(Role::Overlay, options.overlays);
         snapshot.add(Role::Baseline, options.baselines);
+        for comparator in config.comparators.values() {
+            snapshot.add(Role::Program, [comparator.program()]);
+            snapshot.add(Role::Argument, comparator.argument_paths());
+        }
         for recipe in recipes {
             snapshot.add(Role::Baseline, recipe.baseline().cloned());
             snapshot.add(Role::Program, recipe.programs());

@@ -9,15 +9,15 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use follow::{Link, Sighting, follow, id_order};
 
-use crate::model::case::{Case, Source};
+use crate::model::case::{Case, Place, Source};
 use crate::report::stored;
 use crate::system::yaml;
 
-/// Hashes of a case, with no line number, id or path in them. They take only what a JSON report of
-/// version 1 holds. Baselines store them, so the way they are computed never changes.
+/// Hashes of a case, with no line number, id or path in them. They take only what a JSON report
+/// holds. Baselines store them, so a field that is added counts only in a case that uses it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Content {
-    /// The language, and the lines of the case's own block.
+    /// The language, and the lines of the case's own block, with those that it includes.
     lines: u64,
     /// What it expects, and of which input.
     claim: u32,
@@ -44,8 +44,8 @@ impl Content {
 
 fn lines(case: &Case) -> u64 {
     let files = case.files.iter().map(|file| &file.source);
-    let is_own = |line: u32| line > case.line && line <= case.end_line;
-    let mut own = ([&case.source].into_iter().chain(files).flat_map(Source::lines))
+    let is_own = |place: Place| place.in_document().is_none_or(|line| line > case.line && line <= case.end_line);
+    let mut own = ([&case.source].into_iter().chain(files).flat_map(Source::placed_lines))
         .filter_map(|(line, text)| line.is_some_and(is_own).then_some(text))
         .peekable();
     let start = Digest::new().with(&case.language);
@@ -61,7 +61,10 @@ fn claim(case: &Case) -> u32 {
         .map(|stream| stream.as_ref().map(|it| (&it.text, stored::Matching::from(it.matching))));
     let outcome = stored::ExpectedOutcome::from(expected.outcome);
     let stated = (outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
-    Digest::new().with_json(&stated).short()
+    let comparators = expected.texts().map(|it| &it.comparator);
+    let is_used = !expected.messages.is_empty() || expected.is_exhaustive || expected.comparators().next().is_some();
+    let added = (&expected.messages, expected.is_exhaustive, Vec::from_iter(comparators));
+    Digest::new().with_json(&stated).with_json_if(is_used, &added).short()
 }
 
 fn context(case: &Case) -> u32 {
@@ -70,7 +73,13 @@ fn context(case: &Case) -> u32 {
         case.expectation.diagnostics.iter().map(|it| (it.severity, &it.code, &it.text)).collect();
     let rest =
         (case.phase, files, diagnostics, &case.features, &case.variables, case.skip.is_some());
-    Digest::new().with(case.source.text()).with_json(&rest).short()
+    let details = Vec::from_iter(case.expectation.diagnostics.iter().map(|it| (it.place.is_none(), it.column, it.is_whole)));
+    let continues = case.extras.turn.is_some_and(|turn| turn.earlier > 0);
+    let is_used = continues
+        || case.extras.filename.is_some()
+        || details.iter().any(|it| *it != (false, None, false));
+    let added = (continues, &case.extras.filename, details);
+    Digest::new().with(case.source.text()).with_json(&rest).with_json_if(is_used, &added).short()
 }
 
 impl Digest {
@@ -88,6 +97,10 @@ impl Digest {
     /// The report's spelling of a value is the one that is promised to stay.
     fn with_json(self, value: &impl Serialize) -> Self {
         self.with(&serde_json::to_string(value).unwrap_or_default())
+    }
+
+    fn with_json_if(self, is_used: bool, value: &impl Serialize) -> Self {
+        if is_used { self.with_json(value) } else { self }
     }
 
     fn short(self) -> u32 {

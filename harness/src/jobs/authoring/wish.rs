@@ -34,7 +34,7 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
     let refuse = |why: &str| Wish::Refuse(why.to_owned());
     let mut texts = Texts::new();
     for mismatch in mismatches {
-        let Mismatch::Text { stream, expected, actual } = mismatch else { continue };
+        let Mismatch::Text { stream, expected, actual, .. } = mismatch else { continue };
         let Some(stated) = stated(case, *stream) else { return Wish::Keep };
         if stated.line == case.line {
             return refuse("its expectation is in an overlay; edit that");

@@ -141,6 +141,12 @@ impl Reducer {
                  implementation's command",
             ));
         }
+        if claim.extras.filename.is_some() || claim.extras.neighbours.is_some() {
+            problems.push(Problem::warning(
+                "a native case cannot carry its dialect's `filename` or `data`, so it may act \
+                 differently when pasted; give it the files that it needs with `file=`",
+            ));
+        }
         if self.symptom.is_unvouched() {
             markdown.insert_str(0, "<!-- Not vouched for: this program may be invalid. -->\n\n");
         }

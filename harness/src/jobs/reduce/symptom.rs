@@ -6,7 +6,7 @@ use conform_protocol::Phase;
 
 use super::conduct::{Conduct, Reason};
 use crate::judge::{Judgement, Mismatch, judge};
-use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Matching};
+use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare};
 use crate::model::observation::{Observation, Rejecter};
 use crate::run::Trial;
 
@@ -32,11 +32,16 @@ enum Standard {
 }
 
 /// The case as candidates are asked: it expects only that the program ends in its own way.
+/// All of its program can shrink, and all of the output is its own.
 pub fn question(original: &Case) -> Case {
     let Expectation { outcome, exit, .. } = original.expectation;
-    let outcome = if outcome.is_rejection() { ExpectedOutcome::Accept } else { outcome };
+    let may_reject = outcome.is_rejection() || outcome == ExpectedOutcome::Either;
+    let outcome = if may_reject { ExpectedOutcome::Accept } else { outcome };
     let expectation = Expectation { outcome, exit, ..Expectation::default() };
-    Case { expectation, context: None, ..original.clone() }
+    let whole = original.assembled().into_owned();
+    let Rare { filename, neighbours, .. } = (*whole.extras).clone();
+    let extras = Rare { filename, neighbours, ..Rare::default() }.into();
+    Case { expectation, context: None, extras, ..whole }
 }
 
 impl Symptom {
@@ -159,6 +164,7 @@ fn wrongly_rejected_in(case: &Case, trial: &Trial, conduct: &Conduct) -> Option<
     };
     match (case.expectation.outcome, *by) {
         (ExpectedOutcome::Reject, Rejecter::Phase(phase)) if phase < case.phase => Some(phase),
+        (ExpectedOutcome::Either, _) => None,
         (outcome, _) => (!outcome.is_rejection()).then_some(case.phase),
     }
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::spec::{self, Coverage, Part, Surroundings};
 use crate::judge::Verdict;
-use crate::model::case::Source;
+use crate::model::case::{Place, Source};
 use crate::model::observation::headline;
 use crate::read::document::Heading;
 use crate::render::diff;
@@ -68,8 +68,16 @@ struct Example<'a> {
 struct Listing<'a> {
     label: &'a str,
     text: &'a str,
-    /// The Markdown line of each line, where it has one.
-    lines: Vec<Option<u32>>,
+    /// The place of each line, where it has one.
+    lines: Vec<Option<Label>>,
+}
+
+/// A line of the document, or `FILE:LINE`.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Label {
+    Line(u32),
+    Included(String),
 }
 
 #[derive(Serialize)]
@@ -87,8 +95,8 @@ struct Outcome<'a> {
 struct Findings<'a> {
     diffs: Vec<(String, Vec<diff::Line>)>,
     diagnostics: Vec<String>,
-    /// The document's lines that diagnostics point at.
-    marked: Vec<u32>,
+    /// The lines that diagnostics point at.
+    marked: Vec<Label>,
     stdout: &'a str,
     stderr: &'a str,
     rerun: &'a str,
@@ -205,9 +213,16 @@ impl<'a> Example<'a> {
     }
 }
 
+impl Label {
+    fn of(place: Place) -> Self {
+        place.in_document().map_or_else(|| Self::Included(place.label()), Self::Line)
+    }
+}
+
 impl<'a> Listing<'a> {
     fn of(label: &'a str, source: &'a Source) -> Self {
-        Self { label, text: source.text(), lines: source.lines().map(|(line, _)| line).collect() }
+        let lines = source.placed_lines().map(|(place, _)| place.map(Label::of)).collect();
+        Self { label, text: source.text(), lines }
     }
 
     fn plain(label: &'a str, text: &'a str) -> Self {
@@ -225,14 +240,13 @@ impl<'a> Outcome<'a> {
                 }
                 None => headline(found),
             });
-            let own = evidence.diagnostics.iter().filter(|found| found.file.is_none());
             let diffs = evidence.diffs.iter();
             Findings {
                 diffs: diffs
                     .map(|it| (it.stream.to_string(), diff::of(&record.case, it)))
                     .collect(),
                 diagnostics: diagnostics.collect(),
-                marked: own.filter_map(|found| found.line).collect(),
+                marked: evidence.places().map(Label::of).collect(),
                 stdout: &evidence.stdout,
                 stderr: &evidence.stderr,
                 rerun: &evidence.rerun,

@@ -184,6 +184,9 @@ function takeListings(fence, example) {
   const text = fence.textContent;
   const lines = text.replace(/\n$/, "").split("\n").map((_, offset) => example.line + 1 + offset);
   const listings = [{ text, lines }];
+  // The fence only names the files that it includes, whose lines are labelled `FILE:LINE`.
+  const includes = (shown) => shown.lines.some((label) => typeof label === "string");
+  listings.push(...[example.source, ...example.attachments].filter(includes));
   for (let next; (next = fence.nextElementSibling)?.matches("pre[data-info]:not([data-case])"); ) {
     const stated = example.attachments.find((attached) => attached.text === next.textContent);
     if (!stated) break;

@@ -1,0 +1,102 @@
+//! A request, with what the protocol has no field for.
+
+use std::fs;
+use std::io;
+use std::path::{Component, Path};
+use std::sync::Arc;
+
+use conform_protocol::Request;
+
+use super::Halt;
+use crate::limits::FILE_SIZE;
+use crate::model::case::Neighbour;
+use crate::problem::Problem;
+use crate::system::discovery::slashed;
+
+/// All that an implementation is given for one question.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Query {
+    pub request: Request,
+    /// The name of the source's file, which may hold folders.
+    pub filename: Option<String>,
+    /// Files on disk that lie beside the source, unless the request has a file in their place.
+    pub neighbours: Option<Arc<[Neighbour]>>,
+    /// The notes that a `diagnostics` regex finds are wanted too.
+    pub wants_notes: bool,
+}
+
+impl Query {
+    /// The neighbours for which the request's own files and its source leave room.
+    pub fn neighbours(&self) -> impl Iterator<Item = &Neighbour> {
+        let own = || self.request.files.keys().chain(&self.filename);
+        let all = self.neighbours.iter().flat_map(|all| all.iter());
+        all.filter(move |it| !own().any(|name| clash(name, &it.name)))
+    }
+
+    /// Why its files cannot lie in one folder.
+    pub fn misfit(&self) -> Option<String> {
+        let is_inside = |name: &&String| {
+            let mut parts = Path::new(name).components().filter(|it| *it != Component::CurDir);
+            parts.clone().next().is_some() && parts.all(|it| matches!(it, Component::Normal(_)))
+        };
+        let mut names = self.filename.iter().chain(self.neighbours().map(|it| &it.name));
+        if let Some(name) = names.find(|name| !is_inside(name)) {
+            return Some(format!("`{name}` names no file inside the case's folder"));
+        }
+        let filename = self.filename.as_ref()?;
+        let other = self.request.files.keys().find(|name| clash(name, filename))?;
+        Some(format!("its `filename` leaves no room for its file `{other}`; rename one"))
+    }
+
+    /// The request for an implementation that has no folder, or why it cannot be put as one.
+    pub fn into_request(mut self) -> Result<Result<Request, String>, Halt> {
+        let mut texts = Vec::new();
+        for neighbour in self.neighbours() {
+            let (name, size) = (&neighbour.name, size_of(neighbour)?);
+            if size > FILE_SIZE {
+                return Ok(Err(format!("its file `{name}` is too large for a request")));
+            }
+            let bytes = fs::read(&neighbour.path).map_err(|error| unreadable(neighbour, &error))?;
+            let Ok(text) = String::from_utf8(bytes) else {
+                return Ok(Err(format!(
+                    "its file `{name}` is not UTF-8, which only a command can be given"
+                )));
+            };
+            texts.push((name.clone(), text));
+        }
+        self.request.files.extend(texts);
+        self.request.variables.extend(self.filename.map(|name| ("filename".to_owned(), name)));
+        Ok(Ok(self.request))
+    }
+
+    /// Makes sure that each neighbour is still a file that can be read.
+    pub fn check_neighbours(&self) -> Result<(), Halt> {
+        self.neighbours().try_for_each(|it| size_of(it).map(drop))
+    }
+}
+
+impl From<Request> for Query {
+    fn from(request: Request) -> Self {
+        Self { request, filename: None, neighbours: None, wants_notes: false }
+    }
+}
+
+/// Whether two relative paths are one, or one is the other's folder.
+pub fn clash(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|name| Path::new(name.trim_start_matches("./")));
+    one.starts_with(other) || other.starts_with(one)
+}
+
+/// Opening a pipe would wait for ever, so the kind of file is looked at first.
+fn size_of(neighbour: &Neighbour) -> Result<u64, Halt> {
+    let size = fs::metadata(&neighbour.path).and_then(|found| match found.is_file() {
+        true => fs::File::open(&neighbour.path).map(|_| found.len()),
+        false => Err(io::Error::other("it is no regular file")),
+    });
+    size.map_err(|error| unreadable(neighbour, &error))
+}
+
+fn unreadable(neighbour: &Neighbour, error: &io::Error) -> Halt {
+    let message = format!("cannot read this file for a case: {error}; mend it, or narrow `data`");
+    Halt::Unusable(Problem::error(message).in_file(&slashed(&neighbour.path)))
+}

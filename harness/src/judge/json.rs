@@ -1,0 +1,145 @@
+//! JSON text as values, in a form in which equal values are spelt alike.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::limits::JSON_DEPTH;
+
+/// The most zeros that a number is written out with, in place of an exponent.
+const PADDING: i128 = 20;
+
+/// A sequence of JSON values. It is shown with one member on each line, and with sorted keys.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Values(Vec<Value>);
+
+#[derive(Debug, PartialEq, Eq)]
+enum Value {
+    /// In its one spelling.
+    Scalar(String),
+    Array(Vec<Value>),
+    /// By the one spelling of each key.
+    Object(BTreeMap<String, Value>),
+}
+
+/// An object's members as written, since a map would hide a repeated key.
+struct Members<'t>(Vec<(String, &'t RawValue)>);
+
+impl Values {
+    /// The error says what is wrong with the text.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
+        let values = values.map(|raw| Value::of(raw.map_err(|error| error.to_string())?, 0));
+        values.collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl Value {
+    /// Values are taken raw, because the parser would round a number to a float.
+    fn of(raw: &RawValue, depth: usize) -> Result<Self, String> {
+        fn read<'t, T: Deserialize<'t>>(text: &'t str) -> Result<T, String> {
+            serde_json::from_str(text).map_err(|error| error.to_string())
+        }
+        let quoted = |text: String| serde_json::Value::String(text).to_string();
+        let text = raw.get();
+        match text.as_bytes().first() {
+            _ if depth > JSON_DEPTH => Err(format!("it nests deeper than {JSON_DEPTH} levels")),
+            Some(b'[') => {
+                let items = read::<Vec<&RawValue>>(text)?.into_iter();
+                items.map(|it| Self::of(it, depth + 1)).collect::<Result<_, _>>().map(Self::Array)
+            }
+            Some(b'{') => {
+                let mut members = BTreeMap::new();
+                for (key, value) in read::<Members<'_>>(text)?.0 {
+                    let key = quoted(key);
+                    if members.contains_key(&key) {
+                        return Err(format!("the key {key} is repeated"));
+                    }
+                    members.insert(key, Self::of(value, depth + 1)?);
+                }
+                Ok(Self::Object(members))
+            }
+            Some(b'"') => read(text).map(quoted).map(Self::Scalar),
+            Some(b'-' | b'0'..=b'9') => {
+                number(text).map(Self::Scalar).ok_or_else(|| "an exponent is too large".to_owned())
+            }
+            _ => Ok(Self::Scalar(text.to_owned())),
+        }
+    }
+
+    fn write(&self, f: &mut impl Write, indent: usize) -> fmt::Result {
+        let (open, close, members): (_, _, Vec<_>) = match self {
+            Self::Scalar(text) => return f.write_str(text),
+            Self::Array(items) => ('[', ']', items.iter().map(|it| (None, it)).collect()),
+            Self::Object(all) => ('{', '}', all.iter().map(|(key, it)| (Some(key), it)).collect()),
+        };
+        f.write_char(open)?;
+        for (index, (key, value)) in members.iter().enumerate() {
+            write!(f, "{}\n{:2$}", if index > 0 { "," } else { "" }, "", indent + 2)?;
+            key.iter().try_for_each(|key| write!(f, "{key}: "))?;
+            value.write(f, indent + 2)?;
+        }
+        if !members.is_empty() {
+            write!(f, "\n{:indent$}", "")?;
+        }
+        f.write_char(close)
+    }
+}
+
+/// The one spelling of a valid number's exact value.
+fn number(text: &str) -> Option<String> {
+    let (sign, text) = text.strip_prefix('-').map_or(("", text), |rest| ("-", rest));
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let all = format!("{whole}{fraction}");
+    let digits = all.trim_matches('0');
+    if digits.is_empty() {
+        return Some("0".to_owned());
+    }
+    let zeros = all.len() - all.trim_end_matches('0').len();
+    let exponent =
+        i128::from(exponent.parse::<i64>().ok()?) + zeros as i128 - fraction.len() as i128;
+    let point = digits.len() as i128 + exponent;
+    Some(if (0..=PADDING).contains(&exponent) {
+        format!("{sign}{digits}{}", "0".repeat(exponent as usize))
+    } else if exponent < 0 && point > 0 {
+        let (whole, fraction) = digits.split_at(point as usize);
+        format!("{sign}{whole}.{fraction}")
+    } else if (-PADDING..=0).contains(&point) {
+        format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
+    } else {
+        format!("{sign}{digits}e{exponent}")
+    })
+}
+
+impl fmt::Display for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().enumerate().try_for_each(|(index, value)| {
+            f.write_str(if index > 0 { "\n" } else { "" })?;
+            value.write(f, 0)
+        })
+    }
+}
+
+impl<'t> Deserialize<'t> for Members<'t> {
+    fn deserialize<D: Deserializer<'t>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'t> Visitor<'t> for Members<'t> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'t>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(member) = map.next_entry()? {
+            self.0.push(member);
+        }
+        Ok(self)
+    }
+}

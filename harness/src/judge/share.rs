@@ -1,0 +1,220 @@
+//! Which part of what a program did is one case's own: after the earlier cases of its group, and
+//! with the prompts of a transcript put back.
+
+use std::fmt;
+
+use conform_protocol::{Phase, Severity};
+
+use super::{Judgement, Mismatch, judge, place_of};
+use crate::model::case::{CASE_MARK, Case, ExpectedOutcome, PROMPT_MARK};
+use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
+
+/// What one case did.
+#[derive(Clone, Debug)]
+pub struct Share {
+    pub observation: Observation,
+    /// With one, the case does not pass.
+    pub flaw: Option<Flaw>,
+}
+
+/// Why a case's own output is not known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// Its mark never came. The id is that of the case whose mark came last, if one did.
+    NotReached(Option<String>),
+    SurplusMarks,
+    ContextFails,
+    ContextIsNoPrefix,
+    Prompts { expected: usize, reached: usize },
+}
+
+/// The text after each line of `mark`, up to the next. A mark may end an unfinished line.
+pub fn between_marks<'t>(text: &'t str, mark: &str) -> (&'t str, Vec<&'t str>) {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    for (at, _) in text.match_indices(mark) {
+        let rest = &text[at + mark.len()..];
+        let after = rest.strip_prefix('\n').or_else(|| rest.strip_prefix("\r\n"));
+        if let Some(after) = after.or(rest.is_empty().then_some(rest)) {
+            parts.push(&text[start..at]);
+            start = text.len() - after.len();
+        }
+    }
+    parts.push(&text[start..]);
+    (parts.remove(0), parts)
+}
+
+/// The id of the case at `position` among those that run before `case`.
+pub fn earlier_id(case: &Case, position: usize) -> Option<&str> {
+    let pieces = case.extras.prelude.as_ref()?.pieces();
+    let first = pieces.len().checked_sub(case.extras.turn?.earlier)?;
+    pieces.get(first + position).map(|piece| piece.name.as_str())
+}
+
+/// Whether the program came to an end of its own, so that all its output is there.
+pub fn has_ended(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Accepted { .. } | Outcome::Rejected { .. } | Outcome::Exited { .. })
+}
+
+impl Share {
+    pub fn whole(observation: Observation) -> Self {
+        Self { observation, flaw: None }
+    }
+
+    /// Keeps what follows the mark of `case`, which is not assembled.
+    pub fn keep_after_mark(&mut self, case: &Case, earlier: usize) {
+        let Self { observation, flaw } = self;
+        let (_, parts) = between_marks(&observation.stdout.text, CASE_MARK);
+        if has_ended(&observation.outcome) {
+            *flaw = match parts.len() {
+                0 if is_refused_unrun(case, observation) => return,
+                count if count <= earlier => {
+                    let last = count.checked_sub(1).and_then(|last| earlier_id(case, last));
+                    Some(Flaw::NotReached(last.map(str::to_owned)))
+                }
+                count => (count > earlier + 1).then_some(Flaw::SurplusMarks),
+            };
+        }
+        if !parts.is_empty() {
+            observation.stdout = observation.stdout.part(parts.get(earlier).unwrap_or(&""));
+        }
+    }
+
+    /// Takes off the output of the case's context, which was run `alone`.
+    pub fn take_off_output(&mut self, case: &Case, alone: &Observation) {
+        let Self { observation, flaw } = self;
+        let expectation = &case.expectation;
+        let may_not_have_run = observation.stdout.text.is_empty()
+            && matches!(observation.outcome, Outcome::Rejected { .. });
+        if alone.outcome != (Outcome::Accepted { exit: 0 }) {
+            *flaw = Some(Flaw::ContextFails);
+        } else if let Some(own) = observation.stdout.text.strip_prefix(&alone.stdout.text) {
+            observation.stdout = observation.stdout.part(own);
+        } else if !may_not_have_run
+            && (expectation.output.is_some() || !expectation.messages.is_empty())
+        {
+            *flaw = Some(Flaw::ContextIsNoPrefix);
+        }
+    }
+
+    /// The same for standard error. A program that is rejected writes something else altogether.
+    pub fn take_off_stderr(&mut self, alone: &Observation) {
+        let stderr = &mut self.observation.stderr;
+        if let Some(own) = stderr.text.strip_prefix(&alone.stderr.text) {
+            *stderr = stderr.part(own);
+        }
+    }
+
+    /// Drops the warnings and notes about the first `lines` lines, which other cases answer for.
+    pub fn drop_remarks_up_to(&mut self, whole: &Case, lines: u32) {
+        let Observation { diagnostics, inherited, .. } = &mut self.observation;
+        let (mut index, earlier) = (0, *inherited);
+        diagnostics.retain(|found| {
+            let is_expected =
+                || whole.expectation.diagnostics.iter().any(|it| it.place == place_of(whole, found));
+            let is_kept = found.severity == Severity::Error
+                || found.file.is_some()
+                || found.line.is_none_or(|line| line > lines)
+                || is_expected();
+            *inherited -= usize::from(!is_kept && index < earlier);
+            index += 1;
+            is_kept
+        });
+    }
+
+    /// Puts each prompt of a transcript in the place of its mark.
+    pub fn restore_prompts(&mut self, case: &Case) {
+        let prompts = &case.extras.prompts;
+        if prompts.is_empty() || case.phase != Phase::Eval {
+            return;
+        }
+        let Self { observation, flaw } = self;
+        let (before, parts) = between_marks(&observation.stdout.text, PROMPT_MARK);
+        let (expected, reached) = (prompts.len(), parts.len());
+        if reached != expected && !(reached == 0 && is_refused_unrun(case, observation)) {
+            flaw.get_or_insert(Flaw::Prompts { expected, reached });
+        }
+        let mut text = before.to_owned();
+        let end_line = |text: &mut String| {
+            text.extend((!text.is_empty() && !text.ends_with('\n')).then_some('\n'));
+        };
+        for (index, output) in parts.into_iter().enumerate() {
+            end_line(&mut text);
+            text.push_str(prompts.get(index).map_or(PROMPT_MARK, String::as_str));
+            end_line(&mut text);
+            text.push_str(output);
+        }
+        observation.stdout.text = text;
+    }
+
+    /// Adds the flaw to what the observation alone has earned.
+    pub fn qualify(&self, judgement: Judgement) -> Judgement {
+        let Some(flaw) = &self.flaw else { return judgement };
+        let mut mismatches = match (flaw, judgement) {
+            (Flaw::Prompts { .. }, Judgement::Fail(others)) => others,
+            (Flaw::Prompts { .. }, Judgement::Pass) => Vec::new(),
+            (Flaw::Prompts { .. }, graver) => return graver,
+            // What was judged may be another case's doing.
+            _ => Vec::new(),
+        };
+        mismatches.push(Mismatch::NotItsOwn(flaw.clone()));
+        Judgement::Fail(mismatches)
+    }
+}
+
+/// Whether a program that printed no mark needs no other explanation than its rejection: the case
+/// asks for one before it runs, or else fails by it.
+fn is_refused_unrun(case: &Case, observation: &Observation) -> bool {
+    let may_be_static = matches!(
+        case.expectation.outcome,
+        ExpectedOutcome::RejectStatically
+            | ExpectedOutcome::RejectInAnyPhase
+            | ExpectedOutcome::Either
+    );
+    match observation.outcome {
+        Outcome::Accepted { .. } => false,
+        Outcome::Rejected { by, .. } if may_be_static => by != Rejecter::Phase(Phase::Eval),
+        _ => match judge(case, observation) {
+            Judgement::Pass => false,
+            Judgement::Fail(all) => matches!(all.first(), Some(Mismatch::Outcome { .. })),
+            _ => true,
+        },
+    }
+}
+
+impl Captured {
+    /// A part of its text, which is lossy only if it holds a replaced byte.
+    pub fn part(&self, text: &str) -> Self {
+        let is_lossy = self.is_lossy && text.contains(char::REPLACEMENT_CHARACTER);
+        Self { text: text.to_owned(), is_lossy }
+    }
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const ADVICE: &str = "so its own output is not known; mend them, or give the dialect a `mark`";
+        match self {
+            Self::NotReached(Some(id)) => {
+                write!(f, "the program ended before its lines, in `{id}`; mend that case first")
+            }
+            Self::NotReached(None) => f.write_str(
+                "the program ended before its lines, or the dialect's `mark` prints nothing",
+            ),
+            Self::SurplusMarks => f.write_str(
+                "the program printed more marks than its group has cases, so its own output is \
+                 not known; take the case that repeats them out of the group",
+            ),
+            Self::ContextFails => {
+                write!(f, "the earlier cases of its group do not run cleanly without it, {ADVICE}")
+            }
+            Self::ContextIsNoPrefix => {
+                write!(f, "the earlier cases of its group print otherwise without it, {ADVICE}")
+            }
+            Self::Prompts { expected, reached } if reached < expected => {
+                write!(f, "the program reached only {reached} of its {expected} prompts")
+            }
+            Self::Prompts { expected, reached } => {
+                write!(f, "the program passed a prompt {reached} times, but has {expected}")
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! All of one case, uncut, for someone who is writing a dialect.
+
+use std::fmt::{self, Display, Write};
+
+use super::inert;
+use super::terminal::{BOLD, DIM};
+use crate::model::case::{Case, Place, Source};
+use crate::system::discovery::slashed;
+
+/// The program as it is run, what comes with it, what is expected, and the rules that made it so.
+pub fn of(case: &Case) -> impl Display {
+    fmt::from_fn(move |f| {
+        let (expectation, extras) = (&case.expectation, &case.extras);
+        let name = extras.filename.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+        listing(f, &format!("program{name}"), &case.assembled().source)?;
+        for file in &case.files {
+            listing(f, &format!("file {}", file.name), &file.source)?;
+        }
+        let neighbours = extras.neighbours.iter().flat_map(|all| all.iter());
+        items(f, "data", neighbours.map(|it| format!("{} (from {})", it.name, slashed(&it.path))))?;
+        items(f, "input", case.stdin.lines())?;
+        items(f, "features", &case.features)?;
+        items(f, "variables", case.variables.iter().map(|(name, it)| format!("{name} = {it}")))?;
+        items(f, "expected", [expectation.describe_in_full(case.phase)])?;
+        let diagnostics = expectation.diagnostics.iter().map(|it| match &it.place {
+            Some(place) => format!("{place}: {}", it.describe()),
+            None => format!("anywhere: {}", it.describe()),
+        });
+        items(f, "expected diagnostics", diagnostics)?;
+        for message in &expectation.messages {
+            items(f, "expected in the complaint", message.lines())?;
+        }
+        for (name, text) in [("output", &expectation.output), ("stderr", &expectation.stderr)] {
+            match text {
+                Some(it) if it.text.is_empty() => title(f, &format!("expected {name}"), " none")?,
+                Some(it) => items(f, &format!("expected {name}"), it.text.lines())?,
+                None => {}
+            }
+        }
+        items(f, "applied", &extras.applied)
+    })
+}
+
+fn title(f: &mut impl Write, text: &str, rest: &str) -> fmt::Result {
+    writeln!(f, "  {BOLD}{}:{BOLD:#}{rest}", inert::line(text))
+}
+
+fn listing(f: &mut impl Write, name: &str, source: &Source) -> fmt::Result {
+    let label = |place: Option<Place>| inert::line(&place.map(|it| it.label()).unwrap_or_default());
+    let lines = Vec::from_iter(source.placed_lines().map(|(place, text)| (label(place), text)));
+    let width = lines.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    title(f, name, if lines.is_empty() { " empty" } else { "" })?;
+    lines.iter().try_for_each(|(label, text)| {
+        writeln!(f, "    {DIM}{label:>width$} │{DIM:#} {}", inert::line(text))
+    })
+}
+
+/// Nothing when there are none.
+fn items(f: &mut impl Write, name: &str, all: impl IntoIterator<Item: AsRef<str>>) -> fmt::Result {
+    all.into_iter().enumerate().try_for_each(|(index, item)| {
+        if index == 0 {
+            title(f, name, "")?;
+        }
+        writeln!(f, "    {DIM}│{DIM:#} {}", inert::line(item.as_ref()))
+    })
+}

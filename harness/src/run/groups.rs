@@ -1,0 +1,187 @@
+//! One run for all the cases of a marked group, whichever workers they go to.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use conform_protocol::Phase;
+
+use super::line::{Line, time_for};
+use crate::implementation::Halt;
+use crate::judge::share::{Flaw, Share, between_marks, earlier_id, has_ended};
+use crate::limits::LONGEST_TIMEOUT;
+use crate::model::case::{CASE_MARK, Case, Expectation, ExpectedOutcome};
+use crate::model::observation::{Captured, Observation, Outcome};
+use crate::plan::{Plan, PlannedDocument};
+
+/// The cases of a plan that share a run, by id.
+pub struct Groups(HashMap<String, Member>);
+
+struct Member {
+    /// As it was planned. A job may ask about an altered case under the same id.
+    case: Case,
+    group: Arc<Group>,
+    /// No case that comes earlier has the same run.
+    is_first: bool,
+}
+
+struct Group {
+    /// The case whose program holds all the others.
+    last: Case,
+    time: Duration,
+    /// By implementation. The worker that makes one holds its lock meanwhile.
+    runs: Vec<Mutex<Option<SharedRun>>>,
+}
+
+/// What the group's program did, by the position of each case in it. The default says nothing.
+#[derive(Default)]
+struct SharedRun {
+    /// The output of each case after which the next began.
+    finished: Vec<Captured>,
+    /// What the next one did. The program ended in it, so those after it never ran.
+    ending: Option<Observation>,
+}
+
+impl Groups {
+    pub fn of(plan: &Plan) -> Self {
+        let mut members = HashMap::new();
+        for document in &plan.documents {
+            let plain = || document.cases.iter().filter(|case| can_share(case));
+            let mut free: HashMap<&str, &Case> = plain().map(|it| (it.id.as_str(), it)).collect();
+            for last in plain().rev() {
+                if free.remove(last.id.as_str()).is_none() {
+                    continue;
+                }
+                let mut served: Vec<&Case> = (0..position(last))
+                    .filter_map(|at| {
+                        free.get(earlier_id(last, at)?).copied().filter(|it| position(it) == at)
+                    })
+                    .filter(|case| has_same_surroundings(case, last))
+                    .collect();
+                let extra = |case: &&Case| Some(case.timeout?.saturating_sub(document.timeout));
+                let time = served.iter().filter_map(extra).fold(time_for(document, last), Duration::saturating_add);
+                let runs = plan.implementations.iter().map(|_| Mutex::default()).collect();
+                let group = Arc::new(Group { last: last.clone(), time: time.min(LONGEST_TIMEOUT), runs });
+                served.push(last);
+                for (index, case) in served.into_iter().enumerate() {
+                    free.remove(case.id.as_str());
+                    let member = Member { case: case.clone(), group: Arc::clone(&group), is_first: index == 0 };
+                    members.insert(case.id.clone(), member);
+                }
+            }
+        }
+        members.retain(|_, member| !(member.is_first && member.case.id == member.group.last.id));
+        Self(members)
+    }
+
+    /// Whether it would wait for a run that an earlier case starts.
+    pub fn would_wait(&self, case: &Case) -> bool {
+        case.extras.turn.is_some() && self.0.get(&case.id).is_some_and(|member| !member.is_first)
+    }
+
+    /// The case's part of its group's run, on the implementation at `index`. `None` when it needs
+    /// a run of its own.
+    pub fn share(&self, line: &mut Line<'_>, index: usize, case: &Case) -> Result<Option<Share>, Halt> {
+        let member = can_share(case).then(|| self.0.get(&case.id)).flatten().filter(|member| {
+            has_same_surroundings(case, &member.case)
+                && (&case.source, &case.extras.prelude) == (&member.case.source, &member.case.extras.prelude)
+        });
+        let Some(Member { group, .. }) = member else { return Ok(None) };
+        let mut slot = group.runs[index].lock().unwrap_or_else(PoisonError::into_inner);
+        let run = match &mut *slot {
+            Some(run) => run,
+            empty => empty.insert(group.run(line)?),
+        };
+        let accepted = Observation::bare(Outcome::Accepted { exit: 0 });
+        if let Some(output) = run.finished.get(position(case)) {
+            return Ok(Some(Share::whole(Observation { stdout: output.clone(), ..accepted })));
+        }
+        Ok(run.ending.as_ref().map(|ending| {
+            if position(case) == run.finished.len() {
+                return Share::whole(ending.clone());
+            }
+            let id = earlier_id(&group.last, run.finished.len()).map(str::to_owned);
+            let observation = Observation::bare(ending.outcome.clone());
+            Share { observation, flaw: Some(Flaw::NotReached(id)) }
+        }))
+    }
+}
+
+impl Group {
+    fn run(&self, line: &mut Line<'_>) -> Result<SharedRun, Halt> {
+        let (last, all) = (&self.last, position(&self.last) + 1);
+        let marks = |it: &Observation| between_marks(&it.stdout.text, CASE_MARK).1.len();
+        let mut observation = line.ask(last, last.assembled().source.text(), self.time)?;
+        let begun = marks(&observation);
+        // A crash may be known only by a report on standard error, which no mark divides.
+        let is_unplaced = begun == all && matches!(observation.outcome, Outcome::Crashed(_));
+        if begun == 0 || begun > all || is_unplaced {
+            return Ok(SharedRun::default());
+        }
+        // Marks are also lost to a buffer that is never flushed, or to a redirection. So the case
+        // that seems to have ended the program must do the same as the last of a program.
+        let mut is_placed = true;
+        if begun < all {
+            let time = self.time_of_first(begun, line.document);
+            let again = line.ask(last, &self.program_of_first(begun), time)?;
+            if has_ended(&again.outcome) && marks(&again) != begun {
+                return Ok(SharedRun::default());
+            }
+            is_placed = marks(&again) == begun
+                && std::mem::discriminant(&again.outcome) == std::mem::discriminant(&observation.outcome);
+            if is_placed {
+                observation = again;
+            }
+        }
+        let (_, parts) = between_marks(&observation.stdout.text, CASE_MARK);
+        let mut finished = Vec::from_iter(parts.into_iter().map(|it| observation.stdout.part(it)));
+        let stdout = finished.pop().filter(|_| is_placed);
+        Ok(SharedRun { finished, ending: stdout.map(|stdout| Observation { stdout, ..observation }) })
+    }
+
+    /// The program of the first `count` cases, closed as the last one's is.
+    fn program_of_first(&self, count: usize) -> String {
+        let last = &self.last;
+        let pieces = last.extras.prelude.as_ref().map_or(&[][..], |prelude| prelude.pieces());
+        let kept = pieces.len().saturating_sub(position(last) - count);
+        let closing = last.context.as_ref().and_then(|it| last.source.text().get(it.own.end..));
+        pieces[..kept].iter().map(|piece| piece.source.text()).chain(closing).collect()
+    }
+
+    fn time_of_first(&self, count: usize, document: &PlannedDocument) -> Duration {
+        let later = (position(&self.last) + 1 - count).try_into().unwrap_or(u32::MAX);
+        self.time.saturating_sub(document.timeout.saturating_mul(later)).max(document.timeout)
+    }
+}
+
+fn position(case: &Case) -> usize {
+    case.extras.turn.map_or(0, |turn| turn.earlier)
+}
+
+/// Whether it is marked, and expects nothing but that it runs and what it prints.
+fn can_share(case: &Case) -> bool {
+    let Expectation { outcome, codes, messages, diagnostics, is_exhaustive, exit, output: _, stderr } =
+        &case.expectation;
+    case.extras.turn.is_some_and(|turn| turn.is_marked)
+        && case.phase == Phase::Eval
+        && case.skip.is_none()
+        && matches!(outcome, ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit)
+        && codes.is_empty()
+        && messages.is_empty()
+        && diagnostics.is_empty()
+        && !is_exhaustive
+        && exit.is_none()
+        && stderr.is_none()
+}
+
+/// Whether their queries differ only in the source.
+fn has_same_surroundings(one: &Case, other: &Case) -> bool {
+    fn files(case: &Case) -> impl Iterator<Item = (&str, &str)> {
+        case.files.iter().map(|file| (file.name.as_str(), file.source.text()))
+    }
+    (&one.language, &one.features, &one.variables, &one.stdin)
+        == (&other.language, &other.features, &other.variables, &other.stdin)
+        && one.extras.filename == other.extras.filename
+        && one.extras.neighbours == other.extras.neighbours
+        && files(one).eq(files(other))
+}

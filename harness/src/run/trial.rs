@@ -1,0 +1,107 @@
+//! Takes one case to its judgement on one implementation.
+
+use std::collections::BTreeMap;
+
+use conform_protocol::Phase;
+
+use super::control::{self, Memory};
+use super::line::{Line, time_for};
+use super::{comparison, evidence};
+use crate::implementation::{Comparator, Halt};
+use crate::judge::share::{Share, has_ended};
+use crate::judge::{Judgement, context, judge};
+use crate::model::case::Case;
+use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::report::CaseResult;
+
+/// One case on one implementation, with nothing cut.
+#[derive(Clone)]
+pub struct Trial {
+    pub implementation: String,
+    /// Its output is the case's own, with its prompts. Its lines are those of the assembled case.
+    pub observation: Observation,
+    pub judgement: Judgement,
+}
+
+/// What it takes to try a case.
+pub struct Examiner<'a> {
+    pub line: Line<'a>,
+    pub memory: &'a mut Memory,
+    pub comparators: &'a BTreeMap<String, Comparator>,
+}
+
+impl Trial {
+    /// The trial as a report keeps it, for a case of the document at `path`.
+    pub fn into_result(self, path: &str, case: &Case) -> CaseResult {
+        evidence::result(self.implementation, path, case, self.judgement, self.observation)
+    }
+}
+
+impl Examiner<'_> {
+    /// Judges a case by its part of its group's run. Such a case expects nothing that has a line,
+    /// so it is not assembled, which would take quadratic time.
+    pub fn by_share(&mut self, case: &Case, share: Share) -> Result<Trial, Halt> {
+        self.conclude(case, share)
+    }
+
+    /// Runs the case's own program, unless its answer was got `ahead`.
+    pub fn by_own_run(&mut self, case: &Case, ahead: Option<Observation>) -> Result<Trial, Halt> {
+        let whole = case.assembled();
+        let (source, time) = (whole.source.text(), time_for(self.line.document, case));
+        let observation = match ahead {
+            Some(first) => self.line.follow_up(case, source, time, first)?,
+            None => self.line.ask(case, source, time)?,
+        };
+        // The context is compared with all that the program did, not with the case's part of it.
+        let uncut = case.extras.turn.map(|_| observation.clone());
+        let share = self.own_share(case, &whole, observation)?;
+        let mut trial = self.conclude(&whole, share)?;
+        if trial.judgement == Judgement::Pass {
+            let observation = uncut.as_ref().unwrap_or(&trial.observation);
+            let ask = |source: &str| self.ask_once(case, source);
+            if let Some(mismatch) = control::blame_context(&whole, observation, ask)? {
+                trial.judgement = Judgement::Fail(vec![mismatch]);
+            }
+        }
+        Ok(trial)
+    }
+
+    fn own_share(&mut self, case: &Case, whole: &Case, all: Observation) -> Result<Share, Halt> {
+        let mut share = Share::whole(all);
+        let Some(turn) = case.extras.turn else { return Ok(share) };
+        share.drop_remarks_up_to(whole, whole.source.line_count() - case.source.line_count());
+        let outcome = &share.observation.outcome;
+        let has_run = has_ended(outcome)
+            && !matches!(outcome, Outcome::Rejected { by: Rejecter::Phase(Phase::Parse | Phase::Check), .. });
+        if case.phase != Phase::Eval {
+            return Ok(share);
+        }
+        if turn.is_marked {
+            share.keep_after_mark(case, turn.earlier);
+        }
+        let reads_stderr = (case.expectation.stderr.is_some() || !case.expectation.messages.is_empty())
+            && !share.observation.stderr.text.is_empty();
+        if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr) {
+            let alone = self.ask_once(case, &context::around(whole))?;
+            share.take_off_stderr(&alone);
+            if !turn.is_marked {
+                share.take_off_output(case, &alone);
+            }
+        }
+        Ok(share)
+    }
+
+    fn conclude(&self, case: &Case, mut share: Share) -> Result<Trial, Halt> {
+        share.restore_prompts(case);
+        let time = case.timeout.unwrap_or(self.line.document.timeout);
+        let judged = judge(case, &share.observation);
+        let judgement = comparison::settle(self.comparators, case, share.qualify(judged), time)?;
+        let implementation = self.line.subject.name.clone();
+        Ok(Trial { implementation, observation: share.observation, judgement })
+    }
+
+    fn ask_once(&mut self, case: &Case, source: &str) -> Result<Observation, Halt> {
+        let time = time_for(self.line.document, case);
+        self.memory.answer((self.line.query(case, source), time), || self.line.ask(case, source, time))
+    }
+}
