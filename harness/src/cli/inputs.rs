@@ -100,7 +100,8 @@ impl Inputs {
         config.recipes().for_each(|recipe| inputs.add_recipe(&recipe));
         for comparator in config.comparators.values() {
             inputs.add(Kind::Program, [comparator.program()]);
-            inputs.add(Kind::Argument, comparator.argument_paths().iter().filter(|it| it.is_file()));
+            inputs
+                .add(Kind::Argument, comparator.argument_paths().iter().filter(|it| it.is_file()));
         }
         inputs
     }

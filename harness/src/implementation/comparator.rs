@@ -57,15 +57,20 @@ impl Comparator {
 
     pub fn compare(&self, expected: &str, actual: &str, timeout: Duration) -> Result<Ruling, Halt> {
         let mut request = Request::new("", Phase::Parse, "");
-        request.files.extend(SIDES.map(str::to_owned).into_iter().zip([expected, actual].map(str::to_owned)));
+        request.files.extend(
+            SIDES.map(str::to_owned).into_iter().zip([expected, actual].map(str::to_owned)),
+        );
         let scratch = Scratch::new(&request.into(), "txt", false)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let mut command = self.0.command(&self.0.base, |name| {
-            SIDES.contains(&name).then(|| scratch.folder().join(name).to_string_lossy().into_owned())
+            SIDES
+                .contains(&name)
+                .then(|| scratch.folder().join(name).to_string_lossy().into_owned())
         });
         let (ending, output) = Step::run(command.env_remove("CONFORM_FEATURES"), "", timeout)
             .map_err(|error| Halt::Unusable(self.0.explain(&error)))??;
-        let mut said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let mut said =
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         scratch.hide_path(&mut said);
         let how = match ending {
             Ending::Exit(Exit::Status(0)) => return Ok(Ruling::Equal),

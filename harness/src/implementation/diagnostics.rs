@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
+use crate::model::case::severity_of;
 use crate::system::yaml::Pattern;
 
 /// `error[E0308]: message`, with its place on a later line.
@@ -68,11 +69,7 @@ pub fn without_colour(text: &str) -> Cow<'_, str> {
 
 fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
     let group = |name: &str| Pattern::group(captures, name);
-    let severity = match group("severity").map(str::to_lowercase).as_deref() {
-        Some("warning" | "warn" | "w") => Severity::Warning,
-        Some("note" | "help" | "hint" | "info" | "remark") => Severity::Note,
-        _ => Severity::Error,
-    };
+    let severity = group("severity").map_or(Severity::Error, severity_of);
     let mut diagnostic = Diagnostic::new(severity, group("message").unwrap_or_default());
     // gcc names a warning after its option: `message [-Wunused]`.
     let option = diagnostic.message.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [-"));

@@ -38,9 +38,7 @@ impl<'a> Question<'a> {
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
         let spare = spare.filter(|_| {
-            !holds_source
-                && query.request.files.is_empty()
-                && query.neighbours.is_none()
+            !holds_source && query.request.files.is_empty() && query.neighbours.is_none()
         });
         let spare = spare.map(|it| it.renamed_for(query, extension));
         let scratch = spare

@@ -34,8 +34,9 @@ impl Rewriter {
         timeout: Duration,
     ) -> Result<Result<String, String>, Halt> {
         let unusable = |error| Halt::Unusable(self.0.explain(&error));
-        let scratch = Scratch::new(&Request::new(language, Phase::Parse, source).into(), language, true)
-            .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
+        let scratch =
+            Scratch::new(&Request::new(language, Phase::Parse, source).into(), language, true)
+                .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let mut command = self.0.command(scratch.folder(), |name| scratch.placeholder(name));
         let input = if self.0.reads_source { source } else { "" };
         let (ending, output) = Step::run(command.env_remove("CONFORM_FEATURES"), input, timeout)

@@ -64,7 +64,8 @@ impl Pairing {
         let free = candidates.iter().copied().find(|it| self.owners[*it].is_none());
         let found = free.or_else(|| {
             // All are set aside at once, so that annotations that are alike do not nest calls.
-            let untried: Vec<usize> = candidates.into_iter().filter(|it| tried.insert(*it)).collect();
+            let untried: Vec<usize> =
+                candidates.into_iter().filter(|it| tried.insert(*it)).collect();
             untried.into_iter().find(|it| self.owners[*it].is_some_and(|by| self.claim(by, tried)))
         });
         found.inspect(|it| self.owners[*it] = Some(annotation)).is_some()

@@ -156,7 +156,8 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
 
 /// The place of a diagnostic, if it is about one of the case's files.
 pub fn place_of(case: &Case, diagnostic: &Diagnostic) -> Option<Place> {
-    let further = diagnostic.file.as_deref().filter(|it| Some(*it) != case.extras.filename.as_deref());
+    let further =
+        diagnostic.file.as_deref().filter(|it| Some(*it) != case.extras.filename.as_deref());
     case.place(further, diagnostic.line?)
 }
 

@@ -25,7 +25,10 @@ pub enum Flaw {
     SurplusMarks,
     ContextFails,
     ContextIsNoPrefix,
-    Prompts { expected: usize, reached: usize },
+    Prompts {
+        expected: usize,
+        reached: usize,
+    },
 }
 
 /// The text after each line of `mark`, up to the next. A mark may end an unfinished line.
@@ -109,8 +112,9 @@ impl Share {
         let Observation { diagnostics, inherited, .. } = &mut self.observation;
         let (mut index, earlier) = (0, *inherited);
         diagnostics.retain(|found| {
-            let is_expected =
-                || whole.expectation.diagnostics.iter().any(|it| it.place == place_of(whole, found));
+            let is_expected = || {
+                whole.expectation.diagnostics.iter().any(|it| it.place == place_of(whole, found))
+            };
             let is_kept = found.severity == Severity::Error
                 || found.file.is_some()
                 || found.line.is_none_or(|line| line > lines)
@@ -191,7 +195,8 @@ impl Captured {
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const ADVICE: &str = "so its own output is not known; mend them, or give the dialect a `mark`";
+        const ADVICE: &str =
+            "so its own output is not known; mend them, or give the dialect a `mark`";
         match self {
             Self::NotReached(Some(id)) => {
                 write!(f, "the program ended before its lines, in `{id}`; mend that case first")

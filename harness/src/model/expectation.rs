@@ -222,12 +222,12 @@ impl Expectation {
         let mut parts = vec![self.describe(phase)];
         parts.extend(self.messages.iter().map(|text| format!("says {:?}", text.trim_end())));
         let takes_any = self.diagnostics.iter().any(|it| it.severity.is_none());
-        for severity in [Some(Severity::Error), Some(Severity::Warning), Some(Severity::Note), None] {
+        for severity in [Some(Severity::Error), Some(Severity::Warning), Some(Severity::Note), None]
+        {
             let noun = severity.map_or("diagnostic".to_owned(), |it| it.to_string());
             let bound = if takes_any && severity.is_some() { "at least" } else { "exactly" };
-            let counts = |it: &&ExpectedDiagnostic| {
-                severity.map_or(takes_any, |_| it.severity == severity)
-            };
+            let counts =
+                |it: &&ExpectedDiagnostic| severity.map_or(takes_any, |_| it.severity == severity);
             match self.diagnostics.iter().filter(counts).count() {
                 0 => {}
                 1 => parts.push(format!("{bound} 1 {noun}")),
@@ -242,7 +242,9 @@ impl Expectation {
             parts.push("any error will do".to_owned());
         }
         for (name, text) in [("output", &self.output), ("stderr", &self.stderr)] {
-            parts.extend(text.as_ref().map(|text| format!("{name} compared ({})", text.comparison())));
+            parts.extend(
+                text.as_ref().map(|text| format!("{name} compared ({})", text.comparison())),
+            );
         }
         if phase == Phase::Eval && self.output.is_none() {
             parts.push("output not compared".to_owned());

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::config::Config;
 use super::{
-    Options, Plan, Scope, Selection, audit, baselines, comparators, language, load, overlays, parse, sources,
+    Options, Plan, Scope, Selection, audit, baselines, comparators, language, load, overlays,
+    parse, sources,
 };
 use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::model::ledger::{Kind, Unread};

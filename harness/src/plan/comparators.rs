@@ -22,7 +22,9 @@ pub fn find(plan: &Plan, config: &Config) -> (BTreeMap<String, Comparator>, Vec<
             let known = built_in.iter().chain(config.comparators.keys()).map(String::as_str);
             let remedy = match nearest(name, known, 2) {
                 Some(near) => format!("did you mean `{near}`?"),
-                None => format!("choose one of {}, or add it to `comparators:`", built_in.join(", ")),
+                None => {
+                    format!("choose one of {}, or add it to `comparators:`", built_in.join(", "))
+                }
             };
             let problem = Problem::error(format!("there is no comparison `{name}`; {remedy}"));
             problems.push(match config.file.text().contains(name) {

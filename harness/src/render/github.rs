@@ -46,7 +46,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         if let Some(Place { file, line }) = included {
             let mut parts = explain(result);
             parts.push(format!("included at {}:{}", record.path, record.case.line));
-            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }.write(out)?;
+            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }
+                .write(out)?;
         }
     }
     for implementation in &report.implementations {

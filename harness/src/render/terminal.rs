@@ -159,7 +159,8 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
 fn source(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence>) -> fmt::Result {
     let case = &record.case;
     let marked: BTreeSet<Place> = evidence.iter().flat_map(|it| it.places()).collect();
-    let included = record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
+    let included =
+        record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
     let width = included.fold(case.end_line.max(1), u32::max).ilog10() as usize + 1;
     let mut included = 0;
     let mut is_own = |place: &Place| match place.in_document() {

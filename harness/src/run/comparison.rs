@@ -23,12 +23,15 @@ pub fn settle(
             && let Some(comparator) = comparators.get(name)
         {
             let subject = format!("the comparator `{name}`");
-            *remark = match comparator.compare(&whole_lines(expected), &whole_lines(actual), timeout)? {
-                Ruling::Equal => continue,
-                Ruling::Differs(said) if said.trim().is_empty() => Some(format!("so says {subject}")),
-                Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
-                Ruling::Broke(how) => return Ok(Judgement::Crash(format!("{subject} {how}"))),
-            };
+            *remark =
+                match comparator.compare(&whole_lines(expected), &whole_lines(actual), timeout)? {
+                    Ruling::Equal => continue,
+                    Ruling::Differs(said) if said.trim().is_empty() => {
+                        Some(format!("so says {subject}"))
+                    }
+                    Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
+                    Ruling::Broke(how) => return Ok(Judgement::Crash(format!("{subject} {how}"))),
+                };
         }
         left.push(mismatch);
     }

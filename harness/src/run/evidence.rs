@@ -131,14 +131,16 @@ fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
     static PLACE: LazyLock<Regex> = LazyLock::new(|| places("").expect("a valid regex"));
     let filename = case.extras.filename.as_deref().map(|name| name.trim_start_matches("./"));
     // A name may hold any character, such as a space.
-    let is_odd = |name: &&str| name.contains(|c: char| !c.is_ascii_alphanumeric() && !"_./+-".contains(c));
+    let is_odd =
+        |name: &&str| name.contains(|c: char| !c.is_ascii_alphanumeric() && !"_./+-".contains(c));
     let names = case.files.iter().map(|file| file.name.as_str()).chain(filename).filter(is_odd);
     let names: String = names.map(|name| format!(r"(?:\./)?{}|", regex::escape(name))).collect();
     let own = (!names.is_empty()).then(|| places(&names).ok()).flatten();
     let rewrite = |place: &Captures<'_>| {
         let file = place["file"].trim_start_matches("./");
         let is_further = case.files.iter().any(|further| further.name == file);
-        let is_default = || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
+        let is_default =
+            || file.strip_prefix(SOURCE_STEM).is_some_and(|rest| rest.starts_with('.'));
         let is_source = file == "<stdin>" || filename.map_or_else(is_default, |name| name == file);
         let line = place["line"].parse().ok().filter(|_| is_further || is_source);
         match line.and_then(|line| case.place(is_further.then_some(file), line)) {

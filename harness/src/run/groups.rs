@@ -56,16 +56,26 @@ impl Groups {
                     .filter_map(|at| {
                         free.get(earlier_id(last, at)?).copied().filter(|it| position(it) == at)
                     })
-                    .filter(|case| has_same_surroundings(case, last))
+                    .filter(|case| {
+                        has_same_surroundings(case, last) && ends_at_next_mark(case, last)
+                    })
                     .collect();
                 let extra = |case: &&Case| Some(case.timeout?.saturating_sub(document.timeout));
-                let time = served.iter().filter_map(extra).fold(time_for(document, last), Duration::saturating_add);
+                let time = served
+                    .iter()
+                    .filter_map(extra)
+                    .fold(time_for(document, last), Duration::saturating_add);
                 let runs = plan.implementations.iter().map(|_| Mutex::default()).collect();
-                let group = Arc::new(Group { last: last.clone(), time: time.min(LONGEST_TIMEOUT), runs });
+                let group =
+                    Arc::new(Group { last: last.clone(), time: time.min(LONGEST_TIMEOUT), runs });
                 served.push(last);
                 for (index, case) in served.into_iter().enumerate() {
                     free.remove(case.id.as_str());
-                    let member = Member { case: case.clone(), group: Arc::clone(&group), is_first: index == 0 };
+                    let member = Member {
+                        case: case.clone(),
+                        group: Arc::clone(&group),
+                        is_first: index == 0,
+                    };
                     members.insert(case.id.clone(), member);
                 }
             }
@@ -81,10 +91,16 @@ impl Groups {
 
     /// The case's part of its group's run, on the implementation at `index`. `None` when it needs
     /// a run of its own.
-    pub fn share(&self, line: &mut Line<'_>, index: usize, case: &Case) -> Result<Option<Share>, Halt> {
+    pub fn share(
+        &self,
+        line: &mut Line<'_>,
+        index: usize,
+        case: &Case,
+    ) -> Result<Option<Share>, Halt> {
         let member = can_share(case).then(|| self.0.get(&case.id)).flatten().filter(|member| {
             has_same_surroundings(case, &member.case)
-                && (&case.source, &case.extras.prelude) == (&member.case.source, &member.case.extras.prelude)
+                && (&case.source, &case.extras.prelude)
+                    == (&member.case.source, &member.case.extras.prelude)
         });
         let Some(Member { group, .. }) = member else { return Ok(None) };
         let mut slot = group.runs[index].lock().unwrap_or_else(PoisonError::into_inner);
@@ -128,7 +144,8 @@ impl Group {
                 return Ok(SharedRun::default());
             }
             is_placed = marks(&again) == begun
-                && std::mem::discriminant(&again.outcome) == std::mem::discriminant(&observation.outcome);
+                && std::mem::discriminant(&again.outcome)
+                    == std::mem::discriminant(&observation.outcome);
             if is_placed {
                 observation = again;
             }
@@ -136,7 +153,10 @@ impl Group {
         let (_, parts) = between_marks(&observation.stdout.text, CASE_MARK);
         let mut finished = Vec::from_iter(parts.into_iter().map(|it| observation.stdout.part(it)));
         let stdout = finished.pop().filter(|_| is_placed);
-        Ok(SharedRun { finished, ending: stdout.map(|stdout| Observation { stdout, ..observation }) })
+        Ok(SharedRun {
+            finished,
+            ending: stdout.map(|stdout| Observation { stdout, ..observation }),
+        })
     }
 
     /// The program of the first `count` cases, closed as the last one's is.
@@ -160,8 +180,16 @@ fn position(case: &Case) -> usize {
 
 /// Whether it is marked, and expects nothing but that it runs and what it prints.
 fn can_share(case: &Case) -> bool {
-    let Expectation { outcome, codes, messages, diagnostics, is_exhaustive, exit, output: _, stderr } =
-        &case.expectation;
+    let Expectation {
+        outcome,
+        codes,
+        messages,
+        diagnostics,
+        is_exhaustive,
+        exit,
+        output: _,
+        stderr,
+    } = &case.expectation;
     case.extras.turn.is_some_and(|turn| turn.is_marked)
         && case.phase == Phase::Eval
         && case.skip.is_none()
@@ -172,6 +200,15 @@ fn can_share(case: &Case) -> bool {
         && !is_exhaustive
         && exit.is_none()
         && stderr.is_none()
+}
+
+/// Whether no `setup` text stands between the case and the next mark in the program of `last`.
+/// Its output would be taken for the case's.
+fn ends_at_next_mark(case: &Case, last: &Case) -> bool {
+    let pieces = last.extras.prelude.as_ref().map_or(&[][..], |prelude| prelude.pieces());
+    let next = pieces.get(pieces.len() + position(case) + 1 - position(last));
+    let lines = next.map_or(&last.source, |piece| &piece.source).placed_lines();
+    lines.take_while(|(_, text)| !text.contains(CASE_MARK)).all(|(place, _)| place.is_none())
 }
 
 /// Whether their queries differ only in the source.

@@ -45,7 +45,12 @@ impl Line<'_> {
 }
 
 /// The query with the document's offered feature.
-pub fn first_query(subject: &Subject, document: &PlannedDocument, case: &Case, source: &str) -> Query {
+pub fn first_query(
+    subject: &Subject,
+    document: &PlannedDocument,
+    case: &Case,
+    source: &str,
+) -> Query {
     let mut query = plain_query(case, source);
     query.request.features.extend(offered(subject, document, case).cloned());
     query

@@ -110,7 +110,8 @@ fn in_batches<T: Send>(
                 break;
             }
             let start = Instant::now();
-            let asked = if size > 1 { worker.ask_ahead(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
+            let asked =
+                if size > 1 { worker.ask_ahead(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
             let outcome = asked.and_then(|()| {
                 batch.iter().try_for_each(|&(index, (document, case))| {
                     let flow = work(&mut worker, document, case)?;

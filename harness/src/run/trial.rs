@@ -38,12 +38,6 @@ impl Trial {
 }
 
 impl Examiner<'_> {
-    /// Judges a case by its part of its group's run. Such a case expects nothing that has a line,
-    /// so it is not assembled, which would take quadratic time.
-    pub fn by_share(&mut self, case: &Case, share: Share) -> Result<Trial, Halt> {
-        self.conclude(case, share)
-    }
-
     /// Runs the case's own program, unless its answer was got `ahead`.
     pub fn by_own_run(&mut self, case: &Case, ahead: Option<Observation>) -> Result<Trial, Halt> {
         let whole = case.assembled();
@@ -72,16 +66,21 @@ impl Examiner<'_> {
         share.drop_remarks_up_to(whole, whole.source.line_count() - case.source.line_count());
         let outcome = &share.observation.outcome;
         let has_run = has_ended(outcome)
-            && !matches!(outcome, Outcome::Rejected { by: Rejecter::Phase(Phase::Parse | Phase::Check), .. });
+            && !matches!(
+                outcome,
+                Outcome::Rejected { by: Rejecter::Phase(Phase::Parse | Phase::Check), .. }
+            );
         if case.phase != Phase::Eval {
             return Ok(share);
         }
         if turn.is_marked {
             share.keep_after_mark(case, turn.earlier);
         }
-        let reads_stderr = (case.expectation.stderr.is_some() || !case.expectation.messages.is_empty())
+        let reads_stderr = (case.expectation.stderr.is_some()
+            || !case.expectation.messages.is_empty())
             && !share.observation.stderr.text.is_empty();
-        if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr) {
+        if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr)
+        {
             let alone = self.ask_once(case, &context::around(whole))?;
             share.take_off_stderr(&alone);
             if !turn.is_marked {
@@ -91,7 +90,9 @@ impl Examiner<'_> {
         Ok(share)
     }
 
-    fn conclude(&self, case: &Case, mut share: Share) -> Result<Trial, Halt> {
+    /// Judges what a case did. One that shares its group's run expects nothing that has a line, so
+    /// it need not be assembled, which would take quadratic time.
+    pub fn conclude(&self, case: &Case, mut share: Share) -> Result<Trial, Halt> {
         share.restore_prompts(case);
         let time = case.timeout.unwrap_or(self.line.document.timeout);
         let judged = judge(case, &share.observation);
@@ -102,6 +103,7 @@ impl Examiner<'_> {
 
     fn ask_once(&mut self, case: &Case, source: &str) -> Result<Observation, Halt> {
         let time = time_for(self.line.document, case);
-        self.memory.answer((self.line.query(case, source), time), || self.line.ask(case, source, time))
+        self.memory
+            .answer((self.line.query(case, source), time), || self.line.ask(case, source, time))
     }
 }

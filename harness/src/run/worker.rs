@@ -43,7 +43,8 @@ impl Bench {
         let subjects =
             recipes.map(|(recipe, is_needed)| is_needed.then(|| recipe.start(timeout)).transpose());
         let to_run = plan.cases().filter(|(_, case)| case.skip.is_none());
-        let named: HashSet<&str> = to_run.flat_map(|(_, it)| it.expectation.comparators()).collect();
+        let named: HashSet<&str> =
+            to_run.flat_map(|(_, it)| it.expectation.comparators()).collect();
         let comparators = (plan.comparators.iter())
             .filter(|(name, _)| named.contains(name.as_str()))
             .map(|(name, comparator)| Ok((name.clone(), comparator.resolve()?)));
@@ -143,7 +144,10 @@ impl Worker {
     }
 
     /// Asks in one go for the cases that the next calls will run, which must be these, in this order.
-    pub fn ask_ahead<'a>(&mut self, cases: impl Iterator<Item = (&'a PlannedDocument, &'a Case)>) -> Result<(), Halt> {
+    pub fn ask_ahead<'a>(
+        &mut self,
+        cases: impl Iterator<Item = (&'a PlannedDocument, &'a Case)>,
+    ) -> Result<(), Halt> {
         let mut batches = vec![Vec::new(); self.sessions.len()];
         for (document, case) in cases.filter(|(_, case)| can_be_asked_ahead(case)) {
             for (index, subject) in self
@@ -200,7 +204,7 @@ impl Worker {
                 comparators: &self.bench.comparators,
             };
             trials.push(match self.bench.groups.share(&mut examiner.line, index, case)? {
-                Some(share) => examiner.by_share(case, share)?,
+                Some(share) => examiner.conclude(case, share)?,
                 None => {
                     let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());
                     examiner.by_own_run(case, ahead.flatten())?

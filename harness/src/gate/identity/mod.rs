@@ -44,7 +44,9 @@ impl Content {
 
 fn lines(case: &Case) -> u64 {
     let files = case.files.iter().map(|file| &file.source);
-    let is_own = |place: Place| place.in_document().is_none_or(|line| line > case.line && line <= case.end_line);
+    let is_own = |place: Place| {
+        place.in_document().is_none_or(|line| line > case.line && line <= case.end_line)
+    };
     let mut own = ([&case.source].into_iter().chain(files).flat_map(Source::placed_lines))
         .filter_map(|(line, text)| line.is_some_and(is_own).then_some(text))
         .peekable();
@@ -62,7 +64,9 @@ fn claim(case: &Case) -> u32 {
     let outcome = stored::ExpectedOutcome::from(expected.outcome);
     let stated = (outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
     let comparators = expected.texts().map(|it| &it.comparator);
-    let is_used = !expected.messages.is_empty() || expected.is_exhaustive || expected.comparators().next().is_some();
+    let is_used = !expected.messages.is_empty()
+        || expected.is_exhaustive
+        || expected.comparators().next().is_some();
     let added = (&expected.messages, expected.is_exhaustive, Vec::from_iter(comparators));
     Digest::new().with_json(&stated).with_json_if(is_used, &added).short()
 }
@@ -73,7 +77,9 @@ fn context(case: &Case) -> u32 {
         case.expectation.diagnostics.iter().map(|it| (it.severity, &it.code, &it.text)).collect();
     let rest =
         (case.phase, files, diagnostics, &case.features, &case.variables, case.skip.is_some());
-    let details = Vec::from_iter(case.expectation.diagnostics.iter().map(|it| (it.place.is_none(), it.column, it.is_whole)));
+    let details = Vec::from_iter(
+        case.expectation.diagnostics.iter().map(|it| (it.place.is_none(), it.column, it.is_whole)),
+    );
     let continues = case.extras.turn.is_some_and(|turn| turn.earlier > 0);
     let is_used = continues
         || case.extras.filename.is_some()

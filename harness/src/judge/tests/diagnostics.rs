@@ -1,10 +1,10 @@
 //! Expected codes and annotations against reported diagnostics.
 
-use conform_protocol::Severity::{Error, Warning};
+use conform_protocol::Severity::{Error, Note, Warning};
 use conform_protocol::{Diagnostic, Phase};
 
 use super::{ACCEPTED, annotation, case, error, observed, reasons, rejected, warning};
-use crate::model::case::{ExpectedDiagnostic, ExpectedOutcome, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, ExpectedOutcome, Place, SideFile, Source};
 
 /// The case has a further file, `side`, on Markdown line 5.
 fn annotated(annotations: &[ExpectedDiagnostic], reported: &[Diagnostic]) -> Vec<String> {
@@ -105,4 +105,54 @@ fn a_diagnostic_is_placed_in_the_file_that_it_names() {
     };
     assert_eq!(from("side"), [""; 0]);
     assert_eq!(from("other"), ["unexpected error[E1]: a bad thing", "line 5: missing error"]);
+}
+
+#[test]
+fn an_annotation_can_leave_open_its_severity_and_place_and_fix_its_column_and_message() {
+    let exact = annotation(Error, 11, None);
+    let anywhere = ExpectedDiagnostic { place: None, ..exact.clone() };
+    let any = ExpectedDiagnostic { severity: None, ..exact.clone() };
+    let column = |column| ExpectedDiagnostic { column: Some(column), ..exact.clone() };
+    let whole = |text: &str| ExpectedDiagnostic {
+        text: Some(text.into()),
+        is_whole: true,
+        ..exact.clone()
+    };
+    let note = Diagnostic::new(Note, "by the way").at(2, 1);
+    let table = [
+        (vec![anywhere.clone(), exact.clone()], vec![error(1, "E1"), error(2, "E1")], true),
+        (vec![anywhere.clone(), exact.clone()], vec![error(1, "E1")], false),
+        (vec![anywhere], vec![Diagnostic::error("lost")], true),
+        (vec![any.clone(), exact.clone()], vec![error(1, "E1"), warning(1, "W1")], true),
+        (vec![any], vec![warning(1, "W1"), note.clone()], false),
+        (vec![exact.clone()], vec![error(1, "E1"), note], true),
+        (vec![column(1)], vec![error(1, "E1")], true),
+        (vec![column(2)], vec![error(1, "E1")], false),
+        (vec![whole("a bad thing")], vec![error(1, "E1")], true),
+        (vec![whole("a bad")], vec![error(1, "E1")], false),
+    ];
+    for (expected, reported, passes) in table {
+        assert_eq!(annotated(&expected, &reported).is_empty(), passes, "{expected:?} {reported:?}");
+    }
+}
+
+#[test]
+fn a_line_of_another_file_is_not_that_line_of_the_document() {
+    let included = Place { file: Some("lib.toy".into()), line: 11 };
+    let mut case = case(Phase::Check, ExpectedOutcome::Reject);
+    case.source.push_at(Some(included.clone()), "four\n");
+    case.expectation.diagnostics = vec![ExpectedDiagnostic::at(Error, included)];
+    let at = |line| reasons(&case, &observed(rejected(Phase::Check), &[error(line, "E1")]));
+    assert_eq!(at(4), [""; 0]);
+    assert_eq!(at(1), ["line 11: unexpected error[E1]: a bad thing", "lib.toy:11: missing error"]);
+}
+
+#[test]
+fn where_diagnostics_alone_decide_a_rejection_needs_one() {
+    let mut case = case(Phase::Check, ExpectedOutcome::Either);
+    case.expectation.is_exhaustive = true;
+    assert_eq!(reasons(&case, &observed(ACCEPTED, &[])), [""; 0]);
+    assert!(reasons(&case, &observed(rejected(Phase::Check), &[]))[0].contains("no diagnostic"));
+    let surplus = ["line 11: unexpected warning[W1]: an odd thing"];
+    assert_eq!(reasons(&case, &observed(ACCEPTED, &[warning(1, "W1")])), surplus);
 }

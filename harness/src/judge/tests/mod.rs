@@ -4,6 +4,7 @@ mod control;
 mod diagnostics;
 mod outcomes;
 mod streams;
+mod values;
 
 use std::collections::BTreeMap;
 

@@ -48,7 +48,12 @@ fn a_difference_carries_both_texts_as_they_were_compared() {
     let (expected, actual) = ("a\nb".to_owned(), "a\nc".to_owned());
     assert_eq!(
         judge(&printing("a\nb\n", Exact), &printed(ACCEPTED, b"a\r\nc\r\n")),
-        Judgement::Fail(vec![Mismatch::Text { stream: Stream::Output, expected, actual, remark: None }])
+        Judgement::Fail(vec![Mismatch::Text {
+            stream: Stream::Output,
+            expected,
+            actual,
+            remark: None
+        }])
     );
 }
 
