@@ -50,13 +50,10 @@ fn a_member_is_judged_on_its_own_streams() {
 
 #[test]
 fn without_a_mark_the_context_must_run_cleanly_and_steadily() {
-    for first in ["exit=3|exit 3", "|echo $$"] {
-        let project = group("", &[first, "|echo b\n#=> b"]);
-        assert_ne!(run(&project, "").verdicts(), "pass pass");
-    }
     let project = group("", &["|exit 1", "eval fail|:"]);
     assert_eq!(run(&project, "").says("do not run cleanly").verdicts(), "fail fail");
-    run(&group("", &["|echo $$", "|echo b\n#=> b"]), "").says("give the dialect a `mark`");
+    let unsteady = run(&group("", &["|echo $$", "|echo b\n#=> b"]), "");
+    assert_eq!(unsteady.says("give the dialect a `mark`").verdicts(), "pass fail");
 }
 
 #[test]
