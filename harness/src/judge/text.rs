@@ -40,7 +40,7 @@ pub fn matching_of(case: &Case, stream: Stream) -> Matching {
 /// Both texts are [`comparable`].
 pub fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
     match matching {
-        Matching::Exact => expected == actual,
+        Matching::Bytes | Matching::Exact => expected == actual,
         Matching::Trimmed => expected.trim() == actual.trim(),
         Matching::Lines => expected.trim_matches('\n') == actual.trim_matches('\n'),
         Matching::Json => Values::parse(expected).is_ok_and(|it| Values::parse(actual) == Ok(it)),
@@ -65,7 +65,11 @@ pub fn remark(expected: &str, actual: &str, matching: Matching) -> Option<String
         }
         Matching::Contains => "it does not contain the expected text",
         Matching::Command => "no comparator has compared it",
-        Matching::Exact | Matching::Pattern | Matching::Trimmed | Matching::Lines => return None,
+        Matching::Bytes
+        | Matching::Exact
+        | Matching::Pattern
+        | Matching::Trimmed
+        | Matching::Lines => return None,
     };
     Some(remark.to_owned())
 }

@@ -12,7 +12,9 @@ pub use super::expectation::{
     Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Spot,
     severity_of,
 };
-pub use super::extras::{CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Turn};
+pub use super::extras::{
+    CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Streams, Turn,
+};
 pub use super::source::{Origin, Place, Source};
 
 /// One example of a spec, ready to run.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use conform_protocol::{Phase, Severity};
 
@@ -66,6 +67,8 @@ pub struct ExpectedDiagnostic {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExpectedText {
     pub text: String,
+    /// Its bytes, where those are not UTF-8. The text is then only for show.
+    pub raw: Option<Arc<[u8]>>,
     pub matching: Matching,
     /// The comparator of the config that decides, under [`Matching::Command`].
     pub comparator: Option<String>,
@@ -97,9 +100,11 @@ pub struct Spot {
     pub frame: Option<(String, String)>,
 }
 
-/// How actual text is compared with expected text. Line ends and the final newline never count.
+/// How actual text is compared with expected text. Line ends and the final newline count only in `Bytes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matching {
+    /// Byte for byte, line ends and the final newline too.
+    Bytes,
     /// Character for character.
     Exact,
     /// `[..]` matches within a line, and a line of `...` matches any lines.
@@ -119,7 +124,7 @@ pub enum Matching {
 impl ExpectedText {
     /// The text of the fence that opens at `line`.
     pub fn fenced(text: String, matching: Matching, line: u32) -> Self {
-        Self { text, matching, comparator: None, line, home: Home::Fence }
+        Self { text, raw: None, matching, comparator: None, line, home: Home::Fence }
     }
 
     /// The name of its comparison.
@@ -164,8 +169,15 @@ pub fn severity_of(word: &str) -> Severity {
 
 impl Matching {
     /// Those that a word can name.
-    pub const NAMED: [Self; 6] =
-        [Self::Exact, Self::Pattern, Self::Trimmed, Self::Lines, Self::Json, Self::Contains];
+    pub const NAMED: [Self; 7] = [
+        Self::Bytes,
+        Self::Exact,
+        Self::Pattern,
+        Self::Trimmed,
+        Self::Lines,
+        Self::Json,
+        Self::Contains,
+    ];
 
     pub fn from_word(word: &str) -> Option<Self> {
         Self::NAMED.into_iter().find(|matching| matching.to_string() == word)
@@ -175,6 +187,7 @@ impl Matching {
 impl fmt::Display for Matching {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::Bytes => "bytes",
             Self::Exact => "exact",
             Self::Pattern => "pattern",
             Self::Trimmed => "trimmed",

@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
+use serde::Deserialize;
+
 use super::source::Source;
 
 /// What few cases have. It costs the others one pointer.
@@ -24,8 +26,25 @@ pub struct Rare {
     pub filename: Option<String>,
     /// Files on disk, of which the case's folder gets copies.
     pub neighbours: Option<Arc<[Neighbour]>>,
+    /// Which of the cases of its item it is, where that gives several.
+    pub variant: Option<String>,
+    /// The bytes of its own text, and of its input, where those are not UTF-8. The text is then
+    /// only for show.
+    pub raw_source: Option<Arc<[u8]>>,
+    pub raw_stdin: Option<Arc<[u8]>>,
+    pub streams: Streams,
     /// The rules and lines of its dialect, and the entries of overlays, that applied to it.
     pub applied: Vec<Arc<str>>,
+}
+
+/// Where a program's standard error goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Streams {
+    #[default]
+    Apart,
+    /// Into its output, in the order in which the two are written.
+    Merged,
 }
 
 /// What a marked case of a group prints, as a line, before its own output.
@@ -43,7 +62,7 @@ pub struct Prelude {
 /// Text that several cases have in front of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Piece {
-    /// The id of the case that it is; empty for a dialect's own text.
+    /// The id of the case that it is, or the path of its file; empty for a dialect's own text.
     pub name: String,
     pub source: Source,
 }

@@ -74,6 +74,13 @@ impl Source {
         source
     }
 
+    /// Text as it is, whose last line need not end.
+    pub fn verbatim(first: Option<Place>, text: String) -> Self {
+        let count = count_lines(text.as_bytes()) + u32::from(!text.ends_with('\n'));
+        let origins = Vec::from_iter((!text.is_empty()).then_some(Origin { first, count }));
+        Self { text, origins }
+    }
+
     pub fn from_parts(text: String, origins: Vec<Origin>) -> Self {
         Self { text, origins }
     }
@@ -96,6 +103,7 @@ impl Source {
         if text.is_empty() {
             return;
         }
+        self.end_line();
         let start = self.text.len();
         self.text.push_str(text);
         if !text.ends_with('\n') {
@@ -114,8 +122,17 @@ impl Source {
     }
 
     pub fn append(&mut self, other: &Self) {
+        if !other.text.is_empty() {
+            self.end_line();
+        }
         self.text.push_str(&other.text);
         self.origins.extend_from_slice(&other.origins);
+    }
+
+    fn end_line(&mut self) {
+        if !self.text.is_empty() && !self.text.ends_with('\n') {
+            self.text.push('\n');
+        }
     }
 
     /// Each line of the text, after its place.

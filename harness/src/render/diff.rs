@@ -98,6 +98,7 @@ fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<Line> {
         Matching::Lines
         | Matching::Json
         | Matching::Contains
+        | Matching::Bytes
         | Matching::Command
         | Matching::Exact
         | Matching::Trimmed => (Items::Literal, Items::Literal),

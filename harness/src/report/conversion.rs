@@ -33,7 +33,7 @@ macro_rules! same_variants {
 }
 
 same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically, RejectInAnyPhase, Either);
-same_variants!(Matching: Exact, Pattern, Trimmed, Lines, Json, Contains, Command);
+same_variants!(Matching: Bytes, Exact, Pattern, Trimmed, Lines, Json, Contains, Command);
 
 fn split(place: Option<&model::Place>) -> (Option<String>, Option<u32>) {
     (place.and_then(|it| it.file.as_deref()).map(str::to_owned), place.map(|it| it.line))
@@ -193,6 +193,7 @@ impl From<stored::ExpectedText> for model::ExpectedText {
             comparator: it.comparator,
             line: it.line,
             home: model::Home::Elsewhere,
+raw: None,
         }
     }
 }

@@ -26,7 +26,9 @@ pub fn unified(expected: &str, actual: &str, matching: Matching) -> String {
         Matching::Lines => (lines(expected.trim_matches('\n')), lines(actual.trim_matches('\n'))),
         Matching::Pattern => (filled_in(&lines(expected), &lines(actual)), lines(actual)),
         Matching::Contains => (surrounded(&lines(expected), &lines(actual)), lines(actual)),
-        Matching::Json | Matching::Command | Matching::Exact => (lines(expected), lines(actual)),
+        Matching::Bytes | Matching::Json | Matching::Command | Matching::Exact => {
+            (lines(expected), lines(actual))
+        }
     };
     let mut text = String::new();
     for hunk in group_diff_ops(line_changes(&expected, &actual), CONTEXT_LINES) {

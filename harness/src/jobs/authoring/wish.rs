@@ -47,6 +47,7 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
             | Matching::Lines
             | Matching::Json
             | Matching::Contains
+            | Matching::Bytes
             | Matching::Command => actual.clone(),
             Matching::Trimmed => actual.trim().to_owned(),
             Matching::Pattern => match pattern::refit(expected, actual) {
