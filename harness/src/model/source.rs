@@ -81,6 +81,15 @@ impl Source {
         Self { text, origins }
     }
 
+    /// Without the end of its last line, if `text` has none.
+    #[must_use]
+    pub fn ending_as(mut self, text: &str) -> Self {
+        if !text.ends_with('\n') && self.text.ends_with('\n') {
+            self.text.pop();
+        }
+        self
+    }
+
     pub fn from_parts(text: String, origins: Vec<Origin>) -> Self {
         Self { text, origins }
     }

@@ -13,6 +13,9 @@ use super::{
 use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::Problem;
+use crate::read::neighbours::Touched;
+use crate::read::shelf::Shelf;
+use crate::system::discovery::display_path;
 
 impl Plan {
     /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
@@ -34,9 +37,13 @@ impl Plan {
             None
         };
         let is_whole = id.is_none() && hint.is_none();
+        let shelf: Arc<Shelf> = Arc::default();
         let parsed: Vec<_> = sources
             .into_par_iter()
-            .filter_map(|source| parse::parse(source, options, config, id))
+            .filter_map(|source| {
+                let dialect = roster.dialect(roster.owner(&source));
+                parse::parse(source, dialect, (options, config, &shelf), id)
+            })
             .collect();
         let mut documents = Vec::with_capacity(parsed.len());
         for result in parsed {
@@ -80,6 +87,8 @@ impl Plan {
             plan.unread.extend(loaded.unread);
             plan.touched.extend(loaded.touched);
         }
+        plan.problems.extend(shelf.problems());
+        plan.credit_side_files();
         plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
         let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);
         if assignments.any(|assignment| assignment.is_inferred) {
@@ -108,6 +117,17 @@ impl Plan {
         Ok(plan)
     }
 
+    /// A file that a case draws on by name is a part of that case.
+    fn credit_side_files(&mut self) {
+        let named = self.touched.iter().filter_map(|it| match it {
+            Touched::Path(path) => Some(display_path(path)),
+            Touched::Glob { .. } => None,
+        });
+        let named: HashSet<String> = named.collect();
+        self.unread
+            .retain(|it| it.kind != Kind::Path || !named.contains(&display_path(it.path.as_ref())));
+    }
+
     /// Two documents may share an id as long as no two cases do.
     fn refuse_repeated_ids(&mut self) {
         let mut by_id: HashMap<&str, Vec<usize>> = HashMap::new();
@@ -124,6 +144,9 @@ impl Plan {
                     let remedy = match *path == document.record.path {
                         true => {
                             "two dialects count their cases apart, so give one of them a `name=`"
+                        }
+                        false if document.record.markdown.is_empty() => {
+                            "rename one of the files, or let a rule give their cases a `name`"
                         }
                         false => "give each document an `id` of its own in its front matter",
                     };

@@ -180,7 +180,10 @@ impl Config {
                 suite.dialect =
                     config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
             }
-            suite.sought = Sought::by(&suite.dialect);
+            let blame = |problem| {
+                config.file.blame(suite.dialect_name.as_deref().unwrap_or_default(), problem)
+            };
+            suite.sought = Sought::by(&suite.dialect, suite.lang.as_deref()).map_err(blame)?;
             for written in &suite.paths.0 {
                 let added = suite.entries.add(written, &config.folder);
                 let sign = if written.is_empty() { "!" } else { written };

@@ -115,6 +115,12 @@ impl<'a> Roster<'a> {
             {
                 counts.entry(language).or_default().1 += 1;
             }
+            if let Some(language) = suite
+                .and_then(|it| self.suite(it).lang.as_deref())
+                .filter(|_| !dialect.reads_markdown())
+            {
+                counts.entry(language).or_default().1 += 1;
+            }
             // Rules can make cases of blocks whose tags do not show it.
             if let Some(suite) = suite.filter(|_| matches!(dialect, Dialect::Described(_)))
                 && let Some(language) = &self.suite(suite).lang
@@ -143,6 +149,31 @@ impl<'a> Roster<'a> {
         }
     }
 
+    /// The suite whose dialect says whether a file is Markdown, which only its path can decide.
+    pub fn owner(&self, source: &Source) -> Option<usize> {
+        if let Membership::Inside(suites) = &source.membership {
+            return suites.first().copied();
+        }
+        let (all, file) = (&self.config.suites, source.absolute());
+        let is_wanted =
+            |suite: &Suite| self.options.language.is_none() || self.options.language == suite.lang;
+        let suites = || {
+            (0..all.len()).filter(|it| !all[*it].dialect.reads_markdown() && is_wanted(&all[*it]))
+        };
+        // A file that is named to a config with no Markdown suite is meant for that config.
+        let is_meant = self.config.is_named
+            && suites().count() == all.len()
+            && !Choice::IfMarkdown.reads(&file);
+        suites()
+            .find(|it| all[*it].sought.choice(&file) == Choice::Read)
+            .or(suites().next().filter(|_| is_meant))
+    }
+
+    /// Whether the suite's dialect reads files in the way that this one was read.
+    fn fits(&self, suite: usize, parsed: &Parsed) -> bool {
+        self.dialect(Some(suite)).reads_markdown() == parsed.document.bytes.is_none()
+    }
+
     /// The suite through whose dialect a document counts towards the inferred language.
     fn reader_of(&self, parsed: &Parsed) -> Option<usize> {
         if let Membership::Inside(suites) = &parsed.source.membership {
@@ -162,7 +193,7 @@ impl<'a> Roster<'a> {
     /// The suites whose settings a document takes.
     pub fn suites_of(&self, parsed: &Parsed) -> Vec<usize> {
         if let Membership::Inside(suites) = &parsed.source.membership {
-            return suites.clone();
+            return suites.iter().copied().filter(|suite| self.fits(*suite, parsed)).collect();
         }
         let is_inferred = self.default.iter().all(|index| self.own_languages[*index].is_none());
         let wanted =
@@ -173,10 +204,15 @@ impl<'a> Roster<'a> {
     /// The suite that lends its settings to a document outside them all: the one whose dialect's
     /// `glob` matches, else the one for its language, else the one with the only described dialect.
     fn lender(&self, parsed: &Parsed, wanted: Option<&String>) -> Option<usize> {
+        if parsed.document.bytes.is_some() && self.options.dialect.is_none() {
+            return self.owner(&parsed.source);
+        }
         let all = &self.config.suites;
         let suites = || {
             let is_wanted = |suite: &Suite| wanted.is_none() || wanted == suite.lang.as_ref();
-            all.iter().enumerate().filter(move |(_, suite)| is_wanted(suite))
+            all.iter()
+                .enumerate()
+                .filter(move |(index, suite)| is_wanted(suite) && self.fits(*index, parsed))
         };
         let has_blocks_of = |(_, suite): &(usize, &Suite)| {
             suite.lang.as_ref().is_some_and(|lang| {

@@ -41,6 +41,8 @@ pub fn cases(
     let mut taken: HashSet<u32> = HashSet::new();
     let mut dismissed: HashSet<u32> = HashSet::new();
     let mut run: Vec<String> = Vec::new();
+    let mut unread: Vec<Unread> = Vec::new();
+    let is_markdown = parsed.document.bytes.is_none();
     let suites = roster.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
     let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
@@ -71,7 +73,7 @@ pub fn cases(
             .filter(|_| !matches!(dialect, Dialect::Native));
         let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
-        let (mut document, Harvest { parts, dismissed: left_out, .. }) = plan(
+        let (mut document, Harvest { parts, dismissed: left_out, unread: passed_over, .. }) = plan(
             &parsed,
             options,
             settings,
@@ -79,6 +81,9 @@ pub fn cases(
             &mut found,
         );
         dismissed.extend(left_out);
+        if planned.is_empty() {
+            unread = passed_over;
+        }
         let is_run =
             |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
         for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
@@ -87,7 +92,7 @@ pub fn cases(
                 found.extend(met.map(|fault| fault.problem));
             }
             taken.extend(parts);
-            found.extend(sign_in_case(signs, case));
+            found.extend(is_markdown.then(|| sign_in_case(signs, case)).flatten());
         }
         run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
         let others = document.cases.extract_if(.., |case| !is_run(case));
@@ -104,13 +109,14 @@ pub fn cases(
     }
     let path = slashed(&parsed.source.path);
     let whole = |why: &str| Unread::whole(Kind::Document, path.clone(), why);
-    let mut unread = Vec::new();
     if problems.iter().any(Problem::is_error) {
         // Half-read cases could pass for the wrong reason.
         planned.clear();
-        unread.push(whole(BROKEN));
+        unread = vec![whole(BROKEN)];
     } else {
-        unread.extend(taken.is_empty().then(|| whole("it has no case of this run")));
+        if taken.is_empty() && unread.iter().all(|it| it.line.is_some()) {
+            unread.insert(0, whole("it has no case of this run"));
+        }
         let uptake = Uptake {
             path: &path,
             taken: &taken,
@@ -188,6 +194,7 @@ fn plan(
     );
 
     let mut cases = std::mem::take(&mut harvest.cases);
+    cases.shrink_to_fit();
     if let Some(word) = front_matter.stray_phase {
         let message = format!(
             "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"

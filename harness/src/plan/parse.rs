@@ -1,16 +1,20 @@
 //! Reads one file as a document.
 
+use std::sync::Arc;
+
 use super::config::Config;
 use super::sources::Source;
 use super::{Options, project};
 use crate::model::case;
 use crate::problem::Problem;
+use crate::read::dialect::Dialect;
 use crate::read::document::Document;
 use crate::read::neighbours::Neighbours;
+use crate::read::shelf::Shelf;
 use crate::system::discovery::slashed;
 use crate::system::text_file;
 
-/// A file that has been read as Markdown, but not yet as cases.
+/// A file that has been read as a document, but not yet as cases.
 pub struct Parsed {
     pub source: Source,
     pub document: Document,
@@ -19,38 +23,36 @@ pub struct Parsed {
     pub warning: Option<Problem>,
 }
 
-/// Reads a file. `None` when it cannot hold the case `wanted`.
+/// Reads a file as its `dialect` does. `None` when it cannot hold the case `wanted`.
 pub fn parse(
     source: Source,
-    options: &Options,
-    config: &Config,
+    dialect: &Dialect,
+    (options, config, shelf): (&Options, &Config, &Arc<Shelf>),
     wanted: Option<&str>,
 ) -> Option<Result<Parsed, Problem>> {
-    let path = slashed(&source.path);
-    let bytes = options
-        .substitutes
-        .get(&source.path)
-        .cloned()
-        .map_or_else(|| text_file::read_bytes(&source.path), Ok);
-    let (decoded, bytes) = match bytes.and_then(|bytes| Ok((text_file::decode(&bytes)?, bytes))) {
-        Ok(read) => read,
-        Err(problem) => return Some(Err(problem.in_file(&path))),
-    };
-    // A document's id is its path's, or stands in its text with spaces where the id has dashes.
-    let may_hold = |id: &str| {
-        let document_id = case::document_id(id);
-        document_id == without_spaces(&source.path_id)
-            || document_id.split('-').all(|part| decoded.text.contains(part))
-    };
-    wanted.is_none_or(may_hold).then(|| {
-        let document = Document::parse(&decoded.text).map_err(|problem| problem.in_file(&path))?;
-        Ok(Parsed {
-            neighbours: Neighbours::new(&source.path, &project::of(&source, config)),
-            source,
-            document,
-            fingerprint: text_file::fingerprint(&bytes),
-            warning: decoded.warning,
-        })
+    let other_id =
+        wanted.map(case::document_id).filter(|id| *id != without_spaces(&source.path_id));
+    if other_id.is_some() && !dialect.reads_ids() {
+        return None;
+    }
+    let substitute = options.substitutes.get(&source.path).cloned();
+    let bytes = substitute.map_or_else(|| text_file::read_bytes(&source.path), Ok);
+    // An id that is not the path's stands in the text, with spaces where the id has dashes.
+    if let (Some(id), Ok(bytes)) = (other_id, &bytes)
+        && text_file::decode(bytes)
+            .is_ok_and(|it| !id.split('-').all(|part| it.text.contains(part)))
+    {
+        return None;
+    }
+    let fingerprint = bytes.as_deref().map_or(0, text_file::fingerprint);
+    Some(match bytes.and_then(|bytes| dialect.document(bytes)) {
+        Err(problem) => Err(problem.in_file(&slashed(&source.path))),
+        Ok((document, warning)) => {
+            let key = (source.path.with_file_name(""), source.root.clone());
+            let project = shelf.projects.get(key, || project::of(&source, config));
+            let neighbours = Neighbours::new(&source.path, &project, shelf);
+            Ok(Parsed { source, document, neighbours, fingerprint, warning })
+        }
     })
 }
 

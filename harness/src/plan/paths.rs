@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use globset::GlobMatcher;
 
+use crate::problem::Problem;
 use crate::read::dialect::Dialect;
 use crate::system::discovery::{self, Choice};
 
@@ -93,9 +94,10 @@ impl Entry {
 }
 
 impl Sought {
-    pub fn by(dialect: &Dialect) -> Self {
+    pub fn by(dialect: &Dialect, language: Option<&str>) -> Result<Self, Problem> {
+        let globs = dialect.globs(language).map_err(Problem::error)?;
         // A dialect's globs are checked when it is read.
-        Self(dialect.globs().iter().filter_map(|text| discovery::glob(text).ok()).collect())
+        Ok(Self(globs.iter().filter_map(|text| discovery::glob(text).ok()).collect()))
     }
 
     /// What becomes of a file. A glob may start in any folder above it, so that a file fares the

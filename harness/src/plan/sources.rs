@@ -89,7 +89,10 @@ pub fn find(
     only: Option<&Path>,
     problems: &mut Vec<Problem>,
 ) -> Result<Finds, Problem> {
-    let by_option = Sought::by(options.dialect.as_ref().unwrap_or(&Dialect::Native));
+    let by_option = Sought::by(
+        options.dialect.as_ref().unwrap_or(&Dialect::Native),
+        options.language.as_deref(),
+    )?;
     let sought = |index: usize| match options.dialect {
         Some(_) => &by_option,
         None => &config.suites[index].sought,

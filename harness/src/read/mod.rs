@@ -4,3 +4,4 @@ pub mod dialect;
 pub mod document;
 pub mod include;
 pub mod neighbours;
+pub mod shelf;

@@ -193,7 +193,7 @@ impl From<stored::ExpectedText> for model::ExpectedText {
             comparator: it.comparator,
             line: it.line,
             home: model::Home::Elsewhere,
-raw: None,
+            raw: None,
         }
     }
 }

@@ -178,7 +178,7 @@ pub struct ExpectedText {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Matching {
-Bytes,
+    Bytes,
     /// Character for character.
     Exact,
     /// `[..]` matches within a line, and a line of `...` matches any lines.

@@ -1,24 +1,26 @@
 //! Puts `setup` and `continue` text in front of each example, and settles what is expected of it.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use conform_protocol::{Phase, Severity};
 
 use super::example::{Example, NO_EXPECTATION};
 use super::group::{Groups, Member};
 use super::words::Role;
-use super::{Harvest, Reading};
+use super::{Description, Harvest, Reading, layout};
 use crate::limits::ASSEMBLED_SIZE;
 use crate::model::case::{
-    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, SideFile, Source,
+    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, Home, Piece, Prelude, SideFile,
+    Source,
 };
 use crate::problem::Problem;
 
-/// The cases among `examples`, in their order. `mark` is the statement that announces a case of a group.
+/// The cases among `examples`, in their order.
 pub fn cases(
     reading: Reading<'_>,
     examples: Vec<Example>,
-    mark: Option<&str>,
+    description: Option<&Description>,
     problems: &mut Vec<Problem>,
 ) -> Harvest {
     let contexts = match contexts(reading, &examples) {
@@ -28,6 +30,8 @@ pub fn cases(
             return Harvest::default();
         }
     };
+    let mark = description.and_then(|it| it.marks.as_ref()).map(|marks| marks.case.as_str());
+    let root = description.and_then(|it| it.root.as_deref());
     let (mut harvest, mut groups) = (Harvest::default(), Groups::default());
     for (mut example, mut context) in examples.into_iter().zip(contexts) {
         if example.words.role == Role::Case {
@@ -36,7 +40,9 @@ pub fn cases(
             parts.append(&mut example.parts);
             parts.push(line);
             let ignored = context.ignored;
-            match case(reading, example, context, mark) {
+            let made = prelude(reading, &mut example, root)
+                .and_then(|it| case(reading, example, context, it, mark));
+            match made {
                 Ok((mut case, member)) => {
                     if let Some(member) = member {
                         groups.join(harvest.cases.len(), &case.id, member);
@@ -161,6 +167,26 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
     Ok(contexts)
 }
 
+/// The files that go in front of the example, each once, after its `before` text.
+fn prelude(
+    reading: Reading<'_>,
+    example: &mut Example,
+    root: Option<&str>,
+) -> Result<Vec<Arc<Piece>>, String> {
+    let mut pieces: Vec<Arc<Piece>> = Vec::new();
+    if example.preludes.is_empty() || is_ignored(example) {
+        return Ok(pieces);
+    }
+    pieces.extend(example.before.take().map(|text| reading.neighbours.shelf().text(&text)));
+    for name in &example.preludes {
+        let piece = reading.neighbours.prelude(name, root)?;
+        if !pieces.iter().any(|it| Arc::ptr_eq(it, &piece)) {
+            pieces.push(piece);
+        }
+    }
+    Ok(pieces)
+}
+
 fn is_ignored(example: &Example) -> bool {
     example.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION)
 }
@@ -174,6 +200,7 @@ fn case(
     reading: Reading<'_>,
     example: Example,
     context: Context,
+    prelude: Vec<Arc<Piece>>,
     mark: Option<&str>,
 ) -> Result<(Case, Option<Member>), String> {
     let is_continued = is_continued(&example);
@@ -194,8 +221,11 @@ fn case(
     let start = source.text().len();
     source.append(&example.source);
     let own = start..source.text().len();
-    let member =
-        example.group.map(|key| Member { key, before, text: is_continued.then(|| source.clone()) });
+    let member = example.group.map(|key| {
+        let mut before = before;
+        prelude.iter().for_each(|piece| before.append(&piece.source));
+        Member { key, before, text: is_continued.then(|| source.clone()) }
+    });
     source.push(None, &example.after.or(after).unwrap_or_default());
     modules.retain(|name| example.files.iter().all(|file| file.name != *name));
     modules.extend(example.modules);
@@ -211,13 +241,19 @@ fn case(
     let above = &section.rules[..section.rules.partition_point(|rule| rule.line < example.line)];
     let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
     words.rules.splice(..0, follows);
-    let mut neighbours = example.neighbours;
-    neighbours.sort_by(|a, b| a.name.cmp(&b.name));
-    neighbours.dedup();
+    let mut filename = example.filename;
+    let neighbours =
+        layout::settle(reading, &example.language, example.neighbours, &mut filename, &mut files)?;
     let rare = case::Rare {
         prompts: example.prompts,
-        filename: example.filename,
-        neighbours: (!neighbours.is_empty()).then(|| neighbours.into()),
+        filename,
+        neighbours,
+        prelude: (!prelude.is_empty())
+            .then(|| Prelude { count: prelude.len(), pieces: prelude.into() }),
+        variant: example.variant,
+        streams: example.streams,
+        raw_source: example.raw_source,
+        raw_stdin: example.raw_stdin,
         applied: example.applied,
         ..case::Rare::default()
     };
@@ -291,6 +327,16 @@ fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOut
         return Err("a case cannot both fail and end with `exit=`; keep one".to_owned());
     }
     match words.phase {
+        // What never runs prints nothing, which is a dialect's usual default.
+        Some(stated)
+            if stated != Phase::Eval
+                && example
+                    .output
+                    .as_ref()
+                    .is_some_and(|it| it.text.is_empty() && it.home != Home::Fence) =>
+        {
+            Ok((stated, ExpectedOutcome::Reject))
+        }
         Some(stated) if runs && stated != Phase::Eval => Err(format!(
             "a case that `{stated}` rejects never runs, so it has no `output`; \
              remove that, or write `eval fail`"

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
-use super::fields;
 use super::follower::{Follower, Meaning};
 use super::lines::Line;
-use super::rule::Rule;
+use super::rule::{Part, Rule};
 use super::template::{self, Fault, Fields, Template};
 use super::words::{self, Words};
+use super::{fields, whole};
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::replacement::Replacement;
 use crate::problem::{Problem, nearest};
@@ -29,10 +29,24 @@ use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts, YamlFile};
     expecting = "a dialect, such as `{tags: [example]}`"
 )]
 pub struct Description {
+    pub read: Reader,
     /// The fences that are cases. The first names their language.
+    #[serde(alias = "lang")]
     pub tags: Texts,
     pub indented: bool,
-    split: Option<Pattern>,
+    pub split: Option<Pattern>,
+    /// The keys that lead to the records of a JSON or YAML file.
+    pub each: Texts,
+    /// Each match is a record.
+    pub record: Option<Pattern>,
+    /// What opens and what closes a file's front matter.
+    pub front: Option<[String; 2]>,
+    /// The name of the file that lists the cases.
+    pub manifest: Option<String>,
+    /// The name of something in the folder from which preludes are found.
+    pub root: Option<String>,
+    /// The names of the cases that each item gives.
+    pub variants: OneOrMany<Template>,
     pub glob: Texts,
     pub phase: Option<Phase>,
     pub words: WordUse,
@@ -67,6 +81,16 @@ pub struct Description {
     file: Arc<YamlFile>,
 }
 
+/// What an item is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reader {
+    #[default]
+    Markdown,
+    Files,
+    Records,
+}
+
 /// The statements that print the two marks.
 #[derive(Clone, Debug)]
 pub struct Marks {
@@ -99,15 +123,18 @@ impl Description {
         self.file = Arc::new(file.clone());
         self.check().map_err(|message| file.blame(name, Problem::error(message)))?;
         self.lines.0.splice(..0, self.file_marker.as_deref().and_then(Line::of_file_marker));
-        self.check_templates().map_err(|fault| fault.placed(file))?;
         self.marks =
             self.mark.as_ref().map(marks).transpose().map_err(|fault| fault.placed(file))?;
         let (rules, lines) = (&self.rules.0, &self.lines.0);
         let guards = rules.iter().map(Rule::guard).chain(lines.iter().map(Line::guard));
-        let templates =
-            rules.iter().flat_map(Rule::templates).chain(lines.iter().flat_map(Line::templates));
+        let templates = rules
+            .iter()
+            .flat_map(Rule::templates)
+            .chain(lines.iter().flat_map(Line::templates))
+            .chain(&self.variants.0);
         self.fields =
             guards.flat_map(|it| it.fields()).chain(templates.flat_map(Template::fields)).collect();
+        self.check_templates().map_err(|fault| fault.placed(file))?;
         let name = |kind: &str, number: usize, text: String| {
             Arc::from(format!("{kind} {number} of `{name}`: {text}"))
         };
@@ -208,25 +235,93 @@ impl Description {
         Fault { why, ..fault }.placed(&self.file)
     }
 
+    /// Whether its records are the entries of JSON or YAML lists.
+    pub fn reads_data(&self) -> bool {
+        self.read == Reader::Records && self.record.is_none() && self.split.is_none()
+    }
+
+    fn known_fields(&self) -> Vec<&str> {
+        let groups = self.record.iter().flat_map(|it| template::groups_of(&it.0));
+        // An entry of a list may have any key.
+        let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
+        match self.read {
+            Reader::Markdown => fields::NAMES.to_vec(),
+            Reader::Files | Reader::Records => {
+                whole::FIELDS.into_iter().chain(groups).chain(keys).collect()
+            }
+        }
+    }
+
+    /// The first key that its reader has no use for, and the reader that has.
+    fn stray_key(&self) -> Option<(&'static str, &'static str)> {
+        let is_follower =
+            |rule: &Rule| rule.is.is_some_and(|it| !matches!(it, Part::Case | Part::Nothing));
+        let (markdown, records, whole): (&[Reader], &[Reader], &[Reader]) =
+            (&[Reader::Markdown], &[Reader::Records], &[Reader::Files, Reader::Records]);
+        let keys = [
+            ("indented", self.indented, markdown),
+            ("followers", !self.followers.is_empty(), markdown),
+            ("name-comment", self.name_comment.is_some(), markdown),
+            ("skip-comment", self.skip_comment.is_some(), markdown),
+            ("merge", self.rules.0.iter().any(|it| it.merge.is_some()), markdown),
+            ("is: output", self.rules.0.iter().any(is_follower), markdown),
+            ("split", self.split.is_some(), &[Reader::Records, Reader::Markdown]),
+            ("each", !self.each.0.is_empty(), records),
+            ("record", self.record.is_some(), records),
+            ("front", self.front.is_some(), whole),
+            ("manifest", self.manifest.is_some(), whole),
+            ("variants", !self.variants.0.is_empty(), whole),
+        ];
+        let (key, _, readers) = keys
+            .into_iter()
+            .find(|(_, is_set, readers)| *is_set && !readers.contains(&self.read))?;
+        Some((
+            key,
+            match readers[0] {
+                Reader::Markdown => "markdown",
+                Reader::Files => "files",
+                Reader::Records => "records",
+            },
+        ))
+    }
+
     fn check_templates(&self) -> Result<(), Fault> {
+        let fields = self.known_fields();
+        self.variants.0.iter().try_for_each(|template| template.check(&fields))?;
         for rule in &self.rules.0 {
-            let known = rule.guard().check(&fields::NAMES)?;
+            let known = rule.guard().check(&fields)?;
             rule.templates().try_for_each(|template| template.check(&known))?;
         }
         for glob in &self.glob.0 {
             discovery::glob(glob).map_err(|why| Fault { written: glob.clone(), why })?;
         }
-        self.lines.0.iter().try_for_each(|line| line.check(&fields::NAMES))
+        self.lines.0.iter().try_for_each(|line| line.check(&fields))
     }
 
     fn check(&self) -> Result<(), String> {
-        if self.language().is_none_or(str::is_empty) {
+        if let Some((key, reader)) = self.stray_key() {
+            return Err(format!(
+                "`{key}` is for a dialect with `read: {reader}`; say that, or remove it"
+            ));
+        }
+        if usize::from(!self.each.0.is_empty()) + self.record.iter().chain(&self.split).count() > 1
+        {
+            return Err(
+                "`each`, `record` and `split` each say what a record is; keep one".to_owned()
+            );
+        }
+        if self.language().map_or(self.read == Reader::Markdown, str::is_empty) {
             return Err(
                 "this dialect has no language; give it `tags`, the first not empty".to_owned()
             );
         }
         let markers = [&self.name_comment, &self.skip_comment, &self.file_marker];
-        if markers.into_iter().flatten().any(|marker| marker.trim().is_empty()) {
+        if markers
+            .into_iter()
+            .flatten()
+            .chain(self.front.iter().flatten())
+            .any(|marker| marker.trim().is_empty())
+        {
             return Err(
                 "an empty comment or marker would match everything; write its text".to_owned()
             );

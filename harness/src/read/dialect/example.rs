@@ -1,6 +1,7 @@
 //! A block as its document states it, and the ids that such blocks get.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer};
@@ -9,7 +10,7 @@ use super::Reading;
 use super::follower::Meaning;
 use super::words::{Role, Words};
 use crate::model::case::{
-    ExpectedDiagnostic, ExpectedText, Home, Matching, Neighbour, Place, SideFile, Source,
+    ExpectedDiagnostic, ExpectedText, Home, Matching, Neighbour, Place, SideFile, Source, Streams,
 };
 use crate::problem::{Level, Problem, nearest};
 use crate::read::document::{Block, Ending, Placing};
@@ -51,7 +52,16 @@ pub struct Example {
     /// No diagnostic may be left over.
     pub is_exhaustive: bool,
     pub filename: Option<String>,
-    pub neighbours: Vec<Neighbour>,
+    /// What each glob matches, by names from the document's folder.
+    pub neighbours: Vec<Arc<[Neighbour]>>,
+    /// The names of the files that go in front of it.
+    pub preludes: Vec<String>,
+    pub variant: Option<String>,
+    pub streams: Streams,
+    /// The bytes of its source and of its input, where those are not UTF-8.
+    pub raw_source: Option<Arc<[u8]>>,
+    pub raw_stdin: Option<Arc<[u8]>>,
+    pub form: Form,
     /// The key of the group that it continues.
     pub group: Option<String>,
     pub prompts: Vec<String>,
@@ -61,6 +71,34 @@ pub struct Example {
     pub has_text: bool,
     /// Why it cannot be run as it is written.
     pub flaw: Option<String>,
+}
+
+/// What kind of item an example is made of. Only a block's texts are whole lines.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Form {
+    Block,
+    /// Lines that state expectations stay in its source.
+    File,
+    Record(Arc<[Quote]>),
+}
+
+/// A text of a record, and where it stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Quote {
+    pub text: Arc<str>,
+    pub line: u32,
+    /// Its lines are the file's lines.
+    pub is_literal: bool,
+}
+
+impl Quote {
+    pub fn source(&self) -> Source {
+        let mut source = Source::default();
+        for (text, below) in self.text.split_inclusive('\n').zip(0..) {
+            source.push(Some(self.line + below * u32::from(self.is_literal)), text);
+        }
+        source.ending_as(&self.text)
+    }
 }
 
 /// A value of `matching`.
@@ -103,16 +141,27 @@ impl<'de> Deserialize<'de> for Comparison {
 impl Example {
     /// The block's whole text, with nothing expected of it yet.
     pub fn new(block: &Block, section: usize, language: &str, words: Words) -> Self {
+        let is_nested = block.placing != Placing::Plain;
+        Self {
+            section,
+            is_nested,
+            words,
+            ..Self::of(block.source(), block.line..=block.end_line, language)
+        }
+    }
+
+    /// A source that stands on `lines`, before any heading.
+    pub fn of(source: Source, lines: RangeInclusive<u32>, language: &str) -> Self {
         Self {
             id: String::new(),
-            section,
-            line: block.line,
-            end_line: block.end_line,
+            section: 0,
+            line: *lines.start(),
+            end_line: *lines.end(),
             parts: Vec::new(),
-            is_nested: block.placing != Placing::Plain,
+            is_nested: false,
             language: language.to_owned(),
-            words,
-            source: block.source(),
+            words: Words::default(),
+            source,
             annotations: Vec::new(),
             files: Vec::new(),
             modules: Vec::new(),
@@ -128,6 +177,12 @@ impl Example {
             is_exhaustive: false,
             filename: None,
             neighbours: Vec::new(),
+            preludes: Vec::new(),
+            variant: None,
+            streams: Streams::Apart,
+            raw_source: None,
+            raw_stdin: None,
+            form: Form::Block,
             group: None,
             prompts: Vec::new(),
             applied: Vec::new(),
@@ -139,6 +194,13 @@ impl Example {
     /// Text in place of its source. It keeps the places of the lines if it has as many, and
     /// otherwise stands where the source begins.
     pub fn placed(&self, text: &str) -> Source {
+        if let Form::Record(quotes) = &self.form {
+            let own = Quote { text: text.into(), line: self.line, is_literal: false };
+            let is_meant =
+                |it: &&Quote| it.text.trim_end_matches('\n') == text.trim_end_matches('\n');
+            let Quote { line, is_literal, .. } = *quotes.iter().find(is_meant).unwrap_or(&own);
+            return Quote { line, is_literal, ..own }.source();
+        }
         let places: Vec<Option<Place>> =
             self.source.placed_lines().map(|(place, _)| place).collect();
         let step = usize::from(places.len() == text.lines().count());
@@ -146,7 +208,12 @@ impl Example {
         for (index, line) in text.split_inclusive('\n').enumerate() {
             source.push_at(places.get(index * step).cloned().flatten(), line);
         }
-        source
+        self.ended(source, text)
+    }
+
+    /// A source made of `text`, which keeps the end that it was given unless this is a block.
+    pub fn ended(&self, source: Source, text: &str) -> Source {
+        if self.form == Form::Block { source } else { source.ending_as(text) }
     }
 
     /// Whether anything is said of what must become of it.
@@ -209,6 +276,11 @@ impl Example {
         self.flaw = self.flaw.take().or(later.flaw.take());
         self.variables.append(&mut later.variables);
         self.neighbours.append(&mut later.neighbours);
+        self.preludes.append(&mut later.preludes);
+        self.raw_stdin = later.raw_stdin.take().or(self.raw_stdin.take());
+        if later.streams == Streams::Merged {
+            self.streams = Streams::Merged;
+        }
         self.prompts.append(&mut later.prompts);
         self.is_exhaustive |= later.is_exhaustive;
         self.takes_any_exit |= later.takes_any_exit;

@@ -38,6 +38,10 @@ impl<'a> Ruling<'a> {
         said.or(names_file().then_some(Part::Case))
     }
 
+    pub fn states_source(&self) -> bool {
+        self.rules.iter().any(|(_, rule, _)| rule.source.is_some())
+    }
+
     /// The key by which it is one case with other items.
     pub fn merge_key(&self) -> Result<Option<String>, Fault> {
         let last = self
@@ -131,6 +135,8 @@ fn separate(example: &mut Example, separator: &str) {
         }
         example.source.push_at(place, &format!("{text}\n"));
     }
+    drop(lines);
+    example.source = whole;
 }
 
 fn replace(example: &mut Example, description: &Description) {
@@ -141,7 +147,7 @@ fn replace(example: &mut Example, description: &Description) {
         let text = replaced(format!("{text}\n"));
         text.split_inclusive('\n').for_each(|piece| source.push_at(place.clone(), piece));
     }
-    example.source = source;
+    example.source = example.ended(source, example.source.text());
     if let Some(output) = &mut example.output {
         output.text = replaced(std::mem::take(&mut output.text));
     }

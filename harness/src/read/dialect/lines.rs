@@ -8,7 +8,7 @@ use conform_protocol::{Phase, Severity};
 use regex::{Captures, Regex};
 use serde::Deserialize;
 
-use super::example::Example;
+use super::example::{Example, Form};
 use super::rule::Refusal;
 use super::template::{self, Condition, Fault, Fields, Guard, Template};
 use super::words::{self, Words};
@@ -145,6 +145,11 @@ pub fn read(
         return Err(Refusal::Item(
             "an annotation has no line of code after it; move it above one".into(),
         ));
+    }
+    if reader.example.form != Form::Block
+        && reader.example.source.text().strip_suffix('\n') == Some(whole.text())
+    {
+        example.source = whole;
     }
     used.sort_unstable();
     used.dedup();
@@ -344,6 +349,8 @@ impl<'a> Reader<'a> {
             }
             (None, role)
                 if role != Role::Diagnostic
+                    && (self.example.form != Form::File
+                        || matches!(role, Role::File | Role::Nothing))
                     && entry.at.is_none()
                     && is_alone
                     && after.trim().is_empty() => {}

@@ -10,16 +10,21 @@ mod description;
 mod example;
 mod fields;
 mod follower;
+mod front;
 mod group;
 mod item;
+mod layout;
 mod leftovers;
 mod lines;
 mod native;
 mod overlay;
+mod records;
 mod rule;
 mod rustdoc;
 mod signs;
 mod template;
+mod value;
+mod whole;
 mod words;
 
 use std::sync::Arc;
@@ -27,18 +32,21 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 
 pub use description::Description;
+use description::{Reader, WordUse};
 pub use example::NO_EXPECTATION;
 pub use leftovers::{Uptake, sweep};
 pub use overlay::Overlay;
 pub use signs::{Sign, in_case as sign_in_case};
 
 use crate::model::case::{Case, Source};
+use crate::model::ledger::Unread;
 use crate::problem::{Level, Problem};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
+use crate::system::text_file;
 use crate::system::yaml::{self, YamlFile};
 
-/// A way of writing cases in Markdown.
+/// A way of writing cases.
 #[derive(Clone, Debug, Default)]
 pub enum Dialect {
     #[default]
@@ -72,6 +80,8 @@ pub struct Harvest {
     pub parts: Vec<Vec<u32>>,
     /// The first line of each item that a rule leaves out.
     pub dismissed: Vec<u32>,
+    /// What is not read of a file that is no Markdown.
+    pub unread: Vec<Unread>,
 }
 
 /// The tags of the blocks that say what must become of them, once for each such block.
@@ -107,8 +117,19 @@ pub fn claiming_tags(document: &Document) -> Vec<&str> {
 }
 
 impl Dialect {
-    pub const BUILT_IN: [&str; 7] =
-        ["native", "commonmark", "console", "falderal", "maxon", "pycon", "rustdoc"];
+    pub const BUILT_IN: [&str; 11] = [
+        "native",
+        "commonmark",
+        "console",
+        "falderal",
+        "golden",
+        "lox",
+        "maxon",
+        "native-files",
+        "pycon",
+        "rustdoc",
+        "test262",
+    ];
 
     pub fn built_in(name: &str) -> Option<Self> {
         match name {
@@ -128,6 +149,10 @@ impl Dialect {
             "commonmark" => include_str!("built_in/commonmark.yaml"),
             "console" => include_str!("built_in/console.yaml"),
             "falderal" => include_str!("built_in/falderal.yaml"),
+            "golden" => include_str!("built_in/golden.yaml"),
+            "lox" => include_str!("built_in/lox.yaml"),
+            "native-files" => include_str!("built_in/native-files.yaml"),
+            "test262" => include_str!("built_in/test262.yaml"),
             "maxon" => include_str!("built_in/maxon.yaml"),
             "pycon" => include_str!("built_in/pycon.yaml"),
             _ => return None,
@@ -139,9 +164,43 @@ impl Dialect {
         signs::recognise(document)
     }
 
-    /// The files that it reads in a folder. Empty means Markdown.
-    pub fn globs(&self) -> &[String] {
-        self.description().map_or(&[], |description| &description.glob.0)
+    /// The files that it reads in a folder, for cases in `language`. Empty means Markdown.
+    pub fn globs(&self, language: Option<&str>) -> Result<Vec<String>, String> {
+        let Some(description) = self.description() else { return Ok(Vec::new()) };
+        let language = language.or(description.language());
+        Ok(match language {
+            _ if self.reads_markdown() => description.glob.0.clone(),
+            None => {
+                return Err(
+                    "this dialect serves any language; name one with `--lang`, or a suite's `lang`"
+                        .to_owned(),
+                );
+            }
+            _ if !description.glob.0.is_empty() => description.glob.0.clone(),
+            _ if description.reads_data() => vec!["*.{json,jsonl,yaml,yml}".to_owned()],
+            Some(language) => vec![format!("*.{}", globset::escape(language))],
+        })
+    }
+
+    pub fn reads_markdown(&self) -> bool {
+        self.description().is_none_or(|it| it.read == Reader::Markdown)
+    }
+
+    /// A file as a document, and a warning about how it was saved.
+    pub fn document(&self, bytes: Vec<u8>) -> Result<(Document, Option<Problem>), Problem> {
+        match self.description().filter(|_| !self.reads_markdown()) {
+            Some(description) => Ok((whole::document(description, bytes)?, None)),
+            None => {
+                let decoded = text_file::decode(&bytes)?;
+                Ok((Document::parse(&decoded.text)?, decoded.warning))
+            }
+        }
+    }
+
+    /// Whether a document can give itself an id.
+    pub fn reads_ids(&self) -> bool {
+        self.reads_markdown()
+            || self.description().is_some_and(|it| it.front.is_some() && it.words == WordUse::Read)
     }
 
     fn description(&self) -> Option<&Description> {
@@ -189,10 +248,13 @@ impl Dialect {
         overlays: &[&Overlay],
         problems: &mut Vec<Problem>,
     ) -> Harvest {
-        let mut dismissed = Vec::new();
+        let (mut dismissed, mut unread) = (Vec::new(), Vec::new());
         let mut examples = match self {
             Self::Native => native::examples(reading, problems),
             Self::Rustdoc => rustdoc::examples(reading, problems),
+            Self::Described(description) if !self.reads_markdown() => {
+                whole::examples(description, reading, &mut unread, problems)
+            }
             Self::Described(description) => {
                 described::examples(description, reading, &mut dismissed, problems)
             }
@@ -200,11 +262,12 @@ impl Dialect {
         example::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
         example::refuse_repeated_ids(&examples, problems);
-        let marks = self.description().and_then(|it| it.marks.as_ref());
-        let mark = marks.map(|marks| marks.case.as_str());
-        let mut harvest =
-            Harvest { dismissed, ..assemble::cases(reading, examples, mark, problems) };
-        for case in &mut harvest.cases {
+        let mut harvest = Harvest {
+            dismissed,
+            unread,
+            ..assemble::cases(reading, examples, self.description(), problems)
+        };
+        for case in harvest.cases.iter_mut().filter(|_| self.reads_markdown()) {
             problems.extend(signs::skip_if_unexpanded(case));
         }
         harvest

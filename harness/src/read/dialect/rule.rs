@@ -7,15 +7,16 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
-use super::example::{Comparison, Example, NO_EXPECTATION};
+use super::example::{Comparison, Example, Form, NO_EXPECTATION};
 use super::template::{Condition, Fault, Fields, Guard, Jinja, Syntax, Template};
 use super::words::{self, Words};
-use crate::model::case::{ExpectedText, Home, SideFile, Source};
+use crate::model::case::{ExpectedText, Home, Matching, SideFile, Source, Streams};
 use crate::read::neighbours::Neighbours;
 use crate::system::discovery::slashed;
 use crate::system::yaml::{self, OneOrMany, Pattern};
@@ -46,6 +47,8 @@ pub struct Rule<S: Syntax = Jinja> {
     pub matching: Option<Comparison>,
     files: BTreeMap<String, Template<S>>,
     data: OneOrMany<Template<S>>,
+    prelude: OneOrMany<Template<S>>,
+    streams: Option<Streams>,
     filename: Option<Template<S>>,
     variables: BTreeMap<String, Template<S>>,
     group: Option<Template<S>>,
@@ -101,7 +104,13 @@ impl<S: Syntax> Rule<S> {
         let streams = [&self.output, &self.stderr, &self.stdin].into_iter().flatten();
         (single.into_iter().flatten())
             .chain(streams.flat_map(|stream| stream.file.0.iter().chain(&stream.default)))
-            .chain(self.files.values().chain(self.variables.values()).chain(&self.data.0))
+            .chain(
+                self.files
+                    .values()
+                    .chain(self.variables.values())
+                    .chain(&self.data.0)
+                    .chain(&self.prelude.0),
+            )
     }
 
     /// Whether it can make a further file of an item.
@@ -141,19 +150,25 @@ impl<S: Syntax> Rule<S> {
             None if S::IS_PLAIN => Comparison::default(),
             matching => matching.as_ref().unwrap_or(&example.comparison).clone(),
         };
+        let is_bytes = example.form != Form::Block
+            || example.comparison.of(String::new(), 0).matching == Matching::Bytes;
         for (stream, slot) in
             [(&self.output, &mut example.output), (&self.stderr, &mut example.stderr)]
         {
             if let Some(stream) = stream {
-                let (text, home) = stream.read(fields, around)?;
-                *slot = Some(ExpectedText { home, ..example.comparison.of(text, example.line) });
+                let (bytes, home) = stream.read(fields, around, is_bytes)?;
+                let (text, raw) = text_of(bytes);
+                *slot =
+                    Some(ExpectedText { home, raw, ..example.comparison.of(text, example.line) });
             } else if let Some(stated) = slot.as_mut().filter(|_| self.matching.is_some()) {
                 example.comparison.apply_to(stated);
             }
         }
         if let Some(stream) = &self.stdin {
-            example.stdin = Some(stream.read(fields, around)?.0);
+            let (text, raw) = text_of(stream.read(fields, around, true)?.0);
+            (example.stdin, example.raw_stdin) = (Some(text), raw);
         }
+        example.streams = self.streams.unwrap_or(example.streams);
         self.add_files(example, fields, around)?;
         for (name, value) in &self.variables {
             example.variables.insert(name.clone(), value.render(fields)?);
@@ -175,13 +190,25 @@ impl<S: Syntax> Rule<S> {
             let name =
                 words::file_name(name).map_err(|why| Fault { written: name.clone(), why })?;
             example.files.retain(|file| !file.clashes_with(&name));
-            example
-                .files
-                .push(SideFile { name, source: Source::placed(None, &text.render(fields)?) });
+            let text = text.render(fields)?;
+            let source = example.ended(Source::placed(None, &text), &text);
+            example.files.push(SideFile { name, source });
         }
         for glob in &self.data.0 {
             let glob = glob.render(fields)?;
-            example.neighbours.extend(around.matching(&glob).map_err(Refusal::Item)?);
+            example.neighbours.push(around.matching(&glob).map_err(Refusal::Item)?);
+        }
+        for names in &self.prelude.0 {
+            for name in names.render(fields)?.lines().map(str::trim).filter(|it| !it.is_empty()) {
+                let outside = |_| {
+                    format!(
+                        "its prelude `{name}` leaves the suite; write a relative name with no `..`"
+                    )
+                };
+                example
+                    .preludes
+                    .push(words::file_name(name).map_err(outside).map_err(Refusal::Item)?);
+            }
         }
         if let Some(name) = &self.filename {
             example.filename =
@@ -196,22 +223,44 @@ impl<S: Syntax> Stream<S> {
         Ok(Self { file: OneOrMany::default(), default: Some(Template::new(text)?) })
     }
 
-    fn read(&self, fields: &Fields, around: &Neighbours) -> Result<(String, Home), Refusal> {
+    /// A side file is decoded as a document is, unless it `is_bytes`.
+    fn read(
+        &self,
+        fields: &Fields,
+        around: &Neighbours,
+        is_bytes: bool,
+    ) -> Result<(Vec<u8>, Home), Refusal> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in &self.file.0 {
             let path = around.path(&name.render(fields)?);
-            if let Some(source) = around.read(&path).map_err(Refusal::Item)? {
-                return Ok((source.text().to_owned(), Home::File(path)));
+            let read = match is_bytes {
+                true => around.bytes(&path),
+                false => around.read(&path).map(|found| found.map(|it| it.text().into())),
+            };
+            if let Some(bytes) = read.map_err(Refusal::Item)? {
+                return Ok((bytes, Home::File(path)));
             }
             paths.push(path);
         }
         let first = paths.into_iter().next();
         match &self.default {
-            Some(text) => Ok((text.render(fields)?, first.map_or(Home::Elsewhere, Home::File))),
+            Some(text) => {
+                Ok((text.render(fields)?.into(), first.map_or(Home::Elsewhere, Home::File)))
+            }
             None => Err(Refusal::Item(format!(
                 "its side file `{}` does not exist; create it, or give the rule a `default`",
                 slashed(&first.unwrap_or_default())
             ))),
+        }
+    }
+}
+
+/// The text, and the bytes too where they are not UTF-8.
+fn text_of(bytes: Vec<u8>) -> (String, Option<Arc<[u8]>>) {
+    match String::from_utf8(bytes) {
+        Ok(text) => (text, None),
+        Err(error) => {
+            (String::from_utf8_lossy(error.as_bytes()).into_owned(), Some(error.as_bytes().into()))
         }
     }
 }

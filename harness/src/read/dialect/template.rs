@@ -1,4 +1,4 @@
-//! The templates and conditions of rules and lines. This is the one door to the template library.
+//! The templates and conditions of rules and lines.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
@@ -10,6 +10,7 @@ use minijinja::{Environment, UndefinedBehavior};
 use regex::{Captures, Regex};
 use serde::{Deserialize, Deserializer};
 
+use super::value;
 use crate::limits::{FILE_SIZE, TEMPLATE_STEPS};
 use crate::problem::{Problem, nearest};
 use crate::system::yaml::{self, Pattern, YamlFile};
@@ -194,6 +195,8 @@ fn compile(text: &str, undefined: UndefinedBehavior) -> Result<Arc<Environment<'
     environment.set_fuel(Some(TEMPLATE_STEPS));
     environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
     environment.add_filter("dedent", dedent);
+    environment.add_filter("tojson", value::to_json);
+    environment.set_formatter(|out, _, it| value::write(out, it));
     environment.add_template_owned(NAME, text.to_owned()).map_err(|error| explain(&error))?;
     Ok(Arc::new(environment))
 }

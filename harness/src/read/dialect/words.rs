@@ -227,6 +227,13 @@ pub fn passed_over(word: &str) -> Problem {
     ))
 }
 
+/// Whether other test tools give an expectation under this key.
+pub fn is_claiming_key(key: &str) -> bool {
+    let key = key.to_lowercase();
+    let is_claim = |part: &str| part.starts_with("error") || CLAIMING_KEYS.contains(&part);
+    key.split(['_', '-', ' ']).any(is_claim)
+}
+
 /// Whether `word` is a case word that stands alone, such as `eval`.
 pub fn is_flag(word: &str) -> bool {
     FLAGS.contains(&word)

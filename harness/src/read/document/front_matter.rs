@@ -53,6 +53,11 @@ pub enum Weight {
 pub const DRAFT_STATUSES: [&str; 3] = ["draft", "proposed", "proposal"];
 
 impl FrontMatter {
+    /// Reads YAML that has been cut out already.
+    pub fn read(yaml: &str) -> Result<Self, Problem> {
+        read(yaml)
+    }
+
     pub fn weight(&self) -> Weight {
         match self.status.as_deref().map(|status| status.trim().to_lowercase()).as_deref() {
             Some(status) if DRAFT_STATUSES.contains(&status) => Weight::Draft,

@@ -31,6 +31,8 @@ pub struct Document {
     pub markdown: String,
     /// Never empty: the first is what stands before any heading.
     pub sections: Vec<Section>,
+    /// The file, if it is not read as Markdown. It then has one empty section.
+    pub bytes: Option<Vec<u8>>,
 }
 
 /// A heading, and what stands between it and the next heading of any level.
@@ -188,7 +190,14 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (front_matter, body_start) = front_matter::split(text)?;
         let markdown = "\n".repeat(text[..body_start].lines().count()) + &text[body_start..];
-        Ok(Self { front_matter, sections: nested::sections(&markdown), markdown })
+        Ok(Self { front_matter, sections: nested::sections(&markdown), markdown, bytes: None })
+    }
+
+    /// A file that is not read as Markdown.
+    pub fn of_bytes(bytes: Vec<u8>, front_matter: FrontMatter) -> Self {
+        let mut sections = nested::sections("");
+        sections.shrink_to_fit();
+        Self { front_matter, markdown: String::new(), sections, bytes: Some(bytes) }
     }
 
     /// Makes each directive give way to its contents. `{name}` is also a way to write a tag, so

@@ -1,0 +1,27 @@
+# ECMAScript's conformance suite. A host runs each file as a global script, with a function `print`.
+read: files
+lang: js
+words: ignore
+phase: eval
+front: ["/*---", "---*/"]
+root: harness/assert.js
+variants: [default, strict]
+rules:
+  - {when: "'raw' not in front.flags", prelude: [harness/assert.js, harness/sta.js]}
+  - {when: variant == 'strict', before: '"use strict";'}
+  - when: "'async' in front.flags"
+    prelude: harness/doneprintHandle.js
+    output: Test262:AsyncTestComplete
+    matching: contains
+  - when: front.includes and 'raw' not in front.flags
+    prelude: "{% for name in front.includes %}harness/{{ name }}\n{% endfor %}"
+  - {when: front.features, words: "{% for name in front.features %}feature={{ name }} {% endfor %}"}
+  - {when: "'module' in front.flags", words: feature=module, filename: "{{ stem }}.mjs"}
+  - {match: {text: '_FIXTURE'}, data: "*_FIXTURE*"}
+  - when: front.negative
+    words: >-
+      {{ {'parse': 'parse', 'resolution': 'check', 'runtime': 'eval'}[front.negative.phase] }}
+      error={{ front.negative.type }}
+  - {when: "variant == 'default' and 'onlyStrict' in front.flags", is: nothing}
+  - {when: "variant == 'strict' and ['noStrict', 'module', 'raw'] | select('in', front.flags or []) | list", is: nothing}
+  - {when: "'_FIXTURE' in file", is: nothing}
