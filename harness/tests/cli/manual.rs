@@ -47,12 +47,41 @@ fn the_rust_samples_are_the_example_crate() {
 
 #[test]
 fn the_sample_configs_and_overlays_are_valid() {
-    let pages = ["docs/configuration.md", "docs/implementations.md", "docs/dialects.md"];
-    for yaml in pages.iter().flat_map(|page| blocks(page, "yaml")) {
+    let pages = ["configuration", "implementations", "dialects", "rules", "suites"];
+    let samples = pages.iter().flat_map(|page| blocks(&format!("docs/{page}.md"), "yaml"));
+    // The steps of the walk-through have a test of their own.
+    for yaml in samples.filter(|yaml| !yaml.starts_with(' ')) {
         let project = Project::new()
             .file("it.yaml", &yaml)
             .file("guide.md", "# Loops\n```brim\n1\n```\n```brim\n2\n```\n");
         let option = if yaml.contains("\ncases:") { "--overlay" } else { "--config" };
-        project.run(&format!("list guide.md {option} it.yaml")).exits(0);
+        project.run(&format!("list guide.md --dialect native --lang brim {option} it.yaml")).exits(0);
     }
+}
+
+#[test]
+fn the_walk_through_adopts_its_project() {
+    let page = blocks("docs/dialects.md", "markdown").remove(0);
+    let steps = blocks("docs/dialects.md", "yaml");
+    let project = Project::new().file("guide/words.md", &page).file("conform.yaml", &steps[0]);
+    assert_eq!(project.run("list").exits(0).stdout.matches("output not compared").count(), 3);
+    project.run("list --unread").exits(0).says("guide/words.md:16");
+    let project = project.file("conform.yaml", steps[..3].concat());
+    assert_eq!(project.report("--deny-warnings").exits(0).verdicts(), "pass pass pass");
+    project.run("list --filter words::2").exits(0).says("greeting=hello").says("rule 1 of `guide`");
+    let project = project.file("guide/words.md", page.replace("=> hello", "=> goodbye"));
+    assert_eq!(project.report("").exits(1).verdicts(), "fail pass pass");
+}
+
+#[test]
+fn the_sample_of_a_native_file_passes_beside_a_spec() {
+    let project = Project::new()
+        .file("conform.yaml", &blocks("docs/suites.md", "yaml")[0])
+        .file("spec/sum.md", "r[sum.ints]\nIntegers add.\n\n```brim\n1\n```\n")
+        .file("cases/more.md", "```brim\n2\n```\n")
+        .file("cases/add.brim", &blocks("docs/suites.md", "brim")[0]);
+    let run = project.report("--deny-warnings").exits(0);
+    assert_eq!(run.each("/id"), ["sum::_top::1", "more::_top::1", "add::_top::1"]);
+    assert_eq!(run.each("/phase"), ["parse", "parse", "eval"]);
+    assert_eq!(project.report("--where layer=core").exits(0).each("/path"), ["cases/add.brim"]);
 }

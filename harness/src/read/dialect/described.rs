@@ -82,7 +82,7 @@ impl Walk<'_> {
     /// Stops at a fault of the config, which would only be repeated.
     fn document(&mut self) -> Result<(), Problem> {
         let description = self.description;
-        let mut surroundings = Surroundings::new(self.reading, &description.fields);
+        let mut surroundings = Surroundings::new(self.reading, &description.mentioned);
         let mut ordinal = 0;
         for (index, section) in self.reading.document.sections.iter().enumerate() {
             surroundings.enter(section);
@@ -147,7 +147,7 @@ impl Walk<'_> {
             (Some(Part::Stdin), _) => Cow::Owned(Follower::new(Meaning::Stdin)),
             (Some(Part::Error), _) => Cow::Owned(Follower::new(Meaning::Error)),
             (None, Some(follower)) => Cow::Borrowed(follower),
-            (None, None) if !is_ours => return Ok(self.foreign(block)),
+            (None, None) if !is_ours => { self.foreign(block); return Ok(()); }
             (part, _) => {
                 let mut example =
                     Example::new(block, self.scope.section, self.language, Words::default());
@@ -211,7 +211,7 @@ impl Walk<'_> {
             example.words.role = Role::Case;
         }
         let index = match key {
-            None if is_file => return Ok(self.scope.files.push(example)),
+            None if is_file => { self.scope.files.push(example); return Ok(()); }
             Some(key) => *self.scope.merged.entry(key).or_insert(self.examples.len()),
             None => self.examples.len(),
         };

@@ -178,7 +178,7 @@ impl Line {
         Guard { when: self.when.as_ref(), patterns: &self.patterns }
     }
 
-    pub fn templates(&self) -> impl Iterator<Item = &Template> {
+    pub fn templates(&self) -> impl Iterator<Item = &Template> + Clone {
         [&self.text, &self.source, &self.severity, &self.code].into_iter().flatten()
     }
 

@@ -110,13 +110,13 @@ impl Cutter<'_> {
         fields: &mut Fields,
         entries: impl Iterator<Item = &'n (Arc<str>, Node)>,
     ) {
-        let read = entries.filter(|(key, _)| self.description.fields.contains(&**key));
+        let read = entries.filter(|(key, _)| self.description.mentioned.contains(&**key));
         fields.extend(read.map(|(key, it)| (key.to_string(), value::of(it))));
     }
 
     fn entry(&mut self, node: &Node, outer: &Fields) {
         let mut fields = outer.clone();
-        if self.description.fields.contains("record") {
+        if self.description.mentioned.contains("record") {
             fields.insert("record".to_owned(), value::of(node));
         }
         self.add_fields(&mut fields, node.entries().iter());

@@ -89,7 +89,7 @@ impl<S: Syntax> Rule<S> {
         Guard { when: self.when.as_ref(), patterns: &self.patterns }
     }
 
-    pub fn templates(&self) -> impl Iterator<Item = &Template<S>> {
+    pub fn templates(&self) -> impl Iterator<Item = &Template<S>> + Clone {
         let single = [
             &self.merge,
             &self.words,

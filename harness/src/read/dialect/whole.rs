@@ -92,7 +92,7 @@ impl Walk<'_> {
             let mut fields = shared.clone();
             fields.insert("line".to_owned(), record.line.into());
             fields.insert("ordinal".to_owned(), ordinal.into());
-            if let Some(text) = record.text.as_ref().filter(|_| description.fields.contains("text"))
+            if let Some(text) = record.text.as_ref().filter(|_| description.mentioned.contains("text"))
             {
                 fields.insert("text".to_owned(), text.text().into());
             }
@@ -115,7 +115,7 @@ impl Walk<'_> {
             Value::from(part.unwrap_or_default().to_string_lossy())
         };
         let mut fields = Fields::new();
-        for name in FIELDS.into_iter().filter(|name| self.description.fields.contains(*name)) {
+        for name in FIELDS.into_iter().filter(|name| self.description.mentioned.contains(*name)) {
             let folder = || self.reading.neighbours.real_folder();
             let value = match name {
                 "path" => self.reading.path.into(),

@@ -131,8 +131,8 @@ fn scalar(text: &str, style: ScalarStyle, is_text: bool, span: Span) -> Node {
     let count = |lines: usize| u32::try_from(lines).unwrap_or(0);
     let (mut line, mut end_line) = (line_of(&span.start), line_of(&span.end));
     if is_literal && !text.trim_matches('\n').is_empty() {
-        // The parser's place is that of the first line with text.
-        line = line.saturating_sub(count(text.len() - text.trim_start_matches('\n').len()));
+        // The parser's place is that of the `|`.
+        line += 1;
         end_line = line + count(text.lines().count() - 1);
     } else if matches!(style, ScalarStyle::Literal | ScalarStyle::Folded) {
         end_line = end_line.saturating_sub(1).max(line);
