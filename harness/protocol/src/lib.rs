@@ -27,4 +27,10 @@ pub trait Implementation: Send + Sync {
 
     /// Takes the source through every phase up to and including the requested one.
     fn run(&self, request: &Request) -> Response;
+
+    /// Like [`run`](Self::run), for a source that is not UTF-8 and so is not in the request.
+    /// Unless this is implemented, such a case is skipped.
+    fn run_bytes(&self, _request: &Request, _source: &[u8]) -> Response {
+        Response::unsupported()
+    }
 }

@@ -41,6 +41,13 @@ struct Registry {
     members: Vec<(Description, Box<dyn Implementation>)>,
 }
 
+impl Registry {
+fn member_for(&self, request: &Request) -> Option<&dyn Implementation> {
+let found = self.members.iter().find(|(it, _)| it.languages.contains(&request.language));
+found.map(|(_, member)| &**member)
+}
+}
+
 impl Implementation for Registry {
     fn describe(&self) -> Description {
         let descriptions = || self.members.iter().map(|(description, _)| description);
@@ -51,8 +58,10 @@ impl Implementation for Registry {
     }
 
     fn run(&self, request: &Request) -> Response {
-        let member =
-            self.members.iter().find(|(member, _)| member.languages.contains(&request.language));
-        member.map_or_else(Response::unsupported, |(_, member)| member.run(request))
-    }
+self.member_for(request).map_or_else(Response::unsupported, |it| it.run(request))
+}
+
+fn run_bytes(&self, request: &Request, source: &[u8]) -> Response {
+self.member_for(request).map_or_else(Response::unsupported, |it| it.run_bytes(request, source))
+}
 }

@@ -22,7 +22,7 @@ use conform_protocol::{Phase, STACK_SIZE};
 
 use crate::limits::SOURCE_BYTES;
 use crate::phases::{self, Outcome};
-use crate::{Diagnostic, Diagnostics, Features, Language, Span, render};
+use crate::{Diagnostics, Features, Language, render};
 
 const REJECTED: u8 = 1;
 const CANNOT_RUN: u8 = 2;
@@ -159,7 +159,7 @@ fn run<L: Language>(
     let text = String::from_utf8_lossy(&bytes);
     let source = phases::without_bom(&text);
 
-    let outcome = if let Err(error) = check_encoding::<L>(&bytes) {
+    let outcome = if let Err(error) = phases::check_encoding::<L>(&bytes) {
         Outcome::unreadable(*error)
     } else if let Some(view) = views.iter().find(|view| view.name == subcommand) {
         show::<L>(view, source, &features)
@@ -175,7 +175,17 @@ fn run<L: Language>(
         write(streams.error, "\n")?;
     }
     write(streams.report, &report)?;
+    if let Some(phase) = outcome.rejected_by.or(outcome.exit.filter(|it| *it != 0).map(|_| Phase::Eval)) {
+        say_phase(phase);
+    }
     Ok(outcome.exit.unwrap_or(outcome.rejected_by.map_or(0, |_| REJECTED)))
+}
+
+/// Spares `conform` asking the earlier phases again, which it does if this fails.
+fn say_phase(phase: Phase) {
+    if let Some(path) = std::env::var_os("CONFORM_ANSWER") {
+        let _ = std::fs::write(path, phase.as_str());
+    }
 }
 
 /// The features named before the subcommand, after it, and in the environment.
@@ -200,19 +210,6 @@ fn read(path: &Path, stdin: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     Read::take(input, SOURCE_BYTES as u64 + MARGIN).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-fn check_encoding<L: Language>(bytes: &[u8]) -> Result<(), Box<Diagnostic>> {
-    let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(()) };
-    let Some(byte) = chunk.invalid().first() else { return Ok(()) };
-    let valid = phases::without_bom(chunk.valid());
-    // Reading stops short in a long source, perhaps in the middle of a character.
-    phases::check_length::<L>(valid)?;
-    let span = Span::from(valid.len()..valid.len() + 1);
-    let error = Diagnostic::error(L::UNREADABLE_SOURCE, span, "the source is not valid UTF-8")
-        .with_label(format!("byte {byte:#04x}"))
-        .with_hint("save the file as UTF-8");
-    Err(Box::new(error))
 }
 
 fn show<L: Language>(view: &View, source: &str, features: &Features) -> Outcome {

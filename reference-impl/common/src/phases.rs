@@ -41,6 +41,20 @@ pub(crate) fn check_length<L: Language>(source: &str) -> Result<(), Box<Diagnost
     Err(Box::new(error.with_hint("split it into smaller programs")))
 }
 
+/// The error for a source that is not UTF-8.
+pub(crate) fn check_encoding<L: Language>(bytes: &[u8]) -> Result<(), Box<Diagnostic>> {
+    let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(()) };
+    let Some(byte) = chunk.invalid().first() else { return Ok(()) };
+    let valid = without_bom(chunk.valid());
+    // Reading stops short in a long source, perhaps in the middle of a character.
+    check_length::<L>(valid)?;
+    let span = Span::from(valid.len()..valid.len() + 1);
+    let error = Diagnostic::error(L::UNREADABLE_SOURCE, span, "the source is not valid UTF-8")
+        .with_label(format!("byte {byte:#04x}"))
+        .with_hint("save the file as UTF-8");
+    Err(Box::new(error))
+}
+
 /// Runs every phase up to and including `last`.
 pub(crate) fn run<L: Language>(last: Phase, source: &str, features: &Features) -> Outcome {
     if let Err(error) = check_length::<L>(source) {

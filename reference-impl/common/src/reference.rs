@@ -29,12 +29,20 @@ impl<L: Language> Implementation for Reference<L> {
     }
 
     fn run(&self, request: &Request) -> Response {
+        self.run_bytes(request, request.source.as_bytes())
+    }
+
+    fn run_bytes(&self, request: &Request, bytes: &[u8]) -> Response {
         let Ok(features) = Features::resolve::<L>(request.features.iter().map(String::as_str))
         else {
             return Response::unsupported();
         };
-        let source = phases::without_bom(&request.source);
-        let outcome = phases::run::<L>(request.phase, source, &features);
+        let text = String::from_utf8_lossy(bytes);
+let source = phases::without_bom(&text);
+let outcome = match phases::check_encoding::<L>(bytes) {
+    Ok(()) => phases::run::<L>(request.phase, source, &features),
+    Err(error) => phases::Outcome::unreadable(*error),
+};
 
         let lines = LineIndex::new(source);
         let diagnostics = outcome.diagnostics.kept().iter().map(|each| to_protocol(each, &lines));
