@@ -48,6 +48,7 @@ mod steps;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;
+mod templates;
 mod transactions;
 mod verdicts;
 mod watch;

@@ -95,8 +95,12 @@ impl<S: Syntax> Template<S> {
 
     /// The fields that it reads.
     pub fn fields(&self) -> HashSet<String> {
-        let template = self.compiled.as_ref().and_then(|it| it.get_template(NAME).ok());
-        let mut names = template.map(|it| it.undeclared_variables(false)).unwrap_or_default();
+        let Some(compiled) = &self.compiled else { return HashSet::new() };
+        let Ok(template) = compiled.get_template(NAME) else { return HashSet::new() };
+        let mut names = template.undeclared_variables(false);
+        if let Ok(unsliced) = compiled.template_from_str(&without_slices(template.source())) {
+            names.extend(unsliced.undeclared_variables(false));
+        }
         names.retain(|name| !FUNCTIONS.contains(&name.as_str()));
         names
     }
@@ -199,6 +203,22 @@ fn compile(text: &str, undefined: UndefinedBehavior) -> Result<Arc<Environment<'
     environment.set_formatter(|out, _, it| value::write(out, it));
     environment.add_template_owned(NAME, text.to_owned()).map_err(|error| explain(&error))?;
     Ok(Arc::new(environment))
+}
+
+/// The template with `text ~ 0[1:]` for `text[1:]`. The library's list of the variables that a
+/// template reads leaves out whatever is sliced.
+fn without_slices(text: &str) -> String {
+    let mut unsliced = String::new();
+    for part in text.split_inclusive('[') {
+        let before = part.strip_suffix('[').map_or("", str::trim_end);
+        let word = before.rsplit(|it: char| !it.is_alphanumeric() && it != '_').next();
+        let is_operator = matches!(word, Some("" | "and" | "else" | "if" | "in" | "not" | "or"));
+        match before.ends_with([')', ']']) || !is_operator {
+            true => unsliced.extend([before, " ~ 0["]),
+            false => unsliced.push_str(part),
+        }
+    }
+    unsliced
 }
 
 /// Takes off the indentation that all lines with text share.
