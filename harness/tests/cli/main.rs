@@ -50,5 +50,6 @@ mod support;
 mod surroundings;
 mod templates;
 mod transactions;
+mod transcripts;
 mod verdicts;
 mod watch;

@@ -7,11 +7,19 @@ phase: eval
 bare: error
 rules:
   - {is: nothing}
-  - {match: {text: '\A(?:[|+=?](?: .*)?\n)+\z'}, is: case}
+  - {match: &marked {text: '\A(?:[|+=?](?: .*)?\n)+\z'}, is: case}
   - {match: {text: '^(?:=>|==>|===>|\?>|\?\?>|\?\?\?>)(?: .*)?\n\z'}, is: case}
+  # Input with no program is for the program before it.
+  - {match: {text: '\A\+(?: .*)?\n(?:[+=?](?: .*)?\n)+\z'}, words: continue}
+  - match: {text: '\A(?:\+(?: .*)?\n)+(?:\?(?: .*)?\n)+\z'}
+    words: ignore="a test that expects an error needs a program of its own"
   - {matching: lines}
 lines:
-  - {regex: '^\|(?: |$)(?<text>.*)', is: source}
-  - {regex: '^(?:\+|<={1,3})(?: |$)(?<text>.*)', is: stdin}
-  - {regex: '^(?:=|={1,3}>)(?: |$)(?<text>.*)', is: output}
-  - {regex: '^(?:\?|\?{1,3}>)(?: |$)(?<text>.*)', is: error}
+  # Where a test ends in an arrow, these four signs are part of its program.
+  - {regex: '^\|(?: |$)(?<message>.*)', match: *marked, is: source}
+  - {regex: '^\+(?: |$)(?<message>.*)', match: *marked, is: stdin}
+  - {regex: '^=(?: |$)(?<message>.*)', match: *marked, is: output}
+  - {regex: '^\?(?: |$)(?<message>.*)', match: *marked, is: error}
+  - {regex: '^<={1,3}(?: |$)(?<text>.*)', is: stdin}
+  - {regex: '^={1,3}>(?: |$)(?<text>.*)', is: output}
+  - {regex: '^\?{1,3}>(?: |$)(?<text>.*)', is: error}

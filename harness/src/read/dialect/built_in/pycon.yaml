@@ -7,23 +7,40 @@ phase: eval
 mark: 'print("{{ mark }}")'
 rules:
   - is: nothing
-  - match: {text: '^[ \t]*>>>( |$)'}
+  - match: {text: '^[ \t]*>>>($|[^>])'}
     is: case
     group: document
     filename: case.py
     before: |
-      import contextlib, doctest, io, sys, traceback
+      import contextlib, doctest, io, os, sys, traceback
 
       _names = {"__name__": "__main__"}
+      _printed = io.StringIO()
+
+      # One stream serves every example, since one may keep it for the next. What a child process
+      # prints is no part of the transcript.
+      @contextlib.contextmanager
+      def _capture():
+          _printed.seek(0)
+          _printed.truncate()
+          sys.stdout.flush()
+          terminal = os.dup(1)
+          os.dup2(2, 1)
+          try:
+              with contextlib.redirect_stdout(_printed):
+                  yield
+          finally:
+              sys.stdout.flush()
+              os.dup2(terminal, 1)
+              os.close(terminal)
 
       def _answer(example):
           flags = sum(flag for flag, is_on in example.options.items() if is_on)
           agrees = lambda want, got: doctest.OutputChecker().check_output(want, got, flags)
           if flags & doctest.SKIP:
               return None
-          printed = io.StringIO()
           try:
-              with contextlib.redirect_stdout(printed):
+              with _capture():
                   exec(compile(example.source, "<transcript>", "single"), _names)
           except BaseException as error:
               lines = traceback.format_exception_only(type(error), error)
@@ -35,9 +52,9 @@ rules:
               if by_kind or (want and agrees(want, got)):
                   return None
               return "Traceback (most recent call last):\n  ...\n" + got
-          got = printed.getvalue()
+          got = _printed.getvalue()
           got += "\n" if got and not got.endswith("\n") else ""
-          return None if example.exc_msg is None and agrees(example.want, got) else got
+          return None if agrees(example.want, got) else got
 
       def _transcript(text):
           lines, done = io.StringIO(text).readlines(), 0
@@ -46,10 +63,12 @@ rules:
               answer = _answer(example)
               if answer is not None:
                   shown = [line if line.strip() else "<BLANKLINE>\n" for line in io.StringIO(answer)]
-                  if "".join(shown) == example.want:
-                      shown.append("(printed, not raised)\n")
-                  sys.stdout.writelines(lines[done:start] + [" " * example.indent + it for it in shown])
-                  done = start + example.want.count("\n")
+                  shown = [" " * example.indent + line.replace("\r\n", "\n") for line in shown]
+                  end = start + example.want.count("\n")
+                  if shown == lines[start:end]:
+                      shown.append("(doctest refuses this; look for a tab or a carriage return)\n")
+                  sys.stdout.writelines(lines[done:start] + shown)
+                  done = end
           sys.stdout.writelines(lines[done:])
 lines:
   - {regex: '(?s)\A(?<text>.*)', is: output, source: '_transcript({{ text | tojson }})'}
