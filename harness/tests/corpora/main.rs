@@ -4,12 +4,20 @@
 mod argon;
 mod brim;
 mod commonmark;
+mod convention;
+mod djot;
+mod falderal;
 mod maxon;
+mod pycon;
+mod pydantic;
 mod python;
 mod rustdoc;
 mod silk;
+mod starlark;
 #[path = "../support/mod.rs"]
 mod support;
+mod toml_spec;
+mod ty;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -34,10 +42,17 @@ fn main() -> ExitCode {
         argon::TESTS,
         brim::TESTS,
         commonmark::TESTS,
+        djot::TESTS,
+        falderal::TESTS,
         maxon::TESTS,
+        pycon::TESTS,
+        pydantic::TESTS,
         python::TESTS,
         rustdoc::TESTS,
         silk::TESTS,
+        starlark::TESTS,
+        toml_spec::TESTS,
+        ty::TESTS,
     ];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()

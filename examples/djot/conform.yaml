@@ -1,0 +1,22 @@
+# djot.js's tests: input, a line of `.`, and output. Letters on the fence are options.
+version: 1
+
+suites:
+  - {paths: [sample.test], dialect: djot, impl: djot}
+
+dialects:
+  djot:
+    tags: [djot, ""]
+    glob: "*.test"
+    words: ignore
+    separator: "."
+    bare: error
+    rules:
+      - is: case
+        variables:
+          format: "{{ 'astpretty' if 'a' in info else 'html' }}"
+          positions: "{{ '-p' if 'p' in info }}"
+      - {match: {text: '(?s)^!$.*^\.$'}, words: 'ignore="it needs a Lua filter"'}
+
+implementations:
+  djot: "stdin:djot -q -t {format} {positions}"
