@@ -12,9 +12,9 @@ dialects:
     rules:
       - {merge: section, exact-diagnostics: true}
       - {when: "tag in ['py', 'pyi']", words: "file=mdtest_snippet.{{ tag }}"}
-      - {match: {label: '^`(?<name>[^`]+)`:$'}, words: "file={{ name }}"}
-      - {when: "tag == 'toml' and not label.endswith('`:')", is: nothing}
-      - {when: "nearby | selectattr('tag', 'eq', 'toml') | rejectattr('label', 'endingwith', '`:') | list", words: 'ignore="it needs settings"'}
+      - {when: tag == 'toml', is: nothing}
+      - {match: {label: '\A`(?<name>[^`]+)`:\z'}, is: case, words: "file={{ name }}"}
+      - {when: "nearby | selectattr('tag', 'eq', 'toml') | list", words: 'ignore="it needs settings"'}
     lines:
       - &error {regex: '# error: *(?<column>\d+)? *(\[(?<code>[\w-]+)\])? *("(?<text>[^#]*)")?', is: diagnostic, at: next, severity: any}
       - <<: *error
