@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use conform_protocol::Phase;
-use regex::Regex;
 
 use super::crashes::Crashes;
 use super::question::Question;
 use super::scratch::Scratch;
 use super::step::Step;
 use super::{Halt, Opener, Profile, Query, Session, products};
+use crate::model::complaints::Forms;
 use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
 
@@ -22,7 +22,7 @@ pub struct Commands {
     /// The extension of the source's file, where it is not the language's tag.
     pub extension: Option<String>,
     /// Reads diagnostics in place of rustc's and gcc's forms.
-    pub diagnostics: Option<Regex>,
+    pub diagnostics: Option<Forms>,
     pub crashes: Crashes,
     /// Values for placeholders that the case does not fill.
     pub variables: BTreeMap<String, String>,
@@ -120,7 +120,9 @@ impl Commands {
                 .into_iter()
                 .filter(|phase| self.stage_of(*phase).is_some())
                 .collect(),
-            merges_phases: self.stages.iter().any(|stage| stage.first != stage.last),
+            merging: (self.stages.iter().filter(|stage| stage.first != stage.last))
+                .flat_map(|stage| stage.steps.iter().map(|step| step.rejects.clone()))
+                .collect(),
             ..Profile::default()
         }
     }
@@ -155,7 +157,7 @@ impl Opener for Commands {
 
 struct CommandSession {
     commands: Commands,
-    /// The last case's folder, if it is still empty. Making one costs a good part of starting a process.
+    /// The last case's folder, if it may serve the next.
     spare: Option<Scratch>,
 }
 
@@ -165,7 +167,9 @@ impl Session for CommandSession {
         if let Some(why) = query.misfit() {
             return unsupported(why);
         }
-        query.check_neighbours()?;
+        if !self.spare.as_ref().is_some_and(|it| it.has_copies_for(&query)) {
+            query.check_neighbours()?;
+        }
         let request = &query.request;
         let Some(stage) = self.commands.stage_of(request.phase) else {
             return unsupported(format!("it has no `{}` phase", request.phase));
@@ -177,7 +181,7 @@ impl Session for CommandSession {
         }
         let question = Question::new(&self.commands, &query, timeout, self.spare.take())?;
         let observation = question.answer(stage);
-        self.spare = Some(question.into_scratch()).filter(Scratch::is_untouched);
+        self.spare = Some(question.into_scratch()).filter(Scratch::is_worth_keeping);
         observation
     }
 }

@@ -1,5 +1,6 @@
 //! A command of the config that says whether two texts are equal.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,6 +9,7 @@ use conform_protocol::{Phase, Request};
 use super::Halt;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
+use crate::model::case::Streams;
 use crate::problem::Problem;
 use crate::system::os::Exit;
 
@@ -55,20 +57,28 @@ impl Comparator {
         self.0.argument_paths().collect()
     }
 
-    pub fn compare(&self, expected: &str, actual: &str, timeout: Duration) -> Result<Ruling, Halt> {
-        let mut request = Request::new("", Phase::Parse, "");
-        request.files.extend(
-            SIDES.map(str::to_owned).into_iter().zip([expected, actual].map(str::to_owned)),
-        );
-        let scratch = Scratch::new(&request.into(), "txt", false)
-            .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
+    pub fn compare(
+        &self,
+        expected: &[u8],
+        actual: &[u8],
+        timeout: Duration,
+    ) -> Result<Ruling, Halt> {
+        let filled = Scratch::new(&Request::new("", Phase::Parse, "").into(), "txt", false)
+            .and_then(|scratch| {
+                let mut sides = SIDES.into_iter().zip([expected, actual]);
+                sides
+                    .try_for_each(|(name, bytes)| fs::write(scratch.folder().join(name), bytes))?;
+                Ok(scratch)
+            });
+        let scratch = filled.map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let mut command = self.0.command(&self.0.base, |name| {
             SIDES
                 .contains(&name)
                 .then(|| scratch.folder().join(name).to_string_lossy().into_owned())
         });
-        let (ending, output) = Step::run(command.env_remove("CONFORM_FEATURES"), "", timeout)
-            .map_err(|error| Halt::Unusable(self.0.explain(&error)))??;
+        let (ending, output) =
+            Step::run(command.env_remove("CONFORM_FEATURES"), b"", Streams::Apart, timeout)
+                .map_err(|error| Halt::Unusable(self.0.explain(&error)))??;
         let mut said =
             String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         scratch.hide_path(&mut said);

@@ -11,12 +11,11 @@ use serde::Deserialize;
 use super::command::Commands;
 use super::crashes::Crashes;
 use super::step::Step;
-use super::{Kind, Recipe, Traits, presets};
+use super::{Features, Kind, Recipe, Traits, presets};
+use crate::model::complaints::{Forms, Rejects};
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
-
-const DIAGNOSTIC_GROUPS: [&str; 6] = ["severity", "code", "message", "file", "line", "column"];
 
 /// An entry under `implementations:`. Text alone is its `command`.
 #[derive(Debug, Default, Deserialize)]
@@ -31,8 +30,8 @@ pub struct Definition {
     extension: Option<String>,
     env: BTreeMap<String, String>,
     variables: BTreeMap<String, String>,
-    rejects: Option<OneOrMany<u8>>,
-    diagnostics: Option<Pattern>,
+    rejects: Option<Rejects>,
+    diagnostics: Option<Forms>,
     crashes: OneOrMany<Pattern>,
     replace: OneOrMany<Replacement>,
     features: Option<Texts>,
@@ -47,7 +46,7 @@ type Steps = OneOrMany<Shorthand<StepDefinition>>;
 #[serde(deny_unknown_fields)]
 struct StepDefinition {
     run: String,
-    rejects: Option<OneOrMany<u8>>,
+    rejects: Option<Rejects>,
 }
 
 impl Definition {
@@ -86,17 +85,12 @@ impl Definition {
         }
         match &mut kind {
             Kind::Command(commands) => {
-                let mut groups =
-                    self.diagnostics.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
-                if let Some(unknown) = groups.find(|group| !DIAGNOSTIC_GROUPS.contains(group)) {
-                    let known = DIAGNOSTIC_GROUPS.join(", ");
-                    return Err(refuse(&format!(
-                        "has a `diagnostics` group `{unknown}`; name the groups {known}"
-                    )));
+                if let Some(fault) = self.diagnostics.as_ref().and_then(Forms::fault) {
+                    return Err(refuse(&fault));
                 }
                 commands.extension =
                     self.extension.as_ref().map(|text| text.trim_start_matches('.').to_owned());
-                commands.diagnostics = self.diagnostics.clone().map(|pattern| pattern.0);
+                commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
             }
@@ -121,9 +115,15 @@ impl Definition {
         let mut version =
             self.version.as_ref().map(|command| Step::parse(command, base)).transpose()?;
         version.iter_mut().for_each(|step| self.configure(step, None));
+        let mixed = || {
+            refuse(
+                "has `features` with and without `!`; list those that it has, or those that it lacks",
+            )
+        };
+        let features = self.features.as_ref().map(|it| Features::parse(&it.0).ok_or_else(mixed));
         let traits = Traits {
             language: self.lang.as_ref().map(|tag| tag.to_lowercase()),
-            features: self.features.clone().map(|features| features.0),
+            features: features.transpose()?,
             replacements: self.replace.0.clone(),
             version,
             baseline: self.baseline.as_ref().map(|path| base.join(path)),
@@ -171,11 +171,9 @@ impl Definition {
         Ok(Commands::by_phase(by_phase))
     }
 
-    fn configure(&self, step: &mut Step, rejects: Option<&OneOrMany<u8>>) {
+    fn configure(&self, step: &mut Step, rejects: Option<&Rejects>) {
         step.environment.clone_from(&self.env);
-        if let Some(statuses) = rejects.or(self.rejects.as_ref()) {
-            step.rejects = statuses.0.iter().copied().map(i32::from).collect();
-        }
+        step.rejects = rejects.or(self.rejects.as_ref()).cloned();
     }
 }
 

@@ -1,12 +1,14 @@
 //! Reads diagnostics from a command's standard error, in rustc's and gcc's forms.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
 use crate::model::case::severity_of;
+use crate::model::complaints::Forms;
 use crate::system::yaml::Pattern;
 
 /// `error[E0308]: message`, with its place on a later line.
@@ -56,11 +58,36 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
     found
 }
 
-/// The diagnostics that a regex of the user's finds in `text`, by the names of its groups.
-pub fn read_with(pattern: &Regex, text: &str, source_name: &str) -> Vec<Diagnostic> {
+/// The diagnostics that the user's regexes find in `text`, by the names of their groups.
+///
+/// Each searches what the earlier ones have left. One with no groups that is not the last only
+/// takes its text away.
+pub fn read_with(Forms(patterns): &Forms, text: &str, source_name: &str) -> Vec<Diagnostic> {
     let text = without_colour(text);
-    let found = pattern.captures_iter(&text).filter(|captures| !captures[0].is_empty());
-    found.map(|captures| from_captures(&captures, source_name)).collect()
+    let (mut found, mut free) = (BTreeMap::new(), Vec::from_iter(Some(0..text.len())));
+    for (index, Pattern(regex)) in patterns.iter().enumerate() {
+        let reports = index + 1 == patterns.len() || regex.capture_names().any(|it| it.is_some());
+        for mut gap in std::mem::take(&mut free) {
+            let mut from = gap.start;
+            // The text before the gap stays in sight, so that `^` holds only at a line's start.
+            while let Some(captures) = regex.captures_at(&text[..gap.end], from) {
+                let taken = captures.get_match().range();
+                if !taken.is_empty() {
+                    free.push(gap.start..taken.start);
+                    gap.start = taken.end;
+                    found.extend(
+                        reports.then(|| (taken.start, from_captures(&captures, source_name))),
+                    );
+                }
+                if taken.end == gap.end {
+                    break;
+                }
+                from = text.ceil_char_boundary(taken.end + usize::from(taken.is_empty()));
+            }
+            free.push(gap);
+        }
+    }
+    found.into_values().collect()
 }
 
 pub fn without_colour(text: &str) -> Cow<'_, str> {

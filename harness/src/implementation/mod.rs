@@ -5,10 +5,12 @@
 
 mod command;
 mod comparator;
+mod copies;
 mod crashes;
 mod definition;
 mod diagnostics;
 mod environment;
+mod features;
 mod in_process;
 pub mod presets;
 mod products;
@@ -31,12 +33,15 @@ use conform_protocol::{Description, Implementation, Phase};
 
 pub use comparator::{Comparator, Ruling};
 pub use definition::Definition;
+pub use features::Features;
 pub use query::Query;
 pub use registry::reference_languages;
 pub use rewriter::Rewriter;
 pub use scratch::SOURCE_STEM;
 
 use crate::limits::STARTUP_TIME;
+use crate::model::case::{Case, ExpectedOutcome};
+use crate::model::complaints::Rejects;
 use crate::model::observation::Observation;
 use crate::model::replacement::{self, Replacement};
 use crate::problem::Problem;
@@ -65,7 +70,7 @@ enum Kind {
 #[derive(Clone, Default)]
 struct Traits {
     language: Option<String>,
-    features: Option<Vec<String>>,
+    features: Option<Features>,
     replacements: Vec<Replacement>,
     version: Option<step::Step>,
     baseline: Option<PathBuf>,
@@ -88,12 +93,11 @@ pub struct Profile {
     pub languages: Vec<String>,
     /// Empty when it has all three.
     pub phases: Vec<Phase>,
-    /// One command stands for several phases.
-    pub merges_phases: bool,
+    /// The `rejects` of each command that stands for several phases.
+    pub merging: Vec<Option<Rejects>>,
     /// A question costs so little that waking a thread for each would be felt.
     pub prefers_batches: bool,
-    /// `None` when only asking can tell.
-    pub features: Option<Vec<String>>,
+    pub features: Features,
 }
 
 /// One worker's line to an implementation.
@@ -219,7 +223,9 @@ impl Recipe {
                 (description.into(), Box::new(servers) as _)
             }
         };
-        profile.features = self.traits.features.clone().or(profile.features);
+        if let Some(features) = &self.traits.features {
+            profile.features = features.over(&profile.features);
+        }
         if let Some(step) = &self.traits.version {
             profile.version = version::ask(step, &self.kind, patience)?;
         }
@@ -252,8 +258,9 @@ impl Session for Replacing {
     fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
         let mut observation = self.session.ask(query, timeout)?;
         for stream in [&mut observation.stdout, &mut observation.stderr] {
-            stream.text =
-                replacement::apply_all(&self.replacements, std::mem::take(&mut stream.text));
+            stream.edit(|text| {
+                *text = replacement::apply_all(&self.replacements, std::mem::take(text))
+            });
         }
         Ok(observation)
     }
@@ -261,7 +268,21 @@ impl Session for Replacing {
 
 impl Profile {
     pub fn may_support(&self, feature: &str) -> bool {
-        self.features.as_ref().is_none_or(|all| all.iter().any(|known| known == feature))
+        self.features.has(feature)
+    }
+
+    /// Whether a rejection in the wrong phase would show in this case. Between `parse` and `check`
+    /// it also shows by the error that the case names.
+    pub fn tells_phases_apart(&self, case: &Case) -> bool {
+        let assumed = case.extras.complaints.as_ref().and_then(|it| it.rejects.as_ref());
+        let rests_on_phase =
+            case.expectation.outcome == ExpectedOutcome::Reject && !case.expectation.pins_error();
+        self.merging.iter().all(|own| {
+            own.as_ref().or(assumed).is_some_and(|rejects| {
+                rejects.sets_apart(Phase::Eval)
+                    && (!rests_on_phase || rejects.sets_apart(case.phase))
+            })
+        })
     }
 
     /// Why it is known beforehand that such a case cannot be run.
@@ -286,9 +307,9 @@ impl From<Description> for Profile {
             version: description.version,
             languages: description.languages.iter().map(|tag| tag.to_lowercase()).collect(),
             phases: description.phases,
-            merges_phases: false,
+            merging: Vec::new(),
             prefers_batches: false,
-            features: Some(description.features),
+            features: Features::Only(description.features),
         }
     }
 }

@@ -9,7 +9,8 @@ use conform_protocol::Request;
 
 use super::Halt;
 use crate::limits::FILE_SIZE;
-use crate::model::case::Neighbour;
+use crate::model::case::{Neighbour, Streams};
+use crate::model::complaints::Complaints;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 
@@ -23,14 +24,38 @@ pub struct Query {
     pub neighbours: Option<Arc<[Neighbour]>>,
     /// The notes that a `diagnostics` regex finds are wanted too.
     pub wants_notes: bool,
+    /// The source and the input, where those are not UTF-8. The request's are then only for show.
+    pub raw_source: Option<Vec<u8>>,
+    pub raw_stdin: Option<Arc<[u8]>>,
+    /// Output that is not UTF-8 is wanted.
+    pub wants_raw: bool,
+    pub streams: Streams,
+    /// How a command's answer is read, where its own config does not say.
+    pub complaints: Option<Arc<Complaints>>,
 }
 
 impl Query {
+    pub fn source(&self) -> &[u8] {
+        self.raw_source.as_deref().unwrap_or(self.request.source.as_bytes())
+    }
+
+    pub fn stdin(&self) -> &[u8] {
+        self.raw_stdin.as_deref().unwrap_or(self.request.stdin.as_bytes())
+    }
+
+    /// The names of the request's own files, and of its source if that has one.
+    pub fn own_names(&self) -> impl Iterator<Item = &str> {
+        self.request.files.keys().chain(&self.filename).map(|name| name.trim_start_matches("./"))
+    }
+
+    pub fn leaves_room_for(&self, neighbour: &str) -> bool {
+        !self.own_names().any(|own| clash(own, neighbour))
+    }
+
     /// The neighbours for which the request's own files and its source leave room.
     pub fn neighbours(&self) -> impl Iterator<Item = &Neighbour> {
-        let own = || self.request.files.keys().chain(&self.filename);
         let all = self.neighbours.iter().flat_map(|all| all.iter());
-        all.filter(move |it| !own().any(|name| clash(name, &it.name)))
+        all.filter(|it| self.leaves_room_for(&it.name))
     }
 
     /// Why its files cannot lie in one folder.
@@ -50,6 +75,21 @@ impl Query {
 
     /// The request for an implementation that has no folder, or why it cannot be put as one.
     pub fn into_request(mut self) -> Result<Result<Request, String>, Halt> {
+        let beyond_protocol = [
+            (
+                self.raw_source.is_some(),
+                "its source is not UTF-8, which only a command can be given",
+            ),
+            (self.raw_stdin.is_some(), "its input is not UTF-8, which only a command can be given"),
+            (self.wants_raw, "it expects output that is not UTF-8, which only a command can write"),
+            (
+                self.streams == Streams::Merged,
+                "its streams are merged, and only a command's have an order",
+            ),
+        ];
+        if let Some((_, why)) = beyond_protocol.into_iter().find(|(holds, _)| *holds) {
+            return Ok(Err(why.to_owned()));
+        }
         let mut texts = Vec::new();
         for neighbour in self.neighbours() {
             let (name, size) = (&neighbour.name, size_of(neighbour)?);
@@ -77,7 +117,17 @@ impl Query {
 
 impl From<Request> for Query {
     fn from(request: Request) -> Self {
-        Self { request, filename: None, neighbours: None, wants_notes: false }
+        Self {
+            request,
+            filename: None,
+            neighbours: None,
+            wants_notes: false,
+            raw_source: None,
+            raw_stdin: None,
+            wants_raw: false,
+            streams: Streams::Apart,
+            complaints: None,
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Puts one request to an implementation's commands, and reads their answer.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Request, Severity};
@@ -10,6 +11,8 @@ use super::products::Placed;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
 use super::{Halt, Query, diagnostics, program};
+use crate::model::case::Streams;
+use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
 use crate::problem::Problem;
 use crate::system::os::{self, Exit};
@@ -37,11 +40,8 @@ impl<'a> Question<'a> {
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
-        let spare = spare.filter(|_| {
-            !holds_source && query.request.files.is_empty() && query.neighbours.is_none()
-        });
-        let spare = spare.map(|it| it.renamed_for(query, extension));
         let scratch = spare
+            .and_then(|it| it.reused(query, extension, holds_source))
             .map_or_else(|| Scratch::new(query, extension, holds_source), Ok)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         Ok(Self { commands, query, scratch, timeout })
@@ -117,8 +117,14 @@ impl<'a> Question<'a> {
                 // With no program to set them apart from, all the steps speak for the phase.
                 observation.inherited = 0;
             }
-            if !matches!(observation.outcome, Outcome::Accepted { .. }) {
+            let is_accepted = matches!(observation.outcome, Outcome::Accepted { .. });
+            // A command that never started may look like one that trapped after the phase asked.
+            let may_have_trapped =
+                asked < last && matches!(self.rejects(step), Some(Rejects::ByPhase(_)));
+            if !is_accepted || may_have_trapped {
                 self.refuse_unusable(step, &observation, (first, last, asked.min(last)))?;
+            }
+            if !is_accepted {
                 break;
             }
         }
@@ -133,7 +139,8 @@ impl<'a> Question<'a> {
         last: Phase,
         phase: Phase,
     ) -> Result<Observation, Halt> {
-        let Self { commands, query: Query { request, .. }, scratch, timeout } = self;
+        let Self { commands, query, scratch, timeout } = self;
+        let request = &query.request;
         let placed =
             Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let step = &placed.step;
@@ -145,11 +152,11 @@ impl<'a> Question<'a> {
         });
         command.env("CONFORM_FEATURES", request.features.join(","));
         let input = match (step.reads_source, last) {
-            (true, _) => &request.source,
-            (false, Phase::Eval) => &request.stdin,
-            (false, _) => "",
+            (true, _) => query.source(),
+            (false, Phase::Eval) => query.stdin(),
+            (false, _) => b"",
         };
-        let (ending, output) = match Step::run(&mut command, input, *timeout) {
+        let (ending, output) = match Step::run(&mut command, input, query.streams, *timeout) {
             Ok(ran) => ran?,
             // What an earlier step should have built is missing for this case alone.
             Err(error) if step.program.contains('{') && !os::is_shortage(&error) => {
@@ -167,28 +174,35 @@ impl<'a> Question<'a> {
         };
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| {
             let mut captured = Captured::from(bytes);
-            scratch.hide_path(&mut captured.text);
+            captured.edit(|text| scratch.hide_path(text));
             captured
         });
-        let diagnostics = self.diagnostics(&stdout, &stderr, last);
+        let complaint = self.complaint(&stdout, &stderr);
+        let mut diagnostics = self.diagnostics(&stdout, complaint, last);
         let outcome = match ending {
             Ending::TimedOut => Outcome::TimedOut(*timeout),
             Ending::Flooded => Outcome::Flooded,
             Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
-            Ending::Exit(Exit::Status(status)) if step.rejects.contains(&status) => {
+            Ending::Exit(Exit::Status(status))
+                if let Some((earliest, latest)) =
+                    self.rejecters(step, status, complaint, first..=last) =>
+            {
                 // An error that points into the source is a trap, not the program's own `exit(1)`.
                 let is_trap = |found: &Diagnostic| {
                     found.severity == Severity::Error
                         && found.line.is_some()
                         && found.file.is_none()
                 };
-                let by = if first == last {
-                    Rejecter::Phase(last)
+                if earliest > phase {
+                    // The command went on beyond what it was asked, and that is no part of the answer.
+                    diagnostics.retain(|found| found.severity != Severity::Error);
+                    Outcome::Accepted { exit: 0 }
                 } else {
-                    Rejecter::Among { first, last }
-                };
-                let is_own_ending = phase == Phase::Eval && !diagnostics.iter().any(is_trap);
-                Outcome::Rejected { by, exit: is_own_ending.then_some(status) }
+                    let is_own_ending =
+                        phase.min(latest) == Phase::Eval && !diagnostics.iter().any(is_trap);
+                    let by = Rejecter::among(earliest, latest);
+                    Outcome::Rejected { by, exit: is_own_ending.then_some(status) }
+                }
             }
             Ending::Exit(Exit::Status(UNSUPPORTED))
                 if phase != Phase::Eval || (first != last && !request.features.is_empty()) =>
@@ -213,7 +227,7 @@ impl<'a> Question<'a> {
         };
         let outcome = match outcome {
             Outcome::Crashed(_) | Outcome::TimedOut(_) => outcome,
-            _ => [Printed::Stderr(&stderr.text), Printed::Stdout(&stdout.text)]
+            _ => [Printed::Stderr(complaint), Printed::Stdout(&stdout.text)]
                 .into_iter()
                 .find_map(|printed| commands.crashes.find(printed, role, request, phase))
                 .unwrap_or(outcome),
@@ -221,15 +235,47 @@ impl<'a> Question<'a> {
         Ok(Observation { outcome, diagnostics, inherited: 0, stdout, stderr })
     }
 
-    fn diagnostics(&self, stdout: &Captured, stderr: &Captured, last: Phase) -> Vec<Diagnostic> {
+    /// What the command wrote on standard error, among its output if the two are merged.
+    fn complaint<'c>(&self, stdout: &'c Captured, stderr: &'c Captured) -> &'c str {
+        match self.query.streams {
+            Streams::Apart => &stderr.text,
+            Streams::Merged => &stdout.text,
+        }
+    }
+
+    fn rejects<'s>(&'s self, step: &'s Step) -> Option<&'s Rejects> {
+        step.rejects.as_ref().or_else(|| self.query.complaints.as_ref()?.rejects.as_ref())
+    }
+
+    /// The earliest and the latest phase that may have rejected, if this ending is a rejection.
+    fn rejecters(
+        &self,
+        step: &Step,
+        status: i32,
+        complaint: &str,
+        own: RangeInclusive<Phase>,
+    ) -> Option<(Phase, Phase)> {
+        let usual = Rejects::Statuses(vec![REJECTION]);
+        let rejects = self.rejects(step).unwrap_or(&usual);
+        let mut phases = rejects.phases(status, &diagnostics::without_colour(complaint));
+        // A step may do the work of earlier phases again, but not that of later ones.
+        phases.retain(|phase| phase <= own.end());
+        if phases.iter().any(|phase| own.contains(phase)) {
+            phases.retain(|phase| own.contains(phase));
+        }
+        Some((*phases.first()?, *phases.last()?))
+    }
+
+    fn diagnostics(&self, stdout: &Captured, complaint: &str, last: Phase) -> Vec<Diagnostic> {
         let name = &self.scratch.source_name;
-        let Some(pattern) = &self.commands.diagnostics else {
-            return diagnostics::read(&stderr.text, name);
+        let assumed = self.query.complaints.as_ref().and_then(|it| it.diagnostics.as_ref());
+        let Some(forms) = self.commands.diagnostics.as_ref().or(assumed) else {
+            return diagnostics::read(complaint, name);
         };
         // Some compilers report on standard output, but in `eval` that is the program's.
-        let streams =
-            [Some(stderr), Some(stdout).filter(|_| last != Phase::Eval)].into_iter().flatten();
-        let found = streams.flat_map(|stream| diagnostics::read_with(pattern, &stream.text, name));
+        let reads_output = last != Phase::Eval && self.query.streams == Streams::Apart;
+        let texts = [complaint].into_iter().chain(reads_output.then_some(&*stdout.text));
+        let found = texts.flat_map(|text| diagnostics::read_with(forms, text, name));
         found.filter(|it| self.query.wants_notes || it.severity != Severity::Note).collect()
     }
 
@@ -250,7 +296,9 @@ impl<'a> Question<'a> {
             .filter(|word| !word.contains('{') && !word.starts_with('-'))
             .collect();
         suspects.extend(self.commands.bare.is_some().then_some(phase.as_str()));
-        if missing_file(&observation.stderr.text, &suspects).is_none() {
+        if missing_file(self.complaint(&observation.stdout, &observation.stderr), &suspects)
+            .is_none()
+        {
             return Ok(());
         }
         let empty = Request::new(&self.query.request.language, phase, "").into();

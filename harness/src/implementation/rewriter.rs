@@ -9,6 +9,7 @@ use conform_protocol::{Phase, Request};
 use super::Halt;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
+use crate::model::case::Streams;
 use crate::problem::Problem;
 use crate::system::os::Exit;
 use crate::system::text_file::unify_line_ends;
@@ -39,8 +40,13 @@ impl Rewriter {
                 .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let mut command = self.0.command(scratch.folder(), |name| scratch.placeholder(name));
         let input = if self.0.reads_source { source } else { "" };
-        let (ending, output) = Step::run(command.env_remove("CONFORM_FEATURES"), input, timeout)
-            .map_err(unusable)??;
+        let (ending, output) = Step::run(
+            command.env_remove("CONFORM_FEATURES"),
+            input.as_bytes(),
+            Streams::Apart,
+            timeout,
+        )
+        .map_err(unusable)??;
         let how = match ending {
             Ending::Exit(Exit::Status(0)) => {
                 let in_place =

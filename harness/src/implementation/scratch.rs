@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use walkdir::WalkDir;
 
+use super::copies::Copies;
 use super::query::{Query, clash};
 use super::spelling::Spellings;
 use super::step::shortage;
@@ -27,43 +28,67 @@ pub struct Scratch {
     folder: PathBuf,
     /// The case's further files.
     given: Vec<PathBuf>,
+    copies: Option<Copies>,
     /// The name of the program's file in the folder.
     pub source_name: String,
 }
 
 impl Scratch {
     /// Writes the query's further files, and its source if the command reads that from a file.
-    /// Neighbours are copied and never linked, since a case may write to them.
     pub fn new(query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
-        let request = &query.request;
-        let folder = tempfile::Builder::new()
-            .prefix(&TEMPORARY.prefix)
-            .rand_bytes(RANDOM)
-            .tempdir_in(&TEMPORARY.real)?
-            .keep();
-        let given = names(query).map(|name| folder.join(name)).collect();
-        let scratch = Self { folder, given, source_name: source_name(query, extension) };
+        let mut scratch = Self {
+            folder: new_folder()?,
+            given: Vec::new(),
+            copies: None,
+            source_name: String::new(),
+        };
+        let copies = query.neighbours.as_ref().map(|it| Copies::new(it, &scratch.folder));
+        scratch.copies = copies.transpose()?;
+        scratch.fill(query, extension, holds_source)
+    }
+
+    /// The same as a new one, where the folder of an earlier case can be made so with less work.
+    pub fn reused(mut self, query: &Query, extension: &str, holds_source: bool) -> Option<Self> {
+        match &mut self.copies {
+            Some(copies) if copies.are_for(query) => {
+                copies.sweep(&self.folder, query).ok()?;
+                // Nothing that a tool has noted under the old path holds for this case.
+                let fresh = new_folder().ok()?;
+                if fs::rename(&self.folder, &fresh).is_ok() {
+                    self.folder = fresh;
+                } else {
+                    fs::remove_dir(fresh).ok()?;
+                }
+            }
+            None if !holds_source
+                && query.request.files.is_empty()
+                && query.neighbours.is_none() => {}
+            _ => return None,
+        }
+        self.fill(query, extension, holds_source).ok()
+    }
+
+    fn fill(mut self, query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
+        let (folder, files) = (&self.folder, &query.request.files);
+        self.given = files.keys().map(|name| folder.join(name)).collect();
+        self.source_name = source_name(query, extension);
         let room_for = |name: &str| {
-            let path = scratch.folder.join(name);
-            let parent = path.parent().filter(|parent| *parent != scratch.folder);
+            let path = folder.join(name);
+            let parent = path.parent().filter(|parent| parent != folder);
             parent.map_or(Ok(()), fs::create_dir_all).map(|()| path.clone())
         };
-        for neighbour in query.neighbours() {
-            fs::copy(&neighbour.path, room_for(&neighbour.name)?)?;
-        }
-        for (name, text) in &request.files {
+        self.copies.iter_mut().try_for_each(|copies| copies.complete(folder, query))?;
+        for (name, text) in files {
             fs::write(room_for(name)?, text)?;
         }
         if holds_source {
-            fs::write(room_for(&scratch.source_name)?, &request.source)?;
+            fs::write(room_for(&self.source_name)?, query.source())?;
         }
-        Ok(scratch)
+        Ok(self)
     }
 
-    /// An empty folder, for another query that has no files.
-    pub fn renamed_for(mut self, query: &Query, extension: &str) -> Self {
-        self.source_name = source_name(query, extension);
-        self
+    pub fn has_copies_for(&self, query: &Query) -> bool {
+        self.copies.as_ref().is_some_and(|copies| copies.are_for(query))
     }
 
     /// Why a folder could not be filled.
@@ -78,8 +103,10 @@ impl Scratch {
     /// Whether a step has left something at `path`. A document's own files do not count, so that
     /// they never take the place of the project's programs.
     pub fn has_built(&self, path: &Path) -> bool {
-        let path = self.folder.join(path);
-        path.exists() && !self.given.iter().any(|given| given.starts_with(&path))
+        let whole = self.folder.join(path);
+        whole.exists()
+            && !self.given.iter().any(|given| given.starts_with(&whole))
+            && !self.copies.as_ref().is_some_and(|copies| copies.hold(path))
     }
 
     /// Whether a file could be put at `path` with nothing overwritten.
@@ -88,9 +115,10 @@ impl Scratch {
         found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
-    /// Whether it is empty, and so as good as a new one for a case that has no files.
-    pub fn is_untouched(&self) -> bool {
-        fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
+    /// Whether it has copies, or is empty: making a folder costs a good part of starting a process.
+    pub fn is_worth_keeping(&self) -> bool {
+        self.copies.is_some()
+            || fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
     }
 
     pub fn folder(&self) -> &Path {
@@ -119,6 +147,11 @@ impl Scratch {
             *text = spellings.hide(text, &name).into_owned();
         }
     }
+}
+
+fn new_folder() -> io::Result<PathBuf> {
+    let mut builder = tempfile::Builder::new();
+    Ok(builder.prefix(&TEMPORARY.prefix).rand_bytes(RANDOM).tempdir_in(&TEMPORARY.real)?.keep())
 }
 
 fn names(query: &Query) -> impl Iterator<Item = &String> {

@@ -167,7 +167,8 @@ impl Session for ServerSession {
                 match self.servers.crash(&request, &logs, &answer) {
                     Some(crash) => {
                         answer.outcome = crash;
-                        answer.stderr.text += &String::from_utf8_lossy(&server.into_evidence());
+                        answer.stderr =
+                            [answer.stderr.bytes(), &server.into_evidence()].concat().into();
                     }
                     None => self.server = Some(server),
                 }

@@ -12,6 +12,8 @@ use regex::{Captures, Regex};
 use super::products::{self, Products};
 use super::{Halt, environment, program};
 use crate::limits::CAPTURED_OUTPUT;
+use crate::model::case::Streams;
+use crate::model::complaints::Rejects;
 use crate::problem::{Problem, nearest};
 use crate::system::os::{self, Event, Exit, Moment, Output, Process};
 
@@ -30,8 +32,8 @@ pub struct Step {
     pub base: PathBuf,
     /// It takes the source on standard input.
     pub reads_source: bool,
-    /// The exit statuses that mean rejection.
-    pub rejects: Vec<i32>,
+    /// `None` leaves it to the case's dialect.
+    pub rejects: Option<Rejects>,
     pub environment: BTreeMap<String, String>,
     pub products: Products,
 }
@@ -52,7 +54,7 @@ impl Step {
             arguments,
             base,
             reads_source: false,
-            rejects: vec![1],
+            rejects: None,
             environment: BTreeMap::new(),
             products: Products::default(),
         }
@@ -127,11 +129,15 @@ impl Step {
     /// Runs `command` to its end, with `input` as all its standard input.
     pub fn run(
         command: &mut Command,
-        input: &str,
+        input: &[u8],
+        streams: Streams,
         timeout: Duration,
     ) -> io::Result<Result<(Ending, Output), Halt>> {
-        let mut process = Process::spawn(command)?;
-        process.send(input.as_bytes());
+        let mut process = match streams {
+            Streams::Apart => Process::spawn(command)?,
+            Streams::Merged => Process::spawn_merged(command)?,
+        };
+        process.send(input);
         process.close_input();
         let (deadline, mut output) = (Moment::now() + timeout, Output::default());
         let ending = loop {

@@ -10,6 +10,7 @@ use conform_protocol::{Phase, Request};
 use super::Kind;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
+use crate::model::case::Streams;
 use crate::problem::Problem;
 use crate::system::os::Exit;
 
@@ -58,7 +59,8 @@ fn first_line(
     command: &mut Command,
     timeout: Duration,
 ) -> Result<Option<String>, Problem> {
-    let ran = Step::run(command, "", timeout).map_err(|error| step.explain(&error))?;
+    let ran =
+        Step::run(command, b"", Streams::Apart, timeout).map_err(|error| step.explain(&error))?;
     let Ok((Ending::Exit(Exit::Status(0)), output)) = ran else { return Ok(None) };
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     Ok(Some(text.trim().lines().next().unwrap_or_default().to_owned()))

@@ -1,14 +1,15 @@
 //! Whether an implementation's complaint holds an expected text.
 
 use super::text::comparable;
-use crate::model::case::Case;
+use crate::model::case::{Case, Streams};
 use crate::model::observation::Observation;
 
 /// The complaint is standard error and the diagnostics' messages, or else standard output.
 pub fn contains(case: &Case, observation: &Observation, message: &str) -> bool {
     let message = comparable(message);
     let Observation { stdout, stderr, diagnostics, .. } = observation;
-    let is_silent = stderr.text.trim().is_empty() && diagnostics.is_empty();
+    let is_silent = (stderr.text.trim().is_empty() && diagnostics.is_empty())
+        || case.extras.streams == Streams::Merged;
     let stream = comparable(if is_silent { &stdout.text } else { &stderr.text });
     // The text often stands in a comment of the very line that a compiler quotes.
     let sources = case.files.iter().map(|file| &file.source).chain([&case.source]);

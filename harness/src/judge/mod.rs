@@ -58,7 +58,8 @@ pub enum Mismatch {
     MissingMessage(String),
     MissingDiagnostic(ExpectedDiagnostic),
     SurplusDiagnostic(Diagnostic, Option<Place>),
-    /// Both texts have unified line ends, and no final newline.
+    /// Both texts have unified line ends, and no final newline. So they may be equal, where bytes
+    /// are compared.
     Text {
         stream: Stream,
         expected: String,
@@ -162,7 +163,15 @@ pub fn place_of(case: &Case, diagnostic: &Diagnostic) -> Option<Place> {
 }
 
 fn compare_text(stream: Stream, expected: &ExpectedText, actual: &Captured) -> Option<Mismatch> {
-    if actual.is_lossy {
+    if expected.is_bytes() {
+        return (expected.bytes() != actual.bytes()).then(|| Mismatch::Text {
+            stream,
+            remark: text::remark_on_bytes(expected.bytes(), actual.bytes()),
+            expected: text::comparable(&expected.text),
+            actual: text::comparable(&actual.text),
+        });
+    }
+    if actual.is_lossy() && expected.comparator.is_none() {
         return Some(Mismatch::NotUtf8(stream));
     }
     let matching = expected.matching;
@@ -183,6 +192,11 @@ fn describe(outcome: &Outcome, asked: Phase) -> String {
         }
         Outcome::Rejected { by: Rejecter::Phase(phase), .. } => {
             format!("it was rejected by {phase}")
+        }
+        Outcome::Rejected { by: Rejecter::Among { first, last: Phase::Check }, .. }
+            if asked == Phase::Eval =>
+        {
+            format!("it was rejected by {first} or check")
         }
         Outcome::Rejected { by: Rejecter::Among { .. }, .. } => "it was rejected".to_owned(),
         Outcome::Rejected { .. } => "it was rejected, with no phase stated".to_owned(),

@@ -7,7 +7,7 @@ use conform_protocol::{Phase, Severity};
 
 use super::{Judgement, Mismatch, judge, place_of};
 use crate::model::case::{CASE_MARK, Case, ExpectedOutcome, PROMPT_MARK};
-use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
+use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// What one case did.
 #[derive(Clone, Debug)]
@@ -132,22 +132,25 @@ impl Share {
             return;
         }
         let Self { observation, flaw } = self;
-        let (before, parts) = between_marks(&observation.stdout.text, PROMPT_MARK);
+        let (_, parts) = between_marks(&observation.stdout.text, PROMPT_MARK);
         let (expected, reached) = (prompts.len(), parts.len());
         if reached != expected && !(reached == 0 && is_refused_unrun(case, observation)) {
             flaw.get_or_insert(Flaw::Prompts { expected, reached });
         }
-        let mut text = before.to_owned();
         let end_line = |text: &mut String| {
             text.extend((!text.is_empty() && !text.ends_with('\n')).then_some('\n'));
         };
-        for (index, output) in parts.into_iter().enumerate() {
-            end_line(&mut text);
-            text.push_str(prompts.get(index).map_or(PROMPT_MARK, String::as_str));
-            end_line(&mut text);
-            text.push_str(output);
-        }
-        observation.stdout.text = text;
+        observation.stdout.edit(|marked| {
+            let (before, parts) = between_marks(marked, PROMPT_MARK);
+            let mut text = before.to_owned();
+            for (index, output) in parts.into_iter().enumerate() {
+                end_line(&mut text);
+                text.push_str(prompts.get(index).map_or(PROMPT_MARK, String::as_str));
+                end_line(&mut text);
+                text.push_str(output);
+            }
+            *marked = text;
+        });
     }
 
     /// Adds the flaw to what the observation alone has earned.
@@ -182,14 +185,6 @@ fn is_refused_unrun(case: &Case, observation: &Observation) -> bool {
             Judgement::Fail(all) => matches!(all.first(), Some(Mismatch::Outcome { .. })),
             _ => true,
         },
-    }
-}
-
-impl Captured {
-    /// A part of its text, which is lossy only if it holds a replaced byte.
-    pub fn part(&self, text: &str) -> Self {
-        let is_lossy = self.is_lossy && text.contains(char::REPLACEMENT_CHARACTER);
-        Self { text: text.to_owned(), is_lossy }
     }
 }
 

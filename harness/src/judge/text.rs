@@ -2,9 +2,12 @@
 
 pub mod alignment;
 
+use std::borrow::Cow;
+
 use super::Stream;
 use super::json::Values;
 use crate::model::case::{Case, ExpectedText, Matching};
+use crate::model::observation::{Captured, Observation};
 
 pub const ANY_LINES: &str = "...";
 pub const ANY_TEXT: &str = "[..]";
@@ -29,6 +32,14 @@ pub fn stated(case: &Case, stream: Stream) -> Option<&ExpectedText> {
     match stream {
         Stream::Output => case.expectation.output.as_ref(),
         Stream::Stderr => case.expectation.stderr.as_ref(),
+    }
+}
+
+/// What is compared with that.
+pub fn observed(observation: &Observation, stream: Stream) -> Cow<'_, Captured> {
+    match stream {
+        Stream::Output => Cow::Borrowed(&observation.stdout),
+        Stream::Stderr => observation.stderr_or_diagnostics(),
     }
 }
 
@@ -70,6 +81,23 @@ pub fn remark(expected: &str, actual: &str, matching: Matching) -> Option<String
         | Matching::Pattern
         | Matching::Trimmed
         | Matching::Lines => return None,
+    };
+    Some(remark.to_owned())
+}
+
+/// How unequal bytes differ, where that is easily overlooked.
+pub fn remark_on_bytes(expected: &[u8], actual: &[u8]) -> Option<String> {
+    let [expected, actual] = [expected, actual].map(String::from_utf8_lossy);
+    let remark = if expected == actual {
+        "only in bytes that are not UTF-8"
+    } else if expected.strip_suffix('\n') == Some(&actual) {
+        "it lacks the final newline"
+    } else if actual.strip_suffix('\n') == Some(&expected) {
+        "it has a final newline too many"
+    } else if comparable(&expected) == comparable(&actual) {
+        "only in its line ends"
+    } else {
+        return None;
     };
     Some(remark.to_owned())
 }

@@ -83,6 +83,16 @@ impl Case {
         self.context.as_ref().and_then(|context| text.get(context.own.clone())).unwrap_or(text)
     }
 
+    /// The bytes of its source, where those are not UTF-8. Own text that a job has altered since it
+    /// was read is only text.
+    pub fn raw_program(&self) -> Option<Vec<u8>> {
+        let raw = self.extras.raw_source.as_deref()?;
+        let text = self.source.text();
+        let own = self.context.as_ref().map_or(0..text.len(), |it| it.own.clone());
+        (text.get(own.clone())? == String::from_utf8_lossy(raw))
+            .then(|| [&text.as_bytes()[..own.start], raw, &text.as_bytes()[own.end..]].concat())
+    }
+
     /// The case with its prelude put in front of its source: the program as it is run.
     pub fn assembled(&self) -> Cow<'_, Self> {
         let Some(prelude) = &self.extras.prelude else { return Cow::Borrowed(self) };

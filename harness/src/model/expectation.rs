@@ -127,6 +127,15 @@ impl ExpectedText {
         Self { text, raw: None, matching, comparator: None, line, home: Home::Fence }
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        self.raw.as_deref().unwrap_or(self.text.as_bytes())
+    }
+
+    /// Whether output must equal it byte for byte, as it must where it is no text.
+    pub fn is_bytes(&self) -> bool {
+        self.matching == Matching::Bytes || (self.raw.is_some() && self.comparator.is_none())
+    }
+
     /// The name of its comparison.
     pub fn comparison(&self) -> String {
         match &self.comparator {

@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
+use super::complaints::Complaints;
 use super::source::Source;
 
 /// What few cases have. It costs the others one pointer.
@@ -33,6 +34,8 @@ pub struct Rare {
     pub raw_source: Option<Arc<[u8]>>,
     pub raw_stdin: Option<Arc<[u8]>>,
     pub streams: Streams,
+    /// What its dialect assumes of commands.
+    pub complaints: Option<Arc<Complaints>>,
     /// The rules and lines of its dialect, and the entries of overlays, that applied to it.
     pub applied: Vec<Arc<str>>,
 }

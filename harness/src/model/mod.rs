@@ -1,6 +1,8 @@
 //! The data that the stages hand each other. It knows none of them.
 
+mod captured;
 pub mod case;
+pub mod complaints;
 mod expectation;
 mod extras;
 pub mod ledger;

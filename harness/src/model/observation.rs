@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Response, Status};
 
+pub use super::captured::Captured;
+
 /// The record of one question to an implementation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Observation {
@@ -57,14 +59,6 @@ pub enum Rejecter {
     Unstated,
 }
 
-/// The text of one output stream.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Captured {
-    pub text: String,
-    /// Bytes that are not UTF-8 were replaced, so `text` equals no expected text.
-    pub is_lossy: bool,
-}
-
 impl Observation {
     /// An outcome with no output.
     pub fn bare(outcome: Outcome) -> Self {
@@ -92,8 +86,8 @@ impl Observation {
             outcome,
             diagnostics: response.diagnostics,
             inherited: 0,
-            stdout: Captured { text: response.stdout, is_lossy: false },
-            stderr: Captured { text: response.stderr, is_lossy: false },
+            stdout: response.stdout.into(),
+            stderr: response.stderr.into(),
         }
     }
 
@@ -126,11 +120,21 @@ impl Observation {
         }
         let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
         let own = self.diagnostics.iter().skip(self.inherited);
-        Cow::Owned(Captured { text: own.map(line).collect(), is_lossy: false })
+        Cow::Owned(own.map(line).collect::<String>().into())
     }
 }
 
 impl Rejecter {
+    /// One of the phases from `first` to `last`.
+    pub fn among(first: Phase, last: Phase) -> Self {
+        if first == last { Self::Phase(last) } else { Self::Among { first, last } }
+    }
+
+    /// Whether the program is known not to have run.
+    pub fn is_static(self) -> bool {
+        self != Self::Unstated && !self.includes(Phase::Eval)
+    }
+
     /// Whether the rejection may be taken for one of `phase`.
     pub fn includes(self, phase: Phase) -> bool {
         match self {
@@ -146,17 +150,5 @@ pub fn headline(diagnostic: &Diagnostic) -> String {
     match &diagnostic.code {
         Some(code) => format!("{}[{code}]: {}", diagnostic.severity, diagnostic.message),
         None => format!("{}: {}", diagnostic.severity, diagnostic.message),
-    }
-}
-
-impl From<Vec<u8>> for Captured {
-    fn from(bytes: Vec<u8>) -> Self {
-        match String::from_utf8(bytes) {
-            Ok(text) => Self { text, is_lossy: false },
-            Err(error) => Self {
-                text: String::from_utf8_lossy(error.as_bytes()).into_owned(),
-                is_lossy: true,
-            },
-        }
     }
 }

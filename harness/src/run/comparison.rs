@@ -4,34 +4,37 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::implementation::{Comparator, Halt, Ruling};
-use crate::judge::text::{stated, whole_lines};
+use crate::judge::text::{observed, stated};
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::Case;
+use crate::model::observation::Observation;
 
 /// The judgement without the mismatches that a comparator overrules.
 pub fn settle(
     comparators: &BTreeMap<String, Comparator>,
     case: &Case,
+    observation: &Observation,
     judgement: Judgement,
     timeout: Duration,
 ) -> Result<Judgement, Halt> {
     let Judgement::Fail(mismatches) = judgement else { return Ok(judgement) };
     let mut left = Vec::new();
     for mut mismatch in mismatches {
-        if let Mismatch::Text { stream, expected, actual, remark } = &mut mismatch
-            && let Some(name) = stated(case, *stream).and_then(|it| it.comparator.as_ref())
+        if let Mismatch::Text { stream, remark, .. } = &mut mismatch
+            && let Some(expected) = stated(case, *stream)
+            && let Some(name) = &expected.comparator
             && let Some(comparator) = comparators.get(name)
         {
             let subject = format!("the comparator `{name}`");
-            *remark =
-                match comparator.compare(&whole_lines(expected), &whole_lines(actual), timeout)? {
-                    Ruling::Equal => continue,
-                    Ruling::Differs(said) if said.trim().is_empty() => {
-                        Some(format!("so says {subject}"))
-                    }
-                    Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
-                    Ruling::Broke(how) => return Ok(Judgement::Crash(format!("{subject} {how}"))),
-                };
+            let actual = observed(observation, *stream);
+            *remark = match comparator.compare(expected.bytes(), actual.bytes(), timeout)? {
+                Ruling::Equal => continue,
+                Ruling::Differs(said) if said.trim().is_empty() => {
+                    Some(format!("so says {subject}"))
+                }
+                Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
+                Ruling::Broke(how) => return Ok(Judgement::Crash(format!("{subject} {how}"))),
+            };
         }
         left.push(mismatch);
     }

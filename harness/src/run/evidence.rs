@@ -32,7 +32,9 @@ pub fn result(
         Judgement::Crash(how) => (Verdict::Crash, Some(how)),
         Judgement::Timeout(after) => (Verdict::Timeout, Some(after)),
         Judgement::Fail(mismatches) => {
-            diffs.extend(mismatches.iter().filter_map(|mismatch| diff(case, mismatch)));
+            diffs.extend(
+                mismatches.iter().filter_map(|mismatch| diff(case, &observation, mismatch)),
+            );
             how.extend(mismatches.iter().map(|it| fault(it, case, &observation.outcome)));
             how.sort();
             how.dedup();
@@ -106,9 +108,16 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
     }
 }
 
-fn diff(case: &Case, mismatch: &Mismatch) -> Option<Diff> {
+fn diff(case: &Case, observation: &Observation, mismatch: &Mismatch) -> Option<Diff> {
     let Mismatch::Text { stream, expected, actual, .. } = mismatch else { return None };
-    let unified = diff::unified(expected, actual, text::matching_of(case, *stream));
+    let actual_bytes = text::observed(observation, *stream);
+    // A comparator may mind what the two texts do not show.
+    let unified = match text::stated(case, *stream) {
+        Some(it) if it.is_bytes() || it.comparator.is_some() => {
+            diff::of_bytes(it.bytes(), actual_bytes.bytes())
+        }
+        _ => diff::unified(expected, actual, text::matching_of(case, *stream)),
+    };
     Some(Diff { stream: *stream, unified: clip(&unified) })
 }
 

@@ -193,6 +193,7 @@ fn can_share(case: &Case) -> bool {
     case.extras.turn.is_some_and(|turn| turn.is_marked)
         && case.phase == Phase::Eval
         && case.skip.is_none()
+        && case.extras.raw_source.is_none()
         && matches!(outcome, ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit)
         && codes.is_empty()
         && messages.is_empty()
@@ -218,6 +219,8 @@ fn has_same_surroundings(one: &Case, other: &Case) -> bool {
     }
     (&one.language, &one.features, &one.variables, &one.stdin)
         == (&other.language, &other.features, &other.variables, &other.stdin)
+        && (one.extras.streams, &one.extras.raw_stdin)
+            == (other.extras.streams, &other.extras.raw_stdin)
         && one.extras.filename == other.extras.filename
         && one.extras.neighbours == other.extras.neighbours
         && files(one).eq(files(other))

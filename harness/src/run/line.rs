@@ -74,6 +74,12 @@ fn offered<'a>(
         .filter(|name| subject.profile.may_support(name) && !case.features.contains(name))
 }
 
+/// The bytes that `source` stands for, if it is the case's whole program and that is not UTF-8.
+fn raw_source(case: &Case, source: &str) -> Option<Vec<u8>> {
+    let whole = case.extras.raw_source.as_ref().map(|_| case.assembled());
+    whole.filter(|it| it.source.text() == source)?.raw_program()
+}
+
 fn plain_query(case: &Case, source: &str) -> Query {
     let mut request = Request::new(&case.language, case.phase, source);
     request.features.clone_from(&case.features);
@@ -86,5 +92,10 @@ fn plain_query(case: &Case, source: &str) -> Query {
         filename: case.extras.filename.clone(),
         neighbours: case.extras.neighbours.clone(),
         wants_notes: case.expectation.judges(Severity::Note),
+        raw_source: raw_source(case, source),
+        raw_stdin: case.extras.raw_stdin.clone(),
+        wants_raw: case.expectation.texts().any(|it| it.raw.is_some() && it.is_bytes()),
+        streams: case.extras.streams,
+        complaints: case.extras.complaints.clone(),
     }
 }

@@ -11,7 +11,7 @@ use crate::implementation::{Comparator, Halt};
 use crate::judge::share::{Share, has_ended};
 use crate::judge::{Judgement, context, judge};
 use crate::model::case::Case;
-use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::observation::{Observation, Outcome};
 use crate::report::CaseResult;
 
 /// One case on one implementation, with nothing cut.
@@ -26,7 +26,7 @@ pub struct Trial {
 /// What it takes to try a case.
 pub struct Examiner<'a> {
     pub line: Line<'a>,
-    pub memory: &'a mut Memory,
+    pub memory: &'a Memory,
     pub comparators: &'a BTreeMap<String, Comparator>,
 }
 
@@ -66,10 +66,7 @@ impl Examiner<'_> {
         share.drop_remarks_up_to(whole, whole.source.line_count() - case.source.line_count());
         let outcome = &share.observation.outcome;
         let has_run = has_ended(outcome)
-            && !matches!(
-                outcome,
-                Outcome::Rejected { by: Rejecter::Phase(Phase::Parse | Phase::Check), .. }
-            );
+            && !matches!(outcome, Outcome::Rejected { by, .. } if by.is_static());
         if case.phase != Phase::Eval {
             return Ok(share);
         }
@@ -96,7 +93,13 @@ impl Examiner<'_> {
         share.restore_prompts(case);
         let time = case.timeout.unwrap_or(self.line.document.timeout);
         let judged = judge(case, &share.observation);
-        let judgement = comparison::settle(self.comparators, case, share.qualify(judged), time)?;
+        let judgement = comparison::settle(
+            self.comparators,
+            case,
+            &share.observation,
+            share.qualify(judged),
+            time,
+        )?;
         let implementation = self.line.subject.name.clone();
         Ok(Trial { implementation, observation: share.observation, judgement })
     }

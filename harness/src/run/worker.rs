@@ -23,6 +23,9 @@ pub struct Bench {
     baselines: Arc<[Baseline]>,
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
+    /// By implementation, like the next.
+    controls: Vec<control::Memory>,
+    tells_phases_apart: Vec<bool>,
 }
 
 /// One thread's sessions with the implementations of a bench.
@@ -31,7 +34,6 @@ pub struct Worker {
     sessions: Vec<Option<Box<dyn Session>>>,
     /// Answers got ahead of time, by implementation and in the order of their cases.
     ahead: Vec<VecDeque<Observation>>,
-    controls: Vec<control::Memory>,
 }
 
 impl Bench {
@@ -48,10 +50,22 @@ impl Bench {
         let comparators = (plan.comparators.iter())
             .filter(|(name, _)| named.contains(name.as_str()))
             .map(|(name, comparator)| Ok((name.clone(), comparator.resolve()?)));
+        let comparators = comparators.collect::<Result<_, Problem>>()?;
+        let subjects: Vec<Option<Subject>> = subjects.collect::<Result<_, _>>()?;
+        let tells_phases_apart = |(index, subject): (usize, &Option<Subject>)| {
+            let Some(Subject { profile, .. }) = subject else { return true };
+            let is_its_own = |(document, case): &(&PlannedDocument, &Case)| {
+                document.implementations_of(case).any(|it| it == index)
+            };
+            profile.merging.is_empty()
+                || plan.cases().filter(is_its_own).all(|(_, case)| profile.tells_phases_apart(case))
+        };
         Ok(Self {
-            comparators: comparators.collect::<Result<_, Problem>>()?,
+            comparators,
+            controls: subjects.iter().map(|_| control::Memory::default()).collect(),
+            tells_phases_apart: subjects.iter().enumerate().map(tells_phases_apart).collect(),
             groups: Groups::of(plan),
-            subjects: subjects.collect::<Result<_, _>>()?,
+            subjects,
             baselines: Arc::clone(&plan.baselines),
         })
     }
@@ -66,13 +80,14 @@ impl Bench {
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
-        let record = |subject: &Subject| ImplementationRecord {
+        let record = |subject: &Subject, phases_told_apart: bool| ImplementationRecord {
             name: subject.name.clone(),
             version: subject.profile.version.clone(),
-            phases_told_apart: !subject.profile.merges_phases,
+            phases_told_apart,
             replacements: subject.replacements.iter().map(ToString::to_string).collect(),
         };
-        self.subjects.iter().flatten().map(record).collect()
+        let each = self.subjects.iter().zip(&self.tells_phases_apart);
+        each.filter_map(|(subject, tells)| Some(record(subject.as_ref()?, *tells))).collect()
     }
 
     /// A warning for each feature that an implementation lacks, but has under nearly that name.
@@ -81,7 +96,7 @@ impl Bench {
         let mut warnings = Vec::new();
         for (document, case) in plan.cases().filter(|(_, case)| !case.features.is_empty()) {
             for (index, subject) in self.subjects_of(document, case) {
-                let known = || subject.profile.features.iter().flatten().map(String::as_str);
+                let known = || subject.profile.features.named().iter().map(String::as_str);
                 for name in case.features.iter().filter(|name| !subject.profile.may_support(name)) {
                     // `es2016` is no slip for `es2015`.
                     let stem = |name: &str| name.replace(char::is_numeric, "");
@@ -138,7 +153,6 @@ impl Worker {
         Self {
             sessions: each().map(|_| None).collect(),
             ahead: each().map(|_| VecDeque::new()).collect(),
-            controls: each().map(|_| control::Memory::default()).collect(),
             bench,
         }
     }
@@ -200,7 +214,7 @@ impl Worker {
             let session = self.sessions[index].get_or_insert_with(|| subject.session());
             let mut examiner = Examiner {
                 line: Line { session: session.as_mut(), subject, document },
-                memory: &mut self.controls[index],
+                memory: &self.bench.controls[index],
                 comparators: &self.bench.comparators,
             };
             trials.push(match self.bench.groups.share(&mut examiner.line, index, case)? {

@@ -4,6 +4,7 @@
 mod adoption;
 mod baselines;
 mod bless;
+mod bytes;
 mod commands;
 mod comparisons;
 mod config;
@@ -36,6 +37,7 @@ mod native;
 mod output;
 mod overlays;
 mod paths;
+mod phases;
 mod processes;
 mod records;
 mod reduce;
@@ -44,6 +46,7 @@ mod rules;
 mod rustdoc;
 mod saved_files;
 mod servers;
+mod sharing;
 mod steps;
 #[path = "../support/mod.rs"]
 mod support;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use follow::{Link, Sighting, follow, id_order};
 
-use crate::model::case::{Case, Place, Source};
+use crate::model::case::{Case, Place, Source, Streams};
 use crate::report::stored;
 use crate::system::yaml;
 
@@ -51,10 +51,11 @@ fn lines(case: &Case) -> u64 {
         .filter_map(|(line, text)| line.is_some_and(is_own).then_some(text))
         .peekable();
     let start = Digest::new().with(&case.language);
-    match own.peek() {
-        Some(_) => own.fold(start, Digest::with).0,
-        None => start.with(case.source.text()).0,
-    }
+    let digest = match own.peek() {
+        Some(_) => own.fold(start, Digest::with),
+        None => start.with(case.source.text()),
+    };
+    digest.with_raw(case.extras.raw_source.as_deref()).0
 }
 
 fn claim(case: &Case) -> u32 {
@@ -68,7 +69,11 @@ fn claim(case: &Case) -> u32 {
         || expected.is_exhaustive
         || expected.comparators().next().is_some();
     let added = (&expected.messages, expected.is_exhaustive, Vec::from_iter(comparators));
-    Digest::new().with_json(&stated).with_json_if(is_used, &added).short()
+    let raw =
+        expected.texts().map(|it| it.raw.as_deref()).chain([case.extras.raw_stdin.as_deref()]);
+    let digest = Digest::new().with_json(&stated).with_json_if(is_used, &added);
+    let is_merged = case.extras.streams == Streams::Merged;
+    raw.fold(digest, Digest::with_raw).with_json_if(is_merged, &"merged").short()
 }
 
 fn context(case: &Case) -> u32 {
@@ -107,6 +112,11 @@ impl Digest {
 
     fn with_json_if(self, is_used: bool, value: &impl Serialize) -> Self {
         if is_used { self.with_json(value) } else { self }
+    }
+
+    /// Bytes that are not UTF-8, of which the text shows only that they are there.
+    fn with_raw(self, raw: Option<&[u8]>) -> Self {
+        self.with_json_if(raw.is_some(), &raw)
     }
 
     fn short(self) -> u32 {

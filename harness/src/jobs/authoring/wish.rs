@@ -71,7 +71,7 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
     if document.is_native
         && case.phase == Phase::Eval
         && case.expectation.output.is_none()
-        && !stdout.is_lossy
+        && !stdout.is_lossy()
     {
         let text = text::comparable(&stdout.text);
         texts.extend((!text.is_empty()).then_some((Stream::Output, text)));

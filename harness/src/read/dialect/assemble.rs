@@ -44,6 +44,9 @@ pub fn cases(
                 .and_then(|it| case(reading, example, context, it, mark));
             match made {
                 Ok((mut case, member)) => {
+                    if let Some(complaints) = description.and_then(|it| it.complaints.clone()) {
+                        case.extras.complaints = Some(complaints);
+                    }
                     if let Some(member) = member {
                         groups.join(harvest.cases.len(), &case.id, member);
                     }
@@ -204,6 +207,11 @@ fn case(
     mark: Option<&str>,
 ) -> Result<(Case, Option<Member>), String> {
     let is_continued = is_continued(&example);
+    if example.streams == case::Streams::Merged && example.stderr.is_some() {
+        return Err(
+            "with `streams: merged` all is output, so a case has no `stderr`; keep one".into()
+        );
+    }
     let (phase, outcome) = settle(&example, reading.default_phase)?;
     let Context {
         source: borrowed,

@@ -14,6 +14,7 @@ use super::template::{self, Fault, Fields, Template};
 use super::words::{self, Words};
 use super::{fields, whole};
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
+use crate::model::complaints::{Complaints, Forms, Rejects};
 use crate::model::replacement::Replacement;
 use crate::problem::{Problem, nearest};
 use crate::read::document::Block;
@@ -54,6 +55,9 @@ pub struct Description {
     /// With no status stated, the program may end with any.
     pub any_exit: bool,
     mark: Option<Template>,
+    /// As in an implementation, for the commands that have none of their own.
+    rejects: Option<Rejects>,
+    diagnostics: Option<Forms>,
     /// Applied to sources and to expected text.
     pub replace: OneOrMany<Replacement>,
     pub rules: OneOrMany<Rule>,
@@ -67,6 +71,8 @@ pub struct Description {
     skip_comment: Option<String>,
     /// How a line of a block begins that starts a further file.
     pub file_marker: Option<String>,
+    #[serde(skip)]
+    pub complaints: Option<Arc<Complaints>>,
     #[serde(skip)]
     pub marks: Option<Marks>,
     /// The fields that its rules and lines read.
@@ -126,6 +132,9 @@ impl Description {
         self.file = Arc::new(file.clone());
         self.check().map_err(|message| file.blame(name, Problem::error(message)))?;
         self.lines.0.splice(..0, self.file_marker.as_deref().and_then(Line::of_file_marker));
+        let (rejects, diagnostics) = (self.rejects.clone(), self.diagnostics.clone());
+        self.complaints = (rejects.is_some() || diagnostics.is_some())
+            .then(|| Arc::new(Complaints { rejects, diagnostics }));
         self.marks =
             self.mark.as_ref().map(marks).transpose().map_err(|fault| fault.placed(file))?;
         let (rules, lines) = (&self.rules.0, &self.lines.0);
@@ -320,6 +329,9 @@ impl Description {
             return Err(
                 "this dialect has no language; give it `tags`, the first not empty".to_owned()
             );
+        }
+        if let Some(fault) = self.diagnostics.as_ref().and_then(Forms::fault) {
+            return Err(format!("this dialect {fault}"));
         }
         let markers = [&self.name_comment, &self.skip_comment, &self.file_marker];
         if markers

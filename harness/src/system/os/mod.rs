@@ -19,6 +19,8 @@ mod temporary;
 mod unix;
 
 use std::fmt;
+use std::io;
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
@@ -67,6 +69,18 @@ pub fn interruption() -> Option<u8> {
     (signal != 0).then(|| u8::try_from(128 + signal).unwrap_or(u8::MAX))
 }
 
+/// Starts `command` with both its output streams on the pipe that is returned.
+fn on_one_pipe<T>(
+    command: &mut Command,
+    start: fn(&mut Command) -> io::Result<T>,
+) -> io::Result<(T, io::PipeReader)> {
+    let (reader, writer) = io::pipe()?;
+    let started = start(command.stdout(writer.try_clone()?).stderr(writer));
+    // The pipe does not end while the command still holds its other end.
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    Ok((started?, reader))
+}
+
 impl fmt::Display for Exit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
@@ -82,7 +96,6 @@ impl fmt::Display for Exit {
 #[cfg(test)]
 #[cfg(unix)]
 mod tests {
-    use std::process::Command;
     use std::time::Duration;
 
     use super::*;
@@ -116,6 +129,17 @@ mod tests {
                         finish("cat; echo no >&2; exit 3", &input, Duration::from_secs(60));
                     assert_eq!(event, Event::Ended(Exit::Status(3)));
                     assert_eq!((output.stdout, output.stderr), (input, b"no\n".to_vec()));
+                }
+
+                #[test]
+                fn merged_streams_keep_their_order() {
+                    let script = "echo a; echo b >&2; echo c";
+                    let mut process =
+                        Process::spawn_merged(Command::new("sh").args(["-c", script])).unwrap();
+                    let deadline = Moment::now() + Duration::from_secs(60);
+                    let mut output = Output::default();
+                    while process.wait(deadline, &mut output).unwrap() == Event::Progress {}
+                    assert_eq!((output.stdout, output.stderr), (b"a\nb\nc\n".to_vec(), vec![]));
                 }
 
                 #[test]

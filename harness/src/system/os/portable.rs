@@ -79,6 +79,16 @@ impl Process {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         let child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        Self::of(child, None)
+    }
+
+    /// Starts `command` with its standard error in its output.
+    pub fn spawn_merged(command: &mut Command) -> io::Result<Self> {
+        let (child, pipe) = super::on_one_pipe(command.stdin(Stdio::piped()), Command::spawn)?;
+        Self::of(child, Some(pipe))
+    }
+
+    fn of(child: Child, merged: Option<io::PipeReader>) -> io::Result<Self> {
         let (input, queued) = mpsc::channel::<Vec<u8>>();
         let (sender, chunks) = mpsc::sync_channel(4);
         let mut process = Self { child, input: Some(input), chunks, ended: None };
@@ -86,6 +96,7 @@ impl Process {
             thread::Builder::new()
                 .spawn(move || queued.iter().try_for_each(|bytes| pipe.write_all(&bytes)))?;
         }
+        forward(merged, Chunk::Stdout, sender.clone())?;
         forward(process.child.stdout.take(), Chunk::Stdout, sender.clone())?;
         forward(process.child.stderr.take(), Chunk::Stderr, sender)?;
         Ok(process)

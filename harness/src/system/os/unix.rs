@@ -53,7 +53,18 @@ pub struct Process {
 impl Process {
     /// Starts `command` with three pipes of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        Self::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))
+    }
+
+    /// Starts `command` with its standard error in its output.
+    pub fn spawn_merged(command: &mut Command) -> io::Result<Self> {
+        let (mut process, pipe) = super::on_one_pipe(command, Self::start)?;
+        process.child.stdout = Some(OwnedFd::from(pipe).into());
+        Ok(process)
+    }
+
+    fn start(command: &mut Command) -> io::Result<Self> {
+        command.stdin(Stdio::piped());
         strays::mark(command);
         keep_exit_statuses();
         // No `pre_exec`, so that the standard library can use `posix_spawn`.

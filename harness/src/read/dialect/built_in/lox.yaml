@@ -3,6 +3,13 @@ read: files
 lang: lox
 words: ignore
 phase: eval
+rejects: {parse: 65, check: 65, eval: 70}
+diagnostics:
+  - '^\[line (?<line>\d+)\] (?<message>Error.*)'
+  # A runtime error is the first line. Its stack trace starts at the line that raised it.
+  - '\A(?<message>.+)$(?s:.*?)\[line (?<line>\d+)\](?s:.*)'
+  # No case expects anything else.
+  - '(?<message>.+)'
 rules:
   - {output: "", exact-diagnostics: true}
   - {match: {text: '// (\[(c )?line \d+\] )?Error'}, words: check fail}

@@ -6,6 +6,16 @@ phase: eval
 front: ["/*---", "---*/"]
 root: harness/assert.js
 variants: [default, strict]
+# Early errors are syntax errors, but a running program can throw those too.
+rejects:
+  parse: &early '^(Uncaught )?SyntaxError\b'
+  check: *early
+  eval: [1, *early]
+diagnostics:
+  # A line of the source that the host quotes, with the carets under it.
+  - '^.*\r?\n[ \t]*\^+[ \t]*$'
+  # The type of what was thrown. All after its line is its message or its stack.
+  - '^(?:Uncaught )?(?<code>\w*Error)\b:?(?<message>.*)(?s:.*)'
 rules:
   - {when: "'raw' not in front.flags", prelude: [harness/assert.js, harness/sta.js]}
   - {when: variant == 'strict', before: '"use strict";'}

@@ -1,0 +1,77 @@
+//! What many cases share is done once, and none of them can tell.
+
+use std::collections::HashSet;
+
+use crate::support::Project;
+
+const GOLDEN: &str = "t --dialect golden --lang toy --impl 'sh {file}' -j 1";
+
+#[test]
+fn each_prelude_is_tried_alone_once_for_all_workers() {
+    let config = "dialects:\n  mine:\n    read: files\n    lang: toy\n\
+        \x20   rules: [{words: eval fail, prelude: 'lib/{{ stem[-1] }}.sh'}]\n";
+    let mut project = Project::new().file("conform.yaml", config);
+    let log = project.path("log");
+    for n in 0..40 {
+        project = project.file(&format!("t/{n:02}.toy"), "exit 1\n");
+        project =
+            project.file(&format!("lib/{}.sh", n % 10), format!("echo {} >> {log:?}\n", n % 10));
+    }
+    project.run("t --dialect mine --impl 'sh {file}' -j 4").exits(0).says("40 passed");
+    assert_eq!(project.read("log").lines().count(), 40 + 10);
+}
+
+#[test]
+fn neighbours_that_no_case_touches_are_copied_once() {
+    let mut project = Project::new().file("t/lib/data", "x");
+    let log = project.path("log");
+    // A new copy may get the number of an old one, but not its time too.
+    let source =
+        format!("echo \"$(ls -i --full-time lib/data)|$PWD\" >> {log:?}; echo new > added");
+    for n in 0..5 {
+        project = project.file(&format!("t/{n}.toy"), &source);
+    }
+    project.run(GOLDEN).exits(0);
+    let log = project.read("log");
+    let (copies, folders): (HashSet<&str>, HashSet<&str>) =
+        log.lines().filter_map(|it| it.split_once('|')).unzip();
+    assert_eq!((copies.len(), folders.len()), (1, 5), "{log}");
+}
+
+#[test]
+fn no_case_sees_what_an_earlier_one_did_to_its_folder() {
+    let harms = [
+        "echo new > added; mkdir -p more/deep lib/sub; echo new > lib/added",
+        "printf y > lib/data",
+        "cp -p lib/data then; printf y > lib/data; touch -r then lib/data; rm then",
+        "rm lib/data",
+        "rm -r lib",
+        "mv lib/data moved; ln -s ../moved lib/data",
+        "mv lib moved; ln -s moved lib",
+        "rm -r lib; ln -s \"$SUITE/lib\" lib",
+        "rm lib/data; mkdir lib/data",
+        "rm lib/data; mkfifo lib/data",
+        "chmod +x lib/data",
+        "chmod 500 lib",
+        "mkdir locked; : > locked/file; chmod 0 locked",
+        "chmod 500 .",
+        "echo spoilt >> 00-harm.toy",
+        "rm -r \"$PWD\"",
+    ];
+    let mut project = Project::new().file("t/lib/data", "x");
+    let (suite, log) = (project.path("t"), project.path("log"));
+    let look = format!(
+        "echo $(ls -ld . lib lib/data | cut -c1-10; find . | sort; cat lib/data *.toy | cksum) >> {log:?}"
+    );
+    project = project.file("t/0.toy", &look);
+    for (n, harm) in harms.iter().enumerate() {
+        project = project.file(&format!("t/{n:02}-harm.toy"), format!("SUITE={suite:?}; {harm}"));
+        project = project.file(&format!("t/{n:02}-look.toy"), &look);
+    }
+    project.run(GOLDEN).exits(0);
+    let log = project.read("log");
+    assert_eq!(log.lines().count(), harms.len() + 1);
+    assert_eq!(log.lines().collect::<HashSet<_>>().len(), 1, "{log}");
+    assert!(log.contains("./lib/data") && !log.contains("added"), "{log}");
+    assert_eq!(project.read("t/lib/data"), "x");
+}
