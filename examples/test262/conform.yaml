@@ -1,0 +1,10 @@
+# ECMAScript's conformance suite on three engines. The dialect is built in.
+version: 1
+
+suites:
+  - {paths: [sample/test], dialect: test262, impl: [node, duktape, mujs]}
+
+implementations:
+  node: {command: "node ./host.js {file}", version: node --version}
+  duktape: {command: "duk {file}", features: ["!module"]}
+  mujs: {command: "mujs {file}", features: ["!module"]}

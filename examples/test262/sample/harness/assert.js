@@ -1,0 +1,3 @@
+function expectEqual(found, wanted) {
+  if (found !== wanted) fail(found + " is not " + wanted);
+}

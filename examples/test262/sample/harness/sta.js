@@ -1,0 +1,3 @@
+function fail(why) {
+  throw new Error(why);
+}
