@@ -5,6 +5,9 @@ suites:
   - {paths: [sample/test], dialect: test262, impl: [node, duktape, mujs]}
 
 implementations:
-  node: {command: "node ./host.js {file}", version: node --version}
+  node:
+    command: node ./host.js {file}
+    warm: node ./host.js serve
+    version: node --version
   duktape: {command: "duk {file}", features: ["!module"]}
   mujs: {command: "mujs {file}", features: ["!module"]}

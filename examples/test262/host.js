@@ -1,9 +1,59 @@
 // Runs a file as a global script or a module. `node FILE` would make it the body of a function.
-const { readFileSync } = require("node:fs");
+// With `serve` it is a warm process, which gives each script a fresh realm.
+const { readFileSync, readSync, writeSync } = require("node:fs");
+const { resolve } = require("node:path");
 const { pathToFileURL } = require("node:url");
-const { runInThisContext } = require("node:vm");
+const vm = require("node:vm");
 
-const file = process.argv[2];
-globalThis.print = (text) => console.log(String(text));
-if (file.endsWith(".mjs")) import(pathToFileURL(file));
-else runInThisContext(readFileSync(file, "utf8"), { filename: file });
+function runOnce(file) {
+  globalThis.print = (text) => console.log(String(text));
+  if (file.endsWith(".mjs")) import(pathToFileURL(file));
+  else vm.runInThisContext(readFileSync(file, "utf8"), { filename: file });
+}
+
+// `print` is made inside the realm, so that nothing of this one can be reached through it.
+const PRINT = new vm.Script("(write) => { globalThis.print = (text) => { write(String(text)); }; }");
+
+// Gives the words that end the answer. `spawn` has the case run by `runOnce` instead.
+async function runInRealm(file) {
+  const source = readFileSync(file, "utf8");
+  if (file.endsWith(".mjs") || /\bimport\s*[(.]/.test(source)) return "spawn";
+  const realm = vm.createContext(vm.constants.DONT_CONTEXTIFY);
+  PRINT.runInContext(realm)((text) => writeSync(1, `${text}\n`));
+  let ending = "exit 0";
+  const onRejection = () => (ending = "spawn");
+  process.on("unhandledRejection", onRejection);
+  try {
+    vm.runInContext(source, realm, { filename: file, displayErrors: false });
+  } catch (error) {
+    ending = require("node:util").types.isNativeError(error) ? "exit 1" : "spawn";
+    if (ending !== "spawn") writeSync(2, `${error.name}: ${error.message}\n`);
+  }
+  await new Promise(setImmediate);
+  process.off("unhandledRejection", onRejection);
+  return ending;
+}
+
+function* orders() {
+  const chunk = Buffer.alloc(1 << 16);
+  for (let held = Buffer.alloc(0), count; (count = readSync(0, chunk)); ) {
+    held = Buffer.concat([held, chunk.subarray(0, count)]);
+    const first = held.indexOf(10);
+    const second = held.indexOf(10, first + 1);
+    if (second < 0 || held.length <= second + Number(held.subarray(first, second))) continue;
+    yield JSON.parse(held.subarray(0, first));
+    held = Buffer.alloc(0);
+  }
+}
+
+async function serve(end) {
+  writeSync(1, `${end} ready\n`);
+  for (const order of orders()) {
+    const words = order.merged ? "spawn" : await runInRealm(resolve(order.folder, order.arguments[0]));
+    writeSync(1, `${end} ${words}\n`);
+  }
+}
+
+if (process.argv[2] !== "serve") runOnce(process.argv[2]);
+else if (vm.constants?.DONT_CONTEXTIFY) serve(process.env.CONFORM_END);
+else process.exit(77);

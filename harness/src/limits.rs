@@ -36,6 +36,8 @@ pub const BLESSED_TOTAL: usize = 48 << 20;
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The least time that a server gets for its first line, and a version command for its answer.
 pub const STARTUP_TIME: Duration = Duration::from_secs(5);
+/// The least time that a warm process gets to load what it preloads.
+pub const WARM_UP_TIME: Duration = Duration::from_secs(60);
 /// The longest time-out that can be set.
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
 /// How long a command's pipes are still read after it has exited, when a child holds them open.

@@ -1,5 +1,6 @@
 //! Asks an external program: fresh processes for each question, in a scratch folder.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use super::crashes::Crashes;
 use super::question::Question;
 use super::scratch::Scratch;
 use super::step::Step;
+use super::warm::Standby;
 use super::{Halt, Opener, Profile, Query, Session, products};
 use crate::model::complaints::Forms;
 use crate::model::observation::{Observation, Outcome};
@@ -28,6 +30,8 @@ pub struct Commands {
     pub variables: BTreeMap<String, String>,
     /// What the user wrote, where the phase and the file were added to it.
     pub bare: Option<String>,
+    /// Starts a process that runs the steps with its program.
+    pub warm: Option<Step>,
 }
 
 /// The steps that stand for the phases from `first` to `last`.
@@ -133,6 +137,7 @@ impl Commands {
         for step in resolved.steps_mut() {
             *step = step.resolve()?;
         }
+        resolved.warm = self.warm.as_ref().map(Step::resolve).transpose()?;
         Ok(resolved)
     }
 
@@ -151,7 +156,11 @@ impl Stage {
 
 impl Opener for Commands {
     fn open(&self) -> Box<dyn Session> {
-        Box::new(CommandSession { commands: self.clone(), spare: None })
+        Box::new(CommandSession {
+            commands: self.clone(),
+            spare: None,
+            standby: RefCell::default(),
+        })
     }
 }
 
@@ -159,6 +168,7 @@ struct CommandSession {
     commands: Commands,
     /// The last case's folder, if it may serve the next.
     spare: Option<Scratch>,
+    standby: RefCell<Standby>,
 }
 
 impl Session for CommandSession {
@@ -179,7 +189,8 @@ impl Session for CommandSession {
                 "it takes the source on standard input, so the case can have no `stdin`".to_owned(),
             );
         }
-        let question = Question::new(&self.commands, &query, timeout, self.spare.take())?;
+        let question =
+            Question::new(&self.commands, &query, timeout, self.spare.take(), &self.standby)?;
         let observation = question.answer(stage);
         self.spare = Some(question.into_scratch()).filter(Scratch::is_worth_keeping);
         observation

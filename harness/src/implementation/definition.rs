@@ -17,12 +17,22 @@ use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 
+const NEVER_WARM: &str = "false";
+
 /// An entry under `implementations:`. Text alone is its `command`.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Definition {
     /// Anything that `--impl` takes, but a name.
     command: Option<String>,
+    /// Stands for `command: preset:NAME`.
+    preset: Option<String>,
+    /// What `{program}` stands for in its commands.
+    program: Option<String>,
+    /// The command that starts a warm process, or `false`.
+    warm: Option<String>,
+    /// Further arguments of that command.
+    preload: Texts,
     parse: Steps,
     check: Steps,
     eval: Steps,
@@ -42,7 +52,7 @@ pub struct Definition {
 type Steps = OneOrMany<Shorthand<StepDefinition>>;
 
 /// One step of a phase. Text alone is its `run`.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StepDefinition {
     run: String,
@@ -53,8 +63,11 @@ impl Definition {
     /// The recipe called `name`, whose relative paths start at `base`.
     pub fn recipe(&self, name: &str, base: &Path) -> Result<Recipe, Problem> {
         let refuse = |fault: &str| Problem::error(format!("the implementation `{name}` {fault}"));
-        let has_phases =
-            [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty());
+        let by_command = self.command.as_deref().and_then(|it| it.strip_prefix(presets::PREFIX));
+        if let Some(preset) = self.preset.as_deref().or(by_command) {
+            return self.laid_over(presets::definition(preset)?).recipe(name, base);
+        }
+        let has_phases = self.has_phases();
         let mut kind = match (&self.command, has_phases) {
             (Some(_), true) => {
                 return Err(refuse("has both `command` and a phase's steps; keep one"));
@@ -66,16 +79,16 @@ impl Definition {
             }
             (None, true) => Kind::Command(self.by_phase(base, refuse)?),
             (Some(command), false) => {
-                if let Some(preset) = command.strip_prefix(presets::PREFIX) {
-                    return self.laid_over(presets::definition(preset)?).recipe(name, base);
-                }
-                let mut kind = Recipe::parse(command, base)?.kind;
+                let mut kind = Recipe::parse(&self.with_program(command), base)?.kind;
                 if let Kind::Command(commands) = &mut kind {
                     commands.steps_mut().for_each(|step| self.configure(step, None));
                 }
                 kind
             }
         };
+        if !self.preload.0.is_empty() && self.warm.is_none() {
+            return Err(refuse("has no warm process to `preload`; remove that"));
+        }
         let crashes = Crashes(self.crashes.0.iter().map(|pattern| pattern.0.clone()).collect());
         if let Some(pattern) = crashes.0.iter().find(|pattern| pattern.is_match("")) {
             return Err(refuse(&format!(
@@ -93,14 +106,16 @@ impl Definition {
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
+                commands.warm = self.warm_step(base)?;
             }
             _ if self.extension.is_some()
                 || self.rejects.is_some()
                 || self.diagnostics.is_some()
+                || self.warm.is_some()
                 || !self.variables.is_empty() =>
             {
                 return Err(refuse(
-                    "starts no process for a case; remove `extension`, `rejects`, `diagnostics` and `variables`",
+                    "starts no process for a case; remove `extension`, `rejects`, `diagnostics`, `warm` and `variables`",
                 ));
             }
             Kind::Server(step, own) => {
@@ -112,8 +127,11 @@ impl Definition {
             }
             Kind::Reference | Kind::InProcess(_) => {}
         }
-        let mut version =
-            self.version.as_ref().map(|command| Step::parse(command, base)).transpose()?;
+        let mut version = self
+            .version
+            .as_ref()
+            .map(|command| Step::parse(&self.with_program(command), base))
+            .transpose()?;
         version.iter_mut().for_each(|step| self.configure(step, None));
         let mixed = || {
             refuse(
@@ -131,13 +149,60 @@ impl Definition {
         Ok(Recipe { traits, ..Recipe::new(name, kind) })
     }
 
-    /// The preset's steps, with each of its other keys unless this definition has that too.
+    fn has_phases(&self) -> bool {
+        [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty())
+    }
+
+    fn with_program(&self, command: &str) -> String {
+        self.program
+            .as_ref()
+            .map_or_else(|| command.to_owned(), |it| command.replace("{program}", it))
+    }
+
+    /// A process that is started once cannot have an environment that depends on the case.
+    fn warm_step(&self, base: &Path) -> Result<Option<Step>, Problem> {
+        let is_steady = self.env.values().all(|value| !value.contains('{'));
+        let Some(command) = self.warm.as_ref().filter(|it| *it != NEVER_WARM && is_steady) else {
+            return Ok(None);
+        };
+        let mut step = Step::parse(&self.with_program(command), base)?;
+        step.arguments.extend(self.preload.0.iter().cloned());
+        self.configure(&mut step, None);
+        Ok(Some(step))
+    }
+
+    /// The preset, with each key that this definition has in place of its own.
     fn laid_over(&self, mut preset: Self) -> Self {
+        let command = self.command.clone().filter(|it| !it.starts_with(presets::PREFIX));
+        // The warm process knows only the preset's own commands.
+        if command.is_some() || self.has_phases() {
+            preset.warm = preset.warm.map(|_| NEVER_WARM.to_owned());
+        }
+        if let Some(shared) = preset.command.take_if(|_| self.has_phases()) {
+            let steps = || {
+                OneOrMany(vec![Shorthand(StepDefinition { run: shared.clone(), rejects: None })])
+            };
+            (preset.parse, preset.check, preset.eval) = (steps(), steps(), steps());
+        }
+        let phases = [
+            (&mut preset.parse, &self.parse),
+            (&mut preset.check, &self.check),
+            (&mut preset.eval, &self.eval),
+        ];
+        for (steps, own) in
+            phases.into_iter().filter(|(_, own)| command.is_some() || !own.0.is_empty())
+        {
+            steps.0 = own.0.iter().map(|it| Shorthand(it.0.clone())).collect();
+        }
         preset.env.extend(self.env.clone());
         preset.variables.extend(self.variables.clone());
         preset.crashes.0.extend(self.crashes.0.iter().cloned());
         preset.replace.0.extend(self.replace.0.iter().cloned());
         Self {
+            command: command.or(preset.command),
+            program: self.program.clone().or(preset.program),
+            warm: self.warm.clone().or(preset.warm),
+            preload: self.preload.clone(),
             lang: self.lang.clone().or(preset.lang),
             extension: self.extension.clone().or(preset.extension),
             rejects: self.rejects.clone().or(preset.rejects),
@@ -156,7 +221,7 @@ impl Definition {
         {
             let mut steps = Vec::new();
             for Shorthand(definition) in &definitions.0 {
-                let mut step = Step::parse(&definition.run, base)?;
+                let mut step = Step::parse(&self.with_program(&definition.run), base)?;
                 self.configure(&mut step, definition.rejects.as_ref());
                 steps.push(step);
             }

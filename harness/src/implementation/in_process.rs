@@ -10,7 +10,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use conform_protocol::{Implementation, Request, STACK_SIZE};
+use conform_protocol::{Implementation, Request, STACK_SIZE, Status};
 
 use super::{Halt, Opener, Query, Session};
 use crate::model::observation::{Observation, Outcome};
@@ -44,10 +44,16 @@ struct Shared {
     changed: Condvar,
 }
 
+struct Question {
+    request: Request,
+    raw_source: Option<Vec<u8>>,
+    timeout: Duration,
+}
+
 /// What the two threads hand each other. The session is woken once for a batch, not for each case.
 #[derive(Default)]
 struct Desk {
-    questions: VecDeque<(Request, Duration)>,
+    questions: VecDeque<Question>,
     /// When the open question began, and its time-out.
     open: Option<(Moment, Duration)>,
     answers: Vec<Observation>,
@@ -68,9 +74,10 @@ impl Session for InProcessSession {
     fn ask_all(&mut self, queries: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Halt> {
         let mut answers = Vec::with_capacity(queries.len());
         let (mut questions, mut refusals) = (VecDeque::with_capacity(queries.len()), Vec::new());
-        for (index, (query, timeout)) in queries.into_iter().enumerate() {
+        for (index, (mut query, timeout)) in queries.into_iter().enumerate() {
+            let raw_source = query.raw_source.take();
             match query.into_request()? {
-                Ok(request) => questions.push_back((request, timeout)),
+                Ok(request) => questions.push_back(Question { request, raw_source, timeout }),
                 Err(why) => refusals.push((index, why)),
             }
         }
@@ -105,7 +112,7 @@ impl CaseThread {
     /// Moves questions to answers until none is left, or one overstays: then the thread is stuck.
     fn answer(
         &self,
-        questions: &mut VecDeque<(Request, Duration)>,
+        questions: &mut VecDeque<Question>,
         answers: &mut Vec<Observation>,
     ) -> Result<bool, Halt> {
         let mut desk = self.0.lock();
@@ -150,7 +157,7 @@ impl Shared {
     fn serve(&self, implementation: &dyn Implementation) {
         let mut desk = self.lock();
         while !desk.is_abandoned {
-            let Some((request, timeout)) = desk.questions.pop_front() else {
+            let Some(Question { request, raw_source, timeout }) = desk.questions.pop_front() else {
                 self.changed.notify_one();
                 desk = self.changed.wait(desk).unwrap_or_else(PoisonError::into_inner);
                 continue;
@@ -158,7 +165,7 @@ impl Shared {
             let start = Moment::now();
             desk.open = Some((start, timeout));
             drop(desk);
-            let mut observation = observe(implementation, &request);
+            let mut observation = observe(implementation, &request, raw_source.as_deref());
             // An answer that came late is late, whether or not the session looked in time.
             if start.elapsed() >= timeout {
                 observation = Observation::bare(Outcome::TimedOut(timeout));
@@ -170,8 +177,20 @@ impl Shared {
     }
 }
 
-fn observe(implementation: &dyn Implementation, request: &Request) -> Observation {
-    match panic::catch_unwind(AssertUnwindSafe(|| implementation.run(request))) {
+fn observe(
+    implementation: &dyn Implementation,
+    request: &Request,
+    raw: Option<&[u8]>,
+) -> Observation {
+    let run = || {
+        raw.map_or_else(|| implementation.run(request), |it| implementation.run_bytes(request, it))
+    };
+    match panic::catch_unwind(AssertUnwindSafe(run)) {
+        Ok(response) if raw.is_some() && response.status == Status::Unsupported => {
+            Observation::bare(Outcome::Unsupported(
+                "it takes no source that is not UTF-8".to_owned(),
+            ))
+        }
         Ok(response) => Observation::from_response(response, request.phase),
         Err(_) => Observation::bare(Outcome::Crashed(
             PANIC.take().unwrap_or_else(|| "panicked".to_owned()),

@@ -3,6 +3,7 @@
 //! A [`Recipe`] says how to reach an implementation and touches nothing. Starting it gives a
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
+mod answer;
 mod command;
 mod comparator;
 mod copies;
@@ -24,6 +25,7 @@ mod server;
 mod spelling;
 mod step;
 mod version;
+mod warm;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -189,7 +191,7 @@ impl Recipe {
     fn steps(&self) -> Vec<&step::Step> {
         let steps = match &self.kind {
             Kind::Reference | Kind::InProcess(_) => Vec::new(),
-            Kind::Command(commands) => commands.steps().collect(),
+            Kind::Command(commands) => commands.steps().chain(&commands.warm).collect(),
             Kind::Server(step, _) => vec![step],
         };
         steps.into_iter().chain(&self.traits.version).collect()

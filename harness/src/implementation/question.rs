@@ -1,5 +1,6 @@
 //! Puts one request to an implementation's commands, and reads their answer.
 
+use std::cell::{Cell, RefCell};
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -10,7 +11,8 @@ use super::crashes::{Printed, Role};
 use super::products::Placed;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
-use super::{Halt, Query, diagnostics, program};
+use super::warm::{Job, Standby};
+use super::{Halt, Query, answer, diagnostics, program};
 use crate::model::case::Streams;
 use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
@@ -25,6 +27,9 @@ pub struct Question<'a> {
     query: &'a Query,
     scratch: Scratch,
     timeout: Duration,
+    standby: &'a RefCell<Standby>,
+    /// The latest step said in which phase it stopped.
+    is_located: Cell<bool>,
 }
 
 impl<'a> Question<'a> {
@@ -33,6 +38,7 @@ impl<'a> Question<'a> {
         query: &'a Query,
         timeout: Duration,
         spare: Option<Scratch>,
+        standby: &'a RefCell<Standby>,
     ) -> Result<Self, Halt> {
         let extension = commands.extension.as_ref().unwrap_or(&query.request.language);
         let holds_source = commands
@@ -44,7 +50,7 @@ impl<'a> Question<'a> {
             .and_then(|it| it.reused(query, extension, holds_source))
             .map_or_else(|| Scratch::new(query, extension, holds_source), Ok)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        Ok(Self { commands, query, scratch, timeout })
+        Ok(Self { commands, query, scratch, timeout, standby, is_located: Cell::new(false) })
     }
 
     pub fn into_scratch(self) -> Scratch {
@@ -79,7 +85,9 @@ impl<'a> Question<'a> {
     /// Runs a stage, and if that ends badly the stages that it includes.
     fn locate(&self, stage: &Stage, asked: Phase) -> Result<Observation, Halt> {
         let last = self.run(stage, asked)?;
-        if !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. }) {
+        if self.is_located.get()
+            || !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. })
+        {
             return Ok(last);
         }
         // The status alone does not say where the trouble began.
@@ -139,7 +147,7 @@ impl<'a> Question<'a> {
         last: Phase,
         phase: Phase,
     ) -> Result<Observation, Halt> {
-        let Self { commands, query, scratch, timeout } = self;
+        let Self { commands, query, scratch, timeout, .. } = self;
         let request = &query.request;
         let placed =
             Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
@@ -156,7 +164,23 @@ impl<'a> Question<'a> {
             (false, Phase::Eval) => query.stdin(),
             (false, _) => b"",
         };
-        let (ending, output) = match Step::run(&mut command, input, query.streams, *timeout) {
+        // A script that only calls such a command must not speak with its voice.
+        let answer_file = step.mentions("phase").then(|| answer::path_for(scratch.folder()));
+        match &answer_file {
+            Some(path) => command.env(answer::VARIABLE, path),
+            None => command.env_remove(answer::VARIABLE),
+        };
+        let job = Job { command: &command, input, streams: query.streams, timeout: *timeout };
+        let warmed = commands
+            .warm
+            .as_ref()
+            .map(|it| self.standby.borrow_mut().run(it, &commands.variables, &job));
+        let ran = match warmed.transpose()?.flatten() {
+            Some(ran) => Ok(Ok(ran)),
+            None => Step::run(&mut command, input, query.streams, *timeout),
+        };
+        let said = answer_file.map_or(Ok(None), |path| answer::take(&path, phase));
+        let (ending, output) = match ran {
             Ok(ran) => ran?,
             // What an earlier step should have built is missing for this case alone.
             Err(error) if step.program.contains('{') && !os::is_shortage(&error) => {
@@ -179,7 +203,14 @@ impl<'a> Question<'a> {
         });
         let complaint = self.complaint(&stdout, &stderr);
         let mut diagnostics = self.diagnostics(&stdout, complaint, last);
+        let stated = said.as_ref().ok().and_then(|it| it.as_ref());
+        diagnostics.extend(stated.iter().flat_map(|it| it.diagnostics.iter().cloned()));
+        let stated = stated.map(|it| it.phase);
+        self.is_located.set(stated.is_some());
         let outcome = match ending {
+            Ending::Exit(Exit::Status(1..)) if let Err(how) = &said => {
+                Outcome::Crashed(how.clone())
+            }
             Ending::TimedOut => Outcome::TimedOut(*timeout),
             Ending::Flooded => Outcome::Flooded,
             Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
@@ -187,6 +218,7 @@ impl<'a> Question<'a> {
                 if let Some((earliest, latest)) =
                     self.rejecters(step, status, complaint, first..=last) =>
             {
+                let (earliest, latest) = stated.map_or((earliest, latest), |it| (it, it));
                 // An error that points into the source is a trap, not the program's own `exit(1)`.
                 let is_trap = |found: &Diagnostic| {
                     found.severity == Severity::Error
@@ -211,10 +243,12 @@ impl<'a> Question<'a> {
                     "a feature is not supported (exit status {UNSUPPORTED})"
                 ))
             }
-            Ending::Exit(Exit::Status(status)) if phase == Phase::Eval => {
+            Ending::Exit(Exit::Status(status)) if stated.unwrap_or(phase) == Phase::Eval => {
                 Outcome::Exited { status }
             }
-            Ending::Exit(exit) => Outcome::Crashed(format!("{exit} in {phase}")),
+            Ending::Exit(exit) => {
+                Outcome::Crashed(format!("{exit} in {}", stated.unwrap_or(phase)))
+            }
         };
         let role = match last {
             Phase::Eval
@@ -302,7 +336,7 @@ impl<'a> Question<'a> {
             return Ok(());
         }
         let empty = Request::new(&self.query.request.language, phase, "").into();
-        let again = Question::new(self.commands, &empty, self.timeout, None)?
+        let again = Question::new(self.commands, &empty, self.timeout, None, self.standby)?
             .run_step(step, first, last, phase)?;
         let Some((word, complaint)) = missing_file(&again.stderr.text, &suspects) else {
             return Ok(());

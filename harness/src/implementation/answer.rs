@@ -1,0 +1,50 @@
+//! The file in which a command may say in which phase it stopped, and why.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use conform_protocol::{Diagnostic, Phase};
+use serde::Deserialize;
+
+use crate::limits::CAPTURED_OUTPUT;
+
+/// The variable that names the file.
+pub const VARIABLE: &str = "CONFORM_ANSWER";
+
+/// What a command said: a phase's word alone, or this as JSON.
+#[derive(Debug, Deserialize)]
+pub struct Answer {
+    pub phase: Phase,
+    #[serde(default)]
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// It lies beside the case's folder, so that the case does not see it.
+pub fn path_for(folder: &Path) -> PathBuf {
+    folder.with_added_extension("answer")
+}
+
+/// Reads and removes the file. The error is a sentence without its subject.
+pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, String> {
+    let Ok(found) = fs::symlink_metadata(path) else { return Ok(None) };
+    let mut bytes = Vec::new();
+    if found.is_file() {
+        let _ =
+            File::open(path).and_then(|it| it.take(CAPTURED_OUTPUT as u64).read_to_end(&mut bytes));
+    }
+    let _ = fs::remove_file(path);
+    let text = String::from_utf8_lossy(&bytes);
+    let answer = match Phase::from_word(text.trim()) {
+        Some(phase) => Answer { phase, diagnostics: Vec::new() },
+        None => serde_json::from_str(&text).map_err(|error| {
+            format!("wrote neither a phase nor JSON with a `phase` to `{VARIABLE}` ({error})")
+        })?,
+    };
+    match answer.phase <= asked {
+        true => Ok(Some(answer)),
+        false => {
+            Err(format!("said that it stopped in {}, but was asked for {asked}", answer.phase))
+        }
+    }
+}
