@@ -23,7 +23,7 @@ fn texts_are_exact_and_keep_their_lines() {
     assert_eq!(run.verdicts(), "pass pass fail");
     assert_eq!(run.each("/line"), ["3", "4", "8"]);
     assert_eq!(run.each("/source"), ["echo 1.10", "true\necho true\n", "echo 1.1\r\n"]);
-    project.run("list --filter ::2").says("7 | echo true");
+    project.run("list --filter ::2").says("7 │ echo true");
 }
 
 #[test]
