@@ -38,7 +38,7 @@ pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
         baseline_use: Some(BaselineUse::Compare),
         ..options
     };
-    let Blessing { revisions, mut left } = suite.on_pool(|| {
+    let Blessing { revisions, count, mut left } = suite.on_pool(|| {
         let mut plan = Plan::new(&options, &config)?;
         os::catch_interruptions();
         let bar = Bar::new(plan.case_count());
@@ -65,7 +65,6 @@ pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
             text += &format!("blessed {path}: {cases} {}\n", plural(cases, "case"));
         }
     }
-    let count: usize = counts.iter().sum();
     let cases = format!("{count} {}", plural(count, "case"));
     text += &match (is_done, arguments.dry_run) {
         (true, false) => format!("{cases} blessed"),

@@ -1,6 +1,7 @@
 //! `conform init`: writes a first config, and a sample spec where there is none.
 
 mod book;
+mod files;
 mod survey;
 
 use std::fs::{self, File};
@@ -34,7 +35,7 @@ pub fn init(_: &InitArguments) -> Result<Conclusion, Problem> {
         let message = "this file exists, and `init` overwrites nothing; edit it, or move it away";
         return Err(Problem::error(message).in_file(FILE_NAME));
     }
-    let Survey { mut languages, others, problems } = Survey::take();
+    let Survey { mut languages, others, problems } = Survey::take(files::suites());
     let unread: Vec<Problem> =
         problems.into_iter().map(|problem| Problem { level: Level::Warning, ..problem }).collect();
     Console::problems(&unread);
@@ -80,7 +81,8 @@ fn suite(language: &Language) -> String {
     let mut lines = vec![format!("lang: {}", quoted(&language.tag))];
     let mut add = |more: &[&str]| lines.extend(more.iter().map(|line| (*line).to_owned()));
     if let Some(dialect) = language.dialect {
-        add(&["# How the blocks become cases.", &format!("dialect: {dialect}")]);
+        let purpose = format!("# How the {}s become cases.", language.item());
+        add(&[&purpose, &format!("dialect: {dialect}")]);
     } else if Dialect::Rustdoc.language() == Some(&language.tag) {
         add(&["# For blocks written as documentation tests:", "# dialect: rustdoc"]);
     }
@@ -103,6 +105,9 @@ fn suite(language: &Language) -> String {
             }
             Some("falderal") => {
                 &["# It gets each test's text as a file.", "# impl: ./my-interpreter {file}"]
+            }
+            _ if language.is_of_files() => {
+                &["# It gets each case as a file.", "# impl: ./my-interpreter {file}"]
             }
             _ => &[
                 "# It is asked as `PROGRAM parse|check|eval FILE`. If it takes just a file, write",
@@ -135,7 +140,8 @@ fn summary(languages: &[Language]) -> String {
     for language in languages {
         let tag = inert::line(&language.tag);
         let paths = Vec::from_iter(language.paths.iter().map(String::as_str)).join(", ");
-        let blocks = format!("{} {}", language.blocks, terminal::plural(language.blocks, "block"));
+        let blocks =
+            format!("{} {}", language.blocks, terminal::plural(language.blocks, language.item()));
         let dialect = language.dialect.map(|name| format!(" (dialect {name})")).unwrap_or_default();
         text += &format!("  {tag}: {blocks} in {}{dialect}\n", inert::short(&paths, 60));
         let is_served = language.has_reference() || proposed(language).is_some();

@@ -31,14 +31,14 @@ pub fn reduce(arguments: &ReduceArguments) -> Result<Conclusion, Problem> {
         let plan = Plan::new(&options, &config)?;
         Console::problems(&plan.problems);
         os::catch_interruptions();
-        let reducer = Reducer::start(plan, &arguments.id)?;
+        let reducer = Reducer::start(plan, &arguments.id, (&options, &config))?;
         tell(&format!("Reducing while {}.", reducer.aim()));
         Console::problems(&reducer.caveat());
         Ok(reducer.run(arguments.budget))
     })?;
     Console::problems(&reduction.problems);
     tell(&reduction.summary);
-    print(&reduction.markdown)?;
+    print(&reduction.text)?;
     let is_done = !reduction.problems.iter().any(Problem::is_error);
     Ok(if is_done { Conclusion::AsExpected } else { Conclusion::NotDone })
 }
@@ -49,15 +49,15 @@ fn tell(remark: &str) {
 }
 
 /// A pipe gets every byte, which [`Console`] would filter. A terminal gets nothing that can act.
-fn print(markdown: &str) -> Result<(), Problem> {
+fn print(text: &str) -> Result<(), Problem> {
     let mut out = io::stdout();
-    if out.is_terminal() && markdown.contains(|c| c != '\n' && inert::is_active(c)) {
+    if out.is_terminal() && text.contains(|c| c != '\n' && inert::is_active(c)) {
         let message = "control characters are shown as escapes; redirect to a file to keep them";
         Console::problems([&Problem::warning(message)]);
-        let lines = markdown.split_terminator('\n').map(|line| inert::line(line) + "\n");
+        let lines = text.split_terminator('\n').map(|line| inert::line(line) + "\n");
         return Console::Stdout.print(lines.collect::<String>());
     }
-    match out.write_all(markdown.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Problem::error(format!(
             "cannot write the reduced case: {error}; redirect it to a disk with room"
         ))),

@@ -1,6 +1,7 @@
 //! `conform show`: prints what is built in as YAML to paste into a config.
 
 use super::console::Console;
+use crate::implementation::presets;
 use crate::plan::config::FILE_NAME;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Dialect;
@@ -8,14 +9,14 @@ use crate::report::Conclusion;
 
 #[derive(Debug, clap::Args)]
 pub struct ShowArguments {
-    /// A built-in dialect, such as pycon
+    /// A built-in dialect or preset, such as pycon or preset:python
     #[arg(value_name = "NAME")]
     name: String,
 }
 
 pub fn show(arguments: &ShowArguments) -> Result<Conclusion, Problem> {
     let name = arguments.name.as_str();
-    let text = dialect(name).ok_or_else(|| unknown(name))?;
+    let text = dialect(name).or_else(|| preset(name)).ok_or_else(|| unknown(name))?;
     Console::Stdout.print(text).map(|()| Conclusion::AsExpected)
 }
 
@@ -31,6 +32,11 @@ fn dialect(name: &str) -> Option<String> {
     }
 }
 
+fn preset(name: &str) -> Option<String> {
+    let name = name.strip_prefix(presets::PREFIX).unwrap_or(name);
+    Some(entry("implementations", name, presets::text(name)?))
+}
+
 /// The YAML `text` as the entry `name` under a top-level key of the config.
 fn entry(key: &str, name: &str, text: &str) -> String {
     let indent = |line: &str| if line.is_empty() { "\n".into() } else { format!("    {line}\n") };
@@ -39,8 +45,8 @@ fn entry(key: &str, name: &str, text: &str) -> String {
 }
 
 fn unknown(name: &str) -> Problem {
-    let known = Vec::from(Dialect::BUILT_IN);
-    let remedy = match nearest(name, known.iter().copied(), 2) {
+    let known = Vec::from_iter(Dialect::BUILT_IN.into_iter().chain(presets::names()));
+    let remedy = match nearest(name.trim_start_matches(presets::PREFIX), known.iter().copied(), 2) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose one of {}", known.join(", ")),
     };

@@ -9,7 +9,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 pub use super::expectation::{
-    Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Spot,
+    Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Room, Spot,
     severity_of,
 };
 pub use super::extras::{

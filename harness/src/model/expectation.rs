@@ -98,6 +98,18 @@ pub struct Spot {
     /// What stands before the text on its first line and after it on its last, within the block.
     /// `None` when a template or a prompt gives the text, which then cannot be written back.
     pub frame: Option<(String, String)>,
+    pub room: Room,
+}
+
+/// How a [`Spot`] can come to hold another number of lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Room {
+    /// It cannot: its line holds code too.
+    Fixed,
+    /// Its line can be left out, or repeated.
+    Repeats,
+    /// Any number of lines can stand within its frame.
+    Stretches,
 }
 
 /// How actual text is compared with expected text. Line ends and the final newline count only in `Bytes`.

@@ -37,7 +37,7 @@ impl Plan {
             None
         };
         let is_whole = id.is_none() && hint.is_none();
-        let shelf: Arc<Shelf> = Arc::default();
+        let shelf = Arc::new(Shelf::with(&options.substitutes));
         let parsed: Vec<_> = sources
             .into_par_iter()
             .filter_map(|source| {

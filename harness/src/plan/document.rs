@@ -1,9 +1,11 @@
 //! A document as a plan holds it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::model::case::Case;
+use crate::read::dialect::Reader;
 use crate::report::DocumentRecord;
 
 /// A document with its selected cases.
@@ -12,6 +14,9 @@ pub struct PlannedDocument {
     pub file: PathBuf,
     /// Of the bytes that were read.
     pub fingerprint: u64,
+    /// The folder that its side files may not leave, with links resolved.
+    pub project: Option<Arc<Path>>,
+    pub reader: Reader,
     pub is_native: bool,
     pub cases: Vec<Case>,
     /// The ids of its cases in languages that this run leaves alone.

@@ -253,6 +253,8 @@ fn plan(
         },
         file: source.path.clone(),
         fingerprint: parsed.fingerprint,
+        project: parsed.neighbours.project(),
+        reader: lens.dialect.reader(),
         is_native,
         cases,
         other_case_ids: Vec::new(),

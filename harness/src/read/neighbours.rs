@@ -20,7 +20,7 @@ pub struct Neighbours {
     /// Its relative paths start in its folder.
     document: PathBuf,
     /// The folder that they may not leave, with links resolved. With none, nothing can be read.
-    project: Option<PathBuf>,
+    project: Option<Arc<Path>>,
     touched: Arc<Mutex<BTreeSet<Touched>>>,
     shelf: Arc<Shelf>,
 }
@@ -49,7 +49,7 @@ impl Neighbours {
     pub fn new(document: &Path, project: &Path, shelf: &Arc<Shelf>) -> Self {
         Self {
             document: document.to_owned(),
-            project: Some(project.to_owned()),
+            project: Some(project.into()),
             touched: Arc::default(),
             shelf: Arc::clone(shelf),
         }
@@ -57,6 +57,10 @@ impl Neighbours {
 
     pub fn shelf(&self) -> &Shelf {
         &self.shelf
+    }
+
+    pub fn project(&self) -> Option<Arc<Path>> {
+        self.project.clone()
     }
 
     /// The path that the document means by `relative`.
@@ -78,11 +82,18 @@ impl Neighbours {
 
     /// The text of a file, each line at its place there; `None` if there is no such file.
     pub fn read(&self, path: &Path) -> Result<Option<Source>, String> {
+        if let Some(bytes) = self.shelf.substitute(path) {
+            let decoded = text_file::decode(bytes).map_err(|it| it.to_string())?;
+            return Ok(Some(Source::placed(None, &decoded.text)));
+        }
         self.find(path)?.map(|real| source_of(&real)).transpose()
     }
 
     /// The bytes of a file; `None` if there is no such file.
     pub fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, String> {
+        if let Some(bytes) = self.shelf.substitute(path) {
+            return Ok(Some(bytes.to_vec()));
+        }
         self.find(path)?.map(|real| read_with(&real, text_file::read_bytes)).transpose()
     }
 

@@ -25,6 +25,8 @@ pub struct Shelf {
     pub layouts: Memo<(PathBuf, Vec<usize>), Arc<[Neighbour]>>,
     texts: Memo<String, Arc<Piece>>,
     manifests: Memo<PathBuf, Arc<Manifest>>,
+    /// What to read in place of a file, which need not exist, by its real path.
+    substitutes: Arc<HashMap<PathBuf, Vec<u8>>>,
 }
 
 /// Values that are worked out once for each key.
@@ -56,6 +58,15 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
 }
 
 impl Shelf {
+    pub fn with(substitutes: &Arc<HashMap<PathBuf, Vec<u8>>>) -> Self {
+        Self { substitutes: Arc::clone(substitutes), ..Self::default() }
+    }
+
+    pub fn substitute(&self, path: &Path) -> Option<&[u8]> {
+        let all = Some(&self.substitutes).filter(|all| !all.is_empty())?;
+        all.get(&text_file::real_path(path)).map(Vec::as_slice)
+    }
+
     /// A dialect's own text, as a piece of a prelude.
     pub fn text(&self, text: &str) -> Arc<Piece> {
         let piece = || Arc::new(Piece { name: String::new(), source: Source::placed(None, text) });

@@ -73,3 +73,63 @@ fn init_recognises_a_book() {
     let run = project.run("list --json --deny-warnings").exits(0);
     assert_eq!(run.each("/source"), ["#![allow(unused)]\nfn main() {}\n"]);
 }
+
+#[test]
+fn a_preset_is_shown_as_an_implementation_to_paste() {
+    let shown = Project::new().run("show preset:python").exits(0).stdout;
+    assert!(shown.contains("\nimplementations:\n  python:\n    "), "{shown}");
+    assert_eq!(Project::new().run("show python").stdout, shown);
+    let config = shown + "suites: [{paths: [a.md], impl: python}]\n";
+    let project = Project::new().file("conform.yaml", config).file("a.md", "```python\n1\n```\n");
+    project.run("list").exits(0).says("a::_top::1");
+    project.run("show preset:pyton").exits(2).says("did you mean `python`?");
+}
+
+#[test]
+fn init_proposes_a_dialect_for_a_suite_of_files() {
+    let front = "/*---\nflags: [raw]\n---*/\n";
+    let lox = "print 1; // expect: 1\n";
+    for (dialect, paths, files) in [
+        (
+            "golden",
+            "[tests]",
+            [
+                ("tests/a.toy", ""),
+                ("tests/a.out", ""),
+                ("tests/x/b.toy", ""),
+                ("tests/x/b.toy.golden", ""),
+            ],
+        ),
+        (
+            "lox",
+            "[test]",
+            [
+                ("test/if/a.lox", lox),
+                ("test/for/b.lox", lox),
+                ("demo/c.lox", ""),
+                ("README.md", "```sh\nmake\n```\n"),
+            ],
+        ),
+        (
+            "test262",
+            "[test]",
+            [
+                ("test/a.js", front),
+                ("test/b.js", front),
+                ("harness/assert.js", front),
+                ("harness/sta.js", front),
+            ],
+        ),
+    ] {
+        let project = files.iter().fold(Project::new(), |it, (name, text)| it.file(name, text));
+        project.run("init").exits(0).says("1 suite:").says("2 files in test");
+        let config = project.read("conform.yaml");
+        assert!(
+            config.contains(&format!("dialect: {dialect}\n")) && config.contains(paths),
+            "{config}"
+        );
+        assert_eq!(project.run("list --json").exits(0).each("/id").len(), 2, "{dialect}");
+    }
+    let chance = Project::new().file("a.c", "").file("a.out", "").file("b.c", "");
+    chance.run("init").exits(0).says("a sample spec");
+}

@@ -102,7 +102,9 @@ fn a_member_reduces_with_the_text_in_front_of_it() {
     let project = group(MARK, &["|die() { kill -9 $$; }", "|echo idle", "name=it|die"]);
     let id = run(&project, "").each("/id").remove(2);
     let reduced = project.run(&format!("reduce {id} a.md --dialect mine --impl 'sh {{file}}'"));
-    assert!(!reduced.says("kill -9").stdout.contains("idle"));
+    let (setup, own) = reduced.stdout.split_once("```\n\n").unwrap();
+    assert!(setup.contains("die() { kill -9 $$; }\n") && setup.contains("echo idle\n"), "{setup}");
+    assert!(own.ends_with(" eval\ndie\n```\n"), "{own}");
 }
 
 #[test]

@@ -203,3 +203,31 @@ fn a_new_data_file_is_seen() {
     watch.save("spec/b.csv", "2");
     watch.says(&["Changed: spec/b.csv\n"]);
 }
+
+#[test]
+fn it_follows_case_files_and_all_that_they_draw_on() {
+    let config = "suites: [{paths: [t], lang: sh, dialect: mine, impl: 'sh {file}'}]
+dialects:
+  mine:
+    read: files
+    phase: eval
+    manifest: list
+    rules: [{prelude: lib.inc, output: {file: '{{ stem }}.out', default: ''}}]
+";
+    let project = Project::new().file("conform.yaml", config).file("lib.inc", "x=1\n");
+    let project =
+        project.file("t/a.sh", "echo $x\n").file("t/b.sh", ":\n").file("t/list", "a.sh\nc\n");
+    let watch = Watch::start(project.file("t/c/keep", ""), "--report json=r.json");
+    watch.says(&[]);
+    assert_eq!(watch.verdicts(), "fail");
+    for (name, text, verdicts) in [
+        ("t/a.out", "1\n", "pass"),
+        ("t/c/new.sh", "false\n", "pass fail"),
+        ("lib.inc", "x=2\n", "fail fail"),
+        ("t/list", "a.sh\nb.sh\n", "fail pass"),
+    ] {
+        watch.save(name, text);
+        watch.says(&[&format!("Changed: {name}\n")]);
+        assert_eq!(watch.verdicts(), verdicts, "{name}");
+    }
+}

@@ -30,6 +30,7 @@ const COMMONMARK_FILE: &str = "spec.txt";
 #[derive(Default)]
 pub struct Language {
     pub tag: String,
+    /// Or files, under a dialect that reads those.
     pub blocks: usize,
     /// The files and folders at the top that hold them.
     pub paths: BTreeSet<String>,
@@ -53,6 +54,15 @@ impl Language {
         reference_languages().contains(&self.tag)
     }
 
+    pub fn is_of_files(&self) -> bool {
+        self.dialect.and_then(Dialect::built_in).is_some_and(|it| !it.reads_markdown())
+    }
+
+    /// What it has `blocks` of.
+    pub fn item(&self) -> &'static str {
+        if self.is_of_files() { "file" } else { "block" }
+    }
+
     /// Its dialect is one for tests. A transcript may be there only to show how a tool is used.
     fn is_tested(&self) -> bool {
         self.dialect.is_some_and(|name| !TRANSCRIPTS.contains(&name))
@@ -65,7 +75,8 @@ impl Language {
 }
 
 impl Survey {
-    pub fn take() -> Self {
+    /// The suites `of_files` come first.
+    pub fn take(of_files: Vec<Language>) -> Self {
         let mut problems = Vec::new();
         let found = discovery::documents(
             Path::new("."),
@@ -126,13 +137,12 @@ impl Survey {
             }
         }
         let most = all.first().map_or(0, |main| main.blocks);
-        let mut survey = Self { problems, ..Self::default() };
+        let mut survey = Self { languages: of_files, problems, ..Self::default() };
         for language in all {
             // Among a dialect's examples, other tags hold their expectations.
-            let is_follower = survey
-                .languages
-                .iter()
-                .any(|main| main.is_tested() && language.paths.is_subset(&main.paths));
+            let is_follower = survey.languages.iter().any(|main| {
+                main.is_tested() && !main.is_of_files() && language.paths.is_subset(&main.paths)
+            });
             let is_real = survey.languages.is_empty()
                 || language.has_reference()
                 || language.is_tested()

@@ -45,7 +45,7 @@ impl Content {
 fn lines(case: &Case) -> u64 {
     let files = case.files.iter().map(|file| &file.source);
     let is_own = |place: Place| {
-        place.in_document().is_none_or(|line| line > case.line && line <= case.end_line)
+        place.in_document().is_none_or(|line| line >= case.line && line <= case.end_line)
     };
     let mut own = ([&case.source].into_iter().chain(files).flat_map(Source::placed_lines))
         .filter_map(|(line, text)| line.is_some_and(is_own).then_some(text))

@@ -1,22 +1,25 @@
-//! Writes what an implementation printed into a spec's expectation blocks.
+//! Writes what an implementation printed into a spec's expectations, wherever they stand.
 //!
 //! Only text is ever blessed. A case with any other fault keeps failing, so a crash, a time-out,
 //! cut-off output or a wrong rejection never becomes what the spec says.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::claims::Claims;
+use super::guard::{self, Objections};
+use super::original::{Edit, Original};
+use super::placement::{Change, Obstacle, place};
 use super::proposal::Proposals;
-use super::revision::{Edit, Original, Revision};
+use super::revision::Revision;
 use super::wish::{Texts, Wish, wish};
 use super::{
     each_case, plan_after, record, require_one_implementation, require_working_implementations,
     try_once,
 };
 use crate::implementation::Halt;
-use crate::judge::text::{stated, whole_lines};
 use crate::judge::{Judgement, Verdict};
 use crate::limits::BLESSED_TOTAL;
 use crate::model::case::Case;
@@ -25,6 +28,7 @@ use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::run::{Bench, Progress};
+use crate::system::text_file::count_lines;
 
 /// About what a line costs in memory, beyond its text, while its document is revised.
 const LINE_COST: usize = 32;
@@ -34,16 +38,23 @@ const LINE_COST: usize = 32;
 pub struct Blessing {
     /// Each with the number of its cases that change.
     pub revisions: Vec<(Revision, usize)>,
+    /// How many cases change.
+    pub count: usize,
     /// The cases that go on failing, and what was wrong with the job.
     pub left: Report,
 }
 
 /// A case with the texts that would make it pass.
-struct Candidate<'a> {
-    document: &'a PlannedDocument,
-    case: &'a Case,
-    texts: Texts,
+pub(super) struct Candidate<'a> {
+    pub document: &'a PlannedDocument,
+    pub case: &'a Case,
+    pub texts: Texts,
+    /// One for each text, once they are placed.
+    pub changes: Vec<Change>,
 }
+
+/// The documents of the candidates, by their files.
+pub(super) type Originals<'a> = HashMap<&'a Path, Original>;
 
 /// Runs the plan, and works out the revisions.
 pub fn bless(
@@ -61,14 +72,27 @@ pub fn bless(
     if left.results().all(|(_, result)| result.verdict == Verdict::Skip) {
         left.problems.push(plan.explain_emptiness());
     }
-    let mut revisions = revise(&mut candidates, &mut left.problems)?;
-    if !revisions.is_empty() {
-        let before = plan_after(&[], options, config)?;
-        let after = plan_after(&revisions, options, config)?;
-        read_back(&before, &after, &revisions, &candidates)?;
-        if withdraw_unsteady(&after, &bench, &mut candidates, &mut left.problems)? {
-            revisions = revise(&mut candidates, &mut left.problems)?;
-            read_back(&before, &plan_after(&revisions, options, config)?, &revisions, &candidates)?;
+    let originals = place_all(&mut candidates, &mut left.problems)?;
+    let revisions_of = |all: &[Candidate<'_>]| revise(&Vec::from_iter(all), &originals);
+    if !candidates.is_empty() {
+        let plan_after = |revisions: &[Revision]| plan_after(revisions, options, config);
+        let before = plan_after(&[])?;
+        let mut is_steady = false;
+        // A case that is withdrawn can leave another alone with a place that they share.
+        while !candidates.is_empty() {
+            let mut objections = guard::contested(&before, &candidates);
+            if objections.is_empty() {
+                objections = guard::unreadable(&before, (&candidates, &originals), plan_after)?;
+            }
+            if objections.is_empty() && !std::mem::replace(&mut is_steady, true) {
+                let revisions =
+                    Vec::from_iter(revisions_of(&candidates).into_iter().map(|it| it.0));
+                objections = unsteady(&plan_after(&revisions)?, &bench, &candidates)?;
+            }
+            if objections.is_empty() {
+                break;
+            }
+            withdraw(&mut candidates, &objections, &mut left.problems);
         }
     }
     let blessed: HashSet<&str> = candidates.iter().map(|it| it.case.id.as_str()).collect();
@@ -76,8 +100,7 @@ pub fn bless(
         !blessed.contains(record.case.id.as_str())
             && record.results.iter().any(|result| result.is_unexpected() && !result.known)
     });
-    let counts = candidates.chunk_by(Candidate::shares_file).map(<[_]>::len);
-    Ok(Blessing { revisions: revisions.into_iter().zip(counts).collect(), left })
+    Ok(Blessing { revisions: revisions_of(&candidates), count: candidates.len(), left })
 }
 
 /// Runs each case, and keeps of it only its result and the texts to bless.
@@ -102,7 +125,7 @@ fn survey<'a>(
             (wish, None) => wish,
         };
         if let Wish::Write(texts) = &wish {
-            let cost = |text: &str| text.len() + LINE_COST * text.lines().count();
+            let cost = |text: &[u8]| text.len() + LINE_COST * count_lines(text) as usize;
             let cost: usize = texts.iter().map(|(_, text)| cost(text)).sum();
             if held.fetch_add(cost, Ordering::Relaxed) + cost > BLESSED_TOTAL {
                 return Err(Halt::Unusable(Problem::error(
@@ -122,7 +145,9 @@ fn survey<'a>(
         let Some((result, wish)) = finding else { continue };
         report.cases.push(record(document, case, result));
         match wish {
-            Wish::Write(texts) => candidates.push(Candidate { document, case, texts }),
+            Wish::Write(texts) => {
+                candidates.push(Candidate { document, case, texts, changes: Vec::new() })
+            }
             Wish::Refuse(why) => report.problems.push(refusal(document, case, &why)),
             Wish::SpareProposal(why) if told.insert(&document.file) => {
                 let warning = Problem::warning(format!("this document is not blessed: {why}"));
@@ -136,64 +161,69 @@ fn survey<'a>(
     Ok((report, candidates))
 }
 
-/// A revision for each document with a candidate. One whose text the file cannot hold is withdrawn.
-fn revise(
-    candidates: &mut Vec<Candidate<'_>>,
+/// Gives each candidate its changes, and withdraws those whose text has no place.
+fn place_all<'a>(
+    candidates: &mut Vec<Candidate<'a>>,
     problems: &mut Vec<Problem>,
-) -> Result<Vec<Revision>, Problem> {
-    let mut revisions = Vec::new();
-    for group in candidates.chunk_by_mut(Candidate::shares_file) {
-        let original = Original::read(group[0].document)?;
-        for candidate in group.iter_mut() {
-            if !candidate.texts.iter().all(|(_, text)| original.can_hold(text)) {
-                let why = "its output has a NUL, or a character that the document's encoding \
-                           lacks; use `output pattern`";
-                problems.push(refusal(candidate.document, candidate.case, why));
-                candidate.texts.clear();
+) -> Result<Originals<'a>, Problem> {
+    let (mut originals, mut objections) = (Originals::new(), Objections::new());
+    for Candidate { document, case, texts, changes } in candidates.iter_mut() {
+        let original = match originals.entry(&document.file) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(Original::read(document)?),
+        };
+        for (stream, text) in texts {
+            match place((document, original), case, *stream, text) {
+                Ok(change) => changes.push(change),
+                Err(Obstacle::Case(why)) => drop(objections.insert(&case.id, why)),
+                Err(Obstacle::Job(problem)) => return Err(problem),
             }
         }
-        let edits: Vec<Edit> = group.iter().flat_map(Candidate::edits).collect();
-        revisions.extend((!edits.is_empty()).then(|| original.revise(edits)));
     }
-    candidates.retain(|candidate| !candidate.texts.is_empty());
-    Ok(revisions)
+    withdraw(candidates, &objections, problems);
+    Ok(originals)
 }
 
-/// Requires that each case of a revised document has the same program and the same claims as
-/// before, but for the blessed texts.
-fn read_back(
-    before: &Plan,
-    after: &Plan,
-    revisions: &[Revision],
-    candidates: &[Candidate<'_>],
-) -> Result<(), Problem> {
-    let files: HashSet<_> = revisions.iter().map(|revision| &revision.file).collect();
-    let revised: HashMap<&str, &Case> = after.cases().map(|(_, case)| (&*case.id, case)).collect();
-    let blessed: HashMap<&str, &Texts> =
-        candidates.iter().map(|candidate| (&*candidate.case.id, &candidate.texts)).collect();
-    for (document, case) in before.cases().filter(|(document, _)| files.contains(&document.file)) {
-        let mut meant = Claims::of(case);
-        for (stream, text) in blessed.get(&*case.id).copied().into_iter().flatten() {
-            meant.expect(*stream, text);
-        }
-        let is_as_meant =
-            |new: &&Case| new.source.text() == case.source.text() && Claims::of(new) == meant;
-        if !revised.get(&*case.id).is_some_and(is_as_meant) {
-            let message = "the blessed text would not read back as it was printed, so nothing is \
-                           written; write this case's output by hand";
-            return Err(Problem::error(message).in_file(&document.record.path).at(case.line));
+/// A revision of each file that changes, with the number of its cases.
+pub(super) fn revise(
+    candidates: &[&Candidate<'_>],
+    originals: &Originals<'_>,
+) -> Vec<(Revision, usize)> {
+    let mut edited: BTreeMap<&Path, BTreeMap<u32, &Edit>> = BTreeMap::new();
+    let mut side_files: BTreeMap<&Path, &Revision> = BTreeMap::new();
+    let mut cases: HashMap<&Path, HashSet<&str>> = HashMap::new();
+    for Candidate { document, case, changes, .. } in candidates {
+        for change in changes {
+            // Cases that share a place make the same change, which counts once.
+            let file = match change {
+                Change::Document(edits) => {
+                    let own = edits.iter().map(|edit| (edit.line(), edit));
+                    edited.entry(&document.file).or_default().extend(own);
+                    &document.file
+                }
+                Change::SideFile(revision) => {
+                    side_files.insert(&revision.file, revision);
+                    &revision.file
+                }
+            };
+            cases.entry(file).or_default().insert(&case.id);
         }
     }
-    Ok(())
+    let documents = (edited.into_iter())
+        .map(|(file, edits)| originals[file].revise(edits.into_values().cloned().collect()));
+    let counted = |revision: Revision| {
+        let count = cases[revision.file.as_path()].len();
+        (revision, count)
+    };
+    documents.chain(side_files.into_values().cloned()).map(counted).collect()
 }
 
-/// Runs each candidate as it is revised, and withdraws those that fail. Says whether any did.
-fn withdraw_unsteady(
+/// Runs each candidate as it is revised, and objects to those that fail.
+fn unsteady<'a>(
     after: &Plan,
     bench: &Arc<Bench>,
-    candidates: &mut Vec<Candidate<'_>>,
-    problems: &mut Vec<Problem>,
-) -> Result<bool, Problem> {
+    candidates: &[Candidate<'a>],
+) -> Result<Objections<'a>, Problem> {
     let ids: HashSet<&str> = candidates.iter().map(|it| it.case.id.as_str()).collect();
     let passes = each_case(after, bench, |worker, document, case| {
         Ok(ids.contains(case.id.as_str())
@@ -205,31 +235,34 @@ fn withdraw_unsteady(
         .filter(|(_, passes)| *passes)
         .map(|((_, it), _)| &*it.id)
         .collect();
-    let count = problems.len();
-    for candidate in candidates.extract_if(.., |it| !steady.contains(it.case.id.as_str())) {
-        let why = "a second run differs from the first; cover what varies in `output pattern`";
-        problems.push(refusal(candidate.document, candidate.case, why));
-    }
-    Ok(problems.len() > count)
+    let objection = |case: &'a Case| {
+        let why = match case.expectation.comparators().next() {
+            Some(name) => {
+                format!("`{name}` refuses a second run against the first; edit it by hand")
+            }
+            None => "a second run differs from the first; cover what varies in `output pattern`"
+                .to_owned(),
+        };
+        (case.id.as_str(), why)
+    };
+    let cases = candidates.iter().map(|it| it.case);
+    Ok(cases.filter(|case| !steady.contains(case.id.as_str())).map(objection).collect())
+}
+
+fn withdraw(
+    candidates: &mut Vec<Candidate<'_>>,
+    objections: &Objections<'_>,
+    problems: &mut Vec<Problem>,
+) {
+    candidates.retain(|Candidate { document, case, .. }| {
+        let why = objections.get(case.id.as_str());
+        problems.extend(why.map(|why| refusal(document, case, why)));
+        why.is_none()
+    });
 }
 
 fn refusal(document: &PlannedDocument, case: &Case, why: &str) -> Problem {
     Problem::warning(format!("this case is not blessed: {why}"))
         .in_file(&document.record.path)
         .at(case.line)
-}
-
-impl Candidate<'_> {
-    fn shares_file(&self, other: &Self) -> bool {
-        self.document.file == other.document.file
-    }
-
-    fn edits(&self) -> impl Iterator<Item = Edit> {
-        self.texts.iter().map(|(stream, text)| {
-            match (stated(self.case, *stream), whole_lines(text)) {
-                (Some(stated), text) => Edit::Replace { after: stated.line, count: None, text },
-                (None, text) => Edit::AddOutput { line: self.case.line, text },
-            }
-        })
-    }
 }

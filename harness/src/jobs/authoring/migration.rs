@@ -2,7 +2,7 @@
 
 use similar::DiffTag;
 
-use super::revision::{Edit, Original};
+use super::original::{Edit, Original};
 use crate::judge::text::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::model::case::Source;
 use crate::run::diff::line_changes;
@@ -15,8 +15,9 @@ const LEADERS: [char; 6] = ['-', '/', '#', ';', '%', '*'];
 /// `None` when a changed part does not stand in the document as it is run: text from an overlay, or
 /// lines that a dialect adds or alters.
 pub fn edits(original: &Original, source: &Source, migrated: &str) -> Option<Vec<Edit>> {
-    let (places, old): (Vec<Option<u32>>, Vec<&str>) = source.lines().unzip();
-    let new: Vec<&str> = migrated.split_terminator('\n').collect();
+    let (places, old): (Vec<Option<u32>>, Vec<&str>) =
+        source.lines().map(|(place, text)| (place, bare(text))).unzip();
+    let new: Vec<&str> = migrated.split_terminator('\n').map(bare).collect();
     // What each old line becomes. Within a change, lines pair off in order, and the last takes the rest.
     let mut becomes: Vec<Vec<&str>> = vec![Vec::new(); old.len()];
     for change in line_changes(&old, &new) {
@@ -43,6 +44,12 @@ pub fn edits(original: &Original, source: &Source, migrated: &str) -> Option<Vec
         });
     }
     Some(edits)
+}
+
+/// A line of a file that is a case, without what the file keeps of its own accord.
+pub fn bare(line: &str) -> &str {
+    let line = line.strip_prefix('\u{feff}').unwrap_or(line);
+    line.strip_suffix('\r').unwrap_or(line)
 }
 
 /// Requires that `new` has the annotations of `old`, word for word, each about the same line of code.

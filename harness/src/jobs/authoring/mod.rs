@@ -6,13 +6,17 @@
 
 pub mod bless;
 mod claims;
+mod guard;
 pub mod impact;
 mod migration;
+mod original;
 mod pattern;
+mod placement;
 mod proposal;
 mod recheck;
 mod repair;
 mod revision;
+mod spots;
 mod transaction;
 mod wish;
 

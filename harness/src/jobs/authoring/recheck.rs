@@ -73,8 +73,14 @@ pub fn effect(
     })
 }
 
+/// The texts that a case's program is put together from.
+pub fn program(case: &Case) -> impl Iterator<Item = &str> {
+    let pieces = case.extras.prelude.iter().flat_map(|prelude| prelude.pieces());
+    pieces.map(|piece| piece.source.text()).chain([case.source.text()])
+}
+
 fn own_lines(case: &Case) -> impl Iterator<Item = &str> {
-    let is_own = |line: Option<u32>| line.is_some_and(|line| line > case.line);
+    let is_own = |line: Option<u32>| line.is_some_and(|line| line >= case.line);
     case.source.lines().filter(move |(line, _)| is_own(*line)).map(|(_, text)| text)
 }
 

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::impact::{Impact, Inquiry, Repair};
+use super::original::{Edit, Original};
 use super::recheck::{self, Effect};
-use super::revision::{Edit, Original, Revision};
+use super::revision::Revision;
 use super::{each_case, migration, plan_after};
 use crate::implementation::Rewriter;
 use crate::limits::BLESSED_BLOCK;
@@ -84,7 +85,10 @@ fn edits_for(original: &Original, case: &Case, migrated: &str) -> Result<Vec<Edi
     if migrated.len() > 2 * case.source.text().len() + BLESSED_BLOCK {
         return Err("the migration gives far more text than it got".to_owned());
     }
-    if !original.can_hold(migrated) {
+    if case.extras.raw_source.is_some() {
+        return Err("it is not UTF-8; migrate it by hand".to_owned());
+    }
+    if !original.can_hold(&migrated.replace("\r\n", "\n")) {
         return Err("the document cannot hold a character of the migrated text".to_owned());
     }
     migration::keeps_annotations(case.source.text(), migrated)?;
@@ -123,7 +127,7 @@ fn recheck<'a>(
     let effects = each_case(before, bench, |worker, document, was| match revised.get(&*was.id) {
         _ if !files.contains(&document.file) => Ok(None),
         None => Ok(Some(Effect::Harmed("the migrated document cannot be read".to_owned()))),
-        Some(now) if now.source.text() == was.source.text() => Ok(None),
+        Some(now) if recheck::program(now).eq(recheck::program(was)) => Ok(None),
         Some(now) => recheck::effect(worker, document, (was, now), feature).map(Some),
     })?;
     let touched = before.cases().zip(effects);

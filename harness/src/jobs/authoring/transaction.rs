@@ -24,7 +24,7 @@ pub fn commit(revisions: &[Revision]) -> Result<(), Problem> {
         }
         drafts.push((draft, target));
     }
-    let originals: Vec<Vec<u8>> =
+    let originals: Vec<Option<Vec<u8>>> =
         revisions.iter().map(Revision::read_original).collect::<Result<_, _>>()?;
     if os::interruption().is_some() {
         return Err(interrupted());
@@ -33,7 +33,11 @@ pub fn commit(revisions: &[Revision]) -> Result<(), Problem> {
         let Err(failure) = draft.persist(target) else { continue };
         let mut problem = unwritable(&revisions[done], &failure.error);
         for (revision, bytes) in revisions[..done].iter().zip(&originals) {
-            if let Err(error) = text_file::replace(&revision.file, |out| out.write_all(bytes)) {
+            let restored = match bytes {
+                Some(bytes) => text_file::replace(&revision.file, |out| out.write_all(bytes)),
+                None => fs::remove_file(&revision.file),
+            };
+            if let Err(error) = restored {
                 problem.message +=
                     &format!("\n{} is rewritten, and cannot be put back: {error}", revision.path);
             }
@@ -45,15 +49,19 @@ pub fn commit(revisions: &[Revision]) -> Result<(), Problem> {
 
 /// The new content in a file of the old one's mode, beside the file that any link leads to.
 fn draft(revision: &Revision) -> io::Result<(TempPath, PathBuf)> {
-    let target = fs::canonicalize(&revision.file)?;
-    let metadata = fs::metadata(&target)?;
-    if !metadata.is_file() {
+    let target = text_file::real_path(&revision.file);
+    let metadata = revision.fingerprint.map(|_| fs::metadata(&target)).transpose()?;
+    if metadata.as_ref().is_some_and(|it| !it.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
     }
+    let folder = target.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
     let mut draft = tempfile::Builder::new()
         .prefix(".conform-")
-        .make_in(target.parent().unwrap_or(Path::new(".")), |name| File::create_new(name))?;
-    draft.as_file().set_permissions(metadata.permissions())?;
+        .make_in(folder, |name| File::create_new(name))?;
+    if let Some(metadata) = metadata {
+        draft.as_file().set_permissions(metadata.permissions())?;
+    }
     draft.write_all(&revision.bytes)?;
     draft.as_file().sync_all()?;
     Ok((draft.into_temp_path(), target))

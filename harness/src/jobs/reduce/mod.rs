@@ -2,6 +2,7 @@
 
 mod conduct;
 mod cuts;
+mod file;
 mod parts;
 mod paste;
 mod search;
@@ -10,17 +11,20 @@ mod symptom;
 use std::sync::Arc;
 use std::time::Duration;
 
+use self::file::CaseFile;
 use self::search::{Search, Stop};
 use self::symptom::Symptom;
 use crate::implementation::Halt;
 use crate::limits::DEFAULT_TIMEOUT;
-use crate::model::case::Case;
-use crate::plan::{Assignment, Plan, PlannedDocument};
+use crate::model::case::{Case, Streams};
+use crate::plan::config::Config;
+use crate::plan::{Assignment, Options, Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
+use crate::read::dialect::Reader;
 use crate::run::{Bench, Worker};
 
 /// A case whose failure has been seen twice.
-pub struct Reducer {
+pub struct Reducer<'a> {
     bench: Arc<Bench>,
     /// Its assignments are the symptom's implementations, in the symptom's order.
     document: PlannedDocument,
@@ -28,18 +32,25 @@ pub struct Reducer {
     case: Case,
     /// The case as it would be pasted.
     claim: Case,
+    /// `None` unless the case is a whole file.
+    file: Option<CaseFile<'a>>,
 }
 
 /// The smallest case that was found.
 pub struct Reduction {
-    pub markdown: String,
+    /// Native Markdown, or the file if the case is one.
+    pub text: String,
     pub summary: String,
     pub problems: Vec<Problem>,
 }
 
-impl Reducer {
+impl<'a> Reducer<'a> {
     /// Runs the case `id`, and finds what to hold on to.
-    pub fn start(mut plan: Plan, id: &str) -> Result<Self, Problem> {
+    pub fn start(
+        mut plan: Plan,
+        id: &str,
+        settings: (&Options, &'a Config),
+    ) -> Result<Self, Problem> {
         let found = plan.cases().find(|(_, case)| case.id == id);
         let Some((document, case)) = found else { return Err(unknown_case(&plan, id)) };
         let (case, runners) = (case.clone(), Vec::from_iter(document.implementations_of(case)));
@@ -48,7 +59,7 @@ impl Reducer {
         let document = plan.documents.into_iter().find(|document| document.cases.contains(&case));
         let document = document.ok_or_else(|| Problem::error(format!("no case is `{id}`")))?;
         let path = document.record.path.clone();
-        Self::examine(bench, document, &case).map_err(|halt| match halt {
+        Self::examine(bench, document, &case, settings).map_err(|halt| match halt {
             Halt::Unusable(problem) => problem,
             Halt::Interrupted => {
                 Problem::error("interrupted before the case had failed").in_file(&path)
@@ -60,15 +71,24 @@ impl Reducer {
         bench: Arc<Bench>,
         mut document: PlannedDocument,
         original: &Case,
+        settings: (&Options, &'a Config),
     ) -> Result<Self, Halt> {
         let path = document.record.path.clone();
         let refuse = |why: &str| {
             let problem = Problem::error(format!("`{}` {why}", original.id));
             Halt::Unusable(problem.in_file(&path).at(original.line))
         };
+        let is_file = document.reader == Reader::Files;
+        let extras = &original.extras;
+        if extras.raw_source.is_some() || (extras.raw_stdin.is_some() && !is_file) {
+            return Err(refuse("is not UTF-8, and only text can be cut; shrink it by hand"));
+        }
         let mut worker = Worker::new(Arc::clone(&bench));
         let trials = worker.try_case(&document, original)?;
         let (symptom, involved) = Symptom::find(original, &trials).map_err(|why| refuse(&why))?;
+        let witness = involved.get(1).and_then(|&index| trials.get(index));
+        let file = is_file.then(|| CaseFile::read(settings, &document, original, witness));
+        let file = file.transpose().map_err(Halt::Unusable)?;
         let runners: Vec<usize> = document.implementations_of(original).collect();
         let assign = |&implementation: &usize| Assignment {
             implementation,
@@ -91,7 +111,7 @@ impl Reducer {
         });
         for case in featured.into_iter().chain([plain]) {
             if let Some(claim) = symptom.claim(&case, &worker.try_case(&document, &case)?) {
-                return Ok(Self { bench, document, symptom, case, claim });
+                return Ok(Self { bench, document, symptom, case, claim, file });
             }
         }
         Err(refuse("did not fail in the same way when run again; only a steady failure reduces"))
@@ -128,12 +148,31 @@ impl Reducer {
             Stop::Halted(Halt::Unusable(problem)) => problem,
         }));
         let (claim, tried) = search.finish();
-        let mut markdown = paste::faithful(&claim).unwrap_or_else(|| {
+        let (start, text) = match &self.file {
+            Some(file) => {
+                problems.extend(file.caveats());
+                (file.as_candidate(), claim.source.text().to_owned())
+            }
+            None => (self.case.clone(), self.markdown(&claim, &mut problems)),
+        };
+        let lines = |case: &Case| parts::texts(case).flat_map(str::lines).count();
+        let summary = format!(
+            "Lines: {} to {}. Bytes: {} to {}. Candidates tried: {tried}.",
+            lines(&start),
+            lines(&claim),
+            parts::size(&start),
+            parts::size(&claim)
+        );
+        Reduction { text, summary, problems }
+    }
+
+    fn markdown(&self, claim: &Case, problems: &mut Vec<Problem>) -> String {
+        let mut markdown = paste::faithful(claim).unwrap_or_else(|| {
             problems.push(Problem::warning(
                 "Markdown cannot hold this case exactly, so it may act differently when pasted; \
                  check its `~` comments and line ends",
             ));
-            paste::plain(&claim)
+            paste::plain(claim)
         });
         if !claim.variables.is_empty() {
             problems.push(Problem::warning(
@@ -147,18 +186,16 @@ impl Reducer {
                  differently when pasted; give it the files that it needs with `file=`",
             ));
         }
+        if claim.extras.streams == Streams::Merged {
+            problems.push(Problem::warning(
+                "a native case cannot merge its streams, so it may print otherwise when pasted; \
+                 check its `output` block",
+            ));
+        }
         if self.symptom.is_unvouched() {
             markdown.insert_str(0, "<!-- Not vouched for: this program may be invalid. -->\n\n");
         }
-        let lines = |case: &Case| parts::texts(case).flat_map(str::lines).count();
-        let summary = format!(
-            "Lines: {} to {}. Bytes: {} to {}. Candidates tried: {tried}.",
-            lines(&self.case),
-            lines(&claim),
-            parts::size(&self.case),
-            parts::size(&claim)
-        );
-        Reduction { markdown, summary, problems }
+        markdown
     }
 }
 

@@ -3,7 +3,7 @@
 use conform_protocol::Phase;
 
 use super::parts::texts;
-use crate::model::case::{Case, ExpectedOutcome};
+use crate::model::case::{Case, ExpectedOutcome, Source};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::{Dialect, Reading};
 use crate::read::document::Document;
@@ -15,13 +15,24 @@ use crate::system::text_file::unify_line_ends;
 /// Annotations count for nothing in `setup` text, so a source that needs one stands there.
 pub fn faithful(case: &Case) -> Option<String> {
     Some(plain(case)).filter(|markdown| reads_back(markdown, case)).or_else(|| {
-        let setup = block(&format!("{} setup", case.language), case.source.text());
-        Some(format!("{setup}\n{}", blocks(case, ""))).filter(|it| reads_back(it, case))
+        Some(setup(case, case.assembled().source.text()) + &blocks(case, ""))
+            .filter(|it| reads_back(it, case))
     })
 }
 
+/// A prelude stands in a `setup` block.
 pub fn plain(case: &Case) -> String {
-    blocks(case, case.source.text())
+    let pieces = case.extras.prelude.iter().flat_map(|prelude| prelude.pieces());
+    let mut prelude = Source::default();
+    pieces.for_each(|piece| prelude.append(&piece.source));
+    setup(case, prelude.text()) + &blocks(case, case.source.text())
+}
+
+fn setup(case: &Case, text: &str) -> String {
+    match text {
+        "" => String::new(),
+        _ => block(&format!("{} setup", case.language), text) + "\n",
+    }
 }
 
 fn blocks(case: &Case, source: &str) -> String {
@@ -81,7 +92,7 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
     let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;
     let [read] = cases.as_slice() else { return false };
     !problems.iter().any(Problem::is_error)
-        && texts(read).eq(texts(case))
+        && texts(read).eq(texts(&case.assembled()))
         && (read.phase, read.expectation.outcome) == (case.phase, case.expectation.outcome)
         && read.expectation.diagnostics.is_empty()
 }

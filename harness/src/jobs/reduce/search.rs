@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::cuts::{self, Pass};
+use super::file::CaseFile;
 use super::parts::{size, texts, with_text};
 use super::{Reducer, paste};
 use crate::implementation::Halt;
@@ -21,7 +22,7 @@ pub enum Stop {
 }
 
 pub struct Search<'a> {
-    reducer: &'a Reducer,
+    reducer: &'a Reducer<'a>,
     /// One for each thread of the pool, so that a server lasts for the whole search.
     workers: Vec<Mutex<Worker>>,
     deadline: Instant,
@@ -43,10 +44,15 @@ impl Finding {
     fn new(candidate: Case, claim: Case) -> Self {
         Self { can_be_pasted: paste::faithful(&claim).is_some(), candidate, claim }
     }
+
+    /// A file is printed as it is.
+    fn of_file(candidate: Case) -> Self {
+        Self { can_be_pasted: true, claim: candidate.clone(), candidate }
+    }
 }
 
 impl<'a> Search<'a> {
-    pub fn new(reducer: &'a Reducer, budget: Duration) -> Self {
+    pub fn new(reducer: &'a Reducer<'a>, budget: Duration) -> Self {
         let worker = |_| Mutex::new(Worker::new(Arc::clone(&reducer.bench)));
         Self {
             reducer,
@@ -54,7 +60,10 @@ impl<'a> Search<'a> {
             deadline: Instant::now() + budget,
             refuted: Mutex::default(),
             tried: AtomicUsize::new(0),
-            best: Finding::new(reducer.case.clone(), reducer.claim.clone()),
+            best: match &reducer.file {
+                Some(file) => Finding::of_file(file.as_candidate()),
+                None => Finding::new(reducer.case.clone(), reducer.claim.clone()),
+            },
         }
     }
 
@@ -160,16 +169,43 @@ impl<'a> Search<'a> {
         if size(&candidate) >= size(&self.best.candidate) || lock(&self.refuted).contains(&key) {
             return Ok(None);
         }
-        self.tried.fetch_add(1, Relaxed);
-        let trials = worker.try_case(&self.reducer.document, &candidate).map_err(Stop::Halted)?;
-        let claim = self.reducer.symptom.claim(&candidate, &trials);
-        let finding = claim
-            .map(|claim| Finding::new(candidate, claim))
-            .filter(|finding| finding.can_be_pasted || !self.best.can_be_pasted);
+        let finding = match &self.reducer.file {
+            Some(file) => self.try_file(worker, file, candidate),
+            None => self.try_case(worker, candidate),
+        };
+        let finding = finding.map_err(Stop::Halted)?;
         if finding.is_none() {
             lock(&self.refuted).insert(key);
         }
         Ok(finding)
+    }
+
+    fn claim(&self, worker: &mut Worker, question: &Case) -> Result<Option<Case>, Halt> {
+        self.tried.fetch_add(1, Relaxed);
+        let trials = worker.try_case(&self.reducer.document, question)?;
+        Ok(self.reducer.symptom.claim(question, &trials))
+    }
+
+    fn try_case(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Finding>, Halt> {
+        let finding = self.claim(worker, &candidate)?.map(|claim| Finding::new(candidate, claim));
+        Ok(finding.filter(|finding| finding.can_be_pasted || !self.best.can_be_pasted))
+    }
+
+    fn try_file(
+        &self,
+        worker: &mut Worker,
+        file: &CaseFile<'_>,
+        candidate: Case,
+    ) -> Result<Option<Finding>, Halt> {
+        let Reducer { document, case, .. } = self.reducer;
+        let (from, text) = (self.best.candidate.source.text(), candidate.source.text());
+        let Some(mut read) = file.case_of(document, from, text) else { return Ok(None) };
+        read.features.clone_from(&case.features);
+        let question =
+            Case { source: read.source.clone(), files: read.files.clone(), ..case.clone() };
+        let holds = self.claim(worker, &question)?.is_some()
+            && file.is_borne_out_by(&worker.try_case(document, &read)?);
+        Ok(holds.then(|| Finding::of_file(candidate)))
     }
 }
 

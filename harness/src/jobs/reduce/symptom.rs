@@ -32,16 +32,14 @@ enum Standard {
 }
 
 /// The case as candidates are asked: it expects only that the program ends in its own way.
-/// All of its program can shrink, and all of the output is its own.
+/// All of its source can shrink, and all of the output, with that of its prelude, is its own.
 pub fn question(original: &Case) -> Case {
     let Expectation { outcome, exit, .. } = original.expectation;
     let may_reject = outcome.is_rejection() || outcome == ExpectedOutcome::Either;
     let outcome = if may_reject { ExpectedOutcome::Accept } else { outcome };
     let expectation = Expectation { outcome, exit, ..Expectation::default() };
-    let whole = original.assembled().into_owned();
-    let Rare { filename, neighbours, .. } = (*whole.extras).clone();
-    let extras = Rare { filename, neighbours, ..Rare::default() }.into();
-    Case { expectation, context: None, extras, ..whole }
+    let extras = Rare { turn: None, prompts: Vec::new(), ..(*original.extras).clone() }.into();
+    Case { expectation, context: None, extras, ..original.clone() }
 }
 
 impl Symptom {

@@ -13,7 +13,7 @@ use super::rule::Refusal;
 use super::template::{self, Condition, Fault, Fields, Guard, Template};
 use super::words::{self, Words};
 use crate::model::case::{
-    ExpectedDiagnostic, ExpectedText, Home, Place, SideFile, Source, Spot, severity_of,
+    ExpectedDiagnostic, ExpectedText, Home, Place, Room, SideFile, Source, Spot, severity_of,
 };
 use crate::system::text_file::count_lines;
 use crate::system::yaml::Pattern;
@@ -394,10 +394,10 @@ impl<'a> Reader<'a> {
     fn prompt(&mut self, hit: &Hit<'a>) {
         let shown: String = hit.lines.clone().flat_map(|index| [self.line(index), "\n"]).collect();
         let Some(mark) = self.mark else {
-            return self.add_text(Role::Output, "", None, hit.lines.start);
+            return self.add_text(Role::Output, "", (None, Room::Fixed), hit.lines.start);
         };
         self.put(hit.lines.start, mark, false);
-        self.add_text(Role::Output, &shown, None, hit.lines.start);
+        self.add_text(Role::Output, &shown, (None, Room::Fixed), hit.lines.start);
         self.example.prompts.push(shown.trim_end_matches('\n').to_owned());
     }
 
@@ -405,14 +405,21 @@ impl<'a> Reader<'a> {
         let body = hit.body().filter(|_| hit.entry.text.is_none());
         let index = body.map_or(hit.lines.start, |it| self.index_at(hit.offset + it.start()));
         let frame = body.map(|it| self.around(hit, it)).map(|(a, b)| (a.to_owned(), b.to_owned()));
-        self.add_text(hit.entry.is, &whole_lines(hit.entry, text), frame, index);
+        let (before, after) = self.around(hit, hit.found.get_match());
+        let is_alone = before.trim().is_empty() && after.trim().is_empty();
+        let room = match hit.entry.spans_lines() {
+            true => Room::Stretches,
+            false if is_alone && hit.entry.source.is_none() => Room::Repeats,
+            false => Room::Fixed,
+        };
+        self.add_text(hit.entry.is, &whole_lines(hit.entry, text), (frame, room), index);
     }
 
     fn add_text(
         &mut self,
         stream: Role,
         text: &str,
-        frame: Option<(String, String)>,
+        (frame, room): (Option<(String, String)>, Room),
         index: usize,
     ) {
         let example = &mut *self.example;
@@ -428,7 +435,7 @@ impl<'a> Reader<'a> {
         {
             all.push_str(text);
             let (count, frame) = (count_lines(text.as_bytes()), frame.filter(|_| line.is_some()));
-            spots.push(Spot { line: line.unwrap_or(example.line), count, frame });
+            spots.push(Spot { line: line.unwrap_or(example.line), count, frame, room });
         }
     }
 

@@ -31,8 +31,8 @@ use std::sync::Arc;
 
 use conform_protocol::Phase;
 
-pub use description::Description;
-use description::{Reader, WordUse};
+use description::WordUse;
+pub use description::{Description, Reader};
 pub use example::NO_EXPECTATION;
 pub use leftovers::{Uptake, sweep};
 pub use overlay::Overlay;
@@ -182,8 +182,12 @@ impl Dialect {
         })
     }
 
+    pub fn reader(&self) -> Reader {
+        self.description().map_or(Reader::Markdown, |it| it.read)
+    }
+
     pub fn reads_markdown(&self) -> bool {
-        self.description().is_none_or(|it| it.read == Reader::Markdown)
+        self.reader() == Reader::Markdown
     }
 
     /// A file as a document, and a warning about how it was saved.

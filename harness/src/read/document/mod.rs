@@ -227,13 +227,6 @@ impl Document {
         self.items().filter_map(Item::as_block)
     }
 
-    pub fn into_blocks(self) -> impl Iterator<Item = Block> {
-        self.sections.into_iter().flat_map(|section| section.items).filter_map(|item| match item {
-            Item::Block(block) => Some(block),
-            _ => None,
-        })
-    }
-
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
         self.sections.iter().flat_map(|section| &section.rules)
     }

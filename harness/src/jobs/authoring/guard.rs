@@ -1,0 +1,154 @@
+//! Finds the blessings that would change more than they are meant to.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use super::bless::{Candidate, Originals, revise};
+use super::claims::Claims;
+use super::migration::bare;
+use super::placement::{Change, Site};
+use super::revision::Revision;
+use crate::judge::Stream;
+use crate::model::case::{Case, Home};
+use crate::plan::{Plan, PlannedDocument};
+use crate::problem::Problem;
+use crate::system::text_file::real_path;
+
+const STREAMS: [Stream; 2] = [Stream::Output, Stream::Stderr];
+
+/// The ids of cases that are not to be blessed, each with the reason.
+pub type Objections<'a> = HashMap<&'a str, String>;
+
+/// The candidates whose text has a place that another case has too, and wants otherwise.
+pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<'a> {
+    let mut sharers: HashMap<Site<'_>, Vec<(&str, Stream)>> = HashMap::new();
+    for (document, case) in before.cases() {
+        for stream in STREAMS {
+            if let Some(site) = Site::of(document, case, stream) {
+                sharers.entry(site).or_default().push((&case.id, stream));
+            }
+        }
+    }
+    let documents: HashSet<_> = before.documents.iter().map(|it| real_path(&it.file)).collect();
+    let by_id: HashMap<&str, &Candidate<'_>> =
+        candidates.iter().map(|it| (it.case.id.as_str(), it)).collect();
+    let objection = |candidate: &Candidate<'_>, (stream, text): &(Stream, Vec<u8>)| {
+        let site = Site::of(candidate.document, candidate.case, *stream)?;
+        if matches!(&site, Site::File(file) if documents.contains(file)) {
+            return Some(format!("its {stream} is in a file that holds cases; edit that by hand"));
+        }
+        let agrees = |(id, stream): &&(&str, Stream)| {
+            by_id
+                .get(id)
+                .is_some_and(|it| it.texts.iter().any(|it| it.0 == *stream && it.1 == *text))
+        };
+        let (other, _) = sharers.get(&site)?.iter().find(|sharer| !agrees(sharer))?;
+        Some(format!(
+            "`{other}` has its expectation in the same place, and is not to get the same text; \
+             bless both at once, or give each a place of its own"
+        ))
+    };
+    (candidates.iter())
+        .filter_map(|it| {
+            Some((it.case.id.as_str(), it.texts.iter().find_map(|text| objection(it, text))?))
+        })
+        .collect()
+}
+
+/// The candidates with which some case would not read back as it is meant to.
+///
+/// Each round plans the run once, and tries one batch of each document. A batch that fails is halved.
+pub fn unreadable<'a>(
+    before: &Plan,
+    (candidates, originals): (&[Candidate<'a>], &Originals<'_>),
+    plan_after: impl Fn(&[Revision]) -> Result<Plan, Problem>,
+) -> Result<Objections<'a>, Problem> {
+    let mut waiting: HashMap<&Path, Vec<&[Candidate<'a>]>> = HashMap::new();
+    for batch in candidates.chunk_by(|a, b| a.document.file == b.document.file) {
+        waiting.entry(&batch[0].document.file).or_default().push(batch);
+    }
+    let (mut sound, mut objections) = (Vec::<&Candidate<'a>>::new(), Objections::new());
+    while !waiting.is_empty() {
+        let batches: Vec<_> = waiting.values_mut().filter_map(Vec::pop).collect();
+        let tried = Vec::from_iter(sound.iter().copied().chain(batches.iter().copied().flatten()));
+        let revisions = Vec::from_iter(revise(&tried, originals).into_iter().map(|it| it.0));
+        let harmed = harmed(before, &plan_after(&revisions)?, &tried);
+        if let Some((document, case)) =
+            harmed.values().find(|it| !waiting.contains_key(&*it.0.file))
+        {
+            let message = "blessing another case would change this one, which reads its side file, \
+                           so nothing is written; leave that case out with `--skip`";
+            return Err(Problem::error(message).in_file(&document.record.path).at(case.line));
+        }
+        for batch in batches {
+            let file = batch[0].document.file.as_path();
+            // The variants of an item have one place, so they stay together.
+            let middle = batch[batch.len() / 2].case.line;
+            let cut = (batch.iter().position(|it| it.case.line == middle).filter(|at| *at > 0))
+                .or_else(|| batch.iter().position(|it| it.case.line != middle));
+            match (harmed.contains_key(file), cut) {
+                (false, _) => sound.extend(batch),
+                (true, Some(at)) => {
+                    waiting.entry(file).or_default().extend([&batch[at..], &batch[..at]])
+                }
+                (true, None) => objections.extend(batch.iter().map(|it| {
+                    let why = "its output would not read back as it was printed; write it by hand";
+                    (it.case.id.as_str(), why.to_owned())
+                })),
+            }
+        }
+        waiting.retain(|_, batches| !batches.is_empty());
+    }
+    Ok(objections)
+}
+
+/// For each file that does not give the same cases but for the blessed texts, one of its cases.
+fn harmed<'p>(
+    before: &'p Plan,
+    after: &Plan,
+    blessed: &[&Candidate<'_>],
+) -> HashMap<&'p Path, (&'p PlannedDocument, &'p Case)> {
+    let revised: HashMap<&str, &Case> = after.cases().map(|(_, case)| (&*case.id, case)).collect();
+    let known: HashSet<&str> = before.cases().map(|(_, case)| &*case.id).collect();
+    let grown: HashSet<&Path> =
+        after.cases().filter(|it| !known.contains(&*it.1.id)).map(|it| &*it.0.file).collect();
+    let by_id: HashMap<&str, &Candidate<'_>> =
+        blessed.iter().map(|it| (&*it.case.id, *it)).collect();
+    // Another document's share of a side file may be tried in another round.
+    let mut side_files = HashMap::new();
+    for it in blessed {
+        for ((_, text), change) in it.texts.iter().zip(&it.changes) {
+            if let Change::SideFile(revision) = change {
+                side_files.insert(Site::File(revision.file.clone()), text);
+            }
+        }
+    }
+    let is_harmed = |(document, case): &(&PlannedDocument, &Case)| {
+        let mut meant = Claims::of(case);
+        for stream in STREAMS.into_iter().filter(|_| !side_files.is_empty()) {
+            if let Some(text) = Site::of(document, case, stream).and_then(|it| side_files.get(&it))
+            {
+                meant.expect(stream, text);
+            }
+        }
+        for (stream, text) in by_id.get(&*case.id).iter().flat_map(|it| &it.texts) {
+            meant.expect(*stream, text);
+        }
+        let is_as_meant = |new: &&Case| code(new) == code(case) && Claims::of(new) == meant;
+        grown.contains(&*document.file) || !revised.get(&*case.id).is_some_and(is_as_meant)
+    };
+    before.cases().filter(is_harmed).map(|it| (it.0.file.as_path(), it)).collect()
+}
+
+/// The lines of a case's own source, but for those that state expected text. What it borrows is
+/// another case's own, or lies outside every edit.
+fn code(case: &Case) -> Vec<&str> {
+    let spots = case.expectation.texts().flat_map(|text| match &text.home {
+        Home::Lines(spots) => &spots[..],
+        _ => &[],
+    });
+    let written = spots.filter(|spot| spot.frame.is_some());
+    let stating: HashSet<u32> = written.flat_map(|it| it.line..it.line + it.count).collect();
+    let is_code = |line: u32| line >= case.line && !stating.contains(&line);
+    case.source.lines().filter(|it| it.0.is_none_or(is_code)).map(|it| bare(it.1)).collect()
+}

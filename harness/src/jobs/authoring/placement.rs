@@ -1,0 +1,181 @@
+//! Finds where new expected text goes: into a document's lines, or into a side file.
+
+use std::path::{Path, PathBuf};
+
+use super::original::{Edit, Original};
+use super::revision::{Revision, encode, overtaken};
+use super::spots;
+use crate::judge::Stream;
+use crate::judge::text::{comparable, stated, whole_lines};
+use crate::model::case::{Case, ExpectedText, Home, Matching};
+use crate::plan::PlannedDocument;
+use crate::problem::Problem;
+use crate::read::dialect::Reader;
+use crate::system::discovery::display_path;
+use crate::system::text_file::{self, Target, real_path};
+
+/// How one text gets to its place.
+pub enum Change {
+    Document(Vec<Edit>),
+    SideFile(Revision),
+}
+
+/// Why a text cannot get there.
+pub enum Obstacle {
+    /// It concerns this case alone. The text says why, and what to do.
+    Case(String),
+    Job(Problem),
+}
+
+/// The place of an expected text, which several cases may share.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Site<'a> {
+    Line(&'a Path, u32),
+    /// By its real path.
+    File(PathBuf),
+}
+
+impl<'a> Site<'a> {
+    /// `None` where the case states no such text, or not in a place that can be written.
+    pub fn of(document: &'a PlannedDocument, case: &Case, stream: Stream) -> Option<Self> {
+        let stated = stated(case, stream)?;
+        match &stated.home {
+            Home::Fence | Home::Lines(_) => Some(Self::Line(&document.file, stated.line)),
+            Home::File(path) => Some(Self::File(real_path(path))),
+            Home::Elsewhere => None,
+        }
+    }
+}
+
+impl From<&str> for Obstacle {
+    fn from(why: &str) -> Self {
+        Self::Case(why.to_owned())
+    }
+}
+
+/// The change after which the case expects `content` of a stream.
+pub fn place(
+    (document, original): (&PlannedDocument, &Original),
+    case: &Case,
+    stream: Stream,
+    content: &[u8],
+) -> Result<Change, Obstacle> {
+    let stated = stated(case, stream);
+    let lines = || as_lines(original, stated, content);
+    let Some(stated) = stated else {
+        return Ok(Change::Document(vec![Edit::AddOutput { line: case.line, text: lines()? }]));
+    };
+    Ok(Change::Document(match &stated.home {
+        Home::File(path) => {
+            return side_file(document, stated, path, content).map(Change::SideFile);
+        }
+        Home::Elsewhere => return Err(Obstacle::Case(elsewhere(document, case, stream, stated))),
+        Home::Lines(spots) => spots::edits(original, case, (spots, &stated.text), &lines()?)?,
+        Home::Fence => {
+            // A block that is split holds other cases after this text.
+            let count = original
+                .has_after(stated.line, &stated.text)
+                .then(|| stated.text.split_terminator('\n').count());
+            if count.is_none() && document.reader == Reader::Records {
+                return Err(spots::NOT_AS_WRITTEN.into());
+            }
+            vec![Edit::Replace { after: stated.line, count, text: lines()? }]
+        }
+    }))
+}
+
+/// The content as whole lines of the document.
+fn as_lines(
+    original: &Original,
+    stated: Option<&ExpectedText>,
+    content: &[u8],
+) -> Result<String, &'static str> {
+    let is_bytes = stated.is_some_and(|it| it.matching == Matching::Bytes);
+    let are_lines = |text: &&str| text.is_empty() || (text.ends_with('\n') && !text.contains('\r'));
+    let text = str::from_utf8(content).ok().filter(|text| !is_bytes || are_lines(text)).ok_or(
+        "it is compared as `bytes`, and its output is not lines of UTF-8 that end in a line feed; \
+         expect it in a side file",
+    )?;
+    if text.contains('\r') {
+        return Err("its output has a lone carriage return, which Markdown would read as a line \
+                    end; match it with `[..]` in `output pattern`");
+    }
+    if !original.can_hold(text) {
+        return Err("its output has a NUL, or a character that the document's encoding lacks; \
+                    use `output pattern`");
+    }
+    Ok(if is_bytes { text.to_owned() } else { whole_lines(text) })
+}
+
+fn elsewhere(
+    document: &PlannedDocument,
+    case: &Case,
+    stream: Stream,
+    stated: &ExpectedText,
+) -> String {
+    let applied = case.extras.applied.join("; ");
+    match document.reader {
+        Reader::Markdown if stated.line != case.line => format!(
+            "its {stream} is in a file that line {} includes, or in several blocks; edit that",
+            stated.line
+        ),
+        Reader::Records => format!(
+            "its {stream} is in its record or in a rule, and neither is rewritten; \
+             edit it by hand ({applied})"
+        ),
+        _ if stated.text.is_empty() => format!(
+            "a rule or an overlay expects no {stream} of it, so there is no line to rewrite; \
+             state it by hand ({applied})"
+        ),
+        _ => format!(
+            "its {stream} is in an overlay or a rule, or in a field that the rule reads; \
+             edit that ({applied})"
+        ),
+    }
+}
+
+fn side_file(
+    document: &PlannedDocument,
+    stated: &ExpectedText,
+    path: &Path,
+    content: &[u8],
+) -> Result<Revision, Obstacle> {
+    let shown = display_path(path);
+    let is_inside = |real: &Path| document.project.as_ref().is_some_and(|it| real.starts_with(it));
+    let file = match Target::of(path) {
+        Target::File(real) if is_inside(&real) => real,
+        _ => {
+            return Err(Obstacle::Case(format!(
+                "its side file `{shown}` would be outside the project; correct the name or the link"
+            )));
+        }
+    };
+    let old = file.exists().then(|| text_file::read_bytes(&file)).transpose();
+    let old = old.map_err(|problem| Obstacle::Job(problem.in_file(&shown)))?;
+    // Only beside Markdown is a side file decoded.
+    let is_decoded = document.reader == Reader::Markdown && stated.matching != Matching::Bytes;
+    let is_as_read = |old: &[u8]| {
+        old == stated.raw.as_deref().unwrap_or(stated.text.as_bytes())
+            || text_file::decode(old)
+                .is_ok_and(|it| is_decoded && comparable(&it.text) == comparable(&stated.text))
+    };
+    if !old.as_deref().is_none_or(is_as_read) {
+        return Err(Obstacle::Job(overtaken(&shown)));
+    }
+    let bytes = match stated.matching {
+        Matching::Bytes => content.to_vec(),
+        _ => saved_like(old.as_deref().unwrap_or_default(), content, is_decoded).ok_or(
+            "its output has a character that its side file's encoding lacks; save that as UTF-8",
+        )?,
+    };
+    Ok(Revision::of_whole(file, old.as_deref(), bytes))
+}
+
+/// Comparable text with the line ends of the `old` file, and with its encoding if that `is_decoded`.
+fn saved_like(old: &[u8], content: &[u8], is_decoded: bool) -> Option<Vec<u8>> {
+    let (encoding, mark) = text_file::encoding_of(if is_decoded { old } else { &[] });
+    let has_crlf = encoding.decode_without_bom_handling(old).0.contains("\r\n");
+    let text = whole_lines(&String::from_utf8_lossy(content));
+    let text = if has_crlf { text.replace('\n', "\r\n") } else { text };
+    Some([&old[..mark], &encode(encoding, &text)?].concat())
+}
