@@ -49,7 +49,7 @@ pub enum Command {
     /// Compare two JSON reports; exit 1 on a regression
     #[command(after_help = "Example:\n  conform diff main.json branch.json")]
     Diff(DiffArguments),
-    /// Write actual output into the `output` and `stderr` blocks of the Markdown
+    /// Write actual output into the blocks, comments or golden files that expect other text
     #[command(after_help = "Example:\n  conform bless spec/lists.md --dry-run")]
     Bless(BlessArguments),
     /// Show which examples a feature would break or mend
@@ -65,7 +65,7 @@ pub enum Command {
     /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
     #[command(after_help = "Example:\n  conform init && conform")]
     Init(InitArguments),
-    /// Print a built-in dialect as YAML to paste into conform.yaml
+    /// Print a built-in dialect or preset as YAML to paste into conform.yaml
     #[command(after_help = "Example:\n  conform show pycon")]
     Show(ShowArguments),
     /// Print a completion script for a shell

@@ -45,8 +45,10 @@ fn entry(key: &str, name: &str, text: &str) -> String {
 }
 
 fn unknown(name: &str) -> Problem {
-    let known = Vec::from_iter(Dialect::BUILT_IN.into_iter().chain(presets::names()));
-    let remedy = match nearest(name.trim_start_matches(presets::PREFIX), known.iter().copied(), 2) {
+    let preset = name.strip_prefix(presets::PREFIX);
+    let dialects = Dialect::BUILT_IN.into_iter().filter(|_| preset.is_none());
+    let known = Vec::from_iter(dialects.chain(presets::names()));
+    let remedy = match nearest(preset.unwrap_or(name), known.iter().copied(), 2) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose one of {}", known.join(", ")),
     };

@@ -1,8 +1,9 @@
 //! Selection, baselines, shards, `diff`, `impact` and coverage, on files and records.
 
+use std::collections::BTreeMap;
 use std::fs;
 
-use crate::support::Project;
+use crate::support::{Project, Run};
 
 const CONFIG: &str = r"
 suites:
@@ -78,6 +79,10 @@ fn a_baseline_lists_one_variant_and_not_the_other() {
         Vec::from_iter(marks.filter(|(_, known)| known == "true").map(|(id, _)| id))
     };
     assert_eq!(known(&project, 0), [IDS[4], IDS[6]]);
+    let (here, there) = (project.path("files/sub/b.sh"), project.path("files/c.sh"));
+    fs::rename(&here, &there).unwrap();
+    assert_eq!(known(&project, 0), ["c::_top::strict", IDS[6]]);
+    fs::rename(there, here).unwrap();
     let project = project.file("files/sub/b.sh", "false\n");
     assert!(!known(&project, 1).contains(&IDS[3].to_owned()));
 }
@@ -89,7 +94,9 @@ fn shards_merge_into_the_whole_run() {
         project.run(&format!("--shard {index}/3 --report json={index}.json"));
     }
     let merged = project.report("report 1.json 2.json 3.json").exits(0);
-    assert_eq!(merged.json()["cases"], project.report("").json()["cases"]);
+    let by_id = |run: Run| BTreeMap::from_iter(run.each("/id").into_iter().zip(run.each("")));
+    assert_eq!(merged.each("/id").len(), IDS.len());
+    assert_eq!(by_id(merged), by_id(project.report("")));
 }
 
 #[test]

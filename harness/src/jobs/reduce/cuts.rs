@@ -19,6 +19,8 @@ pub type Cut = Vec<Range<usize>>;
 pub enum Pass {
     /// Runs of so many lines, end to end.
     Lines(usize),
+    /// Every run of so many lines, since code leaves only with the lines that state its output.
+    Stanzas(usize),
     /// What a pair of brackets spans: its lines, itself, its inside, or the two ends alone.
     Groups,
     /// Runs of so many tokens, end to end.
@@ -34,6 +36,10 @@ impl Pass {
         halvings(text.lines().count()).map(Self::Lines).chain([Self::Groups]).collect()
     }
 
+    pub fn by_stanzas(_: &str) -> Vec<Self> {
+        (2..=6).map(Self::Stanzas).collect()
+    }
+
     pub fn by_tokens(text: &str) -> Vec<Self> {
         let runs = halvings(TOKEN.find_iter(text).count()).map(Self::Tokens);
         runs.chain((2..=4).map(Self::Phrases)).chain([Self::Margins]).collect()
@@ -44,6 +50,7 @@ impl Pass {
         let span = |run: &[Range<usize>]| Some(whole(run.first()?.start..run.last()?.end));
         match self {
             Self::Lines(count) => lines(text).chunks(count).filter_map(span).collect(),
+            Self::Stanzas(count) => lines(text).windows(count).filter_map(span).collect(),
             Self::Groups => groups(text),
             Self::Tokens(count) => found(&TOKEN).chunks(count).filter_map(span).collect(),
             Self::Phrases(count) => found(&TOKEN).windows(count).filter_map(span).collect(),

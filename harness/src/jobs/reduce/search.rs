@@ -87,6 +87,9 @@ impl<'a> Search<'a> {
             let before = size(&self.best.candidate);
             self.drop_files()?;
             self.sweep(Pass::by_lines)?;
+            if self.reducer.file.is_some() {
+                self.sweep(Pass::by_stanzas)?;
+            }
             if size(&self.best.candidate) == before {
                 self.sweep(Pass::by_tokens)?;
             }
