@@ -145,7 +145,10 @@ fn summary(languages: &[Language]) -> String {
         let dialect = language.dialect.map(|name| format!(" (dialect {name})")).unwrap_or_default();
         text += &format!("  {tag}: {blocks} in {}{dialect}\n", inert::short(&paths, 60));
         let is_served = language.has_reference() || proposed(language).is_some();
-        unserved.extend((!is_served).then(|| format!("`{tag}`")));
+        let quoted = format!("`{tag}`");
+        if !is_served && !unserved.contains(&quoted) {
+            unserved.push(quoted);
+        }
     }
     if unserved.is_empty() {
         return text + "Next: run `conform`.\n";
