@@ -115,6 +115,7 @@ fn a_case_that_cannot_be_blessed_is_named_and_the_others_are_blessed() {
         (prompts, "echo echo 1\n0", "would not read back"),
         (&with("matching: json"), "echo '{'\n#> 1", "prints no JSON"),
         (&with("matching: contains"), ":\n#> 1", "no text for `contains`"),
+        (&with("matching: bytes"), "printf 1\n#> 1", "end in a line feed"),
         (&with("output: x"), "echo 1", "rule 1"),
     ] {
         let around = |value: &str| {
@@ -145,8 +146,10 @@ fn a_loose_comparison_is_rewritten_only_where_it_fails() {
 
 #[test]
 fn golden_files_get_the_exact_bytes_and_are_created() {
-    let project = Project::new().file("t/a.sh", r"printf 'a\r\nb\0'").file("t/a.out", "old\n");
-    becomes(&project, GOLDEN, "t/a.out", "a\r\nb\0");
+    let project = Project::new().file("t/a.sh", r"printf 'a\r\nb\0\377'").file("t/a.out", "old\n");
+    becomes(&project, GOLDEN, "t/a.out", b"a\r\nb\0\xff");
+    let project = project.file("t/a.sh", "printf old").file("t/a.out", "old\n");
+    becomes(&project, GOLDEN, "t/a.out", "old");
     let project = project.file("t/b.sh", "echo b").file("t/quiet.sh", ":");
     project.run(&format!("bless --dry-run {GOLDEN}")).says("--- /dev/null\n");
     becomes(&project, GOLDEN, "t/b.sh.expected", "b\n");

@@ -4,8 +4,8 @@
 mod adoption;
 mod baselines;
 mod bless;
-mod bytes;
 mod bless_forms;
+mod bytes;
 mod commands;
 mod comparisons;
 mod config;

@@ -164,6 +164,7 @@ fn side_file(
     }
     let bytes = match stated.matching {
         Matching::Bytes => content.to_vec(),
+        _ if str::from_utf8(content).is_err() => content.to_vec(),
         _ => saved_like(old.as_deref().unwrap_or_default(), content, is_decoded).ok_or(
             "its output has a character that its side file's encoding lacks; save that as UTF-8",
         )?,

@@ -64,12 +64,14 @@ pub fn wish(document: &PlannedDocument, case: &Case, trial: &Trial) -> Wish {
 
 /// What would pass in place of `stated`, and be the same kind of claim.
 fn content(stated: &ExpectedText, printed: &Captured) -> Result<Vec<u8>, &'static str> {
-    if printed.is_lossy {
+    if stated.matching == Matching::Bytes || (stated.is_bytes() && printed.is_lossy()) {
+        return Ok(printed.bytes().to_vec());
+    }
+    if printed.is_lossy() {
         return Err("its output is not UTF-8; expect it in a side file, with `matching: bytes`");
     }
     let actual = text::comparable(&printed.text);
     let text = match stated.matching {
-        Matching::Bytes => printed.text.clone(),
         Matching::Json if Values::parse(&actual).is_err() || actual.trim().is_empty() => {
             return Err(
                 "it is compared as `json`, and prints no JSON; mend that, or its `matching`",
@@ -79,7 +81,8 @@ fn content(stated: &ExpectedText, printed: &Captured) -> Result<Vec<u8>, &'stati
             return Err("it prints nothing, so there is no text for `contains`; edit it by hand");
         }
         Matching::Lines if stated.home != Home::Fence => actual.trim_matches('\n').to_owned(),
-        Matching::Exact
+        Matching::Bytes
+        | Matching::Exact
         | Matching::Lines
         | Matching::Json
         | Matching::Contains
