@@ -35,11 +35,13 @@ fn main() -> ExitCode {
     let corpora = std::env::var_os("CONFORM_CORPORA").map(|path| repository().join(path));
     if let Some(corpora) = &corpora {
         outside::commonmark(&table, corpora, folder);
+        outside::test262(&table, corpora, folder);
     }
     brim(&table, folder);
+    many_files(&table, folder);
     match &corpora {
         Some(corpora) => outside::rustonomicon(&table, corpora),
-        None => println!("\nSet CONFORM_CORPORA for the rows on CommonMark and the Rustonomicon."),
+        None => println!("\nSet CONFORM_CORPORA for the rows on CommonMark, test262 and the Rustonomicon."),
     }
     ExitCode::SUCCESS
 }
@@ -63,6 +65,21 @@ fn playing(role: &str, folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(std::env::current_exe().unwrap());
     command.env(ROLE, role).current_dir(folder).args(arguments);
     command
+}
+
+fn many_files(table: &Table, folder: &Path) {
+    let refuser = folder.join("refuse");
+    std::fs::write(&refuser, suites::REFUSER).unwrap();
+    let refuser = format!("sh {} {{file}}", shell_words::quote(refuser.to_str().unwrap()));
+    for (title, engine, status) in [
+        ("50,000 files in two variants", "true {file}", 0),
+        ("50,000 files in two variants, all failing", &refuser, 1),
+    ] {
+        table.sizes(title, status, || {
+            let run = ["test", "-j2", "--dialect=test262", "--impl", engine, "--report-dir=out"];
+            playing("memory", &suites::files(folder, 50_000), &run)
+        });
+    }
 }
 
 fn brim(table: &Table, folder: &Path) {

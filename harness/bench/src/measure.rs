@@ -50,22 +50,36 @@ impl Table {
         if !title.contains(&self.filter) {
             return;
         }
-        let output = prepare().output().unwrap();
-        assert!(output.status.success());
-        let peak = |line: &str| {
-            line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok()
-        };
-        match String::from_utf8_lossy(&output.stderr)
-            .lines()
-            .find_map(peak)
-            .map(|kib| kib * 1024.0 / 1e6)
-        {
-            Some(peak) => println!(
-                "| {title} | | {peak:.0} MB | {} |",
-                Goal::AtMost(megabytes).judge(peak, " MB")
-            ),
-            None => println!("| {title} | | only Linux tells | |"),
+        megabytes_row(title, peak_memory(&mut prepare(), 0), megabytes);
+    }
+
+    /// The peak memory of such a command, and the sizes of the reports that it leaves in `out`.
+    pub fn sizes(&self, title: &str, status: i32, prepare: impl FnOnce() -> Command) {
+        if !title.contains(&self.filter) {
+            return;
         }
+        let mut command = prepare();
+        megabytes_row(&format!("{title}: peak memory"), peak_memory(&mut command, status), 500.0);
+        let out = command.get_current_dir().unwrap().join("out");
+        for (format, file, most) in [("JSON", "report.json", 150.0), ("HTML", "index.html", 60.0)] {
+            let size = std::fs::metadata(out.join(file)).unwrap().len() as f64 / 1e6;
+            megabytes_row(&format!("{title}: {format}"), Some(size), most);
+        }
+    }
+}
+
+fn peak_memory(command: &mut Command, status: i32) -> Option<f64> {
+    let output = command.output().unwrap();
+    assert_eq!(output.status.code(), Some(status), "{command:?}");
+    let peak =
+        |line: &str| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok();
+    String::from_utf8_lossy(&output.stderr).lines().find_map(peak).map(|kib| kib * 1024.0 / 1e6)
+}
+
+fn megabytes_row(title: &str, megabytes: Option<f64>, most: f64) {
+    match megabytes {
+        Some(it) => println!("| {title} | | {it:.0} MB | {} |", Goal::AtMost(most).judge(it, " MB")),
+        None => println!("| {title} | | only Linux tells | |"),
     }
 }
 

@@ -33,6 +33,34 @@ pub fn commonmark(table: &Table, corpora: &Path, scratch: &Path) {
     });
 }
 
+/// `xargs` gets each program ready made, with its prelude in front, and judges nothing.
+pub fn test262(table: &Table, corpora: &Path, scratch: &Path) {
+    if Command::new("duk").args(["-e", "0"]).output().is_err() {
+        return eprintln!("Install duktape for the row on test262.");
+    }
+    table.row("test262 on `duk` against `xargs -P2 -n1 duk`", Goal::AtMost(1.2), 7, || {
+        let suite = corpora.join("test262");
+        let listed = conform(&suite, &["list", "test", "--dialect", "test262", "--json"]).output();
+        let report: Value = serde_json::from_slice(&listed.unwrap().stdout).unwrap();
+        let number = |value: &Value| usize::try_from(value.as_u64().unwrap_or(0)).unwrap();
+        let mut names = String::new();
+        for (index, case) in report["cases"].as_array().unwrap().iter().enumerate() {
+            let list = report["preludes"][number(&case["prelude"]["list"])].as_array().unwrap();
+            let pieces = list[..number(&case["prelude"]["count"])].iter();
+            let parts = pieces.map(|at| &report["pieces"][number(at)]).chain([case]);
+            let program: String = parts.map(|part| part["source"].as_str().unwrap()).collect();
+            fs::write(scratch.join(format!("{index}.js")), program).unwrap();
+            names += &format!("{index}.js\n");
+        }
+        fs::write(scratch.join("programs"), names).unwrap();
+        let mut xargs = Command::new("xargs");
+        xargs.current_dir(scratch).args(["-a", "programs", "-P2", "-n1", "duk"]);
+        let ours = conform(&suite, &["test", "-j2", "--dialect", "test262", "--impl", "duk {file}"]);
+        // `xargs` ends with 123 when a program has failed.
+        [vec![(ours, 1)], vec![(xargs, 123)]]
+    });
+}
+
 pub fn rustonomicon(table: &Table, corpora: &Path) {
     table.row(
         "The Rustonomicon on `rustc` against `rustdoc --test` on each file",

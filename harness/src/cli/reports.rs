@@ -40,6 +40,9 @@ pub struct DiffArguments {
     /// The JSON report of the later run
     #[arg(value_name = "NEW.json")]
     new: PathBuf,
+    /// List every change, even where there are hundreds
+    #[arg(long)]
+    all: bool,
 }
 
 impl Destinations {
@@ -78,7 +81,8 @@ pub fn report(arguments: &ReportArguments) -> Result<Conclusion, Problem> {
 
 pub fn diff(arguments: &DiffArguments) -> Result<Conclusion, Problem> {
     let (old, new) = (Loaded::read(&arguments.old)?, Loaded::read(&arguments.new)?);
-    let changes = Changes::between(&old.report, &new.report)?;
+    let mut changes = Changes::between(&old.report, &new.report)?;
+    changes.lists_all = arguments.all;
     Console::Stdout.print(&changes)?;
     Ok(changes.conclusion())
 }

@@ -7,9 +7,15 @@ use anstyle::Style;
 use crate::gate::identity::{self, Content, Link, Sighting};
 use crate::judge::Verdict;
 use crate::problem::Problem;
-use crate::render::inert;
-use crate::render::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint};
+use crate::render::{causes, inert};
+use crate::render::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint, plural};
 use crate::report::{CaseRecord, CaseResult, Conclusion, Report, comparable};
+
+/// Up to this many changes of one kind get a line each.
+const FEW_CHANGES: usize = 200;
+/// Of more: the causes that are shown, and the changes of each.
+const SHOWN_CAUSES: usize = 30;
+const SHOWN_OF_CAUSE: usize = 5;
 
 /// The differences between an old run and a new one, in the new one's order.
 pub struct Changes<'a> {
@@ -18,6 +24,8 @@ pub struct Changes<'a> {
     names_implementations: bool,
     /// Which run is incomplete or had errors, so that a regression may have gone unseen.
     doubtful: Option<&'static str>,
+    /// Even very many changes get a line each.
+    pub lists_all: bool,
 }
 
 struct Change<'a> {
@@ -86,7 +94,7 @@ impl<'a> Changes<'a> {
             // A report from before settings were recorded keeps the rule that it was stored under.
             (is_partial(old) && !old.settings.is_empty()).then_some("old")
         };
-        Ok(Self { changes, names_implementations: pairs.len() > 1, doubtful })
+        Ok(Self { changes, names_implementations: pairs.len() > 1, doubtful, lists_all: false })
     }
 
     pub fn conclusion(&self) -> Conclusion {
@@ -95,6 +103,26 @@ impl<'a> Changes<'a> {
             false if self.doubtful.is_some() => Conclusion::NotDone,
             false => Conclusion::AsExpected,
         }
+    }
+
+    fn write_by_cause(&self, f: &mut fmt::Formatter<'_>, changes: &[&Change<'_>]) -> fmt::Result {
+        // A fix is told by what used to be wrong.
+        let cause = |change: &&&Change<'_>| {
+            let results = || change.new.into_iter().chain(change.old);
+            let result = results().find(|it| it.verdict != Verdict::Pass).or(results().next())?;
+            let was = if Some(result) == change.new { "" } else { "was " };
+            let on = self.names_implementations.then(|| format!(" on {}", result.implementation));
+            let words = causes::describe(change.record, result);
+            Some(format!("{}: {was}{words}", on.unwrap_or_default()))
+        };
+        let mut unshown = changes.len();
+        for (cause, alike) in causes::commonest_first(changes.iter(), cause).iter().take(SHOWN_CAUSES) {
+            let (count, cause) = (alike.len(), cause.as_deref().unwrap_or_default());
+            writeln!(f, " {}", paint(BOLD, &format!("{count} {}{cause}", plural(count, "case"))))?;
+            alike.iter().take(SHOWN_OF_CAUSE).try_for_each(|change| self.write(f, change))?;
+            unshown -= count.min(SHOWN_OF_CAUSE);
+        }
+        writeln!(f, " … and {unshown} more, which `--all` lists.")
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, change: &Change<'_>) -> fmt::Result {
@@ -170,7 +198,11 @@ impl Display for Changes<'_> {
                 self.changes.iter().filter(|change| change.kind == kind).collect();
             if !changes.is_empty() {
                 writeln!(f, "{}", paint(style.bold(), &format!("{title}:")))?;
-                changes.iter().try_for_each(|change| self.write(f, change))?;
+                if self.lists_all || changes.len() <= FEW_CHANGES {
+                    changes.iter().try_for_each(|change| self.write(f, change))?;
+                } else {
+                    self.write_by_cause(f, &changes)?;
+                }
                 writeln!(f)?;
             }
             counts.push(format!("{title}: {}", changes.len()));

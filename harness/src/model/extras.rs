@@ -28,6 +28,8 @@ pub struct Rare {
     pub neighbours: Option<Arc<[Neighbour]>>,
     /// Which of the cases of its item it is, where that gives several.
     pub variant: Option<String>,
+    /// In a shard: how many cases of all the shards start on its line before it.
+    pub place_on_line: usize,
     /// The bytes of its own text, and of its input, where those are not UTF-8. The text is then
     /// only for show.
     pub raw_source: Option<Arc<[u8]>>,
@@ -60,7 +62,7 @@ pub struct Prelude {
 }
 
 /// Text that several cases have in front of them.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Piece {
     /// The id of the case that it is, or the path of its file; empty for a dialect's own text.
     pub name: String,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::system::text_file::count_lines;
 
 /// Program text that knows the place of each of its lines.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Source {
     /// The text as the implementation gets it.
     text: String,
@@ -15,7 +15,7 @@ pub struct Source {
 }
 
 /// A run of consecutive lines of a source.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Origin {
     /// The place of the first; `None` for text that no file holds.
     pub first: Option<Place>,
@@ -23,7 +23,7 @@ pub struct Origin {
 }
 
 /// A line of a case's document, or of a file that the document draws on.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     /// The other file, as it is shown.
     pub file: Option<Arc<str>>,

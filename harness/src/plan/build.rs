@@ -172,6 +172,11 @@ impl Plan {
         let Some(shard) = self.shard else { return };
         let mut kinds = HashSet::new();
         for (index, document) in self.documents.iter_mut().enumerate() {
+            for on_line in document.cases.chunk_by_mut(|a, b| a.line == b.line) {
+                for (place, case) in on_line.iter_mut().enumerate().skip(1) {
+                    case.extras.place_on_line = place;
+                }
+            }
             for case in document.cases.extract_if(.., |case| !shard.holds(&case.id)) {
                 self.in_other_shards += 1;
                 if case.skip.is_none()

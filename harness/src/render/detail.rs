@@ -37,6 +37,7 @@ pub fn of(case: &Case) -> impl Display {
                 None => {}
             }
         }
+        items(f, "bytes", super::listing::not_text(case))?;
         items(f, "applied", &extras.applied)
     })
 }

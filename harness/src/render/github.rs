@@ -3,6 +3,7 @@
 
 use std::io::{self, Write};
 
+use super::causes::{self, FEW_FAILURES, Failure};
 use super::inert;
 use crate::judge::Verdict;
 use crate::model::case::Place;
@@ -35,20 +36,24 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let (file, line) = (problem.path.as_deref(), problem.line);
         Annotation { file, line, ..of_job(command, vec![problem.message.clone()]) }.write(out)?;
     }
-    for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
-        let command = if record.informative { "warning" } else { "error" };
-        let title = &title(record, result);
-        let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
-        let mut parts = explain(result);
-        let included = included_place(record, result);
-        parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
-        Annotation { command, file, line, title, parts }.write(out)?;
-        if let Some(Place { file, line }) = included {
-            let mut parts = explain(result);
-            parts.push(format!("included at {}:{}", record.path, record.case.line));
-            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }
-                .write(out)?;
+    let failures = Vec::from_iter(report.results().filter(|(_, result)| result.is_unexpected()));
+    if let Some(causes) = causes::of(&failures) {
+        let shown = &causes[..causes.len().min(FEW_FAILURES)];
+        let message = format!(
+            "{} failures are grouped by cause, with an example for {} of the {}. \
+             The HTML and JSON reports have each.",
+            failures.len(),
+            shown.len(),
+            causes.len()
+        );
+        of_job("notice", vec![message]).write(out)?;
+        for cause in shown {
+            let count = cause.failures.len();
+            let alike = cause.others().map(|ids| format!("{count} cases end this way, also {ids}"));
+            annotate(out, cause.example(), alike)?;
         }
+    } else {
+        failures.into_iter().try_for_each(|failure| annotate(out, failure, None))?;
     }
     for implementation in &report.implementations {
         let tally = Report::tally(&report.cases, &implementation.name);
@@ -62,6 +67,25 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         parts.extend(report.describe_comparisons(&implementation.name));
         of_job("notice", parts).write(out)?;
     }
+    Ok(())
+}
+
+/// `alike` tells of the other failures that this one stands for.
+fn annotate(out: &mut dyn Write, (record, result): Failure<'_>, alike: Option<String>) -> io::Result<()> {
+        let command = if record.informative { "warning" } else { "error" };
+        let title = &title(record, result);
+        let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
+        let mut parts = Vec::from_iter(alike);
+ parts.extend(explain(result));
+        let included = included_place(record, result);
+        parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
+        Annotation { command, file, line, title, parts }.write(out)?;
+        if let Some(Place { file, line }) = included {
+            let mut parts = explain(result);
+            parts.push(format!("included at {}:{}", record.path, record.case.line));
+            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }
+                .write(out)?;
+        }
     Ok(())
 }
 

@@ -15,14 +15,22 @@ use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standi
 const NAME: &str = "conform";
 /// Characters of a `message` attribute.
 const MESSAGE_WIDTH: usize = 1000;
+/// Failures that have their source and evidence. Later ones have their message and their command.
+const FULL_FAILURES: usize = 1000;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut suites: BTreeMap<&str, TestSuite> =
         report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
+    let mut failures = 0;
     for (record, result) in report.results() {
         let name = result.implementation.as_str();
         let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
-        suite.add_test_case(test_case(record, result));
+        failures += usize::from(result.is_unexpected());
+        let description = result.is_unexpected().then(|| match failures {
+            ..=FULL_FAILURES => inert::transcript(terminal::failure(record, result)),
+            _ => result.evidence.iter().map(|it| inert::line(&it.rerun)).collect(),
+        });
+        suite.add_test_case(test_case(record, result, description));
     }
     let mut junit = quick_junit::Report::new(NAME);
     junit.add_test_suites(job_suite(report)).add_test_suites(suites.into_values());
@@ -50,7 +58,7 @@ fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
     suite
 }
 
-fn test_case(record: &CaseRecord, result: &CaseResult) -> TestCase {
+fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<String>) -> TestCase {
     let standing = result.standing();
     let failure = || TestCaseStatus::non_success(NonSuccessKind::Failure);
     let (mut status, kind) = match (standing, result.verdict) {
@@ -66,8 +74,8 @@ fn test_case(record: &CaseRecord, result: &CaseResult) -> TestCase {
         (Standing::Failed, _) => (failure(), "fail"),
     };
     status.set_type(kind).set_message(message(&result.explanation()));
-    if result.is_unexpected() {
-        status.set_description(text(&inert::transcript(terminal::failure(record, result))));
+    if let Some(description) = description {
+        status.set_description(text(&description));
     }
     let mut test = TestCase::new(line(&record.case.id), status);
     // Some readers merge the tests that share a class and a name, whatever their suites.

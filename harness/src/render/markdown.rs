@@ -6,7 +6,9 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use super::causes::{self, Cause, FEW_FAILURES, Failure};
 use super::inert;
+use super::outline::{self, Row};
 use super::terminal::{self, plural};
 use crate::model::ledger;
 use crate::problem::Level;
@@ -32,7 +34,14 @@ const TOTALS: Part = Part {
 const CAVEATS: Part = Part { heading: "\n", noun: "caveat", bytes: 32 * KIB };
 const PROBLEMS: Part = Part { heading: "\n## Problems\n", noun: "problem", bytes: 96 * KIB };
 const DOCUMENTS: Part = Part { heading: "", noun: "document", bytes: 192 * KIB };
-const FAILURES: Part = Part { heading: "\n## Failures\n", noun: "failure", bytes: 416 * KIB };
+const FOLDERS: Part = Part { noun: "folder", ..DOCUMENTS };
+const FEATURES: Part = Part { heading: "", noun: "row", bytes: 64 * KIB };
+const CAUSES: Part = Part {
+    heading: "\n## Causes\n\n| Cases | Implementation | Cause | Such as |\n|--:|---|---|---|\n",
+    noun: "cause",
+    bytes: 32 * KIB,
+};
+const FAILURES: Part = Part { heading: "\n## Failures\n", noun: "failure", bytes: 320 * KIB };
 const INFORMATIVE: Part = Part {
     heading: "\n## Informative failures\n\nThese do not change the outcome.\n",
     noun: "informative failure",
@@ -48,6 +57,8 @@ const _: () = assert!(
         + CAVEATS.bytes
         + PROBLEMS.bytes
         + DOCUMENTS.bytes
+        + FEATURES.bytes
+        + CAUSES.bytes
         + FAILURES.bytes
         + INFORMATIVE.bytes
         + KNOWN.bytes
@@ -78,12 +89,22 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut problems: Vec<_> = report.problems.iter().collect();
     problems.sort_by_key(|problem| problem.level == Level::Warning);
     PROBLEMS.write(out, problems, |it| fenced(&inert::transcript(terminal::problem(it))))?;
-    documents(report, out)?;
+    tables(report, out)?;
     for (part, informative) in [(FAILURES, false), (INFORMATIVE, true)] {
         let failures = report
             .results()
             .filter(|(record, result)| record.informative == informative && result.is_unexpected());
-        part.write(out, failures, failure)?;
+        let failures = Vec::from_iter(failures);
+        let Some(causes) = causes::of(&failures) else {
+            part.write(out, failures, failure)?;
+            continue;
+        };
+        if !informative {
+            CAUSES.write(out, &causes, cause)?;
+        }
+        let examples = Vec::from_iter(causes.iter().take(FEW_FAILURES).map(Cause::example));
+        let unshown = failures.len() - examples.len();
+        part.write_some(out, examples, unshown, failure)?;
     }
     for (part, standing) in [(KNOWN, Standing::KnownFailure), (SKIPS, Standing::Skipped)] {
         part.write(out, report.results().filter(|(_, it)| it.standing() == standing), bullet)?;
@@ -99,6 +120,17 @@ impl Part {
         items: impl IntoIterator<Item = T>,
         render: impl Fn(T) -> String,
     ) -> io::Result<()> {
+        self.write_some(out, items, 0, render)
+    }
+
+    /// `unshown` further items are left out in any case.
+    fn write_some<T>(
+        &self,
+        out: &mut dyn Write,
+        items: impl IntoIterator<Item = T>,
+        unshown: usize,
+        render: impl Fn(T) -> String,
+    ) -> io::Result<()> {
         let mut items = items.into_iter().peekable();
         if items.peek().is_some() {
             out.write_all(self.heading.as_bytes())?;
@@ -106,12 +138,12 @@ impl Part {
         let mut room = self.bytes;
         while let Some(text) = items.next().map(&render) {
             let Some(rest) = room.checked_sub(text.len()) else {
-                return left_out(out, 1 + items.count(), self.noun);
+                return left_out(out, 1 + items.count() + unshown, self.noun);
             };
             room = rest;
             out.write_all(text.as_bytes())?;
         }
-        Ok(())
+        if unshown > 0 { left_out(out, unshown, self.noun) } else { Ok(()) }
     }
 }
 
@@ -148,7 +180,8 @@ fn totals(report: &Report, implementation: &ImplementationRecord) -> String {
     format!("| {} | {share} | {} | {} |\n", cell(name.trim_end()), tally.skipped, tally.describe())
 }
 
-fn documents(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+/// Results by document or folder, and by feature.
+fn tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let columns: Vec<&str> =
         report.implementations.iter().take(COLUMNS).map(|it| it.name.as_str()).collect();
     if report.cases.is_empty() || columns.is_empty() {
@@ -156,27 +189,46 @@ fn documents(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     let names: String = columns.iter().map(|name| format!(" {} |", cell(name))).collect();
     let rule = "---|".repeat(columns.len());
-    writeln!(out, "\n## Documents\n\n| Document |{names}\n|---|{rule}")?;
-    let documents = report.cases.chunk_by(|a, b| a.path == b.path);
-    let mut rows: Vec<_> = documents.map(|cases| (cases, row(cases, &columns))).collect();
-    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > DOCUMENTS.bytes {
+    // A single folder would only repeat the totals.
+    let folders = outline::goes_by_folder(report).then(|| outline::folders(report));
+    let (part, title, rows) = match folders.filter(|folders| folders.len() > 1) {
+        Some(folders) => (FOLDERS, "Folder", folders),
+        None => (DOCUMENTS, "Document", outline::documents(report)),
+    };
+    writeln!(out, "\n## {title}s\n\n| {title} |{names}\n|---|{rule}")?;
+    let line = |Row { name, informative, cases }: &Row<'_>| {
+        let note = if *informative { " (informative)" } else { "" };
+        format!("| {}{note} |{}\n", cell(name), cells(cases, &columns))
+    };
+    let mut rows: Vec<_> = rows.iter().map(|row| (&row.cases, line(row))).collect();
+    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > part.bytes {
         // The red ones come first, so that they are not the ones left out.
         let is_red =
-            |it: &CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
+            |it: &&CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
         rows.sort_by_cached_key(|(cases, _)| !cases.iter().any(is_red));
     }
-    DOCUMENTS.write(out, rows, |(_, row)| row)?;
+    part.write(out, rows, |(_, row)| row)?;
+    let features = outline::summed_features(report);
+    if !features.is_empty() {
+        writeln!(out, "\n## Features\n\n| Feature | Cases |{names}\n|---|---|{rule}")?;
+    }
+    let rows = features.iter().flat_map(|(name, it)| {
+        [(name, "positive", &it.positive), (name, "negative", &it.negative)]
+    });
+    FEATURES.write(out, rows.filter(|(.., cases)| !cases.is_empty()), |(name, kind, cases)| {
+        format!("| {} | {kind} |{}\n", cell(name), cells(cases, &columns))
+    })?;
     match report.implementations.len() - columns.len() {
         0 => Ok(()),
         count => left_out(out, count, "column"),
     }
 }
 
-/// The table's row for the cases of one document.
-fn row(cases: &[CaseRecord], columns: &[&str]) -> String {
+/// The cells of a table's row for these cases.
+fn cells(cases: &[&CaseRecord], columns: &[&str]) -> String {
     let informative = cases.iter().all(|record| record.informative);
     let cells = columns.iter().map(|name| {
-        let tally = Tally::of(cases, name);
+        let tally = Tally::of(cases.iter().copied(), name);
         let mark = match tally.unexpected() {
             _ if tally == Tally::default() => return " |".to_owned(),
             1.. if !informative => "❌",
@@ -186,12 +238,16 @@ fn row(cases: &[CaseRecord], columns: &[&str]) -> String {
         };
         format!(" {mark} {} |", tally.describe())
     });
-    let path = cases.first().map(|record| cell(&record.path)).unwrap_or_default();
-    let note = if informative { " (informative)" } else { "" };
-    format!("| {path}{note} |{}\n", cells.collect::<String>())
+    cells.collect()
 }
 
-fn failure((record, result): (&CaseRecord, &CaseResult)) -> String {
+fn cause(cause: &Cause<'_>) -> String {
+    let (record, result) = cause.example();
+    let [name, words, id] = [&result.implementation, &cause.words, &record.case.id].map(|it| cell(it));
+    format!("| {} | {name} | {words} | {id} |\n", cause.failures.len())
+}
+
+fn failure((record, result): Failure<'_>) -> String {
     let word = match result.standing() {
         Standing::UnexpectedPass => "unexpected pass",
         _ => result.verdict.as_str(),

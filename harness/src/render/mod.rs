@@ -1,6 +1,7 @@
 //! A report in each of its forms. Each is a function of the report alone.
 
 mod badge;
+pub mod causes;
 pub mod detail;
 pub mod diff;
 mod format;
@@ -8,7 +9,10 @@ mod github;
 mod html;
 pub mod inert;
 mod junit;
+mod listing;
 mod markdown;
+mod outline;
+mod summary;
 pub mod terminal;
 
 pub use format::Destination;

@@ -6,13 +6,13 @@ use std::fmt::{self, Display, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::inert;
+use super::causes::{self, Cause, FEW_FAILURES};
+use super::{inert, listing, summary};
 use crate::judge::{Stream, Verdict};
-use crate::model::case::Place;
 use crate::model::ledger;
 use crate::model::observation::headline;
 use crate::problem::{Level, Problem};
-use crate::report::{CaseRecord, CaseResult, Evidence, Report, Tally};
+use crate::report::{CaseRecord, CaseResult, Evidence, Report};
 
 pub const RED: Style = AnsiColor::Red.on_default();
 pub const GREEN: Style = AnsiColor::Green.on_default();
@@ -21,7 +21,10 @@ pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
 
 /// Lines of one source, stream or diff.
-const SHOWN_LINES: usize = 40;
+pub const SHOWN_LINES: usize = 40;
+/// Causes that get an example in full, and causes that are named at all.
+const EXEMPLIFIED_CAUSES: usize = 10;
+const NAMED_CAUSES: usize = 30;
 /// Characters of one line.
 pub const SHOWN_WIDTH: usize = 400;
 
@@ -34,22 +37,53 @@ pub fn paint(style: Style, text: &str) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// Each failure in spec order, then the summary by document.
+/// Each failure in spec order, or many by their causes; then the summary.
 pub fn run(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
         let names = report.implementations.iter().map(|record| record.name.as_str());
         let broken: Vec<&str> = names.filter(|name| report.is_broken(name)).collect();
         let mut shown = BTreeSet::new();
-        for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
-            if broken.contains(&result.implementation.as_str())
-                && !shown.insert(&result.implementation)
-            {
-                continue;
-            }
-            writeln!(f, "{}", failure(record, result))?;
+        let failures = report.results().filter(|(_, result)| {
+            let name = result.implementation.as_str();
+            result.is_unexpected() && (!broken.contains(&name) || shown.insert(name))
+        });
+        let failures = Vec::from_iter(failures);
+        match causes::of(&failures) {
+            Some(causes) => by_cause(f, &causes)?,
+            None => failures.iter().try_for_each(|it| writeln!(f, "{}", failure(it.0, it.1)))?,
         }
-        summary(f, report)
+        summary::write(f, report)
     })
+}
+
+fn by_cause(f: &mut impl Write, causes: &[Cause<'_>]) -> fmt::Result {
+    let (named, unnamed) = causes.split_at(causes.len().min(NAMED_CAUSES));
+    for (rank, cause) in named.iter().enumerate() {
+        let ((record, result), count) = (cause.example(), cause.failures.len());
+        let note = if record.informative { " (informative)" } else { "" };
+        let whose = format!("{count} {} on {}{note}:", plural(count, "case"), result.implementation);
+        writeln!(f, "{} {}", paint(BOLD, &whose), paint(Style::new(), &cause.words))?;
+        if rank < EXEMPLIFIED_CAUSES {
+            write!(f, "{}", failure(record, result))?;
+            if let Some(others) = cause.others() {
+                writeln!(f, "  {BOLD}also:{BOLD:#} {}", inert::line(&others))?;
+            }
+            writeln!(f)?;
+        } else {
+            writeln!(f, "  such as {}", inert::line(&record.case.id))?;
+        }
+    }
+    if let count @ 1.. = causes::failures_in(unnamed) {
+        let (cases, others) = (plural(count, "case"), plural(unnamed.len(), "other cause"));
+        writeln!(f, "… and {count} {cases} with {} {others}.", unnamed.len())?;
+    }
+    writeln!(
+        f,
+        "{}These {} failures are grouped by cause. `--report html=FILE` has each in full, and so \
+         has a run that a PATH or `--filter` narrows to {FEW_FAILURES}.\n",
+        if causes.len() > EXEMPLIFIED_CAUSES { "\n" } else { "" },
+        causes::failures_in(causes),
+    )
 }
 
 /// One line for each case.
@@ -146,57 +180,13 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
         writeln!(f, "  {DIM}-->{DIM:#} {}:{}", inert::line(&record.path), case.line)?;
         let evidence = result.evidence.as_deref();
         if result.verdict != Verdict::Pass {
-            source(f, record, evidence)?;
+            listing::write(f, record, evidence)?;
         }
         for line in result.explanation().lines() {
             writeln!(f, "  {DIM}={DIM:#} {}", paint(colour, line))?;
         }
         evidence.map_or(Ok(()), |evidence| self::evidence(f, record, result.verdict, evidence))
     })
-}
-
-/// The case's own lines, and of borrowed or distant ones only those that a diagnostic points at.
-fn source(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence>) -> fmt::Result {
-    let case = &record.case;
-    let marked: BTreeSet<Place> = evidence.iter().flat_map(|it| it.places()).collect();
-    let included =
-        record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
-    let width = included.fold(case.end_line.max(1), u32::max).ilog10() as usize + 1;
-    let mut included = 0;
-    let mut is_own = |place: &Place| match place.in_document() {
-        Some(line) => line > case.line && (line - case.line) as usize <= SHOWN_LINES,
-        None => {
-            included += 1;
-            included <= SHOWN_LINES
-        }
-    };
-    let further = case.files.iter().flat_map(|file| file.source.placed_lines());
-    let mut file = None;
-    let mut hidden = 0_usize;
-    let elide = |f: &mut dyn Write, hidden: &mut usize| match std::mem::take(hidden) {
-        0 => Ok(()),
-        count => {
-            writeln!(f, "   {DIM}{:width$} ┆ {count} more {}{DIM:#}", "", plural(count, "line"))
-        }
-    };
-    for (place, text) in further.chain(case.source.placed_lines()) {
-        match place.filter(|place| is_own(place) || marked.contains(place)) {
-            None => hidden += 1,
-            Some(place) => {
-                elide(f, &mut hidden)?;
-                let line = place.line;
-                if place.file != file {
-                    let path = inert::line(place.file.as_deref().unwrap_or(&record.path));
-                    writeln!(f, "  {DIM}-->{DIM:#} {path}:{line}")?;
-                    file.clone_from(&place.file);
-                }
-                let mark =
-                    if marked.contains(&place) { paint(RED.bold(), ">") } else { " ".to_owned() };
-                writeln!(f, " {mark} {DIM}{line:width$} │{DIM:#} {}", paint(Style::new(), text))?;
-            }
-        }
-    }
-    elide(f, &mut hidden)
 }
 
 fn evidence(
@@ -251,82 +241,6 @@ pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String
         0 => Ok(()),
         count => writeln!(f, "    {DIM}┆ {count} more {}{DIM:#}", plural(count, "line")),
     }
-}
-
-fn summary(f: &mut impl Write, report: &Report) -> fmt::Result {
-    let documents: Vec<&[CaseRecord]> = report.cases.chunk_by(|a, b| a.path == b.path).collect();
-    let width =
-        documents.iter().map(|cases| cases[0].path.chars().count()).max().unwrap_or(0).min(72);
-    let is_comparison = report.implementations.len() > 1;
-    for implementation in &report.implementations {
-        let tally_of = |cases: &[CaseRecord], informative: bool| -> Tally {
-            Tally::of(cases.iter().filter(|it| it.informative == informative), &implementation.name)
-        };
-        if is_comparison {
-            writeln!(f, "{}", paint(BOLD, &implementation.name))?;
-        }
-        for cases in &documents {
-            let CaseRecord { path, informative, .. } = &cases[0];
-            let tally = tally_of(cases, *informative);
-            let mark = match (tally.unexpected(), tally.ran()) {
-                _ if tally == Tally::default() => continue,
-                (0, 0) => paint(YELLOW, "skip"),
-                (0, _) => paint(GREEN, "ok  "),
-                _ if *informative => paint(YELLOW, "note"),
-                _ => paint(RED.bold(), "FAIL"),
-            };
-            let note = if *informative { " (informative)" } else { "" };
-            writeln!(f, "{mark}  {:width$}  {}{note}", inert::line(path), tally.describe())?;
-        }
-        let (normative, informative) =
-            (tally_of(&report.cases, false), tally_of(&report.cases, true));
-        let mut totals = Vec::new();
-        if normative != Tally::default() || informative == Tally::default() {
-            let colour = if normative.unexpected() > 0 { RED } else { GREEN };
-            totals.push(paint(colour.bold(), &normative.describe()));
-        }
-        if informative != Tally::default() {
-            totals.push(format!("{} (informative)", informative.describe()));
-        }
-        let name =
-            inert::line(format!("{} {}", implementation.name, implementation.version).trim_end());
-        writeln!(f, "\n{} on {name}", totals.join("; "))?;
-        if let Some(percent) =
-            normative.conformance().filter(|_| normative.known + normative.declined > 0)
-        {
-            writeln!(
-                f,
-                "  Conformance: {percent} of {}, with {} skipped.",
-                normative.describe_due(),
-                normative.skipped
-            )?;
-        }
-        let comparisons = report.describe_comparisons(&implementation.name);
-        let caveats = implementation.caveats().into_iter().chain(comparisons);
-        for caveat in caveats.chain(normative.describe_unpinned()) {
-            writeln!(f, "  {}", paint(DIM, &caveat))?;
-        }
-        if is_comparison {
-            writeln!(f)?;
-        }
-    }
-    write!(f, "{}", reading(report))?;
-    if let Some(shard) = report.shard {
-        writeln!(
-            f,
-            "This was shard {shard}, with {} {}.",
-            report.cases.len(),
-            plural(report.cases.len(), "case")
-        )?;
-    }
-    if !report.complete {
-        writeln!(
-            f,
-            "{}",
-            paint(YELLOW.bold(), "The run is incomplete: it stopped before every case had run.")
-        )?;
-    }
-    Ok(())
 }
 
 /// The noun, with an `s` unless there is one.

@@ -2,18 +2,8 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 use super::stored;
 use crate::model::case as model;
-
-pub fn serialize<S: Serializer>(case: &model::Case, serializer: S) -> Result<S::Ok, S::Error> {
-    stored::Case::from(case.clone()).serialize(serializer)
-}
-
-pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<model::Case, D::Error> {
-    stored::Case::deserialize(deserializer).map(Into::into)
-}
 
 /// Converts both ways between two enums with the same variants.
 macro_rules! same_variants {
@@ -54,6 +44,12 @@ impl From<model::Case> for stored::Case {
         Self {
             continues: previous.filter(|_| is_later).map(|piece| piece.name.clone()),
             filename: it.extras.filename.clone(),
+            variant: it.extras.variant.clone(),
+            place_on_line: Some(it.extras.place_on_line).filter(|place| *place > 0),
+            // Only the whole report can number it.
+            prelude: None,
+            source_hex: it.extras.raw_source.clone().map(stored::Hex),
+            stdin_hex: it.extras.raw_stdin.clone().map(stored::Hex),
             id: it.id,
             line: it.line,
             end_line: it.end_line,
@@ -69,6 +65,18 @@ impl From<model::Case> for stored::Case {
             rules: it.rules,
             skip: it.skip,
         }
+    }
+}
+
+impl From<model::Piece> for stored::Piece {
+    fn from(it: model::Piece) -> Self {
+        Self { name: it.name, source: it.source.into() }
+    }
+}
+
+impl From<stored::Piece> for model::Piece {
+    fn from(it: stored::Piece) -> Self {
+        Self { name: it.name, source: it.source.into() }
     }
 }
 
@@ -112,6 +120,7 @@ impl From<model::ExpectedText> for stored::ExpectedText {
     fn from(it: model::ExpectedText) -> Self {
         Self {
             text: it.text,
+            hex: it.raw.map(stored::Hex),
             matching: it.matching.into(),
             comparator: it.comparator,
             line: it.line,
@@ -121,12 +130,16 @@ impl From<model::ExpectedText> for stored::ExpectedText {
 
 impl From<stored::Case> for model::Case {
     fn from(it: stored::Case) -> Self {
-        // A report names the text in front of a case, and holds it elsewhere.
+        // The name stands for the text, unless the report holds the prelude too.
         let named = |name| Arc::new(model::Piece { name, source: model::Source::default() });
         let rare = model::Rare {
             turn: it.continues.as_ref().map(|_| model::Turn { earlier: 1, is_marked: false }),
             prelude: it.continues.map(|id| model::Prelude { pieces: [named(id)].into(), count: 1 }),
             filename: it.filename,
+            variant: it.variant,
+            place_on_line: it.place_on_line.unwrap_or(0),
+            raw_source: it.source_hex.map(|hex| hex.0),
+            raw_stdin: it.stdin_hex.map(|hex| hex.0),
             ..model::Rare::default()
         };
         Self {
@@ -193,7 +206,7 @@ impl From<stored::ExpectedText> for model::ExpectedText {
             comparator: it.comparator,
             line: it.line,
             home: model::Home::Elsewhere,
-            raw: None,
+            raw: it.hex.map(|hex| hex.0),
         }
     }
 }
@@ -204,7 +217,7 @@ impl From<model::Source> for stored::Source {
             let (file, line) = split(it.first.as_ref());
             stored::Origin { line, file, count: it.count }
         };
-        Self { text: it.text().to_owned(), origins: it.origins().iter().map(origin).collect() }
+        Self { text: Some(it.text().to_owned()), origins: it.origins().iter().map(origin).collect() }
     }
 }
 
@@ -212,6 +225,6 @@ impl From<stored::Source> for model::Source {
     fn from(it: stored::Source) -> Self {
         let origin =
             |it: stored::Origin| model::Origin { first: place(it.file, it.line), count: it.count };
-        Self::from_parts(it.text, it.origins.into_iter().map(origin).collect())
+        Self::from_parts(it.text.unwrap_or_default(), it.origins.into_iter().map(origin).collect())
     }
 }

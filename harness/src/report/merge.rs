@@ -42,7 +42,7 @@ impl Loaded {
         let parsed = serde_json::from_str::<Report>(&text);
         let format = parsed
             .as_ref()
-            .map(|report| report.format)
+            .map(|_| FORMAT)
             .or_else(|_| serde_json::from_str::<Version>(&text).map(|it| it.format));
         if let Some(other) = format.ok().filter(|format| *format != FORMAT) {
             return Err(refuse(format!(
@@ -170,10 +170,14 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     // Another revision explains more than what follows from it, so it is named first.
     unlike?;
     whole.settings.sort();
-    whole.cases.sort_by_cached_key(|record| (ranks.get(&record.path).copied(), record.case.line));
+    whole.cases.sort_by_cached_key(|CaseRecord { path, case, .. }| {
+ (ranks.get(path).copied(), case.line, case.extras.place_on_line)});
     let names: Vec<String> =
         whole.implementations.iter().map(|record| record.name.clone()).collect();
     for record in &mut whole.cases {
+        if record.case.extras.place_on_line > 0 {
+            record.case.extras.place_on_line = 0;
+        }
         record
             .results
             .sort_by_key(|result| names.iter().position(|name| *name == result.implementation));
@@ -192,8 +196,14 @@ fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), String> {
             result.implementation
         ));
     }
-    if (known.case.phase, &known.case.source, &known.case.expectation)
-        != (other.case.phase, &other.case.source, &other.case.expectation)
+    let (one, two) = (&known.case, &other.case);
+    // The text of a group is its document's, which has been compared.
+    let is_prelude_alike = one.extras.turn.is_some() || one.extras.prelude == two.extras.prelude;
+    if (one.phase, &one.source, &one.stdin, &one.expectation)
+        != (two.phase, &two.source, &two.stdin, &two.expectation)
+        || (&one.extras.raw_source, &one.extras.raw_stdin)
+            != (&two.extras.raw_source, &two.extras.raw_stdin)
+        || !is_prelude_alike
     {
         return Err(format!(
             "the case `{id}` is another one here; merge runs with one spec and one `--phase`"

@@ -2,7 +2,9 @@
 
 pub mod comparable;
 mod conversion;
+mod file;
 mod merge;
+mod preludes;
 mod result;
 mod review;
 #[cfg(test)]
@@ -16,6 +18,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use merge::{Loaded, merge};
+pub use preludes::Catalogue;
 pub use result::{CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
 pub use settings::{OverlayRecord, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
@@ -32,37 +35,26 @@ use crate::system::yaml::Value;
 pub const FORMAT: u32 = 1;
 
 /// The cases of a run with their results, in spec order.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
-    /// The version of this format.
-    pub format: u32,
     /// False when the run stopped before every case had run.
     pub complete: bool,
     /// Present when the run was one shard of several.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
     /// It is a shard with nothing to run, because other shards have it all. That is no error.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub idle: bool,
     /// For a shard: how many cases all the shards have together.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub all_cases: Option<usize>,
     /// What the run was asked to do: several after a merge of different suites, none when unknown.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub settings: Vec<Settings>,
     pub implementations: Vec<ImplementationRecord>,
-    #[serde(default)]
     pub documents: Vec<DocumentRecord>,
     pub cases: Vec<CaseRecord>,
     /// What was wrong with the documents or the job itself.
-    #[serde(default)]
     pub problems: Vec<Problem>,
     /// The ledger: what is no case and no part of one, and why.
-    #[serde(default)]
     pub unread: Vec<Unread>,
     /// The language that ran, where nothing but the documents chose it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inferred_language: Option<String>,
 }
 
@@ -101,18 +93,14 @@ pub struct DocumentRecord {
 }
 
 /// A case with its results.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CaseRecord {
-    #[serde(flatten, with = "conversion")]
-    #[cfg_attr(test, schemars(with = "stored::Case"))]
     pub case: Case,
     /// The document's path.
     pub path: String,
     /// Its results do not change the exit status.
     pub informative: bool,
     /// One for each implementation that runs its language.
-    #[serde(default)]
     pub results: Vec<CaseResult>,
 }
 
@@ -131,7 +119,6 @@ fn yes() -> bool {
 impl Default for Report {
     fn default() -> Self {
         Self {
-            format: FORMAT,
             complete: true,
             shard: None,
             idle: false,
@@ -193,6 +180,13 @@ impl Report {
         } else {
             Conclusion::NotDone
         }
+    }
+}
+
+impl DocumentRecord {
+    /// Whether it is a case or a list of records, and so has no prose.
+    pub fn is_plain_file(&self) -> bool {
+        self.markdown.is_empty() && self.sections.len() == 1
     }
 }
 

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::{env, fs};
 
-use super::{FORMAT, Report};
+use super::FORMAT;
+use super::file::File;
 use crate::system::text_file;
 
 /// The schema of what a reader accepts, so that the reports of earlier releases fit it too.
 fn generate() -> String {
-    let mut schema = schemars::schema_for!(Report).to_value();
+    let mut schema = schemars::schema_for!(File<'_>).to_value();
     schema["title"] = "conform report".into();
     schema["properties"]["format"]["const"] = FORMAT.into();
     format!("{schema:#}\n")

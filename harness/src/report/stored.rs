@@ -2,6 +2,8 @@
 //! changes, whatever becomes of the model.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::sync::Arc;
 
 use conform_protocol::{Phase, Severity};
 use serde::{Deserialize, Serialize};
@@ -12,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub struct Case {
     /// `DOCUMENT::SECTION::NAME`, unique within a run.
     pub id: String,
-    /// The line of the opening fence.
+    /// The line of the opening fence, or its first line where it has no fence.
     pub line: u32,
     /// The line of the closing fence.
     #[serde(default)]
@@ -53,15 +55,76 @@ pub struct Case {
     /// The name of the source's file, where its dialect gives one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub filename: Option<String>,
+    /// Which of the cases of its file or record it is, where that gives several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub variant: Option<String>,
+    /// In a shard: how many cases of all the shards start on its line before it, where any do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place_on_line: Option<usize>,
+    /// What goes in front of its source.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prelude: Option<Prelude>,
+    /// The bytes of its own text, where those are not UTF-8. `source` is then only for show.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source_hex: Option<Hex>,
+    /// The bytes of its input, where those are not UTF-8. `stdin` is then only for show.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stdin_hex: Option<Hex>,
+}
+
+/// The first pieces of one of the report's `preludes`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Prelude {
+    /// A position in `preludes`, from 0.
+    pub list: usize,
+    /// How many of its pieces. The cases of a group share one list, and each takes more of it.
+    pub count: usize,
+}
+
+/// Text that several cases have in front of them.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Piece {
+    /// The path of its file, or the id of the case that it is; empty for a dialect's own text.
+    pub name: String,
+    #[serde(flatten)]
+    pub source: Source,
+}
+
+/// Bytes, as two hexadecimal digits each.
+#[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(into = "String", try_from = "String")]
+pub struct Hex(pub Arc<[u8]>);
+
+impl From<Hex> for String {
+    fn from(Hex(bytes): Hex) -> Self {
+        bytes.iter().fold(Self::new(), |mut digits, byte| {
+            let _ = write!(digits, "{byte:02x}");
+            digits
+        })
+    }
+}
+
+impl TryFrom<String> for Hex {
+    type Error = &'static str;
+
+    fn try_from(digits: String) -> Result<Self, Self::Error> {
+        let digit = |byte: &u8| char::from(*byte).to_digit(16);
+        let byte = |pair: &[u8]| u8::try_from(digit(&pair[0])? * 16 + digit(pair.get(1)?)?).ok();
+        let bytes = digits.as_bytes().chunks(2).map(byte).collect::<Option<_>>();
+        bytes.map(Self).ok_or("expected two hexadecimal digits for each byte")
+    }
 }
 
 /// Program text that knows the Markdown line of each of its lines.
 #[derive(Default, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Source {
-    /// The text as the implementation gets it.
-    #[serde(rename = "source", default)]
-    pub text: String,
+    /// The text as the implementation gets it, after any prelude. Absent under `same_source`.
+    #[serde(rename = "source", default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
     /// Where its lines come from, in order.
     #[serde(default)]
     pub origins: Vec<Origin>,
@@ -165,6 +228,9 @@ pub struct ExpectedDiagnostic {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ExpectedText {
     pub text: String,
+    /// Its bytes, where those are not UTF-8. `text` is then only for show.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hex: Option<Hex>,
     pub matching: Matching,
     /// The comparator that decides, where `matching` is `command`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -173,11 +239,12 @@ pub struct ExpectedText {
     pub line: u32,
 }
 
-/// How actual text is compared with expected text. Line ends and the final newline never count.
+/// How actual text is compared with expected text. Line ends and the final newline count only in `bytes`.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Matching {
+    /// Byte for byte.
     Bytes,
     /// Character for character.
     Exact,

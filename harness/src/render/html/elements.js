@@ -1,16 +1,71 @@
 // The report's data, and the small elements that every view is built from.
 
-const report = JSON.parse(document.getElementById("data").textContent);
+// Fields that are null, false or empty are left out, and a value that recurs is a position in `shared`.
+const { head, documents, shared } = JSON.parse(document.getElementById("data").textContent);
+const report = { implementations: [], features: [], preludes: [], ...head, documents };
+
+/** What stands for a case's id, its path and its file's stem in a shared text. */
+const [ID, PATH, STEM] = ["\x01", "\x02", "\x03"];
+const NONE = Object.freeze([]);
+
+/** Makes the value at a position on first use, and keeps it. */
+function memo(make) {
+  const made = new Map();
+  return (position) => made.get(position) ?? made.set(position, make(shared[position])).get(position);
+}
+
+const traitsAt = memo(({ attachments = NONE, ...traits }) => ({
+  section: "",
+  rules: NONE,
+  features: NONE,
+  remarks: NONE,
+  ...traits,
+  attachments: attachments.map((position) => shared[position]),
+}));
+
+const resultAt = memo(([outcome, findings, rerun]) => ({
+  ...shared[outcome],
+  evidence: shared[findings] && { ...shared[findings], rerun: shared[rerun] },
+}));
+
+for (const folder of report.folders) {
+  folder.path ??= "";
+  folder.folders = [];
+  folder.documents = [];
+  report.folders[folder.parent]?.folders.push(folder);
+}
 
 for (const spec of report.documents) {
-  spec.headingOf = new Map(spec.headings.map((heading) => [heading.slug, heading]));
-  for (const example of spec.cases) example.spec = spec;
-  spec.parts.forEach((part, number) => {
-    for (const position of part.cases) spec.cases[position].part = number;
+  const { name = "", cases = NONE, headings = NONE, sections = NONE, parts = NONE } = spec;
+  const stem = name.includes(".") ? name.slice(0, name.lastIndexOf(".")) : name;
+  report.folders[spec.folder].documents.push(spec);
+  spec.path = report.folders[spec.folder].path + name;
+  spec.title ??= name;
+  spec.cells = shared[spec.cells];
+  spec.headings = headings;
+  spec.sections = sections.map(({ slug = "", cells }) => ({ slug, cells: shared[cells] }));
+  spec.parts = parts;
+  spec.cases = cases.map(([id, line, traits, source, results]) => ({
+    id: shared[id].replaceAll(STEM, () => stem),
+    line,
+    spec,
+    source: shared[source],
+    results: results.map(resultAt),
+    part: 0,
+    ...traitsAt(traits),
+  }));
+  parts.forEach((part, number) => {
+    for (const position of part.cases ?? NONE) spec.cases[position].part = number;
   });
 }
 
 const examples = report.documents.flatMap((spec) => spec.cases);
+
+function headingOf(spec, slug) {
+  if (!spec.headings.length) return undefined;
+  spec.bySlug ??= new Map(spec.headings.map((heading) => [heading.slug, heading]));
+  return spec.bySlug.get(slug);
+}
 
 /** Strings among the children become text, never markup. Absent children are left out. */
 function element(tag, attributes, ...children) {
@@ -23,7 +78,7 @@ function element(tag, attributes, ...children) {
 /** The only markup that the script parses. It holds no tag or attribute of the document's own. */
 function rendered(part) {
   const prose = element("div", { class: "prose" });
-  prose.innerHTML = part.html;
+  prose.innerHTML = part.html ?? "";
   return prose;
 }
 
@@ -49,7 +104,7 @@ function counted(count, noun) {
 }
 
 function sectionTitle(spec, slug) {
-  const heading = spec.headingOf.get(slug);
+  const heading = headingOf(spec, slug);
   return (heading ? heading.title : slug) || "Before the first heading";
 }
 

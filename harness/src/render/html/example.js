@@ -12,6 +12,8 @@ const STANDINGS = {
   "not reached": ["…", "idle"],
 };
 
+const NAMED_PIECES = 6;
+
 function verdictMark(result) {
   const [sign, tone] = STANDINGS[result.standing];
   const word = element("b", {}, element("span", { "aria-hidden": true }, `${sign} `), result.standing);
@@ -22,11 +24,50 @@ function captioned(label, content) {
   return element("figure", {}, label && element("figcaption", {}, label), content);
 }
 
-function listing({ label, text, lines = [] }, marked = []) {
-  const numbers = lines.map((line) => `${marked.includes(line) ? "▸ " : ""}${line ?? " "}`);
+/** The place of each line of a listing: a line of the document, `FILE:LINE`, or null. */
+function linesOf({ text = "", runs = NONE }) {
+  const most = text.split("\n").length;
+  return runs.flatMap(([count, first, file]) =>
+    Array.from({ length: Math.min(count, most) }, (_, n) => first && (file ? `${file}:${first + n}` : first + n)),
+  );
+}
+
+function listing(shown, marked = []) {
+  const { label, text, lines = linesOf(shown) } = shown;
+  // The caption of a prelude's file already names it.
+  const short = (line) => (label && `${line}`.startsWith(`${label}:`) ? line.slice(label.length + 1) : line);
+  const numbers = lines.map((line) => `${marked.includes(line) ? "▸ " : ""}${short(line) ?? " "}`);
   const gutter =
     lines.some(Boolean) && element("pre", { class: "gutter", "aria-hidden": true }, numbers.join("\n"));
-  return captioned(label, element("div", { class: "listing" }, gutter, element("pre", {}, text)));
+  const code = text ? element("pre", {}, text) : element("i", { class: "aside" }, "empty");
+  return captioned(label, element("div", { class: "listing" }, gutter, code));
+}
+
+/** What runs before the case, folded. It is drawn when it is opened, and its marked lines at once. */
+function preludeOf({ prelude }, marked) {
+  const all = prelude ? report.preludes[prelude.list].slice(0, prelude.count) : NONE;
+  const pieces = all.map((position) => shared[position]).filter(({ text }) => text);
+  if (!pieces.length) return NONE;
+  const names = pieces.slice(-NAMED_PIECES).map(({ label }) => label?.split("/").pop() ?? "the dialect's text");
+  const summary = `prelude: ${pieces.length > NAMED_PIECES ? "…, " : ""}${names.join(", ")}`;
+  const fold = element("details", { class: "prelude" }, element("summary", {}, summary));
+  const fill = () => pieces.forEach((piece) => fold.append(listing(piece, marked)));
+  fold.addEventListener("toggle", fill, { once: true });
+  const pointedAt = (marked.length ? pieces : NONE).flatMap((piece) => {
+    const texts = piece.text.split("\n");
+    const hits = linesOf(piece).flatMap((line, n) => (marked.includes(line) ? [[line, texts[n]]] : []));
+    const [lines, text] = [hits.map(([line]) => line), hits.map(([, text]) => text).join("\n")];
+    return hits.length ? [listing({ label: piece.label, lines, text }, marked)] : [];
+  });
+  return [fold, ...pointedAt];
+}
+
+/** Shared evidence, with this case's id and path put back. */
+function spelt(value, example) {
+  if (typeof value === "string") return value.replaceAll(PATH, () => example.spec.path).replaceAll(ID, () => example.id);
+  if (Array.isArray(value)) return value.map((item) => spelt(item, example));
+  if (!value || typeof value !== "object") return value;
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, spelt(item, example)]));
 }
 
 function diff([stream, lines]) {
@@ -35,7 +76,7 @@ function diff([stream, lines]) {
   return captioned(`${stream}: − expected, + actual`, element("pre", { class: "diff" }, rows));
 }
 
-function evidenceOf({ diffs, diagnostics, stdout, stderr, rerun }) {
+function evidenceOf({ diffs = NONE, diagnostics = NONE, stdout, stderr, rerun }) {
   const texts = { diagnostics: diagnostics.join("\n"), "actual output": stdout, "actual stderr": stderr };
   return [
     ...diffs.map(diff),
@@ -54,15 +95,18 @@ function finding(result) {
 
 /** `listings` is the code to show: as the implementation got it, unless the spec's own is given. */
 function card(example, listings = [example.source, ...example.attachments]) {
-  const marked = example.results.flatMap((result) => result.evidence?.marked ?? []);
+  const results = spelt(example.results, example);
+  const marked = results.flatMap((result) => result.evidence?.marked ?? []);
   const tones = example.results.map((result) => STANDINGS[result.standing][1]);
   const tone = ["bad", "known", "good"].find((worst) => tones.includes(worst)) ?? "idle";
-  const about = `${example.phase} · ${example.expects} · ${example.spec.path}:${example.line}`;
+  const facts = [example.variant, example.phase, example.expects, `${example.spec.path}:${example.line}`];
+  const about = facts.filter(Boolean).join(" · ");
   const name = element(
     "div",
     {},
     element("a", { class: "id", href: addressOfCase(example) }, example.id),
     example.informative && tag("informative"),
+    example.features.map((feature) => element("a", { class: "tag", href: address("cases", { feature }) }, feature)),
     element("div", { class: "aside" }, about),
   );
   const verdicts = element("div", { class: "verdicts" }, example.results.map((r) => [verdictMark(r), " "]));
@@ -70,8 +114,10 @@ function card(example, listings = [example.source, ...example.attachments]) {
     "article",
     { class: `case ${tone}`, "aria-label": example.id },
     element("header", {}, name, verdicts),
+    preludeOf(example, marked),
     listings.map((shown) => listing(shown, marked)),
-    example.results.filter((result) => result.explanation || result.evidence).map(finding),
+    example.remarks.map((remark) => element("p", { class: "finding aside" }, remark)),
+    results.filter((result) => result.explanation || result.evidence).map(finding),
   );
 }
 

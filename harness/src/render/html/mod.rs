@@ -4,14 +4,15 @@
 //! so that the size of a run does not set the size of the DOM.
 
 mod data;
+mod example;
 mod link;
+mod matrix;
+mod shared;
 mod spec;
 mod summary;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
-
-use serde_json::Value;
 
 use crate::render::inert;
 use crate::report::Report;
@@ -21,18 +22,16 @@ const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = concat!(
     include_str!("elements.js"),
     include_str!("example.js"),
+    include_str!("matrix.js"),
     include_str!("views.js"),
     include_str!("navigation.js"),
 );
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let mut data = serde_json::to_value(data::Page::of(report))?;
-    make_visible(&mut data);
-    // With no `<`, nothing can end the script element or open a comment in it.
-    let data = data.to_string().replace('<', "\\u003c");
+    let data = data::of(report)?;
     let summary = summary::of(report).to_string();
     let title = escape(&summary::title(report));
-    let nonce = nonce([&data, &summary, &title]);
+    let nonce = nonce(data.iter().chain([&summary, &title]));
     // One pass over the template, so that text which looks like a slot is never filled in.
     for piece in TEMPLATE.split("%%") {
         let text = match piece {
@@ -40,7 +39,10 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             "nonce" => &nonce,
             "style" => STYLE,
             "summary" => &summary,
-            "data" => &data,
+            "data" => {
+                data.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
+                continue;
+            }
             "script" => SCRIPT,
             markup => markup,
         };
@@ -51,9 +53,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 
 /// What the Content-Security-Policy asks of a script or a style. As a hash of all foreign text, it
 /// is the same for the same report, and that text cannot simply quote it.
-fn nonce(foreign: [&str; 3]) -> String {
+fn nonce<'a>(foreign: impl Iterator<Item = &'a String>) -> String {
     let mut hasher = DefaultHasher::new();
-    foreign.hash(&mut hasher);
+    foreign.for_each(|text| text.hash(&mut hasher));
     format!("{:016x}", hasher.finish())
 }
 
@@ -77,13 +79,4 @@ fn visible(text: &str) -> String {
         }
     }
     shown
-}
-
-fn make_visible(value: &mut Value) {
-    match value {
-        Value::String(text) => *text = visible(text),
-        Value::Array(items) => items.iter_mut().for_each(make_visible),
-        Value::Object(fields) => fields.values_mut().for_each(make_visible),
-        _ => {}
-    }
 }

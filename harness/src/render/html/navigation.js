@@ -24,6 +24,7 @@ function route() {
 
 function viewOf({ name, parameters, chosen }) {
   if (name === "overview") return matrixView(parameters);
+  if (name === "features") return featuresView(parameters);
   if (name === "cases") return casesView(parameters);
   const spec = name === "spec" && report.documents.find(({ path }) => path === parameters.document);
   if (spec) return specView(spec, parameters, chosen);
@@ -38,7 +39,7 @@ function show() {
   byId("view").replaceChildren(element("div", {}, content));
   byId("status").textContent = status;
   byId("summary").hidden = current.name !== "overview";
-  for (const name of ["overview", "cases"]) byId(`to-${name}`).ariaCurrent = current.name === name ? "page" : null;
+  for (const name of ["overview", "features", "cases"]) byId(`to-${name}`).ariaCurrent = current.name === name ? "page" : null;
   for (const name of FIELDS) {
     const value = current.parameters[name] ?? "";
     if (filters.elements[name].value !== value) filters.elements[name].value = value;
@@ -77,6 +78,7 @@ offer("phase", ["parse", "check", "eval"]);
 offer("implementation", report.implementations);
 byId("disagreements").textContent = `(${examples.filter((example) => example.disagree).length})`;
 byId("disagree").hidden = filters.elements.implementation.hidden = report.implementations.length < 2;
+byId("to-features").hidden = !report.features.length;
 
 filters.addEventListener("input", applyFilters);
 filters.addEventListener("submit", (event) => event.preventDefault());

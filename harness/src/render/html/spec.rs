@@ -220,13 +220,13 @@ impl<'a> Renderer<'a> {
             self.end_part(line);
         }
         self.cases.extend(cases);
-        let info = match kind {
-            CodeBlockKind::Fenced(info) => escape(info),
-            CodeBlockKind::Indented => String::new(),
+        let (info, first) = match kind {
+            CodeBlockKind::Fenced(info) => (escape(info), line + 1),
+            CodeBlockKind::Indented => (String::new(), line),
         };
         let text = escape(text);
         self.markup(format!(
-            r#"<pre data-line="{line}" data-info="{info}"><code>{text}</code></pre>"#
+            r#"<pre data-line="{line}" data-first="{first}" data-info="{info}"><code>{text}</code></pre>"#
         ));
     }
 

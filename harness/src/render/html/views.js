@@ -1,96 +1,25 @@
-// The three views: the matrix, a list of cases, and the spec. Each shows a bounded part of the run.
+// The list of cases, and the spec. Each shows a bounded part of the run.
 
-const ROWS_PER_PAGE = 200;
 const CASES_PER_PAGE = 50;
 const CONTENTS_ENTRIES = 120;
 const MOST_MENTIONS = 12;
 
-/** The documents whose sections the matrix shows. A small run starts with all of them. */
-const sectionCount = report.documents.reduce((sum, spec) => sum + spec.sections.length, 0);
-const unfolded = new Set(report.documents.length === 1 || sectionCount <= 30 ? report.documents : []);
-
-function matrixCell(cell, scope) {
-  if (!cell) return element("td", { class: "aside" }, "no cases");
-  const rate = cell.percent && [
-    element("progress", { value: cell.passed, max: cell.ran, "aria-hidden": true }),
-    element("b", {}, cell.percent),
-    " ",
-    element("span", { class: "aside" }, `${cell.passed}/${cell.ran}`),
-  ];
-  const rest = cell.rest && element("small", {}, ` ${cell.rest}`);
-  const attributes = { class: cell.passed < cell.ran ? "rate short" : "rate", href: address("cases", scope) };
-  return element("td", {}, element("a", attributes, rate, rest));
-}
-
-function foldButton(spec) {
-  const button = element("button", {
-    type: "button",
-    id: `fold-${report.documents.indexOf(spec)}`,
-    class: "fold",
-    "aria-expanded": unfolded.has(spec),
-    "aria-label": `Sections of ${spec.title}`,
-  });
-  button.disabled = !spec.sections.length;
-  button.addEventListener("click", () => {
-    if (!unfolded.delete(spec)) unfolded.add(spec);
-    show();
-    document.getElementById(button.id).focus();
-  });
-  return button;
-}
-
-function matrixRow({ spec, section }) {
-  const scope = { document: spec.path, section: section?.slug };
-  const name = section
-    ? link(address("spec", scope), sectionTitle(spec, section.slug))
-    : [
-        foldButton(spec),
-        link(address("spec", scope), spec.title),
-        spec.informative && tag("informative"),
-        spec.title !== spec.path && element("span", { class: "aside path" }, ` ${spec.path}`),
-      ];
-  const cells = (section ?? spec).cells.map((cell, column) =>
-    matrixCell(cell, { ...scope, implementation: report.implementations[column] }),
-  );
-  const attributes = { class: section ? "section" : "document" };
-  return element("tr", attributes, element("th", { scope: "row" }, name), cells);
-}
-
-function matrixView(parameters) {
-  const rows = report.documents.flatMap((spec) => [
-    { spec },
-    ...(unfolded.has(spec) ? spec.sections.map((section) => ({ spec, section })) : []),
-  ]);
-  const pages = Math.ceil(rows.length / ROWS_PER_PAGE);
-  const page = pageAmong(pages, parameters.page);
-  const columns = ["Document and section", ...report.implementations];
-  const table = element(
-    "table",
-    { "aria-label": "Pass rates" },
-    element("thead", {}, element("tr", {}, columns.map((name) => element("th", { scope: "col" }, name)))),
-    element("tbody", {}, rows.slice(page * ROWS_PER_PAGE, (page + 1) * ROWS_PER_PAGE).map(matrixRow)),
-  );
-  return {
-    status: `${counted(examples.length, "case")} in ${counted(report.documents.length, "document")}`,
-    content: [
-      element("div", { class: "matrix" }, table),
-      pager("Page", page, pages, (to) => address("overview", { page: to })),
-    ],
-  };
-}
-
-function searchableText(example) {
-  example.searchable ??= [
-    example.id,
-    example.spec.path,
-    example.spec.title,
-    example.spec.headingOf.get(example.section)?.title,
-    example.expects,
-    ...example.rules,
-    ...[example.source, ...example.attachments].map(({ text }) => text),
-    ...example.results.flatMap((result) => [result.explanation, result.evidence?.diagnostics]),
-  ].join("\n").toLowerCase();
-  return example.searchable;
+/** Whether a case holds the word. What cases share is read once. */
+function holder(word) {
+  const pattern = new RegExp(word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "iu");
+  const has = (text) => Boolean(text) && pattern.test(text);
+  const known = new Map();
+  const once = (item, test) => known.get(item) ?? known.set(item, test(item)).get(item);
+  const inListing = ({ text }) => has(text);
+  const inResult = ({ explanation, evidence }) => [explanation, evidence?.stderr, ...(evidence?.diagnostics ?? NONE)].some(has);
+  return (example) =>
+    [example.id, example.spec.path, example.spec.title, example.expects].some(has) ||
+    has(headingOf(example.spec, example.section)?.title) ||
+    example.rules.some(has) ||
+    example.features.some(has) ||
+    once(example.source, inListing) ||
+    example.attachments.some((shown) => once(shown, inListing)) ||
+    example.results.some((result) => once(result, inResult));
 }
 
 /** The prose under each of a document's headings, by the heading's line. */
@@ -126,15 +55,19 @@ function matching(wanted, words) {
   const allows = (name, ...values) => !wanted[name] || values.includes(wanted[name]);
   const isWanted = (result) =>
     allows("implementation", result.implementation) && allows("verdict", result.verdict, result.standing);
+  const holders = words.map(holder);
   return examples.filter(
     (example) =>
       allows("document", example.spec.path) &&
+      example.spec.path.startsWith(wanted.folder ?? "") &&
+      allows("feature", ...example.features) &&
+      allows("kind", example.negative ? "negative" : "positive") &&
       allows("section", example.section) &&
       allows("phase", example.phase) &&
       allows("rule", ...example.rules) &&
       (!wanted.disagree || example.disagree) &&
       (!(wanted.verdict || wanted.implementation) || example.results.some(isWanted)) &&
-      words.every((word) => searchableText(example).includes(word)),
+      holders.every((holds) => holds(example)),
   );
 }
 
@@ -143,7 +76,7 @@ function casesView(parameters) {
   const found = matching(parameters, words);
   const pages = Math.ceil(found.length / CASES_PER_PAGE);
   const page = pageAmong(pages, parameters.page);
-  const scopes = ["document", "section", "rule"].filter((name) => parameters[name]).map((name) => {
+  const scopes = ["folder", "document", "section", "rule", "feature", "kind"].filter((name) => parameters[name]).map((name) => {
     const href = address("cases", { ...parameters, [name]: "", page: "" });
     const text = `${name} ${parameters[name]}`;
     return element("a", { class: "tag", href, "aria-label": `Remove the filter: ${text}` }, `${text} ×`);
@@ -182,13 +115,13 @@ function contents(spec, part) {
 /** The example's fence as the spec has it, with the fences of expected text that directly follow. */
 function takeListings(fence, example) {
   const text = fence.textContent;
-  const lines = text.replace(/\n$/, "").split("\n").map((_, offset) => example.line + 1 + offset);
+  const lines = text.replace(/\n$/, "").split("\n").map((_, offset) => Number(fence.dataset.first) + offset);
   const listings = [{ text, lines }];
   // The fence only names the files that it includes, whose lines are labelled `FILE:LINE`.
-  const includes = (shown) => shown.lines.some((label) => typeof label === "string");
+  const includes = (shown) => shown.runs?.some(([, , file]) => file);
   listings.push(...[example.source, ...example.attachments].filter(includes));
   for (let next; (next = fence.nextElementSibling)?.matches("pre[data-info]:not([data-case])"); ) {
-    const stated = example.attachments.find((attached) => attached.text === next.textContent);
+    const stated = example.attachments.find((attached) => (attached.text ?? "") === next.textContent);
     if (!stated) break;
     listings.push(stated);
     next.remove();
@@ -198,15 +131,16 @@ function takeListings(fence, example) {
 
 /** The part of a document that holds the case or the section asked for. */
 function specView(spec, parameters, chosen) {
-  const heading = spec.headingOf.get(parameters.section);
-  const headingPart = spec.parts.findLastIndex(({ line }) => line !== null && line <= heading?.line);
+  const heading = headingOf(spec, parameters.section);
+  const headingPart = spec.parts.findLastIndex(({ line }) => line <= heading?.line);
   if (headingPart < 0) chosen ??= spec.cases.find(({ section }) => section === parameters.section);
   const number = chosen?.part ?? (headingPart < 0 ? pageAmong(spec.parts.length, parameters.part) : headingPart);
-  const part = spec.parts[number] ?? { line: null, html: "", cases: [] };
+  const part = spec.parts[number] ?? {};
 
-  const prose = rendered(part);
+  // A file that is a case, or that lists cases, has nothing to show around them.
+  const prose = part.html ? rendered(part) : element("div", {});
   const atLine = new Map([...prose.querySelectorAll("[data-line]")].map((at) => [Number(at.dataset.line), at]));
-  const shown = part.cases.map((position) => spec.cases[position]);
+  const shown = (part.cases ?? NONE).map((position) => spec.cases[position]);
   for (const example of shown) atLine.get(example.line)?.setAttribute("data-case", "");
   let target = heading && atLine.get(heading.line);
   for (const example of shown) {

@@ -1,0 +1,182 @@
+//! One case and its results, as the page's script is given them.
+
+use std::collections::BTreeSet;
+
+use conform_protocol::Phase;
+use serde::Serialize;
+use serde_json::Result;
+
+use super::shared::{ID, PATH, Ref, STEM, Shared};
+use crate::judge::Verdict;
+use crate::model::case::{Piece, Place, Source};
+use crate::model::observation::headline;
+use crate::render::{diff, listing};
+use crate::report::{CaseRecord, CaseResult, Evidence, Standing, stored};
+
+/// Its id, its line, its [`Traits`], the [`Listing`] of its source, and each [`Outcome`].
+#[derive(Serialize)]
+pub struct Example(Ref, u32, Ref, Ref, Vec<Ref>);
+
+/// What many cases have alike.
+#[derive(Serialize)]
+struct Traits<'a> {
+    section: &'a str,
+    phase: Phase,
+    expects: String,
+    negative: bool,
+    informative: bool,
+    rules: &'a [String],
+    features: &'a [String],
+    variant: Option<&'a str>,
+    prelude: Option<stored::Prelude>,
+    /// The listings of further files, the input and the expected streams.
+    attachments: Vec<Ref>,
+    remarks: Vec<String>,
+    disagree: bool,
+}
+
+#[derive(Serialize)]
+struct Listing<'a> {
+    label: &'a str,
+    text: &'a str,
+    /// For each run of lines: how many, the number of the first, and the other file that holds them.
+    runs: Vec<(u32, Option<u32>, Option<&'a str>)>,
+}
+
+/// A line of the document, or `FILE:LINE`.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Label {
+    Line(u32),
+    Included(String),
+}
+
+#[derive(Serialize)]
+struct Outcome<'a> {
+    implementation: &'a str,
+    verdict: Verdict,
+    /// The verdict in the light of the baseline.
+    standing: &'static str,
+    explanation: String,
+}
+
+#[derive(Serialize)]
+struct Findings<'a> {
+    diffs: Vec<(String, Vec<diff::Line>)>,
+    diagnostics: Vec<String>,
+    /// The lines that diagnostics point at.
+    marked: Vec<Label>,
+    stdout: &'a str,
+    stderr: &'a str,
+}
+
+/// `name` is the end of its document's path.
+pub fn of(
+    record: &CaseRecord,
+    name: &str,
+    prelude: Option<stored::Prelude>,
+    shared: &mut Shared,
+) -> Result<Example> {
+    let case = &record.case;
+    let files = case.files.iter().map(|file| Listing::of(&file.name, &file.source));
+    let stdin = (!case.stdin.is_empty()).then(|| Listing::plain("input", &case.stdin));
+    let streams = [
+        ("expected output", &case.expectation.output),
+        ("expected stderr", &case.expectation.stderr),
+    ];
+    let streams = streams
+        .into_iter()
+        .filter_map(|(label, expected)| Some(Listing::plain(label, &expected.as_ref()?.text)));
+    let attachments = files.chain(stdin).chain(streams).map(|it| shared.add(&it));
+    let reached = record.results.iter().filter(|result| result.reached);
+    let verdicts: BTreeSet<&str> = reached.map(|result| result.verdict.as_str()).collect();
+    let traits = Traits {
+        section: &case.section,
+        phase: case.phase,
+        expects: case.expectation.describe_in_full(case.phase),
+        negative: case.expectation.outcome.is_rejection(),
+        informative: record.informative,
+        rules: &case.rules,
+        features: &case.features,
+        variant: case.extras.variant.as_deref(),
+        prelude,
+        attachments: attachments.collect::<Result<_>>()?,
+        remarks: listing::not_text(case).collect(),
+        disagree: verdicts.len() > 1,
+    };
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+    Ok(Example(
+        shared.add_without(&case.id, &[(stem, STEM)])?,
+        case.line,
+        shared.add(&traits)?,
+        shared.add(&Listing::of("", &case.source))?,
+        record.results.iter().map(|it| outcome(record, it, shared)).collect::<Result<_>>()?,
+    ))
+}
+
+/// The listing of a piece of a prelude.
+pub fn piece(piece: &Piece, shared: &mut Shared) -> Result<Ref> {
+    shared.add(&Listing::of(&piece.name, &piece.source))
+}
+
+/// The outcome, then any findings and the command that runs it again. They vary apart.
+fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared) -> Result<Ref> {
+    let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
+    let outcome = Outcome {
+        implementation: &result.implementation,
+        verdict: result.verdict,
+        standing: match result.standing() {
+            Standing::Passed | Standing::Skipped | Standing::Failed => result.verdict.as_str(),
+            Standing::NotReached => "not reached",
+            Standing::KnownFailure => "known failure",
+            Standing::UnexpectedPass => "unexpected pass",
+        },
+        explanation: result.explanation(),
+    };
+    let mut parts = vec![shared.add(&outcome)?];
+    if let Some(evidence) = &result.evidence {
+        parts.push(shared.add_without(&Findings::of(record, evidence), &names)?);
+        parts.push(shared.add_without(&evidence.rerun, &names)?);
+    }
+    shared.add(&parts)
+}
+
+impl Label {
+    fn of(place: Place) -> Self {
+        place.in_document().map_or_else(|| Self::Included(place.label()), Self::Line)
+    }
+}
+
+impl<'a> Listing<'a> {
+    fn of(label: &'a str, source: &'a Source) -> Self {
+        let runs = source.origins().iter().map(|origin| {
+            let first = origin.first.as_ref();
+            (origin.count, first.map(|it| it.line), first.and_then(|it| it.file.as_deref()))
+        });
+        Self { label, text: source.text(), runs: runs.collect() }
+    }
+
+    fn plain(label: &'a str, text: &'a str) -> Self {
+        Self { label, text, runs: Vec::new() }
+    }
+}
+
+impl<'a> Findings<'a> {
+    fn of(record: &CaseRecord, evidence: &'a Evidence) -> Self {
+        let diagnostics = evidence.diagnostics.iter().map(|found| match found.line {
+            Some(line) => {
+                let file = found.file.as_ref().unwrap_or(&record.path);
+                format!("{file}:{line}: {}", headline(found))
+            }
+            None => headline(found),
+        });
+        let diffs = evidence.diffs.iter();
+        Self {
+            diffs: diffs.map(|it| (it.stream.to_string(), diff::of(&record.case, it))).collect(),
+            diagnostics: diagnostics.collect(),
+            marked: evidence.places().map(Label::of).collect(),
+            stdout: &evidence.stdout,
+            stderr: &evidence.stderr,
+        }
+    }
+}

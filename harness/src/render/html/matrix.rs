@@ -1,0 +1,87 @@
+//! The rows of the page's tables that are no documents: folders and features.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::render::outline::{self, cut};
+use crate::report::{CaseRecord, Report, Tally};
+
+/// One for each implementation; `None` where it has no result.
+pub type Cells = Vec<Option<Cell>>;
+
+/// One implementation's results in one row.
+#[derive(Serialize)]
+pub struct Cell {
+    percent: Option<String>,
+    passed: usize,
+    ran: usize,
+    /// The counts other than plain passes.
+    rest: String,
+}
+
+#[derive(Serialize)]
+pub struct Folder<'a> {
+    /// It ends in a slash, unless it is empty.
+    pub path: &'a str,
+    /// A position among the folders. The first has none.
+    parent: Option<usize>,
+    informative: bool,
+    cells: Cells,
+}
+
+/// The positive or the negative cases of a feature.
+#[derive(Serialize)]
+pub struct Feature<'a> {
+    feature: &'a str,
+    kind: &'static str,
+    cells: Cells,
+}
+
+pub fn cells(cases: &[&CaseRecord], implementations: &[&str]) -> Cells {
+    let cell = |name: &&str| {
+        let tally = Tally::of(cases.iter().copied(), name);
+        (tally != Tally::default()).then(|| Cell {
+            percent: tally.conformance().map(|percent| percent.to_string()),
+            passed: tally.conforming(),
+            ran: tally.due(),
+            rest: tally.describe().split_once(", ").unwrap_or_default().1.to_owned(),
+        })
+    };
+    implementations.iter().map(cell).collect()
+}
+
+/// The folders above the documents, sorted by path. The first holds all, and a small run has no other.
+pub fn folders<'a>(
+    report: &Report,
+    documents: &[(&'a str, Vec<&CaseRecord>)],
+    implementations: &[&str],
+) -> Vec<Folder<'a>> {
+    let mut all: BTreeMap<&str, Vec<&CaseRecord>> = BTreeMap::from([("", Vec::new())]);
+    if outline::goes_by_folder(report) {
+        for (path, cases) in documents {
+            for (end, _) in path.match_indices('/') {
+                all.entry(&path[..=end]).or_default().extend(cases);
+            }
+        }
+    }
+    let paths = Vec::from_iter(all.keys().copied());
+    let folder = |(path, mut cases): (&'a str, Vec<&CaseRecord>)| {
+        let above = path.strip_suffix('/').map(|it| cut(it, usize::MAX));
+        // As in the headline figure, drafts do not count beside normative cases.
+        let informative = !cases.is_empty() && cases.iter().all(|it| it.informative);
+        cases.retain(|it| it.informative == informative);
+        let parent = above.and_then(|it| paths.binary_search(&it).ok());
+        Folder { path, parent, informative, cells: cells(&cases, implementations) }
+    };
+    all.into_iter().map(folder).collect()
+}
+
+pub fn features<'a>(report: &'a Report, implementations: &[&str]) -> Vec<Feature<'a>> {
+    let rows = outline::features(report).into_iter().flat_map(|(feature, cases)| {
+        [(feature, "positive", cases.positive), (feature, "negative", cases.negative)]
+    });
+    rows.filter(|(.., cases)| !cases.is_empty())
+        .map(|(feature, kind, cases)| Feature { feature, kind, cells: cells(&cases, implementations) })
+        .collect()
+}

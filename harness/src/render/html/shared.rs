@@ -1,0 +1,76 @@
+//! The page's data as JSON, in which a value that recurs is written once.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde_json::{Result, Value};
+
+use super::visible;
+
+/// What stands for a name in a shared value, so that values which differ only in it are one. The
+/// script puts the name back. No other text holds these, since control characters are written out.
+pub const ID: &str = "\u{1}";
+pub const PATH: &str = "\u{2}";
+pub const STEM: &str = "\u{3}";
+
+/// A position among the shared values.
+#[derive(Clone, Copy, Serialize)]
+pub struct Ref(usize);
+
+#[derive(Default)]
+pub struct Shared(HashMap<String, Ref>);
+
+impl Shared {
+    pub fn add(&mut self, value: &impl Serialize) -> Result<Ref> {
+        self.add_without(value, &[])
+    }
+
+    /// Each name in the value's texts gives way to its sign.
+    pub fn add_without(&mut self, value: &impl Serialize, names: &[(&str, &str)]) -> Result<Ref> {
+        let next = Ref(self.0.len());
+        Ok(*self.0.entry(json_without(value, names)?).or_insert(next))
+    }
+
+    /// The JSON of each value, in order.
+    pub fn into_texts(self) -> impl Iterator<Item = String> {
+        let mut all = Vec::from_iter(self.0);
+        all.sort_unstable_by_key(|(_, Ref(position))| *position);
+        all.into_iter().map(|(text, _)| text)
+    }
+}
+
+/// JSON for a script element, without the fields that are null, false or empty.
+pub fn json(value: &impl Serialize) -> Result<String> {
+    json_without(value, &[])
+}
+
+fn json_without(value: &impl Serialize, names: &[(&str, &str)]) -> Result<String> {
+    let mut value = serde_json::to_value(value)?;
+    prepare(&mut value, names);
+    // With no `<`, nothing can end the script element or open a comment in it.
+    let mut text = serde_json::to_string(&value)?.replace('<', "\\u003c");
+    text.shrink_to_fit();
+    Ok(text)
+}
+
+fn prepare(value: &mut Value, names: &[(&str, &str)]) {
+    match value {
+        Value::String(text) => {
+            *text = visible(text);
+            for (name, sign) in names.iter().filter(|(name, _)| !name.is_empty()) {
+                *text = text.replace(&visible(name), sign);
+            }
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| prepare(item, names)),
+        Value::Object(fields) => fields.retain(|_, field| {
+            prepare(field, names);
+            match field {
+                Value::Null | Value::Bool(false) => false,
+                Value::String(text) => !text.is_empty(),
+                Value::Array(items) => !items.is_empty(),
+                _ => true,
+            }
+        }),
+        _ => {}
+    }
+}

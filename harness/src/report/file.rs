@@ -1,0 +1,162 @@
+//! A report as its JSON file holds it.
+
+use std::borrow::Cow;
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::preludes::{Catalogue, Library};
+use super::{
+    CaseRecord, CaseResult, DocumentRecord, FORMAT, ImplementationRecord, Report, Settings, stored,
+};
+use crate::model::ledger::Unread;
+use crate::model::shard::Shard;
+use crate::problem::Problem;
+
+/// The cases of a run with their results, in spec order.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct File<'a, Cases = Vec<Entry<'a>>> {
+    /// The version of this format.
+    format: u32,
+    /// False when the run stopped before every case had run.
+    complete: bool,
+    /// Present when the run was one shard of several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    shard: Option<Shard>,
+    /// It is a shard with nothing to run, because other shards have it all. That is no error.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    idle: bool,
+    /// For a shard: how many cases all the shards have together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    all_cases: Option<usize>,
+    /// What the run was asked to do: several after a merge of different suites, none when unknown.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    settings: Cow<'a, [Settings]>,
+    implementations: Cow<'a, [ImplementationRecord]>,
+    #[serde(default)]
+    documents: Cow<'a, [DocumentRecord]>,
+    cases: Cases,
+    /// What goes in front of sources. Each is a list of positions in `pieces`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    preludes: Vec<Vec<usize>>,
+    /// The texts of the preludes, each once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pieces: Vec<stored::Piece>,
+    /// What was wrong with the documents or the job itself.
+    #[serde(default)]
+    problems: Cow<'a, [Problem]>,
+    /// The ledger: what is no case and no part of one, and why.
+    #[serde(default)]
+    unread: Cow<'a, [Unread]>,
+    /// The language that ran, where nothing but the documents chose it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inferred_language: Option<String>,
+}
+
+/// A case with its results.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "CaseRecord"))]
+pub struct Entry<'a> {
+    #[serde(flatten)]
+    case: stored::Case,
+    /// It is another variant of the case before it, and has that one's `source`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    same_source: bool,
+    /// The document's path.
+    path: Cow<'a, str>,
+    /// Its results do not change the exit status.
+    informative: bool,
+    /// One for each implementation that runs its language.
+    #[serde(default)]
+    results: Cow<'a, [CaseResult]>,
+}
+
+/// Cases that get their stored form one at a time, so that a run is never held twice.
+struct Entries<'a>(Vec<(&'a CaseRecord, Option<stored::Prelude>)>);
+
+impl Serialize for Entries<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut previous: Option<&CaseRecord> = None;
+        serializer.collect_seq(self.0.iter().map(|&(record, prelude)| {
+            // A list of cases, which has no results, is asked for to get each source.
+            let same_source = previous.replace(record).is_some_and(|it| {
+                record.case.extras.variant.is_some()
+                    && !record.results.is_empty()
+                    && (&it.path, it.case.line) == (&record.path, record.case.line)
+                    && it.case.source.text() == record.case.source.text()
+            });
+            let mut case = stored::Case { prelude, ..record.case.clone().into() };
+            case.source.text.take_if(|_| same_source);
+            Entry {
+                case,
+                same_source,
+                path: Cow::Borrowed(&record.path),
+                informative: record.informative,
+                results: Cow::Borrowed(&record.results),
+            }
+        }))
+    }
+}
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut catalogue = Catalogue::default();
+        let cases = self.cases.iter().map(|it| (it, catalogue.enter(&it.case))).collect();
+        let file = File {
+            format: FORMAT,
+            complete: self.complete,
+            shard: self.shard,
+            idle: self.idle,
+            all_cases: self.all_cases,
+            settings: Cow::Borrowed(&self.settings),
+            implementations: Cow::Borrowed(&self.implementations),
+            documents: Cow::Borrowed(&self.documents),
+            cases: Entries(cases),
+            preludes: catalogue.lists,
+            pieces: catalogue.pieces.into_iter().map(|piece| piece.clone().into()).collect(),
+            problems: Cow::Borrowed(&self.problems),
+            unread: Cow::Borrowed(&self.unread),
+            inferred_language: self.inferred_language.clone(),
+        };
+        file.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Report {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let file: File<'_> = File::deserialize(deserializer)?;
+        if file.format != FORMAT {
+            return Err(Error::custom("another format"));
+        }
+        let library = Library::new(file.pieces, file.preludes).map_err(Error::custom)?;
+        let mut previous = None;
+        let record = |mut entry: Entry<'_>| {
+            let text = &mut entry.case.source.text;
+            if entry.same_source {
+                let missing = || Error::custom("`same_source` follows no case with a `source`");
+                *text = Some(previous.take().ok_or_else(missing)?);
+            }
+            previous.clone_from(text);
+            Ok(CaseRecord {
+                case: library.case(entry.case).map_err(Error::custom)?,
+                path: entry.path.into_owned(),
+                informative: entry.informative,
+                results: entry.results.into_owned(),
+            })
+        };
+        Ok(Self {
+            complete: file.complete,
+            shard: file.shard,
+            idle: file.idle,
+            all_cases: file.all_cases,
+            settings: file.settings.into_owned(),
+            implementations: file.implementations.into_owned(),
+            documents: file.documents.into_owned(),
+            cases: file.cases.into_iter().map(record).collect::<Result<_, D::Error>>()?,
+            problems: file.problems.into_owned(),
+            unread: file.unread.into_owned(),
+            inferred_language: file.inferred_language,
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! Numbers the preludes of a report and their pieces, so that each is stored and held once.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::stored;
+use crate::model::case::{Case, Piece, Prelude};
+
+/// The distinct preludes of some cases. Equal ones are one, so merged shards give what one run does.
+#[derive(Default)]
+pub struct Catalogue<'a> {
+    pub pieces: Vec<&'a Piece>,
+    /// Positions in `pieces`.
+    pub lists: Vec<Vec<usize>>,
+    by_piece: HashMap<&'a Piece, usize>,
+    by_list: HashMap<Vec<usize>, usize>,
+    /// Addresses spare the reading of a shared text, or of a long group, for each of its cases.
+    by_piece_address: HashMap<*const Piece, usize>,
+    by_list_address: HashMap<*const [Arc<Piece>], usize>,
+}
+
+/// The preludes of a stored report.
+pub struct Library(Vec<Arc<[Arc<Piece>]>>);
+
+impl<'a> Catalogue<'a> {
+    /// Where the case's prelude stands, if it has one.
+    pub fn enter(&mut self, case: &'a Case) -> Option<stored::Prelude> {
+        let Prelude { pieces, count } = case.extras.prelude.as_ref()?;
+        let address = Arc::as_ptr(pieces);
+        let list = self.by_list_address.get(&address).copied().unwrap_or_else(|| {
+            let positions = pieces.iter().map(|piece| self.position(piece)).collect();
+            *self.by_list.entry(positions).or_insert_with_key(|positions| {
+                self.lists.push(positions.clone());
+                self.lists.len() - 1
+            })
+        });
+        self.by_list_address.insert(address, list);
+        Some(stored::Prelude { list, count: *count })
+    }
+
+    fn position(&mut self, piece: &'a Piece) -> usize {
+        *self.by_piece_address.entry(std::ptr::from_ref(piece)).or_insert_with(|| {
+            *self.by_piece.entry(piece).or_insert_with(|| {
+                self.pieces.push(piece);
+                self.pieces.len() - 1
+            })
+        })
+    }
+}
+
+impl Library {
+    pub fn new(pieces: Vec<stored::Piece>, lists: Vec<Vec<usize>>) -> Result<Self, String> {
+        let pieces: Vec<Arc<Piece>> = pieces.into_iter().map(|it| Arc::new(it.into())).collect();
+        let piece = |at: usize| {
+            pieces.get(at).cloned().ok_or_else(|| format!("`pieces` has no entry {at}"))
+        };
+        let lists = lists.into_iter().map(|list| list.into_iter().map(piece).collect());
+        lists.collect::<Result<_, _>>().map(Self)
+    }
+
+    /// The case with its prelude.
+    pub fn case(&self, stored: stored::Case) -> Result<Case, String> {
+        let prelude = stored.prelude;
+        let mut case = Case::from(stored);
+        if let Some(stored::Prelude { list, count }) = prelude {
+            let pieces = self.0.get(list).filter(|pieces| count <= pieces.len());
+            let pieces = pieces.ok_or_else(|| format!("`preludes` lacks that of `{}`", case.id))?;
+            case.extras.prelude = Some(Prelude { pieces: Arc::clone(pieces), count });
+        }
+        Ok(case)
+    }
+}
