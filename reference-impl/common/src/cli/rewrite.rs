@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
-use super::{Failure, Input, REJECTED, Streams, check_encoding, write};
+use super::{Failure, Input, REJECTED, Streams, write};
 use crate::{Diagnostics, Language, Rewrite, phases, render};
 
 /// The subcommand, which takes no features: a rewrite reads every form of its language.
@@ -39,7 +39,7 @@ pub(super) fn run<L: Language>(
 
     let mut diagnostics = Diagnostics::default();
     let mut rewritten = text.strip_suffix(source).unwrap_or_default().to_owned();
-    match check_encoding::<L>(&bytes).and_then(|()| phases::check_length::<L>(source)) {
+    match phases::check_encoding::<L>(&bytes).and_then(|()| phases::check_length::<L>(source)) {
         Ok(()) => rewritten += &(rewrite.apply)(source, &mut diagnostics),
         Err(error) => diagnostics.push(*error),
     }
