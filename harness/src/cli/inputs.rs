@@ -10,7 +10,7 @@ use crate::plan::{Options, Plan};
 use crate::problem::Problem;
 use crate::read::neighbours::Touched;
 use crate::render::Destination;
-use crate::report::Report;
+use crate::report::{Catalogue, Report};
 use crate::system::discovery::slashed;
 use crate::system::text_file::{Target, real_path};
 
@@ -66,13 +66,17 @@ impl Inputs {
         inputs.add(if runs.len() == 1 { Kind::Whole } else { Kind::Part }, runs);
         inputs.add(Kind::Document, report.documents.iter().map(|document| &document.path));
         inputs.add(Kind::Document, report.problems.iter().filter_map(|it| it.path.as_ref()));
+        let mut preludes = Catalogue::default();
         for case in report.cases.iter().map(|record| &record.case) {
+            preludes.enter(case);
             let sources = case.files.iter().map(|file| &file.source).chain([&case.source]);
             let places = sources.flat_map(|it| it.origins()).filter_map(|it| it.first.as_ref());
             inputs.add(Kind::Neighbour, places.filter_map(|place| place.file.as_deref()));
             let data = case.extras.neighbours.iter().flat_map(|all| all.iter());
             inputs.add(Kind::Neighbour, data.map(|file| &file.path));
         }
+        let origins = preludes.pieces.iter().flat_map(|piece| piece.source.origins());
+        inputs.add(Kind::Neighbour, origins.filter_map(|it| it.first.as_ref()?.file.as_deref()));
         let mut configs = vec![config];
         for settings in &report.settings {
             inputs.add(Kind::Setting, &settings.files);

@@ -81,6 +81,7 @@ impl Plan {
             tags,
             unselected: 0,
         };
+        plan.documents.reserve_exact(loaded.iter().map(|it| it.documents.len()).sum());
         for loaded in loaded {
             plan.documents.extend(loaded.documents);
             plan.problems.extend(loaded.problems);

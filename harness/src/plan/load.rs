@@ -49,7 +49,8 @@ pub fn cases(
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
     let mut faults = include::expand(&mut parsed.document, &parsed.neighbours, rest);
     let mut problems: Vec<Problem> = Vec::new();
-    let mut planned: Vec<PlannedDocument> = Vec::new();
+    // Most files are in one suite, and room for more adds up over many files.
+    let mut planned: Vec<PlannedDocument> = Vec::with_capacity(1);
     for suite in suites {
         let mut assignments = roster.assignments(suite, &parsed.source.membership);
         // Where suites overlap, the closest one for a language has it.
@@ -222,6 +223,7 @@ fn plan(
         );
         case.features.sort();
         case.features.dedup();
+        case.features.shrink_to_fit();
         if weight == Weight::Deprecated {
             case.skip = Some("the document is deprecated".to_owned());
         }

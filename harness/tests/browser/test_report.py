@@ -1,6 +1,6 @@
 """The HTML report, used in a real browser. Build `conform`, then run this file.
 
-CONFORM names the binary, if it is not target/debug/conform.
+CONFORM names the binary, if it is not target/debug/conform. MANY_FILES sets the size of the largest suite.
 """
 
 import json
@@ -15,6 +15,7 @@ from chromium import Chromium
 HERE = Path(__file__).resolve().parent
 CONFORM = Path(os.environ.get("CONFORM", HERE.parents[2] / "target/debug/conform")).resolve()
 MANY = 10_000
+MANY_FILES = int(os.environ.get("MANY_FILES", 4_000))
 MOST_ELEMENTS = 6_000
 
 # Each case is a shell script, which the two implementations run with their own name in $WHO.
@@ -90,6 +91,47 @@ def page_of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
     return page(name, f"report {name}.json", 0)
 
 
+def page_of_files():
+    """A run of a suite in test262's form, on `south` with an error in the prelude of one file."""
+    files = {f"test/{area}/{topic}/{n}.js": "" for area in ["sums", "texts"] for topic in "ab" for n in range(6)}
+    files["test/sums/a/0.js"] = "features: [carry]\n---*/\n// abacus"
+    files["test/sums/a/1.js"] = "features: [carry]\nnegative: {phase: parse, type: E1}\n---*/\n// refused"
+    texts = {path: f"/*---\nesid: x\n{text or '---*/'}\n" for path, text in files.items()}
+    refuse = "grep -q {} $2 && echo 'case.js:{}:1: error[E1]: no' >&2 && exit 1\n"
+    texts["lax"] = "#!/bin/sh\n" + refuse.format("refused", "'$(wc -l < $2)'") + "exit 0\n"
+    texts["strict"] = texts["lax"].replace("exit 0", refuse.format("abacus", 2) + "exit 0")
+    texts |= {"harness/assert.js": "// keel\n// mast\n", "harness/sta.js": "// sail\n"}
+    for path, content in texts.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(content)
+        (folder / path).chmod(0o755)
+    return page("files", "test --dialect test262 --impl ./lax --impl ./strict --report json=files.json", 1)
+
+
+def page_of_many_files(count):
+    """The run of `page_of_files`, with its failing file copied into folders of 100."""
+    report = json.loads((folder / "files.json").read_text())
+    patterns = [json.dumps(it) for it in [report["documents"][0], report["cases"][:2]]]
+    report["documents"], report["cases"] = [], []
+    for n in range(count):
+        document, cases = (
+            json.loads(it.replace("sums/a/0", f"area-{n // 2000}/topic-{n // 100}/{n}").replace("abacus", f"bead{n}{'.' * 540}"))
+            for it in patterns
+        )
+        report["documents"].append(document)
+        report["cases"] += cases
+    (folder / "many-files.json").write_text(json.dumps(report))
+    return page("many-files", "report many-files.json", 0)
+
+
+def rows():
+    return browser.evaluate("[...document.querySelectorAll('tbody tr')].map(row => row.innerText.split(/\\s+/).join(' ').trim())")
+
+
+def unfold(name):
+    browser.evaluate(f"document.querySelector('[aria-label=\"Contents of {name}\"]').click()")
+
+
 def shown():
     return browser.evaluate("[...document.querySelectorAll('.case .id')].map(id => id.innerText)")
 
@@ -114,6 +156,7 @@ class Report(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.url = page_of_run("a", SPEC)
+        cls.files = page_of_files()
 
     def tearDown(self):
         self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
@@ -122,9 +165,9 @@ class Report(unittest.TestCase):
 
     def test_the_matrix_leads_to_the_spec_with_its_verdicts(self):
         browser.open(self.url)
-        rows = "[...document.querySelectorAll('.section')].map(row => row.innerText.split(/\\s+/).join(' ').trim())"
+        sections = "[...document.querySelectorAll('.section')].map(row => row.innerText.split(/\\s+/).join(' ').trim())"
         self.assertEqual(
-            browser.evaluate(rows),
+            browser.evaluate(sections),
             ["Ebb 100% 2/2 50% 1/2 1 failed", "Flood 0% 0/1 1 failed 0% 0/1 1 failed"],
         )
         browser.click("Ebb")
@@ -197,6 +240,50 @@ class Report(unittest.TestCase):
         browser.evaluate("document.body.append(Object.assign(document.createElement('script'), {text: 'ran = 1'}))")
         self.assertIsNone(browser.evaluate("window.ran"))
         browser.open(self.url)
+
+    def test_folders_unfold_down_to_a_file_and_its_source(self):
+        browser.open(self.files)
+        self.assertEqual(rows(), ["sums/ 100% 24/24 91.6% 22/24 2 failed", "texts/ 100% 24/24 100% 24/24"])
+        unfold("sums/")
+        unfold("a/")
+        self.assertEqual(rows()[1:3], ["a/ 100% 12/12 83.3% 10/12 2 failed", "0.js 100% 2/2 0% 0/2 2 failed"])
+        browser.click("0.js")
+        self.assertEqual(shown(), ["sums/a/0::_top::default", "sums/a/0::_top::strict"])
+        self.assertIn("// abacus", text())
+        self.assertIn("--filter sums/a/0::_top::strict", text())
+        self.assertEqual(browser.evaluate("document.querySelectorAll('.prose, .contents a').length"), 0)
+        browser.open(self.files)
+        browser.click("texts/")
+        self.assertEqual(len(shown()), 24)
+
+    def test_a_prelude_is_folded_but_for_the_line_of_a_diagnostic(self):
+        browser.open(self.files + "#cases?search=abacus+default")
+        self.assertIn("harness/assert.js\n▸ 2\n// mast", text())
+        self.assertNotIn("// sail", text())
+        browser.evaluate("document.querySelector('.prelude summary').click()")
+        browser.settle()
+        self.assertIn("// sail", text())
+
+    def test_features_compare_implementations_on_positive_and_negative_cases(self):
+        browser.open(self.files)
+        browser.click("Features")
+        self.assertEqual(rows(), ["carrypositive 100% 2/2 0% 0/2 2 failed", "carrynegative 100% 2/2 100% 2/2"])
+        browser.click("2 failed")
+        self.assertEqual(shown(), ["sums/a/0::_top::default", "sums/a/0::_top::strict"])
+
+    def test_many_failing_files_keep_the_page_and_the_dom_small(self):
+        url, last = page_of_many_files(MANY_FILES), MANY_FILES - 1
+        self.assertLess((folder / "many-files.html").stat().st_size, 60e6 * MANY_FILES / 50_000)
+        browser.open(url)
+        unfold("area-0/")
+        unfold("topic-0/")
+        self.assertIn("99.js 100% 2/2 0% 0/2 2 failed", rows())
+        for step in ["Features", "All cases", "Next"]:
+            browser.click(step)
+            self.assertLess(browser.evaluate("document.querySelectorAll('*').length"), MOST_ELEMENTS)
+        browser.press("/")
+        browser.type(f"bead{last}.")
+        self.assertEqual([id.split("/")[-1] for id in shown()], [f"{last}::_top::default", f"{last}::_top::strict"])
 
     def test_ten_thousand_cases_keep_the_dom_small(self):
         last = f"big::s{MANY - 1}::c"

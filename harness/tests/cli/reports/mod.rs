@@ -2,9 +2,11 @@
 
 mod badge;
 mod examples;
+mod files;
 mod github;
 mod inert;
 mod junit;
+mod large;
 mod markdown;
 mod schema;
 

@@ -14,7 +14,7 @@ fn committed(path: &str) -> Value {
     serde_json::from_slice(&fs::read(repository().join(path)).unwrap()).unwrap()
 }
 
-fn validator() -> Validator {
+pub fn validator() -> Validator {
     jsonschema::validator_for(&committed("reports/schema.json")).unwrap()
 }
 
