@@ -41,7 +41,9 @@ fn main() -> ExitCode {
     many_files(&table, folder);
     match &corpora {
         Some(corpora) => outside::rustonomicon(&table, corpora),
-        None => println!("\nSet CONFORM_CORPORA for the rows on CommonMark, test262 and the Rustonomicon."),
+        None => println!(
+            "\nSet CONFORM_CORPORA for the rows on CommonMark, test262 and the Rustonomicon."
+        ),
     }
     ExitCode::SUCCESS
 }

@@ -78,7 +78,9 @@ fn peak_memory(command: &mut Command, status: i32) -> Option<f64> {
 
 fn megabytes_row(title: &str, megabytes: Option<f64>, most: f64) {
     match megabytes {
-        Some(it) => println!("| {title} | | {it:.0} MB | {} |", Goal::AtMost(most).judge(it, " MB")),
+        Some(it) => {
+            println!("| {title} | | {it:.0} MB | {} |", Goal::AtMost(most).judge(it, " MB"))
+        }
         None => println!("| {title} | | only Linux tells | |"),
     }
 }

@@ -55,7 +55,8 @@ pub fn test262(table: &Table, corpora: &Path, scratch: &Path) {
         fs::write(scratch.join("programs"), names).unwrap();
         let mut xargs = Command::new("xargs");
         xargs.current_dir(scratch).args(["-a", "programs", "-P2", "-n1", "duk"]);
-        let ours = conform(&suite, &["test", "-j2", "--dialect", "test262", "--impl", "duk {file}"]);
+        let ours =
+            conform(&suite, &["test", "-j2", "--dialect", "test262", "--impl", "duk {file}"]);
         // `xargs` ends with 123 when a program has failed.
         [vec![(ours, 1)], vec![(xargs, 123)]]
     });

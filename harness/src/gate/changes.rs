@@ -7,8 +7,8 @@ use anstyle::Style;
 use crate::gate::identity::{self, Content, Link, Sighting};
 use crate::judge::Verdict;
 use crate::problem::Problem;
-use crate::render::{causes, inert};
 use crate::render::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint, plural};
+use crate::render::{causes, inert};
 use crate::report::{CaseRecord, CaseResult, Conclusion, Report, comparable};
 
 /// Up to this many changes of one kind get a line each.
@@ -116,7 +116,9 @@ impl<'a> Changes<'a> {
             Some(format!("{}: {was}{words}", on.unwrap_or_default()))
         };
         let mut unshown = changes.len();
-        for (cause, alike) in causes::commonest_first(changes.iter(), cause).iter().take(SHOWN_CAUSES) {
+        for (cause, alike) in
+            causes::commonest_first(changes.iter(), cause).iter().take(SHOWN_CAUSES)
+        {
             let (count, cause) = (alike.len(), cause.as_deref().unwrap_or_default());
             writeln!(f, " {}", paint(BOLD, &format!("{count} {}{cause}", plural(count, "case"))))?;
             alike.iter().take(SHOWN_OF_CAUSE).try_for_each(|change| self.write(f, change))?;

@@ -42,10 +42,10 @@ struct Registry {
 }
 
 impl Registry {
-fn member_for(&self, request: &Request) -> Option<&dyn Implementation> {
-let found = self.members.iter().find(|(it, _)| it.languages.contains(&request.language));
-found.map(|(_, member)| &**member)
-}
+    fn member_for(&self, request: &Request) -> Option<&dyn Implementation> {
+        let found = self.members.iter().find(|(it, _)| it.languages.contains(&request.language));
+        found.map(|(_, member)| &**member)
+    }
 }
 
 impl Implementation for Registry {
@@ -58,10 +58,11 @@ impl Implementation for Registry {
     }
 
     fn run(&self, request: &Request) -> Response {
-self.member_for(request).map_or_else(Response::unsupported, |it| it.run(request))
-}
+        self.member_for(request).map_or_else(Response::unsupported, |it| it.run(request))
+    }
 
-fn run_bytes(&self, request: &Request, source: &[u8]) -> Response {
-self.member_for(request).map_or_else(Response::unsupported, |it| it.run_bytes(request, source))
-}
+    fn run_bytes(&self, request: &Request, source: &[u8]) -> Response {
+        self.member_for(request)
+            .map_or_else(Response::unsupported, |it| it.run_bytes(request, source))
+    }
 }

@@ -8,8 +8,8 @@ use crate::system::text_file::count_lines;
 /// Program text that knows the place of each of its lines.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Source {
-    /// The text as the implementation gets it.
-    text: String,
+    /// The text as the implementation gets it. A clone shares it.
+    text: Arc<String>,
     /// Where its lines come from, in order.
     origins: Vec<Origin>,
 }
@@ -78,20 +78,20 @@ impl Source {
     pub fn verbatim(first: Option<Place>, text: String) -> Self {
         let count = count_lines(text.as_bytes()) + u32::from(!text.ends_with('\n'));
         let origins = Vec::from_iter((!text.is_empty()).then_some(Origin { first, count }));
-        Self { text, origins }
+        Self { text: Arc::new(text), origins }
     }
 
     /// Without the end of its last line, if `text` has none.
     #[must_use]
     pub fn ending_as(mut self, text: &str) -> Self {
         if !text.ends_with('\n') && self.text.ends_with('\n') {
-            self.text.pop();
+            Arc::make_mut(&mut self.text).pop();
         }
         self
     }
 
     pub fn from_parts(text: String, origins: Vec<Origin>) -> Self {
-        Self { text, origins }
+        Self { text: Arc::new(text), origins }
     }
 
     pub fn origins(&self) -> &[Origin] {
@@ -114,9 +114,9 @@ impl Source {
         }
         self.end_line();
         let start = self.text.len();
-        self.text.push_str(text);
+        Arc::make_mut(&mut self.text).push_str(text);
         if !text.ends_with('\n') {
-            self.text.push('\n');
+            Arc::make_mut(&mut self.text).push('\n');
         }
         let count = count_lines(&self.text.as_bytes()[start..]);
         match self.origins.last_mut() {
@@ -134,13 +134,13 @@ impl Source {
         if !other.text.is_empty() {
             self.end_line();
         }
-        self.text.push_str(&other.text);
+        Arc::make_mut(&mut self.text).push_str(&other.text);
         self.origins.extend_from_slice(&other.origins);
     }
 
     fn end_line(&mut self) {
         if !self.text.is_empty() && !self.text.ends_with('\n') {
-            self.text.push('\n');
+            Arc::make_mut(&mut self.text).push('\n');
         }
     }
 

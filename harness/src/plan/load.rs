@@ -98,6 +98,7 @@ pub fn cases(
         run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
         let others = document.cases.extract_if(.., |case| !is_run(case));
         document.other_case_ids = others.map(|case| case.id).collect();
+        assignments.shrink_to_fit();
         document.assignments = assignments;
         document.suite = suite;
         if !planned.is_empty() {
@@ -196,6 +197,12 @@ fn plan(
 
     let mut cases = std::mem::take(&mut harvest.cases);
     cases.shrink_to_fit();
+    // The variants of a file hold its text once.
+    for variants in cases.chunk_by_mut(|a, b| a.line == b.line && a.source == b.source) {
+        if let [first, others @ ..] = variants {
+            others.iter_mut().for_each(|other| other.source = first.source.clone());
+        }
+    }
     if let Some(word) = front_matter.stray_phase {
         let message = format!(
             "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"

@@ -71,21 +71,24 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// `alike` tells of the other failures that this one stands for.
-fn annotate(out: &mut dyn Write, (record, result): Failure<'_>, alike: Option<String>) -> io::Result<()> {
-        let command = if record.informative { "warning" } else { "error" };
-        let title = &title(record, result);
-        let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
-        let mut parts = Vec::from_iter(alike);
- parts.extend(explain(result));
-        let included = included_place(record, result);
-        parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
-        Annotation { command, file, line, title, parts }.write(out)?;
-        if let Some(Place { file, line }) = included {
-            let mut parts = explain(result);
-            parts.push(format!("included at {}:{}", record.path, record.case.line));
-            Annotation { command, file: file.as_deref(), line: Some(line), title, parts }
-                .write(out)?;
-        }
+fn annotate(
+    out: &mut dyn Write,
+    (record, result): Failure<'_>,
+    alike: Option<String>,
+) -> io::Result<()> {
+    let command = if record.informative { "warning" } else { "error" };
+    let title = &title(record, result);
+    let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
+    let mut parts = Vec::from_iter(alike);
+    parts.extend(explain(result));
+    let included = included_place(record, result);
+    parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
+    Annotation { command, file, line, title, parts }.write(out)?;
+    if let Some(Place { file, line }) = included {
+        let mut parts = explain(result);
+        parts.push(format!("included at {}:{}", record.path, record.case.line));
+        Annotation { command, file: file.as_deref(), line: Some(line), title, parts }.write(out)?;
+    }
     Ok(())
 }
 

@@ -15,27 +15,64 @@ use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standi
 const NAME: &str = "conform";
 /// Characters of a `message` attribute.
 const MESSAGE_WIDTH: usize = 1000;
-/// Failures that have their source and evidence. Later ones have their message and their command.
+/// Cases that are held at once.
+const BATCH: usize = 500;
+const CASE_START: &str = "        <testcase ";
+const SUITE_END: &str = "    </testsuite>";
+/// Failures of a suite that have their source and evidence. Later ones have their command.
 const FULL_FAILURES: usize = 1000;
 
+/// The library holds all that it writes, so it gets the suites without their cases, and then the
+/// cases a few at a time. Text is escaped, so the tags at which its output is cut are its own.
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut suites: BTreeMap<&str, TestSuite> =
         report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
-    let mut failures = 0;
     for (record, result) in report.results() {
         let name = result.implementation.as_str();
         let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
-        failures += usize::from(result.is_unexpected());
-        let description = result.is_unexpected().then(|| match failures {
-            ..=FULL_FAILURES => inert::transcript(terminal::failure(record, result)),
-            _ => result.evidence.iter().map(|it| inert::line(&it.rerun)).collect(),
-        });
-        suite.add_test_case(test_case(record, result, description));
+        // The suite keeps its counts.
+        suite.add_test_case(test_case(record, result, None)).test_cases.clear();
     }
+    let job = job_suite(report);
+    let names = Vec::from_iter(job.iter().map(|_| None).chain(suites.keys().copied().map(Some)));
+    let frame = xml(job.into_iter().chain(suites.into_values()))?;
+    let mut rest = frame.as_str();
+    for name in names {
+        let (start, end) = rest.split_once(SUITE_END).unwrap_or((rest, ""));
+        out.write_all(start.as_bytes())?;
+        name.map_or(Ok(()), |name| write_cases(report, name, out))?;
+        out.write_all(SUITE_END.as_bytes())?;
+        rest = end;
+    }
+    out.write_all(rest.as_bytes())
+}
+
+fn write_cases(report: &Report, implementation: &str, out: &mut dyn Write) -> io::Result<()> {
+    let results = report.results().filter(|(_, result)| result.implementation == implementation);
+    let mut failures = 0;
+    for batch in Vec::from_iter(results).chunks(BATCH) {
+        let mut suite = TestSuite::new(NAME);
+        for &(record, result) in batch {
+            failures += usize::from(result.is_unexpected());
+            let description = result.is_unexpected().then(|| match failures {
+                ..=FULL_FAILURES => inert::transcript(terminal::failure(record, result)),
+                _ => result.evidence.iter().map(|it| inert::line(&it.rerun)).collect(),
+            });
+            suite.add_test_case(test_case(record, result, description));
+        }
+        let text = xml([suite])?;
+        let span = text.find(CASE_START).zip(text.rfind(SUITE_END));
+        let (start, end) = span.ok_or_else(|| io::Error::other("the XML has no test case"))?;
+        out.write_all(&text.as_bytes()[start..end])?;
+    }
+    Ok(())
+}
+
+/// A string, so that a closed pipe or a full disk keeps its error kind when that is written.
+fn xml(suites: impl IntoIterator<Item = TestSuite>) -> io::Result<String> {
     let mut junit = quick_junit::Report::new(NAME);
-    junit.add_test_suites(job_suite(report)).add_test_suites(suites.into_values());
-    // Through a string, so that a closed pipe or a full disk keeps its error kind.
-    out.write_all(junit.to_string().map_err(io::Error::other)?.as_bytes())
+    junit.add_test_suites(suites);
+    junit.to_string().map_err(io::Error::other)
 }
 
 fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {

@@ -15,8 +15,9 @@ pub fn write(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence
     let case = &record.case;
     let marked: BTreeSet<Place> = evidence.iter().flat_map(|it| it.places()).collect();
     let in_prelude = prelude(case).filter(|_| !marked.is_empty()).flat_map(Source::placed_lines);
-    let in_prelude =
-        Vec::from_iter(in_prelude.filter(|(at, _)| at.as_ref().is_some_and(|at| marked.contains(at))));
+    let in_prelude = Vec::from_iter(
+        in_prelude.filter(|(at, _)| at.as_ref().is_some_and(|at| marked.contains(at))),
+    );
     let included =
         record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
     let lines = included.chain(in_prelude.iter().filter_map(|(at, _)| Some(at.as_ref()?.line)));

@@ -243,7 +243,8 @@ fn cells(cases: &[&CaseRecord], columns: &[&str]) -> String {
 
 fn cause(cause: &Cause<'_>) -> String {
     let (record, result) = cause.example();
-    let [name, words, id] = [&result.implementation, &cause.words, &record.case.id].map(|it| cell(it));
+    let [name, words, id] =
+        [&result.implementation, &cause.words, &record.case.id].map(|it| cell(it));
     format!("| {} | {name} | {words} | {id} |\n", cause.failures.len())
 }
 

@@ -107,14 +107,19 @@ fn by_feature(
     let mut table = vec![["Feature", "Positive cases", "Negative cases"].map(str::to_owned)];
     let shown = rows.into_iter().take(SHOWN_FEATURES);
     table.extend(shown.map(|(name, [positive, negative])| [name, cell(positive), cell(negative)]));
-    let [first, second] = [0, 1]
-        .map(|column| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(72));
+    let [first, second] = [0, 1].map(|column| {
+        table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(72)
+    });
     writeln!(f)?;
     for [name, positive, negative] in &table {
         writeln!(f, "      {name:first$}  {positive:second$}  {negative}")?;
     }
     if more > 0 {
-        writeln!(f, "      … and {more} more {}, which the HTML report has", plural(more, "feature"))?;
+        writeln!(
+            f,
+            "      … and {more} more {}, which the HTML report has",
+            plural(more, "feature")
+        )?;
     }
     Ok(())
 }

@@ -61,7 +61,8 @@ fn by_cause(f: &mut impl Write, causes: &[Cause<'_>]) -> fmt::Result {
     for (rank, cause) in named.iter().enumerate() {
         let ((record, result), count) = (cause.example(), cause.failures.len());
         let note = if record.informative { " (informative)" } else { "" };
-        let whose = format!("{count} {} on {}{note}:", plural(count, "case"), result.implementation);
+        let whose =
+            format!("{count} {} on {}{note}:", plural(count, "case"), result.implementation);
         writeln!(f, "{} {}", paint(BOLD, &whose), paint(Style::new(), &cause.words))?;
         if rank < EXEMPLIFIED_CAUSES {
             write!(f, "{}", failure(record, result))?;
@@ -80,7 +81,7 @@ fn by_cause(f: &mut impl Write, causes: &[Cause<'_>]) -> fmt::Result {
     writeln!(
         f,
         "{}These {} failures are grouped by cause. `--report html=FILE` has each in full, and so \
-         has a run that a PATH or `--filter` narrows to {FEW_FAILURES}.\n",
+         has a run that `--filter` narrows to {FEW_FAILURES}.\n",
         if causes.len() > EXEMPLIFIED_CAUSES { "\n" } else { "" },
         causes::failures_in(causes),
     )

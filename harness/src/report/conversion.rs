@@ -217,7 +217,10 @@ impl From<model::Source> for stored::Source {
             let (file, line) = split(it.first.as_ref());
             stored::Origin { line, file, count: it.count }
         };
-        Self { text: Some(it.text().to_owned()), origins: it.origins().iter().map(origin).collect() }
+        Self {
+            text: Some(it.text().to_owned()),
+            origins: it.origins().iter().map(origin).collect(),
+        }
     }
 }
 

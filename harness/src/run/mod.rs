@@ -56,7 +56,8 @@ pub fn run(mut plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Resul
         schedule,
         if may_batch { LARGEST_BATCH } else { 1 },
         |worker, document, case| {
-            let results = worker.run(document, case)?;
+            let mut results = worker.run(document, case)?;
+            results.shrink_to_fit();
             let has_failed =
                 !document.record.informative && results.iter().any(CaseResult::is_unexpected);
             progress.finished(&case.id, has_failed);

@@ -91,8 +91,11 @@ fn the_page_gets_the_same_marks() {
     let run = project(document("", "a b", "a\u{a0}b")).run("a.md --impl ./puppet --report html=-");
     let data = run.stdout.split_once("id=\"data\"").unwrap().1.split_once('>').unwrap().1;
     let page: Value = serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap();
+    let shared =
+        |position: &Value| &page["shared"][usize::try_from(position.as_u64().unwrap()).unwrap()];
+    let result = shared(&page["documents"][0]["cases"][0][4][0]);
     assert_eq!(
-        page["documents"][0]["cases"][0]["results"][0]["evidence"]["diffs"][0][1][2],
+        shared(&result[1])["diffs"][0][1][2],
         json!({"kind": "actual", "spans": [["plain", "+"], ["plain", "a"], ["changed", r"\u{a0}"], ["plain", "b"]]})
     );
 }

@@ -55,7 +55,9 @@ fn the_sample_configs_and_overlays_are_valid() {
             .file("it.yaml", &yaml)
             .file("guide.md", "# Loops\n```brim\n1\n```\n```brim\n2\n```\n");
         let option = if yaml.contains("\ncases:") { "--overlay" } else { "--config" };
-        project.run(&format!("list guide.md --dialect native --lang brim {option} it.yaml")).exits(0);
+        project
+            .run(&format!("list guide.md --dialect native --lang brim {option} it.yaml"))
+            .exits(0);
     }
 }
 

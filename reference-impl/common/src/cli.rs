@@ -175,7 +175,9 @@ fn run<L: Language>(
         write(streams.error, "\n")?;
     }
     write(streams.report, &report)?;
-    if let Some(phase) = outcome.rejected_by.or(outcome.exit.filter(|it| *it != 0).map(|_| Phase::Eval)) {
+    if let Some(phase) =
+        outcome.rejected_by.or(outcome.exit.filter(|it| *it != 0).map(|_| Phase::Eval))
+    {
         say_phase(phase);
     }
     Ok(outcome.exit.unwrap_or(outcome.rejected_by.map_or(0, |_| REJECTED)))

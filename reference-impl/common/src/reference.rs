@@ -38,11 +38,11 @@ impl<L: Language> Implementation for Reference<L> {
             return Response::unsupported();
         };
         let text = String::from_utf8_lossy(bytes);
-let source = phases::without_bom(&text);
-let outcome = match phases::check_encoding::<L>(bytes) {
-    Ok(()) => phases::run::<L>(request.phase, source, &features),
-    Err(error) => phases::Outcome::unreadable(*error),
-};
+        let source = phases::without_bom(&text);
+        let outcome = match phases::check_encoding::<L>(bytes) {
+            Ok(()) => phases::run::<L>(request.phase, source, &features),
+            Err(error) => phases::Outcome::unreadable(*error),
+        };
 
         let lines = LineIndex::new(source);
         let diagnostics = outcome.diagnostics.kept().iter().map(|each| to_protocol(each, &lines));

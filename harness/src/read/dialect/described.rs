@@ -147,7 +147,10 @@ impl Walk<'_> {
             (Some(Part::Stdin), _) => Cow::Owned(Follower::new(Meaning::Stdin)),
             (Some(Part::Error), _) => Cow::Owned(Follower::new(Meaning::Error)),
             (None, Some(follower)) => Cow::Borrowed(follower),
-            (None, None) if !is_ours => { self.foreign(block); return Ok(()); }
+            (None, None) if !is_ours => {
+                self.foreign(block);
+                return Ok(());
+            }
             (part, _) => {
                 let mut example =
                     Example::new(block, self.scope.section, self.language, Words::default());
@@ -211,7 +214,10 @@ impl Walk<'_> {
             example.words.role = Role::Case;
         }
         let index = match key {
-            None if is_file => { self.scope.files.push(example); return Ok(()); }
+            None if is_file => {
+                self.scope.files.push(example);
+                return Ok(());
+            }
             Some(key) => *self.scope.merged.entry(key).or_insert(self.examples.len()),
             None => self.examples.len(),
         };

@@ -135,9 +135,17 @@ impl Description {
             .flat_map(Rule::templates)
             .chain(lines.iter().flat_map(Line::templates))
             .chain(&self.variants.0);
-        let texts = guards.clone().map(|it| it.describe()).chain(templates.clone().map(|it| it.written.clone()));
-        let words = |text: String| Vec::from_iter(text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned));
-        self.mentioned = texts.flat_map(words).chain(guards.clone().flat_map(|it| it.fields())).collect();
+        let texts = guards
+            .clone()
+            .map(|it| it.describe())
+            .chain(templates.clone().map(|it| it.written.clone()));
+        let words = |text: String| {
+            Vec::from_iter(
+                text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned),
+            )
+        };
+        self.mentioned =
+            texts.flat_map(words).chain(guards.clone().flat_map(|it| it.fields())).collect();
         self.fields =
             guards.flat_map(|it| it.fields()).chain(templates.flat_map(Template::fields)).collect();
         self.check_templates().map_err(|fault| fault.placed(file))?;

@@ -92,7 +92,8 @@ impl Walk<'_> {
             let mut fields = shared.clone();
             fields.insert("line".to_owned(), record.line.into());
             fields.insert("ordinal".to_owned(), ordinal.into());
-            if let Some(text) = record.text.as_ref().filter(|_| description.mentioned.contains("text"))
+            if let Some(text) =
+                record.text.as_ref().filter(|_| description.mentioned.contains("text"))
             {
                 fields.insert("text".to_owned(), text.text().into());
             }

@@ -1,18 +1,30 @@
 //! What the page's script is given. Every count and judgement is made here, and only shown there.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::Result;
 
 use super::example::{self, Example};
 use super::matrix::{self, Feature, Folder};
-use super::shared::{Ref, Shared, json};
+use super::shared::{Entry, Ref, Shared, json};
 use super::spec::{self, Coverage, Part, Surroundings};
 use crate::judge::Verdict;
 use crate::read::document::Heading;
 use crate::render::outline::cut;
 use crate::report::{CaseRecord, CaseResult, Catalogue, DocumentRecord, Report};
+
+/// Up to this many cases have their ids whole, so that a search of the file finds them.
+const WHOLE_IDS: usize = 5000;
+
+/// The parts of one JSON object. A large run has no room for a tree of it, or for all its text.
+#[derive(Hash)]
+pub struct Page<'a> {
+    head: String,
+    documents: Vec<String>,
+    shared: Vec<Entry<'a>>,
+}
 
 /// All but the documents and the shared values.
 #[derive(Serialize)]
@@ -45,8 +57,7 @@ struct Section<'a> {
     cells: Ref,
 }
 
-/// The pieces of one JSON object. A large run has no room for a tree of it, or for a second copy.
-pub fn of(report: &Report) -> Result<Vec<String>> {
+pub fn of(report: &Report) -> Result<Page<'_>> {
     let listed = report.implementations.iter().map(|record| (record.name.as_str(), ()));
     let met = report.results().map(|(_, result)| (result.implementation.as_str(), ()));
     let implementations: Vec<&str> =
@@ -70,8 +81,11 @@ pub fn of(report: &Report) -> Result<Vec<String>> {
     for (path, cases) in &groups {
         let record = records.get(path).copied();
         let is_plain = record.is_some_and(DocumentRecord::is_plain_file);
-        let folder = folders.binary_search_by_key(&cut(path, usize::MAX), |it| it.path).unwrap_or(0);
+        let folder =
+            folders.binary_search_by_key(&cut(path, usize::MAX), |it| it.path).unwrap_or(0);
         let name = &path[folders[folder].path.len()..];
+        let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+        let stem = if report.cases.len() > WHOLE_IDS { stem } else { "" };
         let mut cells = |cases: &[&CaseRecord]| shared.add(&matrix::cells(cases, &implementations));
         let in_sections = cases.iter().filter(|_| !is_plain).map(|it| (&*it.case.section, *it));
         let sections = grouped(in_sections).into_iter();
@@ -88,7 +102,7 @@ pub fn of(report: &Report) -> Result<Vec<String>> {
                 .collect::<Result<_>>()?,
             parts: spec::parts(record, cases, &surroundings),
             cases: (cases.iter())
-                .map(|it| example::of(it, name, catalogue.enter(&it.case), &mut shared))
+                .map(|it| example::of(it, stem, catalogue.enter(&it.case), &mut shared))
                 .collect::<Result<_>>()?,
         };
         documents.push(json(&document)?);
@@ -102,16 +116,26 @@ pub fn of(report: &Report) -> Result<Vec<String>> {
         features: matrix::features(report, &implementations),
         preludes: preludes.collect(),
     })?;
-    let mut texts = vec![format!(r#"{{"head":{head},"documents":["#)];
-    texts.extend(with_commas(documents.into_iter()));
-    texts.push(r#"],"shared":["#.to_owned());
-    texts.extend(with_commas(shared.into_texts()));
-    texts.push("]}".to_owned());
-    Ok(texts)
+    Ok(Page { head, documents, shared: shared.into_entries() })
 }
 
-fn with_commas(items: impl Iterator<Item = String>) -> impl Iterator<Item = String> {
-    items.enumerate().map(|(position, item)| if position == 0 { item } else { [",", &item].concat() })
+impl Page<'_> {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { head, documents, shared } = self;
+        let comma = |position: usize| if position == 0 { "" } else { "," };
+        write!(out, r#"{{"head":{head},"documents":["#)?;
+        for (position, document) in documents.iter().enumerate() {
+            write!(out, "{}{document}", comma(position))?;
+        }
+        write!(out, r#"],"shared":["#)?;
+        for (position, entry) in shared.iter().enumerate() {
+            match entry {
+                Entry::Json(text) => write!(out, "{}{text}", comma(position))?,
+                Entry::Source(it) => write!(out, "{}{}", comma(position), example::source(it)?)?,
+            }
+        }
+        write!(out, "]}}")
+    }
 }
 
 /// The values of each key, with the keys in the order in which they first come.
@@ -137,4 +161,3 @@ fn coverage(report: &Report) -> BTreeMap<&str, Coverage> {
     }
     coverage
 }
-

@@ -6,7 +6,7 @@ use conform_protocol::Phase;
 use serde::Serialize;
 use serde_json::Result;
 
-use super::shared::{ID, PATH, Ref, STEM, Shared};
+use super::shared::{Entry, ID, PATH, Ref, STEM, Shared, json};
 use crate::judge::Verdict;
 use crate::model::case::{Piece, Place, Source};
 use crate::model::observation::headline;
@@ -70,12 +70,12 @@ struct Findings<'a> {
     stderr: &'a str,
 }
 
-/// `name` is the end of its document's path.
-pub fn of(
-    record: &CaseRecord,
-    name: &str,
+/// `stem` is the part of its id that the script can put back, or else empty.
+pub fn of<'a>(
+    record: &'a CaseRecord,
+    stem: &str,
     prelude: Option<stored::Prelude>,
-    shared: &mut Shared,
+    shared: &mut Shared<'a>,
 ) -> Result<Example> {
     let case = &record.case;
     let files = case.files.iter().map(|file| Listing::of(&file.name, &file.source));
@@ -104,23 +104,27 @@ pub fn of(
         remarks: listing::not_text(case).collect(),
         disagree: verdicts.len() > 1,
     };
-    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     Ok(Example(
         shared.add_without(&case.id, &[(stem, STEM)])?,
         case.line,
         shared.add(&traits)?,
-        shared.add(&Listing::of("", &case.source))?,
+        shared.enter(Entry::Source(&case.source)),
         record.results.iter().map(|it| outcome(record, it, shared)).collect::<Result<_>>()?,
     ))
 }
 
+/// The JSON of a source's listing.
+pub fn source(source: &Source) -> Result<String> {
+    json(&Listing::of("", source))
+}
+
 /// The listing of a piece of a prelude.
-pub fn piece(piece: &Piece, shared: &mut Shared) -> Result<Ref> {
+pub fn piece(piece: &Piece, shared: &mut Shared<'_>) -> Result<Ref> {
     shared.add(&Listing::of(&piece.name, &piece.source))
 }
 
 /// The outcome, then any findings and the command that runs it again. They vary apart.
-fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared) -> Result<Ref> {
+fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) -> Result<Ref> {
     let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
     let outcome = Outcome {
         implementation: &result.implementation,

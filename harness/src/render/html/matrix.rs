@@ -82,6 +82,10 @@ pub fn features<'a>(report: &'a Report, implementations: &[&str]) -> Vec<Feature
         [(feature, "positive", cases.positive), (feature, "negative", cases.negative)]
     });
     rows.filter(|(.., cases)| !cases.is_empty())
-        .map(|(feature, kind, cases)| Feature { feature, kind, cells: cells(&cases, implementations) })
+        .map(|(feature, kind, cases)| Feature {
+            feature,
+            kind,
+            cells: cells(&cases, implementations),
+        })
         .collect()
 }

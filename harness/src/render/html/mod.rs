@@ -31,7 +31,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let data = data::of(report)?;
     let summary = summary::of(report).to_string();
     let title = escape(&summary::title(report));
-    let nonce = nonce(data.iter().chain([&summary, &title]));
+    let nonce = nonce(&(&data, &summary, &title));
     // One pass over the template, so that text which looks like a slot is never filled in.
     for piece in TEMPLATE.split("%%") {
         let text = match piece {
@@ -40,7 +40,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             "style" => STYLE,
             "summary" => &summary,
             "data" => {
-                data.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
+                data.write(out)?;
                 continue;
             }
             "script" => SCRIPT,
@@ -53,9 +53,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 
 /// What the Content-Security-Policy asks of a script or a style. As a hash of all foreign text, it
 /// is the same for the same report, and that text cannot simply quote it.
-fn nonce<'a>(foreign: impl Iterator<Item = &'a String>) -> String {
+fn nonce(foreign: &impl Hash) -> String {
     let mut hasher = DefaultHasher::new();
-    foreign.for_each(|text| text.hash(&mut hasher));
+    foreign.hash(&mut hasher);
     format!("{:016x}", hasher.finish())
 }
 

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::{Result, Value};
 
 use super::visible;
+use crate::model::case::Source;
 
 /// What stands for a name in a shared value, so that values which differ only in it are one. The
 /// script puts the name back. No other text holds these, since control characters are written out.
@@ -17,25 +18,35 @@ pub const STEM: &str = "\u{3}";
 #[derive(Clone, Copy, Serialize)]
 pub struct Ref(usize);
 
-#[derive(Default)]
-pub struct Shared(HashMap<String, Ref>);
+/// A shared value. Sources are the bulk of a run, so they become JSON only as they are written.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Entry<'a> {
+    Json(String),
+    Source(&'a Source),
+}
 
-impl Shared {
+#[derive(Default)]
+pub struct Shared<'a>(HashMap<Entry<'a>, Ref>);
+
+impl<'a> Shared<'a> {
     pub fn add(&mut self, value: &impl Serialize) -> Result<Ref> {
         self.add_without(value, &[])
     }
 
     /// Each name in the value's texts gives way to its sign.
     pub fn add_without(&mut self, value: &impl Serialize, names: &[(&str, &str)]) -> Result<Ref> {
-        let next = Ref(self.0.len());
-        Ok(*self.0.entry(json_without(value, names)?).or_insert(next))
+        Ok(self.enter(Entry::Json(json_without(value, names)?)))
     }
 
-    /// The JSON of each value, in order.
-    pub fn into_texts(self) -> impl Iterator<Item = String> {
+    pub fn enter(&mut self, entry: Entry<'a>) -> Ref {
+        let next = Ref(self.0.len());
+        *self.0.entry(entry).or_insert(next)
+    }
+
+    pub fn into_entries(self) -> Vec<Entry<'a>> {
         let mut all = Vec::from_iter(self.0);
         all.sort_unstable_by_key(|(_, Ref(position))| *position);
-        all.into_iter().map(|(text, _)| text)
+        all.into_iter().map(|(entry, _)| entry).collect()
     }
 }
 

@@ -9,7 +9,8 @@ use crate::support::Project;
 
 pub const RUN: &str = "test --dialect test262 --impl ./puppet";
 /// Makes the strict variant's first line a command, and the front matter one that does nothing.
-const SHELL: &str = "#!/bin/sh\ngrep -v '^/\\*---\\|^---\\*/\\|^\"use\\|^[a-z]*: ' \"$2\" > ./run\n. ./run\n";
+const SHELL: &str =
+    "#!/bin/sh\ngrep -v '^/\\*---\\|^---\\*/\\|^\"use\\|^[a-z]*: ' \"$2\" > ./run\n. ./run\n";
 
 /// A suite in test262's form whose programs are shell scripts.
 pub fn suite() -> Project {
@@ -95,17 +96,18 @@ fn a_reference_to_nothing_is_refused() {
 
 #[test]
 fn bytes_that_are_not_text_are_stored_and_said_to_be_so() {
-    let project = Project::new()
-        .file("puppet", PUPPET)
-        .file("t/a.toy", b"#\xff\n")
-        .file("t/a.out", b"\xfe");
+    let project =
+        Project::new().file("puppet", PUPPET).file("t/a.toy", b"#\xff\n").file("t/a.out", b"\xfe");
     let run = project.report("t --dialect golden --lang toy --impl ./puppet").exits(1);
     assert_eq!(run.each("/source_hex"), ["23ff0a"]);
     assert_eq!(run.each("/expectation/output/hex"), ["fe"]);
     validator().validate(&run.json()).unwrap();
     assert_eq!(render(&run.json(), "json"), run.stdout);
     for text in [&run.stderr, &render(&run.json(), "html")] {
-        assert_has(text, "the source is not UTF-8: � stands for other bytes, the first 0xff at offset 1");
+        assert_has(
+            text,
+            "the source is not UTF-8: � stands for other bytes, the first 0xff at offset 1",
+        );
         assert_has(text, "the expected output is not UTF-8");
     }
 }

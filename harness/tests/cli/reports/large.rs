@@ -7,7 +7,11 @@ use super::{assert_has, render};
 use crate::support::Project;
 
 /// A case in each of `count` documents. `said` gives the standard error of those that fail.
-fn report(count: usize, path: fn(usize) -> String, said: impl Fn(usize) -> Option<String>) -> Value {
+fn report(
+    count: usize,
+    path: fn(usize) -> String,
+    said: impl Fn(usize) -> Option<String>,
+) -> Value {
     let case = |n: usize| {
         let result = match said(n) {
             Some(stderr) => json!({"implementation": "x", "verdict": "fail", "how": ["rejected"],
@@ -101,10 +105,15 @@ fn a_feature_keeps_its_positive_and_negative_cases_apart() {
     let front = "flags: [noStrict]\nfeatures: [arrows]\n";
     let negative = format!("{front}negative: {{phase: runtime, type: E1}}\n");
     let refusal = "echo 'case.js:1:1: error[E1]: no' >&2; [ $1 != eval ]";
-    let project =
-        suite().file("test/a.js", test(front, "exit 1")).file("test/b.js", test(&negative, refusal));
+    let project = suite()
+        .file("test/a.js", test(front, "exit 1"))
+        .file("test/b.js", test(&negative, refusal));
     let run = project.report(RUN).exits(1);
-    assert_has(&run.stderr, "Positive cases      Negative cases\n      arrows   0 passed, 1 failed  1 passed\n");
-    let rows = "| `arrows` | positive | ❌ 0 passed, 1 failed |\n| `arrows` | negative | ✅ 1 passed |";
+    assert_has(
+        &run.stderr,
+        "Positive cases      Negative cases\n      arrows   0 passed, 1 failed  1 passed\n",
+    );
+    let rows =
+        "| `arrows` | positive | ❌ 0 passed, 1 failed |\n| `arrows` | negative | ✅ 1 passed |";
     assert_has(&render(&run.json(), "markdown"), rows);
 }
