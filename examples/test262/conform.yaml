@@ -6,8 +6,9 @@ suites:
 
 implementations:
   node:
+    lang: js
     command: node ./host.js {file}
     warm: node ./host.js serve
     version: node --version
-  duktape: {command: "duk {file}", features: ["!module"]}
-  mujs: {command: "mujs {file}", features: ["!module"]}
+  duktape: {lang: js, command: "duk {file}", features: ["!module"]}
+  mujs: {lang: js, command: "mujs {file}", features: ["!module"]}

@@ -21,4 +21,4 @@ comparators:
 
 implementations:
   # Status 65 tells a refusal from an exception of any other kind.
-  tomllib: {command: "stdin:python3 ./decode.py", rejects: 65, version: python3 --version}
+  tomllib: {lang: toml, command: "stdin:python3 ./decode.py", rejects: 65}

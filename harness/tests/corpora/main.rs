@@ -7,16 +7,21 @@ mod commonmark;
 mod convention;
 mod djot;
 mod falderal;
+mod lox;
 mod maxon;
+mod mustache;
 mod pycon;
 mod pydantic;
 mod python;
 mod rustdoc;
 mod silk;
 mod starlark;
+mod suite;
 #[path = "../support/mod.rs"]
 mod support;
+mod test262;
 mod toml_spec;
+mod toml_test;
 mod ty;
 
 use std::path::{Path, PathBuf};
@@ -44,14 +49,18 @@ fn main() -> ExitCode {
         commonmark::TESTS,
         djot::TESTS,
         falderal::TESTS,
+        lox::TESTS,
         maxon::TESTS,
+        mustache::TESTS,
         pycon::TESTS,
         pydantic::TESTS,
         python::TESTS,
         rustdoc::TESTS,
         silk::TESTS,
         starlark::TESTS,
+        test262::TESTS,
         toml_spec::TESTS,
+        toml_test::TESTS,
         ty::TESTS,
     ];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
