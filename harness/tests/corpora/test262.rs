@@ -48,7 +48,7 @@ fn a_slice_agrees_on_all_and_fills_one_page(corpora: &Path) {
     let page = format!("html={}", project.path("page.html").display());
     let run =
         run_example(corpora, "test262", &[&SLICE[..], &["--report", &page]].concat()).exits(1);
-    let page = project.read("page.html");
+    let page = std::fs::read_to_string(project.path("page.html")).unwrap();
     for engine in ENGINES {
         compare(corpora, &run, (engine, engine), &SLICE, 268);
         assert!(page.contains(engine), "{engine}");

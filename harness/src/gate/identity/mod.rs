@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use follow::{Link, Sighting, follow, id_order};
 
-use crate::model::case::{Case, Place, Source, Streams};
+use crate::model::case::{Case, Place, Source};
 use crate::report::stored;
 use crate::system::yaml;
 
@@ -72,8 +72,7 @@ fn claim(case: &Case) -> u32 {
     let raw =
         expected.texts().map(|it| it.raw.as_deref()).chain([case.extras.raw_stdin.as_deref()]);
     let digest = Digest::new().with_json(&stated).with_json_if(is_used, &added);
-    let is_merged = case.extras.streams == Streams::Merged;
-    raw.fold(digest, Digest::with_raw).with_json_if(is_merged, &"merged").short()
+    raw.fold(digest, Digest::with_raw).short()
 }
 
 fn context(case: &Case) -> u32 {
