@@ -107,6 +107,15 @@ fn a_server_skips_what_its_protocol_cannot_carry() {
 }
 
 #[test]
+#[cfg(feature = "reference")]
+fn the_reference_gets_a_source_that_is_not_utf8() {
+    let config = "dialects:\n  mine: {read: files, lang: brim, rules: [{words: parse fail}]}\n";
+    let project = Project::new().file("conform.yaml", config).file("t/a.brim", b"-- \xff\n1\n");
+    let project = project.file("t/b.brim", "-- \u{fffd}\n1\n");
+    assert_eq!(project.report(&on("reference")).verdicts(), "pass fail");
+}
+
+#[test]
 fn a_baseline_sees_a_change_in_bytes_that_are_not_utf8() {
     let project = ruled("{stdin: {file: a.in}}", "");
     let names = ["t/a.toy", "t/a.in", "t/a.out"];
