@@ -38,6 +38,8 @@ pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 pub const STARTUP_TIME: Duration = Duration::from_secs(5);
 /// The least time that a warm process gets to load what it preloads.
 pub const WARM_UP_TIME: Duration = Duration::from_secs(60);
+/// Bytes of memory for a program that `explore` has made, unless `--memory-limit` says otherwise.
+pub const EXPLORING_MEMORY: u64 = 1 << 30;
 /// The longest time-out that can be set.
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
 /// How long a command's pipes are still read after it has exited, when a child holds them open.

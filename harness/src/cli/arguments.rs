@@ -29,7 +29,7 @@ pub struct SuiteArguments {
     #[arg(long, value_name = "TAG")]
     pub lang: Option<String>,
     /// How blocks become cases: native, commonmark, rustdoc, maxon, pycon, console, falderal,
-    /// or one from the config
+    /// golden, lox, test262, native-files, or one from the config
     #[arg(long, value_name = "NAME")]
     pub dialect: Option<String>,
     /// A YAML file that gives case words and context to a spec you cannot edit; repeatable
@@ -65,6 +65,18 @@ pub struct SuiteArguments {
     /// The time-out of cases that have none of their own [default: 10s]
     #[arg(long, value_name = "TIME", value_parser = parse_timeout, help_heading = "Scheduling")]
     pub timeout: Option<Duration>,
+    /// Let each case write only in its own folder and the config's `writable`, and use no TCP (Linux)
+    #[arg(long, help_heading = "Confinement")]
+    pub sandbox: bool,
+    /// Stop a case whose processes hold more than this, such as 512MiB (Linux)
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Confinement")]
+    pub memory_limit: Option<u64>,
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let size = text.parse::<bytesize::ByteSize>().ok().map(|it| it.as_u64());
+    size.filter(|it| *it >= 1 << 20)
+        .ok_or("write a size of at least 1MiB, such as `512MiB` or `2GiB`")
 }
 
 fn phase_parser() -> impl TypedValueParser<Value = Phase> {
@@ -92,6 +104,10 @@ impl SuiteArguments {
             features: self.features.iter().filter(|name| !name.is_empty()).cloned().collect(),
             timeout: self.timeout,
             deny_warnings: self.deny_warnings,
+            confinement: os::Confinement {
+                sandbox: self.sandbox.then(|| config.writable()).transpose()?,
+                memory: self.memory_limit,
+            },
             selection: Selection {
                 filters: self.filters.clone(),
                 skips: self.skips.clone(),

@@ -4,6 +4,7 @@ use clap::{Parser, Subcommand};
 
 use super::bless::BlessArguments;
 use super::coverage::CoverageArguments;
+use super::explore::ExploreArguments;
 use super::impact::ImpactArguments;
 use super::init::InitArguments;
 use super::list::ListArguments;
@@ -62,6 +63,11 @@ pub enum Command {
         after_help = "Example:\n  conform reduce core.lists::rest::2 --impl ./mycc --impl reference"
     )]
     Reduce(ReduceArguments),
+    /// Make new programs of the examples, and print those on which implementations differ or break
+    #[command(
+        after_help = "Example:\n  conform explore spec --impl ./mycc --impl reference > findings.md\n\nExit status: 0 no finding; 1 a finding; 2 the job could not be done."
+    )]
+    Explore(ExploreArguments),
     /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
     #[command(after_help = "Example:\n  conform init && conform")]
     Init(InitArguments),

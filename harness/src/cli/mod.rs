@@ -6,6 +6,7 @@ mod bless;
 mod command;
 mod console;
 mod coverage;
+mod explore;
 mod impact;
 mod init;
 mod inputs;
@@ -42,6 +43,7 @@ pub fn main() -> ExitCode {
         Command::Bless(arguments) => bless::bless(&arguments),
         Command::Impact(arguments) => impact::impact(&arguments),
         Command::Reduce(arguments) => reduce::reduce(&arguments),
+        Command::Explore(arguments) => explore::explore(&arguments),
         Command::Init(arguments) => init::init(&arguments),
         Command::Show(arguments) => show::show(&arguments),
         Command::Completions { shell } => completions(shell),

@@ -49,7 +49,7 @@ fn tell(remark: &str) {
 }
 
 /// A pipe gets every byte, which [`Console`] would filter. A terminal gets nothing that can act.
-fn print(text: &str) -> Result<(), Problem> {
+pub fn print(text: &str) -> Result<(), Problem> {
     let mut out = io::stdout();
     if out.is_terminal() && text.contains(|c| c != '\n' && inert::is_active(c)) {
         let message = "control characters are shown as escapes; redirect to a file to keep them";
@@ -59,7 +59,7 @@ fn print(text: &str) -> Result<(), Problem> {
     }
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Problem::error(format!(
-            "cannot write the reduced case: {error}; redirect it to a disk with room"
+            "cannot write the result: {error}; redirect it to a disk with room"
         ))),
         _ => Ok(()),
     }

@@ -17,6 +17,7 @@ pub const COMMANDS: &[&str] = &[
     "bless",
     "impact",
     "reduce",
+    "explore",
     "init",
     "show",
     "completions",
@@ -55,6 +56,7 @@ impl<'a> Rerun<'a> {
                         || COMMANDS.contains(&path.as_str());
                     if is_misread { format!("./{path}") } else { path.clone() }
                 }));
+                words.extend(self.arguments.sandbox.then(|| "--sandbox".to_owned()));
                 for (option, value) in self.options(&record.case.language, &result.implementation) {
                     push_option(&mut words, option, value);
                 }
@@ -84,6 +86,7 @@ impl<'a> Rerun<'a> {
         options.extend(
             given.timeout.map(|time| ("--timeout", humantime::format_duration(time).to_string())),
         );
+        options.extend(given.memory_limit.map(|bytes| ("--memory-limit", format!("{bytes}B"))));
         options
     }
 }

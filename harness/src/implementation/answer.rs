@@ -25,6 +25,11 @@ pub fn path_for(folder: &Path) -> PathBuf {
     folder.with_added_extension("answer")
 }
 
+/// Makes the file, which a command in a sandbox may write but not make.
+pub fn prepare(path: &Path) -> bool {
+    File::create_new(path).is_ok()
+}
+
 /// Reads and removes the file. The error is a sentence without its subject.
 pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, String> {
     let Ok(found) = fs::symlink_metadata(path) else { return Ok(None) };
@@ -35,6 +40,9 @@ pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, String> {
     }
     let _ = fs::remove_file(path);
     let text = String::from_utf8_lossy(&bytes);
+    if text.is_empty() {
+        return Ok(None);
+    }
     let answer = match Phase::from_word(text.trim()) {
         Some(phase) => Answer { phase, diagnostics: Vec::new() },
         None => serde_json::from_str(&text).map_err(|error| {

@@ -47,6 +47,7 @@ use crate::model::complaints::Rejects;
 use crate::model::observation::Observation;
 use crate::model::replacement::{self, Replacement};
 use crate::problem::Problem;
+use crate::system::os::Confinement;
 
 /// The name of the built-in implementation.
 pub const REFERENCE: &str = "reference";
@@ -171,6 +172,28 @@ impl Recipe {
             }
             (None, Kind::Command(_) | Kind::Server(..)) => None,
         }
+    }
+
+    /// Bounds the processes that run its cases. What runs in this process has bounds of its own.
+    pub fn confine(&mut self, confinement: &Confinement) -> Result<(), Problem> {
+        let steps = match &mut self.kind {
+            Kind::Reference | Kind::InProcess(_) => return Ok(()),
+            Kind::Server(step, _) => vec![step],
+            Kind::Command(commands) => {
+                // A warm process would need every case's folder.
+                commands.warm.take_if(|_| confinement.sandbox.is_some());
+                let stages = commands.stages.iter_mut().flat_map(|stage| &mut stage.steps);
+                stages.chain(&mut commands.warm).collect()
+            }
+        };
+        steps.into_iter().for_each(|step| step.confinement = confinement.clone());
+        confinement.obstacle().map_or(Ok(()), |why| {
+            Err(Problem::error(format!(
+                "`{}` cannot be confined here: {why}; leave out `--sandbox` and `--memory-limit`, \
+                 or give `explore` `--allow-unconfined`",
+                self.name
+            )))
+        })
     }
 
     /// The file of known failures that its config names.

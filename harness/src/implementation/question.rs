@@ -177,7 +177,15 @@ impl<'a> Question<'a> {
             .map(|it| self.standby.borrow_mut().run(it, &commands.variables, &job));
         let ran = match warmed.transpose()?.flatten() {
             Some(ran) => Ok(Ok(ran)),
-            None => Step::run(&mut command, input, query.streams, *timeout),
+            None => {
+                let answer = answer_file
+                    .as_deref()
+                    .filter(|it| step.confinement.sandbox.is_some() && answer::prepare(it));
+                let own = Vec::from_iter([scratch.folder()].into_iter().chain(answer));
+                let process =
+                    step.confinement.spawn(&mut command, query.streams == Streams::Merged, &own);
+                process.and_then(|it| Step::finish(it, input, *timeout))
+            }
         };
         let said = answer_file.map_or(Ok(None), |path| answer::take(&path, phase));
         let (ending, output) = match ran {

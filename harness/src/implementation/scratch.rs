@@ -34,14 +34,18 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Writes the query's further files, and its source if the command reads that from a file.
-    pub fn new(query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
-        let mut scratch = Self {
+    pub fn empty() -> io::Result<Self> {
+        Ok(Self {
             folder: new_folder()?,
             given: Vec::new(),
             copies: None,
             source_name: String::new(),
-        };
+        })
+    }
+
+    /// Writes the query's further files, and its source if the command reads that from a file.
+    pub fn new(query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
+        let mut scratch = Self::empty()?;
         let copies = query.neighbours.as_ref().map(|it| Copies::new(it, &scratch.folder));
         scratch.copies = copies.transpose()?;
         scratch.fill(query, extension, holds_source)

@@ -10,6 +10,7 @@ use conform_protocol::{Description, PROTOCOL_VERSION, Phase, Request, Response};
 use serde::de::DeserializeOwned;
 
 use super::crashes::{Crashes, Printed, Role};
+use super::scratch::Scratch;
 use super::step::Step;
 use super::{Halt, Opener, Query, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
@@ -41,6 +42,8 @@ struct ServerSession {
 struct Server {
     process: Process,
     output: Output,
+    /// In a sandbox, the one folder that it may write to.
+    _scratch: Option<Scratch>,
 }
 
 /// Why a server did not introduce itself.
@@ -84,12 +87,19 @@ impl Servers {
     fn greet(&self) -> Result<(Description, Server), Absence> {
         let mut command = self.step.command(&self.step.base, |_| None);
         // Features come with each request.
-        let process = Process::spawn(command.env_remove("CONFORM_FEATURES"));
+        command.env_remove("CONFORM_FEATURES");
+        let scratch = self.step.confinement.sandbox.as_ref().map(|_| Scratch::empty()).transpose();
+        let scratch = scratch.map_err(|error| Absence::Shortage(Scratch::explain(&error)))?;
+        let process = self.step.confinement.spawn(
+            &mut command,
+            false,
+            &Vec::from_iter(scratch.iter().map(Scratch::folder)),
+        );
         let process = process.map_err(|error| match os::is_shortage(&error) {
             true => Absence::Shortage(self.step.explain(&error)),
             false => Absence::Broke(format!("cannot be started: {error}"), String::new()),
         })?;
-        let mut server = Server { process, output: Output::default() };
+        let mut server = Server { process, output: Output::default(), _scratch: scratch };
         let how = match server.read::<Description>(self.patience) {
             Ok(description) if description.protocol == PROTOCOL_VERSION => {
                 return Ok((description, server));

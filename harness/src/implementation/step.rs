@@ -15,7 +15,7 @@ use crate::limits::CAPTURED_OUTPUT;
 use crate::model::case::Streams;
 use crate::model::complaints::Rejects;
 use crate::problem::{Problem, nearest};
-use crate::system::os::{self, Event, Exit, Moment, Output, Process};
+use crate::system::os::{self, Confinement, Event, Exit, Moment, Output, Process};
 
 /// The placeholders that every case fills.
 pub const PLACEHOLDERS: [&str; 3] = ["file", "dir", "phase"];
@@ -36,6 +36,7 @@ pub struct Step {
     pub rejects: Option<Rejects>,
     pub environment: BTreeMap<String, String>,
     pub products: Products,
+    pub confinement: Confinement,
 }
 
 /// How a run of a step ended.
@@ -57,6 +58,7 @@ impl Step {
             rejects: None,
             environment: BTreeMap::new(),
             products: Products::default(),
+            confinement: Confinement::default(),
         }
     }
 
@@ -133,10 +135,19 @@ impl Step {
         streams: Streams,
         timeout: Duration,
     ) -> io::Result<Result<(Ending, Output), Halt>> {
-        let mut process = match streams {
-            Streams::Apart => Process::spawn(command)?,
-            Streams::Merged => Process::spawn_merged(command)?,
-        };
+        Self::finish(
+            Confinement::default().spawn(command, streams == Streams::Merged, &[])?,
+            input,
+            timeout,
+        )
+    }
+
+    /// Like [`Step::run`], for a process that has just been started.
+    pub fn finish(
+        mut process: Process,
+        input: &[u8],
+        timeout: Duration,
+    ) -> io::Result<Result<(Ending, Output), Halt>> {
         process.send(input);
         process.close_input();
         let (deadline, mut output) = (Moment::now() + timeout, Output::default());

@@ -28,7 +28,7 @@ const LAST_LINE: usize = 80;
 pub enum Standby {
     #[default]
     Cold,
-    Ready(Warm),
+    Ready(Box<Warm>),
     Impossible,
 }
 
@@ -105,12 +105,14 @@ impl Standby {
         let end = format!("conform-end-{:016x}", RandomState::new().hash_one(0));
         let mut command = step.command(&step.base, |name| variables.get(name).cloned());
         command.env("CONFORM_END", &end);
-        let process =
-            Process::spawn(&mut command).map_err(|it| Halt::Unusable(step.explain(&it)))?;
+        let process = step
+            .confinement
+            .spawn(&mut command, false, &[])
+            .map_err(|it| Halt::Unusable(step.explain(&it)))?;
         let mut warm = Warm { process, command, end };
         let (reply, output) = warm.reply(patience)?;
         let how = match reply {
-            Reply::Said(_) => return Ok(Self::Ready(warm)),
+            Reply::Said(_) => return Ok(Self::Ready(Box::new(warm))),
             Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE))) => return Ok(Self::Impossible),
             Reply::Over(Ending::Exit(exit)) => exit.to_string(),
             Reply::Over(_) => {

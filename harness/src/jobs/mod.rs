@@ -1,5 +1,6 @@
-//! Further jobs on a plan: rule coverage, blessing and migrating, and shrinking a failure.
+//! Further jobs on a plan: rule coverage, blessing and migrating, shrinking a failure, and exploring.
 
 pub mod authoring;
 pub mod coverage;
+pub mod explore;
 pub mod reduce;

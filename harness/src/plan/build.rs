@@ -113,6 +113,9 @@ impl Plan {
         }
         plan.select(&options.selection);
         plan.is_needed = plan.implementations_in_use();
+        for (recipe, _) in plan.implementations.iter_mut().zip(&plan.is_needed).filter(|it| *it.1) {
+            recipe.confine(&options.confinement)?;
+        }
         plan.take_shard();
         plan.problems.extend(Problem::denial(&plan.problems).filter(|_| options.deny_warnings));
         Ok(plan)

@@ -27,6 +27,8 @@ pub struct Config {
     pub suites: Vec<Suite>,
     implementations: BTreeMap<String, Shorthand<Definition>>,
     dialects: BTreeMap<String, Description>,
+    /// What cases in a sandbox may write, beside their own folders.
+    writable: Texts,
     #[serde(rename = "comparators")]
     comparator_commands: BTreeMap<String, String>,
     #[serde(skip)]
@@ -127,6 +129,19 @@ impl Config {
         let named = self.suites.iter().flat_map(|suite| &suite.implementations.0);
         let names = self.implementations.keys().chain(named);
         names.filter_map(|name| self.recipe(name, &self.folder).ok())
+    }
+
+    /// The paths of `writable`, each of which must exist.
+    pub fn writable(&self) -> Result<Arc<[PathBuf]>, Problem> {
+        let find = |written: &String| {
+            Path::new(".").join(&self.folder).join(written).canonicalize().map_err(|error| {
+                let message = format!(
+                    "the writable path `{written}` cannot be used: {error}; create or remove it"
+                );
+                self.file.blame(written, Problem::error(message))
+            })
+        };
+        self.writable.0.iter().map(find).collect()
     }
 
     /// A dialect of this config, else a built-in one.

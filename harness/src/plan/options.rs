@@ -12,6 +12,7 @@ use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
 use crate::model::shard::Shard;
 use crate::read::dialect::Dialect;
+use crate::system::os::Confinement;
 
 /// What the user asked for. Each setting overrides the suite's.
 #[derive(Clone, Default)]
@@ -26,6 +27,7 @@ pub struct Options {
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
     pub deny_warnings: bool,
+    pub confinement: Confinement,
     pub selection: Selection,
     pub shard: Option<Shard>,
     /// One for each implementation, in place of those that the config names.

@@ -13,6 +13,7 @@ mod listing;
 mod markdown;
 mod outline;
 mod summary;
+pub mod page;
 pub mod terminal;
 
 pub use format::Destination;

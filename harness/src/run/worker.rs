@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-use super::control;
 use super::groups::Groups;
 use super::line::{Line, first_query, time_for};
 use super::trial::{Examiner, Trial};
+use super::{comparison, control};
 use crate::gate::baseline::Baseline;
 use crate::implementation::{Comparator, Halt, Session, Subject};
-use crate::judge::judge;
+use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
@@ -203,8 +203,45 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
     ) -> Result<Vec<Trial>, Halt> {
+        self.try_on(document, case, |_| true)
+    }
+
+    /// Whether the implementation of this name has a command of its own for each phase, or needs none.
+    pub fn tells_phases_apart(&self, name: &str) -> bool {
+        self.bench
+            .subjects
+            .iter()
+            .flatten()
+            .any(|it| it.name == name && it.profile.merging.is_empty())
+    }
+
+    /// Judges an answer by any case, with the comparators that the plan needs.
+    pub fn judge(
+        &self,
+        document: &PlannedDocument,
+        case: &Case,
+        answer: &Observation,
+    ) -> Result<Judgement, Halt> {
+        comparison::settle(
+            &self.bench.comparators,
+            case,
+            answer,
+            judge(case, answer),
+            document.timeout,
+        )
+    }
+
+    /// Like [`Worker::try_case`], on the implementations whose names are wanted.
+    pub fn try_on(
+        &mut self,
+        document: &PlannedDocument,
+        case: &Case,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<Trial>, Halt> {
         let mut trials = Vec::with_capacity(document.assignments.len());
-        for (index, subject) in self.bench.subjects_of(document, case) {
+        for (index, subject) in
+            self.bench.subjects_of(document, case).filter(|(_, it)| is_wanted(&it.name))
+        {
             if let Some(reason) = reason_to_skip(subject, case) {
                 let observation = Observation::bare(Outcome::Unsupported(reason));
                 let judgement = judge(case, &observation);

@@ -23,6 +23,7 @@ mod test262;
 mod toml_spec;
 mod toml_test;
 mod ty;
+mod warm;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -62,6 +63,7 @@ fn main() -> ExitCode {
         toml_spec::TESTS,
         toml_test::TESTS,
         ty::TESTS,
+warm::TESTS,
     ];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()

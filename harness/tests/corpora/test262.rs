@@ -10,6 +10,7 @@ use crate::support::{Project, Run, conform_in, repository};
 pub const TESTS: &[CorpusTest] = &[
     ("test262::every_row_agrees_on_duktape", |corpora| every_row_agrees(corpora, "duktape")),
     ("test262::every_row_agrees_on_mujs", |corpora| every_row_agrees(corpora, "mujs")),
+    ("test262::every_row_agrees_on_node", |corpora| every_row_agrees(corpora, "node")),
     ("test262::a_slice_agrees_on_all_and_fills_one_page", a_slice_agrees_on_all_and_fills_one_page),
     ("test262::the_dialect_needs_no_config", the_dialect_needs_no_config),
     ("test262::the_example_runs_on_its_sample", the_example_runs_on_its_sample),
@@ -17,7 +18,7 @@ pub const TESTS: &[CorpusTest] = &[
 
 const ENGINES: [&str; 3] = ["node", "duktape", "mujs"];
 
-/// Node is slow to start. These hold a module, `async` cases, includes, negative cases of
+/// These hold a module, `async` cases, includes, negative cases of
 /// both phases, and cases that Node fails.
 const SLICE: [&str; 3] = [
     "test/language/line-terminators",

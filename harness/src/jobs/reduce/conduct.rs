@@ -78,7 +78,7 @@ impl Conduct {
 
 /// The first line that is neither a warning nor quoted text. One that ends in a colon, as the head
 /// of a panic or a traceback does, only introduces the next.
-fn leading_message(stderr: &str) -> String {
+pub fn leading_message(stderr: &str) -> String {
     let stderr = anstream::adapter::strip_str(stderr).to_string();
     let is_aside = |line: &str| {
         let after_number = line.trim_start_matches(|c: char| c.is_ascii_digit());

@@ -1,10 +1,10 @@
 //! Shrinks a failing case while the same thing goes wrong with it. Knows no language.
 
 mod conduct;
-mod cuts;
 mod file;
+pub mod cuts;
 mod parts;
-mod paste;
+pub mod paste;
 mod search;
 mod symptom;
 
@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use self::file::CaseFile;
+pub use self::conduct::leading_message;
 use self::search::{Search, Stop};
 use self::symptom::Symptom;
 use crate::implementation::Halt;

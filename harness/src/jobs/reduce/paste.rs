@@ -69,7 +69,7 @@ fn word(key: &str, value: &str) -> String {
     }
 }
 
-fn block(info: &str, text: &str) -> String {
+pub fn block(info: &str, text: &str) -> String {
     let mark = if info.contains('`') { '~' } else { '`' };
     let longest = text.split(|c| c != mark).map(str::len).max().unwrap_or(0);
     let fence = mark.to_string().repeat(longest.max(2) + 1);

@@ -4,12 +4,17 @@
 //! portable version with threads, which is also compiled and tested on Unix.
 
 mod clock;
+mod confinement;
 #[cfg(unix)]
 mod descriptors;
 #[cfg(unix)]
 mod groups;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(any(test, not(unix)))]
 mod portable;
+#[cfg(target_os = "linux")]
+mod sandbox;
 #[cfg(unix)]
 mod signals;
 #[cfg(unix)]
@@ -25,6 +30,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
 pub use clock::Moment;
+pub use confinement::Confinement;
 #[cfg(unix)]
 pub use descriptors::{is_shortage, room_for_jobs};
 #[cfg(not(unix))]
@@ -61,6 +67,9 @@ pub enum Event {
 pub enum Exit {
     Status(i32),
     Signal(i32),
+    /// It was killed for holding more than this many bytes.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
+    OverMemory(u64),
 }
 
 /// The exit status that a shell would report for the signal that interrupted the harness.
@@ -72,7 +81,7 @@ pub fn interruption() -> Option<u8> {
 /// Starts `command` with both its output streams on the pipe that is returned.
 fn on_one_pipe<T>(
     command: &mut Command,
-    start: fn(&mut Command) -> io::Result<T>,
+    start: impl FnOnce(&mut Command) -> io::Result<T>,
 ) -> io::Result<(T, io::PipeReader)> {
     let (reader, writer) = io::pipe()?;
     let started = start(command.stdout(writer.try_clone()?).stderr(writer));
@@ -85,6 +94,11 @@ impl fmt::Display for Exit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Status(status) => write!(f, "exited with status {status}"),
+            Self::OverMemory(limit) => write!(
+                f,
+                "passed the memory limit of {}, and was stopped",
+                bytesize::ByteSize(limit)
+            ),
             Self::Signal(signal) => match signal_hook::low_level::signal_name(signal) {
                 Some(name) => write!(f, "was killed by signal {signal} ({name})"),
                 None => write!(f, "was killed by signal {signal}"),

@@ -48,28 +48,50 @@ pub struct Process {
     closes_input: bool,
     /// How it ended, and until when its pipes are still read.
     ended: Option<(Exit, Moment)>,
+    #[cfg(target_os = "linux")]
+    memory: Option<super::memory::Watch>,
 }
+
+type Launch<'a> = &'a dyn Fn(&mut Command) -> io::Result<Child>;
 
 impl Process {
     /// Starts `command` with three pipes of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
-        Self::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))
+        Self::spawn_by(command, false, &Command::spawn)
     }
 
     /// Starts `command` with its standard error in its output.
     pub fn spawn_merged(command: &mut Command) -> io::Result<Self> {
-        let (mut process, pipe) = super::on_one_pipe(command, Self::start)?;
+        Self::spawn_by(command, true, &Command::spawn)
+    }
+
+    /// Has `launch` start `command`.
+    pub(super) fn spawn_by(
+        command: &mut Command,
+        is_merged: bool,
+        launch: Launch<'_>,
+    ) -> io::Result<Self> {
+        if !is_merged {
+            return Self::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()), launch);
+        }
+        let (mut process, pipe) = super::on_one_pipe(command, |it| Self::start(it, launch))?;
         process.child.stdout = Some(OwnedFd::from(pipe).into());
         Ok(process)
     }
 
-    fn start(command: &mut Command) -> io::Result<Self> {
+    #[cfg(target_os = "linux")]
+    pub(super) fn with_memory(mut self, limit: Option<u64>) -> Self {
+        self.memory = limit.map(super::memory::Watch::new);
+        self
+    }
+
+    fn start(command: &mut Command, launch: Launch<'_>) -> io::Result<Self> {
         command.stdin(Stdio::piped());
         strays::mark(command);
         keep_exit_statuses();
         // No `pre_exec`, so that the standard library can use `posix_spawn`.
         let (mut child, listing) =
-            clock::running(|| groups::start(|| command.process_group(0).spawn()))?;
+            clock::running(|| groups::start(|| launch(command.process_group(0))))?;
         Ok(Self {
             exit_descriptor: exit_descriptor(&child),
             stdin: child.stdin.take(),
@@ -79,6 +101,8 @@ impl Process {
             sent: 0,
             closes_input: false,
             ended: None,
+            #[cfg(target_os = "linux")]
+            memory: None,
         })
     }
 
@@ -112,6 +136,11 @@ impl Process {
             None if self.exit_descriptor.is_some() => deadline,
             None => deadline.min(now + EXIT_CHECK),
         };
+        #[cfg(target_os = "linux")]
+        let until = self.memory.as_mut().map_or(until, |watch| {
+            watch.look(Pid::from_child(&self.child), now);
+            until.min(watch.next)
+        });
         let [out, err, input, exited, _] = self.poll(until.since(now))?;
         if out {
             read_from(&mut self.child.stdout, &mut output.stdout);
@@ -194,6 +223,10 @@ impl Process {
 
     /// Leaves the child unreaped, so that its group's number cannot be reused before the kill.
     fn exit(&self) -> io::Result<Option<Exit>> {
+        #[cfg(target_os = "linux")]
+        if let Some(limit) = self.memory.as_ref().and_then(super::memory::Watch::passed) {
+            return Ok(Some(Exit::OverMemory(limit)));
+        }
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         let status = waitid(WaitId::Pid(Pid::from_child(&self.child)), options)?;
         Ok(status.and_then(|status| {

@@ -1,0 +1,288 @@
+//! The ways in which one text becomes another. None knows a language.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::stock::Stock;
+use super::tokens::{Sort, Tokens, sort_of};
+
+/// The widths at whose ends numbers go wrong.
+const WIDTHS: [u32; 10] = [3, 4, 7, 8, 15, 16, 31, 32, 63, 64];
+const TEXTS: [&str; 9] = ["", " ", "\\\"", "\\n", "\\\\", "\u{e9}", "\u{1f30a}", "0", "a\tb"];
+
+/// One change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mutation {
+    Delete,
+    Repeat,
+    Swap,
+    /// A piece of another example is put in.
+    Splice,
+    /// A phrase gives way to one that has stood in such a place.
+    Graft,
+    /// A phrase goes into one that has stood in its place.
+    Wrap,
+    /// A phrase gives way to another of the same text.
+    Echo,
+    /// A token gives way to one that has stood in such a place, once or everywhere.
+    Substitute,
+    /// A word of the vocabulary is put in.
+    Insert,
+    /// A number or a string is pushed to an edge.
+    Push,
+    /// The text goes into another example, or another one into it.
+    Nest,
+}
+
+struct Editor<'a> {
+    own: Tokens<'a>,
+    stock: &'a Stock,
+    rng: &'a mut Rng,
+}
+
+impl Mutation {
+    pub const ALL: [Self; 11] = [
+        Self::Delete,
+        Self::Repeat,
+        Self::Swap,
+        Self::Splice,
+        Self::Graft,
+        Self::Wrap,
+        Self::Echo,
+        Self::Substitute,
+        Self::Insert,
+        Self::Push,
+        Self::Nest,
+    ];
+
+    /// `None` where the text has nothing that it could change.
+    pub fn apply(self, text: &str, stock: &Stock, rng: &mut Rng) -> Option<String> {
+        let mut editor = Editor { own: Tokens::of(text), stock, rng };
+        let changed = match self {
+            Self::Delete => piece(&editor.own, editor.rng).map(|it| editor.with(it, "")),
+            Self::Repeat => editor.repeat(),
+            Self::Swap => editor.swap(),
+            Self::Splice => editor.splice(),
+            Self::Graft => editor.graft(false),
+            Self::Wrap => editor.graft(true),
+            Self::Echo => editor.echo(),
+            Self::Substitute => editor.substitute(),
+            Self::Insert => editor.insert(),
+            Self::Push => editor.push(),
+            Self::Nest => editor.nest(),
+        };
+        changed.filter(|it| it != text)
+    }
+}
+
+/// The bytes of a token, a phrase, a bracketed span, or some lines.
+fn piece(tokens: &Tokens<'_>, rng: &mut Rng) -> Option<Range<usize>> {
+    let at = rng.choice(0..tokens.len())?;
+    match rng.u8(..5) {
+        0 => Some(tokens.spans[at].clone()),
+        1 => rng.choice(tokens.phrases(at)).map(|it| tokens.bytes(&it)),
+        2 => rng.choice(tokens.groups()).map(|it| tokens.bytes(&it)),
+        _ => Some(lines_at(tokens.text, tokens.spans[at].start, rng.usize(1..=2))),
+    }
+}
+
+fn lines_at(text: &str, offset: usize, count: usize) -> Range<usize> {
+    let start = text[..offset].rfind('\n').map_or(0, |it| it + 1);
+    start..start + text[start..].split_inclusive('\n').take(count).map(str::len).sum::<usize>()
+}
+
+fn is_lines(text: &str, bytes: &Range<usize>) -> bool {
+    text[bytes.clone()].ends_with('\n') && (bytes.start == 0 || text[..bytes.start].ends_with('\n'))
+}
+
+impl<'a> Editor<'a> {
+    fn with(&self, bytes: Range<usize>, new: &str) -> String {
+        [&self.own.text[..bytes.start], new, &self.own.text[bytes.end..]].concat()
+    }
+
+    fn donor(&mut self) -> Option<Tokens<'a>> {
+        self.rng.choice(&self.stock.texts).map(|text| Tokens::of(text))
+    }
+
+    fn phrase(&mut self) -> Option<Range<usize>> {
+        let at = self.rng.choice(0..self.own.len())?;
+        self.rng.choice(self.own.phrases(at))
+    }
+
+    fn repeat(&mut self) -> Option<String> {
+        let bytes = piece(&self.own, self.rng)?;
+        let times = self.rng.choice([2, 2, 2, 3, 4, 9, 33])?;
+        Some(self.with(bytes.clone(), &self.own.text[bytes].repeat(times)))
+    }
+
+    fn swap(&mut self) -> Option<String> {
+        let text = self.own.text;
+        let first = piece(&self.own, self.rng)?;
+        let fits = |it: &Range<usize>| {
+            it.start >= first.end && is_lines(text, it) == is_lines(text, &first)
+        };
+        let second = (0..8).filter_map(|_| piece(&self.own, self.rng)).find(fits)?;
+        let swapped = [&text[second.clone()], &text[first.end..second.start], &text[first.clone()]];
+        Some(self.with(first.start..second.end, &swapped.concat()))
+    }
+
+    fn splice(&mut self) -> Option<String> {
+        let donor = self.donor()?;
+        let given = piece(&donor, self.rng)?;
+        let mut place = piece(&self.own, self.rng)?;
+        if is_lines(donor.text, &given) {
+            place = lines_at(self.own.text, place.start, 1);
+        }
+        place.end = if self.rng.bool() { place.start } else { place.end };
+        let given = self.naturalised(&donor.text[given]);
+        Some(self.with(place, &given))
+    }
+
+    fn graft(&mut self, wraps: bool) -> Option<String> {
+        let span = self.phrase()?;
+        let bytes = self.own.bytes(&span);
+        let given = self.rng.choice(self.stock.phrases_for(&self.own, &span))?;
+        let mut given = self.naturalised(given);
+        if wraps {
+            let inner = Tokens::of(&given);
+            let holes = (0..inner.len()).filter(|at| sort_of(inner.get(*at)) != Sort::Sign);
+            let hole = inner.spans[self.rng.choice(Vec::from_iter(holes))?].clone();
+            given.replace_range(hole, &self.own.text[bytes.clone()]);
+        }
+        Some(self.with(bytes, &given))
+    }
+
+    fn echo(&mut self) -> Option<String> {
+        let (place, other) = (self.phrase()?, self.phrase()?);
+        let is_value = |span: &Range<usize>| sort_of(self.own.get(span.start)) != Sort::Sign;
+        let given = &self.own.text[self.own.bytes(&other)];
+        (is_value(&place) == is_value(&other)).then(|| self.with(self.own.bytes(&place), given))
+    }
+
+    /// The text with most names that the program lacks replaced by some that it has.
+    fn naturalised(&mut self, text: &str) -> String {
+        let (given, mut result, mut done) = (Tokens::of(text), String::new(), 0);
+        let own_names = Vec::from_iter(self.own.iter().filter(|it| sort_of(it) == Sort::Word));
+        for (span, token) in given.spans.iter().zip(given.iter()) {
+            let is_capital = |word: &str| word.starts_with(char::is_uppercase);
+            if self.stock.is_name(token) && !own_names.contains(&token) && self.rng.u8(..4) > 0 {
+                let alike = own_names.iter().filter(|it| is_capital(it) == is_capital(token));
+                let alike =
+                    Vec::from_iter(alike.filter(|it| self.stock.is_name(it) || it.len() <= 2));
+                result.extend([
+                    &text[done..span.start],
+                    self.rng.choice(alike).map_or(token, |it| it),
+                ]);
+                done = span.end;
+            }
+        }
+        result + &text[done..]
+    }
+
+    fn substitute(&mut self) -> Option<String> {
+        let at = self.rng.choice(0..self.own.len())?;
+        let old = self.own.get(at);
+        let alike =
+            self.stock.tokens_for(&self.own, at).iter().filter(|it| sort_of(it) == sort_of(old));
+        let new = self.rng.choice(Vec::from_iter(alike))?;
+        let is_everywhere = sort_of(old) == Sort::Word && self.rng.bool();
+        let mut text = self.own.text.to_owned();
+        for index in (0..self.own.len()).rev() {
+            if index == at || (is_everywhere && self.own.get(index) == old) {
+                text.replace_range(self.own.spans[index].clone(), new);
+            }
+        }
+        Some(text)
+    }
+
+    fn insert(&mut self) -> Option<String> {
+        let word = self.rng.choice(&self.stock.vocabulary)?;
+        let span = self.rng.choice(&self.own.spans).cloned().unwrap_or_default();
+        let blank = self.rng.choice([" ", "  ", "\t", "\n"])?;
+        Some(match self.rng.u8(..4) {
+            0 => self.with(span, word),
+            1 => self.with(span.start..span.start, word),
+            2 => self.with(span.start..span.start, &format!("{word} ")),
+            _ => self.with(span.start..span.start, blank),
+        })
+    }
+
+    fn push(&mut self) -> Option<String> {
+        let literals = (0..self.own.len())
+            .filter(|at| matches!(sort_of(self.own.get(*at)), Sort::Number | Sort::Text));
+        let at = self.rng.choice(Vec::from_iter(literals))?;
+        let old = self.own.get(at);
+        let new = match old.parse::<i128>() {
+            _ if sort_of(old) == Sort::Text => {
+                let times = self.rng.choice([1, 1, 1, 2, 70])?;
+                format!("\"{}\"", self.rng.choice(TEXTS)?.repeat(times))
+            }
+            number => {
+                let edge = match self.rng.u8(..4) {
+                    0 => 0,
+                    1 => number.unwrap_or(1),
+                    _ => 1 << self.rng.choice(WIDTHS)?,
+                };
+                let sign = if self.rng.u8(..6) == 0 { -1 } else { 1 };
+                (edge.saturating_add(self.rng.i128(-1..=1)) * sign).to_string()
+            }
+        };
+        Some(self.with(self.own.spans[at].clone(), &new))
+    }
+
+    fn nest(&mut self) -> Option<String> {
+        let donor = self.donor()?;
+        let (outer, inner) =
+            if self.rng.bool() { (&self.own, &donor) } else { (&donor, &self.own) };
+        let around = |bytes: Range<usize>, text: &str| {
+            [&outer.text[..bytes.start], text, &outer.text[bytes.end..]].concat()
+        };
+        Some(match self.rng.u8(..3) {
+            0 => format!("{}\n{}", outer.text.trim_end_matches('\n'), inner.text),
+            1 => {
+                let bytes = outer.bytes(&self.rng.choice(outer.groups())?);
+                around(bytes.start + 1..bytes.end - 1, inner.text.trim_end())
+            }
+            _ => {
+                // What leads a line of the outer text, such as its indentation, leads the inner one.
+                let line = lines_at(outer.text, self.rng.choice(&outer.spans)?.start, 1);
+                let text = &outer.text[line.clone()];
+                let leader =
+                    &text[..text.find(|c: char| c.is_alphabetic() || c == '\n').unwrap_or(0)];
+                let blank = " ".repeat(leader.chars().count());
+                let later = if self.rng.bool() { leader } else { &blank };
+                let leaders = [leader].into_iter().chain(std::iter::repeat(later));
+                let led: String =
+                    leaders.zip(inner.text.lines()).flat_map(|(a, b)| [a, b, "\n"]).collect();
+                around(if self.rng.bool() { line } else { line.start..line.start }, &led)
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_mutation_changes_some_text_and_none_panics() {
+        let texts = [
+            "f(1, [\"é\"]) + g{x}\n  > ü - 2\n",
+            "",
+            "\n",
+            ")(",
+            "f(x) * 170141183460469231731687303715884105727",
+        ];
+        let mut rng = Rng::with_seed(1);
+        let stock =
+            Stock::new(texts.map(str::to_owned).to_vec(), ["a `b c`"].into_iter(), &mut rng);
+        for mutation in Mutation::ALL {
+            let tries = texts.iter().cycle().take(1000);
+            assert!(
+                tries.filter_map(|it| mutation.apply(it, &stock, &mut rng)).count() > 0,
+                "{mutation:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! What new programs are made of: the examples' texts, phrases and vocabulary.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::tokens::{Sort, Tokens, sort_of};
+
+/// The most phrases that are kept for one setting, and the most bytes of one.
+const PHRASES: usize = 200;
+const PHRASE_SIZE: usize = 120;
+/// A word in at least this share of the examples is taken for one of the language's own.
+const KEYWORD_SHARE: usize = 40;
+
+/// The material of one language.
+#[derive(Default)]
+pub struct Stock {
+    pub texts: Vec<String>,
+    /// Each token of the examples and of the code in the spec's prose, once.
+    pub vocabulary: Vec<String>,
+    keywords: HashSet<String>,
+    /// Phrases by the tokens before and after them, since such a one is likely to fit there again.
+    phrases: HashMap<(String, String), Vec<String>>,
+    /// Single tokens, in the same way.
+    tokens: HashMap<(String, String), Vec<String>>,
+}
+
+impl Stock {
+    pub fn new<'a>(
+        texts: Vec<String>,
+        prose: impl Iterator<Item = &'a str>,
+        rng: &mut Rng,
+    ) -> Self {
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        for text in &texts {
+            for token in BTreeSet::from_iter(Tokens::of(text).iter()) {
+                *counts.entry(token).or_default() += 1;
+            }
+        }
+        let is_common = |count: usize| count >= 2 && count * KEYWORD_SHARE >= texts.len();
+        let keywords =
+            counts.iter().filter(|(_, count)| is_common(**count)).map(|it| (*it.0).to_owned());
+        let mut stock = Self { keywords: keywords.collect(), ..Self::default() };
+        let spans = prose.flat_map(str::lines).flat_map(|line| line.split('`').skip(1).step_by(2));
+        let quoted = spans.flat_map(|span| Vec::from_iter(Tokens::of(span).iter().chain([span])));
+        let all = BTreeSet::from_iter(counts.into_keys().chain(quoted).filter(|it| !it.is_empty()));
+        stock.vocabulary =
+            all.into_iter().filter(|it| it.len() <= PHRASE_SIZE).map(str::to_owned).collect();
+        texts.iter().for_each(|text| stock.learn(&Tokens::of(text), rng));
+        Self { texts, ..stock }
+    }
+
+    fn learn(&mut self, tokens: &Tokens<'_>, rng: &mut Rng) {
+        let single = (0..tokens.len()).map(|at| (at..at + 1, true));
+        let phrases = (0..tokens.len()).flat_map(|at| tokens.phrases(at)).map(|it| (it, false));
+        for (span, is_single) in single.chain(phrases) {
+            let (text, setting) = (&tokens.text[tokens.bytes(&span)], self.setting(tokens, &span));
+            let known = if is_single { &mut self.tokens } else { &mut self.phrases }
+                .entry(setting)
+                .or_default();
+            if text.len() <= PHRASE_SIZE && known.iter().all(|it| it != text) {
+                match known.len() < PHRASES {
+                    true => known.push(text.to_owned()),
+                    false => text.clone_into(&mut known[rng.usize(..PHRASES)]),
+                }
+            }
+        }
+    }
+
+    /// A word that a program is free to choose.
+    pub fn is_name(&self, token: &str) -> bool {
+        sort_of(token) == Sort::Word && !self.keywords.contains(token)
+    }
+
+    /// The phrases that some example has in the same setting as these tokens.
+    pub fn phrases_for(&self, tokens: &Tokens<'_>, span: &Range<usize>) -> &[String] {
+        self.phrases.get(&self.setting(tokens, span)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn tokens_for(&self, tokens: &Tokens<'_>, at: usize) -> &[String] {
+        self.tokens.get(&self.setting(tokens, &(at..at + 1))).map_or(&[], Vec::as_slice)
+    }
+
+    fn setting(&self, tokens: &Tokens<'_>, span: &Range<usize>) -> (String, String) {
+        let class = |token: &str| match sort_of(token) {
+            Sort::Word | Sort::Number | Sort::Text
+                if !self.keywords.contains(token) || sort_of(token) != Sort::Word =>
+            {
+                "_".to_owned()
+            }
+            _ => token.to_owned(),
+        };
+        (class(tokens.get(span.start.wrapping_sub(1))), class(tokens.get(span.end)))
+    }
+}

@@ -1,0 +1,103 @@
+//! Text as tokens, by rules that hold well enough in any language.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#""(?:[^"\\\n]|\\.)*"|[0-9]+|\w+|[-+*/%=<>!&|^~:.?]{1,3}|\n|\S"#)
+        .expect("a valid regex")
+});
+static ATOM: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"[0-9]+|[\w&&\D]+|\S|\n").expect("a valid regex"));
+
+const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+/// The most tokens and bracketed spans that one phrase holds.
+const PHRASE_LENGTH: usize = 5;
+
+/// A text, and the bytes of each of its tokens. A line's end is a token, and other space is none.
+pub struct Tokens<'t> {
+    pub text: &'t str,
+    pub spans: Vec<Range<usize>>,
+    /// For each opening bracket that is closed, the index of the closing one.
+    partners: Vec<Option<usize>>,
+}
+
+/// What sort of token something is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Word,
+    Number,
+    Text,
+    Sign,
+}
+
+impl<'t> Tokens<'t> {
+    pub fn of(text: &'t str) -> Self {
+        let spans = Vec::from_iter(TOKEN.find_iter(text).map(|it| it.range()));
+        let (mut partners, mut open) = (vec![None; spans.len()], Vec::new());
+        for (index, span) in spans.iter().enumerate() {
+            let token = &text[span.clone()];
+            match BRACKETS.iter().find(|(opening, _)| *opening == token) {
+                Some((_, closing)) => open.push((index, *closing)),
+                None => {
+                    if let Some((opening, _)) = open.pop_if(|(_, closing)| *closing == token) {
+                        partners[opening] = Some(index);
+                    }
+                }
+            }
+        }
+        Self { text, spans, partners }
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Before and after the text stands a line's end.
+    pub fn get(&self, index: usize) -> &'t str {
+        self.spans.get(index).map_or("\n", |span| &self.text[span.clone()])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &'t str> + Clone {
+        self.spans.iter().map(|span| &self.text[span.clone()])
+    }
+
+    /// The bytes of some tokens, of which there is at least one.
+    pub fn bytes(&self, tokens: &Range<usize>) -> Range<usize> {
+        self.spans[tokens.start].start..self.spans[tokens.end - 1].end
+    }
+
+    /// The tokens of each bracketed span, with its brackets.
+    pub fn groups(&self) -> Vec<Range<usize>> {
+        (0..self.len()).filter_map(|open| Some(open..self.partners[open]? + 1)).collect()
+    }
+
+    /// The runs of tokens from `start` whose brackets match, and that pass no separator.
+    pub fn phrases(&self, start: usize) -> Vec<Range<usize>> {
+        let step = |&end: &usize| {
+            let is_stop =
+                end >= self.len() || matches!(self.get(end), "\n" | "," | ";" | ")" | "]" | "}");
+            (!is_stop).then(|| self.partners[end].unwrap_or(end) + 1)
+        };
+        std::iter::successors(step(&start), step)
+            .take(PHRASE_LENGTH)
+            .map(|end| start..end)
+            .collect()
+    }
+}
+
+pub fn sort_of(token: &str) -> Sort {
+    match token.chars().next() {
+        Some('"') if token.len() > 1 => Sort::Text,
+        Some('0'..='9') => Sort::Number,
+        Some(c) if c.is_alphanumeric() || c == '_' => Sort::Word,
+        _ => Sort::Sign,
+    }
+}
+
+/// Words, numbers, and each other character but for blanks.
+pub fn atoms(text: &str) -> impl Iterator<Item = regex::Match<'_>> {
+    ATOM.find_iter(text)
+}
