@@ -23,6 +23,7 @@ dialects:
 
 implementations:
   python:
-    eval: python3 {file}
+    preset: python
+    preload: [pydantic.root_model, pydantic.dataclasses, pydantic.networks, pydantic.plugin._loader]
     env: {PYDANTIC_ERRORS_INCLUDE_URL: "false"}
     replace: {regex: '(?m) +$', with: ""}

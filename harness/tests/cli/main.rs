@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod adoption;
+mod answers;
 mod baselines;
 mod bless;
 mod bless_forms;
@@ -9,6 +10,8 @@ mod bytes;
 mod commands;
 mod comparisons;
 mod config;
+#[cfg(target_os = "linux")]
+mod confinement;
 mod containers;
 mod context;
 mod conventions;
@@ -18,6 +21,7 @@ mod destinations;
 mod dialects;
 mod diffs;
 mod documents;
+mod explore;
 mod extras;
 mod fakes;
 mod features;
@@ -58,4 +62,5 @@ mod templates;
 mod transactions;
 mod transcripts;
 mod verdicts;
+mod warm;
 mod watch;

@@ -1,0 +1,90 @@
+//! `conform explore`, on a calculator in `sh` with faults that no example shows.
+
+use serde_json::Value;
+
+use crate::support::{Project, Run};
+
+const SUMS: [(&str, i32); 5] = [("1 + 2", 3), ("(4 - 1) * 2", 6), ("7 * (1 + 1)", 14), ("9 - 3", 6), ("2 * 3 + 5", 11)];
+
+/// A calculator for digits, signs and brackets, with `fault` run before it answers.
+fn calculator(fault: &str) -> String {
+    format!(
+        "#!/bin/sh\nread -r sum < \"$2\"\ncase $sum in ''|*[!-+*0-9\\ \\(\\)]*) exit 1;; esac\n{fault}\n\
+         (echo $(($sum)) > value) 2> /dev/null || exit 1\n[ $1 != eval ] || cat value\n"
+    )
+}
+
+fn with_fault(fault: &str) -> Project {
+    let case = |(sum, value): (&str, i32)| format!("```toy\n{sum}\n```\n```output\n{value}\n```\n");
+    Project::new()
+        .file("spec/a.md", format!("# Sums\n{}", SUMS.map(case).concat()))
+        .file("right", calculator(""))
+        .file("also", calculator(""))
+        .file("wrong", calculator(fault))
+}
+
+fn explore(project: &Project, arguments: &str) -> Run {
+    project.run(&format!("explore --allow-unconfined --seed 1 --runs 200 {arguments}"))
+}
+
+fn findings(run: &Run) -> Vec<Value> {
+    run.json()["findings"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_disagreement_is_found_once_and_not_again_when_its_case_is_pasted() {
+    let project = with_fault("case $sum in *[0-9][0-9][0-9]*) sum=\"($sum) + 1\";; esac");
+    let run = explore(&project, "--impl ./right --impl ./wrong --impl ./also --json -j1").exits(1);
+    let [finding] = &findings(&run)[..] else { panic!("{}", run.stdout) };
+    assert_eq!((&finding["kind"], &finding["odd_one_out"]), (&"disagreement".into(), &"./wrong".into()));
+    assert_eq!(finding["source"].as_str().unwrap().len(), "100\n".len(), "{finding}");
+    assert!(finding["count"].as_u64().unwrap() > 1 && finding["from"].as_str().unwrap().starts_with("a::sums::"));
+    let found = explore(&project, "--impl ./right --impl ./wrong --impl ./also -j3 --report html=found.html");
+    assert!(found.stdout.contains(finding["case"].as_str().unwrap()), "{}", found.stdout);
+    assert!(found.stdout.contains(&format!("Seen {} times", finding["count"])), "{}", found.stdout);
+    assert!(project.read("found.html").contains("<code>./wrong</code> is the odd one out"));
+    let project = project.file("spec/found.md", &found.stdout);
+    project.run("--impl ./right").exits(0);
+    project.run("--impl ./wrong").exits(1);
+    explore(&project, "--impl ./right --impl ./wrong --impl ./also").exits(0).says("0 findings");
+}
+
+#[test]
+fn one_implementation_can_crash_hang_and_contradict_itself() {
+    for (fault, kind) in [
+        ("kill -SEGV $$", "crash"),
+        ("sleep 600", "timeout"),
+        ("[ $1 != parse ] || exit 1", "inconsistency"),
+        ("sum=\"($sum) + $$\"", "inconsistency"),
+    ] {
+        let project = with_fault(&format!("case $sum in *[0-9][0-9]*) {fault};; esac"));
+        // Each hang takes a whole time-out.
+        let effort = if kind == "timeout" { "--runs 16 --timeout 1s -j4" } else { "--runs 150" };
+        let run = project.run(&format!("explore --allow-unconfined --seed 1 --impl ./wrong --json {effort}"));
+        let kinds = Vec::from_iter(findings(&run).iter().map(|it| it["kind"].clone()));
+        assert_eq!(kinds, [kind], "{fault}");
+    }
+}
+
+#[test]
+fn implementations_that_agree_give_no_finding() {
+    let project = with_fault("echo 'error: in other words' >&2");
+    explore(&project, "--impl ./right --impl ./wrong").exits(0).says("0 findings in 200 programs");
+}
+
+#[test]
+fn a_suite_with_no_agreed_case_is_an_error() {
+    explore(&with_fault("exit 1"), "--impl ./right --impl ./wrong").exits(2).says("nothing can be grown");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn new_programs_are_confined_unless_that_is_declined() {
+    let project = Project::new();
+    let fault = format!("touch {}", project.path("spoilt").display());
+    let faulty = with_fault(&fault);
+    faulty.run("explore --impl ./wrong --runs 5");
+    assert!(!project.path("spoilt").exists());
+    faulty.run("explore --impl ./wrong --runs 5 --allow-unconfined").exits(0);
+    assert!(project.path("spoilt").exists());
+}
