@@ -37,20 +37,18 @@ fn main() -> ExitCode {
     if let Some(corpora) = &corpora {
         outside::commonmark(&table, corpora, folder);
         outside::test262(&table, corpora, folder);
-presets::pydantic(&table, corpora, folder);
-presets::test262(&table, corpora, folder);
-presets::cache(&table, corpora, folder);
+        presets::pydantic(&table, corpora, folder);
+        presets::test262(&table, corpora, folder);
+        presets::cache(&table, corpora, folder);
     }
-presets::python(&table, folder);
-presets::brim(&table, folder);
-presets::merged_examples(&table, folder);
+    presets::python(&table, folder);
+    presets::brim(&table, folder);
+    presets::merged_examples(&table, folder);
     brim(&table, folder);
     many_files(&table, folder);
     match &corpora {
         Some(corpora) => outside::rustonomicon(&table, corpora),
-        None => println!(
-            "\nSet CONFORM_CORPORA for the rows on other people's specs and suites."
-        ),
+        None => println!("\nSet CONFORM_CORPORA for the rows on other people's specs and suites."),
     }
     ExitCode::SUCCESS
 }

@@ -11,8 +11,8 @@ pub type Work = Vec<(Command, i32)>;
 pub enum Goal {
     AtMost(f64),
     AtLeast(f64),
-/// The row only informs.
-None,
+    /// The row only informs.
+    None,
 }
 
 pub struct Table {
@@ -91,7 +91,7 @@ impl Goal {
     fn judge(self, value: f64, unit: &str) -> String {
         let (words, bound, is_met) = match self {
             Self::AtMost(bound) => ("at most", bound, value <= bound),
-Self::None => return String::new(),
+            Self::None => return String::new(),
             Self::AtLeast(bound) => ("at least", bound, value >= bound),
         };
         format!("{words} {bound}{unit}: {}", if is_met { "met" } else { "**missed**" })

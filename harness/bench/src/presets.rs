@@ -26,64 +26,104 @@ pub fn python(table: &Table, folder: &Path) {
         return eprintln!("Install Python for the rows on its preset.");
     }
     let write = |name: &str, text: String| fs::write(folder.join(name), text).unwrap();
-    let case = |n: u32| format!("```python\nprint(sum(range({n})))\n```\n```output\n{}\n```\n", n * (n - 1) / 2);
+    let case = |n: u32| {
+        format!("```python\nprint(sum(range({n})))\n```\n```output\n{}\n```\n", n * (n - 1) / 2)
+    };
     write("small.md", (1..=300).map(case).collect());
     let direct = interpreter();
-    write("direct.yaml", format!("implementations: {{direct: {{preset: python, program: {direct:?}}}}}"));
-    let run = |arguments: &[&str]| vec![(conform(folder, &[&["-j2", "--config=direct.yaml"], arguments].concat()), 0)];
+    write(
+        "direct.yaml",
+        format!("implementations: {{direct: {{preset: python, program: {direct:?}}}}}"),
+    );
+    let run = |arguments: &[&str]| {
+        vec![(conform(folder, &[&["-j2", "--config=direct.yaml"], arguments].concat()), 0)]
+    };
     let title = "300 small Python cases: the interpreter for each against `preset:python`";
     table.row(title, Goal::AtLeast(15.0), 5, || {
-        [run(&["small.md", "--impl", &format!("{direct} {{file}}")]), run(&["small.md", "--impl=direct"])]
+        [
+            run(&["small.md", "--impl", &format!("{direct} {{file}}")]),
+            run(&["small.md", "--impl=direct"]),
+        ]
     });
     let title = "300 small Python cases: `python3 {file}`, as on the PATH, against `preset:python`";
     table.row(title, Goal::AtLeast(15.0), 1, || {
         [run(&["small.md", "--impl=python3 {file}"]), run(&["small.md", "--impl=preset:python"])]
     });
-    table.row("`pycon`, 300 prompts in 100 blocks, against `python3 -m doctest`", Goal::AtMost(3.0), 9, || {
-        let block = |n: u32| format!("```pycon\n>>> x = {n}\n>>> x + 1\n{}\n>>> [x]\n[{n}]\n\n```\n\n", n + 1);
-        write("prompts.md", (0..100).map(block).collect());
-        let mut doctest = Command::new(shell_words::split(&direct).unwrap().remove(0));
-        doctest.current_dir(folder).args(["-m", "doctest", "prompts.md"]);
-        [run(&["prompts.md", "--dialect=pycon", "--impl=direct"]), vec![(doctest, 0)]]
-    });
+    table.row(
+        "`pycon`, 300 prompts in 100 blocks, against `python3 -m doctest`",
+        Goal::AtMost(3.0),
+        9,
+        || {
+            let block = |n: u32| {
+                format!("```pycon\n>>> x = {n}\n>>> x + 1\n{}\n>>> [x]\n[{n}]\n\n```\n\n", n + 1)
+            };
+            write("prompts.md", (0..100).map(block).collect());
+            let mut doctest = Command::new(shell_words::split(&direct).unwrap().remove(0));
+            doctest.current_dir(folder).args(["-m", "doctest", "prompts.md"]);
+            [run(&["prompts.md", "--dialect=pycon", "--impl=direct"]), vec![(doctest, 0)]]
+        },
+    );
 }
 
 pub fn pydantic(table: &Table, corpora: &Path, folder: &Path) {
-    if !Command::new("python3").args(["-c", "import pydantic"]).output().is_ok_and(|it| it.status.success()) {
+    if !Command::new("python3")
+        .args(["-c", "import pydantic"])
+        .output()
+        .is_ok_and(|it| it.status.success())
+    {
         return eprintln!("Install pydantic for its row.");
     }
-    table.row("The pydantic corpus: `python3 {file}` against the preset, preloaded", Goal::AtLeast(10.0), 1, || {
-        let warm = fs::read_to_string(example("pydantic")).unwrap();
-        let lines = warm.lines().filter(|line| !line.contains("preload:"));
-        let cold = Vec::from_iter(lines).join("\n").replace("preset: python", "eval: python3 {file}");
-        let path = folder.join("cold.yaml");
-        fs::write(&path, cold).unwrap();
-        [path.to_str().unwrap(), &example("pydantic")]
-            .map(|config| vec![(conform(&corpora.join("pydantic"), &["docs", "-j2", "--config", config]), 1)])
-    });
+    table.row(
+        "The pydantic corpus: `python3 {file}` against the preset, preloaded",
+        Goal::AtLeast(10.0),
+        1,
+        || {
+            let warm = fs::read_to_string(example("pydantic")).unwrap();
+            let lines = warm.lines().filter(|line| !line.contains("preload:"));
+            let cold =
+                Vec::from_iter(lines).join("\n").replace("preset: python", "eval: python3 {file}");
+            let path = folder.join("cold.yaml");
+            fs::write(&path, cold).unwrap();
+            [path.to_str().unwrap(), &example("pydantic")].map(|config| {
+                vec![(conform(&corpora.join("pydantic"), &["docs", "-j2", "--config", config]), 1)]
+            })
+        },
+    );
 }
 
 pub fn test262(table: &Table, corpora: &Path, folder: &Path) {
     if Command::new("test262-harness").arg("--version").output().is_err() {
         return eprintln!("Install npm's test262-harness for the row on Node.");
     }
-    table.row("A test262 slice on Node: test262-harness against fresh realms", Goal::AtLeast(10.0), 3, || {
-        // test262-harness wants the suite's version, which the corpus lacks.
-        let (suite, copy) = (corpora.join("test262"), folder.join("test262"));
-        assert!(Command::new("cp").arg("-R").args([&suite, &copy]).status().unwrap().success());
-        assert!(Command::new("chmod").args(["-R", "u+w"]).arg(&copy).status().unwrap().success());
-        fs::write(copy.join("package.json"), r#"{"version": "5.0.0"}"#).unwrap();
-        let mut theirs = Command::new("test262-harness");
-        theirs.current_dir(&copy).args(["--threads=2", &format!("{TEST262_SLICE}/*.js")]);
-        let ours = conform(&copy, &[TEST262_SLICE, "-j2", "--impl=node", "--config", &example("test262")]);
-        [vec![(theirs, 0)], vec![(ours, 1)]]
-    });
+    table.row(
+        "A test262 slice on Node: test262-harness against fresh realms",
+        Goal::AtLeast(10.0),
+        3,
+        || {
+            // test262-harness wants the suite's version, which the corpus lacks.
+            let (suite, copy) = (corpora.join("test262"), folder.join("test262"));
+            assert!(Command::new("cp").arg("-R").args([&suite, &copy]).status().unwrap().success());
+            assert!(
+                Command::new("chmod").args(["-R", "u+w"]).arg(&copy).status().unwrap().success()
+            );
+            fs::write(copy.join("package.json"), r#"{"version": "5.0.0"}"#).unwrap();
+            let mut theirs = Command::new("test262-harness");
+            theirs.current_dir(&copy).args(["--threads=2", &format!("{TEST262_SLICE}/*.js")]);
+            let ours = conform(
+                &copy,
+                &[TEST262_SLICE, "-j2", "--impl=node", "--config", &example("test262")],
+            );
+            [vec![(theirs, 0)], vec![(ours, 1)]]
+        },
+    );
 }
 
 pub fn cache(table: &Table, corpora: &Path, folder: &Path) {
     table.row("The Rustonomicon: cached against not cached", Goal::AtMost(0.05), 1, || {
         let (book, cache) = (corpora.join("nomicon/src"), folder.join("cache"));
-        let run = |more: &[&str]| conform(&book, &[&[".", "-j2", "--config", &example("rustdoc")], more].concat());
+        let run = |more: &[&str]| {
+            conform(&book, &[&[".", "-j2", "--config", &example("rustdoc")], more].concat())
+        };
         let cached = || run(&["--cache", cache.to_str().unwrap()]);
         cached().output().unwrap();
         [vec![(cached(), 1)], vec![(run(&[]), 1)]]
@@ -97,7 +137,10 @@ pub fn merged_examples(table: &Table, folder: &Path) {
         fs::write(folder.join("thirty.md"), (1..=30).map(block).collect::<String>()).unwrap();
         let mut rustdoc = Command::new("rustdoc");
         rustdoc.current_dir(folder).args(["--test", "--edition", "2024", "thirty.md"]);
-        [vec![(conform(folder, &["thirty.md", "-j2", "--config", &example("rustdoc")]), 0)], vec![(rustdoc, 0)]]
+        [
+            vec![(conform(folder, &["thirty.md", "-j2", "--config", &example("rustdoc")]), 0)],
+            vec![(rustdoc, 0)],
+        ]
     });
 }
 
@@ -108,13 +151,17 @@ pub fn brim(table: &Table, folder: &Path) {
         let report: Value = serde_json::from_slice(&listed.stdout).unwrap();
         let mut words = String::new();
         for (index, case) in report["cases"].as_array().unwrap().iter().enumerate() {
-            fs::write(folder.join(format!("{index}.brim")), case["source"].as_str().unwrap()).unwrap();
+            fs::write(folder.join(format!("{index}.brim")), case["source"].as_str().unwrap())
+                .unwrap();
             words += &format!("{} {index}.brim\n", case["phase"].as_str().unwrap());
         }
         fs::write(folder.join("questions"), words).unwrap();
         let (mut xargs, brimc) = (Command::new("xargs"), sibling("brimc"));
         xargs.current_dir(folder).args(["-a", "questions", "-P2", "-n2"]).arg(&brimc);
-        let ours = conform(&repository(), &["-j2", "--lang=brim", "--impl", &shell_words::quote(brimc.to_str().unwrap())]);
+        let ours = conform(
+            &repository(),
+            &["-j2", "--lang=brim", "--impl", &shell_words::quote(brimc.to_str().unwrap())],
+        );
         [vec![(ours, 0)], vec![(xargs, 123)]]
     });
 }

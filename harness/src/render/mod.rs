@@ -12,8 +12,8 @@ mod junit;
 mod listing;
 mod markdown;
 mod outline;
-mod summary;
 pub mod page;
+mod summary;
 pub mod terminal;
 
 pub use format::Destination;

@@ -21,7 +21,10 @@ fn the_phase_that_it_names_is_the_one_that_rejected() {
         block("parse fail", &says("prase", 1)),
         block("parse fail", &says("parse", 0)),
     ];
-    assert_eq!(puppet(&cases.concat()).verdicts(), "pass fail fail pass pass crash crash crash fail");
+    assert_eq!(
+        puppet(&cases.concat()).verdicts(),
+        "pass fail fail pass pass crash crash crash fail"
+    );
 }
 
 #[test]
@@ -41,7 +44,8 @@ fn only_a_silent_command_is_asked_again() {
 fn a_reference_binary_names_its_phase() {
     let project = project("```brim eval fail\n1 / 0\n```\n```brim check fail\nabsent\n```\n");
     let (log, brimc) = (project.path("log"), workspace_binary("brimc"));
-    let project = project.file("logged", format!("#!/bin/sh\necho $1 >> {}\nexec {brimc} \"$@\"", log.display()));
+    let project = project
+        .file("logged", format!("#!/bin/sh\necho $1 >> {}\nexec {brimc} \"$@\"", log.display()));
     project.run("a.md --impl ./logged -j1").exits(0);
     assert_eq!(project.read("log"), "eval\ncheck\n");
 }

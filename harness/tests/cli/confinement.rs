@@ -23,10 +23,16 @@ fn a_case_writes_only_in_its_folder_and_in_what_is_listed() {
     if !can_confine() {
         return;
     }
-    let project = project("").file("kept", "as it was").file("cache/old", "").file("conform.yaml", "writable: cache");
-    let (kept, new, listed) = (at(&project, "kept"), at(&project, "new"), at(&project, "cache/new"));
+    let project = project("")
+        .file("kept", "as it was")
+        .file("cache/old", "")
+        .file("conform.yaml", "writable: cache");
+    let (kept, new, listed) =
+        (at(&project, "kept"), at(&project, "new"), at(&project, "cache/new"));
     let sources = [
-        format!("mkdir a && echo 1 > a/b && mv a/b c && echo 2 > /dev/null && mktemp && echo 3 > {listed}"),
+        format!(
+            "mkdir a && echo 1 > a/b && mv a/b c && echo 2 > /dev/null && mktemp && echo 3 > {listed}"
+        ),
         format!("touch {new}"),
         format!("echo spoilt | tee {kept}"),
         format!("rm {kept}"),
@@ -35,9 +41,16 @@ fn a_case_writes_only_in_its_folder_and_in_what_is_listed() {
     let project = project.file("a.md", sources.map(|it| block("eval", &it)).concat());
     let run = project.report("a.md --impl 'sh {file}' --sandbox");
     assert_eq!(run.verdicts(), "pass fail fail fail fail");
-    assert_eq!((project.read("kept"), project.path("new").exists()), ("as it was".to_owned(), false));
+    assert_eq!(
+        (project.read("kept"), project.path("new").exists()),
+        ("as it was".to_owned(), false)
+    );
     project.run("a.md --impl 'sh {file}' --sandbox").says("--sandbox");
-    project.file("conform.yaml", "writable: absent").run("a.md --sandbox").exits(2).says("conform.yaml:1");
+    project
+        .file("conform.yaml", "writable: absent")
+        .run("a.md --sandbox")
+        .exits(2)
+        .says("conform.yaml:1");
 }
 
 #[test]
@@ -71,7 +84,8 @@ fn a_case_opens_no_connection() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();
     let (port, own) = (listener.local_addr().unwrap().port(), std::env::current_exe().unwrap());
-    let source = format!("PORT={port} '{}' --ignored --exact confinement::connect || exit 1", own.display());
+    let source =
+        format!("PORT={port} '{}' --ignored --exact confinement::connect || exit 1", own.display());
     let project = project(block("eval", &source));
     project.run("a.md --impl 'sh {file}' --sandbox").exits(1);
     assert_eq!(listener.accept().unwrap_err().kind(), ErrorKind::WouldBlock);

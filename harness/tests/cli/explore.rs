@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::{Project, Run};
 
-const SUMS: [(&str, i32); 5] = [("1 + 2", 3), ("(4 - 1) * 2", 6), ("7 * (1 + 1)", 14), ("9 - 3", 6), ("2 * 3 + 5", 11)];
+const SUMS: [(&str, i32); 5] =
+    [("1 + 2", 3), ("(4 - 1) * 2", 6), ("7 * (1 + 1)", 14), ("9 - 3", 6), ("2 * 3 + 5", 11)];
 
 /// A calculator for digits, signs and brackets, with `fault` run before it answers.
 fn calculator(fault: &str) -> String {
@@ -36,10 +37,19 @@ fn a_disagreement_is_found_once_and_not_again_when_its_case_is_pasted() {
     let project = with_fault("case $sum in *[0-9][0-9][0-9]*) sum=\"($sum) + 1\";; esac");
     let run = explore(&project, "--impl ./right --impl ./wrong --impl ./also --json -j1").exits(1);
     let [finding] = &findings(&run)[..] else { panic!("{}", run.stdout) };
-    assert_eq!((&finding["kind"], &finding["odd_one_out"]), (&"disagreement".into(), &"./wrong".into()));
+    assert_eq!(
+        (&finding["kind"], &finding["odd_one_out"]),
+        (&"disagreement".into(), &"./wrong".into())
+    );
     assert_eq!(finding["source"].as_str().unwrap().len(), "100\n".len(), "{finding}");
-    assert!(finding["count"].as_u64().unwrap() > 1 && finding["from"].as_str().unwrap().starts_with("a::sums::"));
-    let found = explore(&project, "--impl ./right --impl ./wrong --impl ./also -j3 --report html=found.html");
+    assert!(
+        finding["count"].as_u64().unwrap() > 1
+            && finding["from"].as_str().unwrap().starts_with("a::sums::")
+    );
+    let found = explore(
+        &project,
+        "--impl ./right --impl ./wrong --impl ./also -j3 --report html=found.html",
+    );
     assert!(found.stdout.contains(finding["case"].as_str().unwrap()), "{}", found.stdout);
     assert!(found.stdout.contains(&format!("Seen {} times", finding["count"])), "{}", found.stdout);
     assert!(project.read("found.html").contains("<code>./wrong</code> is the odd one out"));
@@ -60,7 +70,8 @@ fn one_implementation_can_crash_hang_and_contradict_itself() {
         let project = with_fault(&format!("case $sum in *[0-9][0-9]*) {fault};; esac"));
         // Each hang takes a whole time-out.
         let effort = if kind == "timeout" { "--runs 16 --timeout 1s -j4" } else { "--runs 150" };
-        let run = project.run(&format!("explore --allow-unconfined --seed 1 --impl ./wrong --json {effort}"));
+        let run = project
+            .run(&format!("explore --allow-unconfined --seed 1 --impl ./wrong --json {effort}"));
         let kinds = Vec::from_iter(findings(&run).iter().map(|it| it["kind"].clone()));
         assert_eq!(kinds, [kind], "{fault}");
     }
@@ -74,7 +85,9 @@ fn implementations_that_agree_give_no_finding() {
 
 #[test]
 fn a_suite_with_no_agreed_case_is_an_error() {
-    explore(&with_fault("exit 1"), "--impl ./right --impl ./wrong").exits(2).says("nothing can be grown");
+    explore(&with_fault("exit 1"), "--impl ./right --impl ./wrong")
+        .exits(2)
+        .says("nothing can be grown");
 }
 
 #[cfg(target_os = "linux")]

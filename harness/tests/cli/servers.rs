@@ -141,7 +141,12 @@ fn our_brim_suite_has_the_same_verdicts_on_the_server() {
     let mut command = conform_in(&repository());
     command.args(["--lang", "brim", "--impl", "reference", "--impl", &server]);
     let run = Run::of(command.args(["--timeout", "2m", "--report", "json=-"])).exits(0);
-    assert_eq!(run.each("/results/1/verdict"), run.each("/results/0/verdict"));
+    // The protocol cannot carry a source that is not UTF-8.
+    let can_be_sent = |path: &str| std::fs::read_to_string(repository().join(path)).is_ok();
+    let cases = run.each("/path").into_iter().zip(run.each("/results/0/verdict"));
+    let expected =
+        cases.map(|(path, verdict)| if can_be_sent(&path) { verdict } else { "skip".to_owned() });
+    assert_eq!(run.each("/results/1/verdict"), Vec::from_iter(expected));
 }
 
 #[test]

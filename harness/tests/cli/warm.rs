@@ -5,7 +5,7 @@ use crate::support::Project;
 
 /// Runs each source in the warm process itself, where `$way` is `warm` and `$ending` is the answer.
 const HOST: &str = r#"#!/bin/sh
-[ "$1" = serve ] || { way=cold; . "./$1"; exit; }
+[ "$1" = serve ] || { way=cold; . "$1"; exit; }
 [ -z "$2" ] || { echo "no module $2" >&2; exit "$2"; }
 echo "$CONFORM_END ready"
 while read -r order && read -r size; do
@@ -16,7 +16,9 @@ done
 "#;
 
 fn hosted(more: &str, cases: &[String]) -> Project {
-    let config = format!("implementations:\n  it: {{command: './host {{file}}', warm: ./host serve{more}}}\n");
+    let config = format!(
+        "implementations:\n  it: {{command: './host {{file}}', warm: ./host serve{more}}}\n"
+    );
     project(cases.concat()).file("host", HOST).file("conform.yaml", config)
 }
 
@@ -47,5 +49,9 @@ fn one_that_cannot_work_here_is_done_without() {
     let cases = [prints("echo $way", "cold")];
     hosted(", preload: '77'", &cases).run("a.md --impl it").exits(0);
     hosted(", env: {HOME: '{dir}'}", &cases).run("a.md --impl it").exits(0);
-    hosted(", preload: '1'", &cases).run("a.md --impl it").exits(2).says("check `preload`").says("no module 1");
+    hosted(", preload: '1'", &cases)
+        .run("a.md --impl it")
+        .exits(2)
+        .says("check `preload`")
+        .says("no module 1");
 }

@@ -63,7 +63,7 @@ fn main() -> ExitCode {
         toml_spec::TESTS,
         toml_test::TESTS,
         ty::TESTS,
-warm::TESTS,
+        warm::TESTS,
     ];
     libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
         .exit_code()

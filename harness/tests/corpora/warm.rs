@@ -28,8 +28,10 @@ import builtins, json, os
 print(hasattr(json, 'spoilt'), hasattr(builtins, 'spoilt'), 'SPOILT' in os.environ, os.listdir())";
 
 fn python_cases_are_isolated_both_ways(_: &Path) {
-    let case = |words: &str, source: &str, more: &str| format!("```python {words}\n{source}\n```\n{more}");
-    let spoilt = "```stdin\nin\n```\n```output\nchild\n__main__ ['case.py'] in\ntimer\nhandler\nlast\n```\n";
+    let case =
+        |words: &str, source: &str, more: &str| format!("```python {words}\n{source}\n```\n{more}");
+    let spoilt =
+        "```stdin\nin\n```\n```output\nchild\n__main__ ['case.py'] in\ntimer\nhandler\nlast\n```\n";
     let clean = case("", WITNESS, "```output\nFalse False False ['case.py']\n```\n");
     let cases = [
         (case("", SPOILER, spoilt), "pass"),
@@ -37,7 +39,10 @@ fn python_cases_are_isolated_both_ways(_: &Path) {
         (case("parse", "def f(:  #~ error SyntaxError", ""), "pass"),
         (case("check error=SyntaxError", "return 1", ""), "pass"),
         (case("check", "1 is 1  #~ warning SyntaxWarning", ""), "pass"),
-        (case("eval", "def f():\n    1 / 0  #~ error ZeroDivisionError \"by zero\"\nf()", ""), "pass"),
+        (
+            case("eval", "def f():\n    1 / 0  #~ error ZeroDivisionError \"by zero\"\nf()", ""),
+            "pass",
+        ),
         (case("eval fail", "(", ""), "fail"),
         (case("parse fail", "absent", ""), "fail"),
         (case("exit=3", "raise SystemExit(3)", ""), "pass"),
@@ -65,7 +70,10 @@ fn fares_alike(corpora: &Path, name: &str, arguments: &[&str], change: (&str, &s
     let [warm, cold] = [config.clone(), config.replace(change.0, change.1)].map(|config| {
         let copy = Project::new().file("conform.yaml", config).file("host.js", &host);
         let mut command = conform_in(&corpora.join(name));
-        command.args(arguments).args(["--report", "json=-", "--config"]).arg(copy.path("conform.yaml"));
+        command
+            .args(arguments)
+            .args(["--report", "json=-", "--config"])
+            .arg(copy.path("conform.yaml"));
         Run::of(&mut command).verdicts()
     });
     assert!(warm.matches("pass").count() > 20, "{warm}");
@@ -74,7 +82,12 @@ fn fares_alike(corpora: &Path, name: &str, arguments: &[&str], change: (&str, &s
 
 fn pydantic_fares_alike_both_ways(corpora: &Path) {
     let change = ("preset: python", "preset: python\n    warm: false");
-    fares_alike(corpora, "pydantic", &["docs/concepts/serialization.md", "docs/concepts/strict_mode.md"], change);
+    fares_alike(
+        corpora,
+        "pydantic",
+        &["docs/concepts/serialization.md", "docs/concepts/strict_mode.md"],
+        change,
+    );
 }
 
 fn test262_fares_alike_both_ways(corpora: &Path) {

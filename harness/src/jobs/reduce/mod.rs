@@ -1,8 +1,8 @@
 //! Shrinks a failing case while the same thing goes wrong with it. Knows no language.
 
 mod conduct;
-mod file;
 pub mod cuts;
+mod file;
 mod parts;
 pub mod paste;
 mod search;
@@ -11,8 +11,8 @@ mod symptom;
 use std::sync::Arc;
 use std::time::Duration;
 
-use self::file::CaseFile;
 pub use self::conduct::leading_message;
+use self::file::CaseFile;
 use self::search::{Search, Stop};
 use self::symptom::Symptom;
 use crate::implementation::Halt;

@@ -40,10 +40,9 @@ impl Watch {
         if family.iter().filter_map(|pid| held_by(*pid)).sum::<u64>() > self.limit {
             self.has_killed = true;
             // Some may be gone already.
-            family
-                .into_iter()
-                .filter_map(Pid::from_raw)
-                .for_each(|pid| { let _ = kill_process(pid, Signal::KILL); });
+            family.into_iter().filter_map(Pid::from_raw).for_each(|pid| {
+                let _ = kill_process(pid, Signal::KILL);
+            });
         }
         self.next = Moment::now() + INTERVAL;
     }
