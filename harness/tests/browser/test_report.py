@@ -92,20 +92,21 @@ def page_of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
 
 
 def page_of_files():
-    """A run of a suite in test262's form, on `south` with an error in the prelude of one file."""
+    """A run of a suite of files, in which `strict` finds an error in the prelude of one file."""
     files = {f"test/{area}/{topic}/{n}.js": "" for area in ["sums", "texts"] for topic in "ab" for n in range(6)}
     files["test/sums/a/0.js"] = "features: [carry]\n---*/\n// abacus"
-    files["test/sums/a/1.js"] = "features: [carry]\nnegative: {phase: parse, type: E1}\n---*/\n// refused"
+    files["test/sums/a/1.js"] = "features: [carry]\nnegative: parse\n---*/\n// refused"
     texts = {path: f"/*---\nesid: x\n{text or '---*/'}\n" for path, text in files.items()}
     refuse = "grep -q {} $2 && echo 'case.js:{}:1: error[E1]: no' >&2 && exit 1\n"
     texts["lax"] = "#!/bin/sh\n" + refuse.format("refused", "'$(wc -l < $2)'") + "exit 0\n"
     texts["strict"] = texts["lax"].replace("exit 0", refuse.format("abacus", 2) + "exit 0")
     texts |= {"harness/assert.js": "// keel\n// mast\n", "harness/sta.js": "// sail\n"}
+    texts["variants.yaml"] = (HERE / "variants.yaml").read_text()
     for path, content in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(content)
         (folder / path).chmod(0o755)
-    return page("files", "test --dialect test262 --impl ./lax --impl ./strict --report json=files.json", 1)
+    return page("files", "test --config variants.yaml --dialect variants --impl ./lax --impl ./strict --report json=files.json", 1)
 
 
 def page_of_many_files(count):

@@ -81,7 +81,7 @@ fn a_failure_points_into_the_file_that_holds_its_lines() {
     let listing = "--> lib/x.toy:40\n   40 │ one\n > 41 │ two\n  --> a.md:5\n    5 │ three\n";
     rendered("junit").says(&listing.replace('>', "&gt;"));
     rendered("github").says("::error file=a.md,line=3,").says("::error file=lib/x.toy,line=41,");
-    rendered("html").says(r#""lines":["lib/x.toy:40","lib/x.toy:41",5]"#);
+    rendered("html").says(r#""runs":[[2,40,"lib/x.toy"],[1,5,null]]"#);
 }
 
 #[test]

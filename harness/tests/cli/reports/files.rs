@@ -7,14 +7,15 @@ use super::{assert_has, render};
 use crate::fakes::PUPPET;
 use crate::support::Project;
 
-pub const RUN: &str = "test --dialect test262 --impl ./puppet";
+pub const RUN: &str = "test --dialect variants --impl ./puppet";
 /// Makes the strict variant's first line a command, and the front matter one that does nothing.
 const SHELL: &str =
     "#!/bin/sh\ngrep -v '^/\\*---\\|^---\\*/\\|^\"use\\|^[a-z]*: ' \"$2\" > ./run\n. ./run\n";
 
-/// A suite in test262's form whose programs are shell scripts.
+/// A suite of files with variants and a prelude, whose programs are shell scripts.
 pub fn suite() -> Project {
     Project::new()
+        .file("conform.yaml", include_str!("../../browser/variants.yaml"))
         .file("puppet", SHELL)
         .file("harness/assert.js", "# first of the prelude\n# second of the prelude\n")
         .file("harness/sta.js", "# last of the prelude\n")
@@ -41,7 +42,7 @@ fn a_prelude_and_the_source_of_two_variants_are_stored_once() {
         }
     }
     assert_eq!(render(&run.json(), "json"), run.stdout);
-    let listed = project.run("list test --dialect test262 --json");
+    let listed = project.run("list test --dialect variants --json");
     assert_eq!(listed.each("/source")[1], test("", ": apple"));
 }
 
@@ -62,14 +63,14 @@ fn runs_with_other_preludes_do_not_merge_and_no_report_replaces_a_prelude() {
     project.run("report one.json --report html=harness/sta.js").exits(2);
     assert_eq!(project.read("harness/sta.js"), "# last of the prelude\n");
     let project = project.file("harness/sta.js", "# changed\n");
-    project.run("test --dialect test262 --impl ./other --report json=two.json").exits(0);
+    project.run("test --dialect variants --impl ./other --report json=two.json").exits(0);
     project.run("report one.json two.json").exits(2).says("is another one here");
 }
 
 #[test]
 fn a_stored_failure_shows_its_first_line_and_the_line_of_the_prelude() {
     let script = "echo 'case.js:2:1: error: no' >&2; exit 1";
-    let project = suite().file("test/a.js", test("flags: [noStrict]\n", script));
+    let project = suite().file("test/a.js", test("once: true\n", script));
     let run = project.run(&format!("{RUN} --report json=run.json")).exits(1);
     let shown = "     ┆ prelude: harness/assert.js, harness/sta.js\n  --> harness/assert.js:2\n \
                  > 2 │ # second of the prelude\n  --> test/a.js:1\n   1 │ /*---\n";

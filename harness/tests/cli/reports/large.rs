@@ -102,8 +102,8 @@ fn many_changes_are_grouped_unless_all_are_asked_for() {
 
 #[test]
 fn a_feature_keeps_its_positive_and_negative_cases_apart() {
-    let front = "flags: [noStrict]\nfeatures: [arrows]\n";
-    let negative = format!("{front}negative: {{phase: runtime, type: E1}}\n");
+    let front = "once: true\nfeatures: [arrows]\n";
+    let negative = format!("{front}negative: eval\n");
     let refusal = "echo 'case.js:1:1: error[E1]: no' >&2; [ $1 != eval ]";
     let project = suite()
         .file("test/a.js", test(front, "exit 1"))
