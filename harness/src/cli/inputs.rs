@@ -29,6 +29,8 @@ enum Kind {
     Program,
     /// A word of a command. It may be a script, if there is such a file.
     Argument,
+    /// One of an implementation's `inputs`.
+    Declared,
     /// A config or a baseline that a report names.
     Setting,
     /// One of the reports that are merged.
@@ -113,6 +115,7 @@ impl Inputs {
     fn add_recipe(&mut self, recipe: &Recipe) {
         self.add(Kind::Baseline, recipe.baseline());
         self.add(Kind::Program, recipe.programs());
+        self.add(Kind::Declared, recipe.inputs());
         self.add(Kind::Argument, recipe.argument_paths().iter().filter(|path| path.is_file()));
     }
 
@@ -174,6 +177,7 @@ impl Kind {
             Self::Baseline => "a baseline",
             Self::Program => "a program",
             Self::Argument => "a file that an implementation's command names",
+            Self::Declared => "one of an implementation's `inputs`",
             Self::Setting => "a config or a baseline",
             Self::Part | Self::Whole => "a report to read",
         }

@@ -13,6 +13,7 @@ use super::reports::Destinations;
 use super::rerun::Rerun;
 use super::settings;
 use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
+use crate::implementation::Store;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan};
@@ -36,6 +37,9 @@ pub struct RunArguments {
     /// Run again when a document, the config or the implementation changes
     #[arg(long, help_heading = "Scheduling")]
     pub watch: bool,
+    /// Keep answers in this folder, and reuse those whose case and implementation are unchanged
+    #[arg(long, value_name = "DIR", help_heading = "Scheduling")]
+    cache: Option<PathBuf>,
     /// A YAML file of known failures; with several implementations, one for each, in their order
     #[arg(long = "baseline", value_name = "FILE", help_heading = "Known failures")]
     baselines: Vec<PathBuf>,
@@ -63,6 +67,11 @@ impl RunArguments {
         ))
     }
 
+    fn schedule(&self) -> Result<Schedule, Problem> {
+        let store = self.cache.as_deref().map(Store::open).transpose()?;
+        Ok(Schedule { fail_fast: self.fail_fast, cache: store.map(Arc::new) })
+    }
+
     /// Those of the options, and Bazel's.
     fn all_destinations(&self) -> Destinations {
         let mut destinations = self.destinations.clone();
@@ -78,20 +87,20 @@ pub struct Finished {
 }
 
 pub fn run(arguments: &RunArguments) -> Result<Conclusion, Problem> {
-    publish(arguments, &execute(arguments, |plan| run_cases(arguments, plan))?)
+    publish(arguments, &execute(arguments, run_cases)?)
 }
 
 /// Runs every case of the plan, with a progress bar.
-pub fn run_cases(arguments: &RunArguments, plan: Plan) -> Result<Report, Problem> {
+pub fn run_cases(plan: Plan, schedule: &Schedule) -> Result<Report, Problem> {
     let bar = Bar::new(plan.case_count());
     os::catch_interruptions();
-    run::run(plan, Schedule { fail_fast: arguments.fail_fast }, &bar)
+    run::run(plan, schedule, &bar)
 }
 
 /// Plans the run, gets its results from `results_of`, and updates the baselines if asked to.
 pub fn execute(
     arguments: &RunArguments,
-    results_of: impl FnOnce(Plan) -> Result<Report, Problem> + Send,
+    results_of: impl FnOnce(Plan, &Schedule) -> Result<Report, Problem> + Send,
 ) -> Result<Finished, Problem> {
     let suite = &arguments.suite;
     let (mut options, config) = arguments.options()?;
@@ -101,6 +110,7 @@ pub fn execute(
         // The blocks that a summary quotes must not count towards the commonest language.
         options.substitutes = Arc::new(summaries.into_iter().map(|it| (it, Vec::new())).collect());
     }
+    let schedule = arguments.schedule()?;
     suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
         if !reports.is_empty() {
@@ -108,7 +118,7 @@ pub fn execute(
         }
         let settings = settings::of(suite, &options, &config, &plan);
         let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
-        let mut report = results_of(plan)?;
+        let mut report = results_of(plan, &schedule)?;
         report.settings = vec![settings];
         let updates = match arguments.update_baseline {
             true => update(&baselines, &mut report),

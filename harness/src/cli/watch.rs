@@ -65,12 +65,12 @@ impl Watcher<'_> {
         let arguments = self.arguments;
         let mut kept = 0;
         let start = SystemTime::now();
-        let outcome = run::execute(arguments, |mut plan| {
+        let outcome = run::execute(arguments, |mut plan, schedule| {
             self.seen.follow(&self.touched, &plan.touched, start);
             self.touched.clone_from(&plan.touched);
             let recalled = self.memory.recall(&mut plan);
             kept = recalled.count();
-            Ok(recalled.complete(run::run_cases(arguments, plan)?))
+            Ok(recalled.complete(run::run_cases(plan, schedule)?))
         });
         os::kill_strays();
         if os::interruption().is_some() {

@@ -30,7 +30,7 @@ pub struct Copies {
 
 /// All that changes when a file is written, replaced, linked to or given other permissions.
 #[derive(PartialEq, Eq)]
-struct Stamp {
+pub struct Stamp {
     size: u64,
     modified: Option<SystemTime>,
     permissions: Permissions,
@@ -133,7 +133,7 @@ fn below(folder: &str, entry: &OsStr) -> Option<String> {
 }
 
 impl Stamp {
-    fn of(file: &Metadata) -> Self {
+    pub fn of(file: &Metadata) -> Self {
         #[cfg(unix)]
         use std::os::unix::fs::MetadataExt;
         Self {

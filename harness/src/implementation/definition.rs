@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::command::Commands;
 use super::crashes::Crashes;
+use super::inputs::Inputs;
 use super::step::Step;
 use super::{Features, Kind, Recipe, Traits, presets};
 use crate::model::complaints::{Forms, Rejects};
@@ -47,6 +48,8 @@ pub struct Definition {
     features: Option<Texts>,
     version: Option<String>,
     baseline: Option<String>,
+    /// The files, folders and globs that it reads.
+    inputs: Texts,
 }
 
 type Steps = OneOrMany<Shorthand<StepDefinition>>;
@@ -145,6 +148,8 @@ impl Definition {
             replacements: self.replace.0.clone(),
             version,
             baseline: self.baseline.as_ref().map(|path| base.join(path)),
+            inputs: Inputs::new(&self.inputs.0, base)
+                .map_err(|remedy| refuse(&format!("has a fault in `inputs`; {remedy}")))?,
         };
         Ok(Recipe { traits, ..Recipe::new(name, kind) })
     }
@@ -196,6 +201,7 @@ impl Definition {
         }
         preset.env.extend(self.env.clone());
         preset.variables.extend(self.variables.clone());
+        preset.inputs.0.extend(self.inputs.0.iter().cloned());
         preset.crashes.0.extend(self.crashes.0.iter().cloned());
         preset.replace.0.extend(self.replace.0.iter().cloned());
         Self {

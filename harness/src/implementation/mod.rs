@@ -4,6 +4,7 @@
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
 mod answer;
+mod cache;
 mod command;
 mod comparator;
 mod copies;
@@ -13,6 +14,7 @@ mod diagnostics;
 mod environment;
 mod features;
 mod in_process;
+mod inputs;
 pub mod presets;
 mod products;
 mod program;
@@ -33,6 +35,7 @@ use std::time::Duration;
 
 use conform_protocol::{Description, Implementation, Phase};
 
+pub use cache::{Cache, Digest, Store};
 pub use comparator::{Comparator, Ruling};
 pub use definition::Definition;
 pub use features::Features;
@@ -52,8 +55,8 @@ use crate::system::os::Confinement;
 /// The name of the built-in implementation.
 pub const REFERENCE: &str = "reference";
 
-/// How to reach an implementation.
-#[derive(Clone)]
+/// How to reach an implementation. Its `Debug` form is part of the key of a cached answer.
+#[derive(Clone, Debug)]
 pub struct Recipe {
     /// The name under which its results are reported.
     pub name: String,
@@ -70,13 +73,14 @@ enum Kind {
 }
 
 /// What a config can say of an implementation of any kind.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 struct Traits {
     language: Option<String>,
     features: Option<Features>,
     replacements: Vec<Replacement>,
     version: Option<step::Step>,
     baseline: Option<PathBuf>,
+    inputs: inputs::Inputs,
 }
 
 /// An implementation that is ready to be asked.
@@ -209,6 +213,11 @@ impl Recipe {
     /// Its arguments as paths. Those that name a file may be scripts.
     pub fn argument_paths(&self) -> Vec<PathBuf> {
         self.steps().into_iter().flat_map(step::Step::argument_paths).collect()
+    }
+
+    /// The files that its `inputs` stand for now.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.traits.inputs.paths()
     }
 
     fn steps(&self) -> Vec<&step::Step> {

@@ -64,7 +64,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let mut parts =
             vec![format!("{}: {share}{shard} ({})", implementation.name, tally.describe())];
         parts.extend(implementation.caveats());
-        parts.extend(report.describe_comparisons(&implementation.name));
+        parts.extend(report.notes(&implementation.name));
         of_job("notice", parts).write(out)?;
     }
     Ok(())

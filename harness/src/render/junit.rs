@@ -82,12 +82,9 @@ fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
         ("shard", report.shard.map(|shard| shard.to_string())),
         ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
     ];
-    let comparisons = report.describe_comparisons(&implementation.name);
-    let caveats = implementation
-        .caveats()
-        .into_iter()
-        .chain(comparisons)
-        .map(|caveat| ("caveat", Some(caveat)));
+    let notes = report.notes(&implementation.name);
+    let caveats =
+        implementation.caveats().into_iter().chain(notes).map(|caveat| ("caveat", Some(caveat)));
     let mut suite = TestSuite::new(line(&implementation.name));
     for (name, value) in properties.into_iter().chain(caveats) {
         suite.add_properties(value.map(|value| (XmlString::new(name), line(&value))));

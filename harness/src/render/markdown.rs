@@ -77,8 +77,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
     let caveats = report.implementations.iter().flat_map(|implementation| {
         let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
-        let comparisons = report.describe_comparisons(&implementation.name);
-        let caveats = implementation.caveats().into_iter().chain(comparisons).chain(unpinned);
+        let notes = report.notes(&implementation.name);
+        let caveats = implementation.caveats().into_iter().chain(notes).chain(unpinned);
         caveats.map(|caveat| (&implementation.name, caveat))
     });
     CAVEATS

@@ -62,8 +62,8 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
                 normative.skipped
             )?;
         }
-        let comparisons = report.describe_comparisons(&implementation.name);
-        let caveats = implementation.caveats().into_iter().chain(comparisons);
+        let notes = report.notes(&implementation.name);
+        let caveats = implementation.caveats().into_iter().chain(notes);
         for caveat in caveats.chain(normative.describe_unpinned()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }

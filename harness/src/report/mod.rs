@@ -149,8 +149,22 @@ impl Report {
         Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
     }
 
+    /// How an implementation's results came about, where that was not the usual way.
+    pub fn notes(&self, implementation: &str) -> impl Iterator<Item = String> {
+        self.describe_comparisons(implementation)
+            .into_iter()
+            .chain(self.describe_reuse(implementation))
+    }
+
+    fn describe_reuse(&self, implementation: &str) -> Option<String> {
+        let sought = || self.cases.iter().filter_map(|it| it.result_of(implementation)?.cached);
+        let (reused, all) = (sought().filter(|cached| *cached).count(), sought().count());
+        let plural = if all == 1 { "" } else { "s" };
+        (all > 0).then(|| format!("Reused {reused} of {all} answer{plural} from the cache."))
+    }
+
     /// The comparisons other than `exact` and `pattern` that an implementation's results rest on.
-    pub fn describe_comparisons(&self, implementation: &str) -> Option<String> {
+    fn describe_comparisons(&self, implementation: &str) -> Option<String> {
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         for record in &self.cases {
             let lenient = (record.case.expectation.texts())

@@ -28,6 +28,9 @@ pub struct CaseResult {
     /// False when the run stopped before the case. Its verdict is then `skip`.
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub reached: bool,
+    /// With `--cache`: whether the answer was reused from an earlier run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cached: Option<bool>,
     /// Present for a failure, a crash or a time-out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
@@ -158,6 +161,7 @@ impl CaseResult {
             baseline: None,
             reason: Some("the run stopped before this case".to_owned()),
             reached: false,
+            cached: None,
             evidence: None,
         }
     }

@@ -77,6 +77,7 @@ pub fn result(
         baseline: None,
         reason,
         reached: true,
+        cached: None,
         evidence,
     }
 }

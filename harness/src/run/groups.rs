@@ -40,6 +40,8 @@ struct SharedRun {
     finished: Vec<Captured>,
     /// What the next one did. The program ended in it, so those after it never ran.
     ending: Option<Observation>,
+    /// It did not all come from the cache.
+    was_asked: bool,
 }
 
 impl Groups {
@@ -108,6 +110,7 @@ impl Groups {
             Some(run) => run,
             empty => empty.insert(group.run(line)?),
         };
+        line.has_asked |= run.was_asked;
         let accepted = Observation::bare(Outcome::Accepted { exit: 0 });
         if let Some(output) = run.finished.get(position(case)) {
             return Ok(Some(Share::whole(Observation { stdout: output.clone(), ..accepted })));
@@ -156,6 +159,7 @@ impl Group {
         Ok(SharedRun {
             finished,
             ending: stdout.map(|stdout| Observation { stdout, ..observation }),
+            was_asked: line.has_asked,
         })
     }
 

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use conform_protocol::{Request, Severity};
 
-use crate::implementation::{Halt, Query, Session, Subject};
+use crate::implementation::{Cache, Digest, Halt, Query, Session, Subject};
+use crate::judge::Judgement;
 use crate::limits::LONGEST_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
@@ -15,12 +16,17 @@ pub struct Line<'a> {
     pub session: &'a mut dyn Session,
     pub subject: &'a Subject,
     pub document: &'a PlannedDocument,
+    pub cache: Option<&'a Cache>,
+    /// The implementation itself gave one of the answers so far.
+    pub has_asked: bool,
+    /// Those answers, until it is known whether the cache is to have them.
+    pub fresh: Vec<(Digest, Observation)>,
 }
 
 impl Line<'_> {
     /// Asks about `source`, with all else as the case has it.
     pub fn ask(&mut self, case: &Case, source: &str, time: Duration) -> Result<Observation, Halt> {
-        let first = self.session.ask(self.query(case, source), time)?;
+        let first = self.put(self.query(case, source), time)?;
         self.follow_up(case, source, time, first)
     }
 
@@ -34,13 +40,37 @@ impl Line<'_> {
     ) -> Result<Observation, Halt> {
         let is_refused = matches!(first.outcome, Outcome::Unsupported(_));
         if is_refused && offered(self.subject, self.document, case).is_some() {
-            return self.session.ask(plain_query(case, source), time);
+            return self.put(plain_query(case, source), time);
         }
         Ok(first)
     }
 
     pub fn query(&self, case: &Case, source: &str) -> Query {
         first_query(self.subject, self.document, case, source)
+    }
+
+    /// Gives the cache the answers on which a case's `outcome` and `judgement` rest. An exit status
+    /// is a crash unless a judgement has taken it for the program's own.
+    pub fn keep_answers(self, outcome: &Outcome, judgement: &Judgement) {
+        let Some(cache) = self.cache else { return };
+        for (key, answer) in &self.fresh {
+            let is_sound = !matches!(answer.outcome, Outcome::Exited { .. })
+                || (answer.outcome == *outcome && !matches!(judgement, Judgement::Crash(_)));
+            if is_sound {
+                cache.keep(*key, answer);
+            }
+        }
+    }
+
+    fn put(&mut self, query: Query, time: Duration) -> Result<Observation, Halt> {
+        let key = self.cache.and_then(|cache| cache.key(&query, time));
+        if let Some(answer) = self.cache.zip(key).and_then(|(cache, key)| cache.recall(key)) {
+            return Ok(answer);
+        }
+        let answer = self.session.ask(query, time)?;
+        self.has_asked = true;
+        self.fresh.extend(key.map(|key| (key, answer.clone())));
+        Ok(answer)
     }
 }
 

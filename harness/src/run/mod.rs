@@ -19,7 +19,7 @@ pub use evidence::clip;
 pub use trial::Trial;
 pub use worker::{Bench, Worker};
 
-use crate::implementation::Halt;
+use crate::implementation::{Halt, Store};
 use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
@@ -31,10 +31,12 @@ const LARGEST_BATCH: usize = 128;
 const QUICK_BATCH: Duration = Duration::from_millis(50);
 
 /// How a run is carried out.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Schedule {
     /// Start no further case after a failure that counts.
     pub fail_fast: bool,
+    /// Where answers are looked for first, and kept.
+    pub cache: Option<Arc<Store>>,
 }
 
 /// Hears of each case as it ends, on the worker's thread and in no fixed order.
@@ -45,11 +47,15 @@ pub trait Progress: Sync {
 /// Runs every case on the threads of the current rayon pool.
 ///
 /// It fails only when an implementation cannot be asked at all; anything less costs one case.
-pub fn run(mut plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Result<Report, Problem> {
-    let bench = Arc::new(Bench::start(&plan)?);
+pub fn run(
+    mut plan: Plan,
+    schedule: &Schedule,
+    progress: &dyn Progress,
+) -> Result<Report, Problem> {
+    let bench = Arc::new(Bench::start_for(&plan, schedule)?);
     let warnings = bench.misspelt_features(&plan);
     plan.problems.extend(warnings);
-    let may_batch = bench.prefers_batches() && !schedule.fail_fast;
+    let may_batch = bench.prefers_batches() && !schedule.fail_fast && schedule.cache.is_none();
     let results = in_batches(
         &plan,
         &bench,
@@ -63,7 +69,9 @@ pub fn run(mut plan: Plan, schedule: Schedule, progress: &dyn Progress) -> Resul
             progress.finished(&case.id, has_failed);
             Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
         },
-    )?;
+    );
+    plan.problems.extend(bench.finish());
+    let results = results?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
     let idle = plan.is_idle_shard(|document, case| bench.skips(document, case));
@@ -82,14 +90,14 @@ pub fn each_case<T: Send>(
     bench: &Arc<Bench>,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    in_batches(plan, bench, Schedule::default(), 1, work)
+    in_batches(plan, bench, &Schedule::default(), 1, work)
 }
 
 /// With `largest` above 1, `work` must run exactly the case that it is given.
 fn in_batches<T: Send>(
     plan: &Plan,
     bench: &Arc<Bench>,
-    schedule: Schedule,
+    schedule: &Schedule,
     largest: usize,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {

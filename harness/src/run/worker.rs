@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::groups::Groups;
 use super::line::{Line, first_query, time_for};
 use super::trial::{Examiner, Trial};
-use super::{comparison, control};
+use super::{Schedule, comparison, control};
 use crate::gate::baseline::Baseline;
-use crate::implementation::{Comparator, Halt, Session, Subject};
+use crate::implementation::{Cache, Comparator, Halt, Session, Subject};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
@@ -23,8 +23,9 @@ pub struct Bench {
     baselines: Arc<[Baseline]>,
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
-    /// By implementation, like the next.
+    /// By implementation, like those below.
     controls: Vec<control::Memory>,
+    caches: Vec<Option<Cache>>,
     tells_phases_apart: Vec<bool>,
 }
 
@@ -39,11 +40,18 @@ pub struct Worker {
 impl Bench {
     /// Starts the implementations that have a case to run.
     pub fn start(plan: &Plan) -> Result<Self, Problem> {
+        Self::start_for(plan, &Schedule::default())
+    }
+
+    pub(super) fn start_for(plan: &Plan, schedule: &Schedule) -> Result<Self, Problem> {
         let timeout =
             plan.documents.iter().map(|document| document.timeout).max().unwrap_or_default();
         let recipes = plan.implementations.iter().zip(&plan.is_needed);
-        let subjects =
-            recipes.map(|(recipe, is_needed)| is_needed.then(|| recipe.start(timeout)).transpose());
+        let started = recipes.map(|(recipe, is_needed)| match &schedule.cache {
+            _ if !is_needed => Ok((None, None)),
+            Some(store) => Cache::start(store, recipe, timeout).map(|it| (Some(it.0), Some(it.1))),
+            None => recipe.start(timeout).map(|subject| (Some(subject), None)),
+        });
         let to_run = plan.cases().filter(|(_, case)| case.skip.is_none());
         let named: HashSet<&str> =
             to_run.flat_map(|(_, it)| it.expectation.comparators()).collect();
@@ -51,7 +59,7 @@ impl Bench {
             .filter(|(name, _)| named.contains(name.as_str()))
             .map(|(name, comparator)| Ok((name.clone(), comparator.resolve()?)));
         let comparators = comparators.collect::<Result<_, Problem>>()?;
-        let subjects: Vec<Option<Subject>> = subjects.collect::<Result<_, _>>()?;
+        let (subjects, caches): (Vec<Option<Subject>>, _) = started.collect::<Result<_, _>>()?;
         let tells_phases_apart = |(index, subject): (usize, &Option<Subject>)| {
             let Some(Subject { profile, .. }) = subject else { return true };
             let is_its_own = |(document, case): &(&PlannedDocument, &Case)| {
@@ -66,8 +74,14 @@ impl Bench {
             tells_phases_apart: subjects.iter().enumerate().map(tells_phases_apart).collect(),
             groups: Groups::of(plan),
             subjects,
+            caches,
             baselines: Arc::clone(&plan.baselines),
         })
+    }
+
+    /// Writes the answers that the cache still lacks, and gives a warning where it cannot.
+    pub(super) fn finish(&self) -> Vec<Problem> {
+        self.caches.iter().flatten().filter_map(Cache::finish).collect()
     }
 
     pub fn prefers_batches(&self) -> bool {
@@ -190,11 +204,17 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
     ) -> Result<Vec<CaseResult>, Halt> {
-        let trials = self.try_case(document, case)?;
-        Ok(trials
-            .into_iter()
-            .map(|trial| self.bench.marked(case, trial.into_result(&document.record.path, case)))
-            .collect())
+        let bench = Arc::clone(&self.bench);
+        let result = |(index, subject)| {
+            let (trial, cached) = self.try_one(index, subject, document, case)?;
+            let result = trial.into_result(&document.record.path, case);
+            Ok(bench.marked(case, CaseResult { cached, ..result }))
+        };
+        let mut results = Vec::with_capacity(document.assignments.len());
+        for result in bench.subjects_of(document, case).map(result) {
+            results.push(result?);
+        }
+        Ok(results)
     }
 
     /// Like [`Worker::run`], with all that was observed. The case need not be one of the document's.
@@ -238,31 +258,44 @@ impl Worker {
         case: &Case,
         is_wanted: impl Fn(&str) -> bool,
     ) -> Result<Vec<Trial>, Halt> {
-        let mut trials = Vec::with_capacity(document.assignments.len());
-        for (index, subject) in
-            self.bench.subjects_of(document, case).filter(|(_, it)| is_wanted(&it.name))
-        {
-            if let Some(reason) = reason_to_skip(subject, case) {
-                let observation = Observation::bare(Outcome::Unsupported(reason));
-                let judgement = judge(case, &observation);
-                trials.push(Trial { implementation: subject.name.clone(), observation, judgement });
-                continue;
-            }
-            let session = self.sessions[index].get_or_insert_with(|| subject.session());
-            let mut examiner = Examiner {
-                line: Line { session: session.as_mut(), subject, document },
-                memory: &self.bench.controls[index],
-                comparators: &self.bench.comparators,
-            };
-            trials.push(match self.bench.groups.share(&mut examiner.line, index, case)? {
-                Some(share) => examiner.conclude(case, share)?,
-                None => {
-                    let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());
-                    examiner.by_own_run(case, ahead.flatten())?
-                }
-            });
+        let bench = Arc::clone(&self.bench);
+        let trial = |(index, subject)| Ok(self.try_one(index, subject, document, case)?.0);
+        bench.subjects_of(document, case).filter(|(_, it)| is_wanted(&it.name)).map(trial).collect()
+    }
+
+    /// The trial on the implementation at `index`, and whether a cache had all its answers.
+    fn try_one(
+        &mut self,
+        index: usize,
+        subject: &Subject,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> Result<(Trial, Option<bool>), Halt> {
+        if let Some(reason) = reason_to_skip(subject, case) {
+            let observation = Observation::bare(Outcome::Unsupported(reason));
+            let judgement = judge(case, &observation);
+            return Ok((
+                Trial { implementation: subject.name.clone(), observation, judgement },
+                None,
+            ));
         }
-        Ok(trials)
+        let session = self.sessions[index].get_or_insert_with(|| subject.session()).as_mut();
+        let cache = self.bench.caches[index].as_ref();
+        let mut examiner = Examiner {
+            line: Line { session, subject, document, cache, has_asked: false, fresh: Vec::new() },
+            memory: &self.bench.controls[index],
+            comparators: &self.bench.comparators,
+        };
+        let trial = match self.bench.groups.share(&mut examiner.line, index, case)? {
+            Some(share) => examiner.conclude(case, share)?,
+            None => {
+                let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());
+                examiner.by_own_run(case, ahead.flatten())?
+            }
+        };
+        let cached = cache.map(|_| !examiner.line.has_asked);
+        examiner.line.keep_answers(&trial.observation.outcome, &trial.judgement);
+        Ok((trial, cached))
     }
 }
 

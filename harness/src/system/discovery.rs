@@ -11,6 +11,9 @@ use walkdir::{DirEntry, WalkDir};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::Problem;
 
+/// The folder in which `--cache` keeps its files. They are never an input of a run.
+pub const CACHE_FOLDER: &str = "conform-answers";
+
 const EXTENSIONS: [&str; 3] = ["md", "markdown", "mdx"];
 /// Other tools' names for Markdown.
 const KINDRED_EXTENSIONS: [&str; 8] =
@@ -136,7 +139,9 @@ pub fn files_matching(folder: &Path, pattern: &str) -> Result<Vec<String>, Strin
     let matches =
         |name: &Path| name.ancestors().any(|it| !it.as_os_str().is_empty() && matcher.is_match(it));
     let depth = if pattern.contains("**") { usize::MAX } else { pattern.split('/').count() };
-    let may_hold = |entry: &DirEntry| entry.depth() < depth || matches(&within(entry));
+    let may_hold = |entry: &DirEntry| {
+        entry.file_name() != CACHE_FOLDER && (entry.depth() < depth || matches(&within(entry)))
+    };
     let entries = WalkDir::new(&root).follow_links(true).sort_by_file_name().into_iter();
     let files = entries.filter_entry(may_hold).flatten().filter(|it| it.file_type().is_file());
     Ok(files.map(|it| within(&it)).filter(|it| matches(it)).map(|it| slashed(&it)).collect())
@@ -198,6 +203,7 @@ fn why_unsearched(folder: &DirEntry) -> Option<&'static str> {
     };
     match folder.file_name().to_str() {
         _ if is_hidden(path) => Some("hidden folders are not searched"),
+        Some(CACHE_FOLDER) => Some("a cache is not searched"),
         Some("node_modules") => Some("installed packages are not searched"),
         Some("target") if is_built() => Some("a build folder is not searched"),
         _ => None,

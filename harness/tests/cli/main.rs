@@ -7,6 +7,7 @@ mod baselines;
 mod bless;
 mod bless_forms;
 mod bytes;
+mod cache;
 mod commands;
 mod comparisons;
 mod config;

@@ -47,8 +47,16 @@ fn the_rust_samples_are_the_example_crate() {
 
 #[test]
 fn the_sample_configs_and_overlays_are_valid() {
-    let pages =
-        ["configuration", "implementations", "dialects", "rules", "suites", "presets", "exploring"];
+    let pages = [
+        "configuration",
+        "implementations",
+        "dialects",
+        "rules",
+        "suites",
+        "presets",
+        "exploring",
+        "reruns",
+    ];
     let samples = pages.iter().flat_map(|page| blocks(&format!("docs/{page}.md"), "yaml"));
     // The steps of the walk-through have a test of their own.
     for yaml in samples.filter(|yaml| !yaml.starts_with(' ')) {

@@ -231,3 +231,14 @@ dialects:
         assert_eq!(watch.verdicts(), verdicts, "{name}");
     }
 }
+
+#[test]
+fn it_follows_the_inputs_of_an_implementation() {
+    let config = "suites: [{paths: [spec], lang: toy, impl: mine}]\n\
+                  implementations: {mine: {command: ./puppet, inputs: [lib]}}\n";
+    let project = suite(":").file("conform.yaml", config).file("lib/a", "1");
+    let watch = Watch::start(project, "--cache kept");
+    watch.says(&[]);
+    watch.save("lib/b", "2");
+    watch.says(&["Changed: lib/b\n", "Reused 0 of 2"]);
+}

@@ -22,7 +22,7 @@ pub enum Role {
     Overlay,
     Baseline,
     Program,
-    /// It is named among an implementation's arguments.
+    /// It is named among an implementation's arguments or its `inputs`.
     Argument,
     Document,
     /// An include, a side file or data.
@@ -71,6 +71,7 @@ impl Snapshot {
             snapshot.add(Role::Baseline, recipe.baseline().cloned());
             snapshot.add(Role::Program, recipe.programs());
             snapshot.add(Role::Argument, recipe.argument_paths());
+            snapshot.add(Role::Argument, recipe.inputs());
         }
         snapshot
     }

@@ -107,8 +107,8 @@ fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) ->
         let counts = informative.describe();
         writeln!(f, r#"<p class="aside">Informative, and not in the figure: {counts}.</p>"#)?;
     }
-    let comparisons = report.describe_comparisons(&record.name);
-    for caveat in record.caveats().into_iter().chain(comparisons).chain(tally.describe_unpinned()) {
+    let notes = report.notes(&record.name);
+    for caveat in record.caveats().into_iter().chain(notes).chain(tally.describe_unpinned()) {
         writeln!(f, r#"<p class="aside">{}</p>"#, escape(&caveat))?;
     }
     writeln!(f, "</article>")
