@@ -33,7 +33,7 @@ enum Kind {
     Declared,
     /// A config or a baseline that a report names.
     Setting,
-    /// One of the reports that are merged.
+    /// One of the reports that are merged, or the one whose cases run again.
     Part,
     /// The one report that is rendered again. Its own JSON loses nothing of it.
     Whole,
@@ -50,6 +50,12 @@ impl Inputs {
         inputs.add(Kind::Baseline, &options.baselines);
         options.implementations.iter().for_each(|recipe| inputs.add_recipe(recipe));
         inputs
+    }
+
+    /// With a report that is read, of which a new one would lose something.
+    pub fn and_report(mut self, path: Option<&Path>) -> Self {
+        self.add(Kind::Part, path);
+        self
     }
 
     /// What the documents draw on, which is known only once they have been read.

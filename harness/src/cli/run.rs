@@ -16,7 +16,7 @@ use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::implementation::Store;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
-use crate::plan::{Options, Plan};
+use crate::plan::{Earlier, Options, Plan};
 use crate::problem::Problem;
 use crate::render::inert;
 use crate::report::{Conclusion, Report};
@@ -28,6 +28,9 @@ use crate::system::os;
 pub struct RunArguments {
     #[command(flatten)]
     pub suite: SuiteArguments,
+    /// Keep the cases that were not as expected in this JSON report
+    #[arg(long, value_name = "RUN.json", help_heading = "Selection")]
+    rerun: Option<PathBuf>,
     /// Start no further case after a failure
     #[arg(long, help_heading = "Scheduling")]
     fail_fast: bool,
@@ -104,9 +107,12 @@ pub fn execute(
 ) -> Result<Finished, Problem> {
     let suite = &arguments.suite;
     let (mut options, config) = arguments.options()?;
+    options.rerun = arguments.rerun.as_deref().map(Earlier::read).transpose()?.map(Arc::new);
     let reports = arguments.all_destinations().all();
     if !reports.is_empty() {
-        let summaries = Inputs::of_run(&options, &config).spare(&reports)?;
+        let summaries = Inputs::of_run(&options, &config)
+            .and_report(arguments.rerun.as_deref())
+            .spare(&reports)?;
         // The blocks that a summary quotes must not count towards the commonest language.
         options.substitutes = Arc::new(summaries.into_iter().map(|it| (it, Vec::new())).collect());
     }
@@ -119,6 +125,7 @@ pub fn execute(
         let settings = settings::of(suite, &options, &config, &plan);
         let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
         let mut report = results_of(plan, &schedule)?;
+        report.problems.extend(options.rerun.as_ref().and_then(|it| it.compare(&settings)));
         report.settings = vec![settings];
         let updates = match arguments.update_baseline {
             true => update(&baselines, &mut report),

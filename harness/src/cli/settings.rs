@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::SuiteArguments;
 use crate::gate::identity::Digest;
 use crate::plan::config::{Config, Suite};
-use crate::plan::{Options, Plan, Selection};
+use crate::plan::{Options, Plan};
 use crate::report::{OverlayRecord, Settings, SuiteRecord};
 use crate::system::discovery::{display_path, slashed};
 use crate::system::text_file;
@@ -35,7 +35,7 @@ pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: 
     Settings {
         paths: searched(options, config, plan),
         lang: options.language.clone(),
-        selection: selection(&options.selection),
+        selection: selection(options),
         suites: [&Suite::default()].into_iter().chain(in_use).map(record).collect(),
         files: files.filter(|path| !path.is_empty()).collect(),
     }
@@ -58,7 +58,8 @@ fn searched(options: &Options, config: &Config, plan: &Plan) -> BTreeSet<String>
     roots.iter().map(spell).map(|root| if root == "." { String::new() } else { root }).collect()
 }
 
-fn selection(selection: &Selection) -> BTreeSet<String> {
+fn selection(options: &Options) -> BTreeSet<String> {
+    let selection = &options.selection;
     let filters = selection.filters.iter().map(|text| format!("--filter {text}"));
     let skips = selection.skips.iter().map(|text| format!("--skip {text}"));
     let mut words: BTreeSet<String> = filters.chain(skips).collect();
@@ -66,6 +67,7 @@ fn selection(selection: &Selection) -> BTreeSet<String> {
         words.insert("--exact".to_owned());
     }
     words.extend(selection.conditions.iter().map(|it| format!("--where {}={}", it.key, it.value)));
+    words.extend(options.rerun.iter().map(|it| format!("{} {}", Settings::RERUN, it.digest())));
     words
 }
 

@@ -7,8 +7,7 @@ use rayon::prelude::*;
 
 use super::config::Config;
 use super::{
-    Options, Plan, Scope, Selection, audit, baselines, comparators, language, load, overlays,
-    parse, sources,
+    Options, Plan, Scope, audit, baselines, comparators, language, load, overlays, parse, sources,
 };
 use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::model::ledger::{Kind, Unread};
@@ -80,6 +79,8 @@ impl Plan {
             inferred_language: None,
             tags,
             unselected: 0,
+            is_rerun: options.rerun.is_some(),
+            is_settled: false,
         };
         plan.documents.reserve_exact(loaded.iter().map(|it| it.documents.len()).sum());
         for loaded in loaded {
@@ -111,7 +112,7 @@ impl Plan {
                 plan.problems.extend(plan.baselines.iter().flat_map(Baseline::explain_gone));
             }
         }
-        plan.select(&options.selection);
+        plan.select(options);
         plan.is_needed = plan.implementations_in_use();
         for (recipe, _) in plan.implementations.iter_mut().zip(&plan.is_needed).filter(|it| *it.1) {
             recipe.confine(&options.confinement)?;
@@ -197,11 +198,20 @@ impl Plan {
         }
     }
 
-    fn select(&mut self, selection: &Selection) {
-        let before = self.case_count();
+    fn select(&mut self, options: &Options) {
+        let (selection, before) = (&options.selection, self.case_count());
+        let due = options.rerun.as_ref().map(|earlier| {
+            let (ids, problems) = earlier.find(self);
+            self.problems.extend(problems);
+            self.is_settled = earlier.is_settled() && before > 0;
+            ids
+        });
+        let is_due = |id: &String| due.as_ref().is_none_or(|ids| ids.contains(id));
         for document in &mut self.documents {
             let is_wanted = selection.admits_document(&document.record.front_matter);
-            document.cases.retain(|case| is_wanted && selection.admits_case(&case.id));
+            document
+                .cases
+                .retain(|case| is_wanted && selection.admits_case(&case.id) && is_due(&case.id));
         }
         self.unselected = before - self.case_count();
     }

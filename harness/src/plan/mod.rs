@@ -9,6 +9,7 @@ mod build;
 mod comparators;
 pub mod config;
 mod document;
+mod earlier;
 mod language;
 mod load;
 mod options;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 
 pub use audit::unknown_rule;
 pub use document::{Assignment, PlannedDocument};
+pub use earlier::Earlier;
 pub use options::{Hint, Options, Scope};
 pub use selection::{Condition, Selection};
 
@@ -55,6 +57,10 @@ pub struct Plan {
     pub tags: BTreeMap<String, usize>,
     /// How many cases the selection left out.
     pub unselected: usize,
+    /// It has only the cases that an earlier run left over.
+    is_rerun: bool,
+    /// It has no case only because `--rerun` found all as expected.
+    pub is_settled: bool,
     /// The tag that an implementation given on the command line would run.
     pub commonest_language: Option<String>,
     pub shard: Option<Shard>,
@@ -108,6 +114,9 @@ impl Plan {
                 "name a Markdown file, or a folder that holds some".to_owned()
             }
             0 => "choose a tag with `--lang TAG`, and its implementation with `--impl`".to_owned(),
+            _ if self.is_rerun => {
+                "none of those to run again is among the selected cases".to_owned()
+            }
             count => format!(
                 "the filters match none of the {count} cases; `conform list` shows their ids"
             ),

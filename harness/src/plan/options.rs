@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use conform_protocol::Phase;
 
+use super::earlier::Earlier;
 use super::selection::Selection;
 use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
@@ -29,6 +30,8 @@ pub struct Options {
     pub deny_warnings: bool,
     pub confinement: Confinement,
     pub selection: Selection,
+    /// Only the cases that were not as expected in this run are selected.
+    pub rerun: Option<Arc<Earlier>>,
     pub shard: Option<Shard>,
     /// One for each implementation, in place of those that the config names.
     pub baselines: Vec<PathBuf>,

@@ -71,6 +71,8 @@ fn values(report: &Report) -> Vec<Segment> {
         return only("incomplete", GREY);
     } else if report.problems.iter().any(Problem::is_error) {
         return only("error", RED);
+    } else if report.describe_rerun().is_some() {
+        return only("partial", GREY);
     } else if report.implementations.is_empty() {
         return only("no results", GREY);
     }

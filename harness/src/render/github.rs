@@ -31,6 +31,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let message = "The run is incomplete: it stopped before every case had run.";
         of_job("error", vec![message.to_owned()]).write(out)?;
     }
+    if let Some(note) = report.describe_rerun() {
+        of_job("notice", vec![note.to_owned()]).write(out)?;
+    }
     for problem in &report.problems {
         let command = if problem.level == Level::Warning { "warning" } else { "error" };
         let (file, line) = (problem.path.as_deref(), problem.line);

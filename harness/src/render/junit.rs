@@ -80,6 +80,7 @@ fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
     let properties = [
         ("version", Some(implementation.version.clone()).filter(|it| !it.is_empty())),
         ("shard", report.shard.map(|shard| shard.to_string())),
+        ("rerun", report.describe_rerun().map(str::to_owned)),
         ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
     ];
     let notes = report.notes(&implementation.name);

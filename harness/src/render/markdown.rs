@@ -167,6 +167,9 @@ fn outcome(report: &Report) -> String {
     if let Some(shard) = report.shard {
         text += &format!(" This is shard {shard} alone.");
     }
+    if let Some(note) = report.describe_rerun() {
+        text += &format!(" **{note}**");
+    }
     if has_run {
         text += " Conformance is the share that passed of the normative cases that ran or were declined.";
     }

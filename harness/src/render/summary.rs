@@ -80,6 +80,9 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
             plural(report.cases.len(), "case")
         )?;
     }
+    if let Some(note) = report.describe_rerun() {
+        writeln!(f, "{note}")?;
+    }
     if !report.complete {
         writeln!(
             f,

@@ -41,7 +41,8 @@ pub struct Report {
     pub complete: bool,
     /// Present when the run was one shard of several.
     pub shard: Option<Shard>,
-    /// It is a shard with nothing to run, because other shards have it all. That is no error.
+    /// It has nothing to run, because other shards have it all or `--rerun` found nothing left.
+    /// That is no error.
     pub idle: bool,
     /// For a shard: how many cases all the shards have together.
     pub all_cases: Option<usize>,
@@ -147,6 +148,18 @@ impl Report {
         implementation: &str,
     ) -> Tally {
         Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
+    }
+
+    /// What a reader must be told, if the run had only the cases that an earlier one left over.
+    pub fn describe_rerun(&self) -> Option<&'static str> {
+        let mut words = self.settings.iter().flat_map(|settings| &settings.selection);
+        let is_settled = self.idle && self.cases.is_empty() && self.all_cases.unwrap_or(0) == 0;
+        words.any(|word| word.starts_with(Settings::RERUN)).then_some(match is_settled {
+            true => "Nothing to run again: every case of the earlier run was as expected.",
+            false => {
+                "This is a partial run: it has only the cases that were not as expected before."
+            }
+        })
     }
 
     /// How an implementation's results came about, where that was not the usual way.

@@ -14,7 +14,7 @@ pub struct Settings {
     pub paths: BTreeSet<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lang: Option<String>,
-    /// `--filter`, `--skip`, `--exact` and `--where`, each with its value.
+    /// `--filter`, `--skip`, `--exact` and `--where`, each with its value, and `--rerun` with a hash.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub selection: BTreeSet<String>,
     /// How documents are read: first those of no suite, then those of each suite.
@@ -60,6 +60,9 @@ pub enum Revisions {
 }
 
 impl Settings {
+    /// How the word of `selection` starts that marks a run of earlier failures alone.
+    pub const RERUN: &str = "--rerun";
+
     /// The first setting that differs, with both values. `paths` and `lang` are not compared, since
     /// many spellings of them find the same cases.
     pub fn difference(&self, other: &Self, revisions: Revisions) -> Option<String> {
@@ -69,6 +72,12 @@ impl Settings {
         let forth = self.suites.iter().filter_map(|suite| Some((suite, other.counterpart(suite)?)));
         let back = other.suites.iter().filter_map(|suite| Some((self.counterpart(suite)?, suite)));
         forth.chain(back).find_map(|(first, second)| first.difference(second, revisions))
+    }
+
+    /// The same for a later run that may select other cases.
+    pub fn difference_in_asking(&self, later: &Self) -> Option<String> {
+        Self { selection: later.selection.clone(), ..self.clone() }
+            .difference(later, Revisions::Two)
     }
 
     /// The settings with which this run would read the documents of another run's suite.

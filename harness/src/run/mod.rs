@@ -74,7 +74,7 @@ pub fn run(
     let results = results?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
-    let idle = plan.is_idle_shard(|document, case| bench.skips(document, case));
+    let idle = plan.is_settled || plan.is_idle_shard(|document, case| bench.skips(document, case));
     let mut report = assemble(plan, idle, |document, case| {
         results.next().flatten().unwrap_or_else(|| bench.not_reached(document, case))
     });

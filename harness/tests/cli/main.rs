@@ -50,6 +50,7 @@ mod records;
 mod reduce;
 mod reduce_files;
 mod reports;
+mod rerun;
 mod rules;
 mod rustdoc;
 mod saved_files;

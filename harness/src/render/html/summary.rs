@@ -61,6 +61,9 @@ fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
         let text = "The figures cover only its share of the cases.";
         writeln!(f, r#"<p class="notice"><b>This is shard {shard}.</b> {text}</p>"#)?;
     }
+    if let Some(note) = report.describe_rerun() {
+        writeln!(f, r#"<p class="notice"><b>{note}</b></p>"#)?;
+    }
     let count = report.problems.len();
     if count == 0 {
         return Ok(());

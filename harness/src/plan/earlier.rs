@@ -1,0 +1,116 @@
+//! `--rerun`: the cases that were not as expected in an earlier run.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::Plan;
+use crate::gate::identity::{self, Content, Digest, Link, Sighting};
+use crate::problem::Problem;
+use crate::report::{CaseResult, Loaded, Settings};
+
+/// How many of the cases that are gone are named.
+const NAMED: usize = 10;
+
+/// What is needed of an earlier run's report.
+pub struct Earlier {
+    path: String,
+    /// All of them, since those that passed tell where the others have moved.
+    cases: Vec<EarlierCase>,
+    /// Its errors may have hidden cases.
+    had_errors: bool,
+    settings: Vec<Settings>,
+}
+
+struct EarlierCase {
+    id: String,
+    document: String,
+    content: Option<Content>,
+    is_due: bool,
+}
+
+impl Earlier {
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        let Loaded { path, report } = Loaded::read(path)?;
+        let is_due = |result: &CaseResult| result.is_unexpected() || !result.reached;
+        let cases = report.cases.into_iter().map(|record| EarlierCase {
+            is_due: record.results.is_empty() || record.results.iter().any(is_due),
+            content: Content::of(&record.case),
+            id: record.case.id,
+            document: record.path,
+        });
+        let had_errors = report.problems.iter().any(Problem::is_error);
+        let earlier = Self { path, cases: cases.collect(), had_errors, settings: report.settings };
+        if earlier.is_settled() && (had_errors || !report.complete) {
+            let message = "that run could not be done, and names no case to run again; \
+                           run without `--rerun`";
+            return Err(Problem::error(message).in_file(&earlier.path));
+        }
+        Ok(earlier)
+    }
+
+    /// Whether every case was as expected.
+    pub fn is_settled(&self) -> bool {
+        self.due().next().is_none()
+    }
+
+    /// The same for two runs just when they leave the same cases to run.
+    pub fn digest(&self) -> Digest {
+        self.due().fold(Digest::new(), |digest, case| digest.with(&case.id))
+    }
+
+    /// A warning if the cases are now asked otherwise, so that a pass says nothing of a failure then.
+    pub fn compare(&self, now: &Settings) -> Option<Problem> {
+        let differences = self.settings.iter().map(|then| then.difference_in_asking(now));
+        let difference = differences.collect::<Option<Vec<_>>>()?.into_iter().next()?;
+        let message = format!(
+            "that run and this one have other settings: {difference}; give the same options again"
+        );
+        Some(Problem::warning(message).in_file(&self.path))
+    }
+
+    /// Today's ids of the cases to run, among those of a plan that has not been selected from.
+    /// Cases are followed through edits as a baseline's are.
+    pub(super) fn find(&self, plan: &Plan) -> (HashSet<String>, Vec<Problem>) {
+        let old = Vec::from_iter(self.cases.iter().map(|it| Sighting {
+            id: &it.id,
+            document: &it.document,
+            content: it.content,
+        }));
+        let new = Vec::from_iter(plan.cases().map(|(document, case)| Sighting {
+            id: &case.id,
+            document: &document.record.path,
+            content: Content::of(case),
+        }));
+        let links = self.cases.iter().zip(identity::follow(&old, &new));
+        let (mut ids, mut gone) = (HashSet::new(), Vec::new());
+        for (case, link) in links.filter(|(case, _)| case.is_due) {
+            match link.map(Link::index) {
+                Some(index) => drop(ids.insert(new[index].id.to_owned())),
+                None => gone.push(format!("`{}`", case.id)),
+            }
+        }
+        let mut problems = Vec::new();
+        if !gone.is_empty() {
+            let more = gone.len().saturating_sub(NAMED);
+            gone.truncate(NAMED);
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            let level = if ids.is_empty() { Problem::error } else { Problem::warning };
+            problems.push(level(format!(
+                "cannot run again what is gone: {}{more}; \
+                 give the PATHs and options of that run, or run without `--rerun`",
+                gone.join(", ")
+            )));
+        }
+        if self.had_errors {
+            problems.push(Problem::warning(
+                "that run had errors, and the cases that they hid are not run now; \
+                 run without `--rerun` for those",
+            ));
+        }
+        (ids, problems.into_iter().map(|problem| problem.in_file(&self.path)).collect())
+    }
+
+    fn due(&self) -> impl Iterator<Item = &EarlierCase> {
+        self.cases.iter().filter(|case| case.is_due)
+    }
+}
