@@ -35,6 +35,8 @@ pub const BLESSED_TOTAL: usize = 48 << 20;
 /// Bytes of all the answers in a cache, and of one.
 pub const CACHE_SIZE: u64 = 512 << 20;
 pub const CACHE_ENTRY: usize = 4 << 20;
+/// How many times `--repeat` can ask one case.
+pub const MOST_REPEATS: i64 = 10_000;
 /// The time-out of a case, where nothing sets another.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The least time that a server gets for its first line, and a version command for its answer.

@@ -28,6 +28,7 @@ pub struct Rerun<'a> {
     arguments: &'a SuiteArguments,
     /// The PATH arguments for each document.
     paths: HashMap<String, Vec<String>>,
+    repeat: Option<u16>,
 }
 
 impl<'a> Rerun<'a> {
@@ -41,7 +42,12 @@ impl<'a> Rerun<'a> {
             .documents
             .iter()
             .map(|document| (document.record.path.clone(), paths_of(document)));
-        Self { arguments, paths: paths.collect() }
+        Self { arguments, paths: paths.collect(), repeat: None }
+    }
+
+    /// A flaky case shows only when it is asked as often again.
+    pub fn repeating(self, repeat: Option<u16>) -> Self {
+        Self { repeat, ..self }
     }
 
     /// Gives each failure of the report its command.
@@ -59,6 +65,9 @@ impl<'a> Rerun<'a> {
                 words.extend(self.arguments.sandbox.then(|| "--sandbox".to_owned()));
                 for (option, value) in self.options(&record.case.language, &result.implementation) {
                     push_option(&mut words, option, value);
+                }
+                if let Some(times) = self.repeat.filter(|_| result.flaky) {
+                    push_option(&mut words, "--repeat", times.to_string());
                 }
                 words.push("--exact".to_owned());
                 push_option(&mut words, "--filter", record.case.id.clone());

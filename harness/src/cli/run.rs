@@ -14,6 +14,7 @@ use super::rerun::Rerun;
 use super::settings;
 use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::implementation::Store;
+use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
 use crate::plan::{Earlier, Options, Plan};
@@ -43,6 +44,9 @@ pub struct RunArguments {
     /// Keep answers in this folder, and reuse those whose case and implementation are unchanged
     #[arg(long, value_name = "DIR", help_heading = "Scheduling")]
     cache: Option<PathBuf>,
+    /// Ask each case N times, and fail those whose answers differ; no cache is used
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_REPEATS), help_heading = "Scheduling")]
+    repeat: Option<u16>,
     /// A YAML file of known failures; with several implementations, one for each, in their order
     #[arg(long = "baseline", value_name = "FILE", help_heading = "Known failures")]
     baselines: Vec<PathBuf>,
@@ -71,8 +75,10 @@ impl RunArguments {
     }
 
     fn schedule(&self) -> Result<Schedule, Problem> {
-        let store = self.cache.as_deref().map(Store::open).transpose()?;
-        Ok(Schedule { fail_fast: self.fail_fast, cache: store.map(Arc::new) })
+        let folder = self.cache.as_deref().filter(|_| self.repeat.is_none());
+        let store = folder.map(Store::open).transpose()?;
+        let repeats = self.repeat.map_or(0, |times| times - 1);
+        Ok(Schedule { fail_fast: self.fail_fast, cache: store.map(Arc::new), repeats })
     }
 
     /// Those of the options, and Bazel's.
@@ -123,7 +129,8 @@ pub fn execute(
             Inputs::of_plan(&plan).spare(&reports)?;
         }
         let settings = settings::of(suite, &options, &config, &plan);
-        let (rerun, baselines) = (Rerun::new(suite, &plan), plan.baselines.clone());
+        let (rerun, baselines) =
+            (Rerun::new(suite, &plan).repeating(arguments.repeat), plan.baselines.clone());
         let mut report = results_of(plan, &schedule)?;
         report.problems.extend(options.rerun.as_ref().and_then(|it| it.compare(&settings)));
         report.settings = vec![settings];

@@ -42,7 +42,7 @@ pub use features::Features;
 pub use query::Query;
 pub use registry::reference_languages;
 pub use rewriter::Rewriter;
-pub use scratch::SOURCE_STEM;
+pub use scratch::{SOURCE_STEM, without_scratch_names};
 
 use crate::limits::STARTUP_TIME;
 use crate::model::case::{Case, ExpectedOutcome};

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use regex::Regex;
 use walkdir::WalkDir;
 
 use super::copies::Copies;
@@ -151,6 +152,15 @@ impl Scratch {
             *text = spellings.hide(text, &name).into_owned();
         }
     }
+}
+
+/// The text with one word in place of the name of each scratch folder, which is never the same twice.
+pub fn without_scratch_names(text: String) -> String {
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        let prefix = regex::escape(&TEMPORARY.prefix);
+        Regex::new(&format!("{prefix}[A-Za-z0-9]{{{RANDOM}}}")).expect("a valid regex")
+    });
+    if NAME.is_match(&text) { NAME.replace_all(&text, "SCRATCH").into_owned() } else { text }
 }
 
 fn new_folder() -> io::Result<PathBuf> {

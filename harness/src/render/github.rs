@@ -123,6 +123,7 @@ fn explain(result: &CaseResult) -> Vec<String> {
         if evidence.diagnostics.is_empty() || result.verdict != Verdict::Fail {
             parts.push(evidence.stderr.clone());
         }
+        parts.extend(evidence.answer_texts().map(|(title, text)| format!("{title}:\n{text}")));
         parts.extend((!evidence.rerun.is_empty()).then(|| format!("rerun: {}", evidence.rerun)));
     }
     parts

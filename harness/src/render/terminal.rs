@@ -210,6 +210,9 @@ fn evidence(
     if !is_diffed(Stream::Stderr) && (evidence.diagnostics.is_empty() || verdict != Verdict::Fail) {
         quote(f, "stderr", evidence.stderr.lines().map(plain))?;
     }
+    for (title, text) in evidence.answer_texts() {
+        quote(f, &title, text.lines().map(plain))?;
+    }
     if !evidence.rerun.is_empty() {
         writeln!(f, "  {BOLD}rerun:{BOLD:#} {}", inert::line(&evidence.rerun))?;
     }

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub use merge::{Loaded, merge};
 pub use preludes::Catalogue;
-pub use result::{CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
+pub use result::{Answer, CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
 pub use settings::{OverlayRecord, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 

@@ -31,6 +31,9 @@ pub struct CaseResult {
     /// With `--cache`: whether the answer was reused from an earlier run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cached: Option<bool>,
+    /// With `--repeat`: its answers differed. Its verdict is then `fail`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flaky: bool,
     /// Present for a failure, a crash or a time-out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
@@ -69,6 +72,8 @@ pub enum Fault {
     WrongStderr,
     WrongDiagnostics,
     TooMuchOutput,
+    /// Its answers differ from one time to the next.
+    Flaky,
 }
 
 /// A verdict in the light of the baseline.
@@ -99,6 +104,24 @@ pub struct Evidence {
     pub stderr: String,
     /// The command that runs this case again.
     pub rerun: String,
+    /// For a flaky case: its first answer, and the first that is unlike it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub answers: Vec<Answer>,
+}
+
+/// One of the answers of a flaky case. A text that differs starts shortly before the difference.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default)]
+pub struct Answer {
+    /// Which time of asking gave it, from 1.
+    pub round: u16,
+    /// How it ended, and the verdict that it would get alone.
+    pub ending: String,
+    /// One on each line, at the lines of the program as it was run.
+    pub diagnostics: String,
+    pub stdout: String,
+    pub stderr: String,
 }
 
 /// Expected against actual text.
@@ -137,11 +160,27 @@ impl Fault {
             Self::WrongStderr => "wrong stderr",
             Self::WrongDiagnostics => "wrong diagnostics",
             Self::TooMuchOutput => "too much output",
+            Self::Flaky => "flaky",
         }
     }
 }
 
 impl Evidence {
+    /// The texts of its answers that are not empty, each with a title.
+    pub fn answer_texts(&self) -> impl Iterator<Item = (String, &str)> {
+        self.answers.iter().flat_map(|Answer { round, ending, diagnostics, stdout, stderr }| {
+            [
+                ("", ending),
+                (", diagnostics", diagnostics),
+                (", output", stdout),
+                (", stderr", stderr),
+            ]
+            .into_iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(move |(part, text)| (format!("answer {round}{part}"), text.as_str()))
+        })
+    }
+
     /// The places that its diagnostics point at.
     pub fn places(&self) -> impl Iterator<Item = Place> {
         self.diagnostics.iter().filter_map(|found| {
@@ -162,6 +201,7 @@ impl CaseResult {
             reason: Some("the run stopped before this case".to_owned()),
             reached: false,
             cached: None,
+            flaky: false,
             evidence: None,
         }
     }

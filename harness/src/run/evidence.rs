@@ -65,7 +65,7 @@ pub fn result(
             diagnostics,
             stdout: clip(&observation.stdout.text),
             stderr,
-            rerun: String::new(),
+            ..Evidence::default()
         })
     });
     let reason = reason.as_deref().map(clip);
@@ -78,6 +78,7 @@ pub fn result(
         reason,
         reached: true,
         cached: None,
+        flaky: false,
         evidence,
     }
 }

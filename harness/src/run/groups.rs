@@ -29,8 +29,8 @@ struct Group {
     /// The case whose program holds all the others.
     last: Case,
     time: Duration,
-    /// By implementation. The worker that makes one holds its lock meanwhile.
-    runs: Vec<Mutex<Option<SharedRun>>>,
+    /// By implementation and round. The worker that makes one holds its lock meanwhile.
+    runs: Vec<Vec<Mutex<Option<Box<SharedRun>>>>>,
 }
 
 /// What the group's program did, by the position of each case in it. The default says nothing.
@@ -45,7 +45,7 @@ struct SharedRun {
 }
 
 impl Groups {
-    pub fn of(plan: &Plan) -> Self {
+    pub fn of(plan: &Plan, repeats: u16) -> Self {
         let mut members = HashMap::new();
         for document in &plan.documents {
             let plain = || document.cases.iter().filter(|case| can_share(case));
@@ -67,7 +67,8 @@ impl Groups {
                     .iter()
                     .filter_map(extra)
                     .fold(time_for(document, last), Duration::saturating_add);
-                let runs = plan.implementations.iter().map(|_| Mutex::default()).collect();
+                let rounds = |_| (0..=repeats).map(|_| Mutex::default()).collect();
+                let runs = plan.implementations.iter().map(rounds).collect();
                 let group =
                     Arc::new(Group { last: last.clone(), time: time.min(LONGEST_TIMEOUT), runs });
                 served.push(last);
@@ -91,12 +92,13 @@ impl Groups {
         case.extras.turn.is_some() && self.0.get(&case.id).is_some_and(|member| !member.is_first)
     }
 
-    /// The case's part of its group's run, on the implementation at `index`. `None` when it needs
-    /// a run of its own.
+    /// The case's part of its group's run, on the implementation at `index` in a round from 0.
+    /// `None` when it needs a run of its own.
     pub fn share(
         &self,
         line: &mut Line<'_>,
         index: usize,
+        round: u16,
         case: &Case,
     ) -> Result<Option<Share>, Halt> {
         let member = can_share(case).then(|| self.0.get(&case.id)).flatten().filter(|member| {
@@ -105,10 +107,11 @@ impl Groups {
                     == (&member.case.source, &member.case.extras.prelude)
         });
         let Some(Member { group, .. }) = member else { return Ok(None) };
-        let mut slot = group.runs[index].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot =
+            group.runs[index][usize::from(round)].lock().unwrap_or_else(PoisonError::into_inner);
         let run = match &mut *slot {
             Some(run) => run,
-            empty => empty.insert(group.run(line)?),
+            empty => empty.insert(Box::new(group.run(line)?)),
         };
         line.has_asked |= run.was_asked;
         let accepted = Observation::bare(Outcome::Accepted { exit: 0 });

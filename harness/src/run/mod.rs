@@ -7,6 +7,7 @@ pub mod diff;
 mod evidence;
 mod groups;
 mod line;
+mod repeat;
 mod trial;
 mod worker;
 
@@ -37,6 +38,8 @@ pub struct Schedule {
     pub fail_fast: bool,
     /// Where answers are looked for first, and kept.
     pub cache: Option<Arc<Store>>,
+    /// How many more times than once each case is asked.
+    pub repeats: u16,
 }
 
 /// Hears of each case as it ends, on the worker's thread and in no fixed order.
@@ -55,7 +58,10 @@ pub fn run(
     let bench = Arc::new(Bench::start_for(&plan, schedule)?);
     let warnings = bench.misspelt_features(&plan);
     plan.problems.extend(warnings);
-    let may_batch = bench.prefers_batches() && !schedule.fail_fast && schedule.cache.is_none();
+    let may_batch = bench.prefers_batches()
+        && !schedule.fail_fast
+        && schedule.cache.is_none()
+        && schedule.repeats == 0;
     let results = in_batches(
         &plan,
         &bench,

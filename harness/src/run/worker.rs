@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::groups::Groups;
 use super::line::{Line, first_query, time_for};
 use super::trial::{Examiner, Trial};
-use super::{Schedule, comparison, control};
+use super::{Schedule, comparison, control, repeat};
 use crate::gate::baseline::Baseline;
 use crate::implementation::{Cache, Comparator, Halt, Session, Subject};
 use crate::judge::{Judgement, judge};
@@ -23,6 +23,7 @@ pub struct Bench {
     baselines: Arc<[Baseline]>,
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
+    repeats: u16,
     /// By implementation, like those below.
     controls: Vec<control::Memory>,
     caches: Vec<Option<Cache>>,
@@ -72,7 +73,8 @@ impl Bench {
             comparators,
             controls: subjects.iter().map(|_| control::Memory::default()).collect(),
             tells_phases_apart: subjects.iter().enumerate().map(tells_phases_apart).collect(),
-            groups: Groups::of(plan),
+            groups: Groups::of(plan, schedule.repeats),
+            repeats: schedule.repeats,
             subjects,
             caches,
             baselines: Arc::clone(&plan.baselines),
@@ -206,8 +208,13 @@ impl Worker {
     ) -> Result<Vec<CaseResult>, Halt> {
         let bench = Arc::clone(&self.bench);
         let result = |(index, subject)| {
-            let (trial, cached) = self.try_one(index, subject, document, case)?;
-            let result = trial.into_result(&document.record.path, case);
+            let (trial, cached) = self.try_one(index, subject, 0, document, case)?;
+            let mut flaky = None;
+            for round in 1..=bench.repeats {
+                let (later, _) = self.try_one(index, subject, round, document, case)?;
+                flaky = flaky.or_else(|| repeat::flaky(&trial, &later, round + 1));
+            }
+            let result = flaky.unwrap_or_else(|| trial.into_result(&document.record.path, case));
             Ok(bench.marked(case, CaseResult { cached, ..result }))
         };
         let mut results = Vec::with_capacity(document.assignments.len());
@@ -259,7 +266,7 @@ impl Worker {
         is_wanted: impl Fn(&str) -> bool,
     ) -> Result<Vec<Trial>, Halt> {
         let bench = Arc::clone(&self.bench);
-        let trial = |(index, subject)| Ok(self.try_one(index, subject, document, case)?.0);
+        let trial = |(index, subject)| Ok(self.try_one(index, subject, 0, document, case)?.0);
         bench.subjects_of(document, case).filter(|(_, it)| is_wanted(&it.name)).map(trial).collect()
     }
 
@@ -268,6 +275,7 @@ impl Worker {
         &mut self,
         index: usize,
         subject: &Subject,
+        round: u16,
         document: &PlannedDocument,
         case: &Case,
     ) -> Result<(Trial, Option<bool>), Halt> {
@@ -286,7 +294,7 @@ impl Worker {
             memory: &self.bench.controls[index],
             comparators: &self.bench.comparators,
         };
-        let trial = match self.bench.groups.share(&mut examiner.line, index, case)? {
+        let trial = match self.bench.groups.share(&mut examiner.line, index, round, case)? {
             Some(share) => examiner.conclude(case, share)?,
             None => {
                 let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());

@@ -49,6 +49,7 @@ mod processes;
 mod records;
 mod reduce;
 mod reduce_files;
+mod repeat;
 mod reports;
 mod rerun;
 mod rules;

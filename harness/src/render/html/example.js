@@ -76,11 +76,12 @@ function diff([stream, lines]) {
   return captioned(`${stream}: − expected, + actual`, element("pre", { class: "diff" }, rows));
 }
 
-function evidenceOf({ diffs = NONE, diagnostics = NONE, stdout, stderr, rerun }) {
+function evidenceOf({ diffs = NONE, diagnostics = NONE, stdout, stderr, answers = NONE, rerun }) {
   const texts = { diagnostics: diagnostics.join("\n"), "actual output": stdout, "actual stderr": stderr };
   return [
     ...diffs.map(diff),
     ...Object.entries(texts).map(([label, text]) => text && listing({ label, text })),
+    ...answers.map(([label, text]) => listing({ label, text })),
     rerun && captioned("run it again", element("pre", { class: "rerun" }, rerun)),
   ];
 }

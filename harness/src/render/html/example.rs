@@ -68,6 +68,8 @@ struct Findings<'a> {
     marked: Vec<Label>,
     stdout: &'a str,
     stderr: &'a str,
+    /// The titles and texts of a flaky case's answers.
+    answers: Vec<(String, &'a str)>,
 }
 
 /// `stem` is the part of its id that the script can put back, or else empty.
@@ -181,6 +183,7 @@ impl<'a> Findings<'a> {
             marked: evidence.places().map(Label::of).collect(),
             stdout: &evidence.stdout,
             stderr: &evidence.stderr,
+            answers: evidence.answer_texts().collect(),
         }
     }
 }
