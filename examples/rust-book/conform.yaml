@@ -7,9 +7,5 @@ suites:
 
 implementations:
   rustc:
-    extension: rs
+    preset: rustc
     variables: {edition: "2024"}
-    eval:
-      - rustc --edition {edition} --emit={emit} {crate} -o program {file}
-      - {run: "{dir}/program", rejects: [1, 101]}
-    version: rustc --version

@@ -10,13 +10,6 @@ suites:
 
 implementations:
   rustc:
-    extension: rs
+    preset: rustc
     # An attribute such as `edition2021` overrides this for its block.
     variables: {edition: "2024"}
-    # The first step alone is the `check` phase. The dialect fills {emit} and {crate}.
-    eval:
-      - rustc --edition {edition} --emit={emit} {crate} -o program {file}
-      # A panic exits with 101, and a `main` that returns an error with 1.
-      - run: "{dir}/program"
-        rejects: [1, 101]
-    version: rustc --version

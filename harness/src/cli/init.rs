@@ -10,6 +10,7 @@ use std::path::Path;
 
 use self::survey::{Language, Survey};
 use super::console::Console;
+use crate::implementation::presets;
 use crate::plan::config::FILE_NAME;
 use crate::problem::{Level, Problem};
 use crate::read::dialect::Dialect;
@@ -122,13 +123,12 @@ fn suite(language: &Language) -> String {
     format!("  - paths: [{}]\n    {}\n", paths.join(", "), lines.join("\n    "))
 }
 
-/// The implementation that a dialect implies.
-fn proposed(language: &Language) -> Option<&'static str> {
-    match language.dialect? {
-        "pycon" => Some("preset:python"),
-        "console" => Some("sh {file}"),
-        "rustdoc" => Some("rustc"),
-        _ => None,
+/// The implementation that a dialect or a fence tag implies.
+fn proposed(language: &Language) -> Option<String> {
+    match language.dialect {
+        Some("console") => Some("sh {file}".to_owned()),
+        _ if language.edition.is_some() => Some(book::NAME.to_owned()),
+        _ => presets::for_language(&language.tag),
     }
 }
 

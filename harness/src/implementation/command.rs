@@ -7,6 +7,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 use super::crashes::Crashes;
+use super::naming::Naming;
 use super::question::Question;
 use super::scratch::Scratch;
 use super::step::Step;
@@ -21,8 +22,7 @@ use crate::problem::Problem;
 pub struct Commands {
     /// In the order of their phases, which they cover from `parse` on with no gap.
     pub stages: Vec<Stage>,
-    /// The extension of the source's file, where it is not the language's tag.
-    pub extension: Option<String>,
+    pub naming: Naming,
     /// Reads diagnostics in place of rustc's and gcc's forms.
     pub diagnostics: Option<Forms>,
     pub crashes: Crashes,

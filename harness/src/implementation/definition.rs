@@ -11,6 +11,7 @@ use serde::Deserialize;
 use super::command::Commands;
 use super::crashes::Crashes;
 use super::inputs::Inputs;
+use super::naming::Naming;
 use super::step::Step;
 use super::{Features, Kind, Recipe, Traits, presets};
 use crate::model::complaints::{Forms, Rejects};
@@ -37,8 +38,11 @@ pub struct Definition {
     parse: Steps,
     check: Steps,
     eval: Steps,
-    lang: Option<String>,
-    extension: Option<String>,
+    /// The fence tags that it runs.
+    lang: Option<Texts>,
+    extension: Option<Texts>,
+    /// Regexes that find the name of the source's file in the source.
+    stem: Option<OneOrMany<Pattern>>,
     env: BTreeMap<String, String>,
     variables: BTreeMap<String, String>,
     rejects: Option<Rejects>,
@@ -101,11 +105,11 @@ impl Definition {
         }
         match &mut kind {
             Kind::Command(commands) => {
-                if let Some(fault) = self.diagnostics.as_ref().and_then(Forms::fault) {
+                commands.naming = self.naming();
+                let fault = self.diagnostics.as_ref().and_then(Forms::fault);
+                if let Some(fault) = fault.or_else(|| commands.naming.fault()) {
                     return Err(refuse(&fault));
                 }
-                commands.extension =
-                    self.extension.as_ref().map(|text| text.trim_start_matches('.').to_owned());
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
@@ -121,6 +125,7 @@ impl Definition {
                     "starts no process for a case; remove `extension`, `rejects`, `diagnostics`, `warm` and `variables`",
                 ));
             }
+            _ if self.stem.is_some() => return Err(refuse("gets no file; remove `stem`")),
             Kind::Server(step, own) => {
                 self.configure(step, None);
                 *own = crashes;
@@ -143,7 +148,7 @@ impl Definition {
         };
         let features = self.features.as_ref().map(|it| Features::parse(&it.0).ok_or_else(mixed));
         let traits = Traits {
-            language: self.lang.as_ref().map(|tag| tag.to_lowercase()),
+            languages: Some(self.tags()).filter(|tags| !tags.is_empty()),
             features: features.transpose()?,
             replacements: self.replace.0.clone(),
             version,
@@ -152,6 +157,18 @@ impl Definition {
                 .map_err(|remedy| refuse(&format!("has a fault in `inputs`; {remedy}")))?,
         };
         Ok(Recipe { traits, ..Recipe::new(name, kind) })
+    }
+
+    fn tags(&self) -> Vec<String> {
+        self.lang.iter().flat_map(|tags| &tags.0).map(|tag| tag.to_lowercase()).collect()
+    }
+
+    fn naming(&self) -> Naming {
+        let extensions = self.extension.iter().flat_map(|all| &all.0);
+        Naming {
+            extensions: extensions.map(|text| text.trim_start_matches('.').to_owned()).collect(),
+            stems: self.stem.iter().flat_map(|all| &all.0).cloned().collect(),
+        }
     }
 
     fn has_phases(&self) -> bool {
@@ -211,6 +228,7 @@ impl Definition {
             preload: self.preload.clone(),
             lang: self.lang.clone().or(preset.lang),
             extension: self.extension.clone().or(preset.extension),
+            stem: self.stem.clone().or(preset.stem),
             rejects: self.rejects.clone().or(preset.rejects),
             diagnostics: self.diagnostics.clone().or(preset.diagnostics),
             features: self.features.clone().or(preset.features),

@@ -1,4 +1,4 @@
-//! Reads diagnostics from a command's standard error, in rustc's and gcc's forms.
+//! Reads diagnostics from a command's output, in the forms of rustc, gcc, tsc and Go.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -25,13 +25,27 @@ static GCC: LazyLock<Regex> = LazyLock::new(|| {
         r"(?:fatal )?(?<severity>error|warning|note)(?:\[(?<code>[^\]]+)\])?: ?(?<message>.*)$",
     ))
 });
+/// `file(3,5): error TS1: message`, or `file:3:5 - error TS1: message`, or with no place.
+static TSC: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"^(?:(?<file>[^ \t|][^|]*?)[(:](?<line>[0-9]+)[,:](?<column>[0-9]+)(?:\):| -) )?",
+        r"(?<severity>error|warning) (?<code>TS[0-9]+): (?<message>.*)$",
+    ))
+});
+/// `file.go:3:5: message`. With no severity to go by, only the extension and the column tell it
+/// from a line of a log.
+static GO: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"^(?:vet: )?(?<file>[^\s|:]+\.go):(?<line>[0-9]+):(?<column>[0-9]+): (?<message>.+)$")
+});
 /// The closing tally has the form of a diagnostic, but is none.
 static TALLY: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"^(?:error: aborting due to|error: could not compile|warning: [0-9]+ warnings? emitted)",
+        r"^(?:error: aborting due to|error: could not compile|warning: [0-9]+ warnings? emitted|\S+\.go:[0-9:]+ too many errors$)",
     )
 });
-static COLOUR: LazyLock<Regex> = LazyLock::new(|| pattern("\x1b\\[[0-9;]*[mK]"));
+/// A terminal's escapes for colours, and those around a link.
+static COLOUR: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"\x1b\[[0-9;]*[mK]|\x1b\]8;[^\x07\x1b\n]*(?:\x07|\x1b\\)"));
 
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("a valid regex")
@@ -40,11 +54,11 @@ fn pattern(text: &str) -> Regex {
 /// The errors and warnings in `stderr`. Those about `source_name` get no file.
 pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
     let mut found: Vec<Diagnostic> = Vec::new();
-    if !stderr.contains("error") && !stderr.contains("warning") {
+    if !["error", "warning", ".go:"].iter().any(|sign| stderr.contains(sign)) {
         return found;
     }
     for line in without_colour(stderr).lines() {
-        if let Some(head) = RUSTC_HEAD.captures(line).or_else(|| GCC.captures(line)) {
+        if let Some(head) = [&RUSTC_HEAD, &GCC, &TSC, &GO].iter().find_map(|it| it.captures(line)) {
             if !TALLY.is_match(line) {
                 found.push(from_captures(&head, source_name));
             }
@@ -56,6 +70,16 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
     }
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     found
+}
+
+/// The diagnostics on the standard output of a command that runs no program, where tsc has them.
+pub fn read_output(stdout: &str, source_name: &str) -> Vec<Diagnostic> {
+    if !stdout.contains("TS") {
+        return Vec::new();
+    }
+    let text = without_colour(stdout);
+    let heads = text.lines().filter_map(|line| TSC.captures(line));
+    heads.map(|head| from_captures(&head, source_name)).collect()
 }
 
 /// The diagnostics that the user's regexes find in `text`, by the names of their groups.
@@ -98,9 +122,10 @@ fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
     let group = |name: &str| Pattern::group(captures, name);
     let severity = group("severity").map_or(Severity::Error, severity_of);
     let mut diagnostic = Diagnostic::new(severity, group("message").unwrap_or_default());
-    // gcc names a warning after its option: `message [-Wunused]`.
+    // gcc names a warning after its option: `message [-Wunused]`. clang puts `-Werror,` first.
     let option = diagnostic.message.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [-"));
-    diagnostic.code = group("code").or(option.map(|(_, option)| option)).map(str::to_owned);
+    let option = option.map(|(_, it)| it.strip_prefix("Werror,-").unwrap_or(it));
+    diagnostic.code = group("code").or(option).map(str::to_owned);
     locate(&mut diagnostic, captures, source_name);
     diagnostic
 }
@@ -112,4 +137,46 @@ fn locate(diagnostic: &mut Diagnostic, captures: &Captures<'_>, source_name: &st
         |file: &str| file == source_name || matches!(file, "-" | "stdin" | "<stdin>" | "<anon>");
     diagnostic.file = file.filter(|file| !is_source(file)).map(str::to_owned);
     (diagnostic.line, diagnostic.column) = (number("line"), number("column"));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn summary(found: Vec<Diagnostic>) -> String {
+        let one = |it: Diagnostic| {
+            let (file, code) = (it.file.unwrap_or_default(), it.code.unwrap_or_default());
+            format!("{file}:{} {} {code}", it.line.unwrap_or(0), it.severity)
+        };
+        Vec::from_iter(found.into_iter().map(one)).join(", ")
+    }
+
+    #[test]
+    fn each_compilers_form_is_read() {
+        for (stderr, expected) in [
+            ("a.go:2:6: error: idle [-Werror,-Widle]", ":2 error Widle"),
+            ("a.go:2:6: warning: idle [\x1b]8;;doc:w\x07-Widle\x1b]8;;\x07]", ":2 warning Widle"),
+            (
+                "a.go:2:6: warning: a [\x1b[1m\x1b]8;;d\x1b\\-Wa\x1b]8;;\x1b\\\x1b[m]",
+                ":2 warning Wa",
+            ),
+            ("b (1).ts(3,5): error TS2322: no\n  more", "b (1).ts:3 error TS2322"),
+            ("\x1b[96mb.ts\x1b[0m:3:5 - error TS2322: no\n\nFound 1 error.", "b.ts:3 error TS2322"),
+            ("error TS5023: no", ":0 error TS5023"),
+            (
+                "# main\n./a.go:4:2: undefined: x\n\thave ()\n./a.go:9:1: too many errors",
+                ":4 error ",
+            ),
+            ("vet: sub/b.go:4:2: no", "sub/b.go:4 error "),
+            ("a.go:4: started\n\ta.go:5:1: inner\nnotes.txt:1:1: hello", ""),
+        ] {
+            assert_eq!(summary(read(stderr, "a.go")), expected, "{stderr}");
+        }
+    }
+
+    #[test]
+    fn output_is_read_in_tscs_form_alone() {
+        let stdout = "error: no\na.ts:1:1: error: no\na.ts(3,5): error TS1005: yes\n";
+        assert_eq!(summary(read_output(stdout, "a.ts")), ":3 error TS1005");
+    }
 }

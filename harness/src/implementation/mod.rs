@@ -15,6 +15,7 @@ mod environment;
 mod features;
 mod in_process;
 mod inputs;
+mod naming;
 pub mod presets;
 mod products;
 mod program;
@@ -75,7 +76,7 @@ enum Kind {
 /// What a config can say of an implementation of any kind.
 #[derive(Clone, Debug, Default)]
 struct Traits {
-    language: Option<String>,
+    languages: Option<Vec<String>>,
     features: Option<Features>,
     replacements: Vec<Replacement>,
     version: Option<step::Step>,
@@ -167,8 +168,8 @@ impl Recipe {
 
     /// The languages that it is known to implement without being started.
     pub fn languages(&self) -> Option<Vec<String>> {
-        match (&self.traits.language, &self.kind) {
-            (Some(language), _) => Some(vec![language.clone()]),
+        match (&self.traits.languages, &self.kind) {
+            (Some(languages), _) => Some(languages.clone()),
             (None, Kind::Reference) => Some(reference_languages()),
             (None, Kind::InProcess(implementation)) => {
                 Some(Profile::from(implementation.describe()).languages)

@@ -12,7 +12,7 @@ use super::products::Placed;
 use super::scratch::Scratch;
 use super::step::{Ending, Step};
 use super::warm::{Job, Standby};
-use super::{Halt, Query, answer, diagnostics, program};
+use super::{Halt, Query, answer, diagnostics, presets, program};
 use crate::model::case::Streams;
 use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
@@ -40,15 +40,15 @@ impl<'a> Question<'a> {
         spare: Option<Scratch>,
         standby: &'a RefCell<Standby>,
     ) -> Result<Self, Halt> {
-        let extension = commands.extension.as_ref().unwrap_or(&query.request.language);
+        let name = &commands.naming.name(&query.request);
         let holds_source = commands
             .stages
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
         let scratch = spare
-            .and_then(|it| it.reused(query, extension, holds_source))
-            .map_or_else(|| Scratch::new(query, extension, holds_source), Ok)
+            .and_then(|it| it.reused(query, name, holds_source))
+            .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
             .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         Ok(Self { commands, query, scratch, timeout, standby, is_located: Cell::new(false) })
     }
@@ -210,9 +210,12 @@ impl<'a> Question<'a> {
             captured
         });
         let complaint = self.complaint(&stdout, &stderr);
-        let mut diagnostics = self.diagnostics(&stdout, complaint, last);
+        let mut diagnostics = self.diagnostics(&stdout, complaint, phase, last);
         let stated = said.as_ref().ok().and_then(|it| it.as_ref());
-        diagnostics.extend(stated.iter().flat_map(|it| it.diagnostics.iter().cloned()));
+        for mut found in stated.iter().flat_map(|it| it.diagnostics.iter().cloned()) {
+            scratch.hide_path(&mut found.message);
+            diagnostics.push(found);
+        }
         let stated = stated.map(|it| it.phase);
         self.is_located.set(stated.is_some());
         let outcome = match ending {
@@ -308,11 +311,21 @@ impl<'a> Question<'a> {
         Some((*phases.first()?, *phases.last()?))
     }
 
-    fn diagnostics(&self, stdout: &Captured, complaint: &str, last: Phase) -> Vec<Diagnostic> {
+    fn diagnostics(
+        &self,
+        stdout: &Captured,
+        complaint: &str,
+        phase: Phase,
+        last: Phase,
+    ) -> Vec<Diagnostic> {
         let name = &self.scratch.source_name;
         let assumed = self.query.complaints.as_ref().and_then(|it| it.diagnostics.as_ref());
         let Some(forms) = self.commands.diagnostics.as_ref().or(assumed) else {
-            return diagnostics::read(complaint, name);
+            let mut found = diagnostics::read(complaint, name);
+            if phase != Phase::Eval && self.query.streams == Streams::Apart {
+                found.extend(diagnostics::read_output(&stdout.text, name));
+            }
+            return found;
         };
         // Some compilers report on standard output, but in `eval` that is the program's.
         let reads_output = last != Phase::Eval && self.query.streams == Streams::Apart;
@@ -338,8 +351,11 @@ impl<'a> Question<'a> {
             .filter(|word| !word.contains('{') && !word.starts_with('-'))
             .collect();
         suspects.extend(self.commands.bare.is_some().then_some(phase.as_str()));
-        if missing_file(self.complaint(&observation.stdout, &observation.stderr), &suspects)
-            .is_none()
+        // A compiler may give up on a faulty source before it looks for its other files.
+        let advice = self.commands.bare.as_deref().and_then(presets::advice);
+        if advice.is_none()
+            && missing_file(self.complaint(&observation.stdout, &observation.stderr), &suspects)
+                .is_none()
         {
             return Ok(());
         }
@@ -352,7 +368,8 @@ impl<'a> Question<'a> {
         let message = match &self.commands.bare {
             Some(bare) if word == phase.as_str() => format!(
                 "`{bare}` does not understand `{bare} {phase} FILE`; if it takes just a file, write \
-                 `--impl '{bare} {{file}}'`, and if it reads standard input, `--impl 'stdin:{bare}'`"
+                 `--impl '{bare} {{file}}'`, and if it reads standard input, `--impl 'stdin:{bare}'`{}",
+                advice.map(|it| format!("\n{it}")).unwrap_or_default()
             ),
             // A file that an earlier step builds is missing from the empty case's folder too.
             _ if step.products.may_take_any() => return Ok(()),
@@ -366,7 +383,7 @@ impl<'a> Question<'a> {
 
 /// The suspect that `stderr` says is no file, and the line that says so.
 fn missing_file<'t>(stderr: &'t str, suspects: &[&'t str]) -> Option<(&'t str, &'t str)> {
-    const COMPLAINTS: [&str; 8] = [
+    const COMPLAINTS: [&str; 10] = [
         "o such file",
         "annot open",
         "an't open",
@@ -375,6 +392,8 @@ fn missing_file<'t>(stderr: &'t str, suspects: &[&'t str]) -> Option<(&'t str, &
         "o module named",
         "nable to access jarfile",
         "multiple input filenames",
+        "ould not find or load main class",
+        "only accepted if annotation processing",
     ];
     let is_part_of_name = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
     let names = |line: &str, word: &str| {

@@ -45,15 +45,15 @@ impl Scratch {
     }
 
     /// Writes the query's further files, and its source if the command reads that from a file.
-    pub fn new(query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
+    pub fn new(query: &Query, usual_name: &str, holds_source: bool) -> io::Result<Self> {
         let mut scratch = Self::empty()?;
         let copies = query.neighbours.as_ref().map(|it| Copies::new(it, &scratch.folder));
         scratch.copies = copies.transpose()?;
-        scratch.fill(query, extension, holds_source)
+        scratch.fill(query, usual_name, holds_source)
     }
 
     /// The same as a new one, where the folder of an earlier case can be made so with less work.
-    pub fn reused(mut self, query: &Query, extension: &str, holds_source: bool) -> Option<Self> {
+    pub fn reused(mut self, query: &Query, usual_name: &str, holds_source: bool) -> Option<Self> {
         match &mut self.copies {
             Some(copies) if copies.are_for(query) => {
                 copies.sweep(&self.folder, query).ok()?;
@@ -70,13 +70,13 @@ impl Scratch {
                 && query.neighbours.is_none() => {}
             _ => return None,
         }
-        self.fill(query, extension, holds_source).ok()
+        self.fill(query, usual_name, holds_source).ok()
     }
 
-    fn fill(mut self, query: &Query, extension: &str, holds_source: bool) -> io::Result<Self> {
+    fn fill(mut self, query: &Query, usual_name: &str, holds_source: bool) -> io::Result<Self> {
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
-        self.source_name = source_name(query, extension);
+        self.source_name = source_name(query, usual_name);
         let room_for = |name: &str| {
             let path = folder.join(name);
             let parent = path.parent().filter(|parent| parent != folder);
@@ -172,13 +172,11 @@ fn names(query: &Query) -> impl Iterator<Item = &String> {
     query.request.files.keys().chain(query.neighbours().map(|it| &it.name))
 }
 
-fn source_name(query: &Query, extension: &str) -> String {
+fn source_name(query: &Query, usual_name: &str) -> String {
     if let Some(name) = &query.filename {
         return name.trim_start_matches("./").to_owned();
     }
-    // A fence tag can hold anything, a path separator included.
-    let extension = extension.replace(|c: char| !c.is_alphanumeric() && !"+-._".contains(c), "_");
-    let mut name = format!("{SOURCE_STEM}.{extension}");
+    let mut name = usual_name.to_owned();
     while names(query).any(|taken| clash(taken, &name)) {
         name.insert(0, '_');
     }

@@ -23,10 +23,10 @@ pub fn ask(written: &Step, kind: &Kind, timeout: Duration) -> Result<String, Pro
     };
     let line = match kind {
         Kind::Command(commands) => {
-            let extension = commands.extension.as_deref().unwrap_or("txt");
-            let scratch =
-                Scratch::new(&Request::new("", Phase::Parse, "").into(), extension, false)
-                    .map_err(|error| Scratch::explain(&error))?;
+            let request = Request::new("txt", Phase::Parse, "");
+            let name = commands.naming.name(&request);
+            let scratch = Scratch::new(&request.into(), &name, false)
+                .map_err(|error| Scratch::explain(&error))?;
             let mut command = step.command(scratch.folder(), |name| {
                 scratch.placeholder(name).or_else(|| commands.variables.get(name).cloned())
             });

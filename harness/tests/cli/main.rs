@@ -45,6 +45,7 @@ mod output;
 mod overlays;
 mod paths;
 mod phases;
+mod presets;
 mod processes;
 mod records;
 mod reduce;

@@ -10,6 +10,7 @@ mod falderal;
 mod lox;
 mod maxon;
 mod mustache;
+mod presets;
 mod pycon;
 mod pydantic;
 mod python;
@@ -53,6 +54,7 @@ fn main() -> ExitCode {
         lox::TESTS,
         maxon::TESTS,
         mustache::TESTS,
+        presets::TESTS,
         pycon::TESTS,
         pydantic::TESTS,
         python::TESTS,

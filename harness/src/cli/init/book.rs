@@ -6,17 +6,7 @@ use crate::system::discovery::slashed;
 use crate::system::text_file;
 
 /// The implementation that runs a book's examples as `mdbook test` does.
-const RUSTC: &str = r#"
-implementations:
-  rustc:
-    extension: rs
-    variables: {edition: "EDITION"}
-    eval:
-      - rustc --edition {edition} --emit={emit} {crate} -o program {file}
-      - run: "{dir}/program"
-        rejects: [1, 101]
-    version: rustc --version
-"#;
+pub const NAME: &str = "rustc";
 
 pub struct Book {
     /// The folder of its chapters.
@@ -48,5 +38,7 @@ impl Book {
 
 /// The config's entry for `rustc`.
 pub fn implementation(edition: &str) -> String {
-    RUSTC.replace("EDITION", edition)
+    format!(
+        "\nimplementations:\n  {NAME}:\n    preset: rustc\n    variables: {{edition: \"{edition}\"}}\n"
+    )
 }

@@ -1,6 +1,6 @@
 # CPython. `parse` reads the grammar, and `check` compiles, which finds a `return` outside a function.
 # An exception's class is its code. Each case is forked from a warm process that has imported `preload`.
-lang: python
+lang: [python, py, python3]
 extension: py
 program: python3
 # Unbuffered, so that what a case printed before a time-out is not lost.

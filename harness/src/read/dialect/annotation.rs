@@ -41,16 +41,17 @@ pub fn read(
             match annotation(after_tilde) {
                 Ok(None) => {}
                 Ok(Some((annotation, after))) => {
-                    let target =
-                        index.checked_sub(annotation.lines_up).map(|index| lines[index].0.clone());
+                    let lines_up = annotation.lines_up.unwrap_or(0);
+                    let target = index.checked_sub(lines_up).map(|index| lines[index].0.clone());
                     let target = target.ok_or_else(|| {
                         Problem::error("this `~^` points above its block; remove a `^`")
                             .at_place(place)
                     })?;
-                    let Annotation { severity, code, text, .. } = annotation;
+                    let Annotation { lines_up, severity, code, text } = annotation;
                     found.push(ExpectedDiagnostic {
                         code,
                         text,
+                        place: lines_up.map(|_| target.clone()),
                         ..ExpectedDiagnostic::at(severity, target)
                     });
                     rest = after;
@@ -72,7 +73,8 @@ pub fn read(
 }
 
 struct Annotation {
-    lines_up: usize,
+    /// `None` for `~?`, which names no line.
+    lines_up: Option<usize>,
     severity: Severity,
     code: Option<String>,
     text: Option<String>,
@@ -104,7 +106,10 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
         );
     }
     let rest = after_tilde.trim_start_matches('^');
-    let lines_up = after_tilde.len() - rest.len();
+    let (lines_up, rest) = match after_tilde.strip_prefix('?') {
+        Some(rest) => (None, rest),
+        None => (Some(after_tilde.len() - rest.len()), rest),
+    };
     let rest = rest.trim_start();
     let (word, rest) = rest.split_at(rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len()));
     let severity = match word.to_lowercase().as_str() {

@@ -1,0 +1,44 @@
+//! Names the file of a source that its case gives no name.
+
+use conform_protocol::Request;
+
+use super::scratch::SOURCE_STEM;
+use crate::system::yaml::Pattern;
+
+const GROUP: &str = "stem";
+
+/// With an extension, a longer stem may be more than a file system takes.
+const LONGEST_STEM: usize = 200;
+
+/// What an implementation requires of that name.
+#[derive(Clone, Debug, Default)]
+pub struct Naming {
+    /// The language's tag is the extension if it is among these or there are none, else the first.
+    pub extensions: Vec<String>,
+    /// They search the source in turn, for a match in which the group `stem` takes part.
+    pub stems: Vec<Pattern>,
+}
+
+impl Naming {
+    pub fn name(&self, request: &Request) -> String {
+        let tag = &request.language;
+        let extension = self.extensions.first().filter(|_| !self.extensions.contains(tag));
+        let matches = self.stems.iter().flat_map(|it| it.0.captures_iter(&request.source));
+        let stem = matches
+            .filter_map(|captures| Pattern::group(&captures, GROUP))
+            .find(|stem| stem.len() <= LONGEST_STEM);
+        // A fence tag and a source can hold anything, a path separator included.
+        let tame = |text: &str, others: &str| {
+            text.replace(|c: char| !c.is_alphanumeric() && !others.contains(c), "_")
+        };
+        let (stem, extension) = (stem.unwrap_or(SOURCE_STEM), extension.unwrap_or(tag));
+        format!("{}.{}", tame(stem, "$-_"), tame(extension, "+-._"))
+    }
+
+    /// What is wrong with it, as a sentence without its subject.
+    pub fn fault(&self) -> Option<String> {
+        let has_group = |it: &&Pattern| it.0.capture_names().any(|name| name == Some(GROUP));
+        let Pattern(regex) = self.stems.iter().find(|it| !has_group(it))?;
+        Some(format!("has a `stem` regex, /{regex}/, that names nothing; add `(?<{GROUP}>...)`"))
+    }
+}

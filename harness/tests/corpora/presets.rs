@@ -1,0 +1,212 @@
+//! The presets on their real tools. Needs `node`, `gcc`, `clang`, `tcc`, `rustc` and a JDK.
+
+use std::path::Path;
+
+use crate::CorpusTest;
+use crate::support::{Project, Run};
+
+pub const TESTS: &[CorpusTest] = &[
+    ("presets::node_tells_phases_and_lines", node_tells_phases_and_lines),
+    ("presets::node_gives_the_world_of_node_file", node_gives_the_world_of_node_file),
+    ("presets::gcc_serves_three_compilers", gcc_serves_three_compilers),
+    ("presets::a_warning_has_its_option_as_code", a_warning_has_its_option_as_code),
+    ("presets::rustc_runs_native_blocks", rustc_runs_native_blocks),
+    ("presets::java_names_files_and_finds_main", java_names_files_and_finds_main),
+    ("presets::a_bare_tool_is_offered_its_preset", a_bare_tool_is_offered_its_preset),
+];
+
+/// The verdict, the fence's words, the source, and the output if that is compared.
+type Row = (&'static str, &'static str, &'static str, &'static str);
+
+#[track_caller]
+fn check(implementation: &str, rows: &[Row]) -> Run {
+    let block = |(_, words, source, output): &Row| match *output {
+        "" => format!("```{words}\n{source}\n```\n"),
+        _ => format!("```{words}\n{source}\n```\n```output\n{output}\n```\n"),
+    };
+    let run = Project::new()
+        .file("conform.yaml", format!("implementations: {{it: {{{implementation}}}}}"))
+        .file("a.md", rows.iter().map(block).collect::<String>())
+        .report("a.md --impl it --timeout 2m");
+    let cases = Vec::from_iter(rows.iter().filter(|row| !row.1.contains("file=")));
+    let verdicts = run.each("/results/0/verdict");
+    assert_eq!(verdicts.len(), cases.len(), "{}", run.stderr);
+    let wrong = Vec::from_iter(cases.iter().zip(verdicts).filter(|(row, it)| row.0 != it));
+    assert!(wrong.is_empty(), "{implementation}: {wrong:#?}\n{}", run.stderr);
+    let version = run.json()["implementations"][0]["version"].to_string();
+    assert!(version.contains(|c: char| c.is_ascii_digit()), "{version}");
+    run
+}
+
+fn node_tells_phases_and_lines(_: &Path) {
+    let rows = [
+        ("pass", "js", "process.exit(3)", ""),
+        ("pass", "javascript", "console.log(typeof require, 6 * 7)", "function 42"),
+        ("pass", "js parse", "1;\nlet a = ; //~ error SyntaxError \"Unexpected\"\n2;", ""),
+        ("fail", "js eval fail", "let a = ;", ""),
+        ("fail", "js parse fail", "null.a", ""),
+        ("fail", "js check fail", "null.a", ""),
+        ("fail", "js parse fail", "eval('(')", ""),
+        ("pass", "js eval", "1;\nJSON.parse('{') //~ error SyntaxError", ""),
+        (
+            "pass",
+            "js eval",
+            "class Ebb extends Error {}\nthrow new Ebb('low') //~ error Ebb \"low\"",
+            "",
+        ),
+        ("pass", "js eval", "setTimeout(async () => {\n  null.a //~ error TypeError\n})", ""),
+        (
+            "pass",
+            "js eval",
+            "1;\nrequire('fs').readFileSync('none') //~ error Error \"ENOENT\"",
+            "",
+        ),
+        ("pass", "js eval", "throw 'low' //~? error \"low\"", ""),
+        ("pass", "js eval", "process.emitWarning('old') //~? warning Warning \"old\"", ""),
+        ("pass", "js", "process.on('uncaughtException', e => console.log(e));\nthrow 7", "7"),
+        ("pass", "js exit=1", "process.exitCode = 1", ""),
+        ("crash", "js eval fail", "process.kill(process.pid, 'SIGKILL')", ""),
+        ("", "js file=b.mjs", "export const b = 2", ""),
+        (
+            "pass",
+            "js",
+            "import { b } from './b.mjs';\nconsole.log(await b, typeof require)",
+            "2 undefined",
+        ),
+        ("pass", "js parse", "export {};\nprocess.exit(3)", ""),
+        ("pass", "js parse", "export {};\nlet a = ; //~ error SyntaxError", ""),
+        ("fail", "js eval fail", "export {};\nlet a = ;", ""),
+        ("pass", "js eval", "await 1;\nnull.a //~ error TypeError", ""),
+        ("pass", "mjs eval", "import './none.mjs' //~? error \"from case.mjs\"", ""),
+        ("pass", "mjs parse fail", "with ({}) {}", ""),
+        ("pass", "cjs parse fail", "export {}", ""),
+    ];
+    check("preset: node", &rows);
+    // As a Node that does not look for a module's syntax.
+    let older = "preset: node, program: node --no-experimental-require-module --no-experimental-detect-module";
+    check(older, &rows[16..]);
+}
+
+fn node_gives_the_world_of_node_file(_: &Path) {
+    let look = "console.log(Object.getOwnPropertyNames(globalThis).sort().join(), process.execArgv);\n\
+                console.log(process.argv.slice(1), this, typeof module == 'object' && require.main == module);\n\
+                Promise.resolve().then(() => console.log('job'));\n\
+                process.nextTick(() => console.log('tick'));\n";
+    let blocks =
+        ["", "export {};\n"].map(|head| format!("```js\n{head}{look}```\n```output\n```\n"));
+    let project = Project::new().file("a.md", blocks.concat());
+    project.run("bless a.md --impl 'node {file}'").exits(0);
+    assert_eq!(project.report("a.md --impl preset:node").exits(0).verdicts(), "pass pass");
+}
+
+fn gcc_serves_three_compilers(_: &Path) {
+    let rows = [
+        ("pass", "c check", "int half(int n) { return n / 2; }", ""),
+        (
+            "pass",
+            "c",
+            "#include <math.h>\n#include <stdio.h>\nint main(int n, char **a) { printf(\"%g\\n\", sqrt(n * 4)); }",
+            "2",
+        ),
+        ("pass", "c check", "int f(void) {\n  return unknown; //~ error \"unknown\"\n}", ""),
+        ("fail", "c eval fail", "int main(void) { return 1 }", ""),
+        ("fail", "c eval fail", "int absent(void);\nint main(void) { return absent(); }", ""),
+        ("fail", "c parse fail", "int main(void) { return 1; }", ""),
+        ("pass", "c eval fail", "int main(void) { return 1; }", ""),
+        ("pass", "c exit=3", "int main(void) { return 3; }", ""),
+        ("pass", "c parse fail", "int (", ""),
+    ];
+    for program in ["gcc", "clang", "tcc"] {
+        check(&format!("preset: gcc, program: {program}"), &rows).says("told apart");
+    }
+    let crash = "#pragma clang __debug parser_crash";
+    check("preset: gcc, program: clang -fno-crash-diagnostics", &[("crash", "c fail", crash, "")]);
+}
+
+fn a_warning_has_its_option_as_code(_: &Path) {
+    let warned = "void f(void) {\n  int idle; //~ warning Wunused-variable\n}";
+    let program = "gcc -Wall -fdiagnostics-color=always -fdiagnostics-urls=always";
+    check(&format!("preset: gcc, program: {program}"), &[("pass", "c", warned, "")]);
+    let refused = "void f(void) {\n  int idle; //~ error Wunused-variable\n}";
+    check("preset: gcc, program: clang -Wall -Werror", &[("pass", "c", refused, "")]);
+}
+
+fn rustc_runs_native_blocks(_: &Path) {
+    let rows = [
+        ("pass", "rust", "fn f() -> u8 { unknown }", ""),
+        ("pass", "rs", "fn main() { println!(\"{}\", 6 * 7) }", "42"),
+        ("pass", "rust parse", "fn main() {\n  let a = ; //~ error \"expected\"\n}", ""),
+        ("pass", "rust check", "fn main() {\n  let _: u8 = true; //~ error E0308\n}", ""),
+        ("pass", "rust check", "pub fn f() {\n  let a = 1; //~ warning \"unused\"\n}", ""),
+        ("fail", "rust check fail", "pub fn f() {}", ""),
+        ("fail", "rust check fail", "fn main() { let a = ; }", ""),
+        ("fail", "rust parse fail", "fn main() { unknown }", ""),
+        ("fail", "rust eval fail", "fn main() { unknown }", ""),
+        ("pass", "rust check error=E0554", "#![feature(never_type)]\nfn main() {}", ""),
+        (
+            "pass",
+            "rust eval",
+            "fn main() {\n  None::<u8>.expect(\"low\"); //~ error panic \"low\"\n}",
+            "",
+        ),
+    ];
+    check("preset: rustc", &rows);
+    let broken = "preset: rustc, program: rustc -Ztreat-err-as-bug, env: {RUSTC_BOOTSTRAP: '1'}";
+    check(broken, &[("crash", "rust check fail", "fn main() { unknown }", "")]);
+}
+
+fn java_names_files_and_finds_main(_: &Path) {
+    let rows = [
+        ("pass", "java", "class A { Unknown a; }", ""),
+        (
+            "",
+            "java file=sea/Depth.java",
+            "package sea;\nclass Depth { static int of() { return 42; } }",
+            "",
+        ),
+        (
+            "pass",
+            "java",
+            "package sea;\n/*\npublic class Not */\nclass Other {\n  public class Inner {}\n}\n\
+             public final class Tide {\n  public static void main(String[] a) { System.out.println(\"é\" + Depth.of()); }\n}",
+            "é42",
+        ),
+        (
+            "pass",
+            "java check",
+            "class A {\n  int a = \"\"; //~ error compiler.err.prob.found.req \"incompatible\"\n}",
+            "",
+        ),
+        ("fail", "java check fail", "class A { int a = ; }", ""),
+        (
+            "pass",
+            "java parse",
+            "class A {\n  int a = ; //~ error compiler.err.illegal.start.of.expr\n}",
+            "",
+        ),
+        (
+            "pass",
+            "java eval",
+            "class A {}\nclass B { public static void main(String[] a) {\n  Integer.parseInt(\"x\\ny\"); //~ error NumberFormatException \"input\"\n} }",
+            "",
+        ),
+        ("crash", "java eval fail", "class A { void main(int a) {} }", ""),
+    ];
+    check("preset: java", &rows);
+}
+
+fn a_bare_tool_is_offered_its_preset(_: &Path) {
+    let tools = [
+        ("python3", "py", "python"),
+        ("node", "js", "node"),
+        ("gcc", "c", "gcc"),
+        ("rustc", "rust", "rustc"),
+        ("java", "java", "java"),
+        ("javac", "java", "java"),
+    ];
+    for (tool, tag, preset) in tools {
+        let project = Project::new().file("a.md", format!("```{tag} fail\n(\n```\n"));
+        let run = project.run(&format!("a.md --timeout 2m --impl {tool}"));
+        run.exits(2).says(&format!("`--impl preset:{preset}`"));
+    }
+}
