@@ -20,8 +20,10 @@ const TICK: Duration = Duration::from_secs(2);
 pub struct Files {
     seen: Mutex<HashMap<PathBuf, Arc<Seen>>>,
     /// By the address of a list that many cases share. Holding the list keeps that its own.
-    lists: Mutex<HashMap<usize, (Arc<[Neighbour]>, Digest)>>,
+    lists: Mutex<HashMap<usize, DigestedList>>,
 }
+
+type DigestedList = (Arc<[Neighbour]>, Digest);
 
 struct Seen {
     stamp: Stamp,

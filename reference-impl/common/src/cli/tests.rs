@@ -4,6 +4,7 @@ use anstream::StripStream;
 use conform_protocol::{Implementation, Request, Status};
 
 use super::*;
+use crate::{Diagnostic, Span};
 use crate::{Code, Ending, Execution, Reference};
 
 /// Prints its source. `?` does not parse, `!` does not check, `~` is doubtful, `#` traps, `@`
