@@ -72,6 +72,7 @@ impl<'a> Rerun<'a> {
                 words.push("--exact".to_owned());
                 push_option(&mut words, "--filter", record.case.id.clone());
                 evidence.rerun = shell_words::join(words);
+                evidence.rerun.shrink_to_fit();
             }
         }
     }

@@ -231,6 +231,9 @@ fn plan(
         case.features.sort();
         case.features.dedup();
         case.features.shrink_to_fit();
+        if !case.extras.applied.is_empty() {
+            case.extras.applied.shrink_to_fit();
+        }
         if weight == Weight::Deprecated {
             case.skip = Some("the document is deprecated".to_owned());
         }

@@ -52,6 +52,7 @@ pub fn result(
         let case = &*if has_lines { case.assembled() } else { Cow::Borrowed(case) };
         let mut diagnostics = observation.diagnostics;
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
+        diagnostics.shrink_to_fit();
         for diagnostic in &mut diagnostics {
             if let Some(place) = place_of(case, diagnostic) {
                 diagnostic.file = place.file.as_deref().map(str::to_owned);
