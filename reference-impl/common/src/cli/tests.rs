@@ -4,8 +4,7 @@ use anstream::StripStream;
 use conform_protocol::{Implementation, Request, Status};
 
 use super::*;
-use crate::{Diagnostic, Span};
-use crate::{Code, Ending, Execution, Reference};
+use crate::{Code, Diagnostic, Ending, Execution, Reference, Span};
 
 /// Prints its source. `?` does not parse, `!` does not check, `~` is doubtful, `#` traps, `@`
 /// aborts, and `7` exits with 7. Each feature allows one of the first two.
