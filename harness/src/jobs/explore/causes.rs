@@ -53,8 +53,10 @@ impl Causes {
     /// Files a reduced hit. `marks` are those that it had before.
     pub fn add(&mut self, hit: Hit, marks: BTreeSet<String>, seed: usize, is_known: bool) {
         let form = (outline(&hit), hit.marks.clone());
-        let index = self.0.iter().position(|cause| cause.has(&hit, &form.0));
-        let Some(cause) = index.map(|index| &mut self.0[index]) else {
+        // A hit that fits several causes shows them to be one.
+        let mut akin =
+            Vec::from_iter(self.0.extract_if(.., |cause| cause.has(&hit, &form.0))).into_iter();
+        let Some(mut cause) = akin.next() else {
             if self.0.iter().filter(|it| it.is_known == is_known).count() < CAUSES {
                 let (forms, aliases) = ([form].into(), [marks].into());
                 self.0.push(Cause { hit, seed, count: 1, is_known, forms, aliases });
@@ -64,9 +66,14 @@ impl Causes {
         cause.count += 1;
         remember(&mut cause.forms, form);
         remember(&mut cause.aliases, marks);
-        if hit.question.source.text().len() < cause.hit.question.source.text().len() {
-            (cause.hit, cause.seed) = (hit, seed);
+        cause.keep_smaller(hit, seed);
+        for other in akin {
+            cause.count += other.count;
+            cause.is_known |= other.is_known;
+            other.forms.into_iter().for_each(|form| remember(&mut cause.forms, form));
+            cause.keep_smaller(other.hit, other.seed);
         }
+        self.0.push(cause);
     }
 
     /// Whether some cause has the hit's stance.
@@ -80,6 +87,12 @@ impl Causes {
 }
 
 impl Cause {
+    fn keep_smaller(&mut self, hit: Hit, seed: usize) {
+        if hit.question.source.text().len() < self.hit.question.source.text().len() {
+            (self.hit, self.seed) = (hit, seed);
+        }
+    }
+
     fn is_like(&self, hit: &Hit) -> bool {
         let has_marks = |(_, marks): &(Vec<String>, BTreeSet<String>)| match hit.is_complaint() {
             true => hit.sounds_like(marks),

@@ -23,7 +23,7 @@ pub enum Mutation {
     Graft,
     /// A phrase goes into one that has stood in its place.
     Wrap,
-    /// A phrase gives way to another of the same text.
+    /// A value gives way to another of the same text.
     Echo,
     /// A token gives way to one that has stood in such a place, once or everywhere.
     Substitute,
@@ -33,6 +33,12 @@ pub enum Mutation {
     Push,
     /// The text goes into another example, or another one into it.
     Nest,
+    /// A value gets an operator, and another value of the same text if that takes two.
+    Operate,
+    /// An operator gives way to another, or a numbered word to another everywhere.
+    Vary,
+    /// The items of a list are shuffled, or one is repeated or left out.
+    Rearrange,
 }
 
 struct Editor<'a> {
@@ -42,7 +48,7 @@ struct Editor<'a> {
 }
 
 impl Mutation {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 14] = [
         Self::Delete,
         Self::Repeat,
         Self::Swap,
@@ -54,6 +60,9 @@ impl Mutation {
         Self::Insert,
         Self::Push,
         Self::Nest,
+        Self::Operate,
+        Self::Vary,
+        Self::Rearrange,
     ];
 
     /// `None` where the text has nothing that it could change.
@@ -71,6 +80,9 @@ impl Mutation {
             Self::Insert => editor.insert(),
             Self::Push => editor.push(),
             Self::Nest => editor.nest(),
+            Self::Operate => editor.operate(),
+            Self::Vary => editor.vary(),
+            Self::Rearrange => editor.rearrange(),
         };
         changed.filter(|it| it != text)
     }
@@ -154,10 +166,70 @@ impl<'a> Editor<'a> {
     }
 
     fn echo(&mut self) -> Option<String> {
-        let (place, other) = (self.phrase()?, self.phrase()?);
-        let is_value = |span: &Range<usize>| sort_of(self.own.get(span.start)) != Sort::Sign;
-        let given = &self.own.text[self.own.bytes(&other)];
-        (is_value(&place) == is_value(&other)).then(|| self.with(self.own.bytes(&place), given))
+        let (place, other) = (self.value()?, self.value()?);
+        Some(self.with(place, &self.own.text[other]))
+    }
+
+    /// The bytes of an operand, perhaps with some operators and operands after it.
+    fn value(&mut self) -> Option<Range<usize>> {
+        let starts = (0..self.own.len()).filter(|at| self.stock.starts_value(&self.own, *at));
+        let at = self.rng.choice(Vec::from_iter(starts))?;
+        let mut span = self.own.operand(at)?;
+        while self.stock.infixes.contains(self.own.get(span.end)) && self.rng.bool() {
+            span.end = self.own.operand(span.end + 1)?.end;
+        }
+        Some(self.own.bytes(&span))
+    }
+
+    fn infix(&mut self) -> Option<&'a str> {
+        let own = Vec::from_iter(self.own.iter().filter(|it| self.stock.infixes.contains(*it)));
+        let other = self.rng.choice(&self.stock.infixes).map(String::as_str);
+        self.rng.choice(own).filter(|_| self.rng.u8(..3) == 0).or(other)
+    }
+
+    fn operate(&mut self) -> Option<String> {
+        let (place, other) = (self.value()?, self.value()?);
+        let enclosed =
+            |text: &str| if text.contains(' ') { format!("({text})") } else { text.to_owned() };
+        let own = enclosed(&self.own.text[place.clone()]);
+        let other = if self.rng.bool() { own.clone() } else { enclosed(&self.own.text[other]) };
+        let new = match self.rng.u8(..3) {
+            0 => format!("{}{own}", self.rng.choice(&self.stock.prefixes)?),
+            1 => format!("({own} {} {other})", self.infix()?),
+            _ => format!("({other} {} {own})", self.infix()?),
+        };
+        Some(self.with(place, &new))
+    }
+
+    fn vary(&mut self) -> Option<String> {
+        let is_operator =
+            |at: usize| self.own.is_infix(at) && self.stock.infixes.contains(self.own.get(at));
+        let is_numbered = |at: usize| {
+            self.own.get(at).ends_with(|c: char| c.is_ascii_digit())
+                && sort_of(self.own.get(at)) == Sort::Word
+        };
+        let at = self.rng.choice(Vec::from_iter(
+            (0..self.own.len()).filter(|at| is_operator(*at) || is_numbered(*at)),
+        ))?;
+        if is_operator(at) {
+            let new = self.rng.choice(&self.stock.infixes)?;
+            return Some(self.with(self.own.spans[at].clone(), new));
+        }
+        let new = self.rng.choice(self.stock.variants_of(self.own.get(at)))?;
+        Some(self.replaced(at, new, true))
+    }
+
+    fn rearrange(&mut self) -> Option<String> {
+        let group = self.rng.choice(self.own.groups())?;
+        let places = self.own.items(&group);
+        let mut items = Vec::from_iter(places.iter().map(|it| &self.own.text[it.clone()]));
+        let at = self.rng.choice(0..items.len())?;
+        match self.rng.u8(..3) {
+            0 => self.rng.shuffle(&mut items),
+            1 => items.insert(self.rng.usize(..=items.len()), items[at]),
+            _ => items = [&items[..at], &items[at + 1..]].concat(),
+        }
+        Some(self.with(places.first()?.start..places.last()?.end, &items.join(", ")))
     }
 
     /// The text with most names that the program lacks replaced by some that it has.
@@ -187,13 +259,17 @@ impl<'a> Editor<'a> {
             self.stock.tokens_for(&self.own, at).iter().filter(|it| sort_of(it) == sort_of(old));
         let new = self.rng.choice(Vec::from_iter(alike))?;
         let is_everywhere = sort_of(old) == Sort::Word && self.rng.bool();
-        let mut text = self.own.text.to_owned();
+        Some(self.replaced(at, new, is_everywhere))
+    }
+
+    fn replaced(&self, at: usize, new: &str, is_everywhere: bool) -> String {
+        let (old, mut text) = (self.own.get(at), self.own.text.to_owned());
         for index in (0..self.own.len()).rev() {
             if index == at || (is_everywhere && self.own.get(index) == old) {
                 text.replace_range(self.own.spans[index].clone(), new);
             }
         }
-        Some(text)
+        text
     }
 
     fn insert(&mut self) -> Option<String> {
@@ -269,6 +345,7 @@ mod tests {
     fn every_mutation_changes_some_text_and_none_panics() {
         let texts = [
             "f(1, [\"é\"]) + g{x}\n  > ü - 2\n",
+            "u8(1 + 2 * -3, i16)",
             "",
             "\n",
             ")(",

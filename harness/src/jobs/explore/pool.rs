@@ -83,12 +83,12 @@ impl Pool {
         rng: &mut Rng,
     ) -> Option<Program> {
         let (valid, source) =
-            (usize::from(rng.u8(..5) > 0), if rng.u8(..5) < 2 { &self.grown } else { &self.seeds });
+            (usize::from(rng.u8(..8) > 0), if rng.u8(..5) < 2 { &self.grown } else { &self.seeds });
         let lists = [&source[valid], &self.seeds[valid], &self.seeds[1 - valid]];
         let parent = rng.choice(lists.into_iter().find(|it| !it.is_empty())?)?;
         let stock = stocks.get(languages[parent.seed])?;
         let mut child = Program { changes: Vec::new(), ..parent.clone() };
-        let wanted = rng.choice([1, 1, 1, 1, 2, 2, 3])?;
+        let wanted = rng.choice([1, 1, 1, 2, 2, 3])?;
         for _ in 0..40 {
             let index = self.choose_mutation(rng);
             if let Some(text) = Mutation::ALL[index]
@@ -106,7 +106,7 @@ impl Pool {
     }
 
     fn choose_mutation(&self, rng: &mut Rng) -> usize {
-        let weights = self.scores.map(|(tried, earned)| 15 + 100 * earned / tried);
+        let weights = self.scores.map(|(tried, earned)| 5 + (10 * earned / tried).pow(2));
         let mut left = rng.u64(..weights.iter().sum::<u64>());
         weights
             .iter()
@@ -131,7 +131,7 @@ impl Pool {
         }
         // A valid program is now and then kept for its own sake, so that changes add up.
         if !program.changes.is_empty()
-            && (is_new || (feedback.is_accepted && rng.u8(..16) == 0))
+            && (is_new || (feedback.is_accepted && rng.u8(..4) == 0))
             && feedback.is_parsed
         {
             let list = &mut self.grown[usize::from(feedback.is_accepted)];

@@ -24,6 +24,11 @@ pub struct Stock {
     phrases: HashMap<(String, String), Vec<String>>,
     /// Single tokens, in the same way.
     tokens: HashMap<(String, String), Vec<String>>,
+    /// The signs that have stood between two literals, and before one or a name.
+    pub infixes: BTreeSet<String>,
+    pub prefixes: BTreeSet<String>,
+    /// The tokens that a literal has followed, and so a value may.
+    leaders: HashSet<String>,
 }
 
 impl Stock {
@@ -52,6 +57,19 @@ impl Stock {
     }
 
     fn learn(&mut self, tokens: &Tokens<'_>, rng: &mut Rng) {
+        let is_literal = |at: usize| {
+            matches!(sort_of(tokens.get(at)), Sort::Number | Sort::Text)
+                || matches!(tokens.get(at), "true" | "false")
+        };
+        for at in (0..tokens.len()).filter(|at| is_literal(*at)) {
+            self.leaders.insert(tokens.get(at.wrapping_sub(1)).to_owned());
+            if at > 1 && tokens.is_infix(at - 1) && is_literal(at - 2) {
+                self.infixes.insert(tokens.get(at - 1).to_owned());
+            }
+            if at > 0 && tokens.is_prefix(at - 1) {
+                self.prefixes.insert(tokens.get(at - 1).to_owned());
+            }
+        }
         let single = (0..tokens.len()).map(|at| (at..at + 1, true));
         let phrases = (0..tokens.len()).flat_map(|at| tokens.phrases(at)).map(|it| (it, false));
         for (span, is_single) in single.chain(phrases) {
@@ -65,6 +83,33 @@ impl Stock {
                     false => text.clone_into(&mut known[rng.usize(..PHRASES)]),
                 }
             }
+        }
+    }
+
+    /// Whether a value seems to start at this token, and not a name that is being defined.
+    pub fn starts_value(&self, tokens: &Tokens<'_>, at: usize) -> bool {
+        let is_operand = |end: usize| {
+            matches!(tokens.get(end), "\n" | "," | ";" | ")" | "]" | "}")
+                || self.infixes.contains(tokens.get(end))
+        };
+        (sort_of(tokens.get(at)) != Sort::Sign || tokens.get(at) == "(" || tokens.is_prefix(at))
+            && self.leaders.contains(tokens.get(at.wrapping_sub(1)))
+            && tokens.operand(at).is_some_and(|it| is_operand(it.end))
+    }
+
+    /// The words of the vocabulary that differ from this one only in a number at the end, and perhaps
+    /// in the letter before it, as the names of integer types do.
+    pub fn variants_of(&self, word: &str) -> Vec<&String> {
+        let stem = |word: &str| word.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+        let is_numbered =
+            |word: &str| (1..word.len()).contains(&stem(word)) && sort_of(word) == Sort::Word;
+        let is_alike = |it: &&String| {
+            is_numbered(it) && stem(it) == stem(word) && it.len() <= stem(it) + 3 && *it != word
+        };
+        if is_numbered(word) {
+            self.vocabulary.iter().filter(is_alike).collect()
+        } else {
+            Vec::new()
         }
     }
 

@@ -74,6 +74,51 @@ impl<'t> Tokens<'t> {
         (0..self.len()).filter_map(|open| Some(open..self.partners[open]? + 1)).collect()
     }
 
+    /// The tokens from `start` that no space parts, with their brackets: a name, a call or a literal.
+    pub fn operand(&self, start: usize) -> Option<Range<usize>> {
+        let touches =
+            |end: usize| end < self.len() && self.spans[end - 1].end == self.spans[end].start;
+        let mut phrases = self.phrases(start).into_iter().peekable();
+        let mut longest = phrases.next()?;
+        while let Some(longer) = phrases.next_if(|_| touches(longest.end)) {
+            longest = longer;
+        }
+        Some(longest)
+    }
+
+    /// Whether the token is a sign with a space on each side.
+    pub fn is_infix(&self, at: usize) -> bool {
+        let span = &self.spans[at];
+        self.is_operator(at)
+            && self.text[..span.start].ends_with(' ')
+            && self.text[span.end..].starts_with(' ')
+    }
+
+    /// Whether the token is a sign that leads a word or a number.
+    pub fn is_prefix(&self, at: usize) -> bool {
+        let span = &self.spans[at];
+        self.is_operator(at)
+            && self.text[span.end..].starts_with(char::is_alphanumeric)
+            && self.text[..span.start].ends_with([' ', '(', '\n'])
+    }
+
+    fn is_operator(&self, at: usize) -> bool {
+        self.get(at).chars().all(|c| "-+*/%=<>!&|^~?".contains(c))
+    }
+
+    /// The bytes of the items that commas part within a bracketed span.
+    pub fn items(&self, group: &Range<usize>) -> Vec<Range<usize>> {
+        let (mut items, mut start, mut at) = (Vec::new(), group.start + 1, group.start + 1);
+        while at < group.end {
+            if self.get(at) == "," || at == group.end - 1 {
+                items.extend((start < at).then(|| self.bytes(&(start..at))));
+                start = at + 1;
+            }
+            at = self.partners[at].unwrap_or(at) + 1;
+        }
+        items
+    }
+
     /// The runs of tokens from `start` whose brackets match, and that pass no separator.
     pub fn phrases(&self, start: usize) -> Vec<Range<usize>> {
         let step = |&end: &usize| {
