@@ -55,20 +55,17 @@ impl Scratch {
     /// The same as a new one, where the folder of an earlier case can be made so with less work.
     pub fn reused(mut self, query: &Query, usual_name: &str, holds_source: bool) -> Option<Self> {
         match &mut self.copies {
-            Some(copies) if copies.are_for(query) => {
-                copies.sweep(&self.folder, query).ok()?;
-                // Nothing that a tool has noted under the old path holds for this case.
-                let fresh = new_folder().ok()?;
-                if fs::rename(&self.folder, &fresh).is_ok() {
-                    self.folder = fresh;
-                } else {
-                    fs::remove_dir(fresh).ok()?;
-                }
-            }
-            None if !holds_source
-                && query.request.files.is_empty()
-                && query.neighbours.is_none() => {}
+            Some(copies) if copies.are_for(query) => copies.sweep(&self.folder, query).ok()?,
+            None if query.neighbours.is_none() => {}
             _ => return None,
+        }
+        // Nothing that a tool has noted under the old path holds for this case.
+        if holds_source || self.copies.is_some() || !query.request.files.is_empty() {
+            let random =
+                String::from_iter(std::iter::repeat_with(fastrand::alphanumeric).take(RANDOM));
+            let fresh = TEMPORARY.real.join(format!("{}{random}", TEMPORARY.prefix));
+            fs::rename(&self.folder, &fresh).ok()?;
+            self.folder = fresh;
         }
         self.fill(query, usual_name, holds_source).ok()
     }
@@ -120,8 +117,13 @@ impl Scratch {
         found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
-    /// Whether it has copies, or is empty: making a folder costs a good part of starting a process.
+    /// Whether it has copies, or is empty once its source is taken out. Making a folder costs a good
+    /// part of starting a process.
     pub fn is_worth_keeping(&self) -> bool {
+        if self.copies.is_none() {
+            // If it cannot be removed, the folder is not empty.
+            let _ = fs::remove_file(self.folder.join(&self.source_name));
+        }
         self.copies.is_some()
             || fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
     }

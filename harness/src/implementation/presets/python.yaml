@@ -161,6 +161,8 @@ variables:
         end = os.environ.pop("CONFORM_END").encode()
         for name in preload:
             __import__(name)
+        # The first call of `compile` builds a hundred classes, which no case should pay for.
+        compile("", "", "exec")
         kept, requests = set(sys.modules), open(0, "rb", closefd=False)
         gc.collect()
         gc.freeze()
