@@ -17,10 +17,11 @@ pub enum Stray {
     Include,
 }
 
+// A Unicode word boundary would send the whole document through the slow engine.
 static IN_PROSE: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
-        r"(?<rule>^[ \t>*+#-]*[rR] ?\[[^\]\n]+\](?:[^(\[\n]|$)|^r\[[\w.-]+$|[ \t]r\[\w+[.][\w.-]+\]|\brule: *\S+ *-+>|<!?-* *rule:)",
-        r"(?<conform>\{ ?phase: *(?:parse|check|eval)\b|\bconform: *(?:\{ *timeout\b|(?:parse|check|eval|fail|setup|continue)\b.*[>}]|(?:error|exit)=))",
+        r"(?<rule>^[ \t>*+#-]*[rR] ?\[[^\]\n]+\](?:[^(\[\n]|$)|^r\[[\w.-]+$|[ \t]r\[\w+[.][\w.-]+\]|(?-u:\b)rule: *\S+ *-+>|<!?-* *rule:)",
+        r"(?<conform>\{ ?phase: *(?:parse|check|eval)(?-u:\b)|(?-u:\b)conform: *(?:\{ *timeout(?-u:\b)|(?:parse|check|eval|fail|setup|continue)(?-u:\b).*[>}]|(?:error|exit)=))",
         r"(?<fence>^[ \t>]*[^\s`]?``[a-z]+[^`\n]*$)",
         r#"(?<include>(?:^|[^\\\n])\{\{ *#(?:rustdoc_include|include|playground) +\S|^[ \t]*(?:-+8<-+(?: |$)|<<< +@/))"#,
     ];
