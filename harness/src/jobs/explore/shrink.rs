@@ -96,7 +96,8 @@ impl Shrinker<'_, '_> {
                 Sort::Text | Sort::Sign => continue,
             };
             let half = &atom[..atom.floor_char_boundary(atom.len() / 2)];
-            let spellings = plain.iter().take_while(|it| **it != atom).chain([&half]);
+            let shorter = &atom[..atom.floor_char_boundary(atom.len() - 1)];
+            let spellings = plain.iter().take_while(|it| **it != atom).chain([&half, &shorter]);
             for spelling in spellings.filter(|it| !it.is_empty()) {
                 let mut changed = self.text();
                 let places = Vec::from_iter(
