@@ -120,7 +120,11 @@ impl Scratch {
     /// Whether it has copies, or is empty once its source is taken out. Making a folder costs a good
     /// part of starting a process.
     pub fn is_worth_keeping(&self) -> bool {
-        if self.copies.is_none() {
+        // The case may have put a link in the place of any folder on the way to its source.
+        if !self.folder.symlink_metadata().is_ok_and(|it| it.is_dir()) {
+            return false;
+        }
+        if self.copies.is_none() && !self.source_name.contains('/') {
             // If it cannot be removed, the folder is not empty.
             let _ = fs::remove_file(self.folder.join(&self.source_name));
         }

@@ -132,3 +132,18 @@ fn a_native_file_has_words_annotations_and_front_matter() {
     let project = project.file("t/a.brim", "-- conform: fial\n");
     project.run("t --dialect native-files --lang brim").exits(2).says("did you mean `fail`?");
 }
+
+#[test]
+fn tidying_up_follows_no_link_that_a_case_has_left() {
+    for (filename, swap) in
+        [("in/a.sh", "rm -r in; ln -s KEPT in"), ("a.sh", "d=$PWD; cd /; rm -r $d; ln -s KEPT $d")]
+    {
+        let dialect =
+            format!("read: files\nlang: sh\nphase: eval\nrules: {{filename: {filename}}}");
+        let project = adopted(&dialect, SH).file("kept/a.sh", "as it was");
+        let source = swap.replace("KEPT", project.path("kept").to_str().unwrap());
+        let project = project.file("t/a.sh", source);
+        project.run("").exits(0);
+        assert_eq!(project.read("kept/a.sh"), "as it was");
+    }
+}
