@@ -51,6 +51,7 @@ pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
         .map(|(record, result)| format!("{}\n", terminal::failure(record, result)))
         .collect();
     Console::Stdout.print(failures)?;
+    left.problems.extend(Problem::denial(&left.problems).filter(|_| suite.deny_warnings));
     let (revisions, counts): (Vec<_>, Vec<usize>) = revisions.into_iter().unzip();
     if !arguments.dry_run && left.conclusion() != Conclusion::NotDone {
         left.problems.extend(commit(&revisions).err());

@@ -28,6 +28,9 @@ pub struct ReportArguments {
     /// JSON reports: all the shards of a run, or runs of different implementations
     #[arg(value_name = "RUN.json", required = true)]
     runs: Vec<PathBuf>,
+    /// Make a warning an error, so that the exit status is 2
+    #[arg(long)]
+    deny_warnings: bool,
     #[command(flatten)]
     destinations: Destinations,
 }
@@ -74,9 +77,12 @@ impl Destinations {
 
 pub fn report(arguments: &ReportArguments) -> Result<Conclusion, Problem> {
     let parts = arguments.runs.iter().map(|path| Loaded::read(path)).collect::<Result<_, _>>()?;
-    let whole = merge(parts)?;
+    let mut whole = merge(parts)?;
+    let denial = Problem::denial(&whole.problems).filter(|_| arguments.deny_warnings);
+    let least = if denial.is_some() { Conclusion::NotDone } else { Conclusion::AsExpected };
+    whole.problems.extend(denial);
     Inputs::of_report(&whole, &arguments.runs).spare(&arguments.destinations.all())?;
-    arguments.destinations.publish(&whole)
+    Ok(arguments.destinations.publish(&whole)?.max(least))
 }
 
 pub fn diff(arguments: &DiffArguments) -> Result<Conclusion, Problem> {

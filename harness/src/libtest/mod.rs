@@ -4,7 +4,7 @@ mod index;
 
 use std::path::{Path, PathBuf};
 use std::process::{self, ExitCode};
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, RwLock};
 
 use conform_protocol::{Implementation, Phase};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
@@ -19,7 +19,7 @@ use crate::problem::{Level, Problem};
 use crate::render::{inert, terminal};
 use crate::report::{CaseRecord, CaseResult, Tally};
 use crate::run::{Bench, Worker};
-use crate::system::os;
+use crate::system::{lock, os};
 
 /// A spec's examples as the tests of a `harness = false` test target.
 ///
@@ -114,7 +114,7 @@ impl Tests {
         os::kill_strays();
         let is_whole_run = !(arguments.list || arguments.ignored || arguments.bench)
             && conclusion.num_filtered_out == 0;
-        let normative = *tally.lock().unwrap_or_else(PoisonError::into_inner);
+        let normative = *lock(&tally);
         if normative.declined > 0 {
             eprintln!(
                 "warning: the implementation skipped {} of the cases that ask for no feature",
@@ -217,7 +217,7 @@ impl Suite {
     fn run(&self, document: usize, case: usize) -> Result<Completion, Failed> {
         let document = &self.plan.documents[document];
         let case = &document.cases[case];
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || lock(&self.idle);
         let outcome = {
             let _running = self.running.read();
             let mut worker = idle().pop().unwrap_or_else(|| Worker::new(Arc::clone(&self.bench)));
@@ -241,7 +241,7 @@ impl Suite {
         let (path, informative) = (document.record.path.clone(), document.record.informative);
         let record = CaseRecord { case: case.clone(), path, informative, results };
         let normative = record.results.iter().filter(|_| !informative).map(|it| (&record, it));
-        self.tally.lock().unwrap_or_else(PoisonError::into_inner).extend(normative);
+        lock(&self.tally).extend(normative);
         completion(&record)
     }
 }

@@ -6,12 +6,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::shelf::Shelf;
 use crate::model::case::{Neighbour, Piece, Place, Source};
 use crate::problem::Problem;
 use crate::system::discovery::{self, display_path};
+use crate::system::lock;
 use crate::system::text_file;
 
 /// What lies around one document.
@@ -148,7 +149,7 @@ impl Neighbours {
 
     /// What the document's cases depend on, but for what another document asked the shelf for first.
     pub fn into_touched(self) -> BTreeSet<Touched> {
-        std::mem::take(&mut self.touched.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.touched))
     }
 
     fn folder(&self) -> &Path {
@@ -162,7 +163,7 @@ impl Neighbours {
     }
 
     fn touch(&self, touched: Touched) {
-        self.touched.lock().unwrap_or_else(PoisonError::into_inner).insert(touched);
+        lock(&self.touched).insert(touched);
     }
 }
 

@@ -3,11 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::model::case::{Neighbour, Piece, Source};
 use crate::problem::Problem;
 use crate::system::discovery::display_path;
+use crate::system::lock;
 use crate::system::text_file;
 
 /// A folder, and a name or a glob that is looked up from it.
@@ -48,12 +49,7 @@ impl<K, V> Default for Memo<K, V> {
 
 impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(key)
-            .or_insert_with(make)
-            .clone()
+        lock(&self.0).entry(key).or_insert_with(make).clone()
     }
 }
 
@@ -79,7 +75,7 @@ impl Shelf {
 
     /// What is wrong with the manifests that were read.
     pub fn problems(&self) -> Vec<Problem> {
-        let manifests = self.manifests.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let manifests = lock(&self.manifests.0);
         let mut problems = Vec::from_iter(manifests.values().flat_map(|it| it.problems.clone()));
         problems.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
         problems

@@ -1,13 +1,14 @@
 //! Tries a case's context without the case, to learn whether its pass was earned.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::implementation::{Halt, Query};
 use crate::judge::{Mismatch, context};
 use crate::model::case::Case;
 use crate::model::observation::Observation;
+use crate::system::lock;
 
 /// How many answers are kept. A suite has a few preludes, each with a few sets of features.
 const MOST_ANSWERS: usize = 256;
@@ -64,10 +65,6 @@ impl Memory {
         entries.push_front(entry);
         slot
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The part of its context to which the case owes what it did, if there is one.

@@ -1,7 +1,7 @@
 //! One run for all the cases of a marked group, whichever workers they go to.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use conform_protocol::Phase;
@@ -13,6 +13,7 @@ use crate::limits::LONGEST_TIMEOUT;
 use crate::model::case::{CASE_MARK, Case, Expectation, ExpectedOutcome};
 use crate::model::observation::{Captured, Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
+use crate::system::lock;
 
 /// The cases of a plan that share a run, by id.
 pub struct Groups(HashMap<String, Member>);
@@ -107,8 +108,7 @@ impl Groups {
                     == (&member.case.source, &member.case.extras.prelude)
         });
         let Some(Member { group, .. }) = member else { return Ok(None) };
-        let mut slot =
-            group.runs[index][usize::from(round)].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = lock(&group.runs[index][usize::from(round)]);
         let run = match &mut *slot {
             Some(run) => run,
             empty => empty.insert(Box::new(group.run(line)?)),

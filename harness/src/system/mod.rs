@@ -5,3 +5,10 @@ pub mod discovery;
 pub mod os;
 pub mod text_file;
 pub mod yaml;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Takes a lock, even one whose holder has panicked: that costs one case, and not the run.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -11,7 +11,7 @@ mod identity;
 mod store;
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 pub use digest::Digest;
@@ -23,7 +23,7 @@ use super::{Query, Recipe, Subject};
 use crate::limits::CACHE_ENTRY;
 use crate::model::observation::Observation;
 use crate::problem::Problem;
-use crate::system::os;
+use crate::system::{lock, os};
 
 /// The least time between two writes.
 const PAUSE: Duration = Duration::from_secs(1);
@@ -132,8 +132,4 @@ impl Cache {
             state.trouble = trouble;
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,15 +1,12 @@
 //! Writes all the revisions of a job, or none.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-
-use tempfile::TempPath;
+use std::{fs, io};
 
 use super::{Revision, interrupted};
 use crate::problem::Problem;
-use crate::system::{os, text_file};
+use crate::system::os;
+use crate::system::text_file::{self, Draft};
 
 /// Replaces each revision's file, once every new file is whole on the disk and no old one has
 /// changed since the run read it.
@@ -17,21 +14,20 @@ pub fn commit(revisions: &[Revision]) -> Result<(), Problem> {
     let mut drafts = Vec::with_capacity(revisions.len());
     let mut targets = HashSet::new();
     for revision in revisions {
-        let (draft, target) = draft(revision).map_err(|error| unwritable(revision, &error))?;
-        if !targets.insert(target.clone()) {
+        drafts.push(draft(revision).map_err(|error| unwritable(revision, &error))?);
+        if !targets.insert(text_file::real_path(&revision.file)) {
             let message = "this document is read under two names; leave one out";
             return Err(Problem::error(message).in_file(&revision.path));
         }
-        drafts.push((draft, target));
     }
     let originals: Vec<Option<Vec<u8>>> =
         revisions.iter().map(Revision::read_original).collect::<Result<_, _>>()?;
     if os::interruption().is_some() {
         return Err(interrupted());
     }
-    for (done, (draft, target)) in drafts.into_iter().enumerate() {
-        let Err(failure) = draft.persist(target) else { continue };
-        let mut problem = unwritable(&revisions[done], &failure.error);
+    for (done, draft) in drafts.into_iter().enumerate() {
+        let Err(failure) = draft.commit() else { continue };
+        let mut problem = unwritable(&revisions[done], &failure);
         for (revision, bytes) in revisions[..done].iter().zip(&originals) {
             let restored = match bytes {
                 Some(bytes) => text_file::replace(&revision.file, |out| out.write_all(bytes)),
@@ -47,24 +43,12 @@ pub fn commit(revisions: &[Revision]) -> Result<(), Problem> {
     Ok(())
 }
 
-/// The new content in a file of the old one's mode, beside the file that any link leads to.
-fn draft(revision: &Revision) -> io::Result<(TempPath, PathBuf)> {
-    let target = text_file::real_path(&revision.file);
-    let metadata = revision.fingerprint.map(|_| fs::metadata(&target)).transpose()?;
-    if metadata.as_ref().is_some_and(|it| !it.is_file()) {
+/// A revision is never written to a stream, which could not be put back.
+fn draft(revision: &Revision) -> io::Result<Draft> {
+    if fs::metadata(&revision.file).is_ok_and(|it| !it.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
     }
-    let folder = target.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    let mut draft = tempfile::Builder::new()
-        .prefix(".conform-")
-        .make_in(folder, |name| File::create_new(name))?;
-    if let Some(metadata) = metadata {
-        draft.as_file().set_permissions(metadata.permissions())?;
-    }
-    draft.write_all(&revision.bytes)?;
-    draft.as_file().sync_all()?;
-    Ok((draft.into_temp_path(), target))
+    text_file::draft(&revision.file, |out| out.write_all(&revision.bytes))
 }
 
 fn unwritable(revision: &Revision, error: &io::Error) -> Problem {

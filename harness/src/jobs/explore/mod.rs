@@ -16,7 +16,7 @@ mod tokens;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
@@ -33,7 +33,7 @@ use crate::model::case::{Case, Source};
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::run::{Bench, Worker};
-use crate::system::os;
+use crate::system::{lock, os};
 
 /// The programs of a round, and the most of its hits that are reduced.
 const ROUND: u64 = 128;
@@ -120,7 +120,7 @@ impl Crew {
     ) -> Result<Vec<T>, Halt> {
         let next = AtomicUsize::new(0);
         let shares = rayon::broadcast(|thread| {
-            let mut worker = self.0[thread.index()].lock().unwrap_or_else(PoisonError::into_inner);
+            let mut worker = lock(&self.0[thread.index()]);
             let mut share = Vec::new();
             while !clock.is_up() {
                 let index = next.fetch_add(1, Relaxed);

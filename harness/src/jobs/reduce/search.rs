@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::cuts::{self, Pass};
@@ -13,7 +13,7 @@ use super::{Reducer, paste};
 use crate::implementation::Halt;
 use crate::model::case::Case;
 use crate::run::Worker;
-use crate::system::os;
+use crate::system::{lock, os};
 
 /// Why the search ended short of a fixpoint.
 pub enum Stop {
@@ -217,8 +217,4 @@ fn fingerprint(case: &Case) -> u64 {
     texts(case).for_each(|text| text.hash(&mut hasher));
     case.files.iter().for_each(|file| file.name.hash(&mut hasher));
     hasher.finish()
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,12 +1,13 @@
 //! JSON and YAML values as templates see them, and back as JSON.
 
 use std::fmt::{self, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use minijinja::value::{Object, ObjectRepr, Value, ValueKind};
 
 use crate::read::neighbours::Neighbours;
 use crate::system::data::{Data, Node};
+use crate::system::lock;
 
 /// A number that would be spelt otherwise after it was read, such as `1.10`.
 #[derive(Debug)]
@@ -101,7 +102,7 @@ impl Siblings {
     }
 
     pub fn take_fault(&self) -> Option<String> {
-        self.fault.lock().unwrap_or_else(PoisonError::into_inner).take()
+        lock(&self.fault).take()
     }
 
     fn text(&self, name: &str) -> Result<Option<String>, String> {
@@ -115,7 +116,7 @@ impl Siblings {
 
 impl Object for Siblings {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
-        let keep = |why| *self.fault.lock().unwrap_or_else(PoisonError::into_inner) = Some(why);
+        let keep = |why| *lock(&self.fault) = Some(why);
         self.text(key.as_str()?).map_err(keep).ok()?.map(Value::from)
     }
 }

@@ -8,7 +8,7 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 pub use target::{Target, real_path};
 
@@ -23,7 +23,7 @@ pub struct Decoded {
 }
 
 /// The new text of a file, on the disk beside it. Dropping it leaves no trace.
-pub struct Draft(Option<(NamedTempFile, PathBuf)>);
+pub struct Draft(Option<(TempPath, PathBuf)>);
 
 /// Reads and decodes a file. The caller names the file in the problem.
 pub fn read(path: &Path) -> Result<Decoded, Problem> {
@@ -137,7 +137,7 @@ pub fn draft(
     }
     write_to(draft.as_file(), fill)?;
     draft.as_file().sync_all()?;
-    Ok(Draft(Some((draft, target))))
+    Ok(Draft(Some((draft.into_temp_path(), target))))
 }
 
 /// Writes what `fill` gives, through a buffer.
@@ -154,6 +154,6 @@ impl Draft {
     /// Puts the new text in the file's place.
     pub fn commit(self) -> io::Result<()> {
         let Some((draft, target)) = self.0 else { return Ok(()) };
-        draft.persist(target).map(drop).map_err(|error| error.error)
+        draft.persist(target).map_err(|error| error.error)
     }
 }
