@@ -1,13 +1,15 @@
 // Runs a file as a global script or a module. `node FILE` would make it the body of a function.
 // With `serve` it is a warm process, which gives each script a fresh realm.
-const { readFileSync, readSync, writeSync } = require("node:fs");
-const { resolve } = require("node:path");
+const { existsSync, readFileSync, readSync, writeSync } = require("node:fs");
+const { dirname, resolve } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const vm = require("node:vm");
 
+const isModule = (file) => file.endsWith(".mjs") || existsSync(resolve(dirname(file), "package.json"));
+
 function runOnce(file) {
   globalThis.print = (text) => console.log(String(text));
-  if (file.endsWith(".mjs")) import(pathToFileURL(file));
+  if (isModule(file)) import(pathToFileURL(file));
   else vm.runInThisContext(readFileSync(file, "utf8"), { filename: file });
 }
 
@@ -17,7 +19,7 @@ const PRINT = new vm.Script("(write) => { globalThis.print = (text) => { write(S
 // Gives the words that end the answer. `spawn` has the case run by `runOnce` instead.
 async function runInRealm(file) {
   const source = readFileSync(file, "utf8");
-  if (file.endsWith(".mjs") || /\bimport\s*[(.]/.test(source)) return "spawn";
+  if (isModule(file) || /\bimport\s*[(.]/.test(source)) return "spawn";
   const realm = vm.createContext(vm.constants.DONT_CONTEXTIFY);
   PRINT.runInContext(realm)((text) => writeSync(1, `${text}\n`));
   let ending = "exit 0";

@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::read::neighbours::Touched;
 use crate::render::Destination;
 use crate::report::{Catalogue, Report};
-use crate::system::discovery::slashed;
+use crate::system::discovery::{is_markdown, slashed};
 use crate::system::text_file::{Target, real_path};
 
 /// Files, each with what it is to the job.
@@ -58,10 +58,12 @@ impl Inputs {
         self
     }
 
-    /// What the documents draw on, which is known only once they have been read.
+    /// What the documents draw on, and those that are left out, which is known only once they have been read.
     pub fn of_plan(plan: &Plan) -> Self {
         let mut inputs = Self::default();
         inputs.add(Kind::Neighbour, plan.touched.iter().flat_map(Touched::paths));
+        let left_out = plan.unread.iter().map(|it| Path::new(&it.path));
+        inputs.add(Kind::Document, left_out.filter(|path| is_markdown(path)));
         inputs
     }
 

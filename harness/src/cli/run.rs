@@ -1,6 +1,6 @@
 //! `conform run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -17,13 +17,14 @@ use crate::implementation::Store;
 use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
-use crate::plan::{Earlier, Options, Plan};
+use crate::plan::{Earlier, Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::render::inert;
 use crate::report::{Conclusion, Report};
 use crate::run::{self, Schedule};
-use crate::system::discovery::slashed;
+use crate::system::discovery::{is_markdown, slashed};
 use crate::system::os;
+use crate::system::text_file::real_path;
 
 #[derive(Debug, Args)]
 pub struct RunArguments {
@@ -128,6 +129,9 @@ pub fn execute(
         if !reports.is_empty() {
             Inputs::of_plan(&plan).spare(&reports)?;
         }
+        if arguments.update_baseline {
+            refuse_documents_as_baselines(&plan)?;
+        }
         let settings = settings::of(suite, &options, &config, &plan);
         let (rerun, baselines) =
             (Rerun::new(suite, &plan).repeating(arguments.repeat), plan.baselines.clone());
@@ -142,6 +146,20 @@ pub fn execute(
         report.problems.extend(Problem::denial(&report.problems).filter(|_| suite.deny_warnings));
         rerun.fill_in(&mut report);
         Ok(Finished { report, updates })
+    })
+}
+
+/// A document of nothing but headings reads as an empty baseline with comments.
+fn refuse_documents_as_baselines(plan: &Plan) -> Result<(), Problem> {
+    let is_document = |path: &&Path| {
+        let real = real_path(path);
+        let has_its_name = |it: &&PlannedDocument| it.file.file_name() == real.file_name();
+        is_markdown(&real)
+            || plan.documents.iter().filter(has_its_name).any(|it| real_path(&it.file) == real)
+    };
+    plan.baselines.iter().map(Baseline::path).find(is_document).map_or(Ok(()), |path| {
+        let message = "this is a document; keep the baseline in a YAML file of its own";
+        Err(Problem::error(message).in_file(&slashed(path)))
     })
 }
 

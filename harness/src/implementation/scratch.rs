@@ -18,6 +18,9 @@ use crate::system::os::{self, TEMPORARY};
 /// The name of the program's file, without its extension.
 pub const SOURCE_STEM: &str = "case";
 
+/// What stands for a folder's name where that is printed without its path.
+const HIDDEN_NAME: &str = "SCRATCH";
+
 /// How many random characters end a folder's name.
 const RANDOM: usize = 6;
 
@@ -155,7 +158,7 @@ impl Scratch {
         if text.contains(&*name)
             && let Some(spellings) = &*SPELLINGS
         {
-            *text = spellings.hide(text, &name).into_owned();
+            *text = spellings.hide(text, &name).replace(&*name, HIDDEN_NAME);
         }
     }
 }
@@ -166,7 +169,7 @@ pub fn without_scratch_names(text: String) -> String {
         let prefix = regex::escape(&TEMPORARY.prefix);
         Regex::new(&format!("{prefix}[A-Za-z0-9]{{{RANDOM}}}")).expect("a valid regex")
     });
-    if NAME.is_match(&text) { NAME.replace_all(&text, "SCRATCH").into_owned() } else { text }
+    if NAME.is_match(&text) { NAME.replace_all(&text, HIDDEN_NAME).into_owned() } else { text }
 }
 
 fn new_folder() -> io::Result<PathBuf> {

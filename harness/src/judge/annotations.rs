@@ -49,7 +49,13 @@ pub fn compare(case: &Case, diagnostics: &[Diagnostic]) -> Vec<Mismatch> {
             mismatches.push((order, Mismatch::MissingDiagnostic(wanted.clone())));
         }
     }
-    for ((found, place), _) in actual.into_iter().zip(pairing.owners).filter(|it| it.1.is_none()) {
+    // Where no annotation lists the errors one by one, a code stands for any number of them.
+    let lists_errors = case.expectation.diagnostics.iter().any(ExpectedDiagnostic::is_error);
+    let is_named = |found: &Diagnostic| {
+        !lists_errors && found.code.as_ref().is_some_and(|it| case.expectation.codes.contains(it))
+    };
+    let left = actual.into_iter().zip(pairing.owners).filter(|it| it.1.is_none());
+    for ((found, place), _) in left.filter(|((found, _), _)| !is_named(found)) {
         let order = (place.clone(), Some(found.severity));
         mismatches.push((order, Mismatch::SurplusDiagnostic(found.clone(), place)));
     }

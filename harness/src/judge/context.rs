@@ -5,12 +5,13 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::path::Path;
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 
 use super::{Mismatch, annotations, compare_text, complaint, place_of};
 use crate::judge::Stream;
-use crate::model::case::{Case, ExpectedOutcome, Matching, Place};
+use crate::model::case::{Case, ExpectedOutcome, Matching, Place, SideFile};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// A part of a case's context, as a source of its own.
@@ -27,21 +28,36 @@ pub fn around(case: &Case) -> String {
     around.unwrap_or_default().concat()
 }
 
-/// What to try before a pass of this case, which is assembled, is believed.
-pub fn controls(case: &Case) -> Vec<Control<'_>> {
+/// What to try before believing that this case, which is assembled, passes with the answer `whole`.
+pub fn controls<'c>(case: &'c Case, whole: &Observation) -> Vec<Control<'c>> {
     let expectation = &case.expectation;
     let is_negative = expectation.outcome.is_rejection()
         || expectation.exit.is_some_and(|it| it != 0)
         || expectation.diagnostics.iter().any(|it| it.place.is_none())
         || !expectation.messages.is_empty();
-    let Some(context) = case.context.as_ref().filter(|_| is_negative) else { return Vec::new() };
+    if !is_negative {
+        return Vec::new();
+    }
     let around = around(case);
     let around = (!around.trim().is_empty()).then(|| Control { file: None, source: around.into() });
     // Expected text that names a file says that the error is meant to be there.
     let texts = || expectation.stderr.iter().map(|it| &it.text).chain(&expectation.messages);
     let is_named = |name: &str| texts().any(|text| text.contains(name));
+    let is_module =
+        |name: &String| case.context.as_ref().is_some_and(|it| it.modules.contains(name));
+    // A file under any other tag shows that it is code by the errors that point into it.
+    let is_pointed_at = |file: &SideFile| {
+        let places = || file.source.placed_lines().filter_map(|(place, _)| place);
+        let is_annotated = |place: Place| {
+            expectation.diagnostics.iter().any(|it| it.place.as_ref() == Some(&place))
+        };
+        places().next().and_then(|it| it.in_document()).is_some_and(|line| line < case.line)
+            && !places().any(is_annotated)
+            && errors_of(whole)
+                .any(|it| it.file.as_deref().is_some_and(|it| Path::new(it).ends_with(&file.name)))
+    };
     let modules = (case.files.iter())
-        .filter(|file| context.modules.contains(&file.name) && !is_named(&file.name))
+        .filter(|file| (is_module(&file.name) || is_pointed_at(file)) && !is_named(&file.name))
         .map(|file| Control { file: Some(&file.name), source: file.source.text().into() });
     around.into_iter().chain(modules).collect()
 }
@@ -57,17 +73,19 @@ impl Control<'_> {
         if needs_no_ending {
             return self.file.is_none() && shows_unplaced(case, alone);
         }
-        let Some(by) = ends_alike(case, &whole.outcome, &alone.outcome) else { return false };
+        let ending = ends_alike(case, &whole.outcome, &alone.outcome);
         if self.file.is_some() {
-            // The case's own lines decide whether a file is read at all.
-            return recurs(alone, whole);
+            // The case's own lines decide whether a file is read at all, and in which phase.
+            let is_loaded_late =
+                matches!(alone.outcome, Outcome::Rejected { .. }) && is_retold(alone, whole);
+            return is_loaded_late || (ending.is_some() && recurs(alone, whole));
         }
+        let Some(by) = ending else { return false };
         if by == Rejecter::Phase(Phase::Eval) {
             return true;
         }
         let errors: Vec<&Diagnostic> = errors_of(alone).collect();
-        let start = case.context.as_ref().map_or(0, |it| it.own.start);
-        let lines_before = case.source.text()[..start].lines().count();
+        let lines_before = lines_before(case);
         let is_declared = |error: &&Diagnostic| {
             let is_borrowed = |place: &Place| match place.in_document() {
                 Some(line) => line < case.line,
@@ -110,6 +128,7 @@ impl Control<'_> {
     /// The mismatch, unless it has only the fault of the `empty` program, and the case has another.
     pub fn blame(
         &self,
+        case: &Case,
         whole: &Observation,
         alone: &Observation,
         empty: &Observation,
@@ -122,9 +141,27 @@ impl Control<'_> {
             && !(words_of(empty).is_empty() && empty.diagnostics.is_empty())
             && recurs(empty, alone)
             && !says_more(alone)
-            && (says_more(whole) || !recurs(empty, whole));
+            && (says_more(whole) || !recurs(empty, whole))
+            && !(self.file.is_none() && errs_only_in_context(case, whole));
         (!is_fragment).then(|| Mismatch::RejectedForContext(self.file.map(str::to_owned)))
     }
+}
+
+fn lines_before(case: &Case) -> usize {
+    let start = case.context.as_ref().map_or(0, |it| it.own.start);
+    case.source.text()[..start].lines().count()
+}
+
+/// Whether a compiler has errors for the text in front of the case, and for nothing else. One that
+/// gives up on a fragment finds those only now.
+fn errs_only_in_context(case: &Case, whole: &Observation) -> bool {
+    let lines_before = lines_before(case);
+    let is_borrowed = |error: &Diagnostic| {
+        error.file.is_none() && error.line.is_some_and(|it| it as usize <= lines_before)
+    };
+    case.phase != Phase::Eval
+        && errors_of(whole).next().is_some()
+        && errors_of(whole).all(is_borrowed)
 }
 
 /// Who ended the context, if that ending would stop the whole case where it did stop.
@@ -174,6 +211,15 @@ fn recurs(first: &Observation, second: &Observation) -> bool {
         Some(_) => shares_error(first, second),
         None => words_of(first).is_subset(&words_of(second)),
     }
+}
+
+/// Whether `second` has the complaint of `first`, perhaps with more words, as a loader adds them.
+fn is_retold(first: &Observation, second: &Observation) -> bool {
+    let words = words_of(first);
+    let is_retold = |error: &Diagnostic| {
+        errors_of(second).any(|it| it.code == error.code && it.message.contains(&error.message))
+    };
+    errors_of(first).any(is_retold) || (!words.is_empty() && words.is_subset(&words_of(second)))
 }
 
 fn shares_error(first: &Observation, second: &Observation) -> bool {

@@ -122,7 +122,15 @@ impl Case {
         let place = match source.origin_of(line) {
             Some(origin) => origin,
             None if line == 0 => None,
-            None if file.is_none() => Some(Place::at(self.end_line)),
+            None if file.is_none() => {
+                // Every later line is the end, unless the case names lines there.
+                let end = Place::at(self.end_line);
+                let is_past = |it: &ExpectedDiagnostic| {
+                    it.place.as_ref().and_then(Place::in_document) >= Some(end.line)
+                };
+                let is_exact = self.expectation.diagnostics.iter().any(is_past);
+                Some(end.below(if is_exact { line - source.line_count() - 1 } else { 0 }))
+            }
             None => source.origin_of(source.line_count()).flatten().map(|last| last.below(1)),
         };
         Some(place.unwrap_or(Place::at(self.line)))

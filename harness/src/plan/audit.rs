@@ -3,12 +3,14 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::sources::Searched;
+use super::sources::{EXCLUDED, Searched};
 use super::{Options, Plan, Selection};
-use crate::plan::config::Config;
+use crate::model::ledger::{Kind, Unread};
+use crate::plan::config::{Config, Suite};
 use crate::problem::{Problem, nearest};
+use crate::read::dialect::{Dialect, Reader};
 use crate::read::document::DRAFT_STATUSES;
 use crate::system::discovery::slashed;
 
@@ -23,6 +25,8 @@ pub fn audit(
     if plan.case_count() > 0 {
         problems.extend(idle_selectors(plan, &options.selection));
         problems.extend(unknown_rules(plan, options));
+        problems.extend(idle_expectations(plan));
+        problems.extend(idle_lines(plan, options, config));
     }
     let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);
     for status in statuses.filter(|it| !DRAFT_STATUSES.contains(&it.to_lowercase().as_str())) {
@@ -46,17 +50,21 @@ fn idle_paths(
         .collect();
     let with_cases = || plan.documents.iter().filter(|document| !document.cases.is_empty());
     let fruitful: HashSet<&Path> = with_cases().map(|document| document.file.as_path()).collect();
+    let gives_cases =
+        |root: &Searched| root.documents.iter().any(|it| fruitful.contains(it.as_path()));
     let is_chosen = options.language.is_some() || !options.implementations.is_empty();
     let mut problems = Vec::new();
     let mut idle_suites = HashSet::new();
     for root in searched {
         let is_broken = root.documents.iter().any(|path| broken.contains(slashed(path).as_str()));
-        if is_broken || broken.contains(root.written.as_str()) {
+        if is_broken
+            || [&root.written, &config.file.path].iter().any(|it| broken.contains(it.as_str()))
+        {
             continue;
         }
         let held =
             if root.documents.is_empty() { format!(": {}", holdings(root)) } else { String::new() };
-        let is_idle = !root.documents.iter().any(|path| fruitful.contains(path.as_path()));
+        let is_idle = !gives_cases(root);
         match root.suite {
             // An option may have chosen another suite's language.
             Some(_) if is_chosen && !root.documents.is_empty() => {}
@@ -73,6 +81,8 @@ fn idle_paths(
             }
             // A run with no case at all has an error of its own.
             _ if !is_idle || (held.is_empty() && fruitful.is_empty()) => {}
+            // Two suites may share a folder, of which one has all the cases so far.
+            Some(_) if searched.iter().any(|it| it.written == root.written && gives_cases(it)) => {}
             Some(_) => {
                 let message = format!(
                     "the path `{}` gives no case{held}; correct or remove it",
@@ -112,6 +122,66 @@ fn holdings(root: &Searched) -> String {
         true => "it is empty".to_owned(),
         false => format!("it holds no {}, but {}", root.sought, listed.join(", ")),
     }
+}
+
+/// A warning for each kind of file that looks like an expectation, lies among files that are cases,
+/// and is part of none. One that belongs to a file which was passed over is no surprise.
+fn idle_expectations(plan: &Plan) -> Vec<Problem> {
+    const NAMES: [&str; 9] =
+        ["exp", "expect", "expected", "golden", "out", "output", "stderr", "stdin", "stdout"];
+    let files = || plan.documents.iter().filter(|it| it.reader == Reader::Files);
+    let folders: HashSet<&Path> =
+        files().filter_map(|it| Path::new(&it.record.path).parent()).collect();
+    if folders.is_empty() {
+        return Vec::new();
+    }
+    let family = |path: &Path| path.with_file_name(path.file_prefix().unwrap_or_default());
+    let is_dismissed = |it: &&Unread| it.kind == Kind::Document || it.why.starts_with(EXCLUDED);
+    let dismissed: HashSet<PathBuf> =
+        plan.unread.iter().filter(is_dismissed).map(|it| family(it.path.as_ref())).collect();
+    let tops: HashSet<&Path> = folders.iter().flat_map(|it| it.ancestors().take(2)).collect();
+    let mut kinds: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for Unread { path, .. } in plan.unread.iter().filter(|it| it.kind == Kind::Path) {
+        let kind = path.rsplit(['.', '/']).next().unwrap_or_default();
+        let is_near = Path::new(path).ancestors().skip(1).take(2).any(|it| tops.contains(it));
+        let is_file = || Path::new(path).is_file();
+        if NAMES.contains(&kind)
+            && is_near
+            && !dismissed.contains(&family(path.as_ref()))
+            && is_file()
+        {
+            kinds.entry(kind).or_default().push(path);
+        }
+    }
+    let warning = |paths: Vec<&str>| {
+        let others = match paths.len() - 1 {
+            0 => String::new(),
+            more => format!(", nor {more} more of its kind"),
+        };
+        let message = format!(
+            "no case reads this file{others}, so it is not compared; correct its name, or exclude it"
+        );
+        Problem::warning(message).in_file(paths[0])
+    };
+    kinds.into_values().map(warning).collect()
+}
+
+/// A dialect of the config none of whose `lines` matches anywhere in its suite checks nothing by them.
+fn idle_lines(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem> {
+    let is_whole = options.paths.is_empty() && options.dialect.is_none();
+    let warning = |(index, suite): (usize, &Suite)| {
+        let (name, lines) = (suite.dialect_name.as_ref()?, suite.dialect.line_names());
+        let cases = || plan.cases().filter(|(document, _)| document.suite == Some(index));
+        let is_used =
+            cases().any(|(_, case)| case.extras.applied.iter().any(|it| lines.contains(it)));
+        let is_own = Dialect::built_in_text(name).is_none();
+        (is_own && !lines.is_empty() && cases().next().is_some() && !is_used).then(|| {
+            let message =
+                format!("none of the `lines` of `{name}` matches in any case; check their regexes");
+            config.file.blame(name, Problem::warning(message))
+        })
+    };
+    config.suites.iter().enumerate().filter(|_| is_whole).filter_map(warning).collect()
 }
 
 fn idle_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {

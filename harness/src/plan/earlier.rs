@@ -81,9 +81,29 @@ impl Earlier {
             document: &document.record.path,
             content: Content::of(case),
         }));
-        let links = self.cases.iter().zip(identity::follow(&old, &new));
+        let links = identity::follow(&old, &new);
         let (mut ids, mut gone) = (HashSet::new(), Vec::new());
-        for (case, link) in links.filter(|(case, _)| case.is_due) {
+        let due = || self.cases.iter().zip(&links).filter(|(case, _)| case.is_due);
+        // An edited case cannot be told from a new one beside it, so all of those run.
+        let unsure: HashSet<&str> = due()
+            .filter_map(|(case, link)| match link {
+                Some(Link::Same(_)) => None,
+                Some(Link::Edited(index)) => Some(new[*index].document),
+                None => Some(case.document.as_str()),
+            })
+            .collect();
+        let kept: HashSet<usize> = links
+            .iter()
+            .flatten()
+            .filter(|it| matches!(it, Link::Same(_)))
+            .map(|it| it.index())
+            .collect();
+        let changed = new
+            .iter()
+            .enumerate()
+            .filter(|(index, it)| !kept.contains(index) && unsure.contains(it.document));
+        ids.extend(changed.map(|(_, it)| it.id.to_owned()));
+        for (case, link) in due() {
             match link.map(Link::index) {
                 Some(index) => drop(ids.insert(new[index].id.to_owned())),
                 None => gone.push(format!("`{}`", case.id)),

@@ -35,6 +35,7 @@ use crate::model::case::Case;
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
+use crate::read::dialect::Reader;
 use crate::read::neighbours::Touched;
 
 /// Everything that a run needs, in spec order.
@@ -103,12 +104,16 @@ impl Plan {
         let listed: Vec<String> =
             tags.iter().take(20).map(|(tag, count)| format!("{} ({count})", name(tag))).collect();
         let found = match listed.is_empty() {
-            true => "no fenced block was found".to_owned(),
-            false => format!("fence tags found: {}", listed.join(", ")),
+            true if self.documents.iter().any(|it| it.reader != Reader::Markdown) => String::new(),
+            true => " (no fenced block was found)".to_owned(),
+            false => format!(" (fence tags found: {})", listed.join(", ")),
         };
         let remedy = match self.unselected {
             0 if self.problems.iter().any(Problem::is_error) && self.documents.is_empty() => {
                 "mend the errors above".to_owned()
+            }
+            0 if found.is_empty() => {
+                "`conform list --unread` says why each file gave none".to_owned()
             }
             0 if listed.is_empty() => {
                 "name a Markdown file, or a folder that holds some".to_owned()
@@ -121,7 +126,7 @@ impl Plan {
                 "the filters match none of the {count} cases; `conform list` shows their ids"
             ),
         };
-        Problem::error(format!("no case ran: {remedy} ({found})"))
+        Problem::error(format!("no case ran: {remedy}{found}"))
     }
 
     fn implementations_in_use(&self) -> Vec<bool> {

@@ -25,6 +25,9 @@ pub struct Source {
     pub root: PathBuf,
 }
 
+/// How the ledger's reason starts for a file that `paths` leaves out.
+pub const EXCLUDED: &str = "the suite excludes it";
+
 /// The files under the paths of a run.
 #[derive(Default)]
 pub struct Finds {
@@ -265,7 +268,7 @@ impl<'c> Root<'c> {
             let spares = |root: &Self| entry.within(&root.entry.real).is_some();
             if entry.within(file).is_some() && !spares(self) && !spares(searched) {
                 is_used.set(true);
-                excluded = Some(format!("the suite excludes it with `{}`", entry.written));
+                excluded = Some(format!("{EXCLUDED} with `{}`", entry.written));
             }
         }
         match excluded {

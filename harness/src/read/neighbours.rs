@@ -128,7 +128,10 @@ impl Neighbours {
             let path = folder.join(name);
             self.touch(Touched::Path(path.clone()));
             let bound = if root.is_some() { Some(&*folder) } else { self.project.as_deref() };
-            resolve(&path, bound)?.ok_or_else(|| missing(&format!("`{}/`", display_path(&folder))))
+            resolve(&path, bound)?.ok_or_else(|| match display_path(&folder) {
+                here if here.is_empty() => missing("this folder"),
+                other => missing(&format!("`{other}/`")),
+            })
         })?;
         let read = || Ok(Arc::new(Piece { name: display_path(&real), source: source_of(&real)? }));
         self.shelf.pieces.get(real.clone(), read)
@@ -173,7 +176,12 @@ fn resolve(path: &Path, bound: Option<&Path>) -> Result<Option<PathBuf>, String>
     let real = match fs::metadata(&path_here).and_then(|_| fs::canonicalize(&path_here)) {
         Ok(real) => real,
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(None);
+            return match path_here.is_symlink() {
+                true => {
+                    Err(format!("`{}` is a link to nothing; mend or remove it", display_path(path)))
+                }
+                false => Ok(None),
+            };
         }
         Err(error) => {
             return Err(format!(

@@ -1,6 +1,8 @@
 //! A report as its JSON file holds it.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -12,11 +14,14 @@ use super::{
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
+use crate::read::document::{Heading, Rule};
+use crate::system::discovery::is_markdown;
+use crate::system::yaml::Value;
 
 /// The cases of a run with their results, in spec order.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct File<'a, Cases = Vec<Entry<'a>>> {
+pub struct File<'a, Documents: Default = Vec<Document<'a>>, Cases = Vec<Entry<'a>>> {
     /// The version of this format.
     format: u32,
     /// False when the run stopped before every case had run.
@@ -35,7 +40,7 @@ pub struct File<'a, Cases = Vec<Entry<'a>>> {
     settings: Cow<'a, [Settings]>,
     implementations: Cow<'a, [ImplementationRecord]>,
     #[serde(default)]
-    documents: Cow<'a, [DocumentRecord]>,
+    documents: Documents,
     cases: Cases,
     /// What goes in front of sources. Each is a list of positions in `pieces`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -52,6 +57,29 @@ pub struct File<'a, Cases = Vec<Entry<'a>>> {
     /// The language that ran, where nothing but the documents chose it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     inferred_language: Option<String>,
+}
+
+/// A document that was read. A file that is a case or a list of records has no prose, and so no
+/// `sections`, `rules` or `markdown`.
+#[derive(Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "DocumentRecord"))]
+pub struct Document<'a> {
+    id: Cow<'a, str>,
+    path: Cow<'a, str>,
+    /// Absent where such a file's title is its id.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    title: Option<Cow<'a, str>>,
+    /// Its results do not change the exit status.
+    informative: bool,
+    /// Every key, with scalars as written.
+    front_matter: Cow<'a, BTreeMap<String, Value>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sections: Option<Cow<'a, [Heading]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rules: Option<Cow<'a, [Rule]>>,
+    /// The text, with empty lines in place of the front matter, so that lines keep their numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    markdown: Option<Cow<'a, str>>,
 }
 
 /// A case with its results.
@@ -74,6 +102,46 @@ pub struct Entry<'a> {
 
 /// Cases that get their stored form one at a time, so that a run is never held twice.
 struct Entries<'a>(Vec<(&'a CaseRecord, Option<stored::Prelude>)>);
+
+/// Documents, in the same way.
+#[derive(Default)]
+struct Documents<'a>(&'a [DocumentRecord]);
+
+impl Serialize for Documents<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let top = [Heading::top()];
+        serializer.collect_seq(self.0.iter().map(|it| {
+            // An empty Markdown document looks the same, and keeps the fields that it always had.
+            let has_prose = !(it.is_plain_file() && it.sections == top && it.rules.is_empty())
+                || is_markdown(Path::new(&it.path));
+            Document {
+                id: Cow::Borrowed(&it.id),
+                path: Cow::Borrowed(&it.path),
+                title: (has_prose || it.title != it.id).then_some(Cow::Borrowed(&it.title)),
+                informative: it.informative,
+                front_matter: Cow::Borrowed(&it.front_matter),
+                sections: has_prose.then_some(Cow::Borrowed(&it.sections)),
+                rules: has_prose.then_some(Cow::Borrowed(&it.rules)),
+                markdown: has_prose.then_some(Cow::Borrowed(&it.markdown)),
+            }
+        }))
+    }
+}
+
+impl From<Document<'_>> for DocumentRecord {
+    fn from(stored: Document<'_>) -> Self {
+        Self {
+            title: stored.title.unwrap_or_else(|| stored.id.clone()).into_owned(),
+            id: stored.id.into_owned(),
+            path: stored.path.into_owned(),
+            informative: stored.informative,
+            front_matter: stored.front_matter.into_owned(),
+            sections: stored.sections.map_or_else(|| vec![Heading::top()], Cow::into_owned),
+            rules: stored.rules.unwrap_or_default().into_owned(),
+            markdown: stored.markdown.unwrap_or_default().into_owned(),
+        }
+    }
+}
 
 impl Serialize for Entries<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -111,7 +179,7 @@ impl Serialize for Report {
             all_cases: self.all_cases,
             settings: Cow::Borrowed(&self.settings),
             implementations: Cow::Borrowed(&self.implementations),
-            documents: Cow::Borrowed(&self.documents),
+            documents: Documents(&self.documents),
             cases: Entries(cases),
             preludes: catalogue.lists,
             pieces: catalogue.pieces.into_iter().map(|piece| piece.clone().into()).collect(),
@@ -152,7 +220,7 @@ impl<'de> Deserialize<'de> for Report {
             all_cases: file.all_cases,
             settings: file.settings.into_owned(),
             implementations: file.implementations.into_owned(),
-            documents: file.documents.into_owned(),
+            documents: file.documents.into_iter().map(Into::into).collect(),
             cases: file.cases.into_iter().map(record).collect::<Result<_, D::Error>>()?,
             problems: file.problems.into_owned(),
             unread: file.unread.into_owned(),

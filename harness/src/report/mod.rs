@@ -76,8 +76,7 @@ pub struct ImplementationRecord {
 }
 
 /// A document that was read.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DocumentRecord {
     pub id: String,
     pub path: String,
@@ -89,7 +88,6 @@ pub struct DocumentRecord {
     pub sections: Vec<Heading>,
     pub rules: Vec<Rule>,
     /// The text, with empty lines in place of the front matter, so that lines keep their numbers.
-    #[serde(default)]
     pub markdown: String,
 }
 

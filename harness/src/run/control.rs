@@ -73,10 +73,10 @@ pub fn blame_context(
     whole: &Observation,
     mut ask: impl FnMut(&str) -> Result<Observation, Halt>,
 ) -> Result<Option<Mismatch>, Halt> {
-    for control in context::controls(case) {
+    for control in context::controls(case, whole) {
         let alone = ask(&control.source)?;
         if control.is_suspect(case, whole, &alone)
-            && let Some(mismatch) = control.blame(whole, &alone, &ask("")?)
+            && let Some(mismatch) = control.blame(case, whole, &alone, &ask("")?)
         {
             return Ok(Some(mismatch));
         }

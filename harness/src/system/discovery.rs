@@ -162,8 +162,7 @@ pub fn slashed(path: &Path) -> String {
 impl Choice {
     pub fn reads(&self, file: &Path) -> bool {
         !is_hidden(file)
-            && (*self == Self::Read
-                || (*self == Self::IfMarkdown && has_extension(file, &EXTENSIONS)))
+            && (*self == Self::Read || (*self == Self::IfMarkdown && is_markdown(file)))
     }
 }
 
@@ -189,6 +188,11 @@ fn is_output(file: &DirEntry) -> bool {
             || (may_be_report
                 && read_head().is_ok()
                 && SIGNATURES.iter().any(|it| String::from_utf8_lossy(&head).contains(it))))
+}
+
+/// Whether its name says that it is Markdown.
+pub fn is_markdown(file: &Path) -> bool {
+    has_extension(file, &EXTENSIONS)
 }
 
 fn has_extension(path: &Path, known: &[&str]) -> bool {

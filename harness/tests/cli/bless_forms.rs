@@ -169,11 +169,7 @@ fn no_side_file_is_made_outside_the_project() {
     let outside = Project::new();
     let project = Project::new().file("t/a.sh", "echo a").file("t/b.sh", "echo b");
     symlink(outside.path("new"), project.path("t/a.sh.expected")).unwrap();
-    project
-        .run(&format!("bless {GOLDEN}"))
-        .exits(1)
-        .says("outside the project")
-        .says("1 case blessed");
+    project.run(&format!("bless {GOLDEN}")).exits(2).says("is a link to nothing");
     let project = files("rules: [{output: {file: out/a, default: ''}}]").file("t/a.sh", "echo a");
     symlink(outside.path(""), project.path("t/out")).unwrap();
     project.run("bless").exits(1).says("outside the project");

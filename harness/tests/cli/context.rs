@@ -103,3 +103,33 @@ fn an_implementation_that_always_crashes_cannot_be_baselined() {
         .exits(2)
         .says("crashed on every case");
 }
+
+#[test]
+fn a_file_that_is_loaded_late_or_has_another_tag_is_context_too() {
+    let broken = "echo 'lib.inc:1: error[E1]: bad' >&2; exit 1";
+    let late =
+        block("file=lib.inc", broken) + &block("eval fail", &format!("{IN_EVAL}; . ./lib.inc"));
+    let tagged = format!("```header file=lib.inc\n{broken}\n```\n") + &block("fail", ". ./lib.inc");
+    for document in [late, tagged] {
+        assert_eq!(puppet(&document).says("its file `lib.inc` fails").verdicts(), "fail");
+    }
+}
+
+#[test]
+fn a_missing_main_does_not_hide_an_error_of_the_context() {
+    let compiler = "#!/bin/sh\ngrep -q main \"$1\" || { echo 'error[E9]: no main' >&2; exit 1; }\n\
+                    echo \"$1:$(grep -n wrong \"$1\" | cut -d: -f1): error[E1]: bad\" >&2; exit 1\n";
+    for (setup, own, verdict) in [("wrong", "main", "fail"), ("sound", "main wrong", "pass")] {
+        let project =
+            project(block("setup", setup) + &block("check fail", own)).file("cc", compiler);
+        assert_eq!(project.report("a.md --impl './cc {file}'").verdicts(), verdict);
+    }
+}
+
+#[test]
+fn a_setup_under_a_kindred_tag_is_not_left_out_in_silence() {
+    let document = "```sh setup\nx=1\n```\n```bash eval\n:\n```\n```sh eval\n:\n```\n";
+    project(document)
+        .run("a.md --impl preset:sh")
+        .says("a.md:4: the `setup` block at line 1 is for `sh`");
+}

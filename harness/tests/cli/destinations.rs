@@ -147,3 +147,14 @@ fn a_report_to_a_pipe_reaches_its_reader() {
                   \"$0\" a.md --impl ./puppet --report json=link > /dev/null; wait; test -p pipe";
     assert_eq!(shell(&project, script).exits(0).verdicts(), "pass");
 }
+
+#[test]
+fn neither_an_excluded_document_nor_one_named_as_a_baseline_is_written() {
+    let project = project(block("", "exit 1"))
+        .file("conform.yaml", "suites: [{paths: [., '!old.md'], lang: toy, impl: ./puppet}]")
+        .file("old.md", "# Old\n")
+        .file("new.md", "# New\n");
+    project.run("--report junit=old.md").exits(2).says("an input of this run");
+    project.run("--baseline new.md --update-baseline").exits(2).says("this is a document");
+    assert_eq!(project.read("old.md") + &project.read("new.md"), "# Old\n# New\n");
+}

@@ -58,6 +58,7 @@ mod rustdoc;
 mod saved_files;
 mod servers;
 mod sharing;
+mod slips;
 mod steps;
 #[path = "../support/mod.rs"]
 mod support;

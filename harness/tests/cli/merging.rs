@@ -233,3 +233,11 @@ fn an_old_run_that_stopped_early_vouches_for_nothing() {
     project.run(". --impl ./puppet --report json=new.json");
     project.run("diff old.json new.json").exits(2).says("The old run is incomplete");
 }
+
+#[test]
+fn a_report_can_deny_the_warnings_of_its_runs() {
+    let project = project(block("", ":") + &block("", "exit 77"));
+    project.run("a.md --impl ./puppet --report json=run.json").exits(0);
+    project.run("report run.json").exits(0);
+    project.run("report run.json --deny-warnings").exits(2);
+}

@@ -46,6 +46,9 @@ fn a_case_is_followed_through_edits() {
     assert_eq!(project.report(AGAIN).exits(1).each("/id"), ["a::_top::3"]);
     let project = project.file("a.md", format!("{passing}{new}"));
     assert_eq!(project.report(AGAIN).exits(0).each("/id"), ["a::_top::2"]);
+    // Either of the last two could be the one that failed.
+    let project = project.file("a.md", format!("{passing}{new}{}", block("", "exit 1")));
+    assert_eq!(project.report(AGAIN).exits(1).verdicts(), "pass fail");
 }
 
 #[test]

@@ -38,8 +38,9 @@ fn colour_is_forced_only_by_the_config() {
 #[test]
 fn the_scratch_path_is_hidden_however_it_is_reached() {
     let script = r#"echo "$2"; pwd -P; echo "$TMPDIR/${PWD##*/}/x"; [ -d "$TMPDIR" ]
-echo "file://$2" | sed 's/ /%20/g'; echo "$2" | sed 's,/,\\/,g'"#;
-    let project = project(block("", script) + &output("case.toy\n.\nx\nfile://case.toy\ncase.toy"));
+echo "file://$2" | sed 's/ /%20/g'; echo "$2" | sed 's,/,\\/,g'; echo "${PWD##*/}""#;
+    let project =
+        project(block("", script) + &output("case.toy\n.\nx\nfile://case.toy\ncase.toy\nSCRATCH"));
     fs::create_dir(project.path("re al")).unwrap();
     std::os::unix::fs::symlink("re al", project.path("link")).unwrap();
     for folder in ["\"$PWD/re al\"", "$PWD/link", "$PWD/link//", "link", "./link/../link/"] {

@@ -17,6 +17,7 @@ fn a_console_block_is_one_shell() {
         ("$ cat <<END\n> a\n>\n> b\n> END\na\n\nb", "pass"),
         ("$ echo a \\\n  b\na b\n$ echo c \\\n> d\nc d", "pass"),
         ("$ cat\n$ echo a\na", "pass"),
+        ("# A remark.\n\n$ echo a\na", "pass"),
         ("$ echo a\nb", "fail"),
         ("$ echo a; echo b\na", "fail"),
         ("$ ./missing", "fail"),

@@ -119,6 +119,11 @@ fn gcc_serves_three_compilers(_: &Path) {
     for program in ["gcc", "clang", "tcc"] {
         check(&format!("preset: gcc, program: {program}"), &rows).says("told apart");
     }
+    for program in ["gcc -march=nope", "clang -Werror -Wnope"] {
+        check(&format!("preset: gcc, program: {program}"), &[("crash", "c fail", "int a;", "")]);
+    }
+    let header = [("", "h file=a.h", "int a = ;", ""), ("fail", "c fail", "#include \"a.h\"", "")];
+    check("preset: gcc", &header).says("its file `a.h` fails");
     let crash = "#pragma clang __debug parser_crash";
     check("preset: gcc, program: clang -fno-crash-diagnostics", &[("crash", "c fail", crash, "")]);
 }
@@ -188,6 +193,12 @@ fn java_names_files_and_finds_main(_: &Path) {
             "pass",
             "java eval",
             "class A {}\nclass B { public static void main(String[] a) {\n  Integer.parseInt(\"x\\ny\"); //~ error NumberFormatException \"input\"\n} }",
+            "",
+        ),
+        (
+            "pass",
+            "java eval",
+            "class A { String a = \"main\"; }\nclass B { public static void main(String[] a) {} }",
             "",
         ),
         ("crash", "java eval fail", "class A { void main(int a) {} }", ""),

@@ -12,6 +12,7 @@ pub const TESTS: &[CorpusTest] = &[
     ("test262::every_row_agrees_on_mujs", |corpora| every_row_agrees(corpora, "mujs")),
     ("test262::every_row_agrees_on_node", |corpora| every_row_agrees(corpora, "node")),
     ("test262::a_slice_agrees_on_all_and_fills_one_page", a_slice_agrees_on_all_and_fills_one_page),
+    ("test262::a_module_can_import_itself", a_module_can_import_itself),
     ("test262::the_dialect_needs_no_config", the_dialect_needs_no_config),
     ("test262::the_example_runs_on_its_sample", the_example_runs_on_its_sample),
 ];
@@ -57,6 +58,20 @@ fn a_slice_agrees_on_all_and_fills_one_page(corpora: &Path) {
     for folder_or_feature in ["reserved-words", "async-function", "default-parameters"] {
         assert!(page.contains(folder_or_feature), "{folder_or_feature}");
     }
+}
+
+fn a_module_can_import_itself(_: &Path) {
+    let module = |value: u8| {
+        format!(
+            "/*---\nflags: [module]\n---*/\nimport {{ own as same }} from './m{value}.js';\n\
+         export const own = {value};\nif (same !== 1) throw new Error();\n"
+        )
+    };
+    let project = Project::new().file("harness/assert.js", "").file("harness/sta.js", "");
+    let project = project.file("test/m1.js", module(1)).file("test/m2.js", module(2));
+    let config = repository().join("examples/test262/conform.yaml");
+    let run = project.report(&format!("test --impl node --config '{}'", config.display()));
+    assert_eq!(run.verdicts(), "pass fail");
 }
 
 fn the_dialect_needs_no_config(corpora: &Path) {

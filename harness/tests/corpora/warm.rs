@@ -8,6 +8,7 @@ use crate::support::{Project, Run, conform_in, repository};
 
 pub const TESTS: &[CorpusTest] = &[
     ("warm::python_cases_are_isolated_both_ways", python_cases_are_isolated_both_ways),
+    ("warm::a_case_does_not_undo_what_was_preloaded", a_case_does_not_undo_what_was_preloaded),
     ("warm::pydantic_fares_alike_both_ways", pydantic_fares_alike_both_ways),
     ("warm::test262_fares_alike_both_ways", test262_fares_alike_both_ways),
 ];
@@ -23,6 +24,12 @@ class Last:
     def __del__(self): print('last')
 last = Last()
 print(__name__, sys.argv, input())";
+/// A module that was there before the case holds on to its globals.
+const HELD: &str = "\
+import signal
+out = open(1, 'w', closefd=False); out.write('buffered')
+signal.signal(signal.SIGUSR1, lambda *_: 0)";
+
 const WITNESS: &str = "\
 import builtins, json, os
 print(hasattr(json, 'spoilt'), hasattr(builtins, 'spoilt'), 'SPOILT' in os.environ, os.listdir())";
@@ -50,6 +57,11 @@ fn python_cases_are_isolated_both_ways(_: &Path) {
         (case("eval fail", "import os; os.abort()", ""), "crash"),
         (case("eval timeout=1s", "while True: pass", ""), "timeout"),
         (case("file=json.py", "own = 1", &case("eval", "import json; json.own", "")), "pass"),
+        (case("eval fail", "raise SystemExit([])", ""), "pass"),
+        (case("eval", "import sys; sys.excepthook = lambda *_: sys.exit(0); 1 / 0", ""), "pass"),
+        (case("eval", "import sys; del sys.modules['__main__']", ""), "pass"),
+        (case("", HELD, "```output\nbuffered\n```\n"), "pass"),
+        (case("file=lib.py", "x = = 1", &case("eval error=SyntaxError", "import lib", "")), "fail"),
         (clean, "pass"),
     ];
     let config = "implementations:\n  warm: {preset: python, preload: [json]}\n  cold: {preset: python, warm: false}\n";
@@ -59,6 +71,20 @@ fn python_cases_are_isolated_both_ways(_: &Path) {
         let run = project.report(&format!("a.md --impl {way} -j1"));
         assert_eq!(run.verdicts(), cases.each_ref().map(|it| it.1).join(" "), "{way}");
     }
+}
+
+fn a_case_does_not_undo_what_was_preloaded(_: &Path) {
+    let module = "import atexit, os, tempfile\nfolder = tempfile.TemporaryDirectory()\n\
+                  name = tempfile.mkstemp()[1]\natexit.register(os.remove, name)\n";
+    let case =
+        "```python eval\nimport os, heavy\nos.stat(heavy.folder.name), os.stat(heavy.name)\n```\n";
+    let project = Project::new()
+        .file("heavy.py", module)
+        .file("a.md", case.repeat(2))
+        .file("conform.yaml", "implementations: {it: {preset: python, preload: [heavy]}}");
+    let mut command = project.command();
+    command.args(["a.md", "--impl", "it", "-j1"]).env("PYTHONPATH", project.path(""));
+    Run::of(&mut command).exits(0).says("2 passed");
 }
 
 /// Compares an example with a copy in which `change` has turned the warm process off.

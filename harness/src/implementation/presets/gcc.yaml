@@ -17,5 +17,6 @@ version: "{program} --version"
 crashes:
   - '^[^\s:]+: (fatal )?error: (unrecognized command.line option|unknown argument|invalid option|unsupported option)'
   - '^[^\s:]+: (fatal )?error: (cannot execute|unable to execute command|memory full)'
+  - '^(cc1\w*: (fatal )?error: |error: unknown (warning option|target))'
   - "^error: invalid (integral )?value '.*' in '-"
   - '^([^\s:]+: out of memory allocating|virtual memory exhausted)'

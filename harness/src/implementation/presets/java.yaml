@@ -76,7 +76,8 @@ variables:
     # A class file holds the names of its source and its methods, each after its length.
     main=$(find classes -name '*.class' 2>/dev/null | while IFS= read -r class; do
       LC_ALL=C grep -q "$(printf '\004')main" "$class" && LC_ALL=C grep -qF "$name" "$class" || continue
+      LC_ALL=C grep -qF '([Ljava/lang/String;)V' "$class"; printf %s $?
       case $class in */"${name%.*}".class) echo "1$class" ;; *\$*) echo "3$class" ;; *) echo "2$class" ;; esac
-    done | sort | sed -n '1{s|^.classes/||;s|\.class$||;s|/|.|g;p;}')
+    done | sort | sed -n '1{s|^..classes/||;s|\.class$||;s|/|.|g;p;}')
     [ -n "$main" ] || { echo "no class of $name has a method \`main\`; add one, or make this a \`check\` case" >&2; exit 70; }
     exec "$java" -ea -Dfile.encoding=UTF-8 -Dstdout.encoding=UTF-8 -Dstderr.encoding=UTF-8 -cp classes "$main"

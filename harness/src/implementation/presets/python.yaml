@@ -16,6 +16,7 @@ variables:
     import os
     AT_START, ADAPTER = set(sys.modules), sys.modules["__main__"]
     BROKEN, NO_FORK = 70, 77
+    OWN_HANDLERS, OWN_FINALISERS = [], []
 
     def quoted(text):
         text = text.encode("utf-8", "replace").decode()
@@ -37,10 +38,25 @@ variables:
         code = quoted(type(error).__name__)
         return '{%s"severity":"error","code":%s,"message":%s}' % (place, code, quoted(message[:9999]))
 
-    def run(goal, path):
+    def status_of(ending):
+        if ending.code is None or isinstance(ending.code, int):
+            return ending.code or 0
+        print(ending.code, file=sys.stderr)
+        return 1
+
+    def show(error):
+        """Has the exception printed, and gives the exit status, which a hook may choose."""
+        try:
+            sys.excepthook(type(error), error, error.__traceback__)
+        except SystemExit as ending:
+            return status_of(ending)
+        except BaseException:
+            sys.__excepthook__(type(error), error, error.__traceback__)
+        return 1
+
+    def run(goal, path, folder, answer):
         """Does what `python FILE` does, up to the phase `goal`, and gives the exit status."""
-        answer, own_process = os.environ.pop("CONFORM_ANSWER", os.devnull), os.getpid()
-        sys.argv[:], path = [path], os.path.abspath(path)
+        own_process, sys.argv[:] = os.getpid(), [path]
         with open(path, "rb", 0) as file:
             source = file.read()
         only_syntax = lambda: compile(source, path, "exec", 0x400, True)
@@ -51,21 +67,20 @@ variables:
                 phase = "eval"
                 main = sys.modules["__main__"] = type(sys)("__main__")
                 main.__dict__.update(__file__=path, __cached__=None, __builtins__=sys.modules["builtins"])
+                if sys.hexversion < 0x30E0000:
+                    main.__annotations__ = {}
                 main.__loader__ = sys.modules["_frozen_importlib_external"].SourceFileLoader("__main__", path)
                 if not getattr(sys.flags, "safe_path", False):
-                    sys.path.insert(0, os.path.dirname(path))
+                    sys.path.insert(0, folder)
                 exec(code, main.__dict__)
             return 0
         except SystemExit as ending:
-            status = ending.code or 0
-            if not isinstance(status, int) or ending.code == "":
-                status = print(ending.code, file=sys.stderr) or 1
+            status = status_of(ending)
         except BaseException as error:
             error.__traceback__ = error.__traceback__.tb_next if phase == "eval" else None
-            sys.excepthook(type(error), error, error.__traceback__)
+            status, said = show(error), diagnostic(error, path)
             if phase != "eval" and not isinstance(error, (SyntaxError, ValueError)):
                 return BROKEN
-            status, said = 1, diagnostic(error, path)
         if phase == "parse" and goal != "parse":
             import warnings
             warnings.simplefilter("ignore")
@@ -73,7 +88,7 @@ variables:
                 phase = only_syntax() and "check"
             except (SyntaxError, ValueError):
                 pass
-        if status and os.getpid() == own_process:
+        if status and answer and os.getpid() == own_process:
             file = os.open(answer, os.O_WRONLY | os.O_CREAT)
             os.write(file, ('{"phase":"%s","diagnostics":[%s]}' % (phase, said)).encode())
             os.close(file)
@@ -81,13 +96,23 @@ variables:
 
     def finish(status, kept):
         """What the interpreter does at its end, but for taking apart the modules that were warm."""
-        if "threading" in sys.modules:
-            sys.modules["threading"]._shutdown()
+        threading = sys.modules.get("threading")
+        if threading and (len(threading._active) > 1 or getattr(threading, "_threading_atexits", True)):
+            threading._shutdown()
         atexit._run_exitfuncs()
-        del sys.modules["__main__"]
+        sys.modules.pop("__main__", None)
         if len(sys.modules) >= len(kept):
             for name in [name for name in sys.modules if name not in kept]:
                 del sys.modules[name]
+        gc.collect()
+        # A warm module may still hold on to a case's globals. Their data goes first, so that its
+        # finalisers find their modules and functions.
+        for names in gc.get_objects():
+            if type(names) is dict and "__loader__" in names and "__builtins__" in names:
+                for name, value in list(names.items()):
+                    if not callable(value) and type(value) is not type(sys) and str(name)[:2] != "__":
+                        names[name] = None
+        names = value = None
         gc.collect()
         for stream in sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__:
             try:
@@ -98,6 +123,10 @@ variables:
 
     def become(line, pipes, kept):
         os.setpgid(0, 0)
+        for handler in OWN_HANDLERS:
+            atexit.unregister(handler)
+        for finaliser in OWN_FINALISERS:
+            finaliser.atexit = False
         # JSON of texts, numbers and lists is Python too, and importing `json` would slow every fork.
         request = eval(line, {"true": True, "false": False})
         for pipe, stream in zip((pipes[0], pipes[3], pipes[3 if request["merged"] else 5]), (0, 1, 2)):
@@ -105,14 +134,17 @@ variables:
         for pipe in pipes:
             os.close(pipe)
         os.chdir(request["folder"])
-        os.environ.update(request["env"])
+        answer = request["env"].pop("CONFORM_ANSWER", None)
+        for name, value in request["env"].items():
+            os.environ[name] = value
         goal, path = request["arguments"]
-        for name in os.listdir(os.path.dirname(path) or "."):
+        folder = path.rpartition("/")[0]
+        for name in os.listdir(folder):
             name = name[:-3] if name.endswith(".py") else name
             if name in kept and name not in AT_START and name not in sys.builtin_module_names:
                 for shadowed in [it for it in kept if it.split(".")[0] == name]:
                     sys.modules.pop(shadowed, None)
-        finish(run(goal, path), kept)
+        finish(run(goal, path, folder, answer), kept)
 
     def send(stream, data):
         while data:
@@ -128,16 +160,24 @@ variables:
             waiter.register(pipes[1], select.POLLOUT)
         else:
             os.close(pipes[1])
-        status, pause = None, 0.00005
+        status, pause, ending = None, 0.00005, None
+        try:
+            ending = os.pidfd_open(child)
+            waiter.register(ending, select.POLLIN)
+        except (AttributeError, OSError):
+            pass
         while status is None or streams and time.monotonic() < deadline:
-            if not streams and not unsent:
+            is_waiting = streams or unsent or ending
+            if not is_waiting:
                 # It is most likely ending, but a wait for that could not be told to stop.
                 time.sleep(pause)
                 pause = min(pause * 2, 0.02)
-            for pipe, _ in waiter.poll(20 if streams or unsent else 0):
+            for pipe, _ in waiter.poll(20 if is_waiting else 0):
                 if pipe == 0:
                     sys.exit()
-                if pipe == pipes[1]:
+                if pipe == ending:
+                    is_done, ending = True, None
+                elif pipe == pipes[1] and unsent:
                     try:
                         unsent = unsent[os.write(pipe, unsent[:65536]):]
                     except OSError:
@@ -153,14 +193,28 @@ variables:
             if status is None:
                 ended, how = os.waitpid(child, os.WNOHANG)
                 status, deadline = how if ended else None, time.monotonic() + 0.25
-        for pipe in list(streams) + ([pipes[1]] if unsent else []):
+        for pipe in list(streams) + ([pipes[1]] if unsent else []) + ([ending] if ending else []):
             os.close(pipe)
         return status
 
-    def serve(preload):
-        end = os.environ.pop("CONFORM_END").encode()
-        for name in preload:
+    def preload(names):
+        """What an import leaves to be undone at exit is undone when this process ends, not each case."""
+        def register(handler, *arguments, **named):
+            # Those of the standard library see to whatever a case has started.
+            module = str(getattr(handler, "__module__", "")).split(".")[0]
+            if arguments or named or module not in getattr(sys, "stdlib_module_names", [module]):
+                OWN_HANDLERS.append(handler)
+            return usual(handler, *arguments, **named)
+        usual, atexit.register = atexit.register, register
+        for name in names:
             __import__(name)
+        atexit.register = usual
+        if "weakref" in sys.modules:
+            OWN_FINALISERS.extend(sys.modules["weakref"].finalize._registry)
+
+    def serve(names):
+        end = os.environ.pop("CONFORM_END").encode()
+        preload(names)
         # The first call of `compile` builds a hundred classes, which no case should pay for.
         compile("", "", "exec")
         kept, requests = set(sys.modules), open(0, "rb", closefd=False)
@@ -195,7 +249,8 @@ variables:
         import atexit, gc, select, time
         sys.exit(serve(sys.argv[2:]) if hasattr(os, "fork") and hasattr(gc, "freeze") else NO_FORK)
     try:
-        sys.exit(run(*sys.argv[1:]))
+        path = os.path.abspath(sys.argv[2])
+        sys.exit(run(sys.argv[1], path, os.path.dirname(path), os.environ.pop("CONFORM_ANSWER", None)))
     except Exception:
         sys.__excepthook__(*sys.exc_info())
         sys.exit(BROKEN)

@@ -16,6 +16,7 @@ diagnostics:
 # These exit with 1 and say nothing of the source.
 crashes:
   - '^error: (Unrecognized option|argument for `--|unknown (codegen|unstable) option|linker `.*` not found)'
+  - '^error(\[E0463\]: can.t find crate for `(std|core)`|: [Ee]rror loading target specification)'
 variables:
   # The dialect `rustdoc` sets these three for each block.
   edition: "2024"

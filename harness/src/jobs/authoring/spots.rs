@@ -11,7 +11,7 @@ use crate::run::diff::line_changes;
 
 pub const NOT_AS_WRITTEN: &str = "its output does not stand in the document as it is read, but in \
                                   a record's value or through a `replace`; edit it by hand";
-const TEMPLATED: &str = "a `text` template gives a line that changed; edit it by hand";
+const TEMPLATED: &str = "a line that changed stands in an included file, or comes from a `text` template; edit it by hand";
 const NO_PLACE: &str = "it prints another number of lines, and nothing says which code they \
                         belong to; add or remove its lines of output by hand";
 

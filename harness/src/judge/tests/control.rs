@@ -34,14 +34,15 @@ fn saying(outcome: Outcome, stderr: &str) -> Observation {
 
 /// Whether the case's last control takes its pass away.
 fn is_blamed(case: &Case, whole: &Observation, alone: &Observation, empty: &Observation) -> bool {
-    let control = controls(case).pop().unwrap();
-    control.is_suspect(case, whole, alone) && control.blame(whole, alone, empty).is_some()
+    let control = controls(case, whole).pop().unwrap();
+    control.is_suspect(case, whole, alone) && control.blame(case, whole, alone, empty).is_some()
 }
 
 #[test]
 fn only_a_negative_case_has_controls() {
+    let whole = saying(Outcome::Accepted { exit: 0 }, "");
     let sources =
-        |case: &Case| Vec::from_iter(controls(case).iter().map(|it| it.source.to_string()));
+        |case: &Case| Vec::from_iter(controls(case, &whole).iter().map(|it| it.source.to_string()));
     let mut positive = with_module(borrower(Phase::Eval, ExpectedOutcome::Accept));
     assert!(sources(&positive).is_empty());
     positive.expectation.exit = Some(0);

@@ -12,13 +12,14 @@ use crate::problem::{Problem, nearest};
 const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 
 /// Comments that are nearly annotations: a `~` with no severity, an annotation after an unknown
-/// comment leader, and one with no `~`. `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
+/// comment leader, one with no `~` or a look-alike, and one for some revisions. `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
 static NEAR_MISS: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         r#"(?:--|//|#|;|%|/\*)~(?:$|[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
         r#"(?:--|//|#|/\*)[ \t]+~(?:\^|[ \t]*(?:"|[A-Z]+[0-9]+\b|(?i:note|help)\b))"#,
         r#"[^\s=!~]\s?~\S?\^*[ \t]*(?i:error|warning)(?:[ \t]+(?:\w*[0-9]|")|[ \t]*(?:\*\)|-->|-\}))"#,
         r#"(?:--|//|#|;|%|/\*)\S?\^*[ \t]*(?:error|warning)[ \t]+(?:[A-Z]+[0-9]+|(?:\w+ )?".*")[ \t]*$"#,
+        r"(?:--|//|#|;|%|/\*)(?:\[[\w, ]+\]~| ?[～˜∼])\^* *(?i:error|warn)",
     ];
     Regex::new(&forms.join("|")).expect("a valid regex")
 });

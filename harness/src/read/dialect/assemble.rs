@@ -7,12 +7,13 @@ use conform_protocol::{Phase, Severity};
 
 use super::example::{Example, NO_EXPECTATION};
 use super::group::{Groups, Member};
+use super::leftovers::{is_kin, is_short_for};
 use super::words::Role;
 use super::{Description, Harvest, Reading, layout};
 use crate::limits::ASSEMBLED_SIZE;
 use crate::model::case::{
-    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, Home, Piece, Prelude, SideFile,
-    Source,
+    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, Home, Piece, Place, Prelude,
+    SideFile, Source,
 };
 use crate::problem::Problem;
 
@@ -33,6 +34,9 @@ pub fn cases(
     let mark = description.and_then(|it| it.marks.as_ref()).map(|marks| marks.case.as_str());
     let root = description.and_then(|it| it.root.as_deref());
     let (mut harvest, mut groups) = (Harvest::default(), Groups::default());
+    let setups = examples.iter().filter(|it| it.words.role == Role::Setup);
+    let annotated =
+        Vec::from_iter(setups.flat_map(|it| &it.annotations).filter_map(|it| it.place.clone()));
     for (mut example, mut context) in examples.into_iter().zip(contexts) {
         if example.words.role == Role::Case {
             let line = example.line;
@@ -40,6 +44,7 @@ pub fn cases(
             parts.append(&mut example.parts);
             parts.push(line);
             let ignored = context.ignored;
+            problems.extend(context.missed.take().map(|it| it.at(line)));
             let made = prelude(reading, &mut example, root)
                 .and_then(|it| case(reading, example, context, it, mark));
             match made {
@@ -58,8 +63,21 @@ pub fn cases(
             }
         }
     }
+    problems.extend(unchecked(annotated, &harvest.cases));
     groups.settle(&mut harvest.cases, mark.is_some());
     harvest
+}
+
+/// A warning for each annotation of a `setup` block, by its place, that no case checks.
+fn unchecked(mut places: Vec<Place>, cases: &[Case]) -> impl Iterator<Item = Problem> {
+    if !places.is_empty() {
+        let expected = cases.iter().flat_map(|case| &case.expectation.diagnostics);
+        let checked: HashSet<&Place> = expected.filter_map(|it| it.place.as_ref()).collect();
+        places.retain(|place| !checked.contains(place));
+    }
+    let message = "no case checks this annotation: in a `setup` block it counts only for a case that \
+                   annotates its severity too; move it into a case";
+    places.into_iter().map(move |place| Problem::warning(message).at_place(&place))
 }
 
 /// A case runs without the ignored block that it continues, whose very lack could get it rejected.
@@ -87,6 +105,8 @@ struct Context {
     parts: Vec<u32>,
     /// The line of a block that it would borrow, were that not ignored.
     ignored: Option<u32>,
+    /// The warning that a `setup` block under a kindred tag is not put in front of it.
+    missed: Option<Problem>,
     before: Option<String>,
     after: Option<String>,
 }
@@ -116,6 +136,17 @@ fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, 
             contexts.push(context);
             continue;
         }
+        let is_kindred = |it: &&Example| {
+            let (theirs, own) = (it.language.as_str(), example.language.as_str());
+            theirs != own && (is_kin(theirs, own) || is_short_for(theirs, own))
+        };
+        context.missed = setups.iter().map(|at| &examples[*at]).find(is_kindred).map(|setup| {
+            let Example { line, language, .. } = setup;
+            Problem::warning(format!(
+                "the `setup` block at line {line} is for `{language}`, so it is not put in front of \
+                 this case; give both one tag"
+            ))
+        });
         let chain = chains.entry(&example.language).or_default();
         if !example.words.continues {
             chain.clear();

@@ -140,6 +140,7 @@ impl Walk<'_> {
         ruling: &Ruling<'_>,
     ) -> Result<(), Refusal> {
         let (line, first) = lines;
+        self.problems.extend(ruling.warning(line)?);
         let by_tag = self.description.follower(&block.info.tag).filter(|_| !is_ours);
         let follower = match (ruling.part(), by_tag) {
             (Some(Part::Output), _) => Cow::Owned(Follower::new(Meaning::Output)),
@@ -161,9 +162,9 @@ impl Walk<'_> {
         };
         self.give_files();
         let Some(leader) = self.scope.case.filter(|_| self.naming.is_none()) else {
-            let tag = &block.info.tag;
             let message = format!(
-                "this `{tag}` fence has no case before it in its section, and is passed over"
+                "this {} has no case before it in its section, and is passed over",
+                block.noun()
             );
             self.problems.push(Problem::warning(message).at(line));
             return Ok(());

@@ -220,7 +220,11 @@ impl Description {
         match words::split(said) {
             Ok(all) if all.iter().any(|word| is_own(word.key)) => all
                 .iter()
-                .filter(|word| !is_own(word.key))
+                // Without their braces, lines to highlight would look like claims.
+                .filter(|word| {
+                    !is_own(word.key)
+                        && (word.may_claim() || !word.key.starts_with(char::is_numeric))
+                })
                 .map(|word| word.written)
                 .collect::<Vec<_>>()
                 .join(" ")

@@ -50,10 +50,15 @@ impl Follower {
             | (Meaning::Exit | Meaning::Output, Meaning::Errors) => true,
             (earlier, later) => earlier == later,
         };
-        if example.followers.iter().any(conflicts) {
-            let tag = &block.info.tag;
+        let stated = match self.is {
+            Meaning::Output => example.output.as_ref(),
+            Meaning::Stderr => example.stderr.as_ref(),
+            _ => None,
+        };
+        if example.followers.iter().any(conflicts) || stated.is_some_and(is_written_down) {
             return Err(format!(
-                "this `{tag}` fence repeats or contradicts an earlier expectation"
+                "this {} repeats or contradicts an earlier expectation",
+                block.noun()
             ));
         }
         example.followers.push(self.is);
@@ -92,6 +97,15 @@ impl Follower {
             });
         }
         Ok(())
+    }
+}
+
+/// Whether the document or a side file states the text, so that nothing may quietly replace it.
+pub fn is_written_down(expected: &ExpectedText) -> bool {
+    match &expected.home {
+        Home::Lines(_) | Home::Fence => !expected.text.is_empty(),
+        Home::File(path) => path.is_file(),
+        Home::Elsewhere => false,
     }
 }
 

@@ -8,7 +8,7 @@ use super::example::{Example, NO_EXPECTATION};
 use super::follower::Meaning;
 use super::lines;
 use super::rule::{Part, Refusal, Rule};
-use super::template::{Fault, Fields};
+use super::template::{Fault, Fields, Template};
 use super::words::Role;
 use crate::model::case::{ExpectedText, Home, Source};
 use crate::model::replacement;
@@ -44,12 +44,18 @@ impl<'a> Ruling<'a> {
 
     /// The key by which it is one case with other items.
     pub fn merge_key(&self) -> Result<Option<String>, Fault> {
-        let last = self
-            .rules
-            .iter()
-            .rev()
-            .find_map(|(_, rule, fields)| Some((rule.merge.as_ref()?, fields)));
-        Ok(last.map(|(key, fields)| key.render(fields)).transpose()?.filter(|key| !key.is_empty()))
+        self.last(|rule| rule.merge.as_ref())
+    }
+
+    /// What the dialect has to say of the item at `line`, whatever that is.
+    pub fn warning(&self, line: u32) -> Result<Option<Problem>, Fault> {
+        Ok(self.last(|rule| rule.warning.as_ref())?.map(|text| Problem::warning(text).at(line)))
+    }
+
+    /// The text that the last rule to have this key gives it, unless that is empty.
+    fn last(&self, key: fn(&Rule) -> Option<&Template>) -> Result<Option<String>, Fault> {
+        let last = self.rules.iter().rev().find_map(|(_, rule, fields)| Some((key(rule)?, fields)));
+        Ok(last.map(|(text, fields)| text.render(fields)).transpose()?.filter(|it| !it.is_empty()))
     }
 
     /// Applies the rules.

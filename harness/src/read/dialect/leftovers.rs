@@ -15,6 +15,9 @@ use crate::read::document::{Block, Document, Hiding, Item, Stray};
 /// Formats that documents on any subject show, whatever their tags resemble.
 const DATA_TAGS: [&str; 6] = ["json", "json5", "jsonc", "jsonl", "toml", "shell-session"];
 
+/// MyST's directives that stand for another file's text.
+const INCLUDING_DIRECTIVES: [&str; 2] = ["include", "literalinclude"];
+
 /// What a run did with one document.
 pub struct Uptake<'a> {
     pub path: &'a str,
@@ -50,6 +53,8 @@ pub fn sweep(document: &Document, uptake: &Uptake<'_>, problems: &mut Vec<Proble
     left.extend(
         document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
     );
+    let transcript = signs::in_prose(uptake.signs, document, uptake.languages);
+    left.extend(transcript.map(|(line, why)| (line, Kind::Marker, likely(why))));
     let dismissed = uptake.dismissed.difference(uptake.taken);
     left.extend(
         dismissed.map(|line| (*line, Kind::Block, counted("a rule of its dialect leaves it out"))),
@@ -126,6 +131,9 @@ impl Uptake<'_> {
             return likely(
                 "this `setup` block reaches no case; move it to their section, or to one around it",
             );
+        }
+        if INCLUDING_DIRECTIVES.contains(&tag) {
+            return explain(Stray::Include);
         }
         if words::is_flag(tag) {
             return likely(format!(

@@ -207,6 +207,11 @@ impl Dialect {
             || self.description().is_some_and(|it| it.front.is_some() && it.words == WordUse::Read)
     }
 
+    /// What a case's `applied` calls each entry of its `lines`.
+    pub fn line_names(&self) -> &[Arc<str>] {
+        self.description().map_or(&[], |it| &it.line_names[usize::from(it.file_marker.is_some())..])
+    }
+
     fn description(&self) -> Option<&Description> {
         match self {
             Self::Described(description) => Some(description),

@@ -145,12 +145,24 @@ impl Cutter<'_> {
         let read = &self.description.fields;
         let keys = std::mem::take(&mut self.keys);
         let idle = || read.iter().map(String::as_str).filter(|name| !keys.contains_key(*name));
-        for (key, line) in
-            keys.iter().filter(|(key, _)| !read.contains(&***key) && !read.contains("record"))
-        {
-            let remedy = match nearest(key, idle(), 1) {
-                Some(near) => Some(format!("is `{near}` in the dialect a slip for it?")),
-                None => words::is_claiming_key(key).then(|| "add a rule that does".to_owned()),
+        // Short names are all one letter apart.
+        let long = || read.iter().map(String::as_str).filter(|name| name.len() > 4);
+        for (key, line) in keys.iter().filter(|_| !read.contains("record")) {
+            if read.contains(&**key) {
+                let slip = nearest(key, idle().filter(|it| it.len() > 4), 1).map(|near| {
+                    format!(
+                        "the dialect reads `{near}`, which no record has; is it a slip for `{key}`?"
+                    )
+                });
+                self.problems.extend(slip.map(|it| Problem::warning(it).at(*line)));
+                continue;
+            }
+            let remedy = match (nearest(key, idle(), 1), nearest(key, long(), 1)) {
+                (Some(near), _) => Some(format!("is `{near}` in the dialect a slip for it?")),
+                (None, Some(near)) => Some(format!("did you mean `{near}`?")),
+                (None, None) => {
+                    words::is_claiming_key(key).then(|| "add a rule that does".to_owned())
+                }
             };
             self.leave(
                 *line,
@@ -201,7 +213,7 @@ impl Cutter<'_> {
 
     fn pieces(&mut self, text: &str, regex: &Regex) {
         let lines: Vec<(u32, &str)> = (1..).zip(text.split_inclusive('\n')).collect();
-        for piece in lines.split(|(_, line)| regex.is_match(line.trim_end_matches('\n'))) {
+        for piece in lines.split(|(_, line)| regex.is_match(line.trim_end_matches(['\r', '\n']))) {
             let text: String = piece.iter().map(|(_, line)| *line).collect();
             if let Some((first, last)) =
                 piece.first().zip(piece.last()).filter(|_| !text.trim().is_empty())

@@ -53,6 +53,7 @@ pub struct Rule<S: Syntax = Jinja> {
     variables: BTreeMap<String, Template<S>>,
     group: Option<Template<S>>,
     exact_diagnostics: Option<bool>,
+    pub warning: Option<Template<S>>,
 }
 
 /// What a rule can say that an item is.
@@ -100,6 +101,7 @@ impl<S: Syntax> Rule<S> {
             &self.error,
             &self.filename,
             &self.group,
+            &self.warning,
         ];
         let streams = [&self.output, &self.stderr, &self.stdin].into_iter().flatten();
         (single.into_iter().flatten())

@@ -34,12 +34,13 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
     let mut examples = Vec::new();
     for (index, section) in reading.document.sections.iter().enumerate() {
         for item in &section.items {
-            if let Item::Block(block) = item
-                && (is_rust(&block.info) || block.info.tag == language)
-            {
+            let Item::Block(block) = item else { continue };
+            if is_rust(&block.info) || block.info.tag == language {
                 let mut example = Example::new(block, index, language, Words::default());
                 read_attributes(block, &mut example, problems);
                 examples.push(example);
+            } else if !attributes(&block.info).any(|word| word == "custom") {
+                problems.extend(slip(&block.info.tag).map(|it| it.at(block.line)));
             }
         }
     }
@@ -71,6 +72,12 @@ fn is_four_digits(text: &str) -> bool {
     text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The warning for a word that is nearly an attribute.
+fn slip(word: &str) -> Option<Problem> {
+    let known = nearest(word, ATTRIBUTES, 1).filter(|_| !is_attribute(word))?;
+    Some(Problem::warning(format!("rustdoc passes over `{word}`; did you mean `{known}`?")))
+}
+
 fn read_attributes(block: &Block, example: &mut Example, problems: &mut Vec<Problem>) {
     let has = |name: &str| attributes(&block.info).any(|word| word == name);
     let words = &mut example.words;
@@ -85,9 +92,8 @@ fn read_attributes(block: &Block, example: &mut Example, problems: &mut Vec<Prob
             set("edition", year);
         } else if is_error_code(word) && has("compile_fail") {
             words.codes.push(word.to_uppercase());
-        } else if let Some(known) = nearest(word, ATTRIBUTES, 1).filter(|_| !is_attribute(word)) {
-            let message = format!("rustdoc passes over `{word}`; did you mean `{known}`?");
-            problems.push(Problem::warning(message).at(block.line));
+        } else {
+            problems.extend(slip(word).map(|it| it.at(block.line)));
         }
     }
     if has("compile_fail") {

@@ -40,6 +40,10 @@ impl Sign {
         (self.tags.contains(tag) || native::is_plain(tag)) && self.regex.0.is_match(&block.text)
     }
 
+    fn is_for(&self, languages: &[&str]) -> bool {
+        self.tags.iter().any(|it| languages.contains(&it.as_str()))
+    }
+
     pub fn built_in() -> &'static [Self] {
         &BUILT_IN
     }
@@ -71,14 +75,21 @@ pub fn recognise(document: &Document) -> Option<&'static str> {
 
 /// Why a block that is not run probably should be.
 pub fn in_unread_block(signs: &[Sign], block: &Block, languages: &[&str]) -> Option<String> {
-    let is_wanted = |sign: &&Sign| {
-        !sign.is_common || sign.tags.iter().any(|it| languages.contains(&it.as_str()))
-    };
-    let sign = signs.iter().filter(is_wanted).find(|sign| sign.is_in(block))?;
+    let is_wanted = |sign: &&Sign| !sign.is_common || sign.is_for(languages);
+    let Sign { what, dialect, .. } =
+        signs.iter().filter(is_wanted).find(|sign| sign.is_in(block))?;
     Some(format!(
-        "this block has {}, but is not run; to run it, use `--dialect {}`",
-        sign.what, sign.dialect
+        "this block has {what}, but is not run; to run it, use `--dialect {dialect}`, or a copy of \
+         that dialect with the block's tag or `indented: true`"
     ))
+}
+
+/// The first line of prose that is a transcript in one of the run's languages, and what is said of it.
+pub fn in_prose(signs: &[Sign], document: &Document, languages: &[&str]) -> Option<(u32, String)> {
+    signs.iter().filter(|sign| sign.is_common && sign.is_for(languages)).find_map(|sign| {
+        let (line, _) = *document.in_prose(&sign.regex.0).first()?;
+        Some((line, format!("this prose has {}, and is not run; put it in a fence", sign.what)))
+    })
 }
 
 /// A warning for a case that seems to state output which is not compared.

@@ -176,7 +176,9 @@ impl Fault {
         let stretches = self.written.split(['\'', '"', '\\', '\n']).map(str::trim);
         let longest = stretches.rev().max_by_key(|it| it.len()).unwrap_or_default();
         let shown = self.written.lines().next().unwrap_or_default();
-        file.blame(longest, Problem::error(format!("in `{shown}`: {}", self.why)))
+        let problem = Problem::error(format!("in `{shown}`: {}", self.why));
+        // A built-in dialect has no file, so the fault is the item's.
+        if file.path.is_empty() { problem } else { file.blame(longest, problem) }
     }
 }
 

@@ -13,7 +13,7 @@ use super::value::{self, Siblings};
 use super::{Reading, front, words};
 use crate::model::case::{Place, Source};
 use crate::model::ledger::{Kind, Unread};
-use crate::problem::Problem;
+use crate::problem::{Problem, nearest};
 use crate::read::document::{Document, FrontMatter};
 use crate::system::text_file;
 
@@ -80,9 +80,12 @@ impl Walk<'_> {
         }
         let bytes = reading.document.bytes.as_deref().unwrap_or_default();
         let shared = self.shared_fields(bytes)?;
+        if description.words == WordUse::Read {
+            self.warn_of_front_keys();
+        }
         let records = match description.read {
             Reader::Records => {
-                let decoded = text_file::decode(bytes)?;
+                let decoded = text_file::decode_data(bytes)?;
                 self.problems.extend(decoded.warning);
                 records::read(description, reading.path, &decoded.text, self.unread, self.problems)?
             }
@@ -108,6 +111,26 @@ impl Walk<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Any key may be the author's own, but some look like claims.
+    fn warn_of_front_keys(&mut self) {
+        let read = &self.description.mentioned;
+        for key in self.reading.document.front_matter.values.keys().filter(|it| !read.contains(*it))
+        {
+            let remedy = match nearest(key, ["output", "stderr", "stdin", "features"], 1) {
+                Some(near) if near == key => continue,
+                Some(near) => format!("did you mean `{near}`?"),
+                None if words::is_claiming_key(key)
+                    || ["exit", "fail", "phase"].contains(&key.as_str()) =>
+                {
+                    "write case words after `conform:` in a comment".to_owned()
+                }
+                None => continue,
+            };
+            let message = format!("`{key}` in the front matter is not checked; {remedy}");
+            self.problems.push(Problem::warning(message).at(1));
+        }
     }
 
     fn shared_fields(&self, bytes: &[u8]) -> Result<Fields, Problem> {
@@ -147,6 +170,7 @@ impl Walk<'_> {
         for variant in variants {
             fields.insert("variant".to_owned(), variant.unwrap_or_default().into());
             let ruling = Ruling::of(self.description, &fields)?;
+            self.problems.extend(ruling.warning(record.line)?);
             if ruling.part() == Some(Part::Nothing) {
                 continue;
             }

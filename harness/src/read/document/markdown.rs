@@ -9,7 +9,7 @@ use regex::Regex;
 
 use super::fence::{FenceLine, Info};
 use super::slug::Slugger;
-use super::{Block, Ending, Heading, Hiding, Item, Placing, Rule, Section, TOP_SECTION};
+use super::{Block, Ending, Heading, Hiding, Item, Placing, Rule, Section};
 use crate::system::text_file::count_lines;
 
 static MARKUP: LazyLock<Regex> =
@@ -18,13 +18,6 @@ static MARKUP: LazyLock<Regex> =
 /// The sections that CommonMark sees.
 pub fn sections(body: &str) -> Vec<Section> {
     let parseable = without_tabs_after_fences(body);
-    let top = Heading {
-        slug: TOP_SECTION.to_owned(),
-        title: String::new(),
-        level: 0,
-        line: 1,
-        prescribes: false,
-    };
     let mut walk = Walk {
         body,
         parseable: &parseable,
@@ -35,7 +28,7 @@ pub fn sections(body: &str) -> Vec<Section> {
         label: String::new(),
         slugger: Slugger::new(),
         finished: Vec::new(),
-        current: Section { heading: top, items: Vec::new(), rules: Vec::new() },
+        current: Section { heading: Heading::top(), items: Vec::new(), rules: Vec::new() },
     };
     walk.run();
     walk.finished.push(walk.current);

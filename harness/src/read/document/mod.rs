@@ -58,6 +58,19 @@ pub struct Heading {
     pub prescribes: bool,
 }
 
+impl Heading {
+    /// That of the section before the first heading.
+    pub fn top() -> Self {
+        Self {
+            slug: TOP_SECTION.to_owned(),
+            title: String::new(),
+            level: 0,
+            line: 1,
+            prescribes: false,
+        }
+    }
+}
+
 /// A marker that names the rule stated after it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -118,6 +131,14 @@ pub struct Block {
 }
 
 impl Block {
+    /// What a message calls it.
+    pub fn noun(&self) -> String {
+        match self.info.tag.as_str() {
+            "" => "block".to_owned(),
+            tag => format!("`{tag}` fence"),
+        }
+    }
+
     /// Its text, each line at its place.
     pub fn source(&self) -> Source {
         self.expanded.as_deref().cloned().unwrap_or_else(|| Source::at(self.line + 1, &self.text))

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use regex::Regex;
+use regex::{Captures, Regex};
 
 use super::{Document, Item};
 use crate::problem::nearest;
@@ -21,7 +21,7 @@ pub enum Stray {
 static IN_PROSE: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         r"(?<rule>^[ \t>*+#-]*[rR] ?\[[^\]\n]+\](?:[^(\[\n]|$)|^r\[[\w.-]+$|[ \t]r\[\w+[.][\w.-]+\]|(?-u:\b)rule: *\S+ *-+>|<!?-* *rule:)",
-        r"(?<conform>\{ ?phase: *(?:parse|check|eval)(?-u:\b)|(?-u:\b)conform: *(?:\{ *timeout(?-u:\b)|(?:parse|check|eval|fail|setup|continue)(?-u:\b).*[>}]|(?:error|exit)=))",
+        r"(?<conform>\{ ?phase: *(?:parse|check|eval)(?-u:\b)|(?-u:\b)conform: *(?:\{ *timeout(?-u:\b)|(?:parse|check|eval|fail|setup|continue)(?-u:\b).*[>})]|(?:error|exit)=)|^[ \t]*(?:%|//|\.\.|\[//\]:[ #<>'\x22]*) *conform:|^\[conform\]$)",
         r"(?<fence>^[ \t>]*[^\s`]?``[a-z]+[^`\n]*$)",
         r#"(?<include>(?:^|[^\\\n])\{\{ *#(?:rustdoc_include|include|playground) +\S|^[ \t]*(?:-+8<-+(?: |$)|<<< +@/))"#,
     ];
@@ -31,12 +31,33 @@ static IN_PROSE: LazyLock<Regex> = LazyLock::new(|| {
 impl Document {
     /// Each stray marker after its line, in order.
     pub fn strays(&self) -> Vec<(u32, Stray)> {
+        let kinds =
+            [("rule", Stray::Rule), ("conform", Stray::ConformComment), ("fence", Stray::Fence)];
+        let kind_of = |marker: &Captures<'_>| {
+            let named = kinds.into_iter().find(|(group, _)| marker.name(group).is_some());
+            named.map_or(Stray::Include, |(_, kind)| kind)
+        };
+        let mut found =
+            Vec::from_iter(self.in_prose(&IN_PROSE).iter().map(|(line, it)| (*line, kind_of(it))));
+        found.extend(self.items().filter_map(|item| match item {
+            Item::Comment { text, line, .. } if is_nearly_a_rule(text) => {
+                Some((*line, Stray::Rule))
+            }
+            _ => None,
+        }));
+        found.sort_by_key(|(line, _)| *line);
+        found.dedup();
+        found
+    }
+
+    /// The matches that start outside code, comments and rule markers, each after its line.
+    pub fn in_prose(&self, regex: &Regex) -> Vec<(u32, Captures<'_>)> {
         let text = &self.markdown;
         let mut found = Vec::new();
         let mut covered = self.items().filter_map(Item::span).peekable();
         let mut rules = self.rules().map(|rule| rule.line).peekable();
         let (mut offset, mut line) = (0, 1);
-        for marker in IN_PROSE.captures_iter(text) {
+        for marker in regex.captures_iter(text) {
             let start = marker.get_match().start();
             line += count_lines(&text.as_bytes()[offset..start]);
             let line_start = text[offset..start].rfind('\n').map_or(offset, |at| offset + at);
@@ -48,25 +69,10 @@ impl Document {
                 || rules.peek() == Some(&line);
             let after = text[marker.get_match().end()..].lines().next().unwrap_or_default();
             let is_quoted = before.matches('`').count() % 2 == 1 && after.contains('`');
-            if is_read || is_quoted {
-                continue;
+            if !is_read && !is_quoted {
+                found.push((line, marker));
             }
-            let kinds = [
-                ("rule", Stray::Rule),
-                ("conform", Stray::ConformComment),
-                ("fence", Stray::Fence),
-            ];
-            let kind = kinds.into_iter().find(|(group, _)| marker.name(group).is_some());
-            found.push((line, kind.map_or(Stray::Include, |(_, kind)| kind)));
         }
-        found.extend(self.items().filter_map(|item| match item {
-            Item::Comment { text, line, .. } if is_nearly_a_rule(text) => {
-                Some((*line, Stray::Rule))
-            }
-            _ => None,
-        }));
-        found.sort_by_key(|(line, _)| *line);
-        found.dedup();
         found
     }
 }

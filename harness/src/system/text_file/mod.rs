@@ -74,9 +74,21 @@ pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
 
 /// Decodes UTF-8, UTF-16 or, failing those, Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Decoded, Problem> {
+    decode_with(bytes, unify_line_ends)
+}
+
+/// Like [`decode`], but in a file that has plain line feeds, a carriage return is data and stays.
+pub fn decode_data(bytes: &[u8]) -> Result<Decoded, Problem> {
+    decode_with(bytes, |text| {
+        let has_plain_feeds = text.matches('\n').count() > text.matches("\r\n").count();
+        if has_plain_feeds { text } else { unify_line_ends(text) }
+    })
+}
+
+fn decode_with(bytes: &[u8], line_ends: fn(String) -> String) -> Result<Decoded, Problem> {
     let (encoding, mark) = encoding_of(bytes);
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = unify_line_ends(text.into_owned());
+    let text = line_ends(text.into_owned());
     let line_of = |found: Option<usize>| line_at(&text, found.unwrap_or(0));
     if malformed {
         let message = format!("this file is not valid {}; save it as UTF-8", encoding.name());

@@ -7,8 +7,10 @@ phase: eval
 bare: error
 rules:
   - {is: nothing}
-  - {match: &marked {text: '\A(?:[|+=?](?: .*)?\n)+\z'}, is: case}
-  - {match: {text: '^(?:=>|==>|===>|\?>|\?\?>|\?\?\?>)(?: .*)?\n\z'}, is: case}
+  - match: {text: '^\| .*\n[=?]'}
+    warning: this is no test, since one of its lines has no mark and a space; mend that line, or part it off
+  - {match: &marked {text: '\A(?:[|+=?](?: .*)?\n)+\z'}, is: case, warning: ""}
+  - {match: {text: '^(?:=>|==>|===>|\?>|\?\?>|\?\?\?>)(?: .*)?\n\z'}, is: case, warning: ""}
   # Input with no program is for the program before it.
   - {match: {text: '\A\+(?: .*)?\n(?:[+=?](?: .*)?\n)+\z'}, words: continue}
   - match: {text: '\A(?:\+(?: .*)?\n)+(?:\?(?: .*)?\n)+\z'}

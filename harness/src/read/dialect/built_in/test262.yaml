@@ -27,6 +27,10 @@ rules:
     prelude: "{% for name in front.includes %}harness/{{ name }}\n{% endfor %}"
   - {when: front.features, words: "{% for name in front.features %}feature={{ name }} {% endfor %}"}
   - {when: "'module' in front.flags", words: feature=module, filename: "{{ stem }}.mjs"}
+  # One that imports itself, or that a fixture may import, keeps its name, and Node is told its kind.
+  - when: "'module' in front.flags and ('./' ~ file in text or '_FIXTURE' in text)"
+    filename: "{{ file }}"
+    files: {package.json: '{"type": "module"}'}
   - {match: {text: '_FIXTURE'}, data: "*_FIXTURE*"}
   - when: front.negative
     words: >-

@@ -11,6 +11,7 @@ use crate::model::case::{
     ExpectedDiagnostic, ExpectedText, Home, Place, Room, SideFile, Source, Spot, severity_of,
 };
 use crate::read::dialect::example::{Example, Form};
+use crate::read::dialect::follower::is_written_down;
 use crate::read::dialect::rule::Refusal;
 use crate::read::dialect::template::{self, Fault, Fields, Template};
 use crate::read::dialect::words::{self, Words};
@@ -302,6 +303,10 @@ impl<'a> Reader<'a> {
         let slot = if stream == Role::Stderr { &mut example.stderr } else { &mut example.output };
         // Lines take the place of a rule's default.
         if !slot.as_ref().is_some_and(|it| matches!(it.home, Home::Lines(_))) {
+            if slot.as_ref().is_some_and(is_written_down) {
+                example.flaw =
+                    Some("its lines state a text that it also has from elsewhere".to_owned());
+            }
             let empty = example.comparison.of(String::new(), line.unwrap_or(example.line));
             *slot = Some(ExpectedText { home: Home::Lines(Vec::new()), ..empty });
         }
