@@ -113,6 +113,7 @@ impl SuiteArguments {
                 skips: self.skips.clone(),
                 exact: self.exact,
                 conditions: self.conditions.clone(),
+                ..Selection::default()
             },
             ..Options::default()
         };

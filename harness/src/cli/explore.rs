@@ -1,6 +1,7 @@
 //! `conform explore`.
 
 use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish};
@@ -9,6 +10,7 @@ use super::arguments::SuiteArguments;
 use super::console::Console;
 use super::inputs::Inputs;
 use super::reduce::print;
+use crate::gate::baseline;
 use crate::jobs::explore::{self, Effort, Tally};
 use crate::limits::{EXPLORING_MEMORY, parse_timeout};
 use crate::plan::Plan;
@@ -34,6 +36,9 @@ pub struct ExploreArguments {
     /// Run new programs with no sandbox and no memory limit, unless those are asked for
     #[arg(long)]
     allow_unconfined: bool,
+    /// Known failures, whose faults are not reported even if the filters leave them out; repeatable
+    #[arg(long = "baseline", value_name = "FILE")]
+    baselines: Vec<PathBuf>,
     /// Print JSON in place of Markdown
     #[arg(long)]
     json: bool,
@@ -57,7 +62,10 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {
     if !arguments.allow_unconfined {
         (suite.sandbox, suite.memory_limit) = (true, suite.memory_limit.or(Some(EXPLORING_MEMORY)));
     }
-    let (options, config) = suite.options()?;
+    let (mut options, config) = suite.options()?;
+    for path in &arguments.baselines {
+        options.selection.kept.extend(baseline::ids(path)?);
+    }
     let effort = Effort {
         budget: arguments.budget.or(arguments.runs.is_none().then_some(DEFAULT_BUDGET)),
         runs: arguments.runs,

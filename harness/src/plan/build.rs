@@ -209,9 +209,10 @@ impl Plan {
         let is_due = |id: &String| due.as_ref().is_none_or(|ids| ids.contains(id));
         for document in &mut self.documents {
             let is_wanted = selection.admits_document(&document.record.front_matter);
+            let is_selected = |id: &String| is_wanted && selection.admits_case(id) && is_due(id);
             document
                 .cases
-                .retain(|case| is_wanted && selection.admits_case(&case.id) && is_due(&case.id));
+                .retain(|case| is_selected(&case.id) || selection.kept.contains(&case.id));
         }
         self.unselected = before - self.case_count();
     }

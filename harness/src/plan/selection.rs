@@ -1,6 +1,6 @@
 //! Chooses cases by id, and documents by front matter.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::str::FromStr;
 
@@ -17,6 +17,8 @@ pub struct Selection {
     pub exact: bool,
     /// A document must meet all of these; several for one key are alternatives.
     pub conditions: Vec<Condition>,
+    /// The ids of cases that stay, whatever the above say.
+    pub kept: HashSet<String>,
 }
 
 /// `KEY=VALUE`, over a document's front matter.

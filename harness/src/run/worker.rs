@@ -90,6 +90,11 @@ impl Bench {
         self.subjects.iter().flatten().all(|subject| subject.profile.prefers_batches)
     }
 
+    /// Whether the implementation of this name is asked without a process.
+    pub fn is_in_process(&self, name: &str) -> bool {
+        self.subjects.iter().flatten().any(|it| it.name == name && it.profile.prefers_batches)
+    }
+
     /// Whether the case would wait for a run that an earlier case of its group starts.
     pub fn would_wait(&self, case: &Case) -> bool {
         self.groups.would_wait(case)

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Project, Run};
+use crate::support::{Project, Run, workspace_binary};
 
 const SUMS: [(&str, i32); 5] =
     [("1 + 2", 3), ("(4 - 1) * 2", 6), ("7 * (1 + 1)", 14), ("9 - 3", 6), ("2 * 3 + 5", 11)];
@@ -75,6 +75,35 @@ fn one_implementation_can_crash_hang_and_contradict_itself() {
         let kinds = Vec::from_iter(findings(&run).iter().map(|it| it["kind"].clone()));
         assert_eq!(kinds, [kind], "{fault}");
     }
+}
+
+#[test]
+fn a_baselines_case_is_known_even_where_a_filter_leaves_it_out() {
+    let project = with_fault("case $sum in *[0-9][0-9]*) sum=\"($sum) + 1\";; esac")
+        .file("spec/b.md", "```toy\n10\n```\n```output\n10\n```\n");
+    project.run("--impl ./wrong --baseline known.yaml --update-baseline").exits(0);
+    explore(&project, "--impl ./right --impl ./wrong --filter a::").exits(1);
+    explore(&project, "--impl ./right --impl ./wrong --filter a:: --baseline known.yaml").exits(0);
+}
+
+#[test]
+fn the_reference_scouts_for_a_fault_where_two_examples_meet() {
+    let examples = ["Pair := #{i32, i32}\nPair#{1, 2}", "list{3, 4}", "n :i32? = ?{5}\nn"];
+    let brimc = workspace_binary("brimc");
+    let project = Project::new()
+        .file("spec/a.md", examples.map(|it| format!("```brim eval\n{it}\n```\n")).concat())
+        .file("wrong", format!("#!/bin/sh\nsaid=$({brimc} \"$@\") || exit\nprintf %s \"$said\" | sed 's/list{{?/list{{/'"));
+    let [one, three] = ["-j1", "-j3"].map(|jobs| {
+        explore(&project, &format!("--impl reference --impl ./wrong --json {jobs}")).exits(1)
+    });
+    assert_eq!(one.stdout, three.stdout);
+    assert!(
+        findings(&one)
+            .iter()
+            .all(|it| it["answers"][0]["output"].as_str().unwrap().contains("list{?")),
+        "{}",
+        one.stdout
+    );
 }
 
 #[test]

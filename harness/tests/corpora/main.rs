@@ -6,6 +6,7 @@ mod brim;
 mod commonmark;
 mod convention;
 mod djot;
+mod explore;
 mod falderal;
 mod lox;
 mod maxon;
@@ -50,6 +51,7 @@ fn main() -> ExitCode {
         brim::TESTS,
         commonmark::TESTS,
         djot::TESTS,
+        explore::TESTS,
         falderal::TESTS,
         lox::TESTS,
         maxon::TESTS,

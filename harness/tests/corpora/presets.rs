@@ -12,6 +12,8 @@ pub const TESTS: &[CorpusTest] = &[
     ("presets::a_warning_has_its_option_as_code", a_warning_has_its_option_as_code),
     ("presets::rustc_runs_native_blocks", rustc_runs_native_blocks),
     ("presets::java_names_files_and_finds_main", java_names_files_and_finds_main),
+    #[cfg(target_os = "linux")]
+    ("presets::each_works_in_the_sandbox", each_works_in_the_sandbox),
     ("presets::a_bare_tool_is_offered_its_preset", a_bare_tool_is_offered_its_preset),
 ];
 
@@ -204,6 +206,38 @@ fn java_names_files_and_finds_main(_: &Path) {
         ("crash", "java eval fail", "class A { void main(int a) {} }", ""),
     ];
     check("preset: java", &rows);
+}
+
+#[cfg(target_os = "linux")]
+fn each_works_in_the_sandbox(_: &Path) {
+    let writers = [
+        ("python", "py", "open(PATH, 'w')"),
+        ("node", "js", "require('fs').writeFileSync(PATH, '')"),
+        ("gcc", "c", "#include <stdio.h>\nint main(void) { return !fopen(PATH, \"w\"); }"),
+        ("rustc", "rust", "fn main() { std::fs::write(PATH, []).unwrap() }"),
+        (
+            "java",
+            "java",
+            "class A { public static void main(String[] a) throws Exception { new java.io.FileWriter(PATH); } }",
+        ),
+        ("sh", "sh", "touch PATH"),
+    ];
+    for (preset, tag, source) in writers {
+        let project = Project::new();
+        let outside = project.path("outside");
+        let case = |words: &str, path: &Path| {
+            format!("```{tag} {words}\n{}\n```\n", source.replace("PATH", &format!("{path:?}")))
+        };
+        let project =
+            project.file("a.md", case("eval", Path::new("own")) + &case("eval fail", &outside));
+        let run = project.run(&format!(
+            "a.md --impl preset:{preset} --sandbox --memory-limit 1GiB --timeout 2m"
+        ));
+        // A kernel with no Landlock must refuse.
+        let is_refused = run.stderr.contains("cannot be confined here");
+        run.exits(if is_refused { 2 } else { 0 });
+        assert!(!outside.exists(), "{preset}");
+    }
 }
 
 fn a_bare_tool_is_offered_its_preset(_: &Path) {

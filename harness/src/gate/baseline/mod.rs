@@ -43,6 +43,19 @@ pub struct Baseline {
     edited: Vec<(String, String)>,
 }
 
+/// The ids that the file lists, as they were when it was written.
+pub fn ids(path: &Path) -> Result<impl Iterator<Item = String>, Problem> {
+    Ok(stored(path, BaselineUse::Compare)?.entries.into_keys())
+}
+
+fn stored(path: &Path, purpose: BaselineUse) -> Result<Stored, Problem> {
+    if purpose == BaselineUse::Compare && !path.exists() {
+        let message = "this baseline does not exist; create it with `--update-baseline`";
+        return Err(Problem::error(message).in_file(&slashed(path)));
+    }
+    Stored::read(path)
+}
+
 impl Baseline {
     /// Reads the file, and finds the case of each entry among those surveyed.
     ///
@@ -54,11 +67,7 @@ impl Baseline {
         survey: Survey,
         answers_for: impl Fn(&str) -> bool,
     ) -> Result<Self, Problem> {
-        if purpose == BaselineUse::Compare && !path.exists() {
-            let message = "this baseline does not exist; create it with `--update-baseline`";
-            return Err(Problem::error(message).in_file(&slashed(path)));
-        }
-        let stored = Stored::read(path)?;
+        let stored = stored(path, purpose)?;
         let (mut found, mut gone, mut edited) = (HashMap::new(), Vec::new(), Vec::new());
         for (key, fate) in survey.trace(&stored.entries, &folder_of(path)) {
             match fate {

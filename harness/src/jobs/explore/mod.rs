@@ -6,15 +6,20 @@
 
 mod causes;
 mod finding;
+mod meetings;
 mod mutation;
 mod oracle;
 mod pool;
+mod round;
+mod scout;
 mod seeds;
 mod shrink;
+mod statements;
 mod stock;
 mod tokens;
+mod transplant;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -24,12 +29,13 @@ use fastrand::Rng;
 pub use finding::Exploration;
 
 use self::causes::Causes;
-use self::oracle::{Hit, Oracle, Probe};
-use self::pool::{Feedback, Pool, Program};
+use self::meetings::Outline;
+use self::oracle::{Hit, Oracle};
+use self::pool::Pool;
+use self::round::Nursery;
 use self::seeds::{Seed, Standing};
 use self::stock::Stock;
 use crate::implementation::Halt;
-use crate::model::case::{Case, Source};
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::run::{Bench, Worker};
@@ -72,6 +78,7 @@ struct Crew(Vec<Mutex<Worker>>);
 
 struct Explorer<'p> {
     plan: &'p Plan,
+    bench: Arc<Bench>,
     effort: Effort,
     clock: Clock,
     seeds: Vec<Seed<'p>>,
@@ -92,6 +99,7 @@ pub fn explore(
     let seeds = seeds::of(plan, effort.has_timeout);
     let mut explorer = Explorer {
         plan,
+        bench,
         effort,
         clock: Clock::default(),
         seeds,
@@ -149,19 +157,15 @@ impl Explorer<'_> {
     fn run(&mut self, crew: &Crew, progress: &dyn Fn(Tally)) -> Result<(), Halt> {
         let mut rng = Rng::with_seed(self.effort.seed);
         let mut pool = self.survey(crew)?;
-        let languages = Vec::from_iter(self.seeds.iter().map(|seed| seed.case.language.as_str()));
-        let mut texts: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-        pool.seeds()
-            .for_each(|it| texts.entry(languages[it.seed]).or_default().push(it.text.clone()));
-        let stock = |(language, texts): (_, _)| {
-            let documents = self
-                .plan
-                .documents
-                .iter()
-                .filter(|it| it.cases.iter().any(|case| case.language == language));
-            (language, Stock::new(texts, documents.map(|it| it.record.markdown.as_str()), &mut rng))
-        };
-        let stocks: BTreeMap<&str, Stock> = texts.into_iter().map(stock).collect();
+        let by_language = self.stocks(&pool, &mut rng);
+        let stocks = Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
+        let valid = pool.seeds(true).to_vec();
+        let mut scout = self.find_scout(crew, &Vec::from_iter(valid.iter().map(|it| it.seed)))?;
+        for outline in valid.iter().map(|it| Outline::of(&it.text, stocks[it.seed])) {
+            pool.know(&outline);
+            scout.iter_mut().for_each(|it| it.know(&outline));
+        }
+        let mut nursery = Nursery { pool, stocks, scout, rng };
         self.clock.deadline = self.effort.budget.map(|budget| Instant::now() + budget);
         // The last tenth is left for reducing.
         let breeding =
@@ -169,22 +173,7 @@ impl Explorer<'_> {
         while !breeding.is_up() && self.effort.runs.is_none_or(|most| self.tally.runs < most) {
             progress(self.tally);
             let count = self.effort.runs.map_or(ROUND, |most| ROUND.min(most - self.tally.runs));
-            let tickets = Vec::from_iter((0..count).map(|_| rng.u64(..)));
-            let answers = crew.map(&tickets, &breeding, |worker, ticket| {
-                let mut rng = Rng::with_seed(*ticket);
-                let program = pool.breed(&stocks, &languages, &mut rng);
-                program.map(|program| self.try_program(worker, program, &mut rng)).transpose()
-            })?;
-            let mut hits = Vec::new();
-            for answer in answers {
-                self.tally.runs += 1;
-                let Some((program, feedback, hit)) = answer else { continue };
-                self.tally.parsed += u64::from(feedback.is_parsed);
-                match hit {
-                    Some(hit) => hits.push((program.seed, hit)),
-                    None => pool.learn(program, &feedback, &mut rng),
-                }
-            }
+            let hits = self.round(crew, &mut nursery, count, &breeding)?;
             self.file(crew, hits, false, REDUCTIONS)?;
         }
         Ok(())
@@ -223,23 +212,28 @@ impl Explorer<'_> {
         ))
     }
 
-    fn try_program(
-        &self,
-        worker: &mut Worker,
-        program: Program,
-        rng: &mut Rng,
-    ) -> Result<(Program, Feedback, Option<Hit>), Halt> {
-        let seed = &self.seeds[program.seed];
-        let question = Case { source: Source::at(1, &program.text), ..seed.question.clone() };
-        // An implementation that is alone has only itself to contradict.
-        let is_alone = seed.document.implementations_of(seed.case).count() == 1;
-        let probe = match rng.u8(..if is_alone { 8 } else { 64 }) {
-            0 => Probe::Again,
-            1..=5 => Probe::Phases,
-            _ => Probe::Once,
+    /// The material of each language.
+    fn stocks(&self, pool: &Pool, rng: &mut Rng) -> BTreeMap<String, Stock> {
+        let languages = BTreeSet::from_iter(self.seeds.iter().map(|it| &it.case.language));
+        let stock = |language: &String| {
+            let [rejected, valid] = [false, true].map(|are_valid| {
+                let own = pool
+                    .seeds(are_valid)
+                    .iter()
+                    .filter(|it| self.seeds[it.seed].case.language == *language);
+                own.map(|it| it.text.clone()).collect()
+            });
+            let documents = self
+                .plan
+                .documents
+                .iter()
+                .filter(|it| it.cases.iter().any(|case| case.language == *language));
+            (
+                language.clone(),
+                Stock::new(rejected, valid, documents.map(|it| it.record.markdown.as_str()), rng),
+            )
         };
-        let (trials, hit) = self.oracle(worker, program.seed).ask(&question, probe)?;
-        Ok((program, Feedback::of(question.source.text(), &trials), hit))
+        languages.into_iter().map(stock).collect()
     }
 
     /// Counts the hits that a cause explains, and reduces the smallest of the others.

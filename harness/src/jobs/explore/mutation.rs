@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::statements;
 use super::stock::Stock;
 use super::tokens::{Sort, Tokens, sort_of};
+use super::transplant::Extent;
 
 /// The widths at whose ends numbers go wrong.
 const WIDTHS: [u32; 10] = [3, 4, 7, 8, 15, 16, 31, 32, 63, 64];
@@ -33,12 +35,16 @@ pub enum Mutation {
     Push,
     /// The text goes into another example, or another one into it.
     Nest,
-    /// A value gets an operator, and another value of the same text if that takes two.
+    /// A value gets brackets, or an operator and another value of the same text if that takes two.
     Operate,
     /// An operator gives way to another, or a numbered word to another everywhere.
     Vary,
     /// The items of a list are shuffled, or one is repeated or left out.
     Rearrange,
+    /// A value of another example comes in, with the definitions that it needs.
+    Transplant,
+    /// Such a value takes the place of all literals of one sort, and its type that of theirs.
+    Retype,
 }
 
 struct Editor<'a> {
@@ -48,7 +54,7 @@ struct Editor<'a> {
 }
 
 impl Mutation {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 16] = [
         Self::Delete,
         Self::Repeat,
         Self::Swap,
@@ -63,6 +69,8 @@ impl Mutation {
         Self::Operate,
         Self::Vary,
         Self::Rearrange,
+        Self::Transplant,
+        Self::Retype,
     ];
 
     /// `None` where the text has nothing that it could change.
@@ -83,6 +91,8 @@ impl Mutation {
             Self::Operate => editor.operate(),
             Self::Vary => editor.vary(),
             Self::Rearrange => editor.rearrange(),
+            Self::Transplant => stock.gifts.give(&editor.own, Extent::Value, stock, editor.rng),
+            Self::Retype => stock.gifts.give(&editor.own, Extent::Sort, stock, editor.rng),
         };
         changed.filter(|it| it != text)
     }
@@ -114,7 +124,7 @@ impl<'a> Editor<'a> {
     }
 
     fn donor(&mut self) -> Option<Tokens<'a>> {
-        self.rng.choice(&self.stock.texts).map(|text| Tokens::of(text))
+        self.stock.donor(self.rng).map(Tokens::of)
     }
 
     fn phrase(&mut self) -> Option<Range<usize>> {
@@ -170,15 +180,8 @@ impl<'a> Editor<'a> {
         Some(self.with(place, &self.own.text[other]))
     }
 
-    /// The bytes of an operand, perhaps with some operators and operands after it.
     fn value(&mut self) -> Option<Range<usize>> {
-        let starts = (0..self.own.len()).filter(|at| self.stock.starts_value(&self.own, *at));
-        let at = self.rng.choice(Vec::from_iter(starts))?;
-        let mut span = self.own.operand(at)?;
-        while self.stock.infixes.contains(self.own.get(span.end)) && self.rng.bool() {
-            span.end = self.own.operand(span.end + 1)?.end;
-        }
-        Some(self.own.bytes(&span))
+        self.stock.value_in(&self.own, self.rng).map(|it| self.own.bytes(&it))
     }
 
     fn infix(&mut self) -> Option<&'a str> {
@@ -193,9 +196,11 @@ impl<'a> Editor<'a> {
             |text: &str| if text.contains(' ') { format!("({text})") } else { text.to_owned() };
         let own = enclosed(&self.own.text[place.clone()]);
         let other = if self.rng.bool() { own.clone() } else { enclosed(&self.own.text[other]) };
-        let new = match self.rng.u8(..3) {
+        let new = match self.rng.u8(..6) {
             0 => format!("{}{own}", self.rng.choice(&self.stock.prefixes)?),
-            1 => format!("({own} {} {other})", self.infix()?),
+            1 => format!("({own})"),
+            2 | 3 => format!("{own} {} {other}", self.infix()?),
+            4 => format!("({own} {} {other})", self.infix()?),
             _ => format!("({other} {} {own})", self.infix()?),
         };
         Some(self.with(place, &new))
@@ -315,7 +320,7 @@ impl<'a> Editor<'a> {
             [&outer.text[..bytes.start], text, &outer.text[bytes.end..]].concat()
         };
         Some(match self.rng.u8(..3) {
-            0 => format!("{}\n{}", outer.text.trim_end_matches('\n'), inner.text),
+            0 => statements::joined(outer.text, inner.text),
             1 => {
                 let bytes = outer.bytes(&self.rng.choice(outer.groups())?);
                 around(bytes.start + 1..bytes.end - 1, inner.text.trim_end())
@@ -346,14 +351,19 @@ mod tests {
         let texts = [
             "f(1, [\"é\"]) + g{x}\n  > ü - 2\n",
             "u8(1 + 2 * -3, i16)",
+            "g([1])",
             "",
             "\n",
             ")(",
             "f(x) * 170141183460469231731687303715884105727",
         ];
         let mut rng = Rng::with_seed(1);
-        let stock =
-            Stock::new(texts.map(str::to_owned).to_vec(), ["a `b c`"].into_iter(), &mut rng);
+        let stock = Stock::new(
+            Vec::new(),
+            texts.map(str::to_owned).to_vec(),
+            ["a `b c`"].into_iter(),
+            &mut rng,
+        );
         for mutation in Mutation::ALL {
             let tries = texts.iter().cycle().take(1000);
             assert!(

@@ -1,11 +1,12 @@
 //! Chooses what to change and how, preferring what has given a new kind of answer.
 
-use std::collections::{BTreeMap, HashSet};
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::collections::HashSet;
+use std::hash::Hash;
 
 use conform_protocol::Phase;
 use fastrand::Rng;
 
+use super::meetings::{Counts, Outline, hash};
 use super::mutation::Mutation;
 use super::oracle::complaint;
 use super::stock::Stock;
@@ -19,6 +20,12 @@ const GROWN: usize = 2000;
 const GROWTH: usize = 600;
 /// The size of the table of the kinds of answers that were seen.
 const KINDS: usize = 1 << 20;
+/// How many programs are made in the hope of one that looks sound.
+const ATTEMPTS: usize = 3;
+/// How many parents and mutations are tried before giving up on a program.
+const TRIES: usize = 40;
+/// A valid program is kept if more pairs of constructs than this meet in it for the first time.
+const NOVELTY: usize = 4;
 /// The atoms of an output that count towards its kind.
 const OUTPUT_ATOMS: usize = 300;
 
@@ -45,6 +52,12 @@ pub struct Pool {
     seeds: [Vec<Program>; 2],
     grown: [Vec<Program>; 2],
     seen: Vec<bool>,
+    /// The turns of phrase that a parser has let through.
+    turns: Counts,
+    /// What meets in the valid programs that were kept.
+    met: Counts,
+    /// How many programs were tried, and how many got past a parser. At first, half are taken to.
+    parsing: (u64, u64),
     /// For each mutation: how often it was tried, and what it earned.
     scores: [(u64, u64); Mutation::ALL.len()],
 }
@@ -56,6 +69,9 @@ impl Pool {
             seeds: Default::default(),
             grown: Default::default(),
             seen: vec![false; KINDS],
+            turns: Counts::new(),
+            met: Counts::new(),
+            parsing: (16, 8),
             scores,
         };
         for (seed, text, is_valid) in seeds {
@@ -70,43 +86,70 @@ impl Pool {
         pool
     }
 
-    /// The seeds themselves.
-    pub fn seeds(&self) -> impl Iterator<Item = &Program> {
-        self.seeds.iter().flatten()
+    /// The seeds that are valid, or else the others.
+    pub fn seeds(&self, are_valid: bool) -> &[Program] {
+        &self.seeds[usize::from(are_valid)]
     }
 
-    /// A new program. `languages` has that of each seed.
-    pub fn breed(
-        &self,
-        stocks: &BTreeMap<&str, Stock>,
-        languages: &[&str],
-        rng: &mut Rng,
-    ) -> Option<Program> {
-        let (valid, source) =
-            (usize::from(rng.u8(..8) > 0), if rng.u8(..5) < 2 { &self.grown } else { &self.seeds });
-        let lists = [&source[valid], &self.seeds[valid], &self.seeds[1 - valid]];
-        let parent = rng.choice(lists.into_iter().find(|it| !it.is_empty())?)?;
-        let stock = stocks.get(languages[parent.seed])?;
-        let mut child = Program { changes: Vec::new(), ..parent.clone() };
-        let wanted = rng.choice([1, 1, 1, 2, 2, 3])?;
-        for _ in 0..40 {
-            let index = self.choose_mutation(rng);
-            if let Some(text) = Mutation::ALL[index]
-                .apply(&child.text, stock, rng)
-                .filter(|it| it.len() <= child.room)
-            {
-                child.text = text;
-                child.changes.push(index);
-            }
-            if child.changes.len() == wanted {
+    /// Takes note of a valid example.
+    pub fn know(&mut self, outline: &Outline) {
+        self.turns.add(outline.turns());
+        self.met.add(outline.meetings());
+    }
+
+    /// A new program, with its outline. While parsers refuse many, those that look sound are preferred.
+    pub fn breed(&self, stocks: &[&Stock], rng: &mut Rng) -> Option<(Program, Outline)> {
+        let (tried, parsed) = self.parsing;
+        let attempts = if 5 * parsed < 4 * tried && rng.u8(..8) > 0 { ATTEMPTS } else { 1 };
+        let mut child = None;
+        for _ in 0..attempts {
+            let program = self.mutant(stocks, rng)?;
+            let outline = Outline::of(&program.text, stocks[program.seed]);
+            let looks_sound = outline.turns().all(|it| self.turns.has(it));
+            child = Some((program, outline));
+            if looks_sound {
                 break;
             }
+        }
+        child
+    }
+
+    fn mutant(&self, stocks: &[&Stock], rng: &mut Rng) -> Option<Program> {
+        let changed = |program: &Program, index: usize, rng: &mut Rng| {
+            let text = Mutation::ALL[index].apply(&program.text, stocks[program.seed], rng)?;
+            let changes = [&program.changes[..], &[index]].concat();
+            (text.len() <= program.room).then_some(Program { text, changes, ..*program })
+        };
+        // A parent is found for the mutation, so that one which few programs admit has its turn too.
+        let mut index = 0;
+        let mut child = (0..TRIES).find_map(|number| {
+            index = if number % 4 == 0 { self.choose_mutation(rng) } else { index };
+            changed(self.parent(rng)?, index, rng)
+        })?;
+        for _ in 0..rng.choice([0, 0, 0, 0, 1, 1, 2])? {
+            child = (0..4)
+                .find_map(|_| changed(&child, self.choose_mutation(rng), rng))
+                .unwrap_or(child);
         }
         Some(child)
     }
 
+    fn parent(&self, rng: &mut Rng) -> Option<&Program> {
+        let valid = usize::from(rng.u8(..8) > 0);
+        let source = if rng.u8(..5) < 2 { &self.grown } else { &self.seeds };
+        let lists = [&source[valid], &self.seeds[valid], &self.seeds[1 - valid]];
+        let list = lists.into_iter().find(|it| !it.is_empty())?;
+        // A change to a small program is likelier to leave it valid.
+        [rng.choice(list)?, rng.choice(list)?].into_iter().min_by_key(|it| it.text.len())
+    }
+
     fn choose_mutation(&self, rng: &mut Rng) -> usize {
-        let weights = self.scores.map(|(tried, earned)| 5 + (10 * earned / tried).pow(2));
+        let mut weights = self.scores.map(|(tried, earned)| 5 + (10 * earned / tried).pow(2));
+        // These seldom give a valid program, but nothing else brings two examples as close together.
+        let share = weights.iter().sum::<u64>() / 3;
+        for mutation in [Mutation::Transplant, Mutation::Retype] {
+            weights[mutation as usize] = share;
+        }
         let mut left = rng.u64(..weights.iter().sum::<u64>());
         weights
             .iter()
@@ -115,7 +158,15 @@ impl Pool {
     }
 
     /// Takes note of a program on which the implementations agree.
-    pub fn learn(&mut self, program: Program, feedback: &Feedback, rng: &mut Rng) {
+    pub fn learn(
+        &mut self,
+        program: Program,
+        outline: &Outline,
+        feedback: &Feedback,
+        rng: &mut Rng,
+    ) {
+        self.parsing = (self.parsing.0 + 1, self.parsing.1 + u64::from(feedback.is_parsed));
+        self.turns.add(outline.turns().filter(|_| feedback.is_parsed));
         let is_new = feedback
             .kinds
             .iter()
@@ -129,11 +180,14 @@ impl Pool {
                 + u64::from(feedback.is_accepted)
                 + 2 * u64::from(is_new);
         }
-        // A valid program is now and then kept for its own sake, so that changes add up.
-        if !program.changes.is_empty()
-            && (is_new || (feedback.is_accepted && rng.u8(..4) == 0))
-            && feedback.is_parsed
-        {
+        // A valid program is kept for what meets in it, so that changes add up.
+        let brings_together = feedback.is_accepted
+            && outline.meetings().filter(|it| !self.met.has(*it)).nth(NOVELTY).is_some();
+        if brings_together {
+            self.met.add(outline.meetings());
+        }
+        if (is_new || brings_together) && feedback.is_parsed {
+            let program = Program { changes: Vec::new(), ..program };
             let list = &mut self.grown[usize::from(feedback.is_accepted)];
             match list.len() < GROWN {
                 true => list.push(program),
@@ -174,7 +228,5 @@ impl Feedback {
 }
 
 fn slot(kind: impl Hash) -> usize {
-    let mut hasher = DefaultHasher::new();
-    kind.hash(&mut hasher);
-    usize::try_from(hasher.finish() % KINDS as u64).unwrap_or(0)
+    hash(kind) as usize % KINDS
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::tokens::{Sort, Tokens, sort_of};
+use super::transplant::Gifts;
 
 /// The most phrases that are kept for one setting, and the most bytes of one.
 const PHRASES: usize = 200;
@@ -16,7 +17,10 @@ const KEYWORD_SHARE: usize = 40;
 /// The material of one language.
 #[derive(Default)]
 pub struct Stock {
-    pub texts: Vec<String>,
+    /// The examples: first those that are rejected, then the valid ones.
+    texts: Vec<String>,
+    rejected: usize,
+    pub gifts: Gifts,
     /// Each token of the examples and of the code in the spec's prose, once.
     pub vocabulary: Vec<String>,
     keywords: HashSet<String>,
@@ -29,14 +33,19 @@ pub struct Stock {
     pub prefixes: BTreeSet<String>,
     /// The tokens that a literal has followed, and so a value may.
     leaders: HashSet<String>,
+    /// The words that have stood as the type of a literal, with its sort.
+    types: HashSet<(String, Sort)>,
 }
 
 impl Stock {
     pub fn new<'a>(
-        texts: Vec<String>,
+        mut texts: Vec<String>,
+        valid: Vec<String>,
         prose: impl Iterator<Item = &'a str>,
         rng: &mut Rng,
     ) -> Self {
+        let rejected = texts.len();
+        texts.extend(valid);
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for text in &texts {
             for token in BTreeSet::from_iter(Tokens::of(text).iter()) {
@@ -53,18 +62,42 @@ impl Stock {
         stock.vocabulary =
             all.into_iter().filter(|it| it.len() <= PHRASE_SIZE).map(str::to_owned).collect();
         texts.iter().for_each(|text| stock.learn(&Tokens::of(text), rng));
-        Self { texts, ..stock }
+        Self { gifts: Gifts::of(&texts[rejected..], &stock), texts, rejected, ..stock }
+    }
+
+    /// An example to take a piece from, most often a valid one.
+    pub fn donor(&self, rng: &mut Rng) -> Option<&str> {
+        let valid =
+            Some(&self.texts[self.rejected..]).filter(|it| !it.is_empty() && rng.u8(..4) > 0);
+        rng.choice(valid.unwrap_or(&self.texts)).map(String::as_str)
+    }
+
+    /// The tokens of an operand, perhaps with some operators and operands after it.
+    pub fn value_in(&self, tokens: &Tokens<'_>, rng: &mut Rng) -> Option<Range<usize>> {
+        let starts = (0..tokens.len()).filter(|at| self.starts_value(tokens, *at));
+        let mut span = tokens.operand(rng.choice(Vec::from_iter(starts))?)?;
+        while self.infixes.contains(tokens.get(span.end)) && rng.bool() {
+            span.end = tokens.operand(span.end + 1)?.end;
+        }
+        Some(span)
+    }
+
+    pub fn is_type(&self, word: &str) -> bool {
+        self.types.iter().any(|it| it.0 == word)
+    }
+
+    pub fn is_type_of(&self, word: &str, literals: Sort) -> bool {
+        self.types.iter().any(|it| it.0 == word && it.1 == literals)
     }
 
     fn learn(&mut self, tokens: &Tokens<'_>, rng: &mut Rng) {
-        let is_literal = |at: usize| {
-            matches!(sort_of(tokens.get(at)), Sort::Number | Sort::Text)
-                || matches!(tokens.get(at), "true" | "false")
-        };
-        for at in (0..tokens.len()).filter(|at| is_literal(*at)) {
+        for at in (0..tokens.len()).filter(|at| tokens.is_literal(*at)) {
             self.leaders.insert(tokens.get(at.wrapping_sub(1)).to_owned());
-            if at > 1 && tokens.is_infix(at - 1) && is_literal(at - 2) {
+            if at > 1 && tokens.is_infix(at - 1) && tokens.is_literal(at - 2) {
                 self.infixes.insert(tokens.get(at - 1).to_owned());
+            }
+            if let Some(kind) = tokens.annotations(at).find(|it| it.len() == 1) {
+                self.types.insert((tokens.get(kind.start).to_owned(), sort_of(tokens.get(at))));
             }
             if at > 0 && tokens.is_prefix(at - 1) {
                 self.prefixes.insert(tokens.get(at - 1).to_owned());
@@ -89,10 +122,13 @@ impl Stock {
     /// Whether a value seems to start at this token, and not a name that is being defined.
     pub fn starts_value(&self, tokens: &Tokens<'_>, at: usize) -> bool {
         let is_operand = |end: usize| {
-            matches!(tokens.get(end), "\n" | "," | ";" | ")" | "]" | "}")
+            matches!(tokens.get(end), "\n" | "," | ";" | ")" | "]" | "}" | "=>")
                 || self.infixes.contains(tokens.get(end))
         };
-        (sort_of(tokens.get(at)) != Sort::Sign || tokens.get(at) == "(" || tokens.is_prefix(at))
+        (sort_of(tokens.get(at)) != Sort::Sign
+            || matches!(tokens.get(at), "(" | "[")
+            || tokens.is_prefix(at)
+            || tokens.is_sigil(at))
             && self.leaders.contains(tokens.get(at.wrapping_sub(1)))
             && tokens.operand(at).is_some_and(|it| is_operand(it.end))
     }
@@ -110,6 +146,16 @@ impl Stock {
             self.vocabulary.iter().filter(is_alike).collect()
         } else {
             Vec::new()
+        }
+    }
+
+    /// The token as far as form goes: all literals are alike, and so are all names of one letter case.
+    pub fn class<'t>(&self, token: &'t str) -> &'t str {
+        match sort_of(token) {
+            Sort::Number | Sort::Text => "0",
+            Sort::Word if token.starts_with(char::is_uppercase) => "A",
+            Sort::Word if self.is_name(token) || token.len() == 1 => "a",
+            Sort::Word | Sort::Sign => token,
         }
     }
 

@@ -25,7 +25,7 @@ pub struct Tokens<'t> {
 }
 
 /// What sort of token something is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Word,
     Number,
@@ -69,6 +69,28 @@ impl<'t> Tokens<'t> {
         self.spans[tokens.start].start..self.spans[tokens.end - 1].end
     }
 
+    /// The index after this token, or after the span that it opens.
+    pub fn after(&self, at: usize) -> usize {
+        self.partners[at].unwrap_or(at) + 1
+    }
+
+    pub fn is_literal(&self, at: usize) -> bool {
+        matches!(sort_of(self.get(at)), Sort::Number | Sort::Text)
+            || matches!(self.get(at), "true" | "false")
+    }
+
+    /// What may be the type of the value at `start`, as in `name: TYPE = value` or `f() TYPE = value`.
+    pub fn annotations(&self, start: usize) -> impl Iterator<Item = Range<usize>> {
+        let sign = start.saturating_sub(1);
+        let line =
+            (1..sign).rev().take_while(move |at| self.get(sign) == "=" && self.get(*at) != "\n");
+        let leads = move |at: &usize| {
+            matches!(self.get(at - 1), ":" | ")" | "->")
+                && self.phrases(*at).iter().any(|it| it.end == sign)
+        };
+        line.filter(leads).map(move |at| at..sign)
+    }
+
     /// The tokens of each bracketed span, with its brackets.
     pub fn groups(&self) -> Vec<Range<usize>> {
         (0..self.len()).filter_map(|open| Some(open..self.partners[open]? + 1)).collect()
@@ -102,6 +124,15 @@ impl<'t> Tokens<'t> {
             && self.text[..span.start].ends_with([' ', '(', '\n'])
     }
 
+    /// Whether the token is a sign that touches the bracket after it, as a constructor's may.
+    pub fn is_sigil(&self, at: usize) -> bool {
+        let span = &self.spans[at];
+        sort_of(self.get(at)) == Sort::Sign
+            && self.get(at) != "\n"
+            && self.text[span.end..].starts_with(['{', '['])
+            && !self.text[..span.start].ends_with(char::is_alphanumeric)
+    }
+
     fn is_operator(&self, at: usize) -> bool {
         self.get(at).chars().all(|c| "-+*/%=<>!&|^~?".contains(c))
     }
@@ -114,7 +145,7 @@ impl<'t> Tokens<'t> {
                 items.extend((start < at).then(|| self.bytes(&(start..at))));
                 start = at + 1;
             }
-            at = self.partners[at].unwrap_or(at) + 1;
+            at = self.after(at);
         }
         items
     }
@@ -124,7 +155,7 @@ impl<'t> Tokens<'t> {
         let step = |&end: &usize| {
             let is_stop =
                 end >= self.len() || matches!(self.get(end), "\n" | "," | ";" | ")" | "]" | "}");
-            (!is_stop).then(|| self.partners[end].unwrap_or(end) + 1)
+            (!is_stop).then(|| self.after(end))
         };
         std::iter::successors(step(&start), step)
             .take(PHRASE_LENGTH)

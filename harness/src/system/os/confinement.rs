@@ -48,7 +48,7 @@ impl Confinement {
             let start = |command: &mut Command| match &self.sandbox {
                 Some(listed) => super::sandbox::spawn(
                     command,
-                    own.iter().copied().chain(listed.iter().map(PathBuf::as_path)),
+                    &Vec::from_iter(own.iter().copied().chain(listed.iter().map(PathBuf::as_path))),
                 ),
                 None => command.spawn(),
             };

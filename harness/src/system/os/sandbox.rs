@@ -1,8 +1,11 @@
 //! Starts a child under Landlock, so that it writes only where it is told and uses no TCP.
 
+use std::cell::RefCell;
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::process::{Child, Command};
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use landlock::{
     ABI, Access, AccessFs, AccessNet, CompatLevel, Compatible, Ruleset, RulesetAttr,
@@ -14,25 +17,69 @@ const NEEDED: ABI = ABI::V4;
 /// Writing to these changes nothing.
 const SINKS: [&str; 3] = ["/dev/null", "/dev/zero", "/dev/full"];
 
+/// How many starters a worker keeps: one for each implementation's folder.
+const KEPT: usize = 4;
+
+thread_local! {
+    /// The latest used first.
+    static STARTERS: RefCell<Vec<Starter>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Landlock binds a thread and what that starts, so children are started from a thread of their own.
+/// It serves for as long as the same files may be written, whatever they are called by then.
+struct Starter {
+    /// The device and inode of each. Landlock holds on to them, so no other file gets their numbers.
+    places: Vec<Option<(u64, u64)>>,
+    orders: Sender<Command>,
+    answers: Receiver<(Command, io::Result<Child>)>,
+}
+
 pub fn obstacle() -> Option<String> {
     let why = "that takes Linux 6.7 or later with Landlock turned on";
     rules([].into_iter()).err().map(|_| why.to_owned())
 }
 
-/// Landlock binds a thread and what that starts, so the child is started from a thread of its own.
-pub fn spawn<'p>(
-    command: &mut Command,
-    writable: impl Iterator<Item = &'p Path>,
-) -> io::Result<Child> {
-    let rules = rules(writable).map_err(io::Error::other)?;
-    let start = || match rules.restrict_self().map_err(io::Error::other)?.ruleset {
-        RulesetStatus::NotEnforced => Err(io::Error::other("Landlock did not take hold")),
-        _ => command.spawn(),
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().spawn_scoped(scope, start)?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+/// Starts `command` from a thread that may write only to these paths.
+pub fn spawn(command: &mut Command, writable: &[&Path]) -> io::Result<Child> {
+    let identity = |path: &&Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
+    let places = Vec::from_iter(writable.iter().map(identity));
+    STARTERS.with_borrow_mut(|starters| {
+        let kept = starters.iter().position(|it| it.places == places).map(|at| starters.remove(at));
+        let starter = kept.map_or_else(|| Starter::new(places, writable), Ok)?;
+        let child = starter.start(command);
+        starters.truncate(KEPT - 1);
+        starters.insert(0, starter);
+        child
     })
+}
+
+impl Starter {
+    fn new(places: Vec<Option<(u64, u64)>>, writable: &[&Path]) -> io::Result<Self> {
+        let rules = rules(writable.iter().copied()).map_err(io::Error::other)?;
+        let ((orders, inbox), (outbox, answers)) = (mpsc::channel::<Command>(), mpsc::channel());
+        std::thread::Builder::new().spawn(move || {
+            let is_bound =
+                rules.restrict_self().is_ok_and(|it| it.ruleset != RulesetStatus::NotEnforced);
+            inbox.into_iter().try_for_each(|mut command| {
+                let child = if is_bound {
+                    command.spawn()
+                } else {
+                    Err(io::Error::other("Landlock did not take hold"))
+                };
+                outbox.send((command, child)).ok()
+            })
+        })?;
+        Ok(Self { places, orders, answers })
+    }
+
+    fn start(&self, command: &mut Command) -> io::Result<Child> {
+        let sent = self.orders.send(std::mem::replace(command, Command::new(""))).ok();
+        let answer = sent.and_then(|()| self.answers.recv().ok());
+        let (returned, child) =
+            answer.ok_or_else(|| io::Error::other("the sandbox's thread has ended"))?;
+        *command = returned;
+        child
+    }
 }
 
 fn rules<'p>(writable: impl Iterator<Item = &'p Path>) -> Result<RulesetCreated, RulesetError> {

@@ -1,0 +1,145 @@
+//! Makes the programs of one round, and asks about them.
+
+use fastrand::Rng;
+
+use super::oracle::{Class, Hit, Probe, class_of};
+use super::pool::{Feedback, Pool, Program};
+use super::scout::Scout;
+use super::stock::Stock;
+use super::{Clock, Crew, Explorer, statements};
+use crate::implementation::Halt;
+use crate::model::case::{Case, Source};
+use crate::run::{Trial, Worker};
+
+/// All that decides which programs are made.
+pub struct Nursery<'a> {
+    pub pool: Pool,
+    /// That of each seed's language.
+    pub stocks: Vec<&'a Stock>,
+    pub scout: Option<Scout>,
+    pub rng: Rng,
+}
+
+/// A hit, after the index of the seed that it grew from.
+type Catch = (usize, Hit);
+
+impl Explorer<'_> {
+    /// Puts `count` programs to the implementations, or as many as the clock allows.
+    pub(super) fn round(
+        &mut self,
+        crew: &Crew,
+        nursery: &mut Nursery<'_>,
+        count: u64,
+        clock: &Clock,
+    ) -> Result<Vec<Catch>, Halt> {
+        let Nursery { pool, stocks, scout, rng } = nursery;
+        let reach = scout.as_ref().map_or(1, |it| it.reach);
+        let tickets = Vec::from_iter((0..count * u64::from(reach)).map(|_| rng.u64(..)));
+        let mut hits = Vec::new();
+        let Some(scout) = scout else {
+            let answers = crew.map(&tickets, clock, |worker, ticket| {
+                let mut rng = Rng::with_seed(*ticket);
+                let Some((program, outline)) = pool.breed(stocks, &mut rng) else {
+                    return Ok(None);
+                };
+                let (feedback, hit) = self.ask(worker, program.seed, &program.text, &mut rng)?;
+                Ok(Some((program, outline, feedback, hit)))
+            })?;
+            self.tally.runs += answers.len() as u64;
+            for (program, outline, feedback, hit) in answers.into_iter().flatten() {
+                self.tally.parsed += u64::from(feedback.is_parsed);
+                match hit {
+                    Some(hit) => hits.push((program.seed, hit)),
+                    None => pool.learn(program, &outline, &feedback, rng),
+                }
+            }
+            return Ok(hits);
+        };
+        let tried = crew.map(&tickets, clock, |worker, ticket| {
+            let Some((program, outline)) = pool.breed(stocks, &mut Rng::with_seed(*ticket)) else {
+                return Ok(None);
+            };
+            let question = self.question(program.seed, &program.text);
+            let trial = self.ask_scout(worker, scout, program.seed, &question)?;
+            Ok(trial.map(|it| scout.assess(program, outline, &question, &it)))
+        })?;
+        let candidates = Vec::from_iter(tried.into_iter().flatten());
+        let lots =
+            Vec::from_iter(scout.choose(&candidates, count as usize).into_iter().zip(tickets));
+        candidates
+            .into_iter()
+            .for_each(|it| pool.learn(it.program, &it.outline, &it.feedback, rng));
+        let answers = crew.map(&lots, clock, |worker, (lot, ticket)| {
+            self.ask_lot(worker, scout, lot, &mut Rng::with_seed(*ticket))
+        })?;
+        // Where nothing can be made, the runs must still come to their end.
+        self.tally.runs +=
+            if lots.is_empty() && !clock.is_up() { count } else { answers.len() as u64 };
+        for (is_parsed, catch) in answers {
+            self.tally.parsed += u64::from(is_parsed);
+            hits.extend(catch);
+        }
+        Ok(hits)
+    }
+
+    fn question(&self, seed: usize, text: &str) -> Case {
+        Case { source: Source::at(1, text), ..self.seeds[seed].question.clone() }
+    }
+
+    fn ask_scout(
+        &self,
+        worker: &mut Worker,
+        scout: &Scout,
+        seed: usize,
+        question: &Case,
+    ) -> Result<Option<Trial>, Halt> {
+        Ok(worker.try_on(self.seeds[seed].document, question, |it| it == scout.name)?.pop())
+    }
+
+    /// Asks about those programs of a lot, joined, that stay valid together. Gives whether that parsed.
+    fn ask_lot(
+        &self,
+        worker: &mut Worker,
+        scout: &Scout,
+        lot: &[Program],
+        rng: &mut Rng,
+    ) -> Result<(bool, Option<Catch>), Halt> {
+        let (seed, mut text) = (lot[0].seed, lot[0].text.clone());
+        for program in &lot[1..] {
+            let longer = statements::joined(&text, &program.text);
+            let question = self.question(seed, &longer);
+            let trial = self.ask_scout(worker, scout, seed, &question)?;
+            if trial.is_some_and(|it| class_of(&question, &it.observation) == Class::Accepts) {
+                text = longer;
+            }
+        }
+        let (feedback, hit) = self.ask(worker, seed, &text, rng)?;
+        // A finding names the case that it grew from, and is quicker to reduce when it is small.
+        for program in lot.iter().filter(|_| hit.is_some() && lot.len() > 1) {
+            if let (_, Some(own)) = self.ask(worker, program.seed, &program.text, rng)? {
+                return Ok((true, Some((program.seed, own))));
+            }
+        }
+        Ok((feedback.is_parsed, hit.map(|it| (seed, it))))
+    }
+
+    fn ask(
+        &self,
+        worker: &mut Worker,
+        seed: usize,
+        text: &str,
+        rng: &mut Rng,
+    ) -> Result<(Feedback, Option<Hit>), Halt> {
+        let own = &self.seeds[seed];
+        // An implementation that is alone has only itself to contradict.
+        let is_alone = own.document.implementations_of(own.case).count() == 1;
+        let probe = match rng.u8(..if is_alone { 8 } else { 64 }) {
+            0 => Probe::Again,
+            1..=5 => Probe::Phases,
+            _ => Probe::Once,
+        };
+        let question = self.question(seed, text);
+        let (trials, hit) = self.oracle(worker, seed).ask(&question, probe)?;
+        Ok((Feedback::of(question.source.text(), &trials), hit))
+    }
+}
