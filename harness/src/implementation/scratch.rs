@@ -33,6 +33,7 @@ pub struct Scratch {
     /// The case's further files.
     given: Vec<PathBuf>,
     copies: Option<Copies>,
+    holds_source: bool,
     /// The name of the program's file in the folder.
     pub source_name: String,
 }
@@ -43,6 +44,7 @@ impl Scratch {
             folder: new_folder()?,
             given: Vec::new(),
             copies: None,
+            holds_source: false,
             source_name: String::new(),
         })
     }
@@ -76,7 +78,7 @@ impl Scratch {
     fn fill(mut self, query: &Query, usual_name: &str, holds_source: bool) -> io::Result<Self> {
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
-        self.source_name = source_name(query, usual_name);
+        (self.source_name, self.holds_source) = (source_name(query, usual_name), holds_source);
         let room_for = |name: &str| {
             let path = folder.join(name);
             let parent = path.parent().filter(|parent| parent != folder);
@@ -127,7 +129,7 @@ impl Scratch {
         if !self.folder.symlink_metadata().is_ok_and(|it| it.is_dir()) {
             return false;
         }
-        if self.copies.is_none() && !self.source_name.contains('/') {
+        if self.holds_source && self.copies.is_none() && !self.source_name.contains('/') {
             // If it cannot be removed, the folder is not empty.
             let _ = fs::remove_file(self.folder.join(&self.source_name));
         }

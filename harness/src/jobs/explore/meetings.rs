@@ -2,6 +2,7 @@
 //! where two meet that no example brings together.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use super::stock::Stock;
 use super::tokens::{Sort, Tokens, sort_of};
@@ -19,6 +20,8 @@ struct Token {
     class: u32,
     /// For a literal, roughly how large or odd it is; else 0.
     size: u32,
+    /// The blank before it, if any.
+    gap: u32,
 }
 
 /// How often each feature has been seen, but for collisions.
@@ -27,7 +30,11 @@ pub struct Counts(Vec<u8>);
 impl Outline {
     pub fn of(text: &str, stock: &Stock) -> Self {
         let mut line = 1;
-        let token = |text: &str| {
+        let (tokens, mut end) = (Tokens::of(text), 0);
+        let token = |span: &Range<usize>| {
+            let gap =
+                hash(text[std::mem::replace(&mut end, span.end)..span.start].chars().next_back());
+            let text = &text[span.clone()];
             let size = match sort_of(text) {
                 Sort::Number => hash(text.len().min(3) + usize::from(text != "0")),
                 Sort::Text => {
@@ -36,9 +43,9 @@ impl Outline {
                 Sort::Word | Sort::Sign => 0,
             };
             line += u32::from(text == "\n");
-            Token { line, class: hash(stock.class(text)), size }
+            Token { line, class: hash(stock.class(text)), size, gap }
         };
-        Self(Tokens::of(text).iter().map(token).collect())
+        Self(tokens.spans.iter().map(token).collect())
     }
 
     /// Each run of three tokens. One that no parser has yet let through is likely to be a slip.
@@ -46,14 +53,15 @@ impl Outline {
         self.0.windows(3).map(|it| mix(construct(it), it[2].class))
     }
 
-    /// Each pair of constructs that stand near each other, and each literal's size with its setting.
+    /// Each pair of constructs that stand near each other, each literal's size with its setting, and each space with its own.
     pub fn meetings(&self) -> impl Iterator<Item = u32> {
         let constructs = move |from: usize| self.0[from..].windows(2).map(construct);
         let with_later =
             move |(at, own)| constructs(at + 1).take(REACH).map(move |other| mix(own, other));
         let literals = self.0.windows(4).filter(|it| it[2].size != 0);
         let sizes = literals.map(|it| mix(mix(construct(it), it[2].size), it[3].class));
-        constructs(0).enumerate().flat_map(with_later).chain(sizes)
+        let gaps = self.0.windows(2).map(|it| mix(construct(it), it[1].gap));
+        constructs(0).enumerate().flat_map(with_later).chain(sizes).chain(gaps)
     }
 
     /// Each turn together with a complaint, and with whether it is on the line of that.

@@ -13,6 +13,11 @@ use super::transplant::Extent;
 const WIDTHS: [u32; 10] = [3, 4, 7, 8, 15, 16, 31, 32, 63, 64];
 const TEXTS: [&str; 9] = ["", " ", "\\\"", "\\n", "\\\\", "\u{e9}", "\u{1f30a}", "0", "a\tb"];
 
+const BLANKS: [&str; 7] = [" ", " ", "  ", "\t", "\n", "\n", "\r"];
+const ENDINGS: [&str; 5] = ["x", "_", "0", ".5", ".5x"];
+/// The operands that operators treat apart.
+const OPERANDS: [&str; 5] = ["0", "1", "-1", "true", "false"];
+
 /// One change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mutation {
@@ -35,7 +40,7 @@ pub enum Mutation {
     Push,
     /// The text goes into another example, or another one into it.
     Nest,
-    /// A value gets brackets, or an operator and another value of the same text if that takes two.
+    /// A value gets brackets, or an operator and a second operand if that takes two.
     Operate,
     /// An operator gives way to another, or a numbered word to another everywhere.
     Vary,
@@ -45,6 +50,8 @@ pub enum Mutation {
     Transplant,
     /// Such a value takes the place of all literals of one sort, and its type that of theirs.
     Retype,
+    /// Space comes or goes, a line gets a terminator, or a word gets a letter more.
+    Respell,
 }
 
 struct Editor<'a> {
@@ -54,7 +61,7 @@ struct Editor<'a> {
 }
 
 impl Mutation {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Delete,
         Self::Repeat,
         Self::Swap,
@@ -71,6 +78,7 @@ impl Mutation {
         Self::Rearrange,
         Self::Transplant,
         Self::Retype,
+        Self::Respell,
     ];
 
     /// `None` where the text has nothing that it could change.
@@ -91,6 +99,7 @@ impl Mutation {
             Self::Operate => editor.operate(),
             Self::Vary => editor.vary(),
             Self::Rearrange => editor.rearrange(),
+            Self::Respell => editor.respell(),
             Self::Transplant => stock.gifts.give(&editor.own, Extent::Value, stock, editor.rng),
             Self::Retype => stock.gifts.give(&editor.own, Extent::Sort, stock, editor.rng),
         };
@@ -195,9 +204,13 @@ impl<'a> Editor<'a> {
         let enclosed =
             |text: &str| if text.contains(' ') { format!("({text})") } else { text.to_owned() };
         let own = enclosed(&self.own.text[place.clone()]);
-        let other = if self.rng.bool() { own.clone() } else { enclosed(&self.own.text[other]) };
-        let new = match self.rng.u8(..6) {
-            0 => format!("{}{own}", self.rng.choice(&self.stock.prefixes)?),
+        let other = match self.rng.u8(..4) {
+            0 => own.clone(),
+            1 => enclosed(&self.own.text[other]),
+            _ => self.rng.choice(OPERANDS)?.to_owned(),
+        };
+        let new = match self.rng.u8(..7) {
+            0 | 6 => format!("{}{own}", self.rng.choice(&self.stock.prefixes)?),
             1 => format!("({own})"),
             2 | 3 => format!("{own} {} {other}", self.infix()?),
             4 => format!("({own} {} {other})", self.infix()?),
@@ -280,13 +293,27 @@ impl<'a> Editor<'a> {
     fn insert(&mut self) -> Option<String> {
         let word = self.rng.choice(&self.stock.vocabulary)?;
         let span = self.rng.choice(&self.own.spans).cloned().unwrap_or_default();
-        let blank = self.rng.choice([" ", "  ", "\t", "\n"])?;
-        Some(match self.rng.u8(..4) {
+        Some(match self.rng.u8(..3) {
             0 => self.with(span, word),
             1 => self.with(span.start..span.start, word),
-            2 => self.with(span.start..span.start, &format!("{word} ")),
-            _ => self.with(span.start..span.start, blank),
+            _ => self.with(span.start..span.start, &format!("{word} ")),
         })
+    }
+
+    fn respell(&mut self) -> Option<String> {
+        let (text, at) = (self.own.text, self.rng.choice(0..self.own.len())?);
+        let Range { start, end } = self.own.spans[at];
+        let (blank, terminator) = (self.rng.choice(BLANKS)?, self.rng.choice([";", ","])?);
+        let (ending, way) = (self.rng.choice(ENDINGS)?, self.rng.u8(..7));
+        let put = |offset: usize, new: &str| Some(self.with(offset..offset, new));
+        match way {
+            0 | 1 => put(start, blank),
+            2 => put(text.floor_char_boundary(start.midpoint(end)), blank),
+            3 => Some(self.with(text[..start].trim_end().len()..start, "")),
+            4 => put(start + text[start..].find('\n')?, terminator),
+            5 if sort_of(self.own.get(at)) == Sort::Word => Some(self.with(start..end, "_")),
+            _ => put(end, ending).filter(|_| sort_of(self.own.get(at)) != Sort::Sign),
+        }
     }
 
     fn push(&mut self) -> Option<String> {
@@ -309,7 +336,9 @@ impl<'a> Editor<'a> {
                 (edge.saturating_add(self.rng.i128(-1..=1)) * sign).to_string()
             }
         };
-        Some(self.with(self.own.spans[at].clone(), &new))
+        // A literal often has to match another.
+        let is_everywhere = self.rng.bool();
+        Some(self.replaced(at, &new, is_everywhere))
     }
 
     fn nest(&mut self) -> Option<String> {

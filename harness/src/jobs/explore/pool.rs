@@ -20,7 +20,7 @@ const GROWN: usize = 2000;
 const GROWTH: usize = 600;
 /// The size of the table of the kinds of answers that were seen.
 const KINDS: usize = 1 << 20;
-/// How many programs are made in the hope of one that looks sound.
+/// How many programs are made in the hope of one that looks sound and new.
 const ATTEMPTS: usize = 3;
 /// How many parents and mutations are tried before giving up on a program.
 const TRIES: usize = 40;
@@ -62,6 +62,13 @@ pub struct Pool {
     scores: [(u64, u64); Mutation::ALL.len()],
 }
 
+impl Program {
+    /// The index of the mutation that was made last.
+    pub fn last_change(&self) -> Option<usize> {
+        self.changes.last().copied()
+    }
+}
+
 impl Pool {
     pub fn new<'t>(seeds: impl Iterator<Item = (usize, &'t str, bool)>) -> Self {
         let scores = [(1, 1); Mutation::ALL.len()];
@@ -97,7 +104,7 @@ impl Pool {
         self.met.add(outline.meetings());
     }
 
-    /// A new program, with its outline. While parsers refuse many, those that look sound are preferred.
+    /// A new program, with its outline. While parsers refuse many, those that look sound and new are preferred.
     pub fn breed(&self, stocks: &[&Stock], rng: &mut Rng) -> Option<(Program, Outline)> {
         let (tried, parsed) = self.parsing;
         let attempts = if 5 * parsed < 4 * tried && rng.u8(..8) > 0 { ATTEMPTS } else { 1 };
@@ -105,9 +112,10 @@ impl Pool {
         for _ in 0..attempts {
             let program = self.mutant(stocks, rng)?;
             let outline = Outline::of(&program.text, stocks[program.seed]);
-            let looks_sound = outline.turns().all(|it| self.turns.has(it));
+            let is_promising = outline.turns().filter(|it| !self.turns.has(*it)).nth(1).is_none()
+                && outline.meetings().any(|it| !self.met.has(it));
             child = Some((program, outline));
-            if looks_sound {
+            if is_promising {
                 break;
             }
         }
@@ -145,11 +153,15 @@ impl Pool {
 
     fn choose_mutation(&self, rng: &mut Rng) -> usize {
         let mut weights = self.scores.map(|(tried, earned)| 5 + (10 * earned / tried).pow(2));
-        // These seldom give a valid program, but nothing else brings two examples as close together.
-        let share = weights.iter().sum::<u64>() / 3;
-        for mutation in [Mutation::Transplant, Mutation::Retype] {
+        // These seldom give a valid program, but nothing else brings two constructs as close together.
+        let (tried, parsed) = self.parsing;
+        // Where any text parses, the language has no values to speak of.
+        let share =
+            weights.iter().sum::<u64>() / if parsed + 16 > tried && tried > 500 { 16 } else { 3 };
+        for mutation in [Mutation::Transplant, Mutation::Retype, Mutation::Operate] {
             weights[mutation as usize] = share;
         }
+        weights[Mutation::Respell as usize] = weights[Mutation::Respell as usize].max(share / 2);
         let mut left = rng.u64(..weights.iter().sum::<u64>());
         weights
             .iter()
@@ -181,7 +193,9 @@ impl Pool {
                 + 2 * u64::from(is_new);
         }
         // A valid program is kept for what meets in it, so that changes add up.
+        let is_respelt = program.last_change() == Some(Mutation::Respell as usize);
         let brings_together = feedback.is_accepted
+            && !is_respelt
             && outline.meetings().filter(|it| !self.met.has(*it)).nth(NOVELTY).is_some();
         if brings_together {
             self.met.add(outline.meetings());

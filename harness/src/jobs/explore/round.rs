@@ -1,5 +1,7 @@
 //! Makes the programs of one round, and asks about them.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 
 use super::oracle::{Class, Hit, Probe, class_of};
@@ -10,6 +12,11 @@ use super::{Clock, Crew, Explorer, statements};
 use crate::implementation::Halt;
 use crate::model::case::{Case, Source};
 use crate::run::{Trial, Worker};
+
+/// The longest that the scout works in one round, where the clock has a say.
+const SCOUTING_TIME: Duration = Duration::from_secs(2);
+/// How many programs are added to a lot before the scout is asked whether it is still valid.
+const JOINED_AT_ONCE: usize = 4;
 
 /// All that decides which programs are made.
 pub struct Nursery<'a> {
@@ -55,17 +62,21 @@ impl Explorer<'_> {
             }
             return Ok(hits);
         };
-        let tried = crew.map(&tickets, clock, |worker, ticket| {
+        // A slow scout must leave the others some of the time.
+        let turn = scout.patience.map(|_| Instant::now() + SCOUTING_TIME);
+        let turn = Clock { deadline: turn.into_iter().chain(clock.deadline).min() };
+        let tried = crew.map(&tickets, &turn, |worker, ticket| {
             let Some((program, outline)) = pool.breed(stocks, &mut Rng::with_seed(*ticket)) else {
                 return Ok(None);
             };
-            let question = self.question(program.seed, &program.text);
+            let mut question = self.question(program.seed, &program.text);
+            question.timeout = scout.patience.into_iter().chain(question.timeout).min();
             let trial = self.ask_scout(worker, scout, program.seed, &question)?;
             Ok(trial.map(|it| scout.assess(program, outline, &question, &it)))
         })?;
+        let count = tried.len().div_ceil(reach as usize);
         let candidates = Vec::from_iter(tried.into_iter().flatten());
-        let lots =
-            Vec::from_iter(scout.choose(&candidates, count as usize).into_iter().zip(tickets));
+        let lots = Vec::from_iter(scout.choose(&candidates, count).into_iter().zip(tickets));
         candidates
             .into_iter()
             .for_each(|it| pool.learn(it.program, &it.outline, &it.feedback, rng));
@@ -74,7 +85,7 @@ impl Explorer<'_> {
         })?;
         // Where nothing can be made, the runs must still come to their end.
         self.tally.runs +=
-            if lots.is_empty() && !clock.is_up() { count } else { answers.len() as u64 };
+            if lots.is_empty() && !clock.is_up() { count } else { answers.len() } as u64;
         for (is_parsed, catch) in answers {
             self.tally.parsed += u64::from(is_parsed);
             hits.extend(catch);
@@ -105,12 +116,23 @@ impl Explorer<'_> {
         rng: &mut Rng,
     ) -> Result<(bool, Option<Catch>), Halt> {
         let (seed, mut text) = (lot[0].seed, lot[0].text.clone());
-        for program in &lot[1..] {
-            let longer = statements::joined(&text, &program.text);
-            let question = self.question(seed, &longer);
-            let trial = self.ask_scout(worker, scout, seed, &question)?;
-            if trial.is_some_and(|it| class_of(&question, &it.observation) == Class::Accepts) {
+        for part in lot[1..].chunks(JOINED_AT_ONCE) {
+            let longer =
+                part.iter().fold(text.clone(), |all, it| statements::joined(&all, &it.text));
+            let stays_valid = |worker: &mut Worker, text: &str| {
+                let question = self.question(seed, text);
+                let trial = self.ask_scout(worker, scout, seed, &question)?;
+                Ok(trial.is_some_and(|it| class_of(&question, &it.observation) == Class::Accepts))
+            };
+            if stays_valid(worker, &longer)? {
                 text = longer;
+                continue;
+            }
+            for program in part {
+                let longer = statements::joined(&text, &program.text);
+                if stays_valid(worker, &longer)? {
+                    text = longer;
+                }
             }
         }
         let (feedback, hit) = self.ask(worker, seed, &text, rng)?;

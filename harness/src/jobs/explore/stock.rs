@@ -154,6 +154,7 @@ impl Stock {
         match sort_of(token) {
             Sort::Number | Sort::Text => "0",
             Sort::Word if token.starts_with(char::is_uppercase) => "A",
+            Sort::Word if token == "_" => token,
             Sort::Word if self.is_name(token) || token.len() == 1 => "a",
             Sort::Word | Sort::Sign => token,
         }
