@@ -33,6 +33,7 @@ use self::meetings::Outline;
 use self::oracle::{Hit, Oracle};
 use self::pool::Pool;
 use self::round::Nursery;
+use self::scout::Scout;
 use self::seeds::{Seed, Standing};
 use self::stock::Stock;
 use crate::implementation::Halt;
@@ -44,6 +45,8 @@ use crate::system::{lock, os};
 /// The programs of a round, and the most of its hits that are reduced.
 const ROUND: u64 = 128;
 const REDUCTIONS: usize = 4;
+/// The first round is short, so that there is soon something to show.
+const FIRST_ROUND: u64 = 16;
 /// The most differences in output that the suite shows which are reduced, to know them again.
 const KNOWN_REDUCTIONS: usize = 64;
 
@@ -82,6 +85,8 @@ struct Explorer<'p> {
     effort: Effort,
     clock: Clock,
     seeds: Vec<Seed<'p>>,
+    /// The implementations that scout.
+    quick: Vec<String>,
     causes: Causes,
     tally: Tally,
 }
@@ -103,6 +108,7 @@ pub fn explore(
         effort,
         clock: Clock::default(),
         seeds,
+        quick: Vec::new(),
         causes: Causes::default(),
         tally: Tally::default(),
     };
@@ -151,16 +157,16 @@ impl Crew {
 impl Explorer<'_> {
     fn oracle<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
         let Seed { document, comparison, .. } = &self.seeds[seed];
-        Oracle { worker, document, comparison, suspect: None }
+        Oracle { worker, document, comparison, only: Vec::new() }
     }
 
     fn run(&mut self, crew: &Crew, progress: &dyn Fn(Tally)) -> Result<(), Halt> {
         let mut rng = Rng::with_seed(self.effort.seed);
-        let mut pool = self.survey(crew)?;
+        let (mut pool, mut scout) = self.survey(crew)?;
         let by_language = self.stocks(&pool, &mut rng);
         let stocks = Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
         let valid = pool.seeds(true).to_vec();
-        let mut scout = self.find_scout(crew, &Vec::from_iter(valid.iter().map(|it| it.seed)))?;
+        
         for outline in valid.iter().map(|it| Outline::of(&it.text, stocks[it.seed])) {
             pool.know(&outline);
             scout.iter_mut().for_each(|it| it.know(&outline));
@@ -172,7 +178,8 @@ impl Explorer<'_> {
             Clock { deadline: self.effort.budget.map(|it| Instant::now() + it * 9 / 10) };
         while !breeding.is_up() && self.effort.runs.is_none_or(|most| self.tally.runs < most) {
             progress(self.tally);
-            let count = self.effort.runs.map_or(ROUND, |most| ROUND.min(most - self.tally.runs));
+            let count = self.tally.runs.clamp(FIRST_ROUND, ROUND);
+let count = self.effort.runs.map_or(count, |most| count.min(most - self.tally.runs));
             let hits = self.round(crew, &mut nursery, count, &breeding)?;
             self.file(crew, hits, false, REDUCTIONS)?;
         }
@@ -180,7 +187,7 @@ impl Explorer<'_> {
     }
 
     /// Runs the suite. The budget starts after that.
-    fn survey(&mut self, crew: &Crew) -> Result<Pool, Halt> {
+    fn survey(&mut self, crew: &Crew) -> Result<(Pool, Option<Scout>), Halt> {
         let indices = Vec::from_iter(0..self.seeds.len());
         let standings = crew.map(&indices, &self.clock, |worker, index| {
             self.seeds[*index].standing(&mut self.oracle(worker, *index))
@@ -202,14 +209,13 @@ impl Explorer<'_> {
                  see what `conform run` says with the same arguments",
             )));
         }
-        self.file(crew, known, true, KNOWN_REDUCTIONS)?;
-        self.strip_comments(crew, &Vec::from_iter(agreed.iter().filter(|it| it.1).map(|it| it.0)))?;
+        let valid = Vec::from_iter(agreed.iter().filter(|it| it.1).map(|it| it.0));
+let scout = self.find_scout(crew, &valid)?;
+self.file(crew, known, true, KNOWN_REDUCTIONS)?;
+self.strip_comments(crew, &valid)?;
         self.tally.seeds = agreed.len();
-        Ok(Pool::new(
-            agreed.into_iter().map(|(index, is_valid)| {
-                (index, self.seeds[index].question.source.text(), is_valid)
-            }),
-        ))
+        let text = |index: usize| self.seeds[index].question.source.text();
+Ok((Pool::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is_valid))), scout))
     }
 
     /// The material of each language.
@@ -262,7 +268,7 @@ impl Explorer<'_> {
             let mut oracle = self.oracle(worker, *seed);
             let confirmed = oracle.confirm(hit.clone())?.or(is_known.then(|| hit.clone()));
             let small =
-                confirmed.map(|it| shrink::shrink(&mut oracle, &it, &self.clock)).transpose()?;
+                confirmed.map(|it| shrink::shrink(&mut oracle, &it, &self.quick, &self.clock)).transpose()?;
             Ok((small, self.clock.is_up()))
         })?;
         for ((seed, hit), (small, is_cut_short)) in chosen.into_iter().zip(reduced) {

@@ -72,14 +72,14 @@ pub struct Oracle<'a> {
     pub document: &'a PlannedDocument,
     /// Empty text, which is compared as the suite compares output.
     pub comparison: &'a ExpectedText,
-    /// The only implementation to ask, where a fault is that one's alone.
-    pub suspect: Option<String>,
+    /// The only implementations to ask, if any are named.
+    pub only: Vec<String>,
 }
 
 impl Oracle<'_> {
-    fn trials(&mut self, question: &Case) -> Result<Vec<Trial>, Halt> {
+    pub fn trials(&mut self, question: &Case) -> Result<Vec<Trial>, Halt> {
         self.worker.try_on(self.document, question, |name| {
-            self.suspect.as_ref().is_none_or(|it| it == name)
+            self.only.is_empty() || self.only.iter().any(|it| it == name)
         })
     }
 

@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use super::oracle::{Class, Hit, Probe, class_of};
+use super::oracle::{Class, Hit, Oracle, Probe, class_of};
 use super::pool::{Feedback, Pool, Program};
 use super::scout::Scout;
 use super::stock::Stock;
 use super::{Clock, Crew, Explorer, statements};
 use crate::implementation::Halt;
 use crate::model::case::{Case, Source};
-use crate::run::{Trial, Worker};
+use crate::run::Worker;
 
 /// The longest that the scout works in one round, where the clock has a say.
 const SCOUTING_TIME: Duration = Duration::from_secs(2);
@@ -71,17 +71,17 @@ impl Explorer<'_> {
             };
             let mut question = self.question(program.seed, &program.text);
             question.timeout = scout.patience.into_iter().chain(question.timeout).min();
-            let trial = self.ask_scout(worker, scout, program.seed, &question)?;
-            Ok(trial.map(|it| scout.assess(program, outline, &question, &it)))
+            let (trials, hit) = self.scouting(worker, program.seed).ask(&question, Probe::Once)?;
+Ok(scout.assess(program, outline, &question, &trials, hit.as_ref()))
         })?;
         let count = tried.len().div_ceil(reach as usize);
         let candidates = Vec::from_iter(tried.into_iter().flatten());
         let lots = Vec::from_iter(scout.choose(&candidates, count).into_iter().zip(tickets));
         candidates
-            .into_iter()
+            .into_iter().filter(|it| !it.is_disputed())
             .for_each(|it| pool.learn(it.program, &it.outline, &it.feedback, rng));
         let answers = crew.map(&lots, clock, |worker, (lot, ticket)| {
-            self.ask_lot(worker, scout, lot, &mut Rng::with_seed(*ticket))
+            self.ask_lot(worker, lot, &mut Rng::with_seed(*ticket))
         })?;
         // Where nothing can be made, the runs must still come to their end.
         self.tally.runs +=
@@ -97,21 +97,14 @@ impl Explorer<'_> {
         Case { source: Source::at(1, text), ..self.seeds[seed].question.clone() }
     }
 
-    fn ask_scout(
-        &self,
-        worker: &mut Worker,
-        scout: &Scout,
-        seed: usize,
-        question: &Case,
-    ) -> Result<Option<Trial>, Halt> {
-        Ok(worker.try_on(self.seeds[seed].document, question, |it| it == scout.name)?.pop())
-    }
+fn scouting<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
+Oracle { only: self.quick.clone(), ..self.oracle(worker, seed) }
+}
 
     /// Asks about those programs of a lot, joined, that stay valid together. Gives whether that parsed.
     fn ask_lot(
         &self,
         worker: &mut Worker,
-        scout: &Scout,
         lot: &[Program],
         rng: &mut Rng,
     ) -> Result<(bool, Option<Catch>), Halt> {
@@ -121,8 +114,8 @@ impl Explorer<'_> {
                 part.iter().fold(text.clone(), |all, it| statements::joined(&all, &it.text));
             let stays_valid = |worker: &mut Worker, text: &str| {
                 let question = self.question(seed, text);
-                let trial = self.ask_scout(worker, scout, seed, &question)?;
-                Ok(trial.is_some_and(|it| class_of(&question, &it.observation) == Class::Accepts))
+                let trials = self.scouting(worker, seed).trials(&question)?;
+Ok(trials.iter().all(|it| class_of(&question, &it.observation) == Class::Accepts))
             };
             if stays_valid(worker, &longer)? {
                 text = longer;

@@ -1,5 +1,5 @@
-//! Where one implementation is far quicker than the others, it tries many programs, and the others get
-//! only the most unusual: several valid ones joined into one, or one that has a single error.
+//! Where some implementations are far quicker than the others, they try many programs, and the others get
+//! only the most unusual: one that they dispute, several valid ones joined into one, or one with a single error.
 
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use conform_protocol::Severity;
 
 use super::meetings::{Counts, Outline, hash};
-use super::oracle::{Class, class_of, complaint};
+use super::oracle::{Class, Hit, Kind, class_of, complaint};
 use super::pool::{Feedback, Program};
 use super::{Crew, Explorer};
 use crate::implementation::Halt;
@@ -27,13 +27,17 @@ const SAMPLES: usize = 12;
 /// The most valid programs that are joined.
 const PACK: usize = 13;
 
-/// The quick implementation.
+/// How many programs the others get for each on which the scout hangs.
+const HANG_SHARE: usize = 64;
+
+/// The quick implementations.
 pub struct Scout {
-    pub name: String,
     pub reach: u32,
     /// How long it gets for a program, where it was chosen by the clock.
     pub patience: Option<Duration>,
     met: Counts,
+    /// How many programs the others have got since the last hang.
+    since_hang: usize,
 }
 
 /// A program that the scout has tried.
@@ -54,16 +58,17 @@ enum Answer {
     },
     /// By a hash of the complaint and of the change that drew it. All else in such a program is noise.
     Unparsed(u32),
-    /// A crash or a hang.
-    Broken,
+    /// They differ among themselves, or one crashes; by a hash of how.
+    Disputed(u32),
+    Hung,
     /// One of several errors could hide that another implementation misses the others.
     Muddled,
 }
 
 impl Explorer<'_> {
     /// By the clock, unless the result must be repeatable: then it is one that runs in this process.
-    pub(super) fn find_scout(&self, crew: &Crew, seeds: &[usize]) -> Result<Option<Scout>, Halt> {
-        let mut names = Vec::from_iter(self.bench.records().into_iter().map(|it| it.name));
+    pub(super) fn find_scout(&mut self, crew: &Crew, seeds: &[usize]) -> Result<Option<Scout>, Halt> {
+        let names = Vec::from_iter(self.bench.records().into_iter().map(|it| it.name));
         let is_for_all = self
             .seeds
             .iter()
@@ -71,16 +76,13 @@ impl Explorer<'_> {
         if names.len() < 2 || !is_for_all {
             return Ok(None);
         }
-        let scout =
-            |name: String, reach, patience| Scout { name, reach, patience, met: Counts::new() };
+        let scout = |reach, patience| Scout { reach, patience, met: Counts::new(), since_hang: 0 };
         if self.effort.runs.is_some() {
-            let quick = Vec::from_iter(names.extract_if(.., |name| self.bench.is_in_process(name)));
-            return Ok(quick
-                .into_iter()
-                .next()
-                .filter(|_| !names.is_empty())
-                .map(|it| scout(it, USUAL_REACH, None)));
-        }
+            let quick = Vec::from_iter(names.iter().filter(|name| self.bench.is_in_process(name)).cloned());
+if quick.is_empty() || quick.len() == names.len() { return Ok(None); }
+self.quick = quick;
+return Ok(Some(scout(USUAL_REACH, None)));
+}
         let cost = |worker: &mut Worker, name: &String| {
             let mut times = Vec::new();
             for seed in seeds
@@ -95,15 +97,19 @@ impl Explorer<'_> {
             times.sort();
             Ok((times.get(times.len() / 2).copied().unwrap_or_default(), name.clone()))
         };
-        let costs = crew.map(&names, &self.clock, cost)?;
-        let all: Duration = costs.iter().map(|it| it.0).sum();
-        // Two thirds of the time go to the scout.
-        Ok(costs.into_iter().min().and_then(|(least, name)| {
-            let reach = (2 * (all - least)).div_duration_f32(least + BREEDING) as u32;
-            (reach >= LEAST_REACH)
-                .then(|| scout(name, reach.min(MOST_REACH), Some(least * 8 + PATIENCE)))
-        }))
+        let mut costs = crew.map(&names, &self.clock, cost)?;
+costs.sort();
+let sum = |part: &[(Duration, String)]| part.iter().map(|it| it.0).sum::<Duration>();
+for (quick, slow) in (1..costs.len()).rev().map(|count| costs.split_at(count)) {
+    // Two thirds of the time go to the scout.
+    let reach = (2 * sum(slow)).div_duration_f32(sum(quick) + BREEDING) as u32;
+    if reach >= LEAST_REACH {
+        self.quick = quick.iter().map(|it| it.1.clone()).collect();
+        return Ok(Some(scout(reach.min(MOST_REACH), Some(sum(quick) * 8 + PATIENCE))));
     }
+}
+Ok(None)
+}
 }
 
 impl Scout {
@@ -112,19 +118,21 @@ impl Scout {
         self.met.add(outline.meetings());
     }
 
-    /// What its `trial` of a program says.
+    /// What its `trials` of a program say, and the fault that they show.
     pub fn assess(
         &self,
         program: Program,
         outline: Outline,
         question: &Case,
-        trial: &Trial,
-    ) -> Candidate {
-        let observation = &trial.observation;
+        trials: &[Trial], hit: Option<&Hit>,
+    ) -> Option<Candidate> {
+        let observation = &trials.first()?.observation;
         let mut errors = observation.diagnostics.iter().filter(|it| it.severity == Severity::Error);
         let line = errors.next().and_then(|it| it.line);
-        let feedback = Feedback::of(&program.text, std::slice::from_ref(trial));
+        let feedback = Feedback::of(&program.text, trials);
         let answer = match class_of(question, observation) {
+_ if hit.is_some_and(|it| it.stance.kind == Kind::Timeout) => Answer::Hung,
+_ if hit.is_some() => Answer::Disputed(hash(hit.map(|it| (&it.stance, &it.marks)))),
             Class::Accepts => Answer::Valid,
             Class::Rejects if !feedback.is_parsed => Answer::Unparsed(hash((
                 complaint(&program.text, observation),
@@ -133,18 +141,18 @@ impl Scout {
             Class::Rejects if errors.all(|it| it.line == line) => {
                 Answer::Invalid { complaint: hash(complaint(&program.text, observation)), line }
             }
-            Class::Rejects | Class::Abstains => Answer::Muddled,
-            Class::Crashes | Class::TimesOut => Answer::Broken,
+            Class::Rejects | Class::Abstains | Class::Crashes => Answer::Muddled,
+Class::TimesOut => Answer::Hung,
         };
         let rarity = match answer {
             Answer::Valid => self.met.rarity(outline.meetings()),
             Answer::Invalid { complaint, line } => {
                 self.met.rarity(outline.complaints(complaint, line))
             }
-            Answer::Unparsed(slip) => self.met.rarity([slip].into_iter()),
-            Answer::Broken | Answer::Muddled => 0,
+            Answer::Unparsed(how) | Answer::Disputed(how) => self.met.rarity([how].into_iter()),
+            Answer::Hung | Answer::Muddled => 0,
         };
-        Candidate { program, feedback, outline, answer, rarity }
+        Some(Candidate { program, feedback, outline, answer, rarity })
     }
 
     /// Up to `count` lots of programs to ask about. Those of a lot are valid, and are to be joined.
@@ -154,10 +162,17 @@ impl Scout {
         let those =
             |is_meant: fn(Answer) -> bool| sorted.iter().filter(move |it| is_meant(it.answer));
         let alone = |it: &&Candidate| vec![it.program.clone()];
-        let mut lots =
-            Vec::from_iter(those(|it| it == Answer::Broken).take(count.div_ceil(64)).map(alone));
+        self.since_hang += count;
+let mut lots = Vec::from_iter(those(|it| it == Answer::Hung).take(self.since_hang / HANG_SHARE).map(alone));
+self.since_hang %= HANG_SHARE;
+for candidate in &sorted {
+    if let Answer::Disputed(how) = candidate.answer && 2 * lots.len() < count && !self.met.has(how) {
+        self.met.add([how].into_iter());
+        lots.push(alone(candidate));
+    }
+}
         let valid = Vec::from_iter(
-            those(|it| it == Answer::Valid).take((count - lots.len()).div_ceil(5) * 2 * PACK),
+            those(|it| it == Answer::Valid).take(count.saturating_sub(lots.len()).div_ceil(5) * 2 * PACK),
         );
         for pack in valid.chunks(PACK) {
             pack.iter().for_each(|it| self.met.add(it.outline.meetings()));
@@ -171,11 +186,18 @@ impl Scout {
                     self.met.add(candidate.outline.complaints(complaint, line))
                 }
                 Answer::Unparsed(slip) => self.met.add([slip].into_iter()),
-                Answer::Valid | Answer::Broken | Answer::Muddled => {}
+                Answer::Valid | Answer::Disputed(_) | Answer::Hung | Answer::Muddled => {}
             }
             lots.push(alone(candidate));
         }
         lots.truncate(count);
         lots
+    }
+}
+
+impl Candidate {
+    /// Whether what grows from it would only show the same dispute again.
+    pub fn is_disputed(&self) -> bool {
+        matches!(self.answer, Answer::Disputed(_))
     }
 }
