@@ -69,7 +69,7 @@ fn one_implementation_can_crash_hang_and_contradict_itself() {
     ] {
         let project = with_fault(&format!("case $sum in *[0-9][0-9]*) {fault};; esac"));
         // Each hang takes a whole time-out.
-        let effort = if kind == "timeout" { "--runs 16 --timeout 1s -j4" } else { "--runs 150" };
+        let effort = if kind == "timeout" { "--runs 40 --timeout 1s -j4" } else { "--runs 150" };
         let run = project
             .run(&format!("explore --allow-unconfined --seed 1 --impl ./wrong --json {effort}"));
         let kinds = Vec::from_iter(findings(&run).iter().map(|it| it["kind"].clone()));

@@ -166,7 +166,7 @@ impl Explorer<'_> {
         let by_language = self.stocks(&pool, &mut rng);
         let stocks = Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
         let valid = pool.seeds(true).to_vec();
-        
+
         for outline in valid.iter().map(|it| Outline::of(&it.text, stocks[it.seed])) {
             pool.know(&outline);
             scout.iter_mut().for_each(|it| it.know(&outline));
@@ -179,7 +179,7 @@ impl Explorer<'_> {
         while !breeding.is_up() && self.effort.runs.is_none_or(|most| self.tally.runs < most) {
             progress(self.tally);
             let count = self.tally.runs.clamp(FIRST_ROUND, ROUND);
-let count = self.effort.runs.map_or(count, |most| count.min(most - self.tally.runs));
+            let count = self.effort.runs.map_or(count, |most| count.min(most - self.tally.runs));
             let hits = self.round(crew, &mut nursery, count, &breeding)?;
             self.file(crew, hits, false, REDUCTIONS)?;
         }
@@ -210,12 +210,15 @@ let count = self.effort.runs.map_or(count, |most| count.min(most - self.tally.ru
             )));
         }
         let valid = Vec::from_iter(agreed.iter().filter(|it| it.1).map(|it| it.0));
-let scout = self.find_scout(crew, &valid)?;
-self.file(crew, known, true, KNOWN_REDUCTIONS)?;
-self.strip_comments(crew, &valid)?;
+        let scout = self.find_scout(crew, &valid)?;
+        self.file(crew, known, true, KNOWN_REDUCTIONS)?;
+        self.strip_comments(crew, &valid)?;
         self.tally.seeds = agreed.len();
         let text = |index: usize| self.seeds[index].question.source.text();
-Ok((Pool::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is_valid))), scout))
+        Ok((
+            Pool::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is_valid))),
+            scout,
+        ))
     }
 
     /// The material of each language.
@@ -267,8 +270,9 @@ Ok((Pool::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is
         let reduced = crew.map(&chosen, &self.clock, |worker, (seed, hit)| {
             let mut oracle = self.oracle(worker, *seed);
             let confirmed = oracle.confirm(hit.clone())?.or(is_known.then(|| hit.clone()));
-            let small =
-                confirmed.map(|it| shrink::shrink(&mut oracle, &it, &self.quick, &self.clock)).transpose()?;
+            let small = confirmed
+                .map(|it| shrink::shrink(&mut oracle, &it, &self.quick, &self.clock))
+                .transpose()?;
             Ok((small, self.clock.is_up()))
         })?;
         for ((seed, hit), (small, is_cut_short)) in chosen.into_iter().zip(reduced) {

@@ -72,13 +72,14 @@ impl Explorer<'_> {
             let mut question = self.question(program.seed, &program.text);
             question.timeout = scout.patience.into_iter().chain(question.timeout).min();
             let (trials, hit) = self.scouting(worker, program.seed).ask(&question, Probe::Once)?;
-Ok(scout.assess(program, outline, &question, &trials, hit.as_ref()))
+            Ok(scout.assess(program, outline, &question, &trials, hit.as_ref()))
         })?;
         let count = tried.len().div_ceil(reach as usize);
         let candidates = Vec::from_iter(tried.into_iter().flatten());
         let lots = Vec::from_iter(scout.choose(&candidates, count).into_iter().zip(tickets));
         candidates
-            .into_iter().filter(|it| !it.is_disputed())
+            .into_iter()
+            .filter(|it| !it.is_disputed())
             .for_each(|it| pool.learn(it.program, &it.outline, &it.feedback, rng));
         let answers = crew.map(&lots, clock, |worker, (lot, ticket)| {
             self.ask_lot(worker, lot, &mut Rng::with_seed(*ticket))
@@ -97,9 +98,9 @@ Ok(scout.assess(program, outline, &question, &trials, hit.as_ref()))
         Case { source: Source::at(1, text), ..self.seeds[seed].question.clone() }
     }
 
-fn scouting<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
-Oracle { only: self.quick.clone(), ..self.oracle(worker, seed) }
-}
+    fn scouting<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
+        Oracle { only: self.quick.clone(), ..self.oracle(worker, seed) }
+    }
 
     /// Asks about those programs of a lot, joined, that stay valid together. Gives whether that parsed.
     fn ask_lot(
@@ -115,7 +116,7 @@ Oracle { only: self.quick.clone(), ..self.oracle(worker, seed) }
             let stays_valid = |worker: &mut Worker, text: &str| {
                 let question = self.question(seed, text);
                 let trials = self.scouting(worker, seed).trials(&question)?;
-Ok(trials.iter().all(|it| class_of(&question, &it.observation) == Class::Accepts))
+                Ok(trials.iter().all(|it| class_of(&question, &it.observation) == Class::Accepts))
             };
             if stays_valid(worker, &longer)? {
                 text = longer;

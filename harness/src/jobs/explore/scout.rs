@@ -67,7 +67,11 @@ enum Answer {
 
 impl Explorer<'_> {
     /// By the clock, unless the result must be repeatable: then it is one that runs in this process.
-    pub(super) fn find_scout(&mut self, crew: &Crew, seeds: &[usize]) -> Result<Option<Scout>, Halt> {
+    pub(super) fn find_scout(
+        &mut self,
+        crew: &Crew,
+        seeds: &[usize],
+    ) -> Result<Option<Scout>, Halt> {
         let names = Vec::from_iter(self.bench.records().into_iter().map(|it| it.name));
         let is_for_all = self
             .seeds
@@ -78,11 +82,14 @@ impl Explorer<'_> {
         }
         let scout = |reach, patience| Scout { reach, patience, met: Counts::new(), since_hang: 0 };
         if self.effort.runs.is_some() {
-            let quick = Vec::from_iter(names.iter().filter(|name| self.bench.is_in_process(name)).cloned());
-if quick.is_empty() || quick.len() == names.len() { return Ok(None); }
-self.quick = quick;
-return Ok(Some(scout(USUAL_REACH, None)));
-}
+            let quick =
+                Vec::from_iter(names.iter().filter(|name| self.bench.is_in_process(name)).cloned());
+            if quick.is_empty() || quick.len() == names.len() {
+                return Ok(None);
+            }
+            self.quick = quick;
+            return Ok(Some(scout(USUAL_REACH, None)));
+        }
         let cost = |worker: &mut Worker, name: &String| {
             let mut times = Vec::new();
             for seed in seeds
@@ -98,18 +105,18 @@ return Ok(Some(scout(USUAL_REACH, None)));
             Ok((times.get(times.len() / 2).copied().unwrap_or_default(), name.clone()))
         };
         let mut costs = crew.map(&names, &self.clock, cost)?;
-costs.sort();
-let sum = |part: &[(Duration, String)]| part.iter().map(|it| it.0).sum::<Duration>();
-for (quick, slow) in (1..costs.len()).rev().map(|count| costs.split_at(count)) {
-    // Two thirds of the time go to the scout.
-    let reach = (2 * sum(slow)).div_duration_f32(sum(quick) + BREEDING) as u32;
-    if reach >= LEAST_REACH {
-        self.quick = quick.iter().map(|it| it.1.clone()).collect();
-        return Ok(Some(scout(reach.min(MOST_REACH), Some(sum(quick) * 8 + PATIENCE))));
+        costs.sort();
+        let sum = |part: &[(Duration, String)]| part.iter().map(|it| it.0).sum::<Duration>();
+        for (quick, slow) in (1..costs.len()).rev().map(|count| costs.split_at(count)) {
+            // Two thirds of the time go to the scout.
+            let reach = (2 * sum(slow)).div_duration_f32(sum(quick) + BREEDING) as u32;
+            if reach >= LEAST_REACH {
+                self.quick = quick.iter().map(|it| it.1.clone()).collect();
+                return Ok(Some(scout(reach.min(MOST_REACH), Some(sum(quick) * 8 + PATIENCE))));
+            }
+        }
+        Ok(None)
     }
-}
-Ok(None)
-}
 }
 
 impl Scout {
@@ -124,15 +131,16 @@ impl Scout {
         program: Program,
         outline: Outline,
         question: &Case,
-        trials: &[Trial], hit: Option<&Hit>,
+        trials: &[Trial],
+        hit: Option<&Hit>,
     ) -> Option<Candidate> {
         let observation = &trials.first()?.observation;
         let mut errors = observation.diagnostics.iter().filter(|it| it.severity == Severity::Error);
         let line = errors.next().and_then(|it| it.line);
         let feedback = Feedback::of(&program.text, trials);
         let answer = match class_of(question, observation) {
-_ if hit.is_some_and(|it| it.stance.kind == Kind::Timeout) => Answer::Hung,
-_ if hit.is_some() => Answer::Disputed(hash(hit.map(|it| (&it.stance, &it.marks)))),
+            _ if hit.is_some_and(|it| it.stance.kind == Kind::Timeout) => Answer::Hung,
+            _ if hit.is_some() => Answer::Disputed(hash(hit.map(|it| (&it.stance, &it.marks)))),
             Class::Accepts => Answer::Valid,
             Class::Rejects if !feedback.is_parsed => Answer::Unparsed(hash((
                 complaint(&program.text, observation),
@@ -142,7 +150,7 @@ _ if hit.is_some() => Answer::Disputed(hash(hit.map(|it| (&it.stance, &it.marks)
                 Answer::Invalid { complaint: hash(complaint(&program.text, observation)), line }
             }
             Class::Rejects | Class::Abstains | Class::Crashes => Answer::Muddled,
-Class::TimesOut => Answer::Hung,
+            Class::TimesOut => Answer::Hung,
         };
         let rarity = match answer {
             Answer::Valid => self.met.rarity(outline.meetings()),
@@ -163,16 +171,22 @@ Class::TimesOut => Answer::Hung,
             |is_meant: fn(Answer) -> bool| sorted.iter().filter(move |it| is_meant(it.answer));
         let alone = |it: &&Candidate| vec![it.program.clone()];
         self.since_hang += count;
-let mut lots = Vec::from_iter(those(|it| it == Answer::Hung).take(self.since_hang / HANG_SHARE).map(alone));
-self.since_hang %= HANG_SHARE;
-for candidate in &sorted {
-    if let Answer::Disputed(how) = candidate.answer && 2 * lots.len() < count && !self.met.has(how) {
-        self.met.add([how].into_iter());
-        lots.push(alone(candidate));
-    }
-}
+        let mut lots = Vec::from_iter(
+            those(|it| it == Answer::Hung).take(self.since_hang / HANG_SHARE).map(alone),
+        );
+        self.since_hang %= HANG_SHARE;
+        for candidate in &sorted {
+            if let Answer::Disputed(how) = candidate.answer
+                && 2 * lots.len() < count
+                && !self.met.has(how)
+            {
+                self.met.add([how].into_iter());
+                lots.push(alone(candidate));
+            }
+        }
         let valid = Vec::from_iter(
-            those(|it| it == Answer::Valid).take(count.saturating_sub(lots.len()).div_ceil(5) * 2 * PACK),
+            those(|it| it == Answer::Valid)
+                .take(count.saturating_sub(lots.len()).div_ceil(5) * 2 * PACK),
         );
         for pack in valid.chunks(PACK) {
             pack.iter().for_each(|it| self.met.add(it.outline.meetings()));

@@ -21,30 +21,44 @@ struct Shrinker<'a, 'o> {
     oracle: &'a mut Oracle<'o>,
     clock: &'a Clock,
     first: &'a Hit,
-/// These are asked first, which often spares asking the others.
-quick: &'a [String],
+    /// These are asked first, which often spares asking the others.
+    quick: &'a [String],
     best: Hit,
     tried: HashSet<String>,
     hangs: usize,
 }
 
 /// The smallest hit that was found with the same stance and complaint.
-pub fn shrink(oracle: &mut Oracle<'_>, hit: &Hit, quick: &[String], clock: &Clock) -> Result<Hit, Halt> {
-    if hit.stance.kind != Kind::Disagreement { return shrink_among(oracle, hit, &[], clock); }
+pub fn shrink(
+    oracle: &mut Oracle<'_>,
+    hit: &Hit,
+    quick: &[String],
+    clock: &Clock,
+) -> Result<Hit, Halt> {
+    if hit.stance.kind != Kind::Disagreement {
+        return shrink_among(oracle, hit, &[], clock);
+    }
     // Where the quick ones differ among themselves, the others need only see the result.
     if quick.len() > 1 {
         oracle.only = quick.to_vec();
         let dispute = oracle.look(&hit.question, Probe::Once)?;
         let small = dispute.map(|it| shrink_among(oracle, &it, &[], clock)).transpose()?;
         oracle.only.clear();
-        if let Some(small) = small && let Some(whole) = oracle.look(&small.question, Probe::Once)? {
+        if let Some(small) = small
+            && let Some(whole) = oracle.look(&small.question, Probe::Once)?
+        {
             return Ok(whole);
         }
     }
     shrink_among(oracle, hit, quick, clock)
 }
 
-fn shrink_among(oracle: &mut Oracle<'_>, hit: &Hit, quick: &[String], clock: &Clock) -> Result<Hit, Halt> {
+fn shrink_among(
+    oracle: &mut Oracle<'_>,
+    hit: &Hit,
+    quick: &[String],
+    clock: &Clock,
+) -> Result<Hit, Halt> {
     // A hang or an exit status is a fault only beside what the others do.
     let is_relative =
         matches!(hit.answers[0].1.outcome, Outcome::TimedOut(_) | Outcome::Exited { .. });
@@ -164,17 +178,21 @@ impl Shrinker<'_, '_> {
     }
 
     /// Whether the quick implementations do as they did at first.
-fn keeps_quick_answers(&mut self, question: &Case) -> Result<bool, Halt> {
-    let trials = self.oracle.worker.try_on(self.oracle.document, question, |name| self.quick.iter().any(|it| it == name))?;
-    Ok(trials.iter().all(|trial| {
-        let class = class_of(question, &trial.observation);
-        self.hangs += usize::from(class == Class::TimesOut);
-        self.first.stance.parties.iter().all(|it| it.0 != trial.implementation || it.1 == class)
-    }))
-}
+    fn keeps_quick_answers(&mut self, question: &Case) -> Result<bool, Halt> {
+        let trials = self.oracle.worker.try_on(self.oracle.document, question, |name| {
+            self.quick.iter().any(|it| it == name)
+        })?;
+        Ok(trials.iter().all(|trial| {
+            let class = class_of(question, &trial.observation);
+            self.hangs += usize::from(class == Class::TimesOut);
+            self.first.stance.parties.iter().all(|it| it.0 != trial.implementation || it.1 == class)
+        }))
+    }
 
-fn try_case(&mut self, question: &Case) -> Result<bool, Halt> {
-if !self.quick.is_empty() && !self.keeps_quick_answers(question)? { return Ok(false); }
+    fn try_case(&mut self, question: &Case) -> Result<bool, Halt> {
+        if !self.quick.is_empty() && !self.keeps_quick_answers(question)? {
+            return Ok(false);
+        }
         let found = self.oracle.look(question, self.first.stance.probe)?;
         self.hangs += usize::from(found.as_ref().is_some_and(|it| it.stance.kind == Kind::Timeout));
         let is_same = |it: &Hit| {
