@@ -23,14 +23,14 @@ jobs:
       SHARD: ${{ matrix.shard }}
       SHARDS: ${{ strategy.job-total }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: cargo install --locked --git "$CONFORM_GIT" spec-conform
       # Build your implementation here.
       - name: Run this shard
         run: >-
           conform --baseline known-failures.yaml --shard "$SHARD/$SHARDS"
           --report "json=shards/$SHARD.json" --report github=-
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: shard-${{ matrix.shard }}
@@ -43,7 +43,7 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - run: cargo install --locked --git "$CONFORM_GIT" spec-conform
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: shard-*
           path: shards/
@@ -52,7 +52,7 @@ jobs:
         run: |
           conform report shards/*.json --report-dir conformance
           cat conformance/summary.md >> "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: conformance
           path: conformance/

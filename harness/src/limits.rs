@@ -1,4 +1,4 @@
-//! The harness's limits, each well above real use. `docs/limits.md` lists them for users.
+//! The harness's limits, each well above real use. `docs/command-line.md` lists them for users.
 
 use std::time::Duration;
 

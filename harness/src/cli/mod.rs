@@ -1,7 +1,6 @@
 //! The `conform` command: a thin door onto the library.
 
 mod arguments;
-mod bazel;
 mod bless;
 mod command;
 mod console;

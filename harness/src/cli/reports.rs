@@ -15,10 +15,10 @@ use crate::report::{Conclusion, Loaded, Report, merge};
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Reports")]
 pub struct Destinations {
-    /// Write json, junit, markdown, html, github or badge; PATH `-` is standard output; repeatable
+    /// Write json, junit, markdown, html, github, badge or lines; PATH `-` is standard output; repeatable
     #[arg(long = "report", value_name = "FORMAT=PATH")]
     pub reports: Vec<Destination>,
-    /// Write every format into a folder
+    /// Write every format but `lines` into a folder
     #[arg(long, value_name = "DIR")]
     report_dir: Option<PathBuf>,
 }

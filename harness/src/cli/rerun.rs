@@ -6,6 +6,7 @@ use super::arguments::SuiteArguments;
 use crate::plan::{Plan, PlannedDocument};
 use crate::report::Report;
 use crate::system::discovery::slashed;
+use crate::system::words;
 
 /// A path with one of these names would be taken for the command.
 pub const COMMANDS: &[&str] = &[
@@ -71,7 +72,7 @@ impl<'a> Rerun<'a> {
                 }
                 words.push("--exact".to_owned());
                 push_option(&mut words, "--filter", record.case.id.clone());
-                evidence.rerun = shell_words::join(words);
+                evidence.rerun = words::join(words);
                 evidence.rerun.shrink_to_fit();
             }
         }

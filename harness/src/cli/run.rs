@@ -6,7 +6,6 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::arguments::SuiteArguments;
-use super::bazel;
 use super::inputs::Inputs;
 use super::progress::Bar;
 use super::reports::Destinations;
@@ -17,9 +16,9 @@ use crate::implementation::Store;
 use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
-use crate::plan::{Earlier, Options, Plan, PlannedDocument};
+use crate::plan::{Earlier, Options, Plan, PlannedDocument, bazel};
 use crate::problem::Problem;
-use crate::render::inert;
+use crate::render::{Destination, inert};
 use crate::report::{Conclusion, Report};
 use crate::run::{self, Schedule};
 use crate::system::discovery::{is_markdown, slashed};
@@ -60,7 +59,8 @@ pub struct RunArguments {
 
 impl RunArguments {
     pub fn options(&self) -> Result<(Options, Config), Problem> {
-        let (options, config) = self.suite.options()?;
+        let (mut options, config) = self.suite.options()?;
+        options.selection.narrowing = bazel::filter();
         let baseline_use =
             if self.update_baseline { BaselineUse::Update } else { BaselineUse::Compare };
         let shard = if self.shard.is_some() { self.shard } else { bazel::shard()? };
@@ -85,7 +85,7 @@ impl RunArguments {
     /// Those of the options, and Bazel's.
     fn all_destinations(&self) -> Destinations {
         let mut destinations = self.destinations.clone();
-        destinations.reports.extend(bazel::junit());
+        destinations.reports.extend(bazel::junit().map(Destination::junit));
         destinations
     }
 }

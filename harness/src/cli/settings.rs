@@ -66,6 +66,7 @@ fn selection(options: &Options) -> BTreeSet<String> {
     if selection.exact && !words.is_empty() {
         words.insert("--exact".to_owned());
     }
+    words.extend(selection.narrowing.iter().map(|text| format!("--test_filter {text}")));
     words.extend(selection.conditions.iter().map(|it| format!("--where {}={}", it.key, it.value)));
     words.extend(options.rerun.iter().map(|it| format!("{} {}", Settings::RERUN, it.digest())));
     words

@@ -16,6 +16,7 @@ use super::{Halt, Opener, Profile, Query, Session, products};
 use crate::model::complaints::Forms;
 use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;
+use crate::system::words;
 
 /// The commands of an implementation, and how their answers are read.
 #[derive(Clone, Debug, Default)]
@@ -50,8 +51,7 @@ impl Commands {
     /// One command line: a template, a `stdin:` command, or a program that gets a phase and a file.
     pub fn single(mut step: Step) -> Self {
         let is_bare = !step.reads_source && !step.takes_file();
-        let bare =
-            is_bare.then(|| shell_words::join([&step.program].into_iter().chain(&step.arguments)));
+        let bare = is_bare.then(|| words::join([&step.program].into_iter().chain(&step.arguments)));
         if is_bare {
             step.arguments.extend((!step.mentions("phase")).then(|| "{phase}".to_owned()));
             step.arguments.push("{file}".to_owned());

@@ -9,6 +9,7 @@ use regex::{Captures, Regex};
 
 use crate::model::case::severity_of;
 use crate::model::complaints::Forms;
+use crate::system::discovery::slashed;
 use crate::system::yaml::Pattern;
 
 /// `error[E0308]: message`, with its place on a later line.
@@ -132,10 +133,10 @@ fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
 
 fn locate(diagnostic: &mut Diagnostic, captures: &Captures<'_>, source_name: &str) {
     let number = |name: &str| captures.name(name).and_then(|found| found.as_str().parse().ok());
-    let file = captures.name("file").map(|file| file.as_str().trim_start_matches("./"));
+    let file = captures.name("file").map(|file| slashed(file.as_str().as_ref()));
     let is_source =
         |file: &str| file == source_name || matches!(file, "-" | "stdin" | "<stdin>" | "<anon>");
-    diagnostic.file = file.filter(|file| !is_source(file)).map(str::to_owned);
+    diagnostic.file = file.filter(|file| !is_source(file));
     (diagnostic.line, diagnostic.column) = (number("line"), number("column"));
 }
 

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::Definition;
 use crate::problem::{Problem, nearest};
+use crate::system::words;
 use crate::system::yaml::{self, Texts};
 
 /// What stands before a preset's name.
@@ -51,11 +52,11 @@ pub fn for_language(tag: &str) -> Option<String> {
 /// Proposes the preset for a command with no operand, whose program is a preset's, or is called as
 /// one or as its language is, with or without a version.
 pub(super) fn advice(command: &str) -> Option<String> {
-    let words = shell_words::split(command).ok()?;
+    let words = words::split(command)?;
     let (written, _) =
         words.split_first().filter(|(_, rest)| rest.iter().all(|it| it.starts_with('-')))?;
     let plain = |name: &str| name.trim_end_matches(|c: char| !c.is_alphabetic()).to_owned();
-    let tool = plain(Path::new(written).file_name()?.to_str()?);
+    let tool = plain(Path::new(written).file_name()?.to_str()?.trim_end_matches(".exe"));
     let (name, Label { program, .. }) = LABELS.iter().find(|(name, it)| {
         *name == tool || plain(&it.program) == tool || it.lang.0.contains(&tool)
     })?;

@@ -3,7 +3,7 @@
 //! The commands settle most: what follows `-o` is a product. The rest is settled for each case, by
 //! what the earlier steps have left in its folder.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Component, Path, PathBuf, is_separator};
 use std::sync::LazyLock;
@@ -15,6 +15,7 @@ use super::program;
 use super::scratch::{SOURCE_STEM, Scratch};
 use super::step::Step;
 use crate::problem::Problem;
+use crate::system::os;
 
 /// The options whose value is an output.
 static OUTPUT_OPTION: LazyLock<Regex> = LazyLock::new(|| {
@@ -171,7 +172,7 @@ impl Placed {
             if shared.contains(path) && original.is_file() && scratch.has_room_for(path) {
                 copy.parent().map_or(Ok(()), fs::create_dir_all)?;
                 fs::copy(original, &copy)?;
-                File::open(&copy)?.set_modified(SystemTime::UNIX_EPOCH)?;
+                os::open_to_touch(&copy)?.set_modified(SystemTime::UNIX_EPOCH)?;
                 placed.lent.push(copy);
             }
             if is_built(path) || (is_here(path) && needs_folder) {
@@ -256,7 +257,8 @@ fn is_default_output(path: &Path) -> bool {
 
 /// A path that stays inside the folder where it starts, in one spelling. `.` is the empty path.
 fn local(text: &str) -> Option<PathBuf> {
-    let text = text.strip_prefix("{dir}/").unwrap_or(text);
+    let text =
+        text.strip_prefix("{dir}").and_then(|it| it.strip_prefix(is_separator)).unwrap_or(text);
     let parts = Path::new(text).components().filter(|part| *part != Component::CurDir);
     let is_local = parts.clone().all(|part| matches!(part, Component::Normal(_)));
     (is_local && !text.is_empty() && !text.contains('{')).then(|| parts.collect())

@@ -5,6 +5,12 @@ use std::path::{Path, PathBuf, is_separator};
 
 use crate::problem::Problem;
 use crate::system::os::is_executable;
+use crate::system::words;
+
+/// The kinds of file that Windows can start, in its usual order. The last two are read by `cmd.exe`.
+const STARTABLE: [&str; 4] = ["com", "exe", "bat", "cmd"];
+/// What `cmd.exe` may act on, in quotes or out of them.
+const SHELL_SIGNS: &str = "\"%!^&|<>()";
 
 /// The words of a command, as a shell would split them, with no expansion.
 pub fn split(text: &str, base: &Path) -> Result<Vec<String>, Problem> {
@@ -12,12 +18,12 @@ pub fn split(text: &str, base: &Path) -> Result<Vec<String>, Problem> {
     if text.contains(is_separator) && base.join(text).is_file() {
         return Ok(vec![text.to_owned()]);
     }
-    match shell_words::split(text) {
-        Ok(words) if !words.is_empty() => Ok(words),
-        Ok(_) => Err(Problem::error(
+    match words::split(text) {
+        Some(words) if !words.is_empty() => Ok(words),
+        Some(_) => Err(Problem::error(
             "the implementation's command is empty; name a program, such as `./mycc`",
         )),
-        Err(_) => Err(Problem::error(format!(
+        None => Err(Problem::error(format!(
             "the command `{text}` has a quote that is not closed; close it"
         ))),
     }
@@ -26,11 +32,7 @@ pub fn split(text: &str, base: &Path) -> Result<Vec<String>, Problem> {
 /// The absolute path of a program: from `base` if its name has a separator, else from `PATH`.
 pub fn find(name: &str, base: &Path) -> Result<PathBuf, Problem> {
     let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
-    let with_suffix = |path: PathBuf| {
-        let mut suffixed = path.clone().into_os_string();
-        suffixed.push(env::consts::EXE_SUFFIX);
-        [path, PathBuf::from(suffixed)].into_iter().find(|candidate| is_executable(candidate))
-    };
+    let with_suffix = |path: PathBuf| spellings(path).into_iter().find(|it| is_executable(it));
     let local = base.join(name);
     let found = if name.contains(is_separator) {
         with_suffix(local.clone())
@@ -40,7 +42,8 @@ pub fn find(name: &str, base: &Path) -> Result<PathBuf, Problem> {
     };
     found.map(absolute).ok_or_else(|| {
         Problem::error(match (name.contains(is_separator), local.is_file()) {
-            (true, true) => format!(
+            (true, true) if cfg!(windows) => format!("Windows cannot start `{name}`; put its interpreter in front"),
+(true, true) => format!(
                 "the implementation `{name}` is not executable; run `chmod +x {}`, \
                  or put its interpreter in front",
                 shell_words::quote(&local.to_string_lossy())
@@ -59,4 +62,29 @@ pub fn find(name: &str, base: &Path) -> Result<PathBuf, Problem> {
             ),
         })
     })
+}
+
+/// Whether starting the program has `cmd.exe` read its arguments.
+pub fn is_batch_file(program: &Path) -> bool {
+    cfg!(windows) && has_extension(program, &STARTABLE[2..])
+}
+
+/// Whether `cmd.exe` might take some of the text for its own syntax.
+pub fn is_active_in_batch_file(text: &str) -> bool {
+    text.contains(|c: char| c.is_control() || SHELL_SIGNS.contains(c))
+}
+
+/// The files that a path may mean. Beside each `.cmd` shim, npm puts a shell script with no extension.
+fn spellings(path: PathBuf) -> Vec<PathBuf> {
+    if !cfg!(windows) || has_extension(&path, &STARTABLE) {
+        return vec![path];
+    }
+    let listed = env::var("PATHEXT").ok().filter(|it| !it.is_empty());
+    let listed = listed.unwrap_or_else(|| STARTABLE.join(";")).to_lowercase();
+    let extensions = listed.split(';').map(|it| it.trim().trim_start_matches('.'));
+    extensions.filter(|it| STARTABLE.contains(it)).map(|it| path.with_added_extension(it)).collect()
+}
+
+fn has_extension(path: &Path, among: &[&str]) -> bool {
+    path.extension().is_some_and(|own| among.iter().any(|it| own.eq_ignore_ascii_case(it)))
 }

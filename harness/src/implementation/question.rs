@@ -152,6 +152,12 @@ impl<'a> Question<'a> {
         let placed =
             Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let step = &placed.step;
+        if let Some(text) = self.text_for_a_shell(step) {
+            return Ok(Observation::bare(Outcome::Unsupported(format!(
+                "`{}` is a batch file, and `cmd.exe` could act on `{text}`; name the program that it starts",
+                step.program
+            ))));
+        }
         let mut command = step.command(scratch.folder(), |name| match name {
             "phase" => Some(phase.to_string()),
             _ => scratch
@@ -278,6 +284,19 @@ impl<'a> Question<'a> {
                 .unwrap_or(outcome),
         };
         Ok(Observation { outcome, diagnostics, inherited: 0, stdout, stderr })
+    }
+
+    /// Text of the case's own that would reach a shell's parser, and mean something there.
+    fn text_for_a_shell(&self, step: &Step) -> Option<&str> {
+        if !program::is_batch_file(step.program.as_ref()) {
+            return None;
+        }
+        let variables =
+            self.query.request.variables.iter().map(|(name, value)| (name.as_str(), value));
+        let all = variables.chain([("file", &self.scratch.source_name)]);
+        all.filter(|(name, _)| step.mentions(name))
+            .map(|it| it.1.as_str())
+            .find(|it| program::is_active_in_batch_file(it))
     }
 
     /// What the command wrote on standard error, among its output if the two are merged.

@@ -202,7 +202,7 @@ impl Drop for Scratch {
             return;
         }
         for _ in 0..ATTEMPTS {
-            if fs::remove_dir_all(&self.folder).is_ok() || !self.folder.exists() {
+            if os::patiently(|| fs::remove_dir_all(&self.folder)).is_ok() || !self.folder.exists() {
                 return;
             }
             // The program may have left a folder that even its owner cannot write to.

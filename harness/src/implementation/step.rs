@@ -120,6 +120,10 @@ impl Step {
         };
         let mut command = Command::new(fill(&self.program));
         command.args(self.arguments.iter().map(fill));
+        if program::is_batch_file(self.program.as_ref()) {
+            // Else `cmd.exe` looks for the programs that it starts among the case's files first.
+            command.env("NoDefaultCurrentDirectoryInExePath", "1");
+        }
         if !folder.as_os_str().is_empty() {
             command.current_dir(folder);
         }

@@ -45,7 +45,7 @@ pub fn ask(written: &Step, kind: &Kind, timeout: Duration) -> Result<String, Pro
         Kind::Server(..) | Kind::Reference | Kind::InProcess(_) => in_project(&BTreeMap::new())?,
     };
     line.map(|line| line.chars().take(200).collect()).ok_or_else(|| {
-        let command = shell_words::join(step.words());
+        let command = crate::system::words::join(step.words());
         Problem::error(format!(
             "the version command `{command}` failed; it runs where the cases do, \
              so correct it for that, or remove it"

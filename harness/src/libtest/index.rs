@@ -1,7 +1,7 @@
 //! Remembers which file holds which document, for a runner that starts a process for each case.
 //!
-//! The index lies beside the test executable. It only ever says where to look first, so a stale,
-//! missing or unwritable one costs time and nothing else.
+//! The index lies beside the test executable. It says where to look first, and its language counts only
+//! while every document is as it was. So a stale, missing or unwritable one costs time and nothing else.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -24,9 +24,10 @@ impl Index {
         Self { path: path.ok() }
     }
 
-    /// The first line is the inferred language. Each other is a document's id, a tab and its file.
+    /// The first line is the census and the inferred language. Each other is a document's id, a tab and its file.
     pub fn write(&self, plan: &Plan) {
-        let mut text = format!("{}\n", plan.commonest_language.as_deref().unwrap_or_default());
+        let mut text =
+            format!("{} {}\n", plan.census, plan.commonest_language.as_deref().unwrap_or_default());
         text.extend(
             plan.documents
                 .iter()
@@ -37,11 +38,12 @@ impl Index {
 
     pub fn hint(&self, case_id: &str) -> Option<Hint> {
         let text = fs::read_to_string(self.path.as_ref()?).ok()?;
-        let (language, _) = text.split_once('\n')?;
+        let (census, language) = text.split_once('\n')?.0.split_once(' ')?;
         let (_, rest) = text.split_once(&format!("\n{}\t", document_id(case_id)))?;
         let (file, _) = rest.split_once('\n')?;
         Some(Hint {
             file: file.into(),
+            census: Some(census.parse().ok()?),
             language: (!language.is_empty()).then(|| language.to_owned()),
         })
     }

@@ -1,24 +1,27 @@
 //! The `cargo test` door: each case is a test of its own, found when the tests run.
 
+mod flags;
 mod index;
+mod suite;
 
 use std::path::{Path, PathBuf};
-use std::process::{self, ExitCode};
-use std::sync::{Arc, Mutex, RwLock};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use conform_protocol::{Implementation, Phase};
-use libtest_mimic::{Arguments, Completion, Failed, Trial};
+use libtest_mimic::Trial;
 
+use self::flags::Flags;
 use self::index::Index;
+use self::suite::{Progress, Suite, plain};
 use crate::gate::baseline::BaselineUse;
-use crate::implementation::{Halt, Recipe};
-use crate::judge::Verdict;
+use crate::implementation::Recipe;
 use crate::plan::config::Config;
-use crate::plan::{Options, Plan, Scope};
+use crate::plan::{Options, Plan, Scope, Selection, bazel};
 use crate::problem::{Level, Problem};
 use crate::render::{inert, terminal};
-use crate::report::{CaseRecord, CaseResult, Tally};
-use crate::run::{Bench, Worker};
+use crate::run::Bench;
 use crate::system::{lock, os};
 
 /// A spec's examples as the tests of a `harness = false` test target.
@@ -97,24 +100,23 @@ impl Tests {
     /// tests.
     #[must_use = "return it from `main`, or failures are lost"]
     pub fn run(self) -> ExitCode {
-        let mut arguments = Arguments::from_args();
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let wanted = arguments.test_threads.unwrap_or_else(cores);
-        let jobs = os::room_for_jobs(wanted, self.options.implementations.len());
-        if jobs < wanted {
-            arguments.test_threads = Some(jobs);
-        }
+        let flags = Flags::from_process();
+        let jobs = os::room_for_jobs(flags.threads(), self.options.implementations.len());
         os::catch_interruptions();
-        let only = arguments.filter.as_deref().filter(|_| arguments.exact);
-        let tally = Arc::new(Mutex::new(Tally::default()));
-        let trials = self
-            .trials(only, &tally)
-            .unwrap_or_else(|problem| vec![failing(SUITE_TEST, [&problem])]);
-        let conclusion = libtest_mimic::run(&arguments, trials);
+        let progress = Arc::new(Progress {
+            has_failed: flags.fail_fast.then(AtomicBool::default),
+            ..Progress::default()
+        });
+        let Listing { trials, is_idle_shard } =
+            self.trials(flags.only(), &progress).unwrap_or_else(|problem| Listing {
+                trials: vec![failing(SUITE_TEST, [&problem])],
+                is_idle_shard: false,
+            });
+        let conclusion = flags.run(trials, jobs);
         os::kill_strays();
-        let is_whole_run = !(arguments.list || arguments.ignored || arguments.bench)
-            && conclusion.num_filtered_out == 0;
-        let normative = *lock(&tally);
+        let is_whole_run =
+            flags.runs_every_kind() && !is_idle_shard && conclusion.num_filtered_out == 0;
+        let normative = *lock(&progress.tally);
         if normative.declined > 0 {
             eprintln!(
                 "warning: the implementation skipped {} of the cases that ask for no feature",
@@ -123,7 +125,7 @@ impl Tests {
         }
         let is_idle = conclusion.num_passed + conclusion.num_failed == 0
             || (normative.skipped > 0 && normative.ran() == 0);
-        if is_whole_run && only.is_none() && is_idle {
+        if is_whole_run && flags.only().is_none() && is_idle {
             eprintln!("error: no case passed or failed: the implementation skipped them all");
             return ExitCode::FAILURE;
         }
@@ -132,7 +134,12 @@ impl Tests {
 
     fn plan(&self, only: Option<&str>) -> Result<Plan, Problem> {
         let config = Config::find(self.config.as_deref())?;
-        let options = Options { baseline_use: Some(BaselineUse::Compare), ..self.options.clone() };
+        let options = Options {
+            baseline_use: Some(BaselineUse::Compare),
+            shard: bazel::shard()?,
+            selection: Selection { narrowing: bazel::filter(), ..Selection::default() },
+            ..self.options.clone()
+        };
         let index = Index::of(&options);
         let hint = only.and_then(|id| index.hint(id));
         // From the cheapest guess to the surest.
@@ -147,7 +154,7 @@ impl Tests {
         Ok(plan)
     }
 
-    fn trials(&self, only: Option<&str>, tally: &Arc<Mutex<Tally>>) -> Result<Vec<Trial>, Problem> {
+    fn trials(&self, only: Option<&str>, progress: &Arc<Progress>) -> Result<Listing, Problem> {
         let plan = self.plan(only)?;
         let mut trials = Vec::new();
         for problems in plan.problems.chunk_by(|a, b| a.path == b.path) {
@@ -161,13 +168,8 @@ impl Tests {
         }
         let bench = Arc::new(Bench::start(&plan)?);
         let emptiness = plan.explain_emptiness();
-        let suite = Arc::new(Suite {
-            plan,
-            bench,
-            idle: Mutex::default(),
-            running: RwLock::default(),
-            tally: Arc::clone(tally),
-        });
+        let is_idle_shard = plan.is_idle_shard(|document, case| bench.skips(document, case));
+        let suite = Arc::new(Suite::new(plan, bench, Arc::clone(progress)));
         let broken = trials.len();
         let mut normative = suite.plan.cases().filter(|(it, _)| !it.record.informative).peekable();
         let skips_normative =
@@ -183,9 +185,10 @@ impl Tests {
                 trials.push(trial.with_ignored_flag(is_skipped));
             }
         }
-        if trials.is_empty() {
+        if trials.is_empty() && !is_idle_shard {
             trials.push(failing(SUITE_TEST, [&emptiness]));
         } else if broken == 0
+            && !is_idle_shard
             && only.is_none_or(|id| id == SUITE_TEST)
             && (skips_normative || trials.iter().all(Trial::has_ignored_flag))
         {
@@ -194,84 +197,24 @@ impl Tests {
                 [&Problem::error("no case ran: every case that counts is skipped")],
             ));
         }
-        Ok(trials)
+        Ok(Listing { trials, is_idle_shard })
     }
 }
 
 /// The name of the failing test that stands for a suite that cannot run.
 const SUITE_TEST: &str = "conform";
 
-/// What the tests share.
-struct Suite {
-    plan: Plan,
-    bench: Arc<Bench>,
-    /// Workers between two tests, kept for their sessions.
-    idle: Mutex<Vec<Worker>>,
-    /// Read-locked by each running test, so that an interruption can wait for their clean-up.
-    running: RwLock<()>,
-    /// The normative results so far.
-    tally: Arc<Mutex<Tally>>,
-}
-
-impl Suite {
-    fn run(&self, document: usize, case: usize) -> Result<Completion, Failed> {
-        let document = &self.plan.documents[document];
-        let case = &document.cases[case];
-        let idle = || lock(&self.idle);
-        let outcome = {
-            let _running = self.running.read();
-            let mut worker = idle().pop().unwrap_or_else(|| Worker::new(Arc::clone(&self.bench)));
-            let outcome = worker.run(document, case);
-            idle().push(worker);
-            outcome
-        };
-        if let Some(status) = os::interruption() {
-            let _alone = self.running.write();
-            idle().clear();
-            os::kill_strays();
-            process::exit(status.into());
-        }
-        let mut results = outcome.map_err(|halt| match halt {
-            Halt::Unusable(problem) => Failed::from(plain(terminal::problem(&problem))),
-            Halt::Interrupted => Failed::from("interrupted"),
-        })?;
-        for evidence in results.iter_mut().filter_map(|result| result.evidence.as_mut()) {
-            evidence.rerun = shell_words::join(["cargo", "test", "--", "--exact", &case.id]);
-        }
-        let (path, informative) = (document.record.path.clone(), document.record.informative);
-        let record = CaseRecord { case: case.clone(), path, informative, results };
-        let normative = record.results.iter().filter(|_| !informative).map(|it| (&record, it));
-        lock(&self.tally).extend(normative);
-        completion(&record)
-    }
-}
-
-fn completion(record: &CaseRecord) -> Result<Completion, Failed> {
-    let unexpected: Vec<&CaseResult> =
-        record.results.iter().filter(|result| result.is_unexpected()).collect();
-    if !unexpected.is_empty() && !record.informative {
-        return Err(unexpected
-            .iter()
-            .map(|result| plain(terminal::failure(record, result)))
-            .collect::<String>()
-            .into());
-    }
-    if unexpected.is_empty() && record.results.iter().any(|result| result.verdict == Verdict::Pass)
-    {
-        return Ok(Completion::Completed);
-    }
-    let reason =
-        record.results.first().map(CaseResult::explanation).unwrap_or_default().replace('\n', "; ");
-    let prefix = if unexpected.is_empty() { "" } else { "informative, and fails: " };
-    Ok(Completion::ignored_with(format!("{prefix}{}", inert::line(&reason))))
+/// The tests, before the filters.
+struct Listing {
+    trials: Vec<Trial>,
+    /// It is a shard with nothing to run, because other shards have it all.
+    is_idle_shard: bool,
 }
 
 fn failing<'a>(name: &str, problems: impl IntoIterator<Item = &'a Problem>) -> Trial {
     let message: String =
         problems.into_iter().map(|problem| plain(terminal::problem(problem))).collect();
-    Trial::test(inert::line(name), move || Err(message.into()))
-}
-
-fn plain(painted: impl ToString) -> String {
-    anstream::adapter::strip_str(&painted.to_string()).to_string()
+    // A runner passes the name as an argument, where it must not look like a flag.
+    let name = if name.starts_with('-') { format!("./{name}") } else { name.to_owned() };
+    Trial::test(inert::line(&name), move || Err(message.into()))
 }

@@ -1,6 +1,8 @@
 //! Takes the stages of planning in order, and selects among the cases that they give.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -15,6 +17,7 @@ use crate::problem::Problem;
 use crate::read::neighbours::Touched;
 use crate::read::shelf::Shelf;
 use crate::system::discovery::display_path;
+use crate::system::text_file;
 
 impl Plan {
     /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
@@ -30,11 +33,7 @@ impl Plan {
         let mut roster = language::Roster::new(options, config)?;
         let sources::Finds { sources, searched, mut unread } =
             sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
-        let id = if let Scope::Case(id) = scope {
-            Some(id).filter(|_| !roster.needs_census(&sources))
-        } else {
-            None
-        };
+        let id = if let Scope::Case(id) = scope { Some(id) } else { None };
         let is_whole = id.is_none() && hint.is_none();
         let shelf = Arc::new(Shelf::with(&options.substitutes));
         let parsed: Vec<_> = sources
@@ -56,7 +55,16 @@ impl Plan {
             }
         }
         let tags = language::census(documents.iter().map(|parsed| &parsed.document));
-        roster.infer_language(&documents, hint.and_then(|hint| hint.language.as_deref()));
+        let known_commonest = match hint {
+            Some(hint) if hint.census.is_none() => hint.language.as_deref(),
+            _ if is_whole || roster.is_sure_after(&documents) => None,
+            Some(hint) if hint.census == Some(census_now(options, config)) => {
+                hint.language.as_deref()
+            }
+            _ => return Self::new(options, config),
+        };
+        roster.infer_language(&documents, known_commonest);
+        let census = census(config, documents.iter().map(|it| (&it.source.path, it.fingerprint)));
         let signs = config.signs();
         let loaded: Vec<_> = documents
             .into_par_iter()
@@ -65,6 +73,7 @@ impl Plan {
 
         let mut plan = Self {
             commonest_language: roster.inferred().map(str::to_owned),
+            census,
             implementations: roster.into_recipes(),
             is_needed: Vec::new(),
             baselines: Arc::default(),
@@ -216,4 +225,21 @@ impl Plan {
         }
         self.unselected = before - self.case_count();
     }
+}
+
+/// A hash of the config, and of each document's path and fingerprint.
+fn census<'p>(config: &Config, documents: impl Iterator<Item = (&'p PathBuf, u64)>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (&config.file.path, config.file.text()).hash(&mut hasher);
+    documents.for_each(|document| document.hash(&mut hasher));
+    hasher.finish()
+}
+
+/// The census of the files as they are now. Reading them costs far less than parsing them.
+fn census_now(options: &Options, config: &Config) -> u64 {
+    let paths = options.documents(config);
+    let fingerprint =
+        |path: &PathBuf| text_file::read_bytes(path).map_or(0, |it| text_file::fingerprint(&it));
+    let fingerprints: Vec<u64> = paths.par_iter().map(fingerprint).collect();
+    census(config, paths.iter().zip(fingerprints))
 }

@@ -134,7 +134,7 @@ impl Config {
     /// The paths of `writable`, each of which must exist.
     pub fn writable(&self) -> Result<Arc<[PathBuf]>, Problem> {
         let find = |written: &String| {
-            Path::new(".").join(&self.folder).join(written).canonicalize().map_err(|error| {
+            dunce::canonicalize(Path::new(".").join(&self.folder).join(written)).map_err(|error| {
                 let message = format!(
                     "the writable path `{written}` cannot be used: {error}; create or remove it"
                 );

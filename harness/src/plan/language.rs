@@ -86,27 +86,27 @@ impl<'a> Roster<'a> {
         })
     }
 
-    /// Whether some language can only be chosen by looking at all the documents.
-    pub fn needs_census(&self, sources: &[Source]) -> bool {
-        let is_given = !self.options.implementations.is_empty();
-        let has_own = |&index: &usize| self.own_languages[index].is_some();
-        let is_settled = |&suite: &usize| {
-            self.by_suite[suite].iter().all(has_own)
-                || (!is_given && self.config.suites[suite].lang.is_some())
-        };
-        self.options.language.is_none()
-            && sources.iter().any(|source| match &source.membership {
-                Membership::Inside(suites) => !suites.iter().all(is_settled),
-                Membership::Outside { .. } => {
-                    !self.default.iter().all(has_own)
-                        || !(0..self.by_suite.len()).all(|suite| is_settled(&suite))
-                }
-            })
+    /// Whether reading further documents could change nothing that the inferred language decides.
+    pub fn is_sure_after(&self, documents: &[Parsed]) -> bool {
+        !self.infers()
+            || self.first_language().is_some_and(|tag| self.counts(documents).contains_key(tag))
     }
 
-    /// Infers the one language of an external implementation.
-    pub fn infer_language(&mut self, documents: &[Parsed], known_commonest: Option<&str>) {
-        // For each tag: the blocks that make a claim, then all its blocks.
+    fn infers(&self) -> bool {
+        let has_no_language = |index: &usize| self.own_languages[*index].is_none();
+        self.options.language.is_none()
+            && self.default.iter().chain(self.by_suite.iter().flatten()).any(has_no_language)
+    }
+
+    fn first_language(&self) -> Option<&'a str> {
+        self.config.suites.first()?.lang.as_deref()
+    }
+
+    /// For each tag: the blocks that make a claim, then all its blocks.
+    fn counts<'d>(&self, documents: &'d [Parsed]) -> BTreeMap<&'d str, (usize, usize)>
+    where
+        'a: 'd,
+    {
         let mut counts: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
         for parsed in documents {
             let suite = self.reader_of(parsed);
@@ -135,16 +135,18 @@ impl<'a> Roster<'a> {
                 counts.entry(tag).and_modify(|(claims, _)| *claims += 1);
             }
         }
-        let first = self.config.suites.first().and_then(|suite| suite.lang.as_deref());
+        counts
+    }
+
+    /// Infers the one language of an external implementation.
+    pub fn infer_language(&mut self, documents: &[Parsed], known_commonest: Option<&str>) {
+        let (counts, first) = (self.counts(documents), self.first_language());
         let commonest = counts.iter().rev().max_by_key(|(_, count)| **count).map(|(tag, _)| *tag);
         self.inferred = known_commonest
             .or(first.filter(|tag| counts.contains_key(tag)))
             .or(commonest)
             .map(str::to_owned);
-        let has_no_language = |index: &usize| self.own_languages[*index].is_none();
-        if self.options.language.is_none()
-            && self.default.iter().chain(self.by_suite.iter().flatten()).any(has_no_language)
-        {
+        if self.infers() {
             self.known.extend(self.inferred.clone());
         }
     }

@@ -5,6 +5,7 @@
 
 mod audit;
 mod baselines;
+pub mod bazel;
 mod build;
 mod comparators;
 pub mod config;
@@ -64,6 +65,8 @@ pub struct Plan {
     pub is_settled: bool,
     /// The tag that an implementation given on the command line would run.
     pub commonest_language: Option<String>,
+    /// A hash of all that it was inferred from.
+    pub census: u64,
     pub shard: Option<Shard>,
     /// How many cases the other shards have.
     pub in_other_shards: usize,

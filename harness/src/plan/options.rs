@@ -56,4 +56,6 @@ pub struct Hint {
     pub file: PathBuf,
     /// The language that that plan inferred.
     pub language: Option<String>,
+    /// Its [`Plan::census`](super::Plan::census), if the language holds only while that does.
+    pub census: Option<u64>,
 }

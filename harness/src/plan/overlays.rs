@@ -1,7 +1,6 @@
 //! The overlays of a run, and which of their entries must have matched a case.
 
 use std::collections::HashSet;
-use std::fs;
 use std::path::PathBuf;
 
 use super::paths::Entry;
@@ -70,7 +69,7 @@ impl Overlays {
 
 fn is_whole(suite: &Suite, options: &Options) -> bool {
     let given: Vec<PathBuf> =
-        options.paths.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
+        options.paths.iter().filter_map(|path| dunce::canonicalize(path).ok()).collect();
     let is_searched = |entry: &Entry| given.iter().any(|root| entry.real.starts_with(root));
     (options.language.is_none() || options.language == suite.lang)
         && !suite.paths.0.is_empty()

@@ -1,6 +1,5 @@
 //! The entries of a suite's `paths`, and the files that they and a dialect's `glob` admit.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use globset::GlobMatcher;
@@ -72,7 +71,7 @@ impl Entry {
         Self {
             written: discovery::slashed(written),
             fixed: written.to_owned(),
-            real: fs::canonicalize(&path).unwrap_or_else(|_| path.clone()),
+            real: dunce::canonicalize(&path).unwrap_or_else(|_| path.clone()),
             path,
             glob: None,
         }

@@ -1,6 +1,5 @@
 //! The project of a document: the folder that its includes, side files and data may not leave.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::config::Config;
@@ -11,7 +10,7 @@ const LANDMARKS: [&str; 2] = [".git", "book.toml"];
 
 /// The project's folder, with links resolved.
 pub fn of(source: &Source, config: &Config) -> PathBuf {
-    let real = |path: &Path| fs::canonicalize(Path::new(".").join(path)).ok();
+    let real = |path: &Path| dunce::canonicalize(Path::new(".").join(path)).ok();
     let folder = source.path.parent().and_then(real).unwrap_or_else(|| source.root.clone());
     // The root of the file system would confine nothing.
     let holds = |it: &PathBuf| it.parent().is_some() && folder.starts_with(it);

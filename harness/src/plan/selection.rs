@@ -13,6 +13,8 @@ pub struct Selection {
     pub filters: Vec<String>,
     /// A case must match none of these.
     pub skips: Vec<String>,
+    /// A case's id must also contain this.
+    pub narrowing: Option<String>,
     /// Whether a text must be the whole id, and not only part of it.
     pub exact: bool,
     /// A document must meet all of these; several for one key are alternatives.
@@ -33,6 +35,7 @@ impl Selection {
         let matches = |text: &String| self.matches(text, id);
         (self.filters.is_empty() || self.filters.iter().any(matches))
             && !self.skips.iter().any(matches)
+            && self.narrowing.as_ref().is_none_or(|text| id.contains(text))
     }
 
     /// Whether the text of a filter or a skip matches an id.

@@ -72,7 +72,7 @@ impl Neighbours {
     /// The document's folder, from the root of the file system.
     pub fn real_folder(&self) -> PathBuf {
         let folder = Path::new(".").join(self.folder());
-        self.shelf.folders.get(folder.clone(), || fs::canonicalize(&folder).unwrap_or(folder))
+        self.shelf.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
     }
 
     /// The real path of a file or folder, if there is one.
@@ -146,7 +146,7 @@ impl Neighbours {
                 format!("no folder above it holds the manifest `{name}`; correct the dialect's `manifest`")
             })
         })?;
-        Ok(fs::canonicalize(&self.document)
+        Ok(dunce::canonicalize(&self.document)
             .is_ok_and(|real| self.shelf.manifest(&path).lists(&real)))
     }
 
@@ -173,7 +173,7 @@ impl Neighbours {
 /// The real path, if there is one, which must lie in `bound`.
 fn resolve(path: &Path, bound: Option<&Path>) -> Result<Option<PathBuf>, String> {
     let path_here = Path::new(".").join(path);
-    let real = match fs::metadata(&path_here).and_then(|_| fs::canonicalize(&path_here)) {
+    let real = match fs::metadata(&path_here).and_then(|_| dunce::canonicalize(&path_here)) {
         Ok(real) => real,
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             return match path_here.is_symlink() {

@@ -89,7 +89,7 @@ impl Manifest {
         let text = text.map(|it| it.text).unwrap_or_default();
         let entries = (1..).zip(text.lines().map(str::trim));
         for (line, entry) in entries.filter(|(_, it)| !it.is_empty() && !it.starts_with('#')) {
-            match path.with_file_name(entry).canonicalize() {
+            match dunce::canonicalize(path.with_file_name(entry)) {
                 Ok(real) => drop(manifest.listed.insert(real)),
                 Err(_) => {
                     let message = format!("`{entry}` does not exist; correct or remove this line");

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-use super::{badge, github, html, inert, junit, markdown};
+use super::{badge, github, html, inert, junit, lines, markdown};
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::system::text_file::{self, Target};
@@ -15,22 +15,23 @@ use crate::system::text_file::{self, Target};
 #[derive(Clone, Copy, Debug)]
 struct Format {
     name: &'static str,
-    /// Its name in a `--report-dir`.
-    file_name: &'static str,
+    /// Its name in a `--report-dir`, if it goes there.
+    file_name: Option<&'static str>,
     write: fn(&Report, &mut dyn Write) -> io::Result<()>,
 }
 
-const JSON: Format = Format { name: "json", file_name: "report.json", write: write_json };
-const JUNIT: Format = Format { name: "junit", file_name: "junit.xml", write: junit::write };
+const JSON: Format = Format { name: "json", file_name: Some("report.json"), write: write_json };
+const JUNIT: Format = Format { name: "junit", file_name: Some("junit.xml"), write: junit::write };
 const MARKDOWN: Format =
-    Format { name: "markdown", file_name: "summary.md", write: markdown::write };
-const FORMATS: [Format; 6] = [
+    Format { name: "markdown", file_name: Some("summary.md"), write: markdown::write };
+const FORMATS: [Format; 7] = [
     JSON,
     JUNIT,
     MARKDOWN,
-    Format { name: "html", file_name: "index.html", write: html::write },
-    Format { name: "github", file_name: "github.txt", write: github::write },
-    Format { name: "badge", file_name: "badge.svg", write: badge::write },
+    Format { name: "html", file_name: Some("index.html"), write: html::write },
+    Format { name: "github", file_name: Some("github.txt"), write: github::write },
+    Format { name: "badge", file_name: Some("badge.svg"), write: badge::write },
+    Format { name: "lines", file_name: None, write: lines::write },
 ];
 
 /// `FORMAT=PATH`.
@@ -52,9 +53,11 @@ impl Destination {
         Self { format: JUNIT, path: Some(path) }
     }
 
-    /// Every format, in one folder.
+    /// Every format that is for publishing, in one folder.
     pub fn all_in(folder: &Path) -> impl Iterator<Item = Self> {
-        FORMATS.into_iter().map(|format| Self { format, path: Some(folder.join(format.file_name)) })
+        FORMATS
+            .into_iter()
+            .filter_map(|format| Some(Self { format, path: Some(folder.join(format.file_name?)) }))
     }
 
     /// The name of its format.

@@ -5,14 +5,20 @@ use std::io::{self, Write};
 
 use super::causes::{self, FEW_FAILURES, Failure};
 use super::inert;
+use super::terminal::failure_word;
 use crate::judge::Verdict;
 use crate::model::case::Place;
 use crate::model::observation::headline;
 use crate::problem::Level;
-use crate::report::{CaseRecord, CaseResult, Report, Standing};
+use crate::report::{CaseRecord, CaseResult, Report};
 
 /// Lines of one part of a message.
 const SHOWN_LINES: usize = 20;
+/// GitHub cuts a message at this many characters. Counting its bytes as written is on the safe side.
+const MESSAGE_SIZE: usize = 4096;
+/// What stands between two parts, and at the end of one that was cut.
+const BREAK: &str = "%0A";
+const CUT: &str = "…";
 
 /// One workflow command.
 struct Annotation<'a> {
@@ -22,11 +28,19 @@ struct Annotation<'a> {
     title: &'a str,
     /// Each is cut by itself, so that a long one does not crowd out the next.
     parts: Vec<String>,
+    /// The command to rerun, which is of no use unless it is whole.
+    rerun: Option<&'a str>,
 }
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let of_job =
-        |command, parts| Annotation { command, file: None, line: None, title: "conform", parts };
+    let of_job = |command, parts| Annotation {
+        command,
+        file: None,
+        line: None,
+        title: "conform",
+        parts,
+        rerun: None,
+    };
     if !report.complete {
         let message = "The run is incomplete: it stopped before every case had run.";
         of_job("error", vec![message.to_owned()]).write(out)?;
@@ -82,15 +96,17 @@ fn annotate(
     let command = if record.informative { "warning" } else { "error" };
     let title = &title(record, result);
     let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
+    let rerun = result.evidence.as_ref().map(|it| it.rerun.as_str()).filter(|it| !it.is_empty());
     let mut parts = Vec::from_iter(alike);
     parts.extend(explain(result));
     let included = included_place(record, result);
     parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
-    Annotation { command, file, line, title, parts }.write(out)?;
+    Annotation { command, file, line, title, parts, rerun }.write(out)?;
     if let Some(Place { file, line }) = included {
         let mut parts = explain(result);
         parts.push(format!("included at {}:{}", record.path, record.case.line));
-        Annotation { command, file: file.as_deref(), line: Some(line), title, parts }.write(out)?;
+        Annotation { command, file: file.as_deref(), line: Some(line), title, parts, rerun }
+            .write(out)?;
     }
     Ok(())
 }
@@ -103,10 +119,7 @@ fn included_place(record: &CaseRecord, result: &CaseResult) -> Option<Place> {
 }
 
 fn title(record: &CaseRecord, result: &CaseResult) -> String {
-    let word = match result.standing() {
-        Standing::UnexpectedPass => "unexpected pass",
-        _ => result.verdict.as_str(),
-    };
+    let word = failure_word(result);
     let note = if record.informative { " (informative)" } else { "" };
     format!("{} on {} - {word}{note}", record.case.id, result.implementation)
 }
@@ -124,7 +137,6 @@ fn explain(result: &CaseResult) -> Vec<String> {
             parts.push(evidence.stderr.clone());
         }
         parts.extend(evidence.answer_texts().map(|(title, text)| format!("{title}:\n{text}")));
-        parts.extend((!evidence.rerun.is_empty()).then(|| format!("rerun: {}", evidence.rerun)));
     }
     parts
 }
@@ -136,9 +148,35 @@ impl Annotation<'_> {
             write!(out, "file={},", property(file))?;
             self.line.map_or(Ok(()), |line| write!(out, "line={line},"))?;
         }
+        writeln!(out, "title={}::{}", property(self.title), self.message())
+    }
+
+    /// The short parts stay whole, and the long ones share the room that is left.
+    fn message(&self) -> String {
+        let rerun = self.rerun.map(|it| data(&format!("rerun: {}", inert::line(it))));
+        let rerun = rerun.filter(|it| it.len() <= MESSAGE_SIZE * 7 / 8);
         let parts = self.parts.iter().filter(|part| !part.is_empty());
-        let parts: Vec<String> = parts.map(|part| inert::excerpt(part, SHOWN_LINES)).collect();
-        writeln!(out, "title={}::{}", property(self.title), data(&parts.join("\n")))
+        let mut parts = Vec::from_iter(parts.map(|part| data(&inert::excerpt(part, SHOWN_LINES))));
+        let mut room = MESSAGE_SIZE
+            .saturating_sub(rerun.as_ref().map_or(0, String::len) + parts.len() * BREAK.len());
+        let mut by_size = Vec::from_iter(&mut parts);
+        by_size.sort_by_key(|part| std::cmp::Reverse(part.len()));
+        for (longer, part) in by_size.into_iter().enumerate().rev() {
+            shorten(part, room / (longer + 1));
+            room = room.saturating_sub(part.len());
+        }
+        parts.extend(rerun);
+        parts.join(BREAK)
+    }
+}
+
+/// Cuts escaped text to `size` bytes, and not within an escape.
+fn shorten(text: &mut String, size: usize) {
+    if text.len() > size {
+        let end = text.floor_char_boundary(size.saturating_sub(CUT.len()));
+        let escape = text[..end].rfind('%').filter(|at| at + BREAK.len() > end);
+        text.truncate(escape.unwrap_or(end));
+        text.push_str(CUT);
     }
 }
 

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::path::Path;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite, XmlString};
 
@@ -114,7 +115,9 @@ fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<Strin
     }
     let mut test = TestCase::new(line(&record.case.id), status);
     // Some readers merge the tests that share a class and a name, whatever their suites.
-    test.set_classname(line(&format!("{} on {}", record.path, result.implementation)));
+    // Jenkins takes what stands before the last dot for a package, and the rest for a class.
+    let document = Path::new(&record.path).with_extension("").to_string_lossy().replace('.', "_");
+    test.set_classname(line(&format!("{}.{document}", result.implementation)));
     placed(test, Some(&record.path), Some(record.case.line))
 }
 

@@ -9,6 +9,7 @@ mod github;
 mod html;
 pub mod inert;
 mod junit;
+mod lines;
 mod listing;
 mod markdown;
 mod outline;

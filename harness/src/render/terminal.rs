@@ -160,17 +160,17 @@ pub fn problem(problem: &Problem) -> impl Display {
     })
 }
 
+/// What a result that is not as expected is called.
+pub fn failure_word(result: &CaseResult) -> &'static str {
+    if result.verdict == Verdict::Pass { "unexpected pass" } else { result.verdict.as_str() }
+}
+
 /// Where a case stands, what it holds, what went wrong, and how to run it again.
 pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
     fmt::from_fn(move |f| {
         let case = &record.case;
         let colour = if record.informative { YELLOW } else { RED };
-        let word = if result.verdict == Verdict::Pass {
-            "unexpected pass"
-        } else {
-            result.verdict.as_str()
-        };
-        let label = paint(colour.bold(), &word.to_uppercase());
+        let label = paint(colour.bold(), &failure_word(result).to_uppercase());
         let note = if record.informative { " (informative)" } else { "" };
         writeln!(
             f,

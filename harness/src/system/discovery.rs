@@ -1,7 +1,7 @@
 //! Finds the documents under a path, in an order that is the same on every machine.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
@@ -76,7 +76,7 @@ pub fn documents(
         parents.truncate(entry.depth());
         let real = match parents.last() {
             Some(parent) if !entry.path_is_symlink() => parent.join(entry.file_name()),
-            _ => fs::canonicalize(entry.path()).unwrap_or_else(|_| entry.path().to_owned()),
+            _ => dunce::canonicalize(entry.path()).unwrap_or_else(|_| entry.path().to_owned()),
         };
         // A link to something under the root adds nothing, and must not decide that thing's id.
         let is_alias =

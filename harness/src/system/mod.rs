@@ -4,6 +4,7 @@ pub mod data;
 pub mod discovery;
 pub mod os;
 pub mod text_file;
+pub mod words;
 pub mod yaml;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -88,6 +88,20 @@ fn bazel_shards_by_its_variables() {
 }
 
 #[test]
+fn bazel_filters_and_gives_the_temporary_folder() {
+    let project = Project::new()
+        .file("temp/keep", "")
+        .file("a.md", "# One\n```sh\n```\n# Two\n```sh\ntest -e ../keep\n```\n");
+    let run = |filter: &str| {
+        let variables = [("TESTBRIDGE_TEST_ONLY", filter), ("TEST_TMPDIR", "temp")];
+        let arguments = ["a.md", "--phase", "eval", "--impl", "sh {file}", "--report", "json=-"];
+        Run::of(project.command().args(arguments).envs(variables))
+    };
+    assert_eq!(run("two").exits(0).each("/id"), ["a::two::1"]);
+    run("three").exits(2).says("the filters match none");
+}
+
+#[test]
 fn a_report_needs_only_the_required_fields_and_a_known_format() {
     let least = r#"{"format":1,"complete":true,"implementations":[{"name":"x","version":"1"}],"cases":[{"id":"d::s::1","path":"d.md",
         "line":8,"phase":"eval","informative":false,"results":[{"implementation":"x","verdict":"fail","known":false,"reason":null}]}]}"#;

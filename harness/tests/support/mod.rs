@@ -28,7 +28,14 @@ pub fn repository() -> PathBuf {
 pub fn conform_in(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_conform"));
     command.current_dir(folder).stdin(Stdio::null());
-    for name in ["NO_COLOR", "CLICOLOR_FORCE", "CI", "TEST_TOTAL_SHARDS", "XML_OUTPUT_FILE"] {
+    for name in [
+        "NO_COLOR",
+        "CLICOLOR_FORCE",
+        "CI",
+        "TEST_TOTAL_SHARDS",
+        "TESTBRIDGE_TEST_ONLY",
+        "XML_OUTPUT_FILE",
+    ] {
         command.env_remove(name);
     }
     command

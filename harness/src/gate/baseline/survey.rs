@@ -1,7 +1,6 @@
 //! The cases that a run has read for one implementation, and which of them each entry is about.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::file::{Entries, Entry};
@@ -66,7 +65,7 @@ impl Survey {
             });
         }
         self.document_ids.insert(id.to_owned());
-        self.documents.push(fs::canonicalize(file).unwrap_or_else(|_| file.to_owned()));
+        self.documents.push(dunce::canonicalize(file).unwrap_or_else(|_| file.to_owned()));
     }
 
     pub fn cases(&self) -> &[Surveyed] {
@@ -88,7 +87,7 @@ impl Survey {
         let read: HashSet<&String> = documents.iter().collect();
         let paths: HashSet<&str> = entries.values().filter_map(|it| it.path.as_deref()).collect();
         let existing: HashMap<&str, String> = (paths.into_iter())
-            .filter_map(|path| Some((path, text(&fs::canonicalize(folder.join(path)).ok()?))))
+            .filter_map(|path| Some((path, text(&dunce::canonicalize(folder.join(path)).ok()?))))
             .collect();
         let is_in_sight = |id: &str, entry: &Entry| {
             let is_read = match &entry.path {

@@ -13,6 +13,7 @@ use super::Digest;
 use crate::limits::{CACHE_ENTRY, CACHE_SIZE};
 use crate::problem::Problem;
 use crate::system::discovery::{CACHE_FOLDER, slashed};
+use crate::system::os;
 
 /// Bytes that the smallest file takes on a disk.
 const BLOCK: u64 = 4096;
@@ -53,7 +54,7 @@ impl Store {
         }
         if found.modified().is_ok_and(is_old) {
             // A cache that cannot be written still serves.
-            let _ = file.set_modified(SystemTime::now());
+            let _ = os::open_to_touch(&path).and_then(|it| it.set_modified(SystemTime::now()));
         }
         Some(bytes)
     }

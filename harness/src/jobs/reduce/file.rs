@@ -50,7 +50,11 @@ impl<'a> CaseFile<'a> {
                 ..options.clone()
             },
             config,
-            hint: Hint { file: document.file.clone(), language: Some(case.language.clone()) },
+            hint: Hint {
+                file: document.file.clone(),
+                language: Some(case.language.clone()),
+                census: None,
+            },
             original: case.clone(),
             stating: stating.map(|(_, line)| line.to_owned()).collect(),
             binds_witness: witness.is_some_and(|it| it.judgement == Judgement::Pass)

@@ -1,7 +1,7 @@
 //! Everything that depends on the operating system: child processes and interruption.
 //!
-//! Unix gets process groups and one `poll` for all of a child's pipes. Other systems get a
-//! portable version with threads, which is also compiled and tested on Unix.
+//! Unix gets process groups and one `poll` for all of a child's pipes. Windows gets job objects
+//! and a portable version with threads, which is also compiled and tested on Unix.
 
 mod clock;
 mod confinement;
@@ -9,6 +9,9 @@ mod confinement;
 mod descriptors;
 #[cfg(unix)]
 mod groups;
+mod handles;
+#[cfg(windows)]
+mod job;
 #[cfg(target_os = "linux")]
 mod memory;
 #[cfg(any(test, not(unix)))]
@@ -33,6 +36,7 @@ pub use clock::Moment;
 pub use confinement::Confinement;
 #[cfg(unix)]
 pub use descriptors::{is_shortage, room_for_jobs};
+pub use handles::{open_to_touch, patiently};
 #[cfg(not(unix))]
 pub use portable::{
     Process, catch_interruptions, is_executable, is_shortage, kill_strays, room_for_jobs, unlock,
@@ -67,6 +71,9 @@ pub enum Event {
 pub enum Exit {
     Status(i32),
     Signal(i32),
+    /// What Windows has in place of a signal.
+    #[cfg(any(test, not(unix)))]
+    Exception(u32),
     /// It was killed for holding more than this many bytes.
     #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     OverMemory(u64),
@@ -90,10 +97,25 @@ fn on_one_pipe<T>(
     Ok((started?, reader))
 }
 
+#[cfg(any(test, not(unix)))]
+impl Exit {
+    /// Windows ends a process with the code of the exception that it did not handle. Those of the system,
+    /// C++ and .NET have the top bit set, as has a small negative status, which is the program's own.
+    fn of_status(status: i32) -> Self {
+        const FATAL_APP_EXIT: u32 = 0x4000_0015;
+        match status.cast_unsigned() {
+            code @ (0x8000_0000..0xF000_0000 | FATAL_APP_EXIT) => Self::Exception(code),
+            _ => Self::Status(status),
+        }
+    }
+}
+
 impl fmt::Display for Exit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Status(status) => write!(f, "exited with status {status}"),
+            #[cfg(any(test, not(unix)))]
+            Self::Exception(code) => write!(f, "was ended by the exception {code:#010X}"),
             Self::OverMemory(limit) => write!(
                 f,
                 "passed the memory limit of {}, and was stopped",

@@ -1,10 +1,8 @@
-//! Child processes with the standard library alone: a thread for each pipe.
-//!
-//! It has no process groups, so a time-out kills the child but not the child's own children.
+//! Child processes where there is no `poll`: a thread for each pipe.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::sync::{Arc, Once};
 use std::thread;
@@ -12,8 +10,13 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+#[cfg(windows)]
+use super::job::{Child, spawn};
 use super::{Event, Exit, INTERRUPTION, Moment, Output, interruption};
 use crate::limits::DRAIN_TIME;
+
+#[cfg(not(windows))]
+type Child = std::process::Child;
 
 const EXIT_CHECK: Duration = Duration::from_millis(2);
 
@@ -32,7 +35,12 @@ pub fn catch_interruptions() {
     });
 }
 
-/// Nothing here can find a child's children.
+#[cfg(not(windows))]
+fn spawn(command: &mut Command) -> io::Result<Child> {
+    command.spawn()
+}
+
+/// No process can leave its job.
 #[cfg(not(unix))]
 pub fn kill_strays() {}
 
@@ -60,7 +68,7 @@ pub fn unlock(folder: &Path) {
     }
 }
 
-/// A running child. Dropping it kills the child.
+/// A running child. Dropping it kills the child, and on Windows all that it started.
 pub struct Process {
     child: Child,
     input: Option<Sender<Vec<u8>>>,
@@ -78,13 +86,13 @@ impl Process {
     /// Starts `command` with three pipes of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         let child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+            spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
         Self::of(child, None)
     }
 
     /// Starts `command` with its standard error in its output.
     pub fn spawn_merged(command: &mut Command) -> io::Result<Self> {
-        let (child, pipe) = super::on_one_pipe(command.stdin(Stdio::piped()), Command::spawn)?;
+        let (child, pipe) = super::on_one_pipe(command.stdin(Stdio::piped()), spawn)?;
         Self::of(child, Some(pipe))
     }
 
@@ -131,7 +139,7 @@ impl Process {
         if self.ended.is_none() {
             // Only a signal leaves a process without a status.
             let exit = |status: std::process::ExitStatus| {
-                status.code().map_or(Exit::Signal(0), Exit::Status)
+                status.code().map_or(Exit::Signal(0), Exit::of_status)
             };
             self.ended = self.child.try_wait()?.map(|status| (exit(status), now + DRAIN_TIME));
         }

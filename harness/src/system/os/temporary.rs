@@ -1,14 +1,17 @@
 //! Where this process keeps its scratch folders.
 
+use std::env;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::SystemTime;
-use std::{env, fs};
 
 pub static TEMPORARY: LazyLock<Temporary> = LazyLock::new(|| {
-    let given = env::current_dir().unwrap_or_default().join(env::temp_dir());
-    // On Windows a real path has a prefix that many programs do not understand.
-    let real = fs::canonicalize(&given).ok().filter(|_| cfg!(unix));
+    // Bazel gives each test a folder of its own.
+    let folder = env::var_os("TEST_TMPDIR")
+        .filter(|it| !it.is_empty())
+        .map_or_else(env::temp_dir, PathBuf::from);
+    let given = env::current_dir().unwrap_or_default().join(folder);
+    let real = dunce::canonicalize(&given).ok();
     let nanoseconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
     Temporary {
         real: real.unwrap_or_else(|| given.clone()),

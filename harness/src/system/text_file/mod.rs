@@ -12,6 +12,7 @@ use tempfile::TempPath;
 
 pub use target::{Target, real_path};
 
+use super::os;
 use crate::limits::FILE_SIZE;
 use crate::problem::Problem;
 
@@ -165,7 +166,10 @@ pub fn write_to(
 impl Draft {
     /// Puts the new text in the file's place.
     pub fn commit(self) -> io::Result<()> {
-        let Some((draft, target)) = self.0 else { return Ok(()) };
-        draft.persist(target).map_err(|error| error.error)
+        let Some((mut draft, target)) = self.0 else { return Ok(()) };
+        os::patiently(|| fs::rename(&draft, &target))?;
+        // Its name is free now, and may be another file's.
+        draft.disable_cleanup(true);
+        Ok(())
     }
 }

@@ -35,7 +35,7 @@ impl Target {
             match fs::read_link(&path) {
                 Ok(next) => path = folder.join(next),
                 Err(_) if fs::metadata(&path).is_ok_and(|it| !it.is_file()) => break,
-                Err(_) => return Self::File(fs::canonicalize(&path).unwrap_or(path)),
+                Err(_) => return Self::File(dunce::canonicalize(&path).unwrap_or(path)),
             }
         }
         Self::Stream(path)
@@ -60,7 +60,7 @@ impl Target {
 
 /// The one spelling of a path, which need not exist yet.
 pub fn real_path(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| match Target::of(path) {
+    dunce::canonicalize(path).unwrap_or_else(|_| match Target::of(path) {
         Target::File(real) | Target::Stream(real) => real,
         Target::Descriptor(_) => path.to_owned(),
     })
@@ -68,13 +68,13 @@ pub fn real_path(path: &Path) -> PathBuf {
 
 /// Resolves as much of an absolute path as exists, and the rest as creating it would.
 fn real_folder(folder: &Path) -> PathBuf {
-    fs::canonicalize(folder).unwrap_or_else(|_| {
+    dunce::canonicalize(folder).unwrap_or_else(|_| {
         folder.components().fold(PathBuf::new(), |mut real, part| {
             match part {
                 Component::ParentDir => drop(real.pop()),
                 _ => real.push(part),
             }
-            fs::canonicalize(&real).unwrap_or(real)
+            dunce::canonicalize(&real).unwrap_or(real)
         })
     })
 }
@@ -85,7 +85,7 @@ fn holds_descriptors(folder: &Path) -> bool {
 
 fn is_own(descriptors: &Path) -> bool {
     descriptors.starts_with("/dev")
-        || fs::canonicalize("/proc/self").is_ok_and(|own| descriptors.starts_with(own))
+        || dunce::canonicalize("/proc/self").is_ok_and(|own| descriptors.starts_with(own))
 }
 
 /// Opening the descriptor's path anew would not share its offset, so whoever writes to it next

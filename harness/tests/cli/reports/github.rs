@@ -47,3 +47,17 @@ fn problems_are_annotated_with_properties_and_data_escaped() {
     let text = render(&report, "github");
     expected.iter().for_each(|line| assert_has(&text, &format!("{line}\n")));
 }
+
+#[test]
+fn a_long_annotation_keeps_its_rerun_command_within_the_limit() {
+    let expected = format!("{}\n", "é%".repeat(400)).repeat(30);
+    let project = project(block("", "echo 3") + "```output\n" + &expected + "```\n");
+    let text = written(&project, "", "github", 1);
+    let message = text.lines().next().unwrap().splitn(3, "::").last().unwrap();
+    assert!((3000..=4096).contains(&message.len()), "{}", message.len());
+    assert!(message.starts_with("the output differs%0A"));
+    assert!(message.ends_with(
+        "…%0Arerun: conform a.md --impl ./puppet --lang toy --exact --filter a::_top::1"
+    ));
+    assert!(message.split('%').skip(1).all(|it| it.starts_with("25") || it.starts_with("0A")));
+}

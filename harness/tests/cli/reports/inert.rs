@@ -47,6 +47,10 @@ fn assert_inert(format: &str, text: &str) {
     match format {
         "github" => assert!(text.lines().all(|line| command.is_match(line)), "{text}"),
         "markdown" => assert_only_code(text),
+        "lines" => assert!(
+            text.lines().all(|it| it.contains(": error: ") || it.contains(": warning: ")),
+            "{text}"
+        ),
         _ => {
             let ours = "testsuites testsuite testcase properties property failure error skipped \
                 svg title desc clipPath g rect text";

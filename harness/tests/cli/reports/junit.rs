@@ -21,6 +21,13 @@ fn outcomes(xml: &str) -> Vec<String> {
 }
 
 #[test]
+fn the_class_after_the_last_dot_is_the_document() {
+    let project = crate::support::Project::new().file("v1.2/a.b.md", "```brim\n1\n```\n");
+    let run = project.run("v1.2 --report junit=-").exits(0);
+    assert_has(&run.stdout, r#"classname="reference.v1_2/a_b""#);
+}
+
+#[test]
 fn each_standing_has_its_element() {
     let xml = render(&mixed(), "junit");
     let expected = [

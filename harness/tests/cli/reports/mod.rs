@@ -7,6 +7,7 @@ mod github;
 mod inert;
 mod junit;
 mod large;
+mod lines;
 mod markdown;
 mod schema;
 
@@ -15,7 +16,7 @@ use serde_json::Value;
 use crate::fakes::{block, project};
 use crate::support::Project;
 
-const FORMATS: [&str; 4] = ["junit", "markdown", "github", "badge"];
+const FORMATS: [&str; 5] = ["junit", "markdown", "github", "badge", "lines"];
 const ON_PUPPET: &str = "--impl ./puppet --lang toy";
 
 /// The report of a run with each standing: in `a.md` a pass, a failure, a crash, a time-out, a skip,
@@ -88,7 +89,8 @@ fn every_format_says_that_a_run_is_incomplete() {
 fn every_format_names_the_caveats() {
     let config = "implementations:\n  lax:\n    command: ./puppet parse {file}\n    replace: [{regex: '0x.+', with: ADDRESS}]\n";
     let project = project(block("", ":")).file("conform.yaml", config);
-    for format in FORMATS {
+    // `lines` states no pass, and so has nothing to qualify.
+    for format in FORMATS.into_iter().filter(|it| *it != "lines") {
         let run = project.run(&format!("a.md --impl lax --report {format}=-")).exits(0);
         assert_has(&run.stdout, "ADDRESS");
         assert_has(&run.stdout, "Phases were not told apart");
