@@ -27,7 +27,7 @@ pub fn blocks(page: &str, tag: &str) -> Vec<String> {
 
 #[test]
 fn every_sample_document_passes() {
-    for sample in ["README.md", "docs/cases.md"].iter().flat_map(|page| blocks(page, "markdown")) {
+    for sample in blocks("docs/cases.md", "markdown") {
         assert_eq!(
             Project::new().file("a.md", &sample).run("a.md").exits(0).stderr,
             "",
@@ -95,4 +95,29 @@ fn the_sample_of_a_native_file_passes_beside_a_spec() {
     assert_eq!(run.each("/id"), ["sum::_top::1", "more::_top::1", "add::_top::1"]);
     assert_eq!(run.each("/phase"), ["parse", "parse", "eval"]);
     assert_eq!(project.report("--where layer=core").exits(0).each("/path"), ["cases/add.brim"]);
+}
+
+#[test]
+fn every_link_of_the_manual_leads_to_a_file_and_a_heading() {
+    let docs = fs::read_dir(repository().join("docs")).unwrap().map(|it| it.unwrap().path());
+    let others = ["README.md", "examples/README.md"].map(|it| repository().join(it));
+    for page in docs.chain(others).filter(|it| it.extension().is_some_and(|it| it == "md")) {
+        for event in Parser::new(&fs::read_to_string(&page).unwrap()) {
+            let Event::Start(Tag::Link { dest_url: link, .. }) = event else { continue };
+            if link.contains("://") {
+                continue;
+            }
+            let (file, anchor) = link.split_once('#').unwrap_or((&link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let slug = |line: &str| {
+                let title = line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+                title.replace(|c: char| c != '-' && !c.is_alphanumeric(), "")
+            };
+            let has_anchor =
+                |text: String| text.lines().any(|it| it.starts_with('#') && slug(it) == anchor);
+            let is_sound = target.exists()
+                && (anchor.is_empty() || fs::read_to_string(&target).is_ok_and(has_anchor));
+            assert!(is_sound, "{}: {link}", page.display());
+        }
+    }
 }

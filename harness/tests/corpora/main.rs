@@ -1,5 +1,5 @@
 //! Tests on documents written by other people. They run when `CONFORM_CORPORA` names their
-//! folder, and are otherwise reported as ignored.
+//! folder, and are otherwise reported as ignored. So is the tutorial's where there is no Python.
 
 mod argon;
 mod brim;
@@ -8,6 +8,9 @@ mod convention;
 mod djot;
 mod explore;
 mod falderal;
+#[path = "../../src/libtest/flags.rs"]
+#[expect(dead_code, reason = "only the door to a spec needs all of it")]
+mod flags;
 mod lox;
 mod maxon;
 mod mustache;
@@ -24,13 +27,16 @@ mod support;
 mod test262;
 mod toml_spec;
 mod toml_test;
+mod tutorial;
 mod ty;
 mod warm;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::Trial;
+
+use self::flags::Flags;
 
 /// A test's name, and the test, which gets the corpora's folder.
 type CorpusTest = (&'static str, fn(&Path));
@@ -69,6 +75,19 @@ fn main() -> ExitCode {
         ty::TESTS,
         warm::TESTS,
     ];
-    libtest_mimic::run(&Arguments::from_args(), tests.into_iter().flatten().map(trial).collect())
+    let has_python = tutorial::has_python();
+    let follow = |page: &'static str| {
+        let run = move || {
+            tutorial::follow(page);
+            Ok(())
+        };
+        Trial::test(format!("tutorial::{page}"), run).with_ignored_flag(!has_python)
+    };
+    let flags = Flags::from_process();
+    flags
+        .run(
+            tests.into_iter().flatten().map(trial).chain(tutorial::PAGES.map(follow)).collect(),
+            flags.threads(),
+        )
         .exit_code()
 }
