@@ -47,6 +47,8 @@ pub const WARM_UP_TIME: Duration = Duration::from_secs(60);
 pub const EXPLORING_MEMORY: u64 = 1 << 30;
 /// The longest time-out that can be set.
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
+/// How the last line of evidence starts when that was cut.
+pub const EVIDENCE_CUT: &str = "[truncated: ";
 /// How long a command's pipes are still read after it has exited, when a child holds them open.
 pub const DRAIN_TIME: Duration = Duration::from_millis(250);
 

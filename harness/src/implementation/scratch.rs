@@ -104,7 +104,10 @@ impl Scratch {
         if os::is_shortage(error) {
             return shortage(&action, error);
         }
-        Problem::error(format!("cannot {action}: {error}; set TMPDIR to a folder with room"))
+        Problem::error(format!(
+            "cannot {action}: {error}; set {} to a folder with room",
+            TEMPORARY.variable
+        ))
     }
 
     /// Whether a step has left something at `path`. A document's own files do not count, so that

@@ -5,6 +5,8 @@ use std::io;
 
 use serde::Serialize;
 
+use crate::limits::EVIDENCE_CUT;
+
 /// Before a `[`, these start a command anywhere in a log line, on GitHub, Azure or TeamCity.
 const MARKERS: [&str; 3] = ["##", "##vso", "##teamcity"];
 
@@ -43,11 +45,21 @@ pub fn excerpt(text: &str, count: usize) -> String {
     const WIDTH: usize = 1000;
     let mut lines = text.split_terminator('\n');
     let mut shown: Vec<String> = lines.by_ref().take(count).map(|it| short(it, WIDTH)).collect();
-    match lines.count() {
-        0 => {}
-        more => shown.push(format!("… and {more} more")),
+    match left_out(lines) {
+        (_, 0) => {}
+        (bound, more) => shown.push(format!("… and {bound}{more} more")),
     }
     shown.join("\n")
+}
+
+/// How many lines there are, after `at least ` if they end where evidence was cut.
+pub fn left_out(lines: impl Iterator<Item: AsRef<str>>) -> (&'static str, usize) {
+    match lines.enumerate().last() {
+        Some((index, last)) if index > 0 && last.as_ref().contains(EVIDENCE_CUT) => {
+            ("at least ", index)
+        }
+        last => ("", last.map_or(0, |(index, _)| index + 1)),
+    }
 }
 
 /// What the terminal shows, without its colours and of bounded size.

@@ -1,5 +1,6 @@
 //! A report in each of its forms. Each is a function of the report alone.
 
+mod advice;
 mod badge;
 pub mod causes;
 pub mod detail;

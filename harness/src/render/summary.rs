@@ -67,6 +67,9 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
         for caveat in caveats.chain(normative.describe_unpinned()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }
+        for advice in super::advice::of(report, &implementation.name) {
+            writeln!(f, "  {advice}")?;
+        }
         if is_comparison {
             writeln!(f)?;
         }

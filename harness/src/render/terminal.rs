@@ -241,9 +241,11 @@ pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String
         .by_ref()
         .take(SHOWN_LINES)
         .try_for_each(|line| writeln!(f, "    {DIM}│{DIM:#} {line}"))?;
-    match lines.count() {
-        0 => Ok(()),
-        count => writeln!(f, "    {DIM}┆ {count} more {}{DIM:#}", plural(count, "line")),
+    match inert::left_out(lines) {
+        (_, 0) => Ok(()),
+        (bound, count) => {
+            writeln!(f, "    {DIM}┆ {bound}{count} more {}{DIM:#}", plural(count, "line"))
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::diff;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::share::Flaw;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict, place_of, text};
-use crate::limits::{EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
+use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::report::{CaseResult, Diff, Evidence, Fault};
@@ -130,7 +130,7 @@ pub fn clip(text: &str) -> String {
         return text.to_owned();
     }
     let (kept, cut) = text.split_at(text.floor_char_boundary(EVIDENCE_SIZE));
-    format!("{kept}\n[truncated: {} more bytes]\n", cut.len())
+    format!("{kept}\n{EVIDENCE_CUT}{} more bytes]\n", cut.len())
 }
 
 /// Rewrites `case.py:3` and `"case.py", line 3`, which name a file that the user never sees.

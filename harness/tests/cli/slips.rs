@@ -138,3 +138,31 @@ fn with_exact_diagnostics_the_named_codes_are_a_set() {
     let project = adopted(dialect, SH).file("t/a.md", ["E1", "E1 E1", "E1 E2"].map(case).concat());
     assert_eq!(project.report("").verdicts(), "pass pass fail");
 }
+
+#[test]
+fn the_summary_says_how_to_describe_an_unusual_implementation() {
+    let project = Project::new().file("a.md", "```toy check\nnope #~ error T1\n```\n");
+    project
+        .run("a.md --impl 'sh -c \"exit 65\" {phase} {file}'")
+        .exits(1)
+        .says("Status 65 counts as a crash");
+    let run =
+        project.run("a.md --impl 'sh -c \"echo T1 at one >&2; test {phase} = parse\" {file}'");
+    run.exits(1).says("No diagnostic was recognised");
+}
+
+#[test]
+fn a_transcript_is_pointed_to_its_dialect_and_not_to_another_tag() {
+    let project = Project::new().file("a.md", "```pycon\n>>> 1\n1\n```\n```python\npass\n```\n");
+    project.run("list a.md --unread --impl preset:python").says("use `--dialect pycon`");
+}
+
+#[test]
+fn lines_beyond_the_evidence_are_not_counted_as_none() {
+    let project = Project::new().file("a.md", "```sh\nseq 30000\n```\n```output\nb\n```\n");
+    project
+        .run("a.md --impl 'sh {file}' --report github=-")
+        .exits(1)
+        .says("┆ at least ")
+        .says("… and at least ");
+}

@@ -142,7 +142,9 @@ impl Gift {
             text.extend([&tokens.text[tokens.bytes(span)], end]);
             start..start + span.len()
         };
-        needed.iter().for_each(|statement| drop(push(statement, "\n")));
+        for statement in &needed {
+            push(statement, "\n");
+        }
         let kind = kind.map(|it| push(&it, " "));
         let value = push(&value, "");
         let gift = Self { kind: kind.unwrap_or(value.start..value.start), value, text };

@@ -140,12 +140,14 @@ impl Uptake<'_> {
                 "this block has no language, so it is not run; put the tag before `{tag}`"
             ));
         }
-        if let Some(language) = self.kin_of(tag, claims) {
+        let sign = signs::in_unread_block(self.signs, block, self.languages);
+        // A transcript needs its dialect, and another tag would not help.
+        if let Some(language) = self.kin_of(tag, claims).filter(|_| claims || sign.is_none()) {
             let why =
                 format!("this `{tag}` block is not run; if it should be, tag it `{language}`");
             return if claims { self.plain(why) } else { likely(why) };
         }
-        if let Some(why) = signs::in_unread_block(self.signs, block, self.languages) {
+        if let Some(why) = sign {
             return likely(why);
         }
         if native::is_plain(tag) {
