@@ -51,12 +51,23 @@ pub struct Diagnostic {
     /// The column in characters, counted from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub column: Option<u32>,
+    /// What to do about it. Several hints are a line each.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
 }
 
 impl Diagnostic {
     /// A diagnostic with no code and no position.
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, code: None, message: message.into(), file: None, line: None, column: None }
+        Self {
+            severity,
+            code: None,
+            message: message.into(),
+            file: None,
+            line: None,
+            column: None,
+            hint: None,
+        }
     }
 
     /// An error with no code and no position.

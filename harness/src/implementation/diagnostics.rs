@@ -18,6 +18,9 @@ static RUSTC_HEAD: LazyLock<Regex> = LazyLock::new(|| {
 });
 static RUSTC_PLACE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^ *--> +(?<file>.+?):(?<line>[0-9]+)(?::(?<column>[0-9]+))? *$"));
+/// `= help: message`, under rustc's excerpt.
+static RUSTC_FOOT: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^ *= (?:help|note): (?<message>.*)$"));
 /// `file:3:5: error: message`. A quoted source line starts with a space or a gutter, and so is
 /// not taken for one.
 static GCC: LazyLock<Regex> = LazyLock::new(|| {
@@ -67,10 +70,27 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
             && let Some(place) = RUSTC_PLACE.captures(line)
         {
             locate(last, &place, source_name);
+        } else if let Some(foot) = RUSTC_FOOT.captures(line) {
+            found.push(Diagnostic::new(Severity::Note, &foot["message"]));
         }
     }
-    found.retain(|diagnostic| diagnostic.severity != Severity::Note);
-    found
+    with_notes_as_hints(found)
+}
+
+/// A note belongs to the error or warning before it.
+fn with_notes_as_hints(all: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut kept: Vec<Diagnostic> = Vec::new();
+    for found in all {
+        match (found.severity, kept.last_mut()) {
+            (Severity::Note, Some(Diagnostic { hint: Some(hint), .. })) => {
+                hint.extend(["\n", &found.message])
+            }
+            (Severity::Note, Some(owner)) => owner.hint = Some(found.message),
+            (Severity::Note, None) => {}
+            _ => kept.push(found),
+        }
+    }
+    kept
 }
 
 /// The diagnostics on the standard output of a command that runs no program, where tsc has them.
@@ -127,6 +147,7 @@ fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
     let option = diagnostic.message.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [-"));
     let option = option.map(|(_, it)| it.strip_prefix("Werror,-").unwrap_or(it));
     diagnostic.code = group("code").or(option).map(str::to_owned);
+    diagnostic.hint = group("hint").map(str::to_owned);
     locate(&mut diagnostic, captures, source_name);
     diagnostic
 }

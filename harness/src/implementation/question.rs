@@ -219,7 +219,7 @@ impl<'a> Question<'a> {
         let mut diagnostics = self.diagnostics(&stdout, complaint, phase, last);
         let stated = said.as_ref().ok().and_then(|it| it.as_ref());
         for mut found in stated.iter().flat_map(|it| it.diagnostics.iter().cloned()) {
-            scratch.hide_path(&mut found.message);
+            found.hint.iter_mut().chain([&mut found.message]).for_each(|it| scratch.hide_path(it));
             diagnostics.push(found);
         }
         let stated = stated.map(|it| it.phase);

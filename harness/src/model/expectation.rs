@@ -61,6 +61,8 @@ pub struct ExpectedDiagnostic {
     pub text: Option<String>,
     /// The text must be the whole message.
     pub is_whole: bool,
+    /// Text that its hint must contain.
+    pub hint: Option<String>,
 }
 
 /// The text that a stream must carry.
@@ -161,7 +163,7 @@ impl ExpectedDiagnostic {
     /// Any diagnostic of one severity at one place.
     pub fn at(severity: Severity, place: Place) -> Self {
         let (severity, place) = (Some(severity), Some(place));
-        Self { severity, place, column: None, code: None, text: None, is_whole: false }
+        Self { severity, place, column: None, code: None, text: None, is_whole: false, hint: None }
     }
 
     pub fn is_error(&self) -> bool {
@@ -174,6 +176,7 @@ impl ExpectedDiagnostic {
         words.extend(self.code.clone());
         let whole = if self.is_whole { "with the whole message " } else { "" };
         words.extend(self.text.as_ref().map(|text| format!("{whole}\"{text}\"")));
+        words.extend(self.hint.as_ref().map(|text| format!("with the hint \"{text}\"")));
         words.extend(self.column.map(|column| format!("at column {column}")));
         words.join(" ")
     }

@@ -221,12 +221,17 @@ fn evidence(
 
 /// What the implementation reported, at the document's lines.
 pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence) -> fmt::Result {
-    let diagnostics = evidence.diagnostics.iter().map(|found| {
+    let diagnostics = evidence.diagnostics.iter().flat_map(|found| {
         let place = match (&found.file, found.line) {
             (file, Some(line)) => format!("{}:{line}: ", file.as_ref().unwrap_or(&record.path)),
             (_, None) => String::new(),
         };
-        paint(Style::new(), &format!("{place}{}", headline(found)))
+        let hints = found
+            .hint
+            .iter()
+            .flat_map(|it| it.lines())
+            .map(|it| paint(DIM, &format!("  hint: {it}")));
+        [paint(Style::new(), &format!("{place}{}", headline(found)))].into_iter().chain(hints)
     });
     quote(f, "diagnostics", diagnostics)
 }

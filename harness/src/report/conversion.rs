@@ -112,6 +112,7 @@ impl From<model::ExpectedDiagnostic> for stored::ExpectedDiagnostic {
             code: it.code,
             text: it.text,
             whole: it.is_whole,
+            hint: it.hint.clone(),
         }
     }
 }
@@ -194,6 +195,7 @@ impl From<stored::ExpectedDiagnostic> for model::ExpectedDiagnostic {
             code: it.code,
             text: it.text,
             is_whole: it.whole,
+            hint: it.hint,
         }
     }
 }

@@ -221,6 +221,9 @@ pub struct ExpectedDiagnostic {
     /// Text that the message must contain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
+    /// Text that its hint must contain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
 }
 
 /// The text that a stream must carry.

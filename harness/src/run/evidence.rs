@@ -59,6 +59,7 @@ pub fn result(
                 diagnostic.line = Some(place.line);
             }
             diagnostic.message = clip(&diagnostic.message);
+            diagnostic.hint = diagnostic.hint.as_deref().map(clip);
         }
         let stderr = with_markdown_lines(&clip(&observation.stderr.text), path, case);
         Box::new(Evidence {

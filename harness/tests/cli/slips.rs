@@ -166,3 +166,19 @@ fn lines_beyond_the_evidence_are_not_counted_as_none() {
         .says("┆ at least ")
         .says("… and at least ");
 }
+
+#[test]
+fn a_hint_is_expected_of_its_own_diagnostic_in_rustcs_and_gccs_forms() {
+    let script = "#!/bin/sh\nprintf 'error[E1]: a\\n --> %s:1:1\\n  = help: first\\n%s:2:1: error: b\\n%s:9:1: note: second\\n' $2 $2 $2 >&2; exit 1\n";
+    let block = |one: &str, two: &str| {
+        format!("```toy\nx #~ error E1 \"a\" hint \"{one}\"\ny #~ error hint \"{two}\"\n```\n")
+    };
+    let project = Project::new()
+        .file("cc", script)
+        .file("a.md", block("first", "second") + &block("second", "second") + &block("first", "b"));
+    let run = project
+        .report("a.md --impl ./cc")
+        .exits(1)
+        .says("missing error E1 \"a\" with the hint \"second\"");
+    assert_eq!(run.says("  hint: first").verdicts(), "pass fail fail");
+}

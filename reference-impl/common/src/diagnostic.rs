@@ -48,7 +48,7 @@ pub struct Diagnostic {
     pub severity: Severity,
     /// Its kind.
     pub code: Code,
-    /// What is wrong, in one line. Cases match on this alone, not on labels or the hint.
+    /// What is wrong, in one line. A case can expect this and the hint, but no label.
     pub message: String,
     /// Where it is.
     pub primary: Label,

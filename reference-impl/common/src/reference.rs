@@ -45,7 +45,8 @@ impl<L: Language> Implementation for Reference<L> {
         };
 
         let lines = LineIndex::new(source);
-        let diagnostics = outcome.diagnostics.kept().iter().map(|each| to_protocol(each, &lines));
+        let diagnostics =
+            outcome.diagnostics.kept().iter().map(|each| to_protocol(each, source, &lines));
         let mut response = match outcome.rejected_by {
             Some(phase) => Response::rejected(phase, diagnostics),
             None => Response::accepted().with_diagnostics(diagnostics),
@@ -57,14 +58,20 @@ impl<L: Language> Implementation for Reference<L> {
     }
 }
 
-/// The same message, line and column that the binary prints.
-fn to_protocol(diagnostic: &Diagnostic, lines: &LineIndex<'_>) -> protocol::Diagnostic {
+/// The same message, hints, line and column that the binary prints.
+fn to_protocol(
+    diagnostic: &Diagnostic,
+    source: &str,
+    lines: &LineIndex<'_>,
+) -> protocol::Diagnostic {
     let severity = match diagnostic.severity {
         Severity::Error => protocol::Severity::Error,
         Severity::Warning => protocol::Severity::Warning,
     };
     let position = lines.position(diagnostic.primary.span.start);
-    protocol::Diagnostic::new(severity, render::one_line(&diagnostic.message))
+    let mut stated = protocol::Diagnostic::new(severity, render::one_line(&diagnostic.message))
         .with_code(diagnostic.code.0)
-        .at(position.line, position.column)
+        .at(position.line, position.column);
+    stated.hint = render::hints(diagnostic, source).reduce(|all, next| all + "\n" + &next);
+    stated
 }

@@ -36,6 +36,20 @@ pub(crate) fn diagnostics(diagnostics: &Diagnostics, name: &str, source: &str) -
     text
 }
 
+/// Its hint and its suggestion, a line each.
+pub(crate) fn hints(diagnostic: &Diagnostic, source: &str) -> impl Iterator<Item = String> + use<> {
+    let suggestion = diagnostic.suggestion.as_ref().map(|suggestion| {
+        let old = one_line(suggestion.span.text(source));
+        match (old.as_str(), one_line(&suggestion.replacement).as_str()) {
+            ("", "") => "change the spacing".to_owned(),
+            ("", new) => format!("insert `{new}`"),
+            (old, "") => format!("remove `{old}`"),
+            (old, new) => format!("replace `{old}` with `{new}`"),
+        }
+    });
+    diagnostic.hint.as_deref().map(one_line).into_iter().chain(suggestion)
+}
+
 /// `text` as one line of bounded length that cannot steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
     let mut characters = text.trim().chars();
@@ -90,23 +104,13 @@ impl File<'_> {
             }
         }
 
-        let suggestion = diagnostic.suggestion.as_ref().map(|suggestion| {
-            let old = one_line(suggestion.span.text(self.source));
-            match (old.as_str(), one_line(&suggestion.replacement).as_str()) {
-                ("", "") => "change the spacing".to_owned(),
-                ("", new) => format!("insert `{new}`"),
-                (old, "") => format!("remove `{old}`"),
-                (old, new) => format!("replace `{old}` with `{new}`"),
-            }
-        });
-        let help = diagnostic.hint.as_deref().map(one_line).into_iter().chain(suggestion);
         level
             .primary_title(one_line(&diagnostic.message))
             .id(diagnostic.code.0)
             .element(origin)
             .element(self.snippet(stretch, &near))
             .elements(far)
-            .elements(help.map(|text| Level::HELP.message(text)))
+            .elements(hints(diagnostic, self.source).map(|text| Level::HELP.message(text)))
     }
 
     /// The part of `span` to underline: a valid range, and only the start of a long one.

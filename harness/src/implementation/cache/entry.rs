@@ -42,7 +42,8 @@ pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
         Outcome::Unsupported(why) => Ending::Unsupported(why.clone()),
         Outcome::Crashed(_) | Outcome::TimedOut(_) | Outcome::Flooded => return None,
     };
-    let said = diagnostics.iter().flat_map(|it| it.file.iter().chain([&it.message]));
+    let said =
+        diagnostics.iter().flat_map(|it| it.file.iter().chain([&it.message]).chain(&it.hint));
     let names_home = said.chain([&stdout.text, &stderr.text]).any(|text| text.contains(home));
     let head = Head {
         ending,

@@ -1,4 +1,4 @@
-//! Comments in a program that expect a diagnostic: `--~ error CODE "text"`.
+//! Comments in a program that expect a diagnostic: `--~ error CODE "text" hint "text"`.
 
 use std::sync::LazyLock;
 
@@ -16,7 +16,7 @@ const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 static NEAR_MISS: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         r#"(?:--|//|#|;|%|/\*)~(?:$|[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
-        r#"(?:--|//|#|/\*)[ \t]+~(?:\^|[ \t]*(?:"|[A-Z]+[0-9]+\b|(?i:note|help)\b))"#,
+        r#"(?:--|//|#|/\*)[ \t]+~(?:\^|[ \t]*(?:"|[A-Z]+[0-9]+\b|(?i:note|help|hint)\b))"#,
         r#"[^\s=!~]\s?~\S?\^*[ \t]*(?i:error|warning)(?:[ \t]+(?:\w*[0-9]|")|[ \t]*(?:\*\)|-->|-\}))"#,
         r#"(?:--|//|#|;|%|/\*)\S?\^*[ \t]*(?:error|warning)[ \t]+(?:[A-Z]+[0-9]+|(?:\w+ )?".*")[ \t]*$"#,
         r"(?:--|//|#|;|%|/\*)(?:\[[\w, ]+\]~| ?[～˜∼])\^* *(?i:error|warn)",
@@ -48,10 +48,11 @@ pub fn read(
                         Problem::error("this `~^` points above its block; remove a `^`")
                             .at_place(place)
                     })?;
-                    let Annotation { lines_up, severity, code, text } = annotation;
+                    let Annotation { lines_up, severity, code, text, hint } = annotation;
                     found.push(ExpectedDiagnostic {
                         code,
                         text,
+                        hint,
                         place: lines_up.map(|_| target.clone()),
                         ..ExpectedDiagnostic::at(severity, target)
                     });
@@ -79,6 +80,7 @@ struct Annotation {
     severity: Severity,
     code: Option<String>,
     text: Option<String>,
+    hint: Option<String>,
 }
 
 /// What follows the next `~` that opens a comment.
@@ -125,7 +127,7 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
     };
     let mut rest = rest.trim_start();
     let mut code = None;
-    if rest.starts_with(char::is_alphanumeric) {
+    if rest.starts_with(char::is_alphanumeric) && after_hint_word(rest).is_none() {
         let (word, after) =
             rest.split_at(rest.find(|c: char| c.is_whitespace() || c == '"').unwrap_or(rest.len()));
         (code, rest) = (Some(word.to_owned()), after.trim_start());
@@ -135,11 +137,21 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
         let (value, after) = quoted(rest)?;
         (text, rest) = (Some(value), after.trim_start());
     }
+    let mut hint = None;
+    if let Some(start) = after_hint_word(rest) {
+        let (value, after) = quoted(start)?;
+        (hint, rest) = (Some(value), after.trim_start());
+    }
     if !rest.is_empty() && !starts_with_leader(rest) && !rest.starts_with("*/") {
         return Err(format!(
             "cannot read `{rest}` in this annotation; write `~ {severity} CODE \"text\"`, \
              with the text in quotes"
         ));
     }
-    Ok(Some((Annotation { lines_up, severity, code, text }, rest)))
+    Ok(Some((Annotation { lines_up, severity, code, text, hint }, rest)))
+}
+
+/// The quoted text onwards, if `text` starts with `hint "`.
+fn after_hint_word(text: &str) -> Option<&str> {
+    Some(text.strip_prefix("hint")?.trim_start()).filter(|it| it.starts_with('"'))
 }

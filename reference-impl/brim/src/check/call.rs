@@ -49,11 +49,7 @@ impl<'a> Checker<'a> {
     fn read_generic(&mut self, name: &Name) -> (Term, Ty, Instance) {
         let rejected = (Term::default(), Ty::ERROR, Instance::default());
         let Some(id) = self.scopes.lookup(&name.text) else {
-            let hint = if self.type_names.contains_key(&*name.text) {
-                "that is a type; a constructor has a sigil and braces after the name"
-            } else {
-                "a value must be bound before it is used"
-            };
+            let hint = self.unknown_name_hint(&name.text);
             let message = format!("there is no value `{}` here", name.text);
             self.error_with_hint(codes::UNKNOWN_NAME, name.span, message, hint);
             return rejected;
@@ -194,7 +190,7 @@ impl<'a> Checker<'a> {
                 Ok(()) => {}
                 Err(Clash::Different) => {
                     let name = &self.declarations[id].name;
-                    let (first, second) = (self.describe(earlier), self.describe(own));
+                    let (first, second) = self.describe_apart(earlier, own);
                     let message = format!("`{name}` is inferred as both {first} and {second}");
                     self.error(codes::CONFLICTING_INFERENCE, arg.span, message);
                     self.types.poison(own);

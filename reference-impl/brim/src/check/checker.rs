@@ -19,6 +19,8 @@ use crate::syntax::ast::Name;
 
 pub struct Checker<'a> {
     pub diagnostics: &'a mut Diagnostics,
+    /// How a union opens under the features in force.
+    pub union_sigil: &'static str,
     pub types: Types,
     pub declarations: Declarations,
     pub type_names: HashMap<&'a str, DeclId>,
@@ -43,9 +45,10 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(diagnostics: &'a mut Diagnostics) -> Self {
+    pub fn new(diagnostics: &'a mut Diagnostics, union_sigil: &'static str) -> Self {
         Self {
             diagnostics,
+            union_sigil,
             types: Types::new(),
             declarations: Declarations::default(),
             type_names: HashMap::new(),
@@ -109,7 +112,7 @@ impl<'a> Checker<'a> {
     pub fn report_clash(&mut self, clash: Clash, span: Span, found: Ty, expected: Ty) {
         match clash {
             Clash::Different => {
-                let (wanted, got) = (self.describe(expected), self.describe(found));
+                let (wanted, got) = self.describe_apart(expected, found);
                 let message = format!("expected {wanted}, found {got}");
                 let mut diagnostic = Diagnostic::error(codes::MISMATCH, span, message);
                 diagnostic.hint = self.mismatch_hint(found, expected).map(str::to_owned);

@@ -157,6 +157,9 @@ pub const NOT_EXHAUSTIVE: Code = Code("WPAT001");
 /// The unguarded arms before an arm match everything that it does. At the arm's pattern.
 pub const UNREACHABLE_ARM: Code = Code("WPAT002");
 
+/// A name in a pattern binds the value, but seems meant for a variant or a boolean. At the name.
+pub const DOUBTFUL_BINDER: Code = Code("WPAT003");
+
 // Scope and limits.
 
 /// The construct is outside this implementation's scope: members of imports, methods of

@@ -30,6 +30,7 @@ mod scope;
 mod typed;
 mod types;
 mod witness;
+mod wording;
 
 use conform_ref_common::{Diagnostics, Features};
 
@@ -48,13 +49,14 @@ pub struct Program {
 
 /// Checks a module. If that reports an error, the program is empty.
 pub fn check(module: &Module, features: &Features, diagnostics: &mut Diagnostics) -> Program {
-    let mut checker = Checker::new(diagnostics);
+    let union_sigil = if features.has("core.union-plus-and-amp") { "+{" } else { "|{" };
+    let mut checker = Checker::new(diagnostics, union_sigil);
     let typed = checker.module(module);
     let core = if checker.diagnostics.has_errors() {
         conform_ref_machine::Program::default()
     } else {
         lower::lower(typed, &checker.types, &checker.scopes, &checker.declarations)
     };
-    let union_sigil = if features.has("core.union-plus-and-amp") { "+{" } else { "|{" };
+
     Program { core, printer: Printer::new(checker.declarations, union_sigil) }
 }

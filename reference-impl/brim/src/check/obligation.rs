@@ -93,6 +93,9 @@ impl<'a> Checker<'a> {
 
     fn judge(&mut self, ty: Ty, span: Span, requirement: Requirement<'a>) -> Result<(), TooLarge> {
         let head = self.types.head(ty);
+        if let Requirement::PlainBinder(name) = requirement {
+            self.doubt_binder(name, ty);
+        }
         match (requirement, head) {
             (_, Head::Error) => {}
             (Requirement::Determined(subject), _)

@@ -75,7 +75,11 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> (Term, Ty) {
         let (left, ty) = self.infer(left);
-        let ty = self.integer_operand(ty, span);
+        let ty = if self.refuses_as_join(op, ty, span) {
+            Ty::ERROR
+        } else {
+            self.integer_operand(ty, span)
+        };
         let right = self.check(right, ty);
         (Term::new(TermKind::Arithmetic(op, ty, vec![left, right]), span), ty)
     }
@@ -159,7 +163,7 @@ impl<'a> Checker<'a> {
             },
         };
         if !viable {
-            let (from, to) = (self.describe(found), self.describe(target));
+            let (from, to) = self.describe_apart(found, target);
             let message = format!("cannot convert {from} to {to}");
             let hint = "`:>` widens an integer, or converts a literal that fits";
             self.error_with_hint(codes::INVALID_CONVERSION, span, message, hint);

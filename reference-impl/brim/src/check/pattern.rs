@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
                 return None;
             }
             Head::Unknown => self.require(ty, name.span, Requirement::PlainBinder(name)),
-            _ => {}
+            _ => self.doubt_binder(name, ty),
         }
         Some(Pattern::Any(Some(self.bind(name, Role::Constant, ty))))
     }

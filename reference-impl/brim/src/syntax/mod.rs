@@ -4,6 +4,7 @@
 pub mod ast;
 pub mod codes;
 mod dump;
+mod foreign;
 mod kind;
 mod lexer;
 mod literal;
@@ -17,6 +18,7 @@ mod properties;
 use conform_ref_common::Diagnostics;
 
 pub use dump::{dump_tokens, dump_tree};
+pub use foreign::foreign_word_hint;
 use kind::Node;
 pub use migrate::migrate;
 pub use notation::{LEGACY_UNION, Notation, PLUS_AND_AMP};

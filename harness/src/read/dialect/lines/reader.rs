@@ -374,6 +374,7 @@ impl<'a> Reader<'a> {
             code: hit.value(entry.code.as_ref(), "code")?,
             text: Some(hit.text()?.trim().to_owned()).filter(|text| !text.is_empty()),
             is_whole: entry.matching == Some(Extent::Exact),
+            hint: None,
         });
         Ok(())
     }

@@ -125,6 +125,10 @@ impl Parser<'_> {
         self.name("a variant");
         if self.eat(Kind::Equal) {
             self.expression();
+        } else if self.continuation() == Kind::LeftParen {
+            let hint =
+                "a payload follows `=`, as in `Variant = 1`, or `Variant = #{1, 2}` for a tuple";
+            self.expected_with_hint("`=`", Some(hint));
         }
         if self.continuation() != Kind::Comma {
             return;

@@ -14,13 +14,13 @@ impl Parser<'_> {
             return self.missing_arms(arrow);
         }
         if !self.has_gap(Gap::LineBreak) {
-            return self.arm();
+            self.arm();
+            return self.note_stray_arm("an arm on the scrutinee's line is the only one; for several, start each on a line of its own");
         }
         let column = self.column();
         self.with_line_breaks(LineBreaks::Separate, |p| {
             loop {
-                p.start_item();
-                p.arm();
+                p.start_item(); p.stray_arm = None; p.arm();
                 if p.state == State::Recovering {
                     p.skip_until(|p| p.has_gap(Gap::LineBreak) || p.current() == Kind::Comma);
                 }
@@ -29,10 +29,21 @@ impl Parser<'_> {
                     p.bump();
                 }
                 if !p.continues_match(p.position, column) {
-                    return;
+                    return p.note_stray_arm("this arm starts left of the first one, which ends the match; indent it as far as that");
                 }
             }
         });
+    }
+
+    /// Keeps `hint` for the next line, if that can be an arm but no match of its own.
+    fn note_stray_arm(&mut self, hint: &'static str) {
+        let is_only_arm = |end: usize| {
+            self.kind_at(end) == Kind::QuestionQuestion || self.arm_head_end(end + 1).is_none()
+        };
+        if self.has_gap(Gap::LineBreak) && self.arm_head_end(self.position).is_some_and(is_only_arm)
+        {
+            self.stray_arm = Some((self.position, hint));
+        }
     }
 
     /// Whether an arm starts at `index`, where an expression could also start. `a =>` with arms on
@@ -102,7 +113,12 @@ impl Parser<'_> {
 
     fn missing_arms(&mut self, arrow: Span) {
         let hint = "an arm is `pattern => value`; for several, start each on a line of its own";
-        self.report(codes::MATCH_WITHOUT_ARMS, arrow, "match has no arms", hint);
+        self.report(
+            codes::MATCH_WITHOUT_ARMS,
+            arrow,
+            "match has no arms",
+            self.hint_for_stray_arm().unwrap_or(hint),
+        );
         self.distrust();
     }
 }

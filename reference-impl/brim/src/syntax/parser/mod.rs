@@ -5,6 +5,7 @@
 mod builder;
 mod constructors;
 mod expressions;
+mod hints;
 mod input;
 mod lists;
 mod matches;
@@ -43,6 +44,7 @@ pub fn parse(
         position: 0,
         limit: lexemes.len(),
         item_start: 0,
+        stray_arm: None,
         line_breaks: LineBreaks::Separate,
         nesting: Nesting::default(),
         looks: Cell::new(0),
@@ -67,6 +69,8 @@ struct Parser<'p> {
     limit: usize,
     /// Where the innermost statement, arm or list element starts.
     item_start: usize,
+    /// Where a line with an arm's form follows a match that has ended, and what to say if it is an error.
+    stray_arm: Option<(usize, &'static str)>,
     line_breaks: LineBreaks,
     nesting: Nesting,
     looks: Cell<usize>,

@@ -65,6 +65,9 @@ impl Parser<'_> {
             if p.current() != Kind::End {
                 p.pattern();
             }
+if p.current() == Kind::Comma && !p.at_list_end() {
+p.expected_with_hint("`)`", Some("there is one payload; for a tuple, double the parentheses, as in `Moved((x, y))`"));
+}
         });
     }
 

@@ -3,7 +3,7 @@
 use conform_ref_common::{Code, Diagnostic, Span};
 
 use super::input::Gap;
-use super::{Kind, LineBreaks, Notation, Parser, State, codes};
+use super::{Kind, LineBreaks, Parser, State, codes};
 
 /// The characters of a token that a message quotes.
 const QUOTED_CHARACTERS: usize = 24;
@@ -48,7 +48,7 @@ impl Parser<'_> {
         };
         let message = format!("expected {wanted}, found {found}");
         let mut diagnostic = Diagnostic::error(codes::UNEXPECTED_TOKEN, span, message);
-        diagnostic.hint = hint.or_else(|| self.hint_for_token()).map(str::to_owned);
+        diagnostic.hint = hint.or_else(|| self.guess_hint()).map(str::to_owned);
         self.diagnostics.push(diagnostic.with_label(format!("expected {wanted}")));
     }
 
@@ -93,37 +93,6 @@ impl Parser<'_> {
             && self.has_gap(Gap::LineBreak)
             && self.current() == Identifier
             && matches!(self.after_declared_name(), Equal | Colon | BindType | ColonCaret)
-    }
-
-    fn hint_for_token(&self) -> Option<&'static str> {
-        let next = self.kind_at(self.position + 1);
-        Some(match self.continuation() {
-            Kind::PlusOpen if self.notation == Notation::Original => {
-                "the union sigil is `|{` unless the feature `core.union-plus-and-amp` is on; \
-                 to add a block, put a space after `+`"
-            }
-            Kind::PlusOpen => "`+{` opens a union; to add a block, put a space after `+`",
-            Kind::Pipe if next == Kind::LeftBrace && self.notation != Notation::Original => {
-                "the union sigil is `+{`, with no space"
-            }
-            Kind::Pipe | Kind::Amp if next == Kind::LeftBrace => {
-                "a sigil touches its brace, with no space between them"
-            }
-            Kind::Amp if self.notation == Notation::Original => {
-                "constraints are joined by `+` unless the feature `core.union-plus-and-amp` is \
-                 on; conditions are joined by `&&`"
-            }
-            Kind::Amp => "`&` joins constraints only; conditions are joined by `&&`",
-            Kind::Comma if self.line_breaks == LineBreaks::Separate => {
-                "commas separate the elements of a list, not statements or arms"
-            }
-            Kind::Slash => "a comment starts with `--`",
-            Kind::LeftBracket => "a list is written `list{a, b}`, and is taken apart by a match",
-            Kind::RightParen | Kind::RightBracket | Kind::RightBrace => {
-                "this bracket closes nothing; remove it"
-            }
-            _ => return None,
-        })
     }
 }
 
