@@ -57,8 +57,8 @@ pub const UNKNOWN_FUNCTION: Code = Code("E3004");
 /// parameter that is not `Equatable`. Strict: a bare `int` or `float` as a type, and `print` of
 /// anything but a string. At the value; for an argument, at the name of the function.
 pub const TYPE_MISMATCH: Code = Code("E3005");
-/// A name is declared twice, or a local of an instance method has the name of a field. At the
-/// later name.
+/// A name is declared twice. Also, from `parse`: a local of an instance method has the name of a
+/// field. At the later name, or the local.
 pub const DUPLICATE_NAME: Code = Code("E3006");
 /// Several overloads fit a call equally well. At the name of the function.
 pub const AMBIGUOUS_CALL: Code = Code("E3007");
@@ -79,8 +79,9 @@ pub const INCOMPLETE_CONFORMANCE: Code = Code("E3016");
 pub const UNSATISFIED_CONSTRAINT: Code = Code("E3017");
 /// A literal or an assignment names a field that its type lacks. At the field's name.
 pub const UNKNOWN_FIELD: Code = Code("E3018");
-/// A `let` variable is passed to a parameter that the function assigns to, or is the receiver of
-/// a method that changes a standard collection or a string. At the call.
+/// A `let` variable or an immutable field is passed to a parameter that the function assigns to, or
+/// such a variable is the receiver of a method that changes a standard collection or a string. At
+/// the call.
 pub const IMMUTABLE_ARGUMENT: Code = Code("E3019");
 /// An enum declares a case twice. At the later case.
 pub const DUPLICATE_CASE: Code = Code("E3030");
@@ -141,8 +142,9 @@ pub const FIELD_NOT_INITIALIZED: Code = Code("E3086");
 /// A value has no such field or method, or only through an extension whose `where` clause it does
 /// not satisfy. At the name.
 pub const UNKNOWN_MEMBER: Code = Code("E4006");
-/// An alias, an interface or the type of a variable is defined in terms of itself, or a type or a
-/// chain of definitions passes the limit on its size. At the definition or the use.
+/// An alias, an interface or the type of a variable is defined in terms of itself, or a type, a
+/// chain of definitions, a search for a conformance or the copies of functions pass their limit. At
+/// the definition or the use.
 pub const UNBOUNDED: Code = Code("E9004");
 
 // Traps, raised by `eval`.

@@ -93,3 +93,22 @@ fn generics_that_expand_without_end_are_stopped() {
     assert_eq!(codes(&format!("{nest}{}", main_of(&chain))), ["E9004"]);
     assert_eq!(codes(&format!("typealias Knot = Array with Knot\n{}", main_of(""))), ["E9004"]);
 }
+
+#[test]
+fn copies_that_multiply_are_stopped() {
+    let fork = "function fork(a Equatable, b Equatable) returns bool
+        return fork((a, 1), b: b) and fork(a, b: (b, 1))
+    end 'fork'\n";
+    let response = eval(&format!("{fork}{}", main_of("print(fork(1, b: 2))")));
+    assert!(response.diagnostics[0].message.contains("4096 copies"), "{response:?}");
+}
+
+#[test]
+fn a_long_chain_of_inferred_results_is_refused() {
+    let link =
+        |n: usize| format!("function f{n}() returns Hashable\nreturn f{}()\nend 'f{n}'\n", n + 1);
+    let chain: String = (0..2_000).map(link).collect();
+    let last = "function f2000() returns Hashable\nreturn 1\nend 'f2000'\n";
+    let found = codes(&format!("{chain}{last}{}", main_of("print(f0())")));
+    assert!(!found.is_empty() && found.iter().all(|code| code == "E9004"), "{found:?}");
+}

@@ -9,7 +9,7 @@ use super::function::FINAL_PARAMETERS;
 use super::host::Primitive;
 use super::lookup::Candidate;
 use super::types::Ty;
-use super::world::{Change, Origin};
+use super::world::{Change, DeclId, Origin, SectionId};
 use crate::codes;
 use crate::syntax::ast::{self, Argument};
 
@@ -131,7 +131,9 @@ impl Checker<'_> {
             let (mut conversions, mut aliases) = (0, 0);
             for (value, &position) in values.iter().zip(positions) {
                 let ty = candidate.parameter(position);
-                conversions += usize::from(!value.ty.same(&ty));
+                // The declared type comes first, so that every copy of a function chooses alike.
+                let declared = value.view.as_ref().unwrap_or(&value.ty);
+                conversions += usize::from(!declared.same(&ty));
                 aliases += usize::from(value.ty.alias_name() != ty.alias_name());
                 self.fits(&value.ty, &ty).then_some(())?;
             }
@@ -189,6 +191,12 @@ impl Checker<'_> {
         };
         let mut given: Vec<Option<Expr>> = vec![None; signature.parameters.len()];
         let mut copies = Vec::new();
+        let mut types = vec![None; signature.parameters.len()];
+        for (value, &position) in values.iter().zip(positions) {
+            types[position] = Some(value.ty.clone());
+        }
+        let is_static = self.chooser(candidate).is_none();
+        let target = is_static.then(|| self.specialise(signature.id, &types, name.span)).flatten();
         for ((argument, value), &position) in arguments.iter().zip(values).zip(positions) {
             let ty = candidate.parameter(position);
             if !self.fits(&value.ty, &ty) {
@@ -199,7 +207,9 @@ impl Checker<'_> {
             if let Some(&change) =
                 self.world.changes.get(&(signature.id, signature.hidden() + position))
             {
-                let result = Typed::new(part(read(FINAL_PARAMETERS), position), ty.clone());
+                let concrete = target.as_ref().and_then(|it| it.parameters[position].clone());
+                let last = part(read(FINAL_PARAMETERS), position);
+                let result = Typed::new(last, concrete.unwrap_or_else(|| ty.clone()));
                 copies.extend(self.pass_changed(
                     name,
                     &argument.value,
@@ -207,8 +217,14 @@ impl Checker<'_> {
                     (&value.ty, result),
                 ));
             }
-            let code = self.convert(value, &ty);
-            self.check_literal(&code, &ty, argument.value.span);
+            // In a method of `int`, that type stands for the receiver's, which may be unsigned.
+            let is_peer = matches!(signature.section, Some(SectionId(DeclId::INT, _)))
+                && matches!((&value.ty, &ty), (Ty::Int(_), Ty::Int(None)));
+            let code = if is_peer || !self.fits(&value.ty, &ty) {
+                value.code
+            } else {
+                self.admit(value, &ty, argument.value.span)
+            };
             given[position] = Some(keep(self, code));
         }
         let descriptor = || match hidden.clone() {
@@ -221,7 +237,10 @@ impl Checker<'_> {
             })
             .collect();
         lowered.splice(..0, hidden);
-        let Typed { mut code, ty } = self.emit(candidate, lowered);
+        let Typed { mut code, ty, .. } = match &target {
+            Some(target) => self.emit_to(target.id, candidate, lowered),
+            None => self.emit(candidate, lowered),
+        };
         if !copies.is_empty() {
             let (store, result) = self.spill(code);
             code = sequence([store, sequence(copies), read(result)]);
@@ -232,7 +251,10 @@ impl Checker<'_> {
         if let Some(error) = &signature.throws {
             code = self.unwrap_thrown(code, candidate.ty(error), &name.text, name.span);
         }
-        Typed::new(code, ty)
+        match target.and_then(|target| target.result).filter(|_| self.is_interface(&ty)) {
+            Some(concrete) => Typed { code, ty: concrete, view: Some(ty) },
+            None => Typed::new(code, ty),
+        }
     }
 
     /// A program's own methods may change a `let` receiver; those of a standard collection may not.
@@ -259,8 +281,13 @@ impl Checker<'_> {
             self.change_content(argument);
             return None;
         } else if !self.is_rebindable(argument) {
+            if self.is_constant_part(argument) {
+                let message = format!("'{}' would assign to a field that is immutable", name.text);
+                self.error(codes::IMMUTABLE_ARGUMENT, name.span, message);
+            }
             return None;
         } else if !own.same(&result.ty) {
+            self.widen_variable(argument, &result.ty);
             let message =
                 format!("'{}' assigns to this parameter, so the types must match", name.text);
             return self.fail(codes::TYPE_MISMATCH, name.span, message);

@@ -1,9 +1,9 @@
 //! Assignments: which places may be written, and what a write tells about its function.
 
-use conform_ref_common::{Name, Span};
+use conform_ref_common::{Code, Name, Span};
 use conform_ref_machine::{Expr, Place};
 
-use super::build::{assign, field, read, sequence, truth, unit};
+use super::build::{assign, field, read, sequence, unit};
 use super::checker::{Checker, Typed};
 use super::frame::{DISCARD, Flow, RECEIVER, Role};
 use super::global::storage;
@@ -63,8 +63,9 @@ impl Checker<'_> {
         if is_same_place(target, value) {
             self.error(codes::NO_EFFECT, span, "assigning something to itself has no effect");
         }
-        let value = (self.value(value, Some(&destination.ty)), value.span);
-        self.store(destination, value.0, value.1)
+        let (value, span) = (self.value(value, Some(&destination.ty)), value.span);
+        self.widen_variable(target, &value.ty);
+        self.store(destination, value, span)
     }
 
     pub fn assign_tuple(&mut self, targets: &[Target], syntax: &ast::Expr, span: Span) -> Expr {
@@ -87,7 +88,10 @@ impl Checker<'_> {
                 Target::Declare(mutability, name) => {
                     Some(self.bind(name, Role::Declared(*mutability), value))
                 }
-                Target::Place(it) => self.destination(it).map(|to| self.store(to, value, it.span)),
+                Target::Place(it) => {
+                    self.widen_variable(it, &value.ty);
+                    self.destination(it).map(|to| self.store(to, value, it.span))
+                }
             });
         }
         sequence(steps)
@@ -96,13 +100,12 @@ impl Checker<'_> {
     pub fn store(&mut self, destination: Destination, value: Typed, span: Span) -> Expr {
         let Destination { place, ty, kind } = destination;
         let code = match kind {
+            Kind::Global(index) if self.globals[index].is_static() => self.admit(value, &ty, span),
             Kind::Variable | Kind::Global(_) => self.coerce_unranged(value, &ty, span),
-            Kind::Field | Kind::Pending(_) => self.coerce(value, &ty, span),
+            Kind::Field | Kind::Pending(_) => self.admit(value, &ty, span),
         };
         match (kind, &mut self.frame.flow) {
-            (Kind::Global(index), _) => {
-                return sequence([assign(place, code), assign(storage(index).1, truth(true))]);
-            }
+            (Kind::Global(index), _) => return self.write_global(index, code),
             (Kind::Pending(index), Flow::Reached(assigned)) => assigned.extend([index]),
             _ => {}
         }
@@ -234,13 +237,27 @@ impl Checker<'_> {
 
     /// Whether `expr` names a place that can be written, and named again, with no effect.
     pub fn is_rebindable(&mut self, expr: &ast::Expr) -> bool {
+        self.probe(expr).is_ok()
+    }
+
+    /// Whether `expr` names a `let` field, or a field or an element of a `let` variable.
+    pub fn is_constant_part(&mut self, expr: &ast::Expr) -> bool {
+        let is_part = match &expr.kind {
+            ExprKind::Name(name) => self.own_field(&name.text).is_some(),
+            _ => true,
+        };
+        is_part && self.probe(expr) == Err(Some(codes::IMMUTABLE))
+    }
+
+    /// Tries `expr` as the target of an assignment, and gives the error that this would report.
+    fn probe(&mut self, expr: &ast::Expr) -> Result<(), Option<Code>> {
         if !matches!(root(expr).kind, ExprKind::Name(_) | ExprKind::SelfValue) {
-            return false;
+            return Err(None);
         }
         let (errors, faulted) = (self.errors.len(), self.faulted);
-        let found = self.destination(expr).is_some() && self.errors.len() == errors;
-        self.errors.truncate(errors);
+        let found = self.destination(expr).is_some();
+        let fault = self.errors.drain(errors..).next().map(|error| error.code);
         self.faulted = faulted;
-        found
+        if found && fault.is_none() { Ok(()) } else { Err(fault) }
     }
 }

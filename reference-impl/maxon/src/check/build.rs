@@ -13,7 +13,7 @@ use super::host::Primitive;
 
 /// The tag of an error on its way to a handler.
 pub const THROWN: Tag = Tag(1 << 30);
-/// The machine type of every integer.
+/// The machine type of a signed integer.
 pub const WORD: IntType = IntType::signed(64);
 
 pub fn tuple_tag(arity: usize) -> Tag {

@@ -13,6 +13,7 @@ use super::build::{
 use super::checker::{Checker, Mode, Typed};
 use super::derive::Derived;
 use super::host::Primitive;
+use super::integer::UNSIGNED;
 use super::types::Ty;
 use super::world::DeclId;
 use crate::codes;
@@ -88,10 +89,12 @@ impl Checker<'_> {
             let stream = if name == "print" { Stream::Stdout } else { Stream::Stderr };
             return Typed::new(op(Op::Print(stream), [text]), Ty::Void);
         } else if let ("abs", Ty::Int(_)) = (name, &value.ty) {
+            let (word, ty) =
+                if value.ty.has_upper_half() { (UNSIGNED, Ty::wide()) } else { (WORD, Ty::INT) };
             let (store, it) = self.spill(value.code);
-            let negated = op(Op::IntNegate(WORD, Overflow::Wrap), [read(it)]);
+            let negated = op(Op::IntNegate(word, Overflow::Wrap), [read(it)]);
             let magnitude = branch(compare(Comparison::Less, read(it), int(0)), negated, read(it));
-            return Typed::new(sequence([store, magnitude]), Ty::INT);
+            return Typed::new(sequence([store, magnitude]), ty);
         }
         let operand = self.coerce(value, &Ty::FLOAT, span);
         let whole = match name {
@@ -108,7 +111,8 @@ impl Checker<'_> {
     fn extreme(&mut self, name: &str, arguments: [&ast::Expr; 2]) -> Typed {
         let values = arguments.map(|argument| (self.value(argument, None), argument.span));
         let is_real = values.iter().any(|(value, _)| matches!(value.ty, Ty::Float(_)));
-        let ty = if is_real { Ty::FLOAT } else { Ty::INT };
+        let whole = values.iter().fold(Ty::INT, |ty, (value, _)| self.join(&ty, None, value));
+        let ty = if is_real { Ty::FLOAT } else { whole };
         let [(first, a), (second, b)] = values.map(|(value, span)| {
             let code = self.coerce(value, &ty, span);
             self.spill(code)
@@ -166,7 +170,7 @@ impl Checker<'_> {
             return (arguments.len() == parameters.len())
                 .then(|| Typed::new(op(operation, operands), result));
         }
-        let Typed { code, ty } = self.value(&first.value, None);
+        let Typed { code, ty, .. } = self.value(&first.value, None);
         let (code, ty) = match (name.text.as_str(), rest, &ty) {
             ("__isEmptySlot", [], _) => (is_empty_slot(code), Ty::Bool),
             ("__clone", [], _) => (self.call_derived(Derived::Clone, [code]), ty),

@@ -1,7 +1,7 @@
 //! Finds what a call means, and makes the calls that the language itself implies.
 
 use conform_ref_common::Name;
-use conform_ref_machine::{Callee, Expr, ExprKind, Method};
+use conform_ref_machine::{Callee, Expr, ExprKind, FunctionId, Method};
 
 use super::arguments::Receiver;
 use super::build::node;
@@ -51,8 +51,8 @@ impl Checker<'_> {
 
     /// An interface's value has no one type to stand for `Self`, nor to call a static method on.
     fn is_callable(&self, ty: &Ty, method: &Candidate) -> bool {
-        self.world.kind(ty) != Some(Kind::Interface)
-            || method.signature.owner == Owner::Instance && !method.signature.takes_this()
+        let can_pass = self.is_outline() || !method.signature.takes_this();
+        !self.is_interface(ty) || method.signature.owner == Owner::Instance && can_pass
     }
 
     fn bare_call(&mut self, callee: &ast::Expr, name: &Name, arguments: &[Argument]) -> Typed {
@@ -98,8 +98,11 @@ impl Checker<'_> {
         }
         if !found.is_empty() {
             let is_standard = found.iter().all(|it| it.signature.origin == Origin::Prelude);
-            let result = self.invoke(name, found, Some(Receiver::Type(ty.clone())), arguments);
             let parses = is_standard && name.text == "fromString";
+            if parses && ty.has_upper_half() {
+                found = self.methods(ty, "__unsignedFromString", Owner::Static).found;
+            }
+            let result = self.invoke(name, found, Some(Receiver::Type(ty.clone())), arguments);
             return if parses { self.parsed_within(result, ty, name) } else { result };
         } else if let Some(result) = self.enum_call(ty, name, arguments) {
             return result;
@@ -132,7 +135,10 @@ impl Checker<'_> {
         }
         let found = self.visible(&receiver.ty, &name.text, Owner::Instance);
         if !found.is_empty() {
-            return self.invoke(name, found, Some(Receiver::Value(receiver, syntax)), arguments);
+            let view = self.result_view(&receiver, &name.text);
+            let result =
+                self.invoke(name, found, Some(Receiver::Value(receiver, syntax)), arguments);
+            return Typed { view: view.or(result.view), ..result };
         } else if !self.methods(&receiver.ty, &name.text, Owner::Instance).found.is_empty()
             && self.world.kind(&receiver.ty) == Some(Kind::Interface)
         {
@@ -145,12 +151,26 @@ impl Checker<'_> {
 
     /// Calls a function that is chosen, on all of its lowered arguments.
     pub fn emit(&mut self, candidate: &Candidate, arguments: Vec<Expr>) -> Typed {
+        let chooser = self.chooser(candidate);
+        if !self.is_outline() {
+            self.specialisations.called.insert(candidate.signature.id);
+        }
+        self.emit_to(chooser.unwrap_or(candidate.signature.id), candidate, arguments)
+    }
+
+    /// As [`Self::emit`], where `id` stands in for the candidate.
+    pub fn emit_to(
+        &mut self,
+        id: FunctionId,
+        candidate: &Candidate,
+        arguments: Vec<Expr>,
+    ) -> Typed {
         let signature = &candidate.signature;
         self.note_call(signature);
         let callee = if signature.is_requirement {
-            Callee::Method(Method(signature.id.0))
+            Callee::Method(Method(id.0))
         } else {
-            Callee::Function(signature.id)
+            Callee::Function(id)
         };
         Typed::new(node(ExprKind::Call(callee, arguments)), candidate.ty(&signature.returns))
     }

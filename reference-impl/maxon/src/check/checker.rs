@@ -1,6 +1,6 @@
 //! The checker's state, and the order of its passes.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -11,7 +11,8 @@ use super::alias::PendingAlias;
 use super::frame::Frame;
 use super::function::Body;
 use super::global::Variable;
-use super::lookup::Search;
+use super::lookup::{SEARCH_DEPTH, SEARCH_STEPS, Search};
+use super::specialise::Specialisations;
 use super::types::Ty;
 use super::usage::Usage;
 use super::world::{Origin, SectionId, Signature, World};
@@ -34,11 +35,13 @@ pub enum Mode {
 pub struct Typed {
     pub code: Expr,
     pub ty: Ty,
+    /// The interface that it is declared as, if `ty` is the concrete type behind that.
+    pub view: Option<Ty>,
 }
 
 impl Typed {
     pub fn new(code: Expr, ty: Ty) -> Self {
-        Self { code, ty }
+        Self { code, ty, view: None }
     }
 }
 
@@ -62,6 +65,13 @@ pub struct Checker<'a> {
     pub enclosing: Vec<Frame>,
     /// The declarations of the variables that live in cells, because a closure shares them.
     pub shared: BTreeSet<Span>,
+    /// The declarations of the variables that keep their interface, since they hold several types.
+    pub widened: BTreeSet<Span>,
+    pub specialisations: Specialisations<'a>,
+    /// What [`Self::chooser`] has given for each method of an extension.
+    pub choosers: BTreeMap<FunctionId, Option<FunctionId>>,
+    /// The function behind [`Self::render_abstract`].
+    pub renderer: Option<FunctionId>,
     /// The functions whose [`World::changes`] some call has relied on.
     pub consulted: BTreeSet<FunctionId>,
     /// Where something was learnt too late for code that is already lowered.
@@ -70,6 +80,8 @@ pub struct Checker<'a> {
     pub witnesses: Vec<(Arc<Signature>, Tag)>,
     pub usage: Usage,
     pub search: RefCell<Search>,
+    /// Whether a search has passed its limit, and that is not reported yet.
+    pub exhausted: Cell<bool>,
     /// How deeply the checker has recursed, through all definitions in progress.
     pub depth: usize,
     /// How many fields the literals so far have left out.
@@ -84,23 +96,25 @@ impl<'a> Checker<'a> {
     /// Checks `module` until nothing is learnt too late. How a variable is stored or passed depends
     /// on code that may follow its use, so such a finding takes another round.
     pub fn settle(base: &World, module: &'a Module, mode: Mode) -> Self {
-        let mut checker = Self::new(base.clone(), BTreeSet::new(), mode);
+        let mut checker = Self::new(base.clone(), mode);
         for round in 1.. {
             checker.module(module);
             let Some(span) = checker.stale else { break };
             if round == ROUNDS {
-                let message =
-                    format!("this change to a parameter passes through over {ROUNDS} calls");
+                let message = format!(
+                    "this change to a variable passes through over {ROUNDS} calls or variables"
+                );
                 checker.report(codes::UNBOUNDED, span, message);
                 break;
             }
             let world = World { changes: checker.world.changes, ..base.clone() };
-            checker = Self::new(world, checker.shared, mode);
+            checker =
+                Self { shared: checker.shared, widened: checker.widened, ..Self::new(world, mode) };
         }
         checker
     }
 
-    fn new(world: World, shared: BTreeSet<Span>, mode: Mode) -> Self {
+    fn new(world: World, mode: Mode) -> Self {
         Self {
             world,
             mode,
@@ -115,12 +129,17 @@ impl<'a> Checker<'a> {
             section: None,
             frame: Frame::default(),
             enclosing: Vec::new(),
-            shared,
+            shared: BTreeSet::new(),
+            widened: BTreeSet::new(),
+            specialisations: Specialisations::default(),
+            choosers: BTreeMap::new(),
+            renderer: None,
             consulted: BTreeSet::new(),
             stale: None,
             witnesses: Vec::new(),
             usage: Usage::default(),
             search: RefCell::default(),
+            exhausted: Cell::new(false),
             depth: 0,
             defaulted: 0,
             at: Span::default(),
@@ -144,7 +163,9 @@ impl<'a> Checker<'a> {
         for body in std::mem::take(&mut self.bodies) {
             self.body(body);
         }
+        self.lower_templates();
         self.check_instances();
+        self.report_exhaustion(self.at);
         self.align_witnesses();
         self.report_usage();
     }
@@ -162,8 +183,24 @@ impl<'a> Checker<'a> {
         origin == self.origin() || !name.starts_with("__")
     }
 
+    /// A fault that follows an exhausted search is put down to that, since its answer is a guess.
     pub fn report(&mut self, code: Code, span: Span, message: impl Into<String>) {
-        self.errors.push(Diagnostic::error(code, span, message));
+        self.errors.push(if self.exhausted.take() {
+            let message = format!(
+                "finding a conformance takes over {SEARCH_STEPS} steps or {SEARCH_DEPTH} levels"
+            );
+            Diagnostic::error(codes::UNBOUNDED, span, message)
+        } else {
+            Diagnostic::error(code, span, message)
+        });
+    }
+
+    /// Reports an exhausted search that has led to no fault, but may have chosen an overload.
+    pub fn report_exhaustion(&mut self, span: Span) {
+        if self.exhausted.get() {
+            self.error(codes::UNBOUNDED, span, "");
+            self.exhausted.set(false);
+        }
     }
 
     /// Reports a fault unless its statement has one already, and gives a stand-in for the result.

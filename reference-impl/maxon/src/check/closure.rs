@@ -55,13 +55,16 @@ impl Checker<'_> {
                 let ty = written.as_ref().map(|it| this.resolve(it)).or(hints.get(index).cloned());
                 let message = "the type of this parameter cannot be inferred";
                 let ty = ty.unwrap_or_else(|| this.fail(codes::TYPE_MISMATCH, name.span, message));
-                this.adopt(name, Role::Bound, ty.clone(), local);
+                this.adopt(name, Role::Bound, (ty.clone(), None), local);
                 types.push(ty);
             }
             let body = match result {
                 Some(Ty::Void) => Typed::new(this.expression(body, None).code, Ty::Void),
-                Some(result) => Typed::new(this.expect(body, result), result.clone()),
-                None => this.expression(body, None),
+                Some(result) => Typed::new(this.expect_within(body, result), result.clone()),
+                None => {
+                    let value = this.expression(body, None);
+                    this.as_part(value)
+                }
             };
             (types, body)
         });
@@ -84,6 +87,7 @@ impl Checker<'_> {
             [only] if only.signature.throws.is_none() => {
                 let signature = &only.signature;
                 self.consulted.insert(signature.id);
+                self.specialisations.called.insert(signature.id);
                 let parameters = signature.parameters.iter().map(|it| it.ty.clone()).collect();
                 let ty = Ty::Function(parameters, signature.returns.clone().into());
                 Typed::new(node(ExprKind::Closure(signature.id, Vec::new())), ty)
@@ -107,7 +111,8 @@ impl Checker<'_> {
         self.note_effect();
         let (store, function) = self.spill(callee.code);
         let pairs = arguments.iter().zip(parameters.iter());
-        let arguments = pairs.map(|(argument, ty)| self.expect(&argument.value, ty)).collect();
+        let arguments =
+            pairs.map(|(argument, ty)| self.expect_within(&argument.value, ty)).collect();
         let call = node(ExprKind::Call(Callee::Value(read(function).into()), arguments));
         self.usage.last_call = None;
         Typed::new(sequence([store, call]), Ty::clone(result))

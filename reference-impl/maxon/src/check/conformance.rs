@@ -125,7 +125,12 @@ impl Checker<'_> {
         })
     }
 
-    fn satisfies(&self, method: &Candidate, required: &Signature, binding: &Substitution) -> bool {
+    pub fn satisfies(
+        &self,
+        method: &Candidate,
+        required: &Signature,
+        binding: &Substitution,
+    ) -> bool {
         let written = &method.signature;
         let agree = |own: &Ty, wanted: &Ty| method.ty(own).same(&binding.apply(wanted));
         let throws = match (&written.throws, &required.throws) {

@@ -95,7 +95,7 @@ impl Checker<'_> {
             let Some(&index) = decl.positions.get(&label.text) else {
                 return self.no_field(ty, label);
             };
-            let code = self.expect(value, &substitution.apply(&decl.fields[index].ty));
+            let code = self.expect_within(value, &substitution.apply(&decl.fields[index].ty));
             let (store, local) = self.spill(code);
             steps.push(store);
             if values[index].replace(read(local)).is_some() {
@@ -157,11 +157,11 @@ impl Checker<'_> {
         let value = self.value(expr, hint);
         match hint.filter(|hint| self.fits(&value.ty, hint)) {
             Some(hint) => Typed::new(self.coerce(value, hint, expr.span), hint.clone()),
-            None => value,
+            None => self.as_part(value),
         }
     }
 
-    /// Values of one type, which the first settles.
+    /// Values of one type, which the first settles unless [`Self::join`] finds a wider one.
     fn uniform<'e>(
         &mut self,
         mut items: impl Iterator<Item = &'e ast::Expr>,
@@ -174,8 +174,15 @@ impl Checker<'_> {
                 hint.cloned().unwrap_or_else(|| self.fail(codes::TYPE_MISMATCH, span, message));
             return (ty, Vec::new());
         };
-        let Typed { code, ty } = self.guided(first, hint);
-        let codes = [code].into_iter().chain(items.map(|item| self.expect(item, &ty))).collect();
+        let Typed { code, mut ty, view } = self.guided(first, hint);
+        let mut codes = vec![code];
+        for item in items {
+            let value = self.value(item, Some(&ty));
+            if hint.is_none() {
+                ty = self.join(&ty, view.as_ref(), &value);
+            }
+            codes.push(self.coerce(value, &ty, item.span));
+        }
         (ty, codes)
     }
 

@@ -26,6 +26,9 @@ fn associated(interface: DeclId, index: usize) -> Method {
 impl Checker<'_> {
     pub fn descriptor(&mut self, ty: &Ty) -> Expr {
         match ty {
+            Ty::This(decl) | Ty::Param(decl, _) if !self.is_inside(*decl) => {
+                self.unsupported(self.at, "making a collection of a caller's type parameter")
+            }
             Ty::This(_) => self.own_descriptor(),
             Ty::Param(decl, index) if self.world.decl(*decl).kind == Kind::Interface => {
                 let method = Callee::Method(associated(*decl, *index));

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use conform_ref_common::Name;
 use conform_ref_machine::{Comparison, Constant, Expr, ExprKind, Local, Op, Style};
 
-use super::build::{call, compare, give, int, op, read, record, sequence, string, thrown, when};
+use super::build::{WORD, call, compare, give, op, read, record, sequence, string, thrown, when};
 use super::checker::{Checker, Typed};
 use super::declare::Sections;
 use super::derive::Derived;
 use super::frame::Frame;
+use super::integer;
 use super::lookup::Candidate;
 use super::types::Ty;
 use super::world::{Decl, DeclId, Kind, RawValues, SectionId, Signature};
@@ -60,11 +61,10 @@ impl Checker<'_> {
         let (mut next, mut seen, mut steps) = (0, BTreeSet::new(), Vec::new());
         for (index, case) in syntax.cases.iter().enumerate() {
             let raw = case.raw.as_ref();
-            let value =
-                raw.map_or_else(|| Typed::new(int(next), Ty::INT), |it| self.value(it, None));
+            let value = raw.map_or_else(|| integer::literal(next), |it| self.value(it, None));
             let mut key = raw.and_then(spelling);
             if let ExprKind::Constant(Constant::Int(value)) = value.code.kind {
-                (next, key) = ((value as i64).wrapping_add(1), Some(value.to_string()));
+                (next, key) = (WORD.wrap(value + 1), Some(value.to_string()));
             }
             if !ty.get_or_insert_with(|| value.ty.widest()).same(&value.ty) {
                 let message = "the raw values of an enum must have one type";

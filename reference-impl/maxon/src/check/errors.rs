@@ -1,7 +1,7 @@
 //! `throw`, and each form of `try`.
 
 use conform_ref_common::Span;
-use conform_ref_machine::{Expr, Label, Local};
+use conform_ref_machine::{Constant, Expr, ExprKind, Label, Local};
 
 use super::build::{block, leave, native, part, read, sequence, thrown, unit, when};
 use super::checker::{Checker, Typed};
@@ -95,6 +95,8 @@ impl Checker<'_> {
         let errors = self.frame.sinks.pop().map(|sink| sink.errors).unwrap_or_default();
         let is_enum = |ty| matches!(self.world.kind(ty), Some(Kind::Enum | Kind::Union));
         let error = match (&errors[..], reach) {
+            // What throws may be a method of an associated type, which only a copy knows.
+            ([], _) if self.is_outline() => Ty::Error,
             ([], _)
                 if !self.errors.is_empty()
                     && (faults < self.errors.len() || reach == Reach::Expression) =>
@@ -146,7 +148,7 @@ impl Checker<'_> {
         let (value, attempt) =
             self.guarded(Reach::Expression, span, |it| it.expression(call, None));
         let last_call = self.usage.last_call.take();
-        let ty = value.ty;
+        let (mut ty, view) = (value.ty, value.view);
         let needs_value = need == Need::Value && !matches!(ty, Ty::Void);
         let code = self.recover(value.code, &attempt, |this, caught| {
             let code = match otherwise {
@@ -156,6 +158,12 @@ impl Checker<'_> {
                 Otherwise::Handler(handler) => this.handler(handler, caught, &attempt.error),
                 Otherwise::Value(syntax) => {
                     let fallback = this.expression(syntax, Some(&ty));
+                    let is_negative =
+                        matches!(fallback.code.kind, ExprKind::Constant(Constant::Int(..0)));
+                    if is_negative && ty.has_upper_half() {
+                        ty = Ty::wide();
+                    }
+                    ty = this.join(&ty, view.as_ref(), &fallback);
                     let is_action = need == Need::Effect && matches!(fallback.ty, Ty::Void);
                     if !is_action && !this.fits(&fallback.ty, &ty) {
                         let (found, wanted) = (this.show(&fallback.ty), this.show(&ty));
@@ -173,7 +181,7 @@ impl Checker<'_> {
             code
         });
         self.usage.last_call = last_call;
-        Typed::new(code, ty)
+        Typed { code, ty, view }
     }
 
     pub fn if_try(

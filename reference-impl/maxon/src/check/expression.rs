@@ -3,10 +3,11 @@
 use conform_ref_common::{Name, Span};
 use conform_ref_machine::Expr;
 
-use super::build::{branch, field, float, int, read, truth};
+use super::build::{branch, field, float, read, truth};
 use super::checker::{Checker, Typed};
 use super::errors::Need;
 use super::frame::{DESCRIPTOR, Flow, RECEIVER};
+use super::integer;
 use super::ranged::widen;
 use super::types::Ty;
 use super::world::Kind;
@@ -19,6 +20,10 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.at, expr.span);
         let mut typed = self.deeper(expr.span, |this| this.lower(expr, hint));
         self.at = outer;
+        self.report_exhaustion(expr.span);
+        if matches!(typed.ty, Ty::Error) {
+            self.usage.pass_over();
+        }
         typed.code.span = expr.span;
         typed.ty = self.bounded(typed.ty, expr.span);
         typed
@@ -42,9 +47,22 @@ impl Checker<'_> {
     }
 
     pub fn coerce(&mut self, value: Typed, ty: &Ty, span: Span) -> Expr {
-        let code = self.coerce_unranged(value, ty, span);
-        self.check_literal(&code, ty, span);
-        code
+        if self.fits(&value.ty, ty) {
+            self.check_literal(&value.code, ty, span);
+        }
+        self.coerce_unranged(value, ty, span)
+    }
+
+    /// As [`Self::coerce`], and a computed number is checked against the range as the program runs.
+    pub fn admit(&mut self, value: Typed, ty: &Ty, span: Span) -> Expr {
+        let code = self.coerce(value, ty, span);
+        self.check_range(code, ty)
+    }
+
+    /// As [`Self::expect`], with the check of [`Self::admit`].
+    pub fn expect_within(&mut self, expr: &ast::Expr, ty: &Ty) -> Expr {
+        let code = self.expect(expr, ty);
+        self.check_range(code, ty)
     }
 
     /// As [`Self::coerce`], for a variable, which holds any number of its kind.
@@ -68,17 +86,17 @@ impl Checker<'_> {
 
     /// The code for a value that fits `ty`.
     pub fn convert(&self, value: Typed, ty: &Ty) -> Expr {
-        if let (Ty::Int(_), Ty::Float(_)) = (&value.ty, ty) {
-            widen(value.code)
-        } else {
-            value.code
+        match (&value.ty, ty) {
+            (Ty::Int(_), Ty::Float(_)) => widen(value.code),
+            (Ty::Int(_), Ty::Int(_)) => integer::reinterpret(value, ty),
+            _ => value.code,
         }
     }
 
     fn lower(&mut self, expr: &ast::Expr, hint: Option<&Ty>) -> Typed {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Int(value) => Typed::new(int(*value), Ty::INT),
+            ExprKind::Int(value) => integer::literal(*value),
             ExprKind::Float(value) => Typed::new(float(*value), Ty::FLOAT),
             ExprKind::Bool(value) => Typed::new(truth(*value), Ty::Bool),
             ExprKind::Character(text) => self.character(text),
@@ -153,13 +171,12 @@ impl Checker<'_> {
         });
         self.frame.flow = after;
         let both_fit = |ty: &&Ty| self.fits(&then.ty, ty) && self.fits(&otherwise.ty, ty);
-        let ty = hint.filter(both_fit).unwrap_or(if then.ty.is_error() {
-            &otherwise.ty
-        } else {
-            &then.ty
-        });
-        let ty = ty.widest();
+        let hint = hint.filter(both_fit);
+        let view = hint.filter(|it| self.is_interface(it)).or(then.view.as_ref()).cloned();
+        let first = if then.ty.is_error() { &otherwise.ty } else { &then.ty };
+        let ty = hint.filter(|it| !self.is_interface(it)).unwrap_or(first).widest();
+        let ty = [&then, &otherwise].iter().fold(ty, |ty, arm| self.join(&ty, view.as_ref(), arm));
         let then = self.convert(then, &ty);
-        Typed::new(branch(condition, then, self.coerce(otherwise, &ty, arms[1].span)), ty)
+        Typed { code: branch(condition, then, self.coerce(otherwise, &ty, arms[1].span)), ty, view }
     }
 }

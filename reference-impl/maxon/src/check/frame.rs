@@ -9,6 +9,7 @@ use super::build::{assign, cell, content, read, sequence, unit};
 use super::checker::{Checker, Typed};
 use super::control::Exit;
 use super::errors::Sink;
+use super::function::Reading;
 use super::types::Ty;
 use super::world::Kind;
 use crate::codes;
@@ -70,6 +71,8 @@ pub enum Role {
 pub struct Variable {
     pub span: Span,
     pub ty: Ty,
+    /// As [`Typed::view`].
+    pub view: Option<Ty>,
     pub role: Role,
     /// Holds the value, or its cell if the variable is shared.
     pub slot: Place,
@@ -92,6 +95,9 @@ pub struct Frame {
     pub id: Option<FunctionId>,
     /// Where `return` is allowed, the type that it takes.
     pub returns: Option<Ty>,
+    /// The one type that covers the `return`s so far.
+    pub returned: Option<Ty>,
+    pub reading: Reading,
     pub throws: Option<Ty>,
     pub flow: Flow,
     pub in_statement: bool,
@@ -165,31 +171,36 @@ impl Checker<'_> {
     /// Names the first argument of a method.
     pub fn bind_hidden(&mut self, name: &str, ty: Ty) {
         let (span, slot) = (Span::default(), self.frame.local().into());
-        let variable = Variable { span, ty, role: Role::Parameter(0), slot, is_shared: false };
+        let variable =
+            Variable { span, ty, view: None, role: Role::Parameter(0), slot, is_shared: false };
         self.frame.variables.insert(name.into(), vec![variable]);
     }
 
     /// Declares a variable, and gives the code that initialises it.
     pub fn bind(&mut self, name: &Name, role: Role, value: Typed) -> Expr {
         let (store, local) = self.spill(value.code);
-        sequence([store, self.adopt(name, role, value.ty, local)])
+        sequence([store, self.adopt(name, role, (value.ty, value.view), local)])
     }
 
     /// Makes a variable of a local that has its value, and gives the code to run before its use.
-    pub fn adopt(&mut self, name: &Name, role: Role, ty: Ty, local: Local) -> Expr {
+    pub fn adopt(
+        &mut self,
+        name: &Name,
+        role: Role,
+        (ty, view): (Ty, Option<Ty>),
+        local: Local,
+    ) -> Expr {
         let Name { text, span } = name;
         if text == DISCARD {
             return unit();
-        } else if let Some((owner, _)) = self.own_field(text) {
-            let message = format!("local '{text}' shadows the field of {}", self.show(&owner));
-            self.error(codes::DUPLICATE_NAME, *span, message);
         }
         if self.frame.scopes.last_mut().is_some_and(|scope| !scope.insert(text.clone())) {
             self.duplicate(codes::DUPLICATE_NAME, name);
             self.frame.variables.entry(text.clone()).or_default().pop();
         }
         let is_shared = self.shared.contains(span);
-        let variable = Variable { span: *span, ty, role, slot: local.into(), is_shared };
+        let ty = view.clone().filter(|_| self.widened.contains(span)).unwrap_or(ty);
+        let variable = Variable { span: *span, ty, view, role, slot: local.into(), is_shared };
         self.usage.declare(text, &variable);
         self.frame.variables.entry(text.clone()).or_default().push(variable);
         if is_shared { assign(local, cell(read(local))) } else { unit() }
@@ -204,7 +215,7 @@ impl Checker<'_> {
     pub fn read_variable(&mut self, name: &str) -> Option<Typed> {
         let variable = self.capture(name)?;
         self.usage.read(name);
-        Some(Typed::new(read(variable.place()), variable.ty))
+        Some(Typed { code: read(variable.place()), ty: variable.ty, view: variable.view })
     }
 
     /// In an instance method of a struct, the receiver's type and the position of this field.

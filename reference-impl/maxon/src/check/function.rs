@@ -6,7 +6,7 @@ use conform_ref_common::Span;
 use conform_ref_machine::{Expr, FunctionId, Global, Local, Method, Tag};
 
 use super::build::{assign, block, call, leave, read, record, sequence, unit};
-use super::checker::Checker;
+use super::checker::{Checker, Typed};
 use super::frame::{BODY, DESCRIPTOR, Frame, RECEIVER, Role};
 use super::types::Ty;
 use super::world::{Change, Kind, SectionId, Signature};
@@ -22,16 +22,24 @@ pub enum Body<'a> {
     Default { id: FunctionId, section: Option<SectionId>, ty: Ty, value: &'a ast::Expr },
 }
 
+/// Why a function's body is being checked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reading {
+    /// It has no interface parameter, so once is enough.
+    #[default]
+    Only,
+    /// Against the interfaces of its parameters. What depends on their concrete types is let pass.
+    Outline,
+    /// For one list of concrete types.
+    Copy,
+}
+
 impl Checker<'_> {
     pub fn body(&mut self, body: Body) {
         match body {
             Body::Function(signature, syntax) => {
-                let Some(block) = &syntax.body else { return };
-                let code = self.within(signature.section, |this| {
-                    this.in_frame(Frame::new(signature.id), |it| {
-                        it.function(&signature, syntax, block)
-                    })
-                });
+                let types: Vec<_> = signature.parameters.iter().map(|it| it.ty.clone()).collect();
+                let code = self.read_body(&signature, syntax, &types, Reading::Only).code;
                 self.define(signature.id, signature.hidden() + signature.parameters.len(), code);
                 self.usage.finish(Some(signature.id));
             }
@@ -39,7 +47,7 @@ impl Checker<'_> {
                 let code = self.within(section, |this| {
                     this.in_frame(Frame::new(id), |this| {
                         this.bind_hidden(DESCRIPTOR, Ty::Void);
-                        this.expect(value, &ty)
+                        this.expect_within(value, &ty)
                     })
                 });
                 self.define(id, 1, code);
@@ -47,10 +55,37 @@ impl Checker<'_> {
         }
     }
 
+    /// The code of a function whose parameters have these types, with the type that it returns.
+    pub fn read_body(
+        &mut self,
+        signature: &Signature,
+        syntax: &ast::Function,
+        types: &[Ty],
+        reading: Reading,
+    ) -> Typed {
+        let Some(body) = &syntax.body else { return Typed::default() };
+        self.within(signature.section, |this| {
+            this.in_frame(Frame::new(signature.id), |this| {
+                this.frame.reading = reading;
+                let code = this.function(signature, syntax, types, body);
+                Typed::new(code, this.frame.returned.take().unwrap_or_default())
+            })
+        })
+    }
+
+    pub fn reading(&self) -> Reading {
+        self.enclosing.first().unwrap_or(&self.frame).reading
+    }
+
+    pub fn is_outline(&self) -> bool {
+        self.reading() == Reading::Outline
+    }
+
     fn function(
         &mut self,
         signature: &Signature,
         syntax: &ast::Function,
+        types: &[Ty],
         body: &ast::Block,
     ) -> Expr {
         self.frame.returns = Some(signature.returns.clone());
@@ -72,7 +107,8 @@ impl Checker<'_> {
             signature.parameters.iter().zip(&syntax.parameters).enumerate()
         {
             let (local, role) = (self.frame.local(), Role::Parameter(signature.hidden() + index));
-            steps.push(self.adopt(&written.name, role, parameter.ty.clone(), local));
+            let view = self.is_interface(&parameter.ty).then(|| parameter.ty.clone());
+            steps.push(self.adopt(&written.name, role, (types[index].clone(), view), local));
             finals.push(
                 self.frame.variable(&parameter.name).map_or_else(unit, |it| read(it.place())),
             );
@@ -138,14 +174,18 @@ impl Checker<'_> {
                 self.fail(codes::TYPE_MISMATCH, span, message)
             }
             (Some(ty), Some(value)) => {
-                let code = match &value.kind {
+                let result = match &value.kind {
                     ast::ExprKind::Construct(written, fields) if self.frame.factory.is_some() => {
-                        let literal = self.factory_literal(written, fields, value.span);
-                        self.coerce(literal, &ty, value.span)
+                        self.factory_literal(written, fields, value.span)
                     }
-                    _ => self.expect(value, &ty),
+                    _ => self.value(value, Some(&ty)),
                 };
-                self.check_range(code, &ty, value.span)
+                self.frame.returned = Some(match &self.frame.returned {
+                    _ if !self.fits(&result.ty, &ty) => Ty::Error,
+                    Some(earlier) => self.join(earlier, Some(&ty), &result),
+                    None => result.ty.clone(),
+                });
+                self.admit(result, &ty, value.span)
             }
         };
         self.frame.diverge();

@@ -6,7 +6,9 @@
 use conform_ref_common::{Name, Span};
 use conform_ref_machine::{Expr, Function, FunctionId, Global};
 
-use super::build::{assign, call, not, read, sequence, truth, unit, when};
+use super::build::{
+    assign, call, is_empty_slot, not, panic, read, sequence, string, truth, unit, when,
+};
 use super::checker::{Checker, Typed};
 use super::frame::Frame;
 use super::types::Ty;
@@ -23,6 +25,12 @@ pub struct Variable<'a> {
     /// Runs the initialiser unless it has run, and gives the value.
     getter: FunctionId,
     state: State,
+}
+
+impl Variable<'_> {
+    pub fn is_static(&self) -> bool {
+        self.section.is_some()
+    }
 }
 
 enum State {
@@ -92,12 +100,28 @@ impl<'a> Checker<'a> {
                     })
                 });
                 let (slot, started) = storage(index);
-                let body = sequence([when(not(read(started)), value.code), read(slot)]);
+                let early = format!("'{}' is read while its initialiser runs", name.text);
+                let body = sequence([
+                    when(not(read(started)), sequence([assign(slot, unit()), value.code])),
+                    when(is_empty_slot(read(slot)), panic(string(early))),
+                    read(slot),
+                ]);
                 self.define(getter, 0, body);
                 value.ty
             }
         };
         Typed::new(call(getter, []), ty)
+    }
+
+    /// A write is a use of a static field, so the initialiser runs before the value is stored.
+    pub fn write_global(&mut self, index: usize, value: Expr) -> Expr {
+        let (slot, started) = storage(index);
+        if !self.globals[index].is_static() {
+            return sequence([assign(slot, value), assign(started, truth(true))]);
+        }
+        let (store, value) = self.spill(value);
+        let initialise = when(not(read(started)), call(self.globals[index].getter, []));
+        sequence([store, initialise, assign(slot, read(value))])
     }
 
     /// Checks the initialiser, and gives the code that runs it, with the variable's type.
@@ -111,6 +135,10 @@ impl<'a> Checker<'a> {
             self.error(codes::NOT_CONSTANT, value.span, message);
         }
         let mut value = self.initial_value(written, value);
+        if self.globals[index].mutability == Mutability::Var {
+            // Any function may store another conforming type in it.
+            value = value.declared();
+        }
         if section.is_some() && value.ty.is_open() {
             value = self.unsupported(name.span, "a static field whose type has a type parameter");
         }
@@ -121,7 +149,7 @@ impl<'a> Checker<'a> {
 
     pub fn top_level(&mut self, module: &'a Module) {
         let count = self.globals.len();
-        let first = self.globals.partition_point(|global| global.section.is_some());
+        let first = self.globals.partition_point(Variable::is_static);
         let body = self.in_frame(Frame::default(), |this| {
             let mut steps: Vec<_> =
                 (0..count).map(|at| assign(storage(at).1, truth(false))).collect();

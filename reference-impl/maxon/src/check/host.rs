@@ -9,6 +9,7 @@ use conform_ref_machine::{
 
 use super::build::THROWN;
 use super::descriptor::CARRIES_DESCRIPTOR;
+use super::integer;
 use super::text::Format;
 use super::world::Decl;
 use super::{PRELUDE, Program};
@@ -42,11 +43,19 @@ pub enum Primitive {
     Format,
     /// `[runes]`: their numbers.
     Codepoints,
+    /// `[integer, integer]`, as are the rest: see [`integer::evaluate`].
+    WideAdd,
+    WideSubtract,
+    WideMultiply,
+    WideDivide,
+    WideRemainder,
+    WideShiftLeft,
+    WideShiftRight,
 }
 
 impl Primitive {
     /// In the order of their numbers.
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 18] = [
         Self::IsThrown,
         Self::DescriptorOf,
         Self::TagOf,
@@ -58,6 +67,13 @@ impl Primitive {
         Self::ParseFloat,
         Self::Format,
         Self::Codepoints,
+        Self::WideAdd,
+        Self::WideSubtract,
+        Self::WideMultiply,
+        Self::WideDivide,
+        Self::WideRemainder,
+        Self::WideShiftLeft,
+        Self::WideShiftRight,
     ];
 
     pub fn op(self) -> Op {
@@ -158,6 +174,9 @@ impl Host for Runtime<'_> {
                     _ => Err(TrapKind::Malformed),
                 };
                 meter.sequence(&runes.iter().map(number).collect::<Result<Vec<_>, _>>()?)?
+            }
+            (_, &[Value::Int(a), Value::Int(b)]) => {
+                Value::Int(integer::evaluate(*primitive, a, b)?)
             }
             _ => return Err(TrapKind::Malformed),
         })

@@ -3,13 +3,12 @@
 use conform_ref_common::Span;
 use conform_ref_machine::{Arithmetic, Comparison, Expr};
 
-use super::build::{
-    arithmetic, assign, block, compare, int, leave, native, read, sequence, unit, when,
-};
+use super::build::{assign, block, compare, leave, native, read, sequence, unit, when};
 use super::checker::{Checker, Typed};
 use super::control::repeat;
 use super::frame::Role;
 use super::host::Primitive;
+use super::integer;
 use super::types::Ty;
 use crate::codes;
 use crate::syntax::ast::{self, Binding, Block, ExprKind, Range, RangeEnd};
@@ -43,7 +42,10 @@ impl Checker<'_> {
         let character = self.standard_type("Character", []);
         let is_character = !low.ty.is_error() && low.ty.same(&character);
         let ty = if is_character { character } else { Ty::INT };
-        let bounds = [self.coerce(low, &ty, span), self.expect(&range.high, &ty)];
+        let high = self.value(&range.high, Some(&ty));
+        let ty = [&low, &high].iter().fold(ty, |ty, bound| self.join(&ty, None, bound));
+        let counter = if is_character { Ty::INT } else { ty.clone() };
+        let bounds = [self.coerce(low, &ty, span), self.coerce(high, &ty, range.high.span)];
         let [(first, at), (second, high)] = bounds.map(|mut code| {
             if is_character {
                 code = self
@@ -54,17 +56,18 @@ impl Checker<'_> {
             self.spill(code)
         });
         let stop_if = |test| when(compare(test, read(at), read(high)), stop.clone());
-        let step = assign(at, arithmetic(Arithmetic::Add, read(at), int(1)));
+        let now = Typed::new(read(at), counter);
+        let step =
+            assign(at, integer::operate(Arithmetic::Add, now.clone(), integer::literal(1)).code);
         // An inclusive loop stops before it steps, so the greatest integer can be its bound.
         let (guard, advance) = match range.end {
             RangeEnd::Inclusive => (Comparison::Greater, [stop_if(Comparison::Equal), step]),
             RangeEnd::Exclusive => (Comparison::GreaterOrEqual, [step, stop_if(Comparison::Equal)]),
         };
         let element = if is_character {
-            self.send_static(&ty, "__fromCodepoint", [Typed::new(read(at), Ty::INT)])
-                .unwrap_or_default()
+            self.send_static(&ty, "__fromCodepoint", [now]).unwrap_or_default()
         } else {
-            Typed::new(read(at), Ty::INT)
+            now
         };
         let start = sequence([first, second, stop_if(guard)]);
         Source { start, element, advance: sequence(advance) }
@@ -76,7 +79,9 @@ impl Checker<'_> {
         let collection = Typed::new(read(collection), value.ty);
         let created = self.send_unchecked(&collection, "createIterator");
         let mut iterator = self.until_thrown(created.unwrap_or_else(|| collection.clone()), stop);
-        if matches!(iterator.ty, Ty::Opaque) {
+        if iterator.ty.is_error() {
+            return Source::default();
+        } else if matches!(iterator.ty, Ty::Opaque) {
             // Whatever `Iterable` binds to `Iter`, it is an `Iterator` over the same elements.
             let element = collection.ty.parts().first().cloned().unwrap_or(Ty::Opaque);
             if self.implements(&collection.ty, self.world.standard("Iterable")) {

@@ -10,11 +10,11 @@ use super::world::{Conformance, DeclId, Kind, Section, SectionId, Signature};
 use crate::syntax::ast::Owner;
 
 /// How deeply one question about conformance leads to others.
-const SEARCH_DEPTH: usize = 1024;
+pub const SEARCH_DEPTH: usize = 1024;
 /// How many others it leads to.
-const SEARCH_STEPS: usize = 1 << 14;
+pub const SEARCH_STEPS: usize = 1 << 14;
 
-/// The state of one question about conformance. Past either limit the answer is no.
+/// The state of one question about conformance. Past either limit the program is refused.
 #[derive(Debug, Default)]
 pub struct Search {
     depth: usize,
@@ -53,14 +53,15 @@ impl Checker<'_> {
             let argument = substitution.apply(&Ty::Param(substitution.decl, *index));
             let required = bound.under(substitution);
             let holds = self.conforms(&argument, &required)
-                && (self.world.kind(&argument) != Some(Kind::Interface)
+                && (!self.is_interface(&argument)
+                    || self.is_outline()
                     || self.is_self_contained(bound.interface));
             (!holds).then_some((argument, bound.interface))
         })
     }
 
     /// Whether values of mixed types can stand for one type that conforms to `interface`.
-    fn is_self_contained(&self, interface: DeclId) -> bool {
+    pub fn is_self_contained(&self, interface: DeclId) -> bool {
         let bases = self.world.section(SectionId(interface, 0)).conforms.iter();
         let mut requirements = (bases.map(|base| base.interface).chain([interface]))
             .flat_map(|id| self.world.section(SectionId(id, 0)).methods.values().flatten());
@@ -77,6 +78,7 @@ impl Checker<'_> {
             if search.depth == 0 {
                 *search = Search::default();
             } else if search.depth >= SEARCH_DEPTH || search.steps >= SEARCH_STEPS {
+                self.exhausted.set(true);
                 return false;
             }
             search.depth += 1;
@@ -224,6 +226,6 @@ impl Signature {
     pub fn takes_this(&self) -> bool {
         self.parameters
             .iter()
-            .any(|parameter| parameter.ty.mentions(|ty| matches!(ty, Ty::This(_))))
+            .any(|parameter| parameter.ty.mentions(&|ty| matches!(ty, Ty::This(_))))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use conform_ref_common::{Name, Span};
-use conform_ref_machine::{Comparison, Expr, Op};
+use conform_ref_machine::{Comparison, Constant, Expr, Op};
 
 use super::build::{
     assign, block, branch, compare, int, leave, native, op, part, read, sequence, truth, unit, when,
@@ -12,6 +12,7 @@ use super::checker::{Checker, Typed};
 use super::control::Exit;
 use super::frame::{DISCARD, Flow, Role};
 use super::host::Primitive;
+use super::ranged::bound;
 use super::types::Ty;
 use super::world::{DeclId, Kind};
 use crate::codes;
@@ -32,10 +33,12 @@ struct Subject {
 /// The number that a literal pattern stands for.
 fn ordinal(expr: &ast::Expr) -> Option<i128> {
     match &expr.kind {
-        ExprKind::Int(value) => Some((*value).into()),
         ExprKind::Bool(value) => Some((*value).into()),
         ExprKind::Character(text) => text.parse::<char>().ok().map(|it| u32::from(it).into()),
-        _ => None,
+        _ => match bound(expr)? {
+            Constant::Int(value) => Some(value),
+            _ => None,
+        },
     }
 }
 
@@ -62,14 +65,17 @@ impl Checker<'_> {
         }
         let (start, falling) = self.spill(truth(false));
         let (before, mut after) = (self.frame.flow.clone(), Flow::Unreachable);
-        let mut ty = result.flatten().cloned();
+        let (mut ty, mut view) = match result.flatten().cloned() {
+            Some(hint) if self.is_interface(&hint) => (None, Some(hint)),
+            hint => (hint, None),
+        };
         let mut steps = vec![store, start];
         let mut is_fallen_into = false;
         for (index, arm) in syntax.arms.iter().enumerate() {
             self.frame.flow = before.clone();
             let (test, body) = self.scoped(|this| {
                 let (test, binds) = this.arm_test(&mut subject, arm, is_fallen_into);
-                (test, sequence([binds, this.arm_body(arm, &mut ty)]))
+                (test, sequence([binds, this.arm_body(arm, &mut ty, &mut view)]))
             });
             is_fallen_into = arm.fallthrough.is_some() && index + 1 < syntax.arms.len();
             let body = if is_fallen_into {
@@ -87,17 +93,22 @@ impl Checker<'_> {
         if self.errors.len() == faults {
             self.check_exhaustive(&subject, span);
         }
-        Typed::new(block(end, sequence(steps)), ty.unwrap_or(Ty::Never))
+        Typed { code: block(end, sequence(steps)), ty: ty.unwrap_or(Ty::Never), view }
     }
 
-    fn arm_body(&mut self, arm: &Arm, ty: &mut Option<Ty>) -> Expr {
+    fn arm_body(&mut self, arm: &Arm, ty: &mut Option<Ty>, view: &mut Option<Ty>) -> Expr {
         match (&arm.body, &*ty) {
             (ArmBody::Then(statement) | ArmBody::Diverges(statement), _) => {
                 self.statement(statement)
             }
-            (ArmBody::Gives(value), Some(ty)) => self.expect(value, ty),
+            (ArmBody::Gives(syntax), Some(earlier)) => {
+                let value = self.value(syntax, Some(earlier));
+                let joined = self.join(earlier, view.as_ref(), &value);
+                self.coerce(value, ty.insert(joined), syntax.span)
+            }
             (ArmBody::Gives(value), None) => {
-                let value = self.value(value, None);
+                let value = self.value(value, view.as_ref());
+                *view = view.take().or(value.view);
                 *ty = Some(value.ty.widest());
                 value.code
             }

@@ -3,8 +3,9 @@
 use conform_ref_common::{Name, Span};
 use conform_ref_machine::{Constant, Local, Place};
 
-use super::build::{WORD, field, float, int, read};
+use super::build::{field, float, read};
 use super::checker::{Checker, Typed};
+use super::integer;
 use super::ranged::limit;
 use super::types::{Substitution, Ty};
 use super::world::{Field, Kind};
@@ -48,7 +49,7 @@ impl Checker<'_> {
         }
         let ExprKind::Name(base) = &base.kind else { return None };
         match limit(&base.text, &name.text).filter(|_| !self.is_variable(&base.text))? {
-            Constant::Int(value) => Some(Typed::new(int(WORD.wrap(value)), Ty::INT)),
+            Constant::Int(value) => Some(integer::literal(value)),
             Constant::Float(value) => Some(Typed::new(float(value), Ty::FLOAT)),
             _ => None,
         }

@@ -1,7 +1,8 @@
 //! Checks names and types, and lowers the tree to the machine's core language in the same pass.
 //!
-//! Generics are erased. A method that is called through an interface or a type parameter is chosen
-//! by the run-time tag of its receiver; `descriptor` explains how a static one is.
+//! A function with an interface parameter is copied for each concrete type, in `specialise`.
+//! Generic types are erased. A method that is called through an interface or a type parameter is
+//! chosen by the run-time tag of its receiver; `descriptor` explains how a static one is.
 
 mod alias;
 mod arguments;
@@ -17,6 +18,7 @@ mod control;
 mod declare;
 mod derive;
 mod descriptor;
+mod dispatch;
 mod enums;
 mod errors;
 mod expression;
@@ -24,6 +26,7 @@ mod frame;
 mod function;
 mod global;
 mod host;
+mod integer;
 mod iterate;
 mod lookup;
 mod matching;
@@ -31,10 +34,12 @@ mod member;
 mod operator;
 mod ranged;
 mod signature;
+mod specialise;
 mod statement;
 mod text;
 mod types;
 mod usage;
+mod view;
 mod world;
 
 use std::sync::{Arc, LazyLock};

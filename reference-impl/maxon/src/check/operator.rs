@@ -5,8 +5,9 @@ use conform_ref_machine::{
     Arithmetic, Comparison, Expr, FloatFunction, FloatType, Op, Overflow, StrOp,
 };
 
-use super::build::{WORD, arithmetic, branch, compare, int, not, op, truth};
+use super::build::{WORD, branch, compare, int, not, op, truth};
 use super::checker::{Checker, Typed};
+use super::integer::{self, UNSIGNED};
 use super::types::Ty;
 use super::world::Kind;
 use crate::codes;
@@ -52,9 +53,17 @@ fn codepoint(expr: &ast::Expr, other: &Ty) -> Option<Typed> {
 
 impl Checker<'_> {
     pub fn unary(&mut self, operator: UnaryOp, operand: &ast::Expr) -> Typed {
-        let Typed { code, ty } = self.value(operand, None);
+        let Typed { code, ty, .. } = self.value(operand, None);
         let (operation, ty) = match (operator, &ty) {
             (_, ty) if ty.is_error() => return Typed::default(),
+            (UnaryOp::Negate, _) if ty.has_upper_half() => {
+                return integer::operate(
+                    Arithmetic::Subtract,
+                    integer::literal(0),
+                    Typed::new(code, ty),
+                );
+            }
+            (UnaryOp::Not, _) if ty.has_upper_half() => (Op::BitNot(UNSIGNED), Ty::wide()),
             (UnaryOp::Negate, Ty::Int(_)) => (Op::IntNegate(WORD, Overflow::Wrap), Ty::INT),
             (UnaryOp::Negate, Ty::Float(_)) => {
                 (Op::FloatFunction(FloatFunction::Negate, FloatType::F64), Ty::FLOAT)
@@ -104,7 +113,7 @@ impl Checker<'_> {
     fn arithmetic(&mut self, operation: Arithmetic, a: Typed, b: Typed, span: Span) -> Typed {
         use Arithmetic::{Add, BitAnd, BitOr, BitXor, Divide, Multiply, Subtract};
         let (code, ty) = match (operation, &a.ty, &b.ty) {
-            (_, Ty::Int(_), Ty::Int(_)) => (arithmetic(operation, a.code, b.code), Ty::INT),
+            (_, Ty::Int(_), Ty::Int(_)) => return integer::operate(operation, a, b),
             (Add | Subtract | Multiply | Divide, x, y) if x.is_number() && y.is_number() => {
                 let operands = [a, b].map(|it| self.convert(it, &Ty::FLOAT));
                 (op(Op::Float(operation, FloatType::F64), operands), Ty::FLOAT)
@@ -132,7 +141,9 @@ impl Checker<'_> {
     fn identity(&mut self, a: Typed, b: Typed, span: Span) -> Expr {
         let is_reference =
             matches!(a.ty, Ty::Tuple(_)) || self.world.kind(&a.ty) == Some(Kind::Struct);
-        if !is_reference && !a.ty.is_error() {
+        if self.is_outline() && (self.is_interface(&a.ty) || self.is_interface(&b.ty)) {
+            return Expr::default();
+        } else if !is_reference && !a.ty.is_error() {
             let message = format!("`is` compares references, and {} is not one", self.show(&a.ty));
             return self.fail(codes::IDENTITY_OF_PRIMITIVE, span, message);
         } else if !a.ty.same(&b.ty) {
@@ -143,6 +154,17 @@ impl Checker<'_> {
 
     pub fn comparison(&mut self, test: Comparison, a: Typed, b: Typed, span: Span) -> Expr {
         let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
+        let (method, interface, result) = if is_equality {
+            ("equals", "Equatable", Ty::Bool)
+        } else {
+            ("compare", "Comparable", self.standard_type("Ordering", []))
+        };
+        // An interface whose own method takes the interface compares values of different types.
+        let is_mixed = a.view.as_ref().is_some_and(|view| {
+            let other = Typed::new(Expr::default(), b.view.as_ref().unwrap_or(&b.ty).clone());
+            self.can_send(view, method, &[other])
+        });
+        let (a, b) = if is_mixed { (a.declared(), b.declared()) } else { (a, b) };
         let (x, y) = (a.ty.clone(), b.ty.clone());
         let (a, b) = (self.as_peer(a, &y), self.as_peer(b, &x));
         let kind = self.world.kind(&a.ty);
@@ -163,11 +185,6 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let (method, interface, result) = if is_equality {
-            ("equals", "Equatable", Ty::Bool)
-        } else {
-            ("compare", "Comparable", self.standard_type("Ordering", []))
-        };
         let ty = a.ty.clone();
         match (self.send(a, method, [b]).filter(|it| it.ty.same(&result)), test) {
             (Some(equal), Comparison::Equal) => equal.code,

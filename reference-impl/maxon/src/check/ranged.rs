@@ -25,9 +25,10 @@ pub fn limit(base: &str, end: &str) -> Option<Constant> {
     Some(Constant::Int(if end == "min" { int.min() } else { int.max() }))
 }
 
-fn bound(syntax: &ast::Expr) -> Option<Constant> {
+/// The number that a literal, or a limit such as `u8.max`, stands for.
+pub fn bound(syntax: &ast::Expr) -> Option<Constant> {
     match &syntax.kind {
-        ast::ExprKind::Int(value) => Some(Constant::Int((*value).into())),
+        ast::ExprKind::Int(value) => Some(Constant::Int(*value)),
         ast::ExprKind::Float(value) => Some(Constant::Float(*value)),
         ast::ExprKind::Member(base, end) => match &base.kind {
             ast::ExprKind::Name(base) => limit(&base.text, &end.text),
@@ -91,8 +92,12 @@ impl Checker<'_> {
             return;
         };
         let value = match (constant, ranged.bounds) {
-            _ if ranged.bounds.constants().is_none() => return,
             (Constant::Int(it), Bounds::Int(low, high)) if !(low..=high).contains(it) => {
+                it.to_string()
+            }
+            (Constant::Int(it), Bounds::Float(low, high))
+                if !(low..=high).contains(&(*it as f64)) =>
+            {
                 it.to_string()
             }
             (Constant::Float(it), Bounds::Float(low, high)) if !(low..=high).contains(it) => {
@@ -104,9 +109,8 @@ impl Checker<'_> {
         self.error(codes::TYPE_MISMATCH, span, message);
     }
 
-    /// `code`, checked against the range of `ty`: now if it is a literal, and otherwise as it runs.
-    pub fn check_range(&mut self, code: Expr, ty: &Ty, span: Span) -> Expr {
-        self.check_literal(&code, ty, span);
+    /// `code`, checked against the range of `ty` as it runs. A literal is checked already.
+    pub fn check_range(&mut self, code: Expr, ty: &Ty) -> Expr {
         let Some((low, high)) = ty.ranged().and_then(|it| it.bounds.constants()) else {
             return code;
         };
@@ -137,15 +141,17 @@ impl Checker<'_> {
     pub fn cast(&mut self, operand: &ast::Expr, target: &ast::Type, span: Span) -> Typed {
         let target = &self.resolve(target);
         let value = self.operand(operand, target);
-        let code = match (&value.ty, target) {
-            (Ty::Int(_), Ty::Int(_)) | (Ty::Float(_), Ty::Float(_)) => value.code,
-            (from, to) if self.fits(from, to) => self.convert(value, target),
+        match (&value.ty, target) {
+            (Ty::Int(_), Ty::Int(_)) | (Ty::Float(_), Ty::Float(_)) => {}
+            (from, to) if self.fits(from, to) => {}
             (from, to) => {
                 let (from, to) = (self.show(from), self.show(to));
                 return self.fail(codes::INVALID_CAST, span, format!("cannot cast {from} to {to}"));
             }
-        };
-        Typed::new(self.check_range(code, target, span), target.clone())
+        }
+        self.check_literal(&value.code, target, span);
+        let code = self.convert(value, target);
+        Typed::new(self.check_range(code, target), target.clone())
     }
 }
 

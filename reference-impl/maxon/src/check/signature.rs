@@ -7,6 +7,7 @@ use conform_ref_machine::FunctionId;
 use super::checker::Checker;
 use super::declare::Sections;
 use super::function::Body;
+use super::integer;
 use super::types::Ty;
 use super::world::{Case, Field, Kind, Parameter, SectionId, Signature};
 use crate::codes;
@@ -59,7 +60,7 @@ impl<'a> Checker<'a> {
 
     fn literal_type(&mut self, default: &ast::Expr) -> Option<Ty> {
         match &default.kind {
-            ExprKind::Int(_) => Some(Ty::INT),
+            ExprKind::Int(value) => Some(integer::literal(*value).ty),
             ExprKind::Float(_) => Some(Ty::FLOAT),
             ExprKind::Bool(_) => Some(Ty::Bool),
             ExprKind::Member(base, _) => {
@@ -136,7 +137,9 @@ impl<'a> Checker<'a> {
             return self.duplicate(codes::DUPLICATE_NAME, name);
         }
         overloads.push(Arc::clone(&signature));
-        self.bodies.push(Body::Function(signature, syntax));
+        if !self.declare_template(&signature, syntax) {
+            self.bodies.push(Body::Function(signature, syntax));
+        }
     }
 }
 

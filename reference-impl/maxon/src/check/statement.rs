@@ -32,7 +32,12 @@ impl Checker<'_> {
     pub fn statement(&mut self, statement: &Statement) -> Expr {
         let faulted = std::mem::take(&mut self.faulted);
         let in_statement = std::mem::replace(&mut self.frame.in_statement, true);
-        let mut code = self.deeper(statement.span, |this| this.lower_statement(statement));
+        let lowered = self.deeper(statement.span, |this| Some(this.lower_statement(statement)));
+        if lowered.is_none() {
+            // A statement that is too deep to check may be the function's `return`.
+            self.frame.diverge();
+        }
+        let mut code = lowered.unwrap_or_default();
         (self.faulted, self.frame.in_statement) = (faulted, in_statement);
         code.span = statement.span;
         code
@@ -78,7 +83,7 @@ impl Checker<'_> {
 
     pub fn initial_value(&mut self, written: Option<&ast::Type>, value: &ast::Expr) -> Typed {
         match written.map(|ty| self.resolve(ty)) {
-            Some(ty) => Typed::new(self.expect(value, &ty), ty),
+            Some(ty) => Typed::new(self.expect_within(value, &ty), ty),
             None => self.value(value, None),
         }
     }

@@ -103,6 +103,8 @@ impl Checker<'_> {
         } else if !value.ty.is_primitive() && self.can_send(&value.ty, "toString", &[]) {
             let text = self.send(value, "toString", []).unwrap_or_default();
             self.coerce(text, &Ty::Str, span)
+        } else if self.is_abstract(&value.ty) && (is_plain || !self.is_strict()) {
+            self.render_abstract(value.code)
         } else if is_plain || value.ty.is_primitive() || !self.is_strict() {
             op(Op::Render(Style::default()), [value.code])
         } else {

@@ -107,7 +107,7 @@ impl Ty {
     }
 
     /// Whether it, or any type inside it, passes `test`.
-    pub fn mentions(&self, test: fn(&Self) -> bool) -> bool {
+    pub fn mentions(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self)
             || matches!(self, Self::Function(_, result) if result.mentions(test))
             || self.parts().iter().any(|part| part.mentions(test))
@@ -115,7 +115,7 @@ impl Ty {
 
     /// Whether it differs from one instance of a declaration to the next.
     pub fn is_open(&self) -> bool {
-        self.mentions(|ty| matches!(ty, Self::Param(..) | Self::This(_)))
+        self.mentions(&|ty| matches!(ty, Self::Param(..) | Self::This(_)))
     }
 
     pub fn is_error(&self) -> bool {
@@ -138,6 +138,7 @@ impl Ty {
     pub fn widest(&self) -> Self {
         match self {
             _ if self.ranged().is_some_and(|ranged| ranged.owner.is_some()) => self.clone(),
+            Self::Int(_) if self.has_upper_half() => Self::wide(),
             Self::Int(_) => Self::INT,
             Self::Float(_) => Self::FLOAT,
             _ => self.clone(),
@@ -148,7 +149,7 @@ impl Ty {
     pub fn alias_name(&self) -> Option<&str> {
         match self {
             Self::Named(named) => named.brand.as_deref(),
-            _ => self.ranged().map(|ranged| ranged.name.as_str()),
+            _ => self.ranged().map(|ranged| ranged.name.as_str()).filter(|&name| name != "int"),
         }
     }
 

@@ -8,6 +8,7 @@ use conform_ref_machine::FunctionId;
 
 use super::checker::Checker;
 use super::frame::{Role, Variable};
+use super::function::Reading;
 use super::types::Ty;
 use super::world::{Origin, Signature};
 use crate::codes;
@@ -35,13 +36,20 @@ pub struct Usage {
     /// The methods that implement a requirement, and so cannot choose their parameters.
     witnesses: BTreeSet<FunctionId>,
     discards: Vec<(Discard, Arc<Signature>, Span)>,
-    /// The variables of the function in hand. Maxon counts their uses by name, not by scope.
+    variables: Variables,
+    findings: Vec<Diagnostic>,
+}
+
+/// The variables of the function in hand. Maxon counts their uses by name, not by scope.
+#[derive(Debug, Default)]
+pub struct Variables {
     declared: Vec<(String, Variable)>,
     read: BTreeSet<String>,
     changed: BTreeSet<String>,
     /// The `var`s that need not change.
     exempt: BTreeSet<String>,
-    findings: Vec<Diagnostic>,
+    /// Whether some code is passed over, so that a use may be missed.
+    is_partial: bool,
 }
 
 impl Usage {
@@ -51,33 +59,50 @@ impl Usage {
     }
 
     pub fn declare(&mut self, name: &str, variable: &Variable) {
-        self.declared.push((name.into(), variable.clone()));
+        self.variables.declared.push((name.into(), variable.clone()));
     }
 
     pub fn read(&mut self, name: &str) {
-        self.read.insert(name.into());
+        self.variables.read.insert(name.into());
     }
 
     pub fn change(&mut self, name: &str) {
-        self.changed.insert(name.into());
+        self.variables.changed.insert(name.into());
     }
 
     pub fn exempt(&mut self, name: &str) {
-        self.exempt.insert(name.into());
+        self.variables.exempt.insert(name.into());
+    }
+
+    pub fn pass_over(&mut self) {
+        self.variables.is_partial = true;
+    }
+
+    /// Sets the function in hand aside, so that another can be checked in the middle of it.
+    pub fn suspend(&mut self) -> Variables {
+        std::mem::take(&mut self.variables)
+    }
+
+    pub fn resume(&mut self, variables: Variables) {
+        self.variables = variables;
     }
 
     /// Judges the variables of a function, or of the top level, and forgets them.
     pub fn finish(&mut self, function: Option<FunctionId>) {
+        let Variables { declared, read, changed, exempt, is_partial } = self.suspend();
+        if is_partial {
+            return;
+        }
         let is_witness = function.is_some_and(|id| self.witnesses.contains(&id));
         let judge = |(name, variable): &(String, Variable)| {
             let is_scalar = variable.ty.is_number() || matches!(variable.ty, Ty::Bool);
-            let (code, message) = match (variable.role, self.read.contains(name)) {
+            let (code, message) = match (variable.role, read.contains(name)) {
                 (Role::Parameter(_), _) if is_witness => return None,
-                (_, false) if !self.changed.contains(name) => {
+                (_, false) if !changed.contains(name) => {
                     (codes::UNUSED_VARIABLE, format!("unused variable: '{name}'"))
                 }
                 (Role::Declared(Mutability::Var), _)
-                    if is_scalar && !self.changed.contains(name) && !self.exempt.contains(name) =>
+                    if is_scalar && !changed.contains(name) && !exempt.contains(name) =>
                 {
                     (codes::NEVER_REASSIGNED, format!("'{name}' is never reassigned; use `let`"))
                 }
@@ -85,12 +110,8 @@ impl Usage {
             };
             Some(Diagnostic::error(code, variable.span, message))
         };
-        let finding = self.declared.iter().filter_map(judge).min_by_key(|it| it.code);
+        let finding = declared.iter().filter_map(judge).min_by_key(|it| it.code);
         self.findings.extend(finding);
-        self.declared.clear();
-        self.read.clear();
-        self.changed.clear();
-        self.exempt.clear();
     }
 }
 
@@ -116,7 +137,9 @@ impl Checker<'_> {
             callee.owner == Owner::Instance && this.is_some_and(|this| this.same(&callee.returns));
         let is_standard = callee.origin == Origin::Prelude
             && (discard != Discard::Bare || self.usage.impure.contains(&callee.id));
-        let applies = self.is_strict() || discard == Discard::Elements;
+        // The outline judges a discard, since one type's method may be pure and another's not.
+        let applies =
+            (self.is_strict() || discard == Discard::Elements) && self.reading() != Reading::Copy;
         if applies && !is_chainable && !is_standard && !matches!(callee.returns, Ty::Void) {
             self.usage.discards.push((discard, callee, span));
         }
@@ -144,7 +167,9 @@ impl Checker<'_> {
             }
         }
         if self.is_strict() && self.errors.is_empty() {
-            self.errors = findings;
+            // The copies of a function repeat its findings.
+            let mut seen = BTreeSet::new();
+            self.errors = findings.into_iter().filter(|it| seen.insert(it.primary.span)).collect();
         }
     }
 }

@@ -312,8 +312,8 @@ pub struct Expr {
 
 #[derive(Clone, Debug)]
 pub enum ExprKind {
-    /// A `-` just before a number is part of it. One above `i64::MAX` has wrapped.
-    Int(i64),
+    /// A `-` just before a number is part of it. It fits in `i64` or in `u64`.
+    Int(i128),
     Float(f64),
     Bool(bool),
     /// One grapheme cluster.

@@ -16,12 +16,13 @@ pub fn number(p: &mut Parser) -> Parsed<ExprKind> {
     match p.number()? {
         Number::Float(value) => Ok(ExprKind::Float(if negative { -value } else { value })),
         Number::Int(value) => {
-            let bits = if negative {
-                i64::try_from(-value)
+            let number = if negative {
+                i64::try_from(-value).map(i128::from)
             } else {
-                u64::try_from(value).map(u64::cast_signed)
+                u64::try_from(value).map(i128::from)
             };
-            bits.map(ExprKind::Int)
+            number
+                .map(ExprKind::Int)
                 .map_err(|_| p.malformed(p.since(start), "this number does not fit in 64 bits"))
         }
     }

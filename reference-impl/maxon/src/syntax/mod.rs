@@ -7,6 +7,7 @@ mod expressions;
 mod lexer;
 mod literals;
 mod matches;
+mod shadows;
 mod statements;
 mod tokens;
 mod tries;
@@ -20,5 +21,12 @@ use lexer::LEXICON;
 pub fn parse(source: &str, diagnostics: &mut Diagnostics) -> ast::Module {
     let Some(tokens) = lexer::scan(source, diagnostics) else { return ast::Module::default() };
     let tokens = LEXICON.parse_tokens(source, &tokens, diagnostics, directives::select);
-    LEXICON.parse_tokens(source, &tokens.unwrap_or_default(), diagnostics, declarations::module)
+    let module = LEXICON.parse_tokens(
+        source,
+        &tokens.unwrap_or_default(),
+        diagnostics,
+        declarations::module,
+    );
+    shadows::refuse(&module, diagnostics);
+    module
 }
