@@ -178,6 +178,7 @@ impl Checker<'_> {
             steps.push(store);
             read(local)
         };
+        let is_viewed = matches!(&receiver, Some(Receiver::Value(Typed { view: Some(_), .. }, _)));
         let (hidden, is_instance) = match receiver {
             Some(Receiver::Value(value, syntax)) => {
                 self.pass_receiver(name, candidate, &value.ty, syntax);
@@ -199,7 +200,10 @@ impl Checker<'_> {
         let target = is_static.then(|| self.specialise(signature.id, &types, name.span)).flatten();
         for ((argument, value), &position) in arguments.iter().zip(values).zip(positions) {
             let ty = candidate.parameter(position);
-            if !self.fits(&value.ty, &ty) {
+            // Two arguments that meet as `Self` must agree, although an `int` fits a `float`.
+            let is_rival =
+                is_viewed && value.view.is_some() && ty.is_number() && !value.ty.same(&ty);
+            if is_rival || !self.fits(&value.ty, &ty) {
                 let parameter = &signature.parameters[position].name;
                 let message = format!("argument '{parameter}': {}", self.mismatch(&value.ty, &ty));
                 self.error(codes::TYPE_MISMATCH, name.span, message);

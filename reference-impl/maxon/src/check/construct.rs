@@ -238,8 +238,7 @@ impl Checker<'_> {
 
     pub fn range_value(&mut self, range: &Range) -> Typed {
         let name = if range.end == RangeEnd::Inclusive { "Range" } else { "OpenRange" };
-        let bounds =
-            [&range.low, &range.high].map(|it| Typed::new(self.expect(it, &Ty::INT), Ty::INT));
+        let bounds = [&range.low, &range.high].map(|it| Typed::new(self.signed_bound(it), Ty::INT));
         self.send_static(&self.standard_type(name, []), "create", bounds).unwrap_or_default()
     }
 

@@ -166,6 +166,9 @@ impl Checker<'_> {
         });
         let (a, b) = if is_mixed { (a.declared(), b.declared()) } else { (a, b) };
         let (x, y) = (a.ty.clone(), b.ty.clone());
+        if a.view.is_some() && b.view.is_some() && !is_mixed && !x.same(&y) {
+            return self.misapplied(&x, &y, span);
+        }
         let (a, b) = (self.as_peer(a, &y), self.as_peer(b, &x));
         let kind = self.world.kind(&a.ty);
         match (&a.ty, &b.ty) {

@@ -130,6 +130,16 @@ impl Checker<'_> {
         Typed::new(code, ty.clone())
     }
 
+    /// A bound of a range that is a value. Its elements are signed, so a greater bound panics.
+    pub fn signed_bound(&mut self, syntax: &ast::Expr) -> Expr {
+        let value = self.value(syntax, None);
+        if !value.ty.has_upper_half() {
+            return self.coerce(value, &Ty::INT, syntax.span);
+        }
+        let message = "only a range that a `for` names directly may pass i64.max";
+        self.confine(value.code, (int(WORD.min()), int(WORD.max())), &panic(string(message)))
+    }
+
     /// Gives the value of `code` if it lies within the bounds, and otherwise does `fail`.
     fn confine(&mut self, code: Expr, (low, high): (Expr, Expr), fail: &Expr) -> Expr {
         let (store, value) = self.spill(code);

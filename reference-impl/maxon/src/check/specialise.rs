@@ -13,6 +13,7 @@ use conform_ref_common::{Diagnostic, Span};
 use conform_ref_machine::{FunctionId, Method};
 
 use super::checker::{Checker, Typed};
+use super::frame::{DESCRIPTOR, Frame};
 use super::function::Reading;
 use super::types::Ty;
 use super::world::{Kind, Signature};
@@ -30,6 +31,8 @@ pub struct Specialisations<'a> {
     pub called: BTreeSet<FunctionId>,
     templates: BTreeMap<FunctionId, Template<'a>>,
     copies: Vec<Specialisation>,
+    /// The type of each default of an interface parameter, which is absent until it is found.
+    defaults: BTreeMap<Span, Option<Ty>>,
     bytes: usize,
     /// Kept apart, since copies repeat one another's faults.
     errors: Vec<Diagnostic>,
@@ -102,7 +105,10 @@ impl<'a> Checker<'a> {
         for ((parameter, written), ty) in
             signature.parameters.iter().zip(&syntax.parameters).zip(given)
         {
-            let ty = ty.as_ref().filter(|_| self.is_specialisable(&parameter.ty));
+            let ty = (self.is_specialisable(&parameter.ty))
+                .then(|| ty.clone().or_else(|| self.default_type(&signature, written)))
+                .flatten();
+            let ty = ty.as_ref();
             let is_pending = |ty: &Ty| {
                 ty.mentions(&Ty::is_error)
                     || !self.fits(ty, &parameter.ty)
@@ -123,6 +129,26 @@ impl<'a> Checker<'a> {
         }
         let copy = &self.specialisations.copies[index];
         Some(Target { id: copy.id, result: copy.result.clone(), ..target })
+    }
+
+    /// The concrete type of a parameter's default. Its code is lowered with the other defaults.
+    fn default_type(&mut self, callee: &Signature, parameter: &ast::Parameter) -> Option<Ty> {
+        let value = parameter.default.as_ref()?;
+        if let Some(known) = self.specialisations.defaults.get(&value.span) {
+            return known.clone();
+        }
+        self.specialisations.defaults.insert(value.span, None);
+        let faults = self.errors.len();
+        let ty = self.within(callee.section, |this| {
+            this.in_frame(Frame::default(), |this| {
+                this.bind_hidden(DESCRIPTOR, Ty::Void);
+                let hint = this.resolve(&parameter.ty);
+                this.value(value, Some(&hint)).ty
+            })
+        });
+        self.specialisations.errors.extend(self.errors.drain(faults..));
+        self.specialisations.defaults.insert(value.span, Some(ty.clone()));
+        Some(ty)
     }
 
     /// Whether `ty` means in the callee what it means here. A type parameter of the callee's own
