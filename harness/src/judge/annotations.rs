@@ -83,10 +83,10 @@ pub fn fits(expected: &ExpectedDiagnostic, actual: &Diagnostic) -> bool {
     expected.severity.is_none_or(|severity| severity == actual.severity)
         && (expected.code.is_none() || expected.code == actual.code)
         && (expected.column.is_none() || expected.column == actual.column)
-        && expected
-            .hint
-            .as_ref()
-            .is_none_or(|text| actual.hint.as_ref().is_some_and(|it| it.contains(text)))
+        && expected.hint.as_ref().is_none_or(|text| match &actual.hint {
+            Some(hint) => !text.is_empty() && hint.contains(text),
+            None => text.is_empty(),
+        })
         && expected.text.as_ref().is_none_or(|text| match expected.is_whole {
             true => actual.message.trim() == text.trim(),
             false => actual.message.contains(text),

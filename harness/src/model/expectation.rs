@@ -61,7 +61,7 @@ pub struct ExpectedDiagnostic {
     pub text: Option<String>,
     /// The text must be the whole message.
     pub is_whole: bool,
-    /// Text that its hint must contain.
+    /// Text that its hint must contain. If this is empty, it must have no hint.
     pub hint: Option<String>,
 }
 

@@ -221,7 +221,7 @@ pub struct ExpectedDiagnostic {
     /// Text that the message must contain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
-    /// Text that its hint must contain.
+    /// Text that its hint must contain. If this is empty, it must have no hint.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
 }
