@@ -1,5 +1,5 @@
 #!/bin/sh
-# Fills fuzz/corpus from this repository's own cases. Needs jq.
+# Fills fuzz/corpus from this repository's own files. Needs jq.
 # Usage, from the repository's root: fuzz/seed.sh [CONFORM]
 set -eu
 
@@ -22,9 +22,67 @@ for language in brim silk argon maxon; do
     texts ".cases[] | select(.language == \"$language\") | .source" | seed $language
 done
 texts '.cases[].source | select(test("(--|//)~"))' | seed annotations
-texts '.documents[].markdown | scan("```+[a-z]+ (.+)")[]' | seed words
+
+# Prints each tracked file that the patterns match, ended by a NUL.
+files() {
+    git ls-files -z -- "$@" | xargs -0 sh -c 'for file; do cat "$file"; printf "\0"; done' sh
+}
+
+# Prints what the jq filter $1 takes from each tracked file that the further patterns match.
+parts() {
+    filter=$1
+    shift
+    files "$@" | jq -Rsj "[split(\"\u0000\")[] | $filter] | unique[] + \"\u0000\""
+}
+
+# The line between the files of one input.
+cut='
+%%%%
+'
+# Short Rust strings that hold a line end: the tests' own documents, configs and records.
+strings='scan("\"((?:[^\"\\\\\n]|\\\\.)*)\"")[] | select(contains("\\n")) | try ("\"\(.)\"" | fromjson)'
+tests=harness/tests/cli
+
+parts 'scan("(?:```+[a-z]+[ ,]|<!-- conform: )(.+)")[] | rtrimstr(" -->")' '*.md' | seed words
+
 {
-    texts '.documents[].markdown | split("\n## ")[] | "## " + .'
-    find spec cases examples harness/tests -name '*.md' -exec sh -c \
-        'for file; do head -n 80 "$file"; printf "\0"; done' sh {} +
+    # Whole chapters are slow and much alike, so the start of each stands for it.
+    parts '.[:1500]' '*.md' 'examples/*/sample.test'
+    parts "$strings"' | select(test("```|~~~|>>> |^    "))' "$tests/*.rs"
 } | seed dialects
+
+{
+    files 'cases/*.brim' 'examples/*/sample/*' 'examples/*/sample.yml'
+    parts "$strings" "$tests/records.rs" "$tests/*files.rs" "$tests/conventions.rs"
+    parts "$strings"' | select(test("// (expect|Error|\\[line)|/\\*---"))' "$tests/*.rs"
+} | seed readers
+
+{
+    for config in $(git grep -l '^dialects:' 'examples/*/conform.yaml'); do
+        sample=$(git ls-files "${config%/*}/sample*" | tail -n 1)
+        printf '%s%s%s\0' "$(sed -n '/^dialects:/,/^[a-z]/p' "$config" | sed '1!{/^[a-z]/d}')" \
+            "$cut" "$(head -c 1500 "$sample")"
+    done
+    for dialect in harness/src/read/dialect/built_in/*.yaml; do
+        for sample in examples/commonmark/sample.md examples/falderal/sample.md \
+            examples/pydantic/sample.md examples/test262/sample/test/stray-else.js; do
+            printf 'dialects:\n own:\n%s%s%s\0' "$(sed '/^ *#/d; s/^/  /' "$dialect")" \
+                "$cut" "$(head -c 1000 "$sample")"
+        done
+    done
+    parts 'scan("(?s)```yaml\n(.*?)```")[] | select(contains("dialects:"))
+        + "%%%%\n```toy\n1 // => 1\n```\n\nPrints:\n\n```\n1\n```\n"' 'docs/*.md'
+} | seed rules
+
+# The target calls its files `a`, `b` and `sub/c`.
+listing=$(cat examples/rust-book/listings/range.rs)
+{
+    printf '%s%s%s\0' "$(sed 's|\.\./listings/range\.rs|a|' examples/rust-book/src/tides.md)" \
+        "$cut" "$listing"
+    grep -oh '{{#[a-z_]* [^}]*}}' docs/cases.md "$tests/includes.rs" |
+        sed -E 's/ [^:} ]+/ a/; s/:(NAME|[a-z]+)/:range/' | sort -u | while read -r directive; do
+        printf '```rust\n%s\n```\n%s%s\0' "$directive" "$cut" "$listing"
+        printf '```brim\n{{#include b}}\n```\n%s%s%s%s%s%s\0' "$cut" "$listing" \
+            "$cut" '{{#include sub/c}}' "$cut" "$(echo "$directive" | sed 's| a| ../a|')"
+    done
+} | seed includes

@@ -2,9 +2,11 @@
 
 #![no_main]
 
-use argon_ref::Argon;
+use std::sync::LazyLock;
 
-libfuzzer_sys::fuzz_target!(|source: &str| conform_fuzz::exercise(
-    &Argon::implementation(),
-    source
-));
+use argon_ref::Argon;
+use conform_fuzz::Worker;
+
+static WORKER: LazyLock<Worker> = LazyLock::new(|| Worker::start(Argon::implementation()));
+
+libfuzzer_sys::fuzz_target!(|source: &str| WORKER.exercise(source));

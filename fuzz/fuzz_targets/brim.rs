@@ -2,6 +2,11 @@
 
 #![no_main]
 
-use brim_ref::Brim;
+use std::sync::LazyLock;
 
-libfuzzer_sys::fuzz_target!(|source: &str| conform_fuzz::exercise(&Brim::implementation(), source));
+use brim_ref::Brim;
+use conform_fuzz::Worker;
+
+static WORKER: LazyLock<Worker> = LazyLock::new(|| Worker::start(Brim::implementation()));
+
+libfuzzer_sys::fuzz_target!(|source: &str| WORKER.exercise(source));

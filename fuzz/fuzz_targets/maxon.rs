@@ -2,9 +2,11 @@
 
 #![no_main]
 
+use std::sync::LazyLock;
+
+use conform_fuzz::Worker;
 use maxon_ref::Maxon;
 
-libfuzzer_sys::fuzz_target!(|source: &str| conform_fuzz::exercise(
-    &Maxon::implementation(),
-    source
-));
+static WORKER: LazyLock<Worker> = LazyLock::new(|| Worker::start(Maxon::implementation()));
+
+libfuzzer_sys::fuzz_target!(|source: &str| WORKER.exercise(source));

@@ -2,6 +2,11 @@
 
 #![no_main]
 
+use std::sync::LazyLock;
+
+use conform_fuzz::Worker;
 use silk_ref::Silk;
 
-libfuzzer_sys::fuzz_target!(|source: &str| conform_fuzz::exercise(&Silk::implementation(), source));
+static WORKER: LazyLock<Worker> = LazyLock::new(|| Worker::start(Silk::implementation()));
+
+libfuzzer_sys::fuzz_target!(|source: &str| WORKER.exercise(source));
