@@ -8,6 +8,8 @@ fn a_fault_is_an_error_at_its_line_in_the_config() {
         ("rules:\n  - {when: \"tag ==\", words: fail}", "syntax error"),
         ("rules:\n  - {when: \"'x' in txet\", words: fail}", "did you mean `text`?"),
         ("rules:\n  - {when: \"{{ tag }}\", words: fail}", "take off the braces"),
+        ("rules:\n  - {when: \"tag }} or text\", words: fail}", "closes nothing"),
+        ("lines:\n  - {regex: '#', is: output, when: \"tag) (}} a\"}", "closes nothing"),
         ("rules:\n  - {match: {text: '(open'}}", "regex"),
         ("rules:\n  - {match: {lable: a}}", "did you mean `label`?"),
         ("rules:\n  - {words: fial}", "did you mean `fail`?"),

@@ -223,6 +223,25 @@ fn without_slices(text: &str) -> String {
     unsliced
 }
 
+/// The first bracket outside quotes that closes nothing. The library takes such a `}}` for the end
+/// of an expression, and panics at whatever follows.
+fn stray_bracket(expression: &str) -> Option<char> {
+    let (mut depth, mut quote): (usize, Option<char>) = (0, None);
+    let mut characters = expression.chars();
+    while let Some(character) = characters.next() {
+        match (quote, character) {
+            (Some(_), '\\') => _ = characters.next(),
+            (Some(open), _) if open == character => quote = None,
+            (None, '"' | '\'') => quote = Some(character),
+            (None, '(' | '[' | '{') => depth += 1,
+            (None, ')' | ']' | '}') if depth == 0 => return Some(character),
+            (None, ')' | ']' | '}') => depth -= 1,
+            _ => {}
+        }
+    }
+    None
+}
+
 /// Takes off the indentation that all lines with text share.
 fn dedent(text: &str) -> String {
     let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
@@ -262,10 +281,24 @@ impl<'de> Deserialize<'de> for Condition {
             if text.trim_start().starts_with("{{") {
                 return Err("a condition is a bare expression; take off the braces".to_owned());
             }
+            if let Some(bracket) = stray_bracket(text) {
+                return Err(format!("a `{bracket}` in this condition closes nothing; take it out"));
+            }
             Environment::new().compile_expression(text).map_err(|error| explain(&error))?;
             let test = format!("{{% if ({text}) %}}yes{{% endif %}}");
             let compiled = Some(compile(&test, UndefinedBehavior::Chainable)?);
             Ok(Self(Template { written: text.to_owned(), compiled, syntax: PhantomData }))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::stray_bracket;
+
+    #[test]
+    fn a_bracket_that_is_quoted_or_paired_is_not_stray() {
+        assert_eq!(stray_bracket(r#"{'a': {"b": (text[0])}} or '\'}}' in ")""#), None);
+        assert_eq!(stray_bracket(r"'\\' }} or text"), Some('}'));
     }
 }
