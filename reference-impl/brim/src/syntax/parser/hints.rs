@@ -17,7 +17,7 @@ impl Parser<'_> {
 
     /// Why the statement that has an arm's form is no arm of the match above it.
     pub(super) fn hint_for_stray_arm(&self) -> Option<&'static str> {
-        self.stray_arm.filter(|(start, _)| *start == self.item_start).map(|(_, hint)| hint)
+        self.stray_arm.as_ref().filter(|(head, _)| head.contains(&self.position)).map(|it| it.1)
     }
 
     fn hint_for_comment(&self) -> Option<&'static str> {

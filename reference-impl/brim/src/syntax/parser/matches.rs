@@ -40,9 +40,10 @@ impl Parser<'_> {
         let is_only_arm = |end: usize| {
             self.kind_at(end) == Kind::QuestionQuestion || self.arm_head_end(end + 1).is_none()
         };
-        if self.has_gap(Gap::LineBreak) && self.arm_head_end(self.position).is_some_and(is_only_arm)
+        if self.has_gap(Gap::LineBreak)
+            && let Some(end) = self.arm_head_end(self.position).filter(|it| is_only_arm(*it))
         {
-            self.stray_arm = Some((self.position, hint));
+            self.stray_arm = Some((self.position..=end + 1, hint));
         }
     }
 

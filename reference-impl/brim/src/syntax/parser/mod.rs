@@ -15,6 +15,7 @@ mod statements;
 mod types;
 
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 
 use conform_ref_common::{Diagnostic, Diagnostics, Nesting, Span, TooDeep, limits};
 
@@ -69,8 +70,8 @@ struct Parser<'p> {
     limit: usize,
     /// Where the innermost statement, arm or list element starts.
     item_start: usize,
-    /// Where a line with an arm's form follows a match that has ended, and what to say if it is an error.
-    stray_arm: Option<(usize, &'static str)>,
+    /// The head of an arm that follows a match which has ended, and what to say of an error there.
+    stray_arm: Option<(RangeInclusive<usize>, &'static str)>,
     line_breaks: LineBreaks,
     nesting: Nesting,
     looks: Cell<usize>,
