@@ -14,8 +14,11 @@ pub const JSON_DEPTH: usize = 128;
 pub const YAML_EXPANSION: usize = 8 << 20;
 /// Bytes of all the programs of one document, with `setup` and `continue` text put in front.
 pub const ASSEMBLED_SIZE: usize = 256 << 20;
-/// Steps of one template or condition of a dialect, for one item.
-pub const TEMPLATE_STEPS: u64 = 1_000_000;
+/// Steps of one template or condition of a dialect, for one item. Each 64 bytes that it reads or
+/// makes are a step too, so this lets the largest file through a filter.
+pub const TEMPLATE_STEPS: u64 = 5_000_000;
+/// Operators, calls and branches that are written in one template or condition.
+pub const TEMPLATE_OPERATORS: usize = 500;
 /// Bytes of the files that one document includes.
 pub const INCLUDED_SIZE: usize = 64 << 20;
 /// Depth of includes within includes. It is mdBook's.

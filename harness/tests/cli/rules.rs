@@ -21,6 +21,10 @@ fn a_fault_is_an_error_at_its_line_in_the_config() {
             "rules:\n  - {before: \"{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}\"}",
             "steps",
         ),
+        ("rules:\n  - {when: \"ordinal is divisibleby(0)\", words: fail}", "% 0"),
+        ("rules:\n  - {before: \"{{ text | indent(99999999999) }}\"}", "steps"),
+        ("rules:\n  - {before: \"{{ '%.99999999999f' | format(1.0) }}\"}", "steps"),
+        ("rules:\n  - {before: \"{{ [1] * 9999999999 }}\"}", "too large"),
         ("lines:\n  - {regex: '# (?<txet>.*)', is: output}", "nothing reads the group `txet`"),
         ("lines:\n  - {regex: '#', is: output, at: next}", "are for a `diagnostic`"),
         ("lines:\n  - {regex: '#', is: outptu}", "did you mean `output`?"),
@@ -30,6 +34,31 @@ fn a_fault_is_an_error_at_its_line_in_the_config() {
             adopted(&format!("tags: [sh]\n{fault}"), SH).file("t/a.md", "```sh\ntrue\n```\n");
         project.run("").exits(2).says("conform.yaml:8").says(wanted);
     }
+}
+
+#[test]
+fn a_long_chain_is_refused_before_it_overflows_the_stack() {
+    let with = |rule: String| {
+        adopted(&format!("tags: [sh]\nrules:\n  - {rule}"), SH).file("t/a.md", "```sh\ntrue\n```\n")
+    };
+    let branches =
+        |n| format!("{{name: 'a{{% if 0 %}}{}{{% endif %}}'}}", "{% elif 0 %}".repeat(n));
+    let chains = [" or tag", " | trim", ".strip()", " ~ tag", " if tag else tag"].into_iter();
+    let rules = chains.map(|link| link.repeat(20_000)).flat_map(|chain| {
+        [format!("{{when: 'tag{chain}', name: a}}"), format!("{{name: '{{{{ tag{chain} }}}}'}}")]
+    });
+    for rule in rules.chain([branches(500)]) {
+        with(rule).run("").exits(2).says("conform.yaml:8").says("more than 500 operators");
+    }
+    with(branches(499)).run("").exits(0);
+}
+
+#[test]
+fn slices_and_counts_are_as_in_python_at_the_edges() {
+    let rule = "{output: \"{{ 'tides'[3:0:-1] }} {{ words[::-1] | length }}{{ label[::-1] }} {{ tag.count('') }}\"}";
+    let project = adopted(&format!("tags: [sh]\nphase: eval\nrules: {rule}"), SH)
+        .file("t/a.md", "```sh\necho edi 0 3\n```\n```sh\necho edit 0 3\n```\n");
+    assert_eq!(project.report("").verdicts(), "pass fail");
 }
 
 #[test]

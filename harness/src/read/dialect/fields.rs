@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
+use minijinja::value::Serde;
+
 use super::Reading;
 use super::template::{Fields, Value};
 use super::words;
@@ -35,9 +37,7 @@ impl<'a> Surroundings<'a> {
         let stem = Path::new(reading.path).file_stem().unwrap_or_default().to_string_lossy();
         add(&mut shared, wanted, "path", || reading.path.into());
         add(&mut shared, wanted, "stem", || stem.into());
-        add(&mut shared, wanted, "front", || {
-            Value::from_serialize(&reading.document.front_matter.values)
-        });
+        add(&mut shared, wanted, "front", || Serde(&reading.document.front_matter.values).into());
         Self { wanted, open: Vec::new(), shared }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Surroundings<'a> {
         add(shared, wanted, "nearby", || {
             let blocks = open.iter().flat_map(|section| &section.items).filter_map(Item::as_block);
             let fields = |it: &Block| {
-                Value::from_iter(
+                Value::from_pairs(
                     [("tag", &it.info.tag), ("info", &it.info.written), ("label", &it.label)]
                         .map(|(name, value)| (name, value.as_str())),
                 )

@@ -13,6 +13,7 @@ mod follower;
 mod front;
 mod group;
 mod item;
+mod jinja;
 mod layout;
 mod leftovers;
 mod lines;

@@ -10,12 +10,11 @@ use minijinja::{Environment, UndefinedBehavior};
 use regex::{Captures, Regex};
 use serde::{Deserialize, Deserializer};
 
-use super::value;
-use crate::limits::{FILE_SIZE, TEMPLATE_STEPS};
+use super::jinja::{self, NAME, compile, explain, without_slices};
+use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
 use crate::system::yaml::{self, Pattern, YamlFile};
 
-const NAME: &str = "template";
 /// The library's own functions, which are no fields.
 const FUNCTIONS: [&str; 4] = ["dict", "loop", "namespace", "range"];
 
@@ -194,74 +193,6 @@ pub fn add_groups(fields: &mut Fields, regex: &Regex, found: &Captures<'_>) {
     }
 }
 
-fn compile(text: &str, undefined: UndefinedBehavior) -> Result<Arc<Environment<'static>>, String> {
-    let mut environment = Environment::new();
-    environment.set_undefined_behavior(undefined);
-    environment.set_keep_trailing_newline(true);
-    environment.set_fuel(Some(TEMPLATE_STEPS));
-    environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-    environment.add_filter("dedent", dedent);
-    environment.add_filter("tojson", value::to_json);
-    environment.set_formatter(|out, _, it| value::write(out, it));
-    environment.add_template_owned(NAME, text.to_owned()).map_err(|error| explain(&error))?;
-    Ok(Arc::new(environment))
-}
-
-/// The template with `text ~ 0[1:]` for `text[1:]`. The library's list of the variables that a
-/// template reads leaves out whatever is sliced.
-fn without_slices(text: &str) -> String {
-    let mut unsliced = String::new();
-    for part in text.split_inclusive('[') {
-        let before = part.strip_suffix('[').map_or("", str::trim_end);
-        let word = before.rsplit(|it: char| !it.is_alphanumeric() && it != '_').next();
-        let is_operator = matches!(word, Some("" | "and" | "else" | "if" | "in" | "not" | "or"));
-        match before.ends_with([')', ']']) || !is_operator {
-            true => unsliced.extend([before, " ~ 0["]),
-            false => unsliced.push_str(part),
-        }
-    }
-    unsliced
-}
-
-/// The first bracket outside quotes that closes nothing. The library takes such a `}}` for the end
-/// of an expression, and panics at whatever follows.
-fn stray_bracket(expression: &str) -> Option<char> {
-    let (mut depth, mut quote): (usize, Option<char>) = (0, None);
-    let mut characters = expression.chars();
-    while let Some(character) = characters.next() {
-        match (quote, character) {
-            (Some(_), '\\') => _ = characters.next(),
-            (Some(open), _) if open == character => quote = None,
-            (None, '"' | '\'') => quote = Some(character),
-            (None, '(' | '[' | '{') => depth += 1,
-            (None, ')' | ']' | '}') if depth == 0 => return Some(character),
-            (None, ')' | ']' | '}') => depth -= 1,
-            _ => {}
-        }
-    }
-    None
-}
-
-/// Takes off the indentation that all lines with text share.
-fn dedent(text: &str) -> String {
-    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
-    let shared = text.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
-    text.split_inclusive('\n').map(|line| &line[indent(line).min(shared)..]).collect()
-}
-
-fn explain(error: &minijinja::Error) -> String {
-    match (error.kind(), error.detail()) {
-        (minijinja::ErrorKind::OutOfFuel, _) => {
-            format!("it takes more than {TEMPLATE_STEPS} steps; simplify it")
-        }
-        (minijinja::ErrorKind::UndefinedError, _) => {
-            "it uses a value that the item lacks; test for it with `is defined`".to_owned()
-        }
-        (kind, Some(detail)) => format!("{kind}: {detail}; mend this template"),
-        (kind, None) => format!("{kind}; mend this template"),
-    }
-}
-
 fn unknown_field(name: &str, known: &[&str]) -> String {
     match nearest(name, known.iter().copied(), 2) {
         Some(near) => format!("there is no field `{name}`; did you mean `{near}`?"),
@@ -281,24 +212,10 @@ impl<'de> Deserialize<'de> for Condition {
             if text.trim_start().starts_with("{{") {
                 return Err("a condition is a bare expression; take off the braces".to_owned());
             }
-            if let Some(bracket) = stray_bracket(text) {
-                return Err(format!("a `{bracket}` in this condition closes nothing; take it out"));
-            }
-            Environment::new().compile_expression(text).map_err(|error| explain(&error))?;
+            jinja::check_expression(text)?;
             let test = format!("{{% if ({text}) %}}yes{{% endif %}}");
             let compiled = Some(compile(&test, UndefinedBehavior::Chainable)?);
             Ok(Self(Template { written: text.to_owned(), compiled, syntax: PhantomData }))
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::stray_bracket;
-
-    #[test]
-    fn a_bracket_that_is_quoted_or_paired_is_not_stray() {
-        assert_eq!(stray_bracket(r#"{'a': {"b": (text[0])}} or '\'}}' in ")""#), None);
-        assert_eq!(stray_bracket(r"'\\' }} or text"), Some('}'));
     }
 }

@@ -33,7 +33,9 @@ pub fn of(node: &Node) -> Value {
         }
         Data::Text { text, .. } => Value::from(Arc::clone(text)),
         Data::List(items) => items.iter().map(of).collect(),
-        Data::Map(entries) => entries.iter().map(|(key, it)| (Arc::clone(key), of(it))).collect(),
+        Data::Map(entries) => {
+            Value::from_pairs(entries.iter().map(|(key, it)| (Arc::clone(key), of(it))))
+        }
     }
 }
 
