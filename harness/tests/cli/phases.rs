@@ -100,6 +100,7 @@ fn verdict_in(dialect: &str, name: &str, source: &str, script: &str) -> String {
     let project = Project::new().file(&format!("test/{name}"), source).file("engine.sh", script);
     let project =
         project.file("harness/assert.js", "// assert\n").file("harness/sta.js", "// sta\n");
+    let project = project.file("harness/doneprintHandle.js", "// done\n");
     project.report(&format!("test --dialect {dialect} --impl 'sh ./engine.sh {{file}}'")).verdicts()
 }
 
@@ -123,6 +124,22 @@ fn lox_holds_an_interpreter_to_its_status_and_to_all_of_its_stderr() {
     ] {
         let script = format!("printf \"{output}\"; printf \"{stderr}\" >&2; exit {status}");
         assert_eq!(verdict_in("lox", "a.lox", source, &script), verdict, "{script}");
+    }
+}
+
+#[test]
+fn test262_fails_an_async_case_that_also_reports_a_failure() {
+    let (done, failed) =
+        ("echo Test262:AsyncTestComplete;", "echo Test262:AsyncTestFailure:Error;");
+    let source = "/*---\nflags: [noStrict, async]\n---*/\nown\n";
+    for (prints, verdict) in [
+        ([done, ""], "pass"),
+        ([done, failed], "fail"),
+        ([failed, done], "fail"),
+        (["", ""], "fail"),
+    ] {
+        let script = format!("grep -q own \"$1\" || exit 0; {}", prints.concat());
+        assert_eq!(verdict_in("test262", "a.js", source, &script), verdict, "{script}");
     }
 }
 

@@ -19,10 +19,11 @@ diagnostics:
 rules:
   - {when: "'raw' not in front.flags", prelude: [harness/assert.js, harness/sta.js]}
   - {when: variant == 'strict', before: '"use strict";'}
+  # All of the output is compared, since a test that reports a failure may report its completion too.
   - when: "'async' in front.flags"
     prelude: harness/doneprintHandle.js
     output: Test262:AsyncTestComplete
-    matching: contains
+    matching: lines
   - when: front.includes and 'raw' not in front.flags
     prelude: "{% for name in front.includes %}harness/{{ name }}\n{% endfor %}"
   - {when: front.features, words: "{% for name in front.features %}feature={{ name }} {% endfor %}"}
