@@ -1,4 +1,4 @@
-//! Keeps what the caller's environment says about the caller's terminal and folder from a child.
+//! Keeps what the environment says about the caller's terminal, folder and repository from a child.
 
 use std::env;
 use std::process::Command;
@@ -24,16 +24,44 @@ const COLOUR_SWITCHES: [&str; 14] = [
     "ZIG_DEBUG_COLOR",
 ];
 
-static INHERITED_SWITCHES: LazyLock<Vec<String>> = LazyLock::new(|| {
+/// Variables that tie a process to one Git repository, wherever that process runs. Git sets them for
+/// its hooks, so without their removal an example's `git add` would replace the user's own index.
+/// They are those of `git rev-parse --local-env-vars`, and two that only a server's hooks get.
+const REPOSITORY_VARIABLES: [&str; 18] = [
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_COMMON_DIR",
+    "GIT_CONFIG",
+    "GIT_CONFIG_COUNT",
+    "GIT_CONFIG_PARAMETERS",
+    "GIT_DIR",
+    "GIT_GRAFT_FILE",
+    "GIT_IMPLICIT_WORK_TREE",
+    "GIT_INDEX_FILE",
+    "GIT_INTERNAL_SUPER_PREFIX",
+    "GIT_NAMESPACE",
+    "GIT_NO_REPLACE_OBJECTS",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_PREFIX",
+    "GIT_QUARANTINE_PATH",
+    "GIT_REPLACE_REF_BASE",
+    "GIT_SHALLOW_FILE",
+    "GIT_WORK_TREE",
+];
+
+/// The variables of this process that no child inherits.
+static WITHHELD: LazyLock<Vec<String>> = LazyLock::new(|| {
     let variables = env::vars_os().filter_map(|(name, value)| {
-        name.into_string().ok().filter(|name| forces_colour(name, &value.to_string_lossy()))
+        name.into_string().ok().filter(|name| {
+            REPOSITORY_VARIABLES.contains(&name.to_uppercase().as_str())
+                || forces_colour(name, &value.to_string_lossy())
+        })
     });
     variables.collect()
 });
 
 /// Gives `command`, whose folder is set, the harness's environment with `configured` on top.
 pub fn set(command: &mut Command, configured: &[(&str, String)]) {
-    for name in &*INHERITED_SWITCHES {
+    for name in &*WITHHELD {
         command.env_remove(name);
     }
     // It would overrule the config, or draw a warning from a tool that sees both.

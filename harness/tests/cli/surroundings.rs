@@ -86,3 +86,19 @@ fn an_ignored_child_signal_loses_no_status() {
     let project = project(block("eval", ":") + &block("parse fail", "exit 1"));
     started_by(&project, start, "a.md --impl ./puppet").exits(0).says("2 passed");
 }
+
+#[test]
+fn no_child_is_tied_to_the_callers_repository() {
+    let shown =
+        "env | grep -E '^GIT_(DIR|INDEX_FILE|WORK_TREE|COMMON_DIR|AUTHOR_NAME)=' | sort | xargs";
+    let hook = "GIT_DIR=/r/.git GIT_INDEX_FILE=/r/index GIT_WORK_TREE=/r GIT_COMMON_DIR=/r/.git \
+                GIT_AUTHOR_NAME=ann";
+    for (env, kept) in
+        [("{}", "GIT_AUTHOR_NAME=ann"), ("{GIT_DIR: own}", "GIT_AUTHOR_NAME=ann GIT_DIR=own")]
+    {
+        let definition = format!("command: ./puppet\nversion: sh ./shown\nenv: {env}");
+        let project = named(&definition, &(block("", shown) + &output(kept))).file("shown", shown);
+        let run = started_by(&project, hook, "a.md --impl it --report json=-").exits(0);
+        assert_eq!(run.json()["implementations"][0]["version"], kept);
+    }
+}
