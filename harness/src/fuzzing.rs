@@ -9,8 +9,8 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use crate::problem::{Level, Problem};
-use crate::read::dialect::{Description, Dialect, Reading, Sign, Uptake, sign_in_case, sweep};
-use crate::read::include::{self, Fault, Rest};
+use crate::read::dialect::{Description, Dialect, Reading, Sign, Usage, sign_in_case, sweep};
+use crate::read::include::{self, FailedInclude, Rest};
 use crate::read::neighbours::Neighbours;
 use crate::system::yaml::YamlFile;
 
@@ -161,7 +161,7 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     let neighbours = Neighbours::new(&project.join(path), project, &Arc::default());
     let rest = if matches!(dialect, Dialect::Rustdoc) { Rest::Hidden } else { Rest::Plain };
     document.settle_directives(&languages);
-    let mut faults: Vec<Fault> = include::expand(&mut document, &neighbours, rest);
+    let mut faults: Vec<FailedInclude> = include::expand(&mut document, &neighbours, rest);
     let reading = Reading {
         document: &document,
         document_id: "fuzz",
@@ -172,8 +172,8 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
         malformed: Level::Error,
     };
     let mut problems: Vec<Problem> = Vec::new();
-    let harvest = dialect.cases(reading, &[], &mut problems);
-    for (case, parts) in harvest.cases.iter().zip(&harvest.parts) {
+    let extracted = dialect.cases(reading, &[], &mut problems);
+    for (case, parts) in extracted.cases.iter().zip(&extracted.parts) {
         problems.extend(faults.extract_if(.., |it| it.concerns(case, parts)).map(|it| it.problem));
         if dialect.reads_markdown() {
             problems.extend(sign_in_case(Sign::built_in(), case));
@@ -182,15 +182,15 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     if problems.iter().any(Problem::is_error) {
         return;
     }
-    let uptake = Uptake {
+    let usage = Usage {
         path,
-        taken: &HashSet::from_iter(harvest.parts.into_iter().flatten()),
-        dismissed: &HashSet::from_iter(harvest.dismissed),
+        taken: &HashSet::from_iter(extracted.parts.into_iter().flatten()),
+        dismissed: &HashSet::from_iter(extracted.dismissed),
         languages: &[language],
         is_left_out: &|_| false,
         is_known: &|tag| tag == language,
         is_native: matches!(dialect, Dialect::Native),
         signs: Sign::built_in(),
     };
-    sweep(&document, &uptake, &mut problems);
+    sweep(&document, &usage, &mut problems);
 }

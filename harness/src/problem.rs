@@ -4,8 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::case::Place;
-
 /// Something that stands in the way of the job, with its place and its remedy.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -50,12 +48,6 @@ impl Problem {
     pub fn at(mut self, line: u32) -> Self {
         self.line = Some(line);
         self
-    }
-
-    #[must_use]
-    pub fn at_place(mut self, place: &Place) -> Self {
-        self.path = place.file.as_deref().map(str::to_owned).or(self.path);
-        self.at(place.line)
     }
 
     /// Names the file, unless the problem already names one.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::problem::Problem;
 use crate::system::text_file::count_lines;
 
 /// Program text that knows the place of each of its lines.
@@ -49,6 +50,15 @@ impl Place {
     #[must_use]
     pub fn below(&self, lines: u32) -> Self {
         Self { file: self.file.clone(), line: self.line.saturating_add(lines) }
+    }
+}
+
+impl Problem {
+    /// Puts the problem at a line of the document, or of a file that the document includes.
+    #[must_use]
+    pub fn at_place(mut self, place: &Place) -> Self {
+        self.path = place.file.as_deref().map(str::to_owned).or(self.path);
+        self.at(place.line)
     }
 }
 

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::sources::{EXCLUDED, Searched};
-use super::{Options, Plan, Selection};
 use crate::model::ledger::{Kind, Unread};
 use crate::plan::config::{Config, Suite};
+use crate::plan::load::sources::{EXCLUDED, Searched};
+use crate::plan::{Options, Plan, Selection};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::{Dialect, Reader};
 use crate::read::document::DRAFT_STATUSES;
@@ -120,7 +120,7 @@ fn holdings(root: &Searched) -> String {
         counts.iter().take(SHOWN).map(|(kind, count)| format!("`{kind}` ({count})")).collect();
     match listed.is_empty() {
         true => "it is empty".to_owned(),
-        false => format!("it holds no {}, but {}", root.sought, listed.join(", ")),
+        false => format!("it holds no {}, but {}", root.filter, listed.join(", ")),
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Options, Plan};
 use crate::gate::baseline::{Baseline, BaselineUse, Survey};
+use crate::plan::{Options, Plan};
 use crate::problem::Problem;
 use crate::system::text_file;
 

@@ -7,15 +7,19 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::config::Config;
-use super::{
-    Options, Plan, Scope, audit, baselines, comparators, language, load, overlays, parse, sources,
-};
 use crate::gate::baseline::{Baseline, BaselineUse};
 use crate::model::ledger::{Kind, Unread};
+use crate::plan::config::Config;
+use crate::plan::config::comparators;
+use crate::plan::config::overlays;
+use crate::plan::load;
+use crate::plan::load::language;
+use crate::plan::load::parse;
+use crate::plan::load::sources;
+use crate::plan::{Options, Plan, Scope, audit, baselines};
 use crate::problem::Problem;
 use crate::read::neighbours::Touched;
-use crate::read::shelf::Shelf;
+use crate::read::shared_files::SharedFiles;
 use crate::system::discovery::display_path;
 use crate::system::text_file;
 
@@ -31,16 +35,16 @@ impl Plan {
         let overlays = overlays::Overlays::read(options, config, &mut problems)?;
         let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
         let mut roster = language::Roster::new(options, config)?;
-        let sources::Finds { sources, searched, mut unread } =
+        let sources::SearchResults { sources, searched, mut unread } =
             sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
         let id = if let Scope::Case(id) = scope { Some(id) } else { None };
         let is_whole = id.is_none() && hint.is_none();
-        let shelf = Arc::new(Shelf::with(&options.substitutes));
+        let shared = Arc::new(SharedFiles::with(&options.substitutes));
         let parsed: Vec<_> = sources
             .into_par_iter()
             .filter_map(|source| {
                 let dialect = roster.dialect(roster.owner(&source));
-                parse::parse(source, dialect, (options, config, &shelf), id)
+                parse::parse(source, dialect, (options, config, &shared), id)
             })
             .collect();
         let mut documents = Vec::with_capacity(parsed.len());
@@ -98,7 +102,7 @@ impl Plan {
             plan.unread.extend(loaded.unread);
             plan.touched.extend(loaded.touched);
         }
-        plan.problems.extend(shelf.problems());
+        plan.problems.extend(shared.problems());
         plan.credit_side_files();
         plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
         let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);

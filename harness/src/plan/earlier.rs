@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::Plan;
 use crate::gate::identity::{self, Content, Digest, Link, Sighting};
+use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::report::{CaseResult, Loaded, Settings};
 

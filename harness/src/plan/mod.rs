@@ -1,25 +1,18 @@
 //! From options and a config to the cases to run, and who runs them. Starts nothing.
 //!
-//! One pass, each stage taking the last one's type: [`sources`] finds files, [`parse`] reads them,
-//! [`language`] decides who runs what, [`load`] makes cases, and [`build`] selects among them.
+//! One pass, each stage taking the last one's type: [`load::sources`] finds files, [`load::parse`] reads them,
+//! [`load::language`] decides who runs what, [`load`] makes cases, and [`build`] selects among them.
 
 mod audit;
 mod baselines;
 pub mod bazel;
 mod build;
-mod comparators;
 pub mod config;
 mod document;
 mod earlier;
-mod language;
 mod load;
 mod options;
-mod overlays;
-mod parse;
-mod paths;
-mod project;
 mod selection;
-mod sources;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use conform_protocol::Phase;
 
-use super::earlier::Earlier;
-use super::selection::Selection;
 use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
 use crate::model::shard::Shard;
+use crate::plan::earlier::Earlier;
+use crate::plan::selection::Selection;
 use crate::read::dialect::Dialect;
 use crate::system::os::Confinement;
 

@@ -33,12 +33,12 @@ pub enum Rest {
 }
 
 /// An include that could not be expanded. Its block is left as it is written.
-pub struct Fault {
+pub struct FailedInclude {
     block: RangeInclusive<u32>,
     pub problem: Problem,
 }
 
-impl Fault {
+impl FailedInclude {
     /// Whether its block is in the case, which took the items at the lines `parts` or borrows it.
     pub fn concerns(&self, case: &Case, parts: &[u32]) -> bool {
         let prelude = case.extras.prelude.iter().flat_map(|it| it.pieces()).map(|it| &it.source);
@@ -56,7 +56,7 @@ impl Fault {
 }
 
 /// Replaces each include in a block by the text that it names.
-pub fn expand(document: &mut Document, neighbours: &Neighbours, rest: Rest) -> Vec<Fault> {
+pub fn expand(document: &mut Document, neighbours: &Neighbours, rest: Rest) -> Vec<FailedInclude> {
     let mut expansion = Expansion { neighbours, rest, open: Vec::new(), cost: 0 };
     let mut faults = Vec::new();
     for item in document.sections.iter_mut().flat_map(|section| &mut section.items) {
@@ -70,7 +70,7 @@ pub fn expand(document: &mut Document, neighbours: &Neighbours, rest: Rest) -> V
                 source.text().clone_into(&mut block.text);
                 block.expanded = Some(Box::new(source));
             }
-            Err(problem) => faults.push(Fault { block: lines, problem }),
+            Err(problem) => faults.push(FailedInclude { block: lines, problem }),
         }
     }
     faults

@@ -4,4 +4,4 @@ pub mod dialect;
 pub mod document;
 pub mod include;
 pub mod neighbours;
-pub mod shelf;
+pub mod shared_files;

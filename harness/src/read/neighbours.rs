@@ -8,7 +8,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::shelf::Shelf;
+use super::shared_files::SharedFiles;
 use crate::model::case::{Neighbour, Piece, Place, Source};
 use crate::problem::Problem;
 use crate::system::discovery::{self, display_path};
@@ -23,7 +23,7 @@ pub struct Neighbours {
     /// The folder that they may not leave, with links resolved. With none, nothing can be read.
     project: Option<Arc<Path>>,
     touched: Arc<Mutex<BTreeSet<Touched>>>,
-    shelf: Arc<Shelf>,
+    shared: Arc<SharedFiles>,
 }
 
 /// Something that a document asked for, whether or not it exists.
@@ -47,17 +47,17 @@ impl Touched {
 }
 
 impl Neighbours {
-    pub fn new(document: &Path, project: &Path, shelf: &Arc<Shelf>) -> Self {
+    pub fn new(document: &Path, project: &Path, shared: &Arc<SharedFiles>) -> Self {
         Self {
             document: document.to_owned(),
             project: Some(project.into()),
             touched: Arc::default(),
-            shelf: Arc::clone(shelf),
+            shared: Arc::clone(shared),
         }
     }
 
-    pub fn shelf(&self) -> &Shelf {
-        &self.shelf
+    pub fn shared(&self) -> &SharedFiles {
+        &self.shared
     }
 
     pub fn project(&self) -> Option<Arc<Path>> {
@@ -72,7 +72,7 @@ impl Neighbours {
     /// The document's folder, from the root of the file system.
     pub fn real_folder(&self) -> PathBuf {
         let folder = Path::new(".").join(self.folder());
-        self.shelf.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
+        self.shared.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
     }
 
     /// The real path of a file or folder, if there is one.
@@ -83,7 +83,7 @@ impl Neighbours {
 
     /// The text of a file, each line at its place there; `None` if there is no such file.
     pub fn read(&self, path: &Path) -> Result<Option<Source>, String> {
-        if let Some(bytes) = self.shelf.substitute(path) {
+        if let Some(bytes) = self.shared.substitute(path) {
             let decoded = text_file::decode(bytes).map_err(|it| it.to_string())?;
             return Ok(Some(Source::placed(None, &decoded.text)));
         }
@@ -92,7 +92,7 @@ impl Neighbours {
 
     /// The bytes of a file; `None` if there is no such file.
     pub fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, String> {
-        if let Some(bytes) = self.shelf.substitute(path) {
+        if let Some(bytes) = self.shared.substitute(path) {
             return Ok(Some(bytes.to_vec()));
         }
         self.find(path)?.map(|real| read_with(&real, text_file::read_bytes)).transpose()
@@ -103,7 +103,7 @@ impl Neighbours {
         let within = glob.trim_start_matches("../");
         let above = &glob[..glob.len() - within.len()];
         let folder = self.path(above);
-        self.shelf.matches.get((self.folder().to_owned(), glob.to_owned()), || {
+        self.shared.matches.get((self.folder().to_owned(), glob.to_owned()), || {
             resolve(&folder, self.project.as_deref())?;
             self.touch(Touched::Glob { folder: folder.clone(), glob: within.to_owned() });
             let mut found = Vec::new();
@@ -119,7 +119,7 @@ impl Neighbours {
     /// that holds `root`; with no `root`, in the nearest one of the project that holds the file.
     pub fn prelude(&self, name: &str, root: Option<&str>) -> Result<Arc<Piece>, String> {
         let lookup = ((self.folder().to_owned(), name.to_owned()), root.map(str::to_owned));
-        let real = self.shelf.places.get(lookup, || {
+        let real = self.shared.places.get(lookup, || {
             let missing = |place: &str| {
                 format!("its prelude `{name}` is not in {place}; put it there, or correct the name")
             };
@@ -134,20 +134,20 @@ impl Neighbours {
             })
         })?;
         let read = || Ok(Arc::new(Piece { name: display_path(&real), source: source_of(&real)? }));
-        self.shelf.pieces.get(real.clone(), read)
+        self.shared.pieces.get(real.clone(), read)
     }
 
     /// Whether the nearest manifest of this name above the document lists it.
     pub fn is_listed_in(&self, name: &str) -> Result<bool, String> {
         let lookup = ((self.folder().to_owned(), String::new()), Some(name.to_owned()));
-        let path = self.shelf.places.get(lookup, || {
+        let path = self.shared.places.get(lookup, || {
             let path = self.holder_of(name).map(|folder| folder.join(name)).filter(|it| it.is_file());
             path.inspect(|path| self.touch(Touched::Path(path.clone()))).ok_or_else(|| {
                 format!("no folder above it holds the manifest `{name}`; correct the dialect's `manifest`")
             })
         })?;
         Ok(dunce::canonicalize(&self.document)
-            .is_ok_and(|real| self.shelf.manifest(&path).lists(&real)))
+            .is_ok_and(|real| self.shared.manifest(&path).lists(&real)))
     }
 
     /// What the document's cases depend on, but for what another document asked the shelf for first.

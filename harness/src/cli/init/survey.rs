@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::book::Book;
 use crate::implementation::reference_languages;
 use crate::problem::{Level, Problem};
-use crate::read::dialect::{Dialect, Harvest, Reading};
+use crate::read::dialect::{Dialect, Extracted, Reading};
 use crate::read::document::{Block, Document};
 use crate::read::neighbours::Neighbours;
 use crate::system::discovery::{self, Choice, slashed};
@@ -101,8 +101,8 @@ impl Survey {
                 Some(_) if has_rust() => Some("rustdoc"),
                 _ => Dialect::recognise(&document),
             };
-            let Harvest { cases, parts, .. } =
-                name.map(|it| harvest(it, &document)).unwrap_or_default();
+            let Extracted { cases, parts, .. } =
+                name.map(|it| extracted(it, &document)).unwrap_or_default();
             let taken: BTreeSet<u32> = parts.into_iter().flatten().collect();
             let others = document.blocks().filter(|block| !taken.contains(&block.line));
             let others =
@@ -162,7 +162,7 @@ fn read(path: &Path) -> Result<(String, Document), Problem> {
 }
 
 /// The cases that a built-in dialect finds. What is amiss is for a run to say.
-fn harvest(name: &str, document: &Document) -> Harvest {
+fn extracted(name: &str, document: &Document) -> Extracted {
     let dialect = Dialect::built_in(name).unwrap_or_default();
     let reading = Reading {
         document,

@@ -3,41 +3,28 @@
 //! A dialect reads blocks as examples, which say only what the document says. Overlays amend them.
 //! Assembly then puts context in front of them and settles each expectation.
 
-mod annotation;
 mod assemble;
-mod described;
-mod description;
+mod engine;
 mod example;
-mod fields;
-mod follower;
-mod front;
-mod group;
-mod item;
-mod jinja;
-mod layout;
-mod leftovers;
-mod lines;
-mod native;
-mod overlay;
-mod records;
-mod rule;
-mod rustdoc;
-mod signs;
+mod lint;
+mod readers;
+mod syntax;
 mod template;
-mod value;
-mod whole;
-mod words;
 
 use std::sync::Arc;
 
 use conform_protocol::Phase;
 
-use description::WordUse;
-pub use description::{Description, Reader};
+use engine::description::WordUse;
+pub use engine::description::{Description, Reader};
+use engine::overlay;
+pub use engine::overlay::Overlay;
 pub use example::NO_EXPECTATION;
-pub use leftovers::{Uptake, sweep};
-pub use overlay::Overlay;
-pub use signs::{Sign, in_case as sign_in_case};
+use lint::signs;
+pub use lint::signs::{Sign, in_case as sign_in_case};
+pub use lint::unread::{Usage, sweep};
+use readers::{blocks, files, native, rustdoc};
+use syntax::{annotation, words};
 
 use crate::model::case::{Case, Source};
 use crate::model::ledger::Unread;
@@ -75,7 +62,7 @@ pub struct Reading<'a> {
 
 /// The cases of a document.
 #[derive(Default)]
-pub struct Harvest {
+pub struct Extracted {
     pub cases: Vec<Case>,
     /// For each case, the first line of each item that went into it and into no case before it.
     pub parts: Vec<Vec<u32>>,
@@ -194,7 +181,7 @@ impl Dialect {
     /// A file as a document, and a warning about how it was saved.
     pub fn document(&self, bytes: Vec<u8>) -> Result<(Document, Option<Problem>), Problem> {
         match self.description().filter(|_| !self.reads_markdown()) {
-            Some(description) => Ok((whole::document(description, bytes)?, None)),
+            Some(description) => Ok((files::document(description, bytes)?, None)),
             None => {
                 let decoded = text_file::decode(&bytes)?;
                 Ok((Document::parse(&decoded.text)?, decoded.warning))
@@ -257,29 +244,29 @@ impl Dialect {
         reading: Reading<'_>,
         overlays: &[&Overlay],
         problems: &mut Vec<Problem>,
-    ) -> Harvest {
+    ) -> Extracted {
         let (mut dismissed, mut unread) = (Vec::new(), Vec::new());
         let mut examples = match self {
             Self::Native => native::examples(reading, problems),
             Self::Rustdoc => rustdoc::examples(reading, problems),
             Self::Described(description) if !self.reads_markdown() => {
-                whole::examples(description, reading, &mut unread, problems)
+                files::examples(description, reading, &mut unread, problems)
             }
             Self::Described(description) => {
-                described::examples(description, reading, &mut dismissed, problems)
+                blocks::examples(description, reading, &mut dismissed, problems)
             }
         };
         example::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
         example::refuse_repeated_ids(&examples, problems);
-        let mut harvest = Harvest {
+        let mut extracted = Extracted {
             dismissed,
             unread,
             ..assemble::cases(reading, examples, self.description(), problems)
         };
-        for case in harvest.cases.iter_mut().filter(|_| self.reads_markdown()) {
+        for case in extracted.cases.iter_mut().filter(|_| self.reads_markdown()) {
             problems.extend(signs::skip_if_unexpanded(case));
         }
-        harvest
+        extracted
     }
 }

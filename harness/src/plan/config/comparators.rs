@@ -1,0 +1,37 @@
+//! Finds the comparator that each case names.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::implementation::Comparator;
+use crate::model::case::Matching;
+use crate::plan::Plan;
+use crate::plan::config::Config;
+use crate::problem::{Problem, nearest};
+
+/// The comparators that the plan's cases name, and an error for each name that the config lacks.
+pub fn find(plan: &Plan, config: &Config) -> (BTreeMap<String, Comparator>, Vec<Problem>) {
+    let (mut found, mut problems) = (BTreeMap::new(), Vec::new());
+    let mut seen = BTreeSet::new();
+    for (document, case) in plan.cases() {
+        for name in case.expectation.comparators().filter(|name| seen.insert(*name)) {
+            if let Some(comparator) = config.comparators.get(name) {
+                found.insert(name.to_owned(), comparator.clone());
+                continue;
+            }
+            let built_in = Matching::NAMED.map(|it| it.to_string());
+            let known = built_in.iter().chain(config.comparators.keys()).map(String::as_str);
+            let remedy = match nearest(name, known, 2) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => {
+                    format!("choose one of {}, or add it to `comparators:`", built_in.join(", "))
+                }
+            };
+            let problem = Problem::error(format!("there is no comparison `{name}`; {remedy}"));
+            problems.push(match config.file.text().contains(name) {
+                true => config.file.blame(name, problem),
+                false => problem.in_file(&document.record.path).at(case.line),
+            });
+        }
+    }
+    (found, problems)
+}

@@ -1,0 +1,215 @@
+//! `conform.yaml`: a project's suites, named implementations and dialects.
+
+pub(super) mod comparators;
+pub(super) mod overlays;
+pub(super) mod paths;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use conform_protocol::Phase;
+use serde::Deserialize;
+
+use crate::implementation::{Comparator, Definition, Recipe};
+use crate::model::case::Matching;
+use crate::plan::config::paths::{FileFilter, Paths};
+use crate::problem::{Level, Problem, nearest};
+use crate::read::dialect::{Description, Dialect, Sign};
+use crate::system::discovery::display_path;
+use crate::system::yaml::{Shorthand, Texts, Timeout, VersionOne, YamlFile};
+
+/// The name under which a config is found without being asked for.
+pub const FILE_NAME: &str = "conform.yaml";
+
+/// A config file, or the lack of one.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "lines of `key: value`, such as `suites:`")]
+pub struct Config {
+    #[serde(rename = "version")]
+    _version: VersionOne,
+    pub suites: Vec<Suite>,
+    implementations: BTreeMap<String, Shorthand<Definition>>,
+    dialects: BTreeMap<String, Description>,
+    /// What cases in a sandbox may write, beside their own folders.
+    writable: Texts,
+    #[serde(rename = "comparators")]
+    comparator_commands: BTreeMap<String, String>,
+    #[serde(skip)]
+    pub comparators: BTreeMap<String, Comparator>,
+    /// Where the file's relative paths start.
+    #[serde(skip)]
+    pub folder: PathBuf,
+    #[serde(skip)]
+    pub file: YamlFile,
+    /// The user named it, and so means it for the PATHs of the run wherever they are.
+    #[serde(skip)]
+    pub is_named: bool,
+}
+
+/// Documents that are run with the same settings.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a suite, such as `{paths: [spec], lang: toy}`")]
+pub struct Suite {
+    #[serde(alias = "path")]
+    pub paths: Texts,
+    #[serde(skip)]
+    pub entries: Paths,
+    pub lang: Option<String>,
+    #[serde(rename = "dialect")]
+    pub dialect_name: Option<String>,
+    #[serde(skip)]
+    pub dialect: Dialect,
+    #[serde(skip)]
+    pub filter: FileFilter,
+    #[serde(rename = "overlay")]
+    pub overlays: Texts,
+    pub phase: Option<Phase>,
+    #[serde(rename = "impl")]
+    pub implementations: Texts,
+    pub features: Texts,
+    pub timeout: Option<Timeout>,
+    /// Draft statuses that count towards the exit status all the same.
+    pub normative: Texts,
+    pub malformed: Malformed,
+}
+
+/// What a malformed fence that concerns no case counts as.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Malformed {
+    #[default]
+    Error,
+    Warning,
+}
+
+impl From<Malformed> for Level {
+    fn from(malformed: Malformed) -> Self {
+        match malformed {
+            Malformed::Error => Self::Error,
+            Malformed::Warning => Self::Warning,
+        }
+    }
+}
+
+impl Config {
+    /// Reads the file given, else the nearest one upward from the working directory.
+    ///
+    /// The search never starts at a document, because a config can name commands.
+    pub fn find(given: Option<&Path>) -> Result<Self, Problem> {
+        let Some(path) = Self::locate(given) else { return Ok(Self::default()) };
+        Ok(Self { is_named: given.is_some(), ..Self::read(&path)? })
+    }
+
+    /// The file that [`Config::find`] reads.
+    pub fn locate(given: Option<&Path>) -> Option<PathBuf> {
+        given.map(Path::to_owned).or_else(|| {
+            let here = std::env::current_dir().ok()?;
+            let mut candidates = here.ancestors().map(|folder| folder.join(FILE_NAME));
+            candidates.find(|path| path.exists()).map(|path| display_path(&path).into())
+        })
+    }
+
+    /// The implementation that `text` names or spells out. Relative paths in it start at `base`.
+    pub fn recipe(&self, text: &str, base: &Path) -> Result<Recipe, Problem> {
+        if let Some(Shorthand(definition)) = self.implementations.get(text) {
+            return definition
+                .recipe(text, &self.folder)
+                .map_err(|problem| self.file.blame(text, problem));
+        }
+        let recipe = Recipe::parse(text, base)?;
+        match nearest(text, self.implementations.keys().map(String::as_str), 2) {
+            Some(name) if !text.contains([' ', '/', ':']) && !recipe.can_be_found() => {
+                Err(Problem::error(format!(
+                    "there is no implementation `{text}`; did you mean `{name}`?"
+                )))
+            }
+            _ => Ok(recipe),
+        }
+    }
+
+    /// The implementations that it defines, or that its suites name.
+    pub fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        let named = self.suites.iter().flat_map(|suite| &suite.implementations.0);
+        let names = self.implementations.keys().chain(named);
+        names.filter_map(|name| self.recipe(name, &self.folder).ok())
+    }
+
+    /// The paths of `writable`, each of which must exist.
+    pub fn writable(&self) -> Result<Arc<[PathBuf]>, Problem> {
+        let find = |written: &String| {
+            dunce::canonicalize(Path::new(".").join(&self.folder).join(written)).map_err(|error| {
+                let message = format!(
+                    "the writable path `{written}` cannot be used: {error}; create or remove it"
+                );
+                self.file.blame(written, Problem::error(message))
+            })
+        };
+        self.writable.0.iter().map(find).collect()
+    }
+
+    /// A dialect of this config, else a built-in one.
+    pub fn dialect(&self, name: &str) -> Result<Dialect, Problem> {
+        let described =
+            self.dialects.get(name).map(|found| Dialect::Described(Arc::new(found.clone())));
+        described.or_else(|| Dialect::built_in(name)).ok_or_else(|| {
+            let known: Vec<&str> = Dialect::BUILT_IN
+                .into_iter()
+                .chain(self.dialects.keys().map(String::as_str))
+                .collect();
+            let remedy = match nearest(name, known.iter().copied(), 2) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("choose one of {}", known.join(", ")),
+            };
+            Problem::error(format!("there is no dialect `{name}`; {remedy}"))
+        })
+    }
+
+    /// The signs of the built-in conventions, and the separators of this config's dialects.
+    pub fn signs(&self) -> Vec<Sign> {
+        let separators = (self.dialects.iter()).filter_map(|(name, it)| {
+            Sign::of_separator(name, it.separator.as_deref()?, &it.tags.0)
+        });
+        separators.chain(Sign::built_in().iter().cloned()).collect()
+    }
+
+    fn read(path: &Path) -> Result<Self, Problem> {
+        let (mut config, file) = YamlFile::read::<Self>(path)?;
+        config.file = file;
+        config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        for (name, description) in &mut config.dialects {
+            description.prepare(name, &config.file)?;
+        }
+        for name in config.implementations.keys() {
+            config.recipe(name, &config.folder)?;
+        }
+        for (name, command) in &config.comparator_commands {
+            let comparator = match Matching::from_word(name) {
+                Some(_) => Err(Problem::error(format!(
+                    "`{name}` is a built-in comparison; give the comparator another name"
+                ))),
+                None => Comparator::parse(name, command, &config.folder),
+            };
+            let comparator = comparator.map_err(|problem| config.file.blame(name, problem))?;
+            config.comparators.insert(name.clone(), comparator);
+        }
+        let mut suites = std::mem::take(&mut config.suites);
+        for suite in &mut suites {
+            if let Some(name) = &suite.dialect_name {
+                suite.dialect =
+                    config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
+            }
+            let blame = |problem| {
+                config.file.blame(suite.dialect_name.as_deref().unwrap_or_default(), problem)
+            };
+            suite.filter = FileFilter::by(&suite.dialect, suite.lang.as_deref()).map_err(blame)?;
+            for written in &suite.paths.0 {
+                let added = suite.entries.add(written, &config.folder);
+                let sign = if written.is_empty() { "!" } else { written };
+                added.map_err(|message| config.file.blame(sign, Problem::error(message)))?;
+            }
+            suite.lang = suite.lang.as_deref().or(suite.dialect.language()).map(str::to_lowercase);
+        }
+        Ok(Self { suites, ..config })
+    }
+}

@@ -1,0 +1,293 @@
+//! Makes the cases of one document, and gives them the settings of their document and suite.
+
+pub mod language;
+pub mod parse;
+mod project;
+pub mod sources;
+
+use std::collections::{BTreeSet, HashSet};
+
+use crate::limits::DEFAULT_TIMEOUT;
+use crate::model::case::Case;
+use crate::model::ledger::{Kind, Unread};
+use crate::plan::config::Suite;
+use crate::plan::config::overlays::Overlays;
+use crate::plan::load::language::Roster;
+use crate::plan::load::parse::{Parsed, without_spaces};
+use crate::plan::load::sources::Membership;
+use crate::plan::{Options, PlannedDocument};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::{
+    Dialect, Extracted, NO_EXPECTATION, Overlay, Reading, Sign, Usage, sign_in_case, sweep,
+};
+use crate::read::document::{Placing, Weight};
+use crate::read::include::{self, Rest};
+use crate::read::neighbours::Touched;
+use crate::report::DocumentRecord;
+use crate::system::discovery::slashed;
+
+/// What a file gave.
+pub struct Loaded {
+    pub documents: Vec<PlannedDocument>,
+    pub problems: Vec<Problem>,
+    pub unread: Vec<Unread>,
+    pub touched: BTreeSet<Touched>,
+}
+
+/// The document once for each suite that runs a language of its own in it.
+pub fn cases(
+    mut parsed: Parsed,
+    options: &Options,
+    roster: &Roster<'_>,
+    overlays: &Overlays,
+    signs: &[Sign],
+) -> Loaded {
+    parsed.document.settle_directives(roster.known_languages());
+    let mut taken: HashSet<u32> = HashSet::new();
+    let mut dismissed: HashSet<u32> = HashSet::new();
+    let mut run: Vec<String> = Vec::new();
+    let mut unread: Vec<Unread> = Vec::new();
+    let is_markdown = parsed.document.bytes.is_none();
+    let suites = roster.suites_of(&parsed);
+    let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
+    let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
+    let rest = if reveals { Rest::Hidden } else { Rest::Plain };
+    let mut faults = include::expand(&mut parsed.document, &parsed.neighbours, rest);
+    let mut problems: Vec<Problem> = Vec::new();
+    // Most files are in one suite, and room for more adds up over many files.
+    let mut planned: Vec<PlannedDocument> = Vec::with_capacity(1);
+    for suite in suites {
+        let mut assignments = roster.assignments(suite, &parsed.source.membership);
+        // Where suites overlap, the closest one for a language has it.
+        let is_taken = |language: &String| {
+            planned
+                .iter()
+                .flat_map(|earlier| &earlier.assignments)
+                .any(|taken| taken.languages.contains(language))
+        };
+        for assignment in &mut assignments {
+            assignment.languages.retain(|language| !is_taken(language));
+        }
+        let no_suite = Suite::default();
+        let settings = suite.map_or(&no_suite, |index| roster.suite(index));
+        let dialect = roster.dialect(suite);
+        // Any other dialect reads one language.
+        let chosen = options
+            .language
+            .as_ref()
+            .or(settings.lang.as_ref())
+            .filter(|_| !matches!(dialect, Dialect::Native));
+        let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
+        let mut found = Vec::new();
+        let (mut document, Extracted { parts, dismissed: left_out, unread: passed_over, .. }) =
+            plan(
+                &parsed,
+                options,
+                settings,
+                ReadSettings { dialect, languages, overlays: &overlays.of(suite) },
+                &mut found,
+            );
+        dismissed.extend(left_out);
+        if planned.is_empty() {
+            unread = passed_over;
+        }
+        let is_run =
+            |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
+        for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
+            if !is_ignored(case) {
+                let met = faults.extract_if(.., |fault| fault.concerns(case, &parts));
+                found.extend(met.map(|fault| fault.problem));
+            }
+            taken.extend(parts);
+            found.extend(is_markdown.then(|| sign_in_case(signs, case)).flatten());
+        }
+        run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
+        let others = document.cases.extract_if(.., |case| !is_run(case));
+        document.other_case_ids = others.map(|case| case.id).collect();
+        assignments.shrink_to_fit();
+        document.assignments = assignments;
+        document.suite = suite;
+        if !planned.is_empty() {
+            found.retain(|problem| !problems.contains(problem));
+        }
+        problems.extend(found);
+        if planned.is_empty() || !document.cases.is_empty() {
+            planned.push(document);
+        }
+    }
+    let path = slashed(&parsed.source.path);
+    let whole = |why: &str| Unread::whole(Kind::Document, path.clone(), why);
+    if problems.iter().any(Problem::is_error) {
+        // Half-read cases could pass for the wrong reason.
+        planned.clear();
+        unread = vec![whole(BROKEN)];
+    } else {
+        if taken.is_empty() && unread.iter().all(|it| it.line.is_some()) {
+            unread.insert(0, whole("it has no case of this run"));
+        }
+        let usage = Usage {
+            path: &path,
+            taken: &taken,
+            dismissed: &dismissed,
+            languages: &Vec::from_iter(run.iter().map(String::as_str)),
+            is_left_out: &|tag| roster.is_left_out(tag),
+            is_known: &|tag| roster.known_languages().iter().any(|known| known == tag),
+            is_native: planned.iter().any(|document| document.is_native),
+            signs,
+        };
+        unread.extend(sweep(&parsed.document, &usage, &mut problems));
+        problems.extend(warn_of_html(&parsed, &taken));
+    }
+    problems.extend(parsed.warning);
+    problems.sort_by_key(|problem| problem.line);
+    problems.dedup();
+    let problems = problems.into_iter().map(|problem| problem.in_file(&path)).collect();
+    Loaded { documents: planned, problems, unread, touched: parsed.neighbours.into_touched() }
+}
+
+/// A case that is skipped for want of an expectation may have one in the file that it includes.
+fn is_ignored(case: &Case) -> bool {
+    case.skip.as_ref().is_some_and(|why| why != NO_EXPECTATION)
+}
+
+/// Why a document with an error is in the ledger.
+pub const BROKEN: &str = "it has an error, so none of its cases runs";
+
+/// A block in plain HTML runs, but only MDX would show it as one.
+fn warn_of_html<'a>(parsed: &'a Parsed, taken: &'a HashSet<u32>) -> impl Iterator<Item = Problem> {
+    let is_mdx = parsed.source.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdx"));
+    let message = "this fence is part of the HTML above it, so it is rendered as text; \
+                   put a blank line before it, and do not indent it";
+    (parsed.document.blocks())
+        .filter(move |block| {
+            !is_mdx && block.placing == Placing::InHtml && taken.contains(&block.line)
+        })
+        .map(move |block| Problem::warning(message).at(block.line))
+}
+
+/// How a document's blocks are read.
+struct ReadSettings<'a> {
+    dialect: &'a Dialect,
+    languages: &'a [String],
+    overlays: &'a [&'a Overlay],
+}
+
+fn plan(
+    parsed: &Parsed,
+    options: &Options,
+    suite: &Suite,
+    settings: ReadSettings<'_>,
+    problems: &mut Vec<Problem>,
+) -> (PlannedDocument, Extracted) {
+    let Parsed { source, document, .. } = parsed;
+    let front_matter = &document.front_matter;
+    let own_id =
+        front_matter.id.as_deref().map(str::trim).filter(|id| !id.is_empty()).map(without_spaces);
+    let id = own_id.clone().unwrap_or_else(|| without_spaces(&source.path_id));
+    let defaults = front_matter.defaults.unwrap_or_default();
+    let default_phase = options
+        .phase
+        .or(defaults.phase)
+        .or(suite.phase)
+        .unwrap_or(settings.dialect.default_phase());
+    let mut extracted = settings.dialect.cases(
+        Reading {
+            document,
+            document_id: &id,
+            languages: settings.languages,
+            default_phase,
+            path: &slashed(&source.path),
+            neighbours: &parsed.neighbours,
+            malformed: suite.malformed.into(),
+        },
+        settings.overlays,
+        problems,
+    );
+
+    let mut cases = std::mem::take(&mut extracted.cases);
+    cases.shrink_to_fit();
+    // The variants of a file hold its text once.
+    for variants in cases.chunk_by_mut(|a, b| a.line == b.line && a.source == b.source) {
+        if let [first, others @ ..] = variants {
+            others.iter_mut().for_each(|other| other.source = first.source.clone());
+        }
+    }
+    if let Some(word) = front_matter.stray_phase {
+        let message = format!(
+            "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
+        );
+        problems.push(Problem::warning(message).at(1));
+    }
+    let is_nearly_features =
+        |key: &&String| *key != "features" && nearest(key, ["features"], 1).is_some();
+    let is_native = matches!(settings.dialect, Dialect::Native);
+    if let Some(key) = front_matter.values.keys().find(is_nearly_features).filter(|_| is_native) {
+        let message =
+            format!("`{key}` in the front matter turns nothing on; did you mean `features`?");
+        problems.push(Problem::warning(message).at(1));
+    }
+    let weight = front_matter.weight();
+    for case in &mut cases {
+        case.features.extend(
+            front_matter
+                .features
+                .0
+                .iter()
+                .chain(&suite.features.0)
+                .chain(&options.features)
+                .cloned(),
+        );
+        case.features.sort();
+        case.features.dedup();
+        case.features.shrink_to_fit();
+        if !case.extras.applied.is_empty() {
+            case.extras.applied.shrink_to_fit();
+        }
+        if weight == Weight::Deprecated {
+            case.skip = Some("the document is deprecated".to_owned());
+        }
+    }
+    let path = slashed(&source.path);
+    let (is_promoted, rerun_paths) = match &source.membership {
+        Membership::Inside(_) => {
+            let status = front_matter.status.as_deref().unwrap_or_default().trim();
+            (
+                suite.normative.0.iter().any(|listed| listed.eq_ignore_ascii_case(status)),
+                vec![path.clone()],
+            )
+        }
+        // A suite vouches for its own drafts, not for those that only borrow its settings.
+        Membership::Outside { .. } if own_id.is_some() => (false, vec![path.clone()]),
+        Membership::Outside { rerun_paths, .. } => (false, rerun_paths.clone()),
+    };
+    let first_heading = document.sections.get(1).map(|section| section.heading.title.clone());
+    let planned = PlannedDocument {
+        record: DocumentRecord {
+            title: front_matter.title.clone().or(first_heading).unwrap_or_else(|| id.clone()),
+            id,
+            path,
+            informative: weight == Weight::Draft && !is_promoted,
+            front_matter: front_matter.values.clone(),
+            sections: document.sections.iter().map(|section| section.heading.clone()).collect(),
+            rules: document.rules().cloned().collect(),
+            markdown: document.markdown.clone(),
+        },
+        file: source.path.clone(),
+        fingerprint: parsed.fingerprint,
+        project: parsed.neighbours.project(),
+        reader: settings.dialect.reader(),
+        is_native,
+        cases,
+        other_case_ids: Vec::new(),
+        is_deprecated: weight == Weight::Deprecated,
+        assignments: Vec::new(),
+        offered_feature: own_id.filter(|id| weight == Weight::Draft && !id.contains(',')),
+        timeout: options
+            .timeout
+            .or(defaults.timeout.or(suite.timeout).map(|timeout| timeout.0))
+            .unwrap_or(DEFAULT_TIMEOUT),
+        rerun_paths,
+        suite: None,
+    };
+    (planned, extracted)
+}

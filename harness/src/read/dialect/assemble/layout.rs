@@ -1,0 +1,48 @@
+//! Lays out a case's folder, where some of its data lies above its document.
+
+use std::sync::Arc;
+
+use crate::model::case::{Neighbour, SideFile};
+use crate::read::dialect::Reading;
+
+const UP: &str = "../";
+
+/// The neighbours by their names in the case's folder. That folder stands for the highest one that
+/// a glob starts in, and the case's own files move down to where its document lies.
+pub fn settle(
+    reading: Reading<'_>,
+    language: &str,
+    mut globs: Vec<Arc<[Neighbour]>>,
+    filename: &mut Option<String>,
+    files: &mut [SideFile],
+) -> Result<Option<Arc<[Neighbour]>>, String> {
+    globs.retain(|matched| !matched.is_empty());
+    let height_of =
+        |it: &Neighbour| (it.name.len() - it.name.trim_start_matches(UP).len()) / UP.len();
+    let height = globs.iter().map(|matched| height_of(&matched[0])).max().unwrap_or(0);
+    if height == 0 && globs.len() <= 1 {
+        return Ok(globs.pop());
+    }
+    let real = reading.neighbours.real_folder();
+    let names: Vec<String> =
+        real.iter().skip(1).map(|it| format!("{}/", it.to_string_lossy())).collect();
+    let top =
+        names.len().checked_sub(height).ok_or("its `data` leaves the project; take off a `../`")?;
+    let down = |levels: usize| names[top..top + levels].concat();
+    if height > 0 {
+        let own = filename.take().unwrap_or_else(|| format!("case.{language}"));
+        *filename = Some(down(height) + &own);
+        files.iter_mut().for_each(|file| file.name.insert_str(0, &down(height)));
+    }
+    let moved = |it: &Neighbour| Neighbour {
+        name: down(height - height_of(it)) + it.name.trim_start_matches(UP),
+        path: it.path.clone(),
+    };
+    let key = (real.clone(), globs.iter().map(|it| Arc::as_ptr(it).addr()).collect());
+    Ok(Some(reading.neighbours.shared().layouts.get(key, || {
+        let mut all: Vec<Neighbour> = globs.iter().flat_map(|it| it.iter().map(moved)).collect();
+        all.sort_by(|a, b| a.name.cmp(&b.name));
+        all.dedup();
+        all.into()
+    })))
+}

@@ -1,0 +1,7 @@
+//! The engine that runs a dialect which is given as data: its rules, and then its lines.
+
+pub mod description;
+pub mod item;
+pub mod lines;
+pub mod overlay;
+pub mod rule;

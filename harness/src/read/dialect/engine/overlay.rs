@@ -1,0 +1,154 @@
+//! Overlays: rules whose conditions are case ids, for a spec that one cannot edit.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use regex::Regex;
+use serde::Deserialize;
+
+use crate::model::case::SideFile;
+use crate::problem::Problem;
+use crate::read::dialect::Reading;
+use crate::read::dialect::engine::rule::{ApplyError, Rule};
+use crate::read::dialect::example::{self, Example};
+use crate::read::dialect::syntax::words::Role;
+use crate::read::dialect::template::{Fields, Plain};
+use crate::system::yaml::{Entries, Shorthand, VersionOne, YamlFile};
+
+/// An overlay file.
+pub struct Overlay {
+    pub file: YamlFile,
+    entries: Vec<Entry>,
+    /// The entries whose key is a whole id, by that id.
+    by_id: HashMap<String, usize>,
+    globs: Vec<(usize, Regex)>,
+}
+
+struct Entry {
+    key: String,
+    rule: Rule<Plain>,
+    /// What `conform list` calls it.
+    name: Arc<str>,
+    has_matched: AtomicBool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(
+    default,
+    deny_unknown_fields,
+    expecting = "`cases:`, with an entry for each case id or glob"
+)]
+struct Written {
+    #[serde(rename = "version")]
+    _version: VersionOne,
+    cases: Entries<Shorthand<Rule<Plain>>>,
+}
+
+impl Overlay {
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        let (written, file) = YamlFile::read::<Written>(path)?;
+        if written.cases.0.is_empty() {
+            // An overlay that was emptied by accident would let every case pass at its default phase.
+            let message = "this overlay has no entry; add some under `cases:`, or stop naming it";
+            return Err(Problem::error(message).in_file(&file.path).at(1));
+        }
+        let mut overlay =
+            Self { file, entries: Vec::new(), by_id: HashMap::new(), globs: Vec::new() };
+        for (index, (key, Shorthand(rule))) in written.cases.0.into_iter().enumerate() {
+            if !rule.guard().is_empty() || rule.is.is_some() || rule.merge.is_some() {
+                let message = "an entry is chosen by its key, so `when`, `match`, `is` and `merge` belong in a dialect's rules";
+                return Err(overlay.file.blame(&key, Problem::error(message)));
+            }
+            if key.contains(['*', '?']) {
+                let pattern =
+                    format!("^{}$", regex::escape(&key).replace(r"\*", ".*").replace(r"\?", "."));
+                let too_long = |_| {
+                    overlay.file.blame(&key, Problem::error("this glob is too long; shorten it"))
+                };
+                let glob = Regex::new(&pattern).map_err(too_long)?;
+                overlay.globs.push((index, glob));
+            } else {
+                overlay.by_id.insert(key.clone(), index);
+            }
+            let name = format!("entry `{key}` of {}", overlay.file.path).into();
+            overlay.entries.push(Entry { key, rule, name, has_matched: AtomicBool::new(false) });
+        }
+        Ok(overlay)
+    }
+
+    /// An error for each entry that has matched no case, though `is_due` says that it should have.
+    pub fn unmatched(&self, is_due: impl Fn(&str) -> bool) -> Vec<Problem> {
+        let unmatched = self
+            .entries
+            .iter()
+            .filter(|entry| !entry.has_matched.load(Ordering::Relaxed) && is_due(&entry.key));
+        let explain = |Entry { key, .. }: &Entry| {
+            let message = format!(
+                "`{key}` matches no case; correct or remove it (`conform list` shows the ids)"
+            );
+            self.file.blame(key, Problem::error(message))
+        };
+        unmatched.map(explain).collect()
+    }
+
+    /// The entries for a case, in the file's order.
+    fn entries_for(&self, id: &str) -> impl Iterator<Item = &Entry> + use<'_> {
+        let globs =
+            self.globs.iter().filter(|(_, glob)| glob.is_match(id)).map(|(index, _)| *index);
+        let mut indices: Vec<usize> = globs.chain(self.by_id.get(id).copied()).collect();
+        indices.sort_unstable();
+        indices.into_iter().map(|index| &self.entries[index])
+    }
+}
+
+/// Amends each example with the entries for its id. Later entries win.
+pub fn apply(
+    overlays: &[&Overlay],
+    reading: Reading<'_>,
+    examples: &mut Vec<Example>,
+    problems: &mut Vec<Problem>,
+) {
+    for example in examples
+        .iter_mut()
+        .filter(|example| !overlays.is_empty() && example.words.role == Role::Case)
+    {
+        let id = example.id.clone();
+        for (overlay, entry) in
+            overlays.iter().flat_map(|it| it.entries_for(&id).map(move |entry| (it, entry)))
+        {
+            entry.has_matched.store(true, Ordering::Relaxed);
+            example.applied.push(Arc::clone(&entry.name));
+            match entry.rule.amend(example, &Fields::new(), reading.neighbours) {
+                Ok(()) => {}
+                Err(ApplyError::Config(fault)) => problems.push(fault.placed(&overlay.file)),
+                Err(ApplyError::Item(why)) => {
+                    problems.push(overlay.file.blame(&entry.key, Problem::error(why)))
+                }
+            }
+        }
+        if let Some(name) = &example.words.name {
+            example.id = example::id_of(reading, example.section, name);
+        }
+    }
+    // The native dialect has placed its own `file=` blocks already.
+    let mut waiting: Vec<(u32, SideFile)> = Vec::new();
+    examples.retain_mut(|example| match &example.words.role {
+        Role::File(name) => {
+            let file = SideFile { name: name.clone(), source: example.source.clone() };
+            waiting.push((example.line, file));
+            false
+        }
+        Role::Case => {
+            for (line, file) in waiting.drain(..) {
+                example.parts.push(line);
+                example.modules.push(file.name.clone());
+                example.files.push(file);
+            }
+            true
+        }
+        Role::Setup => true,
+    });
+    problems.extend(waiting.iter().map(|(line, file)| example::stranded(file, *line)));
+}

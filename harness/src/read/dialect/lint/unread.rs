@@ -1,0 +1,293 @@
+//! What is left of a document once its cases have taken their parts.
+//!
+//! No dialect reports what it passes over: whatever none has taken ends up here. A plain claim among
+//! it is an error, a likely one a warning, and anything else only an entry of the ledger.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::model::case::Source;
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::{Level, Problem, nearest};
+use crate::read::dialect::lint::signs::{self, Sign};
+use crate::read::dialect::readers::native;
+use crate::read::dialect::syntax::annotation;
+use crate::read::dialect::syntax::words;
+use crate::read::document::{Block, Document, Hiding, Item, Stray};
+
+/// Formats that documents on any subject show, whatever their tags resemble.
+const DATA_TAGS: [&str; 6] = ["json", "json5", "jsonc", "jsonl", "toml", "shell-session"];
+
+/// MyST's directives that stand for another file's text.
+const INCLUDING_DIRECTIVES: [&str; 2] = ["include", "literalinclude"];
+
+/// What a run did with one document.
+pub struct Usage<'a> {
+    pub path: &'a str,
+    /// The first line of each item that is a case of the run, or part of one.
+    pub taken: &'a HashSet<u32>,
+    /// The first line of each item that a rule leaves out.
+    pub dismissed: &'a HashSet<u32>,
+    /// The languages that run in it.
+    pub languages: &'a [&'a str],
+    /// Whether the user left a language out on purpose.
+    pub is_left_out: &'a dyn Fn(&str) -> bool,
+    /// Whether a tag is a language of the project's in its own right.
+    pub is_known: &'a dyn Fn(&str) -> bool,
+    /// Native case syntax means something in it.
+    pub is_native: bool,
+    pub signs: &'a [Sign],
+}
+
+/// Why something was not read, and how much that matters.
+struct Reason {
+    why: String,
+    level: Option<Level>,
+}
+
+/// The ledger of a document. `problems` holds what its readers have said, and gains the rest.
+pub fn sweep(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>) -> Vec<Unread> {
+    let said: HashMap<u32, String> =
+        problems.iter().filter_map(|it| Some((it.line?, it.message.clone()))).collect();
+    let mut left: Vec<(u32, Kind, Reason)> = Vec::new();
+    for section in &document.sections {
+        sweep_section(&section.items, usage, &mut left);
+    }
+    left.extend(
+        document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
+    );
+    let transcript = signs::in_prose(usage.signs, document, usage.languages);
+    left.extend(transcript.map(|(line, why)| (line, Kind::Marker, likely(why))));
+    let dismissed = usage.dismissed.difference(usage.taken);
+    left.extend(
+        dismissed.map(|line| (*line, Kind::Block, counted("a rule of its dialect leaves it out"))),
+    );
+    // What a reader warned of within a case is not read either.
+    let swept: HashSet<u32> = left.iter().map(|(line, ..)| *line).collect();
+    let within = said.iter().filter(|(line, _)| !swept.contains(line));
+    left.extend(within.map(|(line, why)| (*line, Kind::Marker, counted(why.clone()))));
+    left.sort_by_key(|(line, ..)| *line);
+
+    // A habit of the document is reported once; the ledger has each place.
+    let mut reported = HashSet::new();
+    let mut ledger = Vec::new();
+    for (line, kind, Reason { why, level }) in left {
+        let why = match (said.get(&line), level) {
+            (Some(message), _) => message.clone(),
+            (None, Some(level)) if kind == Kind::Marker || reported.insert(why.clone()) => {
+                problems.push(Problem { level, ..Problem::error(why.clone()).at(line) });
+                why
+            }
+            (None, _) => why,
+        };
+        ledger.push(Unread { path: usage.path.to_owned(), line: Some(line), why, kind });
+    }
+    ledger
+}
+
+fn sweep_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Reason)>) {
+    // The block that an `output` fence would belong to, if that block is not run.
+    let mut owner: Option<&Block> = None;
+    for (index, item) in items.iter().enumerate() {
+        let line = item.line();
+        if usage.taken.contains(&line) || usage.dismissed.contains(&line) {
+            owner = None;
+            continue;
+        }
+        let (kind, reason) = match item {
+            Item::Block(block) if native::Follower::from_tag(&block.info.tag).is_some() => {
+                (Kind::Block, usage.follower(block, owner))
+            }
+            Item::Block(block) => {
+                owner = Some(block).filter(|it| !native::is_plain(&it.info.tag)).or(owner);
+                (Kind::Block, usage.block(block))
+            }
+            Item::Indented(block) => {
+                let sign = signs::in_unread_block(usage.signs, block, usage.languages);
+                (Kind::Block, sign.map_or_else(|| counted("indented code is not run"), likely))
+            }
+            Item::Comment { text, .. } if native::comment_words(text).is_some() => {
+                let next = items[index..].iter().find(|it| !matches!(it, Item::Comment { .. }));
+                (Kind::Marker, usage.comment(next))
+            }
+            Item::UnseenFence { tag, inside, .. } if !tag.is_empty() => {
+                (Kind::Block, usage.unseen(tag, *inside))
+            }
+            Item::Comment { .. } | Item::Prose { .. } | Item::UnseenFence { .. } => continue,
+        };
+        left.push((line, kind, reason));
+    }
+}
+
+impl Usage<'_> {
+    fn block(&self, block: &Block) -> Reason {
+        let (tag, said) = (block.info.tag.as_str(), block.info.words.as_str());
+        let claims = words::claims_something(said);
+        let is_annotated = || {
+            annotation::read(&Source::at(1, &block.text), &mut Vec::new())
+                .is_ok_and(|it| !it.is_empty())
+        };
+        if words::is_ignored(said) {
+            return counted(format!("this `{tag}` block is marked `ignore`"));
+        }
+        if self.languages.contains(&tag) && words::is_setup(said) {
+            return likely(
+                "this `setup` block reaches no case; move it to their section, or to one around it",
+            );
+        }
+        if INCLUDING_DIRECTIVES.contains(&tag) {
+            return explain(Stray::Include);
+        }
+        if words::is_flag(tag) {
+            return likely(format!(
+                "this block has no language, so it is not run; put the tag before `{tag}`"
+            ));
+        }
+        let sign = signs::in_unread_block(self.signs, block, self.languages);
+        // A transcript needs its dialect, and another tag would not help.
+        if let Some(language) = self.kin_of(tag, claims).filter(|_| claims || sign.is_none()) {
+            let why =
+                format!("this `{tag}` block is not run; if it should be, tag it `{language}`");
+            return if claims { self.plain(why) } else { likely(why) };
+        }
+        if let Some(why) = sign {
+            return likely(why);
+        }
+        if native::is_plain(tag) {
+            let why = "this block makes a claim, but has no language, so it is not run; tag it";
+            return match () {
+                () if claims && !self.languages.contains(&tag) => self.plain(why),
+                () if self.is_native && is_annotated() => likely(why),
+                () => counted("a block with no language is not run"),
+            };
+        }
+        if (self.is_left_out)(tag) || !(claims || is_annotated()) {
+            return counted(format!("`{tag}` is not a language of this run"));
+        }
+        self.plain(format!(
+            "this `{tag}` block makes a claim, but nothing runs `{tag}`; give that language a suite \
+             in conform.yaml, or choose what to run with `--lang`"
+        ))
+    }
+
+    fn follower(&self, block: &Block, owner: Option<&Block>) -> Reason {
+        let tag = &block.info.tag;
+        let Some(owner) = owner else {
+            return self.plain(format!(
+                "no case takes this `{tag}` fence, so it is not compared; put it under one"
+            ));
+        };
+        let why =
+            format!("this `{tag}` fence follows a `{}` block, which is not run", owner.info.tag);
+        let is_excused =
+            (self.is_left_out)(&owner.info.tag) && self.kin_of(&owner.info.tag, true).is_none();
+        match is_excused
+            || words::is_ignored(&owner.info.words)
+            || self.block(owner).level.is_some()
+        {
+            true => counted(why),
+            false => likely(format!(
+                "{why}; give that block's language a suite, or tag this fence `text`"
+            )),
+        }
+    }
+
+    fn comment(&self, next: Option<&Item>) -> Reason {
+        let tag = match next {
+            Some(Item::Block(block)) => block.info.tag.as_str(),
+            _ => return self.plain("this `conform:` comment has no fence; put it just before one"),
+        };
+        if !self.is_native {
+            return likely("this dialect reads no `conform:` comment; say it in an overlay");
+        }
+        if native::is_plain(tag) {
+            return self.plain("the block after this `conform:` comment has no language; tag it");
+        }
+        let why = format!("the `{tag}` block after this `conform:` comment is not run");
+        match self.kin_of(tag, true) {
+            // It is a `setup` block that no case uses.
+            _ if self.languages.contains(&tag) => likely(format!("{why}; move it to its cases")),
+            Some(language) => self.plain(format!("{why}; tag it `{language}`")),
+            None if (self.is_left_out)(tag) => counted(why),
+            None => self.plain(format!("{why}; give `{tag}` a suite, or choose with `--lang`")),
+        }
+    }
+
+    fn unseen(&self, tag: &str, inside: Hiding) -> Reason {
+        let why = match inside {
+            Hiding::Comment => return counted("this fence is inside a comment"),
+            Hiding::Html => {
+                "this fence is part of the HTML above it, so it is not run; put a blank line before it"
+            }
+            Hiding::IndentedCode => {
+                "this fence is indented so far that it is plain text, and is not run; \
+                 indent it by less than four spaces"
+            }
+            Hiding::Paragraph => {
+                "this fence is part of the paragraph above it, so it is not run; \
+                 start it on a line of its own, indented by less than four spaces"
+            }
+        };
+        let matters = self.languages.contains(&tag)
+            || native::Follower::from_tag(tag).is_some()
+            || self.kin_of(tag, false).is_some();
+        if matters { likely(why) } else { counted(why) }
+    }
+
+    /// The language of the run that `tag` is likely another name for.
+    fn kin_of(&self, tag: &str, claims: bool) -> Option<&str> {
+        let is_other = (self.is_known)(tag) || (!claims && DATA_TAGS.contains(&tag));
+        let mut languages = self.languages.iter().copied().filter(|it| !is_other && *it != tag);
+        languages.find(|language| is_kin(tag, language) || (claims && is_short_for(tag, language)))
+    }
+
+    /// In another project's dialect, native syntax is only likely to be a claim.
+    fn plain(&self, why: impl Into<String>) -> Reason {
+        let level = if self.is_native { Level::Error } else { Level::Warning };
+        Reason { why: why.into(), level: Some(level) }
+    }
+}
+
+/// As `py` or `python3` is to `python`.
+pub fn is_kin(tag: &str, language: &str) -> bool {
+    tag.len().min(language.len()) >= 2
+        && (tag.starts_with(language)
+            || language.starts_with(tag)
+            || (language.len() > 3 && nearest(tag, [language], 1).is_some()))
+}
+
+/// As `rs` is to `rust`, or `bash` to `sh`: the letters of one stand in the other, in order.
+pub fn is_short_for(tag: &str, language: &str) -> bool {
+    let (short, long) = if tag.len() < language.len() { (tag, language) } else { (language, tag) };
+    let mut letters = long.chars();
+    short.len() >= 2
+        && (long.ends_with(short)
+            || (short.chars().next() == long.chars().next()
+                && short.chars().all(|letter| letters.any(|other| other == letter))))
+}
+
+fn explain(stray: Stray) -> Reason {
+    likely(match stray {
+        Stray::Rule => {
+            "this looks like a rule marker, but is not read; write `<!-- rule: ID -->`, \
+             or `r[ID]` alone on its line, with no space in the id"
+        }
+        Stray::ConformComment => {
+            "this `conform:` is read as prose; write `<!-- conform: WORDS -->` before a fence, \
+             or put it in front matter between two lines of `---`"
+        }
+        Stray::Fence => {
+            "this line is no fence, so what follows it is prose; start it with three backticks"
+        }
+        Stray::Include => {
+            "this include is not expanded, so its examples do not run; name that file as a path"
+        }
+    })
+}
+
+fn likely(why: impl Into<String>) -> Reason {
+    Reason { why: why.into(), level: Some(Level::Warning) }
+}
+
+fn counted(why: impl Into<String>) -> Reason {
+    Reason { why: why.into(), level: None }
+}

@@ -1,0 +1,92 @@
+//! The fields that a Markdown block has for rules and lines.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use minijinja::value::Serde;
+
+use crate::read::dialect::Reading;
+use crate::read::dialect::syntax::words;
+use crate::read::dialect::template::{Fields, Value};
+use crate::read::document::{Block, Item, Section};
+
+pub const NAMES: [&str; 16] = [
+    "tag", "info", "words", "attrs", "text", "line", "ordinal", "indented", "label", "comment",
+    "heading", "headings", "nearby", "path", "stem", "front",
+];
+
+/// Gives the blocks of one document their fields, of which it works out only those that are read.
+pub struct BlockFields<'a> {
+    wanted: &'a HashSet<String>,
+    /// The sections around the current one, and that one.
+    open: Vec<&'a Section>,
+    shared: Fields,
+}
+
+/// A block where it stands.
+pub struct PlacedBlock<'a> {
+    pub block: &'a Block,
+    pub is_indented: bool,
+    pub comment: &'a str,
+    pub ordinal: usize,
+}
+
+impl<'a> BlockFields<'a> {
+    pub fn new(reading: Reading<'a>, wanted: &'a HashSet<String>) -> Self {
+        let mut shared = Fields::new();
+        let stem = Path::new(reading.path).file_stem().unwrap_or_default().to_string_lossy();
+        add(&mut shared, wanted, "path", || reading.path.into());
+        add(&mut shared, wanted, "stem", || stem.into());
+        add(&mut shared, wanted, "front", || Serde(&reading.document.front_matter.values).into());
+        Self { wanted, open: Vec::new(), shared }
+    }
+
+    pub fn enter(&mut self, section: &'a Section) {
+        self.open.retain(|outer| outer.heading.level < section.heading.level);
+        self.open.push(section);
+        let Self { wanted, open, shared } = self;
+        add(shared, wanted, "heading", || section.heading.title.as_str().into());
+        add(shared, wanted, "headings", || {
+            open.iter().skip(1).map(|it| it.heading.title.as_str()).collect()
+        });
+        add(shared, wanted, "nearby", || {
+            let blocks = open.iter().flat_map(|section| &section.items).filter_map(Item::as_block);
+            let fields = |it: &Block| {
+                Value::from_pairs(
+                    [("tag", &it.info.tag), ("info", &it.info.written), ("label", &it.label)]
+                        .map(|(name, value)| (name, value.as_str())),
+                )
+            };
+            blocks.map(fields).collect()
+        });
+    }
+
+    pub fn fields(
+        &self,
+        PlacedBlock { block, is_indented, comment, ordinal }: &PlacedBlock<'_>,
+    ) -> Fields {
+        let mut fields = self.shared.clone();
+        let mut add = |name, value: &dyn Fn() -> Value| add(&mut fields, self.wanted, name, value);
+        let said = || words::split(&block.info.words).unwrap_or_default().into_iter();
+        add("tag", &|| block.info.tag.as_str().into());
+        add("info", &|| block.info.written.as_str().into());
+        add("words", &|| said().filter(|it| it.value.is_none()).map(|it| it.key).collect());
+        add("attrs", &|| {
+            let pairs = said().filter_map(|it| Some((it.key.to_owned(), it.value?)));
+            pairs.collect::<BTreeMap<_, _>>().into()
+        });
+        add("text", &|| block.text.as_str().into());
+        add("line", &|| (block.line + 1).into());
+        add("ordinal", &|| (*ordinal).into());
+        add("indented", &|| (*is_indented).into());
+        add("label", &|| block.label.as_str().into());
+        add("comment", &|| (*comment).into());
+        fields
+    }
+}
+
+fn add(fields: &mut Fields, wanted: &HashSet<String>, name: &str, value: impl FnOnce() -> Value) {
+    if wanted.contains(name) {
+        fields.insert(name.to_owned(), value());
+    }
+}

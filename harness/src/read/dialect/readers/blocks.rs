@@ -1,0 +1,250 @@
+//! Reads the blocks of a Markdown document in a dialect that is given as data.
+//!
+//! Such a spec is often not the user's to edit, so a case that cannot be read as written is skipped
+//! with a warning, and does not cost the whole document.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use crate::model::case::{SideFile, Source};
+use crate::problem::Problem;
+use crate::read::dialect::Reading;
+use crate::read::dialect::engine::description::{Description, WordUse};
+use crate::read::dialect::engine::item::{self, MatchedRules};
+use crate::read::dialect::engine::rule::{ApplyError, ItemKind};
+use crate::read::dialect::example::follower::{Follower, FollowerKind};
+use crate::read::dialect::example::{self, Example};
+use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
+use crate::read::dialect::syntax::words::{Role, Words};
+use crate::read::document::{Block, Item};
+
+struct Walk<'a> {
+    description: &'a Description,
+    reading: Reading<'a>,
+    language: &'a str,
+    examples: Vec<Example>,
+    /// The lines of the items that a rule leaves out.
+    dismissed: &'a mut Vec<u32>,
+    problems: &'a mut Vec<Problem>,
+    /// What a naming comment says. It may stand above the heading of its case.
+    naming: Option<Words>,
+    scope: Scope,
+}
+
+/// What has been seen so far in one section.
+#[derive(Default)]
+struct Scope {
+    section: usize,
+    /// The index of the last case, and of the case for each key to merge by.
+    case: Option<usize>,
+    merged: HashMap<String, usize>,
+    /// Further files that wait for their case.
+    files: Vec<Example>,
+}
+
+/// The examples of a document.
+pub fn examples(
+    description: &Description,
+    reading: Reading<'_>,
+    dismissed: &mut Vec<u32>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Example> {
+    let language = reading.languages.first().map_or("", String::as_str);
+    let matters =
+        |tag: &str| description.takes(tag, language) || description.follower(tag).is_some();
+    example::check_fences(reading, matters, problems);
+    let scope = Scope::default();
+    let mut walk = Walk {
+        description,
+        reading,
+        language,
+        examples: Vec::new(),
+        dismissed,
+        problems,
+        naming: None,
+        scope,
+    };
+    if let Err(problem) = walk.document() {
+        walk.problems.push(problem);
+    }
+    let Walk { mut examples, dismissed, problems, .. } = walk;
+    dismissed.extend(
+        examples
+            .extract_if(.., |it| !it.has_text)
+            .flat_map(|it| [vec![it.line], it.parts].concat()),
+    );
+    examples.iter_mut().for_each(|example| item::close(description, example, problems));
+    example::number_repeated_names(&mut examples);
+    examples
+}
+
+impl Walk<'_> {
+    /// Stops at a fault of the config, which would only be repeated.
+    fn document(&mut self) -> Result<(), Problem> {
+        let description = self.description;
+        let mut block_fields = BlockFields::new(self.reading, &description.mentioned);
+        let mut ordinal = 0;
+        for (index, section) in self.reading.document.sections.iter().enumerate() {
+            block_fields.enter(section);
+            self.scope = Scope { section: index, ..Scope::default() };
+            let mut comment = "";
+            for item in &section.items {
+                let (block, is_indented) = match item {
+                    Item::Block(block) => (block, false),
+                    Item::Indented(block) if description.indented => (block, true),
+                    Item::Comment { text, .. } => {
+                        self.naming = description.naming(text).or(self.naming.take());
+                        comment = text;
+                        continue;
+                    }
+                    _ => {
+                        comment = "";
+                        continue;
+                    }
+                };
+                let is_ours = is_indented || description.takes(&block.info.tag, self.language);
+                for (number, block) in description.pieces(block, is_ours).iter().enumerate() {
+                    ordinal += usize::from(is_ours);
+                    let placed = PlacedBlock { block, is_indented, comment, ordinal };
+                    // A piece with no fence of its own starts at its first line.
+                    let line = block.line + u32::from(is_indented || block.line != item.line());
+                    let fields = block_fields.fields(&placed);
+                    let first = (number == 0).then(|| item.line());
+                    let taken = MatchedRules::of(description, &fields)
+                        .map_err(ApplyError::Config)
+                        .and_then(|matched| self.item(block, (line, first), is_ours, &matched));
+                    match taken {
+                        Ok(()) => {}
+                        Err(ApplyError::Item(why)) => {
+                            self.problems.push(Problem::error(why).at(line))
+                        }
+                        Err(ApplyError::Config(fault)) => {
+                            return Err(description.explain(fault, self.reading.path, line));
+                        }
+                    }
+                }
+                comment = "";
+            }
+            self.give_files();
+            let stranded =
+                self.scope.files.iter().flat_map(|it| Some((it.files.first()?, it.line)));
+            self.problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
+        }
+        Ok(())
+    }
+
+    /// `lines` are the item's own, and that of its block if it is the first piece of that.
+    fn item(
+        &mut self,
+        block: &Block,
+        lines: (u32, Option<u32>),
+        is_ours: bool,
+        matched: &MatchedRules<'_>,
+    ) -> Result<(), ApplyError> {
+        let (line, first) = lines;
+        self.problems.extend(matched.warning(line)?);
+        let by_tag = self.description.follower(&block.info.tag).filter(|_| !is_ours);
+        let follower = match (matched.part(), by_tag) {
+            (Some(ItemKind::Output), _) => Cow::Owned(Follower::new(FollowerKind::Output)),
+            (Some(ItemKind::Stderr), _) => Cow::Owned(Follower::new(FollowerKind::Stderr)),
+            (Some(ItemKind::Stdin), _) => Cow::Owned(Follower::new(FollowerKind::Stdin)),
+            (Some(ItemKind::Error), _) => Cow::Owned(Follower::new(FollowerKind::Error)),
+            (None, Some(follower)) => Cow::Borrowed(follower),
+            (None, None) if !is_ours => {
+                self.foreign(block);
+                return Ok(());
+            }
+            (part, _) => {
+                let mut example =
+                    Example::new(block, self.scope.section, self.language, Words::default());
+                (example.line, example.has_text) = (line, part != Some(ItemKind::Nothing));
+                example.parts.extend(first);
+                return self.own(example, block, matched);
+            }
+        };
+        self.give_files();
+        let Some(leader) = self.scope.case.filter(|_| self.naming.is_none()) else {
+            let message = format!(
+                "this {} has no case before it in its section, and is passed over",
+                block.noun()
+            );
+            self.problems.push(Problem::warning(message).at(line));
+            return Ok(());
+        };
+        let leader = &mut self.examples[leader];
+        leader.parts.extend(first.into_iter().chain([line]));
+        let text = matched.amend_leader(leader, &block.text, self.reading.neighbours)?;
+        if let Err(flaw) = follower.follow(leader, block, text) {
+            skip(leader, &flaw, line, self.problems);
+        }
+        Ok(())
+    }
+
+    fn foreign(&mut self, block: &Block) {
+        let tag = &block.info.tag;
+        if let Some((case, known)) = self.scope.case.zip(self.description.misspelt_follower(tag)) {
+            let flaw = format!("this `{tag}` fence looks like a slip for `{known}`");
+            skip(&mut self.examples[case], &flaw, block.line, self.problems);
+        }
+    }
+
+    fn own(
+        &mut self,
+        mut example: Example,
+        block: &Block,
+        matched: &MatchedRules<'_>,
+    ) -> Result<(), ApplyError> {
+        let key = matched.merge_key()?;
+        if example.has_text {
+            example.words = self.naming.take().unwrap_or_default();
+            if self.description.words == WordUse::Read {
+                let said = self.description.without_own_words(&block.info.words);
+                example.words.read_at(block.line, &said, self.problems);
+            }
+            matched.read(&mut example, self.reading.neighbours, self.problems)?;
+        } else if key.is_some() {
+            // It has no text, but what its rules say holds for the case that it is part of.
+            matched.amend(&mut example, self.reading.neighbours)?;
+            example.source = Source::default();
+        } else {
+            self.dismissed.extend(example.parts.iter().chain([&example.line]));
+            return Ok(());
+        }
+        let is_file = matches!(example.words.role, Role::File(_));
+        if let Role::File(name) = &example.words.role {
+            let file = SideFile { name: name.clone(), source: std::mem::take(&mut example.source) };
+            example.files.insert(0, file);
+            example.words.role = Role::Case;
+        }
+        let index = match key {
+            None if is_file => {
+                self.scope.files.push(example);
+                return Ok(());
+            }
+            Some(key) => *self.scope.merged.entry(key).or_insert(self.examples.len()),
+            None => self.examples.len(),
+        };
+        let is_case = example.words.role == Role::Case;
+        match self.examples.get_mut(index) {
+            Some(earlier) => earlier.merge(example),
+            None => self.examples.push(example),
+        }
+        if is_case {
+            self.scope.case = Some(index);
+            self.give_files();
+        }
+        Ok(())
+    }
+
+    /// Gives the waiting files to the last case of the section.
+    fn give_files(&mut self) {
+        if let Some(case) = self.scope.case {
+            self.scope.files.drain(..).for_each(|file| self.examples[case].take_files(file));
+        }
+    }
+}
+
+fn skip(example: &mut Example, flaw: &str, line: u32, problems: &mut Vec<Problem>) {
+    problems.push(Problem::warning(format!("{flaw}, so the case is skipped")).at(line));
+    example.words.ignore = Some(flaw.to_owned());
+}

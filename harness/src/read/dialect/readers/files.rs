@@ -1,0 +1,261 @@
+//! Reads a file that is no Markdown: as one case, or as a list of records.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::model::case::{Place, Source};
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::Reading;
+use crate::read::dialect::engine::description::{Description, Reader, WordUse};
+use crate::read::dialect::engine::item::{self, MatchedRules};
+use crate::read::dialect::engine::rule::{ApplyError, ItemKind};
+use crate::read::dialect::example::{self, Example, Form};
+use crate::read::dialect::readers::front_matter;
+use crate::read::dialect::readers::records::{self, Record};
+use crate::read::dialect::syntax::words;
+use crate::read::dialect::template::value::{self, Siblings};
+use crate::read::dialect::template::{Fields, Value};
+use crate::read::document::{Document, FrontMatter};
+use crate::system::text_file;
+
+/// The fields of a file. A record has them too.
+pub const FIELDS: [&str; 12] = [
+    "text",
+    "line",
+    "ordinal",
+    "path",
+    "file",
+    "stem",
+    "extension",
+    "folder",
+    "folders",
+    "front",
+    "siblings",
+    "variant",
+];
+
+/// The file as a document with no blocks.
+pub fn document(description: &Description, bytes: Vec<u8>) -> Result<Document, Problem> {
+    let front = front_matter::find(description, &String::from_utf8_lossy(&bytes))?;
+    let front_matter = match front {
+        None => FrontMatter::default(),
+        Some(front) if description.words == WordUse::Read => front.native()?,
+        Some(front) => front.foreign()?,
+    };
+    Ok(Document::of_bytes(bytes, front_matter))
+}
+
+/// The examples of a file. What is not read goes to `unread`.
+pub fn examples(
+    description: &Description,
+    reading: Reading<'_>,
+    unread: &mut Vec<Unread>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Example> {
+    let siblings = Siblings::new(reading.neighbours);
+    let mut walk = Walk { description, reading, siblings, examples: Vec::new(), unread, problems };
+    if let Err(problem) = walk.file() {
+        walk.problems.push(problem);
+    }
+    example::number_repeated_names(&mut walk.examples);
+    walk.examples
+}
+
+struct Walk<'a> {
+    description: &'a Description,
+    reading: Reading<'a>,
+    siblings: Arc<Siblings>,
+    examples: Vec<Example>,
+    unread: &'a mut Vec<Unread>,
+    problems: &'a mut Vec<Problem>,
+}
+
+impl Walk<'_> {
+    fn file(&mut self) -> Result<(), Problem> {
+        let Self { description, reading, .. } = *self;
+        if let Some(name) = &description.manifest
+            && !reading.neighbours.is_listed_in(name).map_err(Problem::error)?
+        {
+            self.pass_over(None, &format!("the manifest `{name}` does not list it"));
+            return Ok(());
+        }
+        let bytes = reading.document.bytes.as_deref().unwrap_or_default();
+        let shared = self.shared_fields(bytes)?;
+        if description.words == WordUse::Read {
+            self.warn_of_front_keys();
+        }
+        let records = match description.read {
+            Reader::Records => {
+                let decoded = text_file::decode_data(bytes)?;
+                self.problems.extend(decoded.warning);
+                records::read(description, reading.path, &decoded.text, self.unread, self.problems)?
+            }
+            Reader::Files | Reader::Markdown => vec![whole_file(bytes)],
+        };
+        for (ordinal, record) in (1_u32..).zip(records) {
+            let mut fields = shared.clone();
+            fields.insert("line".to_owned(), record.line.into());
+            fields.insert("ordinal".to_owned(), ordinal.into());
+            if let Some(text) =
+                record.text.as_ref().filter(|_| description.mentioned.contains("text"))
+            {
+                fields.insert("text".to_owned(), text.text().into());
+            }
+            fields.extend(record.fields.clone());
+            let taken = self.item(&record, ordinal, fields);
+            match self.siblings.take_fault().map_or(taken, |why| Err(ApplyError::Item(why))) {
+                Ok(()) => {}
+                Err(ApplyError::Item(why)) => {
+                    self.problems.push(Problem::error(why).at(record.line))
+                }
+                Err(ApplyError::Config(fault)) => {
+                    return Err(description.explain(fault, reading.path, record.line));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Any key may be the author's own, but some look like claims.
+    fn warn_of_front_keys(&mut self) {
+        let read = &self.description.mentioned;
+        for key in self.reading.document.front_matter.values.keys().filter(|it| !read.contains(*it))
+        {
+            let remedy = match nearest(key, ["output", "stderr", "stdin", "features"], 1) {
+                Some(near) if near == key => continue,
+                Some(near) => format!("did you mean `{near}`?"),
+                None if words::is_claiming_key(key)
+                    || ["exit", "fail", "phase"].contains(&key.as_str()) =>
+                {
+                    "write case words after `conform:` in a comment".to_owned()
+                }
+                None => continue,
+            };
+            let message = format!("`{key}` in the front matter is not checked; {remedy}");
+            self.problems.push(Problem::warning(message).at(1));
+        }
+    }
+
+    fn shared_fields(&self, bytes: &[u8]) -> Result<Fields, Problem> {
+        let path = Path::new(self.reading.path);
+        let text = |part: Option<&std::ffi::OsStr>| {
+            Value::from(part.unwrap_or_default().to_string_lossy())
+        };
+        let mut fields = Fields::new();
+        for name in FIELDS.into_iter().filter(|name| self.description.mentioned.contains(*name)) {
+            let folder = || self.reading.neighbours.real_folder();
+            let value = match name {
+                "path" => self.reading.path.into(),
+                "file" => text(path.file_name()),
+                "stem" => text(path.file_stem()),
+                "extension" => text(path.extension()),
+                "folder" => text(folder().file_name()),
+                "folders" => folder().iter().skip(1).map(|it| text(Some(it))).collect(),
+                "front" => {
+                    match front_matter::find(self.description, &String::from_utf8_lossy(bytes))? {
+                        Some(front) => value::of(&front.tree()?),
+                        None => Fields::new().into(),
+                    }
+                }
+                "siblings" => Value::from_dyn_object(Arc::clone(&self.siblings)),
+                _ => continue,
+            };
+            fields.insert(name.to_owned(), value);
+        }
+        Ok(fields)
+    }
+
+    /// Adds an example for each variant of the item that no rule leaves out.
+    fn item(
+        &mut self,
+        record: &Record,
+        ordinal: u32,
+        mut fields: Fields,
+    ) -> Result<(), ApplyError> {
+        let listed = self.description.variants.0.iter().map(|it| it.render(&fields));
+        let listed = listed.collect::<Result<Vec<_>, _>>()?.join(" ");
+        let mut variants: Vec<Option<&str>> = listed.split_whitespace().map(Some).collect();
+        variants.extend(variants.is_empty().then_some(None));
+        let (is_file, before) = (record.form == Form::File, self.examples.len());
+        for variant in variants {
+            fields.insert("variant".to_owned(), variant.unwrap_or_default().into());
+            let matched = MatchedRules::of(self.description, &fields)?;
+            self.problems.extend(matched.warning(record.line)?);
+            if matched.part() == Some(ItemKind::Nothing) {
+                continue;
+            }
+            let mut example = self.example(record, &matched)?;
+            let number = (!is_file || variant.is_none()).then(|| ordinal.to_string());
+            let name =
+                example.words.name.take().or(number).into_iter().chain(variant.map(str::to_owned));
+            example.words.name = words::as_name(&Vec::from_iter(name).join("-"));
+            example.variant = variant.map(str::to_owned);
+            self.examples.push(example);
+        }
+        if self.examples.len() == before {
+            self.pass_over(
+                (!is_file).then_some(record.line),
+                "a rule of its dialect leaves it out",
+            );
+        }
+        Ok(())
+    }
+
+    fn example(
+        &mut self,
+        record: &Record,
+        matched: &MatchedRules<'_>,
+    ) -> Result<Example, ApplyError> {
+        let language = self.reading.languages.first().map_or("", String::as_str);
+        let source = record.text.clone().unwrap_or_default();
+        let mut example = Example::of(source, record.line..=record.end_line, language);
+        example.form = record.form.clone();
+        matched.read(&mut example, self.reading.neighbours, self.problems)?;
+        let refuse = |why: &str| Err(ApplyError::Item(why.to_owned()));
+        if example.words.role != words::Role::Case {
+            return refuse(
+                "`setup` and `file=` are for Markdown; use `prelude`, `files` or `data`",
+            );
+        }
+        if record.text.is_none() && !matched.states_source() && example.words.ignore.is_none() {
+            return refuse(
+                "no rule gives this record a `source`; add one, such as `source: \"{{ input }}\"`",
+            );
+        }
+        if record.form == Form::File {
+            let bytes = self.reading.document.bytes.as_deref().unwrap_or_default();
+            let is_rewritten =
+                record.text.as_ref().is_some_and(|it| it.text() != example.source.text());
+            match (str::from_utf8(bytes), is_rewritten) {
+                (Ok(_), true) => {}
+                (Err(_), true) => {
+                    return refuse(
+                        "this file is not UTF-8, so its dialect cannot rewrite it; leave it out",
+                    );
+                }
+                (text, false) => {
+                    let shown = String::from_utf8_lossy(bytes).into_owned();
+                    example.source = Source::verbatim(Some(Place::at(1)), shown);
+                    example.raw_source = text.is_err().then(|| bytes.into());
+                }
+            }
+        }
+        item::close(self.description, &mut example, self.problems);
+        Ok(example)
+    }
+
+    fn pass_over(&mut self, line: Option<u32>, why: &str) {
+        let kind = line.map_or(Kind::Document, |_| Kind::Block);
+        self.unread.push(Unread { line, ..Unread::whole(kind, self.reading.path.to_owned(), why) });
+    }
+}
+
+/// The file as rules and lines see it: as text, with no byte-order mark and no CRLF.
+fn whole_file(bytes: &[u8]) -> Record {
+    let text = String::from_utf8_lossy(bytes);
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+    let source = Source::verbatim(Some(Place::at(1)), text);
+    let end_line = source.line_count() + 1;
+    Record { line: 1, end_line, text: Some(source), fields: Fields::new(), form: Form::File }
+}

@@ -1,0 +1,9 @@
+//! Each reader walks one kind of document, and makes examples of its items.
+
+pub mod block_fields;
+pub mod blocks;
+pub mod files;
+pub mod front_matter;
+pub mod native;
+pub mod records;
+pub mod rustdoc;

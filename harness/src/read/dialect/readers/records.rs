@@ -1,0 +1,244 @@
+//! Cuts a file into records: the entries of JSON or YAML lists, or stretches of text.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use regex::Regex;
+
+use crate::model::case::{Place, Source};
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::engine::description::Description;
+use crate::read::dialect::example::{Form, RecordText};
+use crate::read::dialect::syntax::words;
+use crate::read::dialect::template::value;
+use crate::read::dialect::template::{self, Fields};
+use crate::system::data::{self, Data, Node};
+use crate::system::text_file::count_lines;
+use crate::system::yaml::Pattern;
+
+/// In `each`, every value of a mapping.
+const ANY_KEY: &str = "*";
+
+/// An item of a file that is no Markdown.
+pub struct Record {
+    pub line: u32,
+    pub end_line: u32,
+    /// `None` for an entry of a list, whose source a rule must give.
+    pub text: Option<Source>,
+    pub fields: Fields,
+    pub form: Form,
+}
+
+/// The records of a text. What belongs to none goes to `unread`.
+pub fn read(
+    description: &Description,
+    path: &str,
+    text: &str,
+    unread: &mut Vec<Unread>,
+    problems: &mut Vec<Problem>,
+) -> Result<Vec<Record>, Problem> {
+    let mut reader = RecordReader {
+        description,
+        path,
+        records: Vec::new(),
+        keys: BTreeMap::new(),
+        unread,
+        problems,
+    };
+    match (&description.record, &description.split) {
+        (Some(Pattern(regex)), _) => reader.matches(text, regex),
+        (None, Some(Pattern(regex))) => reader.pieces(text, regex),
+        (None, None) => {
+            let extension = Path::new(path).extension().unwrap_or_default().to_ascii_lowercase();
+            let is_json = ["json", "jsonl", "ndjson"].iter().any(|it| extension == *it);
+            for document in if is_json { data::json(text) } else { data::yaml(text) }? {
+                reader.descend(&document, &description.each.0, &Fields::new())?;
+            }
+            reader.account_for_keys();
+        }
+    }
+    Ok(reader.records)
+}
+
+struct RecordReader<'a> {
+    description: &'a Description,
+    path: &'a str,
+    records: Vec<Record>,
+    /// Each key of a record, with its first line.
+    keys: BTreeMap<Arc<str>, u32>,
+    unread: &'a mut Vec<Unread>,
+    problems: &'a mut Vec<Problem>,
+}
+
+impl RecordReader<'_> {
+    fn descend(&mut self, node: &Node, steps: &[String], outer: &Fields) -> Result<(), Problem> {
+        if let Data::List(items) = &node.data {
+            for item in items.iter() {
+                match steps.is_empty() {
+                    true => self.entry(item, outer),
+                    false => self.descend(item, steps, outer)?,
+                }
+            }
+            return Ok(());
+        }
+        let Some((step, rest)) = steps.split_first() else {
+            if node.data != Data::Null {
+                self.entry(node, outer);
+            }
+            return Ok(());
+        };
+        let mut fields = outer.clone();
+        if step == ANY_KEY && matches!(node.data, Data::Map(_)) {
+            for (key, child) in node.entries() {
+                fields.insert("key".to_owned(), Arc::clone(key).into());
+                self.descend(child, rest, &fields)?;
+            }
+            return Ok(());
+        }
+        let Some((_, child)) = node.entries().iter().find(|(key, _)| **key == **step) else {
+            let why = format!("this has no key `{step}`, so it gives no record");
+            self.leave(
+                node.line,
+                Kind::Block,
+                why,
+                Some("correct it or `each`, or exclude the file"),
+            );
+            return Ok(());
+        };
+        self.add_fields(&mut fields, node.entries().iter().filter(|(key, _)| **key != **step));
+        self.descend(child, rest, &fields)
+    }
+
+    fn add_fields<'n>(
+        &self,
+        fields: &mut Fields,
+        entries: impl Iterator<Item = &'n (Arc<str>, Node)>,
+    ) {
+        let read = entries.filter(|(key, _)| self.description.mentioned.contains(&**key));
+        fields.extend(read.map(|(key, it)| (key.to_string(), value::of(it))));
+    }
+
+    fn entry(&mut self, node: &Node, outer: &Fields) {
+        let mut fields = outer.clone();
+        if self.description.mentioned.contains("record") {
+            fields.insert("record".to_owned(), value::of(node));
+        }
+        self.add_fields(&mut fields, node.entries().iter());
+        for (key, value) in node.entries() {
+            self.keys.entry(Arc::clone(key)).or_insert(value.line);
+        }
+        let values = node.entries().iter().map(|(_, value)| value).chain([node]);
+        let quotes = values.filter_map(|it| match &it.data {
+            Data::Text { text, is_literal } => {
+                Some(RecordText { text: Arc::clone(text), line: it.line, is_literal: *is_literal })
+            }
+            _ => None,
+        });
+        let form = Form::Record(quotes.collect());
+        self.records.push(Record {
+            line: node.line,
+            end_line: node.end_line,
+            text: None,
+            fields,
+            form,
+        });
+    }
+
+    /// A key that no rule reads may be an expectation.
+    fn account_for_keys(&mut self) {
+        let read = &self.description.fields;
+        let keys = std::mem::take(&mut self.keys);
+        let idle = || read.iter().map(String::as_str).filter(|name| !keys.contains_key(*name));
+        // Short names are all one letter apart.
+        let long = || read.iter().map(String::as_str).filter(|name| name.len() > 4);
+        for (key, line) in keys.iter().filter(|_| !read.contains("record")) {
+            if read.contains(&**key) {
+                let slip = nearest(key, idle().filter(|it| it.len() > 4), 1).map(|near| {
+                    format!(
+                        "the dialect reads `{near}`, which no record has; is it a slip for `{key}`?"
+                    )
+                });
+                self.problems.extend(slip.map(|it| Problem::warning(it).at(*line)));
+                continue;
+            }
+            let remedy = match (nearest(key, idle(), 1), nearest(key, long(), 1)) {
+                (Some(near), _) => Some(format!("is `{near}` in the dialect a slip for it?")),
+                (None, Some(near)) => Some(format!("did you mean `{near}`?")),
+                (None, None) => {
+                    words::is_claiming_key(key).then(|| "add a rule that does".to_owned())
+                }
+            };
+            self.leave(
+                *line,
+                Kind::Marker,
+                format!("no rule reads the key `{key}`"),
+                remedy.as_deref(),
+            );
+        }
+    }
+
+    fn matches(&mut self, text: &str, regex: &Regex) {
+        let (mut done, mut line) = (0, 1);
+        let lines_in = |bytes: Range<usize>| count_lines(&text.as_bytes()[bytes]);
+        for found in regex.captures_iter(text).filter(|it| !it.get_match().is_empty()) {
+            let whole = found.get_match();
+            self.gap(&text[done..whole.start()], line);
+            line += lines_in(done..whole.start());
+            let quote = |it: regex::Match<'_>| RecordText {
+                text: it.as_str().into(),
+                line: line + lines_in(whole.start()..it.start()),
+                is_literal: true,
+            };
+            let own = quote(found.name("text").unwrap_or(whole));
+            let mut fields = Fields::new();
+            template::add_groups(&mut fields, regex, &found);
+            let blank = whole.as_str().len() - whole.as_str().trim_start().len();
+            let first = line + lines_in(whole.start()..whole.start() + blank);
+            self.records.push(Record {
+                line: first,
+                end_line: first + count_lines(whole.as_str().trim().as_bytes()),
+                text: Some(own.source()),
+                fields,
+                form: Form::Record(found.iter().skip(1).flatten().map(quote).collect()),
+            });
+            (done, line) = (whole.end(), line + lines_in(whole.range()));
+        }
+        self.gap(&text[done..], line);
+    }
+
+    /// Text between records may be a record that is written wrongly.
+    fn gap(&mut self, text: &str, first_line: u32) {
+        if let Some((line, _)) = (first_line..).zip(text.lines()).find(|it| !it.1.trim().is_empty())
+        {
+            let remedy = "mend it, or let `record` match it and a rule say `is: nothing`";
+            self.leave(line, Kind::Block, "this text is in no record".to_owned(), Some(remedy));
+        }
+    }
+
+    fn pieces(&mut self, text: &str, regex: &Regex) {
+        let lines: Vec<(u32, &str)> = (1..).zip(text.split_inclusive('\n')).collect();
+        for piece in lines.split(|(_, line)| regex.is_match(line.trim_end_matches(['\r', '\n']))) {
+            let text: String = piece.iter().map(|(_, line)| *line).collect();
+            if let Some((first, last)) =
+                piece.first().zip(piece.last()).filter(|_| !text.trim().is_empty())
+            {
+                self.records.push(Record {
+                    line: first.0,
+                    end_line: last.0,
+                    text: Some(Source::verbatim(Some(Place::at(first.0)), text)),
+                    fields: Fields::new(),
+                    form: Form::Record([].into()),
+                });
+            }
+        }
+    }
+
+    /// With a `remedy`, it is a likely claim.
+    fn leave(&mut self, line: u32, kind: Kind, why: String, remedy: Option<&str>) {
+        self.problems.extend(remedy.map(|it| Problem::warning(format!("{why}; {it}")).at(line)));
+        self.unread.push(Unread { path: self.path.to_owned(), line: Some(line), why, kind });
+    }
+}

@@ -1,0 +1,4 @@
+//! The native syntax within a block: case words, and `~` annotations.
+
+pub mod annotation;
+pub mod words;

@@ -1,0 +1,154 @@
+//! MiniJinja as we set it up, with checks for what it would stumble over.
+
+use std::iter;
+use std::sync::Arc;
+
+use minijinja::syntax::SyntaxConfig;
+use minijinja::{Environment, UndefinedBehavior};
+
+use crate::limits::{TEMPLATE_OPERATORS, TEMPLATE_STEPS};
+use crate::read::dialect::template::value;
+
+/// What the one template of an environment is called.
+pub const NAME: &str = "template";
+
+pub fn compile(
+    text: &str,
+    undefined: UndefinedBehavior,
+) -> Result<Arc<Environment<'static>>, String> {
+    check_length(tags(text))?;
+    let mut environment = Environment::new();
+    environment.set_undefined_behavior(undefined);
+    let syntax = SyntaxConfig::builder().keep_trailing_newline(true).build();
+    environment.set_syntax(syntax.map_err(|error| explain(&error))?);
+    environment.set_fuel(Some(TEMPLATE_STEPS));
+    environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+    environment.add_filter("dedent", dedent);
+    environment.add_filter("tojson", value::to_json);
+    environment.set_formatter(|out, _, it| value::write(out, it));
+    environment.add_template_owned(NAME, text.to_owned()).map_err(|error| explain(&error))?;
+    Ok(Arc::new(environment))
+}
+
+/// The template with `text ~ 0[1:]` for `text[1:]`. The library's list of the variables that a
+/// template reads leaves out whatever is sliced.
+pub fn without_slices(text: &str) -> String {
+    let mut unsliced = String::new();
+    for part in text.split_inclusive('[') {
+        let before = part.strip_suffix('[').map_or("", str::trim_end);
+        let word = before.rsplit(|it: char| !it.is_alphanumeric() && it != '_').next();
+        let is_operator = matches!(word, Some("" | "and" | "else" | "if" | "in" | "not" | "or"));
+        match before.ends_with([')', ']']) || !is_operator {
+            true => unsliced.extend([before, " ~ 0["]),
+            false => unsliced.push_str(part),
+        }
+    }
+    unsliced
+}
+
+/// Refuses what is not one whole expression.
+pub fn check_expression(text: &str) -> Result<(), String> {
+    // The library would take a stray `}}` for the end of the expression.
+    if let Some((_, bracket)) = stray_bracket(text) {
+        return Err(format!("a `{bracket}` in this condition closes nothing; take it out"));
+    }
+    check_length([text])?;
+    Environment::new().compile_expression(text).map(drop).map_err(|error| explain(&error))
+}
+
+/// The library recurses once for each link of a chain such as `a or b or c`, without a limit.
+fn check_length<'a>(code: impl IntoIterator<Item = &'a str>) -> Result<(), String> {
+    if code.into_iter().map(operators).sum::<usize>() <= TEMPLATE_OPERATORS {
+        return Ok(());
+    }
+    Err(format!(
+        "this has more than {TEMPLATE_OPERATORS} operators; make several rules of it, \
+         or test for a member of a list with `in`"
+    ))
+}
+
+fn operators(code: &str) -> usize {
+    let bare: String = unquoted(code).map(|(_, character)| character).collect();
+    let words = bare.split(|it: char| !it.is_alphanumeric() && it != '_');
+    let is_operator = |word: &&str| matches!(*word, "and" | "elif" | "if" | "is" | "not" | "or");
+    words.filter(is_operator).count() + bare.matches(|it| "+-*/%~|.([".contains(it)).count()
+}
+
+/// What stands in each `{{ … }}` and `{% … %}`.
+fn tags(template: &str) -> impl Iterator<Item = &str> {
+    let mut rest: &str = template;
+    iter::from_fn(move || {
+        let start = rest.as_bytes().windows(2).position(|it| matches!(it, b"{{" | b"{%"))?;
+        let code: &str = &rest[start + 2..];
+        let end: usize = stray_bracket(code).map_or(code.len(), |(at, _)| at);
+        rest = &code[end..];
+        Some(code[..end].trim_end_matches('%'))
+    })
+}
+
+/// The first bracket outside quotes that closes nothing, and its offset.
+fn stray_bracket(code: &str) -> Option<(usize, char)> {
+    let mut depth: isize = 0;
+    unquoted(code).find(|(_, character)| {
+        match character {
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth -= 1,
+            _ => {}
+        }
+        depth < 0
+    })
+}
+
+/// The characters and their offsets, with only its opening quote for each string.
+fn unquoted(code: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut characters = code.char_indices();
+    iter::from_fn(move || {
+        let (at, first) = characters.next()?;
+        if matches!(first, '"' | '\'') {
+            while let Some((_, quoted)) = characters.next().filter(|it| it.1 != first) {
+                if quoted == '\\' {
+                    characters.next();
+                }
+            }
+        }
+        Some((at, first))
+    })
+}
+
+/// Takes off the indentation that all lines with text share.
+fn dedent(text: &str) -> String {
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let shared = text.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
+    text.split_inclusive('\n').map(|line| &line[indent(line).min(shared)..]).collect()
+}
+
+pub fn explain(error: &minijinja::Error) -> String {
+    match (error.kind(), error.detail()) {
+        (minijinja::ErrorKind::OutOfFuel, _) => {
+            format!("it takes more than {TEMPLATE_STEPS} steps; simplify it")
+        }
+        (minijinja::ErrorKind::UndefinedError, _) => {
+            "it uses a value that the item lacks; test for it with `is defined`".to_owned()
+        }
+        (kind, Some(detail)) => format!("{kind}: {detail}; mend this template"),
+        (kind, None) => format!("{kind}; mend this template"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{operators, stray_bracket, tags};
+
+    #[test]
+    fn a_bracket_that_is_quoted_or_paired_is_not_stray() {
+        assert_eq!(stray_bracket(r#"{'a': {"b": (text[0])}} or '\'}}' in ")""#), None);
+        assert_eq!(stray_bracket(r"'\\' }} or text"), Some((5, '}')));
+    }
+
+    #[test]
+    fn operators_in_text_and_in_strings_do_not_count() {
+        let template =
+            "é - it's {{ order ~ 'a or }} b' | trim }} or {% if not {'k': 1} %}+{% endif %}";
+        assert_eq!(tags(template).map(operators).collect::<Vec<usize>>(), [2, 2, 0]);
+    }
+}
