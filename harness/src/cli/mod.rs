@@ -1,20 +1,12 @@
 //! The `conform` command: a thin door onto the library.
 
 mod arguments;
-mod bless;
-mod command;
+mod commands;
 mod console;
-mod coverage;
-mod explore;
-mod impact;
 mod init;
 mod inputs;
-mod list;
 mod progress;
-mod reduce;
-mod reports;
 mod rerun;
-mod run;
 mod settings;
 mod show;
 mod watch;
@@ -23,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::command::{Cli, Command};
+use self::commands::{Cli, Command, bless, coverage, explore, impact, list, reduce, reports, run};
 use self::console::Console;
 use crate::problem::Problem;
 use crate::report::Conclusion;

@@ -6,8 +6,9 @@ use std::str::FromStr;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-use super::{badge, github, html, inert, junit, lines, markdown};
+use super::{html, inert};
 use crate::problem::Problem;
+use crate::render::formats::{badge, github, junit, lines, markdown};
 use crate::report::Report;
 use crate::system::text_file::{self, Target};
 

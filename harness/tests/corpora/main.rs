@@ -1,35 +1,18 @@
 //! Tests on documents written by other people. They run when `CONFORM_CORPORA` names their
 //! folder, and are otherwise reported as ignored. So is the tutorial's where there is no Python.
 
-mod argon;
-mod brim;
-mod commonmark;
 mod convention;
-mod djot;
-mod explore;
-mod falderal;
 #[path = "../../src/libtest/flags.rs"]
 #[expect(dead_code, reason = "only the door to a spec needs all of it")]
 mod flags;
-mod lox;
-mod maxon;
-mod mustache;
-mod presets;
-mod pycon;
-mod pydantic;
-mod python;
-mod rustdoc;
-mod silk;
-mod starlark;
+mod languages;
+mod specs;
 mod suite;
+mod suites;
 #[path = "../support/mod.rs"]
 mod support;
-mod test262;
-mod toml_spec;
-mod toml_test;
+mod tools;
 mod tutorial;
-mod ty;
-mod warm;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -53,27 +36,27 @@ fn main() -> ExitCode {
         Trial::test(name, run).with_ignored_flag(corpora.is_none())
     };
     let tests = [
-        argon::TESTS,
-        brim::TESTS,
-        commonmark::TESTS,
-        djot::TESTS,
-        explore::TESTS,
-        falderal::TESTS,
-        lox::TESTS,
-        maxon::TESTS,
-        mustache::TESTS,
-        presets::TESTS,
-        pycon::TESTS,
-        pydantic::TESTS,
-        python::TESTS,
-        rustdoc::TESTS,
-        silk::TESTS,
-        starlark::TESTS,
-        test262::TESTS,
-        toml_spec::TESTS,
-        toml_test::TESTS,
-        ty::TESTS,
-        warm::TESTS,
+        languages::argon::TESTS,
+        languages::brim::TESTS,
+        specs::commonmark::TESTS,
+        specs::djot::TESTS,
+        tools::explore::TESTS,
+        specs::falderal::TESTS,
+        suites::lox::TESTS,
+        languages::maxon::TESTS,
+        suites::mustache::TESTS,
+        tools::presets::TESTS,
+        tools::pycon::TESTS,
+        specs::pydantic::TESTS,
+        tools::python::TESTS,
+        specs::rustdoc::TESTS,
+        languages::silk::TESTS,
+        specs::starlark::TESTS,
+        suites::test262::TESTS,
+        specs::toml_spec::TESTS,
+        suites::toml_test::TESTS,
+        specs::ty::TESTS,
+        tools::warm::TESTS,
     ];
     let has_python = tutorial::has_python();
     let follow = |page: &'static str| {

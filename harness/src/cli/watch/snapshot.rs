@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{fmt, fs};
 
-use crate::cli::run::RunArguments;
+use crate::cli::commands::run::RunArguments;
 use crate::plan::config::Config;
 use crate::read::neighbours::Touched;
 use crate::render::{Destination, inert};

@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::oracle::{Hit, Kind};
-use super::tokens::{Sort, atoms, sort_of};
+use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
 
 /// The most causes that are kept, and the most unreduced marks that one remembers.
 const CAUSES: usize = 500;

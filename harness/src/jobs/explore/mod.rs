@@ -6,18 +6,12 @@
 
 mod causes;
 mod finding;
-mod meetings;
-mod mutation;
+mod generate;
 mod oracle;
-mod pool;
 mod round;
 mod scout;
 mod seeds;
 mod shrink;
-mod statements;
-mod stock;
-mod tokens;
-mod transplant;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -29,13 +23,13 @@ use fastrand::Rng;
 pub use finding::Exploration;
 
 use self::causes::Causes;
-use self::meetings::Outline;
+use self::generate::meetings::Outline;
+use self::generate::pool::Pool;
+use self::generate::stock::Stock;
 use self::oracle::{Hit, Oracle};
-use self::pool::Pool;
 use self::round::Nursery;
 use self::scout::Scout;
 use self::seeds::{Seed, Standing};
-use self::stock::Stock;
 use crate::implementation::Halt;
 use crate::plan::Plan;
 use crate::problem::Problem;

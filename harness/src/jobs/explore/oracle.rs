@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use conform_protocol::{Phase, Severity};
 use serde::Serialize;
 
-use super::tokens::{Sort, atoms, sort_of};
 use crate::implementation::Halt;
+use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
 use crate::jobs::reduce::leading_message;
 use crate::judge::Judgement;
 use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText};

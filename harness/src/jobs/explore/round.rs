@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use super::oracle::{Class, Hit, Oracle, Probe, class_of};
-use super::pool::{Feedback, Pool, Program};
 use super::scout::Scout;
-use super::stock::Stock;
-use super::{Clock, Crew, Explorer, statements};
+use super::{Clock, Crew, Explorer};
 use crate::implementation::Halt;
+use crate::jobs::explore::generate::pool::{Feedback, Pool, Program};
+use crate::jobs::explore::generate::statements;
+use crate::jobs::explore::generate::stock::Stock;
 use crate::model::case::{Case, Source};
 use crate::run::Worker;
 

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use conform_protocol::Severity;
 
-use super::meetings::{Counts, Outline, hash};
 use super::oracle::{Class, Hit, Kind, class_of, complaint};
-use super::pool::{Feedback, Program};
 use super::{Crew, Explorer};
 use crate::implementation::Halt;
+use crate::jobs::explore::generate::meetings::{Counts, Outline, hash};
+use crate::jobs::explore::generate::pool::{Feedback, Program};
 use crate::model::case::Case;
 use crate::run::{Trial, Worker};
 

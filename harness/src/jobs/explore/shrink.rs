@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::Clock;
 use super::oracle::{Class, Hit, Kind, Oracle, Probe, class_of};
-use super::tokens::{Sort, atoms, sort_of};
 use crate::implementation::Halt;
+use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
 use crate::jobs::reduce::cuts::{self, Pass};
 use crate::model::case::{Case, Source};
 use crate::model::observation::Outcome;

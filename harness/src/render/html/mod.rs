@@ -17,14 +17,14 @@ use std::io::{self, Write};
 use crate::render::inert;
 use crate::report::Report;
 
-const TEMPLATE: &str = include_str!("page.html");
-const STYLE: &str = include_str!("page.css");
+const TEMPLATE: &str = include_str!("assets/page.html");
+const STYLE: &str = include_str!("assets/page.css");
 const SCRIPT: &str = concat!(
-    include_str!("elements.js"),
-    include_str!("example.js"),
-    include_str!("matrix.js"),
-    include_str!("views.js"),
-    include_str!("navigation.js"),
+    include_str!("assets/elements.js"),
+    include_str!("assets/example.js"),
+    include_str!("assets/matrix.js"),
+    include_str!("assets/views.js"),
+    include_str!("assets/navigation.js"),
 );
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {

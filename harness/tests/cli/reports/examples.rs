@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::assert_has;
 use crate::fakes::{block, project};
-use crate::manual::blocks;
+use crate::setup::manual::blocks;
 use crate::support::{Project, Run, repository};
 
 fn example(name: &str) -> Value {

@@ -1,9 +1,11 @@
 //! The report formats, and the fixtures that their tests share.
 
 mod badge;
+pub mod destinations;
 mod examples;
 mod files;
 mod github;
+pub mod html;
 mod inert;
 mod junit;
 mod large;

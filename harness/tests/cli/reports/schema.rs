@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{ON_PUPPET, mixed};
 use crate::fakes::{block, project};
-use crate::formats::stored;
+use crate::gating::formats::stored;
 use crate::support::{Run, conform_in, repository};
 
 fn committed(path: &str) -> Value {

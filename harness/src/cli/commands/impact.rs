@@ -1,0 +1,151 @@
+//! `conform impact`.
+
+use std::fmt::{self, Display};
+
+use anstyle::Style;
+use clap::Args;
+
+use crate::cli::arguments::SuiteArguments;
+use crate::cli::console::Console;
+use crate::cli::progress::Bar;
+use crate::implementation::Rewriter;
+use crate::jobs::authoring::commit;
+use crate::jobs::authoring::impact::{Change, Impact, Inquiry, Repair};
+use crate::judge::Verdict;
+use crate::model::case::Matching;
+use crate::plan::Plan;
+use crate::problem::Problem;
+use crate::render::terminal::{self, BOLD, GREEN, RED, YELLOW, paint, plural};
+use crate::render::{diff, inert};
+use crate::report::Conclusion;
+use crate::system::os;
+
+#[derive(Debug, Args)]
+pub struct ImpactArguments {
+    /// The feature that the proposal adds
+    feature: String,
+    /// Rewrite each broken example with a command such as 'brimc migrate {file}', and print a patch
+    #[arg(long, value_name = "COMMAND")]
+    migrate: Option<String>,
+    /// Apply the patch
+    #[arg(long, requires = "migrate")]
+    write: bool,
+    #[command(flatten)]
+    suite: SuiteArguments,
+}
+
+pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
+    let (options, config) = arguments.suite.options()?;
+    let rewriter = arguments.migrate.as_deref().map(Rewriter::new).transpose()?;
+    let inquiry = Inquiry {
+        feature: &arguments.feature,
+        rewriter: rewriter.as_ref(),
+        options: &options,
+        config: &config,
+    };
+    let (impact, is_whole) = arguments.suite.on_pool(|| {
+        let plan = Plan::new(&options, &config)?;
+        Console::problems(&plan.problems);
+        os::catch_interruptions();
+        Ok((
+            inquiry.impact(&plan, &Bar::new(plan.case_count()))?,
+            !plan.problems.iter().any(Problem::is_error),
+        ))
+    })?;
+    Console::Stdout.print(fmt::from_fn(|f| {
+        impact.changes.iter().try_for_each(|change| writeln!(f, "{}", describe(change)))?;
+        impact.revisions.iter().try_for_each(|revision| writeln!(f, "{revision}"))
+    }))?;
+    let to_write = if arguments.write { &impact.revisions[..] } else { &[] };
+    let unwritten = match is_whole {
+        _ if to_write.is_empty() => None,
+        true => commit(to_write).err(),
+        false => Some(Problem::error("nothing is written; mend the errors above first")),
+    };
+    Console::Stdout.print(fmt::from_fn(|f| {
+        let mut written = to_write.iter().filter(|_| unwritten.is_none());
+        written.try_for_each(|revision| writeln!(f, "wrote {}", inert::line(&revision.path)))?;
+        summary(f, &arguments.feature, &impact)
+    }))?;
+    Console::problems(impact.warnings.iter().chain(&unwritten));
+    let is_still_broken = |change: &Change| change.is_broken() && change.repair != Repair::Mended;
+    Ok(match impact.changes.iter().any(is_still_broken) {
+        _ if !is_whole || unwritten.is_some() => Conclusion::NotDone,
+        true => Conclusion::Failed,
+        false => Conclusion::AsExpected,
+    })
+}
+
+fn describe(change: &Change) -> impl Display {
+    fmt::from_fn(move |f| {
+        let (record, after) = (&change.record, change.after());
+        let label = match after {
+            _ if change.is_broken() => paint(RED.bold(), "BREAKS"),
+            Verdict::Pass if change.before != Verdict::Pass => paint(GREEN.bold(), "MENDS"),
+            _ => paint(YELLOW.bold(), "CHANGES"),
+        };
+        let (id, path) = (paint(BOLD, &record.case.id), inert::line(&record.path));
+        writeln!(
+            f,
+            "{label} {id}  {path}:{}  ({} -> {})",
+            record.case.line,
+            change.before.as_str(),
+            after.as_str()
+        )?;
+        for result in &record.results {
+            terminal::quote(
+                f,
+                "under the feature",
+                result.explanation().lines().map(|line| paint(Style::new(), line)),
+            )?;
+            result
+                .evidence
+                .iter()
+                .try_for_each(|evidence| terminal::diagnostics(f, record, evidence))?;
+        }
+        // A rejected example has no output to compare.
+        let was_rejected = record
+            .results
+            .iter()
+            .filter_map(|result| result.evidence.as_ref())
+            .any(|it| it.stdout.is_empty() && !it.diagnostics.is_empty());
+        if let Some(hunks) = change.diff.as_ref().filter(|_| !was_rejected) {
+            let lines = diff::lines(hunks, Matching::Exact);
+            terminal::quote(f, "output (- without, + with the feature)", diff::painted(&lines))?;
+        }
+        match &change.repair {
+            Repair::Untried => Ok(()),
+            Repair::Mended => writeln!(f, "  {}", paint(GREEN, "mended by the migration")),
+            Repair::NeedsBlessing => writeln!(
+                f,
+                "  {}: it is migrated, but its output differs; review it with `conform bless`",
+                paint(YELLOW, "not mended")
+            ),
+            Repair::Unmended(why) => terminal::quote(
+                f,
+                &paint(RED, "not mended"),
+                why.lines().map(|line| paint(Style::new(), line)),
+            ),
+        }
+    })
+}
+
+fn summary(f: &mut fmt::Formatter<'_>, feature: &str, impact: &Impact) -> fmt::Result {
+    let count = |is_counted: fn(&Change) -> bool| {
+        impact.changes.iter().filter(|change| is_counted(change)).count()
+    };
+    let (broken, repaired) =
+        (count(Change::is_broken), count(|change| change.repair == Repair::Mended));
+    let mended = count(|change| change.before != Verdict::Pass && change.after() == Verdict::Pass);
+    let (feature, others, all) =
+        (inert::line(feature), impact.changes.len() - broken - mended, impact.compared);
+    writeln!(
+        f,
+        "Of {all} {}, `{feature}` breaks {broken}, mends {mended} and changes {others}.",
+        plural(all, "example")
+    )?;
+    if impact.changes.iter().any(|change| change.repair != Repair::Untried) {
+        writeln!(f, "The migration repairs {repaired} of the {broken} that break.")?;
+    }
+    Ok(())
+}

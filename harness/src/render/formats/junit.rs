@@ -1,0 +1,161 @@
+//! JUnit XML: a suite for each implementation, and one for what went wrong with the job itself.
+//! It holds a failure or an error exactly when the run is red.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::Path;
+
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite, XmlString};
+
+use crate::judge::Verdict;
+use crate::problem::{Level, Problem};
+use crate::render::{inert, terminal};
+use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standing};
+
+/// The name of the report, and of the suite that holds its problems.
+const NAME: &str = "conform";
+/// Characters of a `message` attribute.
+const MESSAGE_WIDTH: usize = 1000;
+/// Cases that are held at once.
+const BATCH: usize = 500;
+const CASE_START: &str = "        <testcase ";
+const SUITE_END: &str = "    </testsuite>";
+/// Failures of a suite that have their source and evidence. Later ones have their command.
+const FULL_FAILURES: usize = 1000;
+
+/// The library holds all that it writes, so it gets the suites without their cases, and then the
+/// cases a few at a time. Text is escaped, so the tags at which its output is cut are its own.
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut suites: BTreeMap<&str, TestSuite> =
+        report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
+    for (record, result) in report.results() {
+        let name = result.implementation.as_str();
+        let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
+        // The suite keeps its counts.
+        suite.add_test_case(test_case(record, result, None)).test_cases.clear();
+    }
+    let job = job_suite(report);
+    let names = Vec::from_iter(job.iter().map(|_| None).chain(suites.keys().copied().map(Some)));
+    let frame = xml(job.into_iter().chain(suites.into_values()))?;
+    let mut rest = frame.as_str();
+    for name in names {
+        let (start, end) = rest.split_once(SUITE_END).unwrap_or((rest, ""));
+        out.write_all(start.as_bytes())?;
+        name.map_or(Ok(()), |name| write_cases(report, name, out))?;
+        out.write_all(SUITE_END.as_bytes())?;
+        rest = end;
+    }
+    out.write_all(rest.as_bytes())
+}
+
+fn write_cases(report: &Report, implementation: &str, out: &mut dyn Write) -> io::Result<()> {
+    let results = report.results().filter(|(_, result)| result.implementation == implementation);
+    let mut failures = 0;
+    for batch in Vec::from_iter(results).chunks(BATCH) {
+        let mut suite = TestSuite::new(NAME);
+        for &(record, result) in batch {
+            failures += usize::from(result.is_unexpected());
+            let description = result.is_unexpected().then(|| match failures {
+                ..=FULL_FAILURES => inert::transcript(terminal::failure(record, result)),
+                _ => result.evidence.iter().map(|it| inert::line(&it.rerun)).collect(),
+            });
+            suite.add_test_case(test_case(record, result, description));
+        }
+        let text = xml([suite])?;
+        let span = text.find(CASE_START).zip(text.rfind(SUITE_END));
+        let (start, end) = span.ok_or_else(|| io::Error::other("the XML has no test case"))?;
+        out.write_all(&text.as_bytes()[start..end])?;
+    }
+    Ok(())
+}
+
+/// A string, so that a closed pipe or a full disk keeps its error kind when that is written.
+fn xml(suites: impl IntoIterator<Item = TestSuite>) -> io::Result<String> {
+    let mut junit = quick_junit::Report::new(NAME);
+    junit.add_test_suites(suites);
+    junit.to_string().map_err(io::Error::other)
+}
+
+fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
+    let tally = Report::tally(&report.cases, &implementation.name);
+    let properties = [
+        ("version", Some(implementation.version.clone()).filter(|it| !it.is_empty())),
+        ("shard", report.shard.map(|shard| shard.to_string())),
+        ("rerun", report.describe_rerun().map(str::to_owned)),
+        ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
+    ];
+    let notes = report.notes(&implementation.name);
+    let caveats =
+        implementation.caveats().into_iter().chain(notes).map(|caveat| ("caveat", Some(caveat)));
+    let mut suite = TestSuite::new(line(&implementation.name));
+    for (name, value) in properties.into_iter().chain(caveats) {
+        suite.add_properties(value.map(|value| (XmlString::new(name), line(&value))));
+    }
+    suite
+}
+
+fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<String>) -> TestCase {
+    let standing = result.standing();
+    let failure = || TestCaseStatus::non_success(NonSuccessKind::Failure);
+    let (mut status, kind) = match (standing, result.verdict) {
+        (Standing::Passed, _) => (TestCaseStatus::success(), "pass"),
+        (Standing::Skipped, _) => (TestCaseStatus::skipped(), "skip"),
+        (Standing::NotReached, _) => (TestCaseStatus::skipped(), "not reached"),
+        (Standing::KnownFailure, _) => (TestCaseStatus::skipped(), "known failure"),
+        _ if record.informative => (TestCaseStatus::skipped(), "informative"),
+        (Standing::UnexpectedPass, _) => (failure(), "unexpected pass"),
+        (Standing::Failed, verdict @ (Verdict::Crash | Verdict::Timeout)) => {
+            (TestCaseStatus::non_success(NonSuccessKind::Error), verdict.as_str())
+        }
+        (Standing::Failed, _) => (failure(), "fail"),
+    };
+    status.set_type(kind).set_message(message(&result.explanation()));
+    if let Some(description) = description {
+        status.set_description(text(&description));
+    }
+    let mut test = TestCase::new(line(&record.case.id), status);
+    // Some readers merge the tests that share a class and a name, whatever their suites.
+    // Jenkins takes what stands before the last dot for a package, and the rest for a class.
+    let document = Path::new(&record.path).with_extension("").to_string_lossy().replace('.', "_");
+    test.set_classname(line(&format!("{}.{document}", result.implementation)));
+    placed(test, Some(&record.path), Some(record.case.line))
+}
+
+/// `None` when the job went well.
+fn job_suite(report: &Report) -> Option<TestSuite> {
+    let incomplete = (!report.complete)
+        .then(|| Problem::error("the run is incomplete: it stopped before every case had run"));
+    let mut suite = TestSuite::new(NAME);
+    for (number, problem) in (1..).zip(incomplete.iter().chain(&report.problems)) {
+        let (mut status, kind) = match problem.level {
+            Level::Error => (TestCaseStatus::non_success(NonSuccessKind::Error), "error"),
+            Level::Failure => (TestCaseStatus::non_success(NonSuccessKind::Failure), "failure"),
+            Level::Warning => (TestCaseStatus::skipped(), "warning"),
+        };
+        status.set_type(kind).set_message(message(&problem.message));
+        status.set_description(text(&inert::transcript(terminal::problem(problem))));
+        let mut test = TestCase::new(format!("problem {number}"), status);
+        test.set_classname(NAME);
+        suite.add_test_case(placed(test, problem.path.as_deref(), problem.line));
+    }
+    (suite.tests > 0).then_some(suite)
+}
+
+fn placed(mut test: TestCase, path: Option<&str>, number: Option<u32>) -> TestCase {
+    test.extra.extend(path.map(|path| ("file".into(), line(path))));
+    test.extra.extend(number.map(|number| ("line".into(), number.to_string().into())));
+    test
+}
+
+fn message(lines: &str) -> XmlString {
+    text(&inert::short(&lines.replace('\n', "; "), MESSAGE_WIDTH))
+}
+
+fn line(raw: &str) -> XmlString {
+    text(&inert::line(raw))
+}
+
+/// `XmlString` drops tabs, which may be the whole difference between two outputs.
+fn text(inert: &str) -> XmlString {
+    XmlString::new(inert.replace('\t', "→"))
+}

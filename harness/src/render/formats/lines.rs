@@ -1,0 +1,50 @@
+//! One line for each failure and problem, as `path:line:column: error: message`. Editors and problem
+//! matchers know that form from compilers.
+
+use std::io::{self, Write};
+
+use crate::model::observation::headline;
+use crate::problem::Level;
+use crate::render::inert;
+use crate::render::terminal::{SHOWN_WIDTH, failure_word};
+use crate::report::Report;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut line = |path: Option<&str>, line: Option<u32>, is_warning: bool, message: &str| {
+        let place =
+            path.map_or("conform".to_owned(), |path| format!("{path}:{}:1", line.unwrap_or(1)));
+        let severity = if is_warning { "warning" } else { "error" };
+        writeln!(
+            out,
+            "{}",
+            inert::line(&format!("{place}: {severity}: {}", message.replace('\n', "; ")))
+        )
+    };
+    if !report.complete {
+        line(None, None, false, "the run is incomplete: it stopped before every case had run")?;
+    }
+    for problem in &report.problems {
+        line(
+            problem.path.as_deref(),
+            problem.line,
+            problem.level == Level::Warning,
+            &problem.message,
+        )?;
+    }
+    for (record, result) in report.results().filter(|(_, result)| result.is_unexpected()) {
+        let first = result.evidence.as_ref().and_then(|it| it.diagnostics.first());
+        let said = first.map(|it| format!(" ({})", headline(it))).unwrap_or_default();
+        let why = inert::short(
+            &format!("{}{said}", result.explanation().replace('\n', "; ")),
+            SHOWN_WIDTH,
+        );
+        let message = format!(
+            "{} {} on {}: {why}",
+            failure_word(result).to_uppercase(),
+            record.case.id,
+            result.implementation
+        );
+        line(Some(&record.path), Some(record.case.line), record.informative, &message)?;
+    }
+    Ok(())
+}

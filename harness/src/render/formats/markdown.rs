@@ -1,0 +1,292 @@
+//! A Markdown summary that fits a GitHub step summary, whatever the size of the run.
+//!
+//! Other people's text appears only as code. There no renderer makes a link, a mention or an emoji
+//! of it, which backslashes and entities do not prevent.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use crate::model::ledger;
+use crate::problem::Level;
+use crate::render::causes::{self, Cause, FEW_FAILURES, Failure};
+use crate::render::inert;
+use crate::render::outline::{self, Row};
+use crate::render::terminal::{self, plural};
+use crate::report::{
+    CaseRecord, CaseResult, Conclusion, ImplementationRecord, Report, Standing, Tally,
+};
+
+/// A list that stops when it has taken its share of the page.
+struct Part {
+    /// What comes before the first item.
+    heading: &'static str,
+    /// What an item is called in the note on those left out.
+    noun: &'static str,
+    bytes: usize,
+}
+
+const KIB: usize = 1024;
+const TOTALS: Part = Part {
+    heading: "\n| Implementation | Conformance | Skipped | Normative cases |\n|---|--:|--:|---|\n",
+    noun: "implementation",
+    bytes: 32 * KIB,
+};
+const CAVEATS: Part = Part { heading: "\n", noun: "caveat", bytes: 32 * KIB };
+const PROBLEMS: Part = Part { heading: "\n## Problems\n", noun: "problem", bytes: 96 * KIB };
+const DOCUMENTS: Part = Part { heading: "", noun: "document", bytes: 192 * KIB };
+const FOLDERS: Part = Part { noun: "folder", ..DOCUMENTS };
+const FEATURES: Part = Part { heading: "", noun: "row", bytes: 64 * KIB };
+const CAUSES: Part = Part {
+    heading: "\n## Causes\n\n| Cases | Implementation | Cause | Such as |\n|--:|---|---|---|\n",
+    noun: "cause",
+    bytes: 32 * KIB,
+};
+const FAILURES: Part = Part { heading: "\n## Failures\n", noun: "failure", bytes: 320 * KIB };
+const INFORMATIVE: Part = Part {
+    heading: "\n## Informative failures\n\nThese do not change the outcome.\n",
+    noun: "informative failure",
+    bytes: 64 * KIB,
+};
+const KNOWN: Part =
+    Part { heading: "\n## Known failures\n\n", noun: "known failure", bytes: 64 * KIB };
+const SKIPS: Part = Part { heading: "\n## Skipped\n\n", noun: "skipped case", bytes: 32 * KIB };
+/// Room for headings, notes and the head of the table of documents.
+const FRAME_BYTES: usize = 64 * KIB;
+const _: () = assert!(
+    TOTALS.bytes
+        + CAVEATS.bytes
+        + PROBLEMS.bytes
+        + DOCUMENTS.bytes
+        + FEATURES.bytes
+        + CAUSES.bytes
+        + FAILURES.bytes
+        + INFORMATIVE.bytes
+        + KNOWN.bytes
+        + SKIPS.bytes
+        + FRAME_BYTES
+        < 1024 * KIB
+);
+
+/// Implementations in the table of documents.
+const COLUMNS: usize = 12;
+/// Characters of a name, a path or a reason.
+const WIDTH: usize = 300;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "# Conformance\n\n{}", outcome(report))?;
+    TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
+    let caveats = report.implementations.iter().flat_map(|implementation| {
+        let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
+        let notes = report.notes(&implementation.name);
+        let caveats = implementation.caveats().into_iter().chain(notes).chain(unpinned);
+        caveats.map(|caveat| (&implementation.name, caveat))
+    });
+    CAVEATS
+        .write(out, caveats, |(name, caveat)| format!("- {}: {}\n", code(name), code(&caveat)))?;
+    if let Some(counts) = ledger::describe(&report.unread) {
+        writeln!(out, "\nNot read: {counts}. `conform list --unread` says why.")?;
+    }
+    let mut problems: Vec<_> = report.problems.iter().collect();
+    problems.sort_by_key(|problem| problem.level == Level::Warning);
+    PROBLEMS.write(out, problems, |it| fenced(&inert::transcript(terminal::problem(it))))?;
+    tables(report, out)?;
+    for (part, informative) in [(FAILURES, false), (INFORMATIVE, true)] {
+        let failures = report
+            .results()
+            .filter(|(record, result)| record.informative == informative && result.is_unexpected());
+        let failures = Vec::from_iter(failures);
+        let Some(causes) = causes::of(&failures) else {
+            part.write(out, failures, failure)?;
+            continue;
+        };
+        if !informative {
+            CAUSES.write(out, &causes, cause)?;
+        }
+        let examples = Vec::from_iter(causes.iter().take(FEW_FAILURES).map(Cause::example));
+        let unshown = failures.len() - examples.len();
+        part.write_some(out, examples, unshown, failure)?;
+    }
+    for (part, standing) in [(KNOWN, Standing::KnownFailure), (SKIPS, Standing::Skipped)] {
+        part.write(out, report.results().filter(|(_, it)| it.standing() == standing), bullet)?;
+    }
+    Ok(())
+}
+
+impl Part {
+    /// Writes nothing when there are no items.
+    fn write<T>(
+        &self,
+        out: &mut dyn Write,
+        items: impl IntoIterator<Item = T>,
+        render: impl Fn(T) -> String,
+    ) -> io::Result<()> {
+        self.write_some(out, items, 0, render)
+    }
+
+    /// `unshown` further items are left out in any case.
+    fn write_some<T>(
+        &self,
+        out: &mut dyn Write,
+        items: impl IntoIterator<Item = T>,
+        unshown: usize,
+        render: impl Fn(T) -> String,
+    ) -> io::Result<()> {
+        let mut items = items.into_iter().peekable();
+        if items.peek().is_some() {
+            out.write_all(self.heading.as_bytes())?;
+        }
+        let mut room = self.bytes;
+        while let Some(text) = items.next().map(&render) {
+            let Some(rest) = room.checked_sub(text.len()) else {
+                return left_out(out, 1 + items.count() + unshown, self.noun);
+            };
+            room = rest;
+            out.write_all(text.as_bytes())?;
+        }
+        if unshown > 0 { left_out(out, unshown, self.noun) } else { Ok(()) }
+    }
+}
+
+fn left_out(out: &mut dyn Write, count: usize, noun: &str) -> io::Result<()> {
+    let noun = plural(count, noun);
+    writeln!(out, "\n*Left out for lack of room: {count} {noun}. The JSON report has them all.*")
+}
+
+fn outcome(report: &Report) -> String {
+    let has_run = report.results().collect::<Tally>().ran() > 0;
+    let mut text = match report.conclusion() {
+        Conclusion::AsExpected if has_run => "✅ **As expected.**",
+        Conclusion::AsExpected => "➖ **No case ran.**",
+        Conclusion::Failed => "❌ **Failed.**",
+        Conclusion::NotDone => "❌ **The job could not be done.**",
+    }
+    .to_owned();
+    if !report.complete {
+        text += " **The run is incomplete:** it stopped before every case had run.";
+    }
+    if let Some(shard) = report.shard {
+        text += &format!(" This is shard {shard} alone.");
+    }
+    if let Some(note) = report.describe_rerun() {
+        text += &format!(" **{note}**");
+    }
+    if has_run {
+        text += " Conformance is the share that passed of the normative cases that ran or were declined.";
+    }
+    text
+}
+
+fn totals(report: &Report, implementation: &ImplementationRecord) -> String {
+    let tally = Report::tally(&report.cases, &implementation.name);
+    let name = format!("{} {}", implementation.name, implementation.version);
+    let share = tally.conformance().map_or("none ran".to_owned(), |it| format!("**{it}**"));
+    format!("| {} | {share} | {} | {} |\n", cell(name.trim_end()), tally.skipped, tally.describe())
+}
+
+/// Results by document or folder, and by feature.
+fn tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let columns: Vec<&str> =
+        report.implementations.iter().take(COLUMNS).map(|it| it.name.as_str()).collect();
+    if report.cases.is_empty() || columns.is_empty() {
+        return Ok(());
+    }
+    let names: String = columns.iter().map(|name| format!(" {} |", cell(name))).collect();
+    let rule = "---|".repeat(columns.len());
+    // A single folder would only repeat the totals.
+    let folders = outline::goes_by_folder(report).then(|| outline::folders(report));
+    let (part, title, rows) = match folders.filter(|folders| folders.len() > 1) {
+        Some(folders) => (FOLDERS, "Folder", folders),
+        None => (DOCUMENTS, "Document", outline::documents(report)),
+    };
+    writeln!(out, "\n## {title}s\n\n| {title} |{names}\n|---|{rule}")?;
+    let line = |Row { name, informative, cases }: &Row<'_>| {
+        let note = if *informative { " (informative)" } else { "" };
+        format!("| {}{note} |{}\n", cell(name), cells(cases, &columns))
+    };
+    let mut rows: Vec<_> = rows.iter().map(|row| (&row.cases, line(row))).collect();
+    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > part.bytes {
+        // The red ones come first, so that they are not the ones left out.
+        let is_red =
+            |it: &&CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
+        rows.sort_by_cached_key(|(cases, _)| !cases.iter().any(is_red));
+    }
+    part.write(out, rows, |(_, row)| row)?;
+    let features = outline::summed_features(report);
+    if !features.is_empty() {
+        writeln!(out, "\n## Features\n\n| Feature | Cases |{names}\n|---|---|{rule}")?;
+    }
+    let rows = features.iter().flat_map(|(name, it)| {
+        [(name, "positive", &it.positive), (name, "negative", &it.negative)]
+    });
+    FEATURES.write(out, rows.filter(|(.., cases)| !cases.is_empty()), |(name, kind, cases)| {
+        format!("| {} | {kind} |{}\n", cell(name), cells(cases, &columns))
+    })?;
+    match report.implementations.len() - columns.len() {
+        0 => Ok(()),
+        count => left_out(out, count, "column"),
+    }
+}
+
+/// The cells of a table's row for these cases.
+fn cells(cases: &[&CaseRecord], columns: &[&str]) -> String {
+    let informative = cases.iter().all(|record| record.informative);
+    let cells = columns.iter().map(|name| {
+        let tally = Tally::of(cases.iter().copied(), name);
+        let mark = match tally.unexpected() {
+            _ if tally == Tally::default() => return " |".to_owned(),
+            1.. if !informative => "❌",
+            0 if tally.ran() == 0 => "➖",
+            0 if tally.known + tally.not_reached + tally.declined == 0 => "✅",
+            _ => "⚠️",
+        };
+        format!(" {mark} {} |", tally.describe())
+    });
+    cells.collect()
+}
+
+fn cause(cause: &Cause<'_>) -> String {
+    let (record, result) = cause.example();
+    let [name, words, id] =
+        [&result.implementation, &cause.words, &record.case.id].map(|it| cell(it));
+    format!("| {} | {name} | {words} | {id} |\n", cause.failures.len())
+}
+
+fn failure((record, result): Failure<'_>) -> String {
+    let word = match result.standing() {
+        Standing::UnexpectedPass => "unexpected pass",
+        _ => result.verdict.as_str(),
+    };
+    let [id, name] = [&record.case.id, &result.implementation]
+        .map(|text| inert::markup(&inert::short(text, WIDTH)));
+    format!(
+        "\n<details><summary><b>{word}</b> <code>{id}</code> on <code>{name}</code></summary>\n{}\n</details>\n",
+        fenced(&inert::transcript(terminal::failure(record, result)))
+    )
+}
+
+fn bullet((record, result): (&CaseRecord, &CaseResult)) -> String {
+    let note = result.baseline.as_ref().and_then(|entry| entry.reason.as_ref());
+    let reason = note.or(result.reason.as_ref()).map_or("", String::as_str).replace('\n', "; ");
+    format!("- {} on {}: {}\n", code(&record.case.id), code(&result.implementation), code(&reason))
+}
+
+/// Each line of a transcript starts with the terminal's own label or gutter, so none is a fence.
+fn fenced(transcript: &str) -> String {
+    format!("\n```text\n{transcript}\n```\n")
+}
+
+/// A code span. Its delimiter is the shortest run of backticks that the text lacks, because
+/// GitHub does not take a very long run for one.
+fn code(text: &str) -> String {
+    let text = inert::short(text, WIDTH);
+    let runs: BTreeSet<usize> = text.split(|c| c != '`').map(str::len).collect();
+    let ticks = "`".repeat((1..).find(|length| !runs.contains(length)).unwrap_or(1));
+    let is_bare = !text.is_empty() && text.trim_matches(['`', ' ']) == text;
+    let pad = if is_bare { "" } else { " " };
+    format!("{ticks}{pad}{text}{pad}{ticks}")
+}
+
+/// A code span in a table. Renderers disagree on a bar after two backslashes, so none is written.
+fn cell(text: &str) -> String {
+    code(text).replace("\\|", "\\\\u{7c}").replace('|', "\\|")
+}

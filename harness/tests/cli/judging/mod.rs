@@ -1,0 +1,8 @@
+//! Which verdict a case gets.
+
+pub mod bytes;
+pub mod comparisons;
+pub mod context;
+pub mod crashes;
+pub mod features;
+pub mod verdicts;

@@ -1,0 +1,7 @@
+//! Setting a project up: the config, `init` and the manual.
+
+pub mod adoption;
+pub mod config;
+pub mod init;
+pub mod manual;
+pub mod migration;
