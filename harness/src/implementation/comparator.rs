@@ -7,8 +7,8 @@ use std::time::Duration;
 use conform_protocol::{Phase, Request};
 
 use super::Halt;
+use super::process::step::{Ending, Step};
 use super::scratch::Scratch;
-use super::step::{Ending, Step};
 use crate::model::case::Streams;
 use crate::problem::Problem;
 use crate::system::os::Exit;

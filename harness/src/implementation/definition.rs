@@ -8,11 +8,11 @@ use std::str::FromStr;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
-use super::command::Commands;
-use super::crashes::Crashes;
+use super::commands::Commands;
+use super::commands::naming::Naming;
 use super::inputs::Inputs;
-use super::naming::Naming;
-use super::step::Step;
+use super::output::crashes::Crashes;
+use super::process::step::Step;
 use super::{Features, Kind, Recipe, Traits, presets};
 use crate::model::complaints::{Forms, Rejects};
 use crate::model::replacement::Replacement;

@@ -3,32 +3,22 @@
 //! A [`Recipe`] says how to reach an implementation and touches nothing. Starting it gives a
 //! [`Subject`], from which each worker opens a [`Session`] of its own.
 
-mod answer;
 mod cache;
-mod command;
+mod commands;
 mod comparator;
-mod copies;
-mod crashes;
 mod definition;
-mod diagnostics;
-mod environment;
 mod features;
 mod in_process;
 mod inputs;
-mod naming;
+mod output;
 pub mod presets;
-mod products;
-mod program;
+mod process;
 mod query;
-mod question;
 mod registry;
 mod rewriter;
 mod scratch;
 mod server;
-mod spelling;
-mod step;
 mod version;
-mod warm;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -45,6 +35,9 @@ pub use registry::reference_languages;
 pub use rewriter::Rewriter;
 pub use scratch::{SOURCE_STEM, without_scratch_names};
 
+use self::commands::Commands;
+use self::output::crashes::Crashes;
+use self::process::step::Step;
 use crate::limits::STARTUP_TIME;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::model::complaints::Rejects;
@@ -69,8 +62,8 @@ pub struct Recipe {
 enum Kind {
     Reference,
     InProcess(Arc<dyn Implementation>),
-    Command(command::Commands),
-    Server(step::Step, crashes::Crashes),
+    Command(Commands),
+    Server(Step, Crashes),
 }
 
 /// What a config can say of an implementation of any kind.
@@ -79,7 +72,7 @@ struct Traits {
     languages: Option<Vec<String>>,
     features: Option<Features>,
     replacements: Vec<Replacement>,
-    version: Option<step::Step>,
+    version: Option<Step>,
     baseline: Option<PathBuf>,
     inputs: inputs::Inputs,
 }
@@ -143,8 +136,8 @@ impl Recipe {
     /// A program that is asked as `PROGRAM parse|check|eval FILE`.
     pub fn binary(program: &Path) -> Self {
         let name = program.display().to_string();
-        let step = step::Step::new(name.clone(), Vec::new(), Path::new(""));
-        Self::new(&name, Kind::Command(command::Commands::single(step)))
+        let step = Step::new(name.clone(), Vec::new(), Path::new(""));
+        Self::new(&name, Kind::Command(Commands::single(step)))
     }
 
     /// Reads a value of `--impl` that is not a name from the config. Relative paths start at `base`.
@@ -154,10 +147,8 @@ impl Recipe {
         }
         let kind = match text.strip_prefix("server:") {
             _ if text == REFERENCE => Kind::Reference,
-            Some(command) => {
-                Kind::Server(step::Step::parse(command, base)?, crashes::Crashes::default())
-            }
-            None => Kind::Command(command::Commands::single(step::Step::parse(text, base)?)),
+            Some(command) => Kind::Server(Step::parse(command, base)?, Crashes::default()),
+            None => Kind::Command(Commands::single(Step::parse(text, base)?)),
         };
         Ok(Self::new(text, kind))
     }
@@ -208,12 +199,12 @@ impl Recipe {
 
     /// Where its programs are, or are looked for.
     pub fn programs(&self) -> Vec<PathBuf> {
-        self.steps().into_iter().map(step::Step::program_path).collect()
+        self.steps().into_iter().map(Step::program_path).collect()
     }
 
     /// Its arguments as paths. Those that name a file may be scripts.
     pub fn argument_paths(&self) -> Vec<PathBuf> {
-        self.steps().into_iter().flat_map(step::Step::argument_paths).collect()
+        self.steps().into_iter().flat_map(Step::argument_paths).collect()
     }
 
     /// The files that its `inputs` stand for now.
@@ -221,7 +212,7 @@ impl Recipe {
         self.traits.inputs.paths()
     }
 
-    fn steps(&self) -> Vec<&step::Step> {
+    fn steps(&self) -> Vec<&Step> {
         let steps = match &self.kind {
             Kind::Reference | Kind::InProcess(_) => Vec::new(),
             Kind::Command(commands) => commands.steps().chain(&commands.warm).collect(),

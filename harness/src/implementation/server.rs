@@ -9,9 +9,9 @@ use std::time::Duration;
 use conform_protocol::{Description, PROTOCOL_VERSION, Phase, Request, Response};
 use serde::de::DeserializeOwned;
 
-use super::crashes::{Crashes, Printed, Role};
+use super::output::crashes::{Crashes, Printed, Role};
+use super::process::step::Step;
 use super::scratch::Scratch;
-use super::step::Step;
 use super::{Halt, Opener, Query, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
 use crate::model::observation::{Observation, Outcome, headline};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{fs, io};
 
 use super::{Digest, lock};
-use crate::implementation::copies::Stamp;
+use crate::implementation::scratch::copies::Stamp;
 use crate::model::case::Neighbour;
 use crate::system::discovery::display_path;
 use crate::system::os::is_executable;

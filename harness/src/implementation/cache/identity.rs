@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::Digest;
 use super::files::Files;
-use crate::implementation::step::Step;
+use crate::implementation::process::step::Step;
 use crate::implementation::{Kind, Recipe, Subject, version};
 use crate::limits::STARTUP_TIME;
 use crate::problem::Problem;

@@ -20,8 +20,8 @@ impl Confinement {
     /// Why it cannot be enforced here.
     pub fn obstacle(&self) -> Option<String> {
         #[cfg(target_os = "linux")]
-        return (self.sandbox.as_ref().and_then(|_| super::sandbox::obstacle()))
-            .or_else(|| self.memory.and_then(|_| super::memory::obstacle()));
+        return (self.sandbox.as_ref().and_then(|_| super::linux::sandbox::obstacle()))
+            .or_else(|| self.memory.and_then(|_| super::linux::memory::obstacle()));
         #[cfg(not(target_os = "linux"))]
         (*self != Self::default()).then(|| "that takes Linux".to_owned())
     }
@@ -46,7 +46,7 @@ impl Confinement {
                 own.first().filter(|_| self.sandbox.is_some()).map(|folder| ("TMPDIR", folder)),
             );
             let start = |command: &mut Command| match &self.sandbox {
-                Some(listed) => super::sandbox::spawn(
+                Some(listed) => super::linux::sandbox::spawn(
                     command,
                     &Vec::from_iter(own.iter().copied().chain(listed.iter().map(PathBuf::as_path))),
                 ),

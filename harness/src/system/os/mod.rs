@@ -5,23 +5,13 @@
 
 mod clock;
 mod confinement;
-#[cfg(unix)]
-mod descriptors;
-#[cfg(unix)]
-mod groups;
 mod handles;
 #[cfg(windows)]
 mod job;
 #[cfg(target_os = "linux")]
-mod memory;
+mod linux;
 #[cfg(any(test, not(unix)))]
 mod portable;
-#[cfg(target_os = "linux")]
-mod sandbox;
-#[cfg(unix)]
-mod signals;
-#[cfg(unix)]
-mod strays;
 mod temporary;
 #[cfg(unix)]
 mod unix;
@@ -34,8 +24,6 @@ use std::sync::{Arc, LazyLock};
 
 pub use clock::Moment;
 pub use confinement::Confinement;
-#[cfg(unix)]
-pub use descriptors::{is_shortage, room_for_jobs};
 pub use handles::{open_to_touch, patiently};
 #[cfg(not(unix))]
 pub use portable::{
@@ -43,7 +31,9 @@ pub use portable::{
 };
 pub use temporary::TEMPORARY;
 #[cfg(unix)]
-pub use unix::{Process, catch_interruptions, is_executable, kill_strays, unlock};
+pub use unix::{
+    Process, catch_interruptions, is_executable, is_shortage, kill_strays, room_for_jobs, unlock,
+};
 
 /// The number of the signal that asked the harness to stop, or 0.
 static INTERRUPTION: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);

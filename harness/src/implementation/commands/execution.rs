@@ -6,13 +6,15 @@ use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Request, Severity};
 
-use super::command::{Commands, Stage};
-use super::crashes::{Printed, Role};
-use super::products::Placed;
-use super::scratch::Scratch;
-use super::step::{Ending, Step};
 use super::warm::{Job, Standby};
-use super::{Halt, Query, answer, diagnostics, presets, program};
+use super::{Commands, Stage};
+use crate::implementation::output::crashes::{Printed, Role};
+use crate::implementation::output::{answer, diagnostics};
+use crate::implementation::process::products::Placed;
+use crate::implementation::process::program;
+use crate::implementation::process::step::{Ending, Step};
+use crate::implementation::scratch::Scratch;
+use crate::implementation::{Halt, Query, presets};
 use crate::model::case::Streams;
 use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};

@@ -10,7 +10,8 @@ use std::time::Duration;
 use regex::{Captures, Regex};
 
 use super::products::{self, Products};
-use super::{Halt, environment, program};
+use super::{environment, program};
+use crate::implementation::Halt;
 use crate::limits::CAPTURED_OUTPUT;
 use crate::model::case::Streams;
 use crate::model::complaints::Rejects;

@@ -1,5 +1,8 @@
 //! The folder in which a command finds one case's files, and which goes when the case ends.
 
+pub mod copies;
+mod spelling;
+
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -8,10 +11,10 @@ use std::sync::LazyLock;
 use regex::Regex;
 use walkdir::WalkDir;
 
-use super::copies::Copies;
+use self::copies::Copies;
+use self::spelling::Spellings;
+use super::process::step::shortage;
 use super::query::{Query, clash};
-use super::spelling::Spellings;
-use super::step::shortage;
 use crate::problem::Problem;
 use crate::system::os::{self, TEMPORARY};
 

@@ -12,8 +12,8 @@ use std::time::SystemTime;
 use regex::Regex;
 
 use super::program;
-use super::scratch::{SOURCE_STEM, Scratch};
 use super::step::Step;
+use crate::implementation::scratch::{SOURCE_STEM, Scratch};
 use crate::problem::Problem;
 use crate::system::os;
 

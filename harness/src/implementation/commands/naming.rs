@@ -2,7 +2,7 @@
 
 use conform_protocol::Request;
 
-use super::scratch::SOURCE_STEM;
+use crate::implementation::scratch::SOURCE_STEM;
 use crate::system::yaml::Pattern;
 
 const GROUP: &str = "stem";

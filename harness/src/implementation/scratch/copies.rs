@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::query::Query;
+use crate::implementation::query::Query;
 use crate::model::case::Neighbour;
 
 /// Copies are dated back, so that a write shows even within one tick of the file system's clock.

@@ -13,7 +13,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::{TEMPORARY, strays};
+use super::strays;
+use crate::system::os::TEMPORARY;
 
 /// `$1` is the mark of strays, and `$2` the start of the scratch folders' paths.
 const WATCHDOG: &str = r#"

@@ -15,12 +15,12 @@ pub const PREFIX: &str = "preset:";
 
 /// Each preset's name and its YAML.
 pub const ALL: &[(&str, &str)] = &[
-    ("python", include_str!("presets/python.yaml")),
-    ("node", include_str!("presets/node.yaml")),
-    ("gcc", include_str!("presets/gcc.yaml")),
-    ("rustc", include_str!("presets/rustc.yaml")),
-    ("java", include_str!("presets/java.yaml")),
-    ("sh", include_str!("presets/sh.yaml")),
+    ("python", include_str!("python.yaml")),
+    ("node", include_str!("node.yaml")),
+    ("gcc", include_str!("gcc.yaml")),
+    ("rustc", include_str!("rustc.yaml")),
+    ("java", include_str!("java.yaml")),
+    ("sh", include_str!("sh.yaml")),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

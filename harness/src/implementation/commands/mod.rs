@@ -1,18 +1,23 @@
 //! Asks an external program: fresh processes for each question, in a scratch folder.
 
+mod execution;
+pub mod naming;
+mod warm;
+
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use conform_protocol::Phase;
 
-use super::crashes::Crashes;
-use super::naming::Naming;
-use super::question::Question;
+use self::execution::Question;
+use self::naming::Naming;
+use self::warm::Standby;
+use super::output::crashes::Crashes;
+use super::process::products;
+use super::process::step::Step;
 use super::scratch::Scratch;
-use super::step::Step;
-use super::warm::Standby;
-use super::{Halt, Opener, Profile, Query, Session, products};
+use super::{Halt, Opener, Profile, Query, Session};
 use crate::model::complaints::Forms;
 use crate::model::observation::{Observation, Outcome};
 use crate::problem::Problem;

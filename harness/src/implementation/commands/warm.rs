@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::Halt;
-use super::step::{Ending, Step};
+use crate::implementation::Halt;
+use crate::implementation::process::step::{Ending, Step};
 use crate::limits::{CAPTURED_OUTPUT, DRAIN_TIME, WARM_UP_TIME};
 use crate::model::case::Streams;
 use crate::problem::Problem;

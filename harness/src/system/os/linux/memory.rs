@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::Moment;
+use crate::system::os::Moment;
 
 /// How often it is looked at.
 const INTERVAL: Duration = Duration::from_millis(15);

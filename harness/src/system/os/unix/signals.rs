@@ -14,7 +14,8 @@ use signal_hook::consts::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SI
 use signal_hook::flag;
 use signal_hook::low_level::{pipe, raise};
 
-use super::{INTERRUPTION, clock, groups, strays};
+use super::{groups, strays};
+use crate::system::os::{INTERRUPTION, clock};
 
 /// Becomes readable on an interruption, and stays so, which wakes every `poll`.
 pub static WAKER: OnceLock<UnixStream> = OnceLock::new();

@@ -1,5 +1,10 @@
 //! Child processes on Unix: a process group each, and no threads.
 
+mod descriptors;
+mod groups;
+mod signals;
+mod strays;
+
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::CommandExt;
@@ -12,10 +17,11 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
-use super::groups::{self, Listing};
-pub use super::signals::catch_interruptions;
-use super::signals::{WAKER, keep_exit_statuses};
-use super::{Event, Exit, INTERRUPTION, Moment, Output, clock, interruption, strays};
+pub use self::descriptors::{is_shortage, room_for_jobs};
+use self::groups::Listing;
+pub use self::signals::catch_interruptions;
+use self::signals::{WAKER, keep_exit_statuses};
+use super::{Event, Exit, INTERRUPTION, Moment, Output, clock, interruption};
 use crate::limits::DRAIN_TIME;
 
 /// How often a child is looked at where the system has no descriptor for its exit.
@@ -49,7 +55,7 @@ pub struct Process {
     /// How it ended, and until when its pipes are still read.
     ended: Option<(Exit, Moment)>,
     #[cfg(target_os = "linux")]
-    memory: Option<super::memory::Watch>,
+    memory: Option<super::linux::memory::Watch>,
 }
 
 type Launch<'a> = &'a dyn Fn(&mut Command) -> io::Result<Child>;
@@ -81,7 +87,7 @@ impl Process {
 
     #[cfg(target_os = "linux")]
     pub(super) fn with_memory(mut self, limit: Option<u64>) -> Self {
-        self.memory = limit.map(super::memory::Watch::new);
+        self.memory = limit.map(super::linux::memory::Watch::new);
         self
     }
 
@@ -224,7 +230,7 @@ impl Process {
     /// Leaves the child unreaped, so that its group's number cannot be reused before the kill.
     fn exit(&self) -> io::Result<Option<Exit>> {
         #[cfg(target_os = "linux")]
-        if let Some(limit) = self.memory.as_ref().and_then(super::memory::Watch::passed) {
+        if let Some(limit) = self.memory.as_ref().and_then(super::linux::memory::Watch::passed) {
             return Ok(Some(Exit::OverMemory(limit)));
         }
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
