@@ -4,7 +4,7 @@
 
 use conform_ref_common::Span;
 
-use crate::place::Move;
+use crate::operations::place::Move;
 use crate::{FunctionId, Method, Op, TrapKind, Value};
 
 /// Every reachable function of a program, end to end.

@@ -8,7 +8,7 @@ use conform_ref_common::Span;
 
 use crate::bytecode::{Access, Action, Base, Bytecode, Instruction, Routine, Target};
 use crate::memory::Charge;
-use crate::place::Move;
+use crate::operations::place::Move;
 use crate::{
     Callee, Constant, Expr, ExprKind, Function, Label, Place, Program, Root, Step, Tag, Text,
     TrapKind, Value,

@@ -7,8 +7,9 @@ use conform_ref_common::Limits;
 use crate::bytecode::{Access, Action, Base, Bytecode, Instruction, Routine, Target};
 use crate::compile::compile;
 use crate::memory::Slots;
-use crate::primitive::World;
-use crate::{Closure, Function, FunctionId, Host, Meter, Program, Trap, TrapKind, Value, place};
+use crate::operations::place;
+use crate::operations::primitive::World;
+use crate::{Closure, Function, FunctionId, Host, Meter, Program, Trap, TrapKind, Value};
 
 /// What a program did.
 #[derive(Debug)]

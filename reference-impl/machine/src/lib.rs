@@ -4,9 +4,7 @@
 //! evaluates it within a budget. The machine knows no surface language: a [`Host`] says how values
 //! print, and each language gives a [`Trap`] its own code.
 
-mod arithmetic;
 mod bytecode;
-mod compare;
 mod compile;
 mod execute;
 mod host;
@@ -15,12 +13,7 @@ mod ir;
 mod memory;
 mod meter;
 mod number;
-mod operation;
-mod place;
-mod primitive;
-mod print;
-mod sequence;
-mod text;
+mod operations;
 mod trap;
 mod value;
 
@@ -33,6 +26,8 @@ pub use ir::{
 };
 pub use meter::Meter;
 pub use number::{FloatType, IntType, Overflow};
-pub use operation::{Arithmetic, Comparison, FloatFunction, Native, Op, SeqOp, StrOp, Stream};
+pub use operations::operation::{
+    Arithmetic, Comparison, FloatFunction, Native, Op, SeqOp, StrOp, Stream,
+};
 pub use trap::{Trap, TrapKind};
 pub use value::{Cell, Closure, Items, Record, Tag, Text, Value};

@@ -50,7 +50,7 @@ impl Meter {
 
     /// Whether two values are structurally equal.
     pub fn equal(&mut self, a: &Value, b: &Value) -> Result<bool, TrapKind> {
-        crate::compare::equal(a, b, self)
+        crate::operations::compare::equal(a, b, self)
     }
 
     /// Makes a string.

@@ -1,20 +1,15 @@
 //! Checks names and types, and lowers a module to the core language in the same pass.
 
-mod call;
 mod clause;
 mod concept;
 mod declare;
 mod emit;
-mod expression;
-mod literal;
-mod matching;
-mod operator;
+mod expressions;
 mod routine;
 mod rule;
 mod scope;
 mod statement;
 mod types;
-mod variant;
 
 use std::collections::HashMap;
 

@@ -5,16 +5,16 @@ use std::mem;
 
 use conform_ref_common::{Code, Diagnostic, Diagnostics, Span};
 
-use super::binding::Definition;
 use super::codes;
-use super::coverage::Budget;
-use super::declarations::{DeclId, Declarations, Generics, Kind};
 use super::describe::quoted;
-use super::obligation::Obligation;
-use super::resolve::Alias;
 use super::scope::{Scopes, VarId};
 use super::typed::{self, Case, Term};
-use super::types::{Clash, Head, Ty, Types};
+use crate::check::bodies::binding::Definition;
+use crate::check::patterns::coverage::Budget;
+use crate::check::typing::declarations::{DeclId, Declarations, Generics, Kind};
+use crate::check::typing::obligation::Obligation;
+use crate::check::typing::resolve::Alias;
+use crate::check::typing::types::{Clash, Head, Ty, Types};
 use crate::syntax::ast::Name;
 
 pub struct Checker<'a> {

@@ -3,7 +3,7 @@
 use conform_ref_machine::IntType;
 
 use super::checker::Checker;
-use super::types::{Head, Ty};
+use crate::check::typing::types::{Head, Ty};
 
 /// The bytes after which the text of a type is cut short.
 const TYPE_WIDTH: usize = 120;

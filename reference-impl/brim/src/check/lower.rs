@@ -9,10 +9,10 @@ use conform_ref_machine::{
     IntType, Label, Local, Op, Overflow, Place, SeqOp, Step, TrapKind,
 };
 
-use super::declarations::{Declarations, Kind, flag_bit};
 use super::scope::{Scopes, Storage, VarId};
 use super::typed::{Arm, Case, Constructor, Exit, Function, Module, Pattern, Term, TermKind, Test};
-use super::types::{DEFAULT_INT, Ty, Types};
+use crate::check::typing::declarations::{Declarations, Kind, flag_bit};
+use crate::check::typing::types::{DEFAULT_INT, Ty, Types};
 
 /// The trap of a match in which no arm matches.
 pub const NO_MATCH: TrapKind = TrapKind::Raised(0);

@@ -3,33 +3,20 @@
 //! Checking is bidirectional: every expression is checked against an expected type, which may be
 //! an unsolved variable. It yields a typed tree, which is lowered only if no error was found.
 
-mod binding;
-mod call;
+mod bodies;
 mod checker;
 pub mod codes;
-mod construct;
-mod coverage;
-mod declarations;
-mod declare;
 mod describe;
 mod eval;
-mod expression;
-mod flags;
-mod function;
 mod lower;
-mod matching;
 mod module;
-mod obligation;
-mod operator;
-mod pattern;
+mod patterns;
 mod print;
 #[cfg(test)]
 mod properties;
-mod resolve;
 mod scope;
 mod typed;
-mod types;
-mod witness;
+mod typing;
 mod wording;
 
 use conform_ref_common::{Diagnostics, Features};

@@ -10,7 +10,7 @@ use super::codes;
 use super::print::SOURCE;
 use super::scope::Role;
 use super::typed::{self, Term, TermKind};
-use super::types::Head;
+use crate::check::typing::types::Head;
 use crate::syntax::ast::{Module, Name, StatementKind};
 
 impl<'a> Checker<'a> {

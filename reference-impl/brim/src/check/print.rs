@@ -2,8 +2,8 @@
 
 use conform_ref_machine::{Host, Layout, Record, Style, Value};
 
-use super::declarations::{Declarations, Kind, flag_bit};
 use super::typed::Case;
+use crate::check::typing::declarations::{Declarations, Kind, flag_bit};
 
 /// As source.
 pub const SOURCE: Style = Style(0);

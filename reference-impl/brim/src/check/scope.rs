@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::ops::{Index, IndexMut};
 
-use super::declarations::Generics;
-use super::types::Ty;
+use crate::check::typing::declarations::Generics;
+use crate::check::typing::types::Ty;
 use crate::syntax::ast::{Name, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

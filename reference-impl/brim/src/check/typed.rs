@@ -5,9 +5,9 @@ use std::rc::Rc;
 use conform_ref_common::Span;
 use conform_ref_machine::{Arithmetic, Constant, Op, Tag};
 
-use super::declarations::{DeclId, OPTION_TAG, RESULT_TAG};
 use super::scope::VarId;
-use super::types::Ty;
+use crate::check::typing::declarations::{DeclId, OPTION_TAG, RESULT_TAG};
+use crate::check::typing::types::Ty;
 
 #[derive(Default)]
 pub struct Module {

@@ -5,8 +5,8 @@ use conform_ref_machine::Arithmetic;
 
 use super::checker::Checker;
 use super::codes;
-use super::declarations::Kind;
-use super::types::{Head, Ty};
+use crate::check::typing::declarations::Kind;
+use crate::check::typing::types::{Head, Ty};
 use crate::syntax::ast::Name;
 use crate::syntax::foreign_word_hint;
 

@@ -7,15 +7,15 @@ use std::sync::Arc;
 use conform_ref_common::{Code, Diagnostic, Span};
 use conform_ref_machine::{Expr, Function, FunctionId, Tag};
 
-use super::alias::PendingAlias;
 use super::frame::Frame;
-use super::function::Body;
-use super::global::Variable;
-use super::lookup::{SEARCH_DEPTH, SEARCH_STEPS, Search};
-use super::specialise::Specialisations;
 use super::types::Ty;
-use super::usage::Usage;
 use super::world::{Origin, SectionId, Signature, World};
+use crate::check::calls::specialise::Specialisations;
+use crate::check::declarations::alias::PendingAlias;
+use crate::check::declarations::global::Variable;
+use crate::check::declarations::lookup::{SEARCH_DEPTH, SEARCH_STEPS, Search};
+use crate::check::statements::function::Body;
+use crate::check::statements::usage::Usage;
 use crate::codes;
 use crate::syntax::ast::Module;
 

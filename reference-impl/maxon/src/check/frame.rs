@@ -7,11 +7,11 @@ use conform_ref_machine::{Expr, FunctionId, Label, Local, Place};
 
 use super::build::{assign, cell, content, read, sequence, unit};
 use super::checker::{Checker, Typed};
-use super::control::Exit;
-use super::errors::Sink;
-use super::function::Reading;
 use super::types::Ty;
 use super::world::Kind;
+use crate::check::statements::control::Exit;
+use crate::check::statements::errors::Sink;
+use crate::check::statements::function::Reading;
 use crate::codes;
 use crate::syntax::ast::Mutability;
 

@@ -8,11 +8,11 @@ use conform_ref_machine::{
 };
 
 use super::build::THROWN;
-use super::descriptor::CARRIES_DESCRIPTOR;
-use super::integer;
-use super::text::Format;
 use super::world::Decl;
 use super::{PRELUDE, Program};
+use crate::check::calls::descriptor::CARRIES_DESCRIPTOR;
+use crate::check::expressions::integer;
+use crate::check::expressions::text::Format;
 use crate::codes;
 
 /// The exit status of a program that panics.

@@ -4,42 +4,15 @@
 //! Generic types are erased. A method that is called through an interface or a type parameter is
 //! chosen by the run-time tag of its receiver; `descriptor` explains how a static one is.
 
-mod alias;
-mod arguments;
-mod assign;
 mod build;
-mod builtin;
-mod call;
+mod calls;
 mod checker;
-mod closure;
-mod conformance;
-mod construct;
-mod control;
-mod declare;
-mod derive;
-mod descriptor;
-mod dispatch;
-mod enums;
-mod errors;
-mod expression;
+mod declarations;
+mod expressions;
 mod frame;
-mod function;
-mod global;
 mod host;
-mod integer;
-mod iterate;
-mod lookup;
-mod matching;
-mod member;
-mod operator;
-mod ranged;
-mod signature;
-mod specialise;
-mod statement;
-mod text;
+mod statements;
 mod types;
-mod usage;
-mod view;
 mod world;
 
 use std::sync::{Arc, LazyLock};

@@ -13,9 +13,9 @@ use minijinja::{Environment, UndefinedBehavior};
 use regex::{Captures, Regex};
 use serde::{Deserialize, Deserializer};
 
+use self::jinja::{NAME, compile, explain, without_slices};
 use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
-use self::jinja::{NAME, compile, explain, without_slices};
 use crate::system::yaml::{self, Pattern, YamlFile};
 
 /// The library's own functions, which are no fields.
