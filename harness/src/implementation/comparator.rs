@@ -10,6 +10,7 @@ use super::Halt;
 use super::process::step::{Ending, Step};
 use super::scratch::Scratch;
 use crate::model::case::Streams;
+use crate::model::reason::Breakdown;
 use crate::problem::Problem;
 use crate::system::os::Exit;
 
@@ -25,8 +26,8 @@ pub enum Ruling {
     Equal,
     /// With what it printed.
     Differs(String),
-    /// The text says how, as a sentence without its subject.
-    Broke(String),
+    /// With what it printed.
+    Broke(Breakdown, String),
 }
 
 impl Comparator {
@@ -85,10 +86,10 @@ impl Comparator {
         let how = match ending {
             Ending::Exit(Exit::Status(0)) => return Ok(Ruling::Equal),
             Ending::Exit(Exit::Status(1)) => return Ok(Ruling::Differs(said)),
-            Ending::Exit(exit) => exit.to_string(),
-            Ending::TimedOut => "timed out".to_owned(),
-            Ending::Flooded => "wrote more than the output limit".to_owned(),
+            Ending::Exit(exit) => Breakdown::Ended(exit),
+            Ending::TimedOut => Breakdown::TimedOut,
+            Ending::Flooded => Breakdown::Flooded,
         };
-        Ok(Ruling::Broke(format!("{how}; it must exit with 0 or 1\n{said}").trim_end().to_owned()))
+        Ok(Ruling::Broke(how, said))
     }
 }

@@ -14,6 +14,7 @@ use conform_protocol::{Implementation, Request, STACK_SIZE, Status};
 
 use super::{Halt, Opener, Query, Session};
 use crate::model::observation::{Observation, Outcome};
+use crate::model::reason::{Crash, Skip};
 use crate::problem::Problem;
 use crate::system::os::{self, Moment};
 
@@ -187,14 +188,10 @@ fn observe(
     };
     match panic::catch_unwind(AssertUnwindSafe(run)) {
         Ok(response) if raw.is_some() && response.status == Status::Unsupported => {
-            Observation::bare(Outcome::Unsupported(
-                "it takes no source that is not UTF-8".to_owned(),
-            ))
+            Observation::bare(Outcome::Unsupported(Skip::BytesDeclined))
         }
         Ok(response) => Observation::from_response(response, request.phase),
-        Err(_) => Observation::bare(Outcome::Crashed(
-            PANIC.take().unwrap_or_else(|| "panicked".to_owned()),
-        )),
+        Err(_) => Observation::bare(Crash::Panicked(PANIC.take()).into()),
     }
 }
 

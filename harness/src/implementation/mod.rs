@@ -42,6 +42,7 @@ use crate::limits::STARTUP_TIME;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::model::complaints::Rejects;
 use crate::model::observation::Observation;
+use crate::model::reason::Skip;
 use crate::model::replacement::{self, Replacement};
 use crate::problem::Problem;
 use crate::system::os::Confinement;
@@ -312,18 +313,16 @@ impl Profile {
     }
 
     /// Why it is known beforehand that such a case cannot be run.
-    pub fn lacks(&self, language: &str, phase: Phase, features: &[String]) -> Option<String> {
+    pub fn lacks(&self, language: &str, phase: Phase, features: &[String]) -> Option<Skip> {
         if !self.languages.is_empty() && !self.languages.iter().any(|known| known == language) {
-            let known = self.languages.join(", ");
-            return Some(format!(
-                "it implements {known}, not `{language}`; choose another with `--impl`"
-            ));
+            let (language, known) = (language.to_owned(), self.languages.clone());
+            return Some(Skip::OtherLanguage { language, known });
         }
         if !self.phases.is_empty() && !self.phases.contains(&phase) {
-            return Some(format!("it has no `{phase}` phase"));
+            return Some(Skip::NoPhase(phase));
         }
         let missing = features.iter().find(|feature| !self.may_support(feature))?;
-        Some(format!("the feature `{missing}` is not supported"))
+        Some(Skip::NoFeature(missing.clone()))
     }
 }
 

@@ -11,6 +11,7 @@ use super::Halt;
 use crate::limits::FILE_SIZE;
 use crate::model::case::{Neighbour, Streams};
 use crate::model::complaints::Complaints;
+use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 
@@ -59,48 +60,40 @@ impl Query {
     }
 
     /// Why its files cannot lie in one folder.
-    pub fn misfit(&self) -> Option<String> {
+    pub fn misfit(&self) -> Option<Skip> {
         let is_inside = |name: &&String| {
             let mut parts = Path::new(name).components().filter(|it| *it != Component::CurDir);
             parts.clone().next().is_some() && parts.all(|it| matches!(it, Component::Normal(_)))
         };
         let mut names = self.filename.iter().chain(self.neighbours().map(|it| &it.name));
         if let Some(name) = names.find(|name| !is_inside(name)) {
-            return Some(format!("`{name}` names no file inside the case's folder"));
+            return Some(Skip::FileOutside { name: name.clone() });
         }
         let filename = self.filename.as_ref()?;
         let other = self.request.files.keys().find(|name| clash(name, filename))?;
-        Some(format!("its `filename` leaves no room for its file `{other}`; rename one"))
+        Some(Skip::FileInTheWay { name: other.clone() })
     }
 
     /// The request for an implementation that has no folder, or why it cannot be put as one.
-    pub fn into_request(mut self) -> Result<Result<Request, String>, Halt> {
+    pub fn into_request(mut self) -> Result<Result<Request, Skip>, Halt> {
         let beyond_protocol = [
-            (
-                self.raw_source.is_some(),
-                "its source is not UTF-8, which only a command can be given",
-            ),
-            (self.raw_stdin.is_some(), "its input is not UTF-8, which only a command can be given"),
-            (self.wants_raw, "it expects output that is not UTF-8, which only a command can write"),
-            (
-                self.streams == Streams::Merged,
-                "its streams are merged, and only a command's have an order",
-            ),
+            (self.raw_source.is_some(), Skip::SourceIsBytes),
+            (self.raw_stdin.is_some(), Skip::InputIsBytes),
+            (self.wants_raw, Skip::OutputIsBytes),
+            (self.streams == Streams::Merged, Skip::MergedStreams),
         ];
         if let Some((_, why)) = beyond_protocol.into_iter().find(|(holds, _)| *holds) {
-            return Ok(Err(why.to_owned()));
+            return Ok(Err(why));
         }
         let mut texts = Vec::new();
         for neighbour in self.neighbours() {
             let (name, size) = (&neighbour.name, size_of(neighbour)?);
             if size > FILE_SIZE {
-                return Ok(Err(format!("its file `{name}` is too large for a request")));
+                return Ok(Err(Skip::FileTooLarge { name: name.clone() }));
             }
             let bytes = fs::read(&neighbour.path).map_err(|error| unreadable(neighbour, &error))?;
             let Ok(text) = String::from_utf8(bytes) else {
-                return Ok(Err(format!(
-                    "its file `{name}` is not UTF-8, which only a command can be given"
-                )));
+                return Ok(Err(Skip::FileIsBytes { name: name.clone() }));
             };
             texts.push((name.clone(), text));
         }

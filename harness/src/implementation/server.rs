@@ -15,6 +15,7 @@ use super::scratch::Scratch;
 use super::{Halt, Opener, Query, Session};
 use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
 use crate::model::observation::{Observation, Outcome, headline};
+use crate::model::reason::{Crash, ServerFailure};
 use crate::problem::Problem;
 use crate::system::os::{self, Event, Moment, Output, Process};
 
@@ -49,15 +50,14 @@ struct Server {
 /// Why a server did not introduce itself.
 enum Absence {
     /// What it did instead, and its standard error.
-    Broke(String, String),
+    Broke(ServerFailure, String),
     /// The machine has no room for it.
     Shortage(Problem),
 }
 
 /// Why there is no message to read.
 enum Silence {
-    /// What the server did, as a sentence without its subject.
-    Broke(String),
+    Broke(ServerFailure),
     TimedOut,
     Interrupted,
 }
@@ -97,21 +97,17 @@ impl Servers {
         );
         let process = process.map_err(|error| match os::is_shortage(&error) {
             true => Absence::Shortage(self.step.explain(&error)),
-            false => Absence::Broke(format!("cannot be started: {error}"), String::new()),
+            false => Absence::Broke(ServerFailure::Unstartable(error.to_string()), String::new()),
         })?;
         let mut server = Server { process, output: Output::default(), _scratch: scratch };
         let how = match server.read::<Description>(self.patience) {
             Ok(description) if description.protocol == PROTOCOL_VERSION => {
                 return Ok((description, server));
             }
-            Ok(description) => {
-                format!("speaks protocol {}, not {PROTOCOL_VERSION}", description.protocol)
-            }
+            Ok(description) => ServerFailure::OtherProtocol(description.protocol),
             Err(Silence::Broke(how)) => how,
-            Err(Silence::TimedOut) => {
-                format!("wrote no line within {}", humantime::format_duration(self.patience))
-            }
-            Err(Silence::Interrupted) => "was interrupted".to_owned(),
+            Err(Silence::TimedOut) => ServerFailure::Silent(self.patience),
+            Err(Silence::Interrupted) => ServerFailure::Interrupted,
         };
         Err(Absence::Broke(how, String::from_utf8_lossy(&server.into_evidence()).into_owned()))
     }
@@ -150,10 +146,7 @@ impl Session for ServerSession {
                 Err(_) if os::interruption().is_some() => return Err(Halt::Interrupted),
                 Err(Absence::Shortage(problem)) => return Err(Halt::Unusable(problem)),
                 Err(Absence::Broke(how, stderr)) => {
-                    return broken(
-                        Outcome::Crashed(format!("{how}, on being started again")),
-                        stderr.into(),
-                    );
+                    return broken(Crash::Restart(how).into(), stderr.into());
                 }
             };
         self.id += 1;
@@ -164,13 +157,11 @@ impl Session for ServerSession {
         server.output.stderr.clear();
         server.process.send(&line);
         let outcome = match server.read::<Response>(timeout) {
-            Ok(response) if response.id != request.id => Outcome::Crashed(format!(
-                "answered with the id {}, not {}",
-                response.id, request.id
-            )),
-            Ok(_) if server.has_unread_text() => {
-                Outcome::Crashed("wrote more than one line for one request".to_owned())
+            Ok(response) if response.id != request.id => {
+                Crash::Server(ServerFailure::OtherId { given: response.id, asked: request.id })
+                    .into()
             }
+            Ok(_) if server.has_unread_text() => Crash::Server(ServerFailure::SurplusLine).into(),
             Ok(response) => {
                 let mut answer = Observation::from_response(response, request.phase);
                 let logs = String::from_utf8_lossy(&server.output.stderr);
@@ -184,7 +175,7 @@ impl Session for ServerSession {
                 }
                 return Ok(answer);
             }
-            Err(Silence::Broke(how)) => Outcome::Crashed(how),
+            Err(Silence::Broke(how)) => Crash::Server(how).into(),
             Err(Silence::TimedOut) => Outcome::TimedOut(timeout),
             Err(Silence::Interrupted) => return Err(Halt::Interrupted),
         };
@@ -221,30 +212,23 @@ impl Server {
                 let line: Vec<u8> = stdout.drain(..=searched + end).collect();
                 return serde_json::from_slice(&line).map_err(|error| {
                     let start = String::from_utf8_lossy(&line[..line.len().min(200)]).into_owned();
-                    Silence::Broke(format!(
-                        "wrote a line that the protocol does not allow ({error}): {}",
-                        start.trim_end()
-                    ))
+                    let (error, start) = (error.to_string(), start.trim_end().to_owned());
+                    Silence::Broke(ServerFailure::BadLine { error, start })
                 });
             }
             searched = stdout.len();
             if searched > PROTOCOL_LINE {
-                return Err(Silence::Broke(format!(
-                    "wrote a line over the limit of {} MiB",
-                    PROTOCOL_LINE >> 20
-                )));
+                return Err(Silence::Broke(ServerFailure::LongLine));
             }
             if let Some(silence) = silence {
                 return Err(silence);
             }
             silence = match self.wait(deadline) {
                 Ok(Event::Progress) => None,
-                Ok(Event::Ended(exit)) => {
-                    Some(Silence::Broke(format!("{exit} before it answered")))
-                }
+                Ok(Event::Ended(exit)) => Some(Silence::Broke(ServerFailure::Ended(exit))),
                 Ok(Event::TimedOut) => Some(Silence::TimedOut),
                 Ok(Event::Interrupted) => Some(Silence::Interrupted),
-                Err(error) => Some(Silence::Broke(format!("cannot be read: {error}"))),
+                Err(error) => Some(Silence::Broke(ServerFailure::Unreadable(error.to_string()))),
             };
         }
     }

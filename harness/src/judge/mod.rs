@@ -12,6 +12,7 @@ mod tests;
 pub mod text;
 
 use std::fmt;
+use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 use crate::limits::CAPTURED_OUTPUT;
 use crate::model::case::{Case, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Place};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter, headline};
+use crate::model::reason::{Crash, Culprit, Skip};
 
 /// What became of one case on one implementation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -38,9 +40,9 @@ pub enum Judgement {
     Pass,
     /// Never empty.
     Fail(Vec<Mismatch>),
-    Crash(String),
-    Timeout(String),
-    Skip(String),
+    Crash(Culprit),
+    Timeout(Duration),
+    Skip(Skip),
 }
 
 /// One way in which an observation differs from the expectation.
@@ -89,20 +91,18 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
     let takes_any_exit = expectation.outcome == ExpectedOutcome::AcceptAnyExit;
     let is_as_expected = match observation.outcome {
         Outcome::Unsupported(ref why) => return Judgement::Skip(why.clone()),
-        Outcome::Crashed(ref how) => return Judgement::Crash(format!("the implementation {how}")),
-        Outcome::TimedOut(time) => {
-            return Judgement::Timeout(format!(
-                "timed out after {}",
-                humantime::format_duration(time)
-            ));
+        Outcome::Crashed(ref how) => {
+            return Judgement::Crash(Culprit::Implementation((**how).clone()));
         }
+        Outcome::TimedOut(time) => return Judgement::Timeout(time),
         Outcome::Flooded => return Judgement::Fail(vec![Mismatch::Flooded]),
         Outcome::Exited { status } if takes_any_exit || expectation.exit == Some(status) => accepts,
         Outcome::Exited { status } => {
-            return Judgement::Crash(format!(
-                "the implementation exited with status {status} in eval; expected: {}",
-                expectation.describe(case.phase)
-            ));
+            let expected = expectation.describe(case.phase);
+            return Judgement::Crash(Culprit::Implementation(Crash::UnexpectedStatus {
+                status,
+                expected,
+            }));
         }
         Outcome::Accepted { exit } => {
             accepts && (takes_any_exit || exit == expectation.exit.unwrap_or(0))

@@ -15,6 +15,7 @@ pub use super::expectation::{
 pub use super::extras::{
     CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Streams, Turn,
 };
+use super::reason::Skip;
 pub use super::source::{Origin, Place, Source};
 
 /// One example of a spec, ready to run.
@@ -46,7 +47,7 @@ pub struct Case {
     /// The ids of the rules that it covers.
     pub rules: Vec<String>,
     /// Why the document asks for it to be skipped.
-    pub skip: Option<String>,
+    pub skip: Option<Box<Skip>>,
     /// `None` when all its text is its own.
     pub context: Option<Box<Context>>,
     /// The case's own time-out.

@@ -7,6 +7,7 @@ mod expectation;
 mod extras;
 pub mod ledger;
 pub mod observation;
+pub mod reason;
 pub mod replacement;
 pub mod shard;
 mod source;

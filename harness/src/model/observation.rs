@@ -7,6 +7,7 @@ use std::time::Duration;
 use conform_protocol::{Diagnostic, Phase, Response, Status};
 
 pub use super::captured::Captured;
+use super::reason::{Crash, Skip};
 
 /// The record of one question to an implementation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,10 +38,9 @@ pub enum Outcome {
     Exited {
         status: i32,
     },
-    /// It lacks a feature, a phase or the language; the text says which.
-    Unsupported(String),
-    /// The text says how, as a sentence without its subject.
-    Crashed(String),
+    /// The case is not run, as for want of a feature, a phase or the language.
+    Unsupported(Skip),
+    Crashed(Box<Crash>),
     TimedOut(Duration),
     /// It wrote more than is captured, and was stopped.
     Flooded,
@@ -80,7 +80,7 @@ impl Observation {
                 let exit = response.exit.filter(|_| phase == Some(Phase::Eval));
                 Outcome::Rejected { by: phase.map_or(Rejecter::Unstated, Rejecter::Phase), exit }
             }
-            _ => Outcome::Unsupported("a required feature is not supported".to_owned()),
+            _ => Outcome::Unsupported(Skip::Declined),
         };
         Self {
             outcome,
@@ -121,6 +121,12 @@ impl Observation {
         let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
         let own = self.diagnostics.iter().skip(self.inherited);
         Cow::Owned(own.map(line).collect::<String>().into())
+    }
+}
+
+impl From<Crash> for Outcome {
+    fn from(crash: Crash) -> Self {
+        Self::Crashed(Box::new(crash))
     }
 }
 

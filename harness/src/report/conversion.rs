@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::stored;
 use crate::model::case as model;
+use crate::model::reason::Skip;
 
 /// Converts both ways between two enums with the same variants.
 macro_rules! same_variants {
@@ -63,7 +64,7 @@ impl From<model::Case> for stored::Case {
             features: it.features,
             variables: it.variables,
             rules: it.rules,
-            skip: it.skip,
+            skip: it.skip.map(|why| why.to_string()),
         }
     }
 }
@@ -158,7 +159,7 @@ impl From<stored::Case> for model::Case {
             features: it.features,
             variables: it.variables,
             rules: it.rules,
-            skip: it.skip,
+            skip: it.skip.map(|why| Box::new(Skip::Stated(why))),
             context: None,
             timeout: None,
         }

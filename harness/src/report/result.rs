@@ -107,6 +107,9 @@ pub struct Evidence {
     /// For a flaky case: its first answer, and the first that is unlike it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub answers: Vec<Answer>,
+    /// The exit status that made it a crash, for the advice at the end of the run. It is not stored.
+    #[serde(skip)]
+    pub unlisted_status: Option<i32>,
 }
 
 /// One of the answers of a flaky case. A text that differs starts shortly before the difference.

@@ -8,6 +8,7 @@ use crate::judge::text::{observed, stated};
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::Case;
 use crate::model::observation::Observation;
+use crate::model::reason::Culprit;
 
 /// The judgement without the mismatches that a comparator overrules.
 pub fn settle(
@@ -33,7 +34,13 @@ pub fn settle(
                     Some(format!("so says {subject}"))
                 }
                 Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
-                Ruling::Broke(how) => return Ok(Judgement::Crash(format!("{subject} {how}"))),
+                Ruling::Broke(how, said) => {
+                    return Ok(Judgement::Crash(Culprit::Comparator {
+                        name: name.clone(),
+                        how,
+                        said,
+                    }));
+                }
             };
         }
         left.push(mismatch);

@@ -13,6 +13,7 @@ use crate::judge::{Judgement, Mismatch, Stream, Verdict, place_of, text};
 use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::reason::Culprit;
 use crate::report::{CaseResult, Diff, Evidence, Fault};
 
 const REASON_LINES: usize = 20;
@@ -26,11 +27,18 @@ pub fn result(
     observation: Observation,
 ) -> CaseResult {
     let (mut diffs, mut how) = (Vec::new(), Vec::new());
+    let unlisted_status = match &judgement {
+        Judgement::Crash(Culprit::Implementation(crash)) => crash.unlisted_status(),
+        _ => None,
+    };
     let (verdict, reason) = match judgement {
         Judgement::Pass => (Verdict::Pass, None),
-        Judgement::Skip(why) => (Verdict::Skip, Some(why)),
-        Judgement::Crash(how) => (Verdict::Crash, Some(how)),
-        Judgement::Timeout(after) => (Verdict::Timeout, Some(after)),
+        Judgement::Skip(why) => (Verdict::Skip, Some(why.to_string())),
+        Judgement::Crash(culprit) => (Verdict::Crash, Some(culprit.to_string())),
+        Judgement::Timeout(time) => (
+            Verdict::Timeout,
+            Some(format!("timed out after {}", humantime::format_duration(time))),
+        ),
         Judgement::Fail(mismatches) => {
             diffs.extend(
                 mismatches.iter().filter_map(|mismatch| diff(case, &observation, mismatch)),
@@ -67,6 +75,7 @@ pub fn result(
             diagnostics,
             stdout: clip(&observation.stdout.text),
             stderr,
+            unlisted_status,
             ..Evidence::default()
         })
     });

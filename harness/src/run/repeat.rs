@@ -98,7 +98,8 @@ fn describe(outcome: &Outcome) -> String {
             let status = exit.map(|it| format!(", with status {it}")).unwrap_or_default();
             format!("rejected{by}{status}")
         }
-        Outcome::Unsupported(text) | Outcome::Crashed(text) => text.clone(),
+        Outcome::Unsupported(skip) => skip.to_string(),
+        Outcome::Crashed(crash) => crash.to_string(),
         Outcome::TimedOut(_) => "timed out".to_owned(),
         Outcome::Flooded => "wrote too much".to_owned(),
     }

@@ -12,6 +12,7 @@ use crate::implementation::{Cache, Comparator, Halt, Session, Subject};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
+use crate::model::reason::Skip;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
 use crate::report::{CaseResult, ImplementationRecord};
@@ -312,8 +313,11 @@ impl Worker {
     }
 }
 
-fn reason_to_skip(subject: &Subject, case: &Case) -> Option<String> {
-    case.skip.clone().or_else(|| subject.profile.lacks(&case.language, case.phase, &case.features))
+fn reason_to_skip(subject: &Subject, case: &Case) -> Option<Skip> {
+    case.skip
+        .as_deref()
+        .cloned()
+        .or_else(|| subject.profile.lacks(&case.language, case.phase, &case.features))
 }
 
 /// A case of a group may need no run of its own.

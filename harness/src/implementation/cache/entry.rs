@@ -4,6 +4,7 @@ use conform_protocol::{Diagnostic, Phase};
 use serde::{Deserialize, Serialize};
 
 use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::reason::Skip;
 
 #[derive(Serialize, Deserialize)]
 struct Head {
@@ -22,7 +23,7 @@ enum Ending {
     /// The first and the last phase that may have rejected, and the program's status.
     Rejected(Option<(Phase, Phase)>, Option<i32>),
     Exited(i32),
-    Unsupported(String),
+    Unsupported(Skip),
 }
 
 /// `None` for an outcome that may be the machine's doing.
@@ -88,7 +89,7 @@ mod tests {
         for outcome in [
             Outcome::Accepted { exit: 4 },
             Outcome::Exited { status: 5 },
-            Outcome::Unsupported("a\nb".to_owned()),
+            Outcome::Unsupported(Skip::NoFeature("a\nb".to_owned())),
             rejected(Rejecter::Unstated),
             rejected(Rejecter::Phase(Phase::Check)),
             rejected(Rejecter::among(Phase::Parse, Phase::Eval)),

@@ -18,6 +18,7 @@ use crate::implementation::{Halt, Query, presets};
 use crate::model::case::Streams;
 use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
+use crate::model::reason::{Crash, Skip};
 use crate::problem::Problem;
 use crate::system::os::{self, Exit};
 
@@ -101,10 +102,8 @@ impl<'a> Question<'a> {
             match (&earlier.outcome, &last.outcome) {
                 (Outcome::Accepted { .. }, _) => {}
                 (Outcome::Rejected { .. }, Outcome::Exited { status }) => {
-                    let how = format!(
-                        "exited with status {status} in eval, on a source that {phase} rejects"
-                    );
-                    return Ok(Observation { outcome: Outcome::Crashed(how), ..last });
+                    let crash = Crash::RanWhatItRejects { status: *status, rejecter: phase };
+                    return Ok(Observation { outcome: crash.into(), ..last });
                 }
                 _ => return Ok(earlier),
             }
@@ -155,10 +154,8 @@ impl<'a> Question<'a> {
             Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
         let step = &placed.step;
         if let Some(text) = self.text_for_a_shell(step) {
-            return Ok(Observation::bare(Outcome::Unsupported(format!(
-                "`{}` is a batch file, and `cmd.exe` could act on `{text}`; name the program that it starts",
-                step.program
-            ))));
+            let skip = Skip::BatchFile { program: step.program.clone(), text: text.to_owned() };
+            return Ok(Observation::bare(Outcome::Unsupported(skip)));
         }
         let mut command = step.command(scratch.folder(), |name| match name {
             "phase" => Some(phase.to_string()),
@@ -200,10 +197,8 @@ impl<'a> Question<'a> {
             Ok(ran) => ran?,
             // What an earlier step should have built is missing for this case alone.
             Err(error) if step.program.contains('{') && !os::is_shortage(&error) => {
-                return Ok(Observation::bare(Outcome::Crashed(format!(
-                    "left no `{}` to run: {error}",
-                    step.program
-                ))));
+                let (program, error) = (step.program.clone(), error.to_string());
+                return Ok(Observation::bare(Crash::BuiltNothing { program, error }.into()));
             }
             Err(error) => {
                 let unfit = program::find(&step.program, &step.base)
@@ -227,9 +222,7 @@ impl<'a> Question<'a> {
         let stated = stated.map(|it| it.phase);
         self.is_located.set(stated.is_some());
         let outcome = match ending {
-            Ending::Exit(Exit::Status(1..)) if let Err(how) = &said => {
-                Outcome::Crashed(how.clone())
-            }
+            Ending::Exit(Exit::Status(1..)) if let Err(how) = &said => how.clone().into(),
             Ending::TimedOut => Outcome::TimedOut(*timeout),
             Ending::Flooded => Outcome::Flooded,
             Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
@@ -258,16 +251,12 @@ impl<'a> Question<'a> {
             Ending::Exit(Exit::Status(UNSUPPORTED))
                 if phase != Phase::Eval || (first != last && !request.features.is_empty()) =>
             {
-                Outcome::Unsupported(format!(
-                    "a feature is not supported (exit status {UNSUPPORTED})"
-                ))
+                Outcome::Unsupported(Skip::DeclinedByStatus { status: UNSUPPORTED })
             }
             Ending::Exit(Exit::Status(status)) if stated.unwrap_or(phase) == Phase::Eval => {
                 Outcome::Exited { status }
             }
-            Ending::Exit(exit) => {
-                Outcome::Crashed(format!("{exit} in {}", stated.unwrap_or(phase)))
-            }
+            Ending::Exit(exit) => Crash::Ended { exit, phase: stated.unwrap_or(phase) }.into(),
         };
         let role = match last {
             Phase::Eval

@@ -20,6 +20,7 @@ use super::scratch::Scratch;
 use super::{Halt, Opener, Profile, Query, Session};
 use crate::model::complaints::Forms;
 use crate::model::observation::{Observation, Outcome};
+use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::system::words;
 
@@ -178,7 +179,7 @@ struct CommandSession {
 
 impl Session for CommandSession {
     fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
-        let unsupported = |why: String| Ok(Observation::bare(Outcome::Unsupported(why)));
+        let unsupported = |why: Skip| Ok(Observation::bare(Outcome::Unsupported(why)));
         if let Some(why) = query.misfit() {
             return unsupported(why);
         }
@@ -187,12 +188,10 @@ impl Session for CommandSession {
         }
         let request = &query.request;
         let Some(stage) = self.commands.stage_of(request.phase) else {
-            return unsupported(format!("it has no `{}` phase", request.phase));
+            return unsupported(Skip::NoPhase(request.phase));
         };
         if !request.stdin.is_empty() && stage.steps.last().is_some_and(|step| step.reads_source) {
-            return unsupported(
-                "it takes the source on standard input, so the case can have no `stdin`".to_owned(),
-            );
+            return unsupported(Skip::InputIsTaken);
         }
         let question =
             Question::new(&self.commands, &query, timeout, self.spare.take(), &self.standby)?;

@@ -8,6 +8,7 @@ use conform_protocol::{Diagnostic, Phase};
 use serde::Deserialize;
 
 use crate::limits::CAPTURED_OUTPUT;
+use crate::model::reason::Crash;
 
 /// The variable that names the file.
 pub const VARIABLE: &str = "CONFORM_ANSWER";
@@ -30,8 +31,8 @@ pub fn prepare(path: &Path) -> bool {
     File::create_new(path).is_ok()
 }
 
-/// Reads and removes the file. The error is a sentence without its subject.
-pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, String> {
+/// Reads and removes the file.
+pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, Crash> {
     let Ok(found) = fs::symlink_metadata(path) else { return Ok(None) };
     let mut bytes = Vec::new();
     if found.is_file() {
@@ -45,14 +46,13 @@ pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, String> {
     }
     let answer = match Phase::from_word(text.trim()) {
         Some(phase) => Answer { phase, diagnostics: Vec::new() },
-        None => serde_json::from_str(&text).map_err(|error| {
-            format!("wrote neither a phase nor JSON with a `phase` to `{VARIABLE}` ({error})")
+        None => serde_json::from_str(&text).map_err(|error| Crash::UnreadableAnswer {
+            variable: VARIABLE,
+            error: error.to_string(),
         })?,
     };
     match answer.phase <= asked {
         true => Ok(Some(answer)),
-        false => {
-            Err(format!("said that it stopped in {}, but was asked for {asked}", answer.phase))
-        }
+        false => Err(Crash::WentTooFar { stopped: answer.phase, asked }),
     }
 }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::diagnostics::without_colour;
 use crate::model::observation::Outcome;
+use crate::model::reason::Crash;
 use crate::system::yaml;
 
 static BUILT_IN: LazyLock<Vec<(Sign, Regex)>> = LazyLock::new(|| {
@@ -75,11 +76,12 @@ impl Crashes {
             })
         };
         let built_in = BUILT_IN.iter().find(|(sign, regex)| sign.from <= role && is_in(regex));
-        let what = built_in.map(|(sign, _)| sign.what.clone()).or_else(|| {
-            let regex = self.0.iter().find(|regex| is_in(regex))?;
-            Some(format!("a match of the `crashes` pattern /{regex}/"))
-        })?;
-        Some(Outcome::Crashed(format!("printed {what} in {phase}")))
+        let crash = built_in.map(|(sign, _)| Crash::Printed { what: sign.what.clone(), phase });
+        let by_own_pattern = || {
+            let regex = self.0.iter().find(|regex| is_in(regex))?.to_string();
+            Some(Crash::PrintedMatch { regex, phase })
+        };
+        crash.or_else(by_own_pattern).map(Outcome::from)
     }
 }
 

@@ -63,7 +63,7 @@ pub fn effect(
     let did_pass = attempt(&with_feature(was, feature))?.is_some_and(|it| passes(&it));
     let is_text = |mismatch: &Mismatch| matches!(mismatch, Mismatch::Text { .. });
     Ok(match &trial.judgement {
-        Judgement::Skip(why) if !did_pass => Effect::Unknown(why.clone()),
+        Judgement::Skip(why) if !did_pass => Effect::Unknown(why.to_string()),
         Judgement::Fail(all) if !did_pass && all.iter().all(is_text) => Effect::PrintsOtherwise,
         _ => {
             let result = trial.into_result(&document.record.path, now);

@@ -232,7 +232,7 @@ impl Answer {
                 format!("rejects it in {phase}{with}")
             }
             Outcome::Rejected { .. } => format!("rejects it{with}"),
-            Outcome::Crashed(how) => format!("crashes ({}){with}", code(how)),
+            Outcome::Crashed(how) => format!("crashes ({}){with}", code(&how.to_string())),
             Outcome::TimedOut(time) => {
                 format!("does not end within {}", humantime::format_duration(*time))
             }

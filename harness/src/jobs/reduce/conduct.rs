@@ -60,7 +60,9 @@ impl Conduct {
             Outcome::Exited { status } => {
                 Self::Crashes { how: format!("exited with status {status}"), message: message() }
             }
-            Outcome::Crashed(ref how) => Self::Crashes { how: masked(how), message: message() },
+            Outcome::Crashed(ref how) => {
+                Self::Crashes { how: masked(&how.to_string()), message: message() }
+            }
             Outcome::Rejected { by, .. } => {
                 let is_error = |found: &&Diagnostic| found.severity == Severity::Error;
                 let reason = match observation.diagnostics.iter().find(is_error) {

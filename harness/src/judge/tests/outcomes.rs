@@ -8,6 +8,7 @@ use super::{ACCEPTED, case, reasons, rejected};
 use crate::judge::{Judgement, Verdict, judge};
 use crate::model::case::ExpectedOutcome::{Accept, AcceptAnyExit, Reject, RejectStatically};
 use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::reason::{Crash, Skip};
 
 const FRONT_END: Outcome =
     Outcome::Rejected { by: Rejecter::Among { first: Parse, last: Check }, exit: None };
@@ -47,9 +48,9 @@ fn each_expectation_passes_on_its_own_outcomes_only() {
         (FRONT_END, "------PP-P"),
         (UNSTATED, "---------P"),
         (Outcome::Flooded, "----------"),
-        (Outcome::Crashed("died".to_owned()), "CCCCCCCCCC"),
+        (Crash::Panicked(None).into(), "CCCCCCCCCC"),
         (Outcome::TimedOut(Duration::from_secs(1)), "TTTTTTTTTT"),
-        (Outcome::Unsupported("no".to_owned()), "SSSSSSSSSS"),
+        (Outcome::Unsupported(Skip::Declined), "SSSSSSSSSS"),
     ];
     for (outcome, row) in table {
         let observation = Observation::bare(outcome);
@@ -88,22 +89,19 @@ fn a_wrong_outcome_is_named_beside_the_expected_one() {
 fn a_run_without_an_answer_says_why() {
     let case = case(Eval, Accept);
     let judged = |outcome| judge(&case, &Observation::bare(outcome));
-    assert_eq!(judged(Outcome::Unsupported("no eval".into())), Judgement::Skip("no eval".into()));
+    let no_eval = Skip::NoPhase(Eval);
+    assert_eq!(judged(Outcome::Unsupported(no_eval.clone())), Judgement::Skip(no_eval));
+    let crash = |outcome: Outcome| match judged(outcome) {
+        Judgement::Crash(culprit) => culprit.to_string(),
+        other => panic!("no crash: {other:?}"),
+    };
+    assert_eq!(crash(Crash::Panicked(None).into()), "the implementation panicked");
     assert_eq!(
-        judged(Outcome::Crashed("panicked".into())),
-        Judgement::Crash("the implementation panicked".into())
+        crash(Outcome::Exited { status: 9 }),
+        "the implementation exited with status 9 in eval; expected: runs, and exits with 0"
     );
-    assert_eq!(
-        judged(Outcome::Exited { status: 9 }),
-        Judgement::Crash(
-            "the implementation exited with status 9 in eval; expected: runs, and exits with 0"
-                .into()
-        )
-    );
-    assert_eq!(
-        judged(Outcome::TimedOut(Duration::from_millis(1500))),
-        Judgement::Timeout("timed out after 1s 500ms".into())
-    );
+    let time = Duration::from_millis(1500);
+    assert_eq!(judged(Outcome::TimedOut(time)), Judgement::Timeout(time));
     assert_eq!(
         reasons(&case, &Observation::bare(Outcome::Flooded)),
         ["it wrote more than the output limit of 16 MiB, and was stopped"]

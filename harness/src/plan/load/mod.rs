@@ -10,6 +10,7 @@ use std::collections::{BTreeSet, HashSet};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::ledger::{Kind, Unread};
+use crate::model::reason::Skip;
 use crate::plan::config::Suite;
 use crate::plan::config::overlays::Overlays;
 use crate::plan::load::language::Roster;
@@ -18,7 +19,7 @@ use crate::plan::load::sources::Membership;
 use crate::plan::{Options, PlannedDocument};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::{
-    Dialect, Extracted, NO_EXPECTATION, Overlay, Reading, Sign, Usage, sign_in_case, sweep,
+    Dialect, Extracted, Overlay, Reading, Sign, Usage, sign_in_case, sweep,
 };
 use crate::read::document::{Placing, Weight};
 use crate::read::include::{self, Rest};
@@ -147,7 +148,7 @@ pub fn cases(
 
 /// A case that is skipped for want of an expectation may have one in the file that it includes.
 fn is_ignored(case: &Case) -> bool {
-    case.skip.as_ref().is_some_and(|why| why != NO_EXPECTATION)
+    case.skip.as_deref().is_some_and(|why| *why != Skip::NoExpectation)
 }
 
 /// Why a document with an error is in the ledger.
@@ -244,7 +245,7 @@ fn plan(
             case.extras.applied.shrink_to_fit();
         }
         if weight == Weight::Deprecated {
-            case.skip = Some("the document is deprecated".to_owned());
+            case.skip = Some(Box::new(Skip::Deprecated));
         }
     }
     let path = slashed(&source.path);

@@ -19,7 +19,6 @@ use engine::description::WordUse;
 pub use engine::description::{Description, Reader};
 use engine::overlay;
 pub use engine::overlay::Overlay;
-pub use example::NO_EXPECTATION;
 use lint::signs;
 pub use lint::signs::{Sign, in_case as sign_in_case};
 pub use lint::unread::{Usage, sweep};

@@ -13,9 +13,10 @@ use crate::model::case::{
     self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, Home, Piece, Place, Prelude,
     SideFile, Source,
 };
+use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::assemble::group::{Groups, Member};
-use crate::read::dialect::example::{Example, NO_EXPECTATION};
+use crate::read::dialect::example::Example;
 use crate::read::dialect::lint::unread::{is_kin, is_short_for};
 use crate::read::dialect::syntax::words::Role;
 use crate::read::dialect::{Description, Extracted, Reading};
@@ -88,11 +89,11 @@ fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
     let is_negative =
         case.expectation.outcome.is_rejection() || case.expectation.exit.is_some_and(|it| it != 0);
     (is_negative && case.skip.is_none()).then(|| {
-        let why = format!("it continues the ignored block at line {ignored}");
+        let why = Skip::ContinuesIgnored { line: ignored };
         let message = format!(
             "this case is skipped: {why}, and could fail for want of it; make it stand alone"
         );
-        case.skip = Some(why);
+        case.skip = Some(Box::new(why));
         Problem::warning(message).at(case.line)
     })
 }
@@ -225,7 +226,7 @@ fn prelude(
 }
 
 fn is_ignored(example: &Example) -> bool {
-    example.words.ignore.as_ref().is_some_and(|why| why != NO_EXPECTATION)
+    example.words.ignore.as_ref().is_some_and(|why| *why != Skip::NoExpectation)
 }
 
 /// Whether the later cases of its group run after it.
@@ -323,7 +324,7 @@ fn case(
         variables: example.variables,
         rules: words.rules,
         context,
-        skip: words.ignore,
+        skip: words.ignore.map(Box::new),
         timeout: words.timeout,
         extras: rare.into(),
     };

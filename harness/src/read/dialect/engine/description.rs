@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::complaints::{Complaints, Forms, Rejects};
+use crate::model::reason::Skip;
 use crate::model::replacement::Replacement;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::engine::lines::LineRule;
@@ -204,7 +205,7 @@ impl Description {
         let skipped = after(&self.skip_comment);
         Some(Words {
             name: words::as_name(skipped.or(after(&self.name_comment))?),
-            ignore: skipped.map(|_| "the spec disables it".to_owned()),
+            ignore: skipped.map(|_| Skip::Disabled),
             ..Words::default()
         })
     }

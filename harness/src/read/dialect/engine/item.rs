@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use crate::model::case::{ExpectedText, Home, Source};
+use crate::model::reason::Skip;
 use crate::model::replacement;
 use crate::problem::Problem;
 use crate::read::dialect::engine::description::{Bare, Description, WordUse};
 use crate::read::dialect::engine::lines;
 use crate::read::dialect::engine::rule::{ApplyError, ItemKind, Rule};
+use crate::read::dialect::example::Example;
 use crate::read::dialect::example::follower::FollowerKind;
-use crate::read::dialect::example::{Example, NO_EXPECTATION};
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::words::Role;
 use crate::read::dialect::template::{ConfigError, Fields, Template};
@@ -176,14 +177,14 @@ pub fn close(description: &Description, example: &mut Example, problems: &mut Ve
     }
     if let Some(flaw) = example.flaw.take() {
         problems.push(Problem::warning(format!("{flaw}, so the case is skipped")).at(example.line));
-        example.words.ignore = Some(flaw);
+        example.words.ignore = Some(Skip::Stated(flaw));
     }
     if example.expects() || example.words.role != Role::Case {
         return;
     }
     match description.bare {
         Bare::Run => {}
-        Bare::Skip => drop(example.words.ignore.get_or_insert_with(|| NO_EXPECTATION.to_owned())),
+        Bare::Skip => drop(example.words.ignore.get_or_insert(Skip::NoExpectation)),
         Bare::Error if example.words.ignore.is_some() => {}
         Bare::Error => {
             let remedy = match &description.separator {
@@ -192,7 +193,9 @@ pub fn close(description: &Description, example: &mut Example, problems: &mut Ve
                 }
                 None => "state one as its dialect does".to_owned(),
             };
-            problems.push(Problem::error(format!("{NO_EXPECTATION}; {remedy}")).at(example.line));
+            problems.push(
+                Problem::error(format!("{}; {remedy}", Skip::NoExpectation)).at(example.line),
+            );
         }
     }
 }

@@ -14,7 +14,8 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use crate::model::case::{ExpectedText, Home, Matching, SideFile, Source, Streams};
-use crate::read::dialect::example::{Comparison, Example, Form, NO_EXPECTATION};
+use crate::model::reason::Skip;
+use crate::read::dialect::example::{Comparison, Example, Form};
 use crate::read::dialect::syntax::words::{self, Words};
 use crate::read::dialect::template::{
     Condition, ConfigError, Fields, Guard, Jinja, Syntax, Template,
@@ -141,7 +142,7 @@ impl<S: Syntax> Rule<S> {
             said.expect_error(&text);
         }
         if said.expects() || self.output.is_some() {
-            example.words.ignore.take_if(|why| why == NO_EXPECTATION);
+            example.words.ignore.take_if(|why| *why == Skip::NoExpectation);
         }
         example.words.amend(said);
         if let Some(text) = render(&self.source)? {

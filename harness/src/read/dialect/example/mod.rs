@@ -107,9 +107,6 @@ impl RecordText {
 #[derive(Clone, Debug, Default)]
 pub struct Comparison(Option<String>);
 
-/// Why a bare block is skipped. An overlay that gives it an expectation lifts this skip.
-pub const NO_EXPECTATION: &str = "the block has no expectation";
-
 impl Comparison {
     /// Text that is compared in this way, and that stands in the fence at `line`.
     pub fn of(&self, text: String, line: u32) -> ExpectedText {

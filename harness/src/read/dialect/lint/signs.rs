@@ -6,6 +6,7 @@ use regex::Regex;
 use serde::Deserialize;
 
 use crate::model::case::{Case, Source};
+use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::readers::native;
 use crate::read::document::{Block, Document, Item};
@@ -117,7 +118,7 @@ pub fn skip_if_unexpanded(case: &mut Case) -> Option<Problem> {
     };
     let mut sources = case.files.iter().map(|file| &file.source).chain([&case.source]);
     let line = sources.find_map(line_in).filter(|_| case.skip.is_none())?;
-    case.skip = Some("it holds an include that is not expanded".to_owned());
+    case.skip = Some(Box::new(Skip::UnexpandedInclude));
     let message = "this include is not expanded, so its case is skipped; write the text out";
     Some(Problem::warning(message).at(line))
 }

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::model::case::{SideFile, Source};
+use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::description::{Description, WordUse};
@@ -246,5 +247,5 @@ impl Walk<'_> {
 
 fn skip(example: &mut Example, flaw: &str, line: u32, problems: &mut Vec<Problem>) {
     problems.push(Problem::warning(format!("{flaw}, so the case is skipped")).at(line));
-    example.words.ignore = Some(flaw.to_owned());
+    example.words.ignore = Some(Skip::Stated(flaw.to_owned()));
 }

@@ -8,6 +8,7 @@ mod program;
 
 use conform_protocol::Phase;
 
+use crate::model::reason::Skip;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reading;
 use crate::read::dialect::example::{self, Example};
@@ -86,7 +87,7 @@ fn read_attributes(block: &Block, example: &mut Example, problems: &mut Vec<Prob
     // A program that is never run need not link, but some errors only come with code generation.
     set("emit", if has("no_run") && !has("compile_fail") { "metadata" } else { "link" });
     set("crate", if has("test_harness") { "--test" } else { "--crate-type=bin" });
-    words.ignore = ignoring(&block.info).map(|word| format!("marked `{word}`"));
+    words.ignore = ignoring(&block.info).map(|word| Skip::Marked { word: word.to_string() });
     for word in attributes(&block.info) {
         if let Some(year) = edition(word) {
             set("edition", year);

@@ -6,6 +6,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 use crate::limits::parse_timeout;
+use crate::model::reason::Skip;
 use crate::problem::{Problem, nearest};
 
 const FLAGS: [&str; 7] = ["parse", "check", "eval", "fail", "ignore", "setup", "continue"];
@@ -50,7 +51,7 @@ pub struct Words {
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
     /// The reason for skipping it.
-    pub ignore: Option<String>,
+    pub ignore: Option<Skip>,
     pub continues: bool,
 }
 
@@ -167,7 +168,8 @@ impl Words {
             return set_once(&mut self.phase, phase, "phase").map(|()| true);
         }
         match (key, value) {
-            ("ignore", why) => self.ignore = Some(why.unwrap_or("marked `ignore`").to_owned()),
+            ("ignore", None) => self.ignore = Some(Skip::Marked { word: "ignore".to_owned() }),
+            ("ignore", Some(why)) => self.ignore = Some(Skip::Stated(why.to_owned())),
             (_, _) if word.value.is_some() && FLAGS.contains(&key) => {
                 return Err(format!("`{key}` takes no value; write it alone"));
             }
