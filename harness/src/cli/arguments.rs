@@ -73,15 +73,27 @@ pub struct SuiteArguments {
     pub memory_limit: Option<u64>,
 }
 
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+/// Why the value of an option is refused. Clap names the option and the value.
+#[derive(Debug, thiserror::Error)]
+pub enum ValueError {
+    #[error("write a size of at least 1MiB, such as `512MiB` or `2GiB`")]
+    Size,
+    #[error("not a phase")]
+    Phase,
+    #[error("write a number from 0 to 100")]
+    Percent,
+    #[error("write `html=FILE`; Markdown and JSON go to standard output")]
+    Page,
+}
+
+fn parse_size(text: &str) -> Result<u64, ValueError> {
     let size = text.parse::<bytesize::ByteSize>().ok().map(|it| it.as_u64());
-    size.filter(|it| *it >= 1 << 20)
-        .ok_or("write a size of at least 1MiB, such as `512MiB` or `2GiB`")
+    size.filter(|it| *it >= 1 << 20).ok_or(ValueError::Size)
 }
 
 fn phase_parser() -> impl TypedValueParser<Value = Phase> {
     PossibleValuesParser::new(Phase::ALL.map(Phase::as_str))
-        .try_map(|word| Phase::from_word(&word).ok_or("not a phase"))
+        .try_map(|word| Phase::from_word(&word).ok_or(ValueError::Phase))
 }
 
 impl SuiteArguments {

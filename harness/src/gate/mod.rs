@@ -2,6 +2,7 @@
 
 pub mod baseline;
 mod changes;
+mod comparable;
 pub mod identity;
 
-pub use changes::Changes;
+pub use changes::{Change, ChangeKind, Changes, Side};

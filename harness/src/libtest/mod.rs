@@ -14,7 +14,7 @@ use libtest_mimic::Trial;
 
 use self::flags::Flags;
 use self::index::Index;
-use self::suite::{Progress, Suite, plain};
+use self::suite::{Progress, Suite};
 use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
 use crate::plan::config::Config;
@@ -212,8 +212,10 @@ struct Listing {
 }
 
 fn failing<'a>(name: &str, problems: impl IntoIterator<Item = &'a Problem>) -> Trial {
-    let message: String =
-        problems.into_iter().map(|problem| plain(terminal::problem(problem))).collect();
+    let message: String = problems
+        .into_iter()
+        .map(|problem| inert::without_colour(terminal::problem(problem)))
+        .collect();
     // A runner passes the name as an argument, where it must not look like a flag.
     let name = if name.starts_with('-') { format!("./{name}") } else { name.to_owned() };
     Trial::test(inert::line(&name), move || Err(message.into()))

@@ -67,7 +67,9 @@ impl Suite {
             process::exit(status.into());
         }
         let mut results = outcome.map_err(|halt| match halt {
-            Halt::Unusable(problem) => Failed::from(plain(terminal::problem(&problem))),
+            Halt::Unusable(problem) => {
+                Failed::from(inert::without_colour(terminal::problem(&problem)))
+            }
             Halt::Interrupted => Failed::from("interrupted"),
         })?;
         for evidence in results.iter_mut().filter_map(|result| result.evidence.as_mut()) {
@@ -90,7 +92,7 @@ fn completion(record: &CaseRecord) -> Result<Completion, Failed> {
     if !unexpected.is_empty() && !record.informative {
         return Err(unexpected
             .iter()
-            .map(|result| plain(terminal::failure(record, result)))
+            .map(|result| inert::without_colour(terminal::failure(record, result)))
             .collect::<String>()
             .into());
     }
@@ -102,8 +104,4 @@ fn completion(record: &CaseRecord) -> Result<Completion, Failed> {
         record.results.first().map(CaseResult::explanation).unwrap_or_default().replace('\n', "; ");
     let prefix = if unexpected.is_empty() { "" } else { "informative, and fails: " };
     Ok(Completion::ignored_with(format!("{prefix}{}", inert::line(&reason))))
-}
-
-pub fn plain(painted: impl ToString) -> String {
-    anstream::adapter::strip_str(&painted.to_string()).to_string()
 }

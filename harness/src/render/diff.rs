@@ -19,24 +19,30 @@ const LEAD: usize = 40;
 
 /// One line of a diff, with its sign at the start of its first span.
 #[derive(Serialize)]
-pub struct Line {
-    kind: Kind,
-    spans: Vec<(Tone, String)>,
+pub struct DiffLine {
+    kind: LineKind,
+    spans: Vec<(SpanKind, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum LineKind {
     Context,
     Expected,
     Actual,
-    /// A hunk's header, or a note that the diff is cut short.
+    /// The header of a hunk that starts at the first line of the expected text.
+    #[serde(rename = "aside")]
+    TopHeader,
+    /// The header of any other hunk.
+    #[serde(rename = "aside")]
+    Header,
+    /// A note, such as that the diff is cut short.
     Aside,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Tone {
+enum SpanKind {
     Plain,
     Changed,
     /// Words about the line, which are not part of it.
@@ -47,12 +53,12 @@ enum Tone {
 type Marks = Vec<Range<usize>>;
 
 /// The lines of a diff in the evidence of `case`.
-pub fn of(case: &Case, diff: &Diff) -> Vec<Line> {
+pub fn of(case: &Case, diff: &Diff) -> Vec<DiffLine> {
     lines(&diff.unified, matching_of(case, diff.stream))
 }
 
 /// The lines of hunks whose expected side is compared by `matching`.
-pub fn lines(unified: &str, matching: Matching) -> Vec<Line> {
+pub fn lines(unified: &str, matching: Matching) -> Vec<DiffLine> {
     let mut rest = unified.split_terminator('\n').peekable();
     let mut shown = Vec::new();
     while let Some(&line) = rest.peek() {
@@ -63,10 +69,17 @@ pub fn lines(unified: &str, matching: Matching) -> Vec<Line> {
         };
         let (expected, actual) = (run('-'), run('+'));
         if expected.is_empty() && actual.is_empty() {
-            let kind = if line.starts_with(' ') { Kind::Context } else { Kind::Aside };
+            let kind = match line.as_bytes() {
+                [b' ', ..] => LineKind::Context,
+                _ if line.starts_with("@@ -1,") || line.starts_with("@@ -1 ") => {
+                    LineKind::TopHeader
+                }
+                [b'@', b'@', ..] => LineKind::Header,
+                _ => LineKind::Aside,
+            };
             let mut text = String::new();
             line.chars().for_each(|c| push_visibly(&mut text, c));
-            shown.push(Line { kind, spans: vec![(Tone::Plain, text)] });
+            shown.push(DiffLine { kind, spans: vec![(SpanKind::Plain, text)] });
             rest.next();
         } else {
             shown.extend(change(&expected, &actual, matching));
@@ -76,23 +89,26 @@ pub fn lines(unified: &str, matching: Matching) -> Vec<Line> {
 }
 
 /// The lines for a terminal. A row of `^` under a line marks its changed part without colour.
-pub fn painted(lines: &[Line]) -> impl Iterator<Item = String> {
-    let starts = |line: &Line, text: &str| line.spans[0].1.starts_with(text);
+pub fn painted(lines: &[DiffLine]) -> impl Iterator<Item = String> {
     // The header of a lone hunk at the top of the text says nothing.
     let is_only_hunk = lines.split_first().is_some_and(|(first, others)| {
-        (starts(first, "@@ -1,") || starts(first, "@@ -1 "))
-            && !others.iter().any(|line| starts(line, "@@"))
+        first.kind == LineKind::TopHeader
+            && !others
+                .iter()
+                .any(|line| matches!(line.kind, LineKind::TopHeader | LineKind::Header))
     });
     lines[usize::from(is_only_hunk)..].iter().flat_map(|line| match line.kind {
-        Kind::Context => vec![paint(Style::new(), &line.spans[0].1)],
-        Kind::Aside => vec![paint(DIM, &line.spans[0].1)],
-        Kind::Expected => line.painted(RED),
-        Kind::Actual => line.painted(GREEN),
+        LineKind::Context => vec![paint(Style::new(), &line.spans[0].1)],
+        LineKind::TopHeader | LineKind::Header | LineKind::Aside => {
+            vec![paint(DIM, &line.spans[0].1)]
+        }
+        LineKind::Expected => line.painted(RED),
+        LineKind::Actual => line.painted(GREEN),
     })
 }
 
 /// A run of expected lines, and the actual lines that stand in their place.
-fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<Line> {
+fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<DiffLine> {
     let (of_text, of_line) = match matching {
         Matching::Pattern => (Items::Lines, Items::Words),
         Matching::Lines
@@ -110,8 +126,10 @@ fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<Line> {
             (left[e], right[a]) = marks(expected[e], actual[a], of_line);
         }
     }
-    let expected = expected.iter().zip(left).map(|(text, at)| Line::new(Kind::Expected, text, &at));
-    let actual = actual.iter().zip(right).map(|(text, at)| Line::new(Kind::Actual, text, &at));
+    let expected =
+        expected.iter().zip(left).map(|(text, at)| DiffLine::new(LineKind::Expected, text, &at));
+    let actual =
+        actual.iter().zip(right).map(|(text, at)| DiffLine::new(LineKind::Actual, text, &at));
     expected.chain(actual).collect()
 }
 
@@ -156,14 +174,14 @@ fn add(marks: &mut Marks, range: Range<usize>) {
     }
 }
 
-impl Line {
-    fn new(kind: Kind, text: &str, marks: &[Range<usize>]) -> Self {
-        let sign = if kind == Kind::Expected { "-" } else { "+" };
-        let mut spans = vec![(Tone::Plain, sign.to_owned())];
+impl DiffLine {
+    fn new(kind: LineKind, text: &str, marks: &[Range<usize>]) -> Self {
+        let sign = if kind == LineKind::Expected { "-" } else { "+" };
+        let mut spans = vec![(SpanKind::Plain, sign.to_owned())];
         let trailing = text.trim_end().len();
-        let mut push = |tone: Tone, range: Range<usize>| {
+        let mut push = |tone: SpanKind, range: Range<usize>| {
             let part = &text[range.clone()];
-            let is_blank_change = tone == Tone::Changed && part.trim().is_empty();
+            let is_blank_change = tone == SpanKind::Changed && part.trim().is_empty();
             let mut shown = String::new();
             for (at, c) in part.char_indices() {
                 match c {
@@ -176,12 +194,12 @@ impl Line {
         };
         let mut end = 0;
         for mark in marks {
-            push(Tone::Plain, end..mark.start);
-            push(Tone::Changed, mark.clone());
+            push(SpanKind::Plain, end..mark.start);
+            push(SpanKind::Changed, mark.clone());
             end = mark.end;
         }
-        push(Tone::Plain, end..text.len());
-        spans.extend(text.is_empty().then(|| (Tone::Note, "(empty line)".to_owned())));
+        push(SpanKind::Plain, end..text.len());
+        spans.extend(text.is_empty().then(|| (SpanKind::Note, "(empty line)".to_owned())));
         Self { kind, spans }
     }
 
@@ -196,9 +214,9 @@ impl Line {
             let text = harmless.get(done..).unwrap_or_default();
             done = harmless.len();
             let (style, under) = match tone {
-                Tone::Plain => (colour, " "),
-                Tone::Changed => (colour.bold().underline(), "^"),
-                Tone::Note => (DIM, " "),
+                SpanKind::Plain => (colour, " "),
+                SpanKind::Changed => (colour.bold().underline(), "^"),
+                SpanKind::Note => (DIM, " "),
             };
             row.push_str(&format!("{style}{text}{style:#}"));
             carets.push_str(&under.repeat(text.width().max(1)));
@@ -209,14 +227,14 @@ impl Line {
     }
 
     /// As much of the line as a terminal shows, around its first change.
-    fn window(&self) -> Vec<(Tone, String)> {
-        let cells: Vec<(Tone, char)> =
+    fn window(&self) -> Vec<(SpanKind, String)> {
+        let cells: Vec<(SpanKind, char)> =
             self.spans.iter().flat_map(|(tone, text)| text.chars().map(|c| (*tone, c))).collect();
-        let first = cells.iter().position(|(tone, _)| *tone == Tone::Changed).unwrap_or(0);
+        let first = cells.iter().position(|(tone, _)| *tone == SpanKind::Changed).unwrap_or(0);
         let is_far = cells.len() > SHOWN_WIDTH && first > SHOWN_WIDTH - LEAD;
         let start = if is_far { first - LEAD } else { 1 };
         let end = cells.len().min(start + SHOWN_WIDTH);
-        let ellipsis = |is_cut: bool| is_cut.then_some((Tone::Note, '…'));
+        let ellipsis = |is_cut: bool| is_cut.then_some((SpanKind::Note, '…'));
         let mut kept = vec![cells[0]];
         kept.extend(ellipsis(is_far));
         kept.extend(&cells[start..end]);

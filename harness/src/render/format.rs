@@ -4,8 +4,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
-
 use super::{html, inert};
 use crate::problem::Problem;
 use crate::render::formats::{badge, github, junit, lines, markdown};
@@ -86,12 +84,7 @@ impl Destination {
     /// Whether the file is a Markdown report, which can lie among the documents without being one.
     /// A block that such a report never has shows that someone has made a document of it.
     pub fn is_summary(file: &Path) -> bool {
-        let Ok(read) = text_file::read(file) else { return false };
-        let outcome =
-            read.text.strip_prefix("# Conformance\n\n").and_then(|it| it.split_once(" **"));
-        let is_foreign = |event: Event<'_>| matches!(event, Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) if &*info != "text");
-        outcome.is_some_and(|(sign, _)| ["✅", "➖", "❌"].contains(&sign))
-            && !Parser::new(&read.text).any(is_foreign)
+        text_file::read(file).is_ok_and(|read| markdown::is_report(&read.text))
     }
 
     /// Writes the report. A file is replaced atomically; a reader that has gone is no error.
@@ -127,20 +120,25 @@ impl Destination {
     }
 }
 
-impl FromStr for Destination {
-    type Err = String;
+/// Why the value of `--report` is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum DestinationError {
+    #[error("write FORMAT=PATH, such as `json=run.json`, or `json=-` for standard output")]
+    NoPath,
+    #[error("`{0}` is not a report format; choose one of {names}", names = FORMATS.map(|it| it.name).join(", "))]
+    UnknownFormat(String),
+}
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl FromStr for Destination {
+    type Err = DestinationError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (name, path) = text
             .split_once('=')
             .filter(|(_, path)| !path.is_empty())
-            .ok_or("write FORMAT=PATH, such as `json=run.json`, or `json=-` for standard output")?;
-        let format = FORMATS.into_iter().find(|format| format.name == name).ok_or_else(|| {
-            format!(
-                "`{name}` is not a report format; choose one of {}",
-                FORMATS.map(|format| format.name).join(", ")
-            )
-        })?;
+            .ok_or(DestinationError::NoPath)?;
+        let format = FORMATS.into_iter().find(|format| format.name == name);
+        let format = format.ok_or_else(|| DestinationError::UnknownFormat(name.to_owned()))?;
         Ok(Self { format, path: (path != "-").then(|| PathBuf::from(path)) })
     }
 }

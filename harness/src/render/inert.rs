@@ -5,7 +5,7 @@ use std::io;
 
 use serde::Serialize;
 
-use crate::limits::EVIDENCE_CUT;
+use crate::report::Extent;
 
 /// Before a `[`, these start a command anywhere in a log line, on GitHub, Azure or TeamCity.
 const MARKERS: [&str; 3] = ["##", "##vso", "##teamcity"];
@@ -41,31 +41,35 @@ pub fn short(text: &str, width: usize) -> String {
 }
 
 /// The first `count` lines, each as [`short`] makes it, and a note of how many more there are.
-pub fn excerpt(text: &str, count: usize) -> String {
+pub fn excerpt(text: &str, extent: Extent, count: usize) -> String {
     const WIDTH: usize = 1000;
     let mut lines = text.split_terminator('\n');
     let mut shown: Vec<String> = lines.by_ref().take(count).map(|it| short(it, WIDTH)).collect();
-    match left_out(lines) {
+    match left_out(lines.count(), extent) {
         (_, 0) => {}
         (bound, more) => shown.push(format!("… and {bound}{more} more")),
     }
     shown.join("\n")
 }
 
-/// How many lines there are, after `at least ` if they end where evidence was cut.
-pub fn left_out(lines: impl Iterator<Item: AsRef<str>>) -> (&'static str, usize) {
-    match lines.enumerate().last() {
-        Some((index, last)) if index > 0 && last.as_ref().contains(EVIDENCE_CUT) => {
-            ("at least ", index)
-        }
-        last => ("", last.map_or(0, |(index, _)| index + 1)),
+/// Counts the `rest` lines of a text that are not shown. Of a text that was cut, the last line is only
+/// the note that says so, and the count is a lower bound: `("at least ", 7)`.
+pub fn left_out(rest: usize, extent: Extent) -> (&'static str, usize) {
+    match extent {
+        Extent::Cut if rest > 1 => ("at least ", rest - 1),
+        Extent::Cut | Extent::Whole => ("", rest),
     }
 }
 
 /// What the terminal shows, without its colours and of bounded size.
 pub fn transcript(painted: impl Display) -> String {
     const LINES: usize = 250;
-    excerpt(&anstream::adapter::strip_str(&painted.to_string()).to_string(), LINES)
+    excerpt(&without_colour(painted), Extent::Whole, LINES)
+}
+
+/// Removes the terminal's escape codes.
+pub fn without_colour(painted: impl Display) -> String {
+    anstream::adapter::strip_str(&painted.to_string()).to_string()
 }
 
 /// As [`line`], for the content or a double-quoted attribute of an HTML or XML element.

@@ -1,7 +1,8 @@
 //! A report in each of its forms. Each is a function of the report alone.
 
 mod advice;
-pub mod causes;
+mod causes;
+pub mod changes;
 pub mod detail;
 pub mod diff;
 mod format;

@@ -62,8 +62,7 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
                 normative.skipped
             )?;
         }
-        let notes = report.notes(&implementation.name);
-        let caveats = implementation.caveats().into_iter().chain(notes);
+        let caveats = report.caveats(implementation).into_iter();
         for caveat in caveats.chain(normative.describe_unpinned()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }

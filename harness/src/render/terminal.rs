@@ -12,7 +12,7 @@ use crate::judge::{Stream, Verdict};
 use crate::model::ledger;
 use crate::model::observation::headline;
 use crate::problem::{Level, Problem};
-use crate::report::{CaseRecord, CaseResult, Evidence, Report};
+use crate::report::{CaseRecord, CaseResult, Evidence, Extent, Report};
 
 pub const RED: Style = AnsiColor::Red.on_default();
 pub const GREEN: Style = AnsiColor::Green.on_default();
@@ -198,20 +198,20 @@ fn evidence(
 ) -> fmt::Result {
     for diff in &evidence.diffs {
         let title = format!("{} ({RED}- expected{RED:#}, {GREEN}+ actual{GREEN:#})", diff.stream);
-        quote(f, &title, super::diff::painted(&super::diff::of(&record.case, diff)))?;
+        let lines = super::diff::of(&record.case, diff);
+        quote_start(f, &title, super::diff::painted(&lines), Extent::of(&diff.unified))?;
     }
     diagnostics(f, record, evidence)?;
     let is_diffed = |stream: Stream| evidence.diffs.iter().any(|diff| diff.stream == stream);
-    let plain = |line: &str| paint(Style::new(), line);
     if !is_diffed(Stream::Output) {
-        quote(f, "output", evidence.stdout.lines().map(plain))?;
+        quote_stream(f, "output", &evidence.stdout)?;
     }
     // Beside its diagnostics, a compiler's own listing would only add line numbers of another file.
     if !is_diffed(Stream::Stderr) && (evidence.diagnostics.is_empty() || verdict != Verdict::Fail) {
-        quote(f, "stderr", evidence.stderr.lines().map(plain))?;
+        quote_stream(f, "stderr", &evidence.stderr)?;
     }
     for (title, text) in evidence.answer_texts() {
-        quote(f, &title, text.lines().map(plain))?;
+        quote_stream(f, &title, text)?;
     }
     if !evidence.rerun.is_empty() {
         writeln!(f, "  {BOLD}rerun:{BOLD:#} {}", inert::line(&evidence.rerun))?;
@@ -238,6 +238,19 @@ pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence)
 
 /// Painted lines behind a gutter, under a title. Nothing when there are none.
 pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String>) -> fmt::Result {
+    quote_start(f, title, lines, Extent::Whole)
+}
+
+fn quote_stream(f: &mut impl Write, title: &str, text: &str) -> fmt::Result {
+    quote_start(f, title, text.lines().map(|line| paint(Style::new(), line)), Extent::of(text))
+}
+
+fn quote_start(
+    f: &mut impl Write,
+    title: &str,
+    lines: impl Iterator<Item = String>,
+    extent: Extent,
+) -> fmt::Result {
     let mut lines = lines.peekable();
     if lines.peek().is_some() {
         writeln!(f, "  {title}:")?;
@@ -246,7 +259,7 @@ pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String
         .by_ref()
         .take(SHOWN_LINES)
         .try_for_each(|line| writeln!(f, "    {DIM}│{DIM:#} {line}"))?;
-    match inert::left_out(lines) {
+    match inert::left_out(lines.count(), extent) {
         (_, 0) => Ok(()),
         (bound, count) => {
             writeln!(f, "    {DIM}┆ {bound}{count} more {}{DIM:#}", plural(count, "line"))

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::preludes::{Catalogue, Library};
+use super::preludes::{PreludeTable, StoredPreludes};
 use super::{
     CaseRecord, CaseResult, DocumentRecord, FORMAT, ImplementationRecord, Report, Settings, stored,
 };
@@ -169,8 +169,8 @@ impl Serialize for Entries<'_> {
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut catalogue = Catalogue::default();
-        let cases = self.cases.iter().map(|it| (it, catalogue.enter(&it.case))).collect();
+        let mut table = PreludeTable::default();
+        let cases = self.cases.iter().map(|it| (it, table.enter(&it.case))).collect();
         let file = File {
             format: FORMAT,
             complete: self.complete,
@@ -181,8 +181,8 @@ impl Serialize for Report {
             implementations: Cow::Borrowed(&self.implementations),
             documents: Documents(&self.documents),
             cases: Entries(cases),
-            preludes: catalogue.lists,
-            pieces: catalogue.pieces.into_iter().map(|piece| piece.clone().into()).collect(),
+            preludes: table.lists,
+            pieces: table.pieces.into_iter().map(|piece| piece.clone().into()).collect(),
             problems: Cow::Borrowed(&self.problems),
             unread: Cow::Borrowed(&self.unread),
             inferred_language: self.inferred_language.clone(),
@@ -197,7 +197,7 @@ impl<'de> Deserialize<'de> for Report {
         if file.format != FORMAT {
             return Err(Error::custom("another format"));
         }
-        let library = Library::new(file.pieces, file.preludes).map_err(Error::custom)?;
+        let library = StoredPreludes::new(file.pieces, file.preludes).map_err(Error::custom)?;
         let mut previous = None;
         let record = |mut entry: Entry<'_>| {
             let text = &mut entry.case.source.text;

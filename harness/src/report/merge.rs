@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{CaseRecord, DocumentRecord, FORMAT, Report, comparable};
+use super::{CaseRecord, DocumentRecord, FORMAT, Report, mergeable};
 use crate::model::case::document_id;
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
@@ -97,12 +97,14 @@ impl Report {
 /// One report of all. Documents and implementations keep the order in which they first come.
 pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     check_shards(&parts)?;
-    let unlike = comparable::check_parts(&parts);
+    let unlike = mergeable::check_parts(&parts);
     let mut whole = Report::default();
     let mut case_indices: HashMap<String, usize> = HashMap::new();
     let mut ranks: HashMap<String, usize> = HashMap::new();
     let (mut problems, mut unread) = (HashSet::new(), HashSet::new());
-    let verdicts_on_parts: HashSet<Problem> =
+    // A part's review, such as "no case ran", may not hold of the whole. A stored report does not say
+    // which of its problems came from the review, so the review is made again to find them.
+    let reviews_of_parts: HashSet<Problem> =
         parts.iter().flat_map(|part| part.report.review()).collect();
     for Loaded { path, report } in parts.drain(..) {
         let refuse = |message: String| Err(Problem::error(message).in_file(&path));
@@ -159,12 +161,12 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
                 whole.cases.push(record);
                 continue;
             };
-            if let Err(message) = join(known, record) {
-                return unlike.and_then(|()| refuse(message));
+            if let Err(error) = join(known, record) {
+                return unlike.and_then(|()| refuse(error.to_string()));
             }
         }
         let kept =
-            report.problems.into_iter().filter(|problem| !verdicts_on_parts.contains(problem));
+            report.problems.into_iter().filter(|problem| !reviews_of_parts.contains(problem));
         whole.problems.extend(kept.filter(|problem| problems.insert(problem.clone())));
     }
     // Another revision explains more than what follows from it, so it is named first.
@@ -187,15 +189,25 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     Ok(whole)
 }
 
-fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), String> {
+/// Why two reports' records of one case cannot become one.
+#[derive(Debug, thiserror::Error)]
+enum JoinError {
+    #[error("the result of `{id}` on `{implementation}` is given twice; name each report once")]
+    ResultTwice { id: String, implementation: String },
+    #[error("the case `{id}` is another one here; merge runs with one spec and one `--phase`")]
+    OtherCase { id: String },
+}
+
+/// Adds the results of `other` to `known`, which has the same id.
+fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), JoinError> {
     let id = &known.case.id;
     if let Some(result) =
         other.results.iter().find(|result| known.result_of(&result.implementation).is_some())
     {
-        return Err(format!(
-            "the result of `{id}` on `{}` is given twice; name each report once",
-            result.implementation
-        ));
+        return Err(JoinError::ResultTwice {
+            id: id.clone(),
+            implementation: result.implementation.clone(),
+        });
     }
     let (one, two) = (&known.case, &other.case);
     // The text of a group is its document's, which has been compared.
@@ -206,9 +218,7 @@ fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), String> {
             != (&two.extras.raw_source, &two.extras.raw_stdin)
         || !is_prelude_alike
     {
-        return Err(format!(
-            "the case `{id}` is another one here; merge runs with one spec and one `--phase`"
-        ));
+        return Err(JoinError::OtherCase { id: id.clone() });
     }
     known.results.extend(other.results);
     Ok(())

@@ -3,61 +3,10 @@
 //! Reports that record no settings are taken to have the same ones.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::path::Path;
 
 use super::settings::Revisions;
 use super::{Loaded, Report, Settings};
-use crate::gate::identity::Link;
 use crate::problem::Problem;
-
-/// The old and the new name of each implementation. Runs of one each pair up whatever their names.
-pub fn implementations<'a>(
-    old: &'a Report,
-    new: &'a Report,
-) -> Result<Vec<(&'a str, &'a str)>, Problem> {
-    let [before, after] =
-        [old, new].map(|run| run.implementations.iter().map(|it| &*it.name).collect::<Vec<_>>());
-    if let (&[before], &[after]) = (&before[..], &after[..]) {
-        return Ok(vec![(before, after)]);
-    }
-    let remedy = "compare runs of the same ones, under the same names";
-    if !after.iter().any(|name| before.contains(name)) {
-        let message = format!("the two reports have no implementation in common; {remedy}");
-        return Err(Problem::error(message));
-    }
-    for (run, own, others) in [("old", &before, &after), ("new", &after, &before)] {
-        if let Some(name) = own.iter().find(|name| !others.contains(name)) {
-            return Err(Problem::error(format!("`{name}` is only in the {run} run; {remedy}")));
-        }
-    }
-    Ok(after.into_iter().map(|name| (name, name)).collect())
-}
-
-/// For `diff`. `links` has the partner of each old case.
-pub fn check_runs(old: &Report, new: &Report, links: &[Option<Link>]) -> Result<(), Problem> {
-    if old.shard != new.shard {
-        return Err(Problem::error(
-            "the new run is another shard than the old one; \
-             merge the shards of each with `conform report`, and compare the whole runs",
-        ));
-    }
-    if new.settings.is_empty() && old.settings.is_empty() {
-        return Ok(());
-    }
-    // A broken document hides its cases, which the comparison itself points out.
-    let is_sound = !new.problems.iter().any(Problem::is_error);
-    let difference = stated_difference(&old.settings, &new.settings, Revisions::Two)
-        .or_else(|| other_language(old, new))
-        .or_else(|| unknown_selection(old, new, links))
-        .or_else(|| unsearched_document(old, new, links).filter(|_| is_sound))
-        .or_else(|| unexplained_change(old, new, links).filter(|_| is_sound));
-    difference.map_or(Ok(()), |difference| {
-        Err(Problem::error(format!(
-            "the two runs have other settings: {difference}; \
-             run both with the same PATHs, options and config"
-        )))
-    })
-}
 
 /// For `report`. Runs of different documents or languages may have settings of their own.
 pub fn check_parts(parts: &[Loaded]) -> Result<(), Problem> {
@@ -79,8 +28,9 @@ pub fn check_parts(parts: &[Loaded]) -> Result<(), Problem> {
                 && other.shard.is_none()
                 && these != those
                 && !these.is_disjoint(those);
-            let difference = stated_difference(&one.settings, &other.settings, Revisions::One)
-                .or_else(|| is_partial_overlap.then(|| "they have different cases".to_owned()));
+            let difference =
+                Settings::first_difference(&one.settings, &other.settings, Revisions::One)
+                    .or_else(|| is_partial_overlap.then(|| "they have different cases".to_owned()));
             if let Some(difference) = difference {
                 return Err(unlike(parts[first], part, &difference));
             }
@@ -112,7 +62,7 @@ fn check_shard_sets(parts: &[&Loaded]) -> Result<(), Problem> {
     });
     let (Some(one), Some(other)) = (broken.next(), broken.next()) else { return Ok(()) };
     let difference =
-        stated_difference(&one.report.settings, &other.report.settings, Revisions::One);
+        Settings::first_difference(&one.report.settings, &other.report.settings, Revisions::One);
     Err(unlike(one, other, difference.as_deref().unwrap_or("they selected different cases")))
 }
 
@@ -129,77 +79,4 @@ fn ids_by_language(report: &Report) -> BTreeMap<&str, HashSet<&str>> {
         ids.entry(&record.case.language).or_default().insert(&record.case.id);
     }
     ids
-}
-
-/// Each side's settings need their like on the other.
-fn stated_difference(
-    first: &[Settings],
-    second: &[Settings],
-    revisions: Revisions,
-) -> Option<String> {
-    let of_first = first.iter().map(|one| {
-        second.iter().map(|other| one.difference(other, revisions)).collect::<Option<Vec<_>>>()
-    });
-    let of_second = second.iter().map(|other| {
-        first.iter().map(|one| one.difference(other, revisions)).collect::<Option<Vec<_>>>()
-    });
-    of_first.chain(of_second).flatten().flatten().next()
-}
-
-/// A language can be chosen by `--lang` or by inference, so the cases tell which was.
-fn other_language(old: &Report, new: &Report) -> Option<String> {
-    let [before, after] =
-        [old, new].map(|run| run.cases.iter().map(|it| &it.case.language).collect::<BTreeSet<_>>());
-    let [asked_before, asked_after] =
-        [old, new].map(|run| run.settings.iter().map(|it| &it.lang).collect::<BTreeSet<_>>());
-    let is_chosen =
-        asked_before != asked_after && asked_before.union(&asked_after).any(|it| it.is_some());
-    let language = before.symmetric_difference(&after).next()?;
-    (is_chosen || (before.is_disjoint(&after) && !before.is_empty() && !after.is_empty()))
-        .then(|| format!("only one of them runs `{language}` cases"))
-}
-
-/// Against a report with no settings, a case that is left out cannot be told from one removed.
-fn unknown_selection(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
-    let selects = old.settings.is_empty() && new.settings.iter().any(|it| !it.selection.is_empty());
-    let (lost, _) = old.cases.iter().zip(links).find(|(_, link)| selects && link.is_none())?;
-    Some(format!("the new run selects some cases, and `{}` is not among them", lost.case.id))
-}
-
-/// A document of which no case is left, in a place where the new run did not look.
-fn unsearched_document(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
-    let roots: HashSet<&Path> =
-        new.settings.iter().flat_map(|it| &it.paths).map(Path::new).collect();
-    let partners = || old.cases.iter().zip(links);
-    let followed: HashSet<&str> =
-        partners().filter(|(_, link)| link.is_some()).map(|(it, _)| &*it.path).collect();
-    let is_searched = |path: &str| Path::new(path).ancestors().any(|it| roots.contains(it));
-    let lost =
-        old.cases.iter().find(|it| !followed.contains(&*it.path) && !is_searched(&it.path))?;
-    (!roots.is_empty()).then(|| format!("the PATHs of the new run leave out {}", lost.path))
-}
-
-/// A case that is missing, or is asked otherwise, though its document is the same in both runs.
-fn unexplained_change(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
-    let today: HashMap<&str, _> = new.documents.iter().map(|it| (&*it.path, it)).collect();
-    let unchanged: HashSet<&str> = (old.documents.iter())
-        .filter(|then| {
-            today.get(&*then.path).is_some_and(|now| {
-                !now.markdown.is_empty()
-                    && (&now.markdown, &now.front_matter) == (&then.markdown, &then.front_matter)
-            })
-        })
-        .map(|then| &*then.path)
-        .collect();
-    let mut cases = old.cases.iter().zip(links).filter(|(it, _)| unchanged.contains(&*it.path));
-    cases.find_map(|(record, link)| {
-        let then = &record.case;
-        let change = match link.map(|link| &new.cases[link.index()].case) {
-            None => "is not in the new run",
-            Some(now) if now.phase != then.phase => "has another phase",
-            Some(now) if now.features != then.features => "has other features",
-            Some(_) => return None,
-        };
-        Some(format!("`{}` {change}, though {} is unchanged", then.id, record.path))
-    })
 }

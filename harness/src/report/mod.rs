@@ -1,9 +1,10 @@
 //! The one serialisable record of a run. Knows nothing of how it is shown.
 
-pub mod comparable;
 mod conversion;
+mod excerpt;
 mod file;
 mod merge;
+mod mergeable;
 mod preludes;
 mod result;
 mod review;
@@ -17,10 +18,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use excerpt::Extent;
 pub use merge::{Loaded, merge};
-pub use preludes::Catalogue;
-pub use result::{Answer, CaseResult, Diff, Evidence, Fault, KnownFailure, Standing};
-pub use settings::{OverlayRecord, Settings, SuiteRecord};
+pub use preludes::PreludeTable;
+pub use preludes::PreludeTable as Catalogue;
+pub use result::FailureKind as Fault;
+pub use result::{Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, Standing};
+pub use settings::{OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
 use crate::judge::Verdict;
@@ -150,9 +154,8 @@ impl Report {
 
     /// What a reader must be told, if the run had only the cases that an earlier one left over.
     pub fn describe_rerun(&self) -> Option<&'static str> {
-        let mut words = self.settings.iter().flat_map(|settings| &settings.selection);
         let is_settled = self.idle && self.cases.is_empty() && self.all_cases.unwrap_or(0) == 0;
-        words.any(|word| word.starts_with(Settings::RERUN)).then_some(match is_settled {
+        self.settings.iter().any(Settings::is_rerun).then_some(match is_settled {
             true => "Nothing to run again: every case of the earlier run was as expected.",
             false => {
                 "This is a partial run: it has only the cases that were not as expected before."
@@ -160,11 +163,13 @@ impl Report {
         })
     }
 
-    /// How an implementation's results came about, where that was not the usual way.
-    pub fn notes(&self, implementation: &str) -> impl Iterator<Item = String> {
-        self.describe_comparisons(implementation)
-            .into_iter()
-            .chain(self.describe_reuse(implementation))
+    /// Lists what a reader must know before trusting an implementation's passes, such as lenient
+    /// comparisons and answers that came from the cache.
+    pub fn caveats(&self, implementation: &ImplementationRecord) -> Vec<String> {
+        let mut caveats = implementation.caveats();
+        caveats.extend(self.describe_comparisons(&implementation.name));
+        caveats.extend(self.describe_reuse(&implementation.name));
+        caveats
     }
 
     fn describe_reuse(&self, implementation: &str) -> Option<String> {

@@ -8,7 +8,7 @@ use crate::model::case::{Case, Piece, Prelude};
 
 /// The distinct preludes of some cases. Equal ones are one, so merged shards give what one run does.
 #[derive(Default)]
-pub struct Catalogue<'a> {
+pub struct PreludeTable<'a> {
     pub pieces: Vec<&'a Piece>,
     /// Positions in `pieces`.
     pub lists: Vec<Vec<usize>>,
@@ -20,9 +20,18 @@ pub struct Catalogue<'a> {
 }
 
 /// The preludes of a stored report.
-pub struct Library(Vec<Arc<[Arc<Piece>]>>);
+pub struct StoredPreludes(Vec<Arc<[Arc<Piece>]>>);
 
-impl<'a> Catalogue<'a> {
+/// A position in a stored report that points at nothing.
+#[derive(Debug, thiserror::Error)]
+pub enum PreludeError {
+    #[error("`pieces` has no entry {0}")]
+    NoPiece(usize),
+    #[error("`preludes` lacks that of `{case}`")]
+    NoPrelude { case: String },
+}
+
+impl<'a> PreludeTable<'a> {
     /// Where the case's prelude stands, if it has one.
     pub fn enter(&mut self, case: &'a Case) -> Option<stored::Prelude> {
         let Prelude { pieces, count } = case.extras.prelude.as_ref()?;
@@ -48,23 +57,21 @@ impl<'a> Catalogue<'a> {
     }
 }
 
-impl Library {
-    pub fn new(pieces: Vec<stored::Piece>, lists: Vec<Vec<usize>>) -> Result<Self, String> {
+impl StoredPreludes {
+    pub fn new(pieces: Vec<stored::Piece>, lists: Vec<Vec<usize>>) -> Result<Self, PreludeError> {
         let pieces: Vec<Arc<Piece>> = pieces.into_iter().map(|it| Arc::new(it.into())).collect();
-        let piece = |at: usize| {
-            pieces.get(at).cloned().ok_or_else(|| format!("`pieces` has no entry {at}"))
-        };
+        let piece = |at: usize| pieces.get(at).cloned().ok_or(PreludeError::NoPiece(at));
         let lists = lists.into_iter().map(|list| list.into_iter().map(piece).collect());
         lists.collect::<Result<_, _>>().map(Self)
     }
 
     /// The case with its prelude.
-    pub fn case(&self, stored: stored::Case) -> Result<Case, String> {
+    pub fn case(&self, stored: stored::Case) -> Result<Case, PreludeError> {
         let prelude = stored.prelude;
         let mut case = Case::from(stored);
         if let Some(stored::Prelude { list, count }) = prelude {
             let pieces = self.0.get(list).filter(|pieces| count <= pieces.len());
-            let pieces = pieces.ok_or_else(|| format!("`preludes` lacks that of `{}`", case.id))?;
+            let pieces = pieces.ok_or_else(|| PreludeError::NoPrelude { case: case.id.clone() })?;
             case.extras.prelude = Some(Prelude { pieces: Arc::clone(pieces), count });
         }
         Ok(case)

@@ -15,7 +15,7 @@ pub struct CaseResult {
     pub verdict: Verdict,
     /// For `fail`: what is wrong, in words that stay the same from run to run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub how: Vec<Fault>,
+    pub how: Vec<FailureKind>,
     /// The baseline lists the case.
     #[serde(default)]
     pub known: bool,
@@ -47,7 +47,7 @@ pub struct KnownFailure {
     pub verdict: Verdict,
     /// Present when the case must end with just that verdict, and with these faults if any are named.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub how: Option<Vec<Fault>>,
+    pub how: Option<Vec<FailureKind>>,
     /// The team's own note.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -55,9 +55,9 @@ pub struct KnownFailure {
 
 /// One way in which a case fails. It holds no message, line or output, since those are noisy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Fault"))]
 #[serde(rename_all = "kebab-case")]
-pub enum Fault {
+pub enum FailureKind {
     /// It should have been rejected.
     Accepted,
     /// By a phase that is not known.
@@ -141,7 +141,7 @@ fn is_true(flag: &bool) -> bool {
 }
 
 /// `fail (wrong status, wrong output)`.
-fn ending(verdict: Verdict, how: &[Fault]) -> String {
+fn ending(verdict: Verdict, how: &[FailureKind]) -> String {
     let faults: Vec<&str> = how.iter().map(|fault| fault.as_str()).collect();
     match faults.is_empty() {
         true => verdict.as_str().to_owned(),
@@ -149,7 +149,7 @@ fn ending(verdict: Verdict, how: &[Fault]) -> String {
     }
 }
 
-impl Fault {
+impl FailureKind {
     fn as_str(self) -> &'static str {
         match self {
             Self::Accepted => "accepted",
@@ -229,8 +229,9 @@ impl CaseResult {
     fn departs_from_baseline(&self) -> bool {
         match self.baseline.as_deref() {
             Some(KnownFailure { verdict, how: Some(how), .. }) => {
-                let is_among =
-                    |some: &[Fault], all: &[Fault]| some.iter().all(|it| all.contains(it));
+                let is_among = |some: &[FailureKind], all: &[FailureKind]| {
+                    some.iter().all(|it| all.contains(it))
+                };
                 let is_alike = is_among(how, &self.how) && is_among(&self.how, how);
                 self.verdict != *verdict || !(how.is_empty() || is_alike)
             }

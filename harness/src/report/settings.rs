@@ -63,6 +63,27 @@ impl Settings {
     /// How the word of `selection` starts that marks a run of earlier failures alone.
     pub const RERUN: &str = "--rerun";
 
+    /// Whether the run had only the cases that an earlier one failed. A stored report says so only
+    /// by a word of `selection`, which is decoded here and nowhere else.
+    pub fn is_rerun(&self) -> bool {
+        self.selection.iter().any(|word| word.starts_with(Self::RERUN))
+    }
+
+    /// Each side's settings need their like on the other.
+    pub fn first_difference(
+        first: &[Self],
+        second: &[Self],
+        revisions: Revisions,
+    ) -> Option<String> {
+        let of_first = first.iter().map(|one| {
+            second.iter().map(|other| one.difference(other, revisions)).collect::<Option<Vec<_>>>()
+        });
+        let of_second = second.iter().map(|other| {
+            first.iter().map(|one| one.difference(other, revisions)).collect::<Option<Vec<_>>>()
+        });
+        of_first.chain(of_second).flatten().flatten().next()
+    }
+
     /// The first setting that differs, with both values. `paths` and `lang` are not compared, since
     /// many spellings of them find the same cases.
     pub fn difference(&self, other: &Self, revisions: Revisions) -> Option<String> {

@@ -92,6 +92,12 @@ impl Tally {
 
     /// `3 passed, 1 failed`, without the other counts that are zero.
     pub fn describe(&self) -> String {
+        let counts = [format!("{} passed", self.passed)].into_iter().chain(self.other_counts());
+        Vec::from_iter(counts).join(", ")
+    }
+
+    /// Words each count other than the plain passes, such as `1 failed`, unless it is zero.
+    pub fn other_counts(&self) -> impl Iterator<Item = String> {
         let others = [
             (self.unexpectedly_passed, "passed unexpectedly"),
             (self.failed, "failed"),
@@ -101,11 +107,10 @@ impl Tally {
             (self.skipped, "skipped"),
             (self.not_reached, "not reached"),
         ];
-        let others = others
-            .iter()
+        others
+            .into_iter()
             .filter(|(count, _)| *count > 0)
-            .map(|(count, word)| format!(", {count} {word}"));
-        format!("{} passed{}", self.passed, others.collect::<String>())
+            .map(|(count, word)| format!("{count} {word}"))
     }
 }
 

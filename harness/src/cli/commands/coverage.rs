@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use crate::cli::arguments::SuiteArguments;
+use crate::cli::arguments::{SuiteArguments, ValueError};
 use crate::cli::console::Console;
 use crate::jobs::coverage::Coverage;
 use crate::plan::{Plan, PlannedDocument};
@@ -60,7 +60,7 @@ pub fn coverage(arguments: &CoverageArguments) -> Result<Conclusion, Problem> {
     }
 }
 
-fn parse_percent(text: &str) -> Result<f64, &'static str> {
+fn parse_percent(text: &str) -> Result<f64, ValueError> {
     let percent = text.trim_end_matches('%').parse().ok();
-    percent.filter(|percent| (0.0..=100.0).contains(percent)).ok_or("write a number from 0 to 100")
+    percent.filter(|percent| (0.0..=100.0).contains(percent)).ok_or(ValueError::Percent)
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish};
 
 use super::reduce::print;
-use crate::cli::arguments::SuiteArguments;
+use crate::cli::arguments::{SuiteArguments, ValueError};
 use crate::cli::console::Console;
 use crate::cli::inputs::Inputs;
 use crate::gate::baseline;
@@ -49,12 +49,12 @@ pub struct ExploreArguments {
     suite: SuiteArguments,
 }
 
-fn page_path(text: &str) -> Result<Destination, &'static str> {
+fn page_path(text: &str) -> Result<Destination, ValueError> {
     let page = text
         .parse::<Destination>()
         .ok()
         .filter(|it| text.starts_with("html=") && it.path().is_some());
-    page.ok_or("write `html=FILE`; Markdown and JSON go to standard output")
+    page.ok_or(ValueError::Page)
 }
 
 pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {

@@ -8,6 +8,7 @@ use crate::cli::console::Console;
 use crate::cli::inputs::Inputs;
 use crate::gate::Changes;
 use crate::problem::Problem;
+use crate::render::changes::ChangeList;
 use crate::render::{Destination, terminal};
 use crate::report::{Conclusion, Loaded, Report, merge};
 
@@ -87,8 +88,7 @@ pub fn report(arguments: &ReportArguments) -> Result<Conclusion, Problem> {
 
 pub fn diff(arguments: &DiffArguments) -> Result<Conclusion, Problem> {
     let (old, new) = (Loaded::read(&arguments.old)?, Loaded::read(&arguments.new)?);
-    let mut changes = Changes::between(&old.report, &new.report)?;
-    changes.lists_all = arguments.all;
-    Console::Stdout.print(&changes)?;
+    let changes = Changes::between(&old.report, &new.report)?;
+    Console::Stdout.print(ChangeList { between: &changes, lists_all: arguments.all })?;
     Ok(changes.conclusion())
 }

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::Path;
+use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::gate::identity::Content;
 use crate::judge::Verdict;
 use crate::problem::Problem;
-use crate::report::Fault;
+use crate::report::FailureKind;
 use crate::system::discovery::slashed;
 use crate::system::text_file::{self, Draft};
 use crate::system::yaml::{self, YamlFile};
@@ -49,7 +50,7 @@ pub struct Entry {
     pub verdict: Listed,
     /// For `fail`. With none, any failure will do.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub how: Vec<Fault>,
+    pub how: Vec<FailureKind>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// The case's document, from the baseline's folder.
@@ -81,7 +82,7 @@ struct Written {
 
 /// The text of one entry, and the comment lines above it.
 #[derive(Default)]
-struct Passage {
+struct EntryText {
     /// The line of its key, counted from 0 below `failures:`.
     offset: u32,
     comments: String,
@@ -209,8 +210,8 @@ fn with_current_version(head: &str) -> String {
 }
 
 /// The passage of each entry under `failures:`, and the comments after the last.
-fn passages(body: &str) -> (BTreeMap<String, Passage>, String) {
-    let mut found: Vec<Passage> = Vec::new();
+fn passages(body: &str) -> (BTreeMap<String, EntryText>, String) {
+    let mut found: Vec<EntryText> = Vec::new();
     let mut between = String::new();
     for (line, offset) in body.lines().zip(0..) {
         let is_nested = line.starts_with("   ") || line.starts_with("  : ");
@@ -221,7 +222,7 @@ fn passages(body: &str) -> (BTreeMap<String, Passage>, String) {
             }
             _ if line.trim().is_empty() || line.trim_start().starts_with('#') => &mut between,
             _ => {
-                found.push(Passage {
+                found.push(EntryText {
                     offset,
                     comments: std::mem::take(&mut between),
                     text: format!("{line}\n"),
@@ -231,7 +232,8 @@ fn passages(body: &str) -> (BTreeMap<String, Passage>, String) {
         };
         target.extend([line, "\n"]);
     }
-    let id_of = |passage: &Passage| yaml::parse::<Entries>(&passage.text).ok()?.into_keys().next();
+    let id_of =
+        |passage: &EntryText| yaml::parse::<Entries>(&passage.text).ok()?.into_keys().next();
     (found.into_iter().filter_map(|passage| Some((id_of(&passage)?, passage))).collect(), between)
 }
 
@@ -244,18 +246,31 @@ impl Version {
     }
 }
 
-impl<'de> Deserialize<'de> for Version {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        yaml::converted(deserializer, |version| match version {
+/// Why the `version` of a baseline is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum VersionError {
+    #[error("this is not a version; write `version: 2`")]
+    NotANumber,
+    #[error("this conform reads versions 1 and 2 of this file, not `{0}`; upgrade conform")]
+    Unknown(String),
+}
+
+impl FromStr for Version {
+    type Err = VersionError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
             "1" => Ok(Self::One),
             "2" => Ok(Self::Two),
-            _ if version.parse::<u32>().is_err() => {
-                Err("this is not a version; write `version: 2`".to_owned())
-            }
-            _ => Err(format!(
-                "this conform reads versions 1 and 2 of this file, not `{version}`; upgrade conform"
-            )),
-        })
+            _ if text.parse::<u32>().is_err() => Err(VersionError::NotANumber),
+            _ => Err(VersionError::Unknown(text.to_owned())),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Version {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        yaml::converted(deserializer, |text| Self::from_str(text).map_err(|it| it.to_string()))
     }
 }
 

@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::file::{Entries, Entry};
-use crate::gate::identity::{self, Content, Link, Sighting};
+use crate::gate::identity::{self, CaseSnapshot, Content, Link};
 use crate::model::case::{Case, document_id};
 
 /// What a run has read, selected or not. It tells a case that is gone from one not looked for.
 #[derive(Default)]
-pub struct Survey {
-    cases: Vec<Surveyed>,
+pub struct CaseIndex {
+    cases: Vec<IndexedCase>,
     by_id: HashMap<String, usize>,
     /// Each document's path, with links resolved.
     documents: Vec<PathBuf>,
@@ -24,11 +24,11 @@ pub struct Survey {
 }
 
 /// What a baseline needs of a case.
-pub struct Surveyed {
+pub struct IndexedCase {
     pub id: String,
     pub language: String,
     pub content: Option<Content>,
-    /// An index into [`Survey::documents`].
+    /// An index into [`CaseIndex::documents`].
     pub document: usize,
     /// Its document asks for it to be skipped.
     pub is_ignored: bool,
@@ -37,15 +37,15 @@ pub struct Surveyed {
 
 /// What has become of an entry's case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fate {
-    /// The link's index is one of [`Survey::cases`].
+pub enum EntryMatch {
+    /// The link's index is one of [`CaseIndex::cases`].
     Found(Link),
     Gone,
     /// The run did not read its document or its language.
     Unseen,
 }
 
-impl Survey {
+impl CaseIndex {
     pub fn add_document<'a>(
         &mut self,
         id: &str,
@@ -55,7 +55,7 @@ impl Survey {
     ) {
         for case in cases {
             self.by_id.insert(case.id.clone(), self.cases.len());
-            self.cases.push(Surveyed {
+            self.cases.push(IndexedCase {
                 id: case.id.clone(),
                 language: case.language.clone(),
                 content: Content::of(case),
@@ -68,7 +68,7 @@ impl Survey {
         self.documents.push(dunce::canonicalize(file).unwrap_or_else(|_| file.to_owned()));
     }
 
-    pub fn cases(&self) -> &[Surveyed] {
+    pub fn cases(&self) -> &[IndexedCase] {
         &self.cases
     }
 
@@ -76,12 +76,12 @@ impl Survey {
         &self.documents
     }
 
-    pub fn case(&self, id: &str) -> Option<&Surveyed> {
+    pub fn case(&self, id: &str) -> Option<&IndexedCase> {
         self.by_id.get(id).map(|&index| &self.cases[index])
     }
 
     /// The fate of each entry, by its key. The entries' paths start at `folder`.
-    pub fn trace(&self, entries: &Entries, folder: &Path) -> Vec<(String, Fate)> {
+    pub fn match_entries(&self, entries: &Entries, folder: &Path) -> Vec<(String, EntryMatch)> {
         let text = |path: &Path| path.to_string_lossy().into_owned();
         let documents: Vec<String> = self.documents.iter().map(|path| text(path)).collect();
         let read: HashSet<&String> = documents.iter().collect();
@@ -112,18 +112,19 @@ impl Survey {
         let old = sought.iter().map(|(id, entry)| {
             let path = entry.path.as_deref().unwrap_or(document_id(id));
             let document = existing.get(path).map_or(path, String::as_str);
-            Sighting { id, document, content: entry.content }
+            CaseSnapshot { id, document, content: entry.content }
         });
-        let new = self.cases.iter().map(|case| Sighting {
+        let new = self.cases.iter().map(|case| CaseSnapshot {
             id: &case.id,
             document: &documents[case.document],
             content: case.content,
         });
         let links = identity::follow(&old.collect::<Vec<_>>(), &new.collect::<Vec<_>>());
         let traced = sought.into_iter().zip(links).map(|((id, entry), link)| {
-            let missing = if is_in_sight(id, entry) { Fate::Gone } else { Fate::Unseen };
-            (id.clone(), link.map_or(missing, Fate::Found))
+            let missing =
+                if is_in_sight(id, entry) { EntryMatch::Gone } else { EntryMatch::Unseen };
+            (id.clone(), link.map_or(missing, EntryMatch::Found))
         });
-        traced.chain(unseen.into_iter().map(|(id, _)| (id.clone(), Fate::Unseen))).collect()
+        traced.chain(unseen.into_iter().map(|(id, _)| (id.clone(), EntryMatch::Unseen))).collect()
     }
 }

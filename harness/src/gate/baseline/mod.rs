@@ -2,18 +2,19 @@
 //! changed".
 
 mod file;
+mod index;
 mod lock;
-mod survey;
 mod update;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use self::survey::Survey;
+pub use self::index::CaseIndex as Survey;
+pub use self::index::CaseIndex;
 pub use self::update::{Update, update};
 
 use self::file::{Entry, Stored, Version};
-use self::survey::Fate;
+use self::index::EntryMatch;
 use crate::gate::identity::Link;
 use crate::judge::Verdict;
 use crate::problem::Problem;
@@ -34,7 +35,7 @@ pub struct Baseline {
     implementation: String,
     path: PathBuf,
     stored: Stored,
-    survey: Survey,
+    index: CaseIndex,
     /// By the id that a case has today: the key of its entry, and how sure that is.
     found: HashMap<String, (String, Link)>,
     /// The keys of the entries whose case no longer exists, sorted.
@@ -64,28 +65,28 @@ impl Baseline {
         implementation: &str,
         path: &Path,
         purpose: BaselineUse,
-        survey: Survey,
+        index: CaseIndex,
         answers_for: impl Fn(&str) -> bool,
     ) -> Result<Self, Problem> {
         let stored = stored(path, purpose)?;
         let (mut found, mut gone, mut edited) = (HashMap::new(), Vec::new(), Vec::new());
-        for (key, fate) in survey.trace(&stored.entries, &folder_of(path)) {
-            match fate {
-                Fate::Found(link) => {
-                    let case = &survey.cases()[link.index()];
+        for (key, matched) in index.match_entries(&stored.entries, &folder_of(path)) {
+            match matched {
+                EntryMatch::Found(link) => {
+                    let case = &index.cases()[link.index()];
                     let is_edited = matches!(link, Link::Edited(_));
                     if is_edited && !case.is_informative && answers_for(&case.id) {
                         edited.push((key.clone(), case.id.clone()));
                     }
                     found.insert(case.id.clone(), (key, link));
                 }
-                Fate::Gone if answers_for(&key) => gone.push(key),
-                Fate::Gone | Fate::Unseen => {}
+                EntryMatch::Gone if answers_for(&key) => gone.push(key),
+                EntryMatch::Gone | EntryMatch::Unseen => {}
             }
         }
         gone.sort();
         let (implementation, path) = (implementation.to_owned(), path.to_owned());
-        Ok(Self { implementation, path, stored, survey, found, gone, edited })
+        Ok(Self { implementation, path, stored, index, found, gone, edited })
     }
 
     pub fn warning(&self) -> Option<Problem> {
@@ -147,7 +148,7 @@ impl Baseline {
         if result.implementation != self.implementation {
             return;
         }
-        let is_asked = self.survey.case(id).is_some_and(|case| !case.is_ignored);
+        let is_asked = self.index.case(id).is_some_and(|case| !case.is_ignored);
         let is_own_skip = is_asked && result.reached && result.verdict == Verdict::Skip;
         let expected = match entry {
             Some(entry) => Some(KnownFailure {

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::file::{Entries, Entry, Listed, Stored, Version, unwritable};
+use super::index::EntryMatch;
 use super::lock::Lock;
-use super::survey::Fate;
 use super::{Baseline, folder_of};
 use crate::gate::identity::Link;
 use crate::problem::Problem;
@@ -48,7 +48,7 @@ pub fn update(baselines: &[Baseline], report: &mut Report) -> Result<Vec<Update>
         for record in &mut report.cases {
             let id = &record.case.id;
             // An entry for a case that the run did not read can have the same key.
-            let content = baseline.survey.case(id).and_then(|case| case.content);
+            let content = baseline.index.case(id).and_then(|case| case.content);
             let entry =
                 entries.get(id).filter(|it| it.content == content || record.case.skip.is_some());
             for result in &mut record.results {
@@ -63,16 +63,16 @@ pub fn update(baselines: &[Baseline], report: &mut Report) -> Result<Vec<Update>
 impl Baseline {
     fn revise(&self, before: &Stored, report: &Report) -> Revised {
         let folder = folder_of(&self.path);
-        let paths: Vec<Option<String>> = (self.survey.documents().iter())
+        let paths: Vec<Option<String>> = (self.index.documents().iter())
             .map(|document| pathdiff::diff_paths(document, &folder).map(|path| slashed(&path)))
             .collect();
-        let fates = self.survey.trace(&before.entries, &folder);
+        let matches = self.index.match_entries(&before.entries, &folder);
         let mut revised = Revised::default();
         // Every entry takes its case's id of today, selected or not, so that all shards agree.
         let mut links = HashMap::new();
-        for (key, fate) in &fates {
-            let Fate::Found(link) = *fate else { continue };
-            let case = &self.survey.cases()[link.index()];
+        for (key, matched) in &matches {
+            let EntryMatch::Found(link) = *matched else { continue };
+            let case = &self.index.cases()[link.index()];
             let mut entry = before.entries[key].clone();
             if entry.content.is_some() {
                 entry.path.clone_from(&paths[case.document]);
@@ -82,7 +82,7 @@ impl Baseline {
         }
         for record in &report.cases {
             let result = record.result_of(&self.implementation).filter(|result| result.reached);
-            let Some((result, case)) = result.zip(self.survey.case(&record.case.id)) else {
+            let Some((result, case)) = result.zip(self.index.case(&record.case.id)) else {
                 continue;
             };
             // An ignored case has shown nothing either way.
@@ -104,17 +104,17 @@ impl Baseline {
             };
             revised.entries.insert(case.id.clone(), entry);
         }
-        for (key, fate) in &fates {
+        for (key, matched) in &matches {
             let is_free = |id: &String| !revised.entries.contains_key(id);
-            let kept_as = match fate {
-                Fate::Found(_) => None,
-                Fate::Gone if self.gone.binary_search(key).is_ok() => None,
-                Fate::Gone => Some(key.clone()).filter(is_free),
+            let kept_as = match matched {
+                EntryMatch::Found(_) => None,
+                EntryMatch::Gone if self.gone.binary_search(key).is_ok() => None,
+                EntryMatch::Gone => Some(key.clone()).filter(is_free),
                 // Its content finds its case under any key, once a run reads its document.
-                Fate::Unseen if !is_free(key) => (2..)
+                EntryMatch::Unseen if !is_free(key) => (2..)
                     .map(|number| format!("{key}~{number}"))
                     .find(|id| is_free(id) && !before.entries.contains_key(id)),
-                Fate::Unseen => Some(key.clone()),
+                EntryMatch::Unseen => Some(key.clone()),
             };
             if let Some(id) = kept_as {
                 revised.keep(id, key, before.entries[key].clone());

@@ -10,7 +10,7 @@ use crate::model::case::document_id;
 
 /// A case as it was seen at one time. Those of one section come in their order.
 #[derive(Clone, Copy)]
-pub struct Sighting<'a> {
+pub struct CaseSnapshot<'a> {
     pub id: &'a str,
     /// Its document's path, spelt alike on both sides as far as the caller can tell.
     pub document: &'a str,
@@ -59,7 +59,7 @@ enum Among {
 }
 
 struct Item<'a> {
-    seen: Sighting<'a>,
+    seen: CaseSnapshot<'a>,
     /// One of today's documents.
     document: Option<&'a str>,
     section: &'a str,
@@ -76,7 +76,7 @@ struct Pairing<'a> {
 }
 
 /// For each of `old`, its partner among `new`. No case has two.
-pub fn follow<'a>(old: &[Sighting<'a>], new: &[Sighting<'a>]) -> Vec<Option<Link>> {
+pub fn follow<'a>(old: &[CaseSnapshot<'a>], new: &[CaseSnapshot<'a>]) -> Vec<Option<Link>> {
     let mut pairing = Pairing::new(old, new);
     for place in [Place::Whole, Place::NameInDocument, Place::Name] {
         pairing.pass(Among::Named, place, Likeness::Whole, Link::Same);
@@ -121,7 +121,7 @@ impl Link {
 }
 
 impl<'a> Item<'a> {
-    fn new(seen: Sighting<'a>, document: Option<&'a str>) -> Self {
+    fn new(seen: CaseSnapshot<'a>, document: Option<&'a str>) -> Self {
         let mut parts = seen.id.rsplitn(3, "::");
         let (name, section) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
         Self { seen, document, section, name }
@@ -155,12 +155,12 @@ impl<'a> Item<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    fn new(old: &[Sighting<'a>], new: &[Sighting<'a>]) -> Self {
+    fn new(old: &[CaseSnapshot<'a>], new: &[CaseSnapshot<'a>]) -> Self {
         let paths: HashSet<&str> = new.iter().map(|seen| seen.document).collect();
         let by_id: HashMap<&str, &str> = new.iter().map(|seen| (seen.id, seen.document)).collect();
         let by_document_id: HashMap<&str, &str> =
             new.iter().map(|seen| (document_id(seen.id), seen.document)).collect();
-        let today = |seen: &Sighting<'a>| {
+        let today = |seen: &CaseSnapshot<'a>| {
             let by_name = || by_id.get(seen.id).or(by_document_id.get(document_id(seen.id)));
             paths.get(seen.document).or_else(by_name).copied()
         };
@@ -297,10 +297,10 @@ mod tests {
     fn links(old: &[u64], new: &[u64]) -> Vec<Option<Link>> {
         let ids: Vec<String> =
             (1..=old.len().max(new.len())).map(|ordinal| format!("d::s::{ordinal}")).collect();
-        let seen = |texts: &[u64]| -> Vec<Sighting<'_>> {
+        let seen = |texts: &[u64]| -> Vec<CaseSnapshot<'_>> {
             let content = |lines| Some(Content { lines, ..Content::default() });
             let each = ids.iter().zip(texts);
-            each.map(|(id, text)| Sighting { id, document: "d.md", content: content(*text) })
+            each.map(|(id, text)| CaseSnapshot { id, document: "d.md", content: content(*text) })
                 .collect()
         };
         follow(&seen(old), &seen(new))

@@ -7,7 +7,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub use follow::{Link, Sighting, follow, id_order};
+pub use follow::CaseSnapshot as Sighting;
+pub use follow::{CaseSnapshot, Link, follow, id_order};
 
 use crate::model::case::{Case, Place, Source};
 use crate::report::stored;
@@ -135,10 +136,15 @@ impl fmt::Display for Content {
     }
 }
 
-impl FromStr for Content {
-    type Err = String;
+/// The `content` of a baseline's entry is not three hexadecimal numbers.
+#[derive(Debug, thiserror::Error)]
+#[error("this is not a case's hash; remove `content`, and run with `--update-baseline`")]
+pub struct MalformedHash;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl FromStr for Content {
+    type Err = MalformedHash;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
         let read = || match text.split('-').collect::<Vec<_>>()[..] {
             [lines, claim, context] => Some(Self {
                 lines: u64::from_str_radix(lines, 16).ok()?,
@@ -147,9 +153,7 @@ impl FromStr for Content {
             }),
             _ => None,
         };
-        read().ok_or_else(|| {
-            "this is not a case's hash; remove `content`, and run with `--update-baseline`".into()
-        })
+        read().ok_or(MalformedHash)
     }
 }
 
@@ -161,6 +165,6 @@ impl Serialize for Content {
 
 impl<'de> Deserialize<'de> for Content {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        yaml::converted(deserializer, str::parse)
+        yaml::converted(deserializer, |text| Self::from_str(text).map_err(|it| it.to_string()))
     }
 }

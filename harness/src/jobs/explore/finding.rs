@@ -14,6 +14,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::render::inert;
+use crate::report::Extent;
 
 /// The lines of an output that are shown.
 const OUTPUT_LINES: usize = 20;
@@ -101,7 +102,7 @@ impl Exploration {
                     false => write!(
                         text,
                         ", and prints:\n\n{}",
-                        paste::block("text", &inert::excerpt(output, OUTPUT_LINES))
+                        paste::block("text", &inert::excerpt(output, Extent::Whole, OUTPUT_LINES))
                     ),
                 };
             }

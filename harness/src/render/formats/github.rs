@@ -10,7 +10,7 @@ use crate::problem::Level;
 use crate::render::causes::{self, FEW_FAILURES, Failure};
 use crate::render::inert;
 use crate::render::terminal::failure_word;
-use crate::report::{CaseRecord, CaseResult, Report};
+use crate::report::{CaseRecord, CaseResult, Extent, Report};
 
 /// Lines of one part of a message.
 const SHOWN_LINES: usize = 20;
@@ -27,18 +27,36 @@ struct Annotation<'a> {
     line: Option<u32>,
     title: &'a str,
     /// Each is cut by itself, so that a long one does not crowd out the next.
-    parts: Vec<String>,
+    parts: Vec<Paragraph>,
     /// The command to rerun, which is of no use unless it is whole.
     rerun: Option<&'a str>,
 }
 
+/// One part of an annotation's message.
+struct Paragraph {
+    text: String,
+    extent: Extent,
+}
+
+impl From<String> for Paragraph {
+    fn from(text: String) -> Self {
+        Self { text, extent: Extent::Whole }
+    }
+}
+
+impl Paragraph {
+    fn of_evidence(heading: &str, evidence: &str) -> Self {
+        Self { text: format!("{heading}{evidence}"), extent: Extent::of(evidence) }
+    }
+}
+
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let of_job = |command, parts| Annotation {
+    let of_job = |command, texts: Vec<String>| Annotation {
         command,
         file: None,
         line: None,
         title: "conform",
-        parts,
+        parts: texts.into_iter().map(Paragraph::from).collect(),
         rerun: None,
     };
     if !report.complete {
@@ -80,8 +98,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let shard = report.shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
         let mut parts =
             vec![format!("{}: {share}{shard} ({})", implementation.name, tally.describe())];
-        parts.extend(implementation.caveats());
-        parts.extend(report.notes(&implementation.name));
+        parts.extend(report.caveats(implementation));
         of_job("notice", parts).write(out)?;
     }
     Ok(())
@@ -97,14 +114,14 @@ fn annotate(
     let title = &title(record, result);
     let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
     let rerun = result.evidence.as_ref().map(|it| it.rerun.as_str()).filter(|it| !it.is_empty());
-    let mut parts = Vec::from_iter(alike);
+    let mut parts = Vec::from_iter(alike.map(Paragraph::from));
     parts.extend(explain(result));
     let included = included_place(record, result);
-    parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes")));
+    parts.extend(included.as_ref().map(|place| format!("see {place}, which it includes").into()));
     Annotation { command, file, line, title, parts, rerun }.write(out)?;
     if let Some(Place { file, line }) = included {
         let mut parts = explain(result);
-        parts.push(format!("included at {}:{}", record.path, record.case.line));
+        parts.push(format!("included at {}:{}", record.path, record.case.line).into());
         Annotation { command, file: file.as_deref(), line: Some(line), title, parts, rerun }
             .write(out)?;
     }
@@ -125,18 +142,25 @@ fn title(record: &CaseRecord, result: &CaseResult) -> String {
 }
 
 /// The source is left out, because the annotation stands beside it.
-fn explain(result: &CaseResult) -> Vec<String> {
-    let mut parts = vec![result.explanation()];
+fn explain(result: &CaseResult) -> Vec<Paragraph> {
+    let mut parts = vec![result.explanation().into()];
     if let Some(evidence) = &result.evidence {
-        parts.extend(
-            (evidence.diffs.iter())
-                .map(|diff| format!("{} (- expected, + actual):\n{}", diff.stream, diff.unified)),
-        );
-        parts.push(evidence.diagnostics.iter().map(|found| headline(found) + "\n").collect());
+        parts.extend((evidence.diffs.iter()).map(|diff| {
+            Paragraph::of_evidence(
+                &format!("{} (- expected, + actual):\n", diff.stream),
+                &diff.unified,
+            )
+        }));
+        let headlines = evidence.diagnostics.iter().map(|found| headline(found) + "\n");
+        parts.push(String::from_iter(headlines).into());
         if evidence.diagnostics.is_empty() || result.verdict != Verdict::Fail {
-            parts.push(evidence.stderr.clone());
+            parts.push(Paragraph::of_evidence("", &evidence.stderr));
         }
-        parts.extend(evidence.answer_texts().map(|(title, text)| format!("{title}:\n{text}")));
+        parts.extend(
+            evidence
+                .answer_texts()
+                .map(|(title, text)| Paragraph::of_evidence(&format!("{title}:\n"), text)),
+        );
     }
     parts
 }
@@ -155,8 +179,10 @@ impl Annotation<'_> {
     fn message(&self) -> String {
         let rerun = self.rerun.map(|it| data(&format!("rerun: {}", inert::line(it))));
         let rerun = rerun.filter(|it| it.len() <= MESSAGE_SIZE * 7 / 8);
-        let parts = self.parts.iter().filter(|part| !part.is_empty());
-        let mut parts = Vec::from_iter(parts.map(|part| data(&inert::excerpt(part, SHOWN_LINES))));
+        let parts = self.parts.iter().filter(|part| !part.text.is_empty());
+        let mut parts = Vec::from_iter(
+            parts.map(|part| data(&inert::excerpt(&part.text, part.extent, SHOWN_LINES))),
+        );
         let mut room = MESSAGE_SIZE
             .saturating_sub(rerun.as_ref().map_or(0, String::len) + parts.len() * BREAK.len());
         let mut by_size = Vec::from_iter(&mut parts);

@@ -84,9 +84,7 @@ fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
         ("rerun", report.describe_rerun().map(str::to_owned)),
         ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
     ];
-    let notes = report.notes(&implementation.name);
-    let caveats =
-        implementation.caveats().into_iter().chain(notes).map(|caveat| ("caveat", Some(caveat)));
+    let caveats = report.caveats(implementation).into_iter().map(|caveat| ("caveat", Some(caveat)));
     let mut suite = TestSuite::new(line(&implementation.name));
     for (name, value) in properties.into_iter().chain(caveats) {
         suite.add_properties(value.map(|value| (XmlString::new(name), line(&value))));

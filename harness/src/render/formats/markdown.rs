@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
+
 use crate::model::ledger;
 use crate::problem::Level;
 use crate::render::causes::{self, Cause, FEW_FAILURES, Failure};
@@ -17,7 +19,7 @@ use crate::report::{
 };
 
 /// A list that stops when it has taken its share of the page.
-struct Part {
+struct BoundedList {
     /// What comes before the first item.
     heading: &'static str,
     /// What an item is called in the note on those left out.
@@ -26,30 +28,33 @@ struct Part {
 }
 
 const KIB: usize = 1024;
-const TOTALS: Part = Part {
+const TOTALS: BoundedList = BoundedList {
     heading: "\n| Implementation | Conformance | Skipped | Normative cases |\n|---|--:|--:|---|\n",
     noun: "implementation",
     bytes: 32 * KIB,
 };
-const CAVEATS: Part = Part { heading: "\n", noun: "caveat", bytes: 32 * KIB };
-const PROBLEMS: Part = Part { heading: "\n## Problems\n", noun: "problem", bytes: 96 * KIB };
-const DOCUMENTS: Part = Part { heading: "", noun: "document", bytes: 192 * KIB };
-const FOLDERS: Part = Part { noun: "folder", ..DOCUMENTS };
-const FEATURES: Part = Part { heading: "", noun: "row", bytes: 64 * KIB };
-const CAUSES: Part = Part {
+const CAVEATS: BoundedList = BoundedList { heading: "\n", noun: "caveat", bytes: 32 * KIB };
+const PROBLEMS: BoundedList =
+    BoundedList { heading: "\n## Problems\n", noun: "problem", bytes: 96 * KIB };
+const DOCUMENTS: BoundedList = BoundedList { heading: "", noun: "document", bytes: 192 * KIB };
+const FOLDERS: BoundedList = BoundedList { noun: "folder", ..DOCUMENTS };
+const FEATURES: BoundedList = BoundedList { heading: "", noun: "row", bytes: 64 * KIB };
+const CAUSES: BoundedList = BoundedList {
     heading: "\n## Causes\n\n| Cases | Implementation | Cause | Such as |\n|--:|---|---|---|\n",
     noun: "cause",
     bytes: 32 * KIB,
 };
-const FAILURES: Part = Part { heading: "\n## Failures\n", noun: "failure", bytes: 320 * KIB };
-const INFORMATIVE: Part = Part {
+const FAILURES: BoundedList =
+    BoundedList { heading: "\n## Failures\n", noun: "failure", bytes: 320 * KIB };
+const INFORMATIVE: BoundedList = BoundedList {
     heading: "\n## Informative failures\n\nThese do not change the outcome.\n",
     noun: "informative failure",
     bytes: 64 * KIB,
 };
-const KNOWN: Part =
-    Part { heading: "\n## Known failures\n\n", noun: "known failure", bytes: 64 * KIB };
-const SKIPS: Part = Part { heading: "\n## Skipped\n\n", noun: "skipped case", bytes: 32 * KIB };
+const KNOWN: BoundedList =
+    BoundedList { heading: "\n## Known failures\n\n", noun: "known failure", bytes: 64 * KIB };
+const SKIPS: BoundedList =
+    BoundedList { heading: "\n## Skipped\n\n", noun: "skipped case", bytes: 32 * KIB };
 /// Room for headings, notes and the head of the table of documents.
 const FRAME_BYTES: usize = 64 * KIB;
 const _: () = assert!(
@@ -72,13 +77,30 @@ const COLUMNS: usize = 12;
 /// Characters of a name, a path or a reason.
 const WIDTH: usize = 300;
 
+/// Every summary starts with this title and one of these signs, by which [`is_report`] knows it.
+const TITLE: &str = "# Conformance\n\n";
+const GOOD: &str = "✅";
+const IDLE: &str = "➖";
+const BAD: &str = "❌";
+
+/// Whether `text` is a summary that this or an earlier release wrote. A summary has only `text`
+/// fences, so any other fence shows that someone has made a document of it.
+pub fn is_report(text: &str) -> bool {
+    let sign = text.strip_prefix(TITLE).and_then(|it| it.split_once(" **"));
+    let is_foreign = |event: Event<'_>| match event {
+        Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => &*info != "text",
+        _ => false,
+    };
+    sign.is_some_and(|(sign, _)| [GOOD, IDLE, BAD].contains(&sign))
+        && !Parser::new(text).any(is_foreign)
+}
+
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "# Conformance\n\n{}", outcome(report))?;
+    writeln!(out, "{TITLE}{}", outcome(report))?;
     TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
     let caveats = report.implementations.iter().flat_map(|implementation| {
         let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
-        let notes = report.notes(&implementation.name);
-        let caveats = implementation.caveats().into_iter().chain(notes).chain(unpinned);
+        let caveats = report.caveats(implementation).into_iter().chain(unpinned);
         caveats.map(|caveat| (&implementation.name, caveat))
     });
     CAVEATS
@@ -90,13 +112,13 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     problems.sort_by_key(|problem| problem.level == Level::Warning);
     PROBLEMS.write(out, problems, |it| fenced(&inert::transcript(terminal::problem(it))))?;
     tables(report, out)?;
-    for (part, informative) in [(FAILURES, false), (INFORMATIVE, true)] {
+    for (list, informative) in [(FAILURES, false), (INFORMATIVE, true)] {
         let failures = report
             .results()
             .filter(|(record, result)| record.informative == informative && result.is_unexpected());
         let failures = Vec::from_iter(failures);
         let Some(causes) = causes::of(&failures) else {
-            part.write(out, failures, failure)?;
+            list.write(out, failures, failure)?;
             continue;
         };
         if !informative {
@@ -104,15 +126,15 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         }
         let examples = Vec::from_iter(causes.iter().take(FEW_FAILURES).map(Cause::example));
         let unshown = failures.len() - examples.len();
-        part.write_some(out, examples, unshown, failure)?;
+        list.write_some(out, examples, unshown, failure)?;
     }
-    for (part, standing) in [(KNOWN, Standing::KnownFailure), (SKIPS, Standing::Skipped)] {
-        part.write(out, report.results().filter(|(_, it)| it.standing() == standing), bullet)?;
+    for (list, standing) in [(KNOWN, Standing::KnownFailure), (SKIPS, Standing::Skipped)] {
+        list.write(out, report.results().filter(|(_, it)| it.standing() == standing), bullet)?;
     }
     Ok(())
 }
 
-impl Part {
+impl BoundedList {
     /// Writes nothing when there are no items.
     fn write<T>(
         &self,
@@ -154,13 +176,13 @@ fn left_out(out: &mut dyn Write, count: usize, noun: &str) -> io::Result<()> {
 
 fn outcome(report: &Report) -> String {
     let has_run = report.results().collect::<Tally>().ran() > 0;
-    let mut text = match report.conclusion() {
-        Conclusion::AsExpected if has_run => "✅ **As expected.**",
-        Conclusion::AsExpected => "➖ **No case ran.**",
-        Conclusion::Failed => "❌ **Failed.**",
-        Conclusion::NotDone => "❌ **The job could not be done.**",
-    }
-    .to_owned();
+    let (sign, words) = match report.conclusion() {
+        Conclusion::AsExpected if has_run => (GOOD, "As expected."),
+        Conclusion::AsExpected => (IDLE, "No case ran."),
+        Conclusion::Failed => (BAD, "Failed."),
+        Conclusion::NotDone => (BAD, "The job could not be done."),
+    };
+    let mut text = format!("{sign} **{words}**");
     if !report.complete {
         text += " **The run is incomplete:** it stopped before every case had run.";
     }
@@ -194,7 +216,7 @@ fn tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let rule = "---|".repeat(columns.len());
     // A single folder would only repeat the totals.
     let folders = outline::goes_by_folder(report).then(|| outline::folders(report));
-    let (part, title, rows) = match folders.filter(|folders| folders.len() > 1) {
+    let (list, title, rows) = match folders.filter(|folders| folders.len() > 1) {
         Some(folders) => (FOLDERS, "Folder", folders),
         None => (DOCUMENTS, "Document", outline::documents(report)),
     };
@@ -204,13 +226,13 @@ fn tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         format!("| {}{note} |{}\n", cell(name), cells(cases, &columns))
     };
     let mut rows: Vec<_> = rows.iter().map(|row| (&row.cases, line(row))).collect();
-    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > part.bytes {
+    if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > list.bytes {
         // The red ones come first, so that they are not the ones left out.
         let is_red =
             |it: &&CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
         rows.sort_by_cached_key(|(cases, _)| !cases.iter().any(is_red));
     }
-    part.write(out, rows, |(_, row)| row)?;
+    list.write(out, rows, |(_, row)| row)?;
     let features = outline::summed_features(report);
     if !features.is_empty() {
         writeln!(out, "\n## Features\n\n| Feature | Cases |{names}\n|---|---|{rule}")?;
@@ -234,9 +256,9 @@ fn cells(cases: &[&CaseRecord], columns: &[&str]) -> String {
         let tally = Tally::of(cases.iter().copied(), name);
         let mark = match tally.unexpected() {
             _ if tally == Tally::default() => return " |".to_owned(),
-            1.. if !informative => "❌",
-            0 if tally.ran() == 0 => "➖",
-            0 if tally.known + tally.not_reached + tally.declined == 0 => "✅",
+            1.. if !informative => BAD,
+            0 if tally.ran() == 0 => IDLE,
+            0 if tally.known + tally.not_reached + tally.declined == 0 => GOOD,
             _ => "⚠️",
         };
         format!(" {mark} {} |", tally.describe())
@@ -252,10 +274,7 @@ fn cause(cause: &Cause<'_>) -> String {
 }
 
 fn failure((record, result): Failure<'_>) -> String {
-    let word = match result.standing() {
-        Standing::UnexpectedPass => "unexpected pass",
-        _ => result.verdict.as_str(),
-    };
+    let word = terminal::failure_word(result);
     let [id, name] = [&record.case.id, &result.implementation]
         .map(|text| inert::markup(&inert::short(text, WIDTH)));
     format!(

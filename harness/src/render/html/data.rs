@@ -9,11 +9,11 @@ use serde_json::Result;
 use super::example::{self, Example};
 use super::matrix::{self, Feature, Folder};
 use super::shared::{Entry, Ref, Shared, json};
-use super::spec::{self, Coverage, Part, Surroundings};
+use super::spec::{self, Coverage, DocumentPart, ReportContext};
 use crate::judge::Verdict;
 use crate::read::document::Heading;
 use crate::render::outline::cut;
-use crate::report::{CaseRecord, CaseResult, Catalogue, DocumentRecord, Report};
+use crate::report::{CaseRecord, CaseResult, DocumentRecord, PreludeTable, Report};
 
 /// Up to this many cases have their ids whole, so that a search of the file finds them.
 const WHOLE_IDS: usize = 5000;
@@ -47,7 +47,7 @@ struct Document<'a> {
     cells: Ref,
     /// Those that have cases.
     sections: Vec<Section<'a>>,
-    parts: Vec<Part>,
+    parts: Vec<DocumentPart>,
     cases: Vec<Example>,
 }
 
@@ -71,12 +71,12 @@ pub fn of(report: &Report) -> Result<Page<'_>> {
     let groups: Vec<(&str, Vec<&CaseRecord>)> = (grouped(described.chain(cited)).into_iter())
         .map(|(path, cases)| (path, cases.into_iter().flatten().collect()))
         .collect();
-    let surroundings = Surroundings {
+    let context = ReportContext {
         documents: groups.iter().map(|(path, _)| *path).collect(),
         coverage: coverage(report),
     };
     let folders = matrix::folders(report, &groups, &implementations);
-    let (mut shared, mut catalogue) = (Shared::default(), Catalogue::default());
+    let (mut shared, mut table) = (Shared::default(), PreludeTable::default());
     let mut documents = Vec::with_capacity(groups.len());
     for (path, cases) in &groups {
         let record = records.get(path).copied();
@@ -100,16 +100,16 @@ pub fn of(report: &Report) -> Result<Page<'_>> {
             sections: sections
                 .map(|(slug, cases)| Ok(Section { slug, cells: cells(&cases)? }))
                 .collect::<Result<_>>()?,
-            parts: spec::parts(record, cases, &surroundings),
+            parts: spec::parts(record, cases, &context),
             cases: (cases.iter())
-                .map(|it| example::of(it, stem, catalogue.enter(&it.case), &mut shared))
+                .map(|it| example::of(it, stem, table.enter(&it.case), &mut shared))
                 .collect::<Result<_>>()?,
         };
         documents.push(json(&document)?);
     }
-    let pieces = catalogue.pieces.iter().map(|piece| example::piece(piece, &mut shared));
+    let pieces = table.pieces.iter().map(|piece| example::piece(piece, &mut shared));
     let pieces = pieces.collect::<Result<Vec<_>>>()?;
-    let preludes = catalogue.lists.iter().map(|list| list.iter().map(|&at| pieces[at]).collect());
+    let preludes = table.lists.iter().map(|list| list.iter().map(|&at| pieces[at]).collect());
     let head = json(&Head {
         implementations: &implementations,
         folders: &folders,

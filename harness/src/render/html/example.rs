@@ -13,13 +13,13 @@ use crate::model::observation::headline;
 use crate::render::{diff, listing};
 use crate::report::{CaseRecord, CaseResult, Evidence, Standing, stored};
 
-/// Its id, its line, its [`Traits`], the [`Listing`] of its source, and each [`Outcome`].
+/// Its id, its line, its [`CaseFacts`], the [`Listing`] of its source, and each [`ShownResult`].
 #[derive(Serialize)]
 pub struct Example(Ref, u32, Ref, Ref, Vec<Ref>);
 
 /// What many cases have alike.
 #[derive(Serialize)]
-struct Traits<'a> {
+struct CaseFacts<'a> {
     section: &'a str,
     phase: Phase,
     expects: String,
@@ -43,16 +43,15 @@ struct Listing<'a> {
     runs: Vec<(u32, Option<u32>, Option<&'a str>)>,
 }
 
-/// A line of the document, or `FILE:LINE`.
+/// A line that a diagnostic points at. Without a file, it is a line of the document.
 #[derive(Serialize)]
-#[serde(untagged)]
-enum Label {
-    Line(u32),
-    Included(String),
+struct MarkedLine {
+    file: Option<String>,
+    line: u32,
 }
 
 #[derive(Serialize)]
-struct Outcome<'a> {
+struct ShownResult<'a> {
     implementation: &'a str,
     verdict: Verdict,
     /// The verdict in the light of the baseline.
@@ -61,11 +60,11 @@ struct Outcome<'a> {
 }
 
 #[derive(Serialize)]
-struct Findings<'a> {
-    diffs: Vec<(String, Vec<diff::Line>)>,
+struct ShownEvidence<'a> {
+    diffs: Vec<(String, Vec<diff::DiffLine>)>,
     diagnostics: Vec<String>,
     /// The lines that diagnostics point at.
-    marked: Vec<Label>,
+    marked: Vec<MarkedLine>,
     stdout: &'a str,
     stderr: &'a str,
     /// The titles and texts of a flaky case's answers.
@@ -92,7 +91,7 @@ pub fn of<'a>(
     let attachments = files.chain(stdin).chain(streams).map(|it| shared.add(&it));
     let reached = record.results.iter().filter(|result| result.reached);
     let verdicts: BTreeSet<&str> = reached.map(|result| result.verdict.as_str()).collect();
-    let traits = Traits {
+    let facts = CaseFacts {
         section: &case.section,
         phase: case.phase,
         expects: case.expectation.describe_in_full(case.phase),
@@ -109,7 +108,7 @@ pub fn of<'a>(
     Ok(Example(
         shared.add_without(&case.id, &[(stem, STEM)])?,
         case.line,
-        shared.add(&traits)?,
+        shared.add(&facts)?,
         shared.enter(Entry::Source(&case.source)),
         record.results.iter().map(|it| outcome(record, it, shared)).collect::<Result<_>>()?,
     ))
@@ -128,7 +127,7 @@ pub fn piece(piece: &Piece, shared: &mut Shared<'_>) -> Result<Ref> {
 /// The outcome, then any findings and the command that runs it again. They vary apart.
 fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) -> Result<Ref> {
     let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
-    let outcome = Outcome {
+    let outcome = ShownResult {
         implementation: &result.implementation,
         verdict: result.verdict,
         standing: match result.standing() {
@@ -141,15 +140,15 @@ fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) ->
     };
     let mut parts = vec![shared.add(&outcome)?];
     if let Some(evidence) = &result.evidence {
-        parts.push(shared.add_without(&Findings::of(record, evidence), &names)?);
+        parts.push(shared.add_without(&ShownEvidence::of(record, evidence), &names)?);
         parts.push(shared.add_without(&evidence.rerun, &names)?);
     }
     shared.add(&parts)
 }
 
-impl Label {
+impl MarkedLine {
     fn of(place: Place) -> Self {
-        place.in_document().map_or_else(|| Self::Included(place.label()), Self::Line)
+        Self { file: place.file.as_deref().map(str::to_owned), line: place.line }
     }
 }
 
@@ -167,7 +166,7 @@ impl<'a> Listing<'a> {
     }
 }
 
-impl<'a> Findings<'a> {
+impl<'a> ShownEvidence<'a> {
     fn of(record: &CaseRecord, evidence: &'a Evidence) -> Self {
         let diagnostics = evidence.diagnostics.iter().map(|found| match found.line {
             Some(line) => {
@@ -180,7 +179,7 @@ impl<'a> Findings<'a> {
         Self {
             diffs: diffs.map(|it| (it.stream.to_string(), diff::of(&record.case, it))).collect(),
             diagnostics: diagnostics.collect(),
-            marked: evidence.places().map(Label::of).collect(),
+            marked: evidence.places().map(MarkedLine::of).collect(),
             stdout: &evidence.stdout,
             stderr: &evidence.stderr,
             answers: evidence.answer_texts().collect(),

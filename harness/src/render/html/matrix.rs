@@ -45,7 +45,7 @@ pub fn cells(cases: &[&CaseRecord], implementations: &[&str]) -> Cells {
             percent: tally.conformance().map(|percent| percent.to_string()),
             passed: tally.conforming(),
             ran: tally.due(),
-            rest: tally.describe().split_once(", ").unwrap_or_default().1.to_owned(),
+            rest: Vec::from_iter(tally.other_counts()).join(", "),
         })
     };
     implementations.iter().map(cell).collect()

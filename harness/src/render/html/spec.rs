@@ -23,7 +23,7 @@ const MOST_EVENTS: usize = 5000;
 
 /// As much of a document as is shown at once.
 #[derive(Serialize)]
-pub struct Part {
+pub struct DocumentPart {
     /// The line that it starts at, or `None` if it only holds cases that the text has no fence for.
     line: Option<usize>,
     html: String,
@@ -32,7 +32,7 @@ pub struct Part {
 }
 
 /// What a document's links and rule marks need to know of the whole report.
-pub struct Surroundings<'a> {
+pub struct ReportContext<'a> {
     pub documents: BTreeSet<&'a str>,
     pub coverage: BTreeMap<&'a str, Coverage>,
 }
@@ -48,18 +48,19 @@ pub struct Coverage {
 pub fn parts(
     document: Option<&DocumentRecord>,
     cases: &[&CaseRecord],
-    surroundings: &Surroundings,
-) -> Vec<Part> {
+    context: &ReportContext,
+) -> Vec<DocumentPart> {
     let mut unplaced: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (position, record) in cases.iter().enumerate() {
         unplaced.entry(record.case.line as usize).or_default().push(position);
     }
     let mut parts = Vec::new();
     if let Some(document) = document.filter(|document| !document.markdown.trim().is_empty()) {
-        parts = render(document, &mut unplaced, surroundings);
+        parts = render(document, &mut unplaced, context);
     }
     let rest: Vec<usize> = unplaced.into_values().flatten().collect();
-    let bare = |cases: &[usize]| Part { line: None, html: String::new(), cases: cases.to_vec() };
+    let bare =
+        |cases: &[usize]| DocumentPart { line: None, html: String::new(), cases: cases.to_vec() };
     parts.extend(rest.chunks(MOST_CASES).map(bare));
     parts
 }
@@ -67,8 +68,8 @@ pub fn parts(
 fn render(
     document: &DocumentRecord,
     unplaced: &mut BTreeMap<usize, Vec<usize>>,
-    surroundings: &Surroundings,
-) -> Vec<Part> {
+    context: &ReportContext,
+) -> Vec<DocumentPart> {
     let markdown = without_containers(&document.markdown);
     // The parser does not see a closing fence that a tab follows.
     let lines: Vec<&str> = (markdown.split('\n'))
@@ -77,7 +78,7 @@ fn render(
     let text = lines.join("\n");
     let mut renderer = Renderer {
         path: &document.path,
-        surroundings,
+        context,
         lines: &lines,
         line_ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
         rules: document.rules.iter().collect(),
@@ -122,7 +123,7 @@ fn literal<'a>(events: impl Iterator<Item = (Event<'a>, Range<usize>)>) -> Strin
 
 struct Renderer<'a> {
     path: &'a str,
-    surroundings: &'a Surroundings<'a>,
+    context: &'a ReportContext<'a>,
     lines: &'a [&'a str],
     line_ends: Vec<usize>,
     /// Those that have no mark yet.
@@ -136,7 +137,7 @@ struct Renderer<'a> {
     events: Vec<Event<'a>>,
     first_line: usize,
     cases: Vec<usize>,
-    parts: Vec<Part>,
+    parts: Vec<DocumentPart>,
 }
 
 impl<'a> Renderer<'a> {
@@ -160,7 +161,7 @@ impl<'a> Renderer<'a> {
             Tag::Link { link_type, dest_url, .. } => {
                 let scheme = if link_type == LinkType::Email { "mailto:" } else { "" };
                 let written = format!("{scheme}{dest_url}");
-                match link::target(&written, self.path, &self.surroundings.documents) {
+                match link::target(&written, self.path, &self.context.documents) {
                     Some(to) => (format!(r#"<a href="{}">"#, escape(&to)), "</a>".to_owned()),
                     None => (String::new(), String::new()),
                 }
@@ -250,7 +251,7 @@ impl<'a> Renderer<'a> {
     fn mark_rules(&mut self, last_line: usize) {
         while let Some(rule) = self.rules.pop_front_if(|rule| rule.line as usize <= last_line) {
             let Coverage { cases, failing } =
-                self.surroundings.coverage.get(rule.id.as_str()).copied().unwrap_or_default();
+                self.context.coverage.get(rule.id.as_str()).copied().unwrap_or_default();
             let counted = format!("{cases} {}", plural(cases, "case"));
             let (class, state) = match (cases, failing) {
                 (0, _) => ("uncovered", "no case in this run".to_owned()),
@@ -268,6 +269,10 @@ impl<'a> Renderer<'a> {
         html::push_html(&mut markup, self.events.drain(..).chain(closing));
         self.events.extend(self.open.iter().cloned().map(Event::Start));
         let line = Some(std::mem::replace(&mut self.first_line, next_line));
-        self.parts.push(Part { line, html: markup, cases: std::mem::take(&mut self.cases) });
+        self.parts.push(DocumentPart {
+            line,
+            html: markup,
+            cases: std::mem::take(&mut self.cases),
+        });
     }
 }

@@ -110,8 +110,7 @@ fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) ->
         let counts = informative.describe();
         writeln!(f, r#"<p class="aside">Informative, and not in the figure: {counts}.</p>"#)?;
     }
-    let notes = report.notes(&record.name);
-    for caveat in record.caveats().into_iter().chain(notes).chain(tally.describe_unpinned()) {
+    for caveat in report.caveats(record).into_iter().chain(tally.describe_unpinned()) {
         writeln!(f, r#"<p class="aside">{}</p>"#, escape(&caveat))?;
     }
     writeln!(f, "</article>")

@@ -14,12 +14,12 @@ function memo(make) {
   return (position) => made.get(position) ?? made.set(position, make(shared[position])).get(position);
 }
 
-const traitsAt = memo(({ attachments = NONE, ...traits }) => ({
+const factsAt = memo(({ attachments = NONE, ...facts }) => ({
   section: "",
   rules: NONE,
   features: NONE,
   remarks: NONE,
-  ...traits,
+  ...facts,
   attachments: attachments.map((position) => shared[position]),
 }));
 
@@ -45,14 +45,14 @@ for (const spec of report.documents) {
   spec.headings = headings;
   spec.sections = sections.map(({ slug = "", cells }) => ({ slug, cells: shared[cells] }));
   spec.parts = parts;
-  spec.cases = cases.map(([id, line, traits, source, results]) => ({
+  spec.cases = cases.map(([id, line, facts, source, results]) => ({
     id: shared[id].replaceAll(STEM, () => stem),
     line,
     spec,
     source: shared[source],
     results: results.map(resultAt),
     part: 0,
-    ...traitsAt(traits),
+    ...factsAt(facts),
   }));
   parts.forEach((part, number) => {
     for (const position of part.cases ?? NONE) spec.cases[position].part = number;

@@ -24,19 +24,23 @@ function captioned(label, content) {
   return element("figure", {}, label && element("figcaption", {}, label), content);
 }
 
-/** The place of each line of a listing: a line of the document, `FILE:LINE`, or null. */
+/** The place of each line of a listing: `{ file, line }` with no file for the document, or null. */
 function linesOf({ text = "", runs = NONE }) {
   const most = text.split("\n").length;
   return runs.flatMap(([count, first, file]) =>
-    Array.from({ length: Math.min(count, most) }, (_, n) => first && (file ? `${file}:${first + n}` : first + n)),
+    Array.from({ length: Math.min(count, most) }, (_, n) => first && { file, line: first + n }),
   );
+}
+
+function isAmong(places, place) {
+  return place && places.some(({ file, line }) => line === place.line && (file || "") === (place.file || ""));
 }
 
 function listing(shown, marked = []) {
   const { label, text, lines = linesOf(shown) } = shown;
   // The caption of a prelude's file already names it.
-  const short = (line) => (label && `${line}`.startsWith(`${label}:`) ? line.slice(label.length + 1) : line);
-  const numbers = lines.map((line) => `${marked.includes(line) ? "▸ " : ""}${short(line) ?? " "}`);
+  const short = ({ file, line }) => (file && file !== label ? `${file}:${line}` : line);
+  const numbers = lines.map((place) => `${isAmong(marked, place) ? "▸ " : ""}${place ? short(place) : " "}`);
   const gutter =
     lines.some(Boolean) && element("pre", { class: "gutter", "aria-hidden": true }, numbers.join("\n"));
   const code = text ? element("pre", {}, text) : element("i", { class: "aside" }, "empty");
@@ -55,7 +59,7 @@ function preludeOf({ prelude }, marked) {
   fold.addEventListener("toggle", fill, { once: true });
   const pointedAt = (marked.length ? pieces : NONE).flatMap((piece) => {
     const texts = piece.text.split("\n");
-    const hits = linesOf(piece).flatMap((line, n) => (marked.includes(line) ? [[line, texts[n]]] : []));
+    const hits = linesOf(piece).flatMap((line, n) => (isAmong(marked, line) ? [[line, texts[n]]] : []));
     const [lines, text] = [hits.map(([line]) => line), hits.map(([, text]) => text).join("\n")];
     return hits.length ? [listing({ label: piece.label, lines, text }, marked)] : [];
   });
@@ -63,11 +67,11 @@ function preludeOf({ prelude }, marked) {
 }
 
 /** Shared evidence, with this case's id and path put back. */
-function spelt(value, example) {
+function withNames(value, example) {
   if (typeof value === "string") return value.replaceAll(PATH, () => example.spec.path).replaceAll(ID, () => example.id);
-  if (Array.isArray(value)) return value.map((item) => spelt(item, example));
+  if (Array.isArray(value)) return value.map((item) => withNames(item, example));
   if (!value || typeof value !== "object") return value;
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, spelt(item, example)]));
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withNames(item, example)]));
 }
 
 function diff([stream, lines]) {
@@ -96,7 +100,7 @@ function finding(result) {
 
 /** `listings` is the code to show: as the implementation got it, unless the spec's own is given. */
 function card(example, listings = [example.source, ...example.attachments]) {
-  const results = spelt(example.results, example);
+  const results = withNames(example.results, example);
   const marked = results.flatMap((result) => result.evidence?.marked ?? []);
   const tones = example.results.map((result) => STANDINGS[result.standing][1]);
   const tone = ["bad", "known", "good"].find((worst) => tones.includes(worst)) ?? "idle";

@@ -5,7 +5,7 @@ const CONTENTS_ENTRIES = 120;
 const MOST_MENTIONS = 12;
 
 /** Whether a case holds the word. What cases share is read once. */
-function holder(word) {
+function wordMatcher(word) {
   const pattern = new RegExp(word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "iu");
   const has = (text) => Boolean(text) && pattern.test(text);
   const known = new Map();
@@ -115,7 +115,7 @@ function contents(spec, part) {
 /** The example's fence as the spec has it, with the fences of expected text that directly follow. */
 function takeListings(fence, example) {
   const text = fence.textContent;
-  const lines = text.replace(/\n$/, "").split("\n").map((_, offset) => Number(fence.dataset.first) + offset);
+  const lines = text.replace(/\n$/, "").split("\n").map((_, offset) => ({ line: Number(fence.dataset.first) + offset }));
   const listings = [{ text, lines }];
   // The fence only names the files that it includes, whose lines are labelled `FILE:LINE`.
   const includes = (shown) => shown.runs?.some(([, , file]) => file);
