@@ -7,11 +7,10 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
 
-use conform_protocol::{Diagnostic, Phase, Severity};
+use conform_protocol::{Diagnostic, Phase};
 
-use super::{Mismatch, annotations, compare_text, complaint, place_of};
-use crate::judge::Stream;
-use crate::model::case::{Case, ExpectedOutcome, Matching, Place, SideFile};
+use super::Mismatch;
+use crate::model::case::{Case, ExpectedOutcome, Place, SideFile};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// A part of a case's context, as a source of its own.
@@ -31,29 +30,25 @@ pub fn around(case: &Case) -> String {
 /// What to try before believing that this case, which is assembled, passes with the answer `whole`.
 pub fn controls<'c>(case: &'c Case, whole: &Observation) -> Vec<Control<'c>> {
     let expectation = &case.expectation;
-    let is_negative = expectation.outcome.is_rejection()
-        || expectation.exit.is_some_and(|it| it != 0)
-        || expectation.diagnostics.iter().any(|it| it.place.is_none())
-        || !expectation.messages.is_empty();
-    if !is_negative {
+    if !expectation.is_negative() && !expectation.checks.iter().any(|check| check.is_untied()) {
         return Vec::new();
     }
     let around = around(case);
     let around = (!around.trim().is_empty()).then(|| Control { file: None, source: around.into() });
     // Expected text that names a file says that the error is meant to be there.
-    let texts = || expectation.stderr.iter().map(|it| &it.text).chain(&expectation.messages);
-    let is_named = |name: &str| texts().any(|text| text.contains(name));
+    let is_named = |name: &str| expectation.checks.iter().any(|check| check.names_file(name));
     let is_module =
         |name: &String| case.context.as_ref().is_some_and(|it| it.modules.contains(name));
     // A file under any other tag shows that it is code by the errors that point into it.
     let is_pointed_at = |file: &SideFile| {
         let places = || file.source.placed_lines().filter_map(|(place, _)| place);
         let is_annotated = |place: Place| {
-            expectation.diagnostics.iter().any(|it| it.place.as_ref() == Some(&place))
+            expectation.annotations().iter().any(|it| it.place.as_ref() == Some(&place))
         };
         places().next().and_then(|it| it.in_document()).is_some_and(|line| line < case.line)
             && !places().any(is_annotated)
-            && errors_of(whole)
+            && whole
+                .errors()
                 .any(|it| it.file.as_deref().is_some_and(|it| Path::new(it).ends_with(&file.name)))
     };
     let modules = (case.files.iter())
@@ -84,7 +79,7 @@ impl Control<'_> {
         if by == Rejecter::Phase(Phase::Eval) {
             return true;
         }
-        let errors: Vec<&Diagnostic> = errors_of(alone).collect();
+        let errors: Vec<&Diagnostic> = alone.errors().collect();
         let lines_before = lines_before(case);
         let is_declared = |error: &&Diagnostic| {
             let is_borrowed = |place: &Place| match place.in_document() {
@@ -93,11 +88,11 @@ impl Control<'_> {
                     error.file.is_some() || error.line.is_some_and(|it| it as usize <= lines_before)
                 }
             };
-            let mut declared = case.expectation.diagnostics.iter();
+            let mut declared = case.expectation.annotations().iter();
             declared.any(|it| {
                 it.place.as_ref().is_some_and(is_borrowed)
-                    && annotations::fits(it, error)
-                    && place_of(case, error) == it.place
+                    && it.fits(error)
+                    && case.place_of(error) == it.place
             })
         };
         if !errors.is_empty() && errors.iter().all(is_declared) {
@@ -133,8 +128,8 @@ impl Control<'_> {
         alone: &Observation,
         empty: &Observation,
     ) -> Option<Mismatch> {
-        let says_more = |it: &Observation| match errors_of(it).next() {
-            Some(_) => errors_of(it).any(|error| !has_error(empty, error)),
+        let says_more = |it: &Observation| match it.errors().next() {
+            Some(_) => it.errors().any(|error| !has_error(empty, error)),
             None => !words_of(it).is_subset(&words_of(empty)) && it.diagnostics.is_empty(),
         };
         let is_fragment = empty.outcome == alone.outcome
@@ -159,9 +154,7 @@ fn errs_only_in_context(case: &Case, whole: &Observation) -> bool {
     let is_borrowed = |error: &Diagnostic| {
         error.file.is_none() && error.line.is_some_and(|it| it as usize <= lines_before)
     };
-    case.phase != Phase::Eval
-        && errors_of(whole).next().is_some()
-        && errors_of(whole).all(is_borrowed)
+    case.phase != Phase::Eval && whole.errors().next().is_some() && whole.errors().all(is_borrowed)
 }
 
 /// Who ended the context, if that ending would stop the whole case where it did stop.
@@ -186,28 +179,18 @@ fn ends_alike(case: &Case, whole: &Outcome, alone: &Outcome) -> Option<Rejecter>
 
 /// Whether the context alone has any of the errors that the case names.
 fn shows_pin(case: &Case, alone: &Observation) -> bool {
-    let expectation = &case.expectation;
-    let stderr = alone.stderr_or_diagnostics();
-    errors_of(alone)
-        .any(|error| error.code.as_ref().is_some_and(|it| expectation.codes.contains(it)))
-        || shows_unplaced(case, alone)
-        || expectation.stderr.as_ref().is_some_and(|it| {
-            // Only a comparator could say that it does not.
-            it.matching == Matching::Command || compare_text(Stream::Stderr, it, &stderr).is_none()
-        })
+    case.expectation.checks.iter().any(|check| check.is_met_by_context(case, alone))
 }
 
 /// Whether the context alone says something that the case expects with no line to tie it to.
 fn shows_unplaced(case: &Case, alone: &Observation) -> bool {
-    let expectation = &case.expectation;
-    let mut anywhere = expectation.diagnostics.iter().filter(|it| it.place.is_none());
-    expectation.messages.iter().any(|text| complaint::contains(case, alone, text))
-        || anywhere.any(|it| alone.diagnostics.iter().any(|found| annotations::fits(it, found)))
+    let mut untied = case.expectation.checks.iter().filter(|check| check.is_untied());
+    untied.any(|check| check.is_met_by_context(case, alone))
 }
 
 /// Whether the complaint of `first` is among those of `second`. Silence is like any complaint.
 fn recurs(first: &Observation, second: &Observation) -> bool {
-    match errors_of(first).next() {
+    match first.errors().next() {
         Some(_) => shares_error(first, second),
         None => words_of(first).is_subset(&words_of(second)),
     }
@@ -217,21 +200,17 @@ fn recurs(first: &Observation, second: &Observation) -> bool {
 fn is_retold(first: &Observation, second: &Observation) -> bool {
     let words = words_of(first);
     let is_retold = |error: &Diagnostic| {
-        errors_of(second).any(|it| it.code == error.code && it.message.contains(&error.message))
+        second.errors().any(|it| it.code == error.code && it.message.contains(&error.message))
     };
-    errors_of(first).any(is_retold) || (!words.is_empty() && words.is_subset(&words_of(second)))
+    first.errors().any(is_retold) || (!words.is_empty() && words.is_subset(&words_of(second)))
 }
 
 fn shares_error(first: &Observation, second: &Observation) -> bool {
-    errors_of(first).any(|error| has_error(second, error))
+    first.errors().any(|error| has_error(second, error))
 }
 
 fn has_error(observation: &Observation, error: &Diagnostic) -> bool {
-    errors_of(observation).any(|it| (&it.code, &it.message) == (&error.code, &error.message))
-}
-
-fn errors_of(observation: &Observation) -> impl Iterator<Item = &Diagnostic> {
-    observation.diagnostics.iter().filter(|found| found.severity == Severity::Error)
+    observation.errors().any(|it| (&it.code, &it.message) == (&error.code, &error.message))
 }
 
 /// The words of a complaint, without quoted source, which is indented, and without places.

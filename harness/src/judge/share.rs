@@ -1,12 +1,12 @@
 //! Which part of what a program did is one case's own: after the earlier cases of its group, and
 //! with the prompts of a transcript put back.
 
-use std::fmt;
-
 use conform_protocol::{Phase, Severity};
 
-use super::{Judgement, Mismatch, judge, place_of};
+use super::{Judgement, judge};
 use crate::model::case::{CASE_MARK, Case, ExpectedOutcome, PROMPT_MARK};
+use crate::model::check::Channel;
+use crate::model::mismatch::{Flaw, Mismatch};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// What one case did.
@@ -15,20 +15,6 @@ pub struct Share {
     pub observation: Observation,
     /// With one, the case does not pass.
     pub flaw: Option<Flaw>,
-}
-
-/// Why a case's own output is not known.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Flaw {
-    /// Its mark never came. The id is that of the case whose mark came last, if one did.
-    NotReached(Option<String>),
-    SurplusMarks,
-    ContextFails,
-    ContextIsNoPrefix,
-    Prompts {
-        expected: usize,
-        reached: usize,
-    },
 }
 
 /// The text after each line of `mark`, up to the next. A mark may end an unfinished line.
@@ -85,16 +71,13 @@ impl Share {
     /// Takes off the output of the case's context, which was run `alone`.
     pub fn take_off_output(&mut self, case: &Case, alone: &Observation) {
         let Self { observation, flaw } = self;
-        let expectation = &case.expectation;
         let may_not_have_run = observation.stdout.text.is_empty()
             && matches!(observation.outcome, Outcome::Rejected { .. });
         if alone.outcome != (Outcome::Accepted { exit: 0 }) {
             *flaw = Some(Flaw::ContextFails);
         } else if let Some(own) = observation.stdout.text.strip_prefix(&alone.stdout.text) {
             observation.stdout = observation.stdout.part(own);
-        } else if !may_not_have_run
-            && (expectation.output.is_some() || !expectation.messages.is_empty())
-        {
+        } else if !may_not_have_run && case.expectation.reads(Channel::Output) {
             *flaw = Some(Flaw::ContextIsNoPrefix);
         }
     }
@@ -113,7 +96,7 @@ impl Share {
         let (mut index, earlier) = (0, *inherited);
         diagnostics.retain(|found| {
             let is_expected = || {
-                whole.expectation.diagnostics.iter().any(|it| it.place == place_of(whole, found))
+                whole.expectation.annotations().iter().any(|it| it.place == whole.place_of(found))
             };
             let is_kept = found.severity == Severity::Error
                 || found.file.is_some()
@@ -185,36 +168,5 @@ fn is_refused_unrun(case: &Case, observation: &Observation) -> bool {
             Judgement::Fail(all) => matches!(all.first(), Some(Mismatch::Outcome { .. })),
             _ => true,
         },
-    }
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const ADVICE: &str =
-            "so its own output is not known; mend them, or give the dialect a `mark`";
-        match self {
-            Self::NotReached(Some(id)) => {
-                write!(f, "the program ended before its lines, in `{id}`; mend that case first")
-            }
-            Self::NotReached(None) => f.write_str(
-                "the program ended before its lines, or the dialect's `mark` prints nothing",
-            ),
-            Self::SurplusMarks => f.write_str(
-                "the program printed more marks than its group has cases, so its own output is \
-                 not known; take the case that repeats them out of the group",
-            ),
-            Self::ContextFails => {
-                write!(f, "the earlier cases of its group do not run cleanly without it, {ADVICE}")
-            }
-            Self::ContextIsNoPrefix => {
-                write!(f, "the earlier cases of its group print otherwise without it, {ADVICE}")
-            }
-            Self::Prompts { expected, reached } if reached < expected => {
-                write!(f, "the program reached only {reached} of its {expected} prompts")
-            }
-            Self::Prompts { expected, reached } => {
-                write!(f, "the program passed a prompt {reached} times, but has {expected}")
-            }
-        }
     }
 }

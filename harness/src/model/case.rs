@@ -6,12 +6,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-use conform_protocol::Phase;
+use conform_protocol::{Diagnostic, Phase};
 
-pub use super::expectation::{
-    Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Home, Matching, Room, Spot,
-    severity_of,
-};
+pub use super::check::{ExpectedDiagnostic, ExpectedText, Home, Room, Spot, Stream, severity_of};
+pub use super::comparison::Matching;
+pub use super::expectation::{Expectation, ExpectedOutcome};
 pub use super::extras::{
     CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Streams, Turn,
 };
@@ -111,6 +110,12 @@ impl Case {
         Cow::Owned(whole)
     }
 
+    /// The place of a diagnostic, if it is about one of the case's files.
+    pub fn place_of(&self, diagnostic: &Diagnostic) -> Option<Place> {
+        let is_further = |file: &&str| Some(*file) != self.extras.filename.as_deref();
+        self.place(diagnostic.file.as_deref().filter(is_further), diagnostic.line?)
+    }
+
     /// The place of a line of the source, or of the further file called `file`.
     ///
     /// A line past the end, where compilers report an unexpected end of input, is the closing
@@ -129,7 +134,7 @@ impl Case {
                 let is_past = |it: &ExpectedDiagnostic| {
                     it.place.as_ref().and_then(Place::in_document) >= Some(end.line)
                 };
-                let is_exact = self.expectation.diagnostics.iter().any(is_past);
+                let is_exact = self.expectation.annotations().iter().any(is_past);
                 Some(end.below(if is_exact { line - source.line_count() - 1 } else { 0 }))
             }
             None => source.origin_of(source.line_count()).flatten().map(|last| last.below(1)),

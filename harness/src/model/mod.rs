@@ -2,10 +2,13 @@
 
 mod captured;
 pub mod case;
+pub mod check;
+pub mod comparison;
 pub mod complaints;
 mod expectation;
 mod extras;
 pub mod ledger;
+pub mod mismatch;
 pub mod observation;
 pub mod reason;
 pub mod replacement;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use conform_protocol::{Diagnostic, Phase, Response, Status};
+use conform_protocol::{Diagnostic, Phase, Response, Severity, Status};
 
 pub use super::captured::Captured;
 use super::reason::{Crash, Skip};
@@ -89,6 +89,10 @@ impl Observation {
             stdout: response.stdout.into(),
             stderr: response.stderr.into(),
         }
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|found| found.severity == Severity::Error)
     }
 
     /// Puts an earlier step's diagnostics in front, but for those that this step repeats.

@@ -31,5 +31,5 @@ fn has_unread_complaint(record: &CaseRecord, result: &CaseResult) -> bool {
     let is_unread = |it: &Evidence| it.diagnostics.is_empty() && !it.stderr.is_empty();
     result.how == [Fault::WrongDiagnostics]
         && result.evidence.as_deref().is_some_and(is_unread)
-        && !record.case.expectation.diagnostics.is_empty()
+        && !record.case.expectation.annotations().is_empty()
 }

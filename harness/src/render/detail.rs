@@ -22,19 +22,10 @@ pub fn of(case: &Case) -> impl Display {
         items(f, "features", &case.features)?;
         items(f, "variables", case.variables.iter().map(|(name, it)| format!("{name} = {it}")))?;
         items(f, "expected", [expectation.describe_in_full(case.phase)])?;
-        let diagnostics = expectation.diagnostics.iter().map(|it| match &it.place {
-            Some(place) => format!("{place}: {}", it.describe()),
-            None => format!("anywhere: {}", it.describe()),
-        });
-        items(f, "expected diagnostics", diagnostics)?;
-        for message in &expectation.messages {
-            items(f, "expected in the complaint", message.lines())?;
-        }
-        for (name, text) in [("output", &expectation.output), ("stderr", &expectation.stderr)] {
-            match text {
-                Some(it) if it.text.is_empty() => title(f, &format!("expected {name}"), " none")?,
-                Some(it) => items(f, &format!("expected {name}"), it.text.lines())?,
-                None => {}
+        for detail in expectation.checks.iter().filter_map(|check| check.detail()) {
+            match detail.text.as_str() {
+                "" => title(f, &detail.title, " none")?,
+                text => items(f, &detail.title, text.lines())?,
             }
         }
         items(f, "bytes", super::listing::not_text(case))?;

@@ -9,9 +9,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::inert;
 use super::terminal::{DIM, GREEN, RED, SHOWN_WIDTH, paint};
-use crate::judge::text::alignment::{Items, PART_EFFORT, Step, align, shared_ends, words};
-use crate::judge::text::matching_of;
 use crate::model::case::{Case, Matching};
+use crate::model::comparison::pattern::alignment::{
+    Items, PART_EFFORT, Step, align, shared_ends, words,
+};
 use crate::report::Diff;
 
 /// Characters that are kept before the first change of a line that is too long to show whole.
@@ -54,7 +55,8 @@ type Marks = Vec<Range<usize>>;
 
 /// The lines of a diff in the evidence of `case`.
 pub fn of(case: &Case, diff: &Diff) -> Vec<DiffLine> {
-    lines(&diff.unified, matching_of(case, diff.stream))
+    let stated = case.expectation.text(diff.stream);
+    lines(&diff.unified, stated.map_or(Matching::Exact, |it| it.matching))
 }
 
 /// The lines of hunks whose expected side is compared by `matching`.
@@ -111,13 +113,7 @@ pub fn painted(lines: &[DiffLine]) -> impl Iterator<Item = String> {
 fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<DiffLine> {
     let (of_text, of_line) = match matching {
         Matching::Pattern => (Items::Lines, Items::Words),
-        Matching::Lines
-        | Matching::Json
-        | Matching::Contains
-        | Matching::Bytes
-        | Matching::Command
-        | Matching::Exact
-        | Matching::Trimmed => (Items::Literal, Items::Literal),
+        _ => (Items::Literal, Items::Literal),
     };
     let (mut left, mut right) =
         (vec![Marks::new(); expected.len()], vec![Marks::new(); actual.len()]);

@@ -7,7 +7,7 @@ use anstyle::Style;
 
 use super::inert;
 use super::terminal::{DIM, RED, SHOWN_LINES, paint, plural};
-use crate::model::case::{Case, Place, Source};
+use crate::model::case::{Case, Place, Source, Stream};
 use crate::report::{CaseRecord, Evidence};
 
 /// The case's own lines, and of borrowed or distant ones only those that a diagnostic points at.
@@ -71,8 +71,8 @@ pub fn write(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence
 
 /// A remark on each text of the case that only stands for its bytes.
 pub fn not_text(case: &Case) -> impl Iterator<Item = String> {
-    let [output, stderr] = [&case.expectation.output, &case.expectation.stderr]
-        .map(|text| text.as_ref().and_then(|it| it.raw.as_deref()));
+    let [output, stderr] = [Stream::Output, Stream::Stderr]
+        .map(|stream| case.expectation.text(stream)?.raw.as_deref());
     let texts = [
         ("source", case.extras.raw_source.as_deref()),
         ("input", case.extras.raw_stdin.as_deref()),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::stored;
 use crate::model::case as model;
+use crate::model::check::Check;
 use crate::model::reason::Skip;
 
 /// Converts both ways between two enums with the same variants.
@@ -89,16 +90,21 @@ impl From<model::SideFile> for stored::SideFile {
 
 impl From<model::Expectation> for stored::Expectation {
     fn from(it: model::Expectation) -> Self {
-        Self {
-            outcome: it.outcome.into(),
-            codes: it.codes,
-            messages: it.messages,
-            exhaustive: it.is_exhaustive,
-            diagnostics: each(it.diagnostics),
-            exit: it.exit,
-            output: it.output.map(Into::into),
-            stderr: it.stderr.map(Into::into),
+        let mut stored = Self { outcome: it.outcome.into(), exit: it.exit, ..Self::default() };
+        for check in it.checks {
+            match check {
+                Check::Codes(codes) => stored.codes = codes.0,
+                Check::Message(message) => stored.messages.push(message.0),
+                Check::Diagnostics(it) => {
+                    (stored.diagnostics, stored.exhaustive) = (each(it.expected), it.is_exhaustive);
+                }
+                Check::Text(it) => match it.stream {
+                    model::Stream::Output => stored.output = Some(it.expected.into()),
+                    model::Stream::Stderr => stored.stderr = Some(it.expected.into()),
+                },
+            }
         }
+        stored
     }
 }
 
@@ -174,16 +180,13 @@ impl From<stored::SideFile> for model::SideFile {
 
 impl From<stored::Expectation> for model::Expectation {
     fn from(it: stored::Expectation) -> Self {
-        Self {
-            outcome: it.outcome.into(),
-            codes: it.codes,
-            messages: it.messages,
-            is_exhaustive: it.exhaustive,
-            diagnostics: each(it.diagnostics),
-            exit: it.exit,
-            output: it.output.map(Into::into),
-            stderr: it.stderr.map(Into::into),
-        }
+        Self::of(it.outcome.into())
+            .with_exit(it.exit)
+            .with_codes(it.codes)
+            .with_messages(it.messages)
+            .with_diagnostics(each(it.diagnostics), it.exhaustive)
+            .with_text(model::Stream::Output, it.output.map(Into::into))
+            .with_text(model::Stream::Stderr, it.stderr.map(Into::into))
     }
 }
 

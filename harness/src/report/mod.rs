@@ -28,7 +28,7 @@ pub use settings::{OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
 use crate::judge::Verdict;
-use crate::model::case::{Case, Matching, Origin, Place};
+use crate::model::case::{Case, Origin, Place};
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::{Level, Problem};
@@ -184,8 +184,8 @@ impl Report {
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         for record in &self.cases {
             let lenient = (record.case.expectation.texts())
-                .filter(|text| !matches!(text.matching, Matching::Exact | Matching::Pattern));
-            let mut names = Vec::from_iter(lenient.map(|text| text.comparison()));
+                .filter(|(_, text)| text.matching.comparison().is_lenient());
+            let mut names = Vec::from_iter(lenient.map(|(_, text)| text.comparison()));
             names.dedup();
             if record.result_of(implementation).is_some_and(|it| it.verdict != Verdict::Skip) {
                 names.into_iter().for_each(|name| *counts.entry(name).or_default() += 1);

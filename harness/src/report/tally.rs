@@ -117,8 +117,7 @@ impl Tally {
 impl<'a> Extend<(&'a CaseRecord, &'a CaseResult)> for Tally {
     fn extend<I: IntoIterator<Item = (&'a CaseRecord, &'a CaseResult)>>(&mut self, results: I) {
         for (record, result) in results {
-            let expectation = &record.case.expectation;
-            let is_unpinned = expectation.outcome.is_rejection() && !expectation.pins_error();
+            let is_unpinned = record.case.expectation.takes_any_error();
             self.unpinned += usize::from(is_unpinned && result.verdict == Verdict::Pass);
             self.declined += usize::from(record.is_declined(result));
             *match (result.standing(), result.verdict) {

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::implementation::{Comparator, Halt, Ruling};
-use crate::judge::text::{observed, stated};
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::Case;
 use crate::model::observation::Observation;
@@ -21,13 +20,13 @@ pub fn settle(
     let Judgement::Fail(mismatches) = judgement else { return Ok(judgement) };
     let mut left = Vec::new();
     for mut mismatch in mismatches {
-        if let Mismatch::Text { stream, remark, .. } = &mut mismatch
-            && let Some(expected) = stated(case, *stream)
+        if let Mismatch::Text { stream, remark } = &mut mismatch
+            && let Some(expected) = case.expectation.text(*stream)
             && let Some(name) = &expected.comparator
             && let Some(comparator) = comparators.get(name)
         {
             let subject = format!("the comparator `{name}`");
-            let actual = observed(observation, *stream);
+            let actual = stream.of(observation);
             *remark = match comparator.compare(expected.bytes(), actual.bytes(), timeout)? {
                 Ruling::Equal => continue,
                 Ruling::Differs(said) if said.trim().is_empty() => {

@@ -8,10 +8,11 @@ use regex::{Captures, Regex};
 
 use super::diff;
 use crate::implementation::SOURCE_STEM;
-use crate::judge::share::Flaw;
-use crate::judge::{Judgement, Mismatch, Stream, Verdict, place_of, text};
+use crate::judge::{Judgement, Mismatch, Stream, Verdict};
 use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
 use crate::model::case::Case;
+use crate::model::comparison::text::comparable;
+use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::model::reason::Culprit;
 use crate::report::{CaseResult, Diff, Evidence, Fault};
@@ -62,7 +63,7 @@ pub fn result(
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
         diagnostics.shrink_to_fit();
         for diagnostic in &mut diagnostics {
-            if let Some(place) = place_of(case, diagnostic) {
+            if let Some(place) = case.place_of(diagnostic) {
                 diagnostic.file = place.file.as_deref().map(str::to_owned);
                 diagnostic.line = Some(place.line);
             }
@@ -122,14 +123,14 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
 }
 
 fn diff(case: &Case, observation: &Observation, mismatch: &Mismatch) -> Option<Diff> {
-    let Mismatch::Text { stream, expected, actual, .. } = mismatch else { return None };
-    let actual_bytes = text::observed(observation, *stream);
+    let Mismatch::Text { stream, .. } = mismatch else { return None };
+    let (stated, actual) = (case.expectation.text(*stream)?, stream.of(observation));
     // A comparator may mind what the two texts do not show.
-    let unified = match text::stated(case, *stream) {
-        Some(it) if it.is_bytes() || it.comparator.is_some() => {
-            diff::of_bytes(it.bytes(), actual_bytes.bytes())
+    let unified = match stated.is_bytes() || stated.comparator.is_some() {
+        true => diff::of_bytes(stated.bytes(), actual.bytes()),
+        false => {
+            diff::unified(&comparable(&stated.text), &comparable(&actual.text), stated.matching)
         }
-        _ => diff::unified(expected, actual, text::matching_of(case, *stream)),
     };
     Some(Diff { stream: *stream, unified: clip(&unified) })
 }

@@ -8,9 +8,11 @@ use conform_protocol::Phase;
 
 use super::line::{Line, time_for};
 use crate::implementation::Halt;
-use crate::judge::share::{Flaw, Share, between_marks, earlier_id, has_ended};
+use crate::judge::share::{Share, between_marks, earlier_id, has_ended};
 use crate::limits::LONGEST_TIMEOUT;
-use crate::model::case::{CASE_MARK, Case, Expectation, ExpectedOutcome};
+use crate::model::case::{CASE_MARK, Case, ExpectedOutcome};
+use crate::model::check::Channel;
+use crate::model::mismatch::Flaw;
 use crate::model::observation::{Captured, Observation, Outcome};
 use crate::plan::{Plan, PlannedDocument};
 use crate::system::lock;
@@ -187,27 +189,15 @@ fn position(case: &Case) -> usize {
 
 /// Whether it is marked, and expects nothing but that it runs and what it prints.
 fn can_share(case: &Case) -> bool {
-    let Expectation {
-        outcome,
-        codes,
-        messages,
-        diagnostics,
-        is_exhaustive,
-        exit,
-        output: _,
-        stderr,
-    } = &case.expectation;
+    let expectation = &case.expectation;
     case.extras.turn.is_some_and(|turn| turn.is_marked)
         && case.phase == Phase::Eval
         && case.skip.is_none()
         && case.extras.raw_source.is_none()
-        && matches!(outcome, ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit)
-        && codes.is_empty()
-        && messages.is_empty()
-        && diagnostics.is_empty()
-        && !is_exhaustive
-        && exit.is_none()
-        && stderr.is_none()
+        && matches!(expectation.outcome, ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit)
+        && expectation.exit.is_none()
+        && !expectation.reads(Channel::Stderr)
+        && !expectation.reads(Channel::Diagnostics)
 }
 
 /// Whether no `setup` text stands between the case and the next mark in the program of `last`.

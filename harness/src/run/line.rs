@@ -124,7 +124,7 @@ fn plain_query(case: &Case, source: &str) -> Query {
         wants_notes: case.expectation.judges(Severity::Note),
         raw_source: raw_source(case, source),
         raw_stdin: case.extras.raw_stdin.clone(),
-        wants_raw: case.expectation.texts().any(|it| it.raw.is_some() && it.is_bytes()),
+        wants_raw: case.expectation.texts().any(|(_, it)| it.raw.is_some() && it.is_bytes()),
         streams: case.extras.streams,
         complaints: case.extras.complaints.clone(),
     }

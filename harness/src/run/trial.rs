@@ -11,6 +11,7 @@ use crate::implementation::{Comparator, Halt};
 use crate::judge::share::{Share, has_ended};
 use crate::judge::{Judgement, context, judge};
 use crate::model::case::Case;
+use crate::model::check::Channel;
 use crate::model::observation::{Observation, Outcome};
 use crate::report::CaseResult;
 
@@ -73,9 +74,8 @@ impl Examiner<'_> {
         if turn.is_marked {
             share.keep_after_mark(case, turn.earlier);
         }
-        let reads_stderr = (case.expectation.stderr.is_some()
-            || !case.expectation.messages.is_empty())
-            && !share.observation.stderr.text.is_empty();
+        let reads_stderr =
+            case.expectation.reads(Channel::Stderr) && !share.observation.stderr.text.is_empty();
         if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr)
         {
             let alone = self.ask_once(case, &context::around(whole))?;

@@ -60,30 +60,32 @@ fn lines(case: &Case) -> u64 {
 }
 
 fn claim(case: &Case) -> u32 {
-    let expected = &case.expectation;
-    let [output, stderr] = [&expected.output, &expected.stderr]
-        .map(|stream| stream.as_ref().map(|it| (&it.text, stored::Matching::from(it.matching))));
-    let outcome = stored::ExpectedOutcome::from(expected.outcome);
-    let stated = (outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
-    let comparators = expected.texts().map(|it| &it.comparator);
+    let expected = stored::Expectation::from(case.expectation.clone());
+    let streams = [&expected.output, &expected.stderr];
+    let texts = || streams.into_iter().flatten();
+    let [output, stderr] = streams.map(|stream| stream.as_ref().map(|it| (&it.text, &it.matching)));
+    let stated = (&expected.outcome, &expected.codes, expected.exit, output, stderr, &case.stdin);
+    let comparators = Vec::from_iter(texts().map(|it| &it.comparator));
     let is_used = !expected.messages.is_empty()
-        || expected.is_exhaustive
-        || expected.comparators().next().is_some();
-    let added = (&expected.messages, expected.is_exhaustive, Vec::from_iter(comparators));
-    let raw =
-        expected.texts().map(|it| it.raw.as_deref()).chain([case.extras.raw_stdin.as_deref()]);
+        || expected.exhaustive
+        || comparators.iter().any(|name| name.is_some());
+    let added = (&expected.messages, expected.exhaustive, comparators);
+    let raw = texts().map(|it| it.hex.as_ref().map(|hex| &*hex.0));
     let digest = Digest::new().with_json(&stated).with_json_if(is_used, &added);
-    raw.fold(digest, Digest::with_raw).short()
+    raw.chain([case.extras.raw_stdin.as_deref()]).fold(digest, Digest::with_raw).short()
 }
 
 fn context(case: &Case) -> u32 {
     let files: Vec<_> = case.files.iter().map(|file| (&file.name, file.source.text())).collect();
     let diagnostics: Vec<_> =
-        case.expectation.diagnostics.iter().map(|it| (it.severity, &it.code, &it.text)).collect();
+        case.expectation.annotations().iter().map(|it| (it.severity, &it.code, &it.text)).collect();
     let rest =
         (case.phase, files, diagnostics, &case.features, &case.variables, case.skip.is_some());
     let details = Vec::from_iter(
-        case.expectation.diagnostics.iter().map(|it| (it.place.is_none(), it.column, it.is_whole)),
+        case.expectation
+            .annotations()
+            .iter()
+            .map(|it| (it.place.is_none(), it.column, it.is_whole)),
     );
     let continues = case.extras.turn.is_some_and(|turn| turn.earlier > 0);
     let is_used = continues

@@ -9,12 +9,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::decision::{Decision, Texts, decide};
 use super::guard::{self, Objections};
 use super::original::{Edit, Original};
 use super::placement::{Change, Obstacle, place};
 use super::proposal::Proposals;
 use super::revision::Revision;
-use super::wish::{Texts, Wish, wish};
 use super::{
     each_case, plan_after, record, require_one_implementation, require_working_implementations,
     try_once,
@@ -118,13 +118,13 @@ fn survey<'a>(
         // What the baseline lists is wrong, and the team knows it.
         let is_known =
             plan.baselines.iter().any(|baseline| baseline.lists(&trial.implementation, &case.id));
-        let wish = match (wish(document, case, &trial), objection) {
-            _ if is_known => Wish::Keep,
-            (Wish::Keep, _) => Wish::Keep,
-            (_, Some(why)) => Wish::SpareProposal(why),
-            (wish, None) => wish,
+        let decision = match (decide(document, case, &trial), objection) {
+            _ if is_known => Decision::Keep,
+            (Decision::Keep, _) => Decision::Keep,
+            (_, Some(why)) => Decision::SpareProposal(why),
+            (decision, None) => decision,
         };
-        if let Wish::Write(texts) = &wish {
+        if let Decision::Write(texts) = &decision {
             let cost = |text: &[u8]| text.len() + LINE_COST * count_lines(text) as usize;
             let cost: usize = texts.iter().map(|(_, text)| cost(text)).sum();
             if held.fetch_add(cost, Ordering::Relaxed) + cost > BLESSED_TOTAL {
@@ -136,24 +136,24 @@ fn survey<'a>(
         }
         let mut result = trial.into_result(&document.record.path, case);
         result.known = is_known;
-        Ok(Some((result, wish)))
+        Ok(Some((result, decision)))
     })?;
     let mut report = Report { problems: plan.problems.clone(), ..Report::default() };
     let mut candidates = Vec::new();
     let mut told = HashSet::new();
     for ((document, case), finding) in plan.cases().zip(findings) {
-        let Some((result, wish)) = finding else { continue };
+        let Some((result, decision)) = finding else { continue };
         report.cases.push(record(document, case, result));
-        match wish {
-            Wish::Write(texts) => {
+        match decision {
+            Decision::Write(texts) => {
                 candidates.push(Candidate { document, case, texts, changes: Vec::new() })
             }
-            Wish::Refuse(why) => report.problems.push(refusal(document, case, &why)),
-            Wish::SpareProposal(why) if told.insert(&document.file) => {
+            Decision::Refuse(why) => report.problems.push(refusal(document, case, &why)),
+            Decision::SpareProposal(why) if told.insert(&document.file) => {
                 let warning = Problem::warning(format!("this document is not blessed: {why}"));
                 report.problems.push(warning.in_file(&document.record.path).at(case.line));
             }
-            Wish::Keep | Wish::SpareProposal(_) => {}
+            Decision::Keep | Decision::SpareProposal(_) => {}
         }
     }
     // An implementation that may have only a part of a proposal does not get to rewrite the rest.

@@ -143,7 +143,7 @@ fn harmed<'p>(
 /// The lines of a case's own source, but for those that state expected text. What it borrows is
 /// another case's own, or lies outside every edit.
 fn code(case: &Case) -> Vec<&str> {
-    let spots = case.expectation.texts().flat_map(|text| match &text.home {
+    let spots = case.expectation.texts().flat_map(|(_, text)| match &text.home {
         Home::Lines(spots) => &spots[..],
         _ => &[],
     });

@@ -9,8 +9,9 @@ use super::{
     try_once, with_feature,
 };
 use crate::implementation::{Halt, Rewriter};
-use crate::judge::{Verdict, text};
+use crate::judge::Verdict;
 use crate::model::case::{Case, Matching};
+use crate::model::comparison::text;
 use crate::model::observation::Outcome;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};

@@ -3,9 +3,9 @@
 use similar::DiffTag;
 
 use super::original::{Edit, Original};
-use crate::judge::text::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::model::case::Source;
-use crate::run::diff::line_changes;
+use crate::model::comparison::pattern::alignment::{Items, Step, TEXT_EFFORT, align};
+use crate::model::comparison::text::line_changes;
 
 /// The characters of the comment leaders that an annotation may follow.
 const LEADERS: [char; 6] = ['-', '/', '#', ';', '%', '*'];

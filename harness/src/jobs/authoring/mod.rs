@@ -6,11 +6,11 @@
 
 pub mod bless;
 mod claims;
+mod decision;
 mod guard;
 pub mod impact;
 mod migration;
 mod original;
-mod pattern;
 mod placement;
 mod proposal;
 mod recheck;
@@ -18,7 +18,6 @@ mod repair;
 mod revision;
 mod spots;
 mod transaction;
-mod wish;
 
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;

@@ -6,11 +6,11 @@ use encoding_rs::Encoding;
 use similar::DiffTag;
 
 use super::revision::{Revision, encode, read_unchanged};
+use crate::model::comparison::text::line_changes;
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
 use crate::read::document::{Document, Item};
-use crate::run::diff::line_changes;
 use crate::system::text_file;
 
 /// A change to one block. Each `text` is whole lines with `\n` ends.

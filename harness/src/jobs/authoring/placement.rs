@@ -6,8 +6,8 @@ use super::original::{Edit, Original};
 use super::revision::{Revision, encode, overtaken};
 use super::spots;
 use crate::judge::Stream;
-use crate::judge::text::{comparable, stated, whole_lines};
 use crate::model::case::{Case, ExpectedText, Home, Matching};
+use crate::model::comparison::text::{comparable, whole_lines};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
@@ -38,7 +38,7 @@ pub enum Site<'a> {
 impl<'a> Site<'a> {
     /// `None` where the case states no such text, or not in a place that can be written.
     pub fn of(document: &'a PlannedDocument, case: &Case, stream: Stream) -> Option<Self> {
-        let stated = stated(case, stream)?;
+        let stated = case.expectation.text(stream)?;
         match &stated.home {
             Home::Fence | Home::Lines(_) => Some(Self::Line(&document.file, stated.line)),
             Home::File(path) => Some(Self::File(real_path(path))),
@@ -60,7 +60,7 @@ pub fn place(
     stream: Stream,
     content: &[u8],
 ) -> Result<Change, Obstacle> {
-    let stated = stated(case, stream);
+    let stated = case.expectation.text(stream);
     let lines = || as_lines(original, stated, content);
     let Some(stated) = stated else {
         return Ok(Change::Document(vec![Edit::AddOutput { line: case.line, text: lines()? }]));

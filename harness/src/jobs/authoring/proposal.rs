@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::wish::{Wish, wish};
+use super::decision::{Decision, decide};
 use super::{try_once, with_feature, without_feature};
 use crate::implementation::Halt;
 use crate::judge::Judgement;
@@ -54,12 +54,12 @@ impl Proposals {
             return Ok(attempt(case)?.map(|trial| (trial, Some(objection))));
         };
         // A command that lists no features is given any, and may well ignore them.
-        // Wishes are compared rather than outputs, which also differ in what a wildcard covers.
-        let wished = wish(document, case, &trial);
-        let is_trusted = wished == Wish::Keep
+        // Decisions are compared rather than outputs, which also differ in what a wildcard covers.
+        let decided = decide(document, case, &trial);
+        let is_trusted = decided == Decision::Keep
             || attempt(&with_feature(case, NO_SUCH_FEATURE))?.is_some_and(|it| is_skip(&it))
             || attempt(&without_feature(case, feature))?
-                .is_some_and(|it| wish(document, case, &it) != wished);
+                .is_some_and(|it| decide(document, case, &it) != decided);
         let objection = (!is_trusted).then(|| {
             format!(
                 "it is informative, and nothing shows that the implementation has its feature \

@@ -32,11 +32,10 @@ pub fn effect(
     (was, now): (&Case, &Case),
     feature: &str,
 ) -> Result<Effect, Halt> {
-    let claims = Claims::of(was);
     if let Err(why) = migration::keeps_annotations(was.source.text(), now.source.text()) {
         return Ok(Effect::Harmed(why));
     }
-    if Claims::of(now) != claims {
+    if Claims::of(now) != Claims::of(was) {
         return Ok(Effect::Harmed("the migration changes what it expects".to_owned()));
     }
     let mut attempt = |case: &Case| try_once(worker, document, case);
@@ -44,7 +43,7 @@ pub fn effect(
         return Ok(Effect::Unknown("no implementation runs it".to_owned()));
     };
     let passes = |trial: &Trial| trial.judgement == Judgement::Pass;
-    if passes(&trial) && claims.takes_any_error() {
+    if passes(&trial) && was.expectation.takes_any_error() {
         // A migration that rewrites the faulty line may well change the words that quote it.
         let by_wording = own_lines(was).eq(own_lines(now));
         let mut earlier = Vec::new();

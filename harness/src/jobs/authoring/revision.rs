@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use similar::TextDiff;
 
+use crate::model::comparison::text::DIFF_TIME;
 use crate::problem::Problem;
 use crate::render::inert;
 use crate::render::terminal::{BOLD, DIM, GREEN, RED};
-use crate::run::diff::DIFF_TIME;
 use crate::system::discovery::display_path;
 use crate::system::text_file;
 

@@ -7,7 +7,7 @@ use similar::DiffTag;
 
 use super::original::{Edit, Original};
 use crate::model::case::{Case, Room, Spot};
-use crate::run::diff::line_changes;
+use crate::model::comparison::text::line_changes;
 
 pub const NOT_AS_WRITTEN: &str = "its output does not stand in the document as it is read, but in \
                                   a record's value or through a `replace`; edit it by hand";

@@ -9,7 +9,7 @@ use crate::implementation::Halt;
 use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
 use crate::jobs::reduce::leading_message;
 use crate::judge::Judgement;
-use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText};
+use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Stream};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::plan::PlannedDocument;
 use crate::run::{Trial, Worker};
@@ -217,7 +217,7 @@ impl Oracle<'_> {
         }
         for (standard, answer) in [(one, other), (other, one)] {
             let mut claim = claim(question, standard, self.comparison);
-            claim.expectation.output.take_if(|_| is_same_output);
+            claim.expectation.checks.retain(|_| !is_same_output);
             if self.worker.judge(self.document, &claim, answer)? == Judgement::Pass {
                 return Ok(true);
             }
@@ -253,7 +253,7 @@ pub fn claim(question: &Case, answer: &Observation, comparison: &ExpectedText) -
         has_run.then(|| ExpectedText { text: answer.stdout.text.clone(), ..comparison.clone() });
     Case {
         phase,
-        expectation: Expectation { outcome, exit, output, ..Expectation::default() },
+        expectation: Expectation::of(outcome).with_exit(exit).with_text(Stream::Output, output),
         ..question.clone()
     }
 }

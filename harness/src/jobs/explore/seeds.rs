@@ -12,7 +12,7 @@ use super::{Crew, Explorer};
 use crate::implementation::Halt;
 use crate::judge::Judgement;
 use crate::model::case::{
-    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Source,
+    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Source, Stream,
 };
 use crate::plan::{Plan, PlannedDocument};
 
@@ -69,15 +69,15 @@ pub fn of(plan: &Plan, has_timeout: bool) -> Vec<Seed<'_>> {
         habits.phase = habits.phase.max(Some(*phase));
         habits.has_statuses |= expectation.exit.is_some_and(|it| it != 0)
             || expectation.outcome == ExpectedOutcome::AcceptAnyExit;
-        habits.output = habits.output.or(expectation.output.as_ref());
+        habits.output = habits.output.or(expectation.text(Stream::Output));
     }
     let seed = |(document, case): (_, _)| {
         let (document, case): (&PlannedDocument, &Case) = (document, case);
         let habits = &habits[case.language.as_str()];
         let mut comparison = ExpectedText::fenced(String::new(), Matching::Exact, 0);
         // A pattern or a part cannot stand for the whole of an output.
-        if let Some(own) = case.expectation.output.as_ref().or(habits.output)
-            && !matches!(own.matching, Matching::Pattern | Matching::Contains)
+        if let Some(own) = case.expectation.text(Stream::Output).or(habits.output)
+            && own.matching.comparison().is_total()
         {
             (comparison.matching, comparison.comparator) = (own.matching, own.comparator.clone());
         }
@@ -90,7 +90,7 @@ pub fn of(plan: &Plan, has_timeout: bool) -> Vec<Seed<'_>> {
         let question = Case {
             phase: habits.phase.unwrap_or(case.phase),
             source: Source::at(1, case.source.text()),
-            expectation: Expectation { outcome, ..Expectation::default() },
+            expectation: Expectation::of(outcome),
             context: None,
             timeout: case.timeout.or(Some(patience)),
             extras: Rare {

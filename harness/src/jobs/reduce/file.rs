@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::judge::Judgement;
-use crate::model::case::{Case, ExpectedText, Home, Place, Rare, Source};
+use crate::model::case::{Case, Home, Place, Rare, Source, Stream};
 use crate::plan::config::Config;
 use crate::plan::{Hint, Options, Plan, PlannedDocument, Scope, Selection};
 use crate::problem::Problem;
@@ -36,7 +36,7 @@ impl<'a> CaseFile<'a> {
         let bytes = text_file::read_bytes(&document.file);
         let bytes = bytes.map_err(|problem| problem.in_file(&document.record.path))?;
         let text = String::from_utf8_lossy(&bytes).into_owned();
-        let spots = case.expectation.texts().flat_map(|text| match &text.home {
+        let spots = case.expectation.texts().flat_map(|(_, text)| match &text.home {
             Home::Lines(spots) => &spots[..],
             _ => &[],
         });
@@ -117,18 +117,20 @@ impl<'a> CaseFile<'a> {
                 .into(),
             ..case.clone()
         };
-        let (own, model) = (&mut case.expectation, &self.original.expectation);
-        own.diagnostics.iter_mut().for_each(|it| it.place = None);
-        for (text, model) in [(&mut own.output, &model.output), (&mut own.stderr, &model.stderr)] {
-            let is_on_lines = model.as_ref().is_some_and(|it| matches!(it.home, Home::Lines(_)));
-            *text = text.take().filter(|_| !is_on_lines).map(|it| ExpectedText { line: 0, ..it });
-        }
+        // Text that stands on the file's own lines may be cut along with them.
+        let is_on_lines = |stream: Stream| {
+            let stated = self.original.expectation.text(stream);
+            stated.is_some_and(|it| matches!(it.home, Home::Lines(_)))
+        };
+        let checks = &mut case.expectation.checks;
+        checks.retain(|check| !check.texts().iter().any(|(stream, _)| is_on_lines(*stream)));
+        checks.iter_mut().for_each(|check| check.as_mut().forget_places());
         case
     }
 }
 
 fn side_files(case: &Case) -> impl Iterator<Item = &PathBuf> {
-    case.expectation.texts().filter_map(|text| match &text.home {
+    case.expectation.texts().filter_map(|(_, text)| match &text.home {
         Home::File(path) => Some(path),
         _ => None,
     })

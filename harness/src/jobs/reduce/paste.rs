@@ -3,6 +3,7 @@
 use conform_protocol::Phase;
 
 use super::parts::texts;
+use crate::model::case::Stream;
 use crate::model::case::{Case, ExpectedOutcome, Source};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::{Dialect, Reading};
@@ -42,7 +43,8 @@ fn blocks(case: &Case, source: &str) -> String {
         .collect();
     blocks.push(block(&info(case), source));
     blocks.extend((!case.stdin.is_empty()).then(|| block("stdin", &case.stdin)));
-    blocks.extend(case.expectation.output.iter().map(|output| block("output", &output.text)));
+    blocks
+        .extend(case.expectation.text(Stream::Output).map(|output| block("output", &output.text)));
     blocks.join("\n")
 }
 
@@ -53,7 +55,7 @@ fn info(case: &Case) -> String {
         words.push(case.phase.to_string());
     }
     words.extend(expectation.outcome.is_rejection().then(|| "fail".to_owned()));
-    words.extend(expectation.codes.iter().map(|code| word("error", code)));
+    words.extend(expectation.codes().iter().map(|code| word("error", code)));
     words.extend(expectation.exit.map(|status| format!("exit={status}")));
     words.extend(case.features.iter().map(|name| word("feature", name)));
     let time = case.timeout.map(|time| humantime::format_duration(time).to_string());
@@ -94,5 +96,5 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
     !problems.iter().any(Problem::is_error)
         && texts(read).eq(texts(&case.assembled()))
         && (read.phase, read.expectation.outcome) == (case.phase, case.expectation.outcome)
-        && read.expectation.diagnostics.is_empty()
+        && read.expectation.annotations().is_empty()
 }

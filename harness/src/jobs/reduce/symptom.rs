@@ -6,7 +6,9 @@ use conform_protocol::Phase;
 
 use super::conduct::{Conduct, Reason};
 use crate::judge::{Judgement, Mismatch, judge};
-use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare};
+use crate::model::case::{
+    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Stream,
+};
 use crate::model::observation::{Observation, Rejecter};
 use crate::run::Trial;
 
@@ -133,7 +135,8 @@ impl Symptom {
                 expectation.exit = Some(*exit).filter(|exit| *exit != 0);
                 if *conduct == self.suspect.conduct && claim.phase == Phase::Eval {
                     let text = witness.stdout.text.replace("\r\n", "\n");
-                    expectation.output = Some(ExpectedText::fenced(text, Matching::Exact, 0));
+                    let output = ExpectedText::fenced(text, Matching::Exact, 0);
+                    expectation = expectation.with_text(Stream::Output, Some(output));
                 }
             }
             Conduct::Rejects { by, reason } => {
@@ -145,7 +148,7 @@ impl Symptom {
                     Rejecter::Unstated => (Phase::Check, ExpectedOutcome::RejectStatically),
                 };
                 if let Reason::Code(code) = reason {
-                    expectation.codes.push(code.clone());
+                    expectation = expectation.with_codes(vec![code.clone()]);
                 }
             }
             _ => return None,

@@ -2,9 +2,9 @@
 
 use conform_protocol::{Diagnostic, Phase, Severity};
 
-use super::{ACCEPTED, annotation, block, case, error, observed, rejected};
+use super::{ACCEPTED, annotate, annotation, block, case, error, expect, observed, rejected};
 use crate::judge::context::controls;
-use crate::model::case::{Case, Context, ExpectedOutcome, Matching, SideFile, Source};
+use crate::model::case::{Case, Context, ExpectedOutcome, Matching, SideFile, Source, Stream};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 const SETUP: &str = "setup\n";
@@ -49,7 +49,9 @@ fn only_a_negative_case_has_controls() {
     assert!(sources(&positive).is_empty());
     positive.expectation.exit = Some(3);
     assert_eq!(sources(&positive), [SETUP, "module\n"]);
-    positive.expectation.stderr = block("lib.toy: bad", Matching::Exact);
+    expect(&mut positive, |it| {
+        it.with_text(Stream::Stderr, block("lib.toy: bad", Matching::Exact))
+    });
     assert_eq!(sources(&positive), [SETUP]);
     assert!(sources(&case(Phase::Check, ExpectedOutcome::Reject)).is_empty());
 }
@@ -79,7 +81,7 @@ fn a_context_that_is_rejected_no_later_than_the_case_is_blamed() {
 fn text_that_parses_is_blamed_only_for_the_errors_that_it_has() {
     let blamed = |phase, pin: Option<&str>, whole: &[Diagnostic]| {
         let mut case = borrower(Phase::Check, ExpectedOutcome::Reject);
-        case.expectation.codes.extend(pin.map(str::to_owned));
+        expect(&mut case, |it| it.with_codes(Vec::from_iter(pin.map(str::to_owned))));
         let alone = observed(rejected(phase), &[error(1, "E1")]);
         is_blamed(
             &case,
@@ -101,9 +103,10 @@ fn an_error_that_the_context_annotates_is_meant() {
     let mut case = borrower(Phase::Parse, ExpectedOutcome::Reject);
     let alone = observed(rejected(Phase::Parse), &[error(1, "E1")]);
     let blamed = |case: &Case| is_blamed(case, &alone, &alone, &Observation::bare(ACCEPTED));
-    case.expectation.diagnostics.push(annotation(Severity::Error, 11, None));
+    let own = annotation(Severity::Error, 11, None);
+    annotate(&mut case, vec![own.clone()]);
     assert!(blamed(&case));
-    case.expectation.diagnostics.push(annotation(Severity::Error, 3, Some("E1")));
+    annotate(&mut case, vec![own, annotation(Severity::Error, 3, Some("E1"))]);
     assert!(!blamed(&case));
 }
 

@@ -3,21 +3,23 @@
 use conform_protocol::Severity::{Error, Note, Warning};
 use conform_protocol::{Diagnostic, Phase};
 
-use super::{ACCEPTED, annotation, case, error, observed, reasons, rejected, warning};
+use super::{
+    ACCEPTED, annotate, annotation, case, error, expect, observed, reasons, rejected, warning,
+};
 use crate::model::case::{ExpectedDiagnostic, ExpectedOutcome, Place, SideFile, Source};
 
 /// The case has a further file, `side`, on Markdown line 5.
 fn annotated(annotations: &[ExpectedDiagnostic], reported: &[Diagnostic]) -> Vec<String> {
     let mut case = case(Phase::Check, ExpectedOutcome::Reject);
     case.files.push(SideFile { name: "side".to_owned(), source: Source::at(5, "four\n") });
-    case.expectation.diagnostics = annotations.to_vec();
+    annotate(&mut case, annotations.to_vec());
     reasons(&case, &observed(rejected(Phase::Check), reported))
 }
 
 #[test]
 fn every_expected_code_must_be_the_code_of_an_error() {
     let mut case = case(Phase::Check, ExpectedOutcome::Reject);
-    case.expectation.codes = vec!["E1".to_owned(), "E2".to_owned()];
+    expect(&mut case, |it| it.with_codes(vec!["E1".to_owned(), "E2".to_owned()]));
     let (first, second) = ("no error has the code E1", "no error has the code E2");
     let table: [(&[Diagnostic], &[&str]); 6] = [
         (&[error(1, "E2"), error(1, "E3"), error(2, "E1")], &[]),
@@ -36,7 +38,7 @@ fn every_expected_code_must_be_the_code_of_an_error() {
 #[test]
 fn a_wrong_outcome_is_not_repeated_as_missing_codes() {
     let mut case = case(Phase::Check, ExpectedOutcome::Reject);
-    case.expectation.codes = vec!["E1".to_owned()];
+    expect(&mut case, |it| it.with_codes(vec!["E1".to_owned()]));
     assert_eq!(
         reasons(&case, &observed(ACCEPTED, &[])),
         ["expected: rejected by check with E1; but it was accepted"]
@@ -64,7 +66,7 @@ fn an_annotation_asks_for_exactly_one_diagnostic_of_its_line_severity_and_code()
 #[test]
 fn an_annotated_warning_is_checked_on_an_accepted_program() {
     let mut case = case(Phase::Check, ExpectedOutcome::Accept);
-    case.expectation.diagnostics = vec![annotation(Warning, 11, None)];
+    annotate(&mut case, vec![annotation(Warning, 11, None)]);
     assert_eq!(reasons(&case, &observed(ACCEPTED, &[warning(1, "W1")])), [""; 0]);
     assert_eq!(reasons(&case, &observed(ACCEPTED, &[])), ["line 11: missing warning"]);
 }
@@ -141,7 +143,7 @@ fn a_line_of_another_file_is_not_that_line_of_the_document() {
     let included = Place { file: Some("lib.toy".into()), line: 11 };
     let mut case = case(Phase::Check, ExpectedOutcome::Reject);
     case.source.push_at(Some(included.clone()), "four\n");
-    case.expectation.diagnostics = vec![ExpectedDiagnostic::at(Error, included)];
+    annotate(&mut case, vec![ExpectedDiagnostic::at(Error, included)]);
     let at = |line| reasons(&case, &observed(rejected(Phase::Check), &[error(line, "E1")]));
     assert_eq!(at(4), [""; 0]);
     assert_eq!(at(1), ["line 11: unexpected error[E1]: a bad thing", "lib.toy:11: missing error"]);
@@ -150,7 +152,7 @@ fn a_line_of_another_file_is_not_that_line_of_the_document() {
 #[test]
 fn where_diagnostics_alone_decide_a_rejection_needs_one() {
     let mut case = case(Phase::Check, ExpectedOutcome::Either);
-    case.expectation.is_exhaustive = true;
+    expect(&mut case, |it| it.with_diagnostics(Vec::new(), true));
     assert_eq!(reasons(&case, &observed(ACCEPTED, &[])), [""; 0]);
     assert!(reasons(&case, &observed(rejected(Phase::Check), &[]))[0].contains("no diagnostic"));
     let surplus = ["line 11: unexpected warning[W1]: an odd thing"];

@@ -15,6 +15,7 @@ use crate::model::case::{
     Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, ExpectedText, Extras, Matching, Place,
     Source,
 };
+use crate::model::check::Check;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
 const ACCEPTED: Outcome = Outcome::Accepted { exit: 0 };
@@ -31,7 +32,7 @@ fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
         source: Source::at(11, "one\ntwo\nthree\n"),
         files: Vec::new(),
         stdin: String::new(),
-        expectation: Expectation { outcome, ..Expectation::default() },
+        expectation: Expectation::of(outcome),
         features: Vec::new(),
         variables: BTreeMap::new(),
         rules: Vec::new(),
@@ -40,6 +41,17 @@ fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
         timeout: None,
         extras: Extras::default(),
     }
+}
+
+/// Adds to what the case expects.
+fn expect(case: &mut Case, more: impl FnOnce(Expectation) -> Expectation) {
+    case.expectation = more(case.expectation.clone());
+}
+
+/// Gives the case these annotations in place of any that it has.
+fn annotate(case: &mut Case, annotations: Vec<ExpectedDiagnostic>) {
+    case.expectation.checks.retain(|check| !matches!(check, Check::Diagnostics(_)));
+    expect(case, |it| it.with_diagnostics(annotations, false));
 }
 
 fn rejected(phase: Phase) -> Outcome {

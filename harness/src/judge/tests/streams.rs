@@ -2,15 +2,15 @@
 
 use conform_protocol::Phase;
 
-use super::{ACCEPTED, block, case, error, observed, reasons, rejected};
-use crate::judge::{Judgement, Mismatch, Stream, judge};
+use super::{ACCEPTED, block, case, error, expect, observed, reasons, rejected};
+use crate::judge::{Judgement, Mismatch, judge};
 use crate::model::case::Matching::{Exact, Pattern, Trimmed};
-use crate::model::case::{Case, ExpectedOutcome, Matching};
+use crate::model::case::{Case, ExpectedOutcome, Matching, Stream};
 use crate::model::observation::{Observation, Outcome};
 
 fn printing(text: &str, matching: Matching) -> Case {
     let mut case = case(Phase::Eval, ExpectedOutcome::Accept);
-    case.expectation.output = block(text, matching);
+    expect(&mut case, |it| it.with_text(Stream::Output, block(text, matching)));
     case
 }
 
@@ -44,16 +44,10 @@ fn each_way_of_matching_forgives_only_what_it_says() {
 }
 
 #[test]
-fn a_difference_carries_both_texts_as_they_were_compared() {
-    let (expected, actual) = ("a\nb".to_owned(), "a\nc".to_owned());
+fn a_difference_names_its_stream() {
     assert_eq!(
         judge(&printing("a\nb\n", Exact), &printed(ACCEPTED, b"a\r\nc\r\n")),
-        Judgement::Fail(vec![Mismatch::Text {
-            stream: Stream::Output,
-            expected,
-            actual,
-            remark: None
-        }])
+        Judgement::Fail(vec![Mismatch::Text { stream: Stream::Output, remark: None }])
     );
 }
 
@@ -90,7 +84,7 @@ fn output_before_an_expected_trap_is_compared() {
 #[test]
 fn diagnostics_stand_for_the_standard_error_only_when_it_is_empty() {
     let mut case = case(Phase::Check, ExpectedOutcome::Reject);
-    case.expectation.stderr = block("error[E1]: a bad thing\n", Exact);
+    expect(&mut case, |it| it.with_text(Stream::Stderr, block("error[E1]: a bad thing\n", Exact)));
     let table: [(&str, &str, &[&str]); 4] = [
         ("", "E1", &[]),
         ("", "E2", &["the stderr differs"]),

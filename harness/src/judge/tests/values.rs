@@ -2,9 +2,12 @@
 
 use conform_protocol::{Diagnostic, Phase};
 
-use super::{ACCEPTED, block, case, error, observed, reasons, rejected};
-use crate::judge::text::matches;
-use crate::model::case::{ExpectedOutcome, Matching, Source};
+use super::{ACCEPTED, block, case, error, expect, observed, reasons, rejected};
+use crate::model::case::{ExpectedOutcome, Matching, Source, Stream};
+
+fn matches(expected: &str, actual: &str, matching: Matching) -> bool {
+    matching.comparison().matches(expected, actual)
+}
 
 #[test]
 fn json_is_equal_by_exact_value() {
@@ -62,7 +65,7 @@ fn containing_nothing_is_printing_nothing() {
 #[test]
 fn the_judge_alone_never_passes_what_a_comparator_decides() {
     let mut case = case(Phase::Eval, ExpectedOutcome::Accept);
-    case.expectation.output = block("", Matching::Command);
+    expect(&mut case, |it| it.with_text(Stream::Output, block("", Matching::Command)));
     let expected = ["the output differs; no comparator has compared it"];
     assert_eq!(reasons(&case, &observed(ACCEPTED, &[])), expected);
 }
@@ -71,7 +74,7 @@ fn the_judge_alone_never_passes_what_a_comparator_decides() {
 fn a_message_must_be_in_the_complaint_and_not_in_quoted_source() {
     let mut case = case(Phase::Eval, ExpectedOutcome::RejectInAnyPhase);
     case.source = Source::at(11, "go() # bad thing\n");
-    case.expectation.messages = vec!["bad thing".to_owned()];
+    expect(&mut case, |it| it.with_messages(vec!["bad thing".to_owned()]));
     let table: [(&str, &str, &[Diagnostic], bool); 9] = [
         ("", "a bad thing!\n", &[], true),
         ("", "other\n", &[error(1, "E1")], true),

@@ -18,7 +18,7 @@ pub fn find(plan: &Plan, config: &Config) -> (BTreeMap<String, Comparator>, Vec<
                 found.insert(name.to_owned(), comparator.clone());
                 continue;
             }
-            let built_in = Matching::NAMED.map(|it| it.to_string());
+            let built_in = Vec::from_iter(Matching::named().map(|it| it.to_string()));
             let known = built_in.iter().chain(config.comparators.keys()).map(String::as_str);
             let remedy = match nearest(name, known, 2) {
                 Some(near) => format!("did you mean `{near}`?"),

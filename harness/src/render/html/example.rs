@@ -81,13 +81,9 @@ pub fn of<'a>(
     let case = &record.case;
     let files = case.files.iter().map(|file| Listing::of(&file.name, &file.source));
     let stdin = (!case.stdin.is_empty()).then(|| Listing::plain("input", &case.stdin));
-    let streams = [
-        ("expected output", &case.expectation.output),
-        ("expected stderr", &case.expectation.stderr),
-    ];
-    let streams = streams
-        .into_iter()
-        .filter_map(|(label, expected)| Some(Listing::plain(label, &expected.as_ref()?.text)));
+    let with_text = case.expectation.checks.iter().filter(|check| !check.texts().is_empty());
+    let details = Vec::from_iter(with_text.filter_map(|check| check.detail()));
+    let streams = details.iter().map(|it| Listing::plain(&it.title, &it.text));
     let attachments = files.chain(stdin).chain(streams).map(|it| shared.add(&it));
     let reached = record.results.iter().filter(|result| result.reached);
     let verdicts: BTreeSet<&str> = reached.map(|result| result.verdict.as_str()).collect();

@@ -75,7 +75,7 @@ pub fn cases(
 /// A warning for each annotation of a `setup` block, by its place, that no case checks.
 fn unchecked(mut places: Vec<Place>, cases: &[Case]) -> impl Iterator<Item = Problem> {
     if !places.is_empty() {
-        let expected = cases.iter().flat_map(|case| &case.expectation.diagnostics);
+        let expected = cases.iter().flat_map(|case| case.expectation.annotations());
         let checked: HashSet<&Place> = expected.filter_map(|it| it.place.as_ref()).collect();
         places.retain(|place| !checked.contains(place));
     }
@@ -86,9 +86,7 @@ fn unchecked(mut places: Vec<Place>, cases: &[Case]) -> impl Iterator<Item = Pro
 
 /// A case runs without the ignored block that it continues, whose very lack could get it rejected.
 fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
-    let is_negative =
-        case.expectation.outcome.is_rejection() || case.expectation.exit.is_some_and(|it| it != 0);
-    (is_negative && case.skip.is_none()).then(|| {
+    (case.expectation.is_negative() && case.skip.is_none()).then(|| {
         let why = Skip::ContinuesIgnored { line: ignored };
         let message = format!(
             "this case is skipped: {why}, and could fail for want of it; make it stand alone"
@@ -310,16 +308,13 @@ fn case(
         source,
         files,
         stdin: example.stdin.unwrap_or_default(),
-        expectation: Expectation {
-            outcome,
-            codes: words.codes,
-            messages: words.messages,
-            is_exhaustive: example.is_exhaustive,
-            diagnostics,
-            exit: words.exit,
-            output: example.output,
-            stderr: example.stderr,
-        },
+        expectation: Expectation::of(outcome)
+            .with_exit(words.exit)
+            .with_codes(words.codes)
+            .with_messages(words.messages)
+            .with_diagnostics(diagnostics, example.is_exhaustive)
+            .with_text(case::Stream::Output, example.output)
+            .with_text(case::Stream::Stderr, example.stderr),
         features: words.features,
         variables: example.variables,
         rules: words.rules,

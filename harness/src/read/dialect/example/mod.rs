@@ -126,8 +126,9 @@ impl Comparison {
 impl<'de> Deserialize<'de> for Comparison {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         yaml::converted(deserializer, |word| {
-            let names = Matching::NAMED.map(|matching| matching.to_string());
-            match nearest(word, names.iter().map(String::as_str), 1).filter(|name| *name != word) {
+            match nearest(word, Matching::named().map(Matching::word), 1)
+                .filter(|name| *name != word)
+            {
                 Some(name) => {
                     Err(format!("there is no comparison `{word}`; did you mean `{name}`?"))
                 }

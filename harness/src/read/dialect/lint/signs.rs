@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde::Deserialize;
 
-use crate::model::case::{Case, Source};
+use crate::model::case::{Case, Source, Stream};
 use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::readers::native;
@@ -96,8 +96,8 @@ pub fn in_prose(signs: &[Sign], document: &Document, languages: &[&str]) -> Opti
 /// A warning for a case that seems to state output which is not compared.
 pub fn in_case(signs: &[Sign], case: &Case) -> Option<Problem> {
     let expectation = &case.expectation;
-    let is_pinned = !expectation.codes.is_empty() || !expectation.diagnostics.is_empty();
-    if case.skip.is_some() || expectation.output.is_some() || is_pinned {
+    let is_pinned = !expectation.codes().is_empty() || !expectation.annotations().is_empty();
+    if case.skip.is_some() || expectation.text(Stream::Output).is_some() || is_pinned {
         return None;
     }
     let sign = signs.iter().find(|sign| sign.regex.0.is_match(case.own_text()))?;

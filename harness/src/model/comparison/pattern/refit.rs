@@ -1,9 +1,10 @@
 //! Blesses an `output pattern` block: only what changed is rewritten, and no wildcard is made,
 //! or left to cover a change.
 
-use crate::judge::text::alignment::{Items, PART_EFFORT, Step, TEXT_EFFORT, align, words};
-use crate::judge::text::{ANY_LINES, ANY_TEXT, lines, matches};
-use crate::model::case::Matching;
+use super::alignment::{Items, PART_EFFORT, Step, TEXT_EFFORT, align, words};
+use super::{ANY_LINES, ANY_TEXT, Pattern};
+use crate::model::comparison::Comparison;
+use crate::model::comparison::text::lines;
 
 /// Why no pattern says just what was seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub fn refit(pattern: &str, actual: &str) -> Result<String, Unfit> {
         }
     }
     fitted.pop();
-    matches(&fitted, actual, Matching::Pattern).then_some(fitted).ok_or(Unfit::Swallowed)
+    Pattern.matches(&fitted, actual).then_some(fitted).ok_or(Unfit::Swallowed)
 }
 
 /// Whether a wildcard could hide the change among these steps, of which none has a sure place.

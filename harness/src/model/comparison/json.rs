@@ -1,19 +1,69 @@
-//! JSON text as values, in a form in which equal values are spelt alike.
+//! `json`: the texts hold the same JSON values, one or several.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
+use thiserror::Error;
 
+use super::text::lines;
+use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
 use crate::limits::JSON_DEPTH;
 
 /// The most zeros that a number is written out with, in place of an exponent.
 const PADDING: i128 = 20;
 
-/// A sequence of JSON values. It is shown with one member on each line, and with sorted keys.
+pub struct Json;
+
+impl Comparison for Json {
+    fn matches(&self, expected: &str, actual: &str) -> bool {
+        matches!((Values::parse(expected), Values::parse(actual)), (Ok(a), Ok(b)) if a == b)
+    }
+
+    fn remark(&self, expected: &str, actual: &str) -> Option<String> {
+        Some(match (Values::parse(expected), Values::parse(actual)) {
+            (Err(why), _) => format!("the expected text is not JSON: {why}"),
+            (_, Err(why)) => format!("it is not JSON: {why}"),
+            _ => "both are shown as JSON values, with sorted keys".to_owned(),
+        })
+    }
+
+    fn sides<'t>(&self, expected: &'t str, actual: &'t str) -> Sides<'t> {
+        let (Ok(expected), Ok(actual)) = (Values::parse(expected), Values::parse(actual)) else {
+            return sides(lines(expected), lines(actual));
+        };
+        let owned = |line: &str| Cow::Owned(line.to_owned());
+        [expected, actual].map(|it| lines(&it.to_string()).into_iter().map(owned).collect())
+    }
+
+    fn bless(&self, _stated: &ExpectedText, actual: &str) -> Result<String, Unblessable> {
+        match Values::parse(actual) {
+            Ok(Values(values)) if !values.is_empty() => Ok(actual.to_owned()),
+            _ => Err(Unblessable(
+                "it is compared as `json`, and prints no JSON; mend that, or its `matching`",
+            )),
+        }
+    }
+}
+
+/// Why a text has no values to compare.
+#[derive(Debug, Error)]
+enum NotJson {
+    #[error(transparent)]
+    Syntax(#[from] serde_json::Error),
+    #[error("it nests deeper than {JSON_DEPTH} levels")]
+    TooDeep,
+    #[error("the key {0} is repeated")]
+    RepeatedKey(String),
+    #[error("an exponent is too large")]
+    HugeExponent,
+}
+
+/// A sequence of JSON values, in a form in which equal values are spelt alike. It is shown with one member on each line, and with sorted keys.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Values(Vec<Value>);
+struct Values(Vec<Value>);
 
 #[derive(Debug, PartialEq, Eq)]
 enum Value {
@@ -28,24 +78,23 @@ enum Value {
 struct Members<'t>(Vec<(String, &'t RawValue)>);
 
 impl Values {
-    /// The error says what is wrong with the text.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    fn parse(text: &str) -> Result<Self, NotJson> {
         let values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
-        let values = values.map(|raw| Value::of(raw.map_err(|error| error.to_string())?, 0));
+        let values = values.map(|raw| Value::of(raw?, 0));
         values.collect::<Result<_, _>>().map(Self)
     }
 }
 
 impl Value {
     /// Values are taken raw, because the parser would round a number to a float.
-    fn of(raw: &RawValue, depth: usize) -> Result<Self, String> {
-        fn read<'t, T: Deserialize<'t>>(text: &'t str) -> Result<T, String> {
-            serde_json::from_str(text).map_err(|error| error.to_string())
+    fn of(raw: &RawValue, depth: usize) -> Result<Self, NotJson> {
+        fn read<'t, T: Deserialize<'t>>(text: &'t str) -> Result<T, NotJson> {
+            Ok(serde_json::from_str(text)?)
         }
         let quoted = |text: String| serde_json::Value::String(text).to_string();
         let text = raw.get();
         match text.as_bytes().first() {
-            _ if depth > JSON_DEPTH => Err(format!("it nests deeper than {JSON_DEPTH} levels")),
+            _ if depth > JSON_DEPTH => Err(NotJson::TooDeep),
             Some(b'[') => {
                 let items = read::<Vec<&RawValue>>(text)?.into_iter();
                 items.map(|it| Self::of(it, depth + 1)).collect::<Result<_, _>>().map(Self::Array)
@@ -55,16 +104,14 @@ impl Value {
                 for (key, value) in read::<Members<'_>>(text)?.0 {
                     let key = quoted(key);
                     if members.contains_key(&key) {
-                        return Err(format!("the key {key} is repeated"));
+                        return Err(NotJson::RepeatedKey(key));
                     }
                     members.insert(key, Self::of(value, depth + 1)?);
                 }
                 Ok(Self::Object(members))
             }
             Some(b'"') => read(text).map(quoted).map(Self::Scalar),
-            Some(b'-' | b'0'..=b'9') => {
-                number(text).map(Self::Scalar).ok_or_else(|| "an exponent is too large".to_owned())
-            }
+            Some(b'-' | b'0'..=b'9') => number(text).map(Self::Scalar).ok_or(NotJson::HugeExponent),
             _ => Ok(Self::Scalar(text.to_owned())),
         }
     }

@@ -1,0 +1,105 @@
+//! What a case expects beyond its outcome. Each kind of check has a file here, which says how it is
+//! judged, described and blessed, so that no later stage keeps a list of the kinds.
+
+mod codes;
+mod diagnostics;
+mod message;
+mod text;
+
+use std::ops::Deref;
+
+pub use codes::Codes;
+pub use diagnostics::{Diagnostics, ExpectedDiagnostic, severity_of};
+pub use message::Message;
+pub use text::{ExpectedText, Home, Room, Spot, Stream, StreamText};
+
+use super::case::Case;
+use super::mismatch::Mismatch;
+use super::observation::Observation;
+
+/// One check of a case. It dereferences to its [`Claim`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Check {
+    Codes(Codes),
+    Message(Message),
+    Diagnostics(Diagnostics),
+    Text(StreamText),
+}
+
+/// What every kind of check can do.
+pub trait Claim {
+    /// Each way in which the observation departs from it. `case` is assembled.
+    fn judge(&self, case: &Case, observation: &Observation) -> Vec<Mismatch>;
+
+    /// Whether its verdict can depend on this part of an observation.
+    fn reads(&self, channel: Channel) -> bool;
+
+    /// A few words on each thing that it compares, such as `exactly 2 errors`.
+    fn summary(&self) -> Vec<String>;
+
+    /// All that it expects, for a listing of the case.
+    fn detail(&self) -> Option<Detail>;
+
+    /// Whether it says which error a negative case means.
+    fn pins_error(&self) -> bool;
+
+    /// Whether it expects a complaint that no line ties to the case's own text. Borrowed text could
+    /// draw that complaint as well, so the borrowed text is then tried alone.
+    fn is_untied(&self) -> bool {
+        false
+    }
+
+    /// Whether the borrowed text, when it was run `alone`, gave something that this check looks for.
+    fn is_met_by_context(&self, case: &Case, alone: &Observation) -> bool;
+
+    /// Whether it expects a complaint that names this file.
+    fn names_file(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// The texts that it expects, which are all that `bless` rewrites.
+    fn texts(&self) -> Vec<(Stream, &ExpectedText)> {
+        Vec::new()
+    }
+
+    /// Forgets where it stands in its document, so that it can be compared across an edit.
+    fn forget_places(&mut self) {}
+}
+
+/// A part of an observation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    Output,
+    Stderr,
+    Diagnostics,
+}
+
+/// A titled text, such as `expected output` and its lines.
+pub struct Detail {
+    pub title: String,
+    pub text: String,
+}
+
+impl Check {
+    pub fn as_mut(&mut self) -> &mut dyn Claim {
+        match self {
+            Self::Codes(check) => check,
+            Self::Message(check) => check,
+            Self::Diagnostics(check) => check,
+            Self::Text(check) => check,
+        }
+    }
+}
+
+impl Deref for Check {
+    type Target = dyn Claim;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Codes(check) => check,
+            Self::Message(check) => check,
+            Self::Diagnostics(check) => check,
+            Self::Text(check) => check,
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! An `output` or `stderr` block: text that a stream must carry, and the place where it is stated.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Channel, Claim, Detail};
+use crate::model::case::Case;
+use crate::model::comparison::text::comparable;
+use crate::model::comparison::{Matching, Unblessable, remark_on_bytes};
+use crate::model::mismatch::Mismatch;
+use crate::model::observation::{Captured, Observation};
+
+/// The check that a stream carries a text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StreamText {
+    pub stream: Stream,
+    pub expected: ExpectedText,
+}
+
+/// An output stream of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum Stream {
+    Output,
+    Stderr,
+}
+
+/// The text that a stream must carry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ExpectedText {
+    pub text: String,
+    /// Its bytes, where those are not UTF-8. The text is then only for show.
+    pub raw: Option<Arc<[u8]>>,
+    pub matching: Matching,
+    /// The comparator of the config that decides, under [`Matching::Command`].
+    pub comparator: Option<String>,
+    /// The line that states it: of a fence, a separator or its first line, else the case's.
+    pub line: u32,
+    pub home: Home,
+}
+
+/// Where expected text stands, and so where new text would be written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// All of the block after its `line`.
+    Fence,
+    /// Lines of the case's own blocks, in the order of the text.
+    Lines(Vec<Spot>),
+    /// A file of its own, which need not exist yet.
+    File(PathBuf),
+    /// In a rule, an overlay or an included file.
+    Elsewhere,
+}
+
+/// Lines of a document that give as many lines of expected text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub line: u32,
+    pub count: u32,
+    /// What stands before the text on its first line and after it on its last, within the block.
+    /// `None` when a template or a prompt gives the text, which then cannot be written back.
+    pub frame: Option<(String, String)>,
+    pub room: Room,
+}
+
+/// How a [`Spot`] can come to hold another number of lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Room {
+    /// It cannot: its line holds code too.
+    Fixed,
+    /// Its line can be left out, or repeated.
+    Repeats,
+    /// Any number of lines can stand within its frame.
+    Stretches,
+}
+
+impl Claim for StreamText {
+    fn judge(&self, _case: &Case, observation: &Observation) -> Vec<Mismatch> {
+        Vec::from_iter(self.expected.compare(self.stream, &self.stream.of(observation)))
+    }
+
+    fn reads(&self, channel: Channel) -> bool {
+        (channel == Channel::Output) == (self.stream == Stream::Output)
+    }
+
+    fn summary(&self) -> Vec<String> {
+        vec![format!("{} compared ({})", self.stream, self.expected.comparison())]
+    }
+
+    fn detail(&self) -> Option<Detail> {
+        Some(Detail {
+            title: format!("expected {}", self.stream),
+            text: self.expected.text.clone(),
+        })
+    }
+
+    fn pins_error(&self) -> bool {
+        self.stream == Stream::Stderr
+    }
+
+    fn is_met_by_context(&self, case: &Case, alone: &Observation) -> bool {
+        // Only the comparator could say that the context's text differs.
+        let may_match = self.expected.matching == Matching::Command;
+        self.stream == Stream::Stderr && (may_match || self.judge(case, alone).is_empty())
+    }
+
+    fn names_file(&self, name: &str) -> bool {
+        self.stream == Stream::Stderr && self.expected.text.contains(name)
+    }
+
+    fn texts(&self) -> Vec<(Stream, &ExpectedText)> {
+        vec![(self.stream, &self.expected)]
+    }
+
+    fn forget_places(&mut self) {
+        (self.expected.line, self.expected.home) = (0, Home::Elsewhere);
+    }
+}
+
+impl Stream {
+    /// What an observation has on this stream.
+    pub fn of(self, observation: &Observation) -> Cow<'_, Captured> {
+        match self {
+            Self::Output => Cow::Borrowed(&observation.stdout),
+            Self::Stderr => observation.stderr_or_diagnostics(),
+        }
+    }
+}
+
+impl fmt::Display for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Output => "output",
+            Self::Stderr => "stderr",
+        })
+    }
+}
+
+impl ExpectedText {
+    /// The text of the fence that opens at `line`.
+    pub fn fenced(text: String, matching: Matching, line: u32) -> Self {
+        Self { text, raw: None, matching, comparator: None, line, home: Home::Fence }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.raw.as_deref().unwrap_or(self.text.as_bytes())
+    }
+
+    /// Whether output must equal it byte for byte, as it must where it is no text.
+    pub fn is_bytes(&self) -> bool {
+        self.matching == Matching::Bytes || (self.raw.is_some() && self.comparator.is_none())
+    }
+
+    /// The name of its comparison.
+    pub fn comparison(&self) -> String {
+        match &self.comparator {
+            Some(name) => format!("{} `{name}`", self.matching),
+            None => self.matching.to_string(),
+        }
+    }
+
+    /// How `actual` differs from it, if it does.
+    pub fn compare(&self, stream: Stream, actual: &Captured) -> Option<Mismatch> {
+        if self.is_bytes() {
+            let remark = || remark_on_bytes(self.bytes(), actual.bytes());
+            return (self.bytes() != actual.bytes())
+                .then(|| Mismatch::Text { stream, remark: remark() });
+        }
+        if actual.is_lossy() && self.comparator.is_none() {
+            return Some(Mismatch::NotUtf8(stream));
+        }
+        let (expected, actual) = (comparable(&self.text), comparable(&actual.text));
+        let comparison = self.matching.comparison();
+        (!comparison.matches(&expected, &actual))
+            .then(|| Mismatch::Text { stream, remark: comparison.remark(&expected, &actual) })
+    }
+
+    /// What counts of it: its bytes where those are compared, else its comparable form.
+    pub fn content(&self) -> Vec<u8> {
+        match self.matching == Matching::Bytes || self.raw.is_some() {
+            true => self.bytes().to_vec(),
+            false => comparable(&self.text).into(),
+        }
+    }
+
+    /// The [content](Self::content) with which it would match `actual`, and be the same kind of claim.
+    pub fn bless(&self, actual: &Captured) -> Result<Vec<u8>, Unblessable> {
+        if self.matching == Matching::Bytes || (self.is_bytes() && actual.is_lossy()) {
+            return Ok(actual.bytes().to_vec());
+        }
+        if actual.is_lossy() {
+            return Err(Unblessable(
+                "its output is not UTF-8; expect it in a side file, with `matching: bytes`",
+            ));
+        }
+        self.matching.comparison().bless(self, &comparable(&actual.text)).map(Vec::from)
+    }
+}

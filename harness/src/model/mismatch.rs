@@ -1,0 +1,120 @@
+//! The ways in which an observation can differ from an expectation, and their wording.
+
+use std::fmt;
+
+use conform_protocol::Diagnostic;
+
+use super::case::{ExpectedDiagnostic, Place, Stream};
+use super::observation::headline;
+use crate::limits::CAPTURED_OUTPUT;
+
+/// One way in which an observation differs from the expectation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mismatch {
+    Outcome {
+        expected: String,
+        actual: String,
+    },
+    /// The text around the case, or else this further file, ends in the expected way by itself.
+    RejectedForContext(Option<String>),
+    /// What the case's own lines printed is not known, or they did not all run.
+    NotItsOwn(Flaw),
+    MissingCode(String),
+    MissingMessage(String),
+    MissingDiagnostic(ExpectedDiagnostic),
+    SurplusDiagnostic(Diagnostic, Option<Place>),
+    Text {
+        stream: Stream,
+        /// What the comparison has to say beside the two texts.
+        remark: Option<String>,
+    },
+    NotUtf8(Stream),
+    Flooded,
+}
+
+/// Why a case's own output is not known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// Its mark never came. The id is that of the case whose mark came last, if one did.
+    NotReached(Option<String>),
+    SurplusMarks,
+    ContextFails,
+    ContextIsNoPrefix,
+    Prompts {
+        expected: usize,
+        reached: usize,
+    },
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Outcome { expected, actual } => write!(f, "expected: {expected}; but {actual}"),
+            Self::RejectedForContext(None) => f.write_str(
+                "its `setup`, `continue` or overlay text fails or is rejected without the case too, \
+                 so the case shows nothing; mend that text, or move it into the case",
+            ),
+            Self::RejectedForContext(Some(file)) => write!(
+                f,
+                "its file `{file}` fails or is rejected without the case too, so the case shows \
+                 nothing; mend that file, or annotate the error in it"
+            ),
+            Self::NotItsOwn(flaw) => flaw.fmt(f),
+            Self::MissingMessage(text) => {
+                write!(f, "the complaint does not contain {:?}", text.trim_end())
+            }
+            Self::MissingCode(code) => write!(f, "no error has the code {code}"),
+            Self::MissingDiagnostic(expected) => {
+                expected.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
+                write!(f, "missing {}", expected.describe())
+            }
+            Self::SurplusDiagnostic(diagnostic, place) => {
+                place.iter().try_for_each(|place| write!(f, "{place}: "))?;
+                write!(f, "unexpected {}", headline(diagnostic))
+            }
+            Self::Text { stream, remark, .. } => {
+                write!(f, "the {stream} differs")?;
+                remark.iter().try_for_each(|remark| write!(f, "; {remark}"))
+            }
+            Self::NotUtf8(stream) => write!(f, "the {stream} is not valid UTF-8"),
+            Self::Flooded => {
+                write!(
+                    f,
+                    "it wrote more than the output limit of {} MiB, and was stopped",
+                    CAPTURED_OUTPUT >> 20
+                )
+            }
+        }
+    }
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const ADVICE: &str =
+            "so its own output is not known; mend them, or give the dialect a `mark`";
+        match self {
+            Self::NotReached(Some(id)) => {
+                write!(f, "the program ended before its lines, in `{id}`; mend that case first")
+            }
+            Self::NotReached(None) => f.write_str(
+                "the program ended before its lines, or the dialect's `mark` prints nothing",
+            ),
+            Self::SurplusMarks => f.write_str(
+                "the program printed more marks than its group has cases, so its own output is \
+                 not known; take the case that repeats them out of the group",
+            ),
+            Self::ContextFails => {
+                write!(f, "the earlier cases of its group do not run cleanly without it, {ADVICE}")
+            }
+            Self::ContextIsNoPrefix => {
+                write!(f, "the earlier cases of its group print otherwise without it, {ADVICE}")
+            }
+            Self::Prompts { expected, reached } if reached < expected => {
+                write!(f, "the program reached only {reached} of its {expected} prompts")
+            }
+            Self::Prompts { expected, reached } => {
+                write!(f, "the program passed a prompt {reached} times, but has {expected}")
+            }
+        }
+    }
+}
