@@ -164,7 +164,7 @@ fn forbidden_imports(root: &Path) -> Vec<String> {
         let names = relative.iter().map(|name| name.to_str().unwrap().to_owned());
         let module = Vec::from_iter(names.filter(|name| name != "mod"));
         let top = module[0].as_str();
-        if matches!(top, "lib" | "main") {
+        if matches!(top, "lib" | "bin") {
             continue;
         }
         if layer(top).is_none() {

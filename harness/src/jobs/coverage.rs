@@ -1,4 +1,5 @@
-//! Which statements of a spec have a case: its rule markers, or failing those, its sections.
+//! Measures which statements of a spec have a case. The statements are its marked rules or, if it
+//! marks none, its sections that prescribe something.
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
@@ -30,7 +31,7 @@ struct Statement {
     line: u32,
     /// The ids of the cases that cover it. A skipped case covers nothing.
     cases: Vec<String>,
-    /// Those of them that expect a rejection.
+    /// The ids of the covering cases that expect a rejection.
     negative_cases: Vec<String>,
 }
 
@@ -38,7 +39,7 @@ impl Coverage {
     /// Measures the documents that `counts` admits. A `rule=` may name a rule of any document.
     pub fn measure(plan: &Plan, counts: impl Fn(&PlannedDocument) -> bool) -> Self {
         let mut problems = plan.problems.clone();
-        // A document stands once for each suite that runs it.
+        // The plan lists a document once for each suite that runs it.
         let documents = || {
             plan.documents.chunk_by(|a, b| a.record.path == b.record.path).map(|group| &group[0])
         };
@@ -78,7 +79,8 @@ impl Coverage {
                 for id in case.rules.iter().filter(|id| !indices.contains_key(*id)) {
                     let message =
                         unknown_rule(id, statements.iter().map(|(rule, _)| rule.id.as_str()));
-                    // Here it is more than the warning that the plan gives.
+                    // The plan only warns of an unknown rule. For coverage it is an error, which
+                    // replaces the warning.
                     problems.retain(|problem| problem.is_error() || problem.message != message);
                     problems
                         .push(Problem::error(message).in_file(&document.record.path).at(case.line));

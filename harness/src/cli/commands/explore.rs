@@ -11,7 +11,7 @@ use crate::cli::arguments::{SuiteArguments, ValueError};
 use crate::cli::console::Console;
 use crate::cli::inputs::Inputs;
 use crate::gate::baseline;
-use crate::jobs::explore::{self, Effort, Tally};
+use crate::jobs::explore::{self, Limits, Statistics};
 use crate::limits::{EXPLORING_MEMORY, parse_timeout};
 use crate::plan::Plan;
 use crate::problem::Problem;
@@ -66,7 +66,7 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {
     for path in &arguments.baselines {
         options.selection.kept.extend(baseline::ids(path)?);
     }
-    let effort = Effort {
+    let limits = Limits {
         budget: arguments.budget.or(arguments.runs.is_none().then_some(DEFAULT_BUDGET)),
         runs: arguments.runs,
         seed: arguments.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000),
@@ -85,10 +85,10 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {
             .with_finish(ProgressFinish::AndClear)
             .with_message("Running the suite");
         bar.enable_steady_tick(Duration::from_millis(200));
-        let show = |Tally { runs, findings, .. }| {
+        let show = |Statistics { runs, findings, .. }| {
             bar.set_message(format!("{runs} programs, {findings} findings"))
         };
-        Ok((explore::explore(&plan, effort, &show)?, !plan.problems.iter().any(Problem::is_error)))
+        Ok((explore::explore(&plan, limits, &show)?, !plan.problems.iter().any(Problem::is_error)))
     })?;
     if arguments.json {
         let mut json = Vec::new();

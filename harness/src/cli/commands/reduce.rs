@@ -32,7 +32,7 @@ pub fn reduce(arguments: &ReduceArguments) -> Result<Conclusion, Problem> {
         Console::problems(&plan.problems);
         os::catch_interruptions();
         let reducer = Reducer::start(plan, &arguments.id, (&options, &config))?;
-        tell(&format!("Reducing while {}.", reducer.aim()));
+        tell(&format!("Reducing while {}.", reducer.describe_symptom()));
         Console::problems(&reducer.caveat());
         Ok(reducer.run(arguments.budget))
     })?;

@@ -1,4 +1,4 @@
-//! What an exploration found, and that as Markdown.
+//! The findings of an exploration, which are printed as Markdown or JSON.
 
 use std::cmp::Reverse;
 use std::fmt::Write;
@@ -6,9 +6,9 @@ use std::fmt::Write;
 use conform_protocol::{Phase, Severity};
 use serde::Serialize;
 
-use super::causes::Cause;
-use super::oracle::{Class, Kind, Probe, claim};
-use super::{Crew, Explorer, Tally};
+use super::buckets::Bucket;
+use super::oracle::{AnomalyKind, AnswerClass, Probe, claim};
+use super::{Explorer, Statistics, Workers};
 use crate::jobs::reduce::{leading_message, paste};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, ExpectedOutcome};
@@ -16,7 +16,7 @@ use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::render::inert;
 use crate::report::Extent;
 
-/// The lines of an output that are shown.
+/// The most lines of an output that are shown.
 const OUTPUT_LINES: usize = 20;
 
 /// The result of an exploration. As JSON it is what `--json` prints.
@@ -26,21 +26,21 @@ pub struct Exploration {
     /// The programs that some implementation got past its parser.
     pub parsed: u64,
     pub seed: u64,
-    /// The cases that programs were grown from.
+    /// How many cases the new programs were made from.
     pub seeds: usize,
-    /// The gravest and commonest first.
+    /// The findings, ordered by kind with crashes first, and then with the commonest first.
     pub findings: Vec<Finding>,
 }
 
-/// The smallest program of one cause.
+/// One cause of anomalies, shown by the smallest program that has it.
 #[derive(Serialize)]
 pub struct Finding {
-    kind: Kind,
+    kind: AnomalyKind,
     source: String,
-    /// The id of the case that it grew from.
+    /// The id of the case that the program was made from.
     from: String,
     count: u64,
-    /// Where three or more answer, the one that differs from all the others.
+    /// The one implementation that differs from all the others, where three or more answer.
     #[serde(skip_serializing_if = "Option::is_none")]
     odd_one_out: Option<String>,
     answers: Vec<Answer>,
@@ -62,12 +62,12 @@ struct Answer {
 }
 
 impl Exploration {
-    pub(super) fn of(explorer: &Explorer<'_>, crew: &Crew) -> Self {
-        let finding = |cause: &Cause| Finding::of(explorer, crew, cause);
-        let mut findings = Vec::from_iter(explorer.causes.new_ones().map(finding));
+    pub(super) fn of(explorer: &Explorer<'_>, workers: &Workers) -> Self {
+        let finding = |bucket: &Bucket| Finding::of(explorer, workers, bucket);
+        let mut findings = Vec::from_iter(explorer.buckets.new_ones().map(finding));
         findings.sort_by_key(|it| (it.kind, Reverse(it.count)));
-        let Tally { runs, parsed, seeds, .. } = explorer.tally;
-        Self { runs, parsed, seed: explorer.effort.seed, seeds, findings }
+        let Statistics { runs, parsed, seeds, .. } = explorer.statistics;
+        Self { runs, parsed, seed: explorer.limits.seed, seeds, findings }
     }
 
     pub fn summary(&self) -> String {
@@ -84,7 +84,8 @@ impl Exploration {
         )
     }
 
-    /// With `quotes_cases`, each case is shown as its Markdown, which rendering would otherwise hide.
+    /// Writes the findings as Markdown. With `quotes_cases`, each suggested case stands inside a
+    /// further fence, so that its own fences can still be seen once the page is rendered.
     pub fn markdown(&self, quotes_cases: bool) -> String {
         let mut text = format!("# What the examples do not pin down\n\n{}\n", self.summary());
         for (number, finding) in (1..).zip(&self.findings) {
@@ -115,49 +116,67 @@ impl Exploration {
 }
 
 impl Finding {
-    fn of(explorer: &Explorer<'_>, crew: &Crew, Cause { hit, seed, count, .. }: &Cause) -> Self {
-        let (seed, question, parties) =
-            (&explorer.seeds[*seed], &hit.question, &hit.stance.parties);
-        let size = |camp: usize| parties.iter().filter(|it| it.2 == camp).count();
-        let largest = (0..parties.len()).rev().max_by_key(|camp| size(*camp)).unwrap_or(0);
-        let is_odd = parties.len() > 2 && size(largest) == parties.len() - 1;
-        let odd_one_out =
-            parties.iter().find(|it| is_odd && it.2 != largest).map(|it| it.0.clone());
+    fn of(
+        explorer: &Explorer<'_>,
+        workers: &Workers,
+        Bucket { anomaly, seed, count, .. }: &Bucket,
+    ) -> Self {
+        let (seed, question, votes) =
+            (&explorer.seeds[*seed], &anomaly.question, &anomaly.signature.votes);
+        let size = |group: usize| votes.iter().filter(|it| it.group == group).count();
+        let largest = (0..votes.len()).rev().max_by_key(|group| size(*group)).unwrap_or(0);
+        let is_odd = votes.len() > 2 && size(largest) == votes.len() - 1;
+        let odd_one_out = votes
+            .iter()
+            .find(|it| is_odd && it.group != largest)
+            .map(|it| it.implementation.clone());
         let names = |is_in: bool| {
             Vec::from_iter(
-                parties.iter().filter(|it| (it.2 == largest) == is_in).map(|it| code(&it.0)),
+                votes
+                    .iter()
+                    .filter(|it| (it.group == largest) == is_in)
+                    .map(|it| code(&it.implementation)),
             )
             .join(" and ")
         };
-        let first = code(&parties[0].0);
-        let title = match (hit.stance.kind, hit.stance.probe) {
-            (Kind::Crash, _) => format!("{first} crashes"),
-            (Kind::Timeout, _) => format!("{first} times out"),
-            (Kind::Inconsistency, Probe::Again) => {
+        let first = code(&votes[0].implementation);
+        let title = match (anomaly.signature.kind, anomaly.signature.probe) {
+            (AnomalyKind::Crash, _) => format!("{first} crashes"),
+            (AnomalyKind::Timeout, _) => format!("{first} times out"),
+            (AnomalyKind::Inconsistency, Probe::Again) => {
                 format!("{first} has two answers to one question")
             }
-            (Kind::Inconsistency, _) => format!("The phases of {first} contradict each other"),
-            (Kind::Disagreement, _) if is_odd => format!("{} is the odd one out", names(false)),
-            (Kind::Disagreement, _) if parties.iter().all(|it| it.1 == Class::Accepts) => {
+            (AnomalyKind::Inconsistency, _) => {
+                format!("The phases of {first} contradict each other")
+            }
+            (AnomalyKind::Disagreement, _) if is_odd => {
+                format!("{} is the odd one out", names(false))
+            }
+            (AnomalyKind::Disagreement, _)
+                if votes.iter().all(|it| it.class == AnswerClass::Accepts) =>
+            {
                 "The output differs".to_owned()
             }
-            (Kind::Disagreement, _) if parties.iter().all(|it| it.1 == Class::Rejects) => {
+            (AnomalyKind::Disagreement, _)
+                if votes.iter().all(|it| it.class == AnswerClass::Rejects) =>
+            {
                 "It is rejected in different ways".to_owned()
             }
-            (Kind::Disagreement, _) => "Some accept it, and some do not".to_owned(),
+            (AnomalyKind::Disagreement, _) => "Some accept it, and some do not".to_owned(),
         };
         let mut answers = Vec::from_iter(
-            parties
+            votes
                 .iter()
-                .zip(&hit.answers)
-                .map(|((name, ..), (phase, it))| Answer::of(name, *phase, it)),
+                .zip(&anomaly.answers)
+                .map(|(vote, (phase, it))| Answer::of(&vote.implementation, *phase, it)),
         );
-        let mut standard = (hit.stance.kind == Kind::Disagreement)
-            .then(|| (names(true), hit.answers[largest].1.clone()));
-        // A crash or a hang is filed under one implementation, but the others have answers too.
-        if parties.len() == 1 && crate::system::os::interruption().is_none() {
-            let trials = crew.0[0].lock().ok().and_then(|mut worker| {
-                worker.try_on(seed.document, question, |it| it != parties[0].0).ok()
+        let mut standard = (anomaly.signature.kind == AnomalyKind::Disagreement)
+            .then(|| (names(true), anomaly.answers[largest].1.clone()));
+        // A crash or a hang involves one implementation. The others are asked too, since their
+        // answer suggests what the case should expect.
+        if votes.len() == 1 && crate::system::os::interruption().is_none() {
+            let trials = workers.0[0].lock().ok().and_then(|mut worker| {
+                worker.try_on(seed.document, question, |it| it != votes[0].implementation).ok()
             });
             for trial in trials.into_iter().flatten() {
                 answers.push(Answer::of(&trial.implementation, question.phase, &trial.observation));
@@ -175,16 +194,16 @@ impl Finding {
                 claim(question, &answer, &seed.comparison),
             ),
             None => {
-                let asked = Case { phase: hit.answers[0].0, ..question.clone() };
+                let asked = Case { phase: anomaly.answers[0].0, ..question.clone() };
                 (
                     "Decide what it should do, and add a case such as this:".to_owned(),
-                    claim(&asked, &hit.answers[0].1, &seed.comparison),
+                    claim(&asked, &anomaly.answers[0].1, &seed.comparison),
                 )
             }
         };
         case.timeout = seed.case.timeout.or(question
             .timeout
-            .filter(|it| hit.stance.kind == Kind::Timeout && *it != DEFAULT_TIMEOUT));
+            .filter(|it| anomaly.signature.kind == AnomalyKind::Timeout && *it != DEFAULT_TIMEOUT));
         if case.expectation.outcome == ExpectedOutcome::RejectInAnyPhase {
             case.expectation.outcome = ExpectedOutcome::Reject;
         }
@@ -203,7 +222,7 @@ impl Finding {
             origin.push_str(" It needs the text that goes in front of that case.");
         }
         Self {
-            kind: hit.stance.kind,
+            kind: anomaly.signature.kind,
             source: question.source.text().to_owned(),
             from: seed.case.id.clone(),
             count: *count,
@@ -247,7 +266,7 @@ impl Answer {
     }
 }
 
-/// Any text as a code span of one line.
+/// Makes a Markdown code span of any text, on one line.
 fn code(text: &str) -> String {
     let text = inert::short(text, 200);
     let ticks = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);

@@ -1,17 +1,21 @@
-//! Makes new programs of a suite's examples, and finds those on which something is amiss.
-//! Knows no language.
+//! `conform explore`: a mutation fuzzer whose seeds are a suite's examples. It knows no language.
 //!
-//! It works in rounds. Each program of a round is made from the seed and its own number, and their
-//! answers are taken in that order, so the result does not depend on the number of threads.
+//! The `generate` module mutates the seeds into new programs. The `oracle` runs each, and reports
+//! an anomaly: a crash, a time-out, or answers that contradict each other. An anomaly is minimized
+//! and put into a bucket with those that seem to have the same cause. Each bucket becomes one
+//! finding.
+//!
+//! The work goes in rounds. Each program has a random number generator of its own, and answers are
+//! taken in the programs' order, so the result does not depend on the number of threads.
 
-mod causes;
+mod buckets;
 mod finding;
 mod generate;
+mod minimize;
 mod oracle;
+mod prefilter;
 mod round;
-mod scout;
 mod seeds;
-mod shrink;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -22,41 +26,43 @@ use fastrand::Rng;
 
 pub use finding::Exploration;
 
-use self::causes::Causes;
-use self::generate::meetings::Outline;
-use self::generate::pool::Pool;
-use self::generate::stock::Stock;
-use self::oracle::{Hit, Oracle};
-use self::round::Nursery;
-use self::scout::Scout;
-use self::seeds::{Seed, Standing};
+use self::buckets::Buckets;
+use self::generate::corpus::Corpus;
+use self::generate::dictionary::Dictionary;
+use self::generate::features::Skeleton;
+use self::oracle::{Anomaly, Oracle};
+use self::prefilter::Prefilter;
+use self::round::Generator;
+use self::seeds::{Seed, SeedStatus};
 use crate::implementation::Halt;
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::run::{Bench, Worker};
 use crate::system::{lock, os};
 
-/// The programs of a round, and the most of its hits that are reduced.
+/// How many programs a round runs.
 const ROUND: u64 = 128;
-const REDUCTIONS: usize = 4;
+/// The most anomalies of one round that are minimized.
+const MINIMIZED: usize = 4;
 /// The first round is short, so that there is soon something to show.
 const FIRST_ROUND: u64 = 16;
-/// The most differences in output that the suite shows which are reduced, to know them again.
-const KNOWN_REDUCTIONS: usize = 64;
+/// The most anomalies of the suite itself that are minimized, so that they are recognised when a
+/// new program shows them again.
+const KNOWN_MINIMIZED: usize = 64;
 
-/// How long to explore, and from where.
+/// When to stop exploring, and the seed of the random number generator.
 #[derive(Clone, Copy, Debug)]
-pub struct Effort {
+pub struct Limits {
     pub budget: Option<Duration>,
     pub runs: Option<u64>,
     pub seed: u64,
-    /// The user has set the time-out.
+    /// Whether the user has set a time-out. If not, new programs get a short one.
     pub has_timeout: bool,
 }
 
-/// How far an exploration has got.
+/// The counts that show how far an exploration has got.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct Statistics {
     pub seeds: usize,
     pub runs: u64,
     /// The programs that some implementation got past its parser.
@@ -64,73 +70,74 @@ pub struct Tally {
     pub findings: usize,
 }
 
-/// Says when to stop.
+/// The time at which work stops. An interruption stops it too.
 #[derive(Default)]
-struct Clock {
-    deadline: Option<Instant>,
+struct Deadline {
+    at: Option<Instant>,
 }
 
 /// A worker for each thread of the pool, so that a server lasts for the whole search.
-struct Crew(Vec<Mutex<Worker>>);
+struct Workers(Vec<Mutex<Worker>>);
 
 struct Explorer<'p> {
     plan: &'p Plan,
     bench: Arc<Bench>,
-    effort: Effort,
-    clock: Clock,
+    limits: Limits,
+    deadline: Deadline,
     seeds: Vec<Seed<'p>>,
-    /// The implementations that scout.
+    /// The names of the implementations that act as the [`Prefilter`]. It is empty if there is none.
     quick: Vec<String>,
-    causes: Causes,
-    tally: Tally,
+    buckets: Buckets,
+    statistics: Statistics,
 }
 
 /// Explores on the threads of the current rayon pool. An interruption ends it early.
 pub fn explore(
     plan: &Plan,
-    effort: Effort,
-    progress: &dyn Fn(Tally),
+    limits: Limits,
+    progress: &dyn Fn(Statistics),
 ) -> Result<Exploration, Problem> {
     let bench = Arc::new(Bench::start(plan)?);
     let workers =
         (0..rayon::current_num_threads()).map(|_| Mutex::new(Worker::new(Arc::clone(&bench))));
-    let crew = Crew(workers.collect());
-    let seeds = seeds::of(plan, effort.has_timeout);
+    let workers = Workers(workers.collect());
+    let seeds = seeds::of(plan, limits.has_timeout);
     let mut explorer = Explorer {
         plan,
         bench,
-        effort,
-        clock: Clock::default(),
+        limits,
+        deadline: Deadline::default(),
         seeds,
         quick: Vec::new(),
-        causes: Causes::default(),
-        tally: Tally::default(),
+        buckets: Buckets::default(),
+        statistics: Statistics::default(),
     };
-    match explorer.run(&crew, progress) {
-        Ok(()) | Err(Halt::Interrupted) => Ok(Exploration::of(&explorer, &crew)),
+    match explorer.run(&workers, progress) {
+        Ok(()) | Err(Halt::Interrupted) => Ok(Exploration::of(&explorer, &workers)),
         Err(Halt::Unusable(problem)) => Err(problem),
     }
 }
 
-impl Clock {
-    fn is_up(&self) -> bool {
-        os::interruption().is_some() || self.deadline.is_some_and(|it| Instant::now() >= it)
+impl Deadline {
+    fn has_passed(&self) -> bool {
+        os::interruption().is_some() || self.at.is_some_and(|it| Instant::now() >= it)
     }
 }
 
-impl Crew {
-    /// The results for the items in their order, up to where the clock stopped the work.
+impl Workers {
+    /// Does `work` on the items in parallel, and returns the results in the items' order. Items
+    /// that have not started by the deadline are left out.
     fn map<I: Sync, T: Send>(
         &self,
         items: &[I],
-        clock: &Clock,
+        deadline: &Deadline,
         work: impl Fn(&mut Worker, &I) -> Result<T, Halt> + Sync,
     ) -> Result<Vec<T>, Halt> {
         let next = AtomicUsize::new(0);
         let shares = rayon::broadcast(|thread| {
             let mut worker = lock(&self.0[thread.index()]);
             let mut share = Vec::new();
-            while !clock.is_up() {
+            while !deadline.has_passed() {
                 let index = next.fetch_add(1, Relaxed);
                 let Some(item) = items.get(index) else { break };
                 share.push((
@@ -154,73 +161,77 @@ impl Explorer<'_> {
         Oracle { worker, document, comparison, only: Vec::new() }
     }
 
-    fn run(&mut self, crew: &Crew, progress: &dyn Fn(Tally)) -> Result<(), Halt> {
-        let mut rng = Rng::with_seed(self.effort.seed);
-        let (mut pool, mut scout) = self.survey(crew)?;
-        let by_language = self.stocks(&pool, &mut rng);
-        let stocks = Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
-        let valid = pool.seeds(true).to_vec();
+    fn run(&mut self, workers: &Workers, progress: &dyn Fn(Statistics)) -> Result<(), Halt> {
+        let mut rng = Rng::with_seed(self.limits.seed);
+        let (mut corpus, mut prefilter) = self.run_seeds(workers)?;
+        let by_language = self.dictionaries(&corpus, &mut rng);
+        let dictionaries =
+            Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
+        let valid = corpus.seeds(true).to_vec();
 
-        for outline in valid.iter().map(|it| Outline::of(&it.text, stocks[it.seed])) {
-            pool.know(&outline);
-            scout.iter_mut().for_each(|it| it.know(&outline));
+        for skeleton in valid.iter().map(|it| Skeleton::of(&it.text, dictionaries[it.seed])) {
+            corpus.record_seed(&skeleton);
+            prefilter.iter_mut().for_each(|it| it.record_seed(&skeleton));
         }
-        let mut nursery = Nursery { pool, stocks, scout, rng };
-        self.clock.deadline = self.effort.budget.map(|budget| Instant::now() + budget);
-        // The last tenth is left for reducing.
-        let breeding =
-            Clock { deadline: self.effort.budget.map(|it| Instant::now() + it * 9 / 10) };
-        while !breeding.is_up() && self.effort.runs.is_none_or(|most| self.tally.runs < most) {
-            progress(self.tally);
-            let count = self.tally.runs.clamp(FIRST_ROUND, ROUND);
-            let count = self.effort.runs.map_or(count, |most| count.min(most - self.tally.runs));
-            let hits = self.round(crew, &mut nursery, count, &breeding)?;
-            self.file(crew, hits, false, REDUCTIONS)?;
+        let mut generator = Generator { corpus, dictionaries, prefilter, rng };
+        self.deadline.at = self.limits.budget.map(|budget| Instant::now() + budget);
+        // The last tenth of the time is left for minimizing.
+        let generating = Deadline { at: self.limits.budget.map(|it| Instant::now() + it * 9 / 10) };
+        while !generating.has_passed()
+            && self.limits.runs.is_none_or(|most| self.statistics.runs < most)
+        {
+            progress(self.statistics);
+            let count = self.statistics.runs.clamp(FIRST_ROUND, ROUND);
+            let count =
+                self.limits.runs.map_or(count, |most| count.min(most - self.statistics.runs));
+            let anomalies = self.round(workers, &mut generator, count, &generating)?;
+            self.triage(workers, anomalies, false, MINIMIZED)?;
         }
         Ok(())
     }
 
-    /// Runs the suite. The budget starts after that.
-    fn survey(&mut self, crew: &Crew) -> Result<(Pool, Option<Scout>), Halt> {
+    /// Runs the suite, and makes the corpus of the cases on which the implementations agree. The
+    /// anomalies of the other cases are recorded as known. This does not count against the budget.
+    fn run_seeds(&mut self, workers: &Workers) -> Result<(Corpus, Option<Prefilter>), Halt> {
         let indices = Vec::from_iter(0..self.seeds.len());
-        let standings = crew.map(&indices, &self.clock, |worker, index| {
-            self.seeds[*index].standing(&mut self.oracle(worker, *index))
+        let statuses = workers.map(&indices, &self.deadline, |worker, index| {
+            self.seeds[*index].status(&mut self.oracle(worker, *index))
         })?;
         let (mut agreed, mut known) = (Vec::new(), Vec::new());
-        for (index, standing) in standings.into_iter().enumerate() {
-            match standing {
-                Standing::Agreed { is_valid } => agreed.push((index, is_valid)),
-                Standing::Known(hit) if hit.is_complaint() => {
-                    self.causes.add((*hit).clone(), hit.marks, index, true)
+        for (index, status) in statuses.into_iter().enumerate() {
+            match status {
+                SeedStatus::Agreed { is_valid } => agreed.push((index, is_valid)),
+                SeedStatus::Known(anomaly) if anomaly.has_error_clues() => {
+                    self.buckets.add((*anomaly).clone(), anomaly.clues, index, true)
                 }
-                Standing::Known(hit) => known.push((index, *hit)),
-                Standing::Unusable => {}
+                SeedStatus::Known(anomaly) => known.push((index, *anomaly)),
+                SeedStatus::Unusable => {}
             }
         }
-        if agreed.is_empty() && !self.clock.is_up() {
+        if agreed.is_empty() && !self.deadline.has_passed() {
             return Err(Halt::Unusable(Problem::error(
                 "there is no case that ran and on which the implementations agree, so nothing can be grown; \
                  see what `conform run` says with the same arguments",
             )));
         }
         let valid = Vec::from_iter(agreed.iter().filter(|it| it.1).map(|it| it.0));
-        let scout = self.find_scout(crew, &valid)?;
-        self.file(crew, known, true, KNOWN_REDUCTIONS)?;
-        self.strip_comments(crew, &valid)?;
-        self.tally.seeds = agreed.len();
+        let prefilter = self.choose_prefilter(workers, &valid)?;
+        self.triage(workers, known, true, KNOWN_MINIMIZED)?;
+        self.strip_comments(workers, &valid)?;
+        self.statistics.seeds = agreed.len();
         let text = |index: usize| self.seeds[index].question.source.text();
         Ok((
-            Pool::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is_valid))),
-            scout,
+            Corpus::new(agreed.into_iter().map(|(index, is_valid)| (index, text(index), is_valid))),
+            prefilter,
         ))
     }
 
-    /// The material of each language.
-    fn stocks(&self, pool: &Pool, rng: &mut Rng) -> BTreeMap<String, Stock> {
+    /// Builds the dictionary of each language from its seeds and its documents.
+    fn dictionaries(&self, corpus: &Corpus, rng: &mut Rng) -> BTreeMap<String, Dictionary> {
         let languages = BTreeSet::from_iter(self.seeds.iter().map(|it| &it.case.language));
-        let stock = |language: &String| {
+        let dictionary = |language: &String| {
             let [rejected, valid] = [false, true].map(|are_valid| {
-                let own = pool
+                let own = corpus
                     .seeds(are_valid)
                     .iter()
                     .filter(|it| self.seeds[it.seed].case.language == *language);
@@ -233,50 +244,59 @@ impl Explorer<'_> {
                 .filter(|it| it.cases.iter().any(|case| case.language == *language));
             (
                 language.clone(),
-                Stock::new(rejected, valid, documents.map(|it| it.record.markdown.as_str()), rng),
+                Dictionary::new(
+                    rejected,
+                    valid,
+                    documents.map(|it| it.record.markdown.as_str()),
+                    rng,
+                ),
             )
         };
-        languages.into_iter().map(stock).collect()
+        languages.into_iter().map(dictionary).collect()
     }
 
-    /// Counts the hits that a cause explains, and reduces the smallest of the others.
-    fn file(
+    /// Counts the anomalies that fit an existing bucket, and minimizes the smallest `most` of the
+    /// others. Each comes with the index of its seed. With `is_known`, they come from the suite
+    /// itself, and will not be reported.
+    fn triage(
         &mut self,
-        crew: &Crew,
-        mut hits: Vec<(usize, Hit)>,
+        workers: &Workers,
+        mut anomalies: Vec<(usize, Anomaly)>,
         is_known: bool,
         most: usize,
     ) -> Result<(), Halt> {
-        hits.retain(|(_, hit)| is_known || !self.causes.explain(hit));
-        hits.sort_by_key(|(_, hit)| hit.question.source.text().len());
-        let mut chosen: Vec<(usize, Hit)> = Vec::new();
-        for (seed, hit) in hits {
-            let is_twin = |(_, it): &(usize, Hit)| {
-                !is_known && it.stance == hit.stance && it.marks == hit.marks
+        anomalies.retain(|(_, anomaly)| is_known || !self.buckets.count_if_seen(anomaly));
+        anomalies.sort_by_key(|(_, anomaly)| anomaly.question.source.text().len());
+        let mut chosen: Vec<(usize, Anomaly)> = Vec::new();
+        for (seed, anomaly) in anomalies {
+            let is_duplicate = |(_, it): &(usize, Anomaly)| {
+                !is_known && it.signature == anomaly.signature && it.clues == anomaly.clues
             };
-            let is_hang = is_known && hit.stance.kind == oracle::Kind::Timeout;
-            if chosen.len() < most && !is_hang && !chosen.iter().any(is_twin) {
-                chosen.push((seed, hit));
+            let is_hang = is_known && anomaly.signature.kind == oracle::AnomalyKind::Timeout;
+            if chosen.len() < most && !is_hang && !chosen.iter().any(is_duplicate) {
+                chosen.push((seed, anomaly));
             } else if is_known {
-                self.causes.add(hit.clone(), hit.marks, seed, true);
+                self.buckets.add(anomaly.clone(), anomaly.clues, seed, true);
             }
         }
-        let reduced = crew.map(&chosen, &self.clock, |worker, (seed, hit)| {
+        let minimized = workers.map(&chosen, &self.deadline, |worker, (seed, anomaly)| {
             let mut oracle = self.oracle(worker, *seed);
-            let confirmed = oracle.confirm(hit.clone())?.or(is_known.then(|| hit.clone()));
+            let confirmed = oracle.confirm(anomaly.clone())?.or(is_known.then(|| anomaly.clone()));
             let small = confirmed
-                .map(|it| shrink::shrink(&mut oracle, &it, &self.quick, &self.clock))
+                .map(|it| minimize::minimize(&mut oracle, &it, &self.quick, &self.deadline))
                 .transpose()?;
-            Ok((small, self.clock.is_up()))
+            Ok((small, self.deadline.has_passed()))
         })?;
-        for ((seed, hit), (small, is_cut_short)) in chosen.into_iter().zip(reduced) {
-            // One that is half reduced may only be an old cause in a new guise.
-            if let Some(small) = small.filter(|it| !is_cut_short || !self.causes.has_stance_of(it))
+        for ((seed, anomaly), (small, is_cut_short)) in chosen.into_iter().zip(minimized) {
+            // An anomaly whose minimizing was cut short may belong to an existing bucket without
+            // looking like it, so it counts only if its signature is new.
+            if let Some(small) =
+                small.filter(|it| !is_cut_short || !self.buckets.has_signature_of(it))
             {
-                self.causes.add(small, hit.marks, seed, is_known);
+                self.buckets.add(small, anomaly.clues, seed, is_known);
             }
         }
-        self.tally.findings = self.causes.new_ones().count();
+        self.statistics.findings = self.buckets.new_ones().count();
         Ok(())
     }
 }

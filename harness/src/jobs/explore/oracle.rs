@@ -1,4 +1,7 @@
-//! Asks the implementations about a program that has no expectation, and says what is amiss.
+//! The test oracle. A generated program has no expectation, so the oracle compares the
+//! implementations with each other and with themselves, and reports any anomaly.
+//!
+//! A *question* is a [`Case`] that only holds a program to run, and expects nothing in particular.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -6,7 +9,7 @@ use conform_protocol::{Phase, Severity};
 use serde::Serialize;
 
 use crate::implementation::Halt;
-use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
+use crate::jobs::explore::generate::tokens::{TokenKind, atoms, kind_of};
 use crate::jobs::reduce::leading_message;
 use crate::judge::Judgement;
 use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Stream};
@@ -17,62 +20,89 @@ use crate::run::{Trial, Worker};
 /// How often a question is asked, to see whether it has two answers.
 const REPEATS: usize = 3;
 
-/// What is amiss.
+/// The kinds of anomaly, gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum AnomalyKind {
     Crash,
+    /// One implementation contradicts itself, between phases or between runs.
     Inconsistency,
+    /// Two implementations give answers that no single case would accept.
     Disagreement,
     Timeout,
 }
 
-/// What is asked beside the question itself.
+/// The way in which a program is run to look for an anomaly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Probe {
+    /// Run it once on each implementation, and compare them.
     Once,
-    /// The earlier phases too.
+    /// Also ask for each earlier phase, and see whether the phases contradict each other.
     Phases,
+    /// Run it several times, and see whether the answer changes.
     Again,
 }
 
-/// What one implementation did, in the roughest terms.
+/// What one implementation did with a program, without any detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Class {
+pub enum AnswerClass {
     Accepts,
     Rejects,
     Crashes,
     TimesOut,
+    /// It does not support the program, or printed too much to be judged.
     Abstains,
 }
 
-/// The shape of a fault. It stays the same while a program shrinks.
+/// What must stay the same about an anomaly while its program is minimized.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Stance {
-    pub kind: Kind,
+pub struct Signature {
+    pub kind: AnomalyKind,
     pub probe: Probe,
-    /// For each answer: its implementation, its class, and the index of the first that it agrees with.
-    pub parties: Vec<(String, Class, usize)>,
+    /// One entry for each answer that takes part in the anomaly.
+    pub votes: Vec<Vote>,
 }
 
-/// A program on which something is amiss.
+/// The side that one answer takes in an anomaly.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Vote {
+    pub implementation: String,
+    pub class: AnswerClass,
+    /// The index of the first vote that agrees with it. Votes that agree have the same group.
+    pub group: usize,
+}
+
+/// A word that helps to tell one cause from another.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Clue {
+    /// An error's code, or an exit status.
+    Code(String),
+    /// A word of an error message.
+    Word(String),
+    /// A word that the first of two outputs has more often.
+    Surplus(String),
+    /// A word that the first of two outputs has less often.
+    Missing(String),
+}
+
+/// A program on which an implementation crashes, hangs or is contradicted.
 #[derive(Clone)]
-pub struct Hit {
+pub struct Anomaly {
     pub question: Case,
-    pub stance: Stance,
-    /// The answers of the stance's parties, each with the phase that was asked for.
+    pub signature: Signature,
+    /// The observation behind each of the signature's votes, with the phase that was asked for.
     pub answers: Vec<(Phase, Observation)>,
-    /// The words of the complaint, or those by which the outputs differ, but for the program's own.
-    pub marks: BTreeSet<String>,
+    /// The words that tell this anomaly from others with the same signature.
+    pub clues: BTreeSet<Clue>,
 }
 
-/// What it takes to ask about the programs that grow from one case.
+/// Runs and compares the programs that are made from one seed.
 pub struct Oracle<'a> {
     pub worker: &'a mut Worker,
     pub document: &'a PlannedDocument,
-    /// Empty text, which is compared as the suite compares output.
+    /// An expected output with no text yet, which says how the suite compares output.
     pub comparison: &'a ExpectedText,
-    /// The only implementations to ask, if any are named.
+    /// The only implementations to ask. If it is empty, all are asked.
     pub only: Vec<String>,
 }
 
@@ -83,23 +113,24 @@ impl Oracle<'_> {
         })
     }
 
-    /// The answers, and the fault that they show.
+    /// Runs the program and compares the implementations. If they agree, it goes on to `probe`.
+    /// Returns their answers, and the anomaly if there is one.
     pub fn ask(
         &mut self,
         question: &Case,
         probe: Probe,
-    ) -> Result<(Vec<Trial>, Option<Hit>), Halt> {
+    ) -> Result<(Vec<Trial>, Option<Anomaly>), Halt> {
         let trials = self.trials(question)?;
-        let hit = match self.compare(question, &trials)? {
+        let anomaly = match self.compare(question, &trials)? {
             None if probe == Probe::Phases => self.by_phase(question, &trials)?,
             None if probe == Probe::Again => self.again(question, &trials)?,
-            hit => hit,
+            anomaly => anomaly,
         };
-        Ok((trials, hit))
+        Ok((trials, anomaly))
     }
 
-    /// The fault that is looked for with `probe`, and no other.
-    pub fn look(&mut self, question: &Case, probe: Probe) -> Result<Option<Hit>, Halt> {
+    /// Looks only for the anomaly that `probe` can find.
+    pub fn look(&mut self, question: &Case, probe: Probe) -> Result<Option<Anomaly>, Halt> {
         let trials = self.trials(question)?;
         match probe {
             Probe::Once => self.compare(question, &trials),
@@ -108,52 +139,66 @@ impl Oracle<'_> {
         }
     }
 
-    /// The hit if it happens again, or the inconsistency that it comes from.
-    pub fn confirm(&mut self, hit: Hit) -> Result<Option<Hit>, Halt> {
-        if hit.stance.kind == Kind::Disagreement
-            && let Some(unsteady) = self.look(&hit.question, Probe::Again)?
+    /// Runs the program again, and returns the anomaly if it recurs. A disagreement that turns out
+    /// to come from an unsteady implementation is returned as an inconsistency.
+    pub fn confirm(&mut self, anomaly: Anomaly) -> Result<Option<Anomaly>, Halt> {
+        if anomaly.signature.kind == AnomalyKind::Disagreement
+            && let Some(unsteady) = self.look(&anomaly.question, Probe::Again)?
         {
             return Ok(Some(unsteady));
         }
-        Ok(self.look(&hit.question, hit.stance.probe)?.filter(|it| it.stance == hit.stance))
+        Ok(self
+            .look(&anomaly.question, anomaly.signature.probe)?
+            .filter(|it| it.signature == anomaly.signature))
     }
 
-    pub fn compare(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Hit>, Halt> {
+    /// Looks for a crash, a time-out or a disagreement among answers that are already there.
+    pub fn compare(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
         let class = |trial: &Trial| class_of(question, &trial.observation);
-        let answering = Vec::from_iter(trials.iter().filter(|it| class(it) != Class::Abstains));
+        let answering =
+            Vec::from_iter(trials.iter().filter(|it| class(it) != AnswerClass::Abstains));
         let is_alike =
             |trial: &&Trial| trial.observation.outcome == answering[0].observation.outcome;
-        // Where all of several loop or end with one status, that is the program's doing.
+        // If several implementations all hang, or all exit with one status, the program asks for
+        // that.
         let is_own = |trial: &Trial| {
             matches!(trial.observation.outcome, Outcome::TimedOut(_) | Outcome::Exited { .. })
                 && answering.len() > 1
                 && answering.iter().all(is_alike)
         };
-        for (broken, kind) in [(Class::Crashes, Kind::Crash), (Class::TimesOut, Kind::Timeout)] {
+        for (broken, kind) in [
+            (AnswerClass::Crashes, AnomalyKind::Crash),
+            (AnswerClass::TimesOut, AnomalyKind::Timeout),
+        ] {
             if let Some(trial) = answering.iter().find(|it| class(it) == broken && !is_own(it)) {
-                return Ok(Some(hit(question, kind, Probe::Once, &[(question.phase, trial, 0)])));
+                return Ok(Some(anomaly(
+                    question,
+                    kind,
+                    Probe::Once,
+                    &[(question.phase, trial, 0)],
+                )));
             }
         }
         if answering.len() < 2 || is_own(answering[0]) {
             return Ok(None);
         }
-        let mut parties: Vec<(Phase, &Trial, usize)> = Vec::new();
+        let mut votes: Vec<(Phase, &Trial, usize)> = Vec::new();
         for (index, trial) in answering.iter().enumerate() {
-            let mut camp = index;
-            for (_, earlier, leader) in &parties {
-                if camp == index
+            let mut group = index;
+            for (_, earlier, leader) in &votes {
+                if group == index
                     && self.agree(question, &earlier.observation, &trial.observation)?
                 {
-                    camp = *leader;
+                    group = *leader;
                 }
             }
-            parties.push((question.phase, trial, camp));
+            votes.push((question.phase, trial, group));
         }
-        let is_split = parties.iter().any(|(.., camp)| *camp != 0);
-        Ok(is_split.then(|| hit(question, Kind::Disagreement, Probe::Once, &parties)))
+        let is_split = votes.iter().any(|(.., group)| *group != 0);
+        Ok(is_split.then(|| anomaly(question, AnomalyKind::Disagreement, Probe::Once, &votes)))
     }
 
-    fn by_phase(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Hit>, Halt> {
+    fn by_phase(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
         let gets_past = |trial: &Trial, phase: Phase| match trial.observation.outcome {
             Outcome::Accepted { .. } | Outcome::Exited { .. } => Some(true),
             Outcome::Rejected { by: Rejecter::Phase(by), .. } => Some(by > phase),
@@ -165,26 +210,34 @@ impl Oracle<'_> {
                 if let Outcome::Crashed(_) = early.observation.outcome
                     && self.worker.tells_phases_apart(&early.implementation)
                 {
-                    return Ok(Some(hit(
+                    return Ok(Some(anomaly(
                         question,
-                        Kind::Crash,
+                        AnomalyKind::Crash,
                         Probe::Phases,
                         &[(phase, early, 0)],
                     )));
                 }
                 if gets_past(early, phase).zip(gets_past(late, phase)).is_some_and(|(a, b)| a != b)
                 {
-                    let parties = [(phase, early, 0), (question.phase, late, 1)];
-                    return Ok(Some(hit(question, Kind::Inconsistency, Probe::Phases, &parties)));
+                    let votes = [(phase, early, 0), (question.phase, late, 1)];
+                    return Ok(Some(anomaly(
+                        question,
+                        AnomalyKind::Inconsistency,
+                        Probe::Phases,
+                        &votes,
+                    )));
                 }
             }
         }
         Ok(None)
     }
 
-    fn again(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Hit>, Halt> {
+    fn again(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
         let is_sound = |it: &Trial| {
-            matches!(class_of(question, &it.observation), Class::Accepts | Class::Rejects)
+            matches!(
+                class_of(question, &it.observation),
+                AnswerClass::Accepts | AnswerClass::Rejects
+            )
         };
         for _ in 1..REPEATS {
             for (first, later) in trials.iter().zip(&self.trials(question)?) {
@@ -192,19 +245,19 @@ impl Oracle<'_> {
                     && is_sound(later)
                     && !self.agree(question, &first.observation, &later.observation)?
                 {
-                    let mut parties = [(question.phase, first, 0), (question.phase, later, 1)];
-                    if class_of(question, &first.observation) == Class::Rejects {
-                        (parties[0].1, parties[1].1) = (later, first);
+                    let mut votes = [(question.phase, first, 0), (question.phase, later, 1)];
+                    if class_of(question, &first.observation) == AnswerClass::Rejects {
+                        (votes[0].1, votes[1].1) = (later, first);
                     }
-                    let found = hit(question, Kind::Inconsistency, Probe::Again, &parties);
-                    return Ok(Some(Hit { marks: BTreeSet::new(), ..found }));
+                    let found = anomaly(question, AnomalyKind::Inconsistency, Probe::Again, &votes);
+                    return Ok(Some(Anomaly { clues: BTreeSet::new(), ..found }));
                 }
             }
         }
         Ok(None)
     }
 
-    /// Whether some case would pass on both.
+    /// Whether two answers agree, which means that a case that expects one passes on the other.
     fn agree(
         &mut self,
         question: &Case,
@@ -226,11 +279,11 @@ impl Oracle<'_> {
     }
 }
 
-/// The case that expects what an implementation did.
+/// Turns a question into the case that expects exactly this answer.
 pub fn claim(question: &Case, answer: &Observation, comparison: &ExpectedText) -> Case {
     let (phase, outcome, exit) = match answer.outcome {
         Outcome::Accepted { exit: status } | Outcome::Exited { status }
-            if class_of(question, answer) == Class::Accepts =>
+            if class_of(question, answer) == AnswerClass::Accepts =>
         {
             (question.phase, ExpectedOutcome::Accept, Some(status).filter(|it| *it != 0))
         }
@@ -258,22 +311,23 @@ pub fn claim(question: &Case, answer: &Observation, comparison: &ExpectedText) -
     }
 }
 
-pub fn class_of(question: &Case, observation: &Observation) -> Class {
+pub fn class_of(question: &Case, observation: &Observation) -> AnswerClass {
     let expectation = &question.expectation;
     let has_statuses =
         expectation.outcome == ExpectedOutcome::AcceptAnyExit || expectation.exit.is_some();
     match observation.outcome {
-        Outcome::Accepted { .. } => Class::Accepts,
-        Outcome::Exited { .. } if has_statuses => Class::Accepts,
-        Outcome::Rejected { .. } => Class::Rejects,
-        Outcome::Exited { .. } | Outcome::Crashed(_) => Class::Crashes,
-        Outcome::TimedOut(_) => Class::TimesOut,
-        Outcome::Unsupported(_) | Outcome::Flooded => Class::Abstains,
+        Outcome::Accepted { .. } => AnswerClass::Accepts,
+        Outcome::Exited { .. } if has_statuses => AnswerClass::Accepts,
+        Outcome::Rejected { .. } => AnswerClass::Rejects,
+        Outcome::Exited { .. } | Outcome::Crashed(_) => AnswerClass::Crashes,
+        Outcome::TimedOut(_) => AnswerClass::TimesOut,
+        Outcome::Unsupported(_) | Outcome::Flooded => AnswerClass::Abstains,
     }
 }
 
-/// An error's code, and the words of a complaint that are neither quoted nor in the program.
-pub fn complaint(source: &str, observation: &Observation) -> BTreeSet<String> {
+/// Extracts the clues of an error: its code, and the words of its message. Words that are quoted or
+/// that occur in the program are left out, since they differ between programs with one cause.
+pub fn complaint(source: &str, observation: &Observation) -> BTreeSet<Clue> {
     let error = observation.diagnostics.iter().find(|it| it.severity == Severity::Error);
     let (code, message) = match (&observation.outcome, error) {
         (Outcome::Rejected { .. }, Some(error)) => (error.code.clone(), error.message.clone()),
@@ -289,57 +343,67 @@ pub fn complaint(source: &str, observation: &Observation) -> BTreeSet<String> {
     let own: HashSet<&str> = atoms(source).map(|it| it.as_str()).collect();
     let unquoted = message.split(['`', '\'', '"']).step_by(2).flat_map(atoms).map(|it| it.as_str());
     let words =
-        unquoted.filter(|it| sort_of(it) == Sort::Word && it.len() > 1 && !own.contains(it));
-    words.map(str::to_owned).chain(code.map(|code| format!("{CODE}{code}"))).collect()
+        unquoted.filter(|it| kind_of(it) == TokenKind::Word && it.len() > 1 && !own.contains(it));
+    words.map(|it| Clue::Word(it.to_owned())).chain(code.map(Clue::Code)).collect()
 }
 
-/// What leads a code among the marks.
-pub const CODE: char = '#';
-
-fn hit(question: &Case, kind: Kind, probe: Probe, parties: &[(Phase, &Trial, usize)]) -> Hit {
+fn anomaly(
+    question: &Case,
+    kind: AnomalyKind,
+    probe: Probe,
+    votes: &[(Phase, &Trial, usize)],
+) -> Anomaly {
     let source = question.source.text();
-    let party = |(_, trial, camp): &(Phase, &Trial, usize)| {
-        (trial.implementation.clone(), class_of(question, &trial.observation), *camp)
+    let vote = |(_, trial, group): &(Phase, &Trial, usize)| Vote {
+        implementation: trial.implementation.clone(),
+        class: class_of(question, &trial.observation),
+        group: *group,
     };
-    let stance = Stance { kind, probe, parties: parties.iter().map(party).collect() };
+    let signature = Signature { kind, probe, votes: votes.iter().map(vote).collect() };
     let answers =
-        Vec::from_iter(parties.iter().map(|(phase, it, _)| (*phase, it.observation.clone())));
-    let other = stance.parties.iter().position(|(.., camp)| *camp != 0).unwrap_or(0);
-    let complainer = stance.parties.iter().position(|(_, class, _)| *class != Class::Accepts);
+        Vec::from_iter(votes.iter().map(|(phase, it, _)| (*phase, it.observation.clone())));
+    let other = signature.votes.iter().position(|it| it.group != 0).unwrap_or(0);
+    let complainer = signature.votes.iter().position(|it| it.class != AnswerClass::Accepts);
     let is_same_ending = other > 0 && answers[0].1.outcome == answers[other].1.outcome;
-    let marks = match complainer.filter(|_| !is_same_ending) {
+    let clues = match complainer.filter(|_| !is_same_ending) {
         Some(index) => complaint(source, &answers[index].1),
         None => difference(source, &answers[0].1.stdout.text, &answers[other].1.stdout.text),
     };
-    Hit { question: question.clone(), stance, answers, marks }
+    Anomaly { question: question.clone(), signature, answers, clues }
 }
 
-/// The words that one output has more often than the other, after `+` or `-`.
-fn difference(source: &str, one: &str, other: &str) -> BTreeSet<String> {
+/// Finds the words that one output has more often than the other, apart from those of the program.
+fn difference(source: &str, one: &str, other: &str) -> BTreeSet<Clue> {
     let own: HashSet<&str> = atoms(source).map(|it| it.as_str()).collect();
     let mut balance: BTreeMap<&str, i64> = BTreeMap::new();
     for (text, step) in [(one, 1), (other, -1)] {
         let words = atoms(text)
             .map(|it| it.as_str())
-            .filter(|it| sort_of(it) == Sort::Word && !own.contains(it));
+            .filter(|it| kind_of(it) == TokenKind::Word && !own.contains(it));
         words.for_each(|word| *balance.entry(word).or_default() += step);
     }
     let uneven = balance.into_iter().filter(|(_, count)| *count != 0);
-    uneven.map(|(word, count)| format!("{}{word}", if count > 0 { '+' } else { '-' })).collect()
+    let clue = |(word, count): (&str, i64)| match count > 0 {
+        true => Clue::Surplus(word.to_owned()),
+        false => Clue::Missing(word.to_owned()),
+    };
+    uneven.map(clue).collect()
 }
 
-impl Hit {
-    /// Whether its marks are the words of a complaint.
-    pub fn is_complaint(&self) -> bool {
-        self.marks.iter().any(|mark| !mark.starts_with(['+', '-']))
+impl Anomaly {
+    /// Whether its clues come from an error message, and not from a difference in output.
+    pub fn has_error_clues(&self) -> bool {
+        self.clues.iter().any(|it| matches!(it, Clue::Code(_) | Clue::Word(_)))
     }
 
-    /// Whether the two have one code, and share at least half of their other marks.
-    pub fn sounds_like(&self, marks: &BTreeSet<String>) -> bool {
-        let code = |marks: &BTreeSet<String>| marks.iter().find(|it| it.starts_with(CODE)).cloned();
-        let shared = self.marks.intersection(marks).count();
-        code(&self.marks) == code(marks)
+    /// Whether `clues` has the same error code as this anomaly, and shares at least half of its
+    /// clues.
+    pub fn has_similar_error(&self, clues: &BTreeSet<Clue>) -> bool {
+        let code =
+            |clues: &BTreeSet<Clue>| clues.iter().find(|it| matches!(it, Clue::Code(_))).cloned();
+        let shared = self.clues.intersection(clues).count();
+        code(&self.clues) == code(clues)
             && shared > 0
-            && 2 * shared >= self.marks.len().max(marks.len())
+            && 2 * shared >= self.clues.len().max(clues.len())
     }
 }

@@ -1,123 +1,132 @@
-//! Makes the programs of one round, and asks about them.
+//! One round of exploring: generates a number of programs, and runs them.
 
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use super::oracle::{Class, Hit, Oracle, Probe, class_of};
-use super::scout::Scout;
-use super::{Clock, Crew, Explorer};
+use super::oracle::{Anomaly, AnswerClass, Oracle, Probe, class_of};
+use super::prefilter::Prefilter;
+use super::{Deadline, Explorer, Workers};
 use crate::implementation::Halt;
-use crate::jobs::explore::generate::pool::{Feedback, Pool, Program};
+use crate::jobs::explore::generate::corpus::{Corpus, Feedback, Program};
+use crate::jobs::explore::generate::dictionary::Dictionary;
 use crate::jobs::explore::generate::statements;
-use crate::jobs::explore::generate::stock::Stock;
 use crate::model::case::{Case, Source};
 use crate::run::Worker;
 
-/// The longest that the scout works in one round, where the clock has a say.
-const SCOUTING_TIME: Duration = Duration::from_secs(2);
-/// How many programs are added to a lot before the scout is asked whether it is still valid.
+/// The longest that the prefilter works in one round, if it was chosen by its measured speed.
+const PREFILTER_TIME: Duration = Duration::from_secs(2);
+/// How many programs are added to a batch before the prefilter checks that it is still valid.
 const JOINED_AT_ONCE: usize = 4;
 
-/// All that decides which programs are made.
-pub struct Nursery<'a> {
-    pub pool: Pool,
-    /// That of each seed's language.
-    pub stocks: Vec<&'a Stock>,
-    pub scout: Option<Scout>,
+/// The state that decides which programs are generated next.
+pub struct Generator<'a> {
+    pub corpus: Corpus,
+    /// The dictionary of each seed's language, by the seed's index.
+    pub dictionaries: Vec<&'a Dictionary>,
+    pub prefilter: Option<Prefilter>,
     pub rng: Rng,
 }
 
-/// A hit, after the index of the seed that it grew from.
-type Catch = (usize, Hit);
+/// The index of a seed, and an anomaly in a program that was made from it.
+type SeededAnomaly = (usize, Anomaly);
 
 impl Explorer<'_> {
-    /// Puts `count` programs to the implementations, or as many as the clock allows.
+    /// Runs `count` new programs, or as many as there is time for, and returns their anomalies.
     pub(super) fn round(
         &mut self,
-        crew: &Crew,
-        nursery: &mut Nursery<'_>,
+        workers: &Workers,
+        generator: &mut Generator<'_>,
         count: u64,
-        clock: &Clock,
-    ) -> Result<Vec<Catch>, Halt> {
-        let Nursery { pool, stocks, scout, rng } = nursery;
-        let reach = scout.as_ref().map_or(1, |it| it.reach);
-        let tickets = Vec::from_iter((0..count * u64::from(reach)).map(|_| rng.u64(..)));
-        let mut hits = Vec::new();
-        let Some(scout) = scout else {
-            let answers = crew.map(&tickets, clock, |worker, ticket| {
-                let mut rng = Rng::with_seed(*ticket);
-                let Some((program, outline)) = pool.breed(stocks, &mut rng) else {
+        deadline: &Deadline,
+    ) -> Result<Vec<SeededAnomaly>, Halt> {
+        let Generator { corpus, dictionaries, prefilter, rng } = generator;
+        let ratio = prefilter.as_ref().map_or(1, |it| it.ratio);
+        let rng_seeds = Vec::from_iter((0..count * u64::from(ratio)).map(|_| rng.u64(..)));
+        let mut anomalies = Vec::new();
+        let Some(prefilter) = prefilter else {
+            let answers = workers.map(&rng_seeds, deadline, |worker, rng_seed| {
+                let mut rng = Rng::with_seed(*rng_seed);
+                let Some((program, skeleton)) = corpus.generate(dictionaries, &mut rng) else {
                     return Ok(None);
                 };
-                let (feedback, hit) = self.ask(worker, program.seed, &program.text, &mut rng)?;
-                Ok(Some((program, outline, feedback, hit)))
+                let (feedback, anomaly) =
+                    self.ask(worker, program.seed, &program.text, &mut rng)?;
+                Ok(Some((program, skeleton, feedback, anomaly)))
             })?;
-            self.tally.runs += answers.len() as u64;
-            for (program, outline, feedback, hit) in answers.into_iter().flatten() {
-                self.tally.parsed += u64::from(feedback.is_parsed);
-                match hit {
-                    Some(hit) => hits.push((program.seed, hit)),
-                    None => pool.learn(program, &outline, &feedback, rng),
+            self.statistics.runs += answers.len() as u64;
+            for (program, skeleton, feedback, anomaly) in answers.into_iter().flatten() {
+                self.statistics.parsed += u64::from(feedback.is_parsed);
+                match anomaly {
+                    Some(anomaly) => anomalies.push((program.seed, anomaly)),
+                    None => corpus.learn(program, &skeleton, &feedback, rng),
                 }
             }
-            return Ok(hits);
+            return Ok(anomalies);
         };
-        // A slow scout must leave the others some of the time.
-        let turn = scout.patience.map(|_| Instant::now() + SCOUTING_TIME);
-        let turn = Clock { deadline: turn.into_iter().chain(clock.deadline).min() };
-        let tried = crew.map(&tickets, &turn, |worker, ticket| {
-            let Some((program, outline)) = pool.breed(stocks, &mut Rng::with_seed(*ticket)) else {
+        // A slow prefilter must leave the other implementations some of the time.
+        let turn = prefilter.timeout.map(|_| Instant::now() + PREFILTER_TIME);
+        let turn = Deadline { at: turn.into_iter().chain(deadline.at).min() };
+        let tried = workers.map(&rng_seeds, &turn, |worker, rng_seed| {
+            let Some((program, skeleton)) =
+                corpus.generate(dictionaries, &mut Rng::with_seed(*rng_seed))
+            else {
                 return Ok(None);
             };
             let mut question = self.question(program.seed, &program.text);
-            question.timeout = scout.patience.into_iter().chain(question.timeout).min();
-            let (trials, hit) = self.scouting(worker, program.seed).ask(&question, Probe::Once)?;
-            Ok(scout.assess(program, outline, &question, &trials, hit.as_ref()))
+            question.timeout = prefilter.timeout.into_iter().chain(question.timeout).min();
+            let (trials, anomaly) =
+                self.quick_oracle(worker, program.seed).ask(&question, Probe::Once)?;
+            Ok(prefilter.assess(program, skeleton, &question, &trials, anomaly.as_ref()))
         })?;
-        let count = tried.len().div_ceil(reach as usize);
+        let count = tried.len().div_ceil(ratio as usize);
         let candidates = Vec::from_iter(tried.into_iter().flatten());
-        let lots = Vec::from_iter(scout.choose(&candidates, count).into_iter().zip(tickets));
+        let batches =
+            Vec::from_iter(prefilter.choose(&candidates, count).into_iter().zip(rng_seeds));
         candidates
             .into_iter()
             .filter(|it| !it.is_disputed())
-            .for_each(|it| pool.learn(it.program, &it.outline, &it.feedback, rng));
-        let answers = crew.map(&lots, clock, |worker, (lot, ticket)| {
-            self.ask_lot(worker, lot, &mut Rng::with_seed(*ticket))
+            .for_each(|it| corpus.learn(it.program, &it.skeleton, &it.feedback, rng));
+        let answers = workers.map(&batches, deadline, |worker, (batch, rng_seed)| {
+            self.ask_batch(worker, batch, &mut Rng::with_seed(*rng_seed))
         })?;
-        // Where nothing can be made, the runs must still come to their end.
-        self.tally.runs +=
-            if lots.is_empty() && !clock.is_up() { count } else { answers.len() } as u64;
-        for (is_parsed, catch) in answers {
-            self.tally.parsed += u64::from(is_parsed);
-            hits.extend(catch);
+        // If no program could be generated, the round still counts, so that `--runs` comes to an
+        // end.
+        self.statistics.runs +=
+            if batches.is_empty() && !deadline.has_passed() { count } else { answers.len() } as u64;
+        for (is_parsed, found) in answers {
+            self.statistics.parsed += u64::from(is_parsed);
+            anomalies.extend(found);
         }
-        Ok(hits)
+        Ok(anomalies)
     }
 
     fn question(&self, seed: usize, text: &str) -> Case {
         Case { source: Source::at(1, text), ..self.seeds[seed].question.clone() }
     }
 
-    fn scouting<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
+    fn quick_oracle<'a>(&'a self, worker: &'a mut Worker, seed: usize) -> Oracle<'a> {
         Oracle { only: self.quick.clone(), ..self.oracle(worker, seed) }
     }
 
-    /// Asks about those programs of a lot, joined, that stay valid together. Gives whether that parsed.
-    fn ask_lot(
+    /// Joins the programs of a batch into one, leaving out any that would make it invalid, and runs
+    /// that. Returns whether it parsed, and any anomaly.
+    fn ask_batch(
         &self,
         worker: &mut Worker,
-        lot: &[Program],
+        batch: &[Program],
         rng: &mut Rng,
-    ) -> Result<(bool, Option<Catch>), Halt> {
-        let (seed, mut text) = (lot[0].seed, lot[0].text.clone());
-        for part in lot[1..].chunks(JOINED_AT_ONCE) {
+    ) -> Result<(bool, Option<SeededAnomaly>), Halt> {
+        let (seed, mut text) = (batch[0].seed, batch[0].text.clone());
+        for part in batch[1..].chunks(JOINED_AT_ONCE) {
             let longer =
                 part.iter().fold(text.clone(), |all, it| statements::joined(&all, &it.text));
             let stays_valid = |worker: &mut Worker, text: &str| {
                 let question = self.question(seed, text);
-                let trials = self.scouting(worker, seed).trials(&question)?;
-                Ok(trials.iter().all(|it| class_of(&question, &it.observation) == Class::Accepts))
+                let trials = self.quick_oracle(worker, seed).trials(&question)?;
+                Ok(trials
+                    .iter()
+                    .all(|it| class_of(&question, &it.observation) == AnswerClass::Accepts))
             };
             if stays_valid(worker, &longer)? {
                 text = longer;
@@ -130,14 +139,15 @@ impl Explorer<'_> {
                 }
             }
         }
-        let (feedback, hit) = self.ask(worker, seed, &text, rng)?;
-        // A finding names the case that it grew from, and is quicker to reduce when it is small.
-        for program in lot.iter().filter(|_| hit.is_some() && lot.len() > 1) {
+        let (feedback, anomaly) = self.ask(worker, seed, &text, rng)?;
+        // Look for the one program of the batch that is to blame. It is quicker to minimize, and
+        // its finding can name the right seed.
+        for program in batch.iter().filter(|_| anomaly.is_some() && batch.len() > 1) {
             if let (_, Some(own)) = self.ask(worker, program.seed, &program.text, rng)? {
                 return Ok((true, Some((program.seed, own))));
             }
         }
-        Ok((feedback.is_parsed, hit.map(|it| (seed, it))))
+        Ok((feedback.is_parsed, anomaly.map(|it| (seed, it))))
     }
 
     fn ask(
@@ -146,9 +156,9 @@ impl Explorer<'_> {
         seed: usize,
         text: &str,
         rng: &mut Rng,
-    ) -> Result<(Feedback, Option<Hit>), Halt> {
+    ) -> Result<(Feedback, Option<Anomaly>), Halt> {
         let own = &self.seeds[seed];
-        // An implementation that is alone has only itself to contradict.
+        // A lone implementation can only contradict itself, so it is probed for that more often.
         let is_alone = own.document.implementations_of(own.case).count() == 1;
         let probe = match rng.u8(..if is_alone { 8 } else { 64 }) {
             0 => Probe::Again,
@@ -156,7 +166,7 @@ impl Explorer<'_> {
             _ => Probe::Once,
         };
         let question = self.question(seed, text);
-        let (trials, hit) = self.oracle(worker, seed).ask(&question, probe)?;
-        Ok((Feedback::of(question.source.text(), &trials), hit))
+        let (trials, anomaly) = self.oracle(worker, seed).ask(&question, probe)?;
+        Ok((Feedback::of(question.source.text(), &trials), anomaly))
     }
 }

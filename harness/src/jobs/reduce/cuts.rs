@@ -1,4 +1,4 @@
-//! The pieces that may be cut from a text in any language.
+//! Lists the pieces that may be deleted from a text, in any language.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -11,22 +11,24 @@ static TOKEN: LazyLock<Regex> =
 static MARGIN: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?m)^[ \t]+|[ \t]+$").expect("a valid regex"));
 
-/// Byte ranges to delete together, in order and apart.
+/// Byte ranges to delete together. They are sorted, and do not overlap.
 pub type Cut = Vec<Range<usize>>;
 
-/// One way of dividing a text.
+/// One way of choosing pieces to delete.
 #[derive(Clone, Copy, Debug)]
 pub enum Pass {
-    /// Runs of so many lines, end to end.
+    /// Split the text into chunks of this many lines.
     Lines(usize),
-    /// Every run of so many lines, since code leaves only with the lines that state its output.
-    Stanzas(usize),
-    /// What a pair of brackets spans: its lines, itself, its inside, or the two ends alone.
+    /// Try every run of this many lines, so that a statement can go with the comment that states
+    /// its output.
+    LineWindows(usize),
+    /// For each pair of brackets, try its lines, the whole span, its inside, or the two brackets
+    /// alone.
     Groups,
-    /// Runs of so many tokens, end to end.
+    /// Split the text into chunks of this many tokens.
     Tokens(usize),
-    /// Every run of so many tokens, since an operator leaves only with its operand.
-    Phrases(usize),
+    /// Try every run of this many tokens, so that an operator can go with its operand.
+    TokenWindows(usize),
     /// The blanks at the start or the end of a line.
     Margins,
 }
@@ -36,13 +38,13 @@ impl Pass {
         halvings(text.lines().count()).map(Self::Lines).chain([Self::Groups]).collect()
     }
 
-    pub fn by_stanzas(_: &str) -> Vec<Self> {
-        (2..=6).map(Self::Stanzas).collect()
+    pub fn by_line_windows(_: &str) -> Vec<Self> {
+        (2..=6).map(Self::LineWindows).collect()
     }
 
     pub fn by_tokens(text: &str) -> Vec<Self> {
         let runs = halvings(TOKEN.find_iter(text).count()).map(Self::Tokens);
-        runs.chain((2..=4).map(Self::Phrases)).chain([Self::Margins]).collect()
+        runs.chain((2..=4).map(Self::TokenWindows)).chain([Self::Margins]).collect()
     }
 
     pub fn cuts(self, text: &str) -> Vec<Cut> {
@@ -50,16 +52,17 @@ impl Pass {
         let span = |run: &[Range<usize>]| Some(whole(run.first()?.start..run.last()?.end));
         match self {
             Self::Lines(count) => lines(text).chunks(count).filter_map(span).collect(),
-            Self::Stanzas(count) => lines(text).windows(count).filter_map(span).collect(),
+            Self::LineWindows(count) => lines(text).windows(count).filter_map(span).collect(),
             Self::Groups => groups(text),
             Self::Tokens(count) => found(&TOKEN).chunks(count).filter_map(span).collect(),
-            Self::Phrases(count) => found(&TOKEN).windows(count).filter_map(span).collect(),
+            Self::TokenWindows(count) => found(&TOKEN).windows(count).filter_map(span).collect(),
             Self::Margins => found(&MARGIN).chunks(1).filter_map(span).collect(),
         }
     }
 }
 
-/// Two words that would meet get a space, since no later cut could part them again.
+/// Deletes the ranges of `cut`. Two words that would run together get a space, since no later cut
+/// could part them again.
 pub fn apply(text: &str, cut: &Cut) -> String {
     let mut rest = text.to_owned();
     let is_in_word = |c: char| c.is_alphanumeric() || c == '_';

@@ -1,4 +1,5 @@
-//! A case that is a whole file shrinks as that file, which its dialect reads again after each cut.
+//! Reduces a case that is a whole file. The file's own text is cut, and its dialect reads it again
+//! after each cut.
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
@@ -20,10 +21,10 @@ pub struct CaseFile<'a> {
     hint: Hint,
     original: Case,
     text: String,
-    /// The lines that state expected text. Each stays as it is, or goes as a whole.
-    stating: HashSet<String>,
+    /// The lines that state expected output. Each must stay as it is, or be deleted whole.
+    expectation_lines: HashSet<String>,
     /// Whether the witness, if there is one, has to pass the smaller file.
-    binds_witness: bool,
+    witness_must_pass: bool,
 }
 
 impl<'a> CaseFile<'a> {
@@ -41,7 +42,8 @@ impl<'a> CaseFile<'a> {
             _ => &[],
         });
         let numbers: HashSet<u32> = spots.flat_map(|it| it.line..it.line + it.count).collect();
-        let stating = (1..).zip(text.lines()).filter(|(number, _)| numbers.contains(number));
+        let expectation_lines =
+            (1..).zip(text.lines()).filter(|(number, _)| numbers.contains(number));
         Ok(Self {
             options: Options {
                 selection: Selection::default(),
@@ -56,27 +58,29 @@ impl<'a> CaseFile<'a> {
                 census: None,
             },
             original: case.clone(),
-            stating: stating.map(|(_, line)| line.to_owned()).collect(),
-            binds_witness: witness.is_some_and(|it| it.judgement == Judgement::Pass)
+            expectation_lines: expectation_lines.map(|(_, line)| line.to_owned()).collect(),
+            witness_must_pass: witness.is_some_and(|it| it.judgement == Judgement::Pass)
                 && side_files(case).next().is_none(),
             text,
         })
     }
 
-    /// The file's text, as the only part of a case that can shrink.
+    /// Makes a case whose source is the file's whole text, so that the search cuts only that.
     pub fn as_candidate(&self) -> Case {
         let source = Source::verbatim(Some(Place::at(1)), self.text.clone());
         Case { source, stdin: String::new(), files: Vec::new(), ..self.original.clone() }
     }
 
-    /// The case that the file gives with `text` in place of the larger text `from`, unless that is
-    /// another case in more than its code and the lines of output that went with it.
+    /// Reads `text`, which was cut from `from`, as the file's new content. Returns `None` if the
+    /// cut changed anything about the case but its code, or deleted only part of a line of expected
+    /// output.
     pub fn case_of(&self, document: &PlannedDocument, from: &str, text: &str) -> Option<Case> {
         let mut left: HashMap<&str, isize> = HashMap::new();
         from.lines().for_each(|line| *left.entry(line).or_default() += 1);
         text.lines().for_each(|line| *left.entry(line).or_default() -= 1);
-        let drops_stating = left.iter().any(|(line, n)| *n > 0 && self.stating.contains(*line));
-        if drops_stating && left.values().any(|count| *count < 0) {
+        let drops_expectation =
+            left.iter().any(|(line, n)| *n > 0 && self.expectation_lines.contains(*line));
+        if drops_expectation && left.values().any(|count| *count < 0) {
             return None;
         }
         let substitutes = Arc::new([(self.hint.file.clone(), text.into())].into());
@@ -84,19 +88,21 @@ impl<'a> CaseFile<'a> {
         let plan = Plan::narrowed(&options, self.config, Scope::File(&self.hint)).ok()?;
         let (read, case) = plan.cases().find(|(_, case)| case.id == self.original.id)?;
         let is_same = read.record.front_matter == document.record.front_matter
-            && self.essence(case) == self.essence(&self.original);
+            && self.fixed_parts(case) == self.fixed_parts(&self.original);
         is_same.then(|| case.clone())
     }
 
-    /// Whether the smaller file, by its own expectations, fails the suspect and not the witness.
-    pub fn is_borne_out_by(&self, trials: &[Trial]) -> bool {
+    /// Whether the suspect fails the smaller file by that file's own expectations, and the witness
+    /// passes it where it has to.
+    pub fn is_reproduced_by(&self, trials: &[Trial]) -> bool {
         let fails = |it: &Trial| !matches!(it.judgement, Judgement::Pass | Judgement::Skip(_));
         trials.first().is_some_and(fails)
-            && (!self.binds_witness
+            && (!self.witness_must_pass
                 || trials.get(1).is_some_and(|it| it.judgement == Judgement::Pass))
     }
 
-    /// What is left to do once the result is in the file's place.
+    /// Warns of each file of expected output that will be out of date once the result replaces the
+    /// original.
     pub fn caveats(&self) -> impl Iterator<Item = Problem> {
         side_files(&self.original).map(|path| {
             Problem::warning(format!(
@@ -107,7 +113,8 @@ impl<'a> CaseFile<'a> {
         })
     }
 
-    fn essence(&self, case: &Case) -> Case {
+    /// Clears all that a cut may change, so that the rest of two cases can be compared.
+    fn fixed_parts(&self, case: &Case) -> Case {
         let mut case = Case {
             source: Source::default(),
             files: Vec::new(),

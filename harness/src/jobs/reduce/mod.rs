@@ -1,6 +1,10 @@
-//! Shrinks a failing case while the same thing goes wrong with it. Knows no language.
+//! `conform reduce`: shrinks a failing case while the same thing goes wrong with it. It knows no
+//! language.
+//!
+//! The `symptom` says what must keep going wrong. The `search` deletes pieces of the case, and
+//! keeps each smaller candidate that still shows the symptom.
 
-mod conduct;
+mod behaviour;
 pub mod cuts;
 mod file;
 mod parts;
@@ -11,10 +15,10 @@ mod symptom;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use self::conduct::leading_message;
+pub use self::behaviour::leading_message;
 use self::file::CaseFile;
 use self::search::{Search, Stop};
-use self::symptom::Symptom;
+use self::symptom::{Irreducible, Symptom};
 use crate::implementation::Halt;
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, Streams};
@@ -24,14 +28,15 @@ use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reader;
 use crate::run::{Bench, Worker};
 
-/// A case whose failure has been seen twice.
+/// A case that is ready to be reduced: it has failed twice in the same way.
 pub struct Reducer<'a> {
     bench: Arc<Bench>,
-    /// Its assignments are the symptom's implementations, in the symptom's order.
+    /// The case's document, assigned only to the implementations that the symptom involves, in the
+    /// symptom's order.
     document: PlannedDocument,
     symptom: Symptom,
     case: Case,
-    /// The case as it would be pasted.
+    /// The case with an expectation that shows the symptom, as it would be printed.
     claim: Case,
     /// `None` unless the case is a whole file.
     file: Option<CaseFile<'a>>,
@@ -39,14 +44,14 @@ pub struct Reducer<'a> {
 
 /// The smallest case that was found.
 pub struct Reduction {
-    /// Native Markdown, or the file if the case is one.
+    /// The result as a native Markdown case, or as a file if the case is a whole file.
     pub text: String,
     pub summary: String,
     pub problems: Vec<Problem>,
 }
 
 impl<'a> Reducer<'a> {
-    /// Runs the case `id`, and finds what to hold on to.
+    /// Runs the case `id`, and finds the symptom that smaller candidates must keep.
     pub fn start(
         mut plan: Plan,
         id: &str,
@@ -75,18 +80,18 @@ impl<'a> Reducer<'a> {
         settings: (&Options, &'a Config),
     ) -> Result<Self, Halt> {
         let path = document.record.path.clone();
-        let refuse = |why: &str| {
+        let refuse = |why: Irreducible| {
             let problem = Problem::error(format!("`{}` {why}", original.id));
             Halt::Unusable(problem.in_file(&path).at(original.line))
         };
         let is_file = document.reader == Reader::Files;
         let extras = &original.extras;
         if extras.raw_source.is_some() || (extras.raw_stdin.is_some() && !is_file) {
-            return Err(refuse("is not UTF-8, and only text can be cut; shrink it by hand"));
+            return Err(refuse(Irreducible::NotText));
         }
         let mut worker = Worker::new(Arc::clone(&bench));
         let trials = worker.try_case(&document, original)?;
-        let (symptom, involved) = Symptom::find(original, &trials).map_err(|why| refuse(&why))?;
+        let (symptom, involved) = Symptom::find(original, &trials).map_err(refuse)?;
         let witness = involved.get(1).and_then(|&index| trials.get(index));
         let file = is_file.then(|| CaseFile::read(settings, &document, original, witness));
         let file = file.transpose().map_err(Halt::Unusable)?;
@@ -103,7 +108,8 @@ impl<'a> Reducer<'a> {
         if symptom.is_timeout() || document.timeout != DEFAULT_TIMEOUT {
             plain.timeout.get_or_insert(document.timeout);
         }
-        // A pasted case is offered no feature, so it names the draft's wherever that works.
+        // A draft offers its feature to its own cases, but a case that is pasted elsewhere gets no
+        // such offer. So the result names the feature, if the symptom survives that.
         let offered = document.offered_feature.take().filter(|it| !plain.features.contains(it));
         let featured = offered.map(|feature| {
             let mut case = plain.clone();
@@ -115,15 +121,15 @@ impl<'a> Reducer<'a> {
                 return Ok(Self { bench, document, symptom, case, claim, file });
             }
         }
-        Err(refuse("did not fail in the same way when run again; only a steady failure reduces"))
+        Err(refuse(Irreducible::Flaky))
     }
 
-    /// What every candidate must do, as a clause.
-    pub fn aim(&self) -> String {
+    /// Words the symptom as a clause, such as `mycc times out`.
+    pub fn describe_symptom(&self) -> String {
         self.symptom.to_string()
     }
 
-    /// Why the result may be no fault of the implementation.
+    /// Warns if no other implementation shows that the reduced program is valid.
     pub fn caveat(&self) -> Option<Problem> {
         self.symptom.is_unvouched().then(|| {
             Problem::warning(

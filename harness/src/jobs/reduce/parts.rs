@@ -2,13 +2,13 @@
 
 use crate::model::case::{Case, Source};
 
-/// The texts that can shrink: the source, the standard input, then the further files.
+/// Lists the source, the standard input, and then the further files.
 pub fn texts(case: &Case) -> impl Iterator<Item = &str> {
     let files = case.files.iter().map(|file| file.source.text());
     [case.source.text(), case.stdin.as_str()].into_iter().chain(files)
 }
 
-/// In bytes. Names count, so that dropping an empty file is progress.
+/// Measures a case in bytes. File names count, so that dropping an empty file is progress.
 pub fn size(case: &Case) -> usize {
     texts(case).chain(case.files.iter().map(|file| file.name.as_str())).map(str::len).sum()
 }

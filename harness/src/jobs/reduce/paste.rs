@@ -11,9 +11,10 @@ use crate::read::document::Document;
 use crate::read::neighbours::Neighbours;
 use crate::system::text_file::unify_line_ends;
 
-/// Markdown that reads back as this very case, if there is any.
+/// Writes Markdown that reads back as exactly this case, if that is possible.
 ///
-/// Annotations count for nothing in `setup` text, so a source that needs one stands there.
+/// A source that holds something like an annotation is moved to a `setup` block, where annotations
+/// have no effect.
 pub fn faithful(case: &Case) -> Option<String> {
     Some(plain(case)).filter(|markdown| reads_back(markdown, case)).or_else(|| {
         Some(setup(case, case.assembled().source.text()) + &blocks(case, ""))
@@ -21,7 +22,7 @@ pub fn faithful(case: &Case) -> Option<String> {
     })
 }
 
-/// A prelude stands in a `setup` block.
+/// Writes the case without checking that it reads back. A prelude becomes a `setup` block.
 pub fn plain(case: &Case) -> String {
     let pieces = case.extras.prelude.iter().flat_map(|prelude| prelude.pieces());
     let mut prelude = Source::default();
@@ -71,6 +72,7 @@ fn word(key: &str, value: &str) -> String {
     }
 }
 
+/// Writes a fenced block, with a fence that is longer than any in `text`.
 pub fn block(info: &str, text: &str) -> String {
     let mark = if info.contains('`') { '~' } else { '`' };
     let longest = text.split(|c| c != mark).map(str::len).max().unwrap_or(0);

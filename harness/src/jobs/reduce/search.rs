@@ -15,7 +15,7 @@ use crate::model::case::Case;
 use crate::run::Worker;
 use crate::system::{lock, os};
 
-/// Why the search ended short of a fixpoint.
+/// Why the search ended while further cuts might still have worked.
 pub enum Stop {
     OutOfTime,
     Halted(Halt),
@@ -26,26 +26,27 @@ pub struct Search<'a> {
     /// One for each thread of the pool, so that a server lasts for the whole search.
     workers: Vec<Mutex<Worker>>,
     deadline: Instant,
-    /// The fingerprints of candidates that were no good. A collision only costs a cut.
-    refuted: Mutex<HashSet<u64>>,
+    /// The hashes of the candidates that did not show the symptom. A collision only costs one cut.
+    rejected: Mutex<HashSet<u64>>,
     tried: AtomicUsize,
-    best: Finding,
+    best: Reproducer,
 }
 
 /// A candidate that shows the symptom.
-struct Finding {
+struct Reproducer {
     candidate: Case,
     claim: Case,
-    /// Markdown can hold it exactly. Once that is so, it stays so.
+    /// Whether Markdown can hold it exactly. Once the best candidate can be pasted, every later one
+    /// must.
     can_be_pasted: bool,
 }
 
-impl Finding {
+impl Reproducer {
     fn new(candidate: Case, claim: Case) -> Self {
         Self { can_be_pasted: paste::faithful(&claim).is_some(), candidate, claim }
     }
 
-    /// A file is printed as it is.
+    /// A whole file is printed as it is, so it needs no added expectation.
     fn of_file(candidate: Case) -> Self {
         Self { can_be_pasted: true, claim: candidate.clone(), candidate }
     }
@@ -58,23 +59,24 @@ impl<'a> Search<'a> {
             reducer,
             workers: (0..rayon::current_num_threads()).map(worker).collect(),
             deadline: Instant::now() + budget,
-            refuted: Mutex::default(),
+            rejected: Mutex::default(),
             tried: AtomicUsize::new(0),
             best: match &reducer.file {
-                Some(file) => Finding::of_file(file.as_candidate()),
-                None => Finding::new(reducer.case.clone(), reducer.claim.clone()),
+                Some(file) => Reproducer::of_file(file.as_candidate()),
+                None => Reproducer::new(reducer.case.clone(), reducer.claim.clone()),
             },
         }
     }
 
-    /// The smallest claim, and how many candidates ran.
+    /// Returns the smallest case with its expectation, and how many candidates ran.
     pub fn finish(self) -> (Case, usize) {
         (self.best.claim, self.tried.into_inner())
     }
 
     /// Cuts until no file, line, group or token can go.
     pub fn shrink(&mut self) -> Result<(), Stop> {
-        // Annotations go first, so that a search that is cut short can be pasted too.
+        // Remove annotations first, so that the result can be pasted even if the search is cut
+        // short.
         if !self.best.can_be_pasted {
             self.adopt_first(0, 1, |case, _| {
                 let strip = |case, (part, text): (usize, &str)| {
@@ -88,7 +90,7 @@ impl<'a> Search<'a> {
             self.drop_files()?;
             self.sweep(Pass::by_lines)?;
             if self.reducer.file.is_some() {
-                self.sweep(Pass::by_stanzas)?;
+                self.sweep(Pass::by_line_windows)?;
             }
             if size(&self.best.candidate) == before {
                 self.sweep(Pass::by_tokens)?;
@@ -161,7 +163,7 @@ impl<'a> Search<'a> {
         Ok(Some(index))
     }
 
-    fn attempt(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Finding>, Stop> {
+    fn attempt(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Reproducer>, Stop> {
         if os::interruption().is_some() {
             return Err(Stop::Halted(Halt::Interrupted));
         }
@@ -169,18 +171,18 @@ impl<'a> Search<'a> {
             return Err(Stop::OutOfTime);
         }
         let key = fingerprint(&candidate);
-        if size(&candidate) >= size(&self.best.candidate) || lock(&self.refuted).contains(&key) {
+        if size(&candidate) >= size(&self.best.candidate) || lock(&self.rejected).contains(&key) {
             return Ok(None);
         }
-        let finding = match &self.reducer.file {
+        let reproducer = match &self.reducer.file {
             Some(file) => self.try_file(worker, file, candidate),
             None => self.try_case(worker, candidate),
         };
-        let finding = finding.map_err(Stop::Halted)?;
-        if finding.is_none() {
-            lock(&self.refuted).insert(key);
+        let reproducer = reproducer.map_err(Stop::Halted)?;
+        if reproducer.is_none() {
+            lock(&self.rejected).insert(key);
         }
-        Ok(finding)
+        Ok(reproducer)
     }
 
     fn claim(&self, worker: &mut Worker, question: &Case) -> Result<Option<Case>, Halt> {
@@ -189,9 +191,10 @@ impl<'a> Search<'a> {
         Ok(self.reducer.symptom.claim(question, &trials))
     }
 
-    fn try_case(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Finding>, Halt> {
-        let finding = self.claim(worker, &candidate)?.map(|claim| Finding::new(candidate, claim));
-        Ok(finding.filter(|finding| finding.can_be_pasted || !self.best.can_be_pasted))
+    fn try_case(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Reproducer>, Halt> {
+        let reproducer =
+            self.claim(worker, &candidate)?.map(|claim| Reproducer::new(candidate, claim));
+        Ok(reproducer.filter(|reproducer| reproducer.can_be_pasted || !self.best.can_be_pasted))
     }
 
     fn try_file(
@@ -199,7 +202,7 @@ impl<'a> Search<'a> {
         worker: &mut Worker,
         file: &CaseFile<'_>,
         candidate: Case,
-    ) -> Result<Option<Finding>, Halt> {
+    ) -> Result<Option<Reproducer>, Halt> {
         let Reducer { document, case, .. } = self.reducer;
         let (from, text) = (self.best.candidate.source.text(), candidate.source.text());
         let Some(mut read) = file.case_of(document, from, text) else { return Ok(None) };
@@ -207,8 +210,8 @@ impl<'a> Search<'a> {
         let question =
             Case { source: read.source.clone(), files: read.files.clone(), ..case.clone() };
         let holds = self.claim(worker, &question)?.is_some()
-            && file.is_borne_out_by(&worker.try_case(document, &read)?);
-        Ok(holds.then(|| Finding::of_file(candidate)))
+            && file.is_reproduced_by(&worker.try_case(document, &read)?);
+        Ok(holds.then(|| Reproducer::of_file(candidate)))
     }
 }
 

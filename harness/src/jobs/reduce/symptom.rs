@@ -1,40 +1,65 @@
-//! The thing that must keep happening, and the case that would show it.
+//! Decides what must keep going wrong while a case is reduced.
+//!
+//! The *suspect* is the implementation that fails the case. A *witness* is another implementation
+//! that behaves differently, and so says what a smaller program should do. A *claim* is a candidate
+//! with an expectation that the suspect fails.
 
 use std::fmt;
 
 use conform_protocol::Phase;
 
-use super::conduct::{Conduct, Reason};
+use super::behaviour::{Behaviour, Reason};
 use crate::judge::{Judgement, Mismatch, judge};
 use crate::model::case::{
     Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Stream,
 };
 use crate::model::observation::{Observation, Rejecter};
+use crate::model::reason::Skip;
 use crate::run::Trial;
 
 /// How an implementation fails a case.
 pub struct Symptom {
-    suspect: Party,
-    standard: Standard,
+    suspect: Participant,
+    grounds: Grounds,
 }
 
-struct Party {
+/// Why a case cannot be reduced. Each message follows the case's id.
+#[derive(Debug, thiserror::Error)]
+pub enum Irreducible {
+    #[error("is not UTF-8, and only text can be cut; shrink it by hand")]
+    NotText,
+    #[error("passes; name a case that fails, and the `--impl` that it fails on")]
+    Passes,
+    #[error("is skipped ({0}); name a case that fails")]
+    Skipped(Skip),
+    #[error(
+        "fails ({}), but nothing says what a smaller program should do; add an `--impl` \
+         that differs on it in acceptance, error code, exit status or output",
+        .0.first().map(Mismatch::to_string).unwrap_or_default()
+    )]
+    NoWitness(Vec<Mismatch>),
+    #[error("did not fail in the same way when run again; only a steady failure reduces")]
+    Flaky,
+}
+
+struct Participant {
     name: String,
-    conduct: Conduct,
+    behaviour: Behaviour,
 }
 
 /// What shows the suspect to be wrong.
-enum Standard {
-    /// No program excuses a crash or a time-out.
-    SelfEvident,
-    /// Another implementation does otherwise.
-    Witness(Party),
-    /// Only the original is known to be valid up to this phase.
+enum Grounds {
+    /// A crash or a time-out is wrong whatever the program.
+    CrashOrTimeout,
+    /// Another implementation behaves differently.
+    Witness(Participant),
+    /// The suspect rejects a case that must get through this phase. Nothing shows that a smaller
+    /// program is still valid.
     Unvouched(Phase),
 }
 
-/// The case as candidates are asked: it expects only that the program ends in its own way.
-/// All of its source can shrink, and all of the output, with that of its prelude, is its own.
+/// Strips a case of its expectations, which a smaller program would not meet. Only the allowed exit
+/// status stays. Its context is dropped too, so that all of its source can be cut.
 pub fn question(original: &Case) -> Case {
     let Expectation { outcome, exit, .. } = original.expectation;
     let may_reject = outcome.is_rejection() || outcome == ExpectedOutcome::Either;
@@ -45,16 +70,16 @@ pub fn question(original: &Case) -> Case {
 }
 
 impl Symptom {
-    /// The gravest symptom, with the indices of its trials: the suspect's, then any witness's.
-    /// The error says why there is none, as a sentence without its subject.
-    pub fn find(case: &Case, trials: &[Trial]) -> Result<(Self, Vec<usize>), String> {
+    /// Finds the gravest symptom. Returns it with the indices of its trials: the suspect's, and
+    /// then the witness's if there is one.
+    pub fn find(case: &Case, trials: &[Trial]) -> Result<(Self, Vec<usize>), Irreducible> {
         let question = question(case);
-        let party = |trial: &Trial| Party {
+        let participant = |trial: &Trial| Participant {
             name: trial.implementation.clone(),
-            conduct: Conduct::of(&question, &trial.observation),
+            behaviour: Behaviour::of(&question, &trial.observation),
         };
-        let alone = |index: usize, trial: &Trial, standard| {
-            Ok((Self { suspect: party(trial), standard }, vec![index]))
+        let alone = |index: usize, trial: &Trial, grounds| {
+            Ok((Self { suspect: participant(trial), grounds }, vec![index]))
         };
         let all = || trials.iter().enumerate();
         let failing = || all().filter(|(_, it)| matches!(it.judgement, Judgement::Fail(_)));
@@ -63,14 +88,14 @@ impl Symptom {
             .find(|(_, it)| matches!(it.judgement, Judgement::Crash(_)))
             .or_else(|| all().find(|(_, it)| matches!(it.judgement, Judgement::Timeout(_))));
         if let Some((index, trial)) = broken {
-            return alone(index, trial, Standard::SelfEvident);
+            return alone(index, trial, Grounds::CrashOrTimeout);
         }
         for (other, witness) in passing().chain(failing()) {
             for (index, trial) in failing().filter(|(index, _)| *index != other) {
-                let (suspect, standard) = (party(trial), party(witness));
-                // A wrong rejection is no measure for another implementation.
-                let is_sound = wrongly_rejected_in(case, witness, &standard.conduct).is_none();
-                let symptom = Self { suspect, standard: Standard::Witness(standard) };
+                let (suspect, grounds) = (participant(trial), participant(witness));
+                // An implementation that wrongly rejects the case cannot be a witness.
+                let is_sound = wrongly_rejected_in(case, witness, &grounds.behaviour).is_none();
+                let symptom = Self { suspect, grounds: Grounds::Witness(grounds) };
                 if is_sound && symptom.claim(&question, &[trial.clone(), witness.clone()]).is_some()
                 {
                     return Ok((symptom, vec![index, other]));
@@ -78,68 +103,69 @@ impl Symptom {
             }
         }
         for (index, trial) in failing() {
-            if let Some(phase) = wrongly_rejected_in(case, trial, &party(trial).conduct) {
-                return alone(index, trial, Standard::Unvouched(phase));
+            if let Some(phase) = wrongly_rejected_in(case, trial, &participant(trial).behaviour) {
+                return alone(index, trial, Grounds::Unvouched(phase));
             }
         }
         let first = failing().chain(passing()).chain(all()).next();
         Err(match first.map(|(_, trial)| &trial.judgement) {
-            Some(Judgement::Fail(mismatches)) => format!(
-                "fails ({}), but nothing says what a smaller program should do; add an `--impl` \
-                 that differs on it in acceptance, error code, exit status or output",
-                mismatches.first().map(Mismatch::to_string).unwrap_or_default()
-            ),
-            Some(Judgement::Skip(why)) => format!("is skipped ({why}); name a case that fails"),
-            _ => "passes; name a case that fails, and the `--impl` that it fails on".to_owned(),
+            Some(Judgement::Fail(mismatches)) => Irreducible::NoWitness(mismatches.clone()),
+            Some(Judgement::Skip(why)) => Irreducible::Skipped(why.clone()),
+            _ => Irreducible::Passes,
         })
     }
 
     pub fn is_timeout(&self) -> bool {
-        self.suspect.conduct == Conduct::TimesOut
+        self.suspect.behaviour == Behaviour::TimesOut
     }
 
     pub fn is_unvouched(&self) -> bool {
-        matches!(self.standard, Standard::Unvouched(_))
+        matches!(self.grounds, Grounds::Unvouched(_))
     }
 
-    /// If the candidate shows the symptom: the candidate, with an expectation that the suspect
-    /// fails and the witness meets. `trials` has the order of [`Symptom::find`]'s indices.
+    /// If the candidate shows the symptom, returns it with an expectation that the suspect fails
+    /// and the witness meets. `trials` has the order of [`Symptom::find`]'s indices.
     pub fn claim(&self, candidate: &Case, trials: &[Trial]) -> Option<Case> {
-        let as_before = |index: usize, party: &Party| {
+        let as_before = |index: usize, participant: &Participant| {
             let observation = &trials.get(index)?.observation;
-            (Conduct::of(candidate, observation) == party.conduct).then_some(observation)
+            (Behaviour::of(candidate, observation) == participant.behaviour).then_some(observation)
         };
         let suspect = as_before(0, &self.suspect)?;
         let mut claim = candidate.clone();
         claim.expectation.outcome = ExpectedOutcome::Accept;
-        match &self.standard {
-            Standard::SelfEvident => {}
-            Standard::Unvouched(phase) => claim.phase = *phase,
-            Standard::Witness(party) => {
-                let witness = as_before(1, party)?;
-                self.expect_as(&mut claim, &party.conduct, witness)?;
+        match &self.grounds {
+            Grounds::CrashOrTimeout => {}
+            Grounds::Unvouched(phase) => claim.phase = *phase,
+            Grounds::Witness(participant) => {
+                let witness = as_before(1, participant)?;
+                self.expect_as(&mut claim, &participant.behaviour, witness)?;
                 if judge(&claim, witness) != Judgement::Pass {
                     return None;
                 }
             }
         }
         let fails = !matches!(judge(&claim, suspect), Judgement::Pass | Judgement::Skip(_));
-        (fails && self.suspect.conduct != Conduct::Abstains).then_some(claim)
+        (fails && self.suspect.behaviour != Behaviour::Abstains).then_some(claim)
     }
 
     /// Makes the claim expect what the witness did, if that can be expected.
-    fn expect_as(&self, claim: &mut Case, conduct: &Conduct, witness: &Observation) -> Option<()> {
+    fn expect_as(
+        &self,
+        claim: &mut Case,
+        behaviour: &Behaviour,
+        witness: &Observation,
+    ) -> Option<()> {
         let mut expectation = Expectation::default();
-        match conduct {
-            Conduct::Accepts { exit } => {
+        match behaviour {
+            Behaviour::Accepts { exit } => {
                 expectation.exit = Some(*exit).filter(|exit| *exit != 0);
-                if *conduct == self.suspect.conduct && claim.phase == Phase::Eval {
+                if *behaviour == self.suspect.behaviour && claim.phase == Phase::Eval {
                     let text = witness.stdout.text.replace("\r\n", "\n");
                     let output = ExpectedText::fenced(text, Matching::Exact, 0);
                     expectation = expectation.with_text(Stream::Output, Some(output));
                 }
             }
-            Conduct::Rejects { by, reason } => {
+            Behaviour::Rejects { by, reason } => {
                 (claim.phase, expectation.outcome) = match *by {
                     Rejecter::Phase(phase) => (phase, ExpectedOutcome::Reject),
                     Rejecter::Among { last, .. } => {
@@ -158,9 +184,9 @@ impl Symptom {
     }
 }
 
-/// A phase that the case must get through, and that the trial did not.
-fn wrongly_rejected_in(case: &Case, trial: &Trial, conduct: &Conduct) -> Option<Phase> {
-    let (Conduct::Rejects { by, .. }, Judgement::Fail(_)) = (conduct, &trial.judgement) else {
+/// If the trial rejected the case wrongly, returns the phase that it should have got through.
+fn wrongly_rejected_in(case: &Case, trial: &Trial, behaviour: &Behaviour) -> Option<Phase> {
+    let (Behaviour::Rejects { by, .. }, Judgement::Fail(_)) = (behaviour, &trial.judgement) else {
         return None;
     };
     match (case.expectation.outcome, *by) {
@@ -172,17 +198,18 @@ fn wrongly_rejected_in(case: &Case, trial: &Trial, conduct: &Conduct) -> Option<
 
 impl fmt::Display for Symptom {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Party { name, conduct } = &self.suspect;
-        match &self.standard {
-            Standard::Witness(other)
-                if other.conduct == *conduct && matches!(conduct, Conduct::Accepts { .. }) =>
+        let Participant { name, behaviour } = &self.suspect;
+        match &self.grounds {
+            Grounds::Witness(other)
+                if other.behaviour == *behaviour
+                    && matches!(behaviour, Behaviour::Accepts { .. }) =>
             {
                 write!(f, "{name} and {} print different output", other.name)
             }
-            Standard::Witness(other) => {
-                write!(f, "{name} {conduct} and {} {}", other.name, other.conduct)
+            Grounds::Witness(other) => {
+                write!(f, "{name} {behaviour} and {} {}", other.name, other.behaviour)
             }
-            _ => write!(f, "{name} {conduct}"),
+            _ => write!(f, "{name} {behaviour}"),
         }
     }
 }

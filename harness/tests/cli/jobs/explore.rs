@@ -87,7 +87,7 @@ fn a_baselines_case_is_known_even_where_a_filter_leaves_it_out() {
 }
 
 #[test]
-fn the_reference_scouts_for_a_fault_where_two_examples_meet() {
+fn the_reference_as_a_prefilter_finds_a_fault_where_two_examples_meet() {
     let examples = ["Pair := #{i32, i32}\nPair#{1, 2}", "list{3, 4}", "n :i32? = ?{5}\nn"];
     let brimc = workspace_binary("brimc");
     let project = Project::new()

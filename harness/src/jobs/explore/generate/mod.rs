@@ -1,9 +1,9 @@
 //! Makes new programs from the examples, without knowing their language.
 
-pub mod meetings;
-pub mod mutation;
-pub mod pool;
+pub mod corpus;
+pub mod dictionary;
+pub mod features;
+pub mod mutator;
 pub mod statements;
-pub mod stock;
 pub mod tokens;
 pub mod transplant;

@@ -1,11 +1,13 @@
-//! A program as its top-level statements, so that one example can take in another's definitions.
+//! Splits a program into top-level statements, so that one example can take in another's
+//! definitions.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::tokens::{Sort, Tokens, sort_of};
+use super::tokens::{TokenKind, Tokens, kind_of};
 
-/// The tokens of each statement, without its last line end. One starts at the margin, outside brackets.
+/// Returns the range of tokens of each statement, without its last line end. A statement starts at
+/// an unindented token outside all brackets.
 pub fn of(tokens: &Tokens<'_>) -> Vec<Range<usize>> {
     let (mut all, mut at): (Vec<Range<usize>>, _) = (Vec::new(), 0);
     while at < tokens.len() {
@@ -21,27 +23,30 @@ pub fn of(tokens: &Tokens<'_>) -> Vec<Range<usize>> {
     all
 }
 
-/// The offset of the statement that holds the byte at `offset`.
+/// Returns the offset at which the statement around the byte at `offset` starts.
 pub fn start_around(tokens: &Tokens<'_>, offset: usize) -> usize {
     let starts = of(tokens).into_iter().map(|it| tokens.spans[it.start].start);
     starts.take_while(|start| *start <= offset).last().unwrap_or(0)
 }
 
-/// The word that a statement seems to define: its last leading word, unless that is only used.
+/// Guesses the name that a statement defines: `f` in `def f(a):` and `x` in `x = 1`, but none in
+/// `print(x)`.
 pub fn name<'t>(tokens: &Tokens<'t>, statement: &Range<usize>) -> Option<&'t str> {
-    let last = statement.clone().take_while(|at| sort_of(tokens.get(*at)) == Sort::Word).last()?;
+    let last =
+        statement.clone().take_while(|at| kind_of(tokens.get(*at)) == TokenKind::Word).last()?;
     let next = tokens.get(last + 1);
     let is_bound = next.starts_with([':', '[']) || next == "=";
     (last + 1 < statement.end && (last > statement.start || is_bound)).then(|| tokens.get(last))
 }
 
-/// The words that its statements seem to define.
+/// Guesses the names that a program defines.
 pub fn defined<'t>(tokens: &Tokens<'t>) -> HashSet<&'t str> {
     of(tokens).iter().filter_map(|it| name(tokens, it)).collect()
 }
 
-/// The text of `guest`, with other names for those of its definitions that `host` uses too.
-pub fn apart(guest: &Tokens<'_>, host: &Tokens<'_>) -> String {
+/// Returns the text of `guest`, in which each name that it defines and `host` uses gets a number:
+/// `f` becomes `f2`.
+pub fn renamed_apart(guest: &Tokens<'_>, host: &Tokens<'_>) -> String {
     let (own, taken) = (defined(guest), HashSet::<&str>::from_iter(host.iter()));
     let (mut text, mut done) = (String::new(), 0);
     for (span, token) in guest.spans.iter().zip(guest.iter()) {
@@ -57,9 +62,13 @@ pub fn apart(guest: &Tokens<'_>, host: &Tokens<'_>) -> String {
     text + &guest.text[done..]
 }
 
-/// One program after the other.
+/// Appends the second program to the first, renaming its definitions where they clash.
 pub fn joined(first: &str, second: &str) -> String {
-    format!("{}\n{}", first.trim_end_matches('\n'), apart(&Tokens::of(second), &Tokens::of(first)))
+    format!(
+        "{}\n{}",
+        first.trim_end_matches('\n'),
+        renamed_apart(&Tokens::of(second), &Tokens::of(first))
+    )
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Text as tokens, by rules that hold well enough in any language.
+//! Splits text into tokens, by rules that hold well enough in any language.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -16,7 +16,7 @@ const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 /// The most tokens and bracketed spans that one phrase holds.
 const PHRASE_LENGTH: usize = 5;
 
-/// A text, and the bytes of each of its tokens. A line's end is a token, and other space is none.
+/// A text with the byte range of each token. A line end is a token, but other white space is not.
 pub struct Tokens<'t> {
     pub text: &'t str,
     pub spans: Vec<Range<usize>>,
@@ -24,13 +24,13 @@ pub struct Tokens<'t> {
     partners: Vec<Option<usize>>,
 }
 
-/// What sort of token something is.
+/// The kinds of token, which are told apart by their first character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sort {
+pub enum TokenKind {
     Word,
     Number,
     Text,
-    Sign,
+    Punctuation,
 }
 
 impl<'t> Tokens<'t> {
@@ -55,7 +55,7 @@ impl<'t> Tokens<'t> {
         self.spans.len()
     }
 
-    /// Before and after the text stands a line's end.
+    /// Returns the token at `index`. An index out of range gives a line end.
     pub fn get(&self, index: usize) -> &'t str {
         self.spans.get(index).map_or("\n", |span| &self.text[span.clone()])
     }
@@ -64,7 +64,7 @@ impl<'t> Tokens<'t> {
         self.spans.iter().map(|span| &self.text[span.clone()])
     }
 
-    /// The bytes of some tokens, of which there is at least one.
+    /// Converts a range of tokens, which must not be empty, to a range of bytes.
     pub fn bytes(&self, tokens: &Range<usize>) -> Range<usize> {
         self.spans[tokens.start].start..self.spans[tokens.end - 1].end
     }
@@ -75,11 +75,12 @@ impl<'t> Tokens<'t> {
     }
 
     pub fn is_literal(&self, at: usize) -> bool {
-        matches!(sort_of(self.get(at)), Sort::Number | Sort::Text)
+        matches!(kind_of(self.get(at)), TokenKind::Number | TokenKind::Text)
             || matches!(self.get(at), "true" | "false")
     }
 
-    /// What may be the type of the value at `start`, as in `name: TYPE = value` or `f() TYPE = value`.
+    /// Finds the runs of tokens that may be the type of the value at `start`, as in `name: TYPE =
+    /// value` or `f() TYPE = value`.
     pub fn annotations(&self, start: usize) -> impl Iterator<Item = Range<usize>> {
         let sign = start.saturating_sub(1);
         let line =
@@ -96,7 +97,8 @@ impl<'t> Tokens<'t> {
         (0..self.len()).filter_map(|open| Some(open..self.partners[open]? + 1)).collect()
     }
 
-    /// The tokens from `start` that no space parts, with their brackets: a name, a call or a literal.
+    /// Returns the longest phrase from `start` with no space outside its brackets, such as `a.b(1,
+    /// 2)`.
     pub fn operand(&self, start: usize) -> Option<Range<usize>> {
         let touches =
             |end: usize| end < self.len() && self.spans[end - 1].end == self.spans[end].start;
@@ -108,7 +110,7 @@ impl<'t> Tokens<'t> {
         Some(longest)
     }
 
-    /// Whether the token is a sign with a space on each side.
+    /// Whether the token is an operator with a space on each side.
     pub fn is_infix(&self, at: usize) -> bool {
         let span = &self.spans[at];
         self.is_operator(at)
@@ -116,7 +118,7 @@ impl<'t> Tokens<'t> {
             && self.text[span.end..].starts_with(' ')
     }
 
-    /// Whether the token is a sign that leads a word or a number.
+    /// Whether the token is an operator directly before a word or a number, as in `-1`.
     pub fn is_prefix(&self, at: usize) -> bool {
         let span = &self.spans[at];
         self.is_operator(at)
@@ -124,10 +126,10 @@ impl<'t> Tokens<'t> {
             && self.text[..span.start].ends_with([' ', '(', '\n'])
     }
 
-    /// Whether the token is a sign that touches the bracket after it, as a constructor's may.
+    /// Whether the token is punctuation directly before a bracket, like the `#` of `#[1, 2]`.
     pub fn is_sigil(&self, at: usize) -> bool {
         let span = &self.spans[at];
-        sort_of(self.get(at)) == Sort::Sign
+        kind_of(self.get(at)) == TokenKind::Punctuation
             && self.get(at) != "\n"
             && self.text[span.end..].starts_with(['{', '['])
             && !self.text[..span.start].ends_with(char::is_alphanumeric)
@@ -137,7 +139,7 @@ impl<'t> Tokens<'t> {
         self.get(at).chars().all(|c| "-+*/%=<>!&|^~?".contains(c))
     }
 
-    /// The bytes of the items that commas part within a bracketed span.
+    /// Returns the byte range of each comma-separated item of a bracketed span.
     pub fn items(&self, group: &Range<usize>) -> Vec<Range<usize>> {
         let (mut items, mut start, mut at) = (Vec::new(), group.start + 1, group.start + 1);
         while at < group.end {
@@ -150,7 +152,8 @@ impl<'t> Tokens<'t> {
         items
     }
 
-    /// The runs of tokens from `start` whose brackets match, and that pass no separator.
+    /// Lists the phrases that begin at `start`, shortest first. A phrase is a run of tokens whose
+    /// brackets match, with no comma, semicolon or line end outside them.
     pub fn phrases(&self, start: usize) -> Vec<Range<usize>> {
         let step = |&end: &usize| {
             let is_stop =
@@ -164,16 +167,17 @@ impl<'t> Tokens<'t> {
     }
 }
 
-pub fn sort_of(token: &str) -> Sort {
+pub fn kind_of(token: &str) -> TokenKind {
     match token.chars().next() {
-        Some('"') if token.len() > 1 => Sort::Text,
-        Some('0'..='9') => Sort::Number,
-        Some(c) if c.is_alphanumeric() || c == '_' => Sort::Word,
-        _ => Sort::Sign,
+        Some('"') if token.len() > 1 => TokenKind::Text,
+        Some('0'..='9') => TokenKind::Number,
+        Some(c) if c.is_alphanumeric() || c == '_' => TokenKind::Word,
+        _ => TokenKind::Punctuation,
     }
 }
 
-/// Words, numbers, and each other character but for blanks.
+/// Splits text more finely than into tokens. An atom is a word, a number, a line end, or any other
+/// single character that is not white space.
 pub fn atoms(text: &str) -> impl Iterator<Item = regex::Match<'_>> {
     ATOM.find_iter(text)
 }

@@ -1,4 +1,4 @@
-//! What an implementation did, without the details that change as a program shrinks.
+//! Describes what an implementation did, without the details that change as a program shrinks.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -10,7 +10,8 @@ use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
-/// A status or a signal, which stays; else a path, an address or a number.
+/// Matches the details of a message that are masked: paths, addresses and numbers. The group `kept`
+/// is a status or a signal, which is not masked.
 static DETAIL: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(concat!(
         r"(?<kept>\b(?:status|signal) [0-9]+)|[\w.~-]*(?:[/\\][\w.~-]+)+",
@@ -19,9 +20,10 @@ static DETAIL: LazyLock<Regex> = LazyLock::new(|| {
     .expect("a valid regex")
 });
 
-/// Two runs with equal conduct did the same thing.
+/// What an implementation did with a program. Two runs with equal behaviour count as the same
+/// failure.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Conduct {
+pub enum Behaviour {
     Accepts {
         exit: i32,
     },
@@ -45,8 +47,8 @@ pub enum Reason {
     Message(String),
 }
 
-impl Conduct {
-    /// `question` says which exit statuses are the program's own.
+impl Behaviour {
+    /// Classifies an observation. An exit status that `question` allows counts as acceptance.
     pub fn of(question: &Case, observation: &Observation) -> Self {
         let is_own_ending = || judge(question, observation) == Judgement::Pass;
         let message = || masked(&leading_message(&observation.stderr.text));
@@ -78,8 +80,8 @@ impl Conduct {
     }
 }
 
-/// The first line that is neither a warning nor quoted text. One that ends in a colon, as the head
-/// of a panic or a traceback does, only introduces the next.
+/// Picks the main message from standard error: the first line that is neither a warning nor quoted
+/// source. A line that ends in a colon, as the head of a panic does, is joined with the next.
 pub fn leading_message(stderr: &str) -> String {
     let stderr = anstream::adapter::strip_str(stderr).to_string();
     let is_aside = |line: &str| {
@@ -101,7 +103,7 @@ fn masked(text: &str) -> String {
     DETAIL.replace_all(text, mask).into_owned()
 }
 
-impl fmt::Display for Conduct {
+impl fmt::Display for Behaviour {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (verb, detail) = match self {
             Self::Accepts { exit: 0 } => ("accepts it".to_owned(), ""),

@@ -1,113 +1,128 @@
-//! The ways in which one text becomes another. None knows a language.
+//! The mutators, each of which makes one random change to a program. None knows a language.
 
 use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::dictionary::Dictionary;
 use super::statements;
-use super::stock::Stock;
-use super::tokens::{Sort, Tokens, sort_of};
-use super::transplant::Extent;
+use super::tokens::{TokenKind, Tokens, kind_of};
+use super::transplant::Replacement;
 
-/// The widths at whose ends numbers go wrong.
+/// The widths, in bits, at whose limits integers tend to overflow.
 const WIDTHS: [u32; 10] = [3, 4, 7, 8, 15, 16, 31, 32, 63, 64];
+/// The contents of awkward string literals.
 const TEXTS: [&str; 9] = ["", " ", "\\\"", "\\n", "\\\\", "\u{e9}", "\u{1f30a}", "0", "a\tb"];
 
+/// The white space that is inserted. A repeated entry is chosen more often.
 const BLANKS: [&str; 7] = [" ", " ", "  ", "\t", "\n", "\n", "\r"];
+/// What is appended to a word or a number, to test where a lexer ends it.
 const ENDINGS: [&str; 5] = ["x", "_", "0", ".5", ".5x"];
-/// The operands that operators treat apart.
+/// Operands that are often special cases of an operator.
 const OPERANDS: [&str; 5] = ["0", "1", "-1", "true", "false"];
 
-/// One change.
+/// One way of changing a program. A *phrase* is a short run of tokens whose brackets match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mutation {
+pub enum Mutator {
     Delete,
     Repeat,
     Swap,
-    /// A piece of another example is put in.
+    /// Insert a piece of another example, or replace a piece with it.
     Splice,
-    /// A phrase gives way to one that has stood in such a place.
-    Graft,
-    /// A phrase goes into one that has stood in its place.
-    Wrap,
-    /// A value gives way to another of the same text.
-    Echo,
-    /// A token gives way to one that has stood in such a place, once or everywhere.
-    Substitute,
-    /// A word of the vocabulary is put in.
+    /// Replace a phrase with one that some example has between the same two tokens.
+    ReplacePhrase,
+    /// Like `ReplacePhrase`, but keep the old phrase inside the new one: `x` becomes `f(x)`.
+    WrapPhrase,
+    /// Replace a value with another value of the same program.
+    CopyValue,
+    /// Replace a token, once or everywhere, with one that some example has between the same two
+    /// tokens.
+    ReplaceToken,
+    /// Insert a word of the dictionary.
     Insert,
-    /// A number or a string is pushed to an edge.
-    Push,
-    /// The text goes into another example, or another one into it.
+    /// Replace a number or a string with a boundary value, such as 255 or `""`.
+    BoundaryValue,
+    /// Put the program inside or beside another example, or that example inside it.
     Nest,
-    /// A value gets brackets, or an operator and a second operand if that takes two.
-    Operate,
-    /// An operator gives way to another, or a numbered word to another everywhere.
-    Vary,
-    /// The items of a list are shuffled, or one is repeated or left out.
+    /// Put a value in brackets, or apply an operator to it: `x` becomes `-x` or `(x + 1)`.
+    AddOperator,
+    /// Replace an operator with another, or a numbered word with a similar one: `u8` becomes `i16`.
+    ReplaceOperator,
+    /// Shuffle the items of a bracketed list, or repeat or drop one.
     Rearrange,
-    /// A value of another example comes in, with the definitions that it needs.
+    /// Replace one value with a value of another example, and copy the definitions that it needs.
     Transplant,
-    /// Such a value takes the place of all literals of one sort, and its type that of theirs.
+    /// Like `Transplant`, but replace every literal of one type, and the name of that type too.
     Retype,
-    /// Space comes or goes, a line gets a terminator, or a word gets a letter more.
-    Respell,
+    /// Add or remove white space, end a line with `;` or `,`, or change the end of a word.
+    Reformat,
 }
 
+/// Applies mutators to one program, whose tokens are `own`.
 struct Editor<'a> {
     own: Tokens<'a>,
-    stock: &'a Stock,
+    dictionary: &'a Dictionary,
     rng: &'a mut Rng,
 }
 
-impl Mutation {
+impl Mutator {
     pub const ALL: [Self; 17] = [
         Self::Delete,
         Self::Repeat,
         Self::Swap,
         Self::Splice,
-        Self::Graft,
-        Self::Wrap,
-        Self::Echo,
-        Self::Substitute,
+        Self::ReplacePhrase,
+        Self::WrapPhrase,
+        Self::CopyValue,
+        Self::ReplaceToken,
         Self::Insert,
-        Self::Push,
+        Self::BoundaryValue,
         Self::Nest,
-        Self::Operate,
-        Self::Vary,
+        Self::AddOperator,
+        Self::ReplaceOperator,
         Self::Rearrange,
         Self::Transplant,
         Self::Retype,
-        Self::Respell,
+        Self::Reformat,
     ];
 
-    /// `None` where the text has nothing that it could change.
-    pub fn apply(self, text: &str, stock: &Stock, rng: &mut Rng) -> Option<String> {
-        let mut editor = Editor { own: Tokens::of(text), stock, rng };
+    /// Returns the mutated text, or `None` if the mutator finds nothing to change.
+    pub fn apply(self, text: &str, dictionary: &Dictionary, rng: &mut Rng) -> Option<String> {
+        let mut editor = Editor { own: Tokens::of(text), dictionary, rng };
         let changed = match self {
             Self::Delete => piece(&editor.own, editor.rng).map(|it| editor.with(it, "")),
             Self::Repeat => editor.repeat(),
             Self::Swap => editor.swap(),
             Self::Splice => editor.splice(),
-            Self::Graft => editor.graft(false),
-            Self::Wrap => editor.graft(true),
-            Self::Echo => editor.echo(),
-            Self::Substitute => editor.substitute(),
+            Self::ReplacePhrase => editor.replace_phrase(false),
+            Self::WrapPhrase => editor.replace_phrase(true),
+            Self::CopyValue => editor.copy_value(),
+            Self::ReplaceToken => editor.replace_token(),
             Self::Insert => editor.insert(),
-            Self::Push => editor.push(),
+            Self::BoundaryValue => editor.boundary_value(),
             Self::Nest => editor.nest(),
-            Self::Operate => editor.operate(),
-            Self::Vary => editor.vary(),
+            Self::AddOperator => editor.add_operator(),
+            Self::ReplaceOperator => editor.replace_operator(),
             Self::Rearrange => editor.rearrange(),
-            Self::Respell => editor.respell(),
-            Self::Transplant => stock.gifts.give(&editor.own, Extent::Value, stock, editor.rng),
-            Self::Retype => stock.gifts.give(&editor.own, Extent::Sort, stock, editor.rng),
+            Self::Reformat => editor.reformat(),
+            Self::Transplant => dictionary.donor_values.transplant(
+                &editor.own,
+                Replacement::OneValue,
+                dictionary,
+                editor.rng,
+            ),
+            Self::Retype => dictionary.donor_values.transplant(
+                &editor.own,
+                Replacement::AllLiterals,
+                dictionary,
+                editor.rng,
+            ),
         };
         changed.filter(|it| it != text)
     }
 }
 
-/// The bytes of a token, a phrase, a bracketed span, or some lines.
+/// Chooses a random range of bytes: a token, a phrase, a bracketed span, or one or two lines.
 fn piece(tokens: &Tokens<'_>, rng: &mut Rng) -> Option<Range<usize>> {
     let at = rng.choice(0..tokens.len())?;
     match rng.u8(..5) {
@@ -133,7 +148,7 @@ impl<'a> Editor<'a> {
     }
 
     fn donor(&mut self) -> Option<Tokens<'a>> {
-        self.stock.donor(self.rng).map(Tokens::of)
+        self.dictionary.donor(self.rng).map(Tokens::of)
     }
 
     fn phrase(&mut self) -> Option<Range<usize>> {
@@ -166,40 +181,42 @@ impl<'a> Editor<'a> {
             place = lines_at(self.own.text, place.start, 1);
         }
         place.end = if self.rng.bool() { place.start } else { place.end };
-        let given = self.naturalised(&donor.text[given]);
+        let given = self.with_own_names(&donor.text[given]);
         Some(self.with(place, &given))
     }
 
-    fn graft(&mut self, wraps: bool) -> Option<String> {
+    fn replace_phrase(&mut self, wraps: bool) -> Option<String> {
         let span = self.phrase()?;
         let bytes = self.own.bytes(&span);
-        let given = self.rng.choice(self.stock.phrases_for(&self.own, &span))?;
-        let mut given = self.naturalised(given);
+        let given = self.rng.choice(self.dictionary.phrases_for(&self.own, &span))?;
+        let mut given = self.with_own_names(given);
         if wraps {
             let inner = Tokens::of(&given);
-            let holes = (0..inner.len()).filter(|at| sort_of(inner.get(*at)) != Sort::Sign);
+            let holes =
+                (0..inner.len()).filter(|at| kind_of(inner.get(*at)) != TokenKind::Punctuation);
             let hole = inner.spans[self.rng.choice(Vec::from_iter(holes))?].clone();
             given.replace_range(hole, &self.own.text[bytes.clone()]);
         }
         Some(self.with(bytes, &given))
     }
 
-    fn echo(&mut self) -> Option<String> {
+    fn copy_value(&mut self) -> Option<String> {
         let (place, other) = (self.value()?, self.value()?);
         Some(self.with(place, &self.own.text[other]))
     }
 
     fn value(&mut self) -> Option<Range<usize>> {
-        self.stock.value_in(&self.own, self.rng).map(|it| self.own.bytes(&it))
+        self.dictionary.value_in(&self.own, self.rng).map(|it| self.own.bytes(&it))
     }
 
     fn infix(&mut self) -> Option<&'a str> {
-        let own = Vec::from_iter(self.own.iter().filter(|it| self.stock.infixes.contains(*it)));
-        let other = self.rng.choice(&self.stock.infixes).map(String::as_str);
+        let own =
+            Vec::from_iter(self.own.iter().filter(|it| self.dictionary.infixes.contains(*it)));
+        let other = self.rng.choice(&self.dictionary.infixes).map(String::as_str);
         self.rng.choice(own).filter(|_| self.rng.u8(..3) == 0).or(other)
     }
 
-    fn operate(&mut self) -> Option<String> {
+    fn add_operator(&mut self) -> Option<String> {
         let (place, other) = (self.value()?, self.value()?);
         let enclosed =
             |text: &str| if text.contains(' ') { format!("({text})") } else { text.to_owned() };
@@ -210,7 +227,7 @@ impl<'a> Editor<'a> {
             _ => self.rng.choice(OPERANDS)?.to_owned(),
         };
         let new = match self.rng.u8(..7) {
-            0 | 6 => format!("{}{own}", self.rng.choice(&self.stock.prefixes)?),
+            0 | 6 => format!("{}{own}", self.rng.choice(&self.dictionary.prefixes)?),
             1 => format!("({own})"),
             2 | 3 => format!("{own} {} {other}", self.infix()?),
             4 => format!("({own} {} {other})", self.infix()?),
@@ -219,21 +236,21 @@ impl<'a> Editor<'a> {
         Some(self.with(place, &new))
     }
 
-    fn vary(&mut self) -> Option<String> {
+    fn replace_operator(&mut self) -> Option<String> {
         let is_operator =
-            |at: usize| self.own.is_infix(at) && self.stock.infixes.contains(self.own.get(at));
+            |at: usize| self.own.is_infix(at) && self.dictionary.infixes.contains(self.own.get(at));
         let is_numbered = |at: usize| {
             self.own.get(at).ends_with(|c: char| c.is_ascii_digit())
-                && sort_of(self.own.get(at)) == Sort::Word
+                && kind_of(self.own.get(at)) == TokenKind::Word
         };
         let at = self.rng.choice(Vec::from_iter(
             (0..self.own.len()).filter(|at| is_operator(*at) || is_numbered(*at)),
         ))?;
         if is_operator(at) {
-            let new = self.rng.choice(&self.stock.infixes)?;
+            let new = self.rng.choice(&self.dictionary.infixes)?;
             return Some(self.with(self.own.spans[at].clone(), new));
         }
-        let new = self.rng.choice(self.stock.variants_of(self.own.get(at)))?;
+        let new = self.rng.choice(self.dictionary.variants_of(self.own.get(at)))?;
         Some(self.replaced(at, new, true))
     }
 
@@ -250,16 +267,18 @@ impl<'a> Editor<'a> {
         Some(self.with(places.first()?.start..places.last()?.end, &items.join(", ")))
     }
 
-    /// The text with most names that the program lacks replaced by some that it has.
-    fn naturalised(&mut self, text: &str) -> String {
+    /// Adapts text from another example: most names that this program lacks are replaced with names
+    /// that it has, so that the result is likelier to be valid.
+    fn with_own_names(&mut self, text: &str) -> String {
         let (given, mut result, mut done) = (Tokens::of(text), String::new(), 0);
-        let own_names = Vec::from_iter(self.own.iter().filter(|it| sort_of(it) == Sort::Word));
+        let own_names = Vec::from_iter(self.own.iter().filter(|it| kind_of(it) == TokenKind::Word));
         for (span, token) in given.spans.iter().zip(given.iter()) {
             let is_capital = |word: &str| word.starts_with(char::is_uppercase);
-            if self.stock.is_name(token) && !own_names.contains(&token) && self.rng.u8(..4) > 0 {
+            if self.dictionary.is_name(token) && !own_names.contains(&token) && self.rng.u8(..4) > 0
+            {
                 let alike = own_names.iter().filter(|it| is_capital(it) == is_capital(token));
                 let alike =
-                    Vec::from_iter(alike.filter(|it| self.stock.is_name(it) || it.len() <= 2));
+                    Vec::from_iter(alike.filter(|it| self.dictionary.is_name(it) || it.len() <= 2));
                 result.extend([
                     &text[done..span.start],
                     self.rng.choice(alike).map_or(token, |it| it),
@@ -270,13 +289,16 @@ impl<'a> Editor<'a> {
         result + &text[done..]
     }
 
-    fn substitute(&mut self) -> Option<String> {
+    fn replace_token(&mut self) -> Option<String> {
         let at = self.rng.choice(0..self.own.len())?;
         let old = self.own.get(at);
-        let alike =
-            self.stock.tokens_for(&self.own, at).iter().filter(|it| sort_of(it) == sort_of(old));
+        let alike = self
+            .dictionary
+            .tokens_for(&self.own, at)
+            .iter()
+            .filter(|it| kind_of(it) == kind_of(old));
         let new = self.rng.choice(Vec::from_iter(alike))?;
-        let is_everywhere = sort_of(old) == Sort::Word && self.rng.bool();
+        let is_everywhere = kind_of(old) == TokenKind::Word && self.rng.bool();
         Some(self.replaced(at, new, is_everywhere))
     }
 
@@ -291,7 +313,7 @@ impl<'a> Editor<'a> {
     }
 
     fn insert(&mut self) -> Option<String> {
-        let word = self.rng.choice(&self.stock.vocabulary)?;
+        let word = self.rng.choice(&self.dictionary.vocabulary)?;
         let span = self.rng.choice(&self.own.spans).cloned().unwrap_or_default();
         Some(match self.rng.u8(..3) {
             0 => self.with(span, word),
@@ -300,7 +322,7 @@ impl<'a> Editor<'a> {
         })
     }
 
-    fn respell(&mut self) -> Option<String> {
+    fn reformat(&mut self) -> Option<String> {
         let (text, at) = (self.own.text, self.rng.choice(0..self.own.len())?);
         let Range { start, end } = self.own.spans[at];
         let (blank, terminator) = (self.rng.choice(BLANKS)?, self.rng.choice([";", ","])?);
@@ -311,18 +333,18 @@ impl<'a> Editor<'a> {
             2 => put(text.floor_char_boundary(start.midpoint(end)), blank),
             3 => Some(self.with(text[..start].trim_end().len()..start, "")),
             4 => put(start + text[start..].find('\n')?, terminator),
-            5 if sort_of(self.own.get(at)) == Sort::Word => Some(self.with(start..end, "_")),
-            _ => put(end, ending).filter(|_| sort_of(self.own.get(at)) != Sort::Sign),
+            5 if kind_of(self.own.get(at)) == TokenKind::Word => Some(self.with(start..end, "_")),
+            _ => put(end, ending).filter(|_| kind_of(self.own.get(at)) != TokenKind::Punctuation),
         }
     }
 
-    fn push(&mut self) -> Option<String> {
+    fn boundary_value(&mut self) -> Option<String> {
         let literals = (0..self.own.len())
-            .filter(|at| matches!(sort_of(self.own.get(*at)), Sort::Number | Sort::Text));
+            .filter(|at| matches!(kind_of(self.own.get(*at)), TokenKind::Number | TokenKind::Text));
         let at = self.rng.choice(Vec::from_iter(literals))?;
         let old = self.own.get(at);
         let new = match old.parse::<i128>() {
-            _ if sort_of(old) == Sort::Text => {
+            _ if kind_of(old) == TokenKind::Text => {
                 let times = self.rng.choice([1, 1, 1, 2, 70])?;
                 format!("\"{}\"", self.rng.choice(TEXTS)?.repeat(times))
             }
@@ -355,17 +377,18 @@ impl<'a> Editor<'a> {
                 around(bytes.start + 1..bytes.end - 1, inner.text.trim_end())
             }
             _ => {
-                // What leads a line of the outer text, such as its indentation, leads the inner one.
+                // The inner text gets the prefix of the outer line, such as its indentation or a
+                // `>`.
                 let line = lines_at(outer.text, self.rng.choice(&outer.spans)?.start, 1);
                 let text = &outer.text[line.clone()];
-                let leader =
+                let prefix =
                     &text[..text.find(|c: char| c.is_alphabetic() || c == '\n').unwrap_or(0)];
-                let blank = " ".repeat(leader.chars().count());
-                let later = if self.rng.bool() { leader } else { &blank };
-                let leaders = [leader].into_iter().chain(std::iter::repeat(later));
-                let led: String =
-                    leaders.zip(inner.text.lines()).flat_map(|(a, b)| [a, b, "\n"]).collect();
-                around(if self.rng.bool() { line } else { line.start..line.start }, &led)
+                let blank = " ".repeat(prefix.chars().count());
+                let later = if self.rng.bool() { prefix } else { &blank };
+                let prefixes = [prefix].into_iter().chain(std::iter::repeat(later));
+                let prefixed: String =
+                    prefixes.zip(inner.text.lines()).flat_map(|(a, b)| [a, b, "\n"]).collect();
+                around(if self.rng.bool() { line } else { line.start..line.start }, &prefixed)
             }
         })
     }
@@ -376,7 +399,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_mutation_changes_some_text_and_none_panics() {
+    fn every_mutator_changes_some_text_and_none_panics() {
         let texts = [
             "f(1, [\"é\"]) + g{x}\n  > ü - 2\n",
             "u8(1 + 2 * -3, i16)",
@@ -387,17 +410,17 @@ mod tests {
             "f(x) * 170141183460469231731687303715884105727",
         ];
         let mut rng = Rng::with_seed(1);
-        let stock = Stock::new(
+        let dictionary = Dictionary::new(
             Vec::new(),
             texts.map(str::to_owned).to_vec(),
             ["a `b c`"].into_iter(),
             &mut rng,
         );
-        for mutation in Mutation::ALL {
+        for mutator in Mutator::ALL {
             let tries = texts.iter().cycle().take(1000);
             assert!(
-                tries.filter_map(|it| mutation.apply(it, &stock, &mut rng)).count() > 0,
-                "{mutation:?}"
+                tries.filter_map(|it| mutator.apply(it, &dictionary, &mut rng)).count() > 0,
+                "{mutator:?}"
             );
         }
     }

@@ -1,48 +1,52 @@
-//! Makes a hit as small and as plain as it can be, so that hits of one cause come to look alike.
+//! Makes an anomaly's program as small and plain as it can be, so that programs with one cause come
+//! to look alike.
 
 use std::collections::HashSet;
 use std::time::Duration;
 
-use super::Clock;
-use super::oracle::{Class, Hit, Kind, Oracle, Probe, class_of};
+use super::Deadline;
+use super::oracle::{Anomaly, AnomalyKind, AnswerClass, Oracle, Probe, class_of};
 use crate::implementation::Halt;
-use crate::jobs::explore::generate::tokens::{Sort, atoms, sort_of};
+use crate::jobs::explore::generate::tokens::{TokenKind, atoms, kind_of};
 use crate::jobs::reduce::cuts::{self, Pass};
 use crate::model::case::{Case, Source};
 use crate::model::observation::Outcome;
 
-/// The most programs that are tried for one hit. A count, unlike a time, is the same in every run.
+/// The most programs that are tried for one anomaly. A count, unlike a time, is the same in every
+/// run.
 const ATTEMPTS: usize = 1500;
-/// A program that hangs takes a whole time-out, so fewer of those are waited for, and for less long.
+/// The most hangs that are waited for, since each takes a whole time-out.
 const HANGS: usize = 12;
+/// The shorter time-out that applies while a hang is minimized.
 const HANG_TIME: Duration = Duration::from_millis(400);
 
-struct Shrinker<'a, 'o> {
+struct Minimizer<'a, 'o> {
     oracle: &'a mut Oracle<'o>,
-    clock: &'a Clock,
-    first: &'a Hit,
-    /// These are asked first, which often spares asking the others.
+    deadline: &'a Deadline,
+    first: &'a Anomaly,
+    /// The quick implementations. They are asked first, which often spares asking the others.
     quick: &'a [String],
-    best: Hit,
+    best: Anomaly,
     tried: HashSet<String>,
     hangs: usize,
 }
 
-/// The smallest hit that was found with the same stance and complaint.
-pub fn shrink(
+/// Returns the smallest anomaly that it finds with the same signature and a similar error message.
+pub fn minimize(
     oracle: &mut Oracle<'_>,
-    hit: &Hit,
+    anomaly: &Anomaly,
     quick: &[String],
-    clock: &Clock,
-) -> Result<Hit, Halt> {
-    if hit.stance.kind != Kind::Disagreement {
-        return shrink_among(oracle, hit, &[], clock);
+    deadline: &Deadline,
+) -> Result<Anomaly, Halt> {
+    if anomaly.signature.kind != AnomalyKind::Disagreement {
+        return minimize_among(oracle, anomaly, &[], deadline);
     }
-    // Where the quick ones differ among themselves, the others need only see the result.
+    // If the quick implementations disagree among themselves, minimize on them alone, and ask the
+    // others only about the result.
     if quick.len() > 1 {
         oracle.only = quick.to_vec();
-        let dispute = oracle.look(&hit.question, Probe::Once)?;
-        let small = dispute.map(|it| shrink_among(oracle, &it, &[], clock)).transpose()?;
+        let dispute = oracle.look(&anomaly.question, Probe::Once)?;
+        let small = dispute.map(|it| minimize_among(oracle, &it, &[], deadline)).transpose()?;
         oracle.only.clear();
         if let Some(small) = small
             && let Some(whole) = oracle.look(&small.question, Probe::Once)?
@@ -50,37 +54,44 @@ pub fn shrink(
             return Ok(whole);
         }
     }
-    shrink_among(oracle, hit, quick, clock)
+    minimize_among(oracle, anomaly, quick, deadline)
 }
 
-fn shrink_among(
+fn minimize_among(
     oracle: &mut Oracle<'_>,
-    hit: &Hit,
+    anomaly: &Anomaly,
     quick: &[String],
-    clock: &Clock,
-) -> Result<Hit, Halt> {
-    // A hang or an exit status is a fault only beside what the others do.
+    deadline: &Deadline,
+) -> Result<Anomaly, Halt> {
+    // A hang or an exit status is an anomaly only if the others differ, so they must be asked too.
     let is_relative =
-        matches!(hit.answers[0].1.outcome, Outcome::TimedOut(_) | Outcome::Exited { .. });
-    if hit.stance.kind != Kind::Disagreement && !is_relative {
-        oracle.only = vec![hit.stance.parties[0].0.clone()];
+        matches!(anomaly.answers[0].1.outcome, Outcome::TimedOut(_) | Outcome::Exited { .. });
+    if anomaly.signature.kind != AnomalyKind::Disagreement && !is_relative {
+        oracle.only = vec![anomaly.signature.votes[0].implementation.clone()];
     }
-    let mut best = hit.clone();
-    if hit.stance.kind == Kind::Timeout {
-        best.question.timeout = hit.question.timeout.map(|it| it.min(HANG_TIME));
+    let mut best = anomaly.clone();
+    if anomaly.signature.kind == AnomalyKind::Timeout {
+        best.question.timeout = anomaly.question.timeout.map(|it| it.min(HANG_TIME));
     }
-    let mut shrinker =
-        Shrinker { oracle, clock, first: hit, quick, best, tried: HashSet::new(), hangs: 0 };
-    shrinker.run()?;
-    let mut best = shrinker.best;
-    best.question.timeout = hit.question.timeout;
-    if hit.stance.kind == Kind::Timeout && !clock.is_up() {
-        return Ok(oracle.confirm(best)?.unwrap_or_else(|| hit.clone()));
+    let mut minimizer = Minimizer {
+        oracle,
+        deadline,
+        first: anomaly,
+        quick,
+        best,
+        tried: HashSet::new(),
+        hangs: 0,
+    };
+    minimizer.run()?;
+    let mut best = minimizer.best;
+    best.question.timeout = anomaly.question.timeout;
+    if anomaly.signature.kind == AnomalyKind::Timeout && !deadline.has_passed() {
+        return Ok(oracle.confirm(best)?.unwrap_or_else(|| anomaly.clone()));
     }
     Ok(best)
 }
 
-impl Shrinker<'_, '_> {
+impl Minimizer<'_, '_> {
     fn run(&mut self) -> Result<(), Halt> {
         loop {
             let before = self.text();
@@ -115,16 +126,17 @@ impl Shrinker<'_, '_> {
         Ok(())
     }
 
-    /// Gives words and numbers the least spelling that will do.
+    /// Tries to replace each word by `a`, `b` or `c`, each number by 0, 1 or 2, or either by a
+    /// prefix of it.
     fn simplify(&mut self) -> Result<(), Halt> {
         let text = self.text();
         let mut seen = HashSet::new();
         for atom in atoms(&text).map(|it| it.as_str()).filter(|it| seen.insert(*it)) {
-            let plain: &[&str] = match sort_of(atom) {
-                Sort::Number => &["0", "1", "2"],
-                Sort::Word if atom.starts_with(char::is_uppercase) => &["a", "A", "B", "C"],
-                Sort::Word => &["a", "b", "c"],
-                Sort::Text | Sort::Sign => continue,
+            let plain: &[&str] = match kind_of(atom) {
+                TokenKind::Number => &["0", "1", "2"],
+                TokenKind::Word if atom.starts_with(char::is_uppercase) => &["a", "A", "B", "C"],
+                TokenKind::Word => &["a", "b", "c"],
+                TokenKind::Text | TokenKind::Punctuation => continue,
             };
             let half = &atom[..atom.floor_char_boundary(atom.len() / 2)];
             let shorter = &atom[..atom.floor_char_boundary(atom.len() - 1)];
@@ -143,6 +155,7 @@ impl Shrinker<'_, '_> {
         Ok(())
     }
 
+    /// Tries the program without its prelude, its further files, its input and its features.
     fn drop_surroundings(&mut self) -> Result<(), Halt> {
         let steps: [fn(&mut Case); 4] = [
             |it| it.extras.prelude = None,
@@ -155,7 +168,7 @@ impl Shrinker<'_, '_> {
             step(&mut barer);
             let is_barer = *barer.extras != *self.best.question.extras
                 || barer != Case { extras: barer.extras.clone(), ..self.best.question.clone() };
-            if is_barer && !self.clock.is_up() {
+            if is_barer && !self.deadline.has_passed() {
                 self.try_case(&barer)?;
             }
         }
@@ -163,7 +176,7 @@ impl Shrinker<'_, '_> {
     }
 
     fn is_spent(&self) -> bool {
-        self.tried.len() >= ATTEMPTS || self.hangs >= HANGS || self.clock.is_up()
+        self.tried.len() >= ATTEMPTS || self.hangs >= HANGS || self.deadline.has_passed()
     }
 
     fn try_text(&mut self, text: &str) -> Result<bool, Halt> {
@@ -177,15 +190,19 @@ impl Shrinker<'_, '_> {
         self.try_case(&Case { source, ..self.best.question.clone() })
     }
 
-    /// Whether the quick implementations do as they did at first.
+    /// Whether each quick implementation still gives the class of answer that it gave at first.
     fn keeps_quick_answers(&mut self, question: &Case) -> Result<bool, Halt> {
         let trials = self.oracle.worker.try_on(self.oracle.document, question, |name| {
             self.quick.iter().any(|it| it == name)
         })?;
         Ok(trials.iter().all(|trial| {
             let class = class_of(question, &trial.observation);
-            self.hangs += usize::from(class == Class::TimesOut);
-            self.first.stance.parties.iter().all(|it| it.0 != trial.implementation || it.1 == class)
+            self.hangs += usize::from(class == AnswerClass::TimesOut);
+            self.first
+                .signature
+                .votes
+                .iter()
+                .all(|it| it.implementation != trial.implementation || it.class == class)
         }))
     }
 
@@ -193,11 +210,12 @@ impl Shrinker<'_, '_> {
         if !self.quick.is_empty() && !self.keeps_quick_answers(question)? {
             return Ok(false);
         }
-        let found = self.oracle.look(question, self.first.stance.probe)?;
-        self.hangs += usize::from(found.as_ref().is_some_and(|it| it.stance.kind == Kind::Timeout));
-        let is_same = |it: &Hit| {
-            it.stance == self.first.stance
-                && (!self.first.is_complaint() || it.sounds_like(&self.first.marks))
+        let found = self.oracle.look(question, self.first.signature.probe)?;
+        self.hangs +=
+            usize::from(found.as_ref().is_some_and(|it| it.signature.kind == AnomalyKind::Timeout));
+        let is_same = |it: &Anomaly| {
+            it.signature == self.first.signature
+                && (!self.first.has_error_clues() || it.has_similar_error(&self.first.clues))
         };
         Ok(found.filter(is_same).map(|it| self.best = it).is_some())
     }
