@@ -12,12 +12,12 @@ use crate::render::terminal;
 #[derive(Clone, Copy, Debug)]
 pub enum Console {
     Stdout,
-    /// For when standard output carries a report.
+    /// Used when standard output carries a report.
     Stderr,
 }
 
 impl Console {
-    /// A reader that has gone, as `head` does, is no error and changes no exit status.
+    /// Prints the text. A closed pipe, as under `| head`, is no error and changes no exit status.
     pub fn print(self, text: impl Display) -> Result<(), Problem> {
         let printed = match self {
             Self::Stdout => write_buffered(AutoStream::choice(&io::stdout()), io::stdout(), text),

@@ -1,4 +1,5 @@
-//! The `conform` command: a thin door onto the library.
+//! The `conform` command. It parses the arguments, calls the rest of the crate, and prints the
+//! result.
 
 mod arguments;
 mod commands;

@@ -24,7 +24,8 @@ pub const COMMANDS: &[&str] = &[
     "completions",
 ];
 
-/// What is needed of a plan after it has run.
+/// Builds the command of each failure. It copies what it needs from the plan, which the run
+/// consumes.
 pub struct Rerun<'a> {
     arguments: &'a SuiteArguments,
     /// The PATH arguments for each document.
@@ -34,7 +35,8 @@ pub struct Rerun<'a> {
 
 impl<'a> Rerun<'a> {
     pub fn new(arguments: &'a SuiteArguments, plan: &Plan) -> Self {
-        // An overlay may have entries for every document.
+        // An overlay may have entries for any document, so with one, all the original paths are
+        // needed.
         let paths_of = |document: &PlannedDocument| match arguments.overlays.is_empty() {
             true => document.rerun_paths.clone(),
             false => arguments.paths.iter().map(|path| slashed(path)).collect(),
@@ -46,7 +48,7 @@ impl<'a> Rerun<'a> {
         Self { arguments, paths: paths.collect(), repeat: None }
     }
 
-    /// A flaky case shows only when it is asked as often again.
+    /// Adds `--repeat` to the commands of flaky cases, which might otherwise pass.
     pub fn repeating(self, repeat: Option<u16>) -> Self {
         Self { repeat, ..self }
     }
@@ -86,7 +88,7 @@ impl<'a> Rerun<'a> {
             given.config.as_ref().map(|path| ("--config", path.to_string_lossy().into_owned())),
         );
         options.extend(names_implementation.then(|| ("--impl", implementation.to_owned())));
-        // With fewer documents, another language could be the commonest.
+        // The language is stated, since another could be inferred from fewer documents.
         options.extend(
             (names_implementation || given.lang.is_some()).then(|| ("--lang", language.to_owned())),
         );

@@ -41,7 +41,8 @@ pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: 
     }
 }
 
-/// Spelt as the paths of the documents in them begin.
+/// Lists the files and folders that were searched, spelt so that each is a prefix of its documents'
+/// paths.
 fn searched(options: &Options, config: &Config, plan: &Plan) -> BTreeSet<String> {
     let of_suites = config.suites.iter().flat_map(|suite| &suite.entries.included);
     let mut roots: Vec<PathBuf> = options.paths.clone();

@@ -1,4 +1,4 @@
-//! What changed between two runs.
+//! Finds the results that differ between two runs, and decides which are regressions.
 
 use super::comparable;
 use crate::gate::identity::{self, CaseSnapshot, Content, Link};
@@ -9,9 +9,9 @@ use crate::report::{CaseRecord, CaseResult, Conclusion, Report};
 /// The differences between an old run and a new one, in the new one's order.
 pub struct Changes<'a> {
     pub changes: Vec<Change<'a>>,
-    /// More than one implementation is compared.
+    /// Whether several implementations are compared, so that each change must name its own.
     pub names_implementations: bool,
-    /// Which run is incomplete or had errors, so that a regression may have gone unseen.
+    /// The run that is incomplete or had errors, if any. A regression may then have gone unseen.
     pub doubtful: Option<Side>,
 }
 
@@ -26,7 +26,7 @@ pub enum Side {
 pub struct Change<'a> {
     pub kind: ChangeKind,
     pub record: &'a CaseRecord,
-    /// The id that it had, where that is another.
+    /// The case's id in the old run, if that differs.
     pub former_id: Option<&'a str>,
     pub old: Option<&'a CaseResult>,
     pub new: Option<&'a CaseResult>,
@@ -36,7 +36,7 @@ pub struct Change<'a> {
 pub enum ChangeKind {
     Regression,
     Fix,
-    /// Neither better nor worse, or a step back in an informative document.
+    /// The result is neither better nor worse, or is worse in an informative document.
     Other,
     Added,
     Removed,
@@ -78,7 +78,8 @@ impl<'a> Changes<'a> {
         let doubtful = if is_partial(new) {
             Some(Side::New)
         } else {
-            // A report from before settings were recorded keeps the rule that it was stored under.
+            // A report with no settings comes from a release in which only the new run had to be
+            // complete. Its exit status must not change.
             (is_partial(old) && !old.settings.is_empty()).then_some(Side::Old)
         };
         Ok(Self { changes, names_implementations: pairs.len() > 1, doubtful })

@@ -8,7 +8,8 @@ use super::identity::Link;
 use crate::problem::Problem;
 use crate::report::{Report, Revisions, Settings};
 
-/// The old and the new name of each implementation. Runs of one each pair up whatever their names.
+/// Pairs the implementations of the two runs by name. If each run has only one, those pair up
+/// whatever their names.
 pub fn implementations<'a>(
     old: &'a Report,
     new: &'a Report,
@@ -31,7 +32,7 @@ pub fn implementations<'a>(
     Ok(after.into_iter().map(|name| (name, name)).collect())
 }
 
-/// For `diff`. `links` has the partner of each old case.
+/// Checks that the runs had the same settings. `links` says which new case each old one has become.
 pub fn check_runs(old: &Report, new: &Report, links: &[Option<Link>]) -> Result<(), Problem> {
     if old.shard != new.shard {
         return Err(Problem::error(
@@ -57,7 +58,8 @@ pub fn check_runs(old: &Report, new: &Report, links: &[Option<Link>]) -> Result<
     })
 }
 
-/// A language can be chosen by `--lang` or by inference, so the cases tell which was.
+/// Notices runs of different languages. A language may be inferred, so the cases are compared as
+/// well as `--lang`.
 fn other_language(old: &Report, new: &Report) -> Option<String> {
     let [before, after] =
         [old, new].map(|run| run.cases.iter().map(|it| &it.case.language).collect::<BTreeSet<_>>());
@@ -70,14 +72,16 @@ fn other_language(old: &Report, new: &Report) -> Option<String> {
         .then(|| format!("only one of them runs `{language}` cases"))
 }
 
-/// Against a report with no settings, a case that is left out cannot be told from one removed.
+/// Notices a lost case when only the new run records its filters. It may have been filtered out, or
+/// removed.
 fn unknown_selection(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
     let selects = old.settings.is_empty() && new.settings.iter().any(|it| !it.selection.is_empty());
     let (lost, _) = old.cases.iter().zip(links).find(|(_, link)| selects && link.is_none())?;
     Some(format!("the new run selects some cases, and `{}` is not among them", lost.case.id))
 }
 
-/// A document of which no case is left, in a place where the new run did not look.
+/// Notices a document that has lost all its cases, and lies outside the paths that the new run
+/// searched.
 fn unsearched_document(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
     let roots: HashSet<&Path> =
         new.settings.iter().flat_map(|it| &it.paths).map(Path::new).collect();
@@ -90,7 +94,8 @@ fn unsearched_document(old: &Report, new: &Report, links: &[Option<Link>]) -> Op
     (!roots.is_empty()).then(|| format!("the PATHs of the new run leave out {}", lost.path))
 }
 
-/// A case that is missing, or is asked otherwise, though its document is the same in both runs.
+/// Notices a case that is missing, or has another phase or other features, although its document is
+/// unchanged. Only a setting can explain that.
 fn unexplained_change(old: &Report, new: &Report, links: &[Option<Link>]) -> Option<String> {
     let today: HashMap<&str, _> = new.documents.iter().map(|it| (&*it.path, it)).collect();
     let unchanged: HashSet<&str> = (old.documents.iter())

@@ -1,4 +1,5 @@
-//! What holds a run against an earlier one: baselines, and the changes between two reports.
+//! Compares a run with an earlier one, so that CI can fail on a change: either with a baseline, or
+//! with another report.
 
 pub mod baseline;
 mod changes;

@@ -1,4 +1,5 @@
-//! Further jobs on a plan: rule coverage, blessing and migrating, shrinking a failure, and exploring.
+//! The commands that do more with a plan than run it: `coverage`, `bless`, `impact`, `reduce` and
+//! `explore`.
 
 pub mod authoring;
 pub mod coverage;

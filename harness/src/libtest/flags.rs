@@ -63,7 +63,7 @@ pub struct Flags {
     bench: bool,
     #[arg(short = 'Z', hide = true)]
     _unstable: Vec<String>,
-    /// Those that change nothing here.
+    /// Flags of Rust's test harness that are accepted and have no effect here.
     #[arg(
         long = "no-capture",
         aliases = [
@@ -84,7 +84,8 @@ enum Format {
 }
 
 impl Flags {
-    /// Those of this process. A word that is shaped like an id is a filter even if it starts with `-`.
+    /// Parses the arguments of this process. A word that is shaped like an id is a filter even if
+    /// it starts with `-`.
     pub fn from_process() -> Self {
         let (mut words, mut ids) = (Vec::<OsString>::new(), Vec::new());
         for word in env::args_os() {
@@ -101,7 +102,7 @@ impl Flags {
         flags
     }
 
-    /// The name of the one test that is meant, if only one can be.
+    /// Returns the name of the one test that is asked for, as in `--exact NAME`.
     pub fn only(&self) -> Option<&str> {
         match self.filters.as_slice() {
             [name] if self.exact => Some(name),
@@ -116,12 +117,14 @@ impl Flags {
             .map_or(1, usize::from)
     }
 
-    /// Whether the tests are run, and not only listed or some passed over for their kind.
+    /// Whether the ordinary tests are run, which they are not under `--list`, `--ignored` or
+    /// `--bench`.
     pub fn runs_every_kind(&self) -> bool {
         !(self.list || self.ignored || (self.bench && !self.test))
     }
 
-    /// Lists or runs the trials that are meant. The runner takes one filter at most, so it gets none.
+    /// Lists or runs the selected tests. `libtest_mimic` takes only one filter, so the filters are
+    /// applied here, by renaming the other tests to one that it is told to skip.
     pub fn run(&self, mut trials: Vec<Trial>, threads: usize) -> Conclusion {
         for trial in trials.iter_mut().filter(|it| !self.admits(it.name())) {
             *trial = Trial::test(LEFT_OUT, || Ok(()));

@@ -1,7 +1,8 @@
 //! Remembers which file holds which document, for a runner that starts a process for each case.
 //!
-//! The index lies beside the test executable. It says where to look first, and its language counts only
-//! while every document is as it was. So a stale, missing or unwritable one costs time and nothing else.
+//! The index lies beside the test executable. It only says where to look first, and the language
+//! in it is used only while no document has changed. So an index that is stale, missing or
+//! unwritable costs time and nothing else.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -24,7 +25,8 @@ impl Index {
         Self { path: path.ok() }
     }
 
-    /// The first line is the census and the inferred language. Each other is a document's id, a tab and its file.
+    /// Writes the index. Its first line has a hash of what the language was inferred from, and that
+    /// language. Each further line has a document's id, a tab and its file.
     pub fn write(&self, plan: &Plan) {
         let mut text =
             format!("{} {}\n", plan.census, plan.commonest_language.as_deref().unwrap_or_default());

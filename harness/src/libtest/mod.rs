@@ -1,4 +1,4 @@
-//! The `cargo test` door: each case is a test of its own, found when the tests run.
+//! Runs a spec under `cargo test`. Each case is a test of its own, and is found when the tests run.
 
 mod flags;
 mod index;
@@ -142,7 +142,8 @@ impl Tests {
         };
         let index = Index::of(&options);
         let hint = only.and_then(|id| index.hint(id));
-        // From the cheapest guess to the surest.
+        // To find one case, read the file that the index names, then those that its id suggests,
+        // and only then all.
         for scope in hint.as_ref().map(Scope::File).into_iter().chain(only.map(Scope::Case)) {
             let plan = Plan::narrowed(&options, &config, scope)?;
             if plan.cases().any(|(_, case)| only == Some(&case.id)) {
@@ -204,10 +205,10 @@ impl Tests {
 /// The name of the failing test that stands for a suite that cannot run.
 const SUITE_TEST: &str = "conform";
 
-/// The tests, before the filters.
+/// All the tests, before the command line's filters apply.
 struct Listing {
     trials: Vec<Trial>,
-    /// It is a shard with nothing to run, because other shards have it all.
+    /// Whether this is a shard with nothing to run, because other shards have all the cases.
     is_idle_shard: bool,
 }
 

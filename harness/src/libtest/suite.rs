@@ -18,7 +18,7 @@ use crate::system::{lock, os, words};
 pub struct Suite {
     pub plan: Plan,
     pub bench: Arc<Bench>,
-    /// Workers between two tests, kept for their sessions.
+    /// The workers that no test is using. They are kept so that their servers need not start again.
     idle: Mutex<Vec<Worker>>,
     /// Read-locked by each running test, so that an interruption can wait for their clean-up.
     running: RwLock<()>,
@@ -28,7 +28,7 @@ pub struct Suite {
 /// How the tests have gone so far.
 #[derive(Default)]
 pub struct Progress {
-    /// The normative results.
+    /// The counts of the normative results.
     pub tally: Mutex<Tally>,
     /// With `--fail-fast`, whether one has failed.
     pub has_failed: Option<AtomicBool>,

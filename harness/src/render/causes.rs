@@ -1,4 +1,4 @@
-//! Sorts many failures by what went wrong, so that a reader meets each thing once.
+//! Groups a large number of failures by cause, so that a reader sees each cause once.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -12,21 +12,22 @@ use crate::report::{CaseRecord, CaseResult, Evidence, Standing};
 
 /// Up to this many failures are each shown in full.
 pub const FEW_FAILURES: usize = 50;
-/// The cases of a cause that are named beside its example.
+/// How many further cases of a cause are named beside its example.
 const NAMED: usize = 3;
-/// Characters of a line that tell its cause.
-const TELLING: usize = 160;
+/// How many characters of a message are compared.
+const COMPARED_WIDTH: usize = 160;
 
 pub type Failure<'a> = (&'a CaseRecord, &'a CaseResult);
 
 /// Failures on one implementation that differ only in names, numbers and quoted text.
 pub struct Cause<'a> {
     pub words: String,
-    /// In spec order, and never empty.
+    /// The failures, in spec order. There is at least one.
     pub failures: Vec<Failure<'a>>,
 }
 
-/// The commonest first, and those that count before informative ones. `None` when they are few.
+/// Groups the failures, with normative causes before informative ones and the commonest first.
+/// Returns `None` if there are few enough to show each.
 pub fn of<'a>(failures: &[Failure<'a>]) -> Option<Vec<Cause<'a>>> {
     if failures.len() <= FEW_FAILURES {
         return None;
@@ -39,7 +40,8 @@ pub fn of<'a>(failures: &[Failure<'a>]) -> Option<Vec<Cause<'a>>> {
     Some(groups.into_iter().map(|((.., words), failures)| Cause { words, failures }).collect())
 }
 
-/// The items of each key. Groups of one size keep the order in which they first come.
+/// Groups items by key, largest group first. Groups of one size keep the order in which they first
+/// appear.
 pub fn commonest_first<T, K: Eq + Hash>(
     items: impl Iterator<Item = T>,
     key: impl Fn(&T) -> K,
@@ -53,7 +55,9 @@ pub fn commonest_first<T, K: Eq + Hash>(
     groups.into_iter().map(|(key, (_, items))| (key, items)).collect()
 }
 
-/// How it ended and what the implementation said, without what is particular to the case.
+/// Words a failure's cause: its verdict and the implementation's error, with names, numbers and
+/// quoted text replaced by `…`. If the implementation said nothing, the first line of the reason is
+/// used, which a stored report holds only as text.
 pub fn describe(record: &CaseRecord, result: &CaseResult) -> String {
     static PARTICULAR: LazyLock<Regex> = LazyLock::new(|| {
         let quoted = r#""[^"]*"|(?-u:\B)'[^']*'|`[^`]*`|‘[^’]*’|«[^»]*»"#;
@@ -71,11 +75,11 @@ pub fn describe(record: &CaseRecord, result: &CaseResult) -> String {
     for name in names.into_iter().flatten().filter(|name| !name.is_empty()) {
         said = said.replace(name, "…");
     }
-    let general: String = PARTICULAR.replace_all(&said, "…").chars().take(TELLING).collect();
+    let general: String = PARTICULAR.replace_all(&said, "…").chars().take(COMPARED_WIDTH).collect();
     format!("{}: {general}", result.ending())
 }
 
-/// The line that names the error. A traceback, or an echo of the source, may come before it.
+/// Picks the line that names the error. A traceback, or an echo of the source, may come before it.
 fn complaint(evidence: &Evidence) -> Option<String> {
     static NAMES_ERROR: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(?i-u)(error|exception|panic)[\w\[\]]*(:|$)").expect("a valid regex")
@@ -91,7 +95,7 @@ impl<'a> Cause<'a> {
         self.failures[0]
     }
 
-    /// `b, c, d and 7 more`: its cases other than the example.
+    /// Names its cases other than the example, as in `b, c, d and 7 more`.
     pub fn others(&self) -> Option<String> {
         let named = self.failures[1..].iter().take(NAMED).map(|(it, _)| it.case.id.as_str());
         let named = Vec::from_iter(named).join(", ");

@@ -11,8 +11,9 @@ use crate::judge::Verdict;
 
 /// Up to this many changes of one kind get a line each.
 const FEW_CHANGES: usize = 200;
-/// Of more: the causes that are shown, and the changes of each.
+/// Beyond that, changes are grouped by cause, and this many causes are shown.
 const SHOWN_CAUSES: usize = 30;
+/// How many changes are shown of each cause.
 const SHOWN_OF_CAUSE: usize = 5;
 
 const KINDS: [(ChangeKind, &str, Style); 5] = [
@@ -64,7 +65,7 @@ impl Display for ChangeList<'_> {
 
 impl ChangeList<'_> {
     fn write_by_cause(&self, f: &mut fmt::Formatter<'_>, changes: &[&Change<'_>]) -> fmt::Result {
-        // A fix is told by what used to be wrong.
+        // A fix is grouped by what used to be wrong.
         let cause = |change: &&&Change<'_>| {
             let results = || change.new.into_iter().chain(change.old);
             let result = results().find(|it| it.verdict != Verdict::Pass).or(results().next())?;

@@ -1,4 +1,4 @@
-//! All of one case, uncut, for someone who is writing a dialect.
+//! Shows everything about one case, which `conform list` does for someone who is writing a dialect.
 
 use std::fmt::{self, Display, Write};
 
@@ -7,7 +7,8 @@ use super::terminal::{BOLD, DIM};
 use crate::model::case::{Case, Place, Source};
 use crate::system::discovery::slashed;
 
-/// The program as it is run, what comes with it, what is expected, and the rules that made it so.
+/// Shows the program as it is run, its files and input, what is expected, and the dialect's rules
+/// that applied.
 pub fn of(case: &Case) -> impl Display {
     fmt::from_fn(move |f| {
         let (expectation, extras) = (&case.expectation, &case.extras);
@@ -47,7 +48,7 @@ fn listing(f: &mut impl Write, name: &str, source: &Source) -> fmt::Result {
     })
 }
 
-/// Nothing when there are none.
+/// Lists items under a title. It writes nothing if there are no items.
 fn items(f: &mut impl Write, name: &str, all: impl IntoIterator<Item: AsRef<str>>) -> fmt::Result {
     all.into_iter().enumerate().try_for_each(|(index, item)| {
         if index == 0 {

@@ -15,7 +15,7 @@ use crate::model::comparison::pattern::alignment::{
 };
 use crate::report::Diff;
 
-/// Characters that are kept before the first change of a line that is too long to show whole.
+/// How many characters are kept before the first change of a line that is too long to show whole.
 const LEAD: usize = 40;
 
 /// One line of a diff, with its sign at the start of its first span.
@@ -53,13 +53,14 @@ enum SpanKind {
 /// The byte ranges in which a line differs from its counterpart, in order.
 type Marks = Vec<Range<usize>>;
 
-/// The lines of a diff in the evidence of `case`.
+/// Prepares a diff from the evidence of `case` for showing.
 pub fn of(case: &Case, diff: &Diff) -> Vec<DiffLine> {
     let stated = case.expectation.text(diff.stream);
     lines(&diff.unified, stated.map_or(Matching::Exact, |it| it.matching))
 }
 
-/// The lines of hunks whose expected side is compared by `matching`.
+/// Prepares a unified diff for showing. `matching` says whether its expected side may hold
+/// wildcards.
 pub fn lines(unified: &str, matching: Matching) -> Vec<DiffLine> {
     let mut rest = unified.split_terminator('\n').peekable();
     let mut shown = Vec::new();
@@ -90,7 +91,8 @@ pub fn lines(unified: &str, matching: Matching) -> Vec<DiffLine> {
     shown
 }
 
-/// The lines for a terminal. A row of `^` under a line marks its changed part without colour.
+/// Styles the lines for a terminal. A row of `^` under a line marks its changed part without
+/// colour.
 pub fn painted(lines: &[DiffLine]) -> impl Iterator<Item = String> {
     // The header of a lone hunk at the top of the text says nothing.
     let is_only_hunk = lines.split_first().is_some_and(|(first, others)| {
@@ -109,7 +111,7 @@ pub fn painted(lines: &[DiffLine]) -> impl Iterator<Item = String> {
     })
 }
 
-/// A run of expected lines, and the actual lines that stand in their place.
+/// Pairs a run of expected lines with the actual lines in their place, and marks what differs.
 fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<DiffLine> {
     let (of_text, of_line) = match matching {
         Matching::Pattern => (Items::Lines, Items::Words),
@@ -129,7 +131,8 @@ fn change(expected: &[&str], actual: &[&str], matching: Matching) -> Vec<DiffLin
     expected.chain(actual).collect()
 }
 
-/// Lines that share nothing but blanks get no marks, since all of them is the change.
+/// Finds the byte ranges in which two lines differ. Lines that share only white space get no marks,
+/// since everything would be marked.
 fn marks(expected: &str, actual: &str, items: Items) -> (Marks, Marks) {
     let (old, new) = (words(expected), words(actual));
     let starts = |words: &[&str]| -> Vec<usize> {
@@ -204,7 +207,8 @@ impl DiffLine {
         let (mut plain, mut row, mut carets) = (String::new(), String::new(), String::new());
         let mut done = 0;
         for (tone, text) in self.window() {
-            // A CI marker may straddle two spans, so the line is made inert as a whole.
+            // A marker such as `##[`, which CI services act on, may straddle two spans. So the
+            // whole line is made harmless, and not each span.
             plain.push_str(&text);
             let harmless = inert::line(&plain);
             let text = harmless.get(done..).unwrap_or_default();

@@ -14,7 +14,7 @@ use crate::system::text_file::{self, Target};
 #[derive(Clone, Copy, Debug)]
 struct Format {
     name: &'static str,
-    /// Its name in a `--report-dir`, if it goes there.
+    /// The name of its file under `--report-dir`. A format with none is not written there.
     file_name: Option<&'static str>,
     write: fn(&Report, &mut dyn Write) -> io::Result<()>,
 }
@@ -33,7 +33,7 @@ const FORMATS: [Format; 7] = [
     Format { name: "lines", file_name: None, write: lines::write },
 ];
 
-/// `FORMAT=PATH`.
+/// A format and where to write it, as `--report FORMAT=PATH` gives them.
 #[derive(Clone, Debug)]
 pub struct Destination {
     format: Format,
@@ -82,7 +82,6 @@ impl Destination {
     }
 
     /// Whether the file is a Markdown report, which can lie among the documents without being one.
-    /// A block that such a report never has shows that someone has made a document of it.
     pub fn is_summary(file: &Path) -> bool {
         text_file::read(file).is_ok_and(|read| markdown::is_report(&read.text))
     }

@@ -10,8 +10,8 @@ use crate::report::Extent;
 /// Before a `[`, these start a command anywhere in a log line, on GitHub, Azure or TeamCity.
 const MARKERS: [&str; 3] = ["##", "##vso", "##teamcity"];
 
-/// One line of text in which nothing can act: control characters are written out, and so are the
-/// markers by which CI services read a log line as a command.
+/// Makes one line harmless. Control characters become escapes, and so do the markers by which CI
+/// services take a log line for a command.
 pub fn line(text: &str) -> String {
     let mut inert = String::with_capacity(text.len());
     for c in text.chars() {
@@ -40,7 +40,7 @@ pub fn short(text: &str, width: usize) -> String {
     }
 }
 
-/// The first `count` lines, each as [`short`] makes it, and a note of how many more there are.
+/// Shows the first `count` lines, each shortened and harmless, and says how many more there are.
 pub fn excerpt(text: &str, extent: Extent, count: usize) -> String {
     const WIDTH: usize = 1000;
     let mut lines = text.split_terminator('\n');
@@ -61,7 +61,7 @@ pub fn left_out(rest: usize, extent: Extent) -> (&'static str, usize) {
     }
 }
 
-/// What the terminal shows, without its colours and of bounded size.
+/// Turns the terminal's text into a plain excerpt, for a report to quote.
 pub fn transcript(painted: impl Display) -> String {
     const LINES: usize = 250;
     excerpt(&without_colour(painted), Extent::Whole, LINES)
@@ -106,7 +106,8 @@ impl serde_json::ser::Formatter for Escaping {
     }
 }
 
-/// Control characters but the tab, those that reorder or break a line, and the two that XML bans.
+/// Whether a character must be escaped: a control character other than the tab, one that reorders
+/// or breaks a line, or one of the two that XML bans.
 pub fn is_active(c: char) -> bool {
     (c.is_control() && c != '\t')
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')

@@ -10,7 +10,8 @@ use super::terminal::{DIM, RED, SHOWN_LINES, paint, plural};
 use crate::model::case::{Case, Place, Source, Stream};
 use crate::report::{CaseRecord, Evidence};
 
-/// The case's own lines, and of borrowed or distant ones only those that a diagnostic points at.
+/// Lists the start of the case's own source. Later lines, and lines borrowed from other blocks, are
+/// shown only if a diagnostic points at them.
 pub fn write(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence>) -> fmt::Result {
     let case = &record.case;
     let marked: BTreeSet<Place> = evidence.iter().flat_map(|it| it.places()).collect();
@@ -22,10 +23,11 @@ pub fn write(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence
         record.included().map(|(first, count)| first.below(count.saturating_sub(1)).line);
     let lines = included.chain(in_prelude.iter().filter_map(|(at, _)| Some(at.as_ref()?.line)));
     let width = lines.fold(case.end_line.max(1), u32::max).ilog10() as usize + 1;
-    // A fence holds no code, but a file, a record or an indented block has some on its first line.
+    // A case's first line is a fence, which is not listed, unless the case is a file, a record or
+    // an indented block.
     let starts_at_once = case.source.lines().any(|(line, _)| line == Some(case.line));
     let first = case.line.saturating_add(u32::from(!starts_at_once));
-    // A dialect may put a record's source together, so that no file holds a line of it.
+    // A dialect may build a record's source from a template, so that none of its lines has a place.
     let is_made = case.source.origins().iter().all(|origin| origin.first.is_none());
     let mut elsewhere = 0;
     let mut is_own = |place: Option<&Place>| match place.and_then(Place::in_document) {
@@ -69,7 +71,7 @@ pub fn write(f: &mut impl Write, record: &CaseRecord, evidence: Option<&Evidence
     not_text(case).try_for_each(|remark| note(f, &remark))
 }
 
-/// A remark on each text of the case that only stands for its bytes.
+/// Gives a remark for each text of the case that is not UTF-8, and so cannot be shown exactly.
 pub fn not_text(case: &Case) -> impl Iterator<Item = String> {
     let [output, stderr] = [Stream::Output, Stream::Stderr]
         .map(|stream| case.expectation.text(stream)?.raw.as_deref());

@@ -1,4 +1,5 @@
-//! A report in each of its forms. Each is a function of the report alone.
+//! Shows a report: on the terminal, as JSON, as HTML and in the other formats. Each is a function
+//! of the report alone.
 
 mod advice;
 mod causes;

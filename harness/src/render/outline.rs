@@ -1,4 +1,4 @@
-//! The rows by which results are summed up: documents or folders, and features.
+//! Groups results into the rows of a summary: by document or folder, and by feature.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,7 +6,7 @@ use crate::report::{CaseRecord, Report, Tally};
 
 /// With more documents than this, results go by folder.
 const FEW_DOCUMENTS: usize = 100;
-/// The same for files that are cases or records, whose rows say less.
+/// With more files that are cases or records than this, results go by folder too.
 const FEW_FILES: usize = 20;
 const MOST_FOLDERS: usize = 60;
 
@@ -17,8 +17,8 @@ pub struct Row<'a> {
     pub cases: Vec<&'a CaseRecord>,
 }
 
-/// The cases that name one feature. An implementation that lacks it rejects them all, and so passes
-/// the negative ones: only the positive ones show that it is there.
+/// The cases that need one feature. An implementation that lacks it rejects them all, and so passes
+/// the negative ones. Only the positive ones show that it has the feature.
 #[derive(Default)]
 pub struct Feature<'a> {
     pub positive: Vec<&'a CaseRecord>,
@@ -43,7 +43,8 @@ pub fn documents(report: &Report) -> Vec<Row<'_>> {
         .collect()
 }
 
-/// The folders, as deep as their number allows. `a/` is all that is in it, and `a/*` only its files.
+/// Makes a row for each folder, down to the deepest level that gives few enough rows. The row `a/`
+/// has everything under `a`, and `a/*` only the files directly in it.
 pub fn folders(report: &Report) -> Vec<Row<'_>> {
     let all: BTreeSet<&str> = report.cases.iter().map(|it| cut(&it.path, usize::MAX)).collect();
     let at = |depth: usize| BTreeSet::from_iter(all.iter().map(|folder| cut(folder, depth)));
@@ -79,7 +80,8 @@ pub fn features(report: &Report) -> BTreeMap<&str, Feature<'_>> {
     features
 }
 
-/// The features of a summary in text. A short spec has none: its documents say as much.
+/// Returns the features for a text summary. A small spec gets none, since its rows of documents say
+/// as much.
 pub fn summed_features(report: &Report) -> BTreeMap<&str, Feature<'_>> {
     let is_wanted = report.documents.iter().any(|it| it.is_plain_file()) || goes_by_folder(report);
     if is_wanted { features(report) } else { BTreeMap::new() }
@@ -92,7 +94,7 @@ impl Row<'_> {
 }
 
 impl Feature<'_> {
-    /// Of the positive cases, and of the negative ones.
+    /// Counts the results of the positive cases, and of the negative ones.
     pub fn tallies(&self, implementation: &str) -> [Tally; 2] {
         [&self.positive, &self.negative].map(|it| Tally::of(it.iter().copied(), implementation))
     }

@@ -1,4 +1,5 @@
-//! Markdown of our own as a page that stands alone.
+//! Turns Markdown that we wrote, such as the findings of `explore`, into a self-contained HTML
+//! page.
 
 use pulldown_cmark::{Event, Parser, html};
 

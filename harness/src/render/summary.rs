@@ -95,7 +95,7 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
     Ok(())
 }
 
-/// Those with the most positive cases that do not pass come first.
+/// Shows the table of features. Those with the most positive cases that do not pass come first.
 fn by_feature(
     f: &mut impl Write,
     features: &BTreeMap<&str, Feature<'_>>,

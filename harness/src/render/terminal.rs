@@ -20,15 +20,16 @@ pub const YELLOW: Style = AnsiColor::Yellow.on_default();
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
 
-/// Lines of one source, stream or diff.
+/// The most lines that are shown of one source, stream or diff.
 pub const SHOWN_LINES: usize = 40;
-/// Causes that get an example in full, and causes that are named at all.
-const EXEMPLIFIED_CAUSES: usize = 10;
+/// How many causes get an example in full.
+const CAUSES_WITH_EXAMPLE: usize = 10;
+/// How many causes are named at all.
 const NAMED_CAUSES: usize = 30;
-/// Characters of one line.
+/// The most characters that are shown of one line.
 pub const SHOWN_WIDTH: usize = 400;
 
-/// Someone else's text, made harmless, in a style.
+/// Styles text from a spec or an implementation, after shortening it and making it harmless.
 pub fn paint(style: Style, text: &str) -> String {
     let text = match text.char_indices().nth(SHOWN_WIDTH) {
         Some((cut, _)) => format!("{}…", inert::line(&text[..cut])),
@@ -37,7 +38,7 @@ pub fn paint(style: Style, text: &str) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// Each failure in spec order, or many by their causes; then the summary.
+/// Shows a whole run: the failures, grouped by cause if there are many, and then the summary.
 pub fn run(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
         let names = report.implementations.iter().map(|record| record.name.as_str());
@@ -64,7 +65,7 @@ fn by_cause(f: &mut impl Write, causes: &[Cause<'_>]) -> fmt::Result {
         let whose =
             format!("{count} {} on {}{note}:", plural(count, "case"), result.implementation);
         writeln!(f, "{} {}", paint(BOLD, &whose), paint(Style::new(), &cause.words))?;
-        if rank < EXEMPLIFIED_CAUSES {
+        if rank < CAUSES_WITH_EXAMPLE {
             write!(f, "{}", failure(record, result))?;
             if let Some(others) = cause.others() {
                 writeln!(f, "  {BOLD}also:{BOLD:#} {}", inert::line(&others))?;
@@ -82,7 +83,7 @@ fn by_cause(f: &mut impl Write, causes: &[Cause<'_>]) -> fmt::Result {
         f,
         "{}These {} failures are grouped by cause. `--report html=FILE` has each in full, and so \
          has a run that `--filter` narrows to {FEW_FAILURES}.\n",
-        if causes.len() > EXEMPLIFIED_CAUSES { "\n" } else { "" },
+        if causes.len() > CAUSES_WITH_EXAMPLE { "\n" } else { "" },
         causes::failures_in(causes),
     )
 }
@@ -118,7 +119,7 @@ pub fn list(report: &Report) -> impl Display {
     })
 }
 
-/// The inferred language, and how much was not read.
+/// Says which language was inferred, and how many blocks and files were not read.
 pub fn reading(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
         if let Some(tag) = &report.inferred_language {
@@ -135,7 +136,7 @@ pub fn reading(report: &Report) -> impl Display {
     })
 }
 
-/// One line for each entry of the ledger.
+/// Lists each block and file that was not read, with the reason.
 pub fn unread(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
         report
@@ -145,7 +146,7 @@ pub fn unread(report: &Report) -> impl Display {
     })
 }
 
-/// `error: path:line: message`.
+/// Shows a problem as `error: path:line: message`.
 pub fn problem(problem: &Problem) -> impl Display {
     fmt::from_fn(move |f| {
         let label = match problem.level {
@@ -160,12 +161,12 @@ pub fn problem(problem: &Problem) -> impl Display {
     })
 }
 
-/// What a result that is not as expected is called.
+/// Names a result that is not as expected, such as `crash` or `unexpected pass`.
 pub fn failure_word(result: &CaseResult) -> &'static str {
     if result.verdict == Verdict::Pass { "unexpected pass" } else { result.verdict.as_str() }
 }
 
-/// Where a case stands, what it holds, what went wrong, and how to run it again.
+/// Shows one failure: where the case is, its source, what went wrong, and how to run it again.
 pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
     fmt::from_fn(move |f| {
         let case = &record.case;
@@ -206,7 +207,8 @@ fn evidence(
     if !is_diffed(Stream::Output) {
         quote_stream(f, "output", &evidence.stdout)?;
     }
-    // Beside its diagnostics, a compiler's own listing would only add line numbers of another file.
+    // If diagnostics were recognised, standard error only repeats them, with the line numbers of a
+    // temporary file.
     if !is_diffed(Stream::Stderr) && (evidence.diagnostics.is_empty() || verdict != Verdict::Fail) {
         quote_stream(f, "stderr", &evidence.stderr)?;
     }
@@ -219,7 +221,7 @@ fn evidence(
     Ok(())
 }
 
-/// What the implementation reported, at the document's lines.
+/// Shows the implementation's diagnostics, with the document's line numbers.
 pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence) -> fmt::Result {
     let diagnostics = evidence.diagnostics.iter().flat_map(|found| {
         let place = match (&found.file, found.line) {
@@ -236,7 +238,7 @@ pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence)
     quote(f, "diagnostics", diagnostics)
 }
 
-/// Painted lines behind a gutter, under a title. Nothing when there are none.
+/// Shows styled lines under a title, behind a `│`. It writes nothing if there are no lines.
 pub fn quote(f: &mut impl Write, title: &str, lines: impl Iterator<Item = String>) -> fmt::Result {
     quote_start(f, title, lines, Extent::Whole)
 }
@@ -267,7 +269,7 @@ fn quote_start(
     }
 }
 
-/// The noun, with an `s` unless there is one.
+/// Adds an `s` to the noun unless `count` is 1.
 pub fn plural(count: usize, noun: &str) -> String {
     if count == 1 { noun.to_owned() } else { format!("{noun}s") }
 }

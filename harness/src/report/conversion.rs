@@ -1,4 +1,4 @@
-//! Between the model of a case and its [`stored`] form.
+//! Converts between the model of a case and its [`stored`] form.
 
 use std::sync::Arc;
 
@@ -48,7 +48,7 @@ impl From<model::Case> for stored::Case {
             filename: it.extras.filename.clone(),
             variant: it.extras.variant.clone(),
             place_on_line: Some(it.extras.place_on_line).filter(|place| *place > 0),
-            // Only the whole report can number it.
+            // A prelude's position is known only when the whole report is written.
             prelude: None,
             source_hex: it.extras.raw_source.clone().map(stored::Hex),
             stdin_hex: it.extras.raw_stdin.clone().map(stored::Hex),
@@ -138,7 +138,8 @@ impl From<model::ExpectedText> for stored::ExpectedText {
 
 impl From<stored::Case> for model::Case {
     fn from(it: stored::Case) -> Self {
-        // The name stands for the text, unless the report holds the prelude too.
+        // A case of a group names the case before it. That name stands in for its prelude, which is
+        // replaced later if the report holds the text too.
         let named = |name| Arc::new(model::Piece { name, source: model::Source::default() });
         let rare = model::Rare {
             turn: it.continues.as_ref().map(|_| model::Turn { earlier: 1, is_marked: false }),

@@ -1,4 +1,4 @@
-//! A report as its JSON file holds it.
+//! Converts a report to and from its JSON file, in which shared texts are stored only once.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -100,10 +100,10 @@ pub struct Entry<'a> {
     results: Cow<'a, [CaseResult]>,
 }
 
-/// Cases that get their stored form one at a time, so that a run is never held twice.
+/// Serialises cases by converting them one at a time, so that a large run is never in memory twice.
 struct Entries<'a>(Vec<(&'a CaseRecord, Option<stored::Prelude>)>);
 
-/// Documents, in the same way.
+/// Serialises documents by converting them one at a time.
 #[derive(Default)]
 struct Documents<'a>(&'a [DocumentRecord]);
 
@@ -111,7 +111,8 @@ impl Serialize for Documents<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let top = [Heading::top()];
         serializer.collect_seq(self.0.iter().map(|it| {
-            // An empty Markdown document looks the same, and keeps the fields that it always had.
+            // An empty Markdown document has no prose either, but readers of the format expect its
+            // fields.
             let has_prose = !(it.is_plain_file() && it.sections == top && it.rules.is_empty())
                 || is_markdown(Path::new(&it.path));
             Document {
@@ -147,7 +148,8 @@ impl Serialize for Entries<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut previous: Option<&CaseRecord> = None;
         serializer.collect_seq(self.0.iter().map(|&(record, prelude)| {
-            // A list of cases, which has no results, is asked for to get each source.
+            // The output of `list --json` has no results, and is read for its sources, so each is
+            // spelt out.
             let same_source = previous.replace(record).is_some_and(|it| {
                 record.case.extras.variant.is_some()
                     && !record.results.is_empty()

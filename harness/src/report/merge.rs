@@ -62,8 +62,8 @@ impl Loaded {
 }
 
 impl Report {
-    /// Gives a record to each document and implementation that only the cases mention, as in a
-    /// report that another tool wrote with just the required fields.
+    /// Adds a record for each document and implementation that only the cases mention. Another tool
+    /// may write a report with just the required fields.
     fn fill_gaps(&mut self) {
         let mut paths: HashSet<String> =
             self.documents.iter().map(|document| document.path.clone()).collect();
@@ -94,7 +94,8 @@ impl Report {
     }
 }
 
-/// One report of all. Documents and implementations keep the order in which they first come.
+/// Merges reports into one. Documents and implementations keep the order in which they first
+/// appear.
 pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     check_shards(&parts)?;
     let unlike = mergeable::check_parts(&parts);
@@ -110,7 +111,7 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
         let refuse = |message: String| Err(Problem::error(message).in_file(&path));
         whole.complete &= report.complete;
         whole.inferred_language = whole.inferred_language.or(report.inferred_language);
-        // What one run left unread of a document, another that read it too may have taken.
+        // If two runs read one document, a block stays unread only if both left it unread.
         let (listed, read) = (
             HashSet::<&Unread>::from_iter(&report.unread),
             HashSet::<&str>::from_iter(report.documents.iter().map(|it| it.path.as_str())),
@@ -169,7 +170,8 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
             report.problems.into_iter().filter(|problem| !reviews_of_parts.contains(problem));
         whole.problems.extend(kept.filter(|problem| problems.insert(problem.clone())));
     }
-    // Another revision explains more than what follows from it, so it is named first.
+    // Differing settings are reported only now, because a differing text, found above, is the more
+    // useful error.
     unlike?;
     whole.settings.sort();
     whole.cases.sort_by_cached_key(|CaseRecord { path, case, .. }| {
@@ -210,7 +212,7 @@ fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), JoinError> {
         });
     }
     let (one, two) = (&known.case, &other.case);
-    // The text of a group is its document's, which has been compared.
+    // In a group, the prelude is earlier text of the document, which has already been compared.
     let is_prelude_alike = one.extras.turn.is_some() || one.extras.prelude == two.extras.prelude;
     if (one.phase, &one.source, &one.stdin, &one.expectation)
         != (two.phase, &two.source, &two.stdin, &two.expectation)
@@ -224,7 +226,8 @@ fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), JoinError> {
     Ok(())
 }
 
-/// Each implementation needs every shard equally often: once for each suite that was sharded.
+/// Checks that no shard is missing or repeated. Each implementation needs every shard equally
+/// often: once for each suite that was sharded.
 fn check_shards(parts: &[Loaded]) -> Result<(), Problem> {
     let mut seen: BTreeMap<(&str, u32), BTreeMap<u32, usize>> = BTreeMap::new();
     for Loaded { report, .. } in parts {
@@ -247,7 +250,8 @@ fn check_shards(parts: &[Loaded]) -> Result<(), Problem> {
             )));
         }
     }
-    // Every shard counts the cases of all, so the counts add up unless the options differed.
+    // Every shard records the number of cases in all shards. The shards' own cases add up to that
+    // unless their options differed.
     for &(name, count) in seen.keys() {
         let is_member = |report: &&Report| {
             report.shard.is_some_and(|shard| shard.count.get() == count)

@@ -1,6 +1,5 @@
-//! Refuses runs that could be compared, or merged, only in part.
-//!
-//! Reports that record no settings are taken to have the same ones.
+//! Refuses to merge runs that were asked for different things, since together they would not be
+//! what one run gives. A report that records no settings matches any.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -8,7 +7,8 @@ use super::settings::Revisions;
 use super::{Loaded, Report, Settings};
 use crate::problem::Problem;
 
-/// For `report`. Runs of different documents or languages may have settings of their own.
+/// Checks that runs which share a document and a language have the same settings. Other runs may
+/// differ.
 pub fn check_parts(parts: &[Loaded]) -> Result<(), Problem> {
     let parts: Vec<&Loaded> = parts.iter().filter(|it| !it.report.settings.is_empty()).collect();
     let ids: Vec<_> = parts.iter().map(|part| ids_by_language(&part.report)).collect();
@@ -39,7 +39,7 @@ pub fn check_parts(parts: &[Loaded]) -> Result<(), Problem> {
     check_shard_sets(&parts)
 }
 
-/// Shards make a whole only with shards of their own settings.
+/// Refuses shards that only look like a complete set, such as 1/2 and 2/2 with different filters.
 fn check_shard_sets(parts: &[&Loaded]) -> Result<(), Problem> {
     let mut sets: BTreeMap<_, Vec<&Loaded>> = BTreeMap::new();
     for part in parts {

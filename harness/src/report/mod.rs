@@ -1,4 +1,5 @@
-//! The one serialisable record of a run. Knows nothing of how it is shown.
+//! The record of a run, which is stored as JSON and from which every other format is made. It knows
+//! nothing of how it is shown.
 
 mod conversion;
 mod excerpt;
@@ -45,21 +46,22 @@ pub struct Report {
     pub complete: bool,
     /// Present when the run was one shard of several.
     pub shard: Option<Shard>,
-    /// It has nothing to run, because other shards have it all or `--rerun` found nothing left.
-    /// That is no error.
+    /// Whether the run rightly had nothing to do, because other shards have all the cases or
+    /// `--rerun` found no failure left.
     pub idle: bool,
     /// For a shard: how many cases all the shards have together.
     pub all_cases: Option<usize>,
-    /// What the run was asked to do: several after a merge of different suites, none when unknown.
+    /// What the run was asked to do. A merge of different suites has several, and an old report has
+    /// none.
     pub settings: Vec<Settings>,
     pub implementations: Vec<ImplementationRecord>,
     pub documents: Vec<DocumentRecord>,
     pub cases: Vec<CaseRecord>,
     /// What was wrong with the documents or the job itself.
     pub problems: Vec<Problem>,
-    /// The ledger: what is no case and no part of one, and why.
+    /// The blocks and files that were not read as part of any case, each with the reason.
     pub unread: Vec<Unread>,
-    /// The language that ran, where nothing but the documents chose it.
+    /// The language that ran, if it was inferred from the documents and not chosen by the user.
     pub inferred_language: Option<String>,
 }
 
@@ -144,7 +146,7 @@ impl Report {
             .flat_map(|record| record.results.iter().map(move |result| (record, result)))
     }
 
-    /// The normative results of one implementation among `cases`: those that its conformance counts.
+    /// Counts one implementation's results among `cases`, leaving out the informative ones.
     pub fn tally<'a>(
         cases: impl IntoIterator<Item = &'a CaseRecord>,
         implementation: &str,
@@ -152,7 +154,7 @@ impl Report {
         Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
     }
 
-    /// What a reader must be told, if the run had only the cases that an earlier one left over.
+    /// Words the notice that a run with `--rerun` is partial. Any other run has none.
     pub fn describe_rerun(&self) -> Option<&'static str> {
         let is_settled = self.idle && self.cases.is_empty() && self.all_cases.unwrap_or(0) == 0;
         self.settings.iter().any(Settings::is_rerun).then_some(match is_settled {
@@ -179,7 +181,7 @@ impl Report {
         (all > 0).then(|| format!("Reused {reused} of {all} answer{plural} from the cache."))
     }
 
-    /// The comparisons other than `exact` and `pattern` that an implementation's results rest on.
+    /// Names the comparisons other than `exact` and `pattern` that an implementation's cases used.
     fn describe_comparisons(&self, implementation: &str) -> Option<String> {
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         for record in &self.cases {
@@ -214,14 +216,14 @@ impl Report {
 }
 
 impl DocumentRecord {
-    /// Whether it is a case or a list of records, and so has no prose.
+    /// Whether the file is a single case or a list of records, and so has no prose.
     pub fn is_plain_file(&self) -> bool {
         self.markdown.is_empty() && self.sections.len() == 1
     }
 }
 
 impl ImplementationRecord {
-    /// What a reader must know before trusting its passes.
+    /// Lists the ways in which its set-up makes a pass mean less.
     pub fn caveats(&self) -> Vec<String> {
         let merged = "Phases were not told apart: one command stands for several.";
         let replaced = self
@@ -233,7 +235,8 @@ impl ImplementationRecord {
 }
 
 impl CaseRecord {
-    /// Whether the implementation chose to skip the case, which asks for no feature.
+    /// Whether the implementation itself skipped the case as unsupported, although the case needs
+    /// no feature. Such a skip counts against conformance.
     pub fn is_declined(&self, result: &CaseResult) -> bool {
         result.verdict == Verdict::Skip
             && result.reached
@@ -243,7 +246,8 @@ impl CaseRecord {
             && self.case.features.is_empty()
     }
 
-    /// Each run of the case's lines that another file holds: its first line, and how many it has.
+    /// Lists the runs of lines that the case includes from other files, each as its first place and
+    /// its length.
     pub fn included(&self) -> impl Iterator<Item = (&Place, u32)> {
         let files = self.case.files.iter().map(|file| &file.source);
         let origins = [&self.case.source].into_iter().chain(files).flat_map(|it| it.origins());

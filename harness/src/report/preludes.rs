@@ -1,4 +1,5 @@
-//! Numbers the preludes of a report and their pieces, so that each is stored and held once.
+//! Stores each prelude of a report once. A prelude is the text that goes in front of a case's
+//! source, and is made of pieces that many cases share.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,15 +7,16 @@ use std::sync::Arc;
 use super::stored;
 use crate::model::case::{Case, Piece, Prelude};
 
-/// The distinct preludes of some cases. Equal ones are one, so merged shards give what one run does.
+/// Numbers the distinct preludes and pieces of some cases. They are compared by value, so merged
+/// shards give the same table as one run.
 #[derive(Default)]
 pub struct PreludeTable<'a> {
     pub pieces: Vec<&'a Piece>,
-    /// Positions in `pieces`.
+    /// Each prelude, as a list of positions in `pieces`.
     pub lists: Vec<Vec<usize>>,
     by_piece: HashMap<&'a Piece, usize>,
     by_list: HashMap<Vec<usize>, usize>,
-    /// Addresses spare the reading of a shared text, or of a long group, for each of its cases.
+    /// Looking up by address first avoids hashing a shared text again for each case that has it.
     by_piece_address: HashMap<*const Piece, usize>,
     by_list_address: HashMap<*const [Arc<Piece>], usize>,
 }
@@ -32,7 +34,7 @@ pub enum PreludeError {
 }
 
 impl<'a> PreludeTable<'a> {
-    /// Where the case's prelude stands, if it has one.
+    /// Adds the case's prelude, if it has one, and returns its position.
     pub fn enter(&mut self, case: &'a Case) -> Option<stored::Prelude> {
         let Prelude { pieces, count } = case.extras.prelude.as_ref()?;
         let address = Arc::as_ptr(pieces);
@@ -65,7 +67,7 @@ impl StoredPreludes {
         lists.collect::<Result<_, _>>().map(Self)
     }
 
-    /// The case with its prelude.
+    /// Converts a stored case, and attaches the prelude that it refers to.
     pub fn case(&self, stored: stored::Case) -> Result<Case, PreludeError> {
         let prelude = stored.prelude;
         let mut case = Case::from(stored);

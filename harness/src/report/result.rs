@@ -1,4 +1,4 @@
-//! What became of one case on one implementation, and how that stands against the baseline.
+//! The result of one case on one implementation, and how it compares with the baseline.
 
 use conform_protocol::Diagnostic;
 use serde::{Deserialize, Serialize};
@@ -43,9 +43,11 @@ pub struct CaseResult {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct KnownFailure {
-    /// `pass` stands beside a skip that the baseline would have to list.
+    /// The verdict that the baseline expects. It is `pass` for a skipped case that the baseline
+    /// does not list.
     pub verdict: Verdict,
-    /// Present when the case must end with just that verdict, and with these faults if any are named.
+    /// Present when the case must end with exactly that verdict. If it is not empty, the case must
+    /// also fail in exactly these ways.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub how: Option<Vec<FailureKind>>,
     /// The team's own note.
@@ -60,12 +62,12 @@ pub struct KnownFailure {
 pub enum FailureKind {
     /// It should have been rejected.
     Accepted,
-    /// By a phase that is not known.
+    /// It was rejected, by a phase that is not known.
     Rejected,
     RejectedByParse,
     RejectedByCheck,
     Trapped,
-    /// Its borrowed text fails by itself.
+    /// The text that it borrows from other blocks fails by itself.
     BrokenContext,
     WrongStatus,
     WrongOutput,
@@ -76,19 +78,19 @@ pub enum FailureKind {
     Flaky,
 }
 
-/// A verdict in the light of the baseline.
+/// A verdict together with what the baseline says of the case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
     Passed,
     Skipped,
     /// The run stopped before it.
     NotReached,
-    /// It failed as the baseline says. Green, though it is not conformance.
+    /// It failed as the baseline says. That does not fail the run, but counts against conformance.
     KnownFailure,
     /// It failed, crashed or timed out, and the baseline does not say so; or it was skipped, and
     /// the baseline says that it runs.
     Failed,
-    /// It passed, though the baseline lists it. Red, until the baseline is updated.
+    /// It passed, though the baseline lists it. That fails the run until the baseline is updated.
     UnexpectedPass,
 }
 
@@ -117,11 +119,12 @@ pub struct Evidence {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default)]
 pub struct Answer {
-    /// Which time of asking gave it, from 1.
+    /// Which of the repeated runs gave it, counted from 1.
     pub round: u16,
     /// How it ended, and the verdict that it would get alone.
     pub ending: String,
-    /// One on each line, at the lines of the program as it was run.
+    /// Its diagnostics, one on each line. Their line numbers are those of the program as it was
+    /// run.
     pub diagnostics: String,
     pub stdout: String,
     pub stderr: String,
@@ -140,7 +143,7 @@ fn is_true(flag: &bool) -> bool {
     *flag
 }
 
-/// `fail (wrong status, wrong output)`.
+/// Words a verdict with its kinds of failure, such as `fail (wrong status, wrong output)`.
 fn ending(verdict: Verdict, how: &[FailureKind]) -> String {
     let faults: Vec<&str> = how.iter().map(|fault| fault.as_str()).collect();
     match faults.is_empty() {
@@ -169,7 +172,7 @@ impl FailureKind {
 }
 
 impl Evidence {
-    /// The texts of its answers that are not empty, each with a title.
+    /// Lists the texts of a flaky case's answers that are not empty, each with a title.
     pub fn answer_texts(&self) -> impl Iterator<Item = (String, &str)> {
         self.answers.iter().flat_map(|Answer { round, ending, diagnostics, stdout, stderr }| {
             [
@@ -221,7 +224,7 @@ impl CaseResult {
         }
     }
 
-    /// The verdict, with how it failed.
+    /// Words the verdict with its kinds of failure, such as `fail (wrong output)`.
     pub fn ending(&self) -> String {
         ending(self.verdict, &self.how)
     }
@@ -239,7 +242,8 @@ impl CaseResult {
         }
     }
 
-    /// Why it is not a plain pass, with what the baseline says. One line for each point.
+    /// Explains why the result is not a plain pass, and adds what the baseline says. Each point has
+    /// a line.
     pub fn explanation(&self) -> String {
         let entry = self.baseline.as_deref();
         let note = entry
@@ -267,7 +271,7 @@ impl CaseResult {
         self.reason.iter().cloned().chain(of_baseline).collect::<Vec<_>>().join("\n")
     }
 
-    /// Whether it turns a run red, if its case is normative.
+    /// Whether it makes the run fail, provided that its case is normative.
     pub fn is_unexpected(&self) -> bool {
         matches!(self.standing(), Standing::Failed | Standing::UnexpectedPass)
     }

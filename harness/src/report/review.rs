@@ -1,4 +1,5 @@
-//! What is wrong with a run as a whole, which no single result shows.
+//! Finds the problems of a run as a whole, such as that every case was skipped. No single result
+//! shows them.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +8,8 @@ use crate::judge::Verdict;
 use crate::problem::Problem;
 
 impl Report {
-    /// Whether an implementation crashed on every one of many cases, which says nothing about any.
+    /// Whether an implementation crashed on every one of many cases. That points to a wrong
+    /// command, and not to the cases.
     pub fn is_broken(&self, implementation: &str) -> bool {
         const ENOUGH_TO_TELL: usize = 20;
         let results = self.results().map(|(_, result)| result);
@@ -19,7 +21,7 @@ impl Report {
         crashes.is_some_and(|count| count >= ENOUGH_TO_TELL)
     }
 
-    /// What is wrong with the run as a whole, which no single result shows.
+    /// Lists the problems of the run as a whole.
     pub fn review(&self) -> Vec<Problem> {
         let broken = self.implementations.iter().filter(|record| self.is_broken(&record.name));
         let explain = |record: &ImplementationRecord| {
@@ -41,7 +43,8 @@ impl Report {
         broken.map(explain).chain(skips).collect()
     }
 
-    /// One for each implementation that skipped cases of its own accord, beyond its baseline's.
+    /// Warns of each implementation that skipped a case as unsupported, unless the case needs a
+    /// feature or the baseline lists the skip.
     fn warn_of_declined(&self) -> impl Iterator<Item = Problem> {
         self.implementations.iter().filter_map(|implementation| {
             let name = &implementation.name;
@@ -73,7 +76,8 @@ impl Report {
         })
     }
 
-    /// One implementation, or one suite, can have shown nothing while others ran.
+    /// Warns of each implementation that skipped every case of a language, which other results
+    /// could hide.
     fn warn_of_unrun_languages(&self) -> Vec<Problem> {
         let mut first_skips: BTreeMap<(&str, &str), Option<&CaseResult>> = BTreeMap::new();
         let wanted = self.results().filter(|(record, _)| {
@@ -94,7 +98,8 @@ impl Report {
         first_skips.into_iter().filter_map(warn).collect()
     }
 
-    /// A run that skipped everything has shown nothing, and a draft makes up for no normative case.
+    /// Gives an error if every normative case was skipped, or every case where none is normative.
+    /// Such a run has shown nothing.
     fn explain_if_all_skipped(&self) -> Option<Problem> {
         let has_normative = self.results().any(|(record, _)| !record.informative);
         let counted =

@@ -1,4 +1,5 @@
-//! What a run was asked to do, as far as that decides which cases it has and what they claim.
+//! The settings of a run that decide which cases it has and what they expect. They are recorded so
+//! that only like runs are merged or compared.
 
 use std::collections::BTreeSet;
 
@@ -47,11 +48,12 @@ pub struct SuiteRecord {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct OverlayRecord {
     pub path: String,
-    /// Of its text.
+    /// A hash of its text.
     pub hash: String,
 }
 
-/// How far apart in time two runs may be.
+/// Whether two runs are of one revision of the spec, as shards are, or of two, as in `conform
+/// diff`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Revisions {
     One,
@@ -60,7 +62,7 @@ pub enum Revisions {
 }
 
 impl Settings {
-    /// How the word of `selection` starts that marks a run of earlier failures alone.
+    /// The start of the word in `selection` that marks a run with `--rerun`.
     pub const RERUN: &str = "--rerun";
 
     /// Whether the run had only the cases that an earlier one failed. A stored report says so only
@@ -69,7 +71,8 @@ impl Settings {
         self.selection.iter().any(|word| word.starts_with(Self::RERUN))
     }
 
-    /// Each side's settings need their like on the other.
+    /// Describes a difference between two reports' settings. There is none if every entry on each
+    /// side matches some entry on the other.
     pub fn first_difference(
         first: &[Self],
         second: &[Self],
@@ -95,13 +98,13 @@ impl Settings {
         forth.chain(back).find_map(|(first, second)| first.difference(second, revisions))
     }
 
-    /// The same for a later run that may select other cases.
+    /// Like [`Settings::difference`], but the later run may select other cases.
     pub fn difference_in_asking(&self, later: &Self) -> Option<String> {
         Self { selection: later.selection.clone(), ..self.clone() }
             .difference(later, Revisions::Two)
     }
 
-    /// The settings with which this run would read the documents of another run's suite.
+    /// Finds the suite with which this run would read the documents of another run's `suite`.
     fn counterpart(&self, suite: &SuiteRecord) -> Option<&SuiteRecord> {
         match &self.suites[..] {
             [of_no_suite] => Some(of_no_suite),
@@ -109,7 +112,8 @@ impl Settings {
         }
     }
 
-    /// Adds it to those of a merged report, as part of one that differs only in what it read.
+    /// Adds these settings to those of a merged report. Settings that differ only in their paths
+    /// and files become one.
     pub fn add_to(self, all: &mut Vec<Self>) {
         let is_alike = |it: &&mut Self| {
             (&it.lang, &it.selection, &it.suites) == (&self.lang, &self.selection, &self.suites)

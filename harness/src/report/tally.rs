@@ -17,9 +17,10 @@ pub struct Tally {
     pub known: usize,
     pub skipped: usize,
     pub not_reached: usize,
-    /// Of the skipped: those that the implementation chose to skip, with no feature asked for.
+    /// How many of the skipped cases the implementation itself skipped, although they need no
+    /// feature.
     pub declined: usize,
-    /// Of the passes: rejections that any error would have satisfied.
+    /// How many of the passes expect a rejection but name no error, so that any error would do.
     pub unpinned: usize,
 }
 
@@ -30,7 +31,7 @@ pub struct Percent {
 }
 
 impl Percent {
-    /// `None` of nothing.
+    /// Returns `None` if `whole` is 0.
     pub fn of(part: usize, whole: usize) -> Option<Self> {
         (part * 1000).checked_div(whole).map(|tenths| Self { tenths })
     }
@@ -51,7 +52,7 @@ impl Tally {
         cases.into_iter().filter_map(|it| Some((it, it.result_of(implementation)?))).collect()
     }
 
-    /// The results that turn a run red.
+    /// Counts the results that make a run fail.
     pub fn unexpected(&self) -> usize {
         self.failed + self.crashed + self.timed_out + self.unexpectedly_passed
     }
@@ -66,18 +67,18 @@ impl Tally {
         self.passed + self.unexpected() + self.known
     }
 
-    /// The results that conformance is a share of.
+    /// Counts the results that should have passed, which is the denominator of conformance.
     pub fn due(&self) -> usize {
         self.ran() + self.declined
     }
 
-    /// `the 5 that ran`: what conformance is a share of.
+    /// Words the denominator of conformance, such as `the 5 that ran`.
     pub fn describe_due(&self) -> String {
         let declined = if self.declined > 0 { " or were declined" } else { "" };
         format!("the {} that ran{declined}", self.due())
     }
 
-    /// What a reader must know of the negative passes, if anything.
+    /// Words the caveat that some negative cases would pass on any error, if any would.
     pub fn describe_unpinned(&self) -> Option<String> {
         let passes = if self.unpinned == 1 { "pass pins" } else { "passes pin" };
         (self.unpinned > 0).then(|| {
@@ -90,7 +91,8 @@ impl Tally {
         Percent::of(self.conforming(), self.due())
     }
 
-    /// `3 passed, 1 failed`, without the other counts that are zero.
+    /// Words the counts, such as `3 passed, 1 failed`. Of those that are zero, only the passes are
+    /// named.
     pub fn describe(&self) -> String {
         let counts = [format!("{} passed", self.passed)].into_iter().chain(self.other_counts());
         Vec::from_iter(counts).join(", ")

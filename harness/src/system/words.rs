@@ -1,6 +1,7 @@
-//! Splits a command line into words and joins words into one, as this system's users write them.
+//! Splits a command line into words, and joins words into one, with the quoting of this operating
+//! system's shell.
 
-/// Stands for a backslash while a line is split. No argument can hold it.
+/// Takes the place of a backslash while a line is split. No argument can hold a NUL.
 const STAND_IN: &str = "\0";
 
 /// The words, as a POSIX shell would split them with no expansion. `None` if a quote is not closed.
@@ -23,7 +24,8 @@ fn split_keeping_backslashes(line: &str) -> Option<Vec<String>> {
     Some(words.iter().map(|word| word.replace(STAND_IN, "\\")).collect())
 }
 
-/// Double quotes mean the same to `cmd.exe` and PowerShell, while the word has nothing that either expands.
+/// Quotes a word. Double quotes mean the same to `cmd.exe` and PowerShell, so they are used unless
+/// the word has something that either would expand.
 fn quote_for_windows(word: &str) -> String {
     const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:\\".contains(c);

@@ -43,12 +43,13 @@ pub fn reduce(arguments: &ReduceArguments) -> Result<Conclusion, Problem> {
     Ok(if is_done { Conclusion::AsExpected } else { Conclusion::NotDone })
 }
 
-/// The result matters more than a remark that cannot be written.
+/// Prints a remark to standard error. Failing to do so must not lose the result.
 fn tell(remark: &str) {
     let _ = Console::Stderr.print(format_args!("{}\n", inert::short(remark, 400)));
 }
 
-/// A pipe gets every byte, which [`Console`] would filter. A terminal gets nothing that can act.
+/// Prints a program. A pipe gets every byte, which [`Console`] would filter, but a terminal gets
+/// control characters as escapes.
 pub fn print(text: &str) -> Result<(), Problem> {
     let mut out = io::stdout();
     if out.is_terminal() && text.contains(|c| c != '\n' && inert::is_active(c)) {

@@ -59,7 +59,7 @@ impl Destinations {
         }
     }
 
-    /// Those that are named, and those of the folder.
+    /// Lists the reports of `--report`, and then those of `--report-dir`.
     pub fn all(&self) -> Vec<Destination> {
         let in_folder = self.report_dir.iter().flat_map(|folder| Destination::all_in(folder));
         self.reports.iter().cloned().chain(in_folder).collect()

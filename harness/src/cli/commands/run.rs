@@ -82,7 +82,7 @@ impl RunArguments {
         Ok(Schedule { fail_fast: self.fail_fast, cache: store.map(Arc::new), repeats })
     }
 
-    /// Those of the options, and Bazel's.
+    /// Returns the reports that the options ask for, and the JUnit file that Bazel asks for.
     fn all_destinations(&self) -> Destinations {
         let mut destinations = self.destinations.clone();
         destinations.reports.extend(bazel::junit().map(Destination::junit));
@@ -149,7 +149,8 @@ pub fn execute(
     })
 }
 
-/// A document of nothing but headings reads as an empty baseline with comments.
+/// Refuses to overwrite a document with a baseline. Reading it would not always fail: Markdown with
+/// only headings is valid YAML, made of comments.
 fn refuse_documents_as_baselines(plan: &Plan) -> Result<(), Problem> {
     let is_document = |path: &&Path| {
         let real = real_path(path);

@@ -34,7 +34,7 @@ pub struct Stored {
 /// The version of the file's format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
-    /// Also that of a file which states none.
+    /// A file that states no version has this one.
     #[default]
     One,
     Two,
@@ -48,17 +48,17 @@ pub enum Version {
 )]
 pub struct Entry {
     pub verdict: Listed,
-    /// For `fail`. With none, any failure will do.
+    /// The ways in which the case fails. If it is empty, any failure matches.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub how: Vec<FailureKind>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// The case's document, from the baseline's folder.
+    /// The path of the case's document, relative to the baseline's folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub path: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lang: Option<String>,
-    /// With none, the entry is for whichever case has its id.
+    /// The hashes of the case. Without them, the entry applies to whichever case has its id.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub content: Option<Content>,
 }
@@ -106,12 +106,13 @@ impl Stored {
     pub fn lines(&self) -> HashMap<String, u32> {
         let Some((head, body)) = self.head_and_body() else { return HashMap::new() };
         let first = text_file::line_at(head, head.len());
-        passages(body).0.into_iter().map(|(key, it)| (key, first + it.offset)).collect()
+        entry_texts(body).0.into_iter().map(|(key, it)| (key, first + it.offset)).collect()
     }
 
-    /// The file with these entries, in the current version. `None` when it already says this.
+    /// Writes a draft of the file with these entries, in the current version. Returns `None` if the
+    /// file would not change.
     ///
-    /// `origins` gives the key that an entry has in the file now, by which its comments follow it.
+    /// `origins` maps each new key to the entry's old key, so that its comments move with it.
     pub fn draft(
         &self,
         path: &Path,
@@ -127,7 +128,8 @@ impl Stored {
         };
         let kept =
             self.head_and_body().map(|(head, body)| self.rewrite(head, body, entries, origins));
-        // A file laid out in some other way is laid out afresh, with its comments on top.
+        // If editing the text in place does not give these entries, the file has an unusual layout.
+        // It is then written afresh, with its comments on top.
         let text = kept.filter(says_it).unwrap_or_else(|| {
             let comments = (self.file.text().lines().map(str::trim))
                 .filter(|line| line.starts_with('#') && !HEADER.contains(line));
@@ -147,7 +149,7 @@ impl Stored {
         Some(text.split_at(text.len() - body.len()))
     }
 
-    /// `head`, then these entries. One that stands unchanged in `body` keeps its text.
+    /// Writes `head` and then the entries. An entry that is unchanged keeps its text from `body`.
     fn rewrite(
         &self,
         head: &str,
@@ -155,15 +157,15 @@ impl Stored {
         entries: &Entries,
         origins: &BTreeMap<String, String>,
     ) -> String {
-        let (mut passages, tail) = passages(body);
+        let (mut entry_texts, tail) = entry_texts(body);
         let mut text = with_current_version(head);
         for (id, entry) in entries {
             let origin = origins.get(id);
-            let passage = origin.and_then(|key| passages.remove(key)).unwrap_or_default();
-            text += &passage.comments;
+            let entry_text = origin.and_then(|key| entry_texts.remove(key)).unwrap_or_default();
+            text += &entry_text.comments;
             let is_unchanged = origin == Some(id) && self.entries.get(id) == Some(entry);
-            if is_unchanged && !passage.text.is_empty() {
-                text += &passage.text;
+            if is_unchanged && !entry_text.text.is_empty() {
+                text += &entry_text.text;
             } else {
                 let data = format!(
                     "{} {}",
@@ -171,7 +173,7 @@ impl Stored {
                     entry.reason.as_deref().unwrap_or_default()
                 );
                 let inner =
-                    passage.text.lines().filter_map(|line| Some(&line[line.find(" #")? + 1..]));
+                    entry_text.text.lines().filter_map(|line| Some(&line[line.find(" #")? + 1..]));
                 text.extend(
                     inner
                         .filter(|comment| {
@@ -197,7 +199,7 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Problem {
     Problem::error(message).in_file(&slashed(path))
 }
 
-/// `head` ends with the line `failures:`.
+/// Sets or adds the `version:` line in `head`, which ends with the line `failures:`.
 fn with_current_version(head: &str) -> String {
     let mut lines: Vec<String> = head.lines().map(str::to_owned).collect();
     match lines.iter_mut().find(|line| line.starts_with("version:")) {
@@ -209,16 +211,16 @@ fn with_current_version(head: &str) -> String {
     lines.join("\n") + "\n"
 }
 
-/// The passage of each entry under `failures:`, and the comments after the last.
-fn passages(body: &str) -> (BTreeMap<String, EntryText>, String) {
+/// Splits the text under `failures:` into that of each entry, and the comments after the last.
+fn entry_texts(body: &str) -> (BTreeMap<String, EntryText>, String) {
     let mut found: Vec<EntryText> = Vec::new();
     let mut between = String::new();
     for (line, offset) in body.lines().zip(0..) {
         let is_nested = line.starts_with("   ") || line.starts_with("  : ");
         let target = match found.last_mut() {
-            Some(passage) if is_nested => {
-                passage.text += &std::mem::take(&mut between);
-                &mut passage.text
+            Some(entry_text) if is_nested => {
+                entry_text.text += &std::mem::take(&mut between);
+                &mut entry_text.text
             }
             _ if line.trim().is_empty() || line.trim_start().starts_with('#') => &mut between,
             _ => {
@@ -233,8 +235,14 @@ fn passages(body: &str) -> (BTreeMap<String, EntryText>, String) {
         target.extend([line, "\n"]);
     }
     let id_of =
-        |passage: &EntryText| yaml::parse::<Entries>(&passage.text).ok()?.into_keys().next();
-    (found.into_iter().filter_map(|passage| Some((id_of(&passage)?, passage))).collect(), between)
+        |entry_text: &EntryText| yaml::parse::<Entries>(&entry_text.text).ok()?.into_keys().next();
+    (
+        found
+            .into_iter()
+            .filter_map(|entry_text| Some((id_of(&entry_text)?, entry_text)))
+            .collect(),
+        between,
+    )
 }
 
 impl Version {
@@ -275,7 +283,8 @@ impl<'de> Deserialize<'de> for Version {
 }
 
 impl Entry {
-    /// Whether the case must end just so. An entry in the form of version 1 allows a milder end.
+    /// Whether the case must end with exactly this verdict. An entry in the form of version 1 also
+    /// allows a milder one, such as `fail` for `crash`.
     pub fn is_exact(&self) -> bool {
         self.content.is_some() || !self.how.is_empty() || self.verdict == Listed::Skip
     }

@@ -1,4 +1,4 @@
-//! The cases that a run has read for one implementation, and which of them each entry is about.
+//! Matches a baseline's entries with the cases that a run has read.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -7,7 +7,8 @@ use super::file::{Entries, Entry};
 use crate::gate::identity::{self, CaseSnapshot, Content, Link};
 use crate::model::case::{Case, document_id};
 
-/// What a run has read, selected or not. It tells a case that is gone from one not looked for.
+/// All the cases that a run has read for one implementation, selected or not. It tells a case that
+/// is gone from one that the run did not look for.
 #[derive(Default)]
 pub struct CaseIndex {
     cases: Vec<IndexedCase>,
@@ -19,7 +20,7 @@ pub struct CaseIndex {
     pub other_ids: HashSet<String>,
     /// The languages that the implementation is given.
     pub languages: HashSet<String>,
-    /// The run read every document of the project.
+    /// Whether the run read every document of the project.
     pub is_whole: bool,
 }
 
@@ -38,7 +39,7 @@ pub struct IndexedCase {
 /// What has become of an entry's case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EntryMatch {
-    /// The link's index is one of [`CaseIndex::cases`].
+    /// The case exists. The link's index points into [`CaseIndex::cases`].
     Found(Link),
     Gone,
     /// The run did not read its document or its language.
@@ -80,7 +81,8 @@ impl CaseIndex {
         self.by_id.get(id).map(|&index| &self.cases[index])
     }
 
-    /// The fate of each entry, by its key. The entries' paths start at `folder`.
+    /// Looks for the case of each entry, and returns the outcomes by key. The entries' paths are
+    /// relative to `folder`.
     pub fn match_entries(&self, entries: &Entries, folder: &Path) -> Vec<(String, EntryMatch)> {
         let text = |path: &Path| path.to_string_lossy().into_owned();
         let documents: Vec<String> = self.documents.iter().map(|path| text(path)).collect();
@@ -89,7 +91,7 @@ impl CaseIndex {
         let existing: HashMap<&str, String> = (paths.into_iter())
             .filter_map(|path| Some((path, text(&dunce::canonicalize(folder.join(path)).ok()?))))
             .collect();
-        let is_in_sight = |id: &str, entry: &Entry| {
+        let was_looked_for = |id: &str, entry: &Entry| {
             let is_read = match &entry.path {
                 Some(path) => existing.get(path.as_str()).is_none_or(|real| read.contains(real)),
                 None => self.is_whole || self.document_ids.contains(document_id(id)),
@@ -100,14 +102,15 @@ impl CaseIndex {
                     None => !self.other_ids.contains(id),
                 }
         };
-        // A copy of a document is gated like the original.
+        // An entry also applies to the same case at another path, so that a copy of a document has
+        // the same known failures.
         let is_in_place = |id: &str, entry: &Entry| {
             self.case(id).is_some_and(|case| {
                 entry.content.zip(case.content).is_none_or(|(then, now)| then.is_same_case(now))
             })
         };
         let (mut sought, unseen): (Vec<_>, Vec<_>) =
-            entries.iter().partition(|(id, it)| is_in_sight(id, it) || is_in_place(id, it));
+            entries.iter().partition(|(id, it)| was_looked_for(id, it) || is_in_place(id, it));
         sought.sort_by_cached_key(|(id, _)| identity::id_order(id));
         let old = sought.iter().map(|(id, entry)| {
             let path = entry.path.as_deref().unwrap_or(document_id(id));
@@ -122,7 +125,7 @@ impl CaseIndex {
         let links = identity::follow(&old.collect::<Vec<_>>(), &new.collect::<Vec<_>>());
         let traced = sought.into_iter().zip(links).map(|((id, entry), link)| {
             let missing =
-                if is_in_sight(id, entry) { EntryMatch::Gone } else { EntryMatch::Unseen };
+                if was_looked_for(id, entry) { EntryMatch::Gone } else { EntryMatch::Unseen };
             (id.clone(), link.map_or(missing, EntryMatch::Found))
         });
         traced.chain(unseen.into_iter().map(|(id, _)| (id.clone(), EntryMatch::Unseen))).collect()

@@ -14,18 +14,18 @@ use crate::gate::identity::Digest;
 use crate::problem::Problem;
 use crate::system::{os, text_file};
 
-/// Far longer than any queue of updates takes, and still no hang.
-const PATIENCE: Duration = Duration::from_secs(120);
+/// How long to wait for the lock. It is far longer than any queue of updates takes.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
 const PAUSE: Duration = Duration::from_millis(5);
 
-/// Held until it is dropped, or the process ends in any way.
+/// The lock, which is held until it is dropped or the process ends.
 pub struct Lock {
     _folders: Vec<File>,
 }
 
 impl Lock {
     pub fn take<'a>(baselines: impl Iterator<Item = &'a Path>) -> Result<Self, Problem> {
-        // Each folder once and in one order, so that nobody waits in a circle.
+        // Folders are locked once each and in sorted order, so that two processes cannot deadlock.
         let folders: BTreeMap<_, _> = baselines
             .filter_map(|path| Some((text_file::real_path(path).parent()?.to_owned(), path)))
             .collect();
@@ -61,7 +61,7 @@ fn wait_for(file: File) -> io::Result<File> {
         match file.try_lock() {
             Ok(()) => return Ok(file),
             Err(TryLockError::Error(error)) => return Err(error),
-            Err(_) if start.elapsed() > PATIENCE || os::interruption().is_some() => {
+            Err(_) if start.elapsed() > LONGEST_WAIT || os::interruption().is_some() => {
                 let why = "another process keeps its folder locked";
                 return Err(io::Error::new(io::ErrorKind::WouldBlock, why));
             }

@@ -36,11 +36,13 @@ pub struct Baseline {
     path: PathBuf,
     stored: Stored,
     index: CaseIndex,
-    /// By the id that a case has today: the key of its entry, and how sure that is.
+    /// For each listed case, by its current id: the key of its entry, and whether the case was
+    /// edited.
     found: HashMap<String, (String, Link)>,
     /// The keys of the entries whose case no longer exists, sorted.
     gone: Vec<String>,
-    /// By key: the ids of the cases that stand, with another text, in the place of an entry's.
+    /// The entries whose case was edited or replaced, each as its key and the id of the case that
+    /// is now in its place.
     edited: Vec<(String, String)>,
 }
 
@@ -58,9 +60,10 @@ fn stored(path: &Path, purpose: BaselineUse) -> Result<Stored, Problem> {
 }
 
 impl Baseline {
-    /// Reads the file, and finds the case of each entry among those surveyed.
+    /// Reads the file, and finds the case of each entry in `index`.
     ///
-    /// `answers_for` says of an id whether this run is the one to report that its case is gone.
+    /// `answers_for` says whether this run is the one to report a missing id. That keeps the shards
+    /// of a run from all reporting it.
     pub fn read(
         implementation: &str,
         path: &Path,
@@ -93,7 +96,7 @@ impl Baseline {
         self.stored.file.warning.clone()
     }
 
-    /// The entries that vouch for no case any more.
+    /// Gives a failure for each entry whose case is gone or was edited.
     pub fn explain_gone(&self) -> impl Iterator<Item = Problem> {
         let gone = self.gone.iter().map(|key| {
             let remedy = "remove its entry, or run with `--update-baseline`";
@@ -124,12 +127,13 @@ impl Baseline {
         &self.path
     }
 
-    /// Says in a result of this baseline's implementation whether the case is listed.
+    /// Records in a result what the baseline says of its case. The results of other implementations
+    /// are left alone.
     pub fn mark(&self, case_id: &str, result: &mut CaseResult) {
         self.mark_by(self.entry_of(case_id), self.stored.version, case_id, result);
     }
 
-    /// Whether it would be red if the implementation skipped the case.
+    /// Whether the run would fail if the implementation skipped the case.
     pub fn forbids_skip(&self, case_id: &str) -> bool {
         let mut skip =
             CaseResult { reached: true, ..CaseResult::not_reached(&self.implementation) };
@@ -167,7 +171,7 @@ impl Baseline {
     }
 }
 
-/// Where the paths in the entries of this baseline start.
+/// Returns the folder that the paths in this baseline's entries are relative to.
 fn folder_of(baseline: &Path) -> PathBuf {
     let path = std::path::absolute(baseline).unwrap_or_else(|_| baseline.to_owned());
     text_file::real_path(path.parent().unwrap_or(&path))

@@ -23,13 +23,14 @@ pub struct Update {
 #[derive(Default)]
 struct Revised {
     entries: Entries,
-    /// For each that the file already has, its key there.
+    /// For each entry that the file already has, its old key by its new one.
     origins: BTreeMap<String, String>,
 }
 
-/// Rewrites the entries of the cases that ran, keeps all others, and marks the report anew.
+/// Rewrites the entries of the cases that ran, and keeps all others. The report's results are then
+/// compared with the new entries.
 ///
-/// No file is replaced until the new text of each is on the disk.
+/// No file is replaced until the new text of every file is on the disk.
 pub fn update(baselines: &[Baseline], report: &mut Report) -> Result<Vec<Update>, Problem> {
     let _lock = Lock::take(baselines.iter().map(Baseline::path))?;
     let mut staged = Vec::new();
@@ -68,7 +69,8 @@ impl Baseline {
             .collect();
         let matches = self.index.match_entries(&before.entries, &folder);
         let mut revised = Revised::default();
-        // Every entry takes its case's id of today, selected or not, so that all shards agree.
+        // Every entry moves to its case's current id, selected or not, so that all shards write the
+        // same keys.
         let mut links = HashMap::new();
         for (key, matched) in &matches {
             let EntryMatch::Found(link) = *matched else { continue };
@@ -85,7 +87,7 @@ impl Baseline {
             let Some((result, case)) = result.zip(self.index.case(&record.case.id)) else {
                 continue;
             };
-            // An ignored case has shown nothing either way.
+            // A case that its document skips did not run, so its entry stays.
             if case.is_ignored && matches!(links.get(&case.id), Some(Link::Same(_))) {
                 continue;
             }
@@ -110,7 +112,8 @@ impl Baseline {
                 EntryMatch::Found(_) => None,
                 EntryMatch::Gone if self.gone.binary_search(key).is_ok() => None,
                 EntryMatch::Gone => Some(key.clone()).filter(is_free),
-                // Its content finds its case under any key, once a run reads its document.
+                // Another case has taken this key. Any free key will do, because the entry's hashes
+                // will find its case once a run reads that document.
                 EntryMatch::Unseen if !is_free(key) => (2..)
                     .map(|number| format!("{key}~{number}"))
                     .find(|id| is_free(id) && !before.entries.contains_key(id)),

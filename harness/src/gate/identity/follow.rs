@@ -1,6 +1,8 @@
-//! Pairs the cases of an earlier time with those of today, from the surest sign to the weakest.
+//! Pairs the cases of an earlier run or a baseline with the current ones.
 //!
-//! Each pass groups what is still unpaired by one key, so the whole takes linear time.
+//! It makes a series of passes, from the surest evidence to the weakest. Each pass groups the cases
+//! that are still unpaired by one key, such as "same section and same content", so the whole takes
+//! linear time.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -8,28 +10,29 @@ use std::hash::Hash;
 use super::Content;
 use crate::model::case::document_id;
 
-/// A case as it was seen at one time. Those of one section come in their order.
+/// What is known of a case at one time. In a list, those of one section must be in document order.
 #[derive(Clone, Copy)]
 pub struct CaseSnapshot<'a> {
     pub id: &'a str,
     /// Its document's path, spelt alike on both sides as far as the caller can tell.
     pub document: &'a str,
-    /// With none, only the id can tell.
+    /// Its hashes. Without them, it can be matched only by its id.
     pub content: Option<Content>,
 }
 
-/// What became of an earlier case, with an index among today's.
+/// What became of an earlier case. The number is an index among the current cases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
-    /// It has the same lines and expectation, or the same name from its author.
+    /// It is the same case: it has the same lines and expectation, or the same name from its
+    /// author.
     Same(usize),
     /// Another text stands in its place. An edit cannot be told from a replacement.
     Edited(usize),
 }
 
-/// Which parts of their places two cases must share.
+/// Which parts of their ids (document, section and name) two cases must share in a pass.
 #[derive(Clone, Copy)]
-enum Place {
+enum SharedId {
     Whole,
     Section,
     NameInDocument,
@@ -41,7 +44,7 @@ enum Place {
 
 /// Which parts of their contents two cases must share.
 #[derive(Clone, Copy)]
-enum Likeness {
+enum SharedContent {
     Whole,
     ButContext,
     Lines,
@@ -53,14 +56,15 @@ enum Likeness {
 enum Among {
     All,
     Named,
-    /// Those whose section is gone. While it is there, a look-alike elsewhere is another case.
+    /// The cases whose section is gone. As long as a section exists, a similar case elsewhere is a
+    /// different case.
     LostSections,
     LostDocuments,
 }
 
 struct Item<'a> {
-    seen: CaseSnapshot<'a>,
-    /// One of today's documents.
+    snapshot: CaseSnapshot<'a>,
+    /// The current document that it belongs to, if that is known.
     document: Option<&'a str>,
     section: &'a str,
     name: &'a str,
@@ -69,41 +73,46 @@ struct Item<'a> {
 struct Pairing<'a> {
     old: Vec<Item<'a>>,
     new: Vec<Item<'a>>,
-    /// Today's documents and sections.
+    /// Each current section, with its document.
     sections: HashSet<(Option<&'a str>, &'a str)>,
     links: Vec<Option<Link>>,
     is_taken: Vec<bool>,
 }
 
-/// For each of `old`, its partner among `new`. No case has two.
+/// Finds the partner among `new` of each case of `old`. No case has two partners.
 pub fn follow<'a>(old: &[CaseSnapshot<'a>], new: &[CaseSnapshot<'a>]) -> Vec<Option<Link>> {
     let mut pairing = Pairing::new(old, new);
-    for place in [Place::Whole, Place::NameInDocument, Place::Name] {
-        pairing.pass(Among::Named, place, Likeness::Whole, Link::Same);
+    for place in [SharedId::Whole, SharedId::NameInDocument, SharedId::Name] {
+        pairing.pass(Among::Named, place, SharedContent::Whole, Link::Same);
     }
-    pairing.pass(Among::Named, Place::Whole, Likeness::Any, Link::Same);
+    pairing.pass(Among::Named, SharedId::Whole, SharedContent::Any, Link::Same);
     for place in [
-        Place::Section,
-        Place::NameInDocument,
-        Place::Document,
-        Place::SectionAndName,
-        Place::Anywhere,
+        SharedId::Section,
+        SharedId::NameInDocument,
+        SharedId::Document,
+        SharedId::SectionAndName,
+        SharedId::Anywhere,
     ] {
-        pairing.pass(Among::All, place, Likeness::Whole, Link::Same);
+        pairing.pass(Among::All, place, SharedContent::Whole, Link::Same);
     }
     pairing.by_id_where_content_is_unknown();
-    pairing.pass(Among::LostDocuments, Place::SectionAndName, Likeness::ButContext, Link::Same);
+    pairing.pass(
+        Among::LostDocuments,
+        SharedId::SectionAndName,
+        SharedContent::ButContext,
+        Link::Same,
+    );
     pairing.find_renamed_documents();
-    pairing.pass(Among::Named, Place::Whole, Likeness::Any, Link::Same);
-    pairing.pass(Among::All, Place::Section, Likeness::ButContext, Link::Same);
-    for place in [Place::NameInDocument, Place::Document] {
-        pairing.pass(Among::LostSections, place, Likeness::ButContext, Link::Same);
+    pairing.pass(Among::Named, SharedId::Whole, SharedContent::Any, Link::Same);
+    pairing.pass(Among::All, SharedId::Section, SharedContent::ButContext, Link::Same);
+    for place in [SharedId::NameInDocument, SharedId::Document] {
+        pairing.pass(Among::LostSections, place, SharedContent::ButContext, Link::Same);
     }
-    pairing.pass(Among::All, Place::Section, Likeness::Lines, Link::Edited);
-    pairing.pass(Among::LostSections, Place::Document, Likeness::Lines, Link::Edited);
+    pairing.pass(Among::All, SharedId::Section, SharedContent::Lines, Link::Edited);
+    pairing.pass(Among::LostSections, SharedId::Document, SharedContent::Lines, Link::Edited);
     pairing.by_neighbour(|count| (0..count).collect());
     pairing.by_neighbour(|count| (0..count).rev().collect());
-    pairing.pass(Among::All, Place::Whole, Likeness::Any, Link::Edited);
+    pairing.pass(Among::All, SharedId::Whole, SharedContent::Any, Link::Edited);
     pairing.links
 }
 
@@ -121,34 +130,35 @@ impl Link {
 }
 
 impl<'a> Item<'a> {
-    fn new(seen: CaseSnapshot<'a>, document: Option<&'a str>) -> Self {
-        let mut parts = seen.id.rsplitn(3, "::");
+    fn new(snapshot: CaseSnapshot<'a>, document: Option<&'a str>) -> Self {
+        let mut parts = snapshot.id.rsplitn(3, "::");
         let (name, section) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-        Self { seen, document, section, name }
+        Self { snapshot, document, section, name }
     }
 
-    /// Its author chose the last part of its id, which so says which case it is.
+    /// Whether its author gave it a name. Otherwise its id ends in a number, which only says where
+    /// it stands.
     fn is_named(&self) -> bool {
         !self.name.starts_with(|c: char| c.is_ascii_digit())
     }
 
-    fn key(&self, place: Place, likeness: Likeness) -> Option<([&'a str; 3], Content)> {
+    fn key(&self, place: SharedId, shared: SharedContent) -> Option<([&'a str; 3], Content)> {
         let Self { document, section, name, .. } = *self;
         let place = match place {
-            Place::Whole => [document?, section, name],
-            Place::Section => [document?, section, ""],
-            Place::NameInDocument => [document?, "", name],
-            Place::Document => [document?, "", ""],
-            Place::SectionAndName => ["", section, name],
-            Place::Name => ["", "", name],
-            Place::Anywhere => [""; 3],
+            SharedId::Whole => [document?, section, name],
+            SharedId::Section => [document?, section, ""],
+            SharedId::NameInDocument => [document?, "", name],
+            SharedId::Document => [document?, "", ""],
+            SharedId::SectionAndName => ["", section, name],
+            SharedId::Name => ["", "", name],
+            SharedId::Anywhere => [""; 3],
         };
-        let content = self.seen.content?;
-        let content = match likeness {
-            Likeness::Whole => content,
-            Likeness::ButContext => Content { context: 0, ..content },
-            Likeness::Lines => Content { lines: content.lines, ..Content::default() },
-            Likeness::Any => Content::default(),
+        let content = self.snapshot.content?;
+        let content = match shared {
+            SharedContent::Whole => content,
+            SharedContent::ButContext => Content { context: 0, ..content },
+            SharedContent::Lines => Content { lines: content.lines, ..Content::default() },
+            SharedContent::Any => Content::default(),
         };
         Some((place, content))
     }
@@ -156,25 +166,34 @@ impl<'a> Item<'a> {
 
 impl<'a> Pairing<'a> {
     fn new(old: &[CaseSnapshot<'a>], new: &[CaseSnapshot<'a>]) -> Self {
-        let paths: HashSet<&str> = new.iter().map(|seen| seen.document).collect();
-        let by_id: HashMap<&str, &str> = new.iter().map(|seen| (seen.id, seen.document)).collect();
+        let paths: HashSet<&str> = new.iter().map(|snapshot| snapshot.document).collect();
+        let by_id: HashMap<&str, &str> =
+            new.iter().map(|snapshot| (snapshot.id, snapshot.document)).collect();
         let by_document_id: HashMap<&str, &str> =
-            new.iter().map(|seen| (document_id(seen.id), seen.document)).collect();
-        let today = |seen: &CaseSnapshot<'a>| {
-            let by_name = || by_id.get(seen.id).or(by_document_id.get(document_id(seen.id)));
-            paths.get(seen.document).or_else(by_name).copied()
+            new.iter().map(|snapshot| (document_id(snapshot.id), snapshot.document)).collect();
+        let today = |snapshot: &CaseSnapshot<'a>| {
+            let by_name =
+                || by_id.get(snapshot.id).or(by_document_id.get(document_id(snapshot.id)));
+            paths.get(snapshot.document).or_else(by_name).copied()
         };
-        let new: Vec<_> = new.iter().map(|seen| Item::new(*seen, Some(seen.document))).collect();
+        let new: Vec<_> =
+            new.iter().map(|snapshot| Item::new(*snapshot, Some(snapshot.document))).collect();
         Self {
             links: vec![None; old.len()],
             is_taken: vec![false; new.len()],
             sections: new.iter().map(|item| (item.document, item.section)).collect(),
-            old: old.iter().map(|seen| Item::new(*seen, today(seen))).collect(),
+            old: old.iter().map(|snapshot| Item::new(*snapshot, today(snapshot))).collect(),
             new,
         }
     }
 
-    fn pass(&mut self, among: Among, place: Place, likeness: Likeness, link: fn(usize) -> Link) {
+    fn pass(
+        &mut self,
+        among: Among,
+        place: SharedId,
+        shared: SharedContent,
+        link: fn(usize) -> Link,
+    ) {
         let is_wanted = |item: &Item<'a>| match among {
             Among::All => true,
             Among::Named => item.is_named(),
@@ -182,35 +201,39 @@ impl<'a> Pairing<'a> {
             Among::LostDocuments => item.document.is_none(),
         };
         let groups = self.groups(
-            |_, item| item.key(place, likeness).filter(|_| is_wanted(item)),
-            |_, item| item.key(place, likeness),
+            |_, item| item.key(place, shared).filter(|_| is_wanted(item)),
+            |_, item| item.key(place, shared),
         );
         groups.into_iter().for_each(|(old, new)| self.pair(old, new, link));
     }
 
     fn by_id_where_content_is_unknown(&mut self) {
-        let by_id = |_, item: &Item<'a>| Some(item.seen.id);
+        let by_id = |_, item: &Item<'a>| Some(item.snapshot.id);
         for (old, new) in self.groups(by_id, by_id) {
-            if self.old[old[0]].seen.content.and(self.new[new[0]].seen.content).is_none() {
+            if self.old[old[0]].snapshot.content.and(self.new[new[0]].snapshot.content).is_none() {
                 self.pair(old, new, Link::Same);
             }
         }
     }
 
-    /// A document that is gone has become the one to which its cases went.
+    /// Takes a document that is gone to have been renamed to the one in which its cases were found.
     fn find_renamed_documents(&mut self) {
         let mut renamed = HashMap::new();
         for (item, link) in self.old.iter().zip(&self.links) {
             if let (None, Some(link)) = (item.document, link) {
-                renamed.entry(item.seen.document).or_insert(self.new[link.index()].seen.document);
+                renamed
+                    .entry(item.snapshot.document)
+                    .or_insert(self.new[link.index()].snapshot.document);
             }
         }
         for item in &mut self.old {
-            item.document = item.document.or_else(|| renamed.get(item.seen.document).copied());
+            item.document = item.document.or_else(|| renamed.get(item.snapshot.document).copied());
         }
     }
 
-    /// Pairs runs of equal length that follow, in this order, one paired case or a section's edge.
+    /// Pairs edited cases by their position. If the same number of unpaired cases follows the same
+    /// paired case, or the edge of the same section, on both sides, they are paired in order.
+    /// `order` gives the direction.
     fn by_neighbour(&mut self, order: fn(usize) -> Vec<usize>) {
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
         enum Neighbour<'a> {
@@ -223,11 +246,11 @@ impl<'a> Pairing<'a> {
             for index in order(items.len()) {
                 let item = &items[index];
                 let neighbour = latest
-                    .entry((item.seen.document, item.section))
+                    .entry((item.snapshot.document, item.section))
                     .or_insert(Neighbour::Edge(item.document, item.section));
                 match partner(index) {
                     Some(partner) => *neighbour = Neighbour::Case(partner),
-                    None if item.is_named() || item.seen.content.is_none() => {}
+                    None if item.is_named() || item.snapshot.content.is_none() => {}
                     None => found[index] = Some(*neighbour),
                 }
             }
@@ -245,7 +268,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// The unpaired cases of each key that both sides have, in their order.
+    /// Groups the unpaired cases by key. Returns the old and the new indices of each key that both
+    /// sides have.
     fn groups<K: Eq + Hash>(
         &self,
         old_key: impl Fn(usize, &Item<'a>) -> Option<K>,
@@ -270,13 +294,14 @@ impl<'a> Pairing<'a> {
         groups.into_values().filter(|(_, new)| !new.is_empty()).collect()
     }
 
-    /// Look-alikes keep their order. Where some came or went, those that kept their id go first.
+    /// Pairs the cases of one group in order. If the two sides differ in number, cases that kept
+    /// their id are paired first.
     fn pair(&mut self, mut old: Vec<usize>, mut new: Vec<usize>, link: fn(usize) -> Link) {
         if old.len() != new.len() {
             let mut by_id: HashMap<&str, usize> =
-                new.iter().map(|&index| (self.new[index].seen.id, index)).collect();
+                new.iter().map(|&index| (self.new[index].snapshot.id, index)).collect();
             for &index in &old {
-                if let Some(partner) = by_id.remove(self.old[index].seen.id) {
+                if let Some(partner) = by_id.remove(self.old[index].snapshot.id) {
                     (self.links[index], self.is_taken[partner]) = (Some(link(partner)), true);
                 }
             }
@@ -297,13 +322,13 @@ mod tests {
     fn links(old: &[u64], new: &[u64]) -> Vec<Option<Link>> {
         let ids: Vec<String> =
             (1..=old.len().max(new.len())).map(|ordinal| format!("d::s::{ordinal}")).collect();
-        let seen = |texts: &[u64]| -> Vec<CaseSnapshot<'_>> {
+        let snapshot = |texts: &[u64]| -> Vec<CaseSnapshot<'_>> {
             let content = |lines| Some(Content { lines, ..Content::default() });
             let each = ids.iter().zip(texts);
             each.map(|(id, text)| CaseSnapshot { id, document: "d.md", content: content(*text) })
                 .collect()
         };
-        follow(&seen(old), &seen(new))
+        follow(&snapshot(old), &snapshot(new))
     }
 
     #[test]

@@ -1,4 +1,5 @@
-//! What a case is, apart from where it stands, so that a gate can follow it through edits.
+//! Recognises a case after its document was edited. An id such as `lists::syntax::2` changes when a
+//! block is added above it, so cases are also known by hashes of their content.
 
 mod follow;
 
@@ -14,13 +15,15 @@ use crate::model::case::{Case, Place, Source};
 use crate::report::stored;
 use crate::system::yaml;
 
-/// Hashes of a case, with no line number, id or path in them. They take only what a JSON report
-/// holds. Baselines store them, so a field that is added counts only in a case that uses it.
+/// Three hashes of a case, which no line number, id or path affects.
+///
+/// They use only what a JSON report holds. Baselines store them, so they must never change: a new
+/// field may enter a hash only for the cases that use that field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Content {
     /// The language, and the lines of the case's own block, with those that it includes.
     lines: u64,
-    /// What it expects, and of which input.
+    /// The case's expectation and its standard input.
     claim: u32,
     /// All else that decides its result: borrowed text, further files, phase and features.
     context: u32,
@@ -31,7 +34,8 @@ pub struct Content {
 pub struct Digest(u64);
 
 impl Content {
-    /// `None` for a case of a report that has only the required fields.
+    /// Returns `None` for a case with no language and no source, as a report from another tool may
+    /// have.
     pub fn of(case: &Case) -> Option<Self> {
         let is_told = !case.language.is_empty() || !case.source.text().is_empty();
         is_told.then(|| Self { lines: lines(case), claim: claim(case), context: context(case) })
@@ -107,7 +111,7 @@ impl Digest {
         Self(text.bytes().chain([0xff]).fold(self.0, step))
     }
 
-    /// The report's spelling of a value is the one that is promised to stay.
+    /// Hashes a value as the JSON report spells it, since that spelling is promised to stay.
     fn with_json(self, value: &impl Serialize) -> Self {
         self.with(&serde_json::to_string(value).unwrap_or_default())
     }
@@ -116,7 +120,7 @@ impl Digest {
         if is_used { self.with_json(value) } else { self }
     }
 
-    /// Bytes that are not UTF-8, of which the text shows only that they are there.
+    /// Hashes the raw bytes of a text that is not UTF-8, which its lossy form does not tell apart.
     fn with_raw(self, raw: Option<&[u8]>) -> Self {
         self.with_json_if(raw.is_some(), &raw)
     }

@@ -8,7 +8,7 @@ use crate::render::inert;
 use crate::render::terminal::plural;
 use crate::report::{Percent, Report};
 
-// White text on each has a contrast of at least 4.5 to 1.
+// White text on each of these colours has a contrast of at least 4.5 to 1.
 const DARK: &str = "#3d444d";
 const GREY: &str = "#656d76";
 const GREEN: &str = "#1a7f37";
@@ -17,7 +17,7 @@ const AMBER: &str = "#9a6700";
 const RED: &str = "#cf222e";
 
 const SHOWN_IMPLEMENTATIONS: usize = 6;
-/// Characters of an implementation's name.
+/// The most characters that are shown of an implementation's name.
 const NAME_WIDTH: usize = 24;
 /// Pixels on each side of a segment's text.
 const PADDING: usize = 7;

@@ -12,7 +12,7 @@ use crate::render::inert;
 use crate::render::terminal::failure_word;
 use crate::report::{CaseRecord, CaseResult, Extent, Report};
 
-/// Lines of one part of a message.
+/// The most lines of one part of a message.
 const SHOWN_LINES: usize = 20;
 /// GitHub cuts a message at this many characters. Counting its bytes as written is on the safe side.
 const MESSAGE_SIZE: usize = 4096;
@@ -26,7 +26,8 @@ struct Annotation<'a> {
     file: Option<&'a str>,
     line: Option<u32>,
     title: &'a str,
-    /// Each is cut by itself, so that a long one does not crowd out the next.
+    /// The parts of the message. Each is cut by itself, so that a long one does not crowd out the
+    /// next.
     parts: Vec<Paragraph>,
     /// The command to rerun, which is of no use unless it is whole.
     rerun: Option<&'a str>,
@@ -104,7 +105,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-/// `alike` tells of the other failures that this one stands for.
+/// Annotates a failure. `alike` is a sentence on the other failures with the same cause.
 fn annotate(
     out: &mut dyn Write,
     (record, result): Failure<'_>,
@@ -128,7 +129,8 @@ fn annotate(
     Ok(())
 }
 
-/// The first included line that a diagnostic points at, else the first of all.
+/// Finds the first line of an included file that a diagnostic points at, or else the first included
+/// line.
 fn included_place(record: &CaseRecord, result: &CaseResult) -> Option<Place> {
     let mut marked = result.evidence.iter().flat_map(|evidence| evidence.places());
     let marked = marked.find(|place| record.included().any(|(first, _)| first.file == place.file));
@@ -141,7 +143,7 @@ fn title(record: &CaseRecord, result: &CaseResult) -> String {
     format!("{} on {} - {word}{note}", record.case.id, result.implementation)
 }
 
-/// The source is left out, because the annotation stands beside it.
+/// Words a failure. The source is left out, because the annotation stands beside it.
 fn explain(result: &CaseResult) -> Vec<Paragraph> {
     let mut parts = vec![result.explanation().into()];
     if let Some(evidence) = &result.evidence {
@@ -175,7 +177,8 @@ impl Annotation<'_> {
         writeln!(out, "title={}::{}", property(self.title), self.message())
     }
 
-    /// The short parts stay whole, and the long ones share the room that is left.
+    /// Fits the parts into GitHub's limit. The short ones stay whole, and the long ones share the
+    /// room that is left.
     fn message(&self) -> String {
         let rerun = self.rerun.map(|it| data(&format!("rerun: {}", inert::line(it))));
         let rerun = rerun.filter(|it| it.len() <= MESSAGE_SIZE * 7 / 8);
@@ -206,7 +209,8 @@ fn shorten(text: &mut String, size: usize) {
     }
 }
 
-/// Inert text holds no carriage return, the third character that the runner decodes.
+/// Escapes a message for a workflow command. A carriage return needs no escape, since harmless text
+/// has none.
 fn data(inert: &str) -> String {
     inert.replace('%', "%25").replace('\n', "%0A")
 }

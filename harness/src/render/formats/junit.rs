@@ -14,24 +14,27 @@ use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standi
 
 /// The name of the report, and of the suite that holds its problems.
 const NAME: &str = "conform";
-/// Characters of a `message` attribute.
+/// The most characters of a `message` attribute.
 const MESSAGE_WIDTH: usize = 1000;
-/// Cases that are held at once.
+/// How many cases are in memory as XML at once.
 const BATCH: usize = 500;
 const CASE_START: &str = "        <testcase ";
 const SUITE_END: &str = "    </testsuite>";
-/// Failures of a suite that have their source and evidence. Later ones have their command.
+/// How many failures of a suite show their source and evidence. Later ones show only the command
+/// that runs them again.
 const FULL_FAILURES: usize = 1000;
 
-/// The library holds all that it writes, so it gets the suites without their cases, and then the
-/// cases a few at a time. Text is escaped, so the tags at which its output is cut are its own.
+/// Writes the XML without holding it all in memory, which `quick_junit` alone would do.
+///
+/// The library first writes the suites with no cases. Then it writes the cases in batches, which
+/// are spliced in before each suite's end tag. All text is escaped, so no tag can come from a case.
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut suites: BTreeMap<&str, TestSuite> =
         report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
     for (record, result) in report.results() {
         let name = result.implementation.as_str();
         let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
-        // The suite keeps its counts.
+        // Adding a case updates the suite's counts. The case itself is written later.
         suite.add_test_case(test_case(record, result, None)).test_cases.clear();
     }
     let job = job_suite(report);
@@ -69,7 +72,8 @@ fn write_cases(report: &Report, implementation: &str, out: &mut dyn Write) -> io
     Ok(())
 }
 
-/// A string, so that a closed pipe or a full disk keeps its error kind when that is written.
+/// Serialises to a string, and not to the output, because the library would hide the kind of an I/O
+/// error such as a closed pipe.
 fn xml(suites: impl IntoIterator<Item = TestSuite>) -> io::Result<String> {
     let mut junit = quick_junit::Report::new(NAME);
     junit.add_test_suites(suites);
@@ -119,7 +123,7 @@ fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<Strin
     placed(test, Some(&record.path), Some(record.case.line))
 }
 
-/// `None` when the job went well.
+/// Makes a suite with one test for each problem of the job, if there are any.
 fn job_suite(report: &Report) -> Option<TestSuite> {
     let incomplete = (!report.complete)
         .then(|| Problem::error("the run is incomplete: it stopped before every case had run"));

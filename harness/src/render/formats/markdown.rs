@@ -1,7 +1,7 @@
 //! A Markdown summary that fits a GitHub step summary, whatever the size of the run.
 //!
-//! Other people's text appears only as code. There no renderer makes a link, a mention or an emoji
-//! of it, which backslashes and entities do not prevent.
+//! Text from a spec or an implementation appears only as code. Anywhere else GitHub could turn it
+//! into a link, a mention or an emoji, even if it is escaped.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -18,7 +18,7 @@ use crate::report::{
     CaseRecord, CaseResult, Conclusion, ImplementationRecord, Report, Standing, Tally,
 };
 
-/// A list that stops when it has taken its share of the page.
+/// A list that stops when it has used its share of the summary's size.
 struct BoundedList {
     /// What comes before the first item.
     heading: &'static str,
@@ -72,9 +72,9 @@ const _: () = assert!(
         < 1024 * KIB
 );
 
-/// Implementations in the table of documents.
+/// The most implementations that get a column in a table.
 const COLUMNS: usize = 12;
-/// Characters of a name, a path or a reason.
+/// The most characters that are shown of a name, a path or a reason.
 const WIDTH: usize = 300;
 
 /// Every summary starts with this title and one of these signs, by which [`is_report`] knows it.
@@ -145,7 +145,7 @@ impl BoundedList {
         self.write_some(out, items, 0, render)
     }
 
-    /// `unshown` further items are left out in any case.
+    /// Like `write`, where the caller has already left out `unshown` further items.
     fn write_some<T>(
         &self,
         out: &mut dyn Write,
@@ -227,7 +227,7 @@ fn tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     };
     let mut rows: Vec<_> = rows.iter().map(|row| (&row.cases, line(row))).collect();
     if rows.iter().map(|(_, row)| row.len()).sum::<usize>() > list.bytes {
-        // The red ones come first, so that they are not the ones left out.
+        // Rows with failures come first, so that they are not the ones left out.
         let is_red =
             |it: &&CaseRecord| !it.informative && it.results.iter().any(CaseResult::is_unexpected);
         rows.sort_by_cached_key(|(cases, _)| !cases.iter().any(is_red));
@@ -289,7 +289,8 @@ fn bullet((record, result): (&CaseRecord, &CaseResult)) -> String {
     format!("- {} on {}: {}\n", code(&record.case.id), code(&result.implementation), code(&reason))
 }
 
-/// Each line of a transcript starts with the terminal's own label or gutter, so none is a fence.
+/// Puts terminal text into a fence. Each of its lines starts with our own label or margin, so none
+/// can close the fence.
 fn fenced(transcript: &str) -> String {
     format!("\n```text\n{transcript}\n```\n")
 }

@@ -1,4 +1,5 @@
-//! What the page's script is given. Every count and judgement is made here, and only shown there.
+//! Builds the data that the page's script shows. Every count and judgement is made here, and none
+//! in the script.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -18,7 +19,8 @@ use crate::report::{CaseRecord, CaseResult, DocumentRecord, PreludeTable, Report
 /// Up to this many cases have their ids whole, so that a search of the file finds them.
 const WHOLE_IDS: usize = 5000;
 
-/// The parts of one JSON object. A large run has no room for a tree of it, or for all its text.
+/// The page's data, as the pieces of one JSON object. They are joined only while being written,
+/// which saves memory on a large run.
 #[derive(Hash)]
 pub struct Page<'a> {
     head: String,
@@ -32,20 +34,20 @@ struct Head<'a> {
     implementations: &'a [&'a str],
     folders: &'a [Folder<'a>],
     features: Vec<Feature<'a>>,
-    /// The listings of each.
+    /// For each prelude, the listings of its pieces.
     preludes: Vec<Vec<Ref>>,
 }
 
 #[derive(Serialize)]
 struct Document<'a> {
-    /// A position among the folders, and the rest of its path.
+    /// The position of its folder in [`Head::folders`]. `name` is the rest of its path.
     folder: usize,
     name: &'a str,
     title: Option<&'a str>,
     informative: bool,
     headings: &'a [Heading],
     cells: Ref,
-    /// Those that have cases.
+    /// The sections that have cases.
     sections: Vec<Section<'a>>,
     parts: Vec<DocumentPart>,
     cases: Vec<Example>,

@@ -13,11 +13,12 @@ use crate::model::observation::headline;
 use crate::render::{diff, listing};
 use crate::report::{CaseRecord, CaseResult, Evidence, Standing, stored};
 
-/// Its id, its line, its [`CaseFacts`], the [`Listing`] of its source, and each [`ShownResult`].
+/// A case as a JSON array: its id, its line, its [`CaseFacts`], the [`Listing`] of its source, and
+/// its results.
 #[derive(Serialize)]
 pub struct Example(Ref, u32, Ref, Ref, Vec<Ref>);
 
-/// What many cases have alike.
+/// The facts about a case that are often the same for many cases, and so are stored once.
 #[derive(Serialize)]
 struct CaseFacts<'a> {
     section: &'a str,
@@ -54,7 +55,7 @@ struct MarkedLine {
 struct ShownResult<'a> {
     implementation: &'a str,
     verdict: Verdict,
-    /// The verdict in the light of the baseline.
+    /// The key into the script's `STANDINGS`: the verdict, or what the baseline makes of it.
     standing: &'static str,
     explanation: String,
 }
@@ -71,7 +72,8 @@ struct ShownEvidence<'a> {
     answers: Vec<(String, &'a str)>,
 }
 
-/// `stem` is the part of its id that the script can put back, or else empty.
+/// Converts a case. `stem` is the name of its file without the extension. It is taken out of the id
+/// to save space, unless it is empty, and the script puts it back.
 pub fn of<'a>(
     record: &'a CaseRecord,
     stem: &str,
@@ -120,7 +122,8 @@ pub fn piece(piece: &Piece, shared: &mut Shared<'_>) -> Result<Ref> {
     shared.add(&Listing::of(&piece.name, &piece.source))
 }
 
-/// The outcome, then any findings and the command that runs it again. They vary apart.
+/// Stores a result as up to three values: the verdict, the evidence and the command to run it
+/// again. Apart, each is likelier to be shared with other cases.
 fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) -> Result<Ref> {
     let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
     let outcome = ShownResult {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 /// The address for a link in the document at `from`, or `None` if it must stay text.
 ///
-/// Only listed schemes pass, so no spelling of another can. A relative link is live when it names
-/// one of the report's `documents`.
+/// Only a few schemes are allowed, so no spelling of `javascript:` gets through. A relative link
+/// works if it names one of the report's `documents`.
 pub fn target(written: &str, from: &str, documents: &BTreeSet<&str>) -> Option<String> {
     let has = |scheme: &&str| {
         written.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme))

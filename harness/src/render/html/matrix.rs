@@ -1,4 +1,4 @@
-//! The rows of the page's tables that are no documents: folders and features.
+//! Builds the cells of the page's tables of pass rates, and their rows for folders and features.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::render::outline::{self, cut};
 use crate::report::{CaseRecord, Report, Tally};
 
-/// One for each implementation; `None` where it has no result.
+/// The cells of a row, one for each implementation. A cell is `None` where that has no result.
 pub type Cells = Vec<Option<Cell>>;
 
 /// One implementation's results in one row.
@@ -22,9 +22,9 @@ pub struct Cell {
 
 #[derive(Serialize)]
 pub struct Folder<'a> {
-    /// It ends in a slash, unless it is empty.
+    /// The folder's path. It ends in a slash, unless it is empty.
     pub path: &'a str,
-    /// A position among the folders. The first has none.
+    /// The position of its parent among the folders. The first folder is the root, and has none.
     parent: Option<usize>,
     informative: bool,
     cells: Cells,
@@ -51,7 +51,8 @@ pub fn cells(cases: &[&CaseRecord], implementations: &[&str]) -> Cells {
     implementations.iter().map(cell).collect()
 }
 
-/// The folders above the documents, sorted by path. The first holds all, and a small run has no other.
+/// Lists the folders that hold documents, sorted by path. The first is the root, and a small run
+/// has no other.
 pub fn folders<'a>(
     report: &Report,
     documents: &[(&'a str, Vec<&CaseRecord>)],

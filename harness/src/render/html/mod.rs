@@ -51,15 +51,16 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-/// What the Content-Security-Policy asks of a script or a style. As a hash of all foreign text, it
-/// is the same for the same report, and that text cannot simply quote it.
+/// Makes the nonce that the Content-Security-Policy requires of a script or a style. It is a hash
+/// of all the text from specs and implementations, so one report always gives one page, and that
+/// text cannot contain the nonce.
 fn nonce(foreign: &impl Hash) -> String {
     let mut hasher = DefaultHasher::new();
     foreign.hash(&mut hasher);
     format!("{:016x}", hasher.finish())
 }
 
-/// Text for an element or a quoted attribute.
+/// Escapes text for an element or a quoted attribute.
 fn escape(text: &str) -> String {
     visible(text)
         .replace('&', "&amp;")

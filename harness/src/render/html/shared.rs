@@ -8,8 +8,9 @@ use serde_json::{Result, Value};
 use super::visible;
 use crate::model::case::Source;
 
-/// What stands for a name in a shared value, so that values which differ only in it are one. The
-/// script puts the name back. No other text holds these, since control characters are written out.
+/// Placeholders for a case's id, its path and its file's stem. With them, texts that differ only in
+/// those names are stored once, and the script puts the names back. No other text can hold a
+/// placeholder, since control characters are escaped.
 pub const ID: &str = "\u{1}";
 pub const PATH: &str = "\u{2}";
 pub const STEM: &str = "\u{3}";
@@ -33,7 +34,7 @@ impl<'a> Shared<'a> {
         self.add_without(value, &[])
     }
 
-    /// Each name in the value's texts gives way to its sign.
+    /// Adds a value, after replacing each of the `names` in its texts with that name's placeholder.
     pub fn add_without(&mut self, value: &impl Serialize, names: &[(&str, &str)]) -> Result<Ref> {
         Ok(self.enter(Entry::Json(json_without(value, names)?)))
     }
@@ -50,7 +51,7 @@ impl<'a> Shared<'a> {
     }
 }
 
-/// JSON for a script element, without the fields that are null, false or empty.
+/// Serialises a value for a script element, without the fields that are null, false or empty.
 pub fn json(value: &impl Serialize) -> Result<String> {
     json_without(value, &[])
 }

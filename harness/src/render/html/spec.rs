@@ -21,13 +21,13 @@ const MOST_CASES: usize = 150;
 /// A part with this many pieces of text and markup ends at the next heading or code block.
 const MOST_EVENTS: usize = 5000;
 
-/// As much of a document as is shown at once.
+/// A part of a document that is small enough to show at once.
 #[derive(Serialize)]
 pub struct DocumentPart {
     /// The line that it starts at, or `None` if it only holds cases that the text has no fence for.
     line: Option<usize>,
     html: String,
-    /// Positions among the document's cases.
+    /// Its cases, as positions among those of the document.
     cases: Vec<usize>,
 }
 
@@ -44,7 +44,7 @@ pub struct Coverage {
     pub failing: usize,
 }
 
-/// Each of `cases` is in exactly one part.
+/// Renders a document as parts. Each of `cases` is in exactly one of them.
 pub fn parts(
     document: Option<&DocumentRecord>,
     cases: &[&CaseRecord],
@@ -126,13 +126,14 @@ struct Renderer<'a> {
     context: &'a ReportContext<'a>,
     lines: &'a [&'a str],
     line_ends: Vec<usize>,
-    /// Those that have no mark yet.
+    /// The rules that have not been given their mark yet.
     rules: VecDeque<&'a Rule>,
     /// The latest line that is only a marker, such as `r[id]`. Its text is not shown.
     marker_line: Option<usize>,
     /// The lists and quotes around this point. A part that ends closes them; the next reopens them.
     open: Vec<Tag<'a>>,
-    /// What ends each tag that is written here rather than by the Markdown renderer.
+    /// A stack of the end tags of the open elements that are written here, and not by the Markdown
+    /// renderer.
     closers: Vec<String>,
     events: Vec<Event<'a>>,
     first_line: usize,

@@ -1,4 +1,5 @@
-//! The head of the page, which needs no script: each implementation's figure, and what qualifies it.
+//! The top of the page, which needs no script: each implementation's conformance, and the caveats
+//! on it.
 
 use std::fmt::{self, Display, Write};
 
@@ -8,7 +9,7 @@ use crate::problem::Level;
 use crate::render::terminal::plural;
 use crate::report::{ImplementationRecord, Report, Tally};
 
-/// Problems that show without being asked for.
+/// With more problems than this, their list starts folded.
 const OPEN_PROBLEMS: usize = 5;
 const SHOWN_UNREAD: usize = 5000;
 

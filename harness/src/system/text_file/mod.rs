@@ -23,7 +23,8 @@ pub struct Decoded {
     pub warning: Option<Problem>,
 }
 
-/// The new text of a file, on the disk beside it. Dropping it leaves no trace.
+/// The new text of a file, held in a temporary file beside it. Dropping the draft removes that
+/// file.
 pub struct Draft(Option<(TempPath, PathBuf)>);
 
 /// Reads and decodes a file. The caller names the file in the problem.
@@ -49,7 +50,8 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     Ok(bytes)
 }
 
-/// Tells, within one process, whether a file's bytes have changed.
+/// Hashes a file's bytes, to tell whether they have changed. The hash is valid only within one
+/// process.
 pub fn fingerprint(bytes: &[u8]) -> u64 {
     let mut hasher = DefaultHasher::new();
     hasher.write(bytes);
@@ -168,7 +170,7 @@ impl Draft {
     pub fn commit(self) -> io::Result<()> {
         let Some((mut draft, target)) = self.0 else { return Ok(()) };
         os::patiently(|| fs::rename(&draft, &target))?;
-        // Its name is free now, and may be another file's.
+        // The temporary name is free now and may be another file's, so it must not be removed.
         draft.disable_cleanup(true);
         Ok(())
     }

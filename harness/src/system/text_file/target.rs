@@ -1,4 +1,5 @@
-//! What a path that is written to stands for: a file to replace, or a stream to add to.
+//! Decides how to write to a path: an ordinary file is replaced, and a stream such as `/dev/stdout`
+//! is appended to.
 
 use std::fs::{self, File};
 use std::io;
@@ -10,7 +11,7 @@ const MOST_LINKS: usize = 40;
 /// Where writing to a path leads.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
-    /// An ordinary file or none yet, by its path with links resolved.
+    /// An ordinary file, which need not exist yet. Links in its path are resolved.
     File(PathBuf),
     /// One of this process's descriptors, whatever lies behind it.
     Descriptor(i32),
@@ -23,7 +24,8 @@ impl Target {
 
     pub fn of(path: &Path) -> Self {
         let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        // One link at a time, since the last would lead past a descriptor to the file behind it.
+        // Links are followed one at a time. Resolving them all at once would lead through
+        // `/dev/fd/1` to the file behind it, and hide that it is a descriptor.
         for _ in 0..MOST_LINKS {
             let folder = real_folder(path.parent().unwrap_or(&path));
             let Some(name) = path.file_name() else { break };
@@ -41,7 +43,8 @@ impl Target {
         Self::Stream(path)
     }
 
-    /// Like [`Target::of`], but the file that standard output or error goes to is that stream.
+    /// Like [`Target::of`], but a file that standard output or error is redirected to counts as
+    /// that descriptor.
     pub fn for_output(path: &Path) -> Self {
         let target = Self::of(path);
         let Self::File(file) = &target else { return target };
@@ -49,7 +52,7 @@ impl Target {
         [1, 2].into_iter().find(is_behind).map_or(target, Self::Descriptor)
     }
 
-    /// Opens it to add to what it holds.
+    /// Opens it for appending.
     pub fn open(&self) -> io::Result<File> {
         match self {
             Self::Descriptor(number) => duplicate(*number),
@@ -58,7 +61,7 @@ impl Target {
     }
 }
 
-/// The one spelling of a path, which need not exist yet.
+/// Returns the canonical form of a path, which need not exist yet.
 pub fn real_path(path: &Path) -> PathBuf {
     dunce::canonicalize(path).unwrap_or_else(|_| match Target::of(path) {
         Target::File(real) | Target::Stream(real) => real,
@@ -88,8 +91,8 @@ fn is_own(descriptors: &Path) -> bool {
         || dunce::canonicalize("/proc/self").is_ok_and(|own| descriptors.starts_with(own))
 }
 
-/// Opening the descriptor's path anew would not share its offset, so whoever writes to it next
-/// would write over our text.
+/// Duplicates a descriptor. Opening its path anew would not share its offset, so whoever wrote to
+/// it next would write over our text.
 #[cfg(unix)]
 fn duplicate(number: i32) -> io::Result<File> {
     filedescriptor::FileDescriptor::dup(&number)

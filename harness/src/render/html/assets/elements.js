@@ -4,11 +4,11 @@
 const { head, documents, shared } = JSON.parse(document.getElementById("data").textContent);
 const report = { implementations: [], features: [], preludes: [], ...head, documents };
 
-/** What stands for a case's id, its path and its file's stem in a shared text. */
+/** The placeholders for a case's id, its path and its file's stem in a shared text. */
 const [ID, PATH, STEM] = ["\x01", "\x02", "\x03"];
 const NONE = Object.freeze([]);
 
-/** Makes the value at a position on first use, and keeps it. */
+/** Returns a function that builds the shared value at a position on first use, and remembers it. */
 function memo(make) {
   const made = new Map();
   return (position) => made.get(position) ?? made.set(position, make(shared[position])).get(position);
@@ -67,7 +67,7 @@ function headingOf(spec, slug) {
   return spec.bySlug.get(slug);
 }
 
-/** Strings among the children become text, never markup. Absent children are left out. */
+/** Creates an element. Strings among the children become text, never markup, and absent ones are left out. */
 function element(tag, attributes, ...children) {
   const made = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -75,7 +75,10 @@ function element(tag, attributes, ...children) {
   return made;
 }
 
-/** The only markup that the script parses. It holds no tag or attribute of the document's own. */
+/**
+ * Renders a part of a spec. This is the only markup that the script parses, and none of its tags
+ * comes from the document.
+ */
 function rendered(part) {
   const prose = element("div", { class: "prose" });
   prose.innerHTML = part.html ?? "";

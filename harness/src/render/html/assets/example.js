@@ -1,6 +1,6 @@
 // One case: its code, a verdict for each implementation, and the evidence of each failure.
 
-/** Each standing has a sign and a word as well as a colour. */
+/** The sign and the colour class of each standing, which is a verdict or what the baseline makes of it. */
 const STANDINGS = {
   pass: ["✓", "good"],
   fail: ["✗", "bad"],
@@ -47,7 +47,7 @@ function listing(shown, marked = []) {
   return captioned(label, element("div", { class: "listing" }, gutter, code));
 }
 
-/** What runs before the case, folded. It is drawn when it is opened, and its marked lines at once. */
+/** Shows a case's prelude, folded and drawn only when opened. Lines that a diagnostic points at are shown at once. */
 function preludeOf({ prelude }, marked) {
   const all = prelude ? report.preludes[prelude.list].slice(0, prelude.count) : NONE;
   const pieces = all.map((position) => shared[position]).filter(({ text }) => text);
@@ -66,7 +66,7 @@ function preludeOf({ prelude }, marked) {
   return [fold, ...pointedAt];
 }
 
-/** Shared evidence, with this case's id and path put back. */
+/** Replaces the placeholders in shared evidence with this case's id and path. */
 function withNames(value, example) {
   if (typeof value === "string") return value.replaceAll(PATH, () => example.spec.path).replaceAll(ID, () => example.id);
   if (Array.isArray(value)) return value.map((item) => withNames(item, example));
@@ -98,7 +98,7 @@ function finding(result) {
   return element("details", { class: "finding", open: "" }, summary, evidenceOf(result.evidence));
 }
 
-/** `listings` is the code to show: as the implementation got it, unless the spec's own is given. */
+/** Draws a case. By default it shows the code that the implementation got; the spec view passes the spec's own. */
 function card(example, listings = [example.source, ...example.attachments]) {
   const results = withNames(example.results, example);
   const marked = results.flatMap((result) => result.evidence?.marked ?? []);

@@ -2,7 +2,7 @@
 
 const ROWS_PER_PAGE = 200;
 
-/** The folder itself, or the first below it that holds more than one other folder. */
+/** Skips folders that hold nothing but one other folder, so that `a/b/c/` takes one row. */
 function branching(folder) {
   return folder.folders.length === 1 && !folder.documents.length ? branching(folder.folders[0]) : folder;
 }

@@ -12,7 +12,7 @@ function decoded(text) {
   }
 }
 
-/** `#VIEW?PARAMETERS`, or `#` and a case's id. */
+/** Reads the address, which is either `#VIEW?PARAMETERS`, or `#` and a case's id. */
 function route() {
   const hash = location.hash.slice(1);
   const id = decoded(hash);

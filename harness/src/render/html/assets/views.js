@@ -4,7 +4,7 @@ const CASES_PER_PAGE = 50;
 const CONTENTS_ENTRIES = 120;
 const MOST_MENTIONS = 12;
 
-/** Whether a case holds the word. What cases share is read once. */
+/** Returns a function that says whether a case contains the word. A text that cases share is searched once. */
 function wordMatcher(word) {
   const pattern = new RegExp(word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "iu");
   const has = (text) => Boolean(text) && pattern.test(text);
