@@ -11,7 +11,8 @@ eval:
   - *compile
   - "{program} -o program case.o -lm"
   - "{dir}/program"
-env: {LC_ALL: C}
+# Messages in English, with plain quotes. The program that is built keeps the user's locale.
+build_env: {LC_ALL: C}
 version: "{program} --version"
 # Beside internal errors, which are known of every compiler: these exit with 1 and say nothing of the source.
 crashes:

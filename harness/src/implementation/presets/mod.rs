@@ -13,8 +13,8 @@ use crate::system::yaml::{self, Texts};
 /// What stands before a preset's name.
 pub const PREFIX: &str = "preset:";
 
-/// Each preset's name and its YAML.
-pub const ALL: &[(&str, &str)] = &[
+/// Each preset's name and its YAML, in which `KEY: include(NAME)` stands for one of the [`SCRIPTS`].
+const ALL: &[(&str, &str)] = &[
     ("python", include_str!("python.yaml")),
     ("node", include_str!("node.yaml")),
     ("gcc", include_str!("gcc.yaml")),
@@ -23,13 +23,37 @@ pub const ALL: &[(&str, &str)] = &[
     ("sh", include_str!("sh.yaml")),
 ];
 
+const SCRIPTS: &[(&str, &str)] = &[
+    ("java-build.sh", include_str!("scripts/java-build.sh")),
+    ("java-launch.sh", include_str!("scripts/java-launch.sh")),
+    ("java-pair.awk", include_str!("scripts/java-pair.awk")),
+    ("node.js", include_str!("scripts/node.js")),
+    ("python.py", include_str!("scripts/python.py")),
+    ("rustc-build.sh", include_str!("scripts/rustc-build.sh")),
+    ("sh-version.sh", include_str!("scripts/sh-version.sh")),
+];
+
+/// Each preset's name and its YAML, with its scripts written out.
+static WHOLE: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
+    ALL.iter().map(|(name, text)| (*name, text.lines().map(with_script).collect())).collect()
+});
+
 pub fn names() -> impl Iterator<Item = &'static str> {
     ALL.iter().map(|(name, _)| *name)
 }
 
-/// The YAML of the preset `name`.
+/// The YAML of the preset `name`, which works as it is in a config.
 pub fn text(name: &str) -> Option<&'static str> {
-    ALL.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+    WHOLE.iter().find(|(known, _)| *known == name).map(|(_, text)| text.as_str())
+}
+
+/// A line of a preset, with the script that it includes as a block of text.
+fn with_script(line: &str) -> String {
+    let included = line.strip_suffix(')').and_then(|line| line.split_once(": include("));
+    let Some((key, name)) = included else { return format!("{line}\n") };
+    let (_, script) = SCRIPTS.iter().find(|(known, _)| *known == name).expect("a listed script");
+    let indented = |line: &str| format!("    {line}").trim_end().to_owned() + "\n";
+    format!("{key}: |\n{}", String::from_iter(script.lines().map(indented)))
 }
 
 /// The keys by which a preset is proposed. Reading these alone compiles no regex.

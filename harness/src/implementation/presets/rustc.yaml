@@ -22,24 +22,4 @@ variables:
   edition: "2024"
   emit: link
   crate: ""
-  build: |
-    phase=$1 file=$2 emit=$3 crate=$4
-    shift 4
-    # Only an unstable option stops after the parser. No other run has those turned on.
-    parse() { RUSTC_BOOTSTRAP=1 "$@" -Zunpretty=normal "$file" >/dev/null; }
-    if [ "$phase" = parse ]; then parse "$@"; exit; fi
-    said=$("$@" --emit="$emit" $crate -o program "$file" 2>&1)
-    status=$?
-    if [ "$status$crate" = 1 ] && printf '%s\n' "$said" | grep -q '^error\[E0601\]'; then
-      said=$("$@" --emit="$emit" --crate-type=lib -o library "$file" 2>&1)
-      status=$?
-    fi
-    [ -z "$said" ] || printf '%s\n' "$said" >&2
-    [ $status = 1 ] || exit $status
-    parse "$@" 2>/dev/null
-    case $? in
-      0) echo check ;;
-      1) echo parse ;;
-      *) exit 70 ;;
-    esac >"$CONFORM_ANSWER"
-    exit 1
+  build: include(rustc-build.sh)

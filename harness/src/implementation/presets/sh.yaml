@@ -15,9 +15,4 @@ diagnostics:
   - '^(?<file>[^\s:]+): (?:line )?(?<line>\d+): (?:(?<severity>warning): )?(?<message>.*)$'
 crashes: '^malloc: .*assertion botched'
 variables:
-  # dash cannot say its version, but the package that it came in can.
-  identify: |
-    own=${BASH_VERSION:+bash $BASH_VERSION}${ZSH_VERSION:+zsh $ZSH_VERSION}${KSH_VERSION-}
-    [ -z "$own" ] || { echo "$own"; exit; }
-    path=$(readlink -f "$0" 2>/dev/null) || path=$0
-    echo "${path##*/}" $(dpkg-query -W -f '${Version}' "${path##*/}" 2>/dev/null)
+  identify: include(sh-version.sh)
