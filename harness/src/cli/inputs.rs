@@ -1,4 +1,4 @@
-//! The files that a job knows of, which no report may replace.
+//! Lists the [`Inputs`] of each job, and keeps reports from replacing them.
 
 use std::collections::HashMap;
 use std::env;
@@ -12,49 +12,39 @@ use crate::read::neighbours::Touched;
 use crate::render::Destination;
 use crate::report::{Catalogue, Report};
 use crate::system::discovery::{is_markdown, slashed};
+pub use crate::system::inputs::Inputs;
+use crate::system::inputs::{Input, InputKind as Kind};
 use crate::system::text_file::{Target, real_path};
 
-/// Files, each with what it is to the job.
-#[derive(Default)]
-pub struct Inputs(Vec<(Kind, PathBuf)>);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Document,
-    /// An include, a side file or data.
-    Neighbour,
-    Config,
-    Overlay,
-    Baseline,
-    Program,
-    /// A word of a command. It may be a script, if there is such a file.
-    Argument,
-    /// One of an implementation's `inputs`.
-    Declared,
-    /// A config or a baseline that a report names.
-    Setting,
-    /// One of the reports that are merged, or the one whose cases run again.
-    Part,
-    /// The one report that is rendered again. Its own JSON loses nothing of it.
-    Whole,
-}
-
 impl Inputs {
-    /// What the run reads, and all else that its config names.
-    pub fn of_run(options: &Options, config: &Config) -> Self {
-        let mut inputs = Self::of_project(config);
-        if !options.paths.is_empty() {
-            inputs.add(Kind::Document, options.documents(config));
-        }
+    /// What a run with these options reads, before its documents are known to draw on more.
+    pub fn read_by(options: &Options, config: &Config) -> Self {
+        let mut inputs = Self::of_config(config);
+        inputs.add(Kind::Document, options.documents(config));
         inputs.add(Kind::Overlay, &options.overlays);
         inputs.add(Kind::Baseline, &options.baselines);
         options.implementations.iter().for_each(|recipe| inputs.add_recipe(recipe));
+        if options.implementations.is_empty() {
+            let names = config.suites.iter().flat_map(|suite| &suite.implementations.0);
+            let recipes = names.filter_map(|name| config.recipe(name, &config.folder).ok());
+            recipes.for_each(|recipe| inputs.add_recipe(&recipe));
+        }
+        inputs
+    }
+
+    /// What the run reads, and all else that its config names.
+    pub fn of_run(options: &Options, config: &Config) -> Self {
+        let mut inputs = Self::read_by(options, config);
+        if !options.paths.is_empty() {
+            inputs.add(Kind::Document, Options::default().documents(config));
+        }
+        inputs.add_programs(config);
         inputs
     }
 
     /// With a report that is read, of which a new one would lose something.
     pub fn and_report(mut self, path: Option<&Path>) -> Self {
-        self.add(Kind::Part, path);
+        self.add(Kind::Report, path);
         self
     }
 
@@ -71,9 +61,9 @@ impl Inputs {
     pub fn of_report(report: &Report, runs: &[PathBuf]) -> Self {
         // Rendering needs no config, so a broken one is only spared.
         let config = Config::find(None).unwrap_or_default();
-        let mut inputs = Self::of_project(&config);
+        let mut inputs = Self::of_run(&Options::default(), &config);
         inputs.add(Kind::Config, Config::locate(None));
-        inputs.add(if runs.len() == 1 { Kind::Whole } else { Kind::Part }, runs);
+        inputs.add(if runs.len() == 1 { Kind::SoleReport } else { Kind::Report }, runs);
         inputs.add(Kind::Document, report.documents.iter().map(|document| &document.path));
         inputs.add(Kind::Document, report.problems.iter().filter_map(|it| it.path.as_ref()));
         let mut preludes = Catalogue::default();
@@ -104,31 +94,25 @@ impl Inputs {
         inputs
     }
 
-    fn of_project(config: &Config) -> Self {
+    /// The config, with its overlays and its comparators.
+    fn of_config(config: &Config) -> Self {
         let mut inputs = Self::default();
-        inputs.add(Kind::Document, Options::default().documents(config));
         inputs.add(Kind::Config, Some(&config.file.path).filter(|path| !path.is_empty()));
         let overlays = config.suites.iter().flat_map(|suite| &suite.overlays.0);
         inputs.add(Kind::Overlay, overlays.map(|path| config.folder.join(path)));
-        inputs.add(Kind::Program, env::current_exe());
-        config.recipes().for_each(|recipe| inputs.add_recipe(&recipe));
-        for comparator in config.comparators.values() {
-            inputs.add(Kind::Program, [comparator.program()]);
-            inputs
-                .add(Kind::Argument, comparator.argument_paths().iter().filter(|it| it.is_file()));
-        }
+        config.comparators.values().for_each(|comparator| inputs.append(comparator.inputs()));
         inputs
+    }
+
+    /// `conform` itself, and every implementation of the config, whether it runs or not.
+    fn add_programs(&mut self, config: &Config) {
+        self.add(Kind::Program, env::current_exe());
+        config.recipes().for_each(|recipe| self.add_recipe(&recipe));
     }
 
     fn add_recipe(&mut self, recipe: &Recipe) {
         self.add(Kind::Baseline, recipe.baseline());
-        self.add(Kind::Program, recipe.programs());
-        self.add(Kind::Declared, recipe.inputs());
-        self.add(Kind::Argument, recipe.argument_paths().iter().filter(|path| path.is_file()));
-    }
-
-    fn add(&mut self, kind: Kind, paths: impl IntoIterator<Item: Into<PathBuf>>) {
-        self.0.extend(paths.into_iter().map(|path| (kind, path.into())));
+        self.append(recipe.inputs());
     }
 
     /// Refuses to put a report in the place of an input, or of another report.
@@ -152,19 +136,20 @@ impl Inputs {
         }
         let has_existing = written.keys().any(|path| path.is_file());
         let mut summaries = Vec::new();
-        // Documents are many, and exist.
-        for (kind, path) in self.0.into_iter().filter(|it| has_existing || it.0 != Kind::Document) {
+        // A report that is a new file cannot be one of the documents, which are many.
+        for Input { kind, path, .. } in
+            self.0.into_iter().filter(|it| has_existing || it.kind != Kind::Document)
+        {
             let Some(report) = written.get(&real_path(&path)) else { continue };
             match kind {
                 // A device or a pipe holds nothing that could be lost.
                 _ if path.exists() && !path.is_file() => {}
                 Kind::Document if !path.exists() => {}
                 Kind::Document if Destination::is_summary(&path) => summaries.push(path),
-                Kind::Whole if report.is_json() => {}
+                Kind::SoleReport if report.is_json() => {}
                 _ => {
                     let message = format!(
-                        "this is an input of this run ({}); write the {} report somewhere else",
-                        kind.describe(),
+                        "this is an input of this run ({kind}); write the {} report somewhere else",
                         report.format()
                     );
                     return Err(Problem::error(message).in_file(&slashed(&path)));
@@ -172,22 +157,5 @@ impl Inputs {
             }
         }
         Ok(summaries)
-    }
-}
-
-impl Kind {
-    fn describe(self) -> &'static str {
-        match self {
-            Self::Document => "a document",
-            Self::Neighbour => "a file that a document draws on",
-            Self::Config => "the config",
-            Self::Overlay => "an overlay",
-            Self::Baseline => "a baseline",
-            Self::Program => "a program",
-            Self::Argument => "a file that an implementation's command names",
-            Self::Declared => "one of an implementation's `inputs`",
-            Self::Setting => "a config or a baseline",
-            Self::Part | Self::Whole => "a report to read",
-        }
     }
 }

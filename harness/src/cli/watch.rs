@@ -1,6 +1,6 @@
 //! `--watch`: runs again whenever an input of the run changes, until it is interrupted.
 
-mod memory;
+mod previous;
 mod snapshot;
 
 use std::collections::BTreeSet;
@@ -9,14 +9,15 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anstyle::Style;
 
-use self::memory::Memory;
-use self::snapshot::{Change, Role, Snapshot};
+use self::previous::PreviousResults;
+use self::snapshot::{Change, Snapshot};
 use super::console::Console;
 use super::run::{self, RunArguments};
 use crate::problem::Problem;
 use crate::read::neighbours::Touched;
 use crate::render::terminal;
 use crate::report::Conclusion;
+use crate::system::inputs::InputKind;
 use crate::system::os;
 
 /// The pause between two looks at the files, and so how long they must rest before a run.
@@ -30,9 +31,9 @@ struct Watcher<'a> {
     seen: Snapshot,
     /// What the documents drew on in the latest run.
     touched: BTreeSet<Touched>,
-    memory: Memory,
+    results: PreviousResults,
     /// The files among the arguments that changed during each of the latest runs.
-    restless: Vec<Change>,
+    changes_during_runs: Vec<Change>,
     /// Why the latest run could not start its program, if that can end with no file changing.
     busy: Option<Problem>,
 }
@@ -43,8 +44,8 @@ pub fn watch(arguments: &RunArguments) -> Result<Conclusion, Problem> {
         arguments,
         seen: Snapshot::take(arguments, &BTreeSet::new()),
         touched: BTreeSet::new(),
-        memory: Memory::default(),
-        restless: Vec::new(),
+        results: PreviousResults::default(),
+        changes_during_runs: Vec::new(),
         busy: None,
     };
     loop {
@@ -55,7 +56,7 @@ pub fn watch(arguments: &RunArguments) -> Result<Conclusion, Problem> {
             watcher.busy = None;
             watcher.say(&format!("Changed: {change}"))?;
         }
-        watcher.memory.forget(&change);
+        watcher.results.forget(&change);
     }
 }
 
@@ -68,7 +69,7 @@ impl Watcher<'_> {
         let outcome = run::execute(arguments, |mut plan, schedule| {
             self.seen.follow(&self.touched, &plan.touched, start);
             self.touched.clone_from(&plan.touched);
-            let recalled = self.memory.recall(&mut plan);
+            let recalled = self.results.recall(&mut plan);
             kept = recalled.count();
             Ok(recalled.complete(run::run_cases(plan, schedule)?))
         });
@@ -82,8 +83,8 @@ impl Watcher<'_> {
         match outcome {
             Ok(finished) => {
                 if arguments.update_baseline {
-                    self.seen.accept(&Snapshot::take(arguments, &self.touched), |_, role| {
-                        role == Role::Baseline
+                    self.seen.accept(&Snapshot::take(arguments, &self.touched), |_, kind| {
+                        kind == InputKind::Baseline
                     });
                 }
                 run::publish(arguments, &finished)?;
@@ -94,7 +95,7 @@ impl Watcher<'_> {
                     let all = finished.report.cases.len();
                     status = format!("Ran {} of {all} cases again. ", all - kept);
                 }
-                self.memory = Memory::of(finished.report);
+                self.results = PreviousResults::of(finished.report);
             }
             Err(problem) => {
                 self.busy = is_busy(&problem).then(|| problem.clone());
@@ -109,11 +110,12 @@ impl Watcher<'_> {
 
     /// An implementation that writes to a file among its arguments would start runs without end.
     fn accept_output_files(&mut self, now: &Snapshot) {
-        self.restless.insert(0, now.since(&self.seen));
-        self.restless.truncate(RUNS_TO_TELL_OUTPUT);
-        if self.restless.len() == RUNS_TO_TELL_OUTPUT {
-            self.seen.accept(now, |path, role| {
-                role == Role::Argument && self.restless.iter().all(|change| change.has(path))
+        self.changes_during_runs.insert(0, now.since(&self.seen));
+        self.changes_during_runs.truncate(RUNS_TO_TELL_OUTPUT);
+        if self.changes_during_runs.len() == RUNS_TO_TELL_OUTPUT {
+            self.seen.accept(now, |path, kind| {
+                matches!(kind, InputKind::Argument | InputKind::Declared)
+                    && self.changes_during_runs.iter().all(|change| change.has(path))
             });
         }
     }

@@ -1,17 +1,17 @@
 //! A command of the config that says whether two texts are equal.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use conform_protocol::{Phase, Request};
-
-use super::Halt;
-use super::process::step::{Ending, Step};
+use super::Abort;
+use super::process::step::Step;
+use super::process::surroundings::Surroundings;
+use super::process::wait::Ending;
 use super::scratch::Scratch;
-use crate::model::case::Streams;
 use crate::model::reason::Breakdown;
 use crate::problem::Problem;
+use crate::system::inputs::Inputs;
 use crate::system::os::Exit;
 
 /// Its placeholders, and the names of the files that they stand for.
@@ -22,7 +22,7 @@ const SIDES: [&str; 2] = ["expected", "actual"];
 pub struct Comparator(Step);
 
 /// What a comparator made of two texts.
-pub enum Ruling {
+pub enum ComparatorResult {
     Equal,
     /// With what it printed.
     Differs(String),
@@ -48,14 +48,9 @@ impl Comparator {
         self.0.resolve().map(Self)
     }
 
-    /// Where its program is, or is looked for.
-    pub fn program(&self) -> PathBuf {
-        self.0.program_path()
-    }
-
-    /// Its arguments as paths. Those that name a file may be scripts.
-    pub fn argument_paths(&self) -> Vec<PathBuf> {
-        self.0.argument_paths().collect()
+    /// Its program, and the files that its arguments name.
+    pub fn inputs(&self) -> Inputs {
+        self.0.inputs(|_| None)
     }
 
     pub fn compare(
@@ -63,33 +58,26 @@ impl Comparator {
         expected: &[u8],
         actual: &[u8],
         timeout: Duration,
-    ) -> Result<Ruling, Halt> {
-        let filled = Scratch::new(&Request::new("", Phase::Parse, "").into(), "txt", false)
-            .and_then(|scratch| {
-                let mut sides = SIDES.into_iter().zip([expected, actual]);
-                sides
-                    .try_for_each(|(name, bytes)| fs::write(scratch.folder().join(name), bytes))?;
-                Ok(scratch)
-            });
-        let scratch = filled.map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        let mut command = self.0.command(&self.0.base, |name| {
+    ) -> Result<ComparatorResult, Abort> {
+        let filled = Scratch::empty().and_then(|scratch| {
+            let mut sides = SIDES.into_iter().zip([expected, actual]);
+            sides.try_for_each(|(name, bytes)| fs::write(scratch.folder().join(name), bytes))?;
+            Ok(scratch)
+        });
+        let scratch = filled.map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        let command = Surroundings::of(&self.0.base).command(&self.0, &self.0.base, |name| {
             SIDES
                 .contains(&name)
                 .then(|| scratch.folder().join(name).to_string_lossy().into_owned())
         });
-        let (ending, output) =
-            Step::run(command.env_remove("CONFORM_FEATURES"), b"", Streams::Apart, timeout)
-                .map_err(|error| Halt::Unusable(self.0.explain(&error)))??;
+        let (ending, output) = self.0.run(command, b"", timeout).map_err(Abort::Unusable)?;
         let mut said =
             String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         scratch.hide_path(&mut said);
-        let how = match ending {
-            Ending::Exit(Exit::Status(0)) => return Ok(Ruling::Equal),
-            Ending::Exit(Exit::Status(1)) => return Ok(Ruling::Differs(said)),
-            Ending::Exit(exit) => Breakdown::Ended(exit),
-            Ending::TimedOut => Breakdown::TimedOut,
-            Ending::Flooded => Breakdown::Flooded,
-        };
-        Ok(Ruling::Broke(how, said))
+        Ok(match ending {
+            Ending::Exit(Exit::Status(0)) => ComparatorResult::Equal,
+            Ending::Exit(Exit::Status(1)) => ComparatorResult::Differs(said),
+            _ => ComparatorResult::Broke(ending.as_breakdown().ok_or(Abort::Interrupted)?, said),
+        })
     }
 }

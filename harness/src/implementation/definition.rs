@@ -9,14 +9,15 @@ use conform_protocol::Phase;
 use serde::Deserialize;
 
 use super::commands::Commands;
-use super::commands::naming::Naming;
-use super::inputs::Inputs;
+use super::commands::naming::{Naming, UnnamedStem};
 use super::output::crashes::Crashes;
 use super::process::step::Step;
-use super::{Features, Kind, Recipe, Traits, presets};
-use crate::model::complaints::{Forms, Rejects};
+use super::process::surroundings::{StartFolder, Surroundings};
+use super::{CommonSettings, Features, Kind, Recipe, presets};
+use crate::model::rejects::{DiagnosticPatterns, Rejects, UnknownGroup};
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
+use crate::system::discovery;
 use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
 
 const NEVER_WARM: &str = "false";
@@ -44,9 +45,12 @@ pub struct Definition {
     /// Regexes that find the name of the source's file in the source.
     stem: Option<OneOrMany<Pattern>>,
     env: BTreeMap<String, String>,
+    /// Variables for every process but the program that the steps build.
+    build_env: BTreeMap<String, String>,
+    starts_in: Option<StartFolder>,
     variables: BTreeMap<String, String>,
     rejects: Option<Rejects>,
-    diagnostics: Option<Forms>,
+    diagnostics: Option<DiagnosticPatterns>,
     crashes: OneOrMany<Pattern>,
     replace: OneOrMany<Replacement>,
     features: Option<Texts>,
@@ -66,10 +70,46 @@ struct StepDefinition {
     rejects: Option<Rejects>,
 }
 
+/// What is wrong with a definition. The words go on from the implementation's name.
+#[derive(Debug, thiserror::Error)]
+enum DefinitionError {
+    #[error("has both `command` and a phase's steps; keep one")]
+    CommandAndSteps,
+    #[error("has no command; give it `command`, or `parse`, `check` or `eval`")]
+    NoCommand,
+    #[error("never reads the source in `{0}`; add `{{file}}` to its command")]
+    IgnoresSource(Phase),
+    #[error("has no warm process to `preload`; remove that")]
+    NothingToPreload,
+    #[error(
+        "has a `crashes` pattern, /{0}/, that matches empty output; give it words that only a crash prints"
+    )]
+    CrashesAlways(String),
+    #[error(transparent)]
+    Diagnostics(UnknownGroup),
+    #[error(transparent)]
+    Stem(UnnamedStem),
+    #[error(
+        "starts no process for a case; remove `extension`, `rejects`, `diagnostics`, `warm` and `variables`"
+    )]
+    KeysOfCommand,
+    #[error("has no steps; remove `build_env` and `starts_in`")]
+    KeysOfSteps,
+    #[error("gets no file; remove `stem`")]
+    StemWithoutFile,
+    #[error("starts no process; remove `crashes`")]
+    CrashesWithoutProcess,
+    #[error("has `features` with and without `!`; list those that it has, or those that it lacks")]
+    MixedFeatures,
+    #[error("has a fault in `inputs`; {0}")]
+    Glob(String),
+}
+
 impl Definition {
     /// The recipe called `name`, whose relative paths start at `base`.
     pub fn recipe(&self, name: &str, base: &Path) -> Result<Recipe, Problem> {
-        let refuse = |fault: &str| Problem::error(format!("the implementation `{name}` {fault}"));
+        let refuse =
+            |error: DefinitionError| Problem::error(format!("the implementation `{name}` {error}"));
         let by_command = self.command.as_deref().and_then(|it| it.strip_prefix(presets::PREFIX));
         if let Some(preset) = self.preset.as_deref().or(by_command) {
             return self.laid_over(presets::definition(preset)?).recipe(name, base);
@@ -77,12 +117,10 @@ impl Definition {
         let has_phases = self.has_phases();
         let mut kind = match (&self.command, has_phases) {
             (Some(_), true) => {
-                return Err(refuse("has both `command` and a phase's steps; keep one"));
+                return Err(refuse(DefinitionError::CommandAndSteps));
             }
             (None, false) => {
-                return Err(refuse(
-                    "has no command; give it `command`, or `parse`, `check` or `eval`",
-                ));
+                return Err(refuse(DefinitionError::NoCommand));
             }
             (None, true) => Kind::Command(self.by_phase(base, refuse)?),
             (Some(command), false) => {
@@ -94,22 +132,18 @@ impl Definition {
             }
         };
         if !self.preload.0.is_empty() && self.warm.is_none() {
-            return Err(refuse("has no warm process to `preload`; remove that"));
+            return Err(refuse(DefinitionError::NothingToPreload));
         }
         let crashes = Crashes(self.crashes.0.iter().map(|pattern| pattern.0.clone()).collect());
         if let Some(pattern) = crashes.0.iter().find(|pattern| pattern.is_match("")) {
-            return Err(refuse(&format!(
-                "has a `crashes` pattern, /{pattern}/, that matches empty output; \
-                 give it words that only a crash prints"
-            )));
+            return Err(refuse(DefinitionError::CrashesAlways(pattern.to_string())));
         }
         match &mut kind {
             Kind::Command(commands) => {
                 commands.naming = self.naming();
-                let fault = self.diagnostics.as_ref().and_then(Forms::fault);
-                if let Some(fault) = fault.or_else(|| commands.naming.fault()) {
-                    return Err(refuse(&fault));
-                }
+                let groups = self.diagnostics.iter().try_for_each(DiagnosticPatterns::check);
+                groups.map_err(DefinitionError::Diagnostics).map_err(refuse)?;
+                commands.naming.check().map_err(DefinitionError::Stem).map_err(refuse)?;
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
@@ -121,42 +155,44 @@ impl Definition {
                 || self.warm.is_some()
                 || !self.variables.is_empty() =>
             {
-                return Err(refuse(
-                    "starts no process for a case; remove `extension`, `rejects`, `diagnostics`, `warm` and `variables`",
-                ));
+                return Err(refuse(DefinitionError::KeysOfCommand));
             }
-            _ if self.stem.is_some() => return Err(refuse("gets no file; remove `stem`")),
-            Kind::Server(step, own) => {
-                self.configure(step, None);
-                *own = crashes;
+            _ if self.stem.is_some() => return Err(refuse(DefinitionError::StemWithoutFile)),
+            _ if self.starts_in.is_some() || !self.build_env.is_empty() => {
+                return Err(refuse(DefinitionError::KeysOfSteps));
             }
+            Kind::Server(_, own) => *own = crashes,
             _ if !crashes.0.is_empty() => {
-                return Err(refuse("starts no process; remove `crashes`"));
+                return Err(refuse(DefinitionError::CrashesWithoutProcess));
             }
             Kind::Reference | Kind::InProcess(_) => {}
         }
-        let mut version = self
+        let version = self
             .version
             .as_ref()
             .map(|command| Step::parse(&self.with_program(command), base))
             .transpose()?;
-        version.iter_mut().for_each(|step| self.configure(step, None));
-        let mixed = || {
-            refuse(
-                "has `features` with and without `!`; list those that it has, or those that it lacks",
-            )
-        };
+        let mixed = || refuse(DefinitionError::MixedFeatures);
         let features = self.features.as_ref().map(|it| Features::parse(&it.0).ok_or_else(mixed));
-        let traits = Traits {
+        let common = CommonSettings {
             languages: Some(self.tags()).filter(|tags| !tags.is_empty()),
             features: features.transpose()?,
             replacements: self.replace.0.clone(),
             version,
             baseline: self.baseline.as_ref().map(|path| base.join(path)),
-            inputs: Inputs::new(&self.inputs.0, base)
-                .map_err(|remedy| refuse(&format!("has a fault in `inputs`; {remedy}")))?,
+            declared: self.inputs.0.clone(),
         };
-        Ok(Recipe { traits, ..Recipe::new(name, kind) })
+        for entry in common.declared.iter().filter(|entry| !base.join(entry).exists()) {
+            discovery::glob(entry)
+                .map_err(|error| refuse(DefinitionError::Glob(error.to_string())))?;
+        }
+        let surroundings = Surroundings {
+            env: self.env.clone(),
+            build_env: self.build_env.clone(),
+            starts_in: self.starts_in.unwrap_or_default(),
+            ..Surroundings::of(base)
+        };
+        Ok(Recipe { name: name.to_owned(), kind, common, surroundings })
     }
 
     fn tags(&self) -> Vec<String> {
@@ -183,22 +219,23 @@ impl Definition {
 
     /// A process that is started once cannot have an environment that depends on the case.
     fn warm_step(&self, base: &Path) -> Result<Option<Step>, Problem> {
-        let is_steady = self.env.values().all(|value| !value.contains('{'));
+        let is_steady =
+            self.env.values().chain(self.build_env.values()).all(|value| !value.contains('{'));
         let Some(command) = self.warm.as_ref().filter(|it| *it != NEVER_WARM && is_steady) else {
             return Ok(None);
         };
         let mut step = Step::parse(&self.with_program(command), base)?;
         step.arguments.extend(self.preload.0.iter().cloned());
-        self.configure(&mut step, None);
         Ok(Some(step))
     }
 
     /// The preset, with each key that this definition has in place of its own.
     fn laid_over(&self, mut preset: Self) -> Self {
         let command = self.command.clone().filter(|it| !it.starts_with(presets::PREFIX));
-        // The warm process knows only the preset's own commands.
+        // Only the preset's own commands are known to its warm process, or move to the case's folder.
         if command.is_some() || self.has_phases() {
             preset.warm = preset.warm.map(|_| NEVER_WARM.to_owned());
+            preset.starts_in = None;
         }
         if let Some(shared) = preset.command.take_if(|_| self.has_phases()) {
             let steps = || {
@@ -217,6 +254,7 @@ impl Definition {
             steps.0 = own.0.iter().map(|it| Shorthand(it.0.clone())).collect();
         }
         preset.env.extend(self.env.clone());
+        preset.build_env.extend(self.build_env.clone());
         preset.variables.extend(self.variables.clone());
         preset.inputs.0.extend(self.inputs.0.iter().cloned());
         preset.crashes.0.extend(self.crashes.0.iter().cloned());
@@ -226,6 +264,7 @@ impl Definition {
             program: self.program.clone().or(preset.program),
             warm: self.warm.clone().or(preset.warm),
             preload: self.preload.clone(),
+            starts_in: self.starts_in.or(preset.starts_in),
             lang: self.lang.clone().or(preset.lang),
             extension: self.extension.clone().or(preset.extension),
             stem: self.stem.clone().or(preset.stem),
@@ -238,7 +277,11 @@ impl Definition {
         }
     }
 
-    fn by_phase(&self, base: &Path, refuse: impl Fn(&str) -> Problem) -> Result<Commands, Problem> {
+    fn by_phase(
+        &self,
+        base: &Path,
+        refuse: impl Fn(DefinitionError) -> Problem,
+    ) -> Result<Commands, Problem> {
         let mut by_phase = BTreeMap::new();
         for (phase, definitions) in
             Phase::ALL.into_iter().zip([&self.parse, &self.check, &self.eval])
@@ -251,9 +294,7 @@ impl Definition {
             }
             if !steps.is_empty() && !steps.iter().any(|step| step.reads_source || step.takes_file())
             {
-                return Err(refuse(&format!(
-                    "never reads the source in `{phase}`; add `{{file}}` to its command"
-                )));
+                return Err(refuse(DefinitionError::IgnoresSource(phase)));
             }
             by_phase.insert(phase, steps);
         }
@@ -261,7 +302,6 @@ impl Definition {
     }
 
     fn configure(&self, step: &mut Step, rejects: Option<&Rejects>) {
-        step.environment.clone_from(&self.env);
         step.rejects = rejects.or(self.rejects.as_ref()).cloned();
     }
 }

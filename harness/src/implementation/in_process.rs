@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use conform_protocol::{Implementation, Request, STACK_SIZE, Status};
 
-use super::{Halt, Opener, Query, Session};
+use super::{Abort, Query, Session, SessionFactory};
 use crate::model::observation::{Observation, Outcome};
 use crate::model::reason::{Crash, Skip};
 use crate::problem::Problem;
@@ -40,7 +40,7 @@ struct CaseThread(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    desk: Mutex<Desk>,
+    queue: Mutex<Queue>,
     /// Signals new questions to the case thread, and the last answer to the session.
     changed: Condvar,
 }
@@ -53,7 +53,7 @@ struct Question {
 
 /// What the two threads hand each other. The session is woken once for a batch, not for each case.
 #[derive(Default)]
-struct Desk {
+struct Queue {
     questions: VecDeque<Question>,
     /// When the open question began, and its time-out.
     open: Option<(Moment, Duration)>,
@@ -61,18 +61,18 @@ struct Desk {
     is_abandoned: bool,
 }
 
-impl Opener for InProcess {
+impl SessionFactory for InProcess {
     fn open(&self) -> Box<dyn Session> {
         Box::new(InProcessSession { implementation: Arc::clone(&self.0), thread: None })
     }
 }
 
 impl Session for InProcessSession {
-    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
-        self.ask_all(vec![(query, timeout)])?.pop().ok_or(Halt::Interrupted)
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
+        self.ask_all(vec![(query, timeout)])?.pop().ok_or(Abort::Interrupted)
     }
 
-    fn ask_all(&mut self, queries: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Halt> {
+    fn ask_all(&mut self, queries: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Abort> {
         let mut answers = Vec::with_capacity(queries.len());
         let (mut questions, mut refusals) = (VecDeque::with_capacity(queries.len()), Vec::new());
         for (index, (mut query, timeout)) in queries.into_iter().enumerate() {
@@ -98,13 +98,13 @@ impl Session for InProcessSession {
 }
 
 impl CaseThread {
-    fn start(implementation: Arc<dyn Implementation>) -> Result<Self, Halt> {
+    fn start(implementation: Arc<dyn Implementation>) -> Result<Self, Abort> {
         record_panics();
         let thread = Self(Arc::default());
         let shared = Arc::clone(&thread.0);
         let builder = thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(STACK_SIZE);
         builder.spawn(move || shared.serve(&*implementation)).map(|_| thread).map_err(|error| {
-            Halt::Unusable(Problem::error(format!(
+            Abort::Unusable(Problem::error(format!(
                 "cannot start a thread: {error}; try a lower `-j`"
             )))
         })
@@ -115,31 +115,31 @@ impl CaseThread {
         &self,
         questions: &mut VecDeque<Question>,
         answers: &mut Vec<Observation>,
-    ) -> Result<bool, Halt> {
-        let mut desk = self.0.lock();
-        desk.questions = std::mem::take(questions);
+    ) -> Result<bool, Abort> {
+        let mut queue = self.0.lock();
+        queue.questions = std::mem::take(questions);
         self.0.changed.notify_one();
-        while desk.open.is_some() || !desk.questions.is_empty() {
+        while queue.open.is_some() || !queue.questions.is_empty() {
             if os::interruption().is_some() {
-                return Err(Halt::Interrupted);
+                return Err(Abort::Interrupted);
             }
             if let Some((_, timeout)) =
-                desk.open.filter(|(start, timeout)| start.elapsed() >= *timeout)
+                queue.open.filter(|(start, timeout)| start.elapsed() >= *timeout)
             {
-                desk.is_abandoned = true;
-                desk.answers.push(Observation::bare(Outcome::TimedOut(timeout)));
-                *questions = std::mem::take(&mut desk.questions);
+                queue.is_abandoned = true;
+                queue.answers.push(Observation::bare(Outcome::TimedOut(timeout)));
+                *questions = std::mem::take(&mut queue.questions);
                 break;
             }
-            desk = self
+            queue = self
                 .0
                 .changed
-                .wait_timeout(desk, CHECK_INTERVAL)
+                .wait_timeout(queue, CHECK_INTERVAL)
                 .unwrap_or_else(PoisonError::into_inner)
                 .0;
         }
-        answers.append(&mut desk.answers);
-        Ok(desk.is_abandoned)
+        answers.append(&mut queue.answers);
+        Ok(queue.is_abandoned)
     }
 }
 
@@ -151,29 +151,30 @@ impl Drop for CaseThread {
 }
 
 impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn serve(&self, implementation: &dyn Implementation) {
-        let mut desk = self.lock();
-        while !desk.is_abandoned {
-            let Some(Question { request, raw_source, timeout }) = desk.questions.pop_front() else {
+        let mut queue = self.lock();
+        while !queue.is_abandoned {
+            let Some(Question { request, raw_source, timeout }) = queue.questions.pop_front()
+            else {
                 self.changed.notify_one();
-                desk = self.changed.wait(desk).unwrap_or_else(PoisonError::into_inner);
+                queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
             let start = Moment::now();
-            desk.open = Some((start, timeout));
-            drop(desk);
+            queue.open = Some((start, timeout));
+            drop(queue);
             let mut observation = observe(implementation, &request, raw_source.as_deref());
             // An answer that came late is late, whether or not the session looked in time.
             if start.elapsed() >= timeout {
                 observation = Observation::bare(Outcome::TimedOut(timeout));
             }
-            desk = self.lock();
-            desk.open = None;
-            desk.answers.push(observation);
+            queue = self.lock();
+            queue.open = None;
+            queue.answers.push(observation);
         }
     }
 }

@@ -1,15 +1,15 @@
 //! Asks an implementation about a source and records what it did. Knows nothing of expectations.
 //!
-//! A [`Recipe`] says how to reach an implementation and touches nothing. Starting it gives a
-//! [`Subject`], from which each worker opens a [`Session`] of its own.
+//! A [`Recipe`] says how to reach an implementation and touches nothing. Starting it gives an
+//! [`Instance`], from which each worker opens a [`Session`] of its own.
 
 mod cache;
 mod commands;
 mod comparator;
+mod declared;
 mod definition;
 mod features;
 mod in_process;
-mod inputs;
 mod output;
 pub mod presets;
 mod process;
@@ -26,8 +26,9 @@ use std::time::Duration;
 
 use conform_protocol::{Description, Implementation, Phase};
 
+pub use Abort as Halt;
 pub use cache::{Cache, Digest, Store};
-pub use comparator::{Comparator, Ruling};
+pub use comparator::{Comparator, ComparatorResult as Ruling};
 pub use definition::Definition;
 pub use features::Features;
 pub use query::Query;
@@ -35,20 +36,27 @@ pub use registry::reference_languages;
 pub use rewriter::Rewriter;
 pub use scratch::{SOURCE_STEM, without_scratch_names};
 
-use self::commands::Commands;
+use self::commands::{CommandSessions, Commands};
 use self::output::crashes::Crashes;
 use self::process::step::Step;
+use self::process::surroundings::Surroundings;
+use self::process::toolchain;
+use self::version::VersionCommand;
 use crate::limits::STARTUP_TIME;
 use crate::model::case::{Case, ExpectedOutcome};
-use crate::model::complaints::Rejects;
 use crate::model::observation::Observation;
 use crate::model::reason::Skip;
+use crate::model::rejects::Rejects;
 use crate::model::replacement::{self, Replacement};
 use crate::problem::Problem;
+use crate::system::inputs::{InputKind, Inputs};
 use crate::system::os::Confinement;
 
 /// The name of the built-in implementation.
 pub const REFERENCE: &str = "reference";
+
+/// The variable that tells a command which features its case needs.
+const FEATURES: &str = "CONFORM_FEATURES";
 
 /// How to reach an implementation. Its `Debug` form is part of the key of a cached answer.
 #[derive(Clone, Debug)]
@@ -56,7 +64,8 @@ pub struct Recipe {
     /// The name under which its results are reported.
     pub name: String,
     kind: Kind,
-    traits: Traits,
+    common: CommonSettings,
+    surroundings: Surroundings,
 }
 
 #[derive(Clone)]
@@ -69,22 +78,26 @@ enum Kind {
 
 /// What a config can say of an implementation of any kind.
 #[derive(Clone, Debug, Default)]
-struct Traits {
+struct CommonSettings {
     languages: Option<Vec<String>>,
     features: Option<Features>,
     replacements: Vec<Replacement>,
     version: Option<Step>,
     baseline: Option<PathBuf>,
-    inputs: inputs::Inputs,
+    /// The entries of `inputs`.
+    declared: Vec<String>,
 }
 
 /// An implementation that is ready to be asked.
-pub struct Subject {
+pub struct Instance {
     pub name: String,
     pub profile: Profile,
     /// They apply to its output before that is judged.
     pub replacements: Vec<Replacement>,
-    opener: Box<dyn Opener>,
+    /// Says so if its cases do not get the toolchain that the project has.
+    pub warning: Option<Problem>,
+    surroundings: Surroundings,
+    sessions: Box<dyn SessionFactory>,
 }
 
 /// What is known of an implementation before any case has run.
@@ -95,33 +108,33 @@ pub struct Profile {
     pub languages: Vec<String>,
     /// Empty when it has all three.
     pub phases: Vec<Phase>,
-    /// The `rejects` of each command that stands for several phases.
+    /// The `rejects` of each command that stands for several phases, as `python3 {file}` does.
     pub merging: Vec<Option<Rejects>>,
     /// A question costs so little that waking a thread for each would be felt.
     pub prefers_batches: bool,
     pub features: Features,
 }
 
-/// One worker's line to an implementation.
+/// One worker's connection to an implementation.
 pub trait Session: Send {
     /// Asks one question, and waits at most `timeout` for each answer that it takes.
-    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt>;
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort>;
 
     /// Asks several questions, and answers each as [`Session::ask`] would have.
-    fn ask_all(&mut self, questions: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Halt> {
+    fn ask_all(&mut self, questions: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Abort> {
         questions.into_iter().map(|(query, timeout)| self.ask(query, timeout)).collect()
     }
 }
 
 /// Why a question has no observation, and the run cannot go on.
 #[derive(Debug)]
-pub enum Halt {
+pub enum Abort {
     Interrupted,
     /// Nothing about the case is at fault: the implementation cannot be asked at all.
     Unusable(Problem),
 }
 
-trait Opener: Send + Sync {
+trait SessionFactory: Send + Sync {
     fn open(&self) -> Box<dyn Session>;
 }
 
@@ -151,16 +164,17 @@ impl Recipe {
             Some(command) => Kind::Server(Step::parse(command, base)?, Crashes::default()),
             None => Kind::Command(Commands::single(Step::parse(text, base)?)),
         };
-        Ok(Self::new(text, kind))
+        Ok(Self { surroundings: Surroundings::of(base), ..Self::new(text, kind) })
     }
 
     fn new(name: &str, kind: Kind) -> Self {
-        Self { name: name.to_owned(), kind, traits: Traits::default() }
+        let (common, surroundings) = Default::default();
+        Self { name: name.to_owned(), kind, common, surroundings }
     }
 
     /// The languages that it is known to implement without being started.
     pub fn languages(&self) -> Option<Vec<String>> {
-        match (&self.traits.languages, &self.kind) {
+        match (&self.common.languages, &self.kind) {
             (Some(languages), _) => Some(languages.clone()),
             (None, Kind::Reference) => Some(reference_languages()),
             (None, Kind::InProcess(implementation)) => {
@@ -173,53 +187,57 @@ impl Recipe {
 
     /// Bounds the processes that run its cases. What runs in this process has bounds of its own.
     pub fn confine(&mut self, confinement: &Confinement) -> Result<(), Problem> {
-        let steps = match &mut self.kind {
+        match &mut self.kind {
             Kind::Reference | Kind::InProcess(_) => return Ok(()),
-            Kind::Server(step, _) => vec![step],
-            Kind::Command(commands) => {
-                // A warm process would need every case's folder.
-                commands.warm.take_if(|_| confinement.sandbox.is_some());
-                let stages = commands.stages.iter_mut().flat_map(|stage| &mut stage.steps);
-                stages.chain(&mut commands.warm).collect()
-            }
-        };
-        steps.into_iter().for_each(|step| step.confinement = confinement.clone());
-        confinement.obstacle().map_or(Ok(()), |why| {
-            Err(Problem::error(format!(
+            // A warm process would need the right to write to every case's folder.
+            Kind::Command(commands) if confinement.sandbox.is_some() => commands.warm = None,
+            Kind::Command(_) | Kind::Server(..) => {}
+        }
+        self.surroundings.confinement = confinement.clone();
+        confinement.check().map_err(|why| {
+            Problem::error(format!(
                 "`{}` cannot be confined here: {why}; leave out `--sandbox` and `--memory-limit`, \
                  or give `explore` `--allow-unconfined`",
                 self.name
-            )))
+            ))
         })
     }
 
     /// The file of known failures that its config names.
     pub fn baseline(&self) -> Option<&PathBuf> {
-        self.traits.baseline.as_ref()
+        self.common.baseline.as_ref()
     }
 
-    /// Where its programs are, or are looked for.
-    pub fn programs(&self) -> Vec<PathBuf> {
-        self.steps().into_iter().map(Step::program_path).collect()
-    }
-
-    /// Its arguments as paths. Those that name a file may be scripts.
-    pub fn argument_paths(&self) -> Vec<PathBuf> {
-        self.steps().into_iter().flat_map(Step::argument_paths).collect()
-    }
-
-    /// The files that its `inputs` stand for now.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        self.traits.inputs.paths()
+    /// The files that decide its answers, as far as they can be known.
+    pub fn inputs(&self) -> Inputs {
+        let mut inputs = Inputs::default();
+        for step in self.steps() {
+            inputs.append(step.inputs(|name| self.kind.variable(name)));
+        }
+        let project = &self.surroundings.project;
+        for name in self.common.declared.iter().flat_map(|it| declared::expand(it, project)) {
+            inputs.add_named(InputKind::Declared, project.join(&name), &name);
+        }
+        if !self.steps().is_empty() {
+            for path in toolchain::files(&self.surroundings.project_folder()) {
+                let name = PathBuf::from_iter(path.file_name());
+                inputs.add_named(InputKind::Toolchain, path, &name);
+            }
+        }
+        inputs
     }
 
     fn steps(&self) -> Vec<&Step> {
-        let steps = match &self.kind {
-            Kind::Reference | Kind::InProcess(_) => Vec::new(),
-            Kind::Command(commands) => commands.steps().chain(&commands.warm).collect(),
-            Kind::Server(step, _) => vec![step],
-        };
-        steps.into_iter().chain(&self.traits.version).collect()
+        self.kind.steps().into_iter().chain(&self.common.version).collect()
+    }
+
+    fn version_command<'a>(
+        &'a self,
+        surroundings: &'a Surroundings,
+        timeout: Duration,
+    ) -> Option<VersionCommand<'a>> {
+        let (step, timeout) = (self.common.version.as_ref()?, timeout.max(STARTUP_TIME));
+        Some(VersionCommand { step, kind: &self.kind, surroundings, timeout })
     }
 
     /// Whether every program that it needs is there.
@@ -232,42 +250,76 @@ impl Recipe {
     }
 
     /// Finds the implementation and learns what it supports, waiting as long as for a case.
-    pub fn start(&self, timeout: Duration) -> Result<Subject, Problem> {
-        let patience = timeout.max(STARTUP_TIME);
-        let in_process = |implementation: Arc<dyn Implementation>| -> (Profile, Box<dyn Opener>) {
-            (
-                Profile { prefers_batches: true, ..implementation.describe().into() },
-                Box::new(in_process::InProcess(implementation)),
-            )
+    pub fn start(&self, timeout: Duration) -> Result<Instance, Problem> {
+        let surroundings = match self.steps().as_slice() {
+            [] => self.surroundings.clone(),
+            steps => self.surroundings.with_toolchain(steps),
         };
-        let (mut profile, opener) = match &self.kind {
+        let in_process =
+            |implementation: Arc<dyn Implementation>| -> (Profile, Box<dyn SessionFactory>) {
+                (
+                    Profile { prefers_batches: true, ..implementation.describe().into() },
+                    Box::new(in_process::InProcess(implementation)),
+                )
+            };
+        let (mut profile, sessions) = match &self.kind {
             Kind::Reference => in_process(registry::reference()?),
             Kind::InProcess(implementation) => in_process(Arc::clone(implementation)),
-            Kind::Command(commands) => (commands.profile(), Box::new(commands.resolve()?) as _),
+            Kind::Command(commands) => {
+                let factory = CommandSessions {
+                    commands: commands.resolve()?,
+                    surroundings: surroundings.clone(),
+                };
+                (commands.profile(), Box::new(factory) as _)
+            }
             Kind::Server(step, crashes) => {
-                let (description, servers) =
-                    server::Servers::start(step.resolve()?, crashes.clone(), patience)?;
+                let (description, servers) = server::Servers::start(
+                    step.resolve()?,
+                    surroundings.clone(),
+                    crashes.clone(),
+                    timeout.max(STARTUP_TIME),
+                )?;
                 (description.into(), Box::new(servers) as _)
             }
         };
-        if let Some(features) = &self.traits.features {
+        if let Some(features) = &self.common.features {
             profile.features = features.over(&profile.features);
         }
-        if let Some(step) = &self.traits.version {
-            profile.version = version::ask(step, &self.kind, patience)?;
+        let mut warning = None;
+        if let Some(command) = self.version_command(&surroundings, timeout) {
+            (profile.version, warning) = command.ask_and_compare(&self.name)?;
         }
-        Ok(Subject {
+        Ok(Instance {
             name: self.name.clone(),
             profile,
-            replacements: self.traits.replacements.clone(),
-            opener,
+            replacements: self.common.replacements.clone(),
+            warning,
+            surroundings,
+            sessions,
         })
     }
 }
 
-impl Subject {
+impl Kind {
+    /// The commands that run its cases.
+    fn steps(&self) -> Vec<&Step> {
+        match self {
+            Self::Reference | Self::InProcess(_) => Vec::new(),
+            Self::Command(commands) => commands.steps().chain(&commands.warm).collect(),
+            Self::Server(step, _) => vec![step],
+        }
+    }
+
+    /// The value that its config gives a placeholder under `variables`.
+    fn variable(&self, name: &str) -> Option<String> {
+        let Self::Command(commands) = self else { return None };
+        commands.variables.get(name).cloned()
+    }
+}
+
+impl Instance {
     pub fn session(&self) -> Box<dyn Session> {
-        let session = self.opener.open();
+        let session = self.sessions.open();
         if self.replacements.is_empty() {
             return session;
         }
@@ -282,7 +334,7 @@ struct Replacing {
 }
 
 impl Session for Replacing {
-    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
         let mut observation = self.session.ask(query, timeout)?;
         for stream in [&mut observation.stdout, &mut observation.stderr] {
             stream.edit(|text| {

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use conform_protocol::Request;
 
-use super::Halt;
+use super::Abort;
 use crate::limits::FILE_SIZE;
 use crate::model::case::{Neighbour, Streams};
-use crate::model::complaints::Complaints;
 use crate::model::reason::Skip;
+use crate::model::rejects::CommandDefaults;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 
@@ -32,7 +32,7 @@ pub struct Query {
     pub wants_raw: bool,
     pub streams: Streams,
     /// How a command's answer is read, where its own config does not say.
-    pub complaints: Option<Arc<Complaints>>,
+    pub complaints: Option<Arc<CommandDefaults>>,
 }
 
 impl Query {
@@ -75,7 +75,7 @@ impl Query {
     }
 
     /// The request for an implementation that has no folder, or why it cannot be put as one.
-    pub fn into_request(mut self) -> Result<Result<Request, Skip>, Halt> {
+    pub fn into_request(mut self) -> Result<Result<Request, Skip>, Abort> {
         let beyond_protocol = [
             (self.raw_source.is_some(), Skip::SourceIsBytes),
             (self.raw_stdin.is_some(), Skip::InputIsBytes),
@@ -103,7 +103,7 @@ impl Query {
     }
 
     /// Makes sure that each neighbour is still a file that can be read.
-    pub fn check_neighbours(&self) -> Result<(), Halt> {
+    pub fn check_neighbours(&self) -> Result<(), Abort> {
         self.neighbours().try_for_each(|it| size_of(it).map(drop))
     }
 }
@@ -131,7 +131,7 @@ pub fn clash(one: &str, other: &str) -> bool {
 }
 
 /// Opening a pipe would wait for ever, so the kind of file is looked at first.
-fn size_of(neighbour: &Neighbour) -> Result<u64, Halt> {
+fn size_of(neighbour: &Neighbour) -> Result<u64, Abort> {
     let size = fs::metadata(&neighbour.path).and_then(|found| match found.is_file() {
         true => fs::File::open(&neighbour.path).map(|_| found.len()),
         false => Err(io::Error::other("it is no regular file")),
@@ -139,7 +139,7 @@ fn size_of(neighbour: &Neighbour) -> Result<u64, Halt> {
     size.map_err(|error| unreadable(neighbour, &error))
 }
 
-fn unreadable(neighbour: &Neighbour, error: &io::Error) -> Halt {
+fn unreadable(neighbour: &Neighbour, error: &io::Error) -> Abort {
     let message = format!("cannot read this file for a case: {error}; mend it, or narrow `data`");
-    Halt::Unusable(Problem::error(message).in_file(&slashed(&neighbour.path)))
+    Abort::Unusable(Problem::error(message).in_file(&slashed(&neighbour.path)))
 }

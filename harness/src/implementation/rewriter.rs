@@ -6,16 +6,41 @@ use std::time::Duration;
 
 use conform_protocol::{Phase, Request};
 
-use super::Halt;
-use super::process::step::{Ending, Step};
+use super::Abort;
+use super::process::step::Step;
+use super::process::surroundings::Surroundings;
+use super::process::wait::Ending;
 use super::scratch::Scratch;
-use crate::model::case::Streams;
+use crate::model::reason::Breakdown;
 use crate::problem::Problem;
 use crate::system::os::Exit;
 use crate::system::text_file::unify_line_ends;
 
-/// It prints the new program, or else rewrites its file in place.
-pub struct Rewriter(Step);
+/// A command that prints the new program, or else rewrites its file in place.
+pub struct Rewriter {
+    step: Step,
+    surroundings: Surroundings,
+}
+
+/// Why a rewriter gave no program.
+#[derive(Debug, thiserror::Error)]
+#[error("the migration {failure}{}", stderr.lines().next().map(|it| format!(": {it}")).unwrap_or_default())]
+pub struct RewriteError {
+    failure: Failure,
+    stderr: String,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("printed a message, not the program")]
+    Message,
+    #[error("gave no text")]
+    Empty,
+    #[error("gave text that is not UTF-8")]
+    NotUtf8,
+    #[error("{0}")]
+    Broke(Breakdown),
+}
 
 impl Rewriter {
     /// Reads a template or a `stdin:` command. A command with neither gets the file at its end.
@@ -24,7 +49,8 @@ impl Rewriter {
         if !step.reads_source && !step.takes_file() {
             step.arguments.push("{file}".to_owned());
         }
-        step.resolve().map(Self)
+        let surroundings = Surroundings::default().with_toolchain(&[&step]);
+        Ok(Self { step: step.resolve()?, surroundings })
     }
 
     /// The rewritten source, or why there is none.
@@ -33,42 +59,33 @@ impl Rewriter {
         language: &str,
         source: &str,
         timeout: Duration,
-    ) -> Result<Result<String, String>, Halt> {
-        let unusable = |error| Halt::Unusable(self.0.explain(&error));
+    ) -> Result<Result<String, RewriteError>, Abort> {
+        let Self { step, surroundings } = self;
         let scratch =
             Scratch::new(&Request::new(language, Phase::Parse, source).into(), language, true)
-                .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        let mut command = self.0.command(scratch.folder(), |name| scratch.placeholder(name));
-        let input = if self.0.reads_source { source } else { "" };
-        let (ending, output) = Step::run(
-            command.env_remove("CONFORM_FEATURES"),
-            input.as_bytes(),
-            Streams::Apart,
-            timeout,
-        )
-        .map_err(unusable)??;
-        let how = match ending {
+                .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        let command =
+            surroundings.command(step, scratch.folder(), |name| scratch.placeholder(name));
+        let input = if step.reads_source { source } else { "" };
+        let (ending, output) =
+            step.run(command, input.as_bytes(), timeout).map_err(Abort::Unusable)?;
+        let failure = match ending {
             Ending::Exit(Exit::Status(0)) => {
                 let in_place =
                     fs::read(scratch.source_path()).ok().filter(|bytes| bytes != source.as_bytes());
                 match String::from_utf8(in_place.unwrap_or(output.stdout)) {
-                    Ok(text) if is_message(&text, source, &scratch) => {
-                        "printed a message, not the program".to_owned()
-                    }
+                    Ok(text) if is_message(&text, source, &scratch) => Failure::Message,
                     Ok(text) if !text.trim().is_empty() => return Ok(Ok(unify_line_ends(text))),
                     // An empty program would be accepted, and so seem mended.
-                    Ok(_) => "gave no text".to_owned(),
-                    Err(_) => "gave text that is not UTF-8".to_owned(),
+                    Ok(_) => Failure::Empty,
+                    Err(_) => Failure::NotUtf8,
                 }
             }
-            Ending::Exit(exit) => exit.to_string(),
-            Ending::TimedOut => "timed out".to_owned(),
-            Ending::Flooded => "wrote more than the output limit".to_owned(),
+            _ => Failure::Broke(ending.as_breakdown().ok_or(Abort::Interrupted)?),
         };
         let mut stderr = String::from_utf8_lossy(&output.stderr).into_owned();
         scratch.hide_path(&mut stderr);
-        let complaint = stderr.lines().next().map(|line| format!(": {line}")).unwrap_or_default();
-        Ok(Err(format!("the migration {how}{complaint}")))
+        Ok(Err(RewriteError { failure, stderr }))
     }
 }
 

@@ -9,11 +9,13 @@ use std::time::Duration;
 use conform_protocol::{Description, PROTOCOL_VERSION, Phase, Request, Response};
 use serde::de::DeserializeOwned;
 
-use super::output::crashes::{Crashes, Printed, Role};
+use super::output::crashes::{Crashes, Printed, ProcessKind};
 use super::process::step::Step;
+use super::process::surroundings::Surroundings;
+use super::process::wait;
 use super::scratch::Scratch;
-use super::{Halt, Opener, Query, Session};
-use crate::limits::{DRAIN_TIME, EVIDENCE_SIZE, PROTOCOL_LINE};
+use super::{Abort, Query, Session, SessionFactory};
+use crate::limits::{EVIDENCE_SIZE, PROTOCOL_LINE};
 use crate::model::observation::{Observation, Outcome, headline};
 use crate::model::reason::{Crash, ServerFailure};
 use crate::problem::Problem;
@@ -26,9 +28,10 @@ const LOG_TAIL: usize = 1 << 20;
 #[derive(Clone)]
 pub struct Servers {
     step: Step,
+    surroundings: Surroundings,
     crashes: Crashes,
     /// How long a server may take over its first line.
-    patience: Duration,
+    timeout: Duration,
     /// The server that gave the description, until a worker takes it.
     first: Arc<Mutex<Option<Server>>>,
 }
@@ -48,7 +51,7 @@ struct Server {
 }
 
 /// Why a server did not introduce itself.
-enum Absence {
+enum StartError {
     /// What it did instead, and its standard error.
     Broke(ServerFailure, String),
     /// The machine has no room for it.
@@ -56,7 +59,7 @@ enum Absence {
 }
 
 /// Why there is no message to read.
-enum Silence {
+enum ReadError {
     Broke(ServerFailure),
     TimedOut,
     Interrupted,
@@ -66,14 +69,15 @@ impl Servers {
     /// Starts one server, to learn what it is.
     pub fn start(
         step: Step,
+        surroundings: Surroundings,
         crashes: Crashes,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<(Description, Self), Problem> {
-        let servers = Self { step, crashes, patience, first: Arc::default() };
-        let (description, server) = servers.greet().map_err(|absence| {
-            let (how, stderr) = match absence {
-                Absence::Broke(how, stderr) => (how, stderr),
-                Absence::Shortage(problem) => return problem,
+        let servers = Self { step, surroundings, crashes, timeout, first: Arc::default() };
+        let (description, server) = servers.greet().map_err(|error| {
+            let (how, stderr) = match error {
+                StartError::Broke(how, stderr) => (how, stderr),
+                StartError::Shortage(problem) => return problem,
             };
             let remedy = format!("it must first write a line such as {{\"protocol\":{PROTOCOL_VERSION},\"name\":\"mycc\"}}, and flush it");
             let tail: Vec<&str> = stderr.lines().rev().take(10).collect();
@@ -84,45 +88,48 @@ impl Servers {
     }
 
     /// A server that has introduced itself.
-    fn greet(&self) -> Result<(Description, Server), Absence> {
-        let mut command = self.step.command(&self.step.base, |_| None);
-        // Features come with each request.
-        command.env_remove("CONFORM_FEATURES");
-        let scratch = self.step.confinement.sandbox.as_ref().map(|_| Scratch::empty()).transpose();
-        let scratch = scratch.map_err(|error| Absence::Shortage(Scratch::explain(&error)))?;
-        let process = self.step.confinement.spawn(
+    fn greet(&self) -> Result<(Description, Server), StartError> {
+        let Self { step, surroundings, .. } = self;
+        let mut command = surroundings.command(step, &surroundings.project, |_| None);
+        let scratch =
+            surroundings.confinement.sandbox.as_ref().map(|_| Scratch::empty()).transpose();
+        let scratch = scratch.map_err(|error| StartError::Shortage(Scratch::explain(&error)))?;
+        let process = surroundings.confinement.spawn(
             &mut command,
             false,
             &Vec::from_iter(scratch.iter().map(Scratch::folder)),
         );
         let process = process.map_err(|error| match os::is_shortage(&error) {
-            true => Absence::Shortage(self.step.explain(&error)),
-            false => Absence::Broke(ServerFailure::Unstartable(error.to_string()), String::new()),
+            true => StartError::Shortage(self.step.explain(&error)),
+            false => {
+                StartError::Broke(ServerFailure::Unstartable(error.to_string()), String::new())
+            }
         })?;
         let mut server = Server { process, output: Output::default(), _scratch: scratch };
-        let how = match server.read::<Description>(self.patience) {
+        let how = match server.read::<Description>(self.timeout) {
             Ok(description) if description.protocol == PROTOCOL_VERSION => {
                 return Ok((description, server));
             }
             Ok(description) => ServerFailure::OtherProtocol(description.protocol),
-            Err(Silence::Broke(how)) => how,
-            Err(Silence::TimedOut) => ServerFailure::Silent(self.patience),
-            Err(Silence::Interrupted) => ServerFailure::Interrupted,
+            Err(ReadError::Broke(how)) => how,
+            Err(ReadError::TimedOut) => ServerFailure::Silent(self.timeout),
+            Err(ReadError::Interrupted) => ServerFailure::Interrupted,
         };
-        Err(Absence::Broke(how, String::from_utf8_lossy(&server.into_evidence()).into_owned()))
+        Err(StartError::Broke(how, String::from_utf8_lossy(&server.into_evidence()).into_owned()))
     }
 
     /// The crash that a server's logs or its answer tell of, though the answer is in good form.
     fn crash(&self, request: &Request, logs: &str, answer: &Observation) -> Option<Outcome> {
-        let role = if request.phase == Phase::Eval { Role::Compiler } else { Role::Checker };
+        let kind =
+            if request.phase == Phase::Eval { ProcessKind::Compiler } else { ProcessKind::Checker };
         let headlines: Vec<String> = answer.diagnostics.iter().map(headline).collect();
         [logs, &answer.stderr.text, &headlines.join("\n")]
             .into_iter()
-            .find_map(|text| self.crashes.find(Printed::Stderr(text), role, request, request.phase))
+            .find_map(|text| self.crashes.find(Printed::Stderr(text), kind, request, request.phase))
     }
 }
 
-impl Opener for Servers {
+impl SessionFactory for Servers {
     fn open(&self) -> Box<dyn Session> {
         let server = self.first.lock().ok().and_then(|mut first| first.take());
         Box::new(ServerSession { servers: self.clone(), server, id: 0 })
@@ -130,7 +137,7 @@ impl Opener for Servers {
 }
 
 impl Session for ServerSession {
-    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
         let mut request = match query.into_request()? {
             Ok(request) => request,
             Err(why) => return Ok(Observation::bare(Outcome::Unsupported(why))),
@@ -143,16 +150,16 @@ impl Session for ServerSession {
         let mut server =
             match running.map_or_else(|| self.servers.greet().map(|(_, server)| server), Ok) {
                 Ok(server) => server,
-                Err(_) if os::interruption().is_some() => return Err(Halt::Interrupted),
-                Err(Absence::Shortage(problem)) => return Err(Halt::Unusable(problem)),
-                Err(Absence::Broke(how, stderr)) => {
+                Err(_) if os::interruption().is_some() => return Err(Abort::Interrupted),
+                Err(StartError::Shortage(problem)) => return Err(Abort::Unusable(problem)),
+                Err(StartError::Broke(how, stderr)) => {
                     return broken(Crash::Restart(how).into(), stderr.into());
                 }
             };
         self.id += 1;
         request.id = self.id;
         let mut line = serde_json::to_vec(&request)
-            .map_err(|error| Halt::Unusable(Problem::error(error.to_string())))?;
+            .map_err(|error| Abort::Unusable(Problem::error(error.to_string())))?;
         line.push(b'\n');
         server.output.stderr.clear();
         server.process.send(&line);
@@ -175,9 +182,9 @@ impl Session for ServerSession {
                 }
                 return Ok(answer);
             }
-            Err(Silence::Broke(how)) => Crash::Server(how).into(),
-            Err(Silence::TimedOut) => Outcome::TimedOut(timeout),
-            Err(Silence::Interrupted) => return Err(Halt::Interrupted),
+            Err(ReadError::Broke(how)) => Crash::Server(how).into(),
+            Err(ReadError::TimedOut) => Outcome::TimedOut(timeout),
+            Err(ReadError::Interrupted) => return Err(Abort::Interrupted),
         };
         broken(outcome, server.into_evidence())
     }
@@ -187,22 +194,17 @@ impl Drop for ServerSession {
     /// The end of its input asks a server to finish; one that lingers is killed.
     fn drop(&mut self) {
         if let Some(server) = &mut self.server {
-            server.process.close_input();
-            let deadline = Moment::now() + DRAIN_TIME;
-            while matches!(
-                server.process.wait(deadline, &mut Output::default()),
-                Ok(Event::Progress)
-            ) {}
+            wait::dismiss(&mut server.process);
         }
     }
 }
 
 impl Server {
     /// Reads the next line that is not blank as a message.
-    fn read<T: DeserializeOwned>(&mut self, timeout: Duration) -> Result<T, Silence> {
+    fn read<T: DeserializeOwned>(&mut self, timeout: Duration) -> Result<T, ReadError> {
         let deadline = Moment::now() + timeout;
         let mut searched = 0;
-        let mut silence = None;
+        let mut failure = None;
         loop {
             let stdout = &mut self.output.stdout;
             if searched == 0 {
@@ -213,22 +215,22 @@ impl Server {
                 return serde_json::from_slice(&line).map_err(|error| {
                     let start = String::from_utf8_lossy(&line[..line.len().min(200)]).into_owned();
                     let (error, start) = (error.to_string(), start.trim_end().to_owned());
-                    Silence::Broke(ServerFailure::BadLine { error, start })
+                    ReadError::Broke(ServerFailure::BadLine { error, start })
                 });
             }
             searched = stdout.len();
             if searched > PROTOCOL_LINE {
-                return Err(Silence::Broke(ServerFailure::LongLine));
+                return Err(ReadError::Broke(ServerFailure::LongLine));
             }
-            if let Some(silence) = silence {
-                return Err(silence);
+            if let Some(failure) = failure {
+                return Err(failure);
             }
-            silence = match self.wait(deadline) {
+            failure = match self.wait(deadline) {
                 Ok(Event::Progress) => None,
-                Ok(Event::Ended(exit)) => Some(Silence::Broke(ServerFailure::Ended(exit))),
-                Ok(Event::TimedOut) => Some(Silence::TimedOut),
-                Ok(Event::Interrupted) => Some(Silence::Interrupted),
-                Err(error) => Some(Silence::Broke(ServerFailure::Unreadable(error.to_string()))),
+                Ok(Event::Ended(exit)) => Some(ReadError::Broke(ServerFailure::Ended(exit))),
+                Ok(Event::TimedOut) => Some(ReadError::TimedOut),
+                Ok(Event::Interrupted) => Some(ReadError::Interrupted),
+                Err(error) => Some(ReadError::Broke(ServerFailure::Unreadable(error.to_string()))),
             };
         }
     }

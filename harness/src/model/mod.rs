@@ -4,13 +4,15 @@ mod captured;
 pub mod case;
 pub mod check;
 pub mod comparison;
-pub mod complaints;
 mod expectation;
 mod extras;
 pub mod ledger;
 pub mod mismatch;
 pub mod observation;
 pub mod reason;
+pub mod rejects;
 pub mod replacement;
 pub mod shard;
 mod source;
+
+pub use rejects as complaints;

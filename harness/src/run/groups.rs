@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use conform_protocol::Phase;
 
-use super::line::{Line, time_for};
-use crate::implementation::Halt;
+use super::client::{Client, time_for};
+use crate::implementation::Abort;
 use crate::judge::share::{Share, between_marks, earlier_id, has_ended};
 use crate::limits::LONGEST_TIMEOUT;
 use crate::model::case::{CASE_MARK, Case, ExpectedOutcome};
@@ -99,11 +99,11 @@ impl Groups {
     /// `None` when it needs a run of its own.
     pub fn share(
         &self,
-        line: &mut Line<'_>,
+        client: &mut Client<'_>,
         index: usize,
         round: u16,
         case: &Case,
-    ) -> Result<Option<Share>, Halt> {
+    ) -> Result<Option<Share>, Abort> {
         let member = can_share(case).then(|| self.0.get(&case.id)).flatten().filter(|member| {
             has_same_surroundings(case, &member.case)
                 && (&case.source, &case.extras.prelude)
@@ -113,9 +113,9 @@ impl Groups {
         let mut slot = lock(&group.runs[index][usize::from(round)]);
         let run = match &mut *slot {
             Some(run) => run,
-            empty => empty.insert(Box::new(group.run(line)?)),
+            empty => empty.insert(Box::new(group.run(client)?)),
         };
-        line.has_asked |= run.was_asked;
+        client.session.has_asked |= run.was_asked;
         let accepted = Observation::bare(Outcome::Accepted { exit: 0 });
         if let Some(output) = run.finished.get(position(case)) {
             return Ok(Some(Share::whole(Observation { stdout: output.clone(), ..accepted })));
@@ -132,10 +132,10 @@ impl Groups {
 }
 
 impl Group {
-    fn run(&self, line: &mut Line<'_>) -> Result<SharedRun, Halt> {
+    fn run(&self, client: &mut Client<'_>) -> Result<SharedRun, Abort> {
         let (last, all) = (&self.last, position(&self.last) + 1);
         let marks = |it: &Observation| between_marks(&it.stdout.text, CASE_MARK).1.len();
-        let mut observation = line.ask(last, last.assembled().source.text(), self.time)?;
+        let mut observation = client.ask(last, last.assembled().source.text(), self.time)?;
         let begun = marks(&observation);
         // A crash may be known only by a report on standard error, which no mark divides.
         let is_unplaced = begun == all && matches!(observation.outcome, Outcome::Crashed(_));
@@ -146,8 +146,8 @@ impl Group {
         // that seems to have ended the program must do the same as the last of a program.
         let mut is_placed = true;
         if begun < all {
-            let time = self.time_of_first(begun, line.document);
-            let again = line.ask(last, &self.program_of_first(begun), time)?;
+            let time = self.time_of_first(begun, client.document);
+            let again = client.ask(last, &self.program_of_first(begun), time)?;
             if has_ended(&again.outcome) && marks(&again) != begun {
                 return Ok(SharedRun::default());
             }
@@ -164,7 +164,7 @@ impl Group {
         Ok(SharedRun {
             finished,
             ending: stdout.map(|stdout| Observation { stdout, ..observation }),
-            was_asked: line.has_asked,
+            was_asked: client.session.has_asked,
         })
     }
 

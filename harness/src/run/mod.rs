@@ -1,12 +1,12 @@
 //! Schedules a plan's cases on workers, and collects their results in spec order.
 //! Knows nothing of output formats.
 
+mod client;
 mod comparison;
 mod control;
 pub mod diff;
 mod evidence;
 mod groups;
-mod line;
 mod repeat;
 mod trial;
 mod worker;
@@ -18,9 +18,9 @@ use std::time::{Duration, Instant};
 
 pub use evidence::clip;
 pub use trial::Trial;
-pub use worker::{Bench, Worker};
+pub use worker::{Runner, Runner as Bench, Worker};
 
-use crate::implementation::{Halt, Store};
+use crate::implementation::{Abort, Store};
 use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
@@ -55,16 +55,16 @@ pub fn run(
     schedule: &Schedule,
     progress: &dyn Progress,
 ) -> Result<Report, Problem> {
-    let bench = Arc::new(Bench::start_for(&plan, schedule)?);
-    let warnings = bench.misspelt_features(&plan);
+    let runner = Arc::new(Runner::start_for(&plan, schedule)?);
+    let warnings = runner.misspelt_features(&plan);
     plan.problems.extend(warnings);
-    let may_batch = bench.prefers_batches()
+    let may_batch = runner.prefers_batches()
         && !schedule.fail_fast
         && schedule.cache.is_none()
         && schedule.repeats == 0;
     let results = in_batches(
         &plan,
-        &bench,
+        &runner,
         schedule,
         if may_batch { LARGEST_BATCH } else { 1 },
         |worker, document, case| {
@@ -76,16 +76,16 @@ pub fn run(
             Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
         },
     );
-    plan.problems.extend(bench.finish());
+    plan.problems.extend(runner.finish());
     let results = results?;
     let complete = results.iter().all(Option::is_some);
     let mut results = results.into_iter();
-    let idle = plan.is_settled || plan.is_idle_shard(|document, case| bench.skips(document, case));
+    let idle = plan.is_settled || plan.is_idle_shard(|document, case| runner.skips(document, case));
     let mut report = assemble(plan, idle, |document, case| {
-        results.next().flatten().unwrap_or_else(|| bench.not_reached(document, case))
+        results.next().flatten().unwrap_or_else(|| runner.not_reached(document, case))
     });
     report.complete = complete;
-    report.implementations = bench.records();
+    report.implementations = runner.records();
     Ok(report)
 }
 
@@ -93,29 +93,29 @@ pub fn run(
 /// spec order. After a `Break` or an interruption no further case starts, and those have `None`.
 pub fn each_case<T: Send>(
     plan: &Plan,
-    bench: &Arc<Bench>,
-    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
+    runner: &Arc<Runner>,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Abort> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    in_batches(plan, bench, &Schedule::default(), 1, work)
+    in_batches(plan, runner, &Schedule::default(), 1, work)
 }
 
-/// With `largest` above 1, `work` must run exactly the case that it is given.
+/// With `largest` above 1, the answers of up to that many cases are fetched before their `work`.
 fn in_batches<T: Send>(
     plan: &Plan,
-    bench: &Arc<Bench>,
+    runner: &Arc<Runner>,
     schedule: &Schedule,
     largest: usize,
-    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Halt> + Sync,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Abort> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
     let mut jobs = Vec::from_iter(plan.cases().enumerate());
     // Cases that only wait for their group's run come last, so that groups run side by side.
     if !schedule.fail_fast {
-        jobs.sort_by_cached_key(|(_, (_, case))| bench.would_wait(case));
+        jobs.sort_by_cached_key(|(_, (_, case))| runner.would_wait(case));
     }
     let next = AtomicUsize::new(0);
     let stopped = AtomicBool::new(false);
     let shares = rayon::broadcast(|context| -> Result<Vec<(usize, T)>, Problem> {
-        let mut worker = Worker::new(Arc::clone(bench));
+        let mut worker = Worker::new(Arc::clone(runner));
         let mut share = Vec::new();
         let mut size = 1;
         while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
@@ -126,7 +126,7 @@ fn in_batches<T: Send>(
             }
             let start = Instant::now();
             let asked =
-                if size > 1 { worker.ask_ahead(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
+                if size > 1 { worker.prefetch(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
             let outcome = asked.and_then(|()| {
                 batch.iter().try_for_each(|&(index, (document, case))| {
                     let flow = work(&mut worker, document, case)?;
@@ -138,7 +138,7 @@ fn in_batches<T: Send>(
                     Ok(())
                 })
             });
-            if let Err(Halt::Unusable(problem)) = outcome {
+            if let Err(Abort::Unusable(problem)) = outcome {
                 stopped.store(true, Ordering::Relaxed);
                 return Err(problem);
             }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use conform_protocol::Phase;
 
-use super::control::{self, Memory};
-use super::line::{Line, time_for};
-use super::{comparison, evidence};
-use crate::implementation::{Comparator, Halt};
+use super::client::{Client, time_for};
+use super::{comparison, control, evidence};
+use crate::implementation::{Abort, Comparator};
 use crate::judge::share::{Share, has_ended};
 use crate::judge::{Judgement, context, judge};
 use crate::model::case::Case;
@@ -24,10 +23,9 @@ pub struct Trial {
     pub judgement: Judgement,
 }
 
-/// What it takes to try a case.
-pub struct Examiner<'a> {
-    pub line: Line<'a>,
-    pub memory: &'a Memory,
+/// Runs one case on one implementation, and judges it.
+pub struct CaseRunner<'a> {
+    pub client: Client<'a>,
     pub comparators: &'a BTreeMap<String, Comparator>,
 }
 
@@ -38,22 +36,19 @@ impl Trial {
     }
 }
 
-impl Examiner<'_> {
-    /// Runs the case's own program, unless its answer was got `ahead`.
-    pub fn by_own_run(&mut self, case: &Case, ahead: Option<Observation>) -> Result<Trial, Halt> {
+impl CaseRunner<'_> {
+    /// Runs the case's own program.
+    pub fn by_own_run(&mut self, case: &Case) -> Result<Trial, Abort> {
         let whole = case.assembled();
-        let (source, time) = (whole.source.text(), time_for(self.line.document, case));
-        let observation = match ahead {
-            Some(first) => self.line.follow_up(case, source, time, first)?,
-            None => self.line.ask(case, source, time)?,
-        };
+        let (source, time) = (whole.source.text(), time_for(self.client.document, case));
+        let observation = self.client.ask(case, source, time)?;
         // The context is compared with all that the program did, not with the case's part of it.
         let uncut = case.extras.turn.map(|_| observation.clone());
         let share = self.own_share(case, &whole, observation)?;
         let mut trial = self.conclude(&whole, share)?;
         if trial.judgement == Judgement::Pass {
             let observation = uncut.as_ref().unwrap_or(&trial.observation);
-            let ask = |source: &str| self.ask_once(case, source);
+            let ask = |source: &str| self.client.ask_once(case, source);
             if let Some(mismatch) = control::blame_context(&whole, observation, ask)? {
                 trial.judgement = Judgement::Fail(vec![mismatch]);
             }
@@ -61,7 +56,7 @@ impl Examiner<'_> {
         Ok(trial)
     }
 
-    fn own_share(&mut self, case: &Case, whole: &Case, all: Observation) -> Result<Share, Halt> {
+    fn own_share(&mut self, case: &Case, whole: &Case, all: Observation) -> Result<Share, Abort> {
         let mut share = Share::whole(all);
         let Some(turn) = case.extras.turn else { return Ok(share) };
         share.drop_remarks_up_to(whole, whole.source.line_count() - case.source.line_count());
@@ -78,7 +73,7 @@ impl Examiner<'_> {
             case.expectation.reads(Channel::Stderr) && !share.observation.stderr.text.is_empty();
         if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr)
         {
-            let alone = self.ask_once(case, &context::around(whole))?;
+            let alone = self.client.ask_once(case, &context::around(whole))?;
             share.take_off_stderr(&alone);
             if !turn.is_marked {
                 share.take_off_output(case, &alone);
@@ -89,9 +84,9 @@ impl Examiner<'_> {
 
     /// Judges what a case did. One that shares its group's run expects nothing that has a line, so
     /// it need not be assembled, which would take quadratic time.
-    pub fn conclude(&self, case: &Case, mut share: Share) -> Result<Trial, Halt> {
+    pub fn conclude(&self, case: &Case, mut share: Share) -> Result<Trial, Abort> {
         share.restore_prompts(case);
-        let time = case.timeout.unwrap_or(self.line.document.timeout);
+        let time = case.timeout.unwrap_or(self.client.document.timeout);
         let judged = judge(case, &share.observation);
         let judgement = comparison::settle(
             self.comparators,
@@ -100,13 +95,7 @@ impl Examiner<'_> {
             share.qualify(judged),
             time,
         )?;
-        let implementation = self.line.subject.name.clone();
+        let implementation = self.client.instance.name.clone();
         Ok(Trial { implementation, observation: share.observation, judgement })
-    }
-
-    fn ask_once(&mut self, case: &Case, source: &str) -> Result<Observation, Halt> {
-        let time = time_for(self.line.document, case);
-        self.memory
-            .answer((self.line.query(case, source), time), || self.line.ask(case, source, time))
     }
 }

@@ -1,14 +1,14 @@
 //! Takes one case to its results: asks each implementation, and has the answer judged.
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use super::client::{Cached, Client, Memory, Prefetching, first_query, time_for};
 use super::groups::Groups;
-use super::line::{Line, first_query, time_for};
-use super::trial::{Examiner, Trial};
-use super::{Schedule, comparison, control, repeat};
+use super::trial::{CaseRunner, Trial};
+use super::{Schedule, comparison, repeat};
 use crate::gate::baseline::Baseline;
-use crate::implementation::{Cache, Comparator, Halt, Session, Subject};
+use crate::implementation::{Abort, Cache, Comparator, Instance};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
@@ -18,28 +18,26 @@ use crate::problem::{Problem, nearest};
 use crate::report::{CaseResult, ImplementationRecord};
 
 /// The started implementations of a plan, with their baselines.
-pub struct Bench {
-    /// Under the plan's indices. One with no case stays `None`.
-    subjects: Vec<Option<Subject>>,
+pub struct Runner {
+    /// In the order of the plan's implementations. One that has no case is not started.
+    instances: Vec<Option<Instance>>,
     baselines: Arc<[Baseline]>,
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
     repeats: u16,
-    /// By implementation, like those below.
-    controls: Vec<control::Memory>,
+    /// This and the lists below have one item for each of `instances`.
+    memories: Vec<Memory>,
     caches: Vec<Option<Cache>>,
     tells_phases_apart: Vec<bool>,
 }
 
-/// One thread's sessions with the implementations of a bench.
+/// One thread's sessions with the implementations of a runner.
 pub struct Worker {
-    bench: Arc<Bench>,
-    sessions: Vec<Option<Box<dyn Session>>>,
-    /// Answers got ahead of time, by implementation and in the order of their cases.
-    ahead: Vec<VecDeque<Observation>>,
+    runner: Arc<Runner>,
+    sessions: Vec<Option<Prefetching>>,
 }
 
-impl Bench {
+impl Runner {
     /// Starts the implementations that have a case to run.
     pub fn start(plan: &Plan) -> Result<Self, Problem> {
         Self::start_for(plan, &Schedule::default())
@@ -52,7 +50,7 @@ impl Bench {
         let started = recipes.map(|(recipe, is_needed)| match &schedule.cache {
             _ if !is_needed => Ok((None, None)),
             Some(store) => Cache::start(store, recipe, timeout).map(|it| (Some(it.0), Some(it.1))),
-            None => recipe.start(timeout).map(|subject| (Some(subject), None)),
+            None => recipe.start(timeout).map(|instance| (Some(instance), None)),
         });
         let to_run = plan.cases().filter(|(_, case)| case.skip.is_none());
         let named: HashSet<&str> =
@@ -61,9 +59,9 @@ impl Bench {
             .filter(|(name, _)| named.contains(name.as_str()))
             .map(|(name, comparator)| Ok((name.clone(), comparator.resolve()?)));
         let comparators = comparators.collect::<Result<_, Problem>>()?;
-        let (subjects, caches): (Vec<Option<Subject>>, _) = started.collect::<Result<_, _>>()?;
-        let tells_phases_apart = |(index, subject): (usize, &Option<Subject>)| {
-            let Some(Subject { profile, .. }) = subject else { return true };
+        let (instances, caches): (Vec<Option<Instance>>, _) = started.collect::<Result<_, _>>()?;
+        let tells_phases_apart = |(index, instance): (usize, &Option<Instance>)| {
+            let Some(Instance { profile, .. }) = instance else { return true };
             let is_its_own = |(document, case): &(&PlannedDocument, &Case)| {
                 document.implementations_of(case).any(|it| it == index)
             };
@@ -72,28 +70,29 @@ impl Bench {
         };
         Ok(Self {
             comparators,
-            controls: subjects.iter().map(|_| control::Memory::default()).collect(),
-            tells_phases_apart: subjects.iter().enumerate().map(tells_phases_apart).collect(),
+            memories: instances.iter().map(|_| Memory::default()).collect(),
+            tells_phases_apart: instances.iter().enumerate().map(tells_phases_apart).collect(),
             groups: Groups::of(plan, schedule.repeats),
             repeats: schedule.repeats,
-            subjects,
+            instances,
             caches,
             baselines: Arc::clone(&plan.baselines),
         })
     }
 
-    /// Writes the answers that the cache still lacks, and gives a warning where it cannot.
+    /// Writes the answers that the cache still lacks, and gives the implementations' warnings.
     pub(super) fn finish(&self) -> Vec<Problem> {
-        self.caches.iter().flatten().filter_map(Cache::finish).collect()
+        let at_start = self.instances.iter().flatten().filter_map(|it| it.warning.clone());
+        at_start.chain(self.caches.iter().flatten().filter_map(Cache::finish)).collect()
     }
 
     pub fn prefers_batches(&self) -> bool {
-        self.subjects.iter().flatten().all(|subject| subject.profile.prefers_batches)
+        self.instances.iter().flatten().all(|instance| instance.profile.prefers_batches)
     }
 
     /// Whether the implementation of this name is asked without a process.
     pub fn is_in_process(&self, name: &str) -> bool {
-        self.subjects.iter().flatten().any(|it| it.name == name && it.profile.prefers_batches)
+        self.instances.iter().flatten().any(|it| it.name == name && it.profile.prefers_batches)
     }
 
     /// Whether the case would wait for a run that an earlier case of its group starts.
@@ -102,14 +101,14 @@ impl Bench {
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
-        let record = |subject: &Subject, phases_told_apart: bool| ImplementationRecord {
-            name: subject.name.clone(),
-            version: subject.profile.version.clone(),
+        let record = |instance: &Instance, phases_told_apart: bool| ImplementationRecord {
+            name: instance.name.clone(),
+            version: instance.profile.version.clone(),
             phases_told_apart,
-            replacements: subject.replacements.iter().map(ToString::to_string).collect(),
+            replacements: instance.replacements.iter().map(ToString::to_string).collect(),
         };
-        let each = self.subjects.iter().zip(&self.tells_phases_apart);
-        each.filter_map(|(subject, tells)| Some(record(subject.as_ref()?, *tells))).collect()
+        let each = self.instances.iter().zip(&self.tells_phases_apart);
+        each.filter_map(|(instance, tells)| Some(record(instance.as_ref()?, *tells))).collect()
     }
 
     /// A warning for each feature that an implementation lacks, but has under nearly that name.
@@ -117,10 +116,11 @@ impl Bench {
         let mut seen = HashSet::new();
         let mut warnings = Vec::new();
         for (document, case) in plan.cases().filter(|(_, case)| !case.features.is_empty()) {
-            for (index, subject) in self.subjects_of(document, case) {
-                let known = || subject.profile.features.named().iter().map(String::as_str);
-                for name in case.features.iter().filter(|name| !subject.profile.may_support(name)) {
-                    // `es2016` is no slip for `es2015`.
+            for (index, instance) in self.instances_of(document, case) {
+                let known = || instance.profile.features.named().iter().map(String::as_str);
+                for name in case.features.iter().filter(|name| !instance.profile.may_support(name))
+                {
+                    // `es2016` is no misspelling of `es2015`.
                     let stem = |name: &str| name.replace(char::is_numeric, "");
                     let others = known().filter(|known| stem(known) != stem(name));
                     if seen.insert((index, name))
@@ -129,10 +129,12 @@ impl Bench {
                     {
                         let message = format!(
                             "{} has no feature `{name}`, so its cases are skipped; did you mean `{near}`?",
-                            subject.name
+                            instance.name
                         );
                         warnings.push(
-                            Problem::warning(message).in_file(&document.record.path).at(case.line),
+                            Problem::warning(message)
+                                .in_file(&document.record.path)
+                                .at(case.line),
                         );
                     }
                 }
@@ -143,13 +145,14 @@ impl Bench {
 
     /// Whether it is known beforehand that every implementation skips the case.
     pub fn skips(&self, document: &PlannedDocument, case: &Case) -> bool {
-        self.subjects_of(document, case).all(|(_, subject)| reason_to_skip(subject, case).is_some())
+        self.instances_of(document, case)
+            .all(|(_, instance)| reason_to_skip(instance, case).is_some())
     }
 
     /// The results of a case that the run stopped short of.
     pub fn not_reached(&self, document: &PlannedDocument, case: &Case) -> Vec<CaseResult> {
-        self.subjects_of(document, case)
-            .map(|(_, subject)| self.marked(case, CaseResult::not_reached(&subject.name)))
+        self.instances_of(document, case)
+            .map(|(_, instance)| self.marked(case, CaseResult::not_reached(&instance.name)))
             .collect()
     }
 
@@ -158,49 +161,44 @@ impl Bench {
         result
     }
 
-    fn subjects_of<'a>(
+    fn instances_of<'a>(
         &'a self,
         document: &PlannedDocument,
         case: &Case,
-    ) -> impl Iterator<Item = (usize, &'a Subject)> {
+    ) -> impl Iterator<Item = (usize, &'a Instance)> {
         document
             .implementations_of(case)
-            .filter_map(|index| Some((index, self.subjects.get(index)?.as_ref()?)))
+            .filter_map(|index| Some((index, self.instances.get(index)?.as_ref()?)))
     }
 }
 
 impl Worker {
-    pub fn new(bench: Arc<Bench>) -> Self {
-        let each = || bench.subjects.iter();
-        Self {
-            sessions: each().map(|_| None).collect(),
-            ahead: each().map(|_| VecDeque::new()).collect(),
-            bench,
-        }
+    pub fn new(runner: Arc<Runner>) -> Self {
+        Self { sessions: runner.instances.iter().map(|_| None).collect(), runner }
     }
 
-    /// Asks in one go for the cases that the next calls will run, which must be these, in this order.
-    pub fn ask_ahead<'a>(
+    /// Fetches in one go the answers of the cases that will be run next, in this order.
+    pub fn prefetch<'a>(
         &mut self,
         cases: impl Iterator<Item = (&'a PlannedDocument, &'a Case)>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Abort> {
         let mut batches = vec![Vec::new(); self.sessions.len()];
-        for (document, case) in cases.filter(|(_, case)| can_be_asked_ahead(case)) {
-            for (index, subject) in self
-                .bench
-                .subjects_of(document, case)
-                .filter(|(_, subject)| reason_to_skip(subject, case).is_none())
+        // A case of a group may need no run of its own.
+        for (document, case) in cases.filter(|(_, case)| case.extras.turn.is_none()) {
+            for (index, instance) in self
+                .runner
+                .instances_of(document, case)
+                .filter(|(_, instance)| reason_to_skip(instance, case).is_none())
             {
-                let query = first_query(subject, document, case, case.assembled().source.text());
+                let query = first_query(instance, document, case, case.assembled().source.text());
                 batches[index].push((query, time_for(document, case)));
             }
         }
-        for (index, (batch, subject)) in batches.into_iter().zip(&self.bench.subjects).enumerate() {
-            if let Some(subject) = subject.as_ref().filter(|_| !batch.is_empty()) {
-                self.ahead[index] = self.sessions[index]
-                    .get_or_insert_with(|| subject.session())
-                    .ask_all(batch)?
-                    .into();
+        for (index, (batch, instance)) in
+            batches.into_iter().zip(&self.runner.instances).enumerate()
+        {
+            if let Some(instance) = instance.as_ref().filter(|_| !batch.is_empty()) {
+                open(&mut self.sessions[index], instance).prefetch(batch)?;
             }
         }
         Ok(())
@@ -211,20 +209,20 @@ impl Worker {
         &mut self,
         document: &PlannedDocument,
         case: &Case,
-    ) -> Result<Vec<CaseResult>, Halt> {
-        let bench = Arc::clone(&self.bench);
-        let result = |(index, subject)| {
-            let (trial, cached) = self.try_one(index, subject, 0, document, case)?;
+    ) -> Result<Vec<CaseResult>, Abort> {
+        let runner = Arc::clone(&self.runner);
+        let result = |(index, instance)| {
+            let (trial, cached) = self.try_one(index, instance, 0, document, case)?;
             let mut flaky = None;
-            for round in 1..=bench.repeats {
-                let (later, _) = self.try_one(index, subject, round, document, case)?;
+            for round in 1..=runner.repeats {
+                let (later, _) = self.try_one(index, instance, round, document, case)?;
                 flaky = flaky.or_else(|| repeat::flaky(&trial, &later, round + 1));
             }
             let result = flaky.unwrap_or_else(|| trial.into_result(&document.record.path, case));
-            Ok(bench.marked(case, CaseResult { cached, ..result }))
+            Ok(runner.marked(case, CaseResult { cached, ..result }))
         };
         let mut results = Vec::with_capacity(document.assignments.len());
-        for result in bench.subjects_of(document, case).map(result) {
+        for result in runner.instances_of(document, case).map(result) {
             results.push(result?);
         }
         Ok(results)
@@ -235,14 +233,14 @@ impl Worker {
         &mut self,
         document: &PlannedDocument,
         case: &Case,
-    ) -> Result<Vec<Trial>, Halt> {
+    ) -> Result<Vec<Trial>, Abort> {
         self.try_on(document, case, |_| true)
     }
 
     /// Whether the implementation of this name has a command of its own for each phase, or needs none.
     pub fn tells_phases_apart(&self, name: &str) -> bool {
-        self.bench
-            .subjects
+        self.runner
+            .instances
             .iter()
             .flatten()
             .any(|it| it.name == name && it.profile.merging.is_empty())
@@ -254,9 +252,9 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
         answer: &Observation,
-    ) -> Result<Judgement, Halt> {
+    ) -> Result<Judgement, Abort> {
         comparison::settle(
-            &self.bench.comparators,
+            &self.runner.comparators,
             case,
             answer,
             judge(case, answer),
@@ -270,57 +268,55 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
         is_wanted: impl Fn(&str) -> bool,
-    ) -> Result<Vec<Trial>, Halt> {
-        let bench = Arc::clone(&self.bench);
-        let trial = |(index, subject)| Ok(self.try_one(index, subject, 0, document, case)?.0);
-        bench.subjects_of(document, case).filter(|(_, it)| is_wanted(&it.name)).map(trial).collect()
+    ) -> Result<Vec<Trial>, Abort> {
+        let runner = Arc::clone(&self.runner);
+        let trial = |(index, instance)| Ok(self.try_one(index, instance, 0, document, case)?.0);
+        runner
+            .instances_of(document, case)
+            .filter(|(_, it)| is_wanted(&it.name))
+            .map(trial)
+            .collect()
     }
 
     /// The trial on the implementation at `index`, and whether a cache had all its answers.
     fn try_one(
         &mut self,
         index: usize,
-        subject: &Subject,
+        instance: &Instance,
         round: u16,
         document: &PlannedDocument,
         case: &Case,
-    ) -> Result<(Trial, Option<bool>), Halt> {
-        if let Some(reason) = reason_to_skip(subject, case) {
+    ) -> Result<(Trial, Option<bool>), Abort> {
+        if let Some(reason) = reason_to_skip(instance, case) {
             let observation = Observation::bare(Outcome::Unsupported(reason));
             let judgement = judge(case, &observation);
             return Ok((
-                Trial { implementation: subject.name.clone(), observation, judgement },
+                Trial { implementation: instance.name.clone(), observation, judgement },
                 None,
             ));
         }
-        let session = self.sessions[index].get_or_insert_with(|| subject.session()).as_mut();
-        let cache = self.bench.caches[index].as_ref();
-        let mut examiner = Examiner {
-            line: Line { session, subject, document, cache, has_asked: false, fresh: Vec::new() },
-            memory: &self.bench.controls[index],
-            comparators: &self.bench.comparators,
+        let session = open(&mut self.sessions[index], instance);
+        let session = Cached::new(session, self.runner.caches[index].as_ref());
+        let client = Client { session, memory: &self.runner.memories[index], instance, document };
+        let mut case_runner = CaseRunner { client, comparators: &self.runner.comparators };
+        let trial = match self.runner.groups.share(&mut case_runner.client, index, round, case)? {
+            Some(share) => case_runner.conclude(case, share)?,
+            None => case_runner.by_own_run(case)?,
         };
-        let trial = match self.bench.groups.share(&mut examiner.line, index, round, case)? {
-            Some(share) => examiner.conclude(case, share)?,
-            None => {
-                let ahead = can_be_asked_ahead(case).then(|| self.ahead[index].pop_front());
-                examiner.by_own_run(case, ahead.flatten())?
-            }
-        };
-        let cached = cache.map(|_| !examiner.line.has_asked);
-        examiner.line.keep_answers(&trial.observation.outcome, &trial.judgement);
+        let cached =
+            case_runner.client.session.finish(&trial.observation.outcome, &trial.judgement);
         Ok((trial, cached))
     }
 }
 
-fn reason_to_skip(subject: &Subject, case: &Case) -> Option<Skip> {
+fn reason_to_skip(instance: &Instance, case: &Case) -> Option<Skip> {
     case.skip
         .as_deref()
         .cloned()
-        .or_else(|| subject.profile.lacks(&case.language, case.phase, &case.features))
+        .or_else(|| instance.profile.lacks(&case.language, case.phase, &case.features))
 }
 
-/// A case of a group may need no run of its own.
-fn can_be_asked_ahead(case: &Case) -> bool {
-    case.extras.turn.is_none()
+/// A worker opens its session with an implementation when it first needs it.
+fn open<'a>(session: &'a mut Option<Prefetching>, instance: &Instance) -> &'a mut Prefetching {
+    session.get_or_insert_with(|| Prefetching::new(instance.session()))
 }

@@ -2,6 +2,7 @@
 
 pub mod data;
 pub mod discovery;
+pub mod inputs;
 pub mod os;
 pub mod text_file;
 pub mod words;

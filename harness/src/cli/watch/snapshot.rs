@@ -13,25 +13,12 @@ use crate::read::neighbours::Touched;
 use crate::render::{Destination, inert};
 use crate::report::Report;
 use crate::system::discovery::{display_path, slashed};
+use crate::system::inputs::{Input, InputKind, Inputs};
 use crate::system::text_file;
-
-/// What a file is to a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    Config,
-    Overlay,
-    Baseline,
-    Program,
-    /// It is named among an implementation's arguments or its `inputs`.
-    Argument,
-    Document,
-    /// An include, a side file or data.
-    Neighbour,
-}
 
 /// The inputs that exist.
 #[derive(Default, PartialEq)]
-pub struct Snapshot(BTreeMap<(Role, PathBuf), Stamp>);
+pub struct Snapshot(BTreeMap<(InputKind, PathBuf), Stamp>);
 
 /// What tells two versions of a file apart.
 #[derive(Clone, PartialEq)]
@@ -43,46 +30,21 @@ struct Stamp {
 }
 
 /// The inputs that are new, different or gone.
-pub struct Change(BTreeSet<(Role, PathBuf)>);
+pub struct Change(BTreeSet<(InputKind, PathBuf)>);
 
 impl Snapshot {
     pub fn take(arguments: &RunArguments, touched: &BTreeSet<Touched>) -> Self {
-        let mut snapshot = Self::of_neighbours(touched);
-        snapshot.add(Role::Config, Config::locate(arguments.suite.config.as_deref()));
-        // Nothing can run until the config is mended.
-        let Ok((options, config)) = arguments.options() else { return snapshot };
-        snapshot.add(Role::Document, options.documents(&config));
-        let mut recipes = options.implementations.clone();
-        for suite in &config.suites {
-            let overlays = suite.overlays.0.iter().map(|path| config.folder.join(path));
-            snapshot.add(Role::Overlay, overlays);
-            if options.implementations.is_empty() {
-                let names = suite.implementations.0.iter();
-                recipes.extend(names.filter_map(|name| config.recipe(name, &config.folder).ok()));
-            }
+        let mut inputs = neighbours(touched);
+        inputs.add(InputKind::Config, Config::locate(arguments.suite.config.as_deref()));
+        // While the config is broken, nothing else can start a run.
+        if let Ok((options, config)) = arguments.options() {
+            inputs.append(Inputs::read_by(&options, &config));
         }
-        snapshot.add(Role::Overlay, options.overlays);
-        snapshot.add(Role::Baseline, options.baselines);
-        for comparator in config.comparators.values() {
-            snapshot.add(Role::Program, [comparator.program()]);
-            snapshot.add(Role::Argument, comparator.argument_paths());
-        }
-        for recipe in recipes {
-            snapshot.add(Role::Baseline, recipe.baseline().cloned());
-            snapshot.add(Role::Program, recipe.programs());
-            snapshot.add(Role::Argument, recipe.argument_paths());
-            snapshot.add(Role::Argument, recipe.inputs());
-        }
-        snapshot
+        Self::of(inputs)
     }
 
-    fn of_neighbours(touched: &BTreeSet<Touched>) -> Self {
-        let mut snapshot = Self::default();
-        snapshot.add(Role::Neighbour, touched.iter().flat_map(Touched::paths));
-        snapshot
-    }
-
-    /// Turns from the neighbours of the run `before` to those of the run that began at `start`.
+    /// Follows the files that the documents of the run begun at `start` draw on, in place of `before`.
+    ///
     /// A new one that has changed since then may have been read too early, so it stays unseen.
     pub fn follow(
         &mut self,
@@ -92,26 +54,25 @@ impl Snapshot {
     ) {
         let paths = |all: &BTreeSet<Touched>| all.iter().flat_map(Touched::paths).collect();
         let (old, new): (BTreeSet<PathBuf>, BTreeSet<PathBuf>) = (paths(before), paths(touched));
-        self.0.retain(|(role, path), _| *role != Role::Neighbour || new.contains(path));
+        self.0.retain(|(kind, path), _| *kind != InputKind::Neighbour || new.contains(path));
         let since = start..=SystemTime::now();
-        self.0.extend(Self::of_neighbours(touched).0.into_iter().filter(|((_, path), stamp)| {
+        self.0.extend(Self::of(neighbours(touched)).0.into_iter().filter(|((_, path), stamp)| {
             !old.contains(path) && !stamp.modified.is_some_and(|time| since.contains(&time))
         }));
     }
 
-    fn add(&mut self, role: Role, paths: impl IntoIterator<Item = PathBuf>) {
-        for path in paths {
-            let Some(file) = fs::metadata(&path).ok().filter(fs::Metadata::is_file) else {
-                continue;
-            };
+    fn of(inputs: Inputs) -> Self {
+        let stamped = inputs.0.into_iter().filter_map(|Input { kind, path, .. }| {
+            let file = fs::metadata(&path).ok().filter(|it| it.is_file() || it.is_dir())?;
             let stamp = Stamp {
                 length: file.len(),
-                modified: file.modified().ok(),
+                modified: file.modified().ok().filter(|_| file.is_file()),
                 created: file.created().ok(),
                 permissions: file.permissions(),
             };
-            self.0.insert((role, path), stamp);
-        }
+            (file.is_file() || kind == InputKind::Declared).then_some(((kind, path), stamp))
+        });
+        Self(stamped.collect())
     }
 
     pub fn since(&self, earlier: &Self) -> Change {
@@ -120,9 +81,9 @@ impl Snapshot {
     }
 
     /// Takes over from `now` the files that the run itself has written.
-    pub fn accept(&mut self, now: &Self, is_own: impl Fn(&Path, Role) -> bool) {
-        for (key @ (role, path), stamp) in &now.0 {
-            if self.0.get(key) != Some(stamp) && is_own(path, *role) {
+    pub fn accept(&mut self, now: &Self, is_own: impl Fn(&Path, InputKind) -> bool) {
+        for (key @ (kind, path), stamp) in &now.0 {
+            if self.0.get(key) != Some(stamp) && is_own(path, *kind) {
                 self.0.insert(key.clone(), stamp.clone());
             }
         }
@@ -139,12 +100,18 @@ impl Snapshot {
         Destination::all_in(folder.path()).for_each(|to| drop(to.write(report)));
         let files = fs::read_dir(folder.path()).into_iter().flatten().flatten();
         let written: Vec<Vec<u8>> = files.filter_map(|file| fs::read(file.path()).ok()).collect();
-        self.accept(now, |path, role| {
-            role == Role::Document
+        self.accept(now, |path, kind| {
+            kind == InputKind::Document
                 && text_file::read_bytes(path)
                     .is_ok_and(|bytes| !bytes.is_empty() && written.contains(&bytes))
         });
     }
+}
+
+fn neighbours(touched: &BTreeSet<Touched>) -> Inputs {
+    let mut inputs = Inputs::default();
+    inputs.add(InputKind::Neighbour, touched.iter().flat_map(Touched::paths));
+    inputs
 }
 
 impl Change {
@@ -158,7 +125,10 @@ impl Change {
 
     /// The changed documents, by their paths in a report, unless something else changed too.
     pub fn only_documents(&self) -> Option<BTreeSet<String>> {
-        self.0.iter().map(|(role, path)| (*role == Role::Document).then(|| slashed(path))).collect()
+        self.0
+            .iter()
+            .map(|(kind, path)| (*kind == InputKind::Document).then(|| slashed(path)))
+            .collect()
     }
 }
 
@@ -166,8 +136,8 @@ impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_NAMED: usize = 3;
         // The config decides which other files are inputs, so they come and go with it.
-        let has_config = self.0.iter().any(|(role, _)| *role == Role::Config);
-        let causes = self.0.iter().filter(|(role, _)| !has_config || *role == Role::Config);
+        let has_config = self.0.iter().any(|(kind, _)| *kind == InputKind::Config);
+        let causes = self.0.iter().filter(|(kind, _)| !has_config || *kind == InputKind::Config);
         let mut names: Vec<_> = causes.map(|(_, path)| inert::line(&display_path(path))).collect();
         let mut named = BTreeSet::new();
         names.retain(|name| named.insert(name.clone()));

@@ -2,21 +2,21 @@
 
 use std::env::{self, consts};
 use std::fmt::{self, Debug};
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use super::Digest;
 use super::files::Files;
-use crate::implementation::process::step::Step;
-use crate::implementation::{Kind, Recipe, Subject, version};
-use crate::limits::STARTUP_TIME;
+use crate::implementation::process::surroundings::Surroundings;
+use crate::implementation::{Instance, Kind, Recipe, declared};
 use crate::problem::Problem;
 use crate::system::discovery::display_path;
+use crate::system::inputs::Input;
 use crate::system::os;
 
-/// It goes up when an entry is laid out otherwise.
-const LAYOUT: u32 = 1;
+/// The version of the format of cache entries.
+const LAYOUT: u32 = 2;
 
 /// This program, which holds the implementations that run in process.
 static RUNNING: LazyLock<Option<Digest>> = LazyLock::new(|| {
@@ -31,17 +31,10 @@ pub struct Identity {
     /// The folder where its relative paths start.
     pub home: String,
     recipe: Recipe,
-    parts: Vec<Part>,
+    surroundings: Surroundings,
+    inputs: Vec<Input>,
     version: String,
-    patience: Duration,
-}
-
-/// A file that is part of an implementation.
-#[derive(PartialEq)]
-struct Part {
-    /// What it is called in every checkout.
-    name: PathBuf,
-    path: PathBuf,
+    timeout: Duration,
 }
 
 impl Identity {
@@ -49,53 +42,64 @@ impl Identity {
         recipe: &Recipe,
         files: &Files,
         timeout: Duration,
-    ) -> Result<(Subject, Self), Problem> {
+    ) -> Result<(Instance, Self), Problem> {
         let refuse = |fault: String| {
             Problem::error(format!("`--cache` cannot tell when `{}` changes: {fault}", recipe.name))
         };
-        let inputs = &recipe.traits.inputs;
-        if let Some(entry) = inputs.entries.iter().find(|it| inputs.files_of(it).is_empty()) {
+        let project = &recipe.surroundings.project;
+        let has_file = |entry: &str| {
+            declared::expand(entry, project).iter().any(|it| project.join(it).is_file())
+        };
+        if let Some(entry) = recipe.common.declared.iter().find(|entry| !has_file(entry)) {
             return Err(refuse(format!("its input `{entry}` matches no file; correct `inputs`")));
         }
-        let parts = parts(recipe);
-        let contents = parts.iter().map(|Part { name, path }| match files.digest(path) {
-            Ok(digest) => Ok((name, digest)),
-            Err(error) => Err(refuse(format!(
-                "cannot read `{}`: {error}; check its permissions",
-                display_path(path)
-            ))),
-        });
-        let contents = contents.collect::<Result<Vec<_>, _>>()?;
+        let inputs = existing_inputs(recipe);
+        let mut contents = Vec::new();
+        for Input { name, path, .. } in &inputs {
+            let digest =
+                path.is_file().then(|| files.digest(path)).transpose().map_err(|error| {
+                    refuse(format!(
+                        "cannot read `{}`: {error}; check its permissions",
+                        display_path(path)
+                    ))
+                })?;
+            contents.push((name, digest));
+        }
         let running = match recipe.kind {
             Kind::Command(_) | Kind::Server(..) => None,
             Kind::Reference | Kind::InProcess(_) => Some(RUNNING.ok_or_else(|| {
                 refuse("cannot read conform's own program; check its permissions".to_owned())
             })?),
         };
-        let subject = recipe.start(timeout)?;
+        let instance = recipe.start(timeout)?;
         let harness = (LAYOUT, env!("CARGO_PKG_VERSION"), consts::OS, consts::ARCH, running);
-        let base = recipe.steps().first().map(|step| step.base.clone()).unwrap_or_default();
+        let surroundings = instance.surroundings.clone();
         let identity = Self {
-            digest: Digest::of(&(harness, portable(recipe), contents, &subject.profile)),
-            home: absolute(&base).to_string_lossy().into_owned(),
+            digest: Digest::of(&(
+                harness,
+                portable(recipe, &surroundings),
+                contents,
+                &instance.profile,
+            )),
+            home: surroundings.project_folder().to_string_lossy().into_owned(),
             recipe: recipe.clone(),
-            parts,
-            version: subject.profile.version.clone(),
-            patience: timeout.max(STARTUP_TIME),
+            surroundings,
+            inputs,
+            version: instance.profile.version.clone(),
+            timeout,
         };
-        Ok((subject, identity))
+        Ok((instance, identity))
     }
 
     /// Names what is no longer as it was, apart from the contents of files.
     pub fn changed(&self) -> Option<String> {
-        let Self { recipe, parts: before, .. } = self;
-        let now = parts(recipe);
+        let (before, now) = (&self.inputs, existing_inputs(&self.recipe));
         if now != *before {
             let same = now.iter().zip(before).take_while(|(one, other)| one == other).count();
             let longer = if now.len() > before.len() { &now } else { before };
             return Some(format!("`{}`", display_path(&longer[same].path)));
         }
-        let version = version::ask(recipe.traits.version.as_ref()?, &recipe.kind, self.patience);
+        let version = self.recipe.version_command(&self.surroundings, self.timeout)?.ask();
         (version.ok().as_ref() != Some(&self.version)).then(|| "its version".to_owned())
     }
 
@@ -112,9 +116,11 @@ impl Identity {
     }
 }
 
-/// The recipe without where the project lies. All its other fields count, those of tomorrow too.
-fn portable(recipe: &Recipe) -> Recipe {
-    let mut recipe = recipe.clone();
+/// The recipe in the surroundings that it got, without where the project lies. Every other field
+/// counts, also one that is added later.
+fn portable(recipe: &Recipe, surroundings: &Surroundings) -> Recipe {
+    let home = surroundings.project_folder();
+    let mut recipe = Recipe { surroundings: surroundings.clone(), ..recipe.clone() };
     let steps = match &mut recipe.kind {
         Kind::Reference | Kind::InProcess(_) => Vec::new(),
         Kind::Command(commands) => {
@@ -123,54 +129,21 @@ fn portable(recipe: &Recipe) -> Recipe {
         }
         Kind::Server(step, _) => vec![step],
     };
-    for step in steps.into_iter().chain(&mut recipe.traits.version) {
-        let home = absolute(&std::mem::take(&mut step.base));
-        if let Some(writable) = &mut step.confinement.sandbox {
-            let within = |path: &PathBuf| path.strip_prefix(&home).unwrap_or(path).to_owned();
-            *writable = writable.iter().map(within).collect();
-        }
+    steps.into_iter().chain(&mut recipe.common.version).for_each(|step| step.base.clear());
+    let Surroundings { project, confinement, toolchain, .. } = &mut recipe.surroundings;
+    project.clear();
+    if let Some(writable) = &mut confinement.sandbox {
+        let within = |path: &PathBuf| path.strip_prefix(&home).unwrap_or(path).to_owned();
+        *writable = writable.iter().map(within).collect();
     }
-    recipe.traits.inputs.base.clear();
-    recipe.traits.baseline = None;
+    toolchain.values_mut().for_each(|value| *value = value.replace(&*home.to_string_lossy(), ""));
+    recipe.common.baseline = None;
     recipe
 }
 
-/// Its programs, the files among its arguments, and its inputs.
-fn parts(recipe: &Recipe) -> Vec<Part> {
-    let variable = |name: &str| match &recipe.kind {
-        Kind::Command(commands) => commands.variables.get(name).cloned(),
-        _ => None,
-    };
-    let mut parts = Vec::new();
-    for step in recipe.steps() {
-        parts.push(program(step));
-        for word in step.command(Path::new(""), variable).get_args() {
-            let word = word.to_string_lossy();
-            let value = word.split_once('=').map(|(_, value)| value);
-            let names = [Some(&*word), value, word.strip_prefix('@')].into_iter().flatten();
-            parts.extend(names.map(|name| Part { name: name.into(), path: step.base.join(name) }));
-        }
-    }
-    let inputs = &recipe.traits.inputs;
-    let names = inputs.entries.iter().flat_map(|entry| inputs.files_of(entry));
-    parts.extend(names.map(|name| Part { path: inputs.base.join(&name), name }));
-    parts.retain(|part| part.path.is_file());
-    parts
-}
-
-/// Where `PATH` leads counts too, since an interpreter finds its libraries by where it lies.
-fn program(step: &Step) -> Part {
-    let path = step.program_path();
-    let name = match step.program.contains(is_separator) {
-        true => Path::new(&step.program),
-        false => path.strip_prefix(absolute(&step.base)).unwrap_or(&path),
-    };
-    Part { name: name.to_owned(), path }
-}
-
-fn absolute(folder: &Path) -> PathBuf {
-    let folder = Path::new(".").join(folder);
-    std::path::absolute(&folder).map_or(folder, |path| path.components().collect())
+/// A program that a step builds for each case is no file of the project.
+fn existing_inputs(recipe: &Recipe) -> Vec<Input> {
+    recipe.inputs().0.into_iter().filter(|input| input.path.exists()).collect()
 }
 
 impl Debug for Kind {

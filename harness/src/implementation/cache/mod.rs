@@ -19,7 +19,7 @@ pub use store::Store;
 
 use self::files::Files;
 use self::identity::Identity;
-use super::{Query, Recipe, Subject};
+use super::{Instance, Query, Recipe};
 use crate::limits::CACHE_ENTRY;
 use crate::model::observation::Observation;
 use crate::problem::Problem;
@@ -54,9 +54,9 @@ impl Cache {
         store: &Arc<Store>,
         recipe: &Recipe,
         timeout: Duration,
-    ) -> Result<(Subject, Self), Problem> {
+    ) -> Result<(Instance, Self), Problem> {
         let files = Files::default();
-        let (subject, identity) = Identity::start(recipe, &files, timeout)?;
+        let (instance, identity) = Identity::start(recipe, &files, timeout)?;
         let state = State {
             held: Vec::new(),
             held_bytes: 0,
@@ -64,7 +64,7 @@ impl Cache {
             due: Instant::now() + PAUSE,
             trouble: None,
         };
-        Ok((subject, Self { store: Arc::clone(store), identity, files, state: Mutex::new(state) }))
+        Ok((instance, Self { store: Arc::clone(store), identity, files, state: Mutex::new(state) }))
     }
 
     /// What the answer to a question lies under. `None` if one of its files cannot be read.

@@ -6,43 +6,46 @@ use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Request, Severity};
 
-use super::warm::{Job, Standby};
-use super::{Commands, Stage};
-use crate::implementation::output::crashes::{Printed, Role};
+use super::warm::{Invocation, WarmState};
+use super::{CommandSessions, Stage};
+use crate::implementation::FEATURES;
+use crate::implementation::output::crashes::{Printed, ProcessKind};
 use crate::implementation::output::{answer, diagnostics};
-use crate::implementation::process::products::Placed;
+use crate::implementation::process::products::PreparedStep;
 use crate::implementation::process::program;
-use crate::implementation::process::step::{Ending, Step};
+use crate::implementation::process::step::Step;
+use crate::implementation::process::wait::{self, Ending};
 use crate::implementation::scratch::Scratch;
-use crate::implementation::{Halt, Query, presets};
+use crate::implementation::{Abort, Query, presets};
 use crate::model::case::Streams;
-use crate::model::complaints::{REJECTION, Rejects};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
 use crate::model::reason::{Crash, Skip};
+use crate::model::rejects::{REJECTION, Rejects};
 use crate::problem::Problem;
 use crate::system::os::{self, Exit};
 
 const UNSUPPORTED: i32 = 77;
 
 /// One request, with its files in place.
-pub struct Question<'a> {
-    commands: &'a Commands,
+pub struct Execution<'a> {
+    shared: &'a CommandSessions,
     query: &'a Query,
     scratch: Scratch,
     timeout: Duration,
-    standby: &'a RefCell<Standby>,
+    warm: &'a RefCell<WarmState>,
     /// The latest step said in which phase it stopped.
     is_located: Cell<bool>,
 }
 
-impl<'a> Question<'a> {
+impl<'a> Execution<'a> {
     pub fn new(
-        commands: &'a Commands,
+        shared: &'a CommandSessions,
         query: &'a Query,
         timeout: Duration,
         spare: Option<Scratch>,
-        standby: &'a RefCell<Standby>,
-    ) -> Result<Self, Halt> {
+        warm: &'a RefCell<WarmState>,
+    ) -> Result<Self, Abort> {
+        let commands = &shared.commands;
         let name = &commands.naming.name(&query.request);
         let holds_source = commands
             .stages
@@ -52,8 +55,8 @@ impl<'a> Question<'a> {
         let scratch = spare
             .and_then(|it| it.reused(query, name, holds_source))
             .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
-            .map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        Ok(Self { commands, query, scratch, timeout, standby, is_located: Cell::new(false) })
+            .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        Ok(Self { shared, query, scratch, timeout, warm, is_located: Cell::new(false) })
     }
 
     pub fn into_scratch(self) -> Scratch {
@@ -62,13 +65,13 @@ impl<'a> Question<'a> {
 
     /// Runs `goal` after the earlier stages that it does not include, up to the first that does
     /// not accept the source.
-    pub fn answer(&self, goal: &Stage) -> Result<Observation, Halt> {
+    pub fn answer(&self, goal: &Stage) -> Result<Observation, Abort> {
         let asked = self.query.request.phase;
         let is_needed = |stage: &&Stage| {
             stage.last < goal.last && stage.included_in.iter().all(|later| *later > goal.last)
         };
         let mut diagnostics = Vec::new();
-        for stage in self.commands.stages.iter().filter(is_needed) {
+        for stage in self.shared.commands.stages.iter().filter(is_needed) {
             let earlier = self.locate(stage, stage.last)?.after(diagnostics);
             match earlier.outcome {
                 Outcome::Accepted { .. } => diagnostics = earlier.diagnostics,
@@ -86,7 +89,7 @@ impl<'a> Question<'a> {
     }
 
     /// Runs a stage, and if that ends badly the stages that it includes.
-    fn locate(&self, stage: &Stage, asked: Phase) -> Result<Observation, Halt> {
+    fn locate(&self, stage: &Stage, asked: Phase) -> Result<Observation, Abort> {
         let last = self.run(stage, asked)?;
         if self.is_located.get()
             || !matches!(last.outcome, Outcome::Rejected { .. } | Outcome::Exited { .. })
@@ -94,8 +97,12 @@ impl<'a> Question<'a> {
             return Ok(last);
         }
         // The status alone does not say where the trouble began.
-        for earlier in
-            self.commands.stages.iter().filter(|earlier| earlier.included_in.contains(&stage.last))
+        for earlier in self
+            .shared
+            .commands
+            .stages
+            .iter()
+            .filter(|earlier| earlier.included_in.contains(&stage.last))
         {
             let phase = earlier.last;
             let earlier = self.run(earlier, phase)?;
@@ -112,7 +119,7 @@ impl<'a> Question<'a> {
     }
 
     /// Runs a stage's steps up to the first that does not succeed, for a case of the phase `asked`.
-    fn run(&self, stage: &Stage, asked: Phase) -> Result<Observation, Halt> {
+    fn run(&self, stage: &Stage, asked: Phase) -> Result<Observation, Abort> {
         let mut observation = Observation::bare(Outcome::Accepted { exit: 0 });
         for (index, step) in stage.steps.iter().enumerate() {
             let is_final = index + 1 == stage.steps.len();
@@ -147,54 +154,57 @@ impl<'a> Question<'a> {
         first: Phase,
         last: Phase,
         phase: Phase,
-    ) -> Result<Observation, Halt> {
-        let Self { commands, query, scratch, timeout, .. } = self;
+    ) -> Result<Observation, Abort> {
+        let Self {
+            shared: CommandSessions { commands, surroundings },
+            query,
+            scratch,
+            timeout,
+            ..
+        } = self;
         let request = &query.request;
-        let placed =
-            Placed::new(step, scratch).map_err(|error| Halt::Unusable(Scratch::explain(&error)))?;
-        let step = &placed.step;
+        let prepared = PreparedStep::new(step, scratch)
+            .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        let step = &prepared.step;
         if let Some(text) = self.text_for_a_shell(step) {
             let skip = Skip::BatchFile { program: step.program.clone(), text: text.to_owned() };
             return Ok(Observation::bare(Outcome::Unsupported(skip)));
         }
-        let mut command = step.command(scratch.folder(), |name| match name {
+        let mut command = surroundings.command(step, scratch.folder(), |name| match name {
             "phase" => Some(phase.to_string()),
             _ => scratch
                 .placeholder(name)
                 .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned()),
         });
-        command.env("CONFORM_FEATURES", request.features.join(","));
+        command.env(FEATURES, request.features.join(","));
         let input = match (step.reads_source, last) {
             (true, _) => query.source(),
             (false, Phase::Eval) => query.stdin(),
             (false, _) => b"",
         };
-        // A script that only calls such a command must not speak with its voice.
+        // Only a step that is told the phase may answer. Otherwise a case that itself calls such a
+        // command would write the answer.
         let answer_file = step.mentions("phase").then(|| answer::path_for(scratch.folder()));
         match &answer_file {
             Some(path) => command.env(answer::VARIABLE, path),
             None => command.env_remove(answer::VARIABLE),
         };
-        let job = Job { command: &command, input, streams: query.streams, timeout: *timeout };
-        let warmed = commands
-            .warm
-            .as_ref()
-            .map(|it| self.standby.borrow_mut().run(it, &commands.variables, &job));
-        let ran = match warmed.transpose()?.flatten() {
-            Some(ran) => Ok(Ok(ran)),
-            None => {
-                let answer = answer_file
-                    .as_deref()
-                    .filter(|it| step.confinement.sandbox.is_some() && answer::prepare(it));
-                let own = Vec::from_iter([scratch.folder()].into_iter().chain(answer));
-                let process =
-                    step.confinement.spawn(&mut command, query.streams == Streams::Merged, &own);
-                process.and_then(|it| Step::finish(it, input, *timeout))
-            }
+        let invocation =
+            Invocation { command: &command, input, streams: query.streams, timeout: *timeout };
+        let warmed = match &commands.warm {
+            Some(warm) => self.warm.borrow_mut().run(warm, self.shared, &invocation)?,
+            None => None,
         };
+        let ran = warmed.map(Ok).unwrap_or_else(|| {
+            let is_sandboxed = surroundings.confinement.sandbox.is_some();
+            let answer = answer_file.as_deref().filter(|it| is_sandboxed && answer::prepare(it));
+            let process =
+                surroundings.start_step(command, scratch.folder(), answer, query.streams)?;
+            wait::to_end(process, input, *timeout)
+        });
         let said = answer_file.map_or(Ok(None), |path| answer::take(&path, phase));
         let (ending, output) = match ran {
-            Ok(ran) => ran?,
+            Ok(ran) => ran,
             // What an earlier step should have built is missing for this case alone.
             Err(error) if step.program.contains('{') && !os::is_shortage(&error) => {
                 let (program, error) = (step.program.clone(), error.to_string());
@@ -204,7 +214,7 @@ impl<'a> Question<'a> {
                 let unfit = program::find(&step.program, &step.base)
                     .err()
                     .filter(|_| !os::is_shortage(&error));
-                return Err(Halt::Unusable(unfit.unwrap_or_else(|| step.explain(&error))));
+                return Err(Abort::Unusable(unfit.unwrap_or_else(|| step.explain(&error))));
             }
         };
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| {
@@ -212,8 +222,8 @@ impl<'a> Question<'a> {
             captured.edit(|text| scratch.hide_path(text));
             captured
         });
-        let complaint = self.complaint(&stdout, &stderr);
-        let mut diagnostics = self.diagnostics(&stdout, complaint, phase, last);
+        let error_text = self.error_text(&stdout, &stderr);
+        let mut diagnostics = self.diagnostics(&stdout, error_text, phase, last);
         let stated = said.as_ref().ok().and_then(|it| it.as_ref());
         for mut found in stated.iter().flat_map(|it| it.diagnostics.iter().cloned()) {
             found.hint.iter_mut().chain([&mut found.message]).for_each(|it| scratch.hide_path(it));
@@ -223,12 +233,13 @@ impl<'a> Question<'a> {
         self.is_located.set(stated.is_some());
         let outcome = match ending {
             Ending::Exit(Exit::Status(1..)) if let Err(how) = &said => how.clone().into(),
+            Ending::Interrupted => return Err(Abort::Interrupted),
             Ending::TimedOut => Outcome::TimedOut(*timeout),
             Ending::Flooded => Outcome::Flooded,
             Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
             Ending::Exit(Exit::Status(status))
                 if let Some((earliest, latest)) =
-                    self.rejecters(step, status, complaint, first..=last) =>
+                    self.rejecters(step, status, error_text, first..=last) =>
             {
                 let (earliest, latest) = stated.map_or((earliest, latest), |it| (it, it));
                 // An error that points into the source is a trap, not the program's own `exit(1)`.
@@ -258,20 +269,16 @@ impl<'a> Question<'a> {
             }
             Ending::Exit(exit) => Crash::Ended { exit, phase: stated.unwrap_or(phase) }.into(),
         };
-        let role = match last {
-            Phase::Eval
-                if step.products.follows && !step.reads_source && !step.mentions("file") =>
-            {
-                Role::Program
-            }
-            Phase::Eval => Role::Compiler,
-            Phase::Parse | Phase::Check => Role::Checker,
+        let kind = match last {
+            Phase::Eval if step.is_built_program => ProcessKind::Program,
+            Phase::Eval => ProcessKind::Compiler,
+            Phase::Parse | Phase::Check => ProcessKind::Checker,
         };
         let outcome = match outcome {
             Outcome::Crashed(_) | Outcome::TimedOut(_) => outcome,
-            _ => [Printed::Stderr(complaint), Printed::Stdout(&stdout.text)]
+            _ => [Printed::Stderr(error_text), Printed::Stdout(&stdout.text)]
                 .into_iter()
-                .find_map(|printed| commands.crashes.find(printed, role, request, phase))
+                .find_map(|printed| commands.crashes.find(printed, kind, request, phase))
                 .unwrap_or(outcome),
         };
         Ok(Observation { outcome, diagnostics, inherited: 0, stdout, stderr })
@@ -291,7 +298,7 @@ impl<'a> Question<'a> {
     }
 
     /// What the command wrote on standard error, among its output if the two are merged.
-    fn complaint<'c>(&self, stdout: &'c Captured, stderr: &'c Captured) -> &'c str {
+    fn error_text<'c>(&self, stdout: &'c Captured, stderr: &'c Captured) -> &'c str {
         match self.query.streams {
             Streams::Apart => &stderr.text,
             Streams::Merged => &stdout.text,
@@ -307,12 +314,12 @@ impl<'a> Question<'a> {
         &self,
         step: &Step,
         status: i32,
-        complaint: &str,
+        error_text: &str,
         own: RangeInclusive<Phase>,
     ) -> Option<(Phase, Phase)> {
         let usual = Rejects::Statuses(vec![REJECTION]);
         let rejects = self.rejects(step).unwrap_or(&usual);
-        let mut phases = rejects.phases(status, &diagnostics::without_colour(complaint));
+        let mut phases = rejects.phases(status, &diagnostics::without_colour(error_text));
         // A step may do the work of earlier phases again, but not that of later ones.
         phases.retain(|phase| phase <= own.end());
         if phases.iter().any(|phase| own.contains(phase)) {
@@ -324,14 +331,14 @@ impl<'a> Question<'a> {
     fn diagnostics(
         &self,
         stdout: &Captured,
-        complaint: &str,
+        error_text: &str,
         phase: Phase,
         last: Phase,
     ) -> Vec<Diagnostic> {
         let name = &self.scratch.source_name;
         let assumed = self.query.complaints.as_ref().and_then(|it| it.diagnostics.as_ref());
-        let Some(forms) = self.commands.diagnostics.as_ref().or(assumed) else {
-            let mut found = diagnostics::read(complaint, name);
+        let Some(forms) = self.shared.commands.diagnostics.as_ref().or(assumed) else {
+            let mut found = diagnostics::read(error_text, name);
             if phase != Phase::Eval && self.query.streams == Streams::Apart {
                 found.extend(diagnostics::read_output(&stdout.text, name));
             }
@@ -339,20 +346,20 @@ impl<'a> Question<'a> {
         };
         // Some compilers report on standard output, but in `eval` that is the program's.
         let reads_output = last != Phase::Eval && self.query.streams == Streams::Apart;
-        let texts = [complaint].into_iter().chain(reads_output.then_some(&*stdout.text));
+        let texts = [error_text].into_iter().chain(reads_output.then_some(&*stdout.text));
         let found = texts.flat_map(|text| diagnostics::read_with(forms, text, name));
         found.filter(|it| self.query.wants_notes || it.severity != Severity::Note).collect()
     }
 
     /// An interpreter that takes the phase for its script, or cannot find its script, fails every
-    /// case alike, and with exit status 1 it would pass every negative one. Its complaint is taken
-    /// at its word only if an empty source draws it too.
+    /// case alike, and with exit status 1 it would pass every negative one. Such an error ends the run,
+    /// but only if an empty source gets it too.
     fn refuse_unusable(
         &self,
         step: &Step,
         observation: &Observation,
         phases: (Phase, Phase, Phase),
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Abort> {
         let (first, last, phase) = phases;
         let mut suspects: Vec<&str> = step
             .arguments
@@ -360,22 +367,22 @@ impl<'a> Question<'a> {
             .map(String::as_str)
             .filter(|word| !word.contains('{') && !word.starts_with('-'))
             .collect();
-        suspects.extend(self.commands.bare.is_some().then_some(phase.as_str()));
+        suspects.extend(self.shared.commands.bare.is_some().then_some(phase.as_str()));
         // A compiler may give up on a faulty source before it looks for its other files.
-        let advice = self.commands.bare.as_deref().and_then(presets::advice);
+        let advice = self.shared.commands.bare.as_deref().and_then(presets::advice);
         if advice.is_none()
-            && missing_file(self.complaint(&observation.stdout, &observation.stderr), &suspects)
+            && missing_file(self.error_text(&observation.stdout, &observation.stderr), &suspects)
                 .is_none()
         {
             return Ok(());
         }
         let empty = Request::new(&self.query.request.language, phase, "").into();
-        let again = Question::new(self.commands, &empty, self.timeout, None, self.standby)?
+        let again = Execution::new(self.shared, &empty, self.timeout, None, self.warm)?
             .run_step(step, first, last, phase)?;
-        let Some((word, complaint)) = missing_file(&again.stderr.text, &suspects) else {
+        let Some((word, error_text)) = missing_file(&again.stderr.text, &suspects) else {
             return Ok(());
         };
-        let message = match &self.commands.bare {
+        let message = match &self.shared.commands.bare {
             Some(bare) if word == phase.as_str() => format!(
                 "`{bare}` does not understand `{bare} {phase} FILE`; if it takes just a file, write \
                  `--impl '{bare} {{file}}'`, and if it reads standard input, `--impl 'stdin:{bare}'`{}",
@@ -387,13 +394,13 @@ impl<'a> Question<'a> {
                 "the implementation cannot find `{word}`; correct that path, or write it as `./{word}`"
             ),
         };
-        Err(Halt::Unusable(Problem::error(format!("{message}\n{complaint}"))))
+        Err(Abort::Unusable(Problem::error(format!("{message}\n{error_text}"))))
     }
 }
 
 /// The suspect that `stderr` says is no file, and the line that says so.
 fn missing_file<'t>(stderr: &'t str, suspects: &[&'t str]) -> Option<(&'t str, &'t str)> {
-    const COMPLAINTS: [&str; 10] = [
+    const MESSAGES: [&str; 10] = [
         "o such file",
         "annot open",
         "an't open",
@@ -412,9 +419,9 @@ fn missing_file<'t>(stderr: &'t str, suspects: &[&'t str]) -> Option<(&'t str, &
                 && !line[at + word.len()..].starts_with(is_part_of_name)
         })
     };
-    let mut complaints =
-        stderr.lines().take(100).filter(|line| COMPLAINTS.iter().any(|text| line.contains(text)));
-    complaints.find_map(|line| {
+    let mut lines =
+        stderr.lines().take(100).filter(|line| MESSAGES.iter().any(|text| line.contains(text)));
+    lines.find_map(|line| {
         let name = |word: &&'t str| word.trim_start_matches("./");
         Some((
             suspects.iter().rev().map(name).find(|word| !word.is_empty() && names(line, word))?,

@@ -10,17 +10,18 @@ use std::time::Duration;
 
 use conform_protocol::Phase;
 
-use self::execution::Question;
+use self::execution::Execution;
 use self::naming::Naming;
-use self::warm::Standby;
+use self::warm::WarmState;
 use super::output::crashes::Crashes;
 use super::process::products;
 use super::process::step::Step;
+use super::process::surroundings::Surroundings;
 use super::scratch::Scratch;
-use super::{Halt, Opener, Profile, Query, Session};
-use crate::model::complaints::Forms;
+use super::{Abort, Profile, Query, Session, SessionFactory};
 use crate::model::observation::{Observation, Outcome};
 use crate::model::reason::Skip;
+use crate::model::rejects::DiagnosticPatterns;
 use crate::problem::Problem;
 use crate::system::words;
 
@@ -31,7 +32,7 @@ pub struct Commands {
     pub stages: Vec<Stage>,
     pub naming: Naming,
     /// Reads diagnostics in place of rustc's and gcc's forms.
-    pub diagnostics: Option<Forms>,
+    pub diagnostics: Option<DiagnosticPatterns>,
     pub crashes: Crashes,
     /// Values for placeholders that the case does not fill.
     pub variables: BTreeMap<String, String>,
@@ -113,6 +114,11 @@ impl Commands {
         {
             check.steps = eval.steps.drain(..building).collect();
         }
+        let eval = stages.last_mut().filter(|stage| stage.last == Phase::Eval);
+        if let Some(step) = eval.and_then(|stage| stage.steps.last_mut()) {
+            step.is_built_program =
+                step.products.follows && !step.reads_source && !step.mentions("file");
+        }
         Self { stages, ..Self::default() }
     }
 
@@ -160,25 +166,28 @@ impl Stage {
     }
 }
 
-impl Opener for Commands {
+/// Resolved commands in their surroundings, from which each worker gets a session.
+#[derive(Clone)]
+pub struct CommandSessions {
+    pub commands: Commands,
+    pub surroundings: Surroundings,
+}
+
+impl SessionFactory for CommandSessions {
     fn open(&self) -> Box<dyn Session> {
-        Box::new(CommandSession {
-            commands: self.clone(),
-            spare: None,
-            standby: RefCell::default(),
-        })
+        Box::new(CommandSession { shared: self.clone(), spare: None, warm: RefCell::default() })
     }
 }
 
 struct CommandSession {
-    commands: Commands,
+    shared: CommandSessions,
     /// The last case's folder, if it may serve the next.
     spare: Option<Scratch>,
-    standby: RefCell<Standby>,
+    warm: RefCell<WarmState>,
 }
 
 impl Session for CommandSession {
-    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Halt> {
+    fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
         let unsupported = |why: Skip| Ok(Observation::bare(Outcome::Unsupported(why)));
         if let Some(why) = query.misfit() {
             return unsupported(why);
@@ -187,16 +196,16 @@ impl Session for CommandSession {
             query.check_neighbours()?;
         }
         let request = &query.request;
-        let Some(stage) = self.commands.stage_of(request.phase) else {
+        let Some(stage) = self.shared.commands.stage_of(request.phase) else {
             return unsupported(Skip::NoPhase(request.phase));
         };
         if !request.stdin.is_empty() && stage.steps.last().is_some_and(|step| step.reads_source) {
             return unsupported(Skip::InputIsTaken);
         }
-        let question =
-            Question::new(&self.commands, &query, timeout, self.spare.take(), &self.standby)?;
-        let observation = question.answer(stage);
-        self.spare = Some(question.into_scratch()).filter(Scratch::is_worth_keeping);
+        let execution =
+            Execution::new(&self.shared, &query, timeout, self.spare.take(), &self.warm)?;
+        let observation = execution.answer(stage);
+        self.spare = Some(execution.into_scratch()).filter(Scratch::is_worth_keeping);
         observation
     }
 }

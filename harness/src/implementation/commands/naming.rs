@@ -35,10 +35,14 @@ impl Naming {
         format!("{}.{}", tame(stem, "$-_"), tame(extension, "+-._"))
     }
 
-    /// What is wrong with it, as a sentence without its subject.
-    pub fn fault(&self) -> Option<String> {
+    pub fn check(&self) -> Result<(), UnnamedStem> {
         let has_group = |it: &&Pattern| it.0.capture_names().any(|name| name == Some(GROUP));
-        let Pattern(regex) = self.stems.iter().find(|it| !has_group(it))?;
-        Some(format!("has a `stem` regex, /{regex}/, that names nothing; add `(?<{GROUP}>...)`"))
+        let faulty = self.stems.iter().find(|it| !has_group(it));
+        faulty.map_or(Ok(()), |pattern| Err(UnnamedStem(pattern.0.to_string())))
     }
 }
+
+/// A `stem` regex lacks its group. The words go on from the implementation's name.
+#[derive(Debug, thiserror::Error)]
+#[error("has a `stem` regex, /{0}/, that names nothing; add `(?<{GROUP}>...)`")]
+pub struct UnnamedStem(String);

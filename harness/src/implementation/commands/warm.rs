@@ -11,21 +11,23 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::implementation::Halt;
-use crate::implementation::process::step::{Ending, Step};
-use crate::limits::{CAPTURED_OUTPUT, DRAIN_TIME, WARM_UP_TIME};
+use super::CommandSessions;
+use crate::implementation::Abort;
+use crate::implementation::process::step::Step;
+use crate::implementation::process::wait::{self, Ending};
+use crate::limits::WARM_UP_TIME;
 use crate::model::case::Streams;
 use crate::problem::Problem;
-use crate::system::os::{Event, Exit, Moment, Output, Process};
+use crate::system::os::{Exit, Output, Process};
 
-/// The status with which it says, before it is ready, that it cannot work here.
+/// The status with which a warm process says, before it is ready, that it cannot work here.
 const CANNOT_SERVE: i32 = 77;
 /// Bytes within which the line that ends an answer starts.
 const LAST_LINE: usize = 80;
 
-/// One worker's warm process.
+/// Whether a worker has its warm process yet.
 #[derive(Default)]
-pub enum Standby {
+pub enum WarmState {
     #[default]
     Cold,
     Ready(Box<Warm>),
@@ -41,7 +43,7 @@ pub struct Warm {
 }
 
 /// A step as it would be started.
-pub struct Job<'a> {
+pub struct Invocation<'a> {
     pub command: &'a Command,
     pub input: &'a [u8],
     pub streams: Streams,
@@ -49,7 +51,7 @@ pub struct Job<'a> {
 }
 
 #[derive(Serialize)]
-struct Order<'a> {
+struct WarmRequest<'a> {
     arguments: Vec<&'a str>,
     folder: &'a str,
     env: BTreeMap<&'a str, &'a str>,
@@ -58,29 +60,37 @@ struct Order<'a> {
 
 /// How a wait for the last line ended.
 enum Reply {
+    /// The words of that line, such as `exit 0`.
     Said(String),
+    /// There was no such line, and the process is of no further use.
     Over(Ending),
 }
 
-impl Standby {
-    /// Runs the job, unless it is to be started as usual.
+impl From<Ending> for Reply {
+    fn from(ending: Ending) -> Self {
+        Self::Over(ending)
+    }
+}
+
+impl WarmState {
+    /// Runs the invocation, unless it is to be started as usual.
     pub fn run(
         &mut self,
         step: &Step,
-        variables: &BTreeMap<String, String>,
-        job: &Job<'_>,
-    ) -> Result<Option<(Ending, Output)>, Halt> {
-        if job.command.get_program() != OsStr::new(&step.program) {
+        shared: &CommandSessions,
+        invocation: &Invocation<'_>,
+    ) -> Result<Option<(Ending, Output)>, Abort> {
+        if invocation.command.get_program() != OsStr::new(&step.program) {
             return Ok(None);
         }
         if let Self::Cold = self {
-            *self = Self::start(step, variables, job.timeout.max(WARM_UP_TIME))?;
+            *self = Self::start(step, shared, invocation.timeout.max(WARM_UP_TIME))?;
         }
         let Self::Ready(warm) = self else { return Ok(None) };
-        let Some(order) = warm.order(job) else { return Ok(None) };
-        warm.process.send(format!("{order}\n{}\n", job.input.len()).as_bytes());
-        warm.process.send(job.input);
-        let (reply, output) = warm.reply(job.timeout)?;
+        let Some(request) = warm.request(invocation) else { return Ok(None) };
+        warm.process.send(format!("{request}\n{}\n", invocation.input.len()).as_bytes());
+        warm.process.send(invocation.input);
+        let (reply, output) = warm.reply(invocation.timeout)?;
         let number = |text: &str| text.parse::<i32>().ok();
         let ending = match reply {
             Reply::Said(words) => match words.split_once(' ') {
@@ -97,31 +107,29 @@ impl Standby {
         Ok(ending.map(|ending| (ending, output)))
     }
 
-    fn start(
-        step: &Step,
-        variables: &BTreeMap<String, String>,
-        patience: Duration,
-    ) -> Result<Self, Halt> {
+    fn start(step: &Step, shared: &CommandSessions, timeout: Duration) -> Result<Self, Abort> {
         let end = format!("conform-end-{:016x}", RandomState::new().hash_one(0));
-        let mut command = step.command(&step.base, |name| variables.get(name).cloned());
+        let CommandSessions { commands, surroundings } = shared;
+        let variable = |name: &str| commands.variables.get(name).cloned();
+        let mut command = surroundings.command(step, &surroundings.project, variable);
         command.env("CONFORM_END", &end);
-        let process = step
+        let process = surroundings
             .confinement
             .spawn(&mut command, false, &[])
-            .map_err(|it| Halt::Unusable(step.explain(&it)))?;
+            .map_err(|it| Abort::Unusable(step.explain(&it)))?;
         let mut warm = Warm { process, command, end };
-        let (reply, output) = warm.reply(patience)?;
+        let (reply, output) = warm.reply(timeout)?;
         let how = match reply {
             Reply::Said(_) => return Ok(Self::Ready(Box::new(warm))),
             Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE))) => return Ok(Self::Impossible),
             Reply::Over(Ending::Exit(exit)) => exit.to_string(),
             Reply::Over(_) => {
-                format!("was not ready within {}", humantime::format_duration(patience))
+                format!("was not ready within {}", humantime::format_duration(timeout))
             }
         };
         let stderr = String::from_utf8_lossy(&output.stderr);
         let last = stderr.lines().next_back().map(|line| format!("\n{line}")).unwrap_or_default();
-        Err(Halt::Unusable(Problem::error(format!(
+        Err(Abort::Unusable(Problem::error(format!(
             "the warm process of `{}` {how}; check `preload`, or say `warm: false`{last}",
             step.program
         ))))
@@ -129,12 +137,15 @@ impl Standby {
 }
 
 impl Warm {
-    /// The job as a line of JSON, without the arguments that this process was started with.
-    fn order(&self, Job { command, streams, .. }: &Job<'_>) -> Option<String> {
+    /// The invocation as a line of JSON, without the arguments that this process was started with.
+    fn request(&self, Invocation { command, streams, .. }: &Invocation<'_>) -> Option<String> {
         let shared = command.get_args().zip(self.command.get_args()).take_while(|(a, b)| a == b);
         let own = command.get_args().skip(shared.count());
-        let set = command.get_envs().filter_map(|(name, value)| Some((name, value?)));
-        let order = Order {
+        // What this process was started with is left out, since a shim may have changed it since.
+        let is_new = |variable: &_| self.command.get_envs().all(|own| own != *variable);
+        let set =
+            command.get_envs().filter(is_new).filter_map(|(name, value)| Some((name, value?)));
+        let request = WarmRequest {
             arguments: own.map(OsStr::to_str).collect::<Option<_>>()?,
             folder: command.get_current_dir()?.to_str()?,
             env: set
@@ -142,51 +153,34 @@ impl Warm {
                 .collect::<Option<_>>()?,
             merged: *streams == Streams::Merged,
         };
-        serde_json::to_string(&order).ok()
+        serde_json::to_string(&request).ok()
     }
 
-    fn reply(&mut self, timeout: Duration) -> Result<(Reply, Output), Halt> {
-        let (deadline, mut output) = (Moment::now() + timeout, Output::default());
-        let broken = |error: std::io::Error| {
-            Halt::Unusable(Problem::error(format!(
+    fn reply(&mut self, timeout: Duration) -> Result<(Reply, Output), Abort> {
+        let announced =
+            |it: &mut Output| take_last_line(&mut it.stdout, &self.end).map(Reply::Said);
+        match wait::until(&mut self.process, timeout, announced) {
+            Ok((Reply::Over(Ending::Interrupted), _)) => Err(Abort::Interrupted),
+            Ok(reply) => Ok(reply),
+            Err(error) => Err(Abort::Unusable(Problem::error(format!(
                 "cannot read the warm process: {error}; say `warm: false`"
-            )))
-        };
-        loop {
-            let event = self.process.wait(deadline, &mut output).map_err(broken)?;
-            if let Some(words) = self.take_last_line(&mut output.stdout) {
-                // All of standard error was written before that line, but may not have been read.
-                self.process.wait(Moment::now(), &mut output).map_err(broken)?;
-                return Ok((Reply::Said(words), output));
-            }
-            let ending = match event {
-                Event::Interrupted => return Err(Halt::Interrupted),
-                _ if output.stdout.len().max(output.stderr.len()) > CAPTURED_OUTPUT => {
-                    Ending::Flooded
-                }
-                Event::Progress => continue,
-                Event::TimedOut => Ending::TimedOut,
-                Event::Ended(exit) => Ending::Exit(exit),
-            };
-            return Ok((Reply::Over(ending), output));
+            )))),
         }
-    }
-
-    fn take_last_line(&self, stdout: &mut Vec<u8>) -> Option<String> {
-        let start = stdout.len().saturating_sub(LAST_LINE);
-        let tail = stdout[start..].strip_suffix(b"\n")?;
-        let at = tail.windows(self.end.len()).position(|it| it == self.end.as_bytes())?;
-        let words = String::from_utf8_lossy(&tail[at + self.end.len()..]).trim().to_owned();
-        stdout.truncate(start + at);
-        Some(words)
     }
 }
 
 impl Drop for Warm {
-    /// The end of its input asks it to end the case that it runs, and then itself.
     fn drop(&mut self) {
-        self.process.close_input();
-        let deadline = Moment::now() + DRAIN_TIME;
-        while matches!(self.process.wait(deadline, &mut Output::default()), Ok(Event::Progress)) {}
+        wait::dismiss(&mut self.process);
     }
+}
+
+/// If the output ends with a line that starts with `end`, removes that and gives its other words.
+fn take_last_line(stdout: &mut Vec<u8>, end: &str) -> Option<String> {
+    let start = stdout.len().saturating_sub(LAST_LINE);
+    let tail = stdout[start..].strip_suffix(b"\n")?;
+    let at = tail.windows(end.len()).position(|it| it == end.as_bytes())?;
+    let words = String::from_utf8_lossy(&tail[at + end.len()..]).trim().to_owned();
+    stdout.truncate(start + at);
+    Some(words)
 }

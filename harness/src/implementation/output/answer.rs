@@ -21,7 +21,7 @@ pub struct Answer {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// It lies beside the case's folder, so that the case does not see it.
+/// The file lies beside the case's folder, so that the case does not see it.
 pub fn path_for(folder: &Path) -> PathBuf {
     folder.with_added_extension("answer")
 }

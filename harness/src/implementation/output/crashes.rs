@@ -11,9 +11,9 @@ use crate::model::observation::Outcome;
 use crate::model::reason::Crash;
 use crate::system::yaml;
 
-static BUILT_IN: LazyLock<Vec<(Sign, Regex)>> = LazyLock::new(|| {
-    let signs: Vec<Sign> = yaml::parse(include_str!("crashes.yaml")).expect("valid signs");
-    let compiled = |sign: Sign| {
+static BUILT_IN: LazyLock<Vec<(CrashPattern, Regex)>> = LazyLock::new(|| {
+    let signs: Vec<CrashPattern> = yaml::parse(include_str!("crashes.yaml")).expect("valid signs");
+    let compiled = |sign: CrashPattern| {
         let mut regex = RegexBuilder::new(&sign.patterns.join("|"));
         (sign, regex.multi_line(true).crlf(true).build().expect("valid regexes"))
     };
@@ -24,9 +24,10 @@ static BUILT_IN: LazyLock<Vec<(Sign, Regex)>> = LazyLock::new(|| {
 #[derive(Clone, Debug, Default)]
 pub struct Crashes(pub Vec<Regex>);
 
-/// What the process that printed a text does. Each can show the signs of those before it.
+/// What the process that printed a text does. A pattern that counts for one kind counts for the later
+/// ones too: a panic is a crash of a checker, but may be a program's own trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-pub enum Role {
+pub enum ProcessKind {
     /// It runs a program that an earlier step built.
     #[serde(rename = "anyone")]
     Program,
@@ -48,9 +49,9 @@ pub enum Printed<'a> {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Sign {
+struct CrashPattern {
     what: String,
-    from: Role,
+    from: ProcessKind,
     patterns: Vec<String>,
 }
 
@@ -60,12 +61,12 @@ impl Crashes {
     pub fn find(
         &self,
         printed: Printed<'_>,
-        role: Role,
+        kind: ProcessKind,
         request: &Request,
         phase: Phase,
     ) -> Option<Outcome> {
         let text = match printed {
-            Printed::Stdout(_) if role != Role::Checker => return None,
+            Printed::Stdout(_) if kind != ProcessKind::Checker => return None,
             Printed::Stderr("") | Printed::Stdout("") => return None,
             Printed::Stderr(text) | Printed::Stdout(text) => without_colour(text),
         };
@@ -75,7 +76,7 @@ impl Crashes {
                 count >= MOST_QUOTATIONS || !is_quotation(&text, found.start(), printed, request)
             })
         };
-        let built_in = BUILT_IN.iter().find(|(sign, regex)| sign.from <= role && is_in(regex));
+        let built_in = BUILT_IN.iter().find(|(sign, regex)| sign.from <= kind && is_in(regex));
         let crash = built_in.map(|(sign, _)| Crash::Printed { what: sign.what.clone(), phase });
         let by_own_pattern = || {
             let regex = self.0.iter().find(|regex| is_in(regex))?.to_string();
@@ -114,14 +115,16 @@ fn is_quotation(text: &str, at: usize, printed: Printed<'_>, request: &Request) 
 mod tests {
     use super::*;
 
-    /// The first role in which `stderr` is a crash.
-    fn least_role(stderr: &str, source: &str) -> Option<Role> {
+    /// The first kind in which `stderr` is a crash.
+    fn first_kind(stderr: &str, source: &str) -> Option<ProcessKind> {
         let request = Request::new("toy", Phase::Check, source);
-        [Role::Program, Role::Compiler, Role::Checker].into_iter().find(|role| {
-            Crashes::default()
-                .find(Printed::Stderr(stderr), *role, &request, Phase::Check)
-                .is_some()
-        })
+        [ProcessKind::Program, ProcessKind::Compiler, ProcessKind::Checker].into_iter().find(
+            |kind| {
+                Crashes::default()
+                    .find(Printed::Stderr(stderr), *kind, &request, Phase::Check)
+                    .is_some()
+            },
+        )
     }
 
     #[test]
@@ -148,13 +151,13 @@ mod tests {
         ];
         let checkers = ["thread 'main' panicked at src/a.rs:1:1:", "goroutine 1 [running]:"];
         let all: [(_, &[&str]); 3] = [
-            (Role::Program, &sanitizers),
-            (Role::Compiler, &compilers),
-            (Role::Checker, &checkers),
+            (ProcessKind::Program, &sanitizers),
+            (ProcessKind::Compiler, &compilers),
+            (ProcessKind::Checker, &checkers),
         ];
-        for (role, lines) in all {
+        for (kind, lines) in all {
             for line in lines {
-                assert_eq!(least_role(&format!("first\n{line}\nlast\n"), ""), Some(role), "{line}");
+                assert_eq!(first_kind(&format!("first\n{line}\nlast\n"), ""), Some(kind), "{line}");
             }
         }
     }
@@ -171,16 +174,16 @@ mod tests {
             "==7==WARNING: ASan doesn't fully support makecontext",
             "==7== ERROR SUMMARY: 0 errors from 0 contexts",
         ] {
-            assert_eq!(least_role(stderr, ""), None, "{stderr}");
+            assert_eq!(first_kind(stderr, ""), None, "{stderr}");
         }
     }
 
     #[test]
     fn a_source_line_that_is_quoted_bare_is_no_crash() {
         let line = "internal compiler error: no";
-        assert_eq!(least_role(&format!("A.java:1: error: what\n{line}\n"), line), None);
-        assert_eq!(least_role(&format!("A.java:1\n{line}\n  ^\n"), line), None);
+        assert_eq!(first_kind(&format!("A.java:1: error: what\n{line}\n"), line), None);
+        assert_eq!(first_kind(&format!("A.java:1\n{line}\n  ^\n"), line), None);
         let again = format!("A.java:1\n{line}\n^\n{line}\n");
-        assert_eq!(least_role(&again, line), Some(Role::Compiler));
+        assert_eq!(first_kind(&again, line), Some(ProcessKind::Compiler));
     }
 }

@@ -8,7 +8,7 @@ use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
 use crate::model::case::severity_of;
-use crate::model::complaints::Forms;
+use crate::model::rejects::{DiagnosticPatterns, Group};
 use crate::system::discovery::slashed;
 use crate::system::yaml::Pattern;
 
@@ -107,7 +107,11 @@ pub fn read_output(stdout: &str, source_name: &str) -> Vec<Diagnostic> {
 ///
 /// Each searches what the earlier ones have left. One with no groups that is not the last only
 /// takes its text away.
-pub fn read_with(Forms(patterns): &Forms, text: &str, source_name: &str) -> Vec<Diagnostic> {
+pub fn read_with(
+    DiagnosticPatterns(patterns): &DiagnosticPatterns,
+    text: &str,
+    source_name: &str,
+) -> Vec<Diagnostic> {
     let text = without_colour(text);
     let (mut found, mut free) = (BTreeMap::new(), Vec::from_iter(Some(0..text.len())));
     for (index, Pattern(regex)) in patterns.iter().enumerate() {
@@ -140,25 +144,25 @@ pub fn without_colour(text: &str) -> Cow<'_, str> {
 }
 
 fn from_captures(captures: &Captures<'_>, source_name: &str) -> Diagnostic {
-    let group = |name: &str| Pattern::group(captures, name);
-    let severity = group("severity").map_or(Severity::Error, severity_of);
-    let mut diagnostic = Diagnostic::new(severity, group("message").unwrap_or_default());
+    let severity = Group::Severity.text(captures).map_or(Severity::Error, severity_of);
+    let mut diagnostic =
+        Diagnostic::new(severity, Group::Message.text(captures).unwrap_or_default());
     // gcc names a warning after its option: `message [-Wunused]`. clang puts `-Werror,` first.
     let option = diagnostic.message.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [-"));
     let option = option.map(|(_, it)| it.strip_prefix("Werror,-").unwrap_or(it));
-    diagnostic.code = group("code").or(option).map(str::to_owned);
-    diagnostic.hint = group("hint").map(str::to_owned);
+    diagnostic.code = Group::Code.text(captures).or(option).map(str::to_owned);
+    diagnostic.hint = Group::Hint.text(captures).map(str::to_owned);
     locate(&mut diagnostic, captures, source_name);
     diagnostic
 }
 
 fn locate(diagnostic: &mut Diagnostic, captures: &Captures<'_>, source_name: &str) {
-    let number = |name: &str| captures.name(name).and_then(|found| found.as_str().parse().ok());
-    let file = captures.name("file").map(|file| slashed(file.as_str().as_ref()));
+    let number = |group: Group| group.text(captures)?.parse().ok();
+    let file = Group::File.text(captures).map(|file| slashed(file.as_ref()));
     let is_source =
         |file: &str| file == source_name || matches!(file, "-" | "stdin" | "<stdin>" | "<anon>");
     diagnostic.file = file.filter(|file| !is_source(file));
-    (diagnostic.line, diagnostic.column) = (number("line"), number("column"));
+    (diagnostic.line, diagnostic.column) = (number(Group::Line), number(Group::Column));
 }
 
 #[cfg(test)]

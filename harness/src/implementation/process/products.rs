@@ -38,16 +38,17 @@ pub struct Products {
     known: Vec<PathBuf>,
     /// What it names and a later step names too: its output, or an input of both.
     shared: Vec<PathBuf>,
-    /// The words that were resolved to the project, but yield to a product.
-    doubtful: Vec<Doubt>,
+    /// The words that name a file of the project, unless an earlier step builds one of that name.
+    ambiguous: Vec<AmbiguousPath>,
 }
 
+/// A word such as `./vm`, which may name a file of the project or a product.
 #[derive(Clone, Debug)]
-struct Doubt {
+struct AmbiguousPath {
     /// The index of the argument; `None` for the program.
     argument: Option<usize>,
     path: PathBuf,
-    /// The word that names the product.
+    /// The word as it is passed if the product exists.
     word: String,
 }
 
@@ -108,14 +109,14 @@ pub fn trace(steps: &mut [Step], known: &mut Vec<PathBuf>) {
 /// absolute, since it runs in a scratch folder.
 pub fn resolve(written: &Step) -> Result<Step, Problem> {
     let mut step = written.clone();
-    let Products { follows, known, shared, doubtful, .. } = &mut step.products;
+    let Products { follows, known, shared, ambiguous, .. } = &mut step.products;
     if !written.program.contains("{dir}") && !written.program.contains("{file}") {
         let found = program::find(&written.program, &written.base);
         let word = in_scratch(&written.program);
         step.program = match (found, program_path(written).filter(|_| *follows)) {
             (Err(_), Some(path)) if !written.base.join(&path).is_file() => word,
             (found, Some(path)) => {
-                doubtful.push(Doubt { argument: None, path, word });
+                ambiguous.push(AmbiguousPath { argument: None, path, word });
                 let unfit = |_| absolute(&written.base.join(&written.program));
                 found.unwrap_or_else(unfit).to_string_lossy().into_owned()
             }
@@ -134,7 +135,7 @@ pub fn resolve(written: &Step) -> Result<Step, Problem> {
             let path = absolute(&written.base.join(text));
             step.arguments[index].replace_range(operand.start.., &path.to_string_lossy());
             if let Some(path) = operand.path.filter(|path| *follows || shared.contains(path)) {
-                doubtful.push(Doubt { argument: Some(index), path, word: word.clone() });
+                ambiguous.push(AmbiguousPath { argument: Some(index), path, word: word.clone() });
             }
         }
     }
@@ -142,17 +143,17 @@ pub fn resolve(written: &Step) -> Result<Step, Problem> {
 }
 
 /// A resolved step as it is run for one case.
-pub struct Placed {
+pub struct PreparedStep {
     pub step: Step,
     /// Copies of project files that the step may be about to overwrite.
     lent: Vec<PathBuf>,
 }
 
-impl Placed {
+impl PreparedStep {
     /// Points the step at the products in `scratch`, and makes the folders for its outputs.
     pub fn new(resolved: &Step, scratch: &Scratch) -> io::Result<Self> {
         let mut placed = Self { step: resolved.clone(), lent: Vec::new() };
-        let Products { follows, outputs, shared, doubtful, .. } = &resolved.products;
+        let Products { follows, outputs, shared, ambiguous, .. } = &resolved.products;
         for folder in outputs.iter().filter_map(|path| path.parent()).filter(|path| !is_here(path))
         {
             // If a file of the case is in the way, the step will say so.
@@ -166,8 +167,8 @@ impl Placed {
             && !operands(resolved)
                 .filter_map(|operand| operand.path)
                 .any(|path| is_spelt_as_path(&path.to_string_lossy()) && is_built(&path))
-            && !doubtful.iter().any(|doubt| is_built(&doubt.path));
-        for Doubt { argument, path, word } in doubtful {
+            && !ambiguous.iter().any(|it| is_built(&it.path));
+        for AmbiguousPath { argument, path, word } in ambiguous {
             let (original, copy) = (resolved.base.join(path), scratch.folder().join(path));
             if shared.contains(path) && original.is_file() && scratch.has_room_for(path) {
                 copy.parent().map_or(Ok(()), fs::create_dir_all)?;
@@ -184,7 +185,7 @@ impl Placed {
     }
 }
 
-impl Drop for Placed {
+impl Drop for PreparedStep {
     /// A copy that was not written to is no product, so later steps get the project's file.
     fn drop(&mut self) {
         for copy in &self.lent {

@@ -1,8 +1,7 @@
-//! One command line, with placeholders, and running it once.
+//! One command line, with placeholders such as `{file}`.
 
-use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::process::Command;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -10,13 +9,12 @@ use std::time::Duration;
 use regex::{Captures, Regex};
 
 use super::products::{self, Products};
-use super::{environment, program};
-use crate::implementation::Halt;
-use crate::limits::CAPTURED_OUTPUT;
-use crate::model::case::Streams;
-use crate::model::complaints::Rejects;
+use super::program;
+use super::wait::{self, Ending};
+use crate::model::rejects::Rejects;
 use crate::problem::{Problem, nearest};
-use crate::system::os::{self, Confinement, Event, Exit, Moment, Output, Process};
+use crate::system::inputs::{InputKind, Inputs};
+use crate::system::os::{self, Output, Process};
 
 /// The placeholders that every case fills.
 pub const PLACEHOLDERS: [&str; 3] = ["file", "dir", "phase"];
@@ -35,17 +33,9 @@ pub struct Step {
     pub reads_source: bool,
     /// `None` leaves it to the case's dialect.
     pub rejects: Option<Rejects>,
-    pub environment: BTreeMap<String, String>,
     pub products: Products,
-    pub confinement: Confinement,
-}
-
-/// How a run of a step ended.
-#[derive(Clone, Copy, Debug)]
-pub enum Ending {
-    Exit(Exit),
-    TimedOut,
-    Flooded,
+    /// It only runs the program that earlier steps have built, and never sees the source.
+    pub is_built_program: bool,
 }
 
 impl Step {
@@ -57,9 +47,8 @@ impl Step {
             base,
             reads_source: false,
             rejects: None,
-            environment: BTreeMap::new(),
             products: Products::default(),
-            confinement: Confinement::default(),
+            is_built_program: false,
         }
     }
 
@@ -108,66 +97,15 @@ impl Step {
         products::resolve(self)
     }
 
-    /// The command, to be run in `folder`. A placeholder with no value stays as it is.
-    pub fn command(&self, folder: &Path, value_of: impl Fn(&str) -> Option<String>) -> Command {
-        let fill = |word: &String| match word.contains('{') {
-            true => {
-                let value = |found: &Captures<'_>| {
-                    value_of(&found[1]).unwrap_or_else(|| found[0].to_owned())
-                };
-                PLACEHOLDER.replace_all(word, value).into_owned()
-            }
-            false => word.clone(),
-        };
-        let mut command = Command::new(fill(&self.program));
-        command.args(self.arguments.iter().map(fill));
-        if program::is_batch_file(self.program.as_ref()) {
-            // Else `cmd.exe` looks for the programs that it starts among the case's files first.
-            command.env("NoDefaultCurrentDirectoryInExePath", "1");
-        }
-        if !folder.as_os_str().is_empty() {
-            command.current_dir(folder);
-        }
-        let configured = self.environment.iter().map(|(name, value)| (name.as_str(), fill(value)));
-        environment::set(&mut command, &configured.collect::<Vec<_>>());
-        command
-    }
-
-    /// Runs `command` to its end, with `input` as all its standard input.
+    /// Runs a command of this step that is no case, with `input` as all its standard input.
     pub fn run(
-        command: &mut Command,
-        input: &[u8],
-        streams: Streams,
-        timeout: Duration,
-    ) -> io::Result<Result<(Ending, Output), Halt>> {
-        Self::finish(
-            Confinement::default().spawn(command, streams == Streams::Merged, &[])?,
-            input,
-            timeout,
-        )
-    }
-
-    /// Like [`Step::run`], for a process that has just been started.
-    pub fn finish(
-        mut process: Process,
+        &self,
+        mut command: Command,
         input: &[u8],
         timeout: Duration,
-    ) -> io::Result<Result<(Ending, Output), Halt>> {
-        process.send(input);
-        process.close_input();
-        let (deadline, mut output) = (Moment::now() + timeout, Output::default());
-        let ending = loop {
-            break match process.wait(deadline, &mut output)? {
-                Event::Interrupted => return Ok(Err(Halt::Interrupted)),
-                _ if output.stdout.len().max(output.stderr.len()) > CAPTURED_OUTPUT => {
-                    Ending::Flooded
-                }
-                Event::Progress => continue,
-                Event::TimedOut => Ending::TimedOut,
-                Event::Ended(exit) => Ending::Exit(exit),
-            };
-        };
-        Ok(Ok((ending, output)))
+    ) -> Result<(Ending, Output), Problem> {
+        let ran = Process::spawn(&mut command).and_then(|it| wait::to_end(it, input, timeout));
+        ran.map_err(|error| self.explain(&error))
     }
 
     /// Why the step could not be started.
@@ -182,22 +120,40 @@ impl Step {
         ))
     }
 
-    /// Where its program is, or is looked for.
-    pub fn program_path(&self) -> PathBuf {
-        program::find(&self.program, &self.base).unwrap_or_else(|_| self.base.join(&self.program))
-    }
-
-    /// Its arguments, or their values where they are options, as paths.
-    pub fn argument_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.arguments.iter().map(|word| {
-            let option = word.split_once('=').filter(|_| word.starts_with('-'));
-            self.base.join(option.map_or(word.as_str(), |(_, value)| value))
-        })
+    /// Its program, where that is or is looked for, and the files that its arguments name.
+    pub fn inputs(&self, value_of: impl Fn(&str) -> Option<String>) -> Inputs {
+        let mut inputs = Inputs::default();
+        let found = program::find(&self.program, &self.base);
+        let path = found.unwrap_or_else(|_| self.base.join(&self.program));
+        // Where PATH leads is part of the name: an interpreter finds its libraries by where it lies.
+        let project = std::path::absolute(Path::new(".").join(&self.base)).unwrap_or_default();
+        let name = match self.program.contains(is_separator) {
+            true => Path::new(&self.program),
+            false => path.strip_prefix(project).unwrap_or(&path),
+        };
+        inputs.add_named(InputKind::Program, path.clone(), name);
+        for word in self.arguments.iter().map(|word| fill(word, &value_of)) {
+            // A file may be named as `FILE`, `--option=FILE` or `@FILE`.
+            let names = [Some(&*word), word.split_once('=').map(|it| it.1), word.strip_prefix('@')];
+            for name in names.into_iter().flatten().filter(|it| self.base.join(it).is_file()) {
+                inputs.add_named(InputKind::Argument, self.base.join(name), name.as_ref());
+            }
+        }
+        inputs
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> {
         [&self.program].into_iter().chain(&self.arguments).map(String::as_str)
     }
+}
+
+/// The word with its placeholders replaced. One with no value stays as it is.
+pub fn fill(word: &str, value_of: impl Fn(&str) -> Option<String>) -> String {
+    if !word.contains('{') {
+        return word.to_owned();
+    }
+    let value = |found: &Captures<'_>| value_of(&found[1]).unwrap_or_else(|| found[0].to_owned());
+    PLACEHOLDER.replace_all(word, value).into_owned()
 }
 
 /// The problem of a machine that has too few descriptors or processes for `action`.

@@ -49,7 +49,9 @@ pub fn migrate(
             return Ok(None);
         }
         let timeout = case.timeout.unwrap_or(document.timeout);
-        let text = rewriter.rewrite(&case.language, case.source.text(), timeout)?;
+        let text = rewriter
+            .rewrite(&case.language, case.source.text(), timeout)?
+            .map_err(|it| it.to_string());
         Ok(Some(text.and_then(|text| edits_for(&originals[&*document.record.path], case, &text))))
     })?;
     let mut offers = Vec::new();

@@ -16,14 +16,33 @@ pub struct Confinement {
     pub memory: Option<u64>,
 }
 
+/// What this machine lacks to enforce a confinement.
+#[derive(Debug, thiserror::Error)]
+pub enum Unenforceable {
+    #[cfg(not(target_os = "linux"))]
+    #[error("that takes Linux")]
+    NoLinux,
+    #[cfg(target_os = "linux")]
+    #[error("that takes Linux 6.7 or later with Landlock turned on")]
+    NoLandlock,
+    #[cfg(target_os = "linux")]
+    #[error("that takes `/proc`")]
+    NoProc,
+}
+
 impl Confinement {
-    /// Why it cannot be enforced here.
-    pub fn obstacle(&self) -> Option<String> {
+    pub fn check(&self) -> Result<(), Unenforceable> {
         #[cfg(target_os = "linux")]
-        return (self.sandbox.as_ref().and_then(|_| super::linux::sandbox::obstacle()))
-            .or_else(|| self.memory.and_then(|_| super::linux::memory::obstacle()));
+        if self.sandbox.is_some() && !super::linux::sandbox::is_available() {
+            return Err(Unenforceable::NoLandlock);
+        } else if self.memory.is_some() && !super::linux::memory::is_available() {
+            return Err(Unenforceable::NoProc);
+        }
         #[cfg(not(target_os = "linux"))]
-        (*self != Self::default()).then(|| "that takes Linux".to_owned())
+        if *self != Self::default() {
+            return Err(Unenforceable::NoLinux);
+        }
+        Ok(())
     }
 
     /// Starts `command`. In a sandbox it may write to `own`, of which the first is a folder.

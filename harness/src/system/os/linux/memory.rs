@@ -20,10 +20,8 @@ pub struct Watch {
     has_killed: bool,
 }
 
-pub fn obstacle() -> Option<String> {
-    held_by(rustix::process::getpid().as_raw_nonzero().get())
-        .is_none()
-        .then(|| "that takes `/proc`".to_owned())
+pub fn is_available() -> bool {
+    held_by(rustix::process::getpid().as_raw_nonzero().get()).is_some()
 }
 
 impl Watch {

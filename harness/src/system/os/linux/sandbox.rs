@@ -17,43 +17,42 @@ const NEEDED: ABI = ABI::V4;
 /// Writing to these changes nothing.
 const SINKS: [&str; 3] = ["/dev/null", "/dev/zero", "/dev/full"];
 
-/// How many starters a worker keeps: one for each implementation's folder.
+/// How many spawners a worker keeps: one for each implementation's folder.
 const KEPT: usize = 4;
 
 thread_local! {
     /// The latest used first.
-    static STARTERS: RefCell<Vec<Starter>> = const { RefCell::new(Vec::new()) };
+    static SPAWNERS: RefCell<Vec<Spawner>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Landlock binds a thread and what that starts, so children are started from a thread of their own.
 /// It serves for as long as the same files may be written, whatever they are called by then.
-struct Starter {
+struct Spawner {
     /// The device and inode of each. Landlock holds on to them, so no other file gets their numbers.
     places: Vec<Option<(u64, u64)>>,
     orders: Sender<Command>,
     answers: Receiver<(Command, io::Result<Child>)>,
 }
 
-pub fn obstacle() -> Option<String> {
-    let why = "that takes Linux 6.7 or later with Landlock turned on";
-    rules([].into_iter()).err().map(|_| why.to_owned())
+pub fn is_available() -> bool {
+    rules([].into_iter()).is_ok()
 }
 
 /// Starts `command` from a thread that may write only to these paths.
 pub fn spawn(command: &mut Command, writable: &[&Path]) -> io::Result<Child> {
     let identity = |path: &&Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
     let places = Vec::from_iter(writable.iter().map(identity));
-    STARTERS.with_borrow_mut(|starters| {
-        let kept = starters.iter().position(|it| it.places == places).map(|at| starters.remove(at));
-        let starter = kept.map_or_else(|| Starter::new(places, writable), Ok)?;
-        let child = starter.start(command);
-        starters.truncate(KEPT - 1);
-        starters.insert(0, starter);
+    SPAWNERS.with_borrow_mut(|spawners| {
+        let kept = spawners.iter().position(|it| it.places == places).map(|at| spawners.remove(at));
+        let spawner = kept.map_or_else(|| Spawner::new(places, writable), Ok)?;
+        let child = spawner.start(command);
+        spawners.truncate(KEPT - 1);
+        spawners.insert(0, spawner);
         child
     })
 }
 
-impl Starter {
+impl Spawner {
     fn new(places: Vec<Option<(u64, u64)>>, writable: &[&Path]) -> io::Result<Self> {
         let rules = rules(writable.iter().copied()).map_err(io::Error::other)?;
         let ((orders, inbox), (outbox, answers)) = (mpsc::channel::<Command>(), mpsc::channel());

@@ -1,9 +1,10 @@
-//! How a command shows that it rejects a source, as an implementation or a dialect states it.
+//! The keys `rejects` and `diagnostics`: how a command shows that it rejects a source, and why.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use conform_protocol::Phase;
+use regex::Captures;
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -13,13 +14,41 @@ use crate::system::yaml::{OneOrMany, Pattern};
 /// The exit status of a rejection, where nothing says otherwise.
 pub const REJECTION: u8 = 1;
 
-const DIAGNOSTIC_GROUPS: [&str; 6] = ["severity", "code", "message", "file", "line", "column"];
+pub use self::{CommandDefaults as Complaints, DiagnosticPatterns as Forms};
 
-/// What a dialect assumes of the commands that do not speak for themselves.
+/// A group that a `diagnostics` regex may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Group {
+    Severity,
+    Code,
+    Message,
+    Hint,
+    File,
+    Line,
+    Column,
+}
+
+/// The name of each group. Regexes are both checked and read by this table.
+const GROUPS: [(Group, &str); 7] = [
+    (Group::Severity, "severity"),
+    (Group::Code, "code"),
+    (Group::Message, "message"),
+    (Group::Hint, "hint"),
+    (Group::File, "file"),
+    (Group::Line, "line"),
+    (Group::Column, "column"),
+];
+
+/// A `diagnostics` regex has a group that nothing would read. The words go on from its owner's name.
+#[derive(Debug, thiserror::Error)]
+#[error("has a `diagnostics` group `{0}`; name the groups {known}", known = GROUPS.map(|it| it.1).join(", "))]
+pub struct UnknownGroup(String);
+
+/// A dialect's default `rejects` and `diagnostics`, for a command that has none of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Complaints {
+pub struct CommandDefaults {
     pub rejects: Option<Rejects>,
-    pub diagnostics: Option<Forms>,
+    pub diagnostics: Option<DiagnosticPatterns>,
 }
 
 /// A value of `rejects`.
@@ -27,12 +56,12 @@ pub struct Complaints {
 pub enum Rejects {
     /// In whichever phase the command stands for.
     Statuses(Vec<u8>),
-    ByPhase(BTreeMap<Phase, Vec<Sign>>),
+    ByPhase(BTreeMap<Phase, Vec<Indicator>>),
 }
 
 /// What shows that one phase rejected the source.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Sign {
+pub enum Indicator {
     Status(u8),
     /// A match in standard error.
     Text(Pattern),
@@ -41,7 +70,7 @@ pub enum Sign {
 /// A value of `diagnostics`: regexes, of which the earlier take their text first.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(from = "OneOrMany<Pattern>")]
-pub struct Forms(pub Vec<Pattern>);
+pub struct DiagnosticPatterns(pub Vec<Pattern>);
 
 impl Rejects {
     /// The phases, in order, that a command which ended so may have rejected in.
@@ -55,15 +84,16 @@ impl Rejects {
             Self::Statuses(_) => return Vec::new(),
             Self::ByPhase(by_phase) => by_phase,
         };
-        let having = |shows: &dyn Fn(&Sign) -> bool| {
-            let found = by_phase.iter().filter(|(_, signs)| signs.iter().any(shows));
+        let having = |shows: &dyn Fn(&Indicator) -> bool| {
+            let found = by_phase.iter().filter(|(_, indicators)| indicators.iter().any(shows));
             Vec::from_iter(found.map(|(phase, _)| *phase))
         };
-        let by_status = having(&|sign| *sign == Sign::Status(status));
+        let by_status = having(&|indicator| *indicator == Indicator::Status(status));
         if by_status.is_empty() && status != REJECTION {
             return by_status;
         }
-        let by_text = having(&|sign| matches!(sign, Sign::Text(it) if it.0.is_match(stderr)));
+        let by_text =
+            having(&|indicator| matches!(indicator, Indicator::Text(it) if it.0.is_match(stderr)));
         if by_text.is_empty() { by_status } else { by_text }
     }
 
@@ -72,21 +102,31 @@ impl Rejects {
         let Self::ByPhase(by_phase) = self else { return false };
         let own = by_phase.get(&phase).map_or(&[][..], Vec::as_slice);
         let mut others = by_phase.iter().filter(|it| *it.0 != phase).flat_map(|it| it.1);
-        !others.any(|sign| own.contains(sign))
+        !others.any(|indicator| own.contains(indicator))
     }
 }
 
-impl Forms {
-    /// What is wrong with them, as a sentence without its subject.
+impl Group {
+    /// The text of this group in a match, if it took part.
+    pub fn text<'t>(self, captures: &Captures<'t>) -> Option<&'t str> {
+        Pattern::group(captures, GROUPS.iter().find(|(group, _)| *group == self)?.1)
+    }
+}
+
+impl DiagnosticPatterns {
+    pub fn check(&self) -> Result<(), UnknownGroup> {
+        let mut names = self.0.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
+        let unknown = names.find(|name| GROUPS.iter().all(|(_, known)| known != name));
+        unknown.map_or(Ok(()), |name| Err(UnknownGroup(name.to_owned())))
+    }
+
+    /// The error of [`Self::check`], as text.
     pub fn fault(&self) -> Option<String> {
-        let mut groups = self.0.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
-        let unknown = groups.find(|group| !DIAGNOSTIC_GROUPS.contains(group))?;
-        let known = DIAGNOSTIC_GROUPS.join(", ");
-        Some(format!("has a `diagnostics` group `{unknown}`; name the groups {known}"))
+        self.check().err().map(|error| error.to_string())
     }
 }
 
-impl From<OneOrMany<Pattern>> for Forms {
+impl From<OneOrMany<Pattern>> for DiagnosticPatterns {
     fn from(patterns: OneOrMany<Pattern>) -> Self {
         Self(patterns.0)
     }
@@ -113,7 +153,7 @@ impl<'de> Deserialize<'de> for Rejects {
             }
 
             fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Rejects, A::Error> {
-                let written: BTreeMap<Phase, OneOrMany<Sign>> =
+                let written: BTreeMap<Phase, OneOrMany<Indicator>> =
                     BTreeMap::deserialize(MapAccessDeserializer::new(map))?;
                 Ok(Rejects::ByPhase(written.into_iter().map(|(phase, it)| (phase, it.0)).collect()))
             }
@@ -123,23 +163,23 @@ impl<'de> Deserialize<'de> for Rejects {
     }
 }
 
-impl<'de> Deserialize<'de> for Sign {
+impl<'de> Deserialize<'de> for Indicator {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct StatusOrText;
 
         impl Visitor<'_> for StatusOrText {
-            type Value = Sign;
+            type Value = Indicator;
 
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.write_str("an exit status from 1 to 255, or a regex")
             }
 
-            fn visit_u64<E: de::Error>(self, number: u64) -> Result<Sign, E> {
-                let status = u8::try_from(number).ok().filter(|it| *it != 0).map(Sign::Status);
+            fn visit_u64<E: de::Error>(self, number: u64) -> Result<Indicator, E> {
+                let status = u8::try_from(number).ok().filter(|it| *it != 0).map(Indicator::Status);
                 status.ok_or_else(|| E::invalid_value(de::Unexpected::Unsigned(number), &self))
             }
 
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Sign, E> {
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<Indicator, E> {
                 let pattern = Pattern::deserialize(StrDeserializer::new(text))?;
                 if text.parse::<u8>().is_ok() {
                     return Err(E::custom("in quotes this is a regex; take them off a status"));
@@ -149,7 +189,7 @@ impl<'de> Deserialize<'de> for Sign {
                         "this regex matches empty output; give it words that only this phase prints",
                     ));
                 }
-                Ok(Sign::Text(pattern))
+                Ok(Indicator::Text(pattern))
             }
         }
 

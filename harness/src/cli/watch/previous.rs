@@ -12,7 +12,7 @@ use crate::report::{CaseRecord, Report};
 
 /// Finished cases, by their document's path and their id.
 #[derive(Default)]
-pub struct Memory(HashMap<(String, String), CaseRecord>);
+pub struct PreviousResults(HashMap<(String, String), CaseRecord>);
 
 /// What was taken out of a plan because its results are known.
 pub struct Recalled {
@@ -22,7 +22,7 @@ pub struct Recalled {
     emptiness: Problem,
 }
 
-impl Memory {
+impl PreviousResults {
     pub fn of(report: Report) -> Self {
         let finished = report
             .cases
