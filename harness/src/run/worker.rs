@@ -132,9 +132,7 @@ impl Runner {
                             instance.name
                         );
                         warnings.push(
-                            Problem::warning(message)
-                                .in_file(&document.record.path)
-                                .at(case.line),
+                            Problem::warning(message).in_file(&document.record.path).at(case.line),
                         );
                     }
                 }

@@ -1,11 +1,15 @@
-//! Tests on documents written by other people. They run when `CONFORM_CORPORA` names their
-//! folder, and are otherwise reported as ignored. So is the tutorial's where there is no Python.
+//! Tests that need something which a machine may lack: other people's documents, whose folder
+//! `CONFORM_CORPORA` names, or a tool. Where that is missing, they are reported as ignored.
 
 mod convention;
+#[path = "../cli/fakes.rs"]
+#[expect(dead_code, reason = "the tests of the command line use the rest")]
+mod fakes;
 #[path = "../../src/libtest/flags.rs"]
 #[expect(dead_code, reason = "only the door to a spec needs all of it")]
 mod flags;
 mod languages;
+mod needs;
 mod specs;
 mod suite;
 mod suites;
@@ -20,20 +24,35 @@ use std::process::ExitCode;
 use libtest_mimic::Trial;
 
 use self::flags::Flags;
+use self::needs::Need;
 
 /// A test's name, and the test, which gets the corpora's folder.
 type CorpusTest = (&'static str, fn(&Path));
+
+/// The name of a test that reads no corpus, what it needs, and the test.
+type ToolTest = (&'static str, &'static [Need], fn());
+
+/// A test that is ignored where a need is not met, and fails there if it is run all the same.
+fn needing(name: &str, needs: &[Need], test: impl FnOnce() + Send + 'static) -> Trial {
+    let missing = needs::missing(needs);
+    let run = move || match missing {
+        Some(need) => Err(format!("this machine lacks {need:?}").into()),
+        None => {
+            test();
+            Ok(())
+        }
+    };
+    Trial::test(name, run).with_ignored_flag(missing.is_some())
+}
 
 fn main() -> ExitCode {
     // A relative path starts at the repository, where the user typed it.
     let corpora: Option<PathBuf> = std::env::var_os("CONFORM_CORPORA")
         .filter(|path| !path.is_empty())
         .map(|path| support::repository().join(path));
-    let trial = |&(name, test): &CorpusTest| {
-        let folder = corpora.clone();
-        let run =
-            move || folder.map(|folder| test(&folder)).ok_or_else(|| "set CONFORM_CORPORA".into());
-        Trial::test(name, run).with_ignored_flag(corpora.is_none())
+    let on_corpus = |&(name, test): &CorpusTest| match corpora.clone() {
+        Some(folder) => needing(name, needs::of_corpus_test(name), move || test(&folder)),
+        None => Trial::test(name, || Err("set CONFORM_CORPORA".into())).with_ignored_flag(true),
     };
     let tests = [
         languages::argon::TESTS,
@@ -58,19 +77,15 @@ fn main() -> ExitCode {
         specs::ty::TESTS,
         tools::warm::TESTS,
     ];
-    let has_python = tutorial::has_python();
-    let follow = |page: &'static str| {
-        let run = move || {
-            tutorial::follow(page);
-            Ok(())
-        };
-        Trial::test(format!("tutorial::{page}"), run).with_ignored_flag(!has_python)
-    };
+    let mut trials = Vec::from_iter(tests.into_iter().flatten().map(on_corpus));
+    let on_tools = [tools::confinement::TESTS, tools::copies::TESTS, tools::surroundings::TESTS];
+    for &(name, needs, test) in on_tools.into_iter().flatten() {
+        trials.push(needing(name, needs, test));
+    }
+    for page in tutorial::PAGES {
+        let follow = move || tutorial::follow(page);
+        trials.push(needing(&format!("tutorial::{page}"), &[needs::PYTHON], follow));
+    }
     let flags = Flags::from_process();
-    flags
-        .run(
-            tests.into_iter().flatten().map(trial).chain(tutorial::PAGES.map(follow)).collect(),
-            flags.threads(),
-        )
-        .exit_code()
+    flags.run(trials, flags.threads()).exit_code()
 }

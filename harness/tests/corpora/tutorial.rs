@@ -11,10 +11,6 @@ use crate::support::{Project, repository};
 
 pub const PAGES: [&str; 2] = ["README.md", "docs/tutorial.md"];
 
-pub fn has_python() -> bool {
-    Command::new("python3").arg("--version").output().is_ok_and(|it| it.status.success())
-}
-
 /// Saves each block that has a title, applies each diff, and runs each transcript.
 pub fn follow(page: &str) {
     let text = fs::read_to_string(repository().join(page)).unwrap();

@@ -124,16 +124,6 @@ fn a_child_that_holds_the_pipe_does_not_hold_the_run() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_child_that_leaves_its_group_is_ended() {
-    if shell("command -v setsid") {
-        let script = "setsid sh -c 'echo $$ >> $PIDS; : > gone; exec sleep 600' &\n\
-                      until [ -e gone ]; do sleep 0.01; done";
-        judged("", script, "pass");
-    }
-}
-
-#[test]
 fn endless_output_fails_at_the_cap() {
     for script in ["exec yes", "exec yes >&2"] {
         let run = judged("fail", script, "fail").says("16 MiB");
@@ -187,11 +177,8 @@ fn an_interruption_leaves_a_partial_report_and_nothing_else() {
 
 #[test]
 fn nothing_outlives_a_killed_run() {
-    let stray = if shell("command -v setsid") { "setsid" } else { "" };
-    let script = format!(
-        "env -i sleep 600 & echo $! >> $PIDS\n{stray} sleep 600 & echo $$ $! >> $PIDS\n: > $PIDS.ready; wait"
-    );
-    let watched = surrounded(&block("", &script));
+    let script = "env -i sleep 600 & echo $! >> $PIDS\nsleep 600 & echo $$ $! >> $PIDS\n: > $PIDS.ready; wait";
+    let watched = surrounded(&block("", script));
     let mut child = watched.command("./puppet").spawn().unwrap();
     eventually("the second case starts", || watched.0.path("pids.ready").exists());
     child.kill().unwrap();

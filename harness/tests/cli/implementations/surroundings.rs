@@ -78,16 +78,6 @@ fn few_descriptors_only_slow_a_run() {
 }
 
 #[test]
-fn an_ignored_child_signal_loses_no_status() {
-    // Shells differ in whether they pass it on, and only GNU's `env` can.
-    let gnu = Command::new("env").args(["--ignore-signal=CHLD", "true"]).output().unwrap();
-    let start =
-        if gnu.status.success() { "env --ignore-signal=CHLD" } else { "trap '' CHLD; exec" };
-    let project = project(block("eval", ":") + &block("parse fail", "exit 1"));
-    started_by(&project, start, "a.md --impl ./puppet").exits(0).says("2 passed");
-}
-
-#[test]
 fn no_child_is_tied_to_the_callers_repository() {
     let shown =
         "env | grep -E '^GIT_(DIR|INDEX_FILE|WORK_TREE|COMMON_DIR|AUTHOR_NAME)=' | sort | xargs";
@@ -101,4 +91,101 @@ fn no_child_is_tied_to_the_callers_repository() {
         let run = started_by(&project, hook, "a.md --impl it --report json=-").exits(0);
         assert_eq!(run.json()["implementations"][0]["version"], kept);
     }
+}
+
+#[test]
+fn a_relative_search_path_starts_where_conform_did() {
+    let source = r#"helper; cat "${NODE_PATH%%:*}/a" "${TOY_PATH#*:}/a"; echo "${TOY_PATH%:*}""#;
+    let project = project(block("", source) + &output("helped\nfound\nfound\nabsent"))
+        .file("bin/helper", "#!/bin/sh\necho helped\n")
+        .file("lib/a", "found\n");
+    let paths = "PATH=bin:$PATH NODE_PATH=lib:/none TOY_PATH=absent:./lib";
+    started_by(&project, paths, "a.md --impl ./puppet").exits(0);
+}
+
+#[test]
+fn a_search_path_of_the_config_reaches_the_case_and_then_the_project() {
+    let source =
+        "IFS=:; for folder in $NODE_PATH; do cat \"$folder/a\" 2>/dev/null || echo none; done";
+    let cases = block("", source) + &output("none\nnone\nfound");
+    let project = named("command: ./puppet\nenv: {NODE_PATH: '.:lib'}", &cases);
+    project.file("a", "hidden\n").file("lib/a", "found\n").run("a.md --impl it").exits(0);
+}
+
+#[test]
+fn a_version_manager_is_told_the_projects_choice() {
+    let shown =
+        r#"echo "$ASDF_TOY_LANG_VERSION $MISE_TOY_VERSION" $(cat "$PYENV_DIR/.python-version")"#;
+    let project =
+        named("command: ./puppet\nversion: sh ./shown", &(block("", shown) + &output("1.2 4 3.9")))
+            .file("shown", shown)
+            .file(".tool-versions", "# pinned\ntoy-lang 1.2 # for now\n")
+            .file(".python-version", "3.9\n")
+            .file("bin/mise", "#!/bin/sh\n[ -f .tool-versions ] && echo toy 4\n");
+    let run = |arguments: &str| {
+        let start = "unset PYENV_DIR; PATH=$PWD/bin:$PATH";
+        started_by(&project, start, &format!("a.md --impl it {arguments}"))
+    };
+    assert_eq!(
+        run("--report json=-").exits(0).json()["implementations"][0]["version"],
+        "1.2 4 3.9"
+    );
+    run("--report json=.python-version").exits(2).says("chooses a toolchain");
+}
+
+#[test]
+fn the_cache_sees_a_new_choice_of_toolchain() {
+    let cases = block("eval", r#"grep -q new "$RBENV_DIR/.ruby-version""#);
+    let project = project(cases).file(".ruby-version", "new");
+    project.run("a.md --impl ./puppet --cache c").exits(0);
+    project.file(".ruby-version", "old").run("a.md --impl ./puppet --cache c").exits(1);
+}
+
+#[test]
+fn the_cache_sees_an_empty_folder() {
+    let project = named("command: ./puppet\ninputs: std", "").file("std/core", "");
+    let empty = project.path("std/extras");
+    let project = project.file("a.md", block("eval", &format!("[ -d '{}' ]", empty.display())));
+    fs::create_dir(&empty).unwrap();
+    project.run("a.md --impl it --cache c").exits(0);
+    project.run("a.md --impl it --cache c").exits(0).says("Reused 1");
+    fs::remove_dir(&empty).unwrap();
+    project.run("a.md --impl it --cache c").exits(1);
+}
+
+#[test]
+fn an_unknown_shim_gets_the_project_or_a_warning() {
+    let shim = "#!/bin/sh\nchosen=$(cat chosen 2>/dev/null || echo default)\n\
+                [ \"$1\" != -v ] || exec echo $chosen\ncd \"${CONFORM_FOLDER:-.}\" && . \"$1\"\n";
+    let run = |more: &str, expected: &str| {
+        let definition = format!("command: ./shim {{file}}\nversion: ./shim -v{more}");
+        let cases = block("", "echo $chosen *") + &output(expected);
+        named(&definition, &cases)
+            .file("shim", shim)
+            .file("chosen", "new")
+            .run("a.md --impl it --deny-warnings")
+    };
+    run("\nstarts_in: project", "new case.toy").exits(0);
+    let warned = run("", "default case.toy").says("1 passed");
+    assert_ne!(warned.says("run on `default`, but in the project it is `new`").status, Some(0));
+}
+
+#[test]
+fn what_the_compiler_needs_does_not_reach_its_program() {
+    let definition = "eval: ['./cc {file} -o x', sh ./x]\nbuild_env: {WHO: compiler}";
+    named(definition, &(block("", "echo ${WHO-nobody}") + &output("compiler\nnobody")))
+        .file("cc", "#!/bin/sh\n{ echo echo $WHO; cat \"$1\"; } > \"$3\"\n")
+        .run("a.md --impl it")
+        .exits(0);
+}
+
+#[test]
+fn every_group_of_a_diagnostic_is_read() {
+    let regex = r"^(?<file>\S+) (?<line>\d) (?<column>\d) (?<severity>\w+) (?<code>\w+) (?<message>\w+) (?<hint>\w+)";
+    let definition = format!("command: ./puppet\ndiagnostics: '{regex}'");
+    let source = |hint: &str| {
+        format!("echo case.toy 1 2 error E1 bad mend >&2; exit 1 #~ error E1 hint \"{hint}\"")
+    };
+    let cases = block("", &source("mend")) + &block("", &source("other"));
+    assert_eq!(named(&definition, &cases).report("a.md --impl it").verdicts(), "pass fail");
 }

@@ -1,7 +1,10 @@
 //! Presets, dialects and jobs on real compilers and interpreters.
 
+pub mod confinement;
+pub mod copies;
 pub mod explore;
 pub mod presets;
 pub mod pycon;
 pub mod python;
+pub mod surroundings;
 pub mod warm;

@@ -12,7 +12,6 @@ pub const TESTS: &[CorpusTest] = &[
     ("presets::a_warning_has_its_option_as_code", a_warning_has_its_option_as_code),
     ("presets::rustc_runs_native_blocks", rustc_runs_native_blocks),
     ("presets::java_names_files_and_finds_main", java_names_files_and_finds_main),
-    #[cfg(target_os = "linux")]
     ("presets::each_works_in_the_sandbox", each_works_in_the_sandbox),
     ("presets::a_bare_tool_is_offered_its_preset", a_bare_tool_is_offered_its_preset),
 ];
@@ -208,7 +207,6 @@ fn java_names_files_and_finds_main(_: &Path) {
     check("preset: java", &rows);
 }
 
-#[cfg(target_os = "linux")]
 fn each_works_in_the_sandbox(_: &Path) {
     let writers = [
         ("python", "py", "open(PATH, 'w')"),
@@ -233,9 +231,7 @@ fn each_works_in_the_sandbox(_: &Path) {
         let run = project.run(&format!(
             "a.md --impl preset:{preset} --sandbox --memory-limit 1GiB --timeout 2m"
         ));
-        // A kernel with no Landlock must refuse.
-        let is_refused = run.stderr.contains("cannot be confined here");
-        run.exits(if is_refused { 2 } else { 0 });
+        run.exits(0);
         assert!(!outside.exists(), "{preset}");
     }
 }
