@@ -9,7 +9,7 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use crate::problem::{Level, Problem};
-use crate::read::dialect::{Description, Dialect, Reading, Sign, Usage, sign_in_case, sweep};
+use crate::read::dialect::{Description, Dialect, Reading, Sign, Usage, ledger, sign_in_case};
 use crate::read::include::{self, FailedInclude, Rest};
 use crate::read::neighbours::Neighbours;
 use crate::system::yaml::YamlFile;
@@ -113,7 +113,7 @@ pub fn rules(text: &str) {
 pub fn includes(text: &str) {
     let mut parts = text.splitn(INCLUDED.len() + 1, CUT);
     let document: &str = parts.next().unwrap_or_default();
-    // A shelf's substitutes will not do: an include asks the file system for the real path.
+    // The substitutes of `SharedFiles` will not do: an include asks the file system for the real path.
     for name in INCLUDED {
         overwrite(name, parts.next().unwrap_or_default());
     }
@@ -157,11 +157,11 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     let language: &str = dialect.language().unwrap_or("brim");
     let languages: [String; 1] = [language.to_owned()];
     let project: &Path = &PROJECT;
-    // A shelf that lasted would make one input's coverage depend on those before it.
+    // Shared files that lasted would make one input's coverage depend on those before it.
     let neighbours = Neighbours::new(&project.join(path), project, &Arc::default());
     let rest = if matches!(dialect, Dialect::Rustdoc) { Rest::Hidden } else { Rest::Plain };
     document.settle_directives(&languages);
-    let mut faults: Vec<FailedInclude> = include::expand(&mut document, &neighbours, rest);
+    let mut failed_includes: Vec<FailedInclude> = include::expand(&mut document, &neighbours, rest);
     let reading = Reading {
         document: &document,
         document_id: "fuzz",
@@ -174,7 +174,9 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     let mut problems: Vec<Problem> = Vec::new();
     let extracted = dialect.cases(reading, &[], &mut problems);
     for (case, parts) in extracted.cases.iter().zip(&extracted.parts) {
-        problems.extend(faults.extract_if(.., |it| it.concerns(case, parts)).map(|it| it.problem));
+        problems.extend(
+            failed_includes.extract_if(.., |it| it.concerns(case, parts)).map(|it| it.problem),
+        );
         if dialect.reads_markdown() {
             problems.extend(sign_in_case(Sign::built_in(), case));
         }
@@ -189,8 +191,8 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
         languages: &[language],
         is_left_out: &|_| false,
         is_known: &|tag| tag == language,
-        is_native: matches!(dialect, Dialect::Native),
+        dialects: &[dialect],
         signs: Sign::built_in(),
     };
-    sweep(&document, &usage, &mut problems);
+    ledger(&document, &usage, &mut problems);
 }

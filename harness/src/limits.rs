@@ -55,16 +55,18 @@ pub const EVIDENCE_CUT: &str = "[truncated: ";
 /// How long a command's pipes are still read after it has exited, when a child holds them open.
 pub const DRAIN_TIME: Duration = Duration::from_millis(250);
 
+/// A text that is no time-out.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "`{0}` is not a time-out; write one above zero and up to a week, such as `500ms`, `10s` or `2m`"
+)]
+pub struct TimeoutError(String);
+
 /// Reads a time-out such as `500ms`, `10s` or `2m`. A bare number counts seconds.
-pub fn parse_timeout(text: &str) -> Result<Duration, String> {
+pub fn parse_timeout(text: &str) -> Result<Duration, TimeoutError> {
     let seconds = text.parse::<f64>().ok().and_then(|n| Duration::try_from_secs_f64(n).ok());
     seconds
         .or_else(|| humantime::parse_duration(text).ok())
         .filter(|timeout| !timeout.is_zero() && *timeout <= LONGEST_TIMEOUT)
-        .ok_or_else(|| {
-            format!(
-                "`{text}` is not a time-out; write one above zero and up to a week, \
-                 such as `500ms`, `10s` or `2m`"
-            )
-        })
+        .ok_or_else(|| TimeoutError(text.to_owned()))
 }

@@ -1,4 +1,4 @@
-//! Faults in what the user gave us: a document, the config, an option or an implementation.
+//! What is wrong with what the user gave us: a document, the config, an option or an implementation.
 
 use std::fmt;
 
@@ -34,6 +34,11 @@ pub enum Level {
 impl Problem {
     pub fn error(message: impl Into<String>) -> Self {
         Self { level: Level::Error, path: None, line: None, message: message.into() }
+    }
+
+    /// An error in the words of an error type.
+    pub fn from_error(error: impl std::error::Error) -> Self {
+        Self::error(error.to_string())
     }
 
     pub fn warning(message: impl Into<String>) -> Self {

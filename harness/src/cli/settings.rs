@@ -22,7 +22,7 @@ pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: 
         let default_phase = options.dialect.as_ref().unwrap_or(&suite.dialect).default_phase();
         let overlays = suite.overlays.0.iter().map(|path| config.folder.join(path));
         SuiteRecord {
-            paths: suite.paths.0.clone(),
+            paths: suite.paths.0.iter().map(ToString::to_string).collect(),
             lang: suite.lang.clone(),
             dialect: dialect.unwrap_or("native").to_owned(),
             phase: options.phase.or(suite.phase).unwrap_or(default_phase),

@@ -1,23 +1,24 @@
 //! Finds what the user named in vain: a path or a suite with no case, a filter that matches none,
 //! a rule that no document states.
 
+mod side_files;
+
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::model::ledger::{Kind, Unread};
-use crate::plan::config::{Config, Suite};
-use crate::plan::load::sources::{EXCLUDED, Searched};
+use crate::plan::config::Config;
+use crate::plan::load::sources::Searched;
 use crate::plan::{Options, Plan, Selection};
 use crate::problem::{Problem, nearest};
-use crate::read::dialect::{Dialect, Reader};
+use crate::read::dialect::Dialect;
 use crate::read::document::DRAFT_STATUSES;
-use crate::system::discovery::slashed;
+use crate::system::discovery::{Skipped, slashed};
 
 /// The problems of a whole plan whose cases have not been selected yet.
 pub fn audit(
     plan: &Plan,
-    searched: &[Searched],
+    (searched, skipped): (&[Searched], &[Skipped]),
     options: &Options,
     config: &Config,
 ) -> Vec<Problem> {
@@ -25,8 +26,8 @@ pub fn audit(
     if plan.case_count() > 0 {
         problems.extend(idle_selectors(plan, &options.selection));
         problems.extend(unknown_rules(plan, options));
-        problems.extend(idle_expectations(plan));
-        problems.extend(idle_lines(plan, options, config));
+        problems.extend(side_files::unread(plan, skipped));
+        problems.extend(unused_rules(plan, options, config));
     }
     let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);
     for status in statuses.filter(|it| !DRAFT_STATUSES.contains(&it.to_lowercase().as_str())) {
@@ -34,7 +35,7 @@ pub fn audit(
         let message = format!(
             "`{status}` is no draft's status, so it makes nothing normative; choose among {known}"
         );
-        problems.push(config.file.blame(status, Problem::warning(message)));
+        problems.push(config.file.place(status.line, Problem::warning(message)));
     }
     problems
 }
@@ -76,7 +77,7 @@ fn idle_paths(
                     root.written
                 );
                 if idle_suites.insert(suite) {
-                    problems.push(config.file.blame(&root.written, Problem::error(message)));
+                    problems.push(config.file.place(root.line, Problem::error(message)));
                 }
             }
             // A run with no case at all has an error of its own.
@@ -88,7 +89,7 @@ fn idle_paths(
                     "the path `{}` gives no case{held}; correct or remove it",
                     root.written
                 );
-                problems.push(config.file.blame(&root.written, Problem::warning(message)));
+                problems.push(config.file.place(root.line, Problem::warning(message)));
             }
             // The default folders need not both hold cases.
             None if options.paths.is_empty() && !fruitful.is_empty() => {}
@@ -124,64 +125,20 @@ fn holdings(root: &Searched) -> String {
     }
 }
 
-/// A warning for each kind of file that looks like an expectation, lies among files that are cases,
-/// and is part of none. One that belongs to a file which was passed over is no surprise.
-fn idle_expectations(plan: &Plan) -> Vec<Problem> {
-    const NAMES: [&str; 9] =
-        ["exp", "expect", "expected", "golden", "out", "output", "stderr", "stdin", "stdout"];
-    let files = || plan.documents.iter().filter(|it| it.reader == Reader::Files);
-    let folders: HashSet<&Path> =
-        files().filter_map(|it| Path::new(&it.record.path).parent()).collect();
-    if folders.is_empty() {
+/// The rules and lines of the config's dialects that match nowhere in their suites.
+fn unused_rules(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem> {
+    if !options.paths.is_empty() || options.dialect.is_some() {
         return Vec::new();
     }
-    let family = |path: &Path| path.with_file_name(path.file_prefix().unwrap_or_default());
-    let is_dismissed = |it: &&Unread| it.kind == Kind::Document || it.why.starts_with(EXCLUDED);
-    let dismissed: HashSet<PathBuf> =
-        plan.unread.iter().filter(is_dismissed).map(|it| family(it.path.as_ref())).collect();
-    let tops: HashSet<&Path> = folders.iter().flat_map(|it| it.ancestors().take(2)).collect();
-    let mut kinds: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    for Unread { path, .. } in plan.unread.iter().filter(|it| it.kind == Kind::Path) {
-        let kind = path.rsplit(['.', '/']).next().unwrap_or_default();
-        let is_near = Path::new(path).ancestors().skip(1).take(2).any(|it| tops.contains(it));
-        let is_file = || Path::new(path).is_file();
-        if NAMES.contains(&kind)
-            && is_near
-            && !dismissed.contains(&family(path.as_ref()))
-            && is_file()
-        {
-            kinds.entry(kind).or_default().push(path);
-        }
+    let mut by_dialect: BTreeMap<&str, (&Dialect, HashSet<&str>)> = BTreeMap::new();
+    for document in plan.documents.iter().filter(|it| !it.cases.is_empty()) {
+        let Some(suite) = document.suite.map(|index| &config.suites[index]) else { continue };
+        let is_own = |name: &&str| Dialect::built_in_text(name).is_none();
+        let Some(name) = suite.dialect_name.as_deref().filter(is_own) else { continue };
+        let (_, applied) = by_dialect.entry(name).or_insert((&suite.dialect, HashSet::new()));
+        applied.extend(document.cases.iter().flat_map(|it| &it.extras.applied).map(|it| &**it));
     }
-    let warning = |paths: Vec<&str>| {
-        let others = match paths.len() - 1 {
-            0 => String::new(),
-            more => format!(", nor {more} more of its kind"),
-        };
-        let message = format!(
-            "no case reads this file{others}, so it is not compared; correct its name, or exclude it"
-        );
-        Problem::warning(message).in_file(paths[0])
-    };
-    kinds.into_values().map(warning).collect()
-}
-
-/// A dialect of the config none of whose `lines` matches anywhere in its suite checks nothing by them.
-fn idle_lines(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem> {
-    let is_whole = options.paths.is_empty() && options.dialect.is_none();
-    let warning = |(index, suite): (usize, &Suite)| {
-        let (name, lines) = (suite.dialect_name.as_ref()?, suite.dialect.line_names());
-        let cases = || plan.cases().filter(|(document, _)| document.suite == Some(index));
-        let is_used =
-            cases().any(|(_, case)| case.extras.applied.iter().any(|it| lines.contains(it)));
-        let is_own = Dialect::built_in_text(name).is_none();
-        (is_own && !lines.is_empty() && cases().next().is_some() && !is_used).then(|| {
-            let message =
-                format!("none of the `lines` of `{name}` matches in any case; check their regexes");
-            config.file.blame(name, Problem::warning(message))
-        })
-    };
-    config.suites.iter().enumerate().filter(|_| is_whole).filter_map(warning).collect()
+    by_dialect.values().flat_map(|(dialect, applied)| dialect.unused(applied)).collect()
 }
 
 fn idle_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {

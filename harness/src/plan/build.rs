@@ -20,7 +20,7 @@ use crate::plan::{Options, Plan, Scope, audit, baselines};
 use crate::problem::Problem;
 use crate::read::neighbours::Touched;
 use crate::read::shared_files::SharedFiles;
-use crate::system::discovery::display_path;
+use crate::system::discovery::{Skipped, display_path};
 use crate::system::text_file;
 
 impl Plan {
@@ -35,8 +35,11 @@ impl Plan {
         let overlays = overlays::Overlays::read(options, config, &mut problems)?;
         let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
         let mut roster = language::Roster::new(options, config)?;
-        let sources::SearchResults { sources, searched, mut unread } =
+        let sources::SearchResults { sources, searched, skipped } =
             sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
+        let as_unread =
+            |it: &Skipped| Unread::whole(Kind::Path, it.path.clone(), it.reason.to_string());
+        let mut unread: Vec<Unread> = skipped.iter().map(as_unread).collect();
         let id = if let Scope::Case(id) = scope { Some(id) } else { None };
         let is_whole = id.is_none() && hint.is_none();
         let shared = Arc::new(SharedFiles::with(&options.substitutes));
@@ -111,10 +114,10 @@ impl Plan {
         }
         if is_whole {
             plan.problems.extend(overlays.unmatched(&plan.documents));
-            plan.problems.extend(audit::audit(&plan, &searched, options, config));
+            plan.problems.extend(audit::audit(&plan, (&searched, &skipped), options, config));
         }
         plan.refuse_repeated_ids();
-        let (comparators, unknown) = comparators::find(&plan, config);
+        let (comparators, unknown) = comparators::find(&plan, (options, config), &overlays);
         plan.comparators = comparators;
         plan.problems.extend(unknown);
         if let Some(purpose) = options.baseline_use {

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use self::selection::Selection;
+use self::selection::{Missing, Selection};
 use super::document::{Document, Item};
-use super::neighbours::Neighbours;
+use super::neighbours::{FileError, Neighbours};
 use crate::limits::{INCLUDE_DEPTH, INCLUDED_SIZE};
 use crate::model::case::{Case, Place, Source};
 use crate::problem::Problem;
@@ -76,6 +76,26 @@ pub fn expand(document: &mut Document, neighbours: &Neighbours, rest: Rest) -> V
     faults
 }
 
+/// Why one include cannot be expanded.
+#[derive(Debug, thiserror::Error)]
+enum IncludeError {
+    #[error("there is no file `{0}` to include; correct the path")]
+    NoFile(String),
+    #[error("`{0}` includes itself; take one include out of the circle")]
+    Cycle(String),
+    #[error("includes nest more than {INCLUDE_DEPTH} deep; write one out")]
+    TooDeep,
+    #[error("this document includes more than {} MiB; split it", INCLUDED_SIZE >> 20)]
+    TooLarge,
+    #[error("`{name}` {missing}")]
+    NothingSelected { name: String, missing: Missing },
+    /// An include within the included file has this problem.
+    #[error("{0}")]
+    Nested(Problem),
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
 struct Expansion<'a> {
     neighbours: &'a Neighbours,
     rest: Rest,
@@ -110,8 +130,8 @@ impl Expansion<'_> {
                 continue;
             }
             let included = self.include(&directive["kind"], &directive["target"], folder);
-            joined.insert(&included.map_err(|message| {
-                let problem = Problem::error(message);
+            joined.insert(&included.map_err(|error| {
+                let problem = Problem::from_error(error);
                 place.iter().fold(problem, Problem::at_place)
             })?);
             for _ in directive[0].matches('\n') {
@@ -121,29 +141,30 @@ impl Expansion<'_> {
         }
     }
 
-    fn include(&mut self, kind: &str, target: &str, folder: &Path) -> Result<Source, String> {
+    fn include(&mut self, kind: &str, target: &str, folder: &Path) -> Result<Source, IncludeError> {
         let (name, selection) = Selection::split(target);
         let path = folder.join(name);
-        let missing = || format!("there is no file `{name}` to include; correct the path");
+        let missing = || IncludeError::NoFile(name.to_owned());
         let key = (self.neighbours.find(&path)?.ok_or_else(missing)?, selection.clone());
         if self.open.contains(&key) {
-            return Err(format!("`{target}` includes itself; take one include out of the circle"));
+            return Err(IncludeError::Cycle(target.to_owned()));
         }
         if self.open.len() == INCLUDE_DEPTH {
-            return Err(format!("includes nest more than {INCLUDE_DEPTH} deep; write one out"));
+            return Err(IncludeError::TooDeep);
         }
         if self.cost > INCLUDED_SIZE {
-            let limit = INCLUDED_SIZE >> 20;
-            return Err(format!("this document includes more than {limit} MiB; split it"));
+            return Err(IncludeError::TooLarge);
         }
         let file = self.neighbours.read(&path)?.ok_or_else(missing)?;
         self.cost += file.text().len().max(LEAST_COST);
         let rest = (kind == "rustdoc_include").then_some(self.rest);
-        let selected = selection.of(&file, rest).map_err(|lack| format!("`{name}` {lack}"))?;
+        let selected = selection
+            .of(&file, rest)
+            .map_err(|missing| IncludeError::NothingSelected { name: name.to_owned(), missing })?;
         self.open.push(key);
         let expanded = self.of(&selected, path.parent().unwrap_or(folder));
         self.open.pop();
-        expanded.map_err(|problem| problem.to_string())
+        expanded.map_err(IncludeError::Nested)
     }
 }
 

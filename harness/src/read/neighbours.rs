@@ -11,11 +11,11 @@ use std::sync::{Arc, Mutex};
 use super::shared_files::SharedFiles;
 use crate::model::case::{Neighbour, Piece, Place, Source};
 use crate::problem::Problem;
-use crate::system::discovery::{self, display_path};
+use crate::system::discovery::{self, GlobError, display_path};
 use crate::system::lock;
 use crate::system::text_file;
 
-/// What lies around one document.
+/// Reads the files that one document names, and records which those are.
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {
     /// Its relative paths start in its folder.
@@ -24,6 +24,34 @@ pub struct Neighbours {
     project: Option<Arc<Path>>,
     touched: Arc<Mutex<BTreeSet<Touched>>>,
     shared: Arc<SharedFiles>,
+}
+
+/// Why a file that a document draws on cannot be used. Paths are as they are shown.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("`{0}` is a link to nothing; mend or remove it")]
+    DeadLink(String),
+    #[error("cannot read `{path}`: {cause}; check its permissions")]
+    Unreadable { path: String, cause: Arc<std::io::Error> },
+    #[error(
+        "`{0}` is outside the project; move it in, \
+         or keep conform.yaml in a folder that holds both it and the document"
+    )]
+    OutsideProject(String),
+    #[error("`{0}` is no ordinary file; name one")]
+    NotAFile(String),
+    #[error("{0}")]
+    Content(Box<Problem>),
+    #[error("its prelude `{name}` is not in {}; put it there, or correct the name", match .folder.as_deref() {
+        None => "a folder above it".to_owned(),
+        Some("") => "this folder".to_owned(),
+        Some(folder) => format!("`{folder}/`"),
+    })]
+    NoPrelude { name: String, folder: Option<String> },
+    #[error("no folder above it holds the manifest `{0}`; correct the dialect's `manifest`")]
+    NoManifest(String),
+    #[error(transparent)]
+    Glob(#[from] GlobError),
 }
 
 /// Something that a document asked for, whether or not it exists.
@@ -76,22 +104,22 @@ impl Neighbours {
     }
 
     /// The real path of a file or folder, if there is one.
-    pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, String> {
+    pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, FileError> {
         self.touch(Touched::Path(path.to_owned()));
         resolve(path, self.project.as_deref())
     }
 
     /// The text of a file, each line at its place there; `None` if there is no such file.
-    pub fn read(&self, path: &Path) -> Result<Option<Source>, String> {
+    pub fn read(&self, path: &Path) -> Result<Option<Source>, FileError> {
         if let Some(bytes) = self.shared.substitute(path) {
-            let decoded = text_file::decode(bytes).map_err(|it| it.to_string())?;
+            let decoded = text_file::decode(bytes).map_err(|it| FileError::Content(it.into()))?;
             return Ok(Some(Source::placed(None, &decoded.text)));
         }
         self.find(path)?.map(|real| source_of(&real)).transpose()
     }
 
     /// The bytes of a file; `None` if there is no such file.
-    pub fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, String> {
+    pub fn bytes(&self, path: &Path) -> Result<Option<Vec<u8>>, FileError> {
         if let Some(bytes) = self.shared.substitute(path) {
             return Ok(Some(bytes.to_vec()));
         }
@@ -99,7 +127,7 @@ impl Neighbours {
     }
 
     /// The files that a glob matches, by their names from the document's folder.
-    pub fn matching(&self, glob: &str) -> Result<Arc<[Neighbour]>, String> {
+    pub fn matching(&self, glob: &str) -> Result<Arc<[Neighbour]>, FileError> {
         let within = glob.trim_start_matches("../");
         let above = &glob[..glob.len() - within.len()];
         let folder = self.path(above);
@@ -117,40 +145,35 @@ impl Neighbours {
 
     /// A file of the suite as a piece of a prelude. It lies in the nearest folder above the document
     /// that holds `root`; with no `root`, in the nearest one of the project that holds the file.
-    pub fn prelude(&self, name: &str, root: Option<&str>) -> Result<Arc<Piece>, String> {
+    pub fn prelude(&self, name: &str, root: Option<&str>) -> Result<Arc<Piece>, FileError> {
         let lookup = ((self.folder().to_owned(), name.to_owned()), root.map(str::to_owned));
         let real = self.shared.places.get(lookup, || {
-            let missing = |place: &str| {
-                format!("its prelude `{name}` is not in {place}; put it there, or correct the name")
-            };
-            let folder =
-                self.holder_of(root.unwrap_or(name)).ok_or_else(|| missing("a folder above it"))?;
+            let missing = |folder| FileError::NoPrelude { name: name.to_owned(), folder };
+            let folder = self.holder_of(root.unwrap_or(name)).ok_or_else(|| missing(None))?;
             let path = folder.join(name);
             self.touch(Touched::Path(path.clone()));
             let bound = if root.is_some() { Some(&*folder) } else { self.project.as_deref() };
-            resolve(&path, bound)?.ok_or_else(|| match display_path(&folder) {
-                here if here.is_empty() => missing("this folder"),
-                other => missing(&format!("`{other}/`")),
-            })
+            resolve(&path, bound)?.ok_or_else(|| missing(Some(display_path(&folder))))
         })?;
         let read = || Ok(Arc::new(Piece { name: display_path(&real), source: source_of(&real)? }));
         self.shared.pieces.get(real.clone(), read)
     }
 
     /// Whether the nearest manifest of this name above the document lists it.
-    pub fn is_listed_in(&self, name: &str) -> Result<bool, String> {
+    pub fn is_listed_in(&self, name: &str) -> Result<bool, FileError> {
         let lookup = ((self.folder().to_owned(), String::new()), Some(name.to_owned()));
         let path = self.shared.places.get(lookup, || {
-            let path = self.holder_of(name).map(|folder| folder.join(name)).filter(|it| it.is_file());
-            path.inspect(|path| self.touch(Touched::Path(path.clone()))).ok_or_else(|| {
-                format!("no folder above it holds the manifest `{name}`; correct the dialect's `manifest`")
-            })
+            let path =
+                self.holder_of(name).map(|folder| folder.join(name)).filter(|it| it.is_file());
+            path.inspect(|path| self.touch(Touched::Path(path.clone())))
+                .ok_or_else(|| FileError::NoManifest(name.to_owned()))
         })?;
         Ok(dunce::canonicalize(&self.document)
             .is_ok_and(|real| self.shared.manifest(&path).lists(&real)))
     }
 
-    /// What the document's cases depend on, but for what another document asked the shelf for first.
+    /// The files that the document's cases depend on. A shared file is listed only for the first
+    /// document that asked for it.
     pub fn into_touched(self) -> BTreeSet<Touched> {
         std::mem::take(&mut lock(&self.touched))
     }
@@ -159,7 +182,8 @@ impl Neighbours {
         self.document.parent().unwrap_or(Path::new(""))
     }
 
-    /// The root of the file system would confine nothing.
+    /// The nearest folder above the document that holds `name`. The root of the file system does
+    /// not count, since it would confine nothing.
     fn holder_of(&self, name: &str) -> Option<PathBuf> {
         let holds = |folder: &&Path| folder.parent().is_some() && folder.join(name).exists();
         self.real_folder().ancestors().find(holds).map(Path::to_owned)
@@ -171,43 +195,34 @@ impl Neighbours {
 }
 
 /// The real path, if there is one, which must lie in `bound`.
-fn resolve(path: &Path, bound: Option<&Path>) -> Result<Option<PathBuf>, String> {
+fn resolve(path: &Path, bound: Option<&Path>) -> Result<Option<PathBuf>, FileError> {
     let path_here = Path::new(".").join(path);
     let real = match fs::metadata(&path_here).and_then(|_| dunce::canonicalize(&path_here)) {
         Ok(real) => real,
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             return match path_here.is_symlink() {
-                true => {
-                    Err(format!("`{}` is a link to nothing; mend or remove it", display_path(path)))
-                }
+                true => Err(FileError::DeadLink(display_path(path))),
                 false => Ok(None),
             };
         }
         Err(error) => {
-            return Err(format!(
-                "cannot read `{}`: {error}; check its permissions",
-                display_path(path)
-            ));
+            return Err(FileError::Unreadable { path: display_path(path), cause: error.into() });
         }
     };
     if !bound.is_some_and(|it| real.starts_with(it)) {
-        return Err(format!(
-            "`{}` is outside the project; move it in, \
-             or keep conform.yaml in a folder that holds both it and the document",
-            display_path(path)
-        ));
+        return Err(FileError::OutsideProject(display_path(path)));
     }
     Ok(Some(real))
 }
 
-fn source_of(real: &Path) -> Result<Source, String> {
+fn source_of(real: &Path) -> Result<Source, FileError> {
     let text = read_with(real, text_file::read)?.text;
     Ok(Source::placed(Some(Place { file: Some(display_path(real).into()), line: 1 }), &text))
 }
 
-fn read_with<T>(real: &Path, read: fn(&Path) -> Result<T, Problem>) -> Result<T, String> {
+fn read_with<T>(real: &Path, read: fn(&Path) -> Result<T, Problem>) -> Result<T, FileError> {
     if !real.is_file() {
-        return Err(format!("`{}` is no ordinary file; name one", display_path(real)));
+        return Err(FileError::NotAFile(display_path(real)));
     }
-    read(real).map_err(|it| it.in_file(&display_path(real)).to_string())
+    read(real).map_err(|it| FileError::Content(it.in_file(&display_path(real)).into()))
 }

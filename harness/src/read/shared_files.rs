@@ -5,6 +5,7 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::neighbours::FileError;
 use crate::model::case::{Neighbour, Piece, Source};
 use crate::problem::Problem;
 use crate::system::discovery::display_path;
@@ -19,9 +20,9 @@ type Lookup = (PathBuf, String);
 pub struct SharedFiles {
     pub folders: Memo<PathBuf, PathBuf>,
     pub projects: Memo<(PathBuf, PathBuf), PathBuf>,
-    pub places: Memo<(Lookup, Option<String>), Result<PathBuf, String>>,
-    pub pieces: Memo<PathBuf, Result<Arc<Piece>, String>>,
-    pub matches: Memo<Lookup, Result<Arc<[Neighbour]>, String>>,
+    pub places: Memo<(Lookup, Option<String>), Result<PathBuf, FileError>>,
+    pub pieces: Memo<PathBuf, Result<Arc<Piece>, FileError>>,
+    pub matches: Memo<Lookup, Result<Arc<[Neighbour]>, FileError>>,
     /// By the folder, and the addresses of the `matches` that are joined.
     pub layouts: Memo<(PathBuf, Vec<usize>), Arc<[Neighbour]>>,
     texts: Memo<String, Arc<Piece>>,

@@ -1,6 +1,7 @@
 //! Finds the documents under a path, in an order that is the same on every machine.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
@@ -8,7 +9,6 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use globset::{GlobBuilder, GlobMatcher};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::model::ledger::{Kind, Unread};
 use crate::problem::Problem;
 
 /// The folder in which `--cache` keeps its files. They are never an input of a run.
@@ -16,12 +16,11 @@ pub const CACHE_FOLDER: &str = "conform-answers";
 
 const EXTENSIONS: [&str; 3] = ["md", "markdown", "mdx"];
 /// Other tools' names for Markdown.
-const KINDRED_EXTENSIONS: [&str; 8] =
+const OTHER_MARKDOWN_EXTENSIONS: [&str; 8] =
     ["mdown", "mkd", "mkdn", "mdwn", "mdoc", "myst", "qmd", "rmd"];
 /// What build tools leave in their `target` folder, and what they read beside it.
 const IN_BUILD_FOLDER: [&str; 3] = ["CACHEDIR.TAG", ".rustc_info.json", "maven-status"];
 const BESIDE_BUILD_FOLDER: [&str; 3] = ["Cargo.toml", "pom.xml", "build.sbt"];
-const ALIAS: &str = "it is a link to what is read under another name";
 
 /// A file that may be a document.
 #[derive(Clone, Debug)]
@@ -32,28 +31,82 @@ pub struct Found {
     pub real: PathBuf,
 }
 
-/// What becomes of a file in a folder, from the keenest choice to the least keen.
+/// What becomes of a file in a folder, in order of precedence where suites choose differently.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Choice {
     Read,
     IfMarkdown,
-    /// The user left it out, for this reason.
+    Skip(SkipReason),
+}
+
+/// A file that is not read, or a folder that is not searched.
+#[derive(Debug)]
+pub struct Skipped {
+    pub path: String,
+    pub reason: SkipReason,
+}
+
+/// Why a path is skipped.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SkipReason {
+    /// This entry of a suite's `paths` leaves it out.
     Excluded(String),
-    /// It is not among the files that are sought, for this reason.
-    Unmatched(String),
+    /// It does not match this entry of a suite's `paths`.
+    OutsideGlob(String),
+    /// The dialect reads only these files.
+    OtherKind(String),
+    NotMarkdown,
+    OtherMarkdownExtension,
+    Hidden,
+    HiddenFolder,
+    Cache,
+    Packages,
+    BuildFolder,
+    Alias,
+    DeadLink,
+}
+
+impl fmt::Display for SkipReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Excluded(entry) => return write!(f, "the suite excludes it with `{entry}`"),
+            Self::OutsideGlob(entry) => return write!(f, "it does not match `{entry}`"),
+            Self::OtherKind(files) => return write!(f, "the dialect reads only {files}"),
+            Self::NotMarkdown => "it is not Markdown",
+            Self::OtherMarkdownExtension => {
+                "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path"
+            }
+            Self::Hidden => "hidden files are not read",
+            Self::HiddenFolder => "hidden folders are not searched",
+            Self::Cache => "a cache is not searched",
+            Self::Packages => "installed packages are not searched",
+            Self::BuildFolder => "a build folder is not searched",
+            Self::Alias => "it is a link to what is read under another name",
+            Self::DeadLink => "this link leads nowhere new",
+        })
+    }
+}
+
+/// Why a glob cannot be used.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum GlobError {
+    #[error("mend this glob: {0}")]
+    Syntax(globset::Error),
+    #[error("`{0}` leaves the document's folder; name files within it")]
+    Escapes(String),
 }
 
 /// The file at `root`, whatever its extension, or the chosen files in the folder at `root`.
-/// `choose` gets each path from `root`. What else is there goes to `unread`.
+/// `choose` gets each path from `root`. What else is there goes to `skipped`.
 pub fn documents(
     root: &Path,
     choose: impl Fn(&Path) -> Choice,
     problems: &mut Vec<Problem>,
-    unread: &mut Vec<Unread>,
+    skipped: &mut Vec<Skipped>,
 ) -> Vec<Found> {
     let choice = |path: &Path| choose(path.strip_prefix(root).unwrap_or(path));
     let mut pass_over =
-        |path: &Path, why: &str| unread.push(Unread::whole(Kind::Path, slashed(path), why));
+        |path: &Path, reason: SkipReason| skipped.push(Skipped { path: slashed(path), reason });
     let mut found = Vec::new();
     // The real path of each folder from the root down to the current entry.
     let mut parents: Vec<PathBuf> = Vec::new();
@@ -66,9 +119,9 @@ pub fn documents(
                 let path = error.path().unwrap_or(root);
                 let choice = choice(path);
                 match (explain(&error, root, &choice), choice) {
-                    (_, Choice::Excluded(why)) => pass_over(path, &why),
+                    (_, Choice::Skip(why @ SkipReason::Excluded(_))) => pass_over(path, why),
                     (Some(problem), _) => problems.push(problem),
-                    (None, _) => pass_over(path, "this link leads nowhere new"),
+                    (None, _) => pass_over(path, SkipReason::DeadLink),
                 }
                 continue;
             }
@@ -84,7 +137,8 @@ pub fn documents(
         if entry.file_type().is_dir() || (entry.depth() == 0 && real.is_dir()) {
             let mut is_seen = || is_alias || !visited.insert(real.clone());
             if entry.depth() > 0
-                && let Some(why) = why_unsearched(&entry).or_else(|| is_seen().then_some(ALIAS))
+                && let Some(why) =
+                    why_unsearched(&entry).or_else(|| is_seen().then_some(SkipReason::Alias))
             {
                 pass_over(entry.path(), why);
                 walk.skip_current_dir();
@@ -96,18 +150,17 @@ pub fn documents(
         if entry.depth() == 0 || (entry.file_type().is_file() && choice.reads(entry.path())) {
             found.push((is_alias, Found { path: entry.into_path(), real }));
         } else if is_hidden(entry.path()) {
-            pass_over(entry.path(), "hidden files are not read");
-        } else if let Choice::Excluded(why) | Choice::Unmatched(why) = &choice {
+            pass_over(entry.path(), SkipReason::Hidden);
+        } else if let Choice::Skip(why) = choice {
             if !is_output(&entry) {
                 pass_over(entry.path(), why);
             }
-        } else if has_extension(entry.path(), &KINDRED_EXTENSIONS) {
-            let why =
-                "a folder is searched for `.md`, `.markdown` and `.mdx`; name this file as a path";
-            problems.push(Problem::warning(why).in_file(&slashed(entry.path())));
+        } else if has_extension(entry.path(), &OTHER_MARKDOWN_EXTENSIONS) {
+            let why = SkipReason::OtherMarkdownExtension;
+            problems.push(Problem::warning(why.to_string()).in_file(&slashed(entry.path())));
             pass_over(entry.path(), why);
         } else if !is_output(&entry) {
-            pass_over(entry.path(), "it is not Markdown");
+            pass_over(entry.path(), SkipReason::NotMarkdown);
         }
     }
     let direct: HashSet<PathBuf> =
@@ -115,23 +168,23 @@ pub fn documents(
     for (_, link) in
         found.extract_if(.., |(is_alias, file)| *is_alias && direct.contains(&file.real))
     {
-        pass_over(&link.path, ALIAS);
+        pass_over(&link.path, SkipReason::Alias);
     }
     found.into_iter().map(|(_, file)| file).collect()
 }
 
 /// A glob in which only `**` crosses a `/`.
-pub fn glob(text: &str) -> Result<GlobMatcher, String> {
+pub fn glob(text: &str) -> Result<GlobMatcher, GlobError> {
     let glob = GlobBuilder::new(text).literal_separator(true).backslash_escape(true).build();
-    glob.map(|it| it.compile_matcher()).map_err(|error| format!("mend this glob: {error}"))
+    glob.map(|it| it.compile_matcher()).map_err(GlobError::Syntax)
 }
 
 /// The names from `folder` of the files under it that a glob matches, or that lie in a folder
 /// which it matches.
-pub fn files_matching(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
+pub fn files_matching(folder: &Path, pattern: &str) -> Result<Vec<String>, GlobError> {
     let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
     if pattern.split('/').any(|part| part == "..") || Path::new(pattern).is_absolute() {
-        return Err(format!("`{pattern}` leaves the document's folder; name files within it"));
+        return Err(GlobError::Escapes(pattern.to_owned()));
     }
     let (matcher, root) = (glob(pattern)?, Path::new(".").join(folder));
     let within =
@@ -199,17 +252,17 @@ fn has_extension(path: &Path, known: &[&str]) -> bool {
     path.extension().is_some_and(|found| known.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
 
-fn why_unsearched(folder: &DirEntry) -> Option<&'static str> {
+fn why_unsearched(folder: &DirEntry) -> Option<SkipReason> {
     let path = folder.path();
     let is_built = || {
         IN_BUILD_FOLDER.iter().any(|name| path.join(name).exists())
             || BESIDE_BUILD_FOLDER.iter().any(|name| path.with_file_name(name).exists())
     };
     match folder.file_name().to_str() {
-        _ if is_hidden(path) => Some("hidden folders are not searched"),
-        Some(CACHE_FOLDER) => Some("a cache is not searched"),
-        Some("node_modules") => Some("installed packages are not searched"),
-        Some("target") if is_built() => Some("a build folder is not searched"),
+        _ if is_hidden(path) => Some(SkipReason::HiddenFolder),
+        Some(CACHE_FOLDER) => Some(SkipReason::Cache),
+        Some("node_modules") => Some(SkipReason::Packages),
+        Some("target") if is_built() => Some(SkipReason::BuildFolder),
         _ => None,
     }
 }

@@ -6,9 +6,7 @@ use super::original::{Edit, Original};
 use crate::model::case::Source;
 use crate::model::comparison::pattern::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::model::comparison::text::line_changes;
-
-/// The characters of the comment leaders that an annotation may follow.
-const LEADERS: [char; 6] = ['-', '/', '#', ';', '%', '*'];
+use crate::read::dialect::AnnotatedLine;
 
 /// The edits that turn `source` into `migrated`, one for each block that changes.
 ///
@@ -101,20 +99,12 @@ fn annotated(text: &str) -> (Vec<&str>, Vec<Annotation<'_>>) {
     let mut annotations = Vec::new();
     let mut code = Vec::new();
     for (index, line) in text.lines().enumerate() {
-        let found = line.match_indices('~').find_map(|(at, _)| {
-            let (before, after) = (&line[..at], &line[at + 1..]);
-            let words = after.trim_start_matches('^');
-            let start = words.trim_start().get(..4)?;
-            let is_annotation = before.trim_end().ends_with(LEADERS)
-                && ["erro", "warn"].iter().any(|severity| start.eq_ignore_ascii_case(severity));
-            is_annotation.then(|| (before, after.len() - words.len(), words))
-        });
-        if let Some((_, lines_up, words)) = found {
-            let words = words.split_whitespace().collect();
+        let found = AnnotatedLine::of(line);
+        if let Some(AnnotatedLine { lines_up, annotations: written, .. }) = found {
+            let words = written.split_whitespace().collect();
             annotations.push(Annotation { target: index.saturating_sub(lines_up), words });
         }
-        let before = found.map_or(line, |(before, ..)| before);
-        code.push(before.trim_matches(|c: char| c.is_whitespace() || LEADERS.contains(&c)));
+        code.push(found.map_or(line, |it| it.code).trim());
     }
     (code, annotations)
 }

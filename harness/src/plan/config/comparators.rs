@@ -2,14 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::overlays::Overlays;
 use crate::implementation::Comparator;
 use crate::model::case::Matching;
-use crate::plan::Plan;
 use crate::plan::config::Config;
+use crate::plan::{Options, Plan};
 use crate::problem::{Problem, nearest};
 
 /// The comparators that the plan's cases name, and an error for each name that the config lacks.
-pub fn find(plan: &Plan, config: &Config) -> (BTreeMap<String, Comparator>, Vec<Problem>) {
+pub fn find(
+    plan: &Plan,
+    (options, config): (&Options, &Config),
+    overlays: &Overlays,
+) -> (BTreeMap<String, Comparator>, Vec<Problem>) {
     let (mut found, mut problems) = (BTreeMap::new(), Vec::new());
     let mut seen = BTreeSet::new();
     for (document, case) in plan.cases() {
@@ -27,10 +32,18 @@ pub fn find(plan: &Plan, config: &Config) -> (BTreeMap<String, Comparator>, Vec<
                 }
             };
             let problem = Problem::error(format!("there is no comparison `{name}`; {remedy}"));
-            problems.push(match config.file.text().contains(name) {
-                true => config.file.blame(name, problem),
-                false => problem.in_file(&document.record.path).at(case.line),
+            let in_overlay = overlays.of(document.suite).into_iter().rev().find_map(|overlay| {
+                Some(
+                    overlay
+                        .file
+                        .place(overlay.line_of_comparison(&case.id, name)?, problem.clone()),
+                )
             });
+            let of_suite = document.suite.map(|index| &config.suites[index].dialect);
+            let in_dialect =
+                || options.dialect.as_ref().or(of_suite)?.at_comparison(name, &problem);
+            let written = in_overlay.or_else(in_dialect);
+            problems.push(written.unwrap_or(problem.in_file(&document.record.path).at(case.line)));
         }
     }
     (found, problems)

@@ -5,6 +5,7 @@ pub(super) mod overlays;
 pub(super) mod paths;
 
 use std::collections::BTreeMap;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,10 +18,13 @@ use crate::plan::config::paths::{FileFilter, Paths};
 use crate::problem::{Level, Problem, nearest};
 use crate::read::dialect::{Description, Dialect, Sign};
 use crate::system::discovery::display_path;
-use crate::system::yaml::{Shorthand, Texts, Timeout, VersionOne, YamlFile};
+use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, Timeout, VersionOne, YamlFile};
 
 /// The name under which a config is found without being asked for.
 pub const FILE_NAME: &str = "conform.yaml";
+
+/// Texts that a later problem may have to point at.
+type LocatedTexts = OneOrMany<Located<String>>;
 
 /// A config file, or the lack of one.
 #[derive(Debug, Default, Deserialize)]
@@ -29,12 +33,12 @@ pub struct Config {
     #[serde(rename = "version")]
     _version: VersionOne,
     pub suites: Vec<Suite>,
-    implementations: BTreeMap<String, Shorthand<Definition>>,
-    dialects: BTreeMap<String, Description>,
+    implementations: BTreeMap<Located<String>, Shorthand<Definition>>,
+    dialects: BTreeMap<Located<String>, Description>,
     /// What cases in a sandbox may write, beside their own folders.
-    writable: Texts,
+    writable: LocatedTexts,
     #[serde(rename = "comparators")]
-    comparator_commands: BTreeMap<String, String>,
+    comparator_commands: BTreeMap<Located<String>, Located<String>>,
     #[serde(skip)]
     pub comparators: BTreeMap<String, Comparator>,
     /// Where the file's relative paths start.
@@ -52,12 +56,12 @@ pub struct Config {
 #[serde(default, deny_unknown_fields, expecting = "a suite, such as `{paths: [spec], lang: toy}`")]
 pub struct Suite {
     #[serde(alias = "path")]
-    pub paths: Texts,
+    pub paths: LocatedTexts,
     #[serde(skip)]
     pub entries: Paths,
     pub lang: Option<String>,
     #[serde(rename = "dialect")]
-    pub dialect_name: Option<String>,
+    pub dialect_name: Option<Located<String>>,
     #[serde(skip)]
     pub dialect: Dialect,
     #[serde(skip)]
@@ -66,11 +70,11 @@ pub struct Suite {
     pub overlays: Texts,
     pub phase: Option<Phase>,
     #[serde(rename = "impl")]
-    pub implementations: Texts,
+    pub implementations: LocatedTexts,
     pub features: Texts,
     pub timeout: Option<Timeout>,
     /// Draft statuses that count towards the exit status all the same.
-    pub normative: Texts,
+    pub normative: LocatedTexts,
     pub malformed: Malformed,
 }
 
@@ -112,13 +116,13 @@ impl Config {
 
     /// The implementation that `text` names or spells out. Relative paths in it start at `base`.
     pub fn recipe(&self, text: &str, base: &Path) -> Result<Recipe, Problem> {
-        if let Some(Shorthand(definition)) = self.implementations.get(text) {
+        if let Some((name, Shorthand(definition))) = self.implementations.get_key_value(text) {
             return definition
                 .recipe(text, &self.folder)
-                .map_err(|problem| self.file.blame(text, problem));
+                .map_err(|problem| self.file.place(name.line, problem));
         }
         let recipe = Recipe::parse(text, base)?;
-        match nearest(text, self.implementations.keys().map(String::as_str), 2) {
+        match nearest(text, self.implementations.keys().map(Deref::deref), 2) {
             Some(name) if !text.contains([' ', '/', ':']) && !recipe.can_be_found() => {
                 Err(Problem::error(format!(
                     "there is no implementation `{text}`; did you mean `{name}`?"
@@ -137,12 +141,12 @@ impl Config {
 
     /// The paths of `writable`, each of which must exist.
     pub fn writable(&self) -> Result<Arc<[PathBuf]>, Problem> {
-        let find = |written: &String| {
+        let find = |written: &Located<String>| {
             dunce::canonicalize(Path::new(".").join(&self.folder).join(written)).map_err(|error| {
                 let message = format!(
                     "the writable path `{written}` cannot be used: {error}; create or remove it"
                 );
-                self.file.blame(written, Problem::error(message))
+                self.file.place(written.line, Problem::error(message))
             })
         };
         self.writable.0.iter().map(find).collect()
@@ -155,7 +159,7 @@ impl Config {
         described.or_else(|| Dialect::built_in(name)).ok_or_else(|| {
             let known: Vec<&str> = Dialect::BUILT_IN
                 .into_iter()
-                .chain(self.dialects.keys().map(String::as_str))
+                .chain(self.dialects.keys().map(Deref::deref))
                 .collect();
             let remedy = match nearest(name, known.iter().copied(), 2) {
                 Some(near) => format!("did you mean `{near}`?"),
@@ -168,7 +172,7 @@ impl Config {
     /// The signs of the built-in conventions, and the separators of this config's dialects.
     pub fn signs(&self) -> Vec<Sign> {
         let separators = (self.dialects.iter()).filter_map(|(name, it)| {
-            Sign::of_separator(name, it.separator.as_deref()?, &it.tags.0)
+            Sign::of_separator(name, it.vocabulary.separator.as_deref()?, &it.tags.0)
         });
         separators.chain(Sign::built_in().iter().cloned()).collect()
     }
@@ -187,26 +191,26 @@ impl Config {
             let comparator = match Matching::from_word(name) {
                 Some(_) => Err(Problem::error(format!(
                     "`{name}` is a built-in comparison; give the comparator another name"
-                ))),
+                ))
+                .at(name.line)),
                 None => Comparator::parse(name, command, &config.folder),
             };
-            let comparator = comparator.map_err(|problem| config.file.blame(name, problem))?;
-            config.comparators.insert(name.clone(), comparator);
+            let comparator =
+                comparator.map_err(|problem| config.file.place(command.line, problem))?;
+            config.comparators.insert(name.value.clone(), comparator);
         }
         let mut suites = std::mem::take(&mut config.suites);
         for suite in &mut suites {
             if let Some(name) = &suite.dialect_name {
-                suite.dialect =
-                    config.dialect(name).map_err(|problem| config.file.blame(name, problem))?;
+                let place = |problem| config.file.place(name.line, problem);
+                suite.dialect = config.dialect(name).map_err(place)?;
+                suite.filter =
+                    FileFilter::by(&suite.dialect, suite.lang.as_deref()).map_err(place)?;
             }
-            let blame = |problem| {
-                config.file.blame(suite.dialect_name.as_deref().unwrap_or_default(), problem)
-            };
-            suite.filter = FileFilter::by(&suite.dialect, suite.lang.as_deref()).map_err(blame)?;
             for written in &suite.paths.0 {
                 let added = suite.entries.add(written, &config.folder);
-                let sign = if written.is_empty() { "!" } else { written };
-                added.map_err(|message| config.file.blame(sign, Problem::error(message)))?;
+                added
+                    .map_err(|error| config.file.place(written.line, Problem::from_error(error)))?;
             }
             suite.lang = suite.lang.as_deref().or(suite.dialect.language()).map(str::to_lowercase);
         }

@@ -6,7 +6,8 @@ use globset::GlobMatcher;
 
 use crate::problem::Problem;
 use crate::read::dialect::Dialect;
-use crate::system::discovery::{self, Choice};
+use crate::system::discovery::{self, Choice, GlobError, SkipReason};
+use crate::system::yaml::Located;
 
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
 
@@ -23,6 +24,19 @@ pub struct Entry {
     pub real: PathBuf,
     /// The part from the first wildcard on.
     pub glob: Option<GlobMatcher>,
+    /// Its line in the config, or 0 for a path from elsewhere.
+    pub line: u32,
+}
+
+/// Why an entry of `paths` cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub enum EntryError {
+    #[error("`!` excludes nothing; put a path or a glob after it")]
+    BareExclusion,
+    #[error("a path is empty; put quotes around one that starts with `!`")]
+    Empty,
+    #[error(transparent)]
+    Glob(#[from] GlobError),
 }
 
 /// A suite's `paths`.
@@ -38,16 +52,15 @@ pub struct FileFilter(Vec<GlobMatcher>);
 
 impl Paths {
     /// Adds an entry whose relative path starts at `base`. A path that exists is taken as written.
-    pub fn add(&mut self, written: &str, base: &Path) -> Result<(), String> {
+    pub fn add(&mut self, entry: &Located<String>, base: &Path) -> Result<(), EntryError> {
+        let (written, line) = (entry.value.as_str(), entry.line);
         let exists = |text: &str| base.join(text).exists();
         let (list, text) = match written.strip_prefix('!').filter(|_| !exists(written)) {
-            Some("") => return Err("`!` excludes nothing; put a path or a glob after it".into()),
+            Some("") => return Err(EntryError::BareExclusion),
             // What a glob matches, it matches with all that lies within.
             Some(text) => (&mut self.excluded, text.strip_suffix("/**").unwrap_or(text)),
             // YAML takes a bare `!name` for a tag on an empty text.
-            None if written.is_empty() => {
-                return Err("a path is empty; put quotes around one that starts with `!`".into());
-            }
+            None if written.is_empty() => return Err(EntryError::Empty),
             None => (&mut self.included, written),
         };
         let starts = [0].into_iter().chain(text.match_indices('/').map(|(at, _)| at + 1));
@@ -60,7 +73,7 @@ impl Paths {
         // A glob may start in the working directory, which has no name.
         let is_nameless = wild.is_some() && base.join(fixed).as_os_str().is_empty();
         let base = if is_nameless { Path::new(".") } else { base };
-        list.push(Entry { written: written.to_owned(), glob, ..Entry::plain(fixed, base) });
+        list.push(Entry { written: written.to_owned(), glob, line, ..Entry::plain(fixed, base) });
         Ok(())
     }
 }
@@ -74,6 +87,7 @@ impl Entry {
             real: dunce::canonicalize(&path).unwrap_or_else(|_| path.clone()),
             path,
             glob: None,
+            line: 0,
         }
     }
 
@@ -94,7 +108,7 @@ impl Entry {
 
 impl FileFilter {
     pub fn by(dialect: &Dialect, language: Option<&str>) -> Result<Self, Problem> {
-        let globs = dialect.globs(language).map_err(Problem::error)?;
+        let globs = dialect.globs(language).map_err(Problem::from_error)?;
         // A dialect's globs are checked when it is read.
         Ok(Self(globs.iter().filter_map(|text| discovery::glob(text).ok()).collect()))
     }
@@ -107,7 +121,7 @@ impl FileFilter {
         match () {
             () if self.0.is_empty() => Choice::IfMarkdown,
             () if tails.any(|tail| self.0.iter().any(|glob| glob.is_match(&tail))) => Choice::Read,
-            () => Choice::Unmatched(format!("the dialect reads only {}", self.describe())),
+            () => Choice::Skip(SkipReason::OtherKind(self.describe())),
         }
     }
 

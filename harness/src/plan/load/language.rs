@@ -54,7 +54,7 @@ impl<'a> Roster<'a> {
             let named = suite.implementations.0.iter().map(|text| {
                 config
                     .recipe(text, &config.folder)
-                    .map_err(|problem| config.file.blame(text, problem))
+                    .map_err(|problem| config.file.place(text.line, problem))
             });
             let given = options.implementations.clone();
             by_suite.push(enrol(if given.is_empty() {

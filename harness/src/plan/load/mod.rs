@@ -17,9 +17,9 @@ use crate::plan::load::language::Roster;
 use crate::plan::load::parse::{Parsed, without_spaces};
 use crate::plan::load::sources::Membership;
 use crate::plan::{Options, PlannedDocument};
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::{
-    Dialect, Extracted, Overlay, Reading, Sign, Usage, sign_in_case, sweep,
+    Dialect, Extracted, Overlay, Reading, Sign, Usage, ledger, sign_in_case,
 };
 use crate::read::document::{Placing, Weight};
 use crate::read::include::{self, Rest};
@@ -53,7 +53,7 @@ pub fn cases(
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
     let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
-    let mut faults = include::expand(&mut parsed.document, &parsed.neighbours, rest);
+    let mut failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);
     let mut problems: Vec<Problem> = Vec::new();
     // Most files are in one suite, and room for more adds up over many files.
     let mut planned: Vec<PlannedDocument> = Vec::with_capacity(1);
@@ -96,8 +96,8 @@ pub fn cases(
             |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
         for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
             if !is_ignored(case) {
-                let met = faults.extract_if(.., |fault| fault.concerns(case, &parts));
-                found.extend(met.map(|fault| fault.problem));
+                let met = failed_includes.extract_if(.., |include| include.concerns(case, &parts));
+                found.extend(met.map(|include| include.problem));
             }
             taken.extend(parts);
             found.extend(is_markdown.then(|| sign_in_case(signs, case)).flatten());
@@ -133,10 +133,10 @@ pub fn cases(
             languages: &Vec::from_iter(run.iter().map(String::as_str)),
             is_left_out: &|tag| roster.is_left_out(tag),
             is_known: &|tag| roster.known_languages().iter().any(|known| known == tag),
-            is_native: planned.iter().any(|document| document.is_native),
+            dialects: &Vec::from_iter(planned.iter().map(|it| roster.dialect(it.suite))),
             signs,
         };
-        unread.extend(sweep(&parsed.document, &usage, &mut problems));
+        unread.extend(ledger(&parsed.document, &usage, &mut problems));
         problems.extend(warn_of_html(&parsed, &taken));
     }
     problems.extend(parsed.warning);
@@ -213,20 +213,7 @@ fn plan(
             others.iter_mut().for_each(|other| other.source = first.source.clone());
         }
     }
-    if let Some(word) = front_matter.stray_phase {
-        let message = format!(
-            "`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`"
-        );
-        problems.push(Problem::warning(message).at(1));
-    }
-    let is_nearly_features =
-        |key: &&String| *key != "features" && nearest(key, ["features"], 1).is_some();
     let is_native = matches!(settings.dialect, Dialect::Native);
-    if let Some(key) = front_matter.values.keys().find(is_nearly_features).filter(|_| is_native) {
-        let message =
-            format!("`{key}` in the front matter turns nothing on; did you mean `features`?");
-        problems.push(Problem::warning(message).at(1));
-    }
     let weight = front_matter.weight();
     for case in &mut cases {
         case.features.extend(

@@ -4,13 +4,12 @@ use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::model::ledger::Unread;
 use crate::plan::Options;
 use crate::plan::config::Config;
 use crate::plan::config::paths::{Entry, FileFilter};
 use crate::problem::Problem;
 use crate::read::dialect::Dialect;
-use crate::system::discovery::{self, Choice, Found, slashed};
+use crate::system::discovery::{self, Choice, Found, SkipReason, Skipped, slashed};
 
 const DEFAULT_FOLDERS: [&str; 2] = ["spec", "cases"];
 
@@ -25,20 +24,19 @@ pub struct Source {
     pub root: PathBuf,
 }
 
-/// How the ledger's reason starts for a file that `paths` leaves out.
-pub const EXCLUDED: &str = "the suite excludes it";
-
 /// The files under the paths of a run.
 #[derive(Default)]
 pub struct SearchResults {
     pub sources: Vec<Source>,
     pub searched: Vec<Searched>,
-    pub unread: Vec<Unread>,
+    pub skipped: Vec<Skipped>,
 }
 
 /// A path of the command line or of a suite, and what lay under it.
 pub struct Searched {
     pub written: String,
+    /// Its line in the config, if it is a suite's.
+    pub line: u32,
     pub suite: Option<usize>,
     /// Its documents, by the paths under which they are read.
     pub documents: Vec<PathBuf>,
@@ -136,8 +134,8 @@ pub fn find(
     let mut seen: HashMap<PathBuf, PathBuf> = HashMap::new();
     let mut results = SearchResults::default();
     for root in &searched {
-        let Entry { path, written, glob, .. } = &root.entry;
-        let blame = |message: String| config.file.blame(written, Problem::error(message));
+        let Entry { path, written, glob, line, .. } = &root.entry;
+        let blame = |message: String| config.file.place(*line, Problem::error(message));
         let unmatched = || blame(format!("the glob `{written}` matches no document; correct it"));
         if root.suite.is_some() && !path.exists() {
             problems.push(match glob {
@@ -146,18 +144,18 @@ pub fn find(
             });
             continue;
         }
-        let mut unread = Vec::new();
+        let mut skipped = Vec::new();
         let choose = |within: &Path| root.choice(&root.entry.real.join(within), &suite_roots);
         let files = match only.map(|file| (file, file.strip_prefix(path))) {
-            None => discovery::documents(path, choose, problems, &mut unread),
+            None => discovery::documents(path, choose, problems, &mut skipped),
             Some((file, Ok(within))) if !root.is_folder || choose(within).reads(file) => {
-                discovery::documents(file, choose, problems, &mut unread)
+                discovery::documents(file, choose, problems, &mut skipped)
             }
             Some(_) => continue,
         };
         if glob.is_some() && files.is_empty() {
             problems.push(unmatched());
-            results.unread.append(&mut unread);
+            results.skipped.append(&mut skipped);
             continue;
         }
         let mut documents = Vec::with_capacity(files.len());
@@ -168,15 +166,16 @@ pub fn find(
             });
             documents.push(first.clone());
         }
-        let others = unread.iter().map(|entry| entry.path.clone()).collect();
+        let others = skipped.iter().map(|entry| entry.path.clone()).collect();
         results.searched.push(Searched {
             written: written.clone(),
+            line: *line,
             suite: root.suite,
             documents,
             others,
             filter: root.filter.first().map(|it| it.describe()).unwrap_or_default(),
         });
-        results.unread.append(&mut unread);
+        results.skipped.append(&mut skipped);
     }
     if only.is_none() {
         problems.extend(idle_exclusions(&searched, config));
@@ -188,7 +187,7 @@ pub fn find(
             || it.line.is_some()
             || it.path.as_ref().is_none_or(|path| !listed.contains(path))
     });
-    results.unread.retain(|entry| listed.insert(entry.path.clone()));
+    results.skipped.retain(|entry| listed.insert(entry.path.clone()));
     Ok(results)
 }
 
@@ -200,12 +199,12 @@ fn idle_exclusions(searched: &[&Root], config: &Config) -> Vec<Problem> {
     };
     let mut settled: HashSet<&str> =
         exclusions().filter(is_used).map(|it| &*it.0.written).collect();
-    let idle = exclusions().map(|it| &*it.0.written).filter(|written| settled.insert(written));
-    let warn = |written: &str| {
+    let idle = exclusions().map(|it| it.0).filter(|entry| settled.insert(&entry.written));
+    let warn = |Entry { written, line, .. }: &Entry| {
         let message = format!(
             "`{written}` excludes nothing; write it from the config's folder, or remove it"
         );
-        config.file.blame(written, Problem::warning(message))
+        config.file.place(*line, Problem::warning(message))
     };
     idle.map(warn).collect()
 }
@@ -221,7 +220,7 @@ fn source(file: Found, reached_by: &Root, given: &[Root], suite_roots: &[Root]) 
             let holds = |path| Some((root, root.entry.within(path)?, root.own_choice(path, root)));
             holds(&nominal).or_else(|| holds(&file.real))
         })
-        .filter(|(.., choice)| !matches!(choice, Choice::Excluded(_)))
+        .filter(|(.., choice)| !matches!(choice, Choice::Skip(SkipReason::Excluded(_))))
         .collect();
     // A dialect's `glob` parts the files of suites that share a folder.
     if holders.iter().any(|(.., choice)| choice.reads(&nominal)) {
@@ -261,18 +260,18 @@ impl<'c> Root<'c> {
     /// An exclusion does not hold against the path that is `searched`, if it covers all of that.
     fn own_choice(&self, file: &Path, searched: &Self) -> Choice {
         let Some(within) = self.entry.within(file) else {
-            return Choice::Unmatched(format!("it does not match `{}`", self.entry.written));
+            return Choice::Skip(SkipReason::OutsideGlob(self.entry.written.clone()));
         };
         let mut excluded = None;
         for (entry, is_used) in &self.exclusions {
             let spares = |root: &Self| entry.within(&root.entry.real).is_some();
             if entry.within(file).is_some() && !spares(self) && !spares(searched) {
                 is_used.set(true);
-                excluded = Some(format!("{EXCLUDED} with `{}`", entry.written));
+                excluded = Some(SkipReason::Excluded(entry.written.clone()));
             }
         }
         match excluded {
-            Some(why) => Choice::Excluded(why),
+            Some(why) => Choice::Skip(why),
             None if self.entry.singles_out(within) => Choice::Read,
             None => {
                 self.filter.iter().map(|it| it.choice(file)).min().unwrap_or(Choice::IfMarkdown)

@@ -11,6 +11,7 @@ mod readers;
 mod syntax;
 mod template;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use conform_protocol::Phase;
@@ -19,13 +20,16 @@ use engine::description::WordUse;
 pub use engine::description::{Description, Reader};
 use engine::overlay;
 pub use engine::overlay::Overlay;
-use lint::signs;
+use example::follower::FollowerKind;
+use example::ids;
 pub use lint::signs::{Sign, in_case as sign_in_case};
-pub use lint::unread::{Usage, sweep};
+pub use lint::unread::{Usage, ledger};
+use lint::{NearMisses, signs};
 use readers::{blocks, files, native, rustdoc};
-use syntax::{annotation, words};
+pub use syntax::annotation::AnnotatedLine;
+use syntax::{annotation, tags, words};
 
-use crate::model::case::{Case, Source};
+use crate::model::case::Case;
 use crate::model::ledger::Unread;
 use crate::problem::{Level, Problem};
 use crate::read::document::{Block, Document, Item};
@@ -41,6 +45,11 @@ pub enum Dialect {
     Rustdoc,
     Described(Arc<Description>),
 }
+
+/// A dialect that reads whole files cannot tell which ones without a language.
+#[derive(Debug, thiserror::Error)]
+#[error("this dialect serves any language; name one with `--lang`, or a suite's `lang`")]
+pub struct NoLanguage;
 
 /// What a dialect is told about the document it reads.
 #[derive(Clone, Copy)]
@@ -79,17 +88,14 @@ pub fn claiming_tags(document: &Document) -> Vec<&str> {
         for item in &section.items {
             let block = match item {
                 Item::Block(block) => block,
-                Item::Comment { text, .. } if native::comment_words(text).is_some() => {
+                Item::Comment { text, .. } if tags::comment_words(text).is_some() => {
                     is_introduced = true;
                     continue;
                 }
                 _ => continue,
             };
-            let is_annotated = || {
-                let source = Source::at(1, &block.text);
-                annotation::read(&source, &mut Vec::new()).is_ok_and(|it| !it.is_empty())
-            };
-            if native::Follower::from_tag(&block.info.tag).is_some() {
+            let is_annotated = || annotation::is_in(&block.text);
+            if FollowerKind::of_native_tag(&block.info.tag).is_some() {
                 tags.extend(unclaimed.take());
             } else if let Some(tag) = Dialect::Native.language_of(block) {
                 let claims =
@@ -152,18 +158,14 @@ impl Dialect {
     }
 
     /// The files that it reads in a folder, for cases in `language`. Empty means Markdown.
-    pub fn globs(&self, language: Option<&str>) -> Result<Vec<String>, String> {
+    pub fn globs(&self, language: Option<&str>) -> Result<Vec<String>, NoLanguage> {
         let Some(description) = self.description() else { return Ok(Vec::new()) };
         let language = language.or(description.language());
+        let written = description.glob.0.iter().map(ToString::to_string).collect();
         Ok(match language {
-            _ if self.reads_markdown() => description.glob.0.clone(),
-            None => {
-                return Err(
-                    "this dialect serves any language; name one with `--lang`, or a suite's `lang`"
-                        .to_owned(),
-                );
-            }
-            _ if !description.glob.0.is_empty() => description.glob.0.clone(),
+            _ if self.reads_markdown() => written,
+            None => return Err(NoLanguage),
+            _ if !description.glob.0.is_empty() => written,
             _ if description.reads_data() => vec!["*.{json,jsonl,yaml,yml}".to_owned()],
             Some(language) => vec![format!("*.{}", globset::escape(language))],
         })
@@ -194,9 +196,16 @@ impl Dialect {
             || self.description().is_some_and(|it| it.front.is_some() && it.words == WordUse::Read)
     }
 
-    /// What a case's `applied` calls each entry of its `lines`.
-    pub fn line_names(&self) -> &[Arc<str>] {
-        self.description().map_or(&[], |it| &it.line_names[usize::from(it.file_marker.is_some())..])
+    /// Warnings for its rules and lines that match nowhere. `applied` has all that did apply to a case.
+    pub fn unused(&self, applied: &HashSet<&str>) -> Vec<Problem> {
+        self.description().map(|it| lint::unused::check(it, applied)).unwrap_or_default()
+    }
+
+    /// The problem at the line of the config on which a rule names the comparison `name`, if one does.
+    pub fn at_comparison(&self, name: &str, problem: &Problem) -> Option<Problem> {
+        let description = self.description()?;
+        let line = description.rules.0.iter().find_map(|rule| rule.line_of_comparison(name))?;
+        Some(description.place(line, problem.clone()))
     }
 
     fn description(&self) -> Option<&Description> {
@@ -219,9 +228,9 @@ impl Dialect {
     pub fn language_of<'a>(&'a self, block: &'a Block) -> Option<&'a str> {
         let tag = block.info.tag.as_str();
         match self {
-            Self::Native => (!native::is_plain(tag)
+            Self::Native => (!tags::is_plain(tag)
                 && !words::is_flag(tag)
-                && native::Follower::from_tag(tag).is_none())
+                && FollowerKind::of_native_tag(tag).is_none())
             .then_some(tag),
             Self::Rustdoc => self.language().filter(|_| rustdoc::is_rust(&block.info)),
             Self::Described(description) => self.language().filter(|_| description.has_tag(tag)),
@@ -248,16 +257,32 @@ impl Dialect {
         let mut examples = match self {
             Self::Native => native::examples(reading, problems),
             Self::Rustdoc => rustdoc::examples(reading, problems),
-            Self::Described(description) if !self.reads_markdown() => {
-                files::examples(description, reading, &mut unread, problems)
-            }
             Self::Described(description) => {
-                blocks::examples(description, reading, &mut dismissed, problems)
+                let mut near_misses = NearMisses::new(&description.vocabulary);
+                let examples = match self.reads_markdown() {
+                    true => blocks::examples(
+                        description,
+                        reading,
+                        &mut dismissed,
+                        &mut near_misses,
+                        problems,
+                    ),
+                    false => files::examples(
+                        description,
+                        reading,
+                        &mut unread,
+                        &mut near_misses,
+                        problems,
+                    ),
+                };
+                problems.extend(near_misses.into_problems());
+                examples
             }
         };
-        example::assign_ids(reading, &mut examples);
+        problems.extend(lint::in_front_matter(&reading.document.front_matter, self));
+        ids::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
-        example::refuse_repeated_ids(&examples, problems);
+        ids::refuse_repeated_ids(&examples, problems);
         let mut extracted = Extracted {
             dismissed,
             unread,

@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 
 use conform_protocol::Phase;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::fence::FenceLine;
 use crate::limits::FRONT_MATTER_SIZE;
 use crate::problem::{Problem, nearest};
 use crate::system::text_file::{count_lines, line_at};
-use crate::system::yaml::{self, Texts, Timeout, Value};
+use crate::system::yaml::{self, Entries, Texts, Timeout, Value};
 
 /// What a document says about itself.
 #[derive(Debug, Default, Deserialize)]
@@ -118,7 +119,8 @@ fn looks_like_entry(line: &str) -> bool {
 }
 
 fn read(yaml: &str) -> Result<FrontMatter, Problem> {
-    let values = match yaml::parse_value(yaml)? {
+    let parsed = yaml::Parsed::new(yaml)?;
+    let values = match parsed.value() {
         Value::Map(values) => values,
         Value::Text(text) if text.is_empty() => return Ok(FrontMatter::default()),
         _ => return Err(Problem::error("expected lines of `key: value`").at(1)),
@@ -130,12 +132,12 @@ fn read(yaml: &str) -> Result<FrontMatter, Problem> {
             && nearest(key, ["conform"], 1).is_some()
     });
     if let Some((key, _)) = misspelt {
-        let line = line_at(yaml, yaml.find(key.as_str()).unwrap_or(0));
-        return Err(
-            Problem::error(format!("unknown key `{key}`; did you mean `conform`?")).at(line)
-        );
+        let keys: Entries<IgnoredAny> = parsed.typed()?;
+        let line = keys.0.iter().find(|(it, _)| it.value == *key).map(|(it, _)| it.line);
+        let message = format!("unknown key `{key}`; did you mean `conform`?");
+        return Err(Problem { line, ..Problem::error(message) });
     }
-    let front_matter: FrontMatter = yaml::parse(yaml)?;
+    let front_matter: FrontMatter = parsed.typed()?;
     let word_after = |rest: &str| {
         Phase::from_word(rest.trim_start().split(|c: char| !c.is_alphabetic()).next()?)
     };

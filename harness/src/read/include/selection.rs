@@ -19,6 +19,21 @@ pub enum Selection {
     Anchor(String),
 }
 
+/// What a file lacks for an include. Each message follows the file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum Missing {
+    #[error("is empty; fill it, or take the include out")]
+    Text,
+    #[error("has no text in these lines; choose others, up to line {count}")]
+    Lines { count: u32 },
+    #[error("has no text at the anchor `{0}`; move its `ANCHOR_END`")]
+    TextAtAnchor(String),
+    #[error("has no anchor `{name}`; did you mean `{near}`?")]
+    MisspeltAnchor { name: String, near: String },
+    #[error("has no anchor `{0}`; mark its start with `ANCHOR: {0}`")]
+    Anchor(String),
+}
+
 impl Selection {
     /// Parts `FILE`, `FILE:N`, `FILE:N:M` or `FILE:ANCHOR`. Either end of a range may be left out.
     pub fn split(target: &str) -> (&str, Self) {
@@ -33,8 +48,8 @@ impl Selection {
         (name, selection)
     }
 
-    /// The selected lines, and the `rest` too if that is given. The error says what the file lacks.
-    pub fn of(&self, file: &Source, rest: Option<Rest>) -> Result<Source, String> {
+    /// The selected lines, and the `rest` too if that is given.
+    pub fn of(&self, file: &Source, rest: Option<Rest>) -> Result<Source, Missing> {
         let mut selected = Source::default();
         let (mut is_within, mut has_text) = (false, false);
         for ((place, text), number) in file.placed_lines().zip(1..) {
@@ -60,28 +75,21 @@ impl Selection {
                 _ => selected.push_at(place, &format!("{text}\n")),
             }
         }
-        if has_text { Ok(selected) } else { Err(self.lack(file)) }
+        if has_text { Ok(selected) } else { Err(self.missing(file)) }
     }
 
-    fn lack(&self, file: &Source) -> String {
+    fn missing(&self, file: &Source) -> Missing {
         let name = match self {
             Self::Anchor(name) => name,
-            Self::Lines(_) if file.text().trim().is_empty() => {
-                return "is empty; fill it, or take the include out".to_owned();
-            }
-            Self::Lines(_) => {
-                let count = file.line_count();
-                return format!("has no text in these lines; choose others, up to line {count}");
-            }
+            Self::Lines(_) if file.text().trim().is_empty() => return Missing::Text,
+            Self::Lines(_) => return Missing::Lines { count: file.line_count() },
         };
         let starts = ANCHOR.captures_iter(file.text()).filter(|it| it.name("end").is_none());
         let known: Vec<&str> = starts.filter_map(|it| Some(it.name("name")?.as_str())).collect();
         match nearest(name, known.iter().copied(), 2) {
-            _ if known.contains(&name.as_str()) => {
-                format!("has no text at the anchor `{name}`; move its `ANCHOR_END`")
-            }
-            Some(near) => format!("has no anchor `{name}`; did you mean `{near}`?"),
-            None => format!("has no anchor `{name}`; mark its start with `ANCHOR: {name}`"),
+            _ if known.contains(&name.as_str()) => Missing::TextAtAnchor(name.clone()),
+            Some(near) => Missing::MisspeltAnchor { name: name.clone(), near: near.to_owned() },
+            None => Missing::Anchor(name.clone()),
         }
     }
 }

@@ -10,6 +10,8 @@ use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::Located;
+
 /// A list, where a single item may stand without the brackets.
 #[derive(Clone, Debug)]
 pub struct OneOrMany<T>(pub Vec<T>);
@@ -86,7 +88,7 @@ impl<'de, T: Deserialize<'de> + FromStr<Err: fmt::Display>> Deserialize<'de> for
 
 /// A mapping in the order in which it is written.
 #[derive(Clone, Debug)]
-pub struct Entries<T>(pub Vec<(String, T)>);
+pub struct Entries<T>(pub Vec<(Located<String>, T)>);
 
 impl<T> Default for Entries<T> {
     fn default() -> Self {
@@ -138,22 +140,30 @@ impl<'de> Deserialize<'de> for Pattern {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         converted(deserializer, |text| {
             let regex = RegexBuilder::new(text).multi_line(true).crlf(true).build();
-            regex.map(Self).map_err(|error| format!("mend this regex: {error}"))
+            regex.map(Self).map_err(ValueError::Regex)
         })
     }
 }
 
-/// Reads a scalar and converts it, so that a refusal carries the scalar's own line.
-pub fn converted<'de, D, T>(
-    deserializer: D,
-    convert: fn(&str) -> Result<T, String>,
-) -> Result<T, D::Error>
-where
-    D: Deserializer<'de>,
-{
-    struct Converter<T>(fn(&str) -> Result<T, String>);
+/// Why a scalar is not of the form that its key asks for.
+#[derive(Debug, thiserror::Error)]
+enum ValueError {
+    #[error("mend this regex: {0}")]
+    Regex(regex::Error),
+    #[error("this is not a version; write `version: 1`")]
+    NoVersion,
+    #[error("this conform reads version 1 of this file, not `{0}`; upgrade conform")]
+    LaterVersion(String),
+}
 
-    impl<T> Visitor<'_> for Converter<T> {
+/// Reads a scalar and converts it, so that a refusal carries the scalar's own line.
+pub fn converted<'de, D: Deserializer<'de>, T, Refusal: fmt::Display>(
+    deserializer: D,
+    convert: fn(&str) -> Result<T, Refusal>,
+) -> Result<T, D::Error> {
+    struct Converter<T, Refusal>(fn(&str) -> Result<T, Refusal>);
+
+    impl<T, Refusal: fmt::Display> Visitor<'_> for Converter<T, Refusal> {
         type Value = T;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -186,12 +196,8 @@ impl<'de> Deserialize<'de> for VersionOne {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         converted(deserializer, |version| match version {
             "1" => Ok(Self),
-            _ if version.parse::<u32>().is_err() => {
-                Err("this is not a version; write `version: 1`".to_owned())
-            }
-            _ => Err(format!(
-                "this conform reads version 1 of this file, not `{version}`; upgrade conform"
-            )),
+            _ if version.parse::<u32>().is_err() => Err(ValueError::NoVersion),
+            _ => Err(ValueError::LaterVersion(version.to_owned())),
         })
     }
 }

@@ -1,9 +1,11 @@
 //! A YAML file of the user's: a config, an overlay or a baseline.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
+use super::Parsed;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 use crate::system::text_file;
@@ -16,6 +18,7 @@ pub struct YamlFile {
     /// Set when the encoding had to be guessed.
     pub warning: Option<Problem>,
     text: String,
+    parsed: Option<Arc<Parsed>>,
 }
 
 impl YamlFile {
@@ -23,10 +26,12 @@ impl YamlFile {
     pub fn read<T: DeserializeOwned + Default>(path: &Path) -> Result<(T, Self), Problem> {
         let shown = slashed(path);
         let decoded = text_file::read(path).map_err(|problem| problem.in_file(&shown))?;
-        let value: Option<T> =
-            super::parse(&decoded.text).map_err(|problem| problem.in_file(&shown))?;
+        let parsed = Parsed::new(&decoded.text).map_err(|problem| problem.in_file(&shown))?;
+        let value: Option<T> = parsed.typed().map_err(|problem| problem.in_file(&shown))?;
         let warning = decoded.warning.map(|warning| warning.in_file(&shown));
-        Ok((value.unwrap_or_default(), Self { path: shown, warning, text: decoded.text }))
+        let file =
+            Self { path: shown, warning, text: decoded.text, parsed: Some(Arc::new(parsed)) };
+        Ok((value.unwrap_or_default(), file))
     }
 
     /// The decoded text.
@@ -34,23 +39,23 @@ impl YamlFile {
         &self.text
     }
 
-    /// Places a problem at the first line that has `value` as its key, or else holds it at all.
-    pub fn blame(&self, value: &str, problem: Problem) -> Problem {
-        let lines = || {
-            self.text
-                .lines()
-                .map(str::trim_start)
-                .zip(1..)
-                .filter(|(line, _)| !line.starts_with('#'))
-        };
-        let has_key = |line: &str| {
-            let after = line.trim_start_matches(['"', '\'']).strip_prefix(value);
-            after.is_some_and(|after| after.starts_with([':', '"', '\'']))
-        };
-        let found = lines()
-            .find(|(line, _)| has_key(line))
-            .or_else(|| lines().find(|(line, _)| line.contains(value)));
-        let problem = problem.in_file(&self.path);
-        Problem { line: problem.line.or(found.map(|(_, line)| line)), ..problem }
+    /// The line of the last of these nested keys that the file has, as in `["dialects", "mine", "split"]`.
+    pub fn line_of_key(&self, keys: &[&str]) -> u32 {
+        let (mut node, mut line) = (self.parsed.as_ref().map(|it| &it.0), 1);
+        for key in keys {
+            let entry = node.and_then(|it| it.entry(key));
+            (node, line) = (entry.map(|it| &it.value), entry.map_or(line, |it| it.key.line));
+        }
+        line
+    }
+
+    /// Places a problem at the `line` of a [`Located`](super::Located) value of this file, unless
+    /// it has a line already.
+    pub fn place(&self, line: u32, problem: Problem) -> Problem {
+        // What is built in has no file, so its problems stay with the document.
+        if self.path.is_empty() {
+            return problem;
+        }
+        Problem { line: problem.line.or(Some(line)), ..problem.in_file(&self.path) }
     }
 }

@@ -5,6 +5,7 @@ pub mod dialects;
 pub mod extras;
 pub mod files;
 pub mod groups;
+mod near_misses;
 pub mod records;
 pub mod rules;
 pub mod rustdoc;

@@ -72,7 +72,7 @@ fn a_key_of_another_reader_is_refused() {
         adopted(&format!("lang: sh\n{keys}"), SH)
             .run("")
             .exits(2)
-            .says("conform.yaml:5")
+            .says(&format!("conform.yaml:{}:", 6 + keys.lines().count()))
             .says(wanted);
     }
 }

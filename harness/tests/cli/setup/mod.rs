@@ -2,6 +2,7 @@
 
 pub mod adoption;
 pub mod config;
+mod config_lines;
 pub mod init;
 pub mod manual;
 pub mod migration;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::AssemblyError;
 use crate::model::case::{Neighbour, SideFile};
 use crate::read::dialect::Reading;
 
@@ -15,7 +16,7 @@ pub fn settle(
     mut globs: Vec<Arc<[Neighbour]>>,
     filename: &mut Option<String>,
     files: &mut [SideFile],
-) -> Result<Option<Arc<[Neighbour]>>, String> {
+) -> Result<Option<Arc<[Neighbour]>>, AssemblyError> {
     globs.retain(|matched| !matched.is_empty());
     let height_of =
         |it: &Neighbour| (it.name.len() - it.name.trim_start_matches(UP).len()) / UP.len();
@@ -26,8 +27,7 @@ pub fn settle(
     let real = reading.neighbours.real_folder();
     let names: Vec<String> =
         real.iter().skip(1).map(|it| format!("{}/", it.to_string_lossy())).collect();
-    let top =
-        names.len().checked_sub(height).ok_or("its `data` leaves the project; take off a `../`")?;
+    let top = names.len().checked_sub(height).ok_or(AssemblyError::DataOutsideProject)?;
     let down = |levels: usize| names[top..top + levels].concat();
     if height > 0 {
         let own = filename.take().unwrap_or_else(|| format!("case.{language}"));

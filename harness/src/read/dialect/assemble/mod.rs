@@ -1,25 +1,44 @@
 //! Puts `setup` and `continue` text in front of each example, and settles what is expected of it.
 
+mod context;
 mod group;
 mod layout;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use conform_protocol::{Phase, Severity};
 
-use crate::limits::ASSEMBLED_SIZE;
+use self::context::{Context, contexts};
 use crate::model::case::{
-    self, Case, Expectation, ExpectedDiagnostic, ExpectedOutcome, Home, Piece, Place, Prelude,
-    SideFile, Source,
+    self, Case, Expectation, ExpectedOutcome, Home, Piece, Place, Prelude, SideFile, Source,
 };
 use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::assemble::group::{Groups, Member};
 use crate::read::dialect::example::Example;
-use crate::read::dialect::lint::unread::{is_kin, is_short_for};
+use crate::read::neighbours::FileError;
+
 use crate::read::dialect::syntax::words::Role;
 use crate::read::dialect::{Description, Extracted, Reading};
+
+/// Why an example cannot become a case.
+#[derive(Debug, thiserror::Error)]
+enum AssemblyError {
+    #[error("with `streams: merged` all is output, so a case has no `stderr`; keep one")]
+    MergedStderr,
+    #[error("a case cannot both fail and end with `exit=`; keep one")]
+    FailsAndExits,
+    #[error(
+        "a case that `{0}` rejects never runs, so it has no `output`; \
+         remove that, or write `eval fail`"
+    )]
+    OutputOfRejected(Phase),
+    #[error("its `data` leaves the project; take off a `../`")]
+    DataOutsideProject,
+    #[error(transparent)]
+    File(#[from] FileError),
+}
 
 /// The cases among `examples`, in their order.
 pub fn cases(
@@ -39,13 +58,14 @@ pub fn cases(
     let root = description.and_then(|it| it.root.as_deref());
     let (mut extracted, mut groups) = (Extracted::default(), Groups::default());
     let setups = examples.iter().filter(|it| it.words.role == Role::Setup);
-    let annotated =
-        Vec::from_iter(setups.flat_map(|it| &it.annotations).filter_map(|it| it.place.clone()));
+    let annotated = Vec::from_iter(
+        setups.flat_map(|it| &it.expected.annotations).filter_map(|it| it.place.clone()),
+    );
     for (mut example, mut context) in examples.into_iter().zip(contexts) {
         if example.words.role == Role::Case {
-            let line = example.line;
+            let line = example.position.line;
             let mut parts = std::mem::take(&mut context.parts);
-            parts.append(&mut example.parts);
+            parts.append(&mut example.position.parts);
             parts.push(line);
             let ignored = context.ignored;
             problems.extend(context.missed.take().map(|it| it.at(line)));
@@ -63,7 +83,7 @@ pub fn cases(
                     extracted.cases.push(case);
                     extracted.parts.push(parts);
                 }
-                Err(message) => problems.push(Problem::error(message).at(line)),
+                Err(error) => problems.push(Problem::from_error(error).at(line)),
             }
         }
     }
@@ -84,7 +104,8 @@ fn unchecked(mut places: Vec<Place>, cases: &[Case]) -> impl Iterator<Item = Pro
     places.into_iter().map(move |place| Problem::warning(message).at_place(&place))
 }
 
-/// A case runs without the ignored block that it continues, whose very lack could get it rejected.
+/// Skips a case that must fail and that continues an ignored block. It would run without that
+/// block, and could be rejected just because the block is missing.
 fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
     (case.expectation.is_negative() && case.skip.is_none()).then(|| {
         let why = Skip::ContinuesIgnored { line: ignored };
@@ -96,125 +117,19 @@ fn skip_if_negative(case: &mut Case, ignored: u32) -> Option<Problem> {
     })
 }
 
-/// What a case borrows from the blocks before it.
-#[derive(Default)]
-struct Context {
-    source: Source,
-    annotations: Vec<ExpectedDiagnostic>,
-    files: Vec<SideFile>,
-    modules: Vec<String>,
-    /// The lines of the `setup` blocks that no earlier case has used, and of their comments.
-    parts: Vec<u32>,
-    /// The line of a block that it would borrow, were that not ignored.
-    ignored: Option<u32>,
-    /// The warning that a `setup` block under a kindred tag is not put in front of it.
-    missed: Option<Problem>,
-    before: Option<String>,
-    after: Option<String>,
-}
-
-/// The context of each example. Each language has its own `setup` blocks and its own last case.
-fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Context>, Problem> {
-    let sections = &reading.document.sections;
-    let mut setups: Vec<usize> = Vec::new();
-    let mut section = 0;
-    // For each language: the examples that make up its last case, that case included.
-    let mut chains: HashMap<&str, Vec<usize>> = HashMap::new();
-    let mut size = 0;
-    // For each group: the `setup` blocks and the files that its cases so far have brought.
-    let mut groups: HashMap<&str, (HashSet<usize>, Vec<SideFile>)> = HashMap::new();
-    let mut is_used = vec![false; examples.len()];
-    let mut contexts = Vec::with_capacity(examples.len());
-    for (index, example) in examples.iter().enumerate() {
-        for entered in &sections[section + 1..=example.section] {
-            setups.retain(|&setup| {
-                sections[examples[setup].section].heading.level < entered.heading.level
-            });
-        }
-        section = example.section;
-        let mut context = Context::default();
-        if example.words.role == Role::Setup {
-            setups.push(index);
-            contexts.push(context);
-            continue;
-        }
-        let is_kindred = |it: &&Example| {
-            let (theirs, own) = (it.language.as_str(), example.language.as_str());
-            theirs != own && (is_kin(theirs, own) || is_short_for(theirs, own))
-        };
-        context.missed = setups.iter().map(|at| &examples[*at]).find(is_kindred).map(|setup| {
-            let Example { line, language, .. } = setup;
-            Problem::warning(format!(
-                "the `setup` block at line {line} is for `{language}`, so it is not put in front of \
-                 this case; give both one tag"
-            ))
-        });
-        let chain = chains.entry(&example.language).or_default();
-        if !example.words.continues {
-            chain.clear();
-        } else if chain.is_empty() {
-            let message =
-                "`continue` has no earlier case of its language to put in front; remove it";
-            return Err(Problem::error(message).at(example.line));
-        }
-        // The previous case already holds every `setup` block that stands before it.
-        let previous = chain.last().copied();
-        chain.extend(setups.iter().filter(|&&setup| {
-            examples[setup].language == example.language && previous.is_none_or(|last| setup > last)
-        }));
-        let group = example.group.as_deref().map(|key| groups.entry(key).or_default());
-        context.files.extend(group.iter().flat_map(|(_, files)| files.iter().cloned()));
-        for &at in
-            chain.iter().filter(|at| group.as_ref().is_none_or(|(held, _)| !held.contains(at)))
-        {
-            let part = &examples[at];
-            if part.words.role == Role::Setup && !std::mem::replace(&mut is_used[at], true) {
-                context.parts.extend(part.parts.iter().chain([&part.line]));
-            }
-            if is_ignored(part) {
-                context.ignored = Some(part.line);
-            } else {
-                context.source.append(&part.source);
-                context.annotations.extend_from_slice(&part.annotations);
-            }
-            context.modules.extend_from_slice(&part.modules);
-            add_files(&mut context.files, part.files.iter().cloned());
-            context.before = part.before.clone().or(context.before);
-            context.after = part.after.clone().or(context.after);
-            // Empty blocks cost time too.
-            size += 16 + part.source.text().len();
-            size += part.files.iter().map(|file| file.source.text().len()).sum::<usize>();
-        }
-        if size > ASSEMBLED_SIZE {
-            let message = format!(
-                "with `setup` and `continue` text, this document's programs pass the limit of {} MiB; \
-                 shorten the chain",
-                ASSEMBLED_SIZE >> 20
-            );
-            return Err(Problem::error(message).at(example.line));
-        }
-        if let Some((held, files)) = group.filter(|_| is_continued(example)) {
-            held.extend(chain.iter().chain([&index]));
-            add_files(files, example.files.iter().cloned());
-        }
-        chain.push(index);
-        contexts.push(context);
-    }
-    Ok(contexts)
-}
-
 /// The files that go in front of the example, each once, after its `before` text.
 fn prelude(
     reading: Reading<'_>,
     example: &mut Example,
     root: Option<&str>,
-) -> Result<Vec<Arc<Piece>>, String> {
+) -> Result<Vec<Arc<Piece>>, AssemblyError> {
     let mut pieces: Vec<Arc<Piece>> = Vec::new();
-    if example.preludes.is_empty() || is_ignored(example) {
+    if example.wrapping.preludes.is_empty() || is_ignored(example) {
         return Ok(pieces);
     }
-    pieces.extend(example.before.take().map(|text| reading.neighbours.shared().text(&text)));
-    for name in &example.preludes {
+    pieces
+        .extend(example.wrapping.before.take().map(|text| reading.neighbours.shared().text(&text)));
+    for name in &example.wrapping.preludes {
         let piece = reading.neighbours.prelude(name, root)?;
         if !pieces.iter().any(|it| Arc::ptr_eq(it, &piece)) {
             pieces.push(piece);
@@ -238,12 +153,10 @@ fn case(
     context: Context,
     prelude: Vec<Arc<Piece>>,
     mark: Option<&str>,
-) -> Result<(Case, Option<Member>), String> {
+) -> Result<(Case, Option<Member>), AssemblyError> {
     let is_continued = is_continued(&example);
-    if example.streams == case::Streams::Merged && example.stderr.is_some() {
-        return Err(
-            "with `streams: merged` all is output, so a case has no `stderr`; keep one".into()
-        );
+    if example.invocation.streams == case::Streams::Merged && example.expected.stderr.is_some() {
+        return Err(AssemblyError::MergedStderr);
     }
     let (phase, outcome) = settle(&example, reading.default_phase)?;
     let Context {
@@ -255,68 +168,76 @@ fn case(
         after,
         ..
     } = context;
-    let before = Source::placed(None, &example.before.or(before).unwrap_or_default());
-    let mut source = if example.group.is_some() { Source::default() } else { before.clone() };
+    let before = Source::placed(None, &example.wrapping.before.or(before).unwrap_or_default());
+    let mut source =
+        if example.wrapping.group.is_some() { Source::default() } else { before.clone() };
     source.append(&borrowed);
-    source.push(None, mark.filter(|_| example.group.is_some()).unwrap_or_default());
+    source.push(None, mark.filter(|_| example.wrapping.group.is_some()).unwrap_or_default());
     let start = source.text().len();
     source.append(&example.source);
     let own = start..source.text().len();
-    let member = example.group.map(|key| {
+    let member = example.wrapping.group.map(|key| {
         let mut before = before;
         prelude.iter().for_each(|piece| before.append(&piece.source));
         Member { key, before, text: is_continued.then(|| source.clone()) }
     });
-    source.push(None, &example.after.or(after).unwrap_or_default());
-    modules.retain(|name| example.files.iter().all(|file| file.name != *name));
-    modules.extend(example.modules);
+    source.push(None, &example.wrapping.after.or(after).unwrap_or_default());
+    modules.retain(|name| example.folder.files.iter().all(|file| file.name != *name));
+    modules.extend(example.folder.modules);
     let has_context = own.len() < source.text().len() || !modules.is_empty();
     let context = has_context.then(|| Box::new(case::Context { own, modules }));
     // Borrowed annotations only complete the list of a severity that the case itself annotates.
-    diagnostics
-        .retain(|borrowed| example.annotations.iter().any(|own| own.severity == borrowed.severity));
-    diagnostics.extend(example.annotations);
-    add_files(&mut files, example.files);
+    diagnostics.retain(|borrowed| {
+        example.expected.annotations.iter().any(|own| own.severity == borrowed.severity)
+    });
+    diagnostics.extend(example.expected.annotations);
+    add_files(&mut files, example.folder.files);
     let mut words = example.words;
-    let section = &reading.document.sections[example.section];
-    let above = &section.rules[..section.rules.partition_point(|rule| rule.line < example.line)];
+    let section = &reading.document.sections[example.position.section];
+    let above =
+        &section.rules[..section.rules.partition_point(|rule| rule.line < example.position.line)];
     let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
     words.rules.splice(..0, follows);
-    let mut filename = example.filename;
-    let neighbours =
-        layout::settle(reading, &example.language, example.neighbours, &mut filename, &mut files)?;
+    let mut filename = example.folder.filename;
+    let neighbours = layout::settle(
+        reading,
+        &example.language,
+        example.folder.neighbours,
+        &mut filename,
+        &mut files,
+    )?;
     let rare = case::Rare {
-        prompts: example.prompts,
+        prompts: example.expected.prompts,
         filename,
         neighbours,
         prelude: (!prelude.is_empty())
             .then(|| Prelude { count: prelude.len(), pieces: prelude.into() }),
-        variant: example.variant,
-        streams: example.streams,
+        variant: example.invocation.variant,
+        streams: example.invocation.streams,
         raw_source: example.raw_source,
-        raw_stdin: example.raw_stdin,
+        raw_stdin: example.invocation.raw_stdin,
         applied: example.applied,
         ..case::Rare::default()
     };
     let case = Case {
         id: example.id,
-        line: example.line,
-        end_line: example.end_line,
+        line: example.position.line,
+        end_line: example.position.end_line,
         section: section.heading.slug.clone(),
         language: example.language,
         phase,
         source,
         files,
-        stdin: example.stdin.unwrap_or_default(),
+        stdin: example.invocation.stdin.unwrap_or_default(),
         expectation: Expectation::of(outcome)
             .with_exit(words.exit)
             .with_codes(words.codes)
             .with_messages(words.messages)
-            .with_diagnostics(diagnostics, example.is_exhaustive)
-            .with_text(case::Stream::Output, example.output)
-            .with_text(case::Stream::Stderr, example.stderr),
+            .with_diagnostics(diagnostics, example.expected.is_exhaustive)
+            .with_text(case::Stream::Output, example.expected.output)
+            .with_text(case::Stream::Stderr, example.expected.stderr),
         features: words.features,
-        variables: example.variables,
+        variables: example.invocation.variables,
         rules: words.rules,
         context,
         skip: words.ignore.map(Box::new),
@@ -335,50 +256,58 @@ fn add_files(files: &mut Vec<SideFile>, later: impl IntoIterator<Item = SideFile
 }
 
 /// The phase to ask for and the outcome to expect, from what is stated and what is implied.
-fn settle(example: &Example, default_phase: Phase) -> Result<(Phase, ExpectedOutcome), String> {
+fn settle(
+    example: &Example,
+    default_phase: Phase,
+) -> Result<(Phase, ExpectedOutcome), AssemblyError> {
     let words = &example.words;
-    let annotates =
-        |severity| example.annotations.iter().any(|expected| expected.severity == Some(severity));
+    let annotates = |severity| {
+        example.expected.annotations.iter().any(|expected| expected.severity == Some(severity))
+    };
     let fails = words.fail
         || !words.messages.is_empty()
         || !words.codes.is_empty()
         || annotates(Severity::Error);
-    let runs = words.exit.is_some() || example.output.is_some();
+    let runs = words.exit.is_some() || example.expected.output.is_some();
     if !fails {
         let phase = match words.phase {
             _ if runs => Phase::Eval,
             Some(stated) => stated,
-            None if example.stdin.is_some() || example.stderr.is_some() => Phase::Eval,
-            None if !example.annotations.is_empty() => default_phase.max(Phase::Check),
+            None if example.invocation.stdin.is_some() || example.expected.stderr.is_some() => {
+                Phase::Eval
+            }
+            None if !example.expected.annotations.is_empty() => default_phase.max(Phase::Check),
             None => default_phase,
         };
-        if !runs && example.annotations.iter().any(|expected| expected.severity.is_none()) {
+        if !runs && example.expected.annotations.iter().any(|expected| expected.severity.is_none())
+        {
             return Ok((phase, ExpectedOutcome::Either));
         }
-        let takes_any_exit = example.takes_any_exit && words.exit.is_none() && phase == Phase::Eval;
+        let takes_any_exit =
+            example.expected.takes_any_exit && words.exit.is_none() && phase == Phase::Eval;
         return Ok((
             phase,
             if takes_any_exit { ExpectedOutcome::AcceptAnyExit } else { ExpectedOutcome::Accept },
         ));
     }
     if words.exit.is_some() {
-        return Err("a case cannot both fail and end with `exit=`; keep one".to_owned());
+        return Err(AssemblyError::FailsAndExits);
     }
     match words.phase {
         // What never runs prints nothing, which is a dialect's usual default.
         Some(stated)
             if stated != Phase::Eval
                 && example
+                    .expected
                     .output
                     .as_ref()
                     .is_some_and(|it| it.text.is_empty() && it.home != Home::Fence) =>
         {
             Ok((stated, ExpectedOutcome::Reject))
         }
-        Some(stated) if runs && stated != Phase::Eval => Err(format!(
-            "a case that `{stated}` rejects never runs, so it has no `output`; \
-             remove that, or write `eval fail`"
-        )),
+        Some(stated) if runs && stated != Phase::Eval => {
+            Err(AssemblyError::OutputOfRejected(stated))
+        }
         Some(stated) => Ok((stated, ExpectedOutcome::Reject)),
         None if runs => Ok((Phase::Eval, ExpectedOutcome::Reject)),
         // The text says which error is meant, in whichever phase it comes.

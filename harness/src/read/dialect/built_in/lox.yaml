@@ -15,8 +15,6 @@ rules:
   - {match: {text: '// (\[(c )?line \d+\] )?Error'}, words: check fail}
   # Otherwise one empty line would be the same as no output.
   - {match: {text: '// expect: ?$'}, matching: bytes}
-  - match: {text: '(?<slip>//(?:|  +)expect:|// expect(?:ed|s| ):)'}
-    warning: "`{{ slip }}` is not checked; write `// expect:`"
   - {match: {folder: '^(scanning|expressions)$'}, words: 'ignore="it is for an earlier chapter"'}
   - {match: {folder: '^benchmark$'}, is: nothing}
   - {match: {text: // nontest}, is: nothing}

@@ -1,5 +1,8 @@
 //! A dialect as `conform.yaml` describes it.
 
+mod check;
+mod shorthands;
+
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -9,19 +12,19 @@ use serde::Deserialize;
 
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::complaints::{Complaints, Forms, Rejects};
-use crate::model::reason::Skip;
+
 use crate::model::replacement::Replacement;
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::engine::lines::LineRule;
-use crate::read::dialect::engine::rule::{ItemKind, Rule};
-use crate::read::dialect::example::follower::{Follower, FollowerKind};
-use crate::read::dialect::readers::block_fields;
-use crate::read::dialect::readers::files;
-use crate::read::dialect::syntax::words::{self, Words};
-use crate::read::dialect::template::{self, ConfigError, Fields, Template};
+use crate::read::dialect::engine::rule::Rule;
+use crate::read::dialect::example::follower::Follower;
+use crate::read::dialect::lint::Vocabulary;
+
+use crate::read::dialect::syntax::words;
+use crate::read::dialect::template::{ConfigError, Fields, Template};
 use crate::read::document::Block;
-use crate::system::discovery;
-use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts, YamlFile};
+
+use crate::system::yaml::{Located, OneOrMany, Pattern, Shorthand, Texts, YamlFile};
 
 /// An entry under `dialects:`. It is ready for use once [`Description::prepare`] has run.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -50,7 +53,7 @@ pub struct Description {
     pub root: Option<String>,
     /// The names of the cases that each item gives.
     pub variants: OneOrMany<Template>,
-    pub glob: Texts,
+    pub glob: OneOrMany<Located<String>>,
     pub phase: Option<Phase>,
     pub words: WordUse,
     pub bare: Bare,
@@ -64,15 +67,23 @@ pub struct Description {
     pub replace: OneOrMany<Replacement>,
     pub rules: OneOrMany<Rule>,
     pub lines: OneOrMany<LineRule>,
-    /// The line of a block that parts the source from its output.
-    pub separator: Option<String>,
+    // These five are shorthands. Nothing reads them once they are translated into rules and lines.
+    separator: Option<String>,
     followers: BTreeMap<String, Shorthand<Follower>>,
-    /// How a comment begins that names the next case.
     name_comment: Option<String>,
-    /// How a comment begins that names the next case and skips it.
     skip_comment: Option<String>,
-    /// How a line of a block begins that starts a further file.
-    pub file_marker: Option<String>,
+    file_marker: Option<String>,
+    /// The rules that are tried on comments. What they say is for the next case.
+    #[serde(skip)]
+    pub comment_rules: Vec<Rule>,
+    /// The lines that are read before `replace` and before all others.
+    #[serde(skip)]
+    pub first_lines: Vec<LineRule>,
+    /// Where a further file becomes the source, it is named as any other source is.
+    #[serde(skip)]
+    pub renames_main_file: bool,
+    #[serde(skip)]
+    pub vocabulary: Vocabulary,
     #[serde(skip)]
     pub complaints: Option<Arc<Complaints>>,
     #[serde(skip)]
@@ -83,16 +94,15 @@ pub struct Description {
     /// Every word of its conditions and templates. A field that is none of them is not worked out.
     #[serde(skip)]
     pub mentioned: HashSet<String>,
+    /// Its key under `dialects:`.
     #[serde(skip)]
-    pub rule_names: Vec<Arc<str>>,
-    #[serde(skip)]
-    pub line_names: Vec<Arc<str>>,
+    name: String,
     /// The config that holds it.
     #[serde(skip)]
     file: Arc<YamlFile>,
 }
 
-/// What an item is.
+/// What a dialect takes for an item: a block, a whole file, or a record within a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Reader {
@@ -131,14 +141,23 @@ pub enum Bare {
 impl Description {
     /// Works out what follows from its keys, and refuses what would lose cases or expectations.
     pub fn prepare(&mut self, name: &str, file: &YamlFile) -> Result<(), Problem> {
-        self.file = Arc::new(file.clone());
-        self.check().map_err(|message| file.blame(name, Problem::error(message)))?;
-        self.lines.0.splice(..0, self.file_marker.as_deref().and_then(LineRule::of_file_marker));
+        (self.name, self.file) = (name.to_owned(), Arc::new(file.clone()));
+        self.check_keys().map_err(|error| self.at_key(error.key(), Problem::from_error(error)))?;
+        let label = |kind: &str, number: usize, text: String| {
+            Some(Arc::from(format!("{kind} {number} of `{name}`: {text}")))
+        };
+        for (number, rule) in (1..).zip(&mut self.rules.0) {
+            rule.label = label("rule", number, rule.guard().describe());
+        }
+        self.translate_shorthands()?;
+        for (number, line) in (1..).zip(&mut self.lines.0) {
+            line.label = label("line", number, line.describe());
+        }
         let (rejects, diagnostics) = (self.rejects.clone(), self.diagnostics.clone());
         self.complaints = (rejects.is_some() || diagnostics.is_some())
             .then(|| Arc::new(Complaints { rejects, diagnostics }));
         self.marks =
-            self.mark.as_ref().map(marks).transpose().map_err(|fault| fault.placed(file))?;
+            self.mark.as_ref().map(marks).transpose().map_err(|error| error.placed(file))?;
         let (rules, lines) = (&self.rules.0, &self.lines.0);
         let guards = rules.iter().map(Rule::guard).chain(lines.iter().map(LineRule::guard));
         let templates = rules
@@ -159,14 +178,23 @@ impl Description {
             texts.flat_map(words).chain(guards.clone().flat_map(|it| it.fields())).collect();
         self.fields =
             guards.flat_map(|it| it.fields()).chain(templates.flat_map(Template::fields)).collect();
-        self.check_templates().map_err(|fault| fault.placed(file))?;
-        let name = |kind: &str, number: usize, text: String| {
-            Arc::from(format!("{kind} {number} of `{name}`: {text}"))
-        };
-        self.rule_names =
-            (1..).zip(rules).map(|(n, it)| name("rule", n, it.guard().describe())).collect();
-        self.line_names = (1..).zip(lines).map(|(n, it)| name("line", n, it.describe())).collect();
+        self.check_templates().map_err(|error| error.placed(file))?;
+        self.vocabulary = Vocabulary::of(self);
         Ok(())
+    }
+
+    /// Places a problem at one of the dialect's keys, or at its name if it lacks that key.
+    pub fn at_key(&self, key: &str, problem: Problem) -> Problem {
+        self.place(self.file.line_of_key(&["dialects", &self.name, key]), problem)
+    }
+
+    /// Places a problem at a line of the config that holds the dialect.
+    pub fn place(&self, line: u32, problem: Problem) -> Problem {
+        self.file.place(line, problem)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     pub fn language(&self) -> Option<&str> {
@@ -182,43 +210,9 @@ impl Description {
         if self.has_tag(language) { self.has_tag(tag) } else { tag == language }
     }
 
-    pub fn follower(&self, tag: &str) -> Option<&Follower> {
-        self.followers
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(tag))
-            .map(|(_, follower)| &follower.0)
-    }
-
-    /// The follower that `tag` is one typo from, or is the native name of.
-    pub fn misspelt_follower(&self, tag: &str) -> Option<&str> {
-        let output = self
-            .followers
-            .iter()
-            .find(|(_, follower)| tag == "output" && follower.0.is == FollowerKind::Output);
-        nearest(tag, self.followers.keys().map(String::as_str).filter(|known| known.len() > 3), 1)
-            .or(output.map(|(known, _)| known.as_str()))
-    }
-
-    /// What a comment says of the next case, if it names one.
-    pub fn naming(&self, comment: &str) -> Option<Words> {
-        let after = |marker: &Option<String>| comment.strip_prefix(marker.as_deref()?);
-        let skipped = after(&self.skip_comment);
-        Some(Words {
-            name: words::as_name(skipped.or(after(&self.name_comment))?),
-            ignore: skipped.map(|_| Skip::Disabled),
-            ..Words::default()
-        })
-    }
-
     /// A fence's words without those that a condition quotes, which have the dialect's meaning.
     pub fn without_own_words<'t>(&self, said: &'t str) -> Cow<'t, str> {
-        let is_own = |key: &str| {
-            let is_quoted = |text: &str| {
-                text.split(['\'', '"']).any(|it| it == key)
-                    || text.contains(&format!("attrs.{key}"))
-            };
-            self.rule_names.iter().any(|name| is_quoted(name))
-        };
+        let is_own = |key: &str| self.vocabulary.quotes(key);
         match words::split(said) {
             Ok(all) if all.iter().any(|word| is_own(word.key)) => all
                 .iter()
@@ -259,116 +253,17 @@ impl Description {
     }
 
     /// The error of a rule or a line that could not be applied to the item at `path` and `line`.
-    pub fn explain(&self, fault: ConfigError, path: &str, line: u32) -> Problem {
-        let why = format!("{} (for the item at {path}:{line})", fault.why);
-        ConfigError { why, ..fault }.placed(&self.file)
+    pub fn explain(&self, error: ConfigError, path: &str, line: u32) -> Problem {
+        let problem = error.placed(&self.file);
+        Problem {
+            message: format!("{} (for the item at {path}:{line})", problem.message),
+            ..problem
+        }
     }
 
     /// Whether its records are the entries of JSON or YAML lists.
     pub fn reads_data(&self) -> bool {
         self.read == Reader::Records && self.record.is_none() && self.split.is_none()
-    }
-
-    fn known_fields(&self) -> Vec<&str> {
-        let groups = self.record.iter().flat_map(|it| template::groups_of(&it.0));
-        // An entry of a list may have any key.
-        let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
-        match self.read {
-            Reader::Markdown => block_fields::NAMES.to_vec(),
-            Reader::Files | Reader::Records => {
-                files::FIELDS.into_iter().chain(groups).chain(keys).collect()
-            }
-        }
-    }
-
-    /// The first key that its reader has no use for, and the reader that has.
-    fn stray_key(&self) -> Option<(&'static str, &'static str)> {
-        let is_follower = |rule: &Rule| {
-            rule.is.is_some_and(|it| !matches!(it, ItemKind::Case | ItemKind::Nothing))
-        };
-        let (markdown, records, whole): (&[Reader], &[Reader], &[Reader]) =
-            (&[Reader::Markdown], &[Reader::Records], &[Reader::Files, Reader::Records]);
-        let keys = [
-            ("indented", self.indented, markdown),
-            ("followers", !self.followers.is_empty(), markdown),
-            ("name-comment", self.name_comment.is_some(), markdown),
-            ("skip-comment", self.skip_comment.is_some(), markdown),
-            ("merge", self.rules.0.iter().any(|it| it.merge.is_some()), markdown),
-            ("is: output", self.rules.0.iter().any(is_follower), markdown),
-            ("split", self.split.is_some(), &[Reader::Records, Reader::Markdown]),
-            ("each", !self.each.0.is_empty(), records),
-            ("record", self.record.is_some(), records),
-            ("front", self.front.is_some(), whole),
-            ("manifest", self.manifest.is_some(), whole),
-            ("variants", !self.variants.0.is_empty(), whole),
-        ];
-        let (key, _, readers) = keys
-            .into_iter()
-            .find(|(_, is_set, readers)| *is_set && !readers.contains(&self.read))?;
-        Some((
-            key,
-            match readers[0] {
-                Reader::Markdown => "markdown",
-                Reader::Files => "files",
-                Reader::Records => "records",
-            },
-        ))
-    }
-
-    fn check_templates(&self) -> Result<(), ConfigError> {
-        let fields = self.known_fields();
-        self.variants.0.iter().try_for_each(|template| template.check(&fields))?;
-        for rule in &self.rules.0 {
-            let known = rule.guard().check(&fields)?;
-            rule.templates().try_for_each(|template| template.check(&known))?;
-        }
-        for glob in &self.glob.0 {
-            discovery::glob(glob).map_err(|why| ConfigError { written: glob.clone(), why })?;
-        }
-        self.lines.0.iter().try_for_each(|line| line.check(&fields))
-    }
-
-    fn check(&self) -> Result<(), String> {
-        if let Some((key, reader)) = self.stray_key() {
-            return Err(format!(
-                "`{key}` is for a dialect with `read: {reader}`; say that, or remove it"
-            ));
-        }
-        if usize::from(!self.each.0.is_empty()) + self.record.iter().chain(&self.split).count() > 1
-        {
-            return Err(
-                "`each`, `record` and `split` each say what a record is; keep one".to_owned()
-            );
-        }
-        if self.language().map_or(self.read == Reader::Markdown, str::is_empty) {
-            return Err(
-                "this dialect has no language; give it `tags`, the first not empty".to_owned()
-            );
-        }
-        if let Some(fault) = self.diagnostics.as_ref().and_then(Forms::fault) {
-            return Err(format!("this dialect {fault}"));
-        }
-        let markers = [&self.name_comment, &self.skip_comment, &self.file_marker];
-        if markers
-            .into_iter()
-            .flatten()
-            .chain(self.front.iter().flatten())
-            .any(|marker| marker.trim().is_empty())
-        {
-            return Err(
-                "an empty comment or marker would match everything; write its text".to_owned()
-            );
-        }
-        let patterns = self.followers.values().filter_map(|follower| follower.0.regex.as_ref());
-        match patterns
-            .flat_map(|pattern| template::groups_of(&pattern.0))
-            .find(|group| !["code", "line", "message"].contains(group))
-        {
-            Some(group) => Err(format!(
-                "a follower's regex has a group `{group}`; name the groups code, line and message"
-            )),
-            None => Ok(()),
-        }
     }
 }
 
@@ -377,7 +272,7 @@ fn marks(template: &Template) -> Result<Marks, ConfigError> {
     let statement = |mark: &str| template.render(&Fields::from([("mark".to_owned(), mark.into())]));
     let marks = Marks { case: statement(CASE_MARK)?, prompt: statement(PROMPT_MARK)? };
     match marks.case == marks.prompt {
-        true => Err(template.fault("it must print the mark; put `{{ mark }}` in it")),
+        true => Err(template.error(check::DescriptionError::NoMark)),
         false => Ok(marks),
     }
 }

@@ -2,36 +2,49 @@
 
 mod reader;
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use regex::Regex;
 use serde::Deserialize;
 
 pub use reader::read;
 
-use crate::read::dialect::template::{self, Condition, ConfigError, Guard, Template};
-use crate::system::yaml::Pattern;
+use super::groups::Finds;
+use crate::problem::nearest;
+use crate::read::dialect::template::{self, Condition, ConfigError, Guard, Patterns, Template};
+use crate::system::yaml::{Located, Pattern};
 
 /// An entry under `lines:`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a line, such as `{regex: '# (?<text>.*)', is: output}`")]
 pub struct LineRule {
-    regex: Pattern,
-    is: LineKind,
+    regex: Located<Pattern>,
+    pub is: LineKind,
     when: Option<Condition>,
     #[serde(default, rename = "match")]
-    patterns: BTreeMap<String, Pattern>,
+    patterns: Patterns,
     text: Option<Template>,
     source: Option<Template>,
     severity: Option<Template>,
     code: Option<Template>,
     at: Option<Target>,
     matching: Option<Extent>,
+    /// What `conform list` calls it, if it is listed.
+    #[serde(skip)]
+    pub label: Option<Arc<str>>,
+}
+
+/// Why an entry under `lines:` is refused.
+#[derive(Debug, thiserror::Error)]
+enum LineError {
+    #[error("nothing reads the group `{group}`; call it `{known}`, or use it in a template")]
+    UnreadGroup { group: String, known: &'static str },
+    #[error("`severity`, `code`, `at` and `matching` are for a `diagnostic`; remove them")]
+    NoDiagnostic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum LineKind {
+pub enum LineKind {
     Source,
     Prompt,
     Output,
@@ -44,6 +57,9 @@ enum LineKind {
     Words,
     File,
     Nothing,
+    /// The lines after the first are the output, as if they stood in an `output` fence.
+    #[serde(skip)]
+    Separator,
 }
 
 /// The line that a diagnostic is expected on.
@@ -65,21 +81,30 @@ enum Extent {
 }
 
 impl LineRule {
-    /// A line that starts with `marker` starts a further file.
-    pub fn of_file_marker(marker: &str) -> Option<Self> {
-        let regex = Regex::new(&format!(r"^\s*{}(?<text>.*)", regex::escape(marker))).ok()?;
-        Some(Self {
-            regex: Pattern(regex),
-            is: LineKind::File,
+    pub fn new(regex: Pattern, is: LineKind) -> Self {
+        Self {
+            regex: Located { value: regex, line: 0 },
+            is,
             when: None,
-            patterns: BTreeMap::new(),
+            patterns: Patterns::new(),
             text: None,
             source: None,
             severity: None,
             code: None,
             at: None,
             matching: None,
-        })
+            label: None,
+        }
+    }
+
+    pub fn regex(&self) -> &regex::Regex {
+        &self.regex.value.0
+    }
+
+    /// Whether its lines say what must become of the case.
+    pub fn expects(&self) -> bool {
+        use LineKind::{Diagnostic, Error, Exit, Output, Stderr, Trap, Words};
+        matches!(self.is, Output | Stderr | Diagnostic | Error | Trap | Exit | Words)
     }
 
     pub fn guard(&self) -> Guard<'_> {
@@ -91,29 +116,28 @@ impl LineRule {
     }
 
     pub fn describe(&self) -> String {
-        format!("/{}/ is {}", self.regex.0, format!("{:?}", self.is).to_lowercase())
+        format!("/{}/ is {}", self.regex(), format!("{:?}", self.is).to_lowercase())
     }
 
     /// Refuses a field that is not `known`, and a group that nothing reads.
     pub fn check(&self, known: &[&str]) -> Result<(), ConfigError> {
-        let fault = |why: String| ConfigError { written: self.regex.0.to_string(), why };
-        let groups: Vec<&str> = template::groups_of(&self.regex.0).collect();
+        let error = |why| ConfigError::new(self.regex().as_str(), self.regex.line, why);
+        let groups: Vec<&str> = template::groups_of(self.regex()).collect();
         let known = self.guard().check(&[known, &groups, &["previous"]].concat())?;
         self.templates().try_for_each(|template| template.check(&known))?;
         let takes_diagnostic = matches!(self.is, LineKind::Diagnostic | LineKind::Trap);
-        let mut read: Vec<String> =
+        let finds = if takes_diagnostic { Finds::Diagnostic } else { Finds::Text };
+        let read: Vec<String> =
             self.templates().flat_map(Template::fields).chain(self.guard().fields()).collect();
-        read.extend(["text", "message"].map(str::to_owned));
-        read.extend(
-            ["severity", "code", "line", "column"]
-                .map(str::to_owned)
-                .into_iter()
-                .filter(|_| takes_diagnostic),
-        );
-        if let Some(group) = groups.iter().find(|group| !read.iter().any(|name| name == *group)) {
-            return Err(fault(format!(
-                "nothing reads the group `{group}`; call it `text`, or use it in a template"
-            )));
+        let is_read = |group| {
+            read.iter()
+                .map(String::as_str)
+                .chain(finds.groups().map(|it| it as &str))
+                .any(|it| it == group)
+        };
+        if let Some(&group) = groups.iter().find(|group| !is_read(**group)) {
+            let known = nearest(group, finds.groups(), 2).unwrap_or("text");
+            return Err(error(LineError::UnreadGroup { group: group.to_owned(), known }));
         }
         if !takes_diagnostic
             && (self.severity.is_some()
@@ -121,16 +145,13 @@ impl LineRule {
                 || self.at.is_some()
                 || self.matching.is_some())
         {
-            return Err(fault(
-                "`severity`, `code`, `at` and `matching` are for a `diagnostic`; remove them"
-                    .into(),
-            ));
+            return Err(error(LineError::NoDiagnostic));
         }
         Ok(())
     }
 
     fn spans_lines(&self) -> bool {
-        let regex = self.regex.0.as_str();
+        let regex = self.regex().as_str();
         regex.replace(r"[^\n]", "").contains(r"\n") || regex.contains("(?s") || regex.contains('\n')
     }
 }

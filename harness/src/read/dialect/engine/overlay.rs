@@ -8,14 +8,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use regex::Regex;
 use serde::Deserialize;
 
+use super::error::ApplyError;
 use crate::model::case::SideFile;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
-use crate::read::dialect::engine::rule::{ApplyError, Rule};
-use crate::read::dialect::example::{self, Example};
+use crate::read::dialect::engine::rule::Rule;
+use crate::read::dialect::example::{self, Example, ids};
 use crate::read::dialect::syntax::words::Role;
 use crate::read::dialect::template::{Fields, Plain};
-use crate::system::yaml::{Entries, Shorthand, VersionOne, YamlFile};
+use crate::system::yaml::{Entries, Located, Shorthand, VersionOne, YamlFile};
 
 /// An overlay file.
 pub struct Overlay {
@@ -27,7 +28,7 @@ pub struct Overlay {
 }
 
 struct Entry {
-    key: String,
+    key: Located<String>,
     rule: Rule<Plain>,
     /// What `conform list` calls it.
     name: Arc<str>,
@@ -59,18 +60,20 @@ impl Overlay {
         for (index, (key, Shorthand(rule))) in written.cases.0.into_iter().enumerate() {
             if !rule.guard().is_empty() || rule.is.is_some() || rule.merge.is_some() {
                 let message = "an entry is chosen by its key, so `when`, `match`, `is` and `merge` belong in a dialect's rules";
-                return Err(overlay.file.blame(&key, Problem::error(message)));
+                return Err(overlay.file.place(key.line, Problem::error(message)));
             }
             if key.contains(['*', '?']) {
                 let pattern =
                     format!("^{}$", regex::escape(&key).replace(r"\*", ".*").replace(r"\?", "."));
                 let too_long = |_| {
-                    overlay.file.blame(&key, Problem::error("this glob is too long; shorten it"))
+                    overlay
+                        .file
+                        .place(key.line, Problem::error("this glob is too long; shorten it"))
                 };
                 let glob = Regex::new(&pattern).map_err(too_long)?;
                 overlay.globs.push((index, glob));
             } else {
-                overlay.by_id.insert(key.clone(), index);
+                overlay.by_id.insert(key.value.clone(), index);
             }
             let name = format!("entry `{key}` of {}", overlay.file.path).into();
             overlay.entries.push(Entry { key, rule, name, has_matched: AtomicBool::new(false) });
@@ -88,9 +91,14 @@ impl Overlay {
             let message = format!(
                 "`{key}` matches no case; correct or remove it (`conform list` shows the ids)"
             );
-            self.file.blame(key, Problem::error(message))
+            self.file.place(key.line, Problem::error(message))
         };
         unmatched.map(explain).collect()
+    }
+
+    /// The line of the last entry for the case `id` that names this comparison.
+    pub fn line_of_comparison(&self, id: &str, name: &str) -> Option<u32> {
+        self.entries_for(id).filter_map(|entry| entry.rule.line_of_comparison(name)).last()
     }
 
     /// The entries for a case, in the file's order.
@@ -122,14 +130,14 @@ pub fn apply(
             example.applied.push(Arc::clone(&entry.name));
             match entry.rule.amend(example, &Fields::new(), reading.neighbours) {
                 Ok(()) => {}
-                Err(ApplyError::Config(fault)) => problems.push(fault.placed(&overlay.file)),
+                Err(ApplyError::Config(error)) => problems.push(error.placed(&overlay.file)),
                 Err(ApplyError::Item(why)) => {
-                    problems.push(overlay.file.blame(&entry.key, Problem::error(why)))
+                    problems.push(overlay.file.place(entry.key.line, Problem::from_error(why)))
                 }
             }
         }
         if let Some(name) = &example.words.name {
-            example.id = example::id_of(reading, example.section, name);
+            example.id = ids::id_of(reading, example.position.section, name);
         }
     }
     // The native dialect has placed its own `file=` blocks already.
@@ -137,14 +145,14 @@ pub fn apply(
     examples.retain_mut(|example| match &example.words.role {
         Role::File(name) => {
             let file = SideFile { name: name.clone(), source: example.source.clone() };
-            waiting.push((example.line, file));
+            waiting.push((example.position.line, file));
             false
         }
         Role::Case => {
             for (line, file) in waiting.drain(..) {
-                example.parts.push(line);
-                example.modules.push(file.name.clone());
-                example.files.push(file);
+                example.position.parts.push(line);
+                example.folder.modules.push(file.name.clone());
+                example.folder.files.push(file);
             }
             true
         }

@@ -3,26 +3,24 @@
 //! An overlay's entry is a rule too. Its condition is an id, and its texts are no templates.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
-use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use serde::Deserialize;
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{self, Deserializer, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
-use crate::model::case::{ExpectedText, Home, Matching, SideFile, Source, Streams};
+use super::error::{ApplyError, ItemError};
+use super::stream::{self, Stream, text_of};
+use crate::model::case::{ExpectedText, Matching, SideFile, Source, Streams};
 use crate::model::reason::Skip;
+use crate::read::dialect::example::follower::{Follower, FollowerKind};
 use crate::read::dialect::example::{Comparison, Example, Form};
-use crate::read::dialect::syntax::words::{self, Words};
+use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::dialect::template::{
-    Condition, ConfigError, Fields, Guard, Jinja, Syntax, Template,
+    Condition, ConfigError, Fields, Guard, Jinja, Patterns, Syntax, Template, TemplateError,
 };
 use crate::read::neighbours::Neighbours;
-use crate::system::discovery::slashed;
-use crate::system::yaml::{self, OneOrMany, Pattern};
+
+use crate::system::yaml::{self, Located, OneOrMany, Pattern};
 
 /// An entry under `rules:`, or under an overlay's `cases:`. Text alone is its `words`.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -31,24 +29,24 @@ use crate::system::yaml::{self, OneOrMany, Pattern};
 pub struct Rule<S: Syntax = Jinja> {
     when: Option<Condition>,
     #[serde(rename = "match")]
-    patterns: BTreeMap<String, Pattern>,
+    patterns: Patterns,
     pub is: Option<ItemKind>,
     pub merge: Option<Template<S>>,
     #[serde(deserialize_with = "case_words")]
     words: Option<Template<S>>,
-    name: Option<Template<S>>,
+    pub name: Option<Template<S>>,
     pub source: Option<Template<S>>,
     before: Option<Template<S>>,
     after: Option<Template<S>>,
-    #[serde(deserialize_with = "stream")]
+    #[serde(deserialize_with = "stream::deserialize")]
     output: Option<Stream<S>>,
-    #[serde(deserialize_with = "stream")]
+    #[serde(deserialize_with = "stream::deserialize")]
     stderr: Option<Stream<S>>,
-    #[serde(deserialize_with = "stream")]
+    #[serde(deserialize_with = "stream::deserialize")]
     stdin: Option<Stream<S>>,
     error: Option<Template<S>>,
-    pub matching: Option<Comparison>,
-    files: BTreeMap<String, Template<S>>,
+    pub matching: Option<Located<Comparison>>,
+    files: BTreeMap<Located<String>, Template<S>>,
     data: OneOrMany<Template<S>>,
     prelude: OneOrMany<Template<S>>,
     streams: Option<Streams>,
@@ -57,12 +55,27 @@ pub struct Rule<S: Syntax = Jinja> {
     group: Option<Template<S>>,
     exact_diagnostics: Option<bool>,
     pub warning: Option<Template<S>>,
+    /// What `conform list` calls it. A rule that a shorthand stands for has no label.
+    #[serde(skip)]
+    pub label: Option<Arc<str>>,
+    /// Why it skips its case, if a shorthand gives the reason.
+    #[serde(skip)]
+    pub skip: Option<Skip>,
 }
 
 /// What a rule can say that an item is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "ItemWord")]
 pub enum ItemKind {
+    Case,
+    Nothing,
+    Follower(Follower),
+}
+
+/// A value of `is`.
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum ItemWord {
     Case,
     Nothing,
     Output,
@@ -71,21 +84,34 @@ pub enum ItemKind {
     Error,
 }
 
-/// The text of a stream: that of the first of some side files that exists, else a template's.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, bound = "")]
-struct Stream<S: Syntax> {
-    file: OneOrMany<Template<S>>,
-    #[serde(default)]
-    default: Option<Template<S>>,
+impl From<ItemWord> for ItemKind {
+    fn from(word: ItemWord) -> Self {
+        Self::Follower(Follower::new(match word {
+            ItemWord::Case => return Self::Case,
+            ItemWord::Nothing => return Self::Nothing,
+            ItemWord::Output => FollowerKind::Output,
+            ItemWord::Stderr => FollowerKind::Stderr,
+            ItemWord::Stdin => FollowerKind::Stdin,
+            ItemWord::Error => FollowerKind::Error,
+        }))
+    }
 }
 
-/// Why a rule cannot be applied to an item.
-pub enum ApplyError {
-    /// The rule is at fault.
-    Config(ConfigError),
-    /// The item is, or a file beside it.
-    Item(String),
+/// Why the `words` of a rule cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub enum RuleWordsError {
+    #[error(transparent)]
+    Template(#[from] TemplateError),
+    #[error(transparent)]
+    Words(#[from] WordError),
+}
+
+impl Rule {
+    /// A rule that says nothing yet, and holds where `field` matches `regex`.
+    pub fn matching_field(field: &str, regex: Pattern) -> Self {
+        let field = Located { value: field.to_owned(), line: 0 };
+        Self { patterns: [(field, regex)].into(), ..Self::default() }
+    }
 }
 
 impl<S: Syntax> Rule<S> {
@@ -107,20 +133,68 @@ impl<S: Syntax> Rule<S> {
             &self.warning,
         ];
         let streams = [&self.output, &self.stderr, &self.stdin].into_iter().flatten();
-        (single.into_iter().flatten())
-            .chain(streams.flat_map(|stream| stream.file.0.iter().chain(&stream.default)))
-            .chain(
-                self.files
-                    .values()
-                    .chain(self.variables.values())
-                    .chain(&self.data.0)
-                    .chain(&self.prelude.0),
-            )
+        (single.into_iter().flatten()).chain(streams.flat_map(Stream::templates)).chain(
+            self.files
+                .values()
+                .chain(self.variables.values())
+                .chain(&self.data.0)
+                .chain(&self.prelude.0),
+        )
     }
 
     /// Whether it can make a further file of an item.
     pub fn names_file(&self) -> bool {
         self.words.as_ref().is_some_and(|words| words.written.contains("file="))
+    }
+
+    /// Whether it gives a text that is compared: output, standard error, or a complaint.
+    pub fn expects_text(&self) -> bool {
+        matches!(self.is, Some(ItemKind::Follower(_)))
+            || self.output.is_some()
+            || self.stderr.is_some()
+            || self.error.is_some()
+    }
+
+    /// The templates of its `output` and its `stderr`.
+    pub fn expected_texts(&self) -> impl Iterator<Item = &Template<S>> {
+        self.output.iter().chain(&self.stderr).flat_map(Stream::templates)
+    }
+
+    /// Whether a case could claim less, or have another name, where the rule does not apply.
+    pub fn affects_claims(&self) -> bool {
+        self.expects_text()
+            || self.words.is_some()
+            || self.name.is_some()
+            || matches!(self.is, Some(ItemKind::Case))
+    }
+
+    /// The line on which it names this comparison, if it does.
+    pub fn line_of_comparison(&self, name: &str) -> Option<u32> {
+        let of_follower = match &self.is {
+            Some(ItemKind::Follower(follower)) => follower.matching.as_ref(),
+            _ => None,
+        };
+        self.matching
+            .iter()
+            .chain(of_follower)
+            .find(|it| it.value.name() == Some(name))
+            .map(|it| it.line)
+    }
+
+    /// The case words that its `words`, `name` and `error` come to.
+    pub fn words(&self, fields: &Fields) -> Result<Words, ConfigError> {
+        let mut said = match &self.words {
+            Some(words) => words::strict(&words.render(fields)?).map_err(|why| words.error(why))?,
+            None => Words::default(),
+        };
+        said.ignore = said.ignore.or_else(|| self.skip.clone());
+        if let Some(name) = &self.name {
+            said.name = words::as_name(&name.render(fields)?).or(said.name);
+        }
+        if let Some(text) = &self.error {
+            said.expect_error(&text.render(fields)?);
+        }
+        Ok(said)
     }
 
     /// Adds what it says to the example, over what was said before.
@@ -133,14 +207,7 @@ impl<S: Syntax> Rule<S> {
         let render = |template: &Option<Template<S>>| {
             template.as_ref().map(|it| it.render(fields)).transpose()
         };
-        let mut said = match &self.words {
-            Some(words) => words::strict(&words.render(fields)?).map_err(|why| words.fault(why))?,
-            None => Words::default(),
-        };
-        said.name = render(&self.name)?.and_then(|name| words::as_name(&name)).or(said.name);
-        if let Some(text) = render(&self.error)? {
-            said.expect_error(&text);
-        }
+        let said = self.words(fields)?;
         if said.expects() || self.output.is_some() {
             example.words.ignore.take_if(|why| *why == Skip::NoExpectation);
         }
@@ -148,40 +215,47 @@ impl<S: Syntax> Rule<S> {
         if let Some(text) = render(&self.source)? {
             example.source = example.placed(&text);
         }
-        example.before = render(&self.before)?.or(example.before.take());
-        example.after = render(&self.after)?.or(example.after.take());
+        example.wrapping.before = render(&self.before)?.or(example.wrapping.before.take());
+        example.wrapping.after = render(&self.after)?.or(example.wrapping.after.take());
         // An overlay's text is compared as its own entry says.
-        example.comparison = match &self.matching {
+        example.expected.comparison = match &self.matching {
             None if S::IS_PLAIN => Comparison::default(),
-            matching => matching.as_ref().unwrap_or(&example.comparison).clone(),
+            matching => {
+                matching.as_ref().map_or(&example.expected.comparison, |it| &it.value).clone()
+            }
         };
         let is_bytes = example.form != Form::Block
-            || example.comparison.of(String::new(), 0).matching == Matching::Bytes;
-        for (stream, slot) in
-            [(&self.output, &mut example.output), (&self.stderr, &mut example.stderr)]
-        {
+            || example.expected.comparison.of(String::new(), 0).matching == Matching::Bytes;
+        for (stream, slot) in [
+            (&self.output, &mut example.expected.output),
+            (&self.stderr, &mut example.expected.stderr),
+        ] {
             if let Some(stream) = stream {
                 let (bytes, home) = stream.read(fields, around, is_bytes)?;
                 let (text, raw) = text_of(bytes);
-                *slot =
-                    Some(ExpectedText { home, raw, ..example.comparison.of(text, example.line) });
+                *slot = Some(ExpectedText {
+                    home,
+                    raw,
+                    ..example.expected.comparison.of(text, example.position.line)
+                });
             } else if let Some(stated) = slot.as_mut().filter(|_| self.matching.is_some()) {
-                example.comparison.apply_to(stated);
+                example.expected.comparison.apply_to(stated);
             }
         }
         if let Some(stream) = &self.stdin {
             let (text, raw) = text_of(stream.read(fields, around, true)?.0);
-            (example.stdin, example.raw_stdin) = (Some(text), raw);
+            (example.invocation.stdin, example.invocation.raw_stdin) = (Some(text), raw);
         }
-        example.streams = self.streams.unwrap_or(example.streams);
+        example.invocation.streams = self.streams.unwrap_or(example.invocation.streams);
         self.add_files(example, fields, around)?;
         for (name, value) in &self.variables {
-            example.variables.insert(name.clone(), value.render(fields)?);
+            example.invocation.variables.insert(name.clone(), value.render(fields)?);
         }
         if let Some(key) = render(&self.group)? {
-            example.group = Some(key).filter(|key| !key.is_empty());
+            example.wrapping.group = Some(key).filter(|key| !key.is_empty());
         }
-        example.is_exhaustive = self.exact_diagnostics.unwrap_or(example.is_exhaustive);
+        example.expected.is_exhaustive =
+            self.exact_diagnostics.unwrap_or(example.expected.is_exhaustive);
         Ok(())
     }
 
@@ -193,99 +267,39 @@ impl<S: Syntax> Rule<S> {
     ) -> Result<(), ApplyError> {
         for (name, text) in &self.files {
             let name =
-                words::file_name(name).map_err(|why| ConfigError { written: name.clone(), why })?;
-            example.files.retain(|file| !file.clashes_with(&name));
+                words::file_name(name).map_err(|why| ConfigError::new(name, name.line, why))?;
+            example.folder.files.retain(|file| !file.clashes_with(&name));
             let text = text.render(fields)?;
             let source = example.ended(Source::placed(None, &text), &text);
-            example.files.push(SideFile { name, source });
+            example.folder.files.push(SideFile { name, source });
         }
         for glob in &self.data.0 {
             let glob = glob.render(fields)?;
-            example.neighbours.push(around.matching(&glob).map_err(ApplyError::Item)?);
+            example.folder.neighbours.push(around.matching(&glob)?);
         }
         for names in &self.prelude.0 {
             for name in names.render(fields)?.lines().map(str::trim).filter(|it| !it.is_empty()) {
-                let outside = |_| {
-                    format!(
-                        "its prelude `{name}` leaves the suite; write a relative name with no `..`"
-                    )
-                };
-                example
-                    .preludes
-                    .push(words::file_name(name).map_err(outside).map_err(ApplyError::Item)?);
+                let outside = |_| ItemError::PreludeOutside(name.to_owned());
+                example.wrapping.preludes.push(words::file_name(name).map_err(outside)?);
             }
         }
         if let Some(name) = &self.filename {
-            example.filename =
-                Some(words::file_name(&name.render(fields)?).map_err(ApplyError::Item)?);
+            example.folder.filename = Some(words::file_name(&name.render(fields)?)?);
         }
         Ok(())
     }
 }
 
-impl<S: Syntax> Stream<S> {
-    fn text(text: &str) -> Result<Self, String> {
-        Ok(Self { file: OneOrMany::default(), default: Some(Template::new(text)?) })
-    }
-
-    /// A side file is decoded as a document is, unless it `is_bytes`.
-    fn read(
-        &self,
-        fields: &Fields,
-        around: &Neighbours,
-        is_bytes: bool,
-    ) -> Result<(Vec<u8>, Home), ApplyError> {
-        let mut paths: Vec<PathBuf> = Vec::new();
-        for name in &self.file.0 {
-            let path = around.path(&name.render(fields)?);
-            let read = match is_bytes {
-                true => around.bytes(&path),
-                false => around.read(&path).map(|found| found.map(|it| it.text().into())),
-            };
-            if let Some(bytes) = read.map_err(ApplyError::Item)? {
-                return Ok((bytes, Home::File(path)));
-            }
-            paths.push(path);
-        }
-        let first = paths.into_iter().next();
-        match &self.default {
-            Some(text) => {
-                Ok((text.render(fields)?.into(), first.map_or(Home::Elsewhere, Home::File)))
-            }
-            None => Err(ApplyError::Item(format!(
-                "its side file `{}` does not exist; create it, or give the rule a `default`",
-                slashed(&first.unwrap_or_default())
-            ))),
-        }
-    }
-}
-
-/// The text, and the bytes too where they are not UTF-8.
-fn text_of(bytes: Vec<u8>) -> (String, Option<Arc<[u8]>>) {
-    match String::from_utf8(bytes) {
-        Ok(text) => (text, None),
-        Err(error) => {
-            (String::from_utf8_lossy(error.as_bytes()).into_owned(), Some(error.as_bytes().into()))
-        }
-    }
-}
-
-impl From<ConfigError> for ApplyError {
-    fn from(fault: ConfigError) -> Self {
-        Self::Config(fault)
-    }
-}
-
 impl<S: Syntax> FromStr for Rule<S> {
-    type Err = String;
+    type Err = RuleWordsError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, RuleWordsError> {
         Ok(Self { words: Some(checked_words(text)?), ..Self::default() })
     }
 }
 
 /// No documentation tool reads a rule, so an unknown word is a mistake.
-fn checked_words<S: Syntax>(text: &str) -> Result<Template<S>, String> {
+fn checked_words<S: Syntax>(text: &str) -> Result<Template<S>, RuleWordsError> {
     let template = Template::new(text)?;
     if template.is_constant() {
         words::strict(text)?;
@@ -297,37 +311,4 @@ fn case_words<'de, D: Deserializer<'de>, S: Syntax>(
     deserializer: D,
 ) -> Result<Option<Template<S>>, D::Error> {
     yaml::converted(deserializer, checked_words).map(Some)
-}
-
-/// A key with no value expects empty text; it does not expect nothing.
-fn stream<'de, D: Deserializer<'de>, S: Syntax>(
-    deserializer: D,
-) -> Result<Option<Stream<S>>, D::Error> {
-    struct TextOrFile<S>(PhantomData<S>);
-
-    impl<'de, S: Syntax> Visitor<'de> for TextOrFile<S> {
-        type Value = Stream<S>;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("text in quotes, or `{file: NAME}`")
-        }
-
-        fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-            Stream::text(text).map_err(E::custom)
-        }
-
-        fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {
-            self.visit_str("")
-        }
-
-        fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-            Stream::deserialize(MapAccessDeserializer::new(map))
-        }
-    }
-
-    // Only a reader that asks for text gets a number as it was written.
-    match S::IS_PLAIN {
-        true => deserializer.deserialize_str(TextOrFile(PhantomData)).map(Some),
-        false => deserializer.deserialize_any(TextOrFile(PhantomData)).map(Some),
-    }
 }

@@ -7,19 +7,20 @@ use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
 use crate::model::case::{ExpectedDiagnostic, ExpectedText, Home, Place};
+use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
-use crate::read::dialect::syntax::words;
+use crate::read::dialect::syntax::words::{self, WordError};
 use crate::read::document::Block;
-use crate::system::yaml::Pattern;
+use crate::system::yaml::{Located, Pattern};
 
-/// An entry under `followers:`. Text alone is its `is`.
+/// How a follower is read. In a config it is an entry under `followers:`, where text alone is its `is`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Follower {
     pub is: FollowerKind,
-    pub matching: Option<Comparison>,
+    pub matching: Option<Located<Comparison>>,
     /// For `errors`: finds each error, by the groups `code`, `line` and `message`.
-    pub regex: Option<Pattern>,
+    pub regex: Option<Located<Pattern>>,
     /// Added to an error's `line` to give its line in the block.
     #[serde(default)]
     pub line_offset: i32,
@@ -38,61 +39,108 @@ pub enum FollowerKind {
     Error,
 }
 
+/// The text of a follower, and where it stands.
+pub struct FollowerText {
+    pub text: String,
+    /// The line above the text.
+    pub line: u32,
+    pub home: Home,
+    /// What a message calls it, such as "`output` fence".
+    pub noun: String,
+}
+
+/// Why a follower cannot be given to its case.
+#[derive(Debug, thiserror::Error)]
+pub enum FollowerError {
+    #[error("this {0} repeats or contradicts an earlier expectation")]
+    Conflict(String),
+    #[error("no error can be read from this {0}")]
+    NoErrors(String),
+    #[error(transparent)]
+    Status(#[from] WordError),
+}
+
+impl FollowerKind {
+    /// The followers of the native dialect, by their tags.
+    pub const NATIVE: [(&str, Self); 3] =
+        [("output", Self::Output), ("stderr", Self::Stderr), ("stdin", Self::Stdin)];
+
+    pub fn of_native_tag(tag: &str) -> Option<Self> {
+        Self::NATIVE.iter().find(|(known, _)| *known == tag).map(|(_, kind)| *kind)
+    }
+}
+
+impl FollowerText {
+    /// A `text` that stands for that of `block`.
+    pub fn of(block: &Block, text: String) -> Self {
+        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
+        Self { text, line: block.line, home, noun: block.noun() }
+    }
+}
+
 impl Follower {
     pub fn new(is: FollowerKind) -> Self {
         Self { is, matching: None, regex: None, line_offset: 0 }
     }
 
-    /// Gives the example the `text` of `block`, after the followers that it has `seen`.
-    pub fn follow(&self, example: &mut Example, block: &Block, text: String) -> Result<(), String> {
+    /// Gives a follower's text to the example before it.
+    pub fn follow(
+        &self,
+        example: &mut Example,
+        written: FollowerText,
+    ) -> Result<(), FollowerError> {
+        let FollowerText { text, line, home, noun } = written;
         let conflicts = |earlier: &FollowerKind| match (*earlier, self.is) {
             (FollowerKind::Errors, FollowerKind::Exit | FollowerKind::Output)
             | (FollowerKind::Exit | FollowerKind::Output, FollowerKind::Errors) => true,
             (earlier, later) => earlier == later,
         };
         let stated = match self.is {
-            FollowerKind::Output => example.output.as_ref(),
-            FollowerKind::Stderr => example.stderr.as_ref(),
+            FollowerKind::Output => example.expected.output.as_ref(),
+            FollowerKind::Stderr => example.expected.stderr.as_ref(),
             _ => None,
         };
-        if example.followers.iter().any(conflicts) || stated.is_some_and(is_written_down) {
-            return Err(format!(
-                "this {} repeats or contradicts an earlier expectation",
-                block.noun()
-            ));
+        if example.expected.followers.iter().any(conflicts) || stated.is_some_and(is_written_down) {
+            return Err(FollowerError::Conflict(noun));
         }
-        example.followers.push(self.is);
-        let comparison = self.matching.as_ref().unwrap_or(&example.comparison).clone();
-        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
-        let expected = |text| Some(ExpectedText { home, ..comparison.of(text, block.line) });
+        example.expected.followers.push(self.is);
+        let comparison =
+            self.matching.as_ref().map_or(&example.expected.comparison, |it| &it.value).clone();
+        let expected = |text| Some(ExpectedText { home, ..comparison.of(text, line) });
         match self.is {
-            FollowerKind::Output => example.output = expected(text),
-            FollowerKind::Stderr => example.stderr = expected(text),
-            FollowerKind::Stdin => example.stdin = Some(text),
+            FollowerKind::Output => example.expected.output = expected(text),
+            FollowerKind::Stderr => example.expected.stderr = expected(text),
+            FollowerKind::Stdin => example.invocation.stdin = Some(text),
             FollowerKind::Exit => example.words.exit = Some(words::any_exit_status(&text)?),
             FollowerKind::Error => example.words.expect_error(&text),
-            FollowerKind::Errors => self.read_errors(example, block, &text)?,
+            FollowerKind::Errors => self.read_errors(example, &text, noun)?,
         }
         Ok(())
     }
 
-    fn read_errors(&self, example: &mut Example, block: &Block, text: &str) -> Result<(), String> {
+    fn read_errors(
+        &self,
+        example: &mut Example,
+        text: &str,
+        noun: String,
+    ) -> Result<(), FollowerError> {
         example.words.fail = true;
-        let Some(Pattern(regex)) = &self.regex else { return Ok(()) };
+        let Some(Located { value: Pattern(regex), .. }) = &self.regex else { return Ok(()) };
         if !regex.is_match(text) {
-            return Err(format!("no error can be read from this `{}` fence", block.info.tag));
+            return Err(FollowerError::NoErrors(noun));
         }
         for error in regex.captures_iter(text) {
-            let group = |name| Pattern::group(&error, name).map(str::to_owned);
-            let Some(line) = group("line").and_then(|line| line.parse::<u32>().ok()) else {
-                example.words.codes.extend(group("code"));
-                example.words.messages.extend(group("message"));
+            let group = |group: Group| Pattern::group(&error, group.name()).map(str::to_owned);
+            let Some(line) = group(Group::Line).and_then(|line| line.parse::<u32>().ok()) else {
+                example.words.codes.extend(group(Group::Code));
+                example.words.messages.extend(group(Group::Message));
                 continue;
             };
-            let place = Place::at(example.line).below(line.saturating_add_signed(self.line_offset));
-            example.annotations.push(ExpectedDiagnostic {
-                code: group("code"),
-                text: group("message"),
+            let place = Place::at(example.position.line)
+                .below(line.saturating_add_signed(self.line_offset));
+            example.expected.annotations.push(ExpectedDiagnostic {
+                code: group(Group::Code),
+                text: group(Group::Message),
                 ..ExpectedDiagnostic::at(Severity::Error, place)
             });
         }

@@ -1,8 +1,9 @@
-//! A block as its document states it, and the ids that such blocks get.
+//! A block or a file as its document states it, before it is assembled into a case.
 
 pub mod follower;
+pub mod ids;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -11,68 +12,114 @@ use serde::{Deserialize, Deserializer};
 use crate::model::case::{
     ExpectedDiagnostic, ExpectedText, Home, Matching, Neighbour, Place, SideFile, Source, Streams,
 };
-use crate::problem::{Level, Problem, nearest};
-use crate::read::dialect::Reading;
-use crate::read::dialect::example::follower::FollowerKind;
-use crate::read::dialect::syntax::words::{Role, Words};
-use crate::read::document::{Block, Ending, Placing};
+use crate::model::reason::Skip;
+use crate::problem::{Problem, nearest};
+
+use crate::read::dialect::example::follower::{FollowerError, FollowerKind};
+use crate::read::dialect::syntax::words::Words;
+use crate::read::document::{Block, Placing};
 use crate::system::yaml;
 
 /// A case or a `setup` block, before any context is put in front of it.
 #[derive(Debug)]
 pub struct Example {
-    /// Empty for a `setup` block, and until [`assign_ids`] has run.
+    /// Empty for a `setup` block, and until [`ids::assign_ids`] has run.
     pub id: String,
-    /// The index of its section in the document.
+    pub position: Position,
+    pub language: String,
+    pub form: Form,
+    pub words: Words,
+    pub source: Source,
+    /// The bytes of its source, where those are not UTF-8.
+    pub raw_source: Option<Arc<[u8]>>,
+    pub wrapping: Wrapping,
+    pub folder: Folder,
+    pub invocation: Invocation,
+    pub expected: Expected,
+    /// The rules, lines and overlay entries that applied to it.
+    pub applied: Vec<Arc<str>>,
+    /// False while it consists only of items that rules leave out.
+    pub has_text: bool,
+    pub flaw: Option<Flaw>,
+}
+
+/// Where an example stands in its document.
+#[derive(Debug, Default)]
+pub struct Position {
+    /// The index of its section.
     pub section: usize,
     pub line: u32,
     pub end_line: u32,
     /// The first line of each further item that it took: comments, files and followers.
     pub parts: Vec<u32>,
-    /// Its block stands in a container.
+    /// Its block stands in a container, such as an admonition.
     pub is_nested: bool,
-    pub language: String,
-    pub words: Words,
-    pub source: Source,
-    pub annotations: Vec<ExpectedDiagnostic>,
+}
+
+/// The text that goes around an example's source.
+#[derive(Debug, Default)]
+pub struct Wrapping {
+    pub before: Option<String>,
+    pub after: Option<String>,
+    /// The names of the files that go in front of it.
+    pub preludes: Vec<String>,
+    /// The key of the group whose earlier cases go in front of it.
+    pub group: Option<String>,
+}
+
+/// The files of the folder that an example runs in.
+#[derive(Debug, Default)]
+pub struct Folder {
+    /// The name of the source's own file.
+    pub filename: Option<String>,
     pub files: Vec<SideFile>,
     /// The names of those files that are code in its language, and expect no error of their own.
     pub modules: Vec<String>,
-    pub stdin: Option<String>,
-    pub output: Option<ExpectedText>,
-    pub stderr: Option<ExpectedText>,
-    /// With no `exit=`, the program may end with any status.
-    pub takes_any_exit: bool,
-    pub variables: BTreeMap<String, String>,
-    /// An overlay's text around the whole program.
-    pub before: Option<String>,
-    pub after: Option<String>,
-    /// How text that it is given from now on is compared.
-    pub comparison: Comparison,
-    /// What the blocks that followed it were.
-    pub followers: Vec<FollowerKind>,
-    /// No diagnostic may be left over.
-    pub is_exhaustive: bool,
-    pub filename: Option<String>,
-    /// What each glob matches, by names from the document's folder.
+    /// What each `data` glob matches, by names from the document's folder.
     pub neighbours: Vec<Arc<[Neighbour]>>,
-    /// The names of the files that go in front of it.
-    pub preludes: Vec<String>,
+}
+
+/// What the implementation is given beside the files.
+#[derive(Debug, Default)]
+pub struct Invocation {
+    pub stdin: Option<String>,
+    /// The bytes of its input, where those are not UTF-8.
+    pub raw_stdin: Option<Arc<[u8]>>,
+    pub variables: BTreeMap<String, String>,
     pub variant: Option<String>,
     pub streams: Streams,
-    /// The bytes of its source and of its input, where those are not UTF-8.
-    pub raw_source: Option<Arc<[u8]>>,
-    pub raw_stdin: Option<Arc<[u8]>>,
-    pub form: Form,
-    /// The key of the group that it continues.
-    pub group: Option<String>,
+}
+
+/// What is expected of an example, beside what its case words say.
+#[derive(Debug, Default)]
+pub struct Expected {
+    pub output: Option<ExpectedText>,
+    pub stderr: Option<ExpectedText>,
+    pub annotations: Vec<ExpectedDiagnostic>,
+    /// Any diagnostic that nothing expects fails the case.
+    pub is_exhaustive: bool,
+    /// With no `exit=`, the program may end with any status.
+    pub takes_any_exit: bool,
     pub prompts: Vec<String>,
-    /// The rules, lines and overlay entries that applied to it.
-    pub applied: Vec<Arc<str>>,
-    /// False while it consists only of items that rules leave out.
-    pub has_text: bool,
-    /// Why it cannot be run as it is written.
-    pub flaw: Option<String>,
+    /// How the expected text that it is given next is compared.
+    pub comparison: Comparison,
+    /// The kinds of follower that it has had.
+    pub followers: Vec<FollowerKind>,
+}
+
+/// Why an example cannot be run as it is written.
+#[derive(Debug, thiserror::Error)]
+pub enum Flaw {
+    #[error("the file `{0}` is also a folder")]
+    FileIsFolder(String),
+    #[error("the file `{0}` stands twice")]
+    FileTwice(String),
+    #[error("its lines state a text that it also has from elsewhere")]
+    TwoTexts,
+    #[error("this `{tag}` fence looks like a slip for `{known}`")]
+    MisspeltFollower { tag: String, known: String },
+    #[error(transparent)]
+    Follower(#[from] FollowerError),
 }
 
 /// What kind of item an example is made of. Only a block's texts are whole lines.
@@ -108,6 +155,14 @@ impl RecordText {
 pub struct Comparison(Option<String>);
 
 impl Comparison {
+    pub fn named(name: &str) -> Self {
+        Self(Some(name.to_owned()))
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.0.as_deref()
+    }
+
     /// Text that is compared in this way, and that stands in the fence at `line`.
     pub fn of(&self, text: String, line: u32) -> ExpectedText {
         let mut expected = ExpectedText::fenced(text, Matching::Exact, line);
@@ -141,61 +196,47 @@ impl<'de> Deserialize<'de> for Comparison {
 impl Example {
     /// The block's whole text, with nothing expected of it yet.
     pub fn new(block: &Block, section: usize, language: &str, words: Words) -> Self {
-        let is_nested = block.placing != Placing::Plain;
-        Self {
-            section,
-            is_nested,
-            words,
-            ..Self::of(block.source(), block.line..=block.end_line, language)
-        }
+        let mut example = Self::of(block.source(), block.line..=block.end_line, language);
+        example.position.section = section;
+        example.position.is_nested = block.placing != Placing::Plain;
+        Self { words, ..example }
     }
 
     /// A source that stands on `lines`, before any heading.
     pub fn of(source: Source, lines: RangeInclusive<u32>, language: &str) -> Self {
         Self {
             id: String::new(),
-            section: 0,
-            line: *lines.start(),
-            end_line: *lines.end(),
-            parts: Vec::new(),
-            is_nested: false,
+            position: Position {
+                line: *lines.start(),
+                end_line: *lines.end(),
+                ..Position::default()
+            },
             language: language.to_owned(),
+            form: Form::Block,
             words: Words::default(),
             source,
-            annotations: Vec::new(),
-            files: Vec::new(),
-            modules: Vec::new(),
-            stdin: None,
-            output: None,
-            stderr: None,
-            takes_any_exit: false,
-            variables: BTreeMap::new(),
-            before: None,
-            after: None,
-            comparison: Comparison::default(),
-            followers: Vec::new(),
-            is_exhaustive: false,
-            filename: None,
-            neighbours: Vec::new(),
-            preludes: Vec::new(),
-            variant: None,
-            streams: Streams::Apart,
             raw_source: None,
-            raw_stdin: None,
-            form: Form::Block,
-            group: None,
-            prompts: Vec::new(),
+            wrapping: Wrapping::default(),
+            folder: Folder::default(),
+            invocation: Invocation::default(),
+            expected: Expected::default(),
             applied: Vec::new(),
             has_text: true,
             flaw: None,
         }
     }
 
-    /// Text in place of its source. It keeps the places of the lines if it has as many, and
+    /// Skips it for a flaw at `line`, and gives the warning that says so.
+    pub fn skip_for(&mut self, flaw: &Flaw, line: u32) -> Problem {
+        self.words.ignore = Some(Skip::Stated(flaw.to_string()));
+        Problem::warning(format!("{flaw}, so the case is skipped")).at(line)
+    }
+
+    /// A rule's `source`, as a source. It keeps the places of the lines if it has as many, and
     /// otherwise stands where the source begins.
     pub fn placed(&self, text: &str) -> Source {
         if let Form::Record(quotes) = &self.form {
-            let own = RecordText { text: text.into(), line: self.line, is_literal: false };
+            let own = RecordText { text: text.into(), line: self.position.line, is_literal: false };
             let is_meant =
                 |it: &&RecordText| it.text.trim_end_matches('\n') == text.trim_end_matches('\n');
             let RecordText { line, is_literal, .. } = *quotes.iter().find(is_meant).unwrap_or(&own);
@@ -219,10 +260,10 @@ impl Example {
     /// Whether anything is said of what must become of it.
     pub fn expects(&self) -> bool {
         self.words.expects()
-            || self.output.is_some()
-            || self.stderr.is_some()
-            || !self.annotations.is_empty()
-            || self.is_exhaustive
+            || self.expected.output.is_some()
+            || self.expected.stderr.is_some()
+            || !self.expected.annotations.is_empty()
+            || self.expected.is_exhaustive
     }
 
     /// Whether it must be rejected, or end with a status that stops what comes after it.
@@ -231,22 +272,22 @@ impl Example {
         words.fail
             || !words.codes.is_empty()
             || words.exit.is_some_and(|it| it != 0)
-            || self.annotations.iter().any(ExpectedDiagnostic::is_error)
+            || self.expected.annotations.iter().any(ExpectedDiagnostic::is_error)
     }
 
     /// Takes the further files of an item, with their annotations. Files of one name are joined.
     pub fn take_files(&mut self, mut other: Self) {
-        for file in other.files {
-            match self.files.iter_mut().find(|own| own.clashes_with(&file.name)) {
+        for file in other.folder.files {
+            match self.folder.files.iter_mut().find(|own| own.clashes_with(&file.name)) {
                 // Each item of a case may have the same file from a rule.
                 Some(own) if *own == file => {}
                 Some(own) if own.name == file.name => own.source.append(&file.source),
-                Some(_) => self.flaw = Some(format!("the file `{}` is also a folder", file.name)),
-                None => self.files.push(file),
+                Some(_) => self.flaw = Some(Flaw::FileIsFolder(file.name)),
+                None => self.folder.files.push(file),
             }
         }
-        self.parts.extend(other.parts.into_iter().chain([other.line]));
-        self.annotations.append(&mut other.annotations);
+        self.position.parts.extend(other.position.parts.into_iter().chain([other.position.line]));
+        self.expected.annotations.append(&mut other.expected.annotations);
         other.applied.retain(|name| !self.applied.contains(name));
         self.applied.append(&mut other.applied);
     }
@@ -254,42 +295,50 @@ impl Example {
     /// Makes one case of it and a later item.
     pub fn merge(&mut self, mut later: Self) {
         self.source.append(&later.source);
-        self.end_line = later.end_line;
+        self.position.end_line = later.position.end_line;
         let name = self.words.name.take();
         self.words.amend(std::mem::take(&mut later.words));
         self.words.name = name.or(self.words.name.take());
-        for (own, more) in
-            [(&mut self.output, later.output.take()), (&mut self.stderr, later.stderr.take())]
-        {
+        for (own, more) in [
+            (&mut self.expected.output, later.expected.output.take()),
+            (&mut self.expected.stderr, later.expected.stderr.take()),
+        ] {
             match (own.as_mut().filter(|own| !own.text.is_empty()), more) {
                 (Some(own), Some(more)) => join(own, more),
                 (_, more) => *own = more.or(own.take()),
             }
         }
-        if let Some(more) = later.stdin.take().filter(|more| self.stdin.as_ref() != Some(more)) {
-            self.stdin.get_or_insert_default().push_str(&more);
+        if let Some(more) = later
+            .invocation
+            .stdin
+            .take()
+            .filter(|more| self.invocation.stdin.as_ref() != Some(more))
+        {
+            self.invocation.stdin.get_or_insert_default().push_str(&more);
         }
-        self.before = later.before.take().or(self.before.take());
-        self.after = later.after.take().or(self.after.take());
-        self.filename = later.filename.take().or(self.filename.take());
-        self.group = later.group.take().or(self.group.take());
+        self.wrapping.before = later.wrapping.before.take().or(self.wrapping.before.take());
+        self.wrapping.after = later.wrapping.after.take().or(self.wrapping.after.take());
+        self.folder.filename = later.folder.filename.take().or(self.folder.filename.take());
+        self.wrapping.group = later.wrapping.group.take().or(self.wrapping.group.take());
         self.flaw = self.flaw.take().or(later.flaw.take());
-        self.variables.append(&mut later.variables);
-        self.neighbours.append(&mut later.neighbours);
-        self.preludes.append(&mut later.preludes);
-        self.raw_stdin = later.raw_stdin.take().or(self.raw_stdin.take());
-        if later.streams == Streams::Merged {
-            self.streams = Streams::Merged;
+        self.invocation.variables.append(&mut later.invocation.variables);
+        self.folder.neighbours.append(&mut later.folder.neighbours);
+        self.wrapping.preludes.append(&mut later.wrapping.preludes);
+        self.invocation.raw_stdin =
+            later.invocation.raw_stdin.take().or(self.invocation.raw_stdin.take());
+        if later.invocation.streams == Streams::Merged {
+            self.invocation.streams = Streams::Merged;
         }
-        self.prompts.append(&mut later.prompts);
-        self.is_exhaustive |= later.is_exhaustive;
-        self.takes_any_exit |= later.takes_any_exit;
+        self.expected.prompts.append(&mut later.expected.prompts);
+        self.expected.is_exhaustive |= later.expected.is_exhaustive;
+        self.expected.takes_any_exit |= later.expected.takes_any_exit;
         self.has_text |= later.has_text;
         self.take_files(later);
     }
 }
 
-/// What a rule says of each item of a case is said once; what their lines say adds up.
+/// Joins the expected texts of two merged items. Texts from their lines add up, but a text that a
+/// rule gives to both counts once.
 fn join(own: &mut ExpectedText, more: ExpectedText) {
     match (&mut own.home, more.home) {
         (Home::Lines(spots), Home::Lines(more)) => spots.extend(more),
@@ -300,90 +349,8 @@ fn join(own: &mut ExpectedText, more: ExpectedText) {
     own.text.push_str(&more.text);
 }
 
-/// Adds `-1`, `-2` to the names that a section has more than once.
-pub fn number_repeated_names(examples: &mut [Example]) {
-    for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
-        let mut taken: HashMap<String, u32> = HashMap::new();
-        for name in section.iter_mut().filter_map(|example| example.words.name.as_mut()) {
-            let stem = name.clone();
-            while taken.contains_key(name) {
-                let number = taken.entry(stem.clone()).or_default();
-                *number += 1;
-                *name = format!("{stem}-{number}");
-            }
-            taken.insert(name.clone(), 0);
-        }
-    }
-}
-
-/// Names each case by its document, its section, and its `name=` or its ordinal in the section.
-///
-/// Blocks in containers are counted after the others, whose ids are then the same to a reader that
-/// does not see into containers.
-pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
-    for section in examples.chunk_by_mut(|a, b| a.section == b.section) {
-        let mut cases: Vec<&mut Example> =
-            section.iter_mut().filter(|example| example.words.role == Role::Case).collect();
-        cases.sort_by_key(|example| example.is_nested);
-        for (example, ordinal) in cases.into_iter().zip(1_u32..) {
-            let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
-            example.id = id_of(reading, example.section, &name);
-        }
-    }
-}
-
-pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {
-    format!("{}::{}::{name}", reading.document_id, reading.document.sections[section].heading.slug)
-}
-
 /// The error for a `file=` block at `line` with no case after it.
 pub fn stranded(file: &SideFile, line: u32) -> Problem {
     Problem::error(format!("no case follows the file `{}`; put it before its case", file.name))
         .at(line)
-}
-
-pub fn refuse_repeated_ids(examples: &[Example], problems: &mut Vec<Problem>) {
-    let mut lines_by_id: HashMap<&str, u32> = HashMap::new();
-    for example in examples.iter().filter(|example| example.words.role == Role::Case) {
-        if let Some(first) = lines_by_id.insert(&example.id, example.line) {
-            let id = &example.id;
-            let message = format!(
-                "the case at line {first} has the id `{id}` too; give one of them another `name=`"
-            );
-            problems.push(Problem::error(message).at(example.line));
-        }
-    }
-}
-
-/// Reports the fences that lose a case or an expectation by not being closed. `matters` says
-/// whether the dialect reads blocks with a given tag.
-pub fn check_fences(
-    reading: Reading<'_>,
-    matters: impl Fn(&str) -> bool,
-    problems: &mut Vec<Problem>,
-) {
-    for block in reading.document.blocks() {
-        let message = match &block.ending {
-            Ending::Swallowing { tag, line } if matters(tag) || matters(&block.info.tag) => {
-                format!(
-                    "this fence is not closed before the next one opens at line {line}; \
-                     close it, or make it longer if that line is part of its text"
-                )
-            }
-            Ending::Unclosed => {
-                "this fence is never closed; end the block with a matching fence".to_owned()
-            }
-            _ => continue,
-        };
-        problems.push(
-            match (matters(&block.info.tag), reading.malformed) {
-                (true, _) => Problem::error(message),
-                (false, Level::Warning) => Problem::warning(message),
-                (false, _) => {
-                    Problem::error(format!("{message}, or say `malformed: warning` in its suite"))
-                }
-            }
-            .at(block.line),
-        );
-    }
 }

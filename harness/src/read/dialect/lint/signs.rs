@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::model::case::{Case, Source, Stream};
 use crate::model::reason::Skip;
 use crate::problem::Problem;
-use crate::read::dialect::readers::native;
+use crate::read::dialect::syntax::tags;
 use crate::read::document::{Block, Document, Item};
 use crate::system::yaml::{self, Pattern};
 
@@ -38,7 +38,7 @@ static INCLUDE: LazyLock<Regex> = LazyLock::new(|| {
 impl Sign {
     fn is_in(&self, block: &Block) -> bool {
         let tag = &block.info.tag;
-        (self.tags.contains(tag) || native::is_plain(tag)) && self.regex.0.is_match(&block.text)
+        (self.tags.contains(tag) || tags::is_plain(tag)) && self.regex.0.is_match(&block.text)
     }
 
     fn is_for(&self, languages: &[&str]) -> bool {

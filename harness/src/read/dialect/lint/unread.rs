@@ -1,16 +1,18 @@
-//! What is left of a document once its cases have taken their parts.
+//! Makes the ledger of a document: each item that no case took, and why.
 //!
-//! No dialect reports what it passes over: whatever none has taken ends up here. A plain claim among
-//! it is an error, a likely one a warning, and anything else only an entry of the ledger.
+//! No dialect has to report what it passes over, since all of that ends up here. An item that
+//! plainly makes a claim is an error, one that probably does is a warning, and any other is only listed.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::model::case::Source;
+use super::Vocabulary;
 use crate::model::ledger::{Kind, Unread};
-use crate::problem::{Level, Problem, nearest};
+use crate::problem::{Level, Problem};
+use crate::read::dialect::Dialect;
+use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::lint::signs::{self, Sign};
-use crate::read::dialect::readers::native;
 use crate::read::dialect::syntax::annotation;
+use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words;
 use crate::read::document::{Block, Document, Hiding, Item, Stray};
 
@@ -33,8 +35,8 @@ pub struct Usage<'a> {
     pub is_left_out: &'a dyn Fn(&str) -> bool,
     /// Whether a tag is a language of the project's in its own right.
     pub is_known: &'a dyn Fn(&str) -> bool,
-    /// Native case syntax means something in it.
-    pub is_native: bool,
+    /// The dialects that read it.
+    pub dialects: &'a [&'a Dialect],
     pub signs: &'a [Sign],
 }
 
@@ -45,29 +47,31 @@ struct Reason {
 }
 
 /// The ledger of a document. `problems` holds what its readers have said, and gains the rest.
-pub fn sweep(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>) -> Vec<Unread> {
+pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>) -> Vec<Unread> {
     let said: HashMap<u32, String> =
         problems.iter().filter_map(|it| Some((it.line?, it.message.clone()))).collect();
     let mut left: Vec<(u32, Kind, Reason)> = Vec::new();
     for section in &document.sections {
-        sweep_section(&section.items, usage, &mut left);
+        add_section(&section.items, usage, &mut left);
     }
     left.extend(
         document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
     );
     let transcript = signs::in_prose(usage.signs, document, usage.languages);
-    left.extend(transcript.map(|(line, why)| (line, Kind::Marker, likely(why))));
-    let dismissed = usage.dismissed.difference(usage.taken);
+    left.extend(transcript.map(|(line, why)| (line, Kind::Marker, warned(why))));
+    let claims: HashSet<u32> =
+        left.iter().filter(|it| it.1 == Kind::Block).map(|it| it.0).collect();
+    let dismissed = usage.dismissed.difference(usage.taken).filter(|line| !claims.contains(line));
     left.extend(
         dismissed.map(|line| (*line, Kind::Block, counted("a rule of its dialect leaves it out"))),
     );
     // What a reader warned of within a case is not read either.
-    let swept: HashSet<u32> = left.iter().map(|(line, ..)| *line).collect();
-    let within = said.iter().filter(|(line, _)| !swept.contains(line));
+    let listed: HashSet<u32> = left.iter().map(|(line, ..)| *line).collect();
+    let within = said.iter().filter(|(line, _)| !listed.contains(line));
     left.extend(within.map(|(line, why)| (*line, Kind::Marker, counted(why.clone()))));
     left.sort_by_key(|(line, ..)| *line);
 
-    // A habit of the document is reported once; the ledger has each place.
+    // The same warning is given once for a document, but the ledger has each place.
     let mut reported = HashSet::new();
     let mut ledger = Vec::new();
     for (line, kind, Reason { why, level }) in left {
@@ -84,28 +88,42 @@ pub fn sweep(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>
     ledger
 }
 
-fn sweep_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Reason)>) {
+fn add_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Reason)>) {
     // The block that an `output` fence would belong to, if that block is not run.
     let mut owner: Option<&Block> = None;
+    // Whether the last block that is no follower is in a language of the run.
+    let mut follows_own_block = false;
     for (index, item) in items.iter().enumerate() {
         let line = item.line();
+        if let Item::Block(block) = item {
+            let is_own =
+                usage.taken.contains(&line) || usage.languages.contains(&block.info.tag.as_str());
+            let is_follower = FollowerKind::of_native_tag(&block.info.tag).is_some();
+            if !is_follower && (is_own || !is_plain(&block.info.tag)) {
+                follows_own_block = is_own;
+            }
+            if follows_own_block && usage.dismissed.contains(&line) && !usage.taken.contains(&line)
+            {
+                left.extend(usage.dismissed_claim(block).map(|reason| (line, Kind::Block, reason)));
+            }
+        }
         if usage.taken.contains(&line) || usage.dismissed.contains(&line) {
             owner = None;
             continue;
         }
         let (kind, reason) = match item {
-            Item::Block(block) if native::Follower::from_tag(&block.info.tag).is_some() => {
+            Item::Block(block) if FollowerKind::of_native_tag(&block.info.tag).is_some() => {
                 (Kind::Block, usage.follower(block, owner))
             }
             Item::Block(block) => {
-                owner = Some(block).filter(|it| !native::is_plain(&it.info.tag)).or(owner);
+                owner = Some(block).filter(|it| !is_plain(&it.info.tag)).or(owner);
                 (Kind::Block, usage.block(block))
             }
             Item::Indented(block) => {
                 let sign = signs::in_unread_block(usage.signs, block, usage.languages);
-                (Kind::Block, sign.map_or_else(|| counted("indented code is not run"), likely))
+                (Kind::Block, sign.map_or_else(|| counted("indented code is not run"), warned))
             }
-            Item::Comment { text, .. } if native::comment_words(text).is_some() => {
+            Item::Comment { text, .. } if comment_words(text).is_some() => {
                 let next = items[index..].iter().find(|it| !matches!(it, Item::Comment { .. }));
                 (Kind::Marker, usage.comment(next))
             }
@@ -119,18 +137,41 @@ fn sweep_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, R
 }
 
 impl Usage<'_> {
+    fn is_native(&self) -> bool {
+        self.dialects.iter().any(|dialect| matches!(dialect, Dialect::Native))
+    }
+
+    fn vocabularies(&self) -> impl Iterator<Item = &Vocabulary> {
+        self.dialects.iter().filter_map(|it| Some(&it.description()?.vocabulary))
+    }
+
+    /// A block that a rule leaves out may make a native claim, which the rule's author has not
+    /// thought of unless a condition quotes the word for it.
+    fn dismissed_claim(&self, block: &Block) -> Option<Reason> {
+        let (tag, said) = (block.info.tag.as_str(), block.info.words.as_str());
+        let keys = words::split(said).unwrap_or_default().into_iter().map(|word| word.key);
+        let is_follower = FollowerKind::of_native_tag(tag).is_some();
+        let mut own_words = keys.chain(is_follower.then_some(tag));
+        let is_foreseen = own_words.any(|word| self.vocabularies().any(|it| it.quotes(word)));
+        let claims = is_follower || words::claims_something(said) || annotation::is_in(&block.text);
+        (claims && !is_foreseen && !words::is_ignored(said)).then(|| {
+            warned(format!(
+                "this {} makes a claim, but a rule of its dialect leaves it out; \
+                 state the claim as that dialect does, or move it to a native document",
+                block.noun()
+            ))
+        })
+    }
+
     fn block(&self, block: &Block) -> Reason {
         let (tag, said) = (block.info.tag.as_str(), block.info.words.as_str());
         let claims = words::claims_something(said);
-        let is_annotated = || {
-            annotation::read(&Source::at(1, &block.text), &mut Vec::new())
-                .is_ok_and(|it| !it.is_empty())
-        };
+        let is_annotated = || annotation::is_in(&block.text);
         if words::is_ignored(said) {
             return counted(format!("this `{tag}` block is marked `ignore`"));
         }
         if self.languages.contains(&tag) && words::is_setup(said) {
-            return likely(
+            return warned(
                 "this `setup` block reaches no case; move it to their section, or to one around it",
             );
         }
@@ -138,7 +179,7 @@ impl Usage<'_> {
             return explain(Stray::Include);
         }
         if words::is_flag(tag) {
-            return likely(format!(
+            return warned(format!(
                 "this block has no language, so it is not run; put the tag before `{tag}`"
             ));
         }
@@ -147,23 +188,33 @@ impl Usage<'_> {
         if let Some(language) = self.kin_of(tag, claims).filter(|_| claims || sign.is_none()) {
             let why =
                 format!("this `{tag}` block is not run; if it should be, tag it `{language}`");
-            return if claims { self.plain(why) } else { likely(why) };
+            return if claims { self.refused(why) } else { warned(why) };
         }
         if let Some(why) = sign {
-            return likely(why);
+            return warned(why);
         }
-        if native::is_plain(tag) {
+        let is_other =
+            (self.is_known)(tag) || DATA_TAGS.contains(&tag) || ["yaml", "yml"].contains(&tag);
+        let expectation =
+            self.vocabularies().filter(|_| !is_other).find_map(|it| it.expectation_in(&block.text));
+        if let Some((what, language)) = expectation.zip(self.languages.first()) {
+            return warned(format!(
+                "this {} has {what}, but is not run; if it should be, tag it `{language}`",
+                block.noun()
+            ));
+        }
+        if is_plain(tag) {
             let why = "this block makes a claim, but has no language, so it is not run; tag it";
             return match () {
-                () if claims && !self.languages.contains(&tag) => self.plain(why),
-                () if self.is_native && is_annotated() => likely(why),
+                () if claims && !self.languages.contains(&tag) => self.refused(why),
+                () if self.is_native() && is_annotated() => warned(why),
                 () => counted("a block with no language is not run"),
             };
         }
         if (self.is_left_out)(tag) || !(claims || is_annotated()) {
             return counted(format!("`{tag}` is not a language of this run"));
         }
-        self.plain(format!(
+        self.refused(format!(
             "this `{tag}` block makes a claim, but nothing runs `{tag}`; give that language a suite \
              in conform.yaml, or choose what to run with `--lang`"
         ))
@@ -172,7 +223,7 @@ impl Usage<'_> {
     fn follower(&self, block: &Block, owner: Option<&Block>) -> Reason {
         let tag = &block.info.tag;
         let Some(owner) = owner else {
-            return self.plain(format!(
+            return self.refused(format!(
                 "no case takes this `{tag}` fence, so it is not compared; put it under one"
             ));
         };
@@ -185,7 +236,7 @@ impl Usage<'_> {
             || self.block(owner).level.is_some()
         {
             true => counted(why),
-            false => likely(format!(
+            false => warned(format!(
                 "{why}; give that block's language a suite, or tag this fence `text`"
             )),
         }
@@ -194,21 +245,24 @@ impl Usage<'_> {
     fn comment(&self, next: Option<&Item>) -> Reason {
         let tag = match next {
             Some(Item::Block(block)) => block.info.tag.as_str(),
-            _ => return self.plain("this `conform:` comment has no fence; put it just before one"),
+            _ => {
+                return self
+                    .refused("this `conform:` comment has no fence; put it just before one");
+            }
         };
-        if !self.is_native {
-            return likely("this dialect reads no `conform:` comment; say it in an overlay");
+        if !self.is_native() {
+            return warned("this dialect reads no `conform:` comment; say it in an overlay");
         }
-        if native::is_plain(tag) {
-            return self.plain("the block after this `conform:` comment has no language; tag it");
+        if is_plain(tag) {
+            return self.refused("the block after this `conform:` comment has no language; tag it");
         }
         let why = format!("the `{tag}` block after this `conform:` comment is not run");
         match self.kin_of(tag, true) {
             // It is a `setup` block that no case uses.
-            _ if self.languages.contains(&tag) => likely(format!("{why}; move it to its cases")),
-            Some(language) => self.plain(format!("{why}; tag it `{language}`")),
+            _ if self.languages.contains(&tag) => warned(format!("{why}; move it to its cases")),
+            Some(language) => self.refused(format!("{why}; tag it `{language}`")),
             None if (self.is_left_out)(tag) => counted(why),
-            None => self.plain(format!("{why}; give `{tag}` a suite, or choose with `--lang`")),
+            None => self.refused(format!("{why}; give `{tag}` a suite, or choose with `--lang`")),
         }
     }
 
@@ -228,9 +282,9 @@ impl Usage<'_> {
             }
         };
         let matters = self.languages.contains(&tag)
-            || native::Follower::from_tag(tag).is_some()
+            || FollowerKind::of_native_tag(tag).is_some()
             || self.kin_of(tag, false).is_some();
-        if matters { likely(why) } else { counted(why) }
+        if matters { warned(why) } else { counted(why) }
     }
 
     /// The language of the run that `tag` is likely another name for.
@@ -240,33 +294,16 @@ impl Usage<'_> {
         languages.find(|language| is_kin(tag, language) || (claims && is_short_for(tag, language)))
     }
 
-    /// In another project's dialect, native syntax is only likely to be a claim.
-    fn plain(&self, why: impl Into<String>) -> Reason {
-        let level = if self.is_native { Level::Error } else { Level::Warning };
+    /// A plain claim is an error. In another dialect native syntax may mean something else, so there
+    /// it is a warning.
+    fn refused(&self, why: impl Into<String>) -> Reason {
+        let level = if self.is_native() { Level::Error } else { Level::Warning };
         Reason { why: why.into(), level: Some(level) }
     }
 }
 
-/// As `py` or `python3` is to `python`.
-pub fn is_kin(tag: &str, language: &str) -> bool {
-    tag.len().min(language.len()) >= 2
-        && (tag.starts_with(language)
-            || language.starts_with(tag)
-            || (language.len() > 3 && nearest(tag, [language], 1).is_some()))
-}
-
-/// As `rs` is to `rust`, or `bash` to `sh`: the letters of one stand in the other, in order.
-pub fn is_short_for(tag: &str, language: &str) -> bool {
-    let (short, long) = if tag.len() < language.len() { (tag, language) } else { (language, tag) };
-    let mut letters = long.chars();
-    short.len() >= 2
-        && (long.ends_with(short)
-            || (short.chars().next() == long.chars().next()
-                && short.chars().all(|letter| letters.any(|other| other == letter))))
-}
-
 fn explain(stray: Stray) -> Reason {
-    likely(match stray {
+    warned(match stray {
         Stray::Rule => {
             "this looks like a rule marker, but is not read; write `<!-- rule: ID -->`, \
              or `r[ID]` alone on its line, with no space in the id"
@@ -284,7 +321,7 @@ fn explain(stray: Stray) -> Reason {
     })
 }
 
-fn likely(why: impl Into<String>) -> Reason {
+fn warned(why: impl Into<String>) -> Reason {
     Reason { why: why.into(), level: Some(Level::Warning) }
 }
 

@@ -3,23 +3,25 @@
 //! Such a spec is often not the user's to edit, so a case that cannot be read as written is skipped
 //! with a warning, and does not cost the whole document.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::model::case::{SideFile, Source};
-use crate::model::reason::Skip;
+
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::description::{Description, WordUse};
+use crate::read::dialect::engine::error::ApplyError;
 use crate::read::dialect::engine::item::{self, MatchedRules};
-use crate::read::dialect::engine::rule::{ApplyError, ItemKind};
-use crate::read::dialect::example::follower::{Follower, FollowerKind};
-use crate::read::dialect::example::{self, Example};
+use crate::read::dialect::engine::rule::ItemKind;
+use crate::read::dialect::example::follower::FollowerText;
+use crate::read::dialect::example::{self, Example, Flaw, ids};
+use crate::read::dialect::lint::{NearMisses, fences};
 use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
 use crate::read::dialect::syntax::words::{Role, Words};
+use crate::read::dialect::template::Fields;
 use crate::read::document::{Block, Item};
 
-struct Walk<'a> {
+struct Walk<'a, 'd> {
     description: &'a Description,
     reading: Reading<'a>,
     language: &'a str,
@@ -27,6 +29,7 @@ struct Walk<'a> {
     /// The lines of the items that a rule leaves out.
     dismissed: &'a mut Vec<u32>,
     problems: &'a mut Vec<Problem>,
+    near_misses: &'a mut NearMisses<'d>,
     /// What a naming comment says. It may stand above the heading of its case.
     naming: Option<Words>,
     scope: Scope,
@@ -48,12 +51,13 @@ pub fn examples(
     description: &Description,
     reading: Reading<'_>,
     dismissed: &mut Vec<u32>,
+    near_misses: &mut NearMisses<'_>,
     problems: &mut Vec<Problem>,
 ) -> Vec<Example> {
     let language = reading.languages.first().map_or("", String::as_str);
     let matters =
-        |tag: &str| description.takes(tag, language) || description.follower(tag).is_some();
-    example::check_fences(reading, matters, problems);
+        |tag: &str| description.takes(tag, language) || description.vocabulary.is_follower(tag);
+    fences::check(reading, matters, problems);
     let scope = Scope::default();
     let mut walk = Walk {
         description,
@@ -62,6 +66,7 @@ pub fn examples(
         examples: Vec::new(),
         dismissed,
         problems,
+        near_misses,
         naming: None,
         scope,
     };
@@ -72,15 +77,15 @@ pub fn examples(
     dismissed.extend(
         examples
             .extract_if(.., |it| !it.has_text)
-            .flat_map(|it| [vec![it.line], it.parts].concat()),
+            .flat_map(|it| [vec![it.position.line], it.position.parts].concat()),
     );
     examples.iter_mut().for_each(|example| item::close(description, example, problems));
-    example::number_repeated_names(&mut examples);
+    ids::number_repeated_names(&mut examples);
     examples
 }
 
-impl Walk<'_> {
-    /// Stops at a fault of the config, which would only be repeated.
+impl Walk<'_, '_> {
+    /// Stops at the first error in the config, since each further block would repeat it.
     fn document(&mut self) -> Result<(), Problem> {
         let description = self.description;
         let mut block_fields = BlockFields::new(self.reading, &description.mentioned);
@@ -93,8 +98,8 @@ impl Walk<'_> {
                 let (block, is_indented) = match item {
                     Item::Block(block) => (block, false),
                     Item::Indented(block) if description.indented => (block, true),
-                    Item::Comment { text, .. } => {
-                        self.naming = description.naming(text).or(self.naming.take());
+                    Item::Comment { text, line, .. } => {
+                        self.comment(text, *line)?;
                         comment = text;
                         continue;
                     }
@@ -113,24 +118,47 @@ impl Walk<'_> {
                     let first = (number == 0).then(|| item.line());
                     let taken = MatchedRules::of(description, &fields)
                         .map_err(ApplyError::Config)
-                        .and_then(|matched| self.item(block, (line, first), is_ours, &matched));
+                        .and_then(|matched| {
+                            if !matched.is_left_out_on_purpose() {
+                                let is_code = !matches!(
+                                    matched.kind(is_ours),
+                                    None | Some(ItemKind::Follower(_))
+                                );
+                                self.near_misses
+                                    .in_item(line, &fields, || is_code.then(|| block.source()));
+                            }
+                            self.item(block, (line, first), is_ours, &matched)
+                        });
                     match taken {
                         Ok(()) => {}
                         Err(ApplyError::Item(why)) => {
-                            self.problems.push(Problem::error(why).at(line))
+                            self.problems.push(Problem::from_error(why).at(line))
                         }
-                        Err(ApplyError::Config(fault)) => {
-                            return Err(description.explain(fault, self.reading.path, line));
+                        Err(ApplyError::Config(error)) => {
+                            return Err(description.explain(error, self.reading.path, line));
                         }
                     }
                 }
                 comment = "";
             }
             self.give_files();
-            let stranded =
-                self.scope.files.iter().flat_map(|it| Some((it.files.first()?, it.line)));
+            let stranded = self
+                .scope
+                .files
+                .iter()
+                .flat_map(|it| Some((it.folder.files.first()?, it.position.line)));
             self.problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
         }
+        Ok(())
+    }
+
+    fn comment(&mut self, text: &str, line: u32) -> Result<(), Problem> {
+        let fields = Fields::from([("comment".to_owned(), text.into())]);
+        let said = MatchedRules::words_of_comment(self.description, &fields);
+        let said =
+            said.map_err(|error| self.description.explain(error, self.reading.path, line))?;
+        self.naming = said.or(self.naming.take());
+        self.near_misses.in_item(line, &fields, || None);
         Ok(())
     }
 
@@ -144,22 +172,17 @@ impl Walk<'_> {
     ) -> Result<(), ApplyError> {
         let (line, first) = lines;
         self.problems.extend(matched.warning(line)?);
-        let by_tag = self.description.follower(&block.info.tag).filter(|_| !is_ours);
-        let follower = match (matched.part(), by_tag) {
-            (Some(ItemKind::Output), _) => Cow::Owned(Follower::new(FollowerKind::Output)),
-            (Some(ItemKind::Stderr), _) => Cow::Owned(Follower::new(FollowerKind::Stderr)),
-            (Some(ItemKind::Stdin), _) => Cow::Owned(Follower::new(FollowerKind::Stdin)),
-            (Some(ItemKind::Error), _) => Cow::Owned(Follower::new(FollowerKind::Error)),
-            (None, Some(follower)) => Cow::Borrowed(follower),
-            (None, None) if !is_ours => {
+        let follower = match matched.kind(is_ours) {
+            Some(ItemKind::Follower(follower)) => follower,
+            None => {
                 self.foreign(block);
                 return Ok(());
             }
-            (part, _) => {
+            Some(kind) => {
                 let mut example =
                     Example::new(block, self.scope.section, self.language, Words::default());
-                (example.line, example.has_text) = (line, part != Some(ItemKind::Nothing));
-                example.parts.extend(first);
+                (example.position.line, example.has_text) = (line, matches!(kind, ItemKind::Case));
+                example.position.parts.extend(first);
                 return self.own(example, block, matched);
             }
         };
@@ -173,19 +196,22 @@ impl Walk<'_> {
             return Ok(());
         };
         let leader = &mut self.examples[leader];
-        leader.parts.extend(first.into_iter().chain([line]));
+        leader.position.parts.extend(first.into_iter().chain([line]));
         let text = matched.amend_leader(leader, &block.text, self.reading.neighbours)?;
-        if let Err(flaw) = follower.follow(leader, block, text) {
-            skip(leader, &flaw, line, self.problems);
+        if let Err(flaw) = follower.follow(leader, FollowerText::of(block, text)) {
+            self.problems.push(leader.skip_for(&flaw.into(), line));
         }
         Ok(())
     }
 
+    /// A case is skipped if a block after it is nearly a follower, since it could pass for want of that.
     fn foreign(&mut self, block: &Block) {
         let tag = &block.info.tag;
-        if let Some((case, known)) = self.scope.case.zip(self.description.misspelt_follower(tag)) {
-            let flaw = format!("this `{tag}` fence looks like a slip for `{known}`");
-            skip(&mut self.examples[case], &flaw, block.line, self.problems);
+        if let Some((case, known)) =
+            self.scope.case.zip(self.description.vocabulary.misspelt_follower(tag))
+        {
+            let flaw = Flaw::MisspeltFollower { tag: tag.clone(), known: known.to_owned() };
+            self.problems.push(self.examples[case].skip_for(&flaw, block.line));
         }
     }
 
@@ -208,13 +234,13 @@ impl Walk<'_> {
             matched.amend(&mut example, self.reading.neighbours)?;
             example.source = Source::default();
         } else {
-            self.dismissed.extend(example.parts.iter().chain([&example.line]));
+            self.dismissed.extend(example.position.parts.iter().chain([&example.position.line]));
             return Ok(());
         }
         let is_file = matches!(example.words.role, Role::File(_));
         if let Role::File(name) = &example.words.role {
             let file = SideFile { name: name.clone(), source: std::mem::take(&mut example.source) };
-            example.files.insert(0, file);
+            example.folder.files.insert(0, file);
             example.words.role = Role::Case;
         }
         let index = match key {
@@ -243,9 +269,4 @@ impl Walk<'_> {
             self.scope.files.drain(..).for_each(|file| self.examples[case].take_files(file));
         }
     }
-}
-
-fn skip(example: &mut Example, flaw: &str, line: u32, problems: &mut Vec<Problem>) {
-    problems.push(Problem::warning(format!("{flaw}, so the case is skipped")).at(line));
-    example.words.ignore = Some(Skip::Stated(flaw.to_owned()));
 }

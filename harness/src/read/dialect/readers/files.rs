@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use crate::model::case::{Place, Source};
 use crate::model::ledger::{Kind, Unread};
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::description::{Description, Reader, WordUse};
+use crate::read::dialect::engine::error::{ApplyError, ItemError};
 use crate::read::dialect::engine::item::{self, MatchedRules};
-use crate::read::dialect::engine::rule::{ApplyError, ItemKind};
-use crate::read::dialect::example::{self, Example, Form};
+use crate::read::dialect::engine::rule::ItemKind;
+use crate::read::dialect::example::{Example, Form, ids};
+use crate::read::dialect::lint::NearMisses;
 use crate::read::dialect::readers::front_matter;
 use crate::read::dialect::readers::records::{self, Record};
 use crate::read::dialect::syntax::words;
@@ -51,40 +53,48 @@ pub fn examples(
     description: &Description,
     reading: Reading<'_>,
     unread: &mut Vec<Unread>,
+    near_misses: &mut NearMisses<'_>,
     problems: &mut Vec<Problem>,
 ) -> Vec<Example> {
     let siblings = Siblings::new(reading.neighbours);
-    let mut walk = Walk { description, reading, siblings, examples: Vec::new(), unread, problems };
+    let mut walk = Walk {
+        description,
+        reading,
+        siblings,
+        examples: Vec::new(),
+        unread,
+        near_misses,
+        problems,
+    };
     if let Err(problem) = walk.file() {
         walk.problems.push(problem);
     }
-    example::number_repeated_names(&mut walk.examples);
+    ids::number_repeated_names(&mut walk.examples);
     walk.examples
 }
 
-struct Walk<'a> {
+struct Walk<'a, 'd> {
     description: &'a Description,
     reading: Reading<'a>,
     siblings: Arc<Siblings>,
     examples: Vec<Example>,
     unread: &'a mut Vec<Unread>,
+    near_misses: &'a mut NearMisses<'d>,
     problems: &'a mut Vec<Problem>,
 }
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     fn file(&mut self) -> Result<(), Problem> {
         let Self { description, reading, .. } = *self;
         if let Some(name) = &description.manifest
-            && !reading.neighbours.is_listed_in(name).map_err(Problem::error)?
+            && !reading.neighbours.is_listed_in(name).map_err(Problem::from_error)?
         {
             self.pass_over(None, &format!("the manifest `{name}` does not list it"));
             return Ok(());
         }
         let bytes = reading.document.bytes.as_deref().unwrap_or_default();
         let shared = self.shared_fields(bytes)?;
-        if description.words == WordUse::Read {
-            self.warn_of_front_keys();
-        }
+
         let records = match description.read {
             Reader::Records => {
                 let decoded = text_file::decode_data(bytes)?;
@@ -104,37 +114,17 @@ impl Walk<'_> {
             }
             fields.extend(record.fields.clone());
             let taken = self.item(&record, ordinal, fields);
-            match self.siblings.take_fault().map_or(taken, |why| Err(ApplyError::Item(why))) {
+            match self.siblings.take_error().map_or(taken, |why| Err(why.into())) {
                 Ok(()) => {}
                 Err(ApplyError::Item(why)) => {
-                    self.problems.push(Problem::error(why).at(record.line))
+                    self.problems.push(Problem::from_error(why).at(record.line))
                 }
-                Err(ApplyError::Config(fault)) => {
-                    return Err(description.explain(fault, reading.path, record.line));
+                Err(ApplyError::Config(error)) => {
+                    return Err(description.explain(error, reading.path, record.line));
                 }
             }
         }
         Ok(())
-    }
-
-    /// Any key may be the author's own, but some look like claims.
-    fn warn_of_front_keys(&mut self) {
-        let read = &self.description.mentioned;
-        for key in self.reading.document.front_matter.values.keys().filter(|it| !read.contains(*it))
-        {
-            let remedy = match nearest(key, ["output", "stderr", "stdin", "features"], 1) {
-                Some(near) if near == key => continue,
-                Some(near) => format!("did you mean `{near}`?"),
-                None if words::is_claiming_key(key)
-                    || ["exit", "fail", "phase"].contains(&key.as_str()) =>
-                {
-                    "write case words after `conform:` in a comment".to_owned()
-                }
-                None => continue,
-            };
-            let message = format!("`{key}` in the front matter is not checked; {remedy}");
-            self.problems.push(Problem::warning(message).at(1));
-        }
     }
 
     fn shared_fields(&self, bytes: &[u8]) -> Result<Fields, Problem> {
@@ -182,7 +172,10 @@ impl Walk<'_> {
             fields.insert("variant".to_owned(), variant.unwrap_or_default().into());
             let matched = MatchedRules::of(self.description, &fields)?;
             self.problems.extend(matched.warning(record.line)?);
-            if matched.part() == Some(ItemKind::Nothing) {
+            if !matched.is_left_out_on_purpose() && self.examples.len() == before {
+                self.near_misses.in_item(record.line, &fields, || record.text.clone());
+            }
+            if matches!(matched.kind(true), Some(ItemKind::Nothing)) {
                 continue;
             }
             let mut example = self.example(record, &matched)?;
@@ -190,7 +183,7 @@ impl Walk<'_> {
             let name =
                 example.words.name.take().or(number).into_iter().chain(variant.map(str::to_owned));
             example.words.name = words::as_name(&Vec::from_iter(name).join("-"));
-            example.variant = variant.map(str::to_owned);
+            example.invocation.variant = variant.map(str::to_owned);
             self.examples.push(example);
         }
         if self.examples.len() == before {
@@ -212,16 +205,12 @@ impl Walk<'_> {
         let mut example = Example::of(source, record.line..=record.end_line, language);
         example.form = record.form.clone();
         matched.read(&mut example, self.reading.neighbours, self.problems)?;
-        let refuse = |why: &str| Err(ApplyError::Item(why.to_owned()));
+
         if example.words.role != words::Role::Case {
-            return refuse(
-                "`setup` and `file=` are for Markdown; use `prelude`, `files` or `data`",
-            );
+            return Err(ItemError::RoleOutsideMarkdown.into());
         }
         if record.text.is_none() && !matched.states_source() && example.words.ignore.is_none() {
-            return refuse(
-                "no rule gives this record a `source`; add one, such as `source: \"{{ input }}\"`",
-            );
+            return Err(ItemError::NoSource.into());
         }
         if record.form == Form::File {
             let bytes = self.reading.document.bytes.as_deref().unwrap_or_default();
@@ -229,11 +218,7 @@ impl Walk<'_> {
                 record.text.as_ref().is_some_and(|it| it.text() != example.source.text());
             match (str::from_utf8(bytes), is_rewritten) {
                 (Ok(_), true) => {}
-                (Err(_), true) => {
-                    return refuse(
-                        "this file is not UTF-8, so its dialect cannot rewrite it; leave it out",
-                    );
-                }
+                (Err(_), true) => return Err(ItemError::NotUtf8.into()),
                 (text, false) => {
                     let shown = String::from_utf8_lossy(bytes).into_owned();
                     example.source = Source::verbatim(Some(Place::at(1)), shown);

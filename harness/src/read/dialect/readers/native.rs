@@ -1,60 +1,23 @@
 //! The native dialect: words after the tag, and `output`, `stderr` and `stdin` fences after a case.
 
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Home, Matching, SideFile, Source};
+use crate::model::case::{ExpectedDiagnostic, Matching, SideFile, Source};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reading;
-use crate::read::dialect::example::{self, Example};
-use crate::read::dialect::lint::unread::{is_kin, is_short_for};
+use crate::read::dialect::example::follower::{Follower, FollowerKind, FollowerText};
+use crate::read::dialect::example::{self, Comparison, Example};
+use crate::read::dialect::lint::{fences, tags};
 use crate::read::dialect::syntax::annotation;
-use crate::read::dialect::syntax::words::{self, Role, Words};
+use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
+use crate::read::dialect::syntax::words::{self, Role, Words, says_something};
 use crate::read::document::{Block, Item};
-
-/// A fence that belongs to the case before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Follower {
-    Output,
-    Stderr,
-    Stdin,
-}
-
-impl Follower {
-    const TAGS: [&str; 3] = ["output", "stderr", "stdin"];
-
-    pub fn from_tag(tag: &str) -> Option<Self> {
-        match tag {
-            "output" => Some(Self::Output),
-            "stderr" => Some(Self::Stderr),
-            "stdin" => Some(Self::Stdin),
-            _ => None,
-        }
-    }
-
-    fn is_on(self, example: &Example) -> bool {
-        match self {
-            Self::Output => example.output.is_some(),
-            Self::Stderr => example.stderr.is_some(),
-            Self::Stdin => example.stdin.is_some(),
-        }
-    }
-}
-
-/// Whether a block with this tag is prose rather than code.
-pub fn is_plain(tag: &str) -> bool {
-    matches!(tag, "" | "text" | "txt" | "plain" | "plaintext" | "none")
-}
-
-/// The words of a `conform:` comment.
-pub fn comment_words(comment: &str) -> Option<&str> {
-    let (head, words) = comment.split_once(':')?;
-    head.trim_end().eq_ignore_ascii_case("conform").then_some(words)
-}
+use crate::system::yaml::Located;
 
 /// The cases and `setup` blocks of a document.
 pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
     let is_language = |tag: &str| reading.languages.iter().any(|language| language == tag);
-    example::check_fences(
+    fences::check(
         reading,
-        |tag| is_language(tag) || Follower::from_tag(tag).is_some(),
+        |tag| is_language(tag) || FollowerKind::of_native_tag(tag).is_some(),
         problems,
     );
     let mut reader = Reader {
@@ -136,17 +99,10 @@ impl<'a> Reader<'a> {
     }
 
     fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
-        let (head, words) =
-            text.split_once(':').or(text.split_once([' ', '\n'])).unwrap_or((text, ""));
-        let head: String = head.chars().filter(|c| c.is_alphanumeric()).collect();
         if let Some(words) = comment_words(text) {
             scope.comments.push((line, words));
-        } else if self.first_language.is_some()
-            && nearest(&head, ["conform"], 1).is_some()
-            && says_something(words)
-        {
-            let message = format!("unknown comment `{head}`; did you mean `conform:`?");
-            self.problems.push(Problem::error(message).at(line));
+        } else if self.first_language.is_some() {
+            self.problems.extend(tags::misspelt_comment(text).map(|it| it.at(line)));
         }
     }
 
@@ -165,10 +121,10 @@ impl<'a> Reader<'a> {
             return self.own_block(scope, block, &texts);
         }
         if self.first_language.is_none() {
-            return self.refuse_misspelt_language(block, &texts);
+            return tags::refuse_misspelt_language(block, &texts, self.languages);
         }
-        if let Some(follower) = Follower::from_tag(tag) {
-            return self.follower(scope, block, follower, &texts);
+        if let Some(kind) = FollowerKind::of_native_tag(tag) {
+            return self.follower(scope, block, kind, &texts);
         }
         let names_file = |(_, text): &(u32, &str)| {
             words::split(text)
@@ -177,40 +133,14 @@ impl<'a> Reader<'a> {
         if texts.iter().any(names_file) {
             return self.own_block(scope, block, &texts);
         }
-        self.refuse_misspelt_language(block, &texts)?;
+        tags::refuse_misspelt_language(block, &texts, self.languages)?;
         if scope.case.is_some() {
-            if let Some(known) = nearest(tag, Follower::TAGS, 1) {
-                let message = format!("unknown fence `{tag}`; did you mean `{known}`?");
-                return Err(Problem::error(message).at(block.line));
-            }
-            if matches!(tag, "stdout" | "expected")
-                || (is_plain(tag) && block.info.words == "output")
-            {
-                let message = "this fence is not compared; tag it `output`";
-                self.problems.push(Problem::warning(message).at(block.line));
-            }
+            self.problems.extend(tags::nearly_a_native_follower(block)?);
         }
         if !is_plain(tag) {
             scope.foreign = Some(block);
         }
         Ok(())
-    }
-
-    /// A block with case words under a tag that is nearly ours would silently never run.
-    fn refuse_misspelt_language(
-        &self,
-        block: &Block,
-        texts: &[(u32, &str)],
-    ) -> Result<(), Problem> {
-        let tag = &block.info.tag;
-        let languages = self.languages.iter().map(String::as_str).filter(|name| name.len() > 2);
-        match nearest(tag, languages, 1) {
-            Some(known) if texts.iter().any(|(_, text)| says_something(text)) => {
-                Err(Problem::error(format!("unknown tag `{tag}`; did you mean `{known}`?"))
-                    .at(block.line))
-            }
-            _ => Ok(()),
-        }
     }
 
     fn own_block(
@@ -226,7 +156,7 @@ impl<'a> Reader<'a> {
             let keys = words::split(text).into_iter().flatten().filter(|_| line != block.line);
             for word in keys.filter(|word| {
                 !word.may_claim()
-                    && Words::default().take(word) == Ok(false)
+                    && matches!(Words::default().take(word), Ok(false))
                     && word.value.is_some()
             }) {
                 self.problems.push(words::passed_over(word.key).at(line));
@@ -239,7 +169,7 @@ impl<'a> Reader<'a> {
             );
             self.problems.push(Problem::warning(message).at(block.line + 1));
         }
-        words.check_role().map_err(|message| Problem::error(message).at(block.line))?;
+        words.check_role().map_err(|error| Problem::from_error(error).at(block.line))?;
         if let Role::File(name) = words.role {
             if let Some(WaitingFile { line, .. }) =
                 self.files.iter().find(|it| it.file.clashes_with(&name))
@@ -253,7 +183,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let mut example = Example::new(block, scope.section, &block.info.tag, words);
-        example.parts = lines_of(&texts[..texts.len() - 1]);
+        example.position.parts = lines_of(&texts[..texts.len() - 1]);
         let is_ignored = example.words.ignore.is_some();
         let mut annotations_of = |source: &Source| {
             let mut unheard = Vec::new();
@@ -265,15 +195,15 @@ impl<'a> Reader<'a> {
                 let found = annotations_of(&waiting.file.source);
                 let is_negative = found.iter().any(ExpectedDiagnostic::is_error);
                 if !is_negative && waiting.is_code_in(&example.language) {
-                    example.modules.push(waiting.file.name.clone());
+                    example.folder.modules.push(waiting.file.name.clone());
                 }
-                example.annotations.extend(found);
-                example.parts.extend(waiting.parts);
-                example.files.push(waiting.file);
+                example.expected.annotations.extend(found);
+                example.position.parts.extend(waiting.parts);
+                example.folder.files.push(waiting.file);
             }
             (scope.case, scope.foreign) = (Some(self.examples.len()), None);
         }
-        example.annotations.extend(annotations_of(&example.source));
+        example.expected.annotations.extend(annotations_of(&example.source));
         self.examples.push(example);
         Ok(())
     }
@@ -282,18 +212,18 @@ impl<'a> Reader<'a> {
         &mut self,
         scope: &Scope<'a>,
         block: &Block,
-        follower: Follower,
+        kind: FollowerKind,
         texts: &[(u32, &str)],
     ) -> Result<(), Problem> {
         let tag = &block.info.tag;
         let refuse = |message: String| Problem::error(message).at(block.line);
         let case = scope.case.and_then(|index| self.examples.get_mut(index));
         if let Some(foreign) = scope.foreign {
-            if let Some(case) = case.filter(|case| !follower.is_on(case)) {
+            if let Some(case) = case.filter(|case| !case.expected.followers.contains(&kind)) {
                 let message = format!(
                     "this `{tag}` follows a `{}` block, so it is not part of the case at line {}; \
                      move it up if it should be",
-                    foreign.info.tag, case.line
+                    foreign.info.tag, case.position.line
                 );
                 self.problems.push(Problem::warning(message).at(block.line));
             }
@@ -304,18 +234,18 @@ impl<'a> Reader<'a> {
                 "this `{tag}` fence has no case before it in its section; move it under its case"
             ))
         })?;
-        if follower.is_on(case) {
+        if case.expected.followers.contains(&kind) {
             return Err(refuse(format!(
                 "the case at line {} already has its `{tag}`; keep one",
-                case.line
+                case.position.line
             )));
         }
-        let mut matching = Matching::Exact;
+        let mut follower = Follower::new(kind);
         for (_, text) in texts {
-            for word in words::split(text).map_err(refuse)? {
-                if let Some(named) = Matching::from_word(word.key).filter(|_| word.value.is_none())
-                {
-                    matching = named;
+            for word in words::split(text).map_err(|it| refuse(it.to_string()))? {
+                if word.value.is_none() && Matching::from_word(word.key).is_some() {
+                    follower.matching =
+                        Some(Located { value: Comparison::named(word.key), line: block.line });
                 } else if nearest(word.key, ["pattern"], 1).is_some() {
                     return Err(refuse(format!(
                         "unknown word `{}`; did you mean `pattern`?",
@@ -331,25 +261,12 @@ impl<'a> Reader<'a> {
                 )));
             }
         }
-        case.parts.extend(lines_of(texts));
-        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
-        let expected =
-            ExpectedText { home, ..ExpectedText::fenced(block.text.clone(), matching, block.line) };
-        match follower {
-            Follower::Output => case.output = Some(expected),
-            Follower::Stderr => case.stderr = Some(expected),
-            Follower::Stdin => case.stdin = Some(expected.text),
-        }
-        Ok(())
+        case.position.parts.extend(lines_of(texts));
+        let written = FollowerText::of(block, block.text.clone());
+        follower.follow(case, written).map_err(|it| refuse(it.to_string()))
     }
 }
 
 fn lines_of(texts: &[(u32, &str)]) -> Vec<u32> {
     texts.iter().map(|(line, _)| *line).collect()
-}
-
-/// Whether the text holds a case word.
-fn says_something(text: &str) -> bool {
-    let mut words = Words::default();
-    words.read(text).is_ok() && words != Words::default()
 }

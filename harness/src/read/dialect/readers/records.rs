@@ -9,10 +9,10 @@ use regex::Regex;
 
 use crate::model::case::{Place, Source};
 use crate::model::ledger::{Kind, Unread};
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::engine::description::Description;
 use crate::read::dialect::example::{Form, RecordText};
-use crate::read::dialect::syntax::words;
+use crate::read::dialect::lint::record_keys;
 use crate::read::dialect::template::value;
 use crate::read::dialect::template::{self, Fields};
 use crate::system::data::{self, Data, Node};
@@ -57,7 +57,7 @@ pub fn read(
             for document in if is_json { data::json(text) } else { data::yaml(text) }? {
                 reader.descend(&document, &description.each.0, &Fields::new())?;
             }
-            reader.account_for_keys();
+            record_keys::check(description, path, &reader.keys, reader.unread, reader.problems);
         }
     }
     Ok(reader.records)
@@ -100,12 +100,7 @@ impl RecordReader<'_> {
         }
         let Some((_, child)) = node.entries().iter().find(|(key, _)| **key == **step) else {
             let why = format!("this has no key `{step}`, so it gives no record");
-            self.leave(
-                node.line,
-                Kind::Block,
-                why,
-                Some("correct it or `each`, or exclude the file"),
-            );
+            self.leave(node.line, why, "correct it or `each`, or exclude the file");
             return Ok(());
         };
         self.add_fields(&mut fields, node.entries().iter().filter(|(key, _)| **key != **step));
@@ -147,39 +142,6 @@ impl RecordReader<'_> {
         });
     }
 
-    /// A key that no rule reads may be an expectation.
-    fn account_for_keys(&mut self) {
-        let read = &self.description.fields;
-        let keys = std::mem::take(&mut self.keys);
-        let idle = || read.iter().map(String::as_str).filter(|name| !keys.contains_key(*name));
-        // Short names are all one letter apart.
-        let long = || read.iter().map(String::as_str).filter(|name| name.len() > 4);
-        for (key, line) in keys.iter().filter(|_| !read.contains("record")) {
-            if read.contains(&**key) {
-                let slip = nearest(key, idle().filter(|it| it.len() > 4), 1).map(|near| {
-                    format!(
-                        "the dialect reads `{near}`, which no record has; is it a slip for `{key}`?"
-                    )
-                });
-                self.problems.extend(slip.map(|it| Problem::warning(it).at(*line)));
-                continue;
-            }
-            let remedy = match (nearest(key, idle(), 1), nearest(key, long(), 1)) {
-                (Some(near), _) => Some(format!("is `{near}` in the dialect a slip for it?")),
-                (None, Some(near)) => Some(format!("did you mean `{near}`?")),
-                (None, None) => {
-                    words::is_claiming_key(key).then(|| "add a rule that does".to_owned())
-                }
-            };
-            self.leave(
-                *line,
-                Kind::Marker,
-                format!("no rule reads the key `{key}`"),
-                remedy.as_deref(),
-            );
-        }
-    }
-
     fn matches(&mut self, text: &str, regex: &Regex) {
         let (mut done, mut line) = (0, 1);
         let lines_in = |bytes: Range<usize>| count_lines(&text.as_bytes()[bytes]);
@@ -214,7 +176,7 @@ impl RecordReader<'_> {
         if let Some((line, _)) = (first_line..).zip(text.lines()).find(|it| !it.1.trim().is_empty())
         {
             let remedy = "mend it, or let `record` match it and a rule say `is: nothing`";
-            self.leave(line, Kind::Block, "this text is in no record".to_owned(), Some(remedy));
+            self.leave(line, "this text is in no record".to_owned(), remedy);
         }
     }
 
@@ -236,9 +198,14 @@ impl RecordReader<'_> {
         }
     }
 
-    /// With a `remedy`, it is a likely claim.
-    fn leave(&mut self, line: u32, kind: Kind, why: String, remedy: Option<&str>) {
-        self.problems.extend(remedy.map(|it| Problem::warning(format!("{why}; {it}")).at(line)));
-        self.unread.push(Unread { path: self.path.to_owned(), line: Some(line), why, kind });
+    /// Warns of text that gives no record, and enters it in the ledger.
+    fn leave(&mut self, line: u32, why: String, remedy: &str) {
+        self.problems.push(Problem::warning(format!("{why}; {remedy}")).at(line));
+        self.unread.push(Unread {
+            path: self.path.to_owned(),
+            line: Some(line),
+            why,
+            kind: Kind::Block,
+        });
     }
 }

@@ -11,7 +11,8 @@ use conform_protocol::Phase;
 use crate::model::reason::Skip;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reading;
-use crate::read::dialect::example::{self, Example};
+use crate::read::dialect::example::Example;
+use crate::read::dialect::lint::fences;
 use crate::read::dialect::syntax::words::Words;
 use crate::read::document::{Block, Info, Item};
 
@@ -31,7 +32,7 @@ pub fn is_rust(info: &Info) -> bool {
 /// The cases of a document.
 pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
     let language = reading.languages.first().map_or(LANGUAGE, String::as_str);
-    example::check_fences(reading, |tag| tag == language, problems);
+    fences::check(reading, |tag| tag == language, problems);
     let mut examples = Vec::new();
     for (index, section) in reading.document.sections.iter().enumerate() {
         for item in &section.items {
@@ -82,8 +83,9 @@ fn slip(word: &str) -> Option<Problem> {
 fn read_attributes(block: &Block, example: &mut Example, problems: &mut Vec<Problem>) {
     let has = |name: &str| attributes(&block.info).any(|word| word == name);
     let words = &mut example.words;
-    let mut set =
-        |name: &str, value: &str| example.variables.insert(name.to_owned(), value.to_owned());
+    let mut set = |name: &str, value: &str| {
+        example.invocation.variables.insert(name.to_owned(), value.to_owned())
+    };
     // A program that is never run need not link, but some errors only come with code generation.
     set("emit", if has("no_run") && !has("compile_fail") { "metadata" } else { "link" });
     set("crate", if has("test_harness") { "--test" } else { "--crate-type=bin" });

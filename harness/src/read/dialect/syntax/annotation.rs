@@ -7,12 +7,13 @@ use regex::Regex;
 
 use crate::model::case::{ExpectedDiagnostic, Place, Source};
 use crate::problem::{Problem, nearest};
-use crate::read::dialect::syntax::words::quoted;
+use crate::read::dialect::syntax::words::{WordError, quoted};
 
 const COMMENT_LEADERS: [&str; 6] = ["--", "//", "#", ";", "%", "/*"];
 
 /// Comments that are nearly annotations: a `~` with no severity, an annotation after an unknown
-/// comment leader, one with no `~` or a look-alike, and one for some revisions. `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
+/// comment leader, one with no `~` or a look-alike, and rustc's `//[revision]~`.
+/// `a % ~b`, `# ~ 5 ms` and `//~~~~` are none of these.
 static NEAR_MISS: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         r#"(?:--|//|#|;|%|/\*)~(?:$|[\^|?]+|v+ |[ \t]+[^\s~]|"|[A-Z]+[0-9]+\b)"#,
@@ -60,7 +61,7 @@ pub fn read(
                 }
                 // What only resembles an annotation inside a string literal is not one.
                 Err(_) if is_in_string(&text[..text.len() - rest.len()]) => break,
-                Err(message) => return Err(Problem::error(message).at_place(place)),
+                Err(error) => return Err(Problem::from_error(error).at_place(place)),
             }
         }
         if found.len() == before
@@ -72,6 +73,50 @@ pub fn read(
         }
     }
     Ok(found)
+}
+
+/// Whether a block has an annotation that can be read.
+pub fn is_in(text: &str) -> bool {
+    read(&Source::at(1, text), &mut Vec::new()).is_ok_and(|found| !found.is_empty())
+}
+
+/// The annotations of one line, as they are written.
+pub struct AnnotatedLine<'t> {
+    /// What stands before the comment of the first annotation.
+    pub code: &'t str,
+    /// How many lines above this one the first annotation points.
+    pub lines_up: usize,
+    /// The rest of the line, after the `~` and any `^`.
+    pub annotations: &'t str,
+}
+
+impl<'t> AnnotatedLine<'t> {
+    /// `None` for a line with no annotation.
+    pub fn of(line: &'t str) -> Option<Self> {
+        let mut markers = std::iter::successors(next_marker(line), |rest| next_marker(rest));
+        markers.find_map(|rest| {
+            let lines_up = annotation(rest).ok()??.0.lines_up.unwrap_or(0);
+            let before = line[..line.len() - rest.len() - 1].trim_end();
+            let code = before.trim_end_matches(|c| COMMENT_LEADERS.iter().any(|it| it.contains(c)));
+            Some(Self { code, lines_up, annotations: &rest[lines_up..] })
+        })
+    }
+}
+
+/// Why a `~` comment cannot be read as an annotation.
+#[derive(Debug, thiserror::Error)]
+enum AnnotationError {
+    #[error("an annotation points at its own line, or up with `~^`; write one of those")]
+    Direction,
+    #[error("unknown annotation `{word}`; did you mean `{known}`?")]
+    Misspelt { word: String, known: &'static str },
+    #[error(
+        "cannot read `{rest}` in this annotation; write `~ {severity} CODE \"text\"`, \
+         with the text in quotes"
+    )]
+    Trailing { rest: String, severity: Severity },
+    #[error(transparent)]
+    Quote(#[from] WordError),
 }
 
 struct Annotation {
@@ -100,13 +145,11 @@ fn starts_with_leader(text: &str) -> bool {
     COMMENT_LEADERS.iter().any(|leader| text.starts_with(leader))
 }
 
-fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
+fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, AnnotationError> {
     if after_tilde.strip_prefix(['|', 'v']).is_some_and(|rest| {
         annotation(rest.trim_start_matches(['|', 'v'])).is_ok_and(|found| found.is_some())
     }) {
-        return Err(
-            "an annotation points at its own line, or up with `~^`; write one of those".to_owned()
-        );
+        return Err(AnnotationError::Direction);
     }
     let rest = after_tilde.trim_start_matches('^');
     let (lines_up, rest) = match after_tilde.strip_prefix('?') {
@@ -120,7 +163,7 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
         "warning" | "warn" => Severity::Warning,
         _ => {
             return match nearest(word, ["error", "warning"], 1) {
-                Some(known) => Err(format!("unknown annotation `{word}`; did you mean `{known}`?")),
+                Some(known) => Err(AnnotationError::Misspelt { word: word.to_owned(), known }),
                 None => Ok(None),
             };
         }
@@ -143,10 +186,7 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, String> {
         (hint, rest) = (Some(value), after.trim_start());
     }
     if !rest.is_empty() && !starts_with_leader(rest) && !rest.starts_with("*/") {
-        return Err(format!(
-            "cannot read `{rest}` in this annotation; write `~ {severity} CODE \"text\"`, \
-             with the text in quotes"
-        ));
+        return Err(AnnotationError::Trailing { rest: rest.to_owned(), severity });
     }
     Ok(Some((Annotation { lines_up, severity, code, text, hint }, rest)))
 }

@@ -6,27 +6,63 @@ use std::sync::Arc;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, UndefinedBehavior};
 
-use crate::limits::{TEMPLATE_OPERATORS, TEMPLATE_STEPS};
+use crate::limits::{FILE_SIZE, TEMPLATE_OPERATORS, TEMPLATE_STEPS};
 use crate::read::dialect::template::value;
 
 /// What the one template of an environment is called.
 pub const NAME: &str = "template";
 
+/// Why a template or a condition cannot be read, or cannot be filled in for an item.
+#[derive(Debug, thiserror::Error)]
+pub enum TemplateError {
+    #[error("a condition is a bare expression; take off the braces")]
+    BracedCondition,
+    #[error("a `{0}` in this condition closes nothing; take it out")]
+    StrayBracket(char),
+    #[error(
+        "this has more than {TEMPLATE_OPERATORS} operators; make several rules of it, \
+         or test for a member of a list with `in`"
+    )]
+    TooManyOperators,
+    #[error("it takes more than {TEMPLATE_STEPS} steps; simplify it")]
+    TooManySteps,
+    #[error("it gives more than {} MiB", FILE_SIZE >> 20)]
+    TooLarge,
+    #[error("it uses a value that the item lacks; test for it with `is defined`")]
+    Undefined,
+    #[error("there is no field `{name}`; did you mean `{known}`?")]
+    MisspeltField { name: String, known: String },
+    #[error("there is no field `{name}`; choose among {}", .known.join(", "))]
+    UnknownField { name: String, known: Vec<String> },
+    #[error("{}{}; mend this template", .0.kind(), .0.detail().map(|it| format!(": {it}")).unwrap_or_default())]
+    Other(minijinja::Error),
+}
+
+impl From<minijinja::Error> for TemplateError {
+    fn from(error: minijinja::Error) -> Self {
+        match error.kind() {
+            minijinja::ErrorKind::OutOfFuel => Self::TooManySteps,
+            minijinja::ErrorKind::UndefinedError => Self::Undefined,
+            _ => Self::Other(error),
+        }
+    }
+}
+
 pub fn compile(
     text: &str,
     undefined: UndefinedBehavior,
-) -> Result<Arc<Environment<'static>>, String> {
+) -> Result<Arc<Environment<'static>>, TemplateError> {
     check_length(tags(text))?;
     let mut environment = Environment::new();
     environment.set_undefined_behavior(undefined);
     let syntax = SyntaxConfig::builder().keep_trailing_newline(true).build();
-    environment.set_syntax(syntax.map_err(|error| explain(&error))?);
+    environment.set_syntax(syntax?);
     environment.set_fuel(Some(TEMPLATE_STEPS));
     environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
     environment.add_filter("dedent", dedent);
     environment.add_filter("tojson", value::to_json);
     environment.set_formatter(|out, _, it| value::write(out, it));
-    environment.add_template_owned(NAME, text.to_owned()).map_err(|error| explain(&error))?;
+    environment.add_template_owned(NAME, text.to_owned())?;
     Ok(Arc::new(environment))
 }
 
@@ -47,24 +83,21 @@ pub fn without_slices(text: &str) -> String {
 }
 
 /// Refuses what is not one whole expression.
-pub fn check_expression(text: &str) -> Result<(), String> {
+pub fn check_expression(text: &str) -> Result<(), TemplateError> {
     // The library would take a stray `}}` for the end of the expression.
     if let Some((_, bracket)) = stray_bracket(text) {
-        return Err(format!("a `{bracket}` in this condition closes nothing; take it out"));
+        return Err(TemplateError::StrayBracket(bracket));
     }
     check_length([text])?;
-    Environment::new().compile_expression(text).map(drop).map_err(|error| explain(&error))
+    Ok(Environment::new().compile_expression(text).map(drop)?)
 }
 
 /// The library recurses once for each link of a chain such as `a or b or c`, without a limit.
-fn check_length<'a>(code: impl IntoIterator<Item = &'a str>) -> Result<(), String> {
+fn check_length<'a>(code: impl IntoIterator<Item = &'a str>) -> Result<(), TemplateError> {
     if code.into_iter().map(operators).sum::<usize>() <= TEMPLATE_OPERATORS {
         return Ok(());
     }
-    Err(format!(
-        "this has more than {TEMPLATE_OPERATORS} operators; make several rules of it, \
-         or test for a member of a list with `in`"
-    ))
+    Err(TemplateError::TooManyOperators)
 }
 
 fn operators(code: &str) -> usize {
@@ -115,24 +148,18 @@ fn unquoted(code: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
+/// The text of each string in an expression.
+pub fn strings(code: &str) -> impl Iterator<Item = &str> {
+    let ends = unquoted(code).map(|(at, _)| at).skip(1).chain([code.len()]);
+    let quotes = unquoted(code).zip(ends).filter(|((_, it), _)| matches!(it, '"' | '\''));
+    quotes.filter_map(|((start, _), end)| code.get(start + 1..end - 1))
+}
+
 /// Takes off the indentation that all lines with text share.
 fn dedent(text: &str) -> String {
     let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let shared = text.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
     text.split_inclusive('\n').map(|line| &line[indent(line).min(shared)..]).collect()
-}
-
-pub fn explain(error: &minijinja::Error) -> String {
-    match (error.kind(), error.detail()) {
-        (minijinja::ErrorKind::OutOfFuel, _) => {
-            format!("it takes more than {TEMPLATE_STEPS} steps; simplify it")
-        }
-        (minijinja::ErrorKind::UndefinedError, _) => {
-            "it uses a value that the item lacks; test for it with `is defined`".to_owned()
-        }
-        (kind, Some(detail)) => format!("{kind}: {detail}; mend this template"),
-        (kind, None) => format!("{kind}; mend this template"),
-    }
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ pub mod value;
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
+use std::error::Error;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -13,10 +14,11 @@ use minijinja::{Environment, UndefinedBehavior};
 use regex::{Captures, Regex};
 use serde::{Deserialize, Deserializer};
 
-use self::jinja::{NAME, compile, explain, without_slices};
+pub use self::jinja::TemplateError;
+use self::jinja::{NAME, compile, without_slices};
 use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
-use crate::system::yaml::{self, Pattern, YamlFile};
+use crate::system::yaml::{self, Located, Pattern, YamlFile};
 
 /// The library's own functions, which are no fields.
 const FUNCTIONS: [&str; 4] = ["dict", "loop", "namespace", "range"];
@@ -49,6 +51,8 @@ impl Syntax for Plain {
 #[derive(Clone, Debug)]
 pub struct Template<S: Syntax = Jinja> {
     pub written: String,
+    /// Its line in the config or the overlay.
+    pub line: u32,
     /// `None` for text that is the same for every item.
     compiled: Option<Arc<Environment<'static>>>,
     syntax: PhantomData<S>,
@@ -58,26 +62,35 @@ pub struct Template<S: Syntax = Jinja> {
 #[derive(Clone, Debug)]
 pub struct Condition(Template);
 
+/// A `match`: the regex that each of some fields must match.
+pub type Patterns = BTreeMap<Located<String>, Pattern>;
+
 /// The conditions of a rule or a line.
 #[derive(Clone, Copy)]
 pub struct Guard<'a> {
     pub when: Option<&'a Condition>,
-    pub patterns: &'a BTreeMap<String, Pattern>,
+    pub patterns: &'a Patterns,
 }
 
-/// What is wrong with something that a config has written.
-#[derive(Debug)]
+/// What is wrong with a text in a config or an overlay, and where that text stands.
+#[derive(Debug, thiserror::Error)]
+#[error("in `{}`: {cause}", .written.lines().next().unwrap_or_default())]
 pub struct ConfigError {
-    pub written: String,
-    pub why: String,
+    written: String,
+    line: u32,
+    cause: Box<dyn Error>,
 }
 
 impl<S: Syntax> Template<S> {
-    pub fn new(text: &str) -> Result<Self, String> {
+    pub fn new(text: &str) -> Result<Self, TemplateError> {
         let is_plain = S::IS_PLAIN || !(text.contains("{{") || text.contains("{%"));
         // Text that is missing must not turn into an expectation of nothing.
         let compiled = (!is_plain).then(|| compile(text, UndefinedBehavior::SemiStrict));
-        Ok(Self { written: text.to_owned(), compiled: compiled.transpose()?, syntax: PhantomData })
+        Ok(Self::of(text, compiled.transpose()?))
+    }
+
+    fn of(text: &str, compiled: Option<Arc<Environment<'static>>>) -> Self {
+        Self { written: text.to_owned(), line: yaml::current_line(), compiled, syntax: PhantomData }
     }
 
     pub fn is_constant(&self) -> bool {
@@ -90,18 +103,27 @@ impl<S: Syntax> Template<S> {
             compiled.get_template(NAME).and_then(|it| it.render(Value::from(fields.clone())));
         match rendered {
             Ok(text) if text.len() as u64 <= FILE_SIZE => Ok(text),
-            Ok(_) => Err(self.fault(format!("it gives more than {} MiB", FILE_SIZE >> 20))),
-            Err(error) => Err(self.fault(explain(&error))),
+            Ok(_) => Err(self.error(TemplateError::TooLarge)),
+            Err(error) => Err(self.error(TemplateError::from(error))),
         }
     }
 
     /// The fields that it reads.
     pub fn fields(&self) -> HashSet<String> {
+        self.variables(false)
+    }
+
+    /// The fields that it reads, each with the keys that it reads of them, as in `front.flags`.
+    pub fn paths(&self) -> HashSet<String> {
+        self.variables(true)
+    }
+
+    fn variables(&self, are_nested: bool) -> HashSet<String> {
         let Some(compiled) = &self.compiled else { return HashSet::new() };
         let Ok(template) = compiled.get_template(NAME) else { return HashSet::new() };
-        let mut names = template.undeclared_variables(false);
+        let mut names = template.undeclared_variables(are_nested);
         if let Ok(unsliced) = compiled.template_from_str(&without_slices(template.source())) {
-            names.extend(unsliced.undeclared_variables(false));
+            names.extend(unsliced.undeclared_variables(are_nested));
         }
         names.retain(|name| !FUNCTIONS.contains(&name.as_str()));
         names
@@ -111,11 +133,22 @@ impl<S: Syntax> Template<S> {
     pub fn check(&self, known: &[&str]) -> Result<(), ConfigError> {
         let unknown =
             self.fields().into_iter().filter(|name| !known.contains(&name.as_str())).min();
-        unknown.map_or(Ok(()), |name| Err(self.fault(unknown_field(&name, known))))
+        unknown.map_or(Ok(()), |name| Err(self.error(unknown_field(&name, known))))
     }
 
-    pub fn fault(&self, why: impl Into<String>) -> ConfigError {
-        ConfigError { written: self.written.clone(), why: why.into() }
+    pub fn error(&self, cause: impl Error + 'static) -> ConfigError {
+        ConfigError::new(&self.written, self.line, cause)
+    }
+}
+
+impl Condition {
+    pub fn template(&self) -> &Template {
+        &self.0
+    }
+
+    /// The texts that it quotes, such as `async` in `'async' in front.flags`.
+    pub fn strings(&self) -> impl Iterator<Item = &str> {
+        jinja::strings(&self.0.written)
     }
 }
 
@@ -124,7 +157,7 @@ impl<'a> Guard<'a> {
     pub fn admit<'f>(self, fields: &'f Fields) -> Result<Option<Cow<'f, Fields>>, ConfigError> {
         let mut fields = Cow::Borrowed(fields);
         for (name, Pattern(regex)) in self.patterns {
-            let value = fields.get(name).cloned().unwrap_or_default();
+            let value = fields.get(&name.value).cloned().unwrap_or_default();
             let text = value.as_str().map_or_else(|| Cow::Owned(value.to_string()), Cow::Borrowed);
             let Some(found) = regex.captures(&text) else { return Ok(None) };
             if groups_of(regex).next().is_some() {
@@ -144,18 +177,22 @@ impl<'a> Guard<'a> {
 
     /// The fields that it reads.
     pub fn fields(self) -> impl Iterator<Item = String> + use<'a> {
-        self.patterns.keys().cloned().chain(self.when.into_iter().flat_map(|it| it.0.fields()))
+        self.patterns
+            .keys()
+            .map(|it| it.value.clone())
+            .chain(self.when.into_iter().flat_map(|it| it.0.fields()))
     }
 
-    /// The fields that are `known` after it, unless it reads one that is not.
+    /// Refuses a field that is not `known`. Gives those fields and the groups of its regexes.
     pub fn check(self, known: &[&'a str]) -> Result<Vec<&'a str>, ConfigError> {
         let mut known = known.to_vec();
         for (name, Pattern(regex)) in self.patterns {
-            if !known.contains(&name.as_str()) {
-                return Err(ConfigError {
-                    written: format!("{name}:"),
-                    why: unknown_field(name, &known),
-                });
+            if !known.contains(&&**name) {
+                return Err(ConfigError::new(
+                    &format!("{name}:"),
+                    name.line,
+                    unknown_field(name, &known),
+                ));
             }
             known.extend(groups_of(regex));
         }
@@ -172,15 +209,13 @@ impl<'a> Guard<'a> {
 }
 
 impl ConfigError {
+    pub fn new(written: &str, line: u32, cause: impl Error + 'static) -> Self {
+        Self { written: written.to_owned(), line, cause: Box::new(cause) }
+    }
+
     /// The error, at its line in `file`.
     pub fn placed(self, file: &YamlFile) -> Problem {
-        // Quotes and escapes are written otherwise in the file than they are read.
-        let stretches = self.written.split(['\'', '"', '\\', '\n']).map(str::trim);
-        let longest = stretches.rev().max_by_key(|it| it.len()).unwrap_or_default();
-        let shown = self.written.lines().next().unwrap_or_default();
-        let problem = Problem::error(format!("in `{shown}`: {}", self.why));
-        // A built-in dialect has no file, so the fault is the item's.
-        if file.path.is_empty() { problem } else { file.blame(longest, problem) }
+        file.place(self.line, Problem::from_error(self))
     }
 }
 
@@ -196,10 +231,13 @@ pub fn add_groups(fields: &mut Fields, regex: &Regex, found: &Captures<'_>) {
     }
 }
 
-fn unknown_field(name: &str, known: &[&str]) -> String {
-    match nearest(name, known.iter().copied(), 2) {
-        Some(near) => format!("there is no field `{name}`; did you mean `{near}`?"),
-        None => format!("there is no field `{name}`; choose among {}", known.join(", ")),
+fn unknown_field(name: &str, known: &[&str]) -> TemplateError {
+    let name = name.to_owned();
+    match nearest(&name, known.iter().copied(), 2) {
+        Some(near) => TemplateError::MisspeltField { name, known: near.to_owned() },
+        None => {
+            TemplateError::UnknownField { name, known: known.iter().map(|&it| it.into()).collect() }
+        }
     }
 }
 
@@ -213,12 +251,12 @@ impl<'de> Deserialize<'de> for Condition {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         yaml::converted(deserializer, |text| {
             if text.trim_start().starts_with("{{") {
-                return Err("a condition is a bare expression; take off the braces".to_owned());
+                return Err(TemplateError::BracedCondition);
             }
             jinja::check_expression(text)?;
             let test = format!("{{% if ({text}) %}}yes{{% endif %}}");
             let compiled = Some(compile(&test, UndefinedBehavior::Chainable)?);
-            Ok(Self(Template { written: text.to_owned(), compiled, syntax: PhantomData }))
+            Ok(Self(Template::of(text, compiled)))
         })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use minijinja::value::{Object, ObjectRepr, Value, ValueKind};
 
-use crate::read::neighbours::Neighbours;
+use crate::read::neighbours::{FileError, Neighbours};
 use crate::system::data::{Data, Node};
 use crate::system::lock;
 
@@ -18,7 +18,7 @@ struct Numeral(Arc<str>);
 pub struct Siblings {
     around: Neighbours,
     /// Why one could not be read, which a template has no way to be told.
-    fault: Mutex<Option<String>>,
+    error: Mutex<Option<FileError>>,
 }
 
 pub fn of(node: &Node) -> Value {
@@ -100,14 +100,14 @@ impl Object for Numeral {
 
 impl Siblings {
     pub fn new(around: &Neighbours) -> Arc<Self> {
-        Arc::new(Self { around: around.clone(), fault: Mutex::default() })
+        Arc::new(Self { around: around.clone(), error: Mutex::default() })
     }
 
-    pub fn take_fault(&self) -> Option<String> {
-        lock(&self.fault).take()
+    pub fn take_error(&self) -> Option<FileError> {
+        lock(&self.error).take()
     }
 
-    fn text(&self, name: &str) -> Result<Option<String>, String> {
+    fn text(&self, name: &str) -> Result<Option<String>, FileError> {
         let path = self.around.path(name);
         if self.around.find(&path)?.is_some_and(|real| real.is_dir()) {
             return Ok(Some(String::new()));
@@ -118,7 +118,7 @@ impl Siblings {
 
 impl Object for Siblings {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
-        let keep = |why| *lock(&self.fault) = Some(why);
+        let keep = |why| *lock(&self.error) = Some(why);
         self.text(key.as_str()?).map_err(keep).ok()?.map(Value::from)
     }
 }

@@ -10,9 +10,12 @@ use super::{Extent, LineKind, LineRule, Target};
 use crate::model::case::{
     ExpectedDiagnostic, ExpectedText, Home, Place, Room, SideFile, Source, Spot, severity_of,
 };
-use crate::read::dialect::engine::rule::ApplyError;
-use crate::read::dialect::example::follower::is_written_down;
-use crate::read::dialect::example::{Example, Form};
+use crate::read::dialect::engine::error::{ApplyError, ItemError};
+use crate::read::dialect::engine::groups::Group;
+use crate::read::dialect::example::follower::{
+    Follower, FollowerKind, FollowerText, is_written_down,
+};
+use crate::read::dialect::example::{Example, Flaw, Form};
 use crate::read::dialect::syntax::words::{self, Words};
 use crate::read::dialect::template::{self, ConfigError, Fields, Template};
 use crate::system::text_file::count_lines;
@@ -36,7 +39,7 @@ struct Reader<'a> {
 }
 
 /// A match of an entry.
-struct Hit<'a> {
+struct LineMatch<'a> {
     entry: &'a LineRule,
     found: Captures<'a>,
     /// Where the text that was searched starts.
@@ -46,13 +49,16 @@ struct Hit<'a> {
     fields: Cow<'a, Fields>,
 }
 
-/// Takes the example's source apart. Gives the indices of the entries that matched.
+/// Takes the example's source apart. The entries that match are added to those that applied to it.
 pub fn read(
     entries: &[LineRule],
     example: &mut Example,
     fields: &Fields,
     mark: Option<&str>,
-) -> Result<Vec<usize>, ApplyError> {
+) -> Result<(), ApplyError> {
+    if entries.is_empty() {
+        return Ok(());
+    }
     let whole = std::mem::take(&mut example.source);
     let mut start = 0;
     let lines = whole.placed_lines().map(|(place, text)| {
@@ -89,9 +95,7 @@ pub fn read(
         reader.take(&hit)?;
     }
     if !reader.waiting.is_empty() {
-        return Err(ApplyError::Item(
-            "an annotation has no line of code after it; move it above one".into(),
-        ));
+        return Err(ItemError::NoCodeAfter.into());
     }
     if reader.example.form != Form::Block
         && reader.example.source.text().strip_suffix('\n') == Some(whole.text())
@@ -100,18 +104,25 @@ pub fn read(
     }
     used.sort_unstable();
     used.dedup();
-    Ok(used)
+    example
+        .applied
+        .extend(used.into_iter().filter_map(|index: usize| entries[index].label.clone()));
+    Ok(())
 }
 
-impl<'a> Hit<'a> {
-    fn group(&self, name: &str) -> Option<&'a str> {
-        self.found.name(name).map(|it| it.as_str())
+impl<'a> LineMatch<'a> {
+    fn group(&self, group: Group) -> Option<&'a str> {
+        self.found.name(group.name()).map(|it| it.as_str())
     }
 
     /// The part of the match that is its text.
     fn body(&self) -> Option<regex::Match<'a>> {
-        let has_group = |name: &str| template::groups_of(&self.entry.regex.0).any(|it| it == name);
-        match ["text", "message"].into_iter().find(|name| has_group(name)) {
+        let has_group = |name: &str| template::groups_of(self.entry.regex()).any(|it| it == name);
+        match [Group::Text, Group::Message]
+            .map(Group::name)
+            .into_iter()
+            .find(|name| has_group(name))
+        {
             Some(name) => self.found.name(name),
             // A marker's own letters are no part of a message.
             None if matches!(
@@ -136,7 +147,7 @@ impl<'a> Hit<'a> {
     fn value(
         &self,
         template: Option<&Template>,
-        group: &str,
+        group: Group,
     ) -> Result<Option<String>, ConfigError> {
         let rendered = template.map(|it| it.render(&self.fields)).transpose()?;
         let value = rendered.as_deref().or(self.group(group)).map(str::trim);
@@ -158,15 +169,15 @@ impl<'a> Reader<'a> {
         entry: &'a LineRule,
         index: usize,
         ahead: &mut usize,
-    ) -> Result<Option<Hit<'a>>, ConfigError> {
+    ) -> Result<Option<LineMatch<'a>>, ConfigError> {
         let bytes = &self.lines[index].1;
         if !entry.spans_lines() {
-            let found = entry.regex.0.captures(self.line(index));
+            let found = entry.regex().captures(self.line(index));
             return found
                 .map_or(Ok(None), |it| self.admit(entry, it, bytes.start, index..index + 1));
         }
         let found =
-            (*ahead <= bytes.end).then(|| entry.regex.0.captures_at(self.text, bytes.start));
+            (*ahead <= bytes.end).then(|| entry.regex().captures_at(self.text, bytes.start));
         let Some(found) = found else { return Ok(None) };
         *ahead = found.as_ref().map_or(usize::MAX, |it| it.get_match().start());
         let Some(found) = found.filter(|_| *ahead <= bytes.end) else { return Ok(None) };
@@ -180,22 +191,22 @@ impl<'a> Reader<'a> {
         found: Captures<'a>,
         offset: usize,
         lines: Range<usize>,
-    ) -> Result<Option<Hit<'a>>, ConfigError> {
+    ) -> Result<Option<LineMatch<'a>>, ConfigError> {
         let mut fields = Cow::Borrowed(self.fields);
         if !entry.guard().is_empty() || entry.templates().next().is_some() {
             let previous = lines.start.checked_sub(1).map_or("", |above| self.line(above));
             let own = fields.to_mut();
             own.insert("line".to_owned(), self.line(lines.start).into());
             own.insert("previous".to_owned(), previous.into());
-            template::add_groups(own, &entry.regex.0, &found);
+            template::add_groups(own, entry.regex(), &found);
             let Some(admitted) = entry.guard().admit(own)? else { return Ok(None) };
             fields = Cow::Owned(admitted.into_owned());
         }
-        Ok(Some(Hit { entry, found, offset, lines, fields }))
+        Ok(Some(LineMatch { entry, found, offset, lines, fields }))
     }
 
     /// What stands before and after a part of a match, on its first and its last line.
-    fn around(&self, hit: &Hit<'_>, part: regex::Match<'_>) -> (&'a str, &'a str) {
+    fn around(&self, hit: &LineMatch<'_>, part: regex::Match<'_>) -> (&'a str, &'a str) {
         let (before, after) =
             (&self.text[..hit.offset + part.start()], &self.text[hit.offset + part.end()..]);
         let after = if part.as_str().ends_with('\n') {
@@ -206,7 +217,7 @@ impl<'a> Reader<'a> {
         (before.rsplit('\n').next().unwrap_or_default(), after)
     }
 
-    fn take(&mut self, hit: &Hit<'a>) -> Result<(), ApplyError> {
+    fn take(&mut self, hit: &LineMatch<'a>) -> Result<(), ApplyError> {
         let (entry, first) = (hit.entry, hit.lines.start);
         let text = hit.text()?;
         let (before, after) = self.around(hit, hit.found.get_match());
@@ -215,19 +226,21 @@ impl<'a> Reader<'a> {
             LineKind::Source | LineKind::Nothing => {}
             LineKind::Prompt => self.prompt(hit),
             LineKind::Output | LineKind::Stderr => self.expect(hit, &text),
-            LineKind::Stdin => {
-                self.example.stdin.get_or_insert_default().push_str(&whole_lines(entry, &text))
-            }
+            LineKind::Stdin => self
+                .example
+                .invocation
+                .stdin
+                .get_or_insert_default()
+                .push_str(&whole_lines(entry, &text)),
             LineKind::Diagnostic => self.diagnostics(hit, is_alone)?,
             LineKind::Error | LineKind::Trap => self.error(hit, &text, is_alone)?,
-            LineKind::Exit => {
-                self.example.words.exit =
-                    Some(words::any_exit_status(&text).map_err(ApplyError::Item)?)
-            }
-            LineKind::Words => {
-                self.example.words.amend(words::strict(&text).map_err(ApplyError::Item)?)
-            }
+            LineKind::Exit => self.example.words.exit = Some(words::any_exit_status(&text)?),
+            LineKind::Words => self.example.words.amend(words::strict(&text)?),
             LineKind::File => self.start_file(&text)?,
+            LineKind::Separator => {
+                self.separate(hit);
+                return Ok(());
+            }
         }
         let is_code = !is_alone || matches!(entry.is, LineKind::Source | LineKind::Prompt);
         match (&entry.source, entry.is) {
@@ -256,40 +269,53 @@ impl<'a> Reader<'a> {
         let place = self.lines[index].0.clone();
         if is_code && !text.trim().is_empty() {
             for waiting in self.waiting.drain(..) {
-                self.example.annotations[waiting].place.clone_from(&place);
+                self.example.expected.annotations[waiting].place.clone_from(&place);
             }
             self.last_code.clone_from(&place);
         }
         let source: &mut Source = match self.file {
-            Some(file) => &mut self.example.files[file].source,
+            Some(file) => &mut self.example.folder.files[file].source,
             None => &mut self.example.source,
         };
         text.split_inclusive('\n').for_each(|line| source.push_at(place.clone(), line));
     }
 
     fn start_file(&mut self, name: &str) -> Result<(), ApplyError> {
-        let name = words::file_name(name.trim()).map_err(ApplyError::Item)?;
-        if self.example.files.iter().any(|file| file.clashes_with(&name)) {
-            self.example.flaw = Some(format!("the file `{name}` stands twice"));
+        let name = words::file_name(name.trim())?;
+        if self.example.folder.files.iter().any(|file| file.clashes_with(&name)) {
+            self.example.flaw = Some(Flaw::FileTwice(name));
             return Ok(());
         }
-        self.file = Some(self.example.files.len());
-        self.example.files.push(SideFile { name, source: Source::default() });
+        self.file = Some(self.example.folder.files.len());
+        self.example.folder.files.push(SideFile { name, source: Source::default() });
         Ok(())
     }
 
+    fn separate(&mut self, hit: &LineMatch<'a>) {
+        let line = self.lines[hit.lines.start].0.as_ref().and_then(Place::in_document);
+        let written = FollowerText {
+            text: hit.lines.clone().skip(1).flat_map(|index| [self.line(index), "\n"]).collect(),
+            line: line.unwrap_or(self.example.position.line),
+            home: line.map_or(Home::Elsewhere, |_| Home::Fence),
+            noun: "separator".to_owned(),
+        };
+        if let Err(error) = Follower::new(FollowerKind::Output).follow(self.example, written) {
+            self.example.flaw = Some(error.into());
+        }
+    }
+
     /// A transcript claims all its output, and with a mark also which prompt gives which.
-    fn prompt(&mut self, hit: &Hit<'a>) {
+    fn prompt(&mut self, hit: &LineMatch<'a>) {
         let shown: String = hit.lines.clone().flat_map(|index| [self.line(index), "\n"]).collect();
         let Some(mark) = self.mark else {
             return self.add_text(LineKind::Output, "", (None, Room::Fixed), hit.lines.start);
         };
         self.put(hit.lines.start, mark, false);
         self.add_text(LineKind::Output, &shown, (None, Room::Fixed), hit.lines.start);
-        self.example.prompts.push(shown.trim_end_matches('\n').to_owned());
+        self.example.expected.prompts.push(shown.trim_end_matches('\n').to_owned());
     }
 
-    fn expect(&mut self, hit: &Hit<'a>, text: &str) {
+    fn expect(&mut self, hit: &LineMatch<'a>, text: &str) {
         let body = hit.body().filter(|_| hit.entry.text.is_none());
         let index = body.map_or(hit.lines.start, |it| self.index_at(hit.offset + it.start()));
         let frame = body.map(|it| self.around(hit, it)).map(|(a, b)| (a.to_owned(), b.to_owned()));
@@ -312,15 +338,20 @@ impl<'a> Reader<'a> {
     ) {
         let example = &mut *self.example;
         let line = self.lines[index].0.as_ref().and_then(Place::in_document);
-        let slot =
-            if stream == LineKind::Stderr { &mut example.stderr } else { &mut example.output };
+        let slot = if stream == LineKind::Stderr {
+            &mut example.expected.stderr
+        } else {
+            &mut example.expected.output
+        };
         // Lines take the place of a rule's default.
         if !slot.as_ref().is_some_and(|it| matches!(it.home, Home::Lines(_))) {
             if slot.as_ref().is_some_and(is_written_down) {
-                example.flaw =
-                    Some("its lines state a text that it also has from elsewhere".to_owned());
+                example.flaw = Some(Flaw::TwoTexts);
             }
-            let empty = example.comparison.of(String::new(), line.unwrap_or(example.line));
+            let empty = example
+                .expected
+                .comparison
+                .of(String::new(), line.unwrap_or(example.position.line));
             *slot = Some(ExpectedText { home: Home::Lines(Vec::new()), ..empty });
         }
         if let Some(ExpectedText { text: all, home: Home::Lines(spots), .. }) = slot
@@ -328,12 +359,12 @@ impl<'a> Reader<'a> {
         {
             all.push_str(text);
             let (count, frame) = (count_lines(text.as_bytes()), frame.filter(|_| line.is_some()));
-            spots.push(Spot { line: line.unwrap_or(example.line), count, frame, room });
+            spots.push(Spot { line: line.unwrap_or(example.position.line), count, frame, room });
         }
     }
 
     /// Neighbouring lines are one text.
-    fn error(&mut self, hit: &Hit<'a>, text: &str, is_alone: bool) -> Result<(), ApplyError> {
+    fn error(&mut self, hit: &LineMatch<'a>, text: &str, is_alone: bool) -> Result<(), ApplyError> {
         let mut said = Words {
             phase: (hit.entry.is == LineKind::Trap).then_some(Phase::Eval),
             ..Words::default()
@@ -347,10 +378,10 @@ impl<'a> Reader<'a> {
         hit.entry.at.map_or(Ok(()), |_| self.diagnostic(hit, is_alone))
     }
 
-    fn diagnostics(&mut self, first: &Hit<'a>, is_alone: bool) -> Result<(), ApplyError> {
+    fn diagnostics(&mut self, first: &LineMatch<'a>, is_alone: bool) -> Result<(), ApplyError> {
         self.diagnostic(first, is_alone)?;
         let entry = first.entry;
-        let others = entry.regex.0.captures_iter(self.line(first.lines.start)).skip(1);
+        let others = entry.regex().captures_iter(self.line(first.lines.start)).skip(1);
         for found in others.filter(|_| !entry.spans_lines()) {
             if let Some(hit) = self.admit(entry, found, first.offset, first.lines.clone())? {
                 self.diagnostic(&hit, is_alone)?;
@@ -359,11 +390,11 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn diagnostic(&mut self, hit: &Hit<'a>, is_alone: bool) -> Result<(), ApplyError> {
+    fn diagnostic(&mut self, hit: &LineMatch<'a>, is_alone: bool) -> Result<(), ApplyError> {
         let entry = hit.entry;
-        let number = |name: &str| hit.group(name).and_then(|it| it.trim().parse::<u32>().ok());
+        let number = |group: Group| hit.group(group).and_then(|it| it.trim().parse::<u32>().ok());
         let own = self.lines[hit.lines.start].0.clone();
-        let place = match (number("line"), entry.at) {
+        let place = match (number(Group::Line), entry.at) {
             // A compiler puts the end of the input on the line after the last.
             (Some(line), _) => {
                 self.lines[0].0.as_ref().map(|first| first.below(line.saturating_sub(1)))
@@ -371,20 +402,20 @@ impl<'a> Reader<'a> {
             (None, Some(Target::Anywhere)) => None,
             (None, Some(Target::Previous)) if is_alone => self.last_code.clone().or(own),
             (None, Some(Target::Next)) if is_alone => {
-                self.waiting.push(self.example.annotations.len());
+                self.waiting.push(self.example.expected.annotations.len());
                 None
             }
             (None, _) => own,
         };
-        let severity = match hit.value(entry.severity.as_ref(), "severity")? {
+        let severity = match hit.value(entry.severity.as_ref(), Group::Severity)? {
             Some(word) if word == "any" => None,
             word => Some(word.map_or(Severity::Error, |word| severity_of(&word))),
         };
-        self.example.annotations.push(ExpectedDiagnostic {
+        self.example.expected.annotations.push(ExpectedDiagnostic {
             severity,
             place,
-            column: number("column"),
-            code: hit.value(entry.code.as_ref(), "code")?,
+            column: number(Group::Column),
+            code: hit.value(entry.code.as_ref(), Group::Code)?,
             text: Some(hit.text()?.trim().to_owned()).filter(|text| !text.is_empty()),
             is_whole: entry.matching == Some(Extent::Exact),
             hint: None,

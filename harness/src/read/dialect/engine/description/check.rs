@@ -1,0 +1,132 @@
+//! Refuses a dialect whose keys would lose cases or expectations.
+
+use super::{Description, Reader};
+use crate::model::complaints::Forms;
+use crate::read::dialect::engine::groups::Finds;
+use crate::read::dialect::engine::rule::{ItemKind, Rule};
+use crate::read::dialect::readers::{block_fields, files};
+use crate::read::dialect::template::{self, ConfigError};
+use crate::system::discovery;
+
+/// What is wrong with the keys of a dialect.
+#[derive(Debug, thiserror::Error)]
+pub enum DescriptionError {
+    #[error("`{key}` is for a dialect with `read: {}`; say that, or remove it", format!("{:?}", .reader).to_lowercase())]
+    OtherReader { key: &'static str, reader: Reader },
+    #[error("`each`, `record` and `split` each say what a record is; keep one")]
+    TwoKindsOfRecord { second: &'static str },
+    #[error("this dialect has no language; give it `tags`, the first not empty")]
+    NoLanguage,
+    #[error("this dialect {0}")]
+    Diagnostics(Box<dyn std::error::Error>),
+    #[error("an empty comment or marker would match everything; write its text")]
+    EmptyMarker { key: &'static str },
+
+    #[error("a follower's regex has a group `{0}`; name the groups code, line and message")]
+    FollowerGroup(String),
+    #[error("it must print the mark; put `{{{{ mark }}}}` in it")]
+    NoMark,
+}
+
+impl DescriptionError {
+    /// The key of the dialect that is to be mended.
+    pub fn key(&self) -> &'static str {
+        match self {
+            Self::OtherReader { key: "merge" | "is: output", .. } => "rules",
+            Self::OtherReader { key, .. } | Self::EmptyMarker { key } => key,
+            Self::TwoKindsOfRecord { second } => second,
+            Self::NoLanguage => "tags",
+            Self::Diagnostics(_) => "diagnostics",
+            Self::FollowerGroup(_) => "followers",
+            Self::NoMark => "mark",
+        }
+    }
+}
+
+impl Description {
+    fn known_fields(&self) -> Vec<&str> {
+        let groups = self.record.iter().flat_map(|it| template::groups_of(&it.0));
+        // An entry of a list may have any key.
+        let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
+        match self.read {
+            Reader::Markdown => block_fields::NAMES.to_vec(),
+            Reader::Files | Reader::Records => {
+                files::FIELDS.into_iter().chain(groups).chain(keys).collect()
+            }
+        }
+    }
+
+    /// Refuses a key that its reader has no use for.
+    fn check_reader(&self) -> Result<(), DescriptionError> {
+        let is_follower = |rule: &Rule| matches!(rule.is, Some(ItemKind::Follower(_)));
+        let (markdown, records, no_markdown): (&[Reader], &[Reader], &[Reader]) =
+            (&[Reader::Markdown], &[Reader::Records], &[Reader::Files, Reader::Records]);
+        let keys = [
+            ("indented", self.indented, markdown),
+            ("followers", !self.followers.is_empty(), markdown),
+            ("name-comment", self.name_comment.is_some(), markdown),
+            ("skip-comment", self.skip_comment.is_some(), markdown),
+            ("merge", self.rules.0.iter().any(|it| it.merge.is_some()), markdown),
+            ("is: output", self.rules.0.iter().any(is_follower), markdown),
+            ("split", self.split.is_some(), &[Reader::Records, Reader::Markdown]),
+            ("each", !self.each.0.is_empty(), records),
+            ("record", self.record.is_some(), records),
+            ("front", self.front.is_some(), no_markdown),
+            ("manifest", self.manifest.is_some(), no_markdown),
+            ("variants", !self.variants.0.is_empty(), no_markdown),
+        ];
+        let stray =
+            keys.iter().find(|(_, is_set, readers)| *is_set && !readers.contains(&self.read));
+        stray.map_or(Ok(()), |(key, _, readers)| {
+            Err(DescriptionError::OtherReader { key, reader: readers[0] })
+        })
+    }
+
+    pub(super) fn check_templates(&self) -> Result<(), ConfigError> {
+        let fields = self.known_fields();
+        self.variants.0.iter().try_for_each(|template| template.check(&fields))?;
+        for rule in &self.rules.0 {
+            let known = rule.guard().check(&fields)?;
+            rule.templates().try_for_each(|template| template.check(&known))?;
+        }
+        for glob in &self.glob.0 {
+            discovery::glob(glob).map_err(|why| ConfigError::new(glob, glob.line, why))?;
+        }
+        for regex in self.followers.values().filter_map(|follower| follower.0.regex.as_ref()) {
+            let is_unread = |group: &&str| Finds::Error.groups().all(|known| known != *group);
+            if let Some(group) = template::groups_of(&regex.value.0).find(is_unread) {
+                let cause = DescriptionError::FollowerGroup(group.to_owned());
+                return Err(ConfigError::new(regex.value.0.as_str(), regex.line, cause));
+            }
+        }
+        self.lines.0.iter().try_for_each(|line| line.check(&fields))
+    }
+
+    pub(super) fn check_keys(&self) -> Result<(), DescriptionError> {
+        self.check_reader()?;
+        let cuts = [
+            ("each", !self.each.0.is_empty()),
+            ("record", self.record.is_some()),
+            ("split", self.split.is_some()),
+        ];
+        if let Some((second, _)) = cuts.into_iter().filter(|(_, is_set)| *is_set).nth(1) {
+            return Err(DescriptionError::TwoKindsOfRecord { second });
+        }
+        if self.language().map_or(self.read == Reader::Markdown, str::is_empty) {
+            return Err(DescriptionError::NoLanguage);
+        }
+        if let Some(cause) = self.diagnostics.as_ref().and_then(Forms::fault) {
+            return Err(DescriptionError::Diagnostics(cause.into()));
+        }
+        let markers = [
+            ("name-comment", self.name_comment.as_slice()),
+            ("skip-comment", self.skip_comment.as_slice()),
+            ("file-marker", self.file_marker.as_slice()),
+            ("front", self.front.as_slice().as_flattened()),
+        ];
+        match markers.iter().find(|(_, texts)| texts.iter().any(|it| it.trim().is_empty())) {
+            Some((key, _)) => Err(DescriptionError::EmptyMarker { key }),
+            None => Ok(()),
+        }
+    }
+}

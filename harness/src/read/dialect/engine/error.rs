@@ -1,0 +1,46 @@
+//! Why a rule or a line cannot be applied to an item.
+
+use crate::read::dialect::syntax::words::WordError;
+use crate::read::dialect::template::ConfigError;
+use crate::read::neighbours::FileError;
+
+/// The error, by whose it is to mend.
+pub enum ApplyError {
+    /// The config must be mended.
+    Config(ConfigError),
+    /// The item must be mended, or a file beside it.
+    Item(ItemError),
+}
+
+/// Why one item cannot become a case.
+#[derive(Debug, thiserror::Error)]
+pub enum ItemError {
+    #[error("its prelude `{0}` leaves the suite; write a relative name with no `..`")]
+    PreludeOutside(String),
+    #[error("its side file `{0}` does not exist; create it, or give the rule a `default`")]
+    NoSideFile(String),
+    #[error("an annotation has no line of code after it; move it above one")]
+    NoCodeAfter,
+    #[error("`setup` and `file=` are for Markdown; use `prelude`, `files` or `data`")]
+    RoleOutsideMarkdown,
+    #[error("no rule gives this record a `source`; add one, such as `source: \"{{{{ input }}}}\"`")]
+    NoSource,
+    #[error("this file is not UTF-8, so its dialect cannot rewrite it; leave it out")]
+    NotUtf8,
+    #[error(transparent)]
+    Words(#[from] WordError),
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+impl From<ConfigError> for ApplyError {
+    fn from(error: ConfigError) -> Self {
+        Self::Config(error)
+    }
+}
+
+impl<E: Into<ItemError>> From<E> for ApplyError {
+    fn from(error: E) -> Self {
+        Self::Item(error.into())
+    }
+}

@@ -1,0 +1,57 @@
+//! Gives each case its id.
+
+use std::collections::HashMap;
+
+use super::Example;
+use crate::problem::Problem;
+use crate::read::dialect::Reading;
+use crate::read::dialect::syntax::words::Role;
+
+/// Adds `-1`, `-2` to the names that a section has more than once.
+pub fn number_repeated_names(examples: &mut [Example]) {
+    for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
+        let mut taken: HashMap<String, u32> = HashMap::new();
+        for name in section.iter_mut().filter_map(|example| example.words.name.as_mut()) {
+            let stem = name.clone();
+            while taken.contains_key(name) {
+                let number = taken.entry(stem.clone()).or_default();
+                *number += 1;
+                *name = format!("{stem}-{number}");
+            }
+            taken.insert(name.clone(), 0);
+        }
+    }
+}
+
+/// Names each case by its document, its section, and its `name=` or its ordinal in the section.
+///
+/// Blocks in containers are counted after the others, whose ids are then the same to a reader that
+/// does not see into containers.
+pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
+    for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
+        let mut cases: Vec<&mut Example> =
+            section.iter_mut().filter(|example| example.words.role == Role::Case).collect();
+        cases.sort_by_key(|example| example.position.is_nested);
+        for (example, ordinal) in cases.into_iter().zip(1_u32..) {
+            let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
+            example.id = id_of(reading, example.position.section, &name);
+        }
+    }
+}
+
+pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {
+    format!("{}::{}::{name}", reading.document_id, reading.document.sections[section].heading.slug)
+}
+
+pub fn refuse_repeated_ids(examples: &[Example], problems: &mut Vec<Problem>) {
+    let mut lines_by_id: HashMap<&str, u32> = HashMap::new();
+    for example in examples.iter().filter(|example| example.words.role == Role::Case) {
+        if let Some(first) = lines_by_id.insert(&example.id, example.position.line) {
+            let id = &example.id;
+            let message = format!(
+                "the case at line {first} has the id `{id}` too; give one of them another `name=`"
+            );
+            problems.push(Problem::error(message).at(example.position.line));
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Holds the items and the front matter of a document against the vocabulary of its dialect.
+
+use std::cell::LazyCell;
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+
+use minijinja::value::Serde;
+
+use super::is_slip_for;
+use super::vocabulary::{Search, Vocabulary};
+use crate::model::case::Source;
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::Dialect;
+use crate::read::dialect::engine::description::WordUse;
+use crate::read::dialect::syntax::words;
+use crate::read::dialect::template::{Fields, Value};
+use crate::read::document::FrontMatter;
+
+/// The fields in which a near miss is no slip, since the item's author chooses them freely or not at all.
+const FREE_FIELDS: [&str; 10] = [
+    "text",
+    "path",
+    "file",
+    "stem",
+    "extension",
+    "folder",
+    "folders",
+    "siblings",
+    "variant",
+    "front",
+];
+
+/// The near misses in the items of one document.
+pub struct NearMisses<'d> {
+    vocabulary: &'d Vocabulary,
+    found: Vec<Problem>,
+}
+
+impl<'d> NearMisses<'d> {
+    pub fn new(vocabulary: &'d Vocabulary) -> Self {
+        Self { vocabulary, found: Vec::new() }
+    }
+
+    /// Looks at the item that starts at `line`. `code` gives its text, if lines are read in that.
+    pub fn in_item(&mut self, line: u32, fields: &Fields, code: impl Fn() -> Option<Source>) {
+        let vocabulary = self.vocabulary;
+        for (path, known) in &vocabulary.words {
+            let is_free = FREE_FIELDS.contains(&path.split('.').next().unwrap_or_default());
+            let Some(value) = lookup(fields, path).filter(|_| !is_free) else { continue };
+            for (word, known) in slips(&value, known) {
+                let message = format!(
+                    "`{word}` in `{path}` means nothing to this dialect; did you mean `{known}`?"
+                );
+                self.found.push(Problem::warning(message).at(line));
+            }
+        }
+        for path in &vocabulary.expected_if_true {
+            let is_false = |it: &Value| !it.is_true() && !it.is_none() && !it.is_undefined();
+            if lookup(fields, path).is_some_and(|it| is_false(&it)) {
+                let message = format!(
+                    "`{path}` counts as false here, so it is not compared; write `when: {path} is defined` in its rule"
+                );
+                self.found.push(Problem::warning(message).at(line));
+            }
+        }
+        for (field, searches) in
+            vocabulary.searches.iter().filter(|it| it.1.iter().any(|it| it.marker.is_some()))
+        {
+            let source = match field.as_str() {
+                "text" => code(),
+                _ if FREE_FIELDS.contains(&field.as_str()) => None,
+                _ => fields.get(field).and_then(Value::as_str).map(|it| Source::placed(None, it)),
+            };
+            self.found.extend(source.iter().flat_map(|it| mistyped_markers(it, searches, line)));
+        }
+    }
+
+    /// The warnings. A slip that a document makes again and again is reported at its first place.
+    pub fn into_problems(mut self) -> Vec<Problem> {
+        let mut seen = HashSet::new();
+        self.found.retain(|problem| seen.insert(problem.message.clone()));
+        self.found
+    }
+}
+
+/// Warnings for the keys and values of front matter that nearly mean something. Any other key is
+/// the author's own.
+pub fn in_front_matter(front: &FrontMatter, dialect: &Dialect) -> Vec<Problem> {
+    let mut messages = Vec::new();
+    messages.extend(front.stray_phase.map(|word| {
+        format!("`phase` in the front matter sets no default; write `conform: {{phase: {word}}}`")
+    }));
+    let description = dialect.description().filter(|_| !front.values.is_empty());
+    let of_native_file =
+        description.filter(|it| !dialect.reads_markdown() && it.words == WordUse::Read);
+    for key in front.values.keys().filter(|key| *key != "features") {
+        let is_nearly_features = || nearest(key, ["features"], 1).is_some();
+        let is_claim =
+            || words::is_claiming_key(key) || ["exit", "fail", "phase"].contains(&key.as_str());
+        if of_native_file.is_some_and(|it| !it.mentioned.contains(key)) && is_claim() {
+            messages.push(format!(
+                "`{key}` in the front matter is not checked; write case words after `conform:` in a comment"
+            ));
+        } else if (matches!(dialect, Dialect::Native) || of_native_file.is_some())
+            && is_nearly_features()
+        {
+            messages.push(format!(
+                "`{key}` in the front matter turns nothing on; did you mean `features`?"
+            ));
+        }
+    }
+    if let Some(description) = description {
+        let fields = Fields::from([("front".to_owned(), Serde(&front.values).into())]);
+        for (path, known) in &description.vocabulary.words {
+            let Some(value) = lookup(&fields, path) else { continue };
+            messages.extend(slips(&value, known).map(|(word, known)| {
+                format!("`{word}` in the front matter is not checked; did you mean `{known}`?")
+            }));
+        }
+    }
+    messages.into_iter().map(|message| Problem::warning(message).at(1)).collect()
+}
+
+/// The value at a path such as `attrs.test`.
+fn lookup(fields: &Fields, path: &str) -> Option<Value> {
+    let mut keys = path.split('.');
+    let field = fields.get(keys.next()?)?.clone();
+    keys.try_fold(field, |value, key| value.get_attr(key).ok())
+}
+
+/// Each slip in a text, in the items of a list or in the keys of a mapping, with what was meant.
+fn slips<'k>(
+    value: &Value,
+    known: &'k BTreeSet<String>,
+) -> impl Iterator<Item = (String, &'k str)> + use<'k> {
+    let words: Vec<Value> = match value.as_str() {
+        Some(_) => vec![value.clone()],
+        None => value.try_iter().into_iter().flatten().collect(),
+    };
+    words.into_iter().filter_map(|word| {
+        let word = word.as_str().filter(|word| !known.contains(*word))?;
+        let meant = known.iter().find(|known| is_slip_for(word, known))?;
+        Some((word.to_owned(), meant.as_str()))
+    })
+}
+
+/// A warning for each line that resembles a marker, and that none of the regexes matches.
+fn mistyped_markers(source: &Source, searches: &[Search], item_line: u32) -> Vec<Problem> {
+    let text = source.text();
+    // A regex may take several lines, which only a search of the whole text shows.
+    let matched = LazyCell::new(|| {
+        let ranges = |it: &Search| Vec::from_iter(it.regex.find_iter(text).map(|it| it.range()));
+        Vec::from_iter(searches.iter().map(ranges))
+    });
+    let is_matched = |line: Range<usize>| {
+        matched.iter().any(|ranges: &Vec<Range<usize>>| {
+            let next = ranges.get(ranges.partition_point(|it| it.end <= line.start));
+            next.is_some_and(|it| it.start < line.end)
+        })
+    };
+    let (mut problems, mut start) = (Vec::new(), 0);
+    for (place, line) in source.placed_lines() {
+        let bytes = start..start + line.len();
+        start = bytes.end + 1;
+        let markers = || {
+            searches
+                .iter()
+                .filter_map(|it| Some((it, it.marker.as_ref().filter(|it| it.may_be_in(line))?)))
+        };
+        if markers().any(|(search, _)| search.regex.is_match(line)) {
+            continue;
+        }
+        let message = markers().find_map(|(search, marker)| match marker.resembled_in(line)? {
+            found if found != marker.text => {
+                Some(format!("`{found}` is not checked; write `{}`", marker.text))
+            }
+            found => (search.always_expects && marker.is_distinct()).then(|| {
+                format!("this `{found}` is not checked; make its line match /{}/", search.regex)
+            }),
+        });
+        if let Some(problem) = message.filter(|_| !is_matched(bytes)).map(Problem::warning) {
+            problems.push(match &place {
+                Some(place) => problem.at_place(place),
+                None => problem.at(item_line),
+            });
+        }
+    }
+    problems
+}

@@ -1,0 +1,44 @@
+//! Compares the keys of a file's records with those that the dialect reads.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::model::ledger::{Kind, Unread};
+use crate::problem::{Problem, nearest};
+use crate::read::dialect::Description;
+use crate::read::dialect::syntax::words;
+
+/// Enters each key that no rule reads in the ledger, and warns where it may be an expectation.
+/// `keys` has the first line of each.
+pub fn check(
+    description: &Description,
+    path: &str,
+    keys: &BTreeMap<Arc<str>, u32>,
+    unread: &mut Vec<Unread>,
+    problems: &mut Vec<Problem>,
+) {
+    let read = || description.fields.iter().map(String::as_str);
+    let absent = || read().filter(|name| !keys.contains_key(*name));
+    // Short names are all one letter apart.
+    let is_long = |name: &&str| name.len() > 4;
+    for (key, &line) in keys.iter().filter(|_| !description.fields.contains("record")) {
+        let mut warn = |message: String| problems.push(Problem::warning(message).at(line));
+        if description.fields.contains(&**key) {
+            if let Some(near) = nearest(key, absent().filter(is_long), 1) {
+                warn(format!(
+                    "the dialect reads `{near}`, which no record has; is it a slip for `{key}`?"
+                ));
+            }
+            continue;
+        }
+        let why = format!("no rule reads the key `{key}`");
+        if let Some(near) = nearest(key, absent(), 1) {
+            warn(format!("{why}; is `{near}` in the dialect a slip for it?"));
+        } else if let Some(near) = nearest(key, read().filter(is_long), 1) {
+            warn(format!("{why}; did you mean `{near}`?"));
+        } else if words::is_claiming_key(key) {
+            warn(format!("{why}; add a rule that does"));
+        }
+        unread.push(Unread { path: path.to_owned(), line: Some(line), why, kind: Kind::Marker });
+    }
+}

@@ -1,0 +1,140 @@
+//! What a described dialect looks for, derived from its rules and lines.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use regex::Regex;
+
+use super::marker::Marker;
+use crate::problem::nearest;
+use crate::read::dialect::Description;
+use crate::read::dialect::engine::lines::{LineKind, LineRule};
+use crate::read::dialect::engine::rule::Rule;
+use crate::read::dialect::example::follower::FollowerKind;
+use crate::read::dialect::template::{Condition, Template};
+
+/// The words and markers that mean something in a dialect.
+#[derive(Clone, Debug, Default)]
+pub struct Vocabulary {
+    /// The line that parts a source from its output.
+    pub separator: Option<String>,
+    /// The tags of its followers.
+    pub followers: Vec<(String, FollowerKind)>,
+    /// The keys that it reads of each field, and the texts that it compares the field with. The
+    /// condition `'async' in front.flags` gives `flags` for `front`, and `async` for `front.flags`.
+    pub(super) words: BTreeMap<String, BTreeSet<String>>,
+    /// The regexes that it tries on each field.
+    pub(super) searches: BTreeMap<String, Vec<Search>>,
+    /// The fields that alone are the condition of a rule which expects their text.
+    pub(super) expected_if_true: Vec<String>,
+    /// Every text that the condition of a rule quotes.
+    quoted: BTreeSet<String>,
+}
+
+/// A regex of a line or of a rule.
+#[derive(Clone, Debug)]
+pub(super) struct Search {
+    pub regex: Regex,
+    /// `None` if nothing is lost where the regex nearly matches.
+    pub marker: Option<Marker>,
+    /// It belongs to a line that states an expectation, whatever else holds of the item.
+    pub always_expects: bool,
+}
+
+impl Vocabulary {
+    /// Adds to what the dialect's shorthands have entered.
+    pub fn of(description: &Description) -> Self {
+        let mut vocabulary = description.vocabulary.clone();
+        description
+            .rules
+            .0
+            .iter()
+            .chain(&description.comment_rules)
+            .for_each(|it| vocabulary.add_rule(it));
+        description
+            .first_lines
+            .iter()
+            .chain(&description.lines.0)
+            .for_each(|it| vocabulary.add_line(it));
+        vocabulary
+    }
+
+    /// Whether the condition of a rule gives this word a meaning of its own.
+    pub fn quotes(&self, word: &str) -> bool {
+        self.quoted.contains(word) || self.words.get("attrs").is_some_and(|it| it.contains(word))
+    }
+
+    pub fn is_follower(&self, tag: &str) -> bool {
+        self.followers.iter().any(|(known, _)| known.eq_ignore_ascii_case(tag))
+    }
+
+    /// The follower that `tag` is one typo from, or is the native name of.
+    pub fn misspelt_follower(&self, tag: &str) -> Option<&str> {
+        let tags = self.followers.iter().map(|(known, _)| known.as_str());
+        let native = FollowerKind::of_native_tag(tag).filter(|kind| *kind == FollowerKind::Output);
+        let namesake = self.followers.iter().find(|(_, kind)| Some(*kind) == native);
+        nearest(tag, tags.filter(|known| known.len() > 3), 1).or(namesake.map(|it| it.0.as_str()))
+    }
+
+    /// What in the text of a block would be an expectation if the block were a case, as a noun.
+    pub fn expectation_in(&self, text: &str) -> Option<String> {
+        let mut lines = text.trim_start().lines().skip(1).map(str::trim_end);
+        if let Some(separator) =
+            self.separator.as_ref().filter(|it| !it.is_empty() && lines.any(|line| line == *it))
+        {
+            return Some(format!("a line of `{separator}`"));
+        }
+        self.searches.get("text")?.iter().filter(|it| it.always_expects).find_map(|search| {
+            let marker = search.marker.as_ref().filter(|it| it.is_distinct())?;
+            search.regex.is_match(text).then(|| format!("a line with `{}`", marker.text))
+        })
+    }
+
+    fn add_rule(&mut self, rule: &Rule) {
+        let guard = rule.guard();
+        for (field, pattern) in guard.patterns {
+            let regex = pattern.0.clone();
+            self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
+            let marker = rule.affects_claims().then(|| Marker::of(&regex)).flatten();
+            // Where a rule warns of a slip in its own words, nothing more need be said.
+            if marker.is_some() || rule.warning.is_some() {
+                let search = Search { regex, marker, always_expects: false };
+                self.searches.entry(field.value.clone()).or_default().push(search);
+            }
+        }
+        rule.templates().for_each(|template| self.add_keys(template));
+        let Some(condition) = guard.when else { return };
+        self.add_condition(condition);
+        self.quoted.extend(condition.strings().map(str::to_owned));
+        let field = condition.template().written.trim();
+        if rule.expected_texts().any(|template| template.paths().contains(field)) {
+            self.expected_if_true.push(field.to_owned());
+        }
+    }
+
+    fn add_line(&mut self, line: &LineRule) {
+        let matters =
+            !matches!(line.is, LineKind::Source | LineKind::Nothing | LineKind::Separator);
+        self.searches.entry("text".to_owned()).or_default().push(Search {
+            regex: line.regex().clone(),
+            marker: matters.then(|| Marker::of(line.regex())).flatten(),
+            always_expects: line.expects() && line.guard().is_empty(),
+        });
+        line.guard().when.into_iter().for_each(|condition| self.add_condition(condition));
+    }
+
+    fn add_condition(&mut self, condition: &Condition) {
+        self.add_keys(condition.template());
+        for path in condition.template().paths() {
+            self.words.entry(path).or_default().extend(condition.strings().map(str::to_owned));
+        }
+    }
+
+    fn add_keys(&mut self, template: &Template) {
+        for path in template.paths() {
+            for (dot, _) in path.match_indices('.') {
+                let key = path[dot + 1..].split('.').next().unwrap_or_default();
+                self.words.entry(path[..dot].to_owned()).or_default().insert(key.to_owned());
+            }
+        }
+    }
+}
