@@ -55,7 +55,7 @@ function matching(wanted, words) {
   const allows = (name, ...values) => !wanted[name] || values.includes(wanted[name]);
   const isWanted = (result) =>
     allows("implementation", result.implementation) && allows("verdict", result.verdict, result.standing);
-  const holders = words.map(holder);
+  const holders = words.map(wordMatcher);
   return examples.filter(
     (example) =>
       allows("document", example.spec.path) &&
