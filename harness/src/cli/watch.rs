@@ -151,7 +151,8 @@ impl Watcher<'_> {
     }
 }
 
-/// A program cannot start while its linker has it open, and closing it leaves no trace to see.
+/// Whether a program could not start because its linker still has it open. Closing it changes no
+/// file's stamp, so the run is tried again without waiting for a change.
 fn is_busy(problem: &Problem) -> bool {
     ["file busy", "used by another process"].iter().any(|text| problem.message.contains(text))
 }

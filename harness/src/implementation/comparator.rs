@@ -21,12 +21,12 @@ const SIDES: [&str; 2] = ["expected", "actual"];
 #[derive(Clone, Debug)]
 pub struct Comparator(Step);
 
-/// What a comparator made of two texts.
+/// What a comparator found.
 pub enum ComparatorResult {
     Equal,
-    /// With what it printed.
+    /// It exited with 1, and printed this.
     Differs(String),
-    /// With what it printed.
+    /// It ended in some other way, and printed this.
     Broke(Breakdown, String),
 }
 

@@ -12,7 +12,7 @@ use super::commands::Commands;
 use super::commands::naming::{Naming, UnnamedStem};
 use super::output::crashes::Crashes;
 use super::process::step::Step;
-use super::process::surroundings::{StartFolder, Surroundings};
+use super::process::surroundings::{CASE_FOLDER, StartFolder, Surroundings};
 use super::{CommonSettings, Features, Kind, Recipe, presets};
 use crate::model::rejects::{DiagnosticPatterns, Rejects, UnknownGroup};
 use crate::model::replacement::Replacement;
@@ -232,9 +232,13 @@ impl Definition {
     /// The preset, with each key that this definition has in place of its own.
     fn laid_over(&self, mut preset: Self) -> Self {
         let command = self.command.clone().filter(|it| !it.starts_with(presets::PREFIX));
-        // Only the preset's own commands are known to its warm process, or move to the case's folder.
+        // The warm process knows only the preset's own commands.
         if command.is_some() || self.has_phases() {
             preset.warm = preset.warm.map(|_| NEVER_WARM.to_owned());
+        }
+        // A command or a script that replaces the preset's may not know to leave the project.
+        let mut replaced = self.variables.keys().filter_map(|name| preset.variables.get(name));
+        if command.is_some() || self.has_phases() || replaced.any(|it| it.contains(CASE_FOLDER)) {
             preset.starts_in = None;
         }
         if let Some(shared) = preset.command.take_if(|_| self.has_phases()) {

@@ -3,7 +3,7 @@
 /// What marks a feature as one that is left out.
 const NOT: char = '!';
 
-/// The default is all: only asking can tell.
+/// By default all are assumed, and the implementation declines a case that it cannot run.
 #[derive(Clone, Debug)]
 pub enum Features {
     Only(Vec<String>),
@@ -21,7 +21,7 @@ impl Features {
         }
     }
 
-    /// What holds when a config says this of an implementation that claims `own`.
+    /// Applies the config's `features` to those that the implementation claims as its `own`.
     #[must_use]
     pub fn over(&self, own: &Self) -> Self {
         match (self, own) {
@@ -39,7 +39,7 @@ impl Features {
         }
     }
 
-    /// Those that it is known by name to have.
+    /// The supported features whose names are known.
     pub fn named(&self) -> &[String] {
         match self {
             Self::Only(names) => names,

@@ -1,7 +1,7 @@
 //! Asks an implementation in this process, so that its panic or its hang costs one case.
 //!
-//! Each session calls it on a thread of its own, which has the promised stack and can be left
-//! behind when it overstays.
+//! Each session calls it on a thread of its own, which has the stack size that the protocol
+//! promises. A thread that passes its time-out cannot be killed, so it is abandoned.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -19,7 +19,7 @@ use crate::problem::Problem;
 use crate::system::os::{self, Moment};
 
 const THREAD_NAME: &str = "conform-case";
-/// How often a wait looks for an interruption or an overstayed time-out.
+/// How often a wait looks for an interruption or a time-out that has passed.
 const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 thread_local! {
@@ -110,7 +110,7 @@ impl CaseThread {
         })
     }
 
-    /// Moves questions to answers until none is left, or one overstays: then the thread is stuck.
+    /// Collects answers until all are in, or one passes its time-out and leaves the thread stuck.
     fn answer(
         &self,
         questions: &mut VecDeque<Question>,
@@ -168,7 +168,7 @@ impl Shared {
             queue.open = Some((start, timeout));
             drop(queue);
             let mut observation = observe(implementation, &request, raw_source.as_deref());
-            // An answer that came late is late, whether or not the session looked in time.
+            // An answer that took too long is a time-out, even if the session has not noticed yet.
             if start.elapsed() >= timeout {
                 observation = Observation::bare(Outcome::TimedOut(timeout));
             }

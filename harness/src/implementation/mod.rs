@@ -92,7 +92,7 @@ struct CommonSettings {
 pub struct Instance {
     pub name: String,
     pub profile: Profile,
-    /// They apply to its output before that is judged.
+    /// The config's `replace` rules, which apply to its output before that is judged.
     pub replacements: Vec<Replacement>,
     /// Says so if its cases do not get the toolchain that the project has.
     pub warning: Option<Problem>,
@@ -104,29 +104,29 @@ pub struct Instance {
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
     pub version: String,
-    /// Empty when it takes whichever it is given.
+    /// Empty if it takes any language.
     pub languages: Vec<String>,
-    /// Empty when it has all three.
+    /// Empty if it has all three phases.
     pub phases: Vec<Phase>,
     /// The `rejects` of each command that stands for several phases, as `python3 {file}` does.
     pub merging: Vec<Option<Rejects>>,
-    /// A question costs so little that waking a thread for each would be felt.
+    /// A query is so quick that waking a thread for each would dominate the run.
     pub prefers_batches: bool,
     pub features: Features,
 }
 
 /// One worker's connection to an implementation.
 pub trait Session: Send {
-    /// Asks one question, and waits at most `timeout` for each answer that it takes.
+    /// Asks one query. Each process that it needs gets at most `timeout`.
     fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort>;
 
-    /// Asks several questions, and answers each as [`Session::ask`] would have.
+    /// Asks several queries, and answers each as [`Session::ask`] would have.
     fn ask_all(&mut self, questions: Vec<(Query, Duration)>) -> Result<Vec<Observation>, Abort> {
         questions.into_iter().map(|(query, timeout)| self.ask(query, timeout)).collect()
     }
 }
 
-/// Why a question has no observation, and the run cannot go on.
+/// Why a query has no observation, and the run cannot go on.
 #[derive(Debug)]
 pub enum Abort {
     Interrupted,
@@ -185,7 +185,7 @@ impl Recipe {
         }
     }
 
-    /// Bounds the processes that run its cases. What runs in this process has bounds of its own.
+    /// Applies `--sandbox` and `--memory-limit` to the processes that run its cases, if it has any.
     pub fn confine(&mut self, confinement: &Confinement) -> Result<(), Problem> {
         match &mut self.kind {
             Kind::Reference | Kind::InProcess(_) => return Ok(()),

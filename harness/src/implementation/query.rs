@@ -1,4 +1,4 @@
-//! A request, with what the protocol has no field for.
+//! What an implementation is asked: the protocol's request, and what only a command can be given.
 
 use std::fs;
 use std::io;
@@ -15,7 +15,7 @@ use crate::model::rejects::CommandDefaults;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 
-/// All that an implementation is given for one question.
+/// All that an implementation is given for one run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Query {
     pub request: Request,
@@ -59,7 +59,7 @@ impl Query {
         all.filter(|it| self.leaves_room_for(&it.name))
     }
 
-    /// Why its files cannot lie in one folder.
+    /// Why its files cannot be laid out in one folder, as when a name starts with `..`.
     pub fn misfit(&self) -> Option<Skip> {
         let is_inside = |name: &&String| {
             let mut parts = Path::new(name).components().filter(|it| *it != Component::CurDir);
@@ -124,7 +124,7 @@ impl From<Request> for Query {
     }
 }
 
-/// Whether two relative paths are one, or one is the other's folder.
+/// Whether two relative paths are the same, or one is a folder above the other.
 pub fn clash(one: &str, other: &str) -> bool {
     let [one, other] = [one, other].map(|name| Path::new(name.trim_start_matches("./")));
     one.starts_with(other) || other.starts_with(one)

@@ -31,7 +31,7 @@ impl PreviousResults {
         Self(finished.map(|it| ((it.path.clone(), it.case.id.clone()), it)).collect())
     }
 
-    /// Drops the results that the change may have overtaken.
+    /// Drops the results that the change may have made stale.
     pub fn forget(&mut self, change: &Change) {
         match change.only_documents() {
             Some(paths) => self.0.retain(|(path, _), _| !paths.contains(path)),

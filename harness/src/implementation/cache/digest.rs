@@ -1,4 +1,4 @@
-//! Hashes that stand for their input.
+//! The hashes that serve as the cache's keys and checksums.
 
 use std::fmt::{self, Debug, Display};
 use std::fs::File;
@@ -12,8 +12,8 @@ use blake3::{Hash, Hasher};
 pub struct Digest(Hash);
 
 impl Digest {
-    /// Of a value's `Debug` form. Where that is derived, a field that is added later counts with
-    /// no further work, and a form that changes costs only a miss.
+    /// Hashes a value's `Debug` form. A derived form covers fields that are added later, and a
+    /// change of form only causes cache misses.
     pub fn of(value: &impl Debug) -> Self {
         Self(blake3::hash(format!("{value:?}").as_bytes()))
     }
@@ -22,7 +22,7 @@ impl Digest {
         Ok(Self(Hasher::new().update_reader(File::open(path)?)?.finalize()))
     }
 
-    /// A checksum that the bytes have only under this digest.
+    /// A checksum of the bytes, keyed by this digest, so that an entry is valid under one key only.
     pub fn seal(self, bytes: &[u8]) -> [u8; blake3::OUT_LEN] {
         blake3::keyed_hash(self.0.as_bytes(), bytes).into()
     }

@@ -12,7 +12,7 @@ struct Head {
     diagnostics: Vec<Diagnostic>,
     inherited: usize,
     stdout_length: usize,
-    /// The project's folder, if the answer names it. It then holds nowhere else.
+    /// The project's folder, if the answer names it. No other checkout may then reuse it.
     home: Option<String>,
 }
 
@@ -26,7 +26,7 @@ enum Ending {
     Unsupported(Skip),
 }
 
-/// `None` for an outcome that may be the machine's doing.
+/// `None` for a crash, a time-out or a flood, which a busy machine may have caused.
 pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
     let Observation { outcome, diagnostics, inherited, stdout, stderr } = answer;
     let ending = match outcome {

@@ -19,7 +19,8 @@ const TICK: Duration = Duration::from_secs(2);
 #[derive(Default)]
 pub struct Files {
     seen: Mutex<HashMap<PathBuf, Arc<Seen>>>,
-    /// By the address of a list that many cases share. Holding the list keeps that its own.
+    /// The digest of each list of data files, by its address, since many cases share one list.
+    /// The list is kept alive here, so that no other can get that address.
     lists: Mutex<HashMap<usize, DigestedList>>,
 }
 
@@ -33,7 +34,7 @@ struct Seen {
 }
 
 impl Files {
-    /// Of a regular file's contents, and of whether it can be run.
+    /// Hashes a regular file's contents, and whether it is executable.
     pub fn digest(&self, path: &Path) -> io::Result<Digest> {
         if let Some(seen) = lock(&self.seen).get(path) {
             return Ok(seen.digest);
@@ -49,7 +50,7 @@ impl Files {
         Ok(lock(&self.seen).entry(path.to_owned()).or_insert(Arc::new(seen)).digest)
     }
 
-    /// Of their names and contents, but not of where they come from.
+    /// Hashes the names and contents of a case's data files, but not the paths they come from.
     pub fn of_neighbours(&self, all: &Arc<[Neighbour]>) -> Option<Digest> {
         let address = Arc::as_ptr(all).addr();
         if let Some((_, digest)) = lock(&self.lists).get(&address) {

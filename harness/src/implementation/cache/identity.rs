@@ -141,7 +141,7 @@ fn portable(recipe: &Recipe, surroundings: &Surroundings) -> Recipe {
     recipe
 }
 
-/// A program that a step builds for each case is no file of the project.
+/// Leaves out programs that are not on disk, such as `{dir}/program`, which each case builds.
 fn existing_inputs(recipe: &Recipe) -> Vec<Input> {
     recipe.inputs().0.into_iter().filter(|input| input.path.exists()).collect()
 }

@@ -1,6 +1,6 @@
 //! `--cache`: what an implementation answered in earlier runs.
 //!
-//! An answer lies under the digest of all that can change it: the implementation's [`identity`],
+//! The key of an answer is the digest of all that can change it: the implementation's [`identity`],
 //! the query and the time-out. New answers are held back until the files behind that digest have
 //! been looked at again, so that one build's answer is never filed under another's.
 
@@ -41,7 +41,8 @@ pub struct Cache {
 struct State {
     held: Vec<(Digest, Vec<u8>)>,
     held_bytes: usize,
-    /// What this run has answered. It is not reused, or what counts as cached would be a race.
+    /// The keys that this run has added. They are not reused, or which cases count as cached would
+    /// depend on the order in which workers finish.
     own: HashSet<Digest>,
     due: Instant,
     /// Why no further answer is kept.
@@ -49,7 +50,7 @@ struct State {
 }
 
 impl Cache {
-    /// Starts the implementation. Its files are read first, so that they are no newer than it is.
+    /// Starts the implementation. Its files are hashed first, so that a rebuild after that is seen.
     pub fn start(
         store: &Arc<Store>,
         recipe: &Recipe,
@@ -67,7 +68,7 @@ impl Cache {
         Ok((instance, Self { store: Arc::clone(store), identity, files, state: Mutex::new(state) }))
     }
 
-    /// What the answer to a question lies under. `None` if one of its files cannot be read.
+    /// The key of a query's answer. `None` if one of its files cannot be read.
     pub fn key(&self, query: &Query, timeout: Duration) -> Option<Digest> {
         let neighbours = match &query.neighbours {
             Some(all) => Some(self.files.of_neighbours(all)?),
@@ -119,7 +120,7 @@ impl Cache {
             return;
         }
         let change = self.files.changed().or_else(|| self.identity.changed());
-        // Looking takes at most a twentieth of one worker's time.
+        // Checking for changes takes at most a twentieth of one worker's time.
         let pause = PAUSE.max(start.elapsed() * 20);
         let trouble = match change {
             Some(what) => Some(self.identity.explain_change(&what)),

@@ -199,7 +199,7 @@ impl<'a> Execution<'a> {
             let is_sandboxed = surroundings.confinement.sandbox.is_some();
             let answer = answer_file.as_deref().filter(|it| is_sandboxed && answer::prepare(it));
             let process =
-                surroundings.start_step(command, scratch.folder(), answer, query.streams)?;
+                surroundings.start_step(step, command, scratch.folder(), answer, query.streams)?;
             wait::to_end(process, input, *timeout)
         });
         let said = answer_file.map_or(Ok(None), |path| answer::take(&path, phase));

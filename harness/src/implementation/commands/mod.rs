@@ -1,4 +1,4 @@
-//! Asks an external program: fresh processes for each question, in a scratch folder.
+//! Asks an external program: fresh processes for each query, in a scratch folder.
 
 mod execution;
 pub mod naming;
@@ -36,9 +36,9 @@ pub struct Commands {
     pub crashes: Crashes,
     /// Values for placeholders that the case does not fill.
     pub variables: BTreeMap<String, String>,
-    /// What the user wrote, where the phase and the file were added to it.
+    /// The command as the user wrote it, if `{phase} {file}` had to be added, as to `./mycc`.
     pub bare: Option<String>,
-    /// Starts a process that runs the steps with its program.
+    /// The command of the warm process, which takes over each step that has the same program.
     pub warm: Option<Step>,
 }
 

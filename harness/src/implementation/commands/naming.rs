@@ -10,7 +10,7 @@ const GROUP: &str = "stem";
 /// With an extension, a longer stem may be more than a file system takes.
 const LONGEST_STEM: usize = 200;
 
-/// What an implementation requires of that name.
+/// An implementation's `extension` and `stem`, which decide that name.
 #[derive(Clone, Debug, Default)]
 pub struct Naming {
     /// The language's tag is the extension if it is among these or there are none, else the first.

@@ -1,7 +1,7 @@
 //! Hands a step to a process that is already running, in place of starting one.
 //!
-//! That process gives back two streams and an ending, as the step would have. So all that reads
-//! them is the same both ways.
+//! That process gives back two streams and an ending, as the step would have. So the code that
+//! reads them need not know whether a step ran warm.
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -22,7 +22,7 @@ use crate::system::os::{Exit, Output, Process};
 
 /// The status with which a warm process says, before it is ready, that it cannot work here.
 const CANNOT_SERVE: i32 = 77;
-/// Bytes within which the line that ends an answer starts.
+/// The line that ends an answer is looked for in this many bytes at the end of the output.
 const LAST_LINE: usize = 80;
 
 /// Whether a worker has its warm process yet.

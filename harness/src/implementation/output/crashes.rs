@@ -1,4 +1,4 @@
-//! Knows a crash by what was printed, since a sanitizer or a broken compiler may exit with 1 or 0.
+//! Recognises a crash by what was printed, since a sanitizer or a broken compiler may exit with 1 or 0.
 
 use std::sync::LazyLock;
 
@@ -86,7 +86,7 @@ impl Crashes {
     }
 }
 
-/// Each costs a search of the source, so a flood of them is taken at its word.
+/// Telling a quotation from a crash takes a search of the source. Past this many, it is a crash.
 const MOST_QUOTATIONS: usize = 1000;
 
 /// Whether the line around `at` is one of the case's own, shown by a compiler: after a gutter, or
@@ -115,7 +115,7 @@ fn is_quotation(text: &str, at: usize, printed: Printed<'_>, request: &Request) 
 mod tests {
     use super::*;
 
-    /// The first kind in which `stderr` is a crash.
+    /// The first kind of process for which `stderr` is a crash.
     fn first_kind(stderr: &str, source: &str) -> Option<ProcessKind> {
         let request = Request::new("toy", Phase::Check, source);
         [ProcessKind::Program, ProcessKind::Compiler, ProcessKind::Checker].into_iter().find(

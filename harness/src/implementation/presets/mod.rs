@@ -73,8 +73,8 @@ pub fn for_language(tag: &str) -> Option<String> {
     Some(format!("{PREFIX}{name}"))
 }
 
-/// Proposes the preset for a command with no operand, whose program is a preset's, or is called as
-/// one or as its language is, with or without a version.
+/// Proposes a preset for a command that is only a well-known tool and its options, such as
+/// `python3.12 -O`, `gcc-13` or `bash`.
 pub(super) fn advice(command: &str) -> Option<String> {
     let words = words::split(command)?;
     let (written, _) =

@@ -7,11 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
+use super::surroundings::CASE_FOLDER;
 use crate::implementation::FEATURES;
 use crate::system::os::TEMPORARY;
-
-/// The variable that names the case's folder to a step that starts in the project.
-pub const CASE_FOLDER: &str = "CONFORM_FOLDER";
 
 /// Well-known search paths. Any other variable whose name ends in `PATH` is taken for one too, but
 /// only in those of its entries that exist.

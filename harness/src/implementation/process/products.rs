@@ -265,7 +265,7 @@ fn local(text: &str) -> Option<PathBuf> {
     (is_local && !text.is_empty() && !text.contains('{')).then(|| parts.collect())
 }
 
-/// A bare word is more often a subcommand or a class.
+/// Whether a word has a `.` or a `/`. One with neither is more often a subcommand or a class.
 fn is_spelt_as_path(word: &str) -> bool {
     word.contains(|c| c == '.' || is_separator(c))
 }

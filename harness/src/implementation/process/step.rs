@@ -57,7 +57,7 @@ impl Step {
         let command = text.strip_prefix("stdin:");
         let mut words = program::split(command.unwrap_or(text), base)?.into_iter();
         let step = Self::new(words.next().unwrap_or_default(), words.collect(), base);
-        // Other braces are the command's own, such as awk's.
+        // Only near misses are refused. Other braces are the command's own, such as awk's.
         for word in step.words().filter(|word| !word.contains("${")) {
             for name in PLACEHOLDER.captures_iter(word).map(|captures| captures.extract::<1>().1[0])
             {
@@ -97,7 +97,7 @@ impl Step {
         products::resolve(self)
     }
 
-    /// Runs a command of this step that is no case, with `input` as all its standard input.
+    /// Runs a helper, such as a version command, with `input` as all its standard input.
     pub fn run(
         &self,
         mut command: Command,

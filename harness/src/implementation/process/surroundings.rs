@@ -15,6 +15,9 @@ use super::{environment, program, toolchain};
 use crate::model::case::Streams;
 use crate::system::os::{Confinement, Process};
 
+/// The variable that names the case's folder to a step that starts in the project.
+pub const CASE_FOLDER: &str = "CONFORM_FOLDER";
+
 #[derive(Clone, Debug, Default)]
 pub struct Surroundings {
     /// The config's folder, or the working directory for a command given to `--impl`.
@@ -30,7 +33,7 @@ pub struct Surroundings {
     pub toolchain: BTreeMap<String, String>,
 }
 
-/// Where the process of a step starts.
+/// Where the process of a step starts. A built program always starts in the case's folder.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum StartFolder {
@@ -83,13 +86,14 @@ impl Surroundings {
     /// Starts a step of a case. In a sandbox it may write to the case's `folder` and to `answer`.
     pub fn start_step(
         &self,
+        step: &Step,
         mut command: Command,
         folder: &Path,
         answer: Option<&Path>,
         streams: Streams,
     ) -> io::Result<Process> {
-        if self.starts_in == StartFolder::Project {
-            command.env(environment::CASE_FOLDER, folder);
+        if self.starts_in == StartFolder::Project && !step.is_built_program {
+            command.env(CASE_FOLDER, folder);
             environment::enter(&mut command, &self.project_folder());
         }
         let writable = Vec::from_iter([folder].into_iter().chain(answer));

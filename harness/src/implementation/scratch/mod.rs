@@ -60,14 +60,15 @@ impl Scratch {
         scratch.fill(query, usual_name, holds_source)
     }
 
-    /// The same as a new one, where the folder of an earlier case can be made so with less work.
+    /// Prepares an earlier case's folder for `query`, which is cheaper than making one. `None` if
+    /// that cannot be done.
     pub fn reused(mut self, query: &Query, usual_name: &str, holds_source: bool) -> Option<Self> {
         match &mut self.copies {
             Some(copies) if copies.are_for(query) => copies.sweep(&self.folder, query).ok()?,
             None if query.neighbours.is_none() => {}
             _ => return None,
         }
-        // Nothing that a tool has noted under the old path holds for this case.
+        // The folder is renamed, since a tool may have cached something under its old path.
         if holds_source || self.copies.is_some() || !query.request.files.is_empty() {
             let random =
                 String::from_iter(std::iter::repeat_with(fastrand::alphanumeric).take(RANDOM));
@@ -128,8 +129,8 @@ impl Scratch {
         found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
-    /// Whether it has copies, or is empty once its source is taken out. Making a folder costs a good
-    /// part of starting a process.
+    /// Whether the folder can serve the next case: it has copies of data, or is empty but for the
+    /// source. Making a new folder costs a good part of starting a process.
     pub fn is_worth_keeping(&self) -> bool {
         // The case may have put a link in the place of any folder on the way to its source.
         if !self.folder.symlink_metadata().is_ok_and(|it| it.is_dir()) {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::ToolTest;
 use crate::fakes::{block, project};
 use crate::needs::Need::{Landlock, Probe, Program};
-use crate::needs::{GCC, JAVAC, NODE, PYTHON};
+use crate::needs::{GCC, JAVAC, NODE, PYTHON, RUSTC};
 use crate::support::{Project, Run};
 
 pub const TESTS: &[ToolTest] = &[
@@ -43,6 +43,12 @@ pub const TESTS: &[ToolTest] = &[
     ("surroundings::python_in_the_sandbox", &[PYTHON, Landlock], || {
         python_gets_the_project("", "--sandbox")
     }),
+    ("surroundings::rustc_gets_the_project", &[RUSTC], rustc_gets_the_project),
+    (
+        "surroundings::an_own_adapter_starts_in_the_cases_folder",
+        &[PYTHON],
+        an_own_adapter_starts_in_the_cases_folder,
+    ),
     ("surroundings::node_gets_the_project", &[NODE], node_gets_the_project),
 ];
 
@@ -59,7 +65,7 @@ fn printing(tag: &str, source: &str, output: &str) -> Project {
 /// Adds the implementation `it`: a preset behind a shim that reads a file of the working directory.
 fn behind_a_shim(project: Project, preset: &str, program: &str, more: &str) -> Project {
     let shim = format!(
-        "#!/bin/sh\nexport CHOSEN=$(cat chosen)\n\
+        "#!/bin/sh\nexport CHOSEN=$(cat chosen 2>/dev/null || echo default)\n\
          [ \"$1\" != --version ] || exec echo $CHOSEN\nexec {program} \"$@\"\n"
     );
     let config = format!("implementations: {{it: {{preset: {preset}, program: ./shim, {more}}}}}");
@@ -83,6 +89,23 @@ fn node_gets_the_project() {
         .file("package.json", r#"{"type": "module"}"#)
         .file("src/package.json", "{}");
     run(&behind_a_shim(project, "node", "node", ""), "--impl it", &[("NODE_PATH", "src")]).exits(0);
+}
+
+fn rustc_gets_the_project() {
+    let source = r#"fn main() { println!("{} {}", env!("CHOSEN"), std::path::Path::new("case.rs").exists()) }"#;
+    let project = behind_a_shim(printing("rust", source, "new true"), "rustc", "rustc", "");
+    run(&project, "--impl it", &[]).exits(0);
+    assert_eq!(fs::read_dir(project.path("")).unwrap().count(), 4, "the project has a new file");
+}
+
+fn an_own_adapter_starts_in_the_cases_folder() {
+    let keys = "warm: false, variables: {adapter: 'import os; print(*os.listdir())'}";
+    run(
+        &behind_a_shim(printing("py", "pass", "case.py"), "python", "python3", keys),
+        "--impl it",
+        &[],
+    )
+    .exits(0);
 }
 
 fn rustup_chooses_by_the_project() {

@@ -4,6 +4,10 @@
 phase=$1 file=$2 emit=$3 crate=$4
 shift 4
 
+# This runs in the project, where rustc must leave nothing, not even the report of its own crash.
+folder=${CONFORM_FOLDER:-.}
+export RUSTC_ICE=0
+
 # Only an unstable option stops after the parser. No other run has those turned on.
 parse() {
   RUSTC_BOOTSTRAP=1 "$@" -Zunpretty=normal "$file" >/dev/null
@@ -15,12 +19,12 @@ if [ "$phase" = parse ]; then
 fi
 
 # shellcheck disable=SC2086 # $crate holds no option, or several.
-messages=$("$@" --emit="$emit" $crate -o program "$file" 2>&1)
+messages=$("$@" --emit="$emit" $crate -o "$folder/program" "$file" 2>&1)
 status=$?
 
 # E0601 means that there is no `main`, so the source is checked as a library.
 if [ $status = 1 ] && [ -z "$crate" ] && printf '%s\n' "$messages" | grep -q '^error\[E0601\]'; then
-  messages=$("$@" --emit="$emit" --crate-type=lib -o library "$file" 2>&1)
+  messages=$("$@" --emit="$emit" --crate-type=lib -o "$folder/library" "$file" 2>&1)
   status=$?
 fi
 [ -z "$messages" ] || printf '%s\n' "$messages" >&2

@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::system::os::Moment;
 
-/// How often it is looked at.
+/// The time between two checks.
 const INTERVAL: Duration = Duration::from_millis(15);
 
 pub struct Watch {
@@ -29,7 +29,7 @@ impl Watch {
         Self { limit, next: Moment::now() + INTERVAL, has_killed: false }
     }
 
-    /// Kills the child's family if it is time to look, and that holds too much.
+    /// If a check is due, kills the child and all that it started when they hold too much.
     pub fn look(&mut self, child: Pid, now: Moment) {
         if now < self.next {
             return;
@@ -74,7 +74,7 @@ fn family_of(leader: i32) -> HashSet<i32> {
     }
 }
 
-/// Its bytes that no file backs.
+/// The bytes of a process's memory that no file backs.
 fn held_by(pid: i32) -> Option<u64> {
     let status = fs::read(format!("/proc/{pid}/status")).ok()?;
     let kibibytes = |line: &str| {
