@@ -31,7 +31,7 @@ pub use cache::{Cache, Digest, Store};
 pub use comparator::{Comparator, ComparatorResult as Ruling};
 pub use definition::Definition;
 pub use features::Features;
-pub use query::Query;
+pub use query::{Pacing, Query};
 pub use registry::reference_languages;
 pub use rewriter::Rewriter;
 pub use scratch::{SOURCE_STEM, without_scratch_names};

@@ -4,6 +4,7 @@ use std::fs;
 use std::io;
 use std::path::{Component, Path};
 use std::sync::Arc;
+use std::time::Duration;
 
 use conform_protocol::Request;
 
@@ -33,6 +34,17 @@ pub struct Query {
     pub streams: Streams,
     /// How a command's answer is read, where its own config does not say.
     pub complaints: Option<Arc<CommandDefaults>>,
+    /// Present when the source is a transcript's driver, which is kept out of the case's folder.
+    pub pacing: Option<Pacing>,
+}
+
+/// The time-outs of a program that runs several blocks in turn.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pacing {
+    /// The program writes this text on its standard output as each block starts.
+    pub mark: String,
+    /// One for each block. The first also covers the start of the program.
+    pub timeouts: Vec<Duration>,
 }
 
 impl Query {
@@ -119,6 +131,7 @@ impl From<Request> for Query {
             raw_stdin: None,
             wants_raw: false,
             streams: Streams::Apart,
+            pacing: None,
             complaints: None,
         }
     }

@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase};
 
-pub use super::check::{ExpectedDiagnostic, ExpectedText, Home, Room, Spot, Stream, severity_of};
+pub use super::check::{
+    ExpectedDiagnostic, ExpectedText, Home, Room, Slot, Spot, Stream, severity_of,
+};
 pub use super::comparison::Matching;
 pub use super::expectation::{Expectation, ExpectedOutcome};
 pub use super::extras::{
@@ -16,6 +18,7 @@ pub use super::extras::{
 };
 use super::reason::Skip;
 pub use super::source::{Origin, Place, Source};
+pub use super::transcript::Driver;
 
 /// One example of a spec, ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use conform_protocol::{Phase, Severity};
 
 use super::check::{
-    Channel, Check, Codes, Diagnostics, ExpectedDiagnostic, ExpectedText, Message, Stream,
-    StreamText,
+    Channel, Check, Codes, Diagnostics, ExpectedDiagnostic, ExpectedText, Message, Slot, Stream,
+    StreamText, Transcript,
 };
 
 /// What must become of a case's source in its phase.
@@ -130,13 +130,22 @@ impl Expectation {
     }
 
     /// Every text that is compared, after what it is compared with.
-    pub fn texts(&self) -> impl Iterator<Item = (Stream, &ExpectedText)> {
+    pub fn texts(&self) -> impl Iterator<Item = (Slot, &ExpectedText)> {
         self.checks.iter().flat_map(|check| check.texts())
     }
 
-    /// The text that a stream must carry.
-    pub fn text(&self, stream: Stream) -> Option<&ExpectedText> {
-        self.texts().find(|(own, _)| *own == stream).map(|(_, text)| text)
+    /// The text that a stream or a prompt must give.
+    pub fn text(&self, slot: impl Into<Slot>) -> Option<&ExpectedText> {
+        let slot = slot.into();
+        self.checks.iter().find_map(|check| check.text(slot))
+    }
+
+    /// Its prompts, if the case is a transcript.
+    pub fn transcript(&self) -> Option<&Transcript> {
+        self.checks.iter().find_map(|check| match check {
+            Check::Transcript(transcript) => Some(&**transcript),
+            _ => None,
+        })
     }
 
     /// The names of the comparators that it needs.
@@ -154,7 +163,7 @@ impl Expectation {
             parts.push("any error will do".to_owned());
         }
         parts.extend(texts.iter().flat_map(|check| check.summary()));
-        if phase == Phase::Eval && self.text(Stream::Output).is_none() {
+        if phase == Phase::Eval && self.texts().all(|(slot, _)| slot.stream() != Stream::Output) {
             parts.push("output not compared".to_owned());
         }
         parts.join("; ")

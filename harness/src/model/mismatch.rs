@@ -4,8 +4,9 @@ use std::fmt;
 
 use conform_protocol::Diagnostic;
 
-use super::case::{ExpectedDiagnostic, Place, Stream};
+use super::case::{ExpectedDiagnostic, Place, Slot, Stream};
 use super::observation::headline;
+use super::transcript::Malformed;
 use crate::limits::CAPTURED_OUTPUT;
 
 /// One way in which an observation differs from the expectation.
@@ -29,7 +30,28 @@ pub enum Mismatch {
         remark: Option<String>,
     },
     NotUtf8(Stream),
+    /// The prompt with this index in a transcript, which stands at `place`.
+    Prompt {
+        index: usize,
+        place: Place,
+        failure: PromptFailure,
+    },
     Flooded,
+}
+
+/// How one prompt of a transcript departs from its page.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PromptFailure {
+    Differs {
+        remark: Option<String>,
+    },
+    /// With the exception's first line. The page expects none.
+    Raised(String),
+    /// The same, where the page expects another.
+    RaisedOther(String),
+    Malformed(Malformed),
+    Cut,
+    NotReached,
 }
 
 /// Why a case's own output is not known.
@@ -38,12 +60,37 @@ pub enum Flaw {
     /// Its mark never came. The id is that of the case whose mark came last, if one did.
     NotReached(Option<String>),
     SurplusMarks,
+    /// The set-up of a transcript failed, with these words.
+    SetUpFails(String),
     ContextFails,
     ContextIsNoPrefix,
     Prompts {
         expected: usize,
         reached: usize,
     },
+}
+
+impl Mismatch {
+    /// The text that is not as expected, if that is all that is wrong.
+    pub fn slot(&self) -> Option<Slot> {
+        use PromptFailure::{Differs, Raised, RaisedOther};
+        match *self {
+            Self::Text { stream, .. } | Self::NotUtf8(stream) => Some(stream.into()),
+            Self::Prompt {
+                index, failure: Differs { .. } | Raised(_) | RaisedOther(_), ..
+            } => Some(Slot::Prompt(index)),
+            _ => None,
+        }
+    }
+
+    /// The remark on a text that differs, which a comparator replaces with its own.
+    pub fn remark_mut(&mut self) -> Option<&mut Option<String>> {
+        match self {
+            Self::Text { remark, .. }
+            | Self::Prompt { failure: PromptFailure::Differs { remark }, .. } => Some(remark),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Mismatch {
@@ -77,6 +124,7 @@ impl fmt::Display for Mismatch {
                 remark.iter().try_for_each(|remark| write!(f, "; {remark}"))
             }
             Self::NotUtf8(stream) => write!(f, "the {stream} is not valid UTF-8"),
+Self::Prompt { place, failure, .. } => write!(f, "{place}: {failure}"),
             Self::Flooded => {
                 write!(
                     f,
@@ -84,6 +132,20 @@ impl fmt::Display for Mismatch {
                     CAPTURED_OUTPUT >> 20
                 )
             }
+        }
+    }
+}
+
+impl fmt::Display for PromptFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Differs { remark: None } => f.write_str("the output differs"),
+            Self::Differs { remark: Some(remark) } => write!(f, "the output differs; {remark}"),
+            Self::Raised(exception) => write!(f, "unexpected {exception}"),
+            Self::RaisedOther(exception) => write!(f, "the exception differs; it is {exception}"),
+            Self::Malformed(why) => why.fmt(f),
+            Self::Cut => f.write_str("the program ended while this prompt ran"),
+            Self::NotReached => f.write_str("the program ended before this prompt"),
         }
     }
 }
@@ -99,6 +161,7 @@ impl fmt::Display for Flaw {
             Self::NotReached(None) => f.write_str(
                 "the program ended before its lines, or the dialect's `mark` prints nothing",
             ),
+            Self::SetUpFails(said) => write!(f, "its set-up fails, so it shows nothing: {said}"),
             Self::SurplusMarks => f.write_str(
                 "the program printed more marks than its group has cases, so its own output is \
                  not known; take the case that repeats them out of the group",

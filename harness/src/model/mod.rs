@@ -14,5 +14,6 @@ pub mod rejects;
 pub mod replacement;
 pub mod shard;
 mod source;
+pub mod transcript;
 
 pub use rejects as complaints;

@@ -8,6 +8,7 @@ use conform_protocol::{Diagnostic, Phase, Response, Severity, Status};
 
 pub use super::captured::Captured;
 use super::reason::{Crash, Skip};
+use super::transcript::Reply;
 
 /// The record of one question to an implementation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +21,8 @@ pub struct Observation {
     pub inherited: usize,
     pub stdout: Captured,
     pub stderr: Captured,
+    /// For a transcript: what each of its prompts did.
+    pub replies: Vec<Reply>,
 }
 
 /// How the question ended.
@@ -68,6 +71,7 @@ impl Observation {
             inherited: 0,
             stdout: Captured::default(),
             stderr: Captured::default(),
+            replies: Vec::new(),
         }
     }
 
@@ -88,6 +92,7 @@ impl Observation {
             inherited: 0,
             stdout: response.stdout.into(),
             stderr: response.stderr.into(),
+            replies: Vec::new(),
         }
     }
 

@@ -29,6 +29,8 @@ pub enum Skip {
     ContinuesIgnored { line: u32 },
     #[error("it holds an include that is not expanded")]
     UnexpandedInclude,
+    #[error("none of its prompts runs anything")]
+    NoPromptRuns,
 
     #[error("it implements {}, not `{language}`; choose another with `--impl`", known.join(", "))]
     OtherLanguage { language: String, known: Vec<String> },

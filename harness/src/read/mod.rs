@@ -5,3 +5,4 @@ pub mod document;
 pub mod include;
 pub mod neighbours;
 pub mod shared_files;
+pub mod transcript;

@@ -179,7 +179,8 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
             paint(BOLD, &case.id),
             inert::line(&result.implementation)
         )?;
-        writeln!(f, "  {DIM}-->{DIM:#} {}:{}", inert::line(&record.path), case.line)?;
+        let (path, line) = record.place_of(result);
+        writeln!(f, "  {DIM}-->{DIM:#} {}:{line}", inert::line(path))?;
         let evidence = result.evidence.as_deref();
         if result.verdict != Verdict::Pass {
             listing::write(f, record, evidence)?;
@@ -198,7 +199,7 @@ fn evidence(
     evidence: &Evidence,
 ) -> fmt::Result {
     for diff in &evidence.diffs {
-        let title = format!("{} ({RED}- expected{RED:#}, {GREEN}+ actual{GREEN:#})", diff.stream);
+        let title = format!("{} ({RED}- expected{RED:#}, {GREEN}+ actual{GREEN:#})", diff.title());
         let lines = super::diff::of(&record.case, diff);
         quote_start(f, &title, super::diff::painted(&lines), Extent::of(&diff.unified))?;
     }

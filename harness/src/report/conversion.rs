@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::stored;
 use crate::model::case as model;
-use crate::model::check::Check;
+use crate::model::check::{Check, Transcript};
+use crate::model::comparison::doctest::Flags;
 use crate::model::reason::Skip;
+use crate::model::transcript::Prompt;
 
 /// Converts both ways between two enums with the same variants.
 macro_rules! same_variants {
@@ -25,6 +27,7 @@ macro_rules! same_variants {
 }
 
 same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically, RejectInAnyPhase, Either);
+same_variants!(Driver: Python, Shell);
 same_variants!(Matching: Bytes, Exact, Pattern, Trimmed, Lines, Json, Contains, Command);
 
 fn split(place: Option<&model::Place>) -> (Option<String>, Option<u32>) {
@@ -97,6 +100,11 @@ impl From<model::Expectation> for stored::Expectation {
                 Check::Message(message) => stored.messages.push(message.0),
                 Check::Diagnostics(it) => {
                     (stored.diagnostics, stored.exhaustive) = (each(it.expected), it.is_exhaustive);
+                }
+                Check::Transcript(it) => {
+                    stored.output = Some(it.page.into());
+                    let (driver, prompts) = (it.driver.into(), each(it.prompts));
+                    stored.transcript = Some(stored::Transcript { driver, prompts });
                 }
                 Check::Text(it) => match it.stream {
                     model::Stream::Output => stored.output = Some(it.expected.into()),
@@ -181,14 +189,41 @@ impl From<stored::SideFile> for model::SideFile {
 
 impl From<stored::Expectation> for model::Expectation {
     fn from(it: stored::Expectation) -> Self {
+        let mut output: Option<model::ExpectedText> = it.output.map(Into::into);
+        let transcript = it.transcript.and_then(|stored| Some(transcript(stored, output.take()?)));
         Self::of(it.outcome.into())
             .with_exit(it.exit)
+            .with(transcript)
             .with_codes(it.codes)
             .with_messages(it.messages)
             .with_diagnostics(each(it.diagnostics), it.exhaustive)
-            .with_text(model::Stream::Output, it.output.map(Into::into))
+            .with_text(model::Stream::Output, output)
             .with_text(model::Stream::Stderr, it.stderr.map(Into::into))
     }
+}
+
+impl From<Prompt> for stored::Prompt {
+    fn from(it: Prompt) -> Self {
+        let (file, line) = (it.place.file.as_deref().map(str::to_owned), it.place.line);
+        Self { line, file, shown: it.shown, source: it.source, output: it.output.text }
+    }
+}
+
+fn transcript(stored: stored::Transcript, page: model::ExpectedText) -> Check {
+    let prompt = |it: stored::Prompt| Prompt {
+        place: model::Place { file: it.file.map(Arc::from), line: it.line },
+        shown: it.shown,
+        source: it.source,
+        output: model::ExpectedText {
+            comparator: page.comparator.clone(),
+            ..model::ExpectedText::fenced(it.output, page.matching, it.line)
+        },
+        flags: Flags::default(),
+        malformed: None,
+    };
+    let (driver, prompts) =
+        (stored.driver.into(), stored.prompts.into_iter().map(prompt).collect());
+    Check::Transcript(Box::new(Transcript { driver, page, prompts, script: None }))
 }
 
 impl From<stored::ExpectedDiagnostic> for model::ExpectedDiagnostic {

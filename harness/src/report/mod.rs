@@ -24,7 +24,9 @@ pub use merge::{Loaded, merge};
 pub use preludes::PreludeTable;
 pub use preludes::PreludeTable as Catalogue;
 pub use result::FailureKind as Fault;
-pub use result::{Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, Standing};
+pub use result::{
+    Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, PromptPlace, Standing,
+};
 pub use settings::{OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
@@ -235,6 +237,14 @@ impl ImplementationRecord {
 }
 
 impl CaseRecord {
+    /// The file and line to show for a failure: those of its first failed prompt, else the case's.
+    pub fn place_of<'a>(&'a self, result: &'a CaseResult) -> (&'a str, u32) {
+        match result.evidence.as_ref().and_then(|evidence| evidence.prompts.first()) {
+            Some(prompt) => (prompt.file.as_deref().unwrap_or(&self.path), prompt.line),
+            None => (&self.path, self.case.line),
+        }
+    }
+
     /// Whether the implementation itself skipped the case as unsupported, although the case needs
     /// no feature. Such a skip counts against conformance.
     pub fn is_declined(&self, result: &CaseResult) -> bool {

@@ -109,6 +109,9 @@ pub struct Evidence {
     /// For a flaky case: its first answer, and the first that is unlike it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub answers: Vec<Answer>,
+    /// For a transcript: the prompts that failed, or the one that was running when it broke off.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub prompts: Vec<PromptPlace>,
     /// The exit status that made it a crash, for the advice at the end of the run. It is not stored.
     #[serde(skip)]
     pub unlisted_status: Option<i32>,
@@ -137,6 +140,41 @@ pub struct Diff {
     pub stream: Stream,
     /// Hunks in unified form: `-` is expected, `+` is actual.
     pub unified: String,
+    /// In a transcript: the prompt whose output it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prompt: Option<PromptPlace>,
+}
+
+/// The first line of a prompt.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct PromptPlace {
+    pub line: u32,
+    /// The file that holds it, where that is not the document.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
+impl From<&Place> for PromptPlace {
+    fn from(place: &Place) -> Self {
+        Self { line: place.line, file: place.file.as_deref().map(str::to_owned) }
+    }
+}
+
+impl From<&PromptPlace> for Place {
+    fn from(place: &PromptPlace) -> Self {
+        Self { line: place.line, file: place.file.as_deref().map(Into::into) }
+    }
+}
+
+impl Diff {
+    /// `output`, or `output of line 12` for a prompt's.
+    pub fn title(&self) -> String {
+        match &self.prompt {
+            Some(prompt) => format!("{} of {}", self.stream, Place::from(prompt)),
+            None => self.stream.to_string(),
+        }
+    }
 }
 
 fn is_true(flag: &bool) -> bool {
@@ -187,11 +225,12 @@ impl Evidence {
         })
     }
 
-    /// The places that its diagnostics point at.
+    /// The places that its diagnostics point at, and those of its failed prompts.
     pub fn places(&self) -> impl Iterator<Item = Place> {
-        self.diagnostics.iter().filter_map(|found| {
+        let pointed_at = self.diagnostics.iter().filter_map(|found| {
             Some(Place { file: found.file.as_deref().map(Into::into), line: found.line? })
-        })
+        });
+        pointed_at.chain(self.prompts.iter().map(Place::from))
     }
 }
 

@@ -179,6 +179,42 @@ pub struct Expectation {
     /// The standard error.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stderr: Option<ExpectedText>,
+    /// The prompts of a case that is a transcript. `output` is then all of it, as its page has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transcript: Option<Transcript>,
+}
+
+/// An interactive session.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Transcript {
+    pub driver: Driver,
+    pub prompts: Vec<Prompt>,
+}
+
+/// The kind of an interactive session.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum Driver {
+    Python,
+    Shell,
+}
+
+/// One command of a transcript.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Prompt {
+    /// Its first line, in the document or in `file`.
+    pub line: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// Its lines as the page shows them.
+    pub shown: String,
+    /// The code that is run. It is empty for a prompt that is not.
+    pub source: String,
+    /// The lines under it.
+    pub output: String,
 }
 
 /// Whether a source is valid, and if not, which phase must say so.

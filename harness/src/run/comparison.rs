@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::implementation::{Comparator, Halt, Ruling};
-use crate::judge::{Judgement, Mismatch};
+use crate::judge::Judgement;
 use crate::model::case::Case;
 use crate::model::observation::Observation;
 use crate::model::reason::Culprit;
@@ -20,13 +20,14 @@ pub fn settle(
     let Judgement::Fail(mismatches) = judgement else { return Ok(judgement) };
     let mut left = Vec::new();
     for mut mismatch in mismatches {
-        if let Mismatch::Text { stream, remark } = &mut mismatch
-            && let Some(expected) = case.expectation.text(*stream)
+        if let Some(slot) = mismatch.slot()
+            && let Some(remark) = mismatch.remark_mut()
+            && let Some(expected) = case.expectation.text(slot)
             && let Some(name) = &expected.comparator
             && let Some(comparator) = comparators.get(name)
         {
             let subject = format!("the comparator `{name}`");
-            let actual = stream.of(observation);
+            let actual = slot.of(observation);
             *remark = match comparator.compare(expected.bytes(), actual.bytes(), timeout)? {
                 Ruling::Equal => continue,
                 Ruling::Differs(said) if said.trim().is_empty() => {

@@ -6,16 +6,15 @@ use std::sync::LazyLock;
 use conform_protocol::Phase;
 use regex::{Captures, Regex};
 
-use super::diff;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict};
 use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
-use crate::model::case::Case;
-use crate::model::comparison::text::comparable;
+use crate::model::case::{Case, Slot};
 use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::model::reason::Culprit;
-use crate::report::{CaseResult, Diff, Evidence, Fault};
+use crate::model::transcript::{Reply, ReplyEnding};
+use crate::report::{CaseResult, Diff, Evidence, Fault, PromptPlace};
 
 const REASON_LINES: usize = 20;
 
@@ -28,6 +27,7 @@ pub fn result(
     observation: Observation,
 ) -> CaseResult {
     let (mut diffs, mut how) = (Vec::new(), Vec::new());
+    let prompts = failed_prompts(case, &judgement, &observation);
     let unlisted_status = match &judgement {
         Judgement::Crash(Culprit::Implementation(crash)) => crash.unlisted_status(),
         _ => None,
@@ -41,9 +41,8 @@ pub fn result(
             Some(format!("timed out after {}", humantime::format_duration(time))),
         ),
         Judgement::Fail(mismatches) => {
-            diffs.extend(
-                mismatches.iter().filter_map(|mismatch| diff(case, &observation, mismatch)),
-            );
+            let each_diff = mismatches.iter().filter_map(|it| diff(case, &observation, it));
+            diffs.extend(each_diff.take(REASON_LINES));
             how.extend(mismatches.iter().map(|it| fault(it, case, &observation.outcome)));
             how.sort();
             how.dedup();
@@ -76,6 +75,7 @@ pub fn result(
             diagnostics,
             stdout: clip(&observation.stdout.text),
             stderr,
+            prompts,
             unlisted_status,
             ..Evidence::default()
         })
@@ -93,6 +93,28 @@ pub fn result(
         flaky: false,
         evidence,
     }
+}
+
+/// The prompts of a transcript that failed, or the one that was running when it broke off.
+fn failed_prompts(
+    case: &Case,
+    judgement: &Judgement,
+    observation: &Observation,
+) -> Vec<PromptPlace> {
+    let prompts = case.expectation.transcript().map_or(&[][..], |it| &it.prompts);
+    let has_begun =
+        |it: &Reply| !matches!(it.ending, ReplyEnding::Skipped | ReplyEnding::NotReached);
+    let places: Vec<_> = match judgement {
+        Judgement::Fail(mismatches) => (mismatches.iter())
+            .filter_map(
+                |it| if let Mismatch::Prompt { place, .. } = it { Some(place) } else { None },
+            )
+            .collect(),
+        _ => Vec::from_iter(
+            observation.replies.iter().rposition(has_begun).map(|at| &prompts[at].place),
+        ),
+    };
+    places.into_iter().take(EVIDENCE_DIAGNOSTICS).map(PromptPlace::from).collect()
 }
 
 fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
@@ -118,21 +140,23 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
             Stream::Output => Fault::WrongOutput,
             Stream::Stderr => Fault::WrongStderr,
         },
+        Mismatch::Prompt { .. } => Fault::WrongOutput,
         Mismatch::Flooded => Fault::TooMuchOutput,
     }
 }
 
 fn diff(case: &Case, observation: &Observation, mismatch: &Mismatch) -> Option<Diff> {
-    let Mismatch::Text { stream, .. } = mismatch else { return None };
-    let (stated, actual) = (case.expectation.text(*stream)?, stream.of(observation));
-    // A comparator may mind what the two texts do not show.
-    let unified = match stated.is_bytes() || stated.comparator.is_some() {
-        true => diff::of_bytes(stated.bytes(), actual.bytes()),
-        false => {
-            diff::unified(&comparable(&stated.text), &comparable(&actual.text), stated.matching)
-        }
+    let (slot, prompt) = match mismatch {
+        Mismatch::Text { stream, .. } => (Slot::from(*stream), None),
+        Mismatch::Prompt { place, .. } => (mismatch.slot()?, Some(place)),
+        _ => return None,
     };
-    Some(Diff { stream: *stream, unified: clip(&unified) })
+    let unified = case.expectation.checks.iter().find_map(|check| check.diff(slot, observation))?;
+    Some(Diff {
+        stream: slot.stream(),
+        unified: clip(&unified),
+        prompt: prompt.map(PromptPlace::from),
+    })
 }
 
 /// The start of a long text, with a note of what was cut.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use conform_protocol::Phase;
 
-use super::client::{Client, time_for};
+use super::client::{Client, has_same_query, time_for};
 use crate::implementation::Abort;
 use crate::judge::share::{Share, between_marks, earlier_id, has_ended};
 use crate::limits::LONGEST_TIMEOUT;
@@ -61,9 +61,7 @@ impl Groups {
                     .filter_map(|at| {
                         free.get(earlier_id(last, at)?).copied().filter(|it| position(it) == at)
                     })
-                    .filter(|case| {
-                        has_same_surroundings(case, last) && ends_at_next_mark(case, last)
-                    })
+                    .filter(|case| has_same_query(case, last) && ends_at_next_mark(case, last))
                     .collect();
                 let extra = |case: &&Case| Some(case.timeout?.saturating_sub(document.timeout));
                 let time = served
@@ -105,7 +103,7 @@ impl Groups {
         case: &Case,
     ) -> Result<Option<Share>, Abort> {
         let member = can_share(case).then(|| self.0.get(&case.id)).flatten().filter(|member| {
-            has_same_surroundings(case, &member.case)
+            has_same_query(case, &member.case)
                 && (&case.source, &case.extras.prelude)
                     == (&member.case.source, &member.case.extras.prelude)
         });
@@ -193,6 +191,7 @@ fn can_share(case: &Case) -> bool {
     case.extras.turn.is_some_and(|turn| turn.is_marked)
         && case.phase == Phase::Eval
         && case.skip.is_none()
+        && expectation.transcript().is_none()
         && case.extras.raw_source.is_none()
         && matches!(expectation.outcome, ExpectedOutcome::Accept | ExpectedOutcome::AcceptAnyExit)
         && expectation.exit.is_none()
@@ -207,18 +206,4 @@ fn ends_at_next_mark(case: &Case, last: &Case) -> bool {
     let next = pieces.get(pieces.len() + position(case) + 1 - position(last));
     let lines = next.map_or(&last.source, |piece| &piece.source).placed_lines();
     lines.take_while(|(_, text)| !text.contains(CASE_MARK)).all(|(place, _)| place.is_none())
-}
-
-/// Whether their queries differ only in the source.
-fn has_same_surroundings(one: &Case, other: &Case) -> bool {
-    fn files(case: &Case) -> impl Iterator<Item = (&str, &str)> {
-        case.files.iter().map(|file| (file.name.as_str(), file.source.text()))
-    }
-    (&one.language, &one.features, &one.variables, &one.stdin)
-        == (&other.language, &other.features, &other.variables, &other.stdin)
-        && (one.extras.streams, &one.extras.raw_stdin)
-            == (other.extras.streams, &other.extras.raw_stdin)
-        && one.extras.filename == other.extras.filename
-        && one.extras.neighbours == other.extras.neighbours
-        && files(one).eq(files(other))
 }

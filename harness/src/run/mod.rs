@@ -4,10 +4,10 @@
 mod client;
 mod comparison;
 mod control;
-pub mod diff;
 mod evidence;
 mod groups;
 mod repeat;
+mod transcripts;
 mod trial;
 mod worker;
 

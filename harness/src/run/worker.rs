@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::client::{Cached, Client, Memory, Prefetching, first_query, time_for};
 use super::groups::Groups;
+use super::transcripts::SharedScripts;
 use super::trial::{CaseRunner, Trial};
 use super::{Schedule, comparison, repeat};
 use crate::gate::baseline::Baseline;
@@ -24,6 +25,7 @@ pub struct Runner {
     baselines: Arc<[Baseline]>,
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
+    scripts: SharedScripts,
     repeats: u16,
     /// This and the lists below have one item for each of `instances`.
     memories: Vec<Memory>,
@@ -73,6 +75,7 @@ impl Runner {
             memories: instances.iter().map(|_| Memory::default()).collect(),
             tells_phases_apart: instances.iter().enumerate().map(tells_phases_apart).collect(),
             groups: Groups::of(plan, schedule.repeats),
+            scripts: SharedScripts::of(plan, schedule.repeats),
             repeats: schedule.repeats,
             instances,
             caches,
@@ -97,7 +100,7 @@ impl Runner {
 
     /// Whether the case would wait for a run that an earlier case of its group starts.
     pub fn would_wait(&self, case: &Case) -> bool {
-        self.groups.would_wait(case)
+        self.groups.would_wait(case) || self.scripts.would_wait(case)
     }
 
     pub fn records(&self) -> Vec<ImplementationRecord> {
@@ -181,8 +184,10 @@ impl Worker {
         cases: impl Iterator<Item = (&'a PlannedDocument, &'a Case)>,
     ) -> Result<(), Abort> {
         let mut batches = vec![Vec::new(); self.sessions.len()];
-        // A case of a group may need no run of its own.
-        for (document, case) in cases.filter(|(_, case)| case.extras.turn.is_none()) {
+        // A case of a group may need no run of its own, and a transcript runs under a driver.
+        let is_plain =
+            |case: &Case| case.extras.turn.is_none() && case.expectation.transcript().is_none();
+        for (document, case) in cases.filter(|(_, case)| is_plain(case)) {
             for (index, instance) in self
                 .runner
                 .instances_of(document, case)
@@ -297,7 +302,12 @@ impl Worker {
         let session = Cached::new(session, self.runner.caches[index].as_ref());
         let client = Client { session, memory: &self.runner.memories[index], instance, document };
         let mut case_runner = CaseRunner { client, comparators: &self.runner.comparators };
-        let trial = match self.runner.groups.share(&mut case_runner.client, index, round, case)? {
+        let client = &mut case_runner.client;
+        let share = match self.runner.scripts.run(client, (index, round), case)? {
+            None => self.runner.groups.share(client, index, round, case)?,
+            transcript => transcript,
+        };
+        let trial = match share {
             Some(share) => case_runner.conclude(case, share)?,
             None => case_runner.by_own_run(case)?,
         };

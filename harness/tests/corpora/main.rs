@@ -78,7 +78,12 @@ fn main() -> ExitCode {
         tools::warm::TESTS,
     ];
     let mut trials = Vec::from_iter(tests.into_iter().flatten().map(on_corpus));
-    let on_tools = [tools::confinement::TESTS, tools::copies::TESTS, tools::surroundings::TESTS];
+    let on_tools = [
+        tools::confinement::TESTS,
+        tools::console::TESTS,
+        tools::copies::TESTS,
+        tools::surroundings::TESTS,
+    ];
     for &(name, needs, test) in on_tools.into_iter().flatten() {
         trials.push(needing(name, needs, test));
     }

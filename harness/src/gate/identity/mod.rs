@@ -11,7 +11,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use follow::CaseSnapshot as Sighting;
 pub use follow::{CaseSnapshot, Link, follow, id_order};
 
-use crate::model::case::{Case, Place, Source};
+use crate::model::case::{Case, Driver, Place, Source};
+use crate::model::check::Transcript;
 use crate::report::stored;
 use crate::system::yaml;
 
@@ -48,6 +49,9 @@ impl Content {
 }
 
 fn lines(case: &Case) -> u64 {
+    if let Some(transcript) = case.expectation.transcript() {
+        return lines_of_transcript(&case.language, transcript);
+    }
     let files = case.files.iter().map(|file| &file.source);
     let is_own = |place: Place| {
         place.in_document().is_none_or(|line| line >= case.line && line <= case.end_line)
@@ -61,6 +65,28 @@ fn lines(case: &Case) -> u64 {
         None => start.with(case.source.text()),
     };
     digest.with_raw(case.extras.raw_source.as_deref()).0
+}
+
+/// Baselines of version 2 hash a transcript as the program that its dialect once made of it. The
+/// same lines are hashed here, so that those baselines still know their cases.
+fn lines_of_transcript(language: &str, transcript: &Transcript) -> u64 {
+    const BEFORE_COMMAND: &str = "_status=$?; echo conform-mark-5d1c-prompt; (exit $_status) && :";
+    let start = Digest::new().with(language);
+    let digest = match transcript.driver {
+        Driver::Python => {
+            let page = serde_json::Value::from(transcript.page.text.as_str());
+            start.with(&format!("_transcript({page})"))
+        }
+        Driver::Shell => {
+            let commands = transcript.prompts.iter().filter(|prompt| prompt.shown != "$\n");
+            let lines = commands.flat_map(|prompt| {
+                let unrun = prompt.shown.strip_prefix("$ ").filter(|_| prompt.source.is_empty());
+                [BEFORE_COMMAND].into_iter().chain(unrun.unwrap_or(&prompt.source).lines())
+            });
+            lines.fold(start, Digest::with)
+        }
+    };
+    digest.0
 }
 
 fn claim(case: &Case) -> u32 {

@@ -28,7 +28,7 @@ enum Ending {
 
 /// `None` for a crash, a time-out or a flood, which a busy machine may have caused.
 pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
-    let Observation { outcome, diagnostics, inherited, stdout, stderr } = answer;
+    let Observation { outcome, diagnostics, inherited, stdout, stderr, replies: _ } = answer;
     let ending = match outcome {
         Outcome::Accepted { exit } => Ending::Accepted(*exit),
         Outcome::Rejected { by, exit } => {
@@ -76,6 +76,7 @@ pub fn decode(bytes: &[u8], home: &str) -> Option<Observation> {
         inherited: head.inherited,
         stdout: stdout.to_vec().into(),
         stderr: stderr.to_vec().into(),
+        replies: Vec::new(),
     })
 }
 
@@ -100,6 +101,7 @@ mod tests {
                 inherited: 1,
                 stdout: b"\n\xff".to_vec().into(),
                 stderr: b"\xfe\n".to_vec().into(),
+                replies: Vec::new(),
             };
             assert_eq!(decode(&encode(&answer, "/a").unwrap(), "/b"), Some(answer));
         }

@@ -14,7 +14,7 @@ use crate::implementation::output::{answer, diagnostics};
 use crate::implementation::process::products::PreparedStep;
 use crate::implementation::process::program;
 use crate::implementation::process::step::Step;
-use crate::implementation::process::wait::{self, Ending};
+use crate::implementation::process::wait::{self, Allowance, Ending};
 use crate::implementation::scratch::Scratch;
 use crate::implementation::{Abort, Query, presets};
 use crate::model::case::Streams;
@@ -52,9 +52,15 @@ impl<'a> Execution<'a> {
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
+        // A command that is given `{dir}` may look for the source in it.
+        let is_apart = holds_source
+            && query.pacing.is_some()
+            && !commands.steps().any(|it| it.mentions("dir"));
+        let holds_source = holds_source && !is_apart;
         let scratch = spare
             .and_then(|it| it.reused(query, name, holds_source))
             .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
+            .and_then(|it| if is_apart { it.with_source_apart(query) } else { Ok(it) })
             .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
         Ok(Self { shared, query, scratch, timeout, warm, is_located: Cell::new(false) })
     }
@@ -189,8 +195,15 @@ impl<'a> Execution<'a> {
             Some(path) => command.env(answer::VARIABLE, path),
             None => command.env_remove(answer::VARIABLE),
         };
-        let invocation =
-            Invocation { command: &command, input, streams: query.streams, timeout: *timeout };
+        let allowance =
+            query.pacing.as_ref().map_or(Allowance::Whole(*timeout), Allowance::ByBlock);
+        let invocation = Invocation {
+            command: &command,
+            input,
+            streams: query.streams,
+            timeout: *timeout,
+            allowance,
+        };
         let warmed = match &commands.warm {
             Some(warm) => self.warm.borrow_mut().run(warm, self.shared, &invocation)?,
             None => None,
@@ -200,7 +213,7 @@ impl<'a> Execution<'a> {
             let answer = answer_file.as_deref().filter(|it| is_sandboxed && answer::prepare(it));
             let process =
                 surroundings.start_step(step, command, scratch.folder(), answer, query.streams)?;
-            wait::to_end(process, input, *timeout)
+            wait::to_end(process, input, allowance)
         });
         let said = answer_file.map_or(Ok(None), |path| answer::take(&path, phase));
         let (ending, output) = match ran {
@@ -281,7 +294,7 @@ impl<'a> Execution<'a> {
                 .find_map(|printed| commands.crashes.find(printed, kind, request, phase))
                 .unwrap_or(outcome),
         };
-        Ok(Observation { outcome, diagnostics, inherited: 0, stdout, stderr })
+        Ok(Observation { diagnostics, stdout, stderr, ..Observation::bare(outcome) })
     }
 
     /// Text of the case's own that would reach a shell's parser, and mean something there.

@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::CommandSessions;
 use crate::implementation::Abort;
 use crate::implementation::process::step::Step;
-use crate::implementation::process::wait::{self, Ending};
+use crate::implementation::process::wait::{self, Allowance, Ending};
 use crate::limits::WARM_UP_TIME;
 use crate::model::case::Streams;
 use crate::problem::Problem;
@@ -48,6 +48,7 @@ pub struct Invocation<'a> {
     pub input: &'a [u8],
     pub streams: Streams,
     pub timeout: Duration,
+    pub allowance: Allowance<'a>,
 }
 
 #[derive(Serialize)]
@@ -90,7 +91,7 @@ impl WarmState {
         let Some(request) = warm.request(invocation) else { return Ok(None) };
         warm.process.send(format!("{request}\n{}\n", invocation.input.len()).as_bytes());
         warm.process.send(invocation.input);
-        let (reply, output) = warm.reply(invocation.timeout)?;
+        let (reply, output) = warm.reply(invocation.allowance)?;
         let number = |text: &str| text.parse::<i32>().ok();
         let ending = match reply {
             Reply::Said(words) => match words.split_once(' ') {
@@ -118,7 +119,7 @@ impl WarmState {
             .spawn(&mut command, false, &[])
             .map_err(|it| Abort::Unusable(step.explain(&it)))?;
         let mut warm = Warm { process, command, end };
-        let (reply, output) = warm.reply(timeout)?;
+        let (reply, output) = warm.reply(timeout.into())?;
         let how = match reply {
             Reply::Said(_) => return Ok(Self::Ready(Box::new(warm))),
             Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE))) => return Ok(Self::Impossible),
@@ -156,10 +157,10 @@ impl Warm {
         serde_json::to_string(&request).ok()
     }
 
-    fn reply(&mut self, timeout: Duration) -> Result<(Reply, Output), Abort> {
+    fn reply(&mut self, time: Allowance<'_>) -> Result<(Reply, Output), Abort> {
         let announced =
             |it: &mut Output| take_last_line(&mut it.stdout, &self.end).map(Reply::Said);
-        match wait::until(&mut self.process, timeout, announced) {
+        match wait::until(&mut self.process, time, announced) {
             Ok((Reply::Over(Ending::Interrupted), _)) => Err(Abort::Interrupted),
             Ok(reply) => Ok(reply),
             Err(error) => Err(Abort::Unusable(Problem::error(format!(

@@ -104,7 +104,8 @@ impl Step {
         input: &[u8],
         timeout: Duration,
     ) -> Result<(Ending, Output), Problem> {
-        let ran = Process::spawn(&mut command).and_then(|it| wait::to_end(it, input, timeout));
+        let ran =
+            Process::spawn(&mut command).and_then(|it| wait::to_end(it, input, timeout.into()));
         ran.map_err(|error| self.explain(&error))
     }
 

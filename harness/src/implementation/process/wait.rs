@@ -3,6 +3,7 @@
 use std::io;
 use std::time::Duration;
 
+use crate::implementation::Pacing;
 use crate::limits::{CAPTURED_OUTPUT, DRAIN_TIME};
 use crate::model::reason::Breakdown;
 use crate::system::os::{Event, Exit, Moment, Output, Process};
@@ -18,8 +19,28 @@ pub enum Ending {
     Interrupted,
 }
 
+/// How long a process may take.
+#[derive(Clone, Copy)]
+pub enum Allowance<'a> {
+    Whole(Duration),
+    ByBlock(&'a Pacing),
+}
+
+/// The moment at which a wait ends. Under a [`Pacing`] it moves as each block starts.
+struct Deadline<'a> {
+    moment: Moment,
+    pacing: Option<&'a Pacing>,
+    /// How many marks have been seen, and how many bytes of output have been searched for them.
+    marks: usize,
+    searched: usize,
+}
+
 /// Gives the process `input` as all its standard input, and waits until it ends.
-pub fn to_end(mut process: Process, input: &[u8], time: Duration) -> io::Result<(Ending, Output)> {
+pub fn to_end(
+    mut process: Process,
+    input: &[u8],
+    time: Allowance<'_>,
+) -> io::Result<(Ending, Output)> {
     process.send(input);
     process.close_input();
     until(&mut process, time, |_| None)
@@ -28,12 +49,13 @@ pub fn to_end(mut process: Process, input: &[u8], time: Duration) -> io::Result<
 /// Collects output until the process ends, or `announced` finds an ending in what it has written.
 pub fn until<T: From<Ending>>(
     process: &mut Process,
-    time: Duration,
+    time: Allowance<'_>,
     mut announced: impl FnMut(&mut Output) -> Option<T>,
 ) -> io::Result<(T, Output)> {
-    let (deadline, mut output) = (Moment::now() + time, Output::default());
+    let (mut deadline, mut output) = (Deadline::new(time), Output::default());
     loop {
-        let event = process.wait(deadline, &mut output)?;
+        let event = process.wait(deadline.moment, &mut output)?;
+        deadline.follow(&output.stdout);
         if let Some(ending) = announced(&mut output) {
             // Standard error was written before the announcement, but may not have been read.
             process.wait(Moment::now(), &mut output)?;
@@ -55,6 +77,35 @@ pub fn dismiss(process: &mut Process) {
     process.close_input();
     let deadline = Moment::now() + DRAIN_TIME;
     while matches!(process.wait(deadline, &mut Output::default()), Ok(Event::Progress)) {}
+}
+
+impl<'a> Deadline<'a> {
+    fn new(time: Allowance<'a>) -> Self {
+        let (first, pacing) = match time {
+            Allowance::Whole(time) => (time, None),
+            Allowance::ByBlock(it) => (it.timeouts.first().copied().unwrap_or_default(), Some(it)),
+        };
+        Self { moment: Moment::now() + first, pacing, marks: 0, searched: 0 }
+    }
+
+    /// Looks for marks in the new part of the output.
+    fn follow(&mut self, stdout: &[u8]) {
+        let Some(Pacing { mark, timeouts }) = self.pacing else { return };
+        let unsearched = stdout[self.searched..].windows(mark.len());
+        self.searched += unsearched.len();
+        for _ in unsearched.filter(|text| *text == mark.as_bytes()) {
+            if let Some(time) = timeouts.get(self.marks).filter(|_| self.marks > 0) {
+                self.moment = Moment::now() + *time;
+            }
+            self.marks += 1;
+        }
+    }
+}
+
+impl From<Duration> for Allowance<'_> {
+    fn from(time: Duration) -> Self {
+        Self::Whole(time)
+    }
 }
 
 impl Ending {

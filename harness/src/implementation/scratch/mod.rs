@@ -37,6 +37,8 @@ pub struct Scratch {
     given: Vec<PathBuf>,
     copies: Option<Copies>,
     holds_source: bool,
+    /// Another folder, for a source that the case must not see.
+    source_folder: Option<Box<Self>>,
     /// The name of the program's file in the folder.
     pub source_name: String,
 }
@@ -48,6 +50,7 @@ impl Scratch {
             given: Vec::new(),
             copies: None,
             holds_source: false,
+            source_folder: None,
             source_name: String::new(),
         })
     }
@@ -79,7 +82,18 @@ impl Scratch {
         self.fill(query, usual_name, holds_source).ok()
     }
 
+    /// Writes the source into a folder of its own.
+    pub fn with_source_apart(mut self, query: &Query) -> io::Result<Self> {
+        self.source_folder = Some(Box::new(Self::empty()?));
+        let path = self.source_path();
+        path.parent()
+            .filter(|_| self.source_name.contains('/'))
+            .map_or(Ok(()), fs::create_dir_all)?;
+        fs::write(path, query.source()).map(|()| self)
+    }
+
     fn fill(mut self, query: &Query, usual_name: &str, holds_source: bool) -> io::Result<Self> {
+        self.source_folder = None;
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
         (self.source_name, self.holds_source) = (source_name(query, usual_name), holds_source);
@@ -149,7 +163,7 @@ impl Scratch {
     }
 
     pub fn source_path(&self) -> PathBuf {
-        self.folder().join(&self.source_name)
+        self.source_folder.as_deref().unwrap_or(self).folder.join(&self.source_name)
     }
 
     /// The value of `{file}` or `{dir}`.
@@ -163,6 +177,7 @@ impl Scratch {
 
     /// Makes paths into the folder relative, so that output is the same on every run.
     pub fn hide_path(&self, text: &mut String) {
+        self.source_folder.iter().for_each(|other| other.hide_path(text));
         let name = self.folder.file_name().unwrap_or_default().to_string_lossy();
         if text.contains(&*name)
             && let Some(spellings) = &*SPELLINGS

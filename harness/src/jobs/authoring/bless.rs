@@ -87,7 +87,7 @@ pub fn bless(
             if objections.is_empty() && !std::mem::replace(&mut is_steady, true) {
                 let revisions =
                     Vec::from_iter(revisions_of(&candidates).into_iter().map(|it| it.0));
-                objections = unsteady(&plan_after(&revisions)?, &bench, &candidates)?;
+                objections = unsteady(&plan_after(&revisions)?, &candidates)?;
             }
             if objections.is_empty() {
                 break;
@@ -172,8 +172,8 @@ fn place_all<'a>(
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => entry.insert(Original::read(document)?),
         };
-        for (stream, text) in texts {
-            match place((document, original), case, *stream, text) {
+        for (slot, text) in texts {
+            match place((document, original), case, *slot, text) {
                 Ok(change) => changes.push(change),
                 Err(Obstacle::Case(why)) => drop(objections.insert(&case.id, why)),
                 Err(Obstacle::Job(problem)) => return Err(problem),
@@ -219,13 +219,11 @@ pub(super) fn revise(
 }
 
 /// Runs each candidate as it is revised, and objects to those that fail.
-fn unsteady<'a>(
-    after: &Plan,
-    bench: &Arc<Bench>,
-    candidates: &[Candidate<'a>],
-) -> Result<Objections<'a>, Problem> {
+fn unsteady<'a>(after: &Plan, candidates: &[Candidate<'a>]) -> Result<Objections<'a>, Problem> {
     let ids: HashSet<&str> = candidates.iter().map(|it| it.case.id.as_str()).collect();
-    let passes = each_case(after, bench, |worker, document, case| {
+    // The first run's shared answers must not stand in for the second's.
+    let bench = Arc::new(Bench::start(after)?);
+    let passes = each_case(after, &bench, |worker, document, case| {
         Ok(ids.contains(case.id.as_str())
             && try_once(worker, document, case)?.is_some_and(|it| it.judgement == Judgement::Pass))
     })?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 use crate::model::case::{
-    Case, ExpectedOutcome, ExpectedText, Matching, Rare, Stream, Streams, Turn,
+    Case, ExpectedOutcome, ExpectedText, Matching, Rare, Slot, Streams, Turn,
 };
 use crate::model::check::Check;
 
@@ -17,7 +17,7 @@ pub struct Claims<'a> {
     outcome: (ExpectedOutcome, Option<i32>),
     /// Those that hold no text, without their places.
     checks: Vec<Check>,
-    texts: BTreeMap<Stream, Text<'a>>,
+    texts: BTreeMap<Slot, Text<'a>>,
     stdin: (&'a str, Option<&'a [u8]>),
     files: Vec<(&'a str, &'a str)>,
     features: &'a [String],
@@ -61,7 +61,7 @@ impl<'a> Claims<'a> {
             phase: case.phase,
             outcome: (expectation.outcome, expectation.exit),
             checks,
-            texts: expectation.texts().map(|(stream, stated)| (stream, text(stated))).collect(),
+            texts: expectation.texts().map(|(slot, stated)| (slot, text(stated))).collect(),
             stdin: (&case.stdin, raw_stdin.as_deref()),
             files: case.files.iter().map(|file| (&*file.name, file.source.text())).collect(),
             features: &case.features,
@@ -79,9 +79,9 @@ impl<'a> Claims<'a> {
         }
     }
 
-    /// Expects another [content](ExpectedText::content) of a stream. A block that is added is exact.
-    pub fn expect(&mut self, stream: Stream, content: &[u8]) {
+    /// Expects another [content](ExpectedText::content) in a slot. A block that is added is exact.
+    pub fn expect(&mut self, slot: Slot, content: &[u8]) {
         let added = Text { matching: Matching::Exact, comparator: None, content: Vec::new() };
-        self.texts.entry(stream).or_insert(added).content = content.to_vec();
+        self.texts.entry(slot).or_insert(added).content = content.to_vec();
     }
 }

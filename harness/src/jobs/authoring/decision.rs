@@ -4,13 +4,13 @@ use conform_protocol::Phase;
 
 use crate::judge::{Judgement, Mismatch, Stream};
 use crate::limits::BLESSED_BLOCK;
-use crate::model::case::Case;
+use crate::model::case::{Case, Slot};
 use crate::model::comparison::text;
 use crate::plan::PlannedDocument;
 use crate::run::Trial;
 
-/// The [content](crate::model::case::ExpectedText::content) that each stream's expectation is to have.
-pub type Texts = Vec<(Stream, Vec<u8>)>;
+/// The [content](crate::model::case::ExpectedText::content) that each expected text is to have.
+pub type Texts = Vec<(Slot, Vec<u8>)>;
 
 /// What is to become of a case's blocks.
 #[derive(PartialEq, Eq)]
@@ -25,22 +25,18 @@ pub enum Decision {
 
 /// A case with any fault but its text keeps its blocks.
 pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial) -> Decision {
-    let stream_of = |mismatch: &Mismatch| match mismatch {
-        Mismatch::Text { stream, .. } | Mismatch::NotUtf8(stream) => Some(*stream),
-        _ => None,
-    };
-    let streams = match &trial.judgement {
+    let slots = match &trial.judgement {
         Judgement::Pass => Some(Vec::new()),
-        Judgement::Fail(all) => all.iter().map(stream_of).collect(),
+        Judgement::Fail(all) => all.iter().map(Mismatch::slot).collect(),
         _ => None,
     };
-    let Some(streams) = streams else { return Decision::Keep };
+    let Some(slots) = slots else { return Decision::Keep };
     let mut texts = Texts::new();
-    for stream in streams {
-        let Some(stated) = case.expectation.text(stream) else { return Decision::Keep };
-        match stated.bless(&stream.of(&trial.observation)) {
-            Ok(content) => texts.push((stream, content)),
-            Err(why) => return Decision::Refuse(why.to_string()),
+    for slot in slots {
+        match case.expectation.checks.iter().find_map(|it| it.bless(slot, &trial.observation)) {
+            Some(Ok(content)) => texts.push((slot, content)),
+            Some(Err(why)) => return Decision::Refuse(why.to_string()),
+            None => return Decision::Keep,
         }
     }
     let stdout = &trial.observation.stdout;
@@ -50,7 +46,7 @@ pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial) -> Decisio
         && !stdout.is_lossy()
     {
         let text = text::comparable(&stdout.text);
-        texts.extend((!text.is_empty()).then(|| (Stream::Output, text.into())));
+        texts.extend((!text.is_empty()).then(|| (Stream::Output.into(), text.into())));
     }
     if texts.iter().any(|(_, text)| text.len() > BLESSED_BLOCK) {
         let limit = BLESSED_BLOCK >> 20;

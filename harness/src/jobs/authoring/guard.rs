@@ -8,39 +8,35 @@ use super::claims::Claims;
 use super::migration::bare;
 use super::placement::{Change, Site};
 use super::revision::Revision;
-use crate::judge::Stream;
-use crate::model::case::{Case, Home};
+use crate::model::case::{Case, Home, Slot};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::system::text_file::real_path;
-
-const STREAMS: [Stream; 2] = [Stream::Output, Stream::Stderr];
 
 /// The ids of cases that are not to be blessed, each with the reason.
 pub type Objections<'a> = HashMap<&'a str, String>;
 
 /// The candidates whose text has a place that another case has too, and wants otherwise.
 pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<'a> {
-    let mut sharers: HashMap<Site<'_>, Vec<(&str, Stream)>> = HashMap::new();
+    let mut sharers: HashMap<Site<'_>, Vec<(&str, Slot)>> = HashMap::new();
     for (document, case) in before.cases() {
-        for stream in STREAMS {
-            if let Some(site) = Site::of(document, case, stream) {
-                sharers.entry(site).or_default().push((&case.id, stream));
+        for (slot, _) in case.expectation.texts() {
+            if let Some(site) = Site::of(document, case, slot) {
+                sharers.entry(site).or_default().push((&case.id, slot));
             }
         }
     }
     let documents: HashSet<_> = before.documents.iter().map(|it| real_path(&it.file)).collect();
     let by_id: HashMap<&str, &Candidate<'_>> =
         candidates.iter().map(|it| (it.case.id.as_str(), it)).collect();
-    let objection = |candidate: &Candidate<'_>, (stream, text): &(Stream, Vec<u8>)| {
-        let site = Site::of(candidate.document, candidate.case, *stream)?;
+    let objection = |candidate: &Candidate<'_>, (slot, text): &(Slot, Vec<u8>)| {
+        let site = Site::of(candidate.document, candidate.case, *slot)?;
         if matches!(&site, Site::File(file) if documents.contains(file)) {
+            let stream = slot.stream();
             return Some(format!("its {stream} is in a file that holds cases; edit that by hand"));
         }
-        let agrees = |(id, stream): &&(&str, Stream)| {
-            by_id
-                .get(id)
-                .is_some_and(|it| it.texts.iter().any(|it| it.0 == *stream && it.1 == *text))
+        let agrees = |(id, slot): &&(&str, Slot)| {
+            by_id.get(id).is_some_and(|it| it.texts.iter().any(|it| it.0 == *slot && it.1 == *text))
         };
         let (other, _) = sharers.get(&site)?.iter().find(|sharer| !agrees(sharer))?;
         Some(format!(
@@ -125,14 +121,13 @@ fn harmed<'p>(
     }
     let is_harmed = |(document, case): &(&PlannedDocument, &Case)| {
         let mut meant = Claims::of(case);
-        for stream in STREAMS.into_iter().filter(|_| !side_files.is_empty()) {
-            if let Some(text) = Site::of(document, case, stream).and_then(|it| side_files.get(&it))
-            {
-                meant.expect(stream, text);
+        for (slot, _) in case.expectation.texts().filter(|_| !side_files.is_empty()) {
+            if let Some(text) = Site::of(document, case, slot).and_then(|it| side_files.get(&it)) {
+                meant.expect(slot, text);
             }
         }
-        for (stream, text) in by_id.get(&*case.id).iter().flat_map(|it| &it.texts) {
-            meant.expect(*stream, text);
+        for (slot, text) in by_id.get(&*case.id).iter().flat_map(|it| &it.texts) {
+            meant.expect(*slot, text);
         }
         let is_as_meant = |new: &&Case| code(new) == code(case) && Claims::of(new) == meant;
         grown.contains(&*document.file) || !revised.get(&*case.id).is_some_and(is_as_meant)

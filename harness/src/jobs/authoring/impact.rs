@@ -11,7 +11,7 @@ use super::{
 use crate::implementation::{Halt, Rewriter};
 use crate::judge::Verdict;
 use crate::model::case::{Case, Matching};
-use crate::model::comparison::text;
+use crate::model::comparison::{diff, text};
 use crate::model::observation::Outcome;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
@@ -152,7 +152,7 @@ impl Inquiry<'_> {
         Ok(both.map(|((before, old), (after, new))| {
             let diff = (old != new).then(|| {
                 let [old, new] = [old, new].map(Option::unwrap_or_default);
-                run::clip(&run::diff::unified(&old, &new, Matching::Exact))
+                run::clip(&diff::unified(&old, &new, Matching::Exact))
             });
             Comparison { before: CaseResult { evidence: None, ..before }, after, diff }
         }))

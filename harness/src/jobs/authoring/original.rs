@@ -7,10 +7,13 @@ use similar::DiffTag;
 
 use super::revision::{Revision, encode, read_unchanged};
 use crate::model::comparison::text::line_changes;
+use crate::model::transcript::Driver;
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
 use crate::read::document::{Document, Item};
+use crate::read::transcript::add_loose_blocks;
+use crate::system::discovery::is_markdown;
 use crate::system::text_file;
 
 /// A change to one block. Each `text` is whole lines with `\n` ends.
@@ -75,6 +78,11 @@ impl Original {
             let mut languages = Vec::from_iter(document.cases.iter().map(|it| it.language.clone()));
             languages.dedup();
             parsed.settle_directives(&languages);
+            let mut transcripts =
+                document.cases.iter().filter_map(|it| it.expectation.transcript());
+            if transcripts.any(|transcript| transcript.driver == Driver::Python) {
+                add_loose_blocks(&mut parsed, is_markdown(&file));
+            }
             parsed.items().filter_map(|item| Block::of(item, &lines)).collect()
         } else {
             let code = lines.iter().map(|line| line.text.clone()).collect();

@@ -6,7 +6,7 @@ use super::original::{Edit, Original};
 use super::revision::{Revision, encode, overtaken};
 use super::spots;
 use crate::judge::Stream;
-use crate::model::case::{Case, ExpectedText, Home, Matching};
+use crate::model::case::{Case, ExpectedText, Home, Matching, Slot};
 use crate::model::comparison::text::{comparable, whole_lines};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
@@ -37,10 +37,12 @@ pub enum Site<'a> {
 
 impl<'a> Site<'a> {
     /// `None` where the case states no such text, or not in a place that can be written.
-    pub fn of(document: &'a PlannedDocument, case: &Case, stream: Stream) -> Option<Self> {
-        let stated = case.expectation.text(stream)?;
+    pub fn of(document: &'a PlannedDocument, case: &Case, slot: Slot) -> Option<Self> {
+        let stated = case.expectation.text(slot)?;
         match &stated.home {
-            Home::Fence | Home::Lines(_) => Some(Self::Line(&document.file, stated.line)),
+            Home::Fence | Home::Lines(_) | Home::Prompt { .. } => {
+                Some(Self::Line(&document.file, stated.line))
+            }
             Home::File(path) => Some(Self::File(real_path(path))),
             Home::Elsewhere => None,
         }
@@ -53,14 +55,14 @@ impl From<&str> for Obstacle {
     }
 }
 
-/// The change after which the case expects `content` of a stream.
+/// The change after which the case expects `content` in a slot.
 pub fn place(
     (document, original): (&PlannedDocument, &Original),
     case: &Case,
-    stream: Stream,
+    slot: Slot,
     content: &[u8],
 ) -> Result<Change, Obstacle> {
-    let stated = case.expectation.text(stream);
+    let stated = case.expectation.text(slot);
     let lines = || as_lines(original, stated, content);
     let Some(stated) = stated else {
         return Ok(Change::Document(vec![Edit::AddOutput { line: case.line, text: lines()? }]));
@@ -69,8 +71,15 @@ pub fn place(
         Home::File(path) => {
             return side_file(document, stated, path, content).map(Change::SideFile);
         }
-        Home::Elsewhere => return Err(Obstacle::Case(elsewhere(document, case, stream, stated))),
+        Home::Elsewhere => {
+            return Err(Obstacle::Case(elsewhere(document, case, slot.stream(), stated)));
+        }
         Home::Lines(spots) => spots::edits(original, case, (spots, &stated.text), &lines()?)?,
+        Home::Prompt { after, margin } => {
+            let count = Some(stated.text.lines().count());
+            let text = lines()?.split_inclusive('\n').flat_map(|line| [margin, line]).collect();
+            vec![Edit::Replace { after: *after, count, text }]
+        }
         Home::Fence => {
             // A block that is split holds other cases after this text.
             let count = original
@@ -104,7 +113,8 @@ fn as_lines(
         return Err("its output has a NUL, or a character that the document's encoding lacks; \
                     use `output pattern`");
     }
-    Ok(if is_bytes { text.to_owned() } else { whole_lines(text) })
+    let is_whole = is_bytes || stated.is_some_and(|it| matches!(it.home, Home::Prompt { .. }));
+    Ok(if is_whole { text.to_owned() } else { whole_lines(text) })
 }
 
 fn elsewhere(

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::judge::Judgement;
-use crate::model::case::{Case, Home, Place, Rare, Source, Stream};
+use crate::model::case::{Case, Home, Place, Rare, Slot, Source};
 use crate::plan::config::Config;
 use crate::plan::{Hint, Options, Plan, PlannedDocument, Scope, Selection};
 use crate::problem::Problem;
@@ -125,12 +125,12 @@ impl<'a> CaseFile<'a> {
             ..case.clone()
         };
         // Text that stands on the file's own lines may be cut along with them.
-        let is_on_lines = |stream: Stream| {
-            let stated = self.original.expectation.text(stream);
+        let is_on_lines = |slot: Slot| {
+            let stated = self.original.expectation.text(slot);
             stated.is_some_and(|it| matches!(it.home, Home::Lines(_)))
         };
         let checks = &mut case.expectation.checks;
-        checks.retain(|check| !check.texts().iter().any(|(stream, _)| is_on_lines(*stream)));
+        checks.retain(|check| !check.texts().iter().any(|(slot, _)| is_on_lines(*slot)));
         checks.iter_mut().for_each(|check| check.as_mut().forget_places());
         case
     }

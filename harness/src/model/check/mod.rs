@@ -5,15 +5,18 @@ mod codes;
 mod diagnostics;
 mod message;
 mod text;
+mod transcript;
 
 use std::ops::Deref;
 
 pub use codes::Codes;
 pub use diagnostics::{Diagnostics, ExpectedDiagnostic, severity_of};
 pub use message::Message;
-pub use text::{ExpectedText, Home, Room, Spot, Stream, StreamText};
+pub use text::{ExpectedText, Home, Room, Slot, Spot, Stream, StreamText};
+pub use transcript::Transcript;
 
 use super::case::Case;
+use super::comparison::Unblessable;
 use super::mismatch::Mismatch;
 use super::observation::Observation;
 
@@ -24,6 +27,7 @@ pub enum Check {
     Message(Message),
     Diagnostics(Diagnostics),
     Text(StreamText),
+    Transcript(Box<Transcript>),
 }
 
 /// What every kind of check can do.
@@ -58,8 +62,23 @@ pub trait Claim {
     }
 
     /// The texts that it expects, which are all that `bless` rewrites.
-    fn texts(&self) -> Vec<(Stream, &ExpectedText)> {
+    fn texts(&self) -> Vec<(Slot, &ExpectedText)> {
         Vec::new()
+    }
+
+    /// One of its texts. Like the two methods below, it gives `None` for another check's slot.
+    fn text(&self, _slot: Slot) -> Option<&ExpectedText> {
+        None
+    }
+
+    /// Hunks in unified form, from one of its texts to what was observed.
+    fn diff(&self, _slot: Slot, _observation: &Observation) -> Option<String> {
+        None
+    }
+
+    /// The [content](ExpectedText::content) with which one of its texts would match what was observed.
+    fn bless(&self, _slot: Slot, _observed: &Observation) -> Option<Result<Vec<u8>, Unblessable>> {
+        None
     }
 
     /// Forgets where it stands in its document, so that it can be compared across an edit.
@@ -87,6 +106,7 @@ impl Check {
             Self::Message(check) => check,
             Self::Diagnostics(check) => check,
             Self::Text(check) => check,
+            Self::Transcript(check) => &mut **check,
         }
     }
 }
@@ -100,6 +120,7 @@ impl Deref for Check {
             Self::Message(check) => check,
             Self::Diagnostics(check) => check,
             Self::Text(check) => check,
+            Self::Transcript(check) => &**check,
         }
     }
 }

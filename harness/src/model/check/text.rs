@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Channel, Claim, Detail};
 use crate::model::case::Case;
 use crate::model::comparison::text::comparable;
-use crate::model::comparison::{Matching, Unblessable, remark_on_bytes};
+use crate::model::comparison::{Matching, Unblessable, diff, remark_on_bytes};
 use crate::model::mismatch::Mismatch;
 use crate::model::observation::{Captured, Observation};
 
@@ -30,7 +30,15 @@ pub enum Stream {
     Stderr,
 }
 
-/// The text that a stream must carry.
+/// What an expected text is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    Stream(Stream),
+    /// The output of the prompt with this index in a transcript.
+    Prompt(usize),
+}
+
+/// The text that a stream or a prompt must give.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExpectedText {
     pub text: String,
@@ -51,6 +59,8 @@ pub enum Home {
     Fence,
     /// Lines of the case's own blocks, in the order of the text.
     Lines(Vec<Spot>),
+    /// Whole lines that follow the line `after`, each behind `margin`: the output of a prompt.
+    Prompt { after: u32, margin: Box<str> },
     /// A file of its own, which need not exist yet.
     File(PathBuf),
     /// In a rule, an overlay or an included file.
@@ -79,9 +89,22 @@ pub enum Room {
     Stretches,
 }
 
+/// How a text differs from the one that is expected.
+pub enum Difference {
+    NotUtf8,
+    /// `remark` is what the comparison has to say beside a diff.
+    Text {
+        remark: Option<String>,
+    },
+}
+
 impl Claim for StreamText {
     fn judge(&self, _case: &Case, observation: &Observation) -> Vec<Mismatch> {
-        Vec::from_iter(self.expected.compare(self.stream, &self.stream.of(observation)))
+        let difference = self.expected.compare(&Slot::from(self.stream).of(observation));
+        Vec::from_iter(difference.map(|difference| match difference {
+            Difference::NotUtf8 => Mismatch::NotUtf8(self.stream),
+            Difference::Text { remark } => Mismatch::Text { stream: self.stream, remark },
+        }))
     }
 
     fn reads(&self, channel: Channel) -> bool {
@@ -113,8 +136,27 @@ impl Claim for StreamText {
         self.stream == Stream::Stderr && self.expected.text.contains(name)
     }
 
-    fn texts(&self) -> Vec<(Stream, &ExpectedText)> {
-        vec![(self.stream, &self.expected)]
+    fn texts(&self) -> Vec<(Slot, &ExpectedText)> {
+        vec![(self.stream.into(), &self.expected)]
+    }
+
+    fn text(&self, slot: Slot) -> Option<&ExpectedText> {
+        (slot == self.stream.into()).then_some(&self.expected)
+    }
+
+    fn diff(&self, slot: Slot, observation: &Observation) -> Option<String> {
+        let (stated, actual) = (self.text(slot)?, slot.of(observation));
+        // A comparator may mind what the two texts do not show.
+        Some(match stated.is_bytes() || stated.comparator.is_some() {
+            true => diff::of_bytes(stated.bytes(), actual.bytes()),
+            false => {
+                diff::unified(&comparable(&stated.text), &comparable(&actual.text), stated.matching)
+            }
+        })
+    }
+
+    fn bless(&self, slot: Slot, observation: &Observation) -> Option<Result<Vec<u8>, Unblessable>> {
+        Some(self.text(slot)?.bless(&slot.of(observation)))
     }
 
     fn forget_places(&mut self) {
@@ -122,12 +164,38 @@ impl Claim for StreamText {
     }
 }
 
-impl Stream {
-    /// What an observation has on this stream.
+impl Slot {
+    /// What an observation has there.
     pub fn of(self, observation: &Observation) -> Cow<'_, Captured> {
         match self {
-            Self::Output => Cow::Borrowed(&observation.stdout),
-            Self::Stderr => observation.stderr_or_diagnostics(),
+            Self::Stream(Stream::Output) => Cow::Borrowed(&observation.stdout),
+            Self::Stream(Stream::Stderr) => observation.stderr_or_diagnostics(),
+            Self::Prompt(index) => observation
+                .replies
+                .get(index)
+                .map_or_else(Cow::default, |it| Cow::Borrowed(&it.output)),
+        }
+    }
+
+    pub fn stream(self) -> Stream {
+        match self {
+            Self::Stream(stream) => stream,
+            Self::Prompt(_) => Stream::Output,
+        }
+    }
+}
+
+impl From<Stream> for Slot {
+    fn from(stream: Stream) -> Self {
+        Self::Stream(stream)
+    }
+}
+
+impl Difference {
+    pub fn remark(self) -> Option<String> {
+        match self {
+            Self::NotUtf8 => Some("it is not valid UTF-8".to_owned()),
+            Self::Text { remark } => remark,
         }
     }
 }
@@ -165,24 +233,24 @@ impl ExpectedText {
     }
 
     /// How `actual` differs from it, if it does.
-    pub fn compare(&self, stream: Stream, actual: &Captured) -> Option<Mismatch> {
+    pub fn compare(&self, actual: &Captured) -> Option<Difference> {
         if self.is_bytes() {
             let remark = || remark_on_bytes(self.bytes(), actual.bytes());
-            return (self.bytes() != actual.bytes())
-                .then(|| Mismatch::Text { stream, remark: remark() });
+            return (self.bytes() != actual.bytes()).then(|| Difference::Text { remark: remark() });
         }
         if actual.is_lossy() && self.comparator.is_none() {
-            return Some(Mismatch::NotUtf8(stream));
+            return Some(Difference::NotUtf8);
         }
         let (expected, actual) = (comparable(&self.text), comparable(&actual.text));
         let comparison = self.matching.comparison();
         (!comparison.matches(&expected, &actual))
-            .then(|| Mismatch::Text { stream, remark: comparison.remark(&expected, &actual) })
+            .then(|| Difference::Text { remark: comparison.remark(&expected, &actual) })
     }
 
-    /// What counts of it: its bytes where those are compared, else its comparable form.
+    /// What counts of it: its comparable form, or all its bytes where a last line end can count.
     pub fn content(&self) -> Vec<u8> {
-        match self.matching == Matching::Bytes || self.raw.is_some() {
+        let is_whole = self.matching == Matching::Bytes || matches!(self.home, Home::Prompt { .. });
+        match is_whole || self.raw.is_some() {
             true => self.bytes().to_vec(),
             false => comparable(&self.text).into(),
         }

@@ -4,6 +4,8 @@
 mod bytes;
 mod command;
 mod contains;
+pub mod diff;
+pub mod doctest;
 mod exact;
 mod json;
 mod lines;

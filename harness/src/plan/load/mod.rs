@@ -9,6 +9,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
+use crate::model::case::Driver;
 use crate::model::ledger::{Kind, Unread};
 use crate::model::reason::Skip;
 use crate::plan::config::Suite;
@@ -24,8 +25,9 @@ use crate::read::dialect::{
 use crate::read::document::{Placing, Weight};
 use crate::read::include::{self, Rest};
 use crate::read::neighbours::Touched;
+use crate::read::transcript::add_loose_blocks;
 use crate::report::DocumentRecord;
-use crate::system::discovery::slashed;
+use crate::system::discovery::{self, slashed};
 
 /// What a file gave.
 pub struct Loaded {
@@ -51,6 +53,9 @@ pub fn cases(
     let is_markdown = parsed.document.bytes.is_none();
     let suites = roster.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
+    if suites.clone().any(|suite| roster.dialect(suite).transcript() == Some(Driver::Python)) {
+        add_loose_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
+    }
     let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
     let mut failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);

@@ -30,10 +30,12 @@ pub use syntax::annotation::AnnotatedLine;
 use syntax::{annotation, tags, words};
 
 use crate::model::case::Case;
+use crate::model::case::Driver;
 use crate::model::ledger::Unread;
 use crate::problem::{Level, Problem};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
+use crate::read::transcript;
 use crate::system::text_file;
 use crate::system::yaml::{self, YamlFile};
 
@@ -175,6 +177,11 @@ impl Dialect {
         self.description().map_or(Reader::Markdown, |it| it.read)
     }
 
+    /// The kind of session that its cases are, if they are transcripts.
+    pub fn transcript(&self) -> Option<Driver> {
+        self.description()?.transcript
+    }
+
     pub fn reads_markdown(&self) -> bool {
         self.reader() == Reader::Markdown
     }
@@ -280,6 +287,11 @@ impl Dialect {
             }
         };
         problems.extend(lint::in_front_matter(&reading.document.front_matter, self));
+        // The output that a transcript expects is on its page, which is read once it is assembled.
+        for example in examples.iter_mut().filter(|_| self.transcript().is_some()) {
+            let blank = example.expected.comparison.of(String::new(), example.position.line);
+            example.expected.output.get_or_insert(blank);
+        }
         ids::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
         ids::refuse_repeated_ids(&examples, problems);
@@ -290,6 +302,9 @@ impl Dialect {
         };
         for case in extracted.cases.iter_mut().filter(|_| self.reads_markdown()) {
             problems.extend(signs::skip_if_unexpanded(case));
+        }
+        if let Some(driver) = self.transcript() {
+            transcript::convert(driver, &mut extracted.cases);
         }
         extracted
     }

@@ -146,14 +146,17 @@ impl Block {
 }
 
 /// Where a block stands, as far as that decides who sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Placing {
     /// Every Markdown parser sees it.
+    #[default]
     Plain,
     /// In an admonition, a tab, a directive or an MDX element.
     Nested,
     /// In plain HTML, where only MDX sees it.
     InHtml,
+    /// It is no block to Markdown, but a transcript among other text.
+    Loose,
     /// It is a MyST directive, and the items within its lines are its contents.
     Directive,
 }

@@ -113,7 +113,8 @@ fn annotate(
 ) -> io::Result<()> {
     let command = if record.informative { "warning" } else { "error" };
     let title = &title(record, result);
-    let (file, line) = (Some(record.path.as_str()), Some(record.case.line));
+    let (path, line) = record.place_of(result);
+    let (file, line) = (Some(path), Some(line));
     let rerun = result.evidence.as_ref().map(|it| it.rerun.as_str()).filter(|it| !it.is_empty());
     let mut parts = Vec::from_iter(alike.map(Paragraph::from));
     parts.extend(explain(result));
@@ -149,7 +150,7 @@ fn explain(result: &CaseResult) -> Vec<Paragraph> {
     if let Some(evidence) = &result.evidence {
         parts.extend((evidence.diffs.iter()).map(|diff| {
             Paragraph::of_evidence(
-                &format!("{} (- expected, + actual):\n", diff.stream),
+                &format!("{} (- expected, + actual):\n", diff.title()),
                 &diff.unified,
             )
         }));

@@ -44,7 +44,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             record.case.id,
             result.implementation
         );
-        line(Some(&record.path), Some(record.case.line), record.informative, &message)?;
+        let (path, at) = record.place_of(result);
+        line(Some(path), Some(at), record.informative, &message)?;
     }
     Ok(())
 }

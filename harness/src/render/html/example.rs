@@ -176,7 +176,7 @@ impl<'a> ShownEvidence<'a> {
         });
         let diffs = evidence.diffs.iter();
         Self {
-            diffs: diffs.map(|it| (it.stream.to_string(), diff::of(&record.case, it))).collect(),
+            diffs: diffs.map(|it| (it.title(), diff::of(&record.case, it))).collect(),
             diagnostics: diagnostics.collect(),
             marked: evidence.places().map(MarkedLine::of).collect(),
             stdout: &evidence.stdout,

@@ -19,7 +19,7 @@ pub use memory::Memory;
 pub use prefetching::Prefetching;
 
 use self::memory::Remembering;
-use crate::implementation::{Abort, Instance, Query, Session};
+use crate::implementation::{Abort, Instance, Pacing, Query, Session};
 use crate::limits::LONGEST_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
@@ -36,13 +36,33 @@ pub struct Client<'a> {
 impl Client<'_> {
     /// Asks about `source`, with all else as the case has it.
     pub fn ask(&mut self, case: &Case, source: &str, time: Duration) -> Result<Observation, Abort> {
-        ask(&mut self.session, self.instance, self.document, case, source, time)
+        ask(&mut self.session, self.instance, self.document, case, plain_query(case, source), time)
+    }
+
+    /// The same for a transcript's driver. A server, whose output comes all at once, gets the sum of
+    /// the time-outs.
+    pub fn ask_driver(
+        &mut self,
+        case: &Case,
+        source: &str,
+        pacing: Pacing,
+    ) -> Result<Observation, Abort> {
+        let time = pacing.timeouts.iter().copied().fold(Duration::ZERO, Duration::saturating_add);
+        let query = Query { pacing: Some(pacing), ..plain_query(case, source) };
+        ask(&mut self.session, self.instance, self.document, case, query, time.min(LONGEST_TIMEOUT))
     }
 
     /// The same for a source that other cases ask about too, such as their prelude alone.
     pub fn ask_once(&mut self, case: &Case, source: &str) -> Result<Observation, Abort> {
         let session = &mut Remembering { memory: self.memory, session: &mut self.session };
-        ask(session, self.instance, self.document, case, source, time_for(self.document, case))
+        ask(
+            session,
+            self.instance,
+            self.document,
+            case,
+            plain_query(case, source),
+            time_for(self.document, case),
+        )
     }
 }
 
@@ -52,16 +72,18 @@ fn ask(
     instance: &Instance,
     document: &PlannedDocument,
     case: &Case,
-    source: &str,
+    query: Query,
     time: Duration,
 ) -> Result<Observation, Abort> {
-    let answer = session.ask(first_query(instance, document, case, source), time)?;
-    match answer.outcome {
-        Outcome::Unsupported(_) if offered(instance, document, case).is_some() => {
-            session.ask(plain_query(case, source), time)
+    if let Some(feature) = offered(instance, document, case) {
+        let mut first = query.clone();
+        first.request.features.push(feature.clone());
+        let answer = session.ask(first, time)?;
+        if !matches!(answer.outcome, Outcome::Unsupported(_)) {
+            return Ok(answer);
         }
-        _ => Ok(answer),
     }
+    session.ask(query, time)
 }
 
 /// The query that [`Client::ask`] puts first, which has the document's offered feature.
@@ -74,6 +96,11 @@ pub fn first_query(
     let mut query = plain_query(case, source);
     query.request.features.extend(offered(instance, document, case).cloned());
     query
+}
+
+/// Whether the queries of two cases differ only in their source, so that one run can serve both.
+pub fn has_same_query(one: &Case, other: &Case) -> bool {
+    plain_query(one, "") == plain_query(other, "")
 }
 
 /// The case's own time-out, and the document's for each case of its group that runs before it.
@@ -116,6 +143,7 @@ fn plain_query(case: &Case, source: &str) -> Query {
         raw_stdin: case.extras.raw_stdin.clone(),
         wants_raw: case.expectation.texts().any(|(_, it)| it.raw.is_some() && it.is_bytes()),
         streams: case.extras.streams,
+        pacing: None,
         complaints: case.extras.complaints.clone(),
     }
 }

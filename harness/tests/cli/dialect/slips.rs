@@ -10,7 +10,7 @@ const COMMENTS: &str = "tags: [sh]\nphase: eval\nlines: {regex: '# => (?<text>.*
 #[test]
 fn a_built_in_dialect_warns_of_what_it_nearly_reads() {
     let slips = [
-        ("pycon", "a.md", ">>> 1\n2\n", "a.md:1: this prose has a `>>>` prompt"),
+        ("pycon", "a.md", "- >>> 1\n  2\n", "a.md:1: this prose has a `>>>` prompt"),
         (
             "console",
             "a.md",

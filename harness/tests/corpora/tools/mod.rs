@@ -1,6 +1,7 @@
 //! Presets, dialects and jobs on real compilers and interpreters.
 
 pub mod confinement;
+pub mod console;
 pub mod copies;
 pub mod explore;
 pub mod presets;

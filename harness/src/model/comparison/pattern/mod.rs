@@ -10,7 +10,7 @@ use super::text::{comparable, lines};
 use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
 
 const ANY_LINES: &str = "...";
-const ANY_TEXT: &str = "[..]";
+pub const ANY_TEXT: &str = "[..]";
 
 pub struct Pattern;
 
@@ -37,15 +37,7 @@ impl Comparison for Pattern {
     }
 
     fn bless(&self, stated: &ExpectedText, actual: &str) -> Result<String, Unblessable> {
-        refit(&comparable(&stated.text), actual).map_err(|unfit| match unfit {
-            Unfit::LooksLikeWildcard => Unblessable(
-                "it prints `[..]` or a line of `...`, which would match more than itself; \
-                 take `pattern` off the block, or edit it by hand",
-            ),
-            Unfit::Swallowed => {
-                Unblessable("a `...` would hide the line that changed; edit the block by hand")
-            }
-        })
+        refit_or_refuse(&comparable(&stated.text), actual)
     }
 
     fn is_total(&self) -> bool {
@@ -55,6 +47,19 @@ impl Comparison for Pattern {
     fn is_lenient(&self) -> bool {
         false
     }
+}
+
+/// A pattern that matches `actual`, with as much of `pattern` in it as still fits.
+pub fn refit_or_refuse(pattern: &str, actual: &str) -> Result<String, Unblessable> {
+    refit(pattern, actual).map_err(|unfit| match unfit {
+        Unfit::LooksLikeWildcard => Unblessable(
+            "it prints `[..]` or a line of `...`, which would match more than itself; \
+                 take `pattern` off the block, or edit it by hand",
+        ),
+        Unfit::Swallowed => {
+            Unblessable("a `...` would hide the line that changed; edit the block by hand")
+        }
+    })
 }
 
 /// The runs between wildcards are taken at their earliest place, which loses no match; only the

@@ -1,21 +1,12 @@
 # Shell transcripts. A block is one shell, which runs its `$` commands. As on a terminal, both
 # streams are shown, and an exit status only where a command prints it.
+transcript: shell
 tags: [sh, console, shell, shell-session, sh-session, shellsession, bash, terminal, text, ""]
 words: ignore
 phase: eval
-any-exit: true
-mark: '_status=$?; echo {{ mark }}; (exit $_status) && :'
 rules:
   - {when: "not text.startswith('$ ') and '\n$ ' not in text", is: nothing}
   - when: "tag not in ['sh', 'bash', 'shell', 'text', ''] and not text.startswith('$ ') and '\n$ ' not in text"
     match: {text: '^(?: +\$|\S*[\w~\])] ?[$#%>]|[%#>❯]) \S'}
     warning: this block is not run, since its prompt is not `$ ` at the margin; write that, or copy the dialect
-  - {before: exec 2>&1, filename: case.sh}
-lines:
-  # Remarks before the first command.
-  - {regex: '\A(?:(?:#.*)?\n)+', is: nothing}
-  - regex: '^\$ (?<text>(?:.*\\\n)*.*(?:\n>(?: .*)?$)*)'
-    is: prompt
-    text: "{{ (text ~ '\n') | replace('\n>\n', '\n> \n') | replace('\n> ', '\n') }}"
-  - {regex: '^\$$', is: nothing}
-  - {regex: '.*', is: output}
+  - {filename: case.sh}

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
+use crate::model::case::Driver;
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::complaints::{Complaints, Forms, Rejects};
 
@@ -40,6 +41,8 @@ pub struct Description {
     #[serde(alias = "lang")]
     pub tags: Texts,
     pub indented: bool,
+    /// Each case is an interactive session of this kind.
+    pub transcript: Option<Driver>,
     pub split: Option<Pattern>,
     /// The keys that lead to the records of a JSON or YAML file.
     pub each: Texts,

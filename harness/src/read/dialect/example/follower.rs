@@ -151,7 +151,7 @@ impl Follower {
 /// Whether the document or a side file states the text, so that nothing may quietly replace it.
 pub fn is_written_down(expected: &ExpectedText) -> bool {
     match &expected.home {
-        Home::Lines(_) | Home::Fence => !expected.text.is_empty(),
+        Home::Lines(_) | Home::Fence | Home::Prompt { .. } => !expected.text.is_empty(),
         Home::File(path) => path.is_file(),
         Home::Elsewhere => false,
     }

@@ -6,6 +6,7 @@ use super::Example;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::syntax::words::Role;
+use crate::read::document::Placing;
 
 /// Adds `-1`, `-2` to the names that a section has more than once.
 pub fn number_repeated_names(examples: &mut [Example]) {
@@ -26,12 +27,16 @@ pub fn number_repeated_names(examples: &mut [Example]) {
 /// Names each case by its document, its section, and its `name=` or its ordinal in the section.
 ///
 /// Blocks in containers are counted after the others, whose ids are then the same to a reader that
-/// does not see into containers.
+/// does not see into containers. Transcripts that stand in no block come last, for the same reason.
 pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
     for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
         let mut cases: Vec<&mut Example> =
             section.iter_mut().filter(|example| example.words.role == Role::Case).collect();
-        cases.sort_by_key(|example| example.position.is_nested);
+        cases.sort_by_key(|example| match example.position.placing {
+            Placing::Plain => 0,
+            Placing::Nested | Placing::InHtml | Placing::Directive => 1,
+            Placing::Loose => 2,
+        });
         for (example, ordinal) in cases.into_iter().zip(1_u32..) {
             let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
             example.id = id_of(reading, example.position.section, &name);

@@ -52,8 +52,7 @@ pub struct Position {
     pub end_line: u32,
     /// The first line of each further item that it took: comments, files and followers.
     pub parts: Vec<u32>,
-    /// Its block stands in a container, such as an admonition.
-    pub is_nested: bool,
+    pub placing: Placing,
 }
 
 /// The text that goes around an example's source.
@@ -198,7 +197,7 @@ impl Example {
     pub fn new(block: &Block, section: usize, language: &str, words: Words) -> Self {
         let mut example = Self::of(block.source(), block.line..=block.end_line, language);
         example.position.section = section;
-        example.position.is_nested = block.placing != Placing::Plain;
+        example.position.placing = block.placing;
         Self { words, ..example }
     }
 

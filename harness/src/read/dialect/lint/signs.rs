@@ -97,7 +97,8 @@ pub fn in_prose(signs: &[Sign], document: &Document, languages: &[&str]) -> Opti
 pub fn in_case(signs: &[Sign], case: &Case) -> Option<Problem> {
     let expectation = &case.expectation;
     let is_pinned = !expectation.codes().is_empty() || !expectation.annotations().is_empty();
-    if case.skip.is_some() || expectation.text(Stream::Output).is_some() || is_pinned {
+    let compares_output = expectation.texts().any(|(slot, _)| slot.stream() == Stream::Output);
+    if case.skip.is_some() || compares_output || is_pinned {
         return None;
     }
     let sign = signs.iter().find(|sign| sign.regex.0.is_match(case.own_text()))?;

@@ -1,6 +1,6 @@
 # Lines by which a block shows that it was written for a dialect.
 - dialect: pycon
-  regex: '^>>> \S'
+  regex: '^(?:[-*+>] |[0-9]+[.)] )?>>> \S'
   what: a `>>>` prompt
   tags: [python, python3, py, pycon]
   is-common: true

@@ -63,6 +63,7 @@ impl Description {
             (&[Reader::Markdown], &[Reader::Records], &[Reader::Files, Reader::Records]);
         let keys = [
             ("indented", self.indented, markdown),
+            ("transcript", self.transcript.is_some(), markdown),
             ("followers", !self.followers.is_empty(), markdown),
             ("name-comment", self.name_comment.is_some(), markdown),
             ("skip-comment", self.skip_comment.is_some(), markdown),

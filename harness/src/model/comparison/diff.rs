@@ -5,8 +5,8 @@ use std::fmt::Write;
 use similar::group_diff_ops;
 use similar::udiff::UnifiedHunkHeader;
 
-use crate::model::case::Matching;
-use crate::model::comparison::text::line_changes;
+use super::Matching;
+use super::text::line_changes;
 
 const CONTEXT_LINES: usize = 3;
 const NO_NEWLINE: &str = "\n\\ No newline at the end";

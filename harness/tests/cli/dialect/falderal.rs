@@ -1,32 +1,10 @@
-//! The built-in dialects `console` and `falderal`, on `sh`.
+//! The built-in dialect `falderal`, on `sh`.
 
 use crate::support::Project;
 
 fn verdicts(dialect: &str, document: String) -> String {
     let project = Project::new().file("a.md", document);
     project.report(&format!("a.md --dialect {dialect} --impl 'sh {{file}}'")).verdicts()
-}
-
-#[test]
-fn a_console_block_is_one_shell() {
-    let table = [
-        ("$ x=1\n$ cd /\n$ echo $x $PWD\n1 /", "pass"),
-        ("$ x=1\n```\n```console\n$ echo x$x\nx", "pass pass"),
-        ("$ false\n$ echo $?\n1\n$ false\n$", "pass"),
-        ("$ set -e\n$ ! true\n$ echo a >&2\na", "pass"),
-        ("$ cat <<END\n> a\n>\n> b\n> END\na\n\nb", "pass"),
-        ("$ echo a \\\n  b\na b\n$ echo c \\\n> d\nc d", "pass"),
-        ("$ cat\n$ echo a\na", "pass"),
-        ("# A remark.\n\n$ echo a\na", "pass"),
-        ("$ echo a\nb", "fail"),
-        ("$ echo a; echo b\na", "fail"),
-        ("$ ./missing", "fail"),
-        ("$ echo 'a", "fail"),
-    ];
-    for (transcript, verdict) in table {
-        let document = format!("```sh\nexit 1\n```\n```console\n{transcript}\n```\n");
-        assert_eq!(verdicts("console", document), verdict, "{transcript}");
-    }
 }
 
 #[test]

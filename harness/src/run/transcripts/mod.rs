@@ -1,0 +1,196 @@
+//! Runs transcripts. The implementation is given a driver with the prompts under it, and one run
+//! serves all the blocks that share an interpreter, whichever workers they go to.
+
+mod program;
+mod reports;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use self::program::Program;
+use self::reports::{Reports, ShellComplaints};
+use super::client::{Client, has_same_query};
+use crate::implementation::{Abort, Pacing};
+use crate::judge::share::Share;
+use crate::model::case::Case;
+use crate::model::check::Transcript;
+use crate::model::mismatch::Flaw;
+use crate::model::observation::{Observation, Outcome};
+use crate::model::transcript::{Driver, Reply, ReplyEnding, Script};
+use crate::plan::Plan;
+use crate::system::lock;
+
+/// The scripts of a plan that have several selected blocks, by the id of each script's first block.
+pub struct SharedScripts(HashMap<String, SharedScript>);
+
+struct SharedScript {
+    script: Arc<Script>,
+    /// The position of its first selected block.
+    first: usize,
+    /// Its last selected case, after which nothing is run, and that case's position.
+    last: (Case, usize),
+    /// By implementation and round. The worker that makes a run holds its lock meanwhile.
+    runs: Vec<Vec<Mutex<Option<ScriptRun>>>>,
+}
+
+/// One run of the first blocks of a script.
+struct ScriptRun {
+    /// How the whole program ended. Its streams are kept only if no block began.
+    whole: Observation,
+    reports: Reports,
+    /// It did not come from the cache.
+    was_asked: bool,
+}
+
+impl SharedScripts {
+    pub fn of(plan: &Plan, repeats: u16) -> Self {
+        let mut spans: HashMap<&str, (&Arc<Script>, usize, (&Case, usize))> = HashMap::new();
+        for (_, case) in plan.cases() {
+            if let Some((script, position)) = script_of(case) {
+                let span =
+                    spans.entry(&script.blocks[0].id).or_insert((script, position, (case, 0)));
+                if Arc::ptr_eq(span.0, script) {
+                    span.2 = (case, position);
+                }
+            }
+        }
+        spans.retain(|_, (_, first, (_, last))| first < last);
+        let share = |(id, (script, first, (case, last))): (&str, (_, _, (&Case, _)))| {
+            let rounds = |_| (0..=repeats).map(|_| Mutex::default()).collect();
+            let runs = plan.implementations.iter().map(rounds).collect();
+            let (script, last) = (Arc::clone(script), (case.clone(), last));
+            (id.to_owned(), SharedScript { script, first, last, runs })
+        };
+        Self(spans.into_iter().map(share).collect())
+    }
+
+    /// Whether the case would wait for a run that an earlier block starts.
+    pub fn would_wait(&self, case: &Case) -> bool {
+        self.find(case).is_some_and(|(shared, position)| position > shared.first)
+    }
+
+    /// What a transcript did on the implementation at `index`, in a round that counts from 0.
+    /// `None` for a case that is no transcript.
+    pub fn run(
+        &self,
+        client: &mut Client<'_>,
+        (index, round): (usize, u16),
+        case: &Case,
+    ) -> Result<Option<Share>, Abort> {
+        let (Some(transcript), Some((script, position))) =
+            (case.expectation.transcript(), script_of(case))
+        else {
+            return Ok(None);
+        };
+        let Some((shared, _)) = self.find(case) else {
+            let run = ScriptRun::new(client, case, script, position)?;
+            return Ok(Some(run.share(transcript, script, position)));
+        };
+        let mut slot = lock(&shared.runs[index][usize::from(round)]);
+        let run = match &mut *slot {
+            Some(run) => run,
+            empty => empty.insert(ScriptRun::new(client, case, script, shared.last.1)?),
+        };
+        client.session.has_asked |= run.was_asked;
+        Ok(Some(run.share(transcript, script, position)))
+    }
+
+    /// The shared script that serves the case. A job may ask about an altered case, which has none.
+    fn find(&self, case: &Case) -> Option<(&SharedScript, usize)> {
+        let (script, position) = script_of(case)?;
+        let shared = self.0.get(&script.blocks[0].id)?;
+        let (last, extent) = &shared.last;
+        let serves = Arc::ptr_eq(&shared.script, script) && position <= *extent;
+        (serves && has_same_query(case, last)).then_some((shared, position))
+    }
+}
+
+fn script_of(case: &Case) -> Option<(&Arc<Script>, usize)> {
+    let (script, position) = case.expectation.transcript()?.script.as_ref()?;
+    Some((script, *position))
+}
+
+impl ScriptRun {
+    /// Runs the blocks up to the one at `last`, with all else as `case` has it.
+    fn new(
+        client: &mut Client<'_>,
+        case: &Case,
+        script: &Script,
+        last: usize,
+    ) -> Result<Self, Abort> {
+        let blocks = &script.blocks[..=last];
+        let program = Program::new(script.driver, blocks, !case.stdin.is_empty());
+        let document = client.document;
+        let timeouts =
+            Vec::from_iter(blocks.iter().map(|it| it.timeout.unwrap_or(document.timeout)));
+        let pacing = Pacing { mark: program.block_mark(), timeouts: timeouts.clone() };
+        let mut whole = client.ask_driver(case, &program.text, pacing)?;
+        let reports = reports::read(&program, &whole, &document.record.path);
+        if let Outcome::TimedOut(time) = &mut whole.outcome {
+            *time = timeouts[reports.blocks.len().saturating_sub(1).min(last)];
+        }
+        // Any line that the implementation names is one of the driver's.
+        let mut rest = Observation::bare(whole.outcome);
+        if reports.blocks.is_empty() {
+            (rest.stdout, rest.stderr) = (whole.stdout, whole.stderr);
+            let complaints =
+                ShellComplaints::of(&program, "").filter(|_| script.driver == Driver::Shell);
+            complaints.iter().for_each(|it| rest.stderr.edit(|text| _ = it.reword(text)));
+        }
+        Ok(Self { whole: rest, reports, was_asked: client.session.has_asked })
+    }
+
+    /// The part of the run that is the block at `position`.
+    fn share(&self, transcript: &Transcript, script: &Script, position: usize) -> Share {
+        let begun = self.reports.blocks.len();
+        let Some(report) = self.reports.blocks.get(position) else {
+            let stopper = begun.checked_sub(1).map(|last| script.blocks[last].id.clone());
+            let flaw = stopper.is_some().then_some(Flaw::NotReached(stopper));
+            return Share { observation: self.whole.clone(), flaw };
+        };
+        let inputs = &script.blocks[position].inputs;
+        let mut replies = vec![Reply::default(); transcript.prompts.len()];
+        let mut flaw = None;
+        for (at, input) in inputs.iter().enumerate() {
+            let unreached = Reply { ending: ReplyEnding::NotReached, ..Reply::default() };
+            let reply = report.replies.get(at).cloned().unwrap_or(unreached);
+            match input.prompt {
+                Some((index, _)) => replies[index] = reply,
+                None => flaw = flaw.or(complaint_of(&reply).map(Flaw::SetUpFails)),
+            }
+        }
+        let outcome = match position + 1 == begun {
+            true => self.whole.outcome.clone(),
+            false => Outcome::Accepted { exit: 0 },
+        };
+        let (stdout, stderr) = (as_a_page(transcript, &replies).into(), report.stderr.clone());
+        Share {
+            observation: Observation { stdout, stderr, replies, ..Observation::bare(outcome) },
+            flaw,
+        }
+    }
+}
+
+/// What set-up code said, if it failed.
+fn complaint_of(reply: &Reply) -> Option<String> {
+    let said = match &reply.ending {
+        ReplyEnding::Raised { message, .. } => message,
+        ReplyEnding::Exited { complained: true, .. } => &reply.output.text,
+        _ => return None,
+    };
+    Some(said.trim_end().to_owned())
+}
+
+/// The transcript as it really went: each prompt that was reached, with what it printed.
+fn as_a_page(transcript: &Transcript, replies: &[Reply]) -> Vec<u8> {
+    let mut page = Vec::new();
+    for (prompt, reply) in transcript.prompts.iter().zip(replies) {
+        let traceback = match &reply.ending {
+            ReplyEnding::NotReached => break,
+            ReplyEnding::Raised { traceback, .. } => traceback.as_str(),
+            _ => "",
+        };
+        page.extend([prompt.shown.as_bytes(), reply.output.bytes(), traceback.as_bytes()].concat());
+    }
+    page
+}
