@@ -33,7 +33,7 @@ pub use definition::Definition;
 pub use features::Features;
 pub use query::{Pacing, Query};
 pub use registry::reference_languages;
-pub use rewriter::Rewriter;
+pub use rewriter::{RewriteError, Rewriter};
 pub use scratch::{SOURCE_STEM, without_scratch_names};
 
 use self::commands::{CommandSessions, Commands};

@@ -1,7 +1,9 @@
-//! Whether a rejection, a trap or an exit status was earned by the case's own lines.
+//! Decides whether a case's own lines caused the rejection, trap or exit status that it expects.
 //!
-//! Each part of its context is tried without them. A fragment may be rejected only for being one,
-//! as for having no `main`; the complaint about an empty program shows what that looks like.
+//! A negative case would also pass if its `setup` block had a syntax error. So each part of its
+//! context is run without the case, as a control. A control may be rejected only because it is no
+//! whole program, as when it has no `main`. To recognise that, its complaint is compared with the
+//! complaint about an empty program.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -15,7 +17,7 @@ use crate::model::observation::{Observation, Outcome, Rejecter};
 
 /// A part of a case's context, as a source of its own.
 pub struct Control<'a> {
-    /// The further file that it is, else it is the text around the case's lines.
+    /// The name of the further file that it is. `None` for the text around the case's lines.
     file: Option<&'a str>,
     pub source: Cow<'a, str>,
 }
@@ -27,7 +29,7 @@ pub fn around(case: &Case) -> String {
     around.unwrap_or_default().concat()
 }
 
-/// What to try before believing that this case, which is assembled, passes with the answer `whole`.
+/// The controls to run before believing that an assembled case passes with the answer `whole`.
 pub fn controls<'c>(case: &'c Case, whole: &Observation) -> Vec<Control<'c>> {
     let expectation = &case.expectation;
     if !expectation.is_negative() && !expectation.checks.iter().any(|check| check.is_untied()) {
@@ -39,7 +41,7 @@ pub fn controls<'c>(case: &'c Case, whole: &Observation) -> Vec<Control<'c>> {
     let is_named = |name: &str| expectation.checks.iter().any(|check| check.names_file(name));
     let is_module =
         |name: &String| case.context.as_ref().is_some_and(|it| it.modules.contains(name));
-    // A file under any other tag shows that it is code by the errors that point into it.
+    // A file that is not tagged with the case's language counts as code if errors point into it.
     let is_pointed_at = |file: &SideFile| {
         let places = || file.source.placed_lines().filter_map(|(place, _)| place);
         let is_annotated = |place: Place| {
@@ -98,8 +100,10 @@ impl Control<'_> {
         if !errors.is_empty() && errors.iter().all(is_declared) {
             return false;
         }
-        // Text that does not parse can throw its error into the case's lines, under any name. Text
-        // that parses may only lack what the case defines, and text around a case has a hole in it.
+        // A syntax error in the context can surface in the case's lines with any code, so it is
+        // always suspect. But context that parses may only lack a name that the case defines, and
+        // text that wraps a case is incomplete without it. Those two are suspect only if they give
+        // the same error.
         let wraps = case.context.as_ref().is_some_and(|it| it.own.end < case.source.text().len());
         if by == Rejecter::Phase(Phase::Check) || wraps {
             return match case.expectation.pins_error() {
@@ -111,7 +115,8 @@ impl Control<'_> {
                 }
             };
         }
-        // One command builds and runs: a complaint with no place that is gone again was the linker's.
+        // Where one command builds and runs, a complaint that has no line and that disappears once
+        // the case is added came from the linker, as for a missing `main`.
         let (said, said_again) = (words_of(alone), words_of(whole));
         let is_mended = case.phase == Phase::Eval
             && errors.iter().all(|error| error.line.is_none())
@@ -120,7 +125,8 @@ impl Control<'_> {
         !is_mended
     }
 
-    /// The mismatch, unless it has only the fault of the `empty` program, and the case has another.
+    /// The mismatch that blames this control. `None` if the control was rejected only as the
+    /// `empty` program is, and the whole case for something else.
     pub fn blame(
         &self,
         case: &Case,
@@ -147,8 +153,8 @@ fn lines_before(case: &Case) -> usize {
     case.source.text()[..start].lines().count()
 }
 
-/// Whether a compiler has errors for the text in front of the case, and for nothing else. One that
-/// gives up on a fragment finds those only now.
+/// Whether all the errors point into the text in front of the case. A compiler that stops at a
+/// missing `main` reports such errors only for the whole program.
 fn errs_only_in_context(case: &Case, whole: &Observation) -> bool {
     let lines_before = lines_before(case);
     let is_borrowed = |error: &Diagnostic| {
@@ -157,7 +163,7 @@ fn errs_only_in_context(case: &Case, whole: &Observation) -> bool {
     case.phase != Phase::Eval && whole.errors().next().is_some() && whole.errors().all(is_borrowed)
 }
 
-/// Who ended the context, if that ending would stop the whole case where it did stop.
+/// The phase that stopped the control, if the whole case could have been stopped in the same way.
 fn ends_alike(case: &Case, whole: &Outcome, alone: &Outcome) -> Option<Rejecter> {
     let trap = Rejecter::Phase(Phase::Eval);
     let (by, status) = match *alone {
@@ -188,7 +194,7 @@ fn shows_unplaced(case: &Case, alone: &Observation) -> bool {
     untied.any(|check| check.is_met_by_context(case, alone))
 }
 
-/// Whether the complaint of `first` is among those of `second`. Silence is like any complaint.
+/// Whether `second` repeats the complaint of `first`. If `first` said nothing, it may have had any.
 fn recurs(first: &Observation, second: &Observation) -> bool {
     match first.errors().next() {
         Some(_) => shares_error(first, second),

@@ -1,5 +1,5 @@
-//! Which part of what a program did is one case's own: after the earlier cases of its group, and
-//! with the prompts of a transcript put back.
+//! Cuts one case's share out of what a program did. A case of a group runs after the earlier cases,
+//! in one program, but is judged only on what its own lines printed.
 
 use conform_protocol::{Phase, Severity};
 
@@ -9,11 +9,11 @@ use crate::model::check::Channel;
 use crate::model::mismatch::{Flaw, Mismatch};
 use crate::model::observation::{Observation, Outcome, Rejecter};
 
-/// What one case did.
+/// The part of an observation that is one case's own.
 #[derive(Clone, Debug)]
 pub struct Share {
     pub observation: Observation,
-    /// With one, the case does not pass.
+    /// Why that part is not known for sure. A case with a flaw does not pass.
     pub flaw: Option<Flaw>,
 }
 
@@ -82,7 +82,8 @@ impl Share {
         }
     }
 
-    /// The same for standard error. A program that is rejected writes something else altogether.
+    /// Takes the context's text off standard error too, if that starts with it. It need not, since
+    /// a rejected program writes only its complaint.
     pub fn take_off_stderr(&mut self, alone: &Observation) {
         let stderr = &mut self.observation.stderr;
         if let Some(own) = stderr.text.strip_prefix(&alone.stderr.text) {
@@ -136,7 +137,7 @@ impl Share {
         });
     }
 
-    /// Adds the flaw to what the observation alone has earned.
+    /// The judgement, turned into a failure if there is a flaw.
     pub fn qualify(&self, judgement: Judgement) -> Judgement {
         let Some(flaw) = &self.flaw else { return judgement };
         let mut mismatches = match (flaw, judgement) {
@@ -151,8 +152,8 @@ impl Share {
     }
 }
 
-/// Whether a program that printed no mark needs no other explanation than its rejection: the case
-/// asks for one before it runs, or else fails by it.
+/// Whether a rejection explains why the program printed no mark. That is so when the case expects
+/// to be rejected before it runs, or when it fails anyway for being rejected.
 fn is_refused_unrun(case: &Case, observation: &Observation) -> bool {
     let may_be_static = matches!(
         case.expectation.outcome,

@@ -86,8 +86,8 @@ impl Case {
         self.context.as_ref().and_then(|context| text.get(context.own.clone())).unwrap_or(text)
     }
 
-    /// The bytes of its source, where those are not UTF-8. Own text that a job has altered since it
-    /// was read is only text.
+    /// The bytes of its source, where those are not UTF-8. `None` once a job such as `reduce` has
+    /// changed its text, since the bytes then no longer stand for it.
     pub fn raw_program(&self) -> Option<Vec<u8>> {
         let raw = self.extras.raw_source.as_deref()?;
         let text = self.source.text();
@@ -132,7 +132,8 @@ impl Case {
             Some(origin) => origin,
             None if line == 0 => None,
             None if file.is_none() => {
-                // Every later line is the end, unless the case names lines there.
+                // All lines past the end count as the closing fence, unless an annotation names
+                // one.
                 let end = Place::at(self.end_line);
                 let is_past = |it: &ExpectedDiagnostic| {
                     it.place.as_ref().and_then(Place::in_document) >= Some(end.line)

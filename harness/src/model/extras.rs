@@ -1,4 +1,4 @@
-//! What few cases have: a prelude, a place in a group, prompts, a file name and neighbours.
+//! The optional fields of a case, such as its prelude, its place in a group and its file name.
 
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
@@ -9,25 +9,26 @@ use serde::Deserialize;
 use super::complaints::Complaints;
 use super::source::Source;
 
-/// What few cases have. It costs the others one pointer.
+/// Optional fields, boxed to keep `Case` small. A case with none of them pays for one pointer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Extras(Option<Box<Rare>>);
 
 /// The contents of [`Extras`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rare {
-    /// What goes in front of the source, and is held once for all the cases that have it.
+    /// Text that goes in front of the source. The cases that have the same prelude share one copy.
     pub prelude: Option<Prelude>,
-    /// Its place in a group, whose earlier cases end its prelude.
+    /// Its position in a group. The earlier cases of the group are the last pieces of its prelude.
     pub turn: Option<Turn>,
-    /// The prompts of a transcript, as its expected output has them. The program prints a line of
-    /// [`PROMPT_MARK`] before it runs each.
+    /// The lines that its dialect reads as `is: prompt`, as the page shows them. The program prints
+    /// a line of [`PROMPT_MARK`] before it runs each. A dialect with `transcript:` has a check of
+    /// its own instead.
     pub prompts: Vec<String>,
     /// The name of the source's file, relative to the case's folder.
     pub filename: Option<String>,
     /// Files on disk, of which the case's folder gets copies.
     pub neighbours: Option<Arc<[Neighbour]>>,
-    /// Which of the cases of its item it is, where that gives several.
+    /// The name of its variant, such as `strict`, where one file or record gives several cases.
     pub variant: Option<String>,
     /// In a shard: how many cases of all the shards start on its line before it.
     pub place_on_line: usize,
@@ -36,7 +37,7 @@ pub struct Rare {
     pub raw_source: Option<Arc<[u8]>>,
     pub raw_stdin: Option<Arc<[u8]>>,
     pub streams: Streams,
-    /// What its dialect assumes of commands.
+    /// The default `rejects` and `diagnostics`, from its dialect.
     pub complaints: Option<Arc<Complaints>>,
     /// The rules and lines of its dialect, and the entries of overlays, that applied to it.
     pub applied: Vec<Arc<str>>,
@@ -48,16 +49,17 @@ pub struct Rare {
 pub enum Streams {
     #[default]
     Apart,
-    /// Into its output, in the order in which the two are written.
+    /// Into standard output, in the order in which the two are written.
     Merged,
 }
 
 /// What a marked case of a group prints, as a line, before its own output.
 pub const CASE_MARK: &str = "conform-mark-5d1c-case";
-/// What a transcript prints, as a line, before the output of each prompt.
+/// What a dialect's `mark` prints, as a line, before the output of each prompt.
 pub const PROMPT_MARK: &str = "conform-mark-5d1c-prompt";
 
-/// The first `count` of some pieces. The cases of one group have the same `pieces`.
+/// The text in front of a case, which is the first `count` of `pieces`. The cases of one group
+/// share one list, and each later case takes more of it.
 #[derive(Clone, Debug, Eq)]
 pub struct Prelude {
     pub pieces: Arc<[Arc<Piece>]>,
@@ -77,8 +79,9 @@ pub struct Piece {
 pub struct Turn {
     /// How many cases of the group run before it.
     pub earlier: usize,
-    /// Each of them, and it too, starts by printing [`CASE_MARK`]. The dialect thereby also says
-    /// that no later text changes what earlier text does, so one run can serve the whole group.
+    /// Its dialect has a `mark`, so each case of the group starts by printing [`CASE_MARK`]. Such a
+    /// dialect promises that later text never changes what earlier text does, so one run can serve
+    /// the whole group.
     pub is_marked: bool,
 }
 

@@ -16,8 +16,8 @@ pub struct Observation {
     pub outcome: Outcome,
     /// Their lines count from the start of the source that the implementation was given.
     pub diagnostics: Vec<Diagnostic>,
-    /// How many of them, from the first, only an earlier step gave, such as the one that built the
-    /// program. Those are no part of this step's standard error.
+    /// How many of the first diagnostics came from an earlier step, such as the one that built the
+    /// program. They are no part of this step's standard error.
     pub inherited: usize,
     pub stdout: Captured,
     pub stderr: Captured,
@@ -32,7 +32,7 @@ pub enum Outcome {
     Accepted {
         exit: i32,
     },
-    /// `exit` is the program's status, where the rejection may be the program's own ending.
+    /// `exit` is set where the status may be the program's own, as after `exit(1)`, and not a trap.
     Rejected {
         by: Rejecter,
         exit: Option<i32>,

@@ -24,7 +24,7 @@ struct Member {
     /// As it was planned. A job may ask about an altered case under the same id.
     case: Case,
     group: Arc<Group>,
-    /// No case that comes earlier has the same run.
+    /// It is the first of the selected cases that share this run.
     is_first: bool,
 }
 
@@ -36,7 +36,8 @@ struct Group {
     runs: Vec<Vec<Mutex<Option<Box<SharedRun>>>>>,
 }
 
-/// What the group's program did, by the position of each case in it. The default says nothing.
+/// What the group's program did, by the position of each case in it. The default value means that
+/// nothing is known, so each case needs a run of its own.
 #[derive(Default)]
 struct SharedRun {
     /// The output of each case after which the next began.
@@ -140,8 +141,9 @@ impl Group {
         if begun == 0 || begun > all || is_unplaced {
             return Ok(SharedRun::default());
         }
-        // Marks are also lost to a buffer that is never flushed, or to a redirection. So the case
-        // that seems to have ended the program must do the same as the last of a program.
+        // A missing mark need not mean that the program ended there: a buffer may never have been
+        // flushed. So the program is run again up to the suspected case, and must end in the same
+        // way.
         let mut is_placed = true;
         if begun < all {
             let time = self.time_of_first(begun, client.document);

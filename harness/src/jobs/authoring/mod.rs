@@ -5,34 +5,22 @@
 //! they need about the memory of a run.
 
 pub mod bless;
-mod claims;
-mod decision;
-mod guard;
+mod edit;
 pub mod impact;
-mod migration;
-mod original;
-mod placement;
-mod proposal;
-mod recheck;
-mod repair;
-mod revision;
-mod spots;
-mod transaction;
 
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
-pub use revision::Revision;
-pub use transaction::commit;
+pub use edit::{Revision, commit};
 
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::limits::FILE_SIZE;
 use crate::model::case::Case;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument, Selection};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
-use crate::run::{self, Bench, Trial, Worker};
+use crate::run::{self, Runner, Trial, Worker};
 use crate::system::os;
 
 /// The plan once the revisions are written. It has the cases that the filters leave out too, since
@@ -59,10 +47,10 @@ fn plan_after(revisions: &[Revision], options: &Options, config: &Config) -> Res
 /// What `work` gives for each case, in spec order, unless the run is interrupted.
 fn each_case<T: Send>(
     plan: &Plan,
-    bench: &Arc<Bench>,
-    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<T, Halt> + Sync,
+    runner: &Arc<Runner>,
+    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<T, Abort> + Sync,
 ) -> Result<Vec<T>, Problem> {
-    let answers = run::each_case(plan, bench, |worker, document, case| {
+    let answers = run::each_case(plan, runner, |worker, document, case| {
         work(worker, document, case).map(Continue)
     })?;
     let answers: Option<Vec<T>> = answers.into_iter().collect();
@@ -74,7 +62,7 @@ fn try_once(
     worker: &mut Worker,
     document: &PlannedDocument,
     case: &Case,
-) -> Result<Option<Trial>, Halt> {
+) -> Result<Option<Trial>, Abort> {
     Ok(worker.try_case(document, case)?.pop())
 }
 
@@ -111,8 +99,8 @@ fn require_one_implementation(plan: &Plan, command: &str) -> Result<(), Problem>
 }
 
 /// Refuses a run in which an implementation is broken as a whole.
-fn require_working_implementations(bench: &Bench, run: &Report) -> Result<(), Problem> {
-    bench.records().iter().find(|it| run.is_broken(&it.name)).map_or(Ok(()), |broken| {
+fn require_working_implementations(runner: &Runner, run: &Report) -> Result<(), Problem> {
+    runner.records().iter().find(|it| run.is_broken(&it.name)).map_or(Ok(()), |broken| {
         Err(Problem::error(format!(
             "`{}` crashed on every case, so nothing is written; `conform run` shows how",
             broken.name

@@ -67,12 +67,13 @@ pub enum Home {
     Elsewhere,
 }
 
-/// Lines of a document that give as many lines of expected text.
+/// Consecutive lines of a case, such as `// expect: 3`, each of which gives one line of expected
+/// text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spot {
     pub line: u32,
     pub count: u32,
-    /// What stands before the text on its first line and after it on its last, within the block.
+    /// What stands before and after the text, such as `// expect: ` and nothing.
     /// `None` when a template or a prompt gives the text, which then cannot be written back.
     pub frame: Option<(String, String)>,
     pub room: Room,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use similar::DiffTag;
 
-use super::original::{Edit, Original};
+use crate::jobs::authoring::edit::{Edit, OriginalFile};
 use crate::model::case::{Case, Room, Spot};
 use crate::model::comparison::text::line_changes;
 
@@ -30,7 +30,7 @@ struct Code(BTreeSet<u32>);
 
 /// The edits after which `spots`, which give the text `old`, give `new`. Both are whole lines.
 pub fn edits(
-    original: &Original,
+    original: &OriginalFile,
     case: &Case,
     (spots, old): (&[Spot], &str),
     new: &str,
@@ -45,7 +45,8 @@ pub fn edits(
     let code = Code::of(case, &rows);
     let prompts: HashSet<&str> = case.extras.prompts.iter().flat_map(|it| it.lines()).collect();
     let mut edits = Vec::new();
-    // A line that cannot be written, such as a prompt, must come again, and so parts the others.
+    // A line that cannot be rewritten, such as a prompt, must be in the new text too. It then
+    // divides both texts into parts that are rewritten one by one.
     let (mut rest, mut prompt) = (&new[..], None);
     for part in rows.split_inclusive_mut(|row| row.spot.frame.is_none()) {
         let count = part.iter().take_while(|row| row.spot.frame.is_some()).count();
@@ -139,7 +140,8 @@ fn after_prompt(
     Ok(Some(Edit::Replace { after: prompt.ok_or(NO_PLACE)?, count: Some(0), text }))
 }
 
-/// The lines as they stand in the document. A marker that `stood_alone` lacks its space.
+/// The lines as they stand in the document. A marker that `stood_alone`, such as `#=>` with no
+/// text, gets a space after it.
 fn framed(spot: &Spot, lines: &[&str], stood_alone: bool) -> String {
     let (before, after) = spot.frame.as_ref().map_or(("", ""), |(a, b)| (a, b));
     let lacks_space = stood_alone && before.ends_with(|c: char| !c.is_whitespace());

@@ -4,9 +4,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use conform_protocol::Severity;
 
-use super::claims::Claims;
-use super::{migration, try_once, with_feature};
-use crate::implementation::Halt;
+use super::migration;
+use crate::implementation::Abort;
+use crate::jobs::authoring::edit::Claims;
+use crate::jobs::authoring::{try_once, with_feature};
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::Case;
 use crate::model::observation::Outcome;
@@ -31,9 +32,9 @@ pub fn effect(
     document: &PlannedDocument,
     (was, now): (&Case, &Case),
     feature: &str,
-) -> Result<Effect, Halt> {
+) -> Result<Effect, Abort> {
     if let Err(why) = migration::keeps_annotations(was.source.text(), now.source.text()) {
-        return Ok(Effect::Harmed(why));
+        return Ok(Effect::Harmed(why.to_string()));
     }
     if Claims::of(now) != Claims::of(was) {
         return Ok(Effect::Harmed("the migration changes what it expects".to_owned()));

@@ -26,26 +26,26 @@ pub enum Edit {
 }
 
 /// A document's file as it was when the run read it.
-pub struct Original {
+pub struct OriginalFile {
     path: String,
     file: PathBuf,
     fingerprint: u64,
     mark: Vec<u8>,
     encoding: &'static Encoding,
-    lines: Vec<Line>,
+    lines: Vec<FileLine>,
     /// A file that is no Markdown is one block.
-    blocks: Vec<Block>,
+    blocks: Vec<EditableBlock>,
 }
 
 #[derive(Clone)]
-struct Line {
+struct FileLine {
     text: String,
     /// Empty only for a last line that has none.
     end: &'static str,
 }
 
 /// Lines of code, and how they are written.
-struct Block {
+struct EditableBlock {
     /// The lines before its first and after its last, on which any fences stand.
     line: u32,
     end_line: u32,
@@ -64,7 +64,7 @@ impl Edit {
     }
 }
 
-impl Original {
+impl OriginalFile {
     pub fn read(document: &PlannedDocument) -> Result<Self, Problem> {
         let (path, file, fingerprint) =
             (document.record.path.clone(), document.file.clone(), document.fingerprint);
@@ -83,11 +83,11 @@ impl Original {
             if transcripts.any(|transcript| transcript.driver == Driver::Python) {
                 add_loose_blocks(&mut parsed, is_markdown(&file));
             }
-            parsed.items().filter_map(|item| Block::of(item, &lines)).collect()
+            parsed.items().filter_map(|item| EditableBlock::of(item, &lines)).collect()
         } else {
             let code = lines.iter().map(|line| line.text.clone()).collect();
             let end_line = u32::try_from(lines.len() + 1).unwrap_or(u32::MAX);
-            vec![Block { line: 0, end_line, code, prefix: String::new(), marker: None }]
+            vec![EditableBlock { line: 0, end_line, code, prefix: String::new(), marker: None }]
         };
         Ok(Self { path, file, fingerprint, mark: bytes[..mark].to_vec(), encoding, lines, blocks })
     }
@@ -119,7 +119,7 @@ impl Original {
         };
         edits.sort_by_key(line_of);
         // The slot with the number of an old line holds whatever stands there afterwards.
-        let mut slots: Vec<Vec<Line>> = vec![Vec::new()];
+        let mut slots: Vec<Vec<FileLine>> = vec![Vec::new()];
         slots.extend(self.lines.iter().map(|line| vec![line.clone()]));
         for edit in &edits {
             match edit {
@@ -129,14 +129,14 @@ impl Original {
                 Edit::AddOutput { line, text } => self.add_output(&mut slots, *line, text),
             }
         }
-        let mut lines: Vec<Line> = slots.into_iter().flatten().collect();
+        let mut lines: Vec<FileLine> = slots.into_iter().flatten().collect();
         // A file that ended without a line end still does.
         if self.lines.last().is_some_and(|last| last.end.is_empty()) {
             let end = self.end_near(u32::MAX);
             lines.iter_mut().filter(|line| line.end.is_empty()).for_each(|line| line.end = end);
             lines.last_mut().into_iter().for_each(|last| last.end = "");
         }
-        let join = |lines: &[Line]| -> String {
+        let join = |lines: &[FileLine]| -> String {
             lines.iter().flat_map(|line| [&line.text, line.end]).collect()
         };
         let (old_text, new_text) = (join(&self.lines), join(&lines));
@@ -154,7 +154,7 @@ impl Original {
     }
 
     /// The block whose opening fence or code is at `line`.
-    fn block_at(&self, line: u32) -> Option<&Block> {
+    fn block_at(&self, line: u32) -> Option<&EditableBlock> {
         let index = self.blocks.partition_point(|block| block.line <= line).checked_sub(1)?;
         Some(&self.blocks[index]).filter(|block| line < block.end_line)
     }
@@ -165,7 +165,7 @@ impl Original {
         above.map(|line| line.end).find(|end| !end.is_empty()).unwrap_or("\n")
     }
 
-    fn replace(&self, slots: &mut [Vec<Line>], after: u32, count: Option<usize>, text: &str) {
+    fn replace(&self, slots: &mut [Vec<FileLine>], after: u32, count: Option<usize>, text: &str) {
         let (Some(block), Some(code)) = (self.block_at(after), self.code_after(after)) else {
             return;
         };
@@ -183,7 +183,7 @@ impl Original {
         let Some(marker) = block.marker else { return };
         let markers = markers_around(marker, text);
         for line in [block.line, block.end_line] {
-            if let Some(Line { text, .. }) = slots[line as usize].first_mut()
+            if let Some(FileLine { text, .. }) = slots[line as usize].first_mut()
                 && let Some(start) = text.find(&markers[..3])
             {
                 let length = text[start..].len() - text[start..].trim_start_matches(marker).len();
@@ -192,8 +192,10 @@ impl Original {
         }
     }
 
-    fn add_output(&self, slots: &mut [Vec<Line>], line: u32, text: &str) {
-        let Some(block @ Block { marker: Some(marker), .. }) = self.block_at(line) else { return };
+    fn add_output(&self, slots: &mut [Vec<FileLine>], line: u32, text: &str) {
+        let Some(block @ EditableBlock { marker: Some(marker), .. }) = self.block_at(line) else {
+            return;
+        };
         let (markers, end) = (markers_around(*marker, text), self.end_near(line));
         let opening = format!("{markers}output");
         slots[block.end_line as usize].extend(
@@ -206,9 +208,9 @@ impl Original {
     }
 }
 
-impl Block {
+impl EditableBlock {
     /// `None` for what is no block, or one whose fence is not closed.
-    fn of(item: &Item, lines: &[Line]) -> Option<Self> {
+    fn of(item: &Item, lines: &[FileLine]) -> Option<Self> {
         let (Item::Block(block) | Item::Indented(block)) = item else { return None };
         let code: Vec<String> = block.text.split_terminator('\n').map(str::to_owned).collect();
         let (before, marker) = if matches!(item, Item::Block(_)) {
@@ -232,9 +234,9 @@ impl Block {
         Some(Self { line: block.line, end_line: block.end_line, code, prefix, marker })
     }
 
-    fn line(&self, code: &str, end: &'static str) -> Line {
+    fn line(&self, code: &str, end: &'static str) -> FileLine {
         let prefix = if code.is_empty() { self.prefix.trim_end() } else { &self.prefix };
-        Line { text: format!("{prefix}{code}"), end }
+        FileLine { text: format!("{prefix}{code}"), end }
     }
 }
 
@@ -245,7 +247,7 @@ fn markers_around(marker: char, text: &str) -> String {
 }
 
 /// A lone CR ends no line of a file that is a case.
-fn split_lines(text: &str, reader: Reader) -> Vec<Line> {
+fn split_lines(text: &str, reader: Reader) -> Vec<FileLine> {
     let ends: &[char] = if reader == Reader::Files { &['\n'] } else { &['\r', '\n'] };
     let (mut lines, mut rest) = (Vec::new(), text);
     while !rest.is_empty() {
@@ -254,8 +256,15 @@ fn split_lines(text: &str, reader: Reader) -> Vec<Line> {
         let (line, after) = rest.split_at(length);
         let end =
             ["\r\n", "\n", "\r"].into_iter().find(|end| after.starts_with(end)).unwrap_or_default();
-        lines.push(Line { text: line.to_owned(), end });
+        lines.push(FileLine { text: line.to_owned(), end });
         rest = &after[end.len()..];
     }
     lines
+}
+
+/// A line of a file that is a case, without a byte-order mark or a carriage return, which an edit
+/// leaves as they are.
+pub fn bare(line: &str) -> &str {
+    let line = line.strip_prefix('\u{feff}').unwrap_or(line);
+    line.strip_suffix('\r').unwrap_or(line)
 }

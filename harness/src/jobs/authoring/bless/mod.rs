@@ -3,23 +3,29 @@
 //! Only text is ever blessed. A case with any other fault keeps failing, so a crash, a time-out,
 //! cut-off output or a wrong rejection never becomes what the spec says.
 
+mod decision;
+mod guard;
+mod lines;
+mod placement;
+mod proposal;
+
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::decision::{Decision, Texts, decide};
-use super::guard::{self, Objections};
-use super::original::{Edit, Original};
-use super::placement::{Change, Obstacle, place};
-use super::proposal::Proposals;
-use super::revision::Revision;
+use self::decision::{Decision, Texts, decide};
+use self::guard::Refusals;
+use self::placement::{Change, PlacementError, place};
+use self::proposal::Proposals;
 use super::{
     each_case, plan_after, record, require_one_implementation, require_working_implementations,
     try_once,
 };
-use crate::implementation::Halt;
+use crate::implementation::Abort;
+use crate::jobs::authoring::edit::Revision;
+use crate::jobs::authoring::edit::{Edit, OriginalFile};
 use crate::judge::{Judgement, Verdict};
 use crate::limits::BLESSED_TOTAL;
 use crate::model::case::Case;
@@ -27,7 +33,7 @@ use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::Report;
-use crate::run::{Bench, Progress};
+use crate::run::{Progress, Runner};
 use crate::system::text_file::count_lines;
 
 /// About what a line costs in memory, beyond its text, while its document is revised.
@@ -45,7 +51,7 @@ pub struct Blessing {
 }
 
 /// A case with the texts that would make it pass.
-pub(super) struct Candidate<'a> {
+struct Candidate<'a> {
     pub document: &'a PlannedDocument,
     pub case: &'a Case,
     pub texts: Texts,
@@ -54,7 +60,7 @@ pub(super) struct Candidate<'a> {
 }
 
 /// The documents of the candidates, by their files.
-pub(super) type Originals<'a> = HashMap<&'a Path, Original>;
+type Originals<'a> = HashMap<&'a Path, OriginalFile>;
 
 /// Runs the plan, and works out the revisions.
 pub fn bless(
@@ -66,9 +72,9 @@ pub fn bless(
     require_one_implementation(plan, "bless")?;
     let proposals = Proposals::take(plan, options);
     let plan = &*plan;
-    let bench = Arc::new(Bench::start(plan)?);
-    let (mut left, mut candidates) = survey(plan, &bench, &proposals, progress)?;
-    require_working_implementations(&bench, &left)?;
+    let runner = Arc::new(Runner::start(plan)?);
+    let (mut left, mut candidates) = run_once(plan, &runner, &proposals, progress)?;
+    require_working_implementations(&runner, &left)?;
     if left.results().all(|(_, result)| result.verdict == Verdict::Skip) {
         left.problems.push(plan.explain_emptiness());
     }
@@ -78,21 +84,22 @@ pub fn bless(
         let plan_after = |revisions: &[Revision]| plan_after(revisions, options, config);
         let before = plan_after(&[])?;
         let mut is_steady = false;
-        // A case that is withdrawn can leave another alone with a place that they share.
+        // Withdrawing one case can leave another that shares its expected text in conflict with it,
+        // so the checks are repeated until they refuse nothing.
         while !candidates.is_empty() {
-            let mut objections = guard::contested(&before, &candidates);
-            if objections.is_empty() {
-                objections = guard::unreadable(&before, (&candidates, &originals), plan_after)?;
+            let mut refusals = guard::with_shared_place(&before, &candidates);
+            if refusals.is_empty() {
+                refusals = guard::not_read_back(&before, (&candidates, &originals), plan_after)?;
             }
-            if objections.is_empty() && !std::mem::replace(&mut is_steady, true) {
+            if refusals.is_empty() && !std::mem::replace(&mut is_steady, true) {
                 let revisions =
                     Vec::from_iter(revisions_of(&candidates).into_iter().map(|it| it.0));
-                objections = unsteady(&plan_after(&revisions)?, &candidates)?;
+                refusals = failing_again(&plan_after(&revisions)?, &candidates)?;
             }
-            if objections.is_empty() {
+            if refusals.is_empty() {
                 break;
             }
-            withdraw(&mut candidates, &objections, &mut left.problems);
+            withdraw(&mut candidates, &refusals, &mut left.problems);
         }
     }
     let blessed: HashSet<&str> = candidates.iter().map(|it| it.case.id.as_str()).collect();
@@ -104,18 +111,18 @@ pub fn bless(
 }
 
 /// Runs each case, and keeps of it only its result and the texts to bless.
-fn survey<'a>(
+fn run_once<'a>(
     plan: &'a Plan,
-    bench: &Arc<Bench>,
+    runner: &Arc<Runner>,
     proposals: &Proposals,
     progress: &dyn Progress,
 ) -> Result<(Report, Vec<Candidate<'a>>), Problem> {
     let held = AtomicUsize::new(0);
-    let findings = each_case(plan, bench, |worker, document, case| {
+    let findings = each_case(plan, runner, |worker, document, case| {
         let tried = proposals.try_case(worker, (document, case))?;
         progress.finished(&case.id, false);
         let Some((trial, objection)) = tried else { return Ok(None) };
-        // What the baseline lists is wrong, and the team knows it.
+        // A known failure prints the wrong thing, which must not become the spec's text.
         let is_known =
             plan.baselines.iter().any(|baseline| baseline.lists(&trial.implementation, &case.id));
         let decision = match (decide(document, case, &trial), objection) {
@@ -128,7 +135,7 @@ fn survey<'a>(
             let cost = |text: &[u8]| text.len() + LINE_COST * count_lines(text) as usize;
             let cost: usize = texts.iter().map(|(_, text)| cost(text)).sum();
             if held.fetch_add(cost, Ordering::Relaxed) + cost > BLESSED_TOTAL {
-                return Err(Halt::Unusable(Problem::error(
+                return Err(Abort::Unusable(Problem::error(
                     "there is too much output to bless at once, so nothing is written; \
                      name fewer documents, or use `--filter`",
                 )));
@@ -166,29 +173,26 @@ fn place_all<'a>(
     candidates: &mut Vec<Candidate<'a>>,
     problems: &mut Vec<Problem>,
 ) -> Result<Originals<'a>, Problem> {
-    let (mut originals, mut objections) = (Originals::new(), Objections::new());
+    let (mut originals, mut refusals) = (Originals::new(), Refusals::new());
     for Candidate { document, case, texts, changes } in candidates.iter_mut() {
         let original = match originals.entry(&document.file) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Original::read(document)?),
+            Entry::Vacant(entry) => entry.insert(OriginalFile::read(document)?),
         };
         for (slot, text) in texts {
             match place((document, original), case, *slot, text) {
                 Ok(change) => changes.push(change),
-                Err(Obstacle::Case(why)) => drop(objections.insert(&case.id, why)),
-                Err(Obstacle::Job(problem)) => return Err(problem),
+                Err(PlacementError::Case(why)) => drop(refusals.insert(&case.id, why)),
+                Err(PlacementError::Job(problem)) => return Err(problem),
             }
         }
     }
-    withdraw(candidates, &objections, problems);
+    withdraw(candidates, &refusals, problems);
     Ok(originals)
 }
 
 /// A revision of each file that changes, with the number of its cases.
-pub(super) fn revise(
-    candidates: &[&Candidate<'_>],
-    originals: &Originals<'_>,
-) -> Vec<(Revision, usize)> {
+fn revise(candidates: &[&Candidate<'_>], originals: &Originals<'_>) -> Vec<(Revision, usize)> {
     let mut edited: BTreeMap<&Path, BTreeMap<u32, &Edit>> = BTreeMap::new();
     let mut side_files: BTreeMap<&Path, &Revision> = BTreeMap::new();
     let mut cases: HashMap<&Path, HashSet<&str>> = HashMap::new();
@@ -218,12 +222,12 @@ pub(super) fn revise(
     documents.chain(side_files.into_values().cloned()).map(counted).collect()
 }
 
-/// Runs each candidate as it is revised, and objects to those that fail.
-fn unsteady<'a>(after: &Plan, candidates: &[Candidate<'a>]) -> Result<Objections<'a>, Problem> {
+/// Runs each candidate as it is revised, and refuses those that still fail.
+fn failing_again<'a>(after: &Plan, candidates: &[Candidate<'a>]) -> Result<Refusals<'a>, Problem> {
     let ids: HashSet<&str> = candidates.iter().map(|it| it.case.id.as_str()).collect();
     // The first run's shared answers must not stand in for the second's.
-    let bench = Arc::new(Bench::start(after)?);
-    let passes = each_case(after, &bench, |worker, document, case| {
+    let runner = Arc::new(Runner::start(after)?);
+    let passes = each_case(after, &runner, |worker, document, case| {
         Ok(ids.contains(case.id.as_str())
             && try_once(worker, document, case)?.is_some_and(|it| it.judgement == Judgement::Pass))
     })?;
@@ -249,11 +253,11 @@ fn unsteady<'a>(after: &Plan, candidates: &[Candidate<'a>]) -> Result<Objections
 
 fn withdraw(
     candidates: &mut Vec<Candidate<'_>>,
-    objections: &Objections<'_>,
+    refusals: &Refusals<'_>,
     problems: &mut Vec<Problem>,
 ) {
     candidates.retain(|Candidate { document, case, .. }| {
-        let why = objections.get(case.id.as_str());
+        let why = refusals.get(case.id.as_str());
         problems.extend(why.map(|why| refusal(document, case, why)));
         why.is_none()
     });

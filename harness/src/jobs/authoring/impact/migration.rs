@@ -2,17 +2,25 @@
 
 use similar::DiffTag;
 
-use super::original::{Edit, Original};
+use crate::jobs::authoring::edit::{Edit, OriginalFile, bare};
 use crate::model::case::Source;
 use crate::model::comparison::pattern::alignment::{Items, Step, TEXT_EFFORT, align};
 use crate::model::comparison::text::line_changes;
 use crate::read::dialect::AnnotatedLine;
 
+/// What a migration does to an annotation, which it must leave alone.
+#[derive(Debug, thiserror::Error)]
+#[error("the migration {verb} the annotation `~ {words}`; migrate it by hand")]
+pub struct AnnotationChange {
+    verb: &'static str,
+    words: String,
+}
+
 /// The edits that turn `source` into `migrated`, one for each block that changes.
 ///
 /// `None` when a changed part does not stand in the document as it is run: text from an overlay, or
 /// lines that a dialect adds or alters.
-pub fn edits(original: &Original, source: &Source, migrated: &str) -> Option<Vec<Edit>> {
+pub fn edits(original: &OriginalFile, source: &Source, migrated: &str) -> Option<Vec<Edit>> {
     let (places, old): (Vec<Option<u32>>, Vec<&str>) =
         source.lines().map(|(place, text)| (place, bare(text))).unzip();
     let new: Vec<&str> = migrated.split_terminator('\n').map(bare).collect();
@@ -44,23 +52,12 @@ pub fn edits(original: &Original, source: &Source, migrated: &str) -> Option<Vec
     Some(edits)
 }
 
-/// A line of a file that is a case, without what the file keeps of its own accord.
-pub fn bare(line: &str) -> &str {
-    let line = line.strip_prefix('\u{feff}').unwrap_or(line);
-    line.strip_suffix('\r').unwrap_or(line)
-}
-
 /// Requires that `new` has the annotations of `old`, word for word, each about the same line of code.
 ///
 /// It goes by the text, because a case does not list every annotation of the blocks that it borrows.
-pub fn keeps_annotations(old: &str, new: &str) -> Result<(), String> {
+pub fn keeps_annotations(old: &str, new: &str) -> Result<(), AnnotationChange> {
     let ((old_code, old), (new_code, new)) = (annotated(old), annotated(new));
-    let refuse = |verb: &str, words: &[&str]| {
-        Err(format!(
-            "the migration {verb} the annotation `~ {}`; migrate it by hand",
-            words.join(" ")
-        ))
-    };
+    let refuse = |verb, words: &[&str]| Err(AnnotationChange { verb, words: words.join(" ") });
     if let Some(added) =
         new.get(old.len()).filter(|_| old.iter().zip(&new).all(|(a, b)| a.words == b.words))
     {

@@ -1,14 +1,18 @@
 //! What accepting a proposal would do to a spec: the examples that its feature breaks or mends,
 //! and how far a migration repairs them.
 
+mod migration;
+mod recheck;
+mod repair;
+
 use std::sync::Arc;
 
-use super::revision::Revision;
 use super::{
-    each_case, record, repair, require_one_implementation, require_working_implementations,
-    try_once, with_feature,
+    each_case, record, require_one_implementation, require_working_implementations, try_once,
+    with_feature,
 };
-use crate::implementation::{Halt, Rewriter};
+use crate::implementation::{Abort, Rewriter};
+use crate::jobs::authoring::edit::Revision;
 use crate::judge::Verdict;
 use crate::model::case::{Case, Matching};
 use crate::model::comparison::{diff, text};
@@ -17,7 +21,7 @@ use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
-use crate::run::{self, Bench, Progress, Worker};
+use crate::run::{self, Progress, Runner, Worker};
 
 /// The examples that a feature changes.
 #[derive(Default)]
@@ -81,8 +85,8 @@ impl Inquiry<'_> {
     /// Runs the normative examples without and with the feature, and migrates those that break.
     pub fn impact(&self, plan: &Plan, progress: &dyn Progress) -> Result<Impact, Problem> {
         require_one_implementation(plan, "impact")?;
-        let bench = Arc::new(Bench::start(plan)?);
-        let comparisons = each_case(plan, &bench, |worker, document, case| {
+        let runner = Arc::new(Runner::start(plan)?);
+        let comparisons = each_case(plan, &runner, |worker, document, case| {
             let comparison = self.compare(worker, document, case);
             progress.finished(&case.id, false);
             comparison
@@ -108,7 +112,7 @@ impl Inquiry<'_> {
                 });
             }
         }
-        require_working_implementations(&bench, &without)?;
+        require_working_implementations(&runner, &without)?;
         if impact.compared == 0 {
             return Err(match is_unsupported {
                 true => Problem::error(format!(
@@ -123,7 +127,7 @@ impl Inquiry<'_> {
             });
         }
         if let Some(rewriter) = self.rewriter {
-            repair::migrate(self, rewriter, (plan, &bench), &mut impact)?;
+            repair::migrate(self, rewriter, (plan, &runner), &mut impact)?;
         }
         Ok(impact)
     }
@@ -134,12 +138,12 @@ impl Inquiry<'_> {
         worker: &mut Worker,
         document: &PlannedDocument,
         case: &Case,
-    ) -> Result<Option<Comparison>, Halt> {
+    ) -> Result<Option<Comparison>, Abort> {
         let mut features = case.features.iter().chain(&document.offered_feature);
         if document.record.informative || features.any(|name| name == self.feature) {
             return Ok(None);
         }
-        let mut attempt = |case: &Case| -> Result<_, Halt> {
+        let mut attempt = |case: &Case| -> Result<_, Abort> {
             Ok(try_once(worker, document, case)?.map(|trial| {
                 // Where a runaway program is cut off is chance.
                 let is_cut =

@@ -28,7 +28,7 @@ pub struct Revision {
 
 impl Revision {
     /// Replaces all of the file with this real path, or creates it.
-    pub(super) fn of_whole(file: PathBuf, old: Option<&[u8]>, bytes: Vec<u8>) -> Self {
+    pub fn of_whole(file: PathBuf, old: Option<&[u8]>, bytes: Vec<u8>) -> Self {
         let shown = |bytes: &[u8]| {
             let (encoding, mark) = text_file::encoding_of(bytes);
             encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
@@ -47,7 +47,7 @@ impl Revision {
     pub fn read_original(&self) -> Result<Option<Vec<u8>>, Problem> {
         match self.fingerprint {
             Some(fingerprint) => read_unchanged(&self.file, fingerprint, &self.path).map(Some),
-            None if self.file.symlink_metadata().is_ok() => Err(overtaken(&self.path)),
+            None if self.file.symlink_metadata().is_ok() => Err(changed_meanwhile(&self.path)),
             None => Ok(None),
         }
     }
@@ -82,12 +82,12 @@ impl Display for Revision {
 pub fn read_unchanged(file: &Path, fingerprint: u64, path: &str) -> Result<Vec<u8>, Problem> {
     let bytes = text_file::read_bytes(file).map_err(|problem| problem.in_file(path))?;
     if text_file::fingerprint(&bytes) != fingerprint {
-        return Err(overtaken(path));
+        return Err(changed_meanwhile(path));
     }
     Ok(bytes)
 }
 
-pub fn overtaken(path: &str) -> Problem {
+pub fn changed_meanwhile(path: &str) -> Problem {
     Problem::error(
         "this document changed during the run, so nothing is written; run the command again",
     )

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::original::{Edit, Original};
-use super::revision::{Revision, encode, overtaken};
-use super::spots;
+use super::lines;
+use crate::jobs::authoring::edit::{Edit, OriginalFile};
+use crate::jobs::authoring::edit::{Revision, changed_meanwhile, encode};
 use crate::judge::Stream;
 use crate::model::case::{Case, ExpectedText, Home, Matching, Slot};
 use crate::model::comparison::text::{comparable, whole_lines};
@@ -21,7 +21,7 @@ pub enum Change {
 }
 
 /// Why a text cannot get there.
-pub enum Obstacle {
+pub enum PlacementError {
     /// It concerns this case alone. The text says why, and what to do.
     Case(String),
     Job(Problem),
@@ -29,13 +29,13 @@ pub enum Obstacle {
 
 /// The place of an expected text, which several cases may share.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Site<'a> {
+pub enum TextPlace<'a> {
     Line(&'a Path, u32),
     /// By its real path.
     File(PathBuf),
 }
 
-impl<'a> Site<'a> {
+impl<'a> TextPlace<'a> {
     /// `None` where the case states no such text, or not in a place that can be written.
     pub fn of(document: &'a PlannedDocument, case: &Case, slot: Slot) -> Option<Self> {
         let stated = case.expectation.text(slot)?;
@@ -49,7 +49,7 @@ impl<'a> Site<'a> {
     }
 }
 
-impl From<&str> for Obstacle {
+impl From<&str> for PlacementError {
     fn from(why: &str) -> Self {
         Self::Case(why.to_owned())
     }
@@ -57,11 +57,11 @@ impl From<&str> for Obstacle {
 
 /// The change after which the case expects `content` in a slot.
 pub fn place(
-    (document, original): (&PlannedDocument, &Original),
+    (document, original): (&PlannedDocument, &OriginalFile),
     case: &Case,
     slot: Slot,
     content: &[u8],
-) -> Result<Change, Obstacle> {
+) -> Result<Change, PlacementError> {
     let stated = case.expectation.text(slot);
     let lines = || as_lines(original, stated, content);
     let Some(stated) = stated else {
@@ -72,9 +72,9 @@ pub fn place(
             return side_file(document, stated, path, content).map(Change::SideFile);
         }
         Home::Elsewhere => {
-            return Err(Obstacle::Case(elsewhere(document, case, slot.stream(), stated)));
+            return Err(PlacementError::Case(elsewhere(document, case, slot.stream(), stated)));
         }
-        Home::Lines(spots) => spots::edits(original, case, (spots, &stated.text), &lines()?)?,
+        Home::Lines(spots) => lines::edits(original, case, (spots, &stated.text), &lines()?)?,
         Home::Prompt { after, margin } => {
             let count = Some(stated.text.lines().count());
             let text = lines()?.split_inclusive('\n').flat_map(|line| [margin, line]).collect();
@@ -86,7 +86,7 @@ pub fn place(
                 .has_after(stated.line, &stated.text)
                 .then(|| stated.text.split_terminator('\n').count());
             if count.is_none() && document.reader == Reader::Records {
-                return Err(spots::NOT_AS_WRITTEN.into());
+                return Err(lines::NOT_AS_WRITTEN.into());
             }
             vec![Edit::Replace { after: stated.line, count, text: lines()? }]
         }
@@ -95,7 +95,7 @@ pub fn place(
 
 /// The content as whole lines of the document.
 fn as_lines(
-    original: &Original,
+    original: &OriginalFile,
     stated: Option<&ExpectedText>,
     content: &[u8],
 ) -> Result<String, &'static str> {
@@ -149,19 +149,19 @@ fn side_file(
     stated: &ExpectedText,
     path: &Path,
     content: &[u8],
-) -> Result<Revision, Obstacle> {
+) -> Result<Revision, PlacementError> {
     let shown = display_path(path);
     let is_inside = |real: &Path| document.project.as_ref().is_some_and(|it| real.starts_with(it));
     let file = match Target::of(path) {
         Target::File(real) if is_inside(&real) => real,
         _ => {
-            return Err(Obstacle::Case(format!(
+            return Err(PlacementError::Case(format!(
                 "its side file `{shown}` would be outside the project; correct the name or the link"
             )));
         }
     };
     let old = file.exists().then(|| text_file::read_bytes(&file)).transpose();
-    let old = old.map_err(|problem| Obstacle::Job(problem.in_file(&shown)))?;
+    let old = old.map_err(|problem| PlacementError::Job(problem.in_file(&shown)))?;
     // Only beside Markdown is a side file decoded.
     let is_decoded = document.reader == Reader::Markdown && stated.matching != Matching::Bytes;
     let is_as_read = |old: &[u8]| {
@@ -170,7 +170,7 @@ fn side_file(
                 .is_ok_and(|it| is_decoded && comparable(&it.text) == comparable(&stated.text))
     };
     if !old.as_deref().is_none_or(is_as_read) {
-        return Err(Obstacle::Job(overtaken(&shown)));
+        return Err(PlacementError::Job(changed_meanwhile(&shown)));
     }
     let bytes = match stated.matching {
         Matching::Bytes => content.to_vec(),

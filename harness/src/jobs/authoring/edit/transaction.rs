@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::{fs, io};
 
-use super::{Revision, interrupted};
+use super::Revision;
+use crate::jobs::authoring::interrupted;
 use crate::problem::Problem;
 use crate::system::os;
 use crate::system::text_file::{self, Draft};

@@ -3,25 +3,25 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::bless::{Candidate, Originals, revise};
-use super::claims::Claims;
-use super::migration::bare;
-use super::placement::{Change, Site};
-use super::revision::Revision;
+use super::placement::{Change, TextPlace};
+use super::{Candidate, Originals, revise};
+use crate::jobs::authoring::edit::Claims;
+use crate::jobs::authoring::edit::Revision;
+use crate::jobs::authoring::edit::bare;
 use crate::model::case::{Case, Home, Slot};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::system::text_file::real_path;
 
 /// The ids of cases that are not to be blessed, each with the reason.
-pub type Objections<'a> = HashMap<&'a str, String>;
+pub type Refusals<'a> = HashMap<&'a str, String>;
 
-/// The candidates whose text has a place that another case has too, and wants otherwise.
-pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<'a> {
-    let mut sharers: HashMap<Site<'_>, Vec<(&str, Slot)>> = HashMap::new();
+/// The candidates that share an expected text with a case that needs it to say something else.
+pub fn with_shared_place<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Refusals<'a> {
+    let mut sharers: HashMap<TextPlace<'_>, Vec<(&str, Slot)>> = HashMap::new();
     for (document, case) in before.cases() {
         for (slot, _) in case.expectation.texts() {
-            if let Some(site) = Site::of(document, case, slot) {
+            if let Some(site) = TextPlace::of(document, case, slot) {
                 sharers.entry(site).or_default().push((&case.id, slot));
             }
         }
@@ -29,9 +29,9 @@ pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<
     let documents: HashSet<_> = before.documents.iter().map(|it| real_path(&it.file)).collect();
     let by_id: HashMap<&str, &Candidate<'_>> =
         candidates.iter().map(|it| (it.case.id.as_str(), it)).collect();
-    let objection = |candidate: &Candidate<'_>, (slot, text): &(Slot, Vec<u8>)| {
-        let site = Site::of(candidate.document, candidate.case, *slot)?;
-        if matches!(&site, Site::File(file) if documents.contains(file)) {
+    let refusal = |candidate: &Candidate<'_>, (slot, text): &(Slot, Vec<u8>)| {
+        let site = TextPlace::of(candidate.document, candidate.case, *slot)?;
+        if matches!(&site, TextPlace::File(file) if documents.contains(file)) {
             let stream = slot.stream();
             return Some(format!("its {stream} is in a file that holds cases; edit that by hand"));
         }
@@ -46,7 +46,7 @@ pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<
     };
     (candidates.iter())
         .filter_map(|it| {
-            Some((it.case.id.as_str(), it.texts.iter().find_map(|text| objection(it, text))?))
+            Some((it.case.id.as_str(), it.texts.iter().find_map(|text| refusal(it, text))?))
         })
         .collect()
 }
@@ -54,16 +54,16 @@ pub fn contested<'a>(before: &Plan, candidates: &[Candidate<'a>]) -> Objections<
 /// The candidates with which some case would not read back as it is meant to.
 ///
 /// Each round plans the run once, and tries one batch of each document. A batch that fails is halved.
-pub fn unreadable<'a>(
+pub fn not_read_back<'a>(
     before: &Plan,
     (candidates, originals): (&[Candidate<'a>], &Originals<'_>),
     plan_after: impl Fn(&[Revision]) -> Result<Plan, Problem>,
-) -> Result<Objections<'a>, Problem> {
+) -> Result<Refusals<'a>, Problem> {
     let mut waiting: HashMap<&Path, Vec<&[Candidate<'a>]>> = HashMap::new();
     for batch in candidates.chunk_by(|a, b| a.document.file == b.document.file) {
         waiting.entry(&batch[0].document.file).or_default().push(batch);
     }
-    let (mut sound, mut objections) = (Vec::<&Candidate<'a>>::new(), Objections::new());
+    let (mut sound, mut refusals) = (Vec::<&Candidate<'a>>::new(), Refusals::new());
     while !waiting.is_empty() {
         let batches: Vec<_> = waiting.values_mut().filter_map(Vec::pop).collect();
         let tried = Vec::from_iter(sound.iter().copied().chain(batches.iter().copied().flatten()));
@@ -87,7 +87,7 @@ pub fn unreadable<'a>(
                 (true, Some(at)) => {
                     waiting.entry(file).or_default().extend([&batch[at..], &batch[..at]])
                 }
-                (true, None) => objections.extend(batch.iter().map(|it| {
+                (true, None) => refusals.extend(batch.iter().map(|it| {
                     let why = "its output would not read back as it was printed; write it by hand";
                     (it.case.id.as_str(), why.to_owned())
                 })),
@@ -95,10 +95,10 @@ pub fn unreadable<'a>(
         }
         waiting.retain(|_, batches| !batches.is_empty());
     }
-    Ok(objections)
+    Ok(refusals)
 }
 
-/// For each file that does not give the same cases but for the blessed texts, one of its cases.
+/// The files in which more would change than the blessed texts, each with one of its cases.
 fn harmed<'p>(
     before: &'p Plan,
     after: &Plan,
@@ -115,14 +115,16 @@ fn harmed<'p>(
     for it in blessed {
         for ((_, text), change) in it.texts.iter().zip(&it.changes) {
             if let Change::SideFile(revision) = change {
-                side_files.insert(Site::File(revision.file.clone()), text);
+                side_files.insert(TextPlace::File(revision.file.clone()), text);
             }
         }
     }
     let is_harmed = |(document, case): &(&PlannedDocument, &Case)| {
         let mut meant = Claims::of(case);
         for (slot, _) in case.expectation.texts().filter(|_| !side_files.is_empty()) {
-            if let Some(text) = Site::of(document, case, slot).and_then(|it| side_files.get(&it)) {
+            if let Some(text) =
+                TextPlace::of(document, case, slot).and_then(|it| side_files.get(&it))
+            {
                 meant.expect(slot, text);
             }
         }
