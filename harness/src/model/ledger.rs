@@ -33,7 +33,7 @@ pub enum Kind {
 
 impl Unread {
     /// A whole file or folder.
-    pub fn whole(kind: Kind, path: String, why: impl Into<String>) -> Self {
+    pub fn of_path(kind: Kind, path: String, why: impl Into<String>) -> Self {
         Self { path, line: None, why: why.into(), kind }
     }
 }

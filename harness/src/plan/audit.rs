@@ -22,9 +22,9 @@ pub fn audit(
     options: &Options,
     config: &Config,
 ) -> Vec<Problem> {
-    let mut problems = idle_paths(plan, searched, options, config);
+    let mut problems = paths_without_cases(plan, searched, options, config);
     if plan.case_count() > 0 {
-        problems.extend(idle_selectors(plan, &options.selection));
+        problems.extend(unmatched_selectors(plan, &options.selection));
         problems.extend(unknown_rules(plan, options));
         problems.extend(side_files::unread(plan, skipped));
         problems.extend(unused_rules(plan, options, config));
@@ -40,7 +40,7 @@ pub fn audit(
     problems
 }
 
-fn idle_paths(
+fn paths_without_cases(
     plan: &Plan,
     searched: &[Searched],
     options: &Options,
@@ -50,9 +50,10 @@ fn idle_paths(
         .filter_map(|problem| problem.path.as_deref())
         .collect();
     let with_cases = || plan.documents.iter().filter(|document| !document.cases.is_empty());
-    let fruitful: HashSet<&Path> = with_cases().map(|document| document.file.as_path()).collect();
+    let files_with_cases: HashSet<&Path> =
+        with_cases().map(|document| document.file.as_path()).collect();
     let gives_cases =
-        |root: &Searched| root.documents.iter().any(|it| fruitful.contains(it.as_path()));
+        |root: &Searched| root.documents.iter().any(|it| files_with_cases.contains(it.as_path()));
     let is_chosen = options.language.is_some() || !options.implementations.is_empty();
     let mut problems = Vec::new();
     let mut idle_suites = HashSet::new();
@@ -63,8 +64,11 @@ fn idle_paths(
         {
             continue;
         }
-        let held =
-            if root.documents.is_empty() { format!(": {}", holdings(root)) } else { String::new() };
+        let held = if root.documents.is_empty() {
+            format!(": {}", other_contents(root))
+        } else {
+            String::new()
+        };
         let is_idle = !gives_cases(root);
         match root.suite {
             // An option may have chosen another suite's language.
@@ -81,7 +85,7 @@ fn idle_paths(
                 }
             }
             // A run with no case at all has an error of its own.
-            _ if !is_idle || (held.is_empty() && fruitful.is_empty()) => {}
+            _ if !is_idle || (held.is_empty() && files_with_cases.is_empty()) => {}
             // Two suites may share a folder, of which one has all the cases so far.
             Some(_) if searched.iter().any(|it| it.written == root.written && gives_cases(it)) => {}
             Some(_) => {
@@ -92,7 +96,7 @@ fn idle_paths(
                 problems.push(config.file.place(root.line, Problem::warning(message)));
             }
             // The default folders need not both hold cases.
-            None if options.paths.is_empty() && !fruitful.is_empty() => {}
+            None if options.paths.is_empty() && !files_with_cases.is_empty() => {}
             None => {
                 let message = format!(
                     "this path gives no case{held}; `conform list --unread` says what it holds"
@@ -105,7 +109,7 @@ fn idle_paths(
 }
 
 /// What a folder holds in place of Markdown.
-fn holdings(root: &Searched) -> String {
+fn other_contents(root: &Searched) -> String {
     const SHOWN: usize = 6;
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     for path in root.others.iter().map(Path::new) {
@@ -141,22 +145,22 @@ fn unused_rules(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem>
     by_dialect.values().flat_map(|(dialect, applied)| dialect.unused(applied)).collect()
 }
 
-fn idle_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {
+fn unmatched_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {
     let options = [("--filter", &selection.filters), ("--skip", &selection.skips)];
     let texts =
         options.into_iter().flat_map(|(option, texts)| texts.iter().map(move |it| (option, it)));
-    let idle_texts = texts
+    let unmatched_texts = texts
         .filter(|(_, text)| !plan.cases().any(|(_, case)| selection.matches(text, &case.id)))
         .map(|(option, text)| {
             format!("`{option} {text}` matches no case; `conform list` shows the ids")
         });
-    let idle_conditions = (selection.conditions.iter())
+    let unmatched_conditions = (selection.conditions.iter())
         .filter(|it| !plan.cases().any(|(document, _)| it.holds_in(&document.record.front_matter)))
         .map(|condition| format!("`--where {condition}` matches no case; check the front matter"));
-    idle_texts.chain(idle_conditions).map(Problem::warning).collect()
+    unmatched_texts.chain(unmatched_conditions).map(Problem::warning).collect()
 }
 
-/// A run of part of a suite cannot know all its rules.
+/// Warns of each `rule=` that names no rule. A run of part of a suite cannot know all its rules.
 fn unknown_rules(plan: &Plan, options: &Options) -> Vec<Problem> {
     let rules =
         || plan.documents.iter().flat_map(|it| &it.record.rules).map(|rule| rule.id.as_str());

@@ -34,11 +34,11 @@ impl Plan {
         let mut problems = Vec::from_iter(config.file.warning.clone());
         let overlays = overlays::Overlays::read(options, config, &mut problems)?;
         let hint = if let Scope::File(hint) = scope { Some(hint) } else { None };
-        let mut roster = language::Roster::new(options, config)?;
+        let mut chooser = language::LanguageChooser::new(options, config)?;
         let sources::SearchResults { sources, searched, skipped } =
             sources::find(options, config, hint.map(|hint| hint.file.as_path()), &mut problems)?;
         let as_unread =
-            |it: &Skipped| Unread::whole(Kind::Path, it.path.clone(), it.reason.to_string());
+            |it: &Skipped| Unread::of_path(Kind::Path, it.path.clone(), it.reason.to_string());
         let mut unread: Vec<Unread> = skipped.iter().map(as_unread).collect();
         let id = if let Scope::Case(id) = scope { Some(id) } else { None };
         let is_whole = id.is_none() && hint.is_none();
@@ -46,7 +46,7 @@ impl Plan {
         let parsed: Vec<_> = sources
             .into_par_iter()
             .filter_map(|source| {
-                let dialect = roster.dialect(roster.owner(&source));
+                let dialect = chooser.dialect(chooser.owner(&source));
                 parse::parse(source, dialect, (options, config, &shared), id)
             })
             .collect();
@@ -56,32 +56,33 @@ impl Plan {
                 Ok(document) => documents.push(document),
                 Err(problem) => {
                     let path = problem.path.clone().unwrap_or_default();
-                    unread.push(Unread::whole(Kind::Document, path, load::BROKEN));
+                    unread.push(Unread::of_path(Kind::Document, path, load::BROKEN));
                     problems.push(problem);
                 }
             }
         }
-        let tags = language::census(documents.iter().map(|parsed| &parsed.document));
+        let tags = language::count_tags(documents.iter().map(|parsed| &parsed.document));
         let known_commonest = match hint {
             Some(hint) if hint.census.is_none() => hint.language.as_deref(),
-            _ if is_whole || roster.is_sure_after(&documents) => None,
-            Some(hint) if hint.census == Some(census_now(options, config)) => {
+            _ if is_whole || chooser.is_sure_after(&documents) => None,
+            Some(hint) if hint.census == Some(hash_of_files_now(options, config)) => {
                 hint.language.as_deref()
             }
             _ => return Self::new(options, config),
         };
-        roster.infer_language(&documents, known_commonest);
-        let census = census(config, documents.iter().map(|it| (&it.source.path, it.fingerprint)));
+        chooser.infer_language(&documents, known_commonest);
+        let census =
+            hash_of_inputs(config, documents.iter().map(|it| (&it.source.path, it.fingerprint)));
         let signs = config.signs();
         let loaded: Vec<_> = documents
             .into_par_iter()
-            .map(|parsed| load::cases(parsed, options, &roster, &overlays, &signs))
+            .map(|parsed| load::cases(parsed, options, &chooser, &overlays, &signs))
             .collect();
 
         let mut plan = Self {
-            commonest_language: roster.inferred().map(str::to_owned),
+            commonest_language: chooser.inferred().map(str::to_owned),
             census,
-            implementations: roster.into_recipes(),
+            implementations: chooser.into_recipes(),
             is_needed: Vec::new(),
             baselines: Arc::default(),
             comparators: BTreeMap::new(),
@@ -106,7 +107,7 @@ impl Plan {
             plan.touched.extend(loaded.touched);
         }
         plan.problems.extend(shared.problems());
-        plan.credit_side_files();
+        plan.remove_side_files_from_ledger();
         plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
         let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);
         if assignments.any(|assignment| assignment.is_inferred) {
@@ -138,8 +139,8 @@ impl Plan {
         Ok(plan)
     }
 
-    /// A file that a case draws on by name is a part of that case.
-    fn credit_side_files(&mut self) {
+    /// A file that a case reads by name, such as its expected output, is not unread.
+    fn remove_side_files_from_ledger(&mut self) {
         let named = self.touched.iter().filter_map(|it| match it {
             Touched::Path(path) => Some(display_path(path)),
             Touched::Glob { .. } => None,
@@ -235,18 +236,18 @@ impl Plan {
 }
 
 /// A hash of the config, and of each document's path and fingerprint.
-fn census<'p>(config: &Config, documents: impl Iterator<Item = (&'p PathBuf, u64)>) -> u64 {
+fn hash_of_inputs<'p>(config: &Config, documents: impl Iterator<Item = (&'p PathBuf, u64)>) -> u64 {
     let mut hasher = DefaultHasher::new();
     (&config.file.path, config.file.text()).hash(&mut hasher);
     documents.for_each(|document| document.hash(&mut hasher));
     hasher.finish()
 }
 
-/// The census of the files as they are now. Reading them costs far less than parsing them.
-fn census_now(options: &Options, config: &Config) -> u64 {
+/// The hash of the files as they are now. Reading them costs far less than parsing them.
+fn hash_of_files_now(options: &Options, config: &Config) -> u64 {
     let paths = options.documents(config);
     let fingerprint =
         |path: &PathBuf| text_file::read_bytes(path).map_or(0, |it| text_file::fingerprint(&it));
     let fingerprints: Vec<u64> = paths.par_iter().map(fingerprint).collect();
-    census(config, paths.iter().zip(fingerprints))
+    hash_of_inputs(config, paths.iter().zip(fingerprints))
 }

@@ -12,7 +12,7 @@ use crate::report::DocumentRecord;
 pub struct PlannedDocument {
     pub record: DocumentRecord,
     pub file: PathBuf,
-    /// Of the bytes that were read.
+    /// A hash of the bytes that were read.
     pub fingerprint: u64,
     /// The folder that its side files may not leave, with links resolved.
     pub project: Option<Arc<Path>>,
@@ -40,7 +40,7 @@ pub struct Assignment {
     /// An index into the plan's implementations.
     pub implementation: usize,
     pub languages: Vec<String>,
-    /// Nothing but the documents chose them.
+    /// The languages were inferred from the fence tags, and not named by the user.
     pub is_inferred: bool,
 }
 

@@ -14,7 +14,7 @@ const NAMED: usize = 10;
 /// What is needed of an earlier run's report.
 pub struct Earlier {
     path: String,
-    /// All of them, since those that passed tell where the others have moved.
+    /// All its cases, since those that passed tell where the others have moved.
     cases: Vec<EarlierCase>,
     /// Its errors may have hidden cases.
     had_errors: bool,

@@ -38,15 +38,15 @@ pub struct Plan {
     /// For each implementation, whether it has a selected case in this shard or another.
     pub is_needed: Vec<bool>,
     pub baselines: Arc<[Baseline]>,
-    /// Those that its cases name.
+    /// The comparators that its cases name.
     pub comparators: BTreeMap<String, Comparator>,
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
-    /// The ledger.
+    /// The ledger: all that was found and is no part of a case.
     pub unread: Vec<Unread>,
     /// The includes, side files and data that its documents asked for.
     pub touched: BTreeSet<Touched>,
-    /// The language that runs, where nothing but the documents chose it.
+    /// The language that runs, if it was inferred from the fence tags and not named by the user.
     pub inferred_language: Option<String>,
     /// How many blocks have each fence tag.
     pub tags: BTreeMap<String, usize>,
@@ -58,12 +58,13 @@ pub struct Plan {
     pub is_settled: bool,
     /// The tag that an implementation given on the command line would run.
     pub commonest_language: Option<String>,
-    /// A hash of all that it was inferred from.
+    /// A hash of the config and the documents, which tells whether `commonest_language` still holds.
     pub census: u64,
     pub shard: Option<Shard>,
     /// How many cases the other shards have.
     pub in_other_shards: usize,
-    /// One of each kind of those, after the index of its document, to tell whether any can run.
+    /// A sample of the other shards' cases, each after the index of its document. It has one for
+    /// each language, phase and set of features, which is enough to tell whether any can run.
     samples_elsewhere: Vec<(usize, Case)>,
 }
 

@@ -85,11 +85,16 @@ impl fmt::Display for Condition {
     }
 }
 
+/// A condition without a `=`.
+#[derive(Debug, thiserror::Error)]
+#[error("write KEY=VALUE, such as `layer=core`")]
+pub struct NoValue;
+
 impl FromStr for Condition {
-    type Err = &'static str;
+    type Err = NoValue;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as `layer=core`")?;
+        let (key, value) = text.split_once('=').ok_or(NoValue)?;
         Ok(Self { key: key.trim().to_owned(), value: value.trim().to_owned() })
     }
 }

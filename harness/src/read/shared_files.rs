@@ -18,12 +18,17 @@ type Lookup = (PathBuf, String);
 /// The shared files of a run.
 #[derive(Debug, Default)]
 pub struct SharedFiles {
+    /// The real path of each folder.
     pub folders: Memo<PathBuf, PathBuf>,
+    /// The project of a document, by its folder and the path that it was found through.
     pub projects: Memo<(PathBuf, PathBuf), PathBuf>,
+    /// Where a prelude or a manifest lies, by its lookup and the dialect's `root` or `manifest`.
     pub places: Memo<(Lookup, Option<String>), Result<PathBuf, FileError>>,
+    /// The text of each prelude.
     pub pieces: Memo<PathBuf, Result<Arc<Piece>, FileError>>,
+    /// The files that each `data` glob matches.
     pub matches: Memo<Lookup, Result<Arc<[Neighbour]>, FileError>>,
-    /// By the folder, and the addresses of the `matches` that are joined.
+    /// The joined files of several globs, by the folder and the addresses of their `matches`.
     pub layouts: Memo<(PathBuf, Vec<usize>), Arc<[Neighbour]>>,
     texts: Memo<String, Arc<Piece>>,
     manifests: Memo<PathBuf, Arc<Manifest>>,

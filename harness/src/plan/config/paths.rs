@@ -57,7 +57,7 @@ impl Paths {
         let exists = |text: &str| base.join(text).exists();
         let (list, text) = match written.strip_prefix('!').filter(|_| !exists(written)) {
             Some("") => return Err(EntryError::BareExclusion),
-            // What a glob matches, it matches with all that lies within.
+            // A glob that matches a folder matches its contents too, so `/**` adds nothing.
             Some(text) => (&mut self.excluded, text.strip_suffix("/**").unwrap_or(text)),
             // YAML takes a bare `!name` for a tag on an empty text.
             None if written.is_empty() => return Err(EntryError::Empty),
@@ -99,7 +99,7 @@ impl Entry {
     }
 
     /// Whether it names this very file, as `*.txt` does and a bare `*` does not.
-    pub fn singles_out(&self, within: &Path) -> bool {
+    pub fn names_file(&self, within: &Path) -> bool {
         let Some(glob) = &self.glob else { return within.as_os_str().is_empty() };
         let last = glob.glob().glob().rsplit('/').next().unwrap_or_default();
         glob.is_match(within) && last.contains(|c| c != '*')
@@ -113,8 +113,8 @@ impl FileFilter {
         Ok(Self(globs.iter().filter_map(|text| discovery::glob(text).ok()).collect()))
     }
 
-    /// What becomes of a file. A glob may start in any folder above it, so that a file fares the
-    /// same through every PATH that leads to it.
+    /// Whether a file is read. A glob may start in any folder above the file, so that the answer
+    /// is the same through every PATH that leads to it.
     pub fn choice(&self, file: &Path) -> Choice {
         let parts: Vec<_> = file.iter().collect();
         let mut tails = (0..parts.len()).map(|start| PathBuf::from_iter(&parts[start..]));

@@ -12,8 +12,8 @@ use crate::read::dialect::{Dialect, claiming_tags};
 use crate::read::document::{Block, Document};
 use crate::system::discovery::Choice;
 
-/// The implementations of a run, with the rules for their languages.
-pub struct Roster<'a> {
+/// Holds the implementations of a run, and chooses the languages that each runs in a document.
+pub struct LanguageChooser<'a> {
     options: &'a Options,
     config: &'a Config,
     recipes: Vec<Recipe>,
@@ -23,17 +23,18 @@ pub struct Roster<'a> {
     default: Vec<usize>,
     /// The recipes of each suite.
     by_suite: Vec<Vec<usize>>,
-    /// The one language of an implementation that has none of its own and none from a suite.
+    /// The language inferred from the documents, for an implementation that neither names one nor
+    /// gets one from a suite.
     inferred: Option<String>,
     /// Every tag that some run of this project may read. Their blocks all count towards ordinals,
     /// so that an id does not depend on the implementation.
     known: Vec<String>,
 }
 
-impl<'a> Roster<'a> {
+impl<'a> LanguageChooser<'a> {
     pub fn new(options: &'a Options, config: &'a Config) -> Result<Self, Problem> {
         let mut recipes: Vec<Recipe> = Vec::new();
-        let mut enrol = |wanted: Vec<Recipe>| -> Vec<usize> {
+        let mut register = |wanted: Vec<Recipe>| -> Vec<usize> {
             let mut indices = Vec::new();
             for recipe in if wanted.is_empty() { vec![Recipe::reference()] } else { wanted } {
                 let index = recipes
@@ -57,13 +58,13 @@ impl<'a> Roster<'a> {
                     .map_err(|problem| config.file.place(text.line, problem))
             });
             let given = options.implementations.clone();
-            by_suite.push(enrol(if given.is_empty() {
+            by_suite.push(register(if given.is_empty() {
                 named.collect::<Result<_, _>>()?
             } else {
                 given
             }));
         }
-        let default = enrol(options.implementations.clone());
+        let default = register(options.implementations.clone());
         let own_languages: Vec<_> = recipes.iter().map(Recipe::languages).collect();
         let mut known = reference_languages();
         known.extend(own_languages.iter().flatten().flatten().cloned());
@@ -129,8 +130,8 @@ impl<'a> Roster<'a> {
             }
         }
         // With one tag there is nothing to decide.
-        let has_rivals = counts.len() > 1;
-        for parsed in documents.iter().filter(|_| has_rivals) {
+        let has_several_tags = counts.len() > 1;
+        for parsed in documents.iter().filter(|_| has_several_tags) {
             for tag in claiming_tags(&parsed.document) {
                 counts.entry(tag).and_modify(|(claims, _)| *claims += 1);
             }
@@ -182,7 +183,7 @@ impl<'a> Roster<'a> {
             return suites.first().copied();
         }
         // One untagged block does not win over a document that is about another language.
-        self.lender(parsed, None).filter(|&index| {
+        self.fallback_suite(parsed, None).filter(|&index| {
             let suite @ Suite { dialect, filter, .. } = self.suite(index);
             self.config.is_named
                 || filter.choice(&parsed.source.absolute()) == Choice::Read
@@ -200,12 +201,12 @@ impl<'a> Roster<'a> {
         let is_inferred = self.default.iter().all(|index| self.own_languages[*index].is_none());
         let wanted =
             self.options.language.as_ref().or(self.inferred.as_ref().filter(|_| is_inferred));
-        Vec::from_iter(self.lender(parsed, wanted))
+        Vec::from_iter(self.fallback_suite(parsed, wanted))
     }
 
-    /// The suite that lends its settings to a document outside them all: the one whose dialect's
+    /// The suite whose settings a document gets if no suite's paths hold it: the one whose dialect's
     /// `glob` matches, else the one for its language, else the one with the only described dialect.
-    fn lender(&self, parsed: &Parsed, wanted: Option<&String>) -> Option<usize> {
+    fn fallback_suite(&self, parsed: &Parsed, wanted: Option<&String>) -> Option<usize> {
         if parsed.document.bytes.is_some() && self.options.dialect.is_none() {
             return self.owner(&parsed.source);
         }
@@ -232,7 +233,7 @@ impl<'a> Roster<'a> {
         let only_described = || {
             let found = suites().find(|(_, suite)| is_described(suite))?;
             let is_alike = |suite: &Suite| suite.dialect_name == found.1.dialect_name;
-            // Native cases are not hidden behind a dialect that the user did not ask for.
+            // A document with code blocks may hold native cases, which this dialect would pass over.
             let is_meant = (self.config.is_named && all.iter().all(is_alike))
                 || code_blocks(parsed).next().is_none();
             let is_only = all.iter().filter(|it| is_described(it)).all(is_alike);
@@ -318,7 +319,7 @@ fn code_blocks(parsed: &Parsed) -> impl Iterator<Item = &Block> {
 }
 
 /// How many blocks have each fence tag.
-pub fn census<'d>(documents: impl Iterator<Item = &'d Document>) -> BTreeMap<String, usize> {
+pub fn count_tags<'d>(documents: impl Iterator<Item = &'d Document>) -> BTreeMap<String, usize> {
     let mut tags: BTreeMap<&str, usize> = BTreeMap::new();
     for block in documents.flat_map(Document::blocks) {
         *tags.entry(&block.info.tag).or_default() += 1;

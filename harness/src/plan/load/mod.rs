@@ -14,7 +14,7 @@ use crate::model::ledger::{Kind, Unread};
 use crate::model::reason::Skip;
 use crate::plan::config::Suite;
 use crate::plan::config::overlays::Overlays;
-use crate::plan::load::language::Roster;
+use crate::plan::load::language::LanguageChooser;
 use crate::plan::load::parse::{Parsed, without_spaces};
 use crate::plan::load::sources::Membership;
 use crate::plan::{Options, PlannedDocument};
@@ -29,7 +29,7 @@ use crate::read::transcript::add_loose_blocks;
 use crate::report::DocumentRecord;
 use crate::system::discovery::{self, slashed};
 
-/// What a file gave.
+/// The cases, problems and ledger of one file.
 pub struct Loaded {
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
@@ -37,33 +37,33 @@ pub struct Loaded {
     pub touched: BTreeSet<Touched>,
 }
 
-/// The document once for each suite that runs a language of its own in it.
+/// Reads the cases of a file. It gives one planned document for each suite that runs a language in it.
 pub fn cases(
     mut parsed: Parsed,
     options: &Options,
-    roster: &Roster<'_>,
+    chooser: &LanguageChooser<'_>,
     overlays: &Overlays,
     signs: &[Sign],
 ) -> Loaded {
-    parsed.document.settle_directives(roster.known_languages());
+    parsed.document.settle_directives(chooser.known_languages());
     let mut taken: HashSet<u32> = HashSet::new();
     let mut dismissed: HashSet<u32> = HashSet::new();
     let mut run: Vec<String> = Vec::new();
     let mut unread: Vec<Unread> = Vec::new();
     let is_markdown = parsed.document.bytes.is_none();
-    let suites = roster.suites_of(&parsed);
+    let suites = chooser.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
-    if suites.clone().any(|suite| roster.dialect(suite).transcript() == Some(Driver::Python)) {
+    if suites.clone().any(|suite| chooser.dialect(suite).transcript() == Some(Driver::Python)) {
         add_loose_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
     }
-    let reveals = suites.clone().any(|suite| matches!(roster.dialect(suite), Dialect::Rustdoc));
+    let reveals = suites.clone().any(|suite| matches!(chooser.dialect(suite), Dialect::Rustdoc));
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
     let mut failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);
     let mut problems: Vec<Problem> = Vec::new();
     // Most files are in one suite, and room for more adds up over many files.
     let mut planned: Vec<PlannedDocument> = Vec::with_capacity(1);
     for suite in suites {
-        let mut assignments = roster.assignments(suite, &parsed.source.membership);
+        let mut assignments = chooser.assignments(suite, &parsed.source.membership);
         // Where suites overlap, the closest one for a language has it.
         let is_taken = |language: &String| {
             planned
@@ -75,15 +75,15 @@ pub fn cases(
             assignment.languages.retain(|language| !is_taken(language));
         }
         let no_suite = Suite::default();
-        let settings = suite.map_or(&no_suite, |index| roster.suite(index));
-        let dialect = roster.dialect(suite);
-        // Any other dialect reads one language.
+        let settings = suite.map_or(&no_suite, |index| chooser.suite(index));
+        let dialect = chooser.dialect(suite);
+        // The native dialect reads every known language, and any other dialect reads one.
         let chosen = options
             .language
             .as_ref()
             .or(settings.lang.as_ref())
             .filter(|_| !matches!(dialect, Dialect::Native));
-        let languages = chosen.map_or(roster.known_languages(), std::slice::from_ref);
+        let languages = chosen.map_or(chooser.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
         let (mut document, Extracted { parts, dismissed: left_out, unread: passed_over, .. }) =
             plan(
@@ -122,23 +122,23 @@ pub fn cases(
         }
     }
     let path = slashed(&parsed.source.path);
-    let whole = |why: &str| Unread::whole(Kind::Document, path.clone(), why);
+    let unread_document = |why: &str| Unread::of_path(Kind::Document, path.clone(), why);
     if problems.iter().any(Problem::is_error) {
         // Half-read cases could pass for the wrong reason.
         planned.clear();
-        unread = vec![whole(BROKEN)];
+        unread = vec![unread_document(BROKEN)];
     } else {
         if taken.is_empty() && unread.iter().all(|it| it.line.is_some()) {
-            unread.insert(0, whole("it has no case of this run"));
+            unread.insert(0, unread_document("it has no case of this run"));
         }
         let usage = Usage {
             path: &path,
             taken: &taken,
             dismissed: &dismissed,
             languages: &Vec::from_iter(run.iter().map(String::as_str)),
-            is_left_out: &|tag| roster.is_left_out(tag),
-            is_known: &|tag| roster.known_languages().iter().any(|known| known == tag),
-            dialects: &Vec::from_iter(planned.iter().map(|it| roster.dialect(it.suite))),
+            is_left_out: &|tag| chooser.is_left_out(tag),
+            is_known: &|tag| chooser.known_languages().iter().any(|known| known == tag),
+            dialects: &Vec::from_iter(planned.iter().map(|it| chooser.dialect(it.suite))),
             signs,
         };
         unread.extend(ledger(&parsed.document, &usage, &mut problems));
@@ -159,7 +159,7 @@ fn is_ignored(case: &Case) -> bool {
 /// Why a document with an error is in the ledger.
 pub const BROKEN: &str = "it has an error, so none of its cases runs";
 
-/// A block in plain HTML runs, but only MDX would show it as one.
+/// Warns of each case whose fence stands in plain HTML. It runs, but only MDX renders it as a block.
 fn warn_of_html<'a>(parsed: &'a Parsed, taken: &'a HashSet<u32>) -> impl Iterator<Item = Problem> {
     let is_mdx = parsed.source.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdx"));
     let message = "this fence is part of the HTML above it, so it is rendered as text; \
@@ -212,7 +212,7 @@ fn plan(
 
     let mut cases = std::mem::take(&mut extracted.cases);
     cases.shrink_to_fit();
-    // The variants of a file hold its text once.
+    // The variants of a file share one copy of its text.
     for variants in cases.chunk_by_mut(|a, b| a.line == b.line && a.source == b.source) {
         if let [first, others @ ..] = variants {
             others.iter_mut().for_each(|other| other.source = first.source.clone());
@@ -249,7 +249,7 @@ fn plan(
                 vec![path.clone()],
             )
         }
-        // A suite vouches for its own drafts, not for those that only borrow its settings.
+        // `normative:` applies only under the suite's paths.
         Membership::Outside { .. } if own_id.is_some() => (false, vec![path.clone()]),
         Membership::Outside { rerun_paths, .. } => (false, rerun_paths.clone()),
     };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::plan::config::Config;
 use crate::plan::load::sources::Source;
 
-/// What stands at the top of a repository or a book.
+/// The names that mark the top folder of a repository or a book.
 const LANDMARKS: [&str; 2] = [".git", "book.toml"];
 
 /// The project's folder, with links resolved.

@@ -71,7 +71,7 @@ struct Root<'a> {
     suite: Option<usize>,
     /// Its suite's exclusions, each with whether it has left out a file.
     exclusions: Vec<(&'a Entry, Cell<bool>)>,
-    /// What its folders give: one kind of file for a suite, and for a PATH that of any suite.
+    /// The files to read in it: those of its suite's dialect, or for a PATH those of any suite's.
     filter: Vec<&'a FileFilter>,
 }
 
@@ -178,7 +178,7 @@ pub fn find(
         results.skipped.append(&mut skipped);
     }
     if only.is_none() {
-        problems.extend(idle_exclusions(&searched, config));
+        problems.extend(unmatched_exclusions(&searched, config));
     }
     // One path's other file may be another path's document.
     let mut listed: HashSet<String> = results.sources.iter().map(|it| slashed(&it.path)).collect();
@@ -191,8 +191,8 @@ pub fn find(
     Ok(results)
 }
 
-/// A misspelt exclusion lets in what it should keep out.
-fn idle_exclusions(searched: &[&Root], config: &Config) -> Vec<Problem> {
+/// Warns of each exclusion that matches nothing, since a misspelt one lets in what it should keep out.
+fn unmatched_exclusions(searched: &[&Root], config: &Config) -> Vec<Problem> {
     let exclusions = || searched.iter().flat_map(|root| &root.exclusions);
     let is_used = |(entry, is_used): &&(&Entry, Cell<bool>)| {
         is_used.get() || (entry.glob.is_none() && entry.path.exists())
@@ -235,8 +235,8 @@ fn source(file: Found, reached_by: &Root, given: &[Root], suite_roots: &[Root]) 
             (root.id_of(within, suite_roots).0, Membership::Inside(suites))
         }
         None => {
-            let (id, rivals) = reached_by.id_of(within, given);
-            let roots = [reached_by].into_iter().chain(rivals);
+            let (id, namesake) = reached_by.id_of(within, given);
+            let roots = [reached_by].into_iter().chain(namesake);
             let rerun_paths = roots.map(|root| slashed(&root.entry.path)).collect();
             (id, Membership::Outside { rerun_paths })
         }
@@ -257,7 +257,8 @@ impl<'c> Root<'c> {
         choices.min().unwrap_or_else(|| self.own_choice(file, self))
     }
 
-    /// An exclusion does not hold against the path that is `searched`, if it covers all of that.
+    /// What this root alone makes of a file. An exclusion that covers the whole `searched` path is
+    /// ignored, since the user has asked for that path by name.
     fn own_choice(&self, file: &Path, searched: &Self) -> Choice {
         let Some(within) = self.entry.within(file) else {
             return Choice::Skip(SkipReason::OutsideGlob(self.entry.written.clone()));
@@ -272,7 +273,7 @@ impl<'c> Root<'c> {
         }
         match excluded {
             Some(why) => Choice::Skip(why),
-            None if self.entry.singles_out(within) => Choice::Read,
+            None if self.entry.names_file(within) => Choice::Read,
             None => {
                 self.filter.iter().map(|it| it.choice(file)).min().unwrap_or(Choice::IfMarkdown)
             }
@@ -285,7 +286,8 @@ impl<'c> Root<'c> {
     }
 
     /// The file's path from this root, without extension. Where another root has a file of that
-    /// name too, such as `spec/a.md` and `cases/a.md`, this root goes in front, and a rival comes back.
+    /// name too, such as `spec/a.md` and `cases/a.md`, this root goes in front, and the other
+    /// root is returned too.
     fn id_of<'a>(&self, within: &Path, roots: &'a [Self]) -> (String, Option<&'a Self>) {
         let name = self.name_of(within);
         let has_namesake = |other: &&Self| {
@@ -298,12 +300,12 @@ impl<'c> Root<'c> {
                 }
                 && other.entry.real.join(name) != self.entry.real.join(within)
         };
-        let rival = roots.iter().find(has_namesake);
-        let path = match rival {
+        let namesake = roots.iter().find(has_namesake);
+        let path = match namesake {
             None => name.to_owned(),
             Some(_) if self.is_folder => self.entry.fixed.join(name),
             Some(_) => self.entry.fixed.clone(),
         };
-        (slashed(&path.with_extension("")), rival)
+        (slashed(&path.with_extension("")), namesake)
     }
 }

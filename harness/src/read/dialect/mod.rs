@@ -2,6 +2,9 @@
 //!
 //! A dialect reads blocks as examples, which say only what the document says. Overlays amend them.
 //! Assembly then puts context in front of them and settles each expectation.
+//!
+//! The `readers` walk a document. For a dialect that is given as data, the `engine` applies its rules
+//! and lines to each item. `lint` warns of what was nearly read, and makes the ledger.
 
 mod assemble;
 mod engine;

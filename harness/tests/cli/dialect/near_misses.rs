@@ -24,11 +24,12 @@ fn check(dialect: &str, (name, text): (&str, &str), sound: &[&str], slips: &[(&s
 #[test]
 fn a_mistyped_marker_of_a_line_is_reported_at_its_line() {
     check(
-        "tags: [sh]\nlines: {regex: '# prints: (?<text>.+)', is: output}",
+        "tags: [sh]\nlines: {regex: '# (?:prints|shows): (?<text>.+)', is: output}",
         ("t/a.md", "```sh\necho a # prints: a\necho b @\n```\n"),
         &["# prints: b", "# it prints b", "# paints b"],
         &[
             ("#prints: b", "a.md:3: `#prints:` is not checked; write `# prints:`"),
+            ("# show: b", "a.md:3: `# show:` is not checked; write `# shows:`"),
             ("# Prints: b", "a.md:3: `# Prints:` is not checked"),
             ("# pritns: b", "a.md:3: `# pritns:` is not checked"),
             ("# prints:b", "a.md:3: this `# prints:` is not checked; make its line match"),

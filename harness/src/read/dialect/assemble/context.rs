@@ -96,7 +96,7 @@ pub fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Contex
             add_files(&mut context.files, part.folder.files.iter().cloned());
             context.before = part.wrapping.before.clone().or(context.before);
             context.after = part.wrapping.after.clone().or(context.after);
-            // Empty blocks cost time too.
+            // An empty block counts for a few bytes, so that the limit also bounds a chain of them.
             size += 16 + part.source.text().len();
             size += part.folder.files.iter().map(|file| file.source.text().len()).sum::<usize>();
         }

@@ -294,7 +294,7 @@ fn settle(
         return Err(AssemblyError::FailsAndExits);
     }
     match words.phase {
-        // What never runs prints nothing, which is a dialect's usual default.
+        // A rule such as `output: ""` gives every case empty output, which is no contradiction.
         Some(stated)
             if stated != Phase::Eval
                 && example

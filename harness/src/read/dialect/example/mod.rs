@@ -153,6 +153,14 @@ impl RecordText {
 #[derive(Clone, Debug, Default)]
 pub struct Comparison(Option<String>);
 
+/// A name that is one typo from a built-in comparison.
+#[derive(Debug, thiserror::Error)]
+#[error("there is no comparison `{word}`; did you mean `{known}`?")]
+struct MisspeltComparison {
+    word: String,
+    known: &'static str,
+}
+
 impl Comparison {
     pub fn named(name: &str) -> Self {
         Self(Some(name.to_owned()))
@@ -183,9 +191,7 @@ impl<'de> Deserialize<'de> for Comparison {
             match nearest(word, Matching::named().map(Matching::word), 1)
                 .filter(|name| *name != word)
             {
-                Some(name) => {
-                    Err(format!("there is no comparison `{word}`; did you mean `{name}`?"))
-                }
+                Some(known) => Err(MisspeltComparison { word: word.to_owned(), known }),
                 None => Ok(Self(Some(word.to_owned()))),
             }
         })

@@ -1,5 +1,7 @@
 //! The fixed text of a regex, such as `// expect:`, and how to find a mistyped one.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use regex::Regex;
@@ -7,8 +9,13 @@ use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::is_slip_for;
 
+/// How many ways through a regex's alternatives are followed.
+const MOST_SPELLINGS: usize = 32;
+/// In a spelling, this stands for text that the regex does not fix.
+const GAP: char = '\0';
+
 /// Words and punctuation that a regex asks for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Marker {
     pub text: String,
     /// It must start its line.
@@ -18,20 +25,22 @@ pub struct Marker {
 }
 
 impl Marker {
-    /// The longest fixed text of `regex`. A single word or sign is too common to be a marker.
-    pub fn of(regex: &Regex) -> Option<Self> {
+    /// The longest fixed text of each way through `regex`: `# (out|err): .*` has two markers.
+    pub fn all_of(regex: &Regex) -> Vec<Self> {
         let hir = regex_syntax::ParserBuilder::new().multi_line(true).build().parse(regex.as_str());
-        let mut runs = Runs::default();
-        runs.add(&hir.ok()?);
-        runs.end();
-        let (text, is_anchored) =
-            runs.done.into_iter().rev().max_by_key(|(it, _)| it.trim().len())?;
-        let sign = text.chars().find(|it| !is_letter(*it) && !it.is_whitespace())?;
-        (tokens(&text).count() > 1).then(|| Self {
-            text: text.trim().to_owned(),
-            is_anchored,
-            sign,
-        })
+        let spellings = hir.as_ref().map(spellings).unwrap_or_default();
+        Vec::from_iter(BTreeSet::from_iter(spellings.iter().filter_map(|it| Self::longest_in(it))))
+    }
+
+    /// A single word or sign is too common to be a marker.
+    fn longest_in(spelling: &str) -> Option<Self> {
+        let runs = spelling.split('\n').enumerate().flat_map(|(above, line)| {
+            line.split(GAP).enumerate().map(move |(gaps, run)| (run, above > 0 && gaps == 0))
+        });
+        let (run, is_anchored) = runs.min_by_key(|(run, _)| Reverse(run.trim().len()))?;
+        let text = Vec::from_iter(run.split_whitespace()).join(" ");
+        let sign = text.chars().find(|it| !is_letter(*it) && *it != ' ')?;
+        (tokens(&text).count() > 1).then_some(Self { text, is_anchored, sign })
     }
 
     /// Whether ordinary code and comments are unlikely to resemble it. `// Error` is not distinct.
@@ -68,47 +77,30 @@ impl Marker {
     }
 }
 
-/// The stretches of fixed text in a regex, each with whether it starts a line.
-#[derive(Default)]
-struct Runs {
-    done: Vec<(String, bool)>,
-    current: (String, bool),
-}
-
-impl Runs {
-    fn add(&mut self, hir: &Hir) {
-        match hir.kind() {
-            HirKind::Literal(bytes) => {
-                String::from_utf8_lossy(&bytes.0).chars().for_each(|it| self.push(it))
-            }
-            HirKind::Look(Look::Start | Look::StartLF | Look::StartCRLF) => self.push('\n'),
-            HirKind::Look(_) | HirKind::Empty => {}
-            HirKind::Capture(group) => self.add(&group.sub),
-            HirKind::Concat(parts) => parts.iter().for_each(|part| self.add(part)),
-            HirKind::Class(_) => match stands_for(hir) {
-                Some(character) => self.push(character),
-                None => self.end(),
-            },
-            HirKind::Repetition(it) if stands_for(&it.sub) == Some(' ') => self.push(' '),
-            // An optional part is left out.
-            HirKind::Repetition(it) if it.max == Some(1) => {}
-            HirKind::Repetition(_) | HirKind::Alternation(_) => self.end(),
+/// The texts that a regex matches, with [`GAP`] for what varies and a line end for each `^`.
+fn spellings(hir: &Hir) -> Vec<String> {
+    let one = |character: char| vec![character.to_string()];
+    match hir.kind() {
+        HirKind::Literal(bytes) => vec![String::from_utf8_lossy(&bytes.0).into_owned()],
+        HirKind::Look(Look::Start | Look::StartLF | Look::StartCRLF) => one('\n'),
+        HirKind::Look(_) | HirKind::Empty => vec![String::new()],
+        HirKind::Class(_) => one(stands_for(hir).unwrap_or(GAP)),
+        HirKind::Repetition(it) if stands_for(&it.sub) == Some(' ') => one(' '),
+        // An optional part is left out.
+        HirKind::Repetition(it) if it.max == Some(1) => vec![String::new()],
+        HirKind::Repetition(_) => one(GAP),
+        HirKind::Capture(group) => spellings(&group.sub),
+        HirKind::Alternation(ways) => {
+            ways.iter().flat_map(spellings).take(MOST_SPELLINGS + 1).collect()
         }
-    }
-
-    fn push(&mut self, character: char) {
-        match character {
-            '\n' => {
-                self.end();
-                self.current.1 = true;
-            }
-            ' ' if self.current.0.ends_with(' ') => {}
-            _ => self.current.0.push(character),
-        }
-    }
-
-    fn end(&mut self) {
-        self.done.push(std::mem::take(&mut self.current));
+        HirKind::Concat(parts) => parts.iter().fold(vec![String::new()], |starts, part| {
+            let ends = Some(spellings(part)).filter(|it| it.len() * starts.len() <= MOST_SPELLINGS);
+            let ends = ends.unwrap_or_else(|| one(GAP));
+            starts
+                .iter()
+                .flat_map(|start| ends.iter().map(move |end| format!("{start}{end}")))
+                .collect()
+        }),
     }
 }
 

@@ -16,7 +16,8 @@ use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{Fields, Value};
 use crate::read::document::FrontMatter;
 
-/// The fields in which a near miss is no slip, since the item's author chooses them freely or not at all.
+/// The fields whose values are not held against the quoted words. Those of a path are nobody's
+/// slip, and `text` and `front` are looked at in other ways.
 const FREE_FIELDS: [&str; 10] = [
     "text",
     "path",
@@ -64,7 +65,7 @@ impl<'d> NearMisses<'d> {
             }
         }
         for (field, searches) in
-            vocabulary.searches.iter().filter(|it| it.1.iter().any(|it| it.marker.is_some()))
+            vocabulary.searches.iter().filter(|it| it.1.iter().any(|it| !it.markers.is_empty()))
         {
             let source = match field.as_str() {
                 "text" => code(),
@@ -163,9 +164,10 @@ fn mistyped_markers(source: &Source, searches: &[Search], item_line: u32) -> Vec
         let bytes = start..start + line.len();
         start = bytes.end + 1;
         let markers = || {
-            searches
+            let all = searches
                 .iter()
-                .filter_map(|it| Some((it, it.marker.as_ref().filter(|it| it.may_be_in(line))?)))
+                .flat_map(|search| search.markers.iter().map(move |it| (search, it)));
+            all.filter(|(_, marker)| marker.may_be_in(line))
         };
         if markers().any(|(search, _)| search.regex.is_match(line)) {
             continue;

@@ -22,7 +22,7 @@ pub struct Sign {
     what: String,
     /// A block that is not run is worth a warning if it has one of these tags, or no language.
     tags: Vec<String>,
-    /// And then only in a run of one of those tags: others show such text without claiming it.
+    /// Documents on any subject show such lines, so it counts only in a run of one of its `tags`.
     #[serde(default)]
     is_common: bool,
 }

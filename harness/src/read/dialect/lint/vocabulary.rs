@@ -34,8 +34,8 @@ pub struct Vocabulary {
 #[derive(Clone, Debug)]
 pub(super) struct Search {
     pub regex: Regex,
-    /// `None` if nothing is lost where the regex nearly matches.
-    pub marker: Option<Marker>,
+    /// Empty if nothing is lost where the regex nearly matches.
+    pub markers: Vec<Marker>,
     /// It belongs to a line that states an expectation, whatever else holds of the item.
     pub always_expects: bool,
 }
@@ -84,8 +84,12 @@ impl Vocabulary {
             return Some(format!("a line of `{separator}`"));
         }
         self.searches.get("text")?.iter().filter(|it| it.always_expects).find_map(|search| {
-            let marker = search.marker.as_ref().filter(|it| it.is_distinct())?;
-            search.regex.is_match(text).then(|| format!("a line with `{}`", marker.text))
+            let found = search.regex.find(text)?.as_str();
+            let marker = search
+                .markers
+                .iter()
+                .find(|it| it.is_distinct() && it.resembled_in(found).is_some())?;
+            Some(format!("a line with `{}`", marker.text))
         })
     }
 
@@ -94,10 +98,10 @@ impl Vocabulary {
         for (field, pattern) in guard.patterns {
             let regex = pattern.0.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
-            let marker = rule.affects_claims().then(|| Marker::of(&regex)).flatten();
+            let markers = if rule.affects_claims() { Marker::all_of(&regex) } else { Vec::new() };
             // Where a rule warns of a slip in its own words, nothing more need be said.
-            if marker.is_some() || rule.warning.is_some() {
-                let search = Search { regex, marker, always_expects: false };
+            if !markers.is_empty() || rule.warning.is_some() {
+                let search = Search { regex, markers, always_expects: false };
                 self.searches.entry(field.value.clone()).or_default().push(search);
             }
         }
@@ -116,7 +120,7 @@ impl Vocabulary {
             !matches!(line.is, LineKind::Source | LineKind::Nothing | LineKind::Separator);
         self.searches.entry("text".to_owned()).or_default().push(Search {
             regex: line.regex().clone(),
-            marker: matters.then(|| Marker::of(line.regex())).flatten(),
+            markers: if matters { Marker::all_of(line.regex()) } else { Vec::new() },
             always_expects: line.expects() && line.guard().is_empty(),
         });
         line.guard().when.into_iter().for_each(|condition| self.add_condition(condition));

@@ -232,7 +232,8 @@ impl Walk<'_, '_> {
 
     fn pass_over(&mut self, line: Option<u32>, why: &str) {
         let kind = line.map_or(Kind::Document, |_| Kind::Block);
-        self.unread.push(Unread { line, ..Unread::whole(kind, self.reading.path.to_owned(), why) });
+        self.unread
+            .push(Unread { line, ..Unread::of_path(kind, self.reading.path.to_owned(), why) });
     }
 }
 

@@ -15,7 +15,8 @@ pub struct Front {
     line: u32,
 }
 
-/// Delimiters that are alike count only at the top of the file, each at the end of a line.
+/// The front matter of a file, if it has any. Delimiters that are alike, such as two `---`, count
+/// only at the top of the file, each at the end of a line.
 pub fn find(description: &Description, text: &str) -> Result<Option<Front>, Problem> {
     let Some([open, close]) = &description.front else { return Ok(None) };
     let text = unify_line_ends(text.trim_start_matches('\u{feff}').to_owned());
@@ -58,7 +59,7 @@ fn opening(text: &str, open: &str, is_at_top: bool) -> Option<usize> {
     }
     let first = text.lines().find(|it| !it.trim().is_empty() && !it.starts_with("#!"))?;
     let leader = first.trim_end().strip_suffix(open)?;
-    // A longer run of its characters is an ornament.
+    // A longer run of the same characters, such as `------`, is only a ruler.
     let is_apart =
         leader.is_empty() || leader.ends_with(' ') || !leader.ends_with(|c| open.contains(c));
     let is_comment = !leader.contains(char::is_alphanumeric);
@@ -66,12 +67,12 @@ fn opening(text: &str, open: &str, is_at_top: bool) -> Option<usize> {
 }
 
 impl Front {
-    /// With the meanings that its keys have in a Markdown document.
+    /// Reads it with the meanings that its keys have in a Markdown document.
     pub fn native(&self) -> Result<FrontMatter, Problem> {
         FrontMatter::read(&self.yaml).map_err(|problem| self.place(problem))
     }
 
-    /// With no key meaning anything.
+    /// Reads it as another project's, in which no key has a native meaning.
     pub fn foreign(&self) -> Result<FrontMatter, Problem> {
         let Value::Map(values) = self.tree()?.as_written() else {
             return Ok(FrontMatter::default());
@@ -79,7 +80,7 @@ impl Front {
         Ok(FrontMatter { values, ..FrontMatter::default() })
     }
 
-    /// A mapping.
+    /// Its YAML, which must be a mapping.
     pub fn tree(&self) -> Result<Node, Problem> {
         let mut documents = data::yaml(&self.yaml).map_err(|problem| self.place(problem))?;
         documents.retain(|it| it.data != Data::Null);

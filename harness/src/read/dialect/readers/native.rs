@@ -41,7 +41,8 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
 
 struct Reader<'a> {
     languages: &'a [String],
-    /// A document with none of our blocks may use our other tags and comments as it likes.
+    /// The tag of the document's first case. With none, `output` fences and `conform:` comments are
+    /// not checked here.
     first_language: Option<&'a str>,
     examples: Vec<Example>,
     /// The files that wait for the next case.

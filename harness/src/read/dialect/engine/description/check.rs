@@ -1,7 +1,7 @@
 //! Refuses a dialect whose keys would lose cases or expectations.
 
 use super::{Description, Reader};
-use crate::model::complaints::Forms;
+use crate::model::rejects::{DiagnosticPatterns, UnknownGroup};
 use crate::read::dialect::engine::groups::Finds;
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::readers::{block_fields, files};
@@ -18,7 +18,7 @@ pub enum DescriptionError {
     #[error("this dialect has no language; give it `tags`, the first not empty")]
     NoLanguage,
     #[error("this dialect {0}")]
-    Diagnostics(Box<dyn std::error::Error>),
+    Diagnostics(#[from] UnknownGroup),
     #[error("an empty comment or marker would match everything; write its text")]
     EmptyMarker { key: &'static str },
 
@@ -116,9 +116,7 @@ impl Description {
         if self.language().map_or(self.read == Reader::Markdown, str::is_empty) {
             return Err(DescriptionError::NoLanguage);
         }
-        if let Some(cause) = self.diagnostics.as_ref().and_then(Forms::fault) {
-            return Err(DescriptionError::Diagnostics(cause.into()));
-        }
+        self.diagnostics.iter().try_for_each(DiagnosticPatterns::check)?;
         let markers = [
             ("name-comment", self.name_comment.as_slice()),
             ("skip-comment", self.skip_comment.as_slice()),
