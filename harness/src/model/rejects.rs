@@ -14,7 +14,7 @@ use crate::system::yaml::{OneOrMany, Pattern};
 /// The exit status of a rejection, where nothing says otherwise.
 pub const REJECTION: u8 = 1;
 
-pub use self::{CommandDefaults as Complaints, DiagnosticPatterns as Forms};
+pub use self::CommandDefaults as Complaints;
 
 /// A group that a `diagnostics` regex may have.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,11 +118,6 @@ impl DiagnosticPatterns {
         let mut names = self.0.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
         let unknown = names.find(|name| GROUPS.iter().all(|(_, known)| known != name));
         unknown.map_or(Ok(()), |name| Err(UnknownGroup(name.to_owned())))
-    }
-
-    /// The error of [`Self::check`], as text.
-    pub fn fault(&self) -> Option<String> {
-        self.check().err().map(|error| error.to_string())
     }
 }
 

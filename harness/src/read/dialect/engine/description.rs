@@ -12,7 +12,7 @@ use serde::Deserialize;
 
 use crate::model::case::Driver;
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
-use crate::model::complaints::{Complaints, Forms, Rejects};
+use crate::model::rejects::{CommandDefaults, DiagnosticPatterns, Rejects};
 
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
@@ -65,7 +65,7 @@ pub struct Description {
     mark: Option<Template>,
     /// As in an implementation, for the commands that have none of their own.
     rejects: Option<Rejects>,
-    diagnostics: Option<Forms>,
+    diagnostics: Option<DiagnosticPatterns>,
     /// Applied to sources and to expected text.
     pub replace: OneOrMany<Replacement>,
     pub rules: OneOrMany<Rule>,
@@ -88,7 +88,7 @@ pub struct Description {
     #[serde(skip)]
     pub vocabulary: Vocabulary,
     #[serde(skip)]
-    pub complaints: Option<Arc<Complaints>>,
+    pub complaints: Option<Arc<CommandDefaults>>,
     #[serde(skip)]
     pub marks: Option<Marks>,
     /// The fields that its rules and lines read.
@@ -158,7 +158,7 @@ impl Description {
         }
         let (rejects, diagnostics) = (self.rejects.clone(), self.diagnostics.clone());
         self.complaints = (rejects.is_some() || diagnostics.is_some())
-            .then(|| Arc::new(Complaints { rejects, diagnostics }));
+            .then(|| Arc::new(CommandDefaults { rejects, diagnostics }));
         self.marks =
             self.mark.as_ref().map(marks).transpose().map_err(|error| error.placed(file))?;
         let (rules, lines) = (&self.rules.0, &self.lines.0);

@@ -18,6 +18,7 @@ const GAP: char = '\0';
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Marker {
     pub text: String,
+    tokens: Vec<String>,
     /// It must start its line.
     is_anchored: bool,
     /// One of its punctuation marks, without which a line need not be looked at.
@@ -40,12 +41,13 @@ impl Marker {
         let (run, is_anchored) = runs.min_by_key(|(run, _)| Reverse(run.trim().len()))?;
         let text = Vec::from_iter(run.split_whitespace()).join(" ");
         let sign = text.chars().find(|it| !is_letter(*it) && *it != ' ')?;
-        (tokens(&text).count() > 1).then_some(Self { text, is_anchored, sign })
+        let tokens = Vec::from_iter(tokens(&text).map(|bytes| text[bytes].to_owned()));
+        (tokens.len() > 1).then_some(Self { text, tokens, is_anchored, sign })
     }
 
     /// Whether ordinary code and comments are unlikely to resemble it. `// Error` is not distinct.
     pub fn is_distinct(&self) -> bool {
-        self.is_anchored || tokens(&self.text).count() > 2
+        self.is_anchored || self.tokens.len() > 2
     }
 
     pub fn may_be_in(&self, line: &str) -> bool {
@@ -54,10 +56,8 @@ impl Marker {
 
     /// The part of `line` that is the marker, but for its spaces, a repeated sign or a typo.
     pub fn resembled_in<'l>(&self, line: &'l str) -> Option<&'l str> {
-        let (own, theirs) = (Vec::from_iter(tokens(&self.text)), Vec::from_iter(tokens(line)));
         let is_distinct = self.is_distinct();
-        let resembles = |(own, theirs): (&Range<usize>, &Range<usize>)| {
-            let (own, theirs) = (&self.text[own.clone()], &line[theirs.clone()]);
+        let resembles = |own: &str, theirs: &str| {
             let same_start = own.chars().next() == theirs.chars().next();
             match (own.starts_with(is_letter), is_distinct) {
                 _ if own == theirs => true,
@@ -70,10 +70,15 @@ impl Marker {
                 }
             }
         };
-        let mut windows =
-            theirs.windows(own.len()).take(if self.is_anchored { 1 } else { usize::MAX });
-        let found = windows.find(|window| own.iter().zip(*window).all(resembles))?;
-        Some(&line[found.first()?.start..found.last()?.end])
+        let mut starts = tokens(line).take(if self.is_anchored { 1 } else { usize::MAX });
+        starts.find_map(|first| {
+            let rest = &line[first.start..];
+            let mut theirs = tokens(rest);
+            let end = self.tokens.iter().try_fold(0, |_, own| {
+                theirs.next().filter(|it| resembles(own, &rest[it.clone()])).map(|it| it.end)
+            })?;
+            Some(&rest[..end])
+        })
     }
 }
 

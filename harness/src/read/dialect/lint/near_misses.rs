@@ -15,6 +15,7 @@ use crate::read::dialect::engine::description::WordUse;
 use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{Fields, Value};
 use crate::read::document::FrontMatter;
+use crate::system::yaml;
 
 /// The fields whose values are not held against the quoted words. Those of a path are nobody's
 /// slip, and `text` and `front` are looked at in other ways.
@@ -111,7 +112,13 @@ pub fn in_front_matter(front: &FrontMatter, dialect: &Dialect) -> Vec<Problem> {
         }
     }
     if let Some(description) = description {
-        let fields = Fields::from([("front".to_owned(), Serde(&front.values).into())]);
+        // Long values such as descriptions are not copied unless the dialect reads them.
+        let value = |key: &String, value: &yaml::Value| match description.mentioned.contains(key) {
+            true => Serde(value).into(),
+            false => Value::UNDEFINED,
+        };
+        let values = front.values.iter().map(|(key, it)| (key.as_str(), value(key, it)));
+        let fields = Fields::from([("front".to_owned(), Value::from_pairs(values))]);
         for (path, known) in &description.vocabulary.words {
             let Some(value) = lookup(&fields, path) else { continue };
             messages.extend(slips(&value, known).map(|(word, known)| {

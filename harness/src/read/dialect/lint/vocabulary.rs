@@ -105,7 +105,7 @@ impl Vocabulary {
                 self.searches.entry(field.value.clone()).or_default().push(search);
             }
         }
-        rule.templates().for_each(|template| self.add_keys(template));
+        rule.templates().flat_map(Template::paths).for_each(|path| self.add_keys(&path));
         let Some(condition) = guard.when else { return };
         self.add_condition(condition);
         self.quoted.extend(condition.strings().map(str::to_owned));
@@ -127,18 +127,16 @@ impl Vocabulary {
     }
 
     fn add_condition(&mut self, condition: &Condition) {
-        self.add_keys(condition.template());
         for path in condition.template().paths() {
+            self.add_keys(&path);
             self.words.entry(path).or_default().extend(condition.strings().map(str::to_owned));
         }
     }
 
-    fn add_keys(&mut self, template: &Template) {
-        for path in template.paths() {
-            for (dot, _) in path.match_indices('.') {
-                let key = path[dot + 1..].split('.').next().unwrap_or_default();
-                self.words.entry(path[..dot].to_owned()).or_default().insert(key.to_owned());
-            }
+    fn add_keys(&mut self, path: &str) {
+        for (dot, _) in path.match_indices('.') {
+            let key = path[dot + 1..].split('.').next().unwrap_or_default();
+            self.words.entry(path[..dot].to_owned()).or_default().insert(key.to_owned());
         }
     }
 }
