@@ -12,6 +12,7 @@ use serde::de::IgnoredAny;
 use super::fence::FenceLine;
 use crate::limits::FRONT_MATTER_SIZE;
 use crate::problem::{Problem, nearest};
+use crate::system::data::Node;
 use crate::system::text_file::{count_lines, line_at};
 use crate::system::yaml::{self, Entries, Texts, Timeout, Value};
 
@@ -32,6 +33,9 @@ pub struct FrontMatter {
     /// A phase that it seems to set, but does not.
     #[serde(skip)]
     pub stray_phase: Option<Phase>,
+    /// Its values with their types, kept for the templates of a dialect that reads whole files.
+    #[serde(skip)]
+    pub tree: Option<Node>,
 }
 
 /// The `conform:` key: what holds for the blocks that do not say otherwise.

@@ -42,7 +42,11 @@ pub fn document(description: &Description, bytes: Vec<u8>) -> Result<Document, P
     let front = front_matter::find(description, &String::from_utf8_lossy(&bytes))?;
     let front_matter = match front {
         None => FrontMatter::default(),
-        Some(front) if description.words == WordUse::Read => front.native()?,
+        Some(front) if description.words == WordUse::Read => {
+            let native = front.native()?;
+            let tree = description.mentioned.contains("front").then(|| front.tree()).transpose()?;
+            FrontMatter { tree, ..native }
+        }
         Some(front) => front.foreign()?,
     };
     Ok(Document::of_bytes(bytes, front_matter))
@@ -93,7 +97,7 @@ impl Walk<'_, '_> {
             return Ok(());
         }
         let bytes = reading.document.bytes.as_deref().unwrap_or_default();
-        let shared = self.shared_fields(bytes)?;
+        let shared = self.shared_fields();
 
         let records = match description.read {
             Reader::Records => {
@@ -127,7 +131,7 @@ impl Walk<'_, '_> {
         Ok(())
     }
 
-    fn shared_fields(&self, bytes: &[u8]) -> Result<Fields, Problem> {
+    fn shared_fields(&self) -> Fields {
         let path = Path::new(self.reading.path);
         let text = |part: Option<&std::ffi::OsStr>| {
             Value::from(part.unwrap_or_default().to_string_lossy())
@@ -142,18 +146,16 @@ impl Walk<'_, '_> {
                 "extension" => text(path.extension()),
                 "folder" => text(folder().file_name()),
                 "folders" => folder().iter().skip(1).map(|it| text(Some(it))).collect(),
-                "front" => {
-                    match front_matter::find(self.description, &String::from_utf8_lossy(bytes))? {
-                        Some(front) => value::of(&front.tree()?),
-                        None => Fields::new().into(),
-                    }
-                }
+                "front" => match &self.reading.document.front_matter.tree {
+                    Some(tree) => value::of(tree),
+                    None => Fields::new().into(),
+                },
                 "siblings" => Value::from_dyn_object(Arc::clone(&self.siblings)),
                 _ => continue,
             };
             fields.insert(name.to_owned(), value);
         }
-        Ok(fields)
+        fields
     }
 
     /// Adds an example for each variant of the item that no rule leaves out.

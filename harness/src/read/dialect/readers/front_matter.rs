@@ -74,10 +74,11 @@ impl Front {
 
     /// Reads it as another project's, in which no key has a native meaning.
     pub fn foreign(&self) -> Result<FrontMatter, Problem> {
-        let Value::Map(values) = self.tree()?.as_written() else {
+        let tree = self.tree()?;
+        let Value::Map(values) = tree.as_written() else {
             return Ok(FrontMatter::default());
         };
-        Ok(FrontMatter { values, ..FrontMatter::default() })
+        Ok(FrontMatter { values, tree: Some(tree), ..FrontMatter::default() })
     }
 
     /// Its YAML, which must be a mapping.
