@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::setup::manual::blocks;
 use crate::support::{Project, Run};
 
 const ON_SH: &str = "a.md --dialect console --impl 'sh {file}'";
@@ -112,8 +113,8 @@ fn set_up_from_an_overlay_runs_first_and_must_work() {
 fn each_block_of_a_group_has_its_own_time_out() {
     let config =
         "dialects:\n  joined:\n    {transcript: shell, tags: [console], rules: [group: all]}\n";
-    let blocks = ["$ x=1", "$ echo $x\n1", "$ :\n$ sleep 600", "$ :"];
-    let document = blocks.map(|it| format!("```console\n{it}\n```\n")).concat();
+    let pages = ["$ x=1", "$ echo $x\n1", "$ :\n$ sleep 600", "$ :"];
+    let document = pages.map(|it| format!("```console\n{it}\n```\n")).concat();
     let overlay = "cases:\n  'a::_top::3': timeout=300ms\n";
     let project = Project::new().file("a.md", document).file("conform.yaml", config);
     let run = (project.file("o.yaml", overlay))
@@ -167,14 +168,20 @@ fn released() -> String {
 
 #[test]
 fn a_pasted_copy_of_the_released_dialect_works_and_has_the_same_hashes() {
-    let blocks = "$ echo a\na\n```\n```console\n# Wrong.\n$ cat <<E\n> a\n> E\nb\n$\n$ # Done.";
-    let project = page(blocks).file("conform.yaml", released());
+    let pages = "$ echo a\na\n```\n```console\n# Wrong.\n$ cat <<E\n> a\n> E\nb\n$\n$ # Done.";
+    let project = page(pages).file("conform.yaml", released());
     let copy = "a.md --dialect mine --impl 'sh {file}'";
     assert_eq!(project.report(copy).verdicts(), "pass fail");
     project.run(&format!("{copy} --baseline known.yaml --update-baseline")).exits(0);
     // The baseline follows the case by its hash, since a block is put in front of it.
     let project =
-        project.file("a.md", format!("```console\n$ :\n```\n```console\n{blocks}\n```\n"));
+        project.file("a.md", format!("```console\n$ :\n```\n```console\n{pages}\n```\n"));
     let run = project.report(&format!("{ON_SH} --baseline known.yaml")).exits(0);
     assert_eq!(run.each("/results/0/known"), ["false", "false", "true"]);
+}
+
+#[test]
+fn the_sample_of_the_manual_passes() {
+    let sample = &blocks("docs/transcripts.md", "markdown")[1];
+    Project::new().file("a.md", sample).run(ON_SH).exits(0).says("1 passed");
 }
