@@ -8,9 +8,9 @@ use crate::implementation::Recipe;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::render::Destination;
-use crate::report::{Catalogue, Report};
+use crate::report::{PreludeTable, Report};
 use crate::system::discovery::{is_markdown, slashed};
 pub use crate::system::inputs::Inputs;
 use crate::system::inputs::{Input, InputKind as Kind};
@@ -51,7 +51,7 @@ impl Inputs {
     /// What the documents draw on, and those that are left out, which is known only once they have been read.
     pub fn of_plan(plan: &Plan) -> Self {
         let mut inputs = Self::default();
-        inputs.add(Kind::Neighbour, plan.touched.iter().flat_map(Touched::paths));
+        inputs.add(Kind::Neighbour, plan.touched.iter().flat_map(Dependency::paths));
         let left_out = plan.unread.iter().map(|it| Path::new(&it.path));
         inputs.add(Kind::Document, left_out.filter(|path| is_markdown(path)));
         inputs
@@ -66,7 +66,7 @@ impl Inputs {
         inputs.add(if runs.len() == 1 { Kind::SoleReport } else { Kind::Report }, runs);
         inputs.add(Kind::Document, report.documents.iter().map(|document| &document.path));
         inputs.add(Kind::Document, report.problems.iter().filter_map(|it| it.path.as_ref()));
-        let mut preludes = Catalogue::default();
+        let mut preludes = PreludeTable::default();
         for case in report.cases.iter().map(|record| &record.case) {
             preludes.enter(case);
             let sources = case.files.iter().map(|file| &file.source).chain([&case.source]);

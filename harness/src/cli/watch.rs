@@ -14,7 +14,7 @@ use self::snapshot::{Change, Snapshot};
 use super::console::Console;
 use super::run::{self, RunArguments};
 use crate::problem::Problem;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::render::terminal;
 use crate::report::Conclusion;
 use crate::system::inputs::InputKind;
@@ -30,7 +30,7 @@ struct Watcher<'a> {
     /// The files as they were before the latest run read them, but for what that run wrote.
     seen: Snapshot,
     /// What the documents drew on in the latest run.
-    touched: BTreeSet<Touched>,
+    touched: BTreeSet<Dependency>,
     results: PreviousResults,
     /// The files among the arguments that changed during each of the latest runs.
     changes_during_runs: Vec<Change>,

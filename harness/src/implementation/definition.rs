@@ -24,7 +24,7 @@ const NEVER_WARM: &str = "false";
 
 /// An entry under `implementations:`. Text alone is its `command`.
 #[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Definition {
     /// Anything that `--impl` takes, but a name.
     command: Option<String>,
@@ -89,12 +89,8 @@ enum DefinitionError {
     Diagnostics(UnknownGroup),
     #[error(transparent)]
     Stem(UnnamedStem),
-    #[error(
-        "starts no process for a case; remove `extension`, `rejects`, `diagnostics`, `warm` and `variables`"
-    )]
-    KeysOfCommand,
-    #[error("has no steps; remove `build_env` and `starts_in`")]
-    KeysOfSteps,
+    #[error("starts no process for a case; remove `{key}`")]
+    KeysOfCommand { key: &'static str },
     #[error("gets no file; remove `stem`")]
     StemWithoutFile,
     #[error("starts no process; remove `crashes`")]
@@ -105,14 +101,41 @@ enum DefinitionError {
     Glob(String),
 }
 
+impl DefinitionError {
+    /// The key at fault.
+    fn key(&self) -> &'static str {
+        match self {
+            Self::CommandAndSteps | Self::NoCommand => "command",
+            Self::IgnoresSource(phase) => phase.as_str(),
+            Self::NothingToPreload => "preload",
+            Self::CrashesAlways(_) | Self::CrashesWithoutProcess => "crashes",
+            Self::Diagnostics(_) => "diagnostics",
+            Self::Stem(_) | Self::StemWithoutFile => "stem",
+            Self::KeysOfCommand { key } => key,
+            Self::MixedFeatures => "features",
+            Self::Glob(_) => "inputs",
+        }
+    }
+}
+
 impl Definition {
-    /// The recipe called `name`, whose relative paths start at `base`.
-    pub fn recipe(&self, name: &str, base: &Path) -> Result<Recipe, Problem> {
-        let refuse =
-            |error: DefinitionError| Problem::error(format!("the implementation `{name}` {error}"));
+    /// The recipe called `name`, whose relative paths start at `base`. An error gets the line that
+    /// `line_of` gives for the key at fault.
+    pub fn recipe(
+        &self,
+        name: &str,
+        base: &Path,
+        line_of: &dyn Fn(&str) -> Option<u32>,
+    ) -> Result<Recipe, Problem> {
+        let at = |key: &str, problem: Problem| Problem { line: line_of(key), ..problem };
+        let refuse = |error: DefinitionError| {
+            at(error.key(), Problem::error(format!("the implementation `{name}` {error}")))
+        };
         let by_command = self.command.as_deref().and_then(|it| it.strip_prefix(presets::PREFIX));
         if let Some(preset) = self.preset.as_deref().or(by_command) {
-            return self.laid_over(presets::definition(preset)?).recipe(name, base);
+            let key = if self.preset.is_some() { "preset" } else { "command" };
+            let preset = presets::definition(preset).map_err(|it| at(key, it))?;
+            return self.laid_over(preset).recipe(name, base, line_of);
         }
         let has_phases = self.has_phases();
         let mut kind = match (&self.command, has_phases) {
@@ -122,9 +145,11 @@ impl Definition {
             (None, false) => {
                 return Err(refuse(DefinitionError::NoCommand));
             }
-            (None, true) => Kind::Command(self.by_phase(base, refuse)?),
+            (None, true) => Kind::Command(self.by_phase(base, at, refuse)?),
             (Some(command), false) => {
-                let mut kind = Recipe::parse(&self.with_program(command), base)?.kind;
+                let mut kind = Recipe::parse(&self.with_program(command), base)
+                    .map_err(|it| at("command", it))?
+                    .kind;
                 if let Kind::Command(commands) = &mut kind {
                     commands.steps_mut().for_each(|step| self.configure(step, None));
                 }
@@ -147,20 +172,12 @@ impl Definition {
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
-                commands.warm = self.warm_step(base)?;
+                commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?;
             }
-            _ if self.extension.is_some()
-                || self.rejects.is_some()
-                || self.diagnostics.is_some()
-                || self.warm.is_some()
-                || !self.variables.is_empty() =>
-            {
-                return Err(refuse(DefinitionError::KeysOfCommand));
+            _ if let Some(key) = self.key_for_commands() => {
+                return Err(refuse(DefinitionError::KeysOfCommand { key }));
             }
             _ if self.stem.is_some() => return Err(refuse(DefinitionError::StemWithoutFile)),
-            _ if self.starts_in.is_some() || !self.build_env.is_empty() => {
-                return Err(refuse(DefinitionError::KeysOfSteps));
-            }
             Kind::Server(_, own) => *own = crashes,
             _ if !crashes.0.is_empty() => {
                 return Err(refuse(DefinitionError::CrashesWithoutProcess));
@@ -171,7 +188,8 @@ impl Definition {
             .version
             .as_ref()
             .map(|command| Step::parse(&self.with_program(command), base))
-            .transpose()?;
+            .transpose()
+            .map_err(|it| at("version", it))?;
         let mixed = || refuse(DefinitionError::MixedFeatures);
         let features = self.features.as_ref().map(|it| Features::parse(&it.0).ok_or_else(mixed));
         let common = CommonSettings {
@@ -193,6 +211,20 @@ impl Definition {
             ..Surroundings::of(base)
         };
         Ok(Recipe { name: name.to_owned(), kind, common, surroundings })
+    }
+
+    /// The first of its keys that only an implementation with a process for each case can use.
+    fn key_for_commands(&self) -> Option<&'static str> {
+        let keys = [
+            ("extension", self.extension.is_some()),
+            ("rejects", self.rejects.is_some()),
+            ("diagnostics", self.diagnostics.is_some()),
+            ("warm", self.warm.is_some()),
+            ("variables", !self.variables.is_empty()),
+            ("build-env", !self.build_env.is_empty()),
+            ("starts-in", self.starts_in.is_some()),
+        ];
+        keys.into_iter().find(|(_, is_set)| *is_set).map(|(key, _)| key)
     }
 
     fn tags(&self) -> Vec<String> {
@@ -284,6 +316,7 @@ impl Definition {
     fn by_phase(
         &self,
         base: &Path,
+        at: impl Fn(&str, Problem) -> Problem,
         refuse: impl Fn(DefinitionError) -> Problem,
     ) -> Result<Commands, Problem> {
         let mut by_phase = BTreeMap::new();
@@ -292,7 +325,8 @@ impl Definition {
         {
             let mut steps = Vec::new();
             for Shorthand(definition) in &definitions.0 {
-                let mut step = Step::parse(&self.with_program(&definition.run), base)?;
+                let step = Step::parse(&self.with_program(&definition.run), base);
+                let mut step = step.map_err(|it| at(phase.as_str(), it))?;
                 self.configure(&mut step, definition.rejects.as_ref());
                 steps.push(step);
             }

@@ -26,9 +26,8 @@ use std::time::Duration;
 
 use conform_protocol::{Description, Implementation, Phase};
 
-pub use Abort as Halt;
 pub use cache::{Cache, Digest, Store};
-pub use comparator::{Comparator, ComparatorResult as Ruling};
+pub use comparator::{Comparator, ComparatorResult};
 pub use definition::Definition;
 pub use features::Features;
 pub use query::{Pacing, Query};
@@ -157,7 +156,7 @@ impl Recipe {
     /// Reads a value of `--impl` that is not a name from the config. Relative paths start at `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self, Problem> {
         if let Some(name) = text.strip_prefix(presets::PREFIX) {
-            return presets::definition(name)?.recipe(text, base);
+            return presets::definition(name)?.recipe(text, base, &|_| None);
         }
         let kind = match text.strip_prefix("server:") {
             _ if text == REFERENCE => Kind::Reference,
@@ -353,7 +352,7 @@ impl Profile {
     /// Whether a rejection in the wrong phase would show in this case. Between `parse` and `check`
     /// it also shows by the error that the case names.
     pub fn tells_phases_apart(&self, case: &Case) -> bool {
-        let assumed = case.extras.complaints.as_ref().and_then(|it| it.rejects.as_ref());
+        let assumed = case.extras.defaults.as_ref().and_then(|it| it.rejects.as_ref());
         let rests_on_phase =
             case.expectation.outcome == ExpectedOutcome::Reject && !case.expectation.pins_error();
         self.merging.iter().all(|own| {

@@ -33,7 +33,7 @@ pub struct Query {
     pub wants_raw: bool,
     pub streams: Streams,
     /// How a command's answer is read, where its own config does not say.
-    pub complaints: Option<Arc<CommandDefaults>>,
+    pub defaults: Option<Arc<CommandDefaults>>,
     /// Present when the source is a transcript's driver, which is kept out of the case's folder.
     pub pacing: Option<Pacing>,
 }
@@ -132,7 +132,7 @@ impl From<Request> for Query {
             wants_raw: false,
             streams: Streams::Apart,
             pacing: None,
-            complaints: None,
+            defaults: None,
         }
     }
 }

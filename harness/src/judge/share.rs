@@ -35,7 +35,7 @@ pub fn between_marks<'t>(text: &'t str, mark: &str) -> (&'t str, Vec<&'t str>) {
 /// The id of the case at `position` among those that run before `case`.
 pub fn earlier_id(case: &Case, position: usize) -> Option<&str> {
     let pieces = case.extras.prelude.as_ref()?.pieces();
-    let first = pieces.len().checked_sub(case.extras.turn?.earlier)?;
+    let first = pieces.len().checked_sub(case.extras.group?.earlier)?;
     pieces.get(first + position).map(|piece| piece.name.as_str())
 }
 

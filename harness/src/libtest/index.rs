@@ -28,8 +28,11 @@ impl Index {
     /// Writes the index. Its first line has a hash of what the language was inferred from, and that
     /// language. Each further line has a document's id, a tab and its file.
     pub fn write(&self, plan: &Plan) {
-        let mut text =
-            format!("{} {}\n", plan.census, plan.commonest_language.as_deref().unwrap_or_default());
+        let mut text = format!(
+            "{} {}\n",
+            plan.inputs_hash,
+            plan.commonest_language.as_deref().unwrap_or_default()
+        );
         text.extend(
             plan.documents
                 .iter()
@@ -40,12 +43,12 @@ impl Index {
 
     pub fn hint(&self, case_id: &str) -> Option<Hint> {
         let text = fs::read_to_string(self.path.as_ref()?).ok()?;
-        let (census, language) = text.split_once('\n')?.0.split_once(' ')?;
+        let (inputs_hash, language) = text.split_once('\n')?.0.split_once(' ')?;
         let (_, rest) = text.split_once(&format!("\n{}\t", document_id(case_id)))?;
         let (file, _) = rest.split_once('\n')?;
         Some(Hint {
             file: file.into(),
-            census: Some(census.parse().ok()?),
+            inputs_hash: Some(inputs_hash.parse().ok()?),
             language: (!language.is_empty()).then(|| language.to_owned()),
         })
     }

@@ -21,7 +21,7 @@ use crate::plan::config::Config;
 use crate::plan::{Options, Plan, Scope, Selection, bazel};
 use crate::problem::{Level, Problem};
 use crate::render::{inert, terminal};
-use crate::run::Bench;
+use crate::run::Runner;
 use crate::system::{lock, os};
 
 /// A spec's examples as the tests of a `harness = false` test target.
@@ -167,18 +167,18 @@ impl Tests {
                     .for_each(|warning| anstream::eprint!("{}", terminal::problem(warning)));
             }
         }
-        let bench = Arc::new(Bench::start(&plan)?);
+        let runner = Arc::new(Runner::start(&plan)?);
         let emptiness = plan.explain_emptiness();
-        let is_idle_shard = plan.is_idle_shard(|document, case| bench.skips(document, case));
-        let suite = Arc::new(Suite::new(plan, bench, Arc::clone(progress)));
+        let is_idle_shard = plan.is_idle_shard(|document, case| runner.skips(document, case));
+        let suite = Arc::new(Suite::new(plan, runner, Arc::clone(progress)));
         let broken = trials.len();
         let mut normative = suite.plan.cases().filter(|(it, _)| !it.record.informative).peekable();
         let skips_normative =
-            normative.peek().is_some() && normative.all(|(it, case)| suite.bench.skips(it, case));
+            normative.peek().is_some() && normative.all(|(it, case)| suite.runner.skips(it, case));
         for (document_index, document) in suite.plan.documents.iter().enumerate() {
             for (case_index, case) in document.cases.iter().enumerate() {
                 // A skip that is decided while a test runs counts as a pass under nextest.
-                let is_skipped = suite.bench.skips(document, case)
+                let is_skipped = suite.runner.skips(document, case)
                     && !suite.plan.baselines.iter().any(|it| it.forbids_skip(&case.id));
                 let suite = Arc::clone(&suite);
                 let trial =

@@ -6,18 +6,18 @@ use std::sync::{Arc, Mutex, RwLock};
 
 use libtest_mimic::{Completion, Failed};
 
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::judge::Verdict;
 use crate::plan::Plan;
 use crate::render::{inert, terminal};
 use crate::report::{CaseRecord, CaseResult, Tally};
-use crate::run::{Bench, Worker};
+use crate::run::{Runner, Worker};
 use crate::system::{lock, os, words};
 
 /// What the tests share.
 pub struct Suite {
     pub plan: Plan,
-    pub bench: Arc<Bench>,
+    pub runner: Arc<Runner>,
     /// The workers that no test is using. They are kept so that their servers need not start again.
     idle: Mutex<Vec<Worker>>,
     /// Read-locked by each running test, so that an interruption can wait for their clean-up.
@@ -35,8 +35,8 @@ pub struct Progress {
 }
 
 impl Suite {
-    pub fn new(plan: Plan, bench: Arc<Bench>, progress: Arc<Progress>) -> Self {
-        Self { plan, bench, idle: Mutex::default(), running: RwLock::default(), progress }
+    pub fn new(plan: Plan, runner: Arc<Runner>, progress: Arc<Progress>) -> Self {
+        Self { plan, runner, idle: Mutex::default(), running: RwLock::default(), progress }
     }
 
     /// Runs the case with these indices.
@@ -55,7 +55,7 @@ impl Suite {
         let idle = || lock(&self.idle);
         let outcome = {
             let _running = self.running.read();
-            let mut worker = idle().pop().unwrap_or_else(|| Worker::new(Arc::clone(&self.bench)));
+            let mut worker = idle().pop().unwrap_or_else(|| Worker::new(Arc::clone(&self.runner)));
             let outcome = worker.run(document, case);
             idle().push(worker);
             outcome
@@ -67,10 +67,10 @@ impl Suite {
             process::exit(status.into());
         }
         let mut results = outcome.map_err(|halt| match halt {
-            Halt::Unusable(problem) => {
+            Abort::Unusable(problem) => {
                 Failed::from(inert::without_colour(terminal::problem(&problem)))
             }
-            Halt::Interrupted => Failed::from("interrupted"),
+            Abort::Interrupted => Failed::from("interrupted"),
         })?;
         for evidence in results.iter_mut().filter_map(|result| result.evidence.as_mut()) {
             let guard = case.id.starts_with('-').then_some("--");

@@ -9,12 +9,13 @@ use std::time::Duration;
 use conform_protocol::{Diagnostic, Phase};
 
 pub use super::check::{
-    ExpectedDiagnostic, ExpectedText, Home, Room, Slot, Spot, Stream, severity_of,
+    ExpectedDiagnostic, ExpectedText, Resizing, Slot, StatingLines, Stream, TextSource, severity_of,
 };
 pub use super::comparison::Matching;
 pub use super::expectation::{Expectation, ExpectedOutcome};
 pub use super::extras::{
-    CASE_MARK, Extras, Neighbour, PROMPT_MARK, Piece, Prelude, Rare, Streams, Turn,
+    CASE_MARK, Extras, GroupPosition, Neighbour, OptionalFields, PROMPT_MARK, Piece, Prelude,
+    Streams,
 };
 use super::reason::Skip;
 pub use super::source::{Origin, Place, Source};

@@ -6,20 +6,20 @@ use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
-use super::complaints::Complaints;
+use super::rejects::CommandDefaults;
 use super::source::Source;
 
 /// Optional fields, boxed to keep `Case` small. A case with none of them pays for one pointer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Extras(Option<Box<Rare>>);
+pub struct Extras(Option<Box<OptionalFields>>);
 
 /// The contents of [`Extras`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Rare {
+pub struct OptionalFields {
     /// Text that goes in front of the source. The cases that have the same prelude share one copy.
     pub prelude: Option<Prelude>,
     /// Its position in a group. The earlier cases of the group are the last pieces of its prelude.
-    pub turn: Option<Turn>,
+    pub group: Option<GroupPosition>,
     /// The lines that its dialect reads as `is: prompt`, as the page shows them. The program prints
     /// a line of [`PROMPT_MARK`] before it runs each. A dialect with `transcript:` has a check of
     /// its own instead.
@@ -38,7 +38,7 @@ pub struct Rare {
     pub raw_stdin: Option<Arc<[u8]>>,
     pub streams: Streams,
     /// The default `rejects` and `diagnostics`, from its dialect.
-    pub complaints: Option<Arc<Complaints>>,
+    pub defaults: Option<Arc<CommandDefaults>>,
     /// The rules and lines of its dialect, and the entries of overlays, that applied to it.
     pub applied: Vec<Arc<str>>,
 }
@@ -76,7 +76,7 @@ pub struct Piece {
 
 /// A case's place in its group. It is judged on its own output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Turn {
+pub struct GroupPosition {
     /// How many cases of the group run before it.
     pub earlier: usize,
     /// Its dialect has a `mark`, so each case of the group starts by printing [`CASE_MARK`]. Such a
@@ -94,23 +94,23 @@ pub struct Neighbour {
 }
 
 impl Deref for Extras {
-    type Target = Rare;
+    type Target = OptionalFields;
 
-    fn deref(&self) -> &Rare {
-        static NONE: LazyLock<Rare> = LazyLock::new(Rare::default);
+    fn deref(&self) -> &OptionalFields {
+        static NONE: LazyLock<OptionalFields> = LazyLock::new(OptionalFields::default);
         self.0.as_deref().unwrap_or(&NONE)
     }
 }
 
 impl DerefMut for Extras {
-    fn deref_mut(&mut self) -> &mut Rare {
+    fn deref_mut(&mut self) -> &mut OptionalFields {
         self.0.get_or_insert_default()
     }
 }
 
-impl From<Rare> for Extras {
-    fn from(rare: Rare) -> Self {
-        Self((rare != Rare::default()).then(|| Box::new(rare)))
+impl From<OptionalFields> for Extras {
+    fn from(optional: OptionalFields) -> Self {
+        Self((optional != OptionalFields::default()).then(|| Box::new(optional)))
     }
 }
 

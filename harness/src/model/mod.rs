@@ -15,5 +15,3 @@ pub mod replacement;
 pub mod shard;
 mod source;
 pub mod transcript;
-
-pub use rejects as complaints;

@@ -14,8 +14,6 @@ use crate::system::yaml::{OneOrMany, Pattern};
 /// The exit status of a rejection, where nothing says otherwise.
 pub const REJECTION: u8 = 1;
 
-pub use self::CommandDefaults as Complaints;
-
 /// A group that a `diagnostics` regex may have.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Group {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::gate::baseline::{Baseline, BaselineUse, Survey};
+use crate::gate::baseline::{Baseline, BaselineUse, CaseIndex};
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
 use crate::system::text_file;
@@ -63,8 +63,8 @@ pub fn read(
     Ok(baselines)
 }
 
-fn survey(plan: &Plan, options: &Options, implementation: usize) -> Survey {
-    let mut survey = Survey::default();
+fn survey(plan: &Plan, options: &Options, implementation: usize) -> CaseIndex {
+    let mut survey = CaseIndex::default();
     survey.is_whole = options.paths.is_empty() && options.language.is_none();
     for document in &plan.documents {
         let (own, others): (Vec<_>, Vec<_>) = (document.cases.iter())

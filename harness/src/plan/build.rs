@@ -18,7 +18,7 @@ use crate::plan::load::parse;
 use crate::plan::load::sources;
 use crate::plan::{Options, Plan, Scope, audit, baselines};
 use crate::problem::Problem;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::read::shared_files::SharedFiles;
 use crate::system::discovery::{Skipped, display_path};
 use crate::system::text_file;
@@ -63,15 +63,15 @@ impl Plan {
         }
         let tags = language::count_tags(documents.iter().map(|parsed| &parsed.document));
         let known_commonest = match hint {
-            Some(hint) if hint.census.is_none() => hint.language.as_deref(),
+            Some(hint) if hint.inputs_hash.is_none() => hint.language.as_deref(),
             _ if is_whole || chooser.is_sure_after(&documents) => None,
-            Some(hint) if hint.census == Some(hash_of_files_now(options, config)) => {
+            Some(hint) if hint.inputs_hash == Some(hash_of_files_now(options, config)) => {
                 hint.language.as_deref()
             }
             _ => return Self::new(options, config),
         };
         chooser.infer_language(&documents, known_commonest);
-        let census =
+        let inputs_hash =
             hash_of_inputs(config, documents.iter().map(|it| (&it.source.path, it.fingerprint)));
         let signs = config.signs();
         let loaded: Vec<_> = documents
@@ -81,7 +81,7 @@ impl Plan {
 
         let mut plan = Self {
             commonest_language: chooser.inferred().map(str::to_owned),
-            census,
+            inputs_hash,
             implementations: chooser.into_recipes(),
             is_needed: Vec::new(),
             baselines: Arc::default(),
@@ -142,8 +142,8 @@ impl Plan {
     /// A file that a case reads by name, such as its expected output, is not unread.
     fn remove_side_files_from_ledger(&mut self) {
         let named = self.touched.iter().filter_map(|it| match it {
-            Touched::Path(path) => Some(display_path(path)),
-            Touched::Glob { .. } => None,
+            Dependency::Path(path) => Some(display_path(path)),
+            Dependency::Glob { .. } => None,
         });
         let named: HashSet<String> = named.collect();
         self.unread

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use crate::gate::identity::{self, Content, Digest, Link, Sighting};
+use crate::gate::identity::{self, CaseSnapshot, Content, Digest, Link};
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::report::{CaseResult, Loaded, Settings};
@@ -12,7 +12,7 @@ use crate::report::{CaseResult, Loaded, Settings};
 const NAMED: usize = 10;
 
 /// What is needed of an earlier run's report.
-pub struct Earlier {
+pub struct EarlierRun {
     path: String,
     /// All its cases, since those that passed tell where the others have moved.
     cases: Vec<EarlierCase>,
@@ -28,7 +28,7 @@ struct EarlierCase {
     is_due: bool,
 }
 
-impl Earlier {
+impl EarlierRun {
     pub fn read(path: &Path) -> Result<Self, Problem> {
         let Loaded { path, report } = Loaded::read(path)?;
         let is_due = |result: &CaseResult| result.is_unexpected() || !result.reached;
@@ -71,12 +71,12 @@ impl Earlier {
     /// Today's ids of the cases to run, among those of a plan that has not been selected from.
     /// Cases are followed through edits as a baseline's are.
     pub(super) fn find(&self, plan: &Plan) -> (HashSet<String>, Vec<Problem>) {
-        let old = Vec::from_iter(self.cases.iter().map(|it| Sighting {
+        let old = Vec::from_iter(self.cases.iter().map(|it| CaseSnapshot {
             id: &it.id,
             document: &it.document,
             content: it.content,
         }));
-        let new = Vec::from_iter(plan.cases().map(|(document, case)| Sighting {
+        let new = Vec::from_iter(plan.cases().map(|(document, case)| CaseSnapshot {
             id: &case.id,
             document: &document.record.path,
             content: Content::of(case),

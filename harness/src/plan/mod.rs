@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 pub use audit::unknown_rule;
 pub use document::{Assignment, PlannedDocument};
-pub use earlier::Earlier;
+pub use earlier::EarlierRun;
 pub use options::{Hint, Options, Scope};
 pub use selection::{Condition, Selection};
 
@@ -30,7 +30,7 @@ use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 
 /// Everything that a run needs, in spec order.
 pub struct Plan {
@@ -45,7 +45,7 @@ pub struct Plan {
     /// The ledger: all that was found and is no part of a case.
     pub unread: Vec<Unread>,
     /// The includes, side files and data that its documents asked for.
-    pub touched: BTreeSet<Touched>,
+    pub touched: BTreeSet<Dependency>,
     /// The language that runs, if it was inferred from the fence tags and not named by the user.
     pub inferred_language: Option<String>,
     /// How many blocks have each fence tag.
@@ -59,7 +59,7 @@ pub struct Plan {
     /// The tag that an implementation given on the command line would run.
     pub commonest_language: Option<String>,
     /// A hash of the config and the documents, which tells whether `commonest_language` still holds.
-    pub census: u64,
+    pub inputs_hash: u64,
     pub shard: Option<Shard>,
     /// How many cases the other shards have.
     pub in_other_shards: usize,

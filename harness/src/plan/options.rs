@@ -10,7 +10,7 @@ use conform_protocol::Phase;
 use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
 use crate::model::shard::Shard;
-use crate::plan::earlier::Earlier;
+use crate::plan::earlier::EarlierRun;
 use crate::plan::selection::Selection;
 use crate::read::dialect::Dialect;
 use crate::system::os::Confinement;
@@ -31,7 +31,7 @@ pub struct Options {
     pub confinement: Confinement,
     pub selection: Selection,
     /// Only the cases that were not as expected in this run are selected.
-    pub rerun: Option<Arc<Earlier>>,
+    pub rerun: Option<Arc<EarlierRun>>,
     pub shard: Option<Shard>,
     /// One for each implementation, in place of those that the config names.
     pub baselines: Vec<PathBuf>,
@@ -57,5 +57,5 @@ pub struct Hint {
     /// The language that that plan inferred.
     pub language: Option<String>,
     /// Its [`Plan::census`](super::Plan::census), if the language holds only while that does.
-    pub census: Option<u64>,
+    pub inputs_hash: Option<u64>,
 }

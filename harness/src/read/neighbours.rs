@@ -22,7 +22,7 @@ pub struct Neighbours {
     document: PathBuf,
     /// The folder that they may not leave, with links resolved. With none, nothing can be read.
     project: Option<Arc<Path>>,
-    touched: Arc<Mutex<BTreeSet<Touched>>>,
+    touched: Arc<Mutex<BTreeSet<Dependency>>>,
     shared: Arc<SharedFiles>,
 }
 
@@ -56,12 +56,12 @@ pub enum FileError {
 
 /// Something that a document asked for, whether or not it exists.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Touched {
+pub enum Dependency {
     Path(PathBuf),
     Glob { folder: PathBuf, glob: String },
 }
 
-impl Touched {
+impl Dependency {
     /// The paths that it stands for now.
     pub fn paths(&self) -> Vec<PathBuf> {
         match self {
@@ -105,7 +105,7 @@ impl Neighbours {
 
     /// The real path of a file or folder, if there is one.
     pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, FileError> {
-        self.touch(Touched::Path(path.to_owned()));
+        self.touch(Dependency::Path(path.to_owned()));
         resolve(path, self.project.as_deref())
     }
 
@@ -133,7 +133,7 @@ impl Neighbours {
         let folder = self.path(above);
         self.shared.matches.get((self.folder().to_owned(), glob.to_owned()), || {
             resolve(&folder, self.project.as_deref())?;
-            self.touch(Touched::Glob { folder: folder.clone(), glob: within.to_owned() });
+            self.touch(Dependency::Glob { folder: folder.clone(), glob: within.to_owned() });
             let mut found = Vec::new();
             for name in discovery::files_matching(&folder, within)? {
                 let path = resolve(&folder.join(&name), self.project.as_deref())?;
@@ -151,7 +151,7 @@ impl Neighbours {
             let missing = |folder| FileError::NoPrelude { name: name.to_owned(), folder };
             let folder = self.holder_of(root.unwrap_or(name)).ok_or_else(|| missing(None))?;
             let path = folder.join(name);
-            self.touch(Touched::Path(path.clone()));
+            self.touch(Dependency::Path(path.clone()));
             let bound = if root.is_some() { Some(&*folder) } else { self.project.as_deref() };
             resolve(&path, bound)?.ok_or_else(|| missing(Some(display_path(&folder))))
         })?;
@@ -165,7 +165,7 @@ impl Neighbours {
         let path = self.shared.places.get(lookup, || {
             let path =
                 self.holder_of(name).map(|folder| folder.join(name)).filter(|it| it.is_file());
-            path.inspect(|path| self.touch(Touched::Path(path.clone())))
+            path.inspect(|path| self.touch(Dependency::Path(path.clone())))
                 .ok_or_else(|| FileError::NoManifest(name.to_owned()))
         })?;
         Ok(dunce::canonicalize(&self.document)
@@ -174,7 +174,7 @@ impl Neighbours {
 
     /// The files that the document's cases depend on. A shared file is listed only for the first
     /// document that asked for it.
-    pub fn into_touched(self) -> BTreeSet<Touched> {
+    pub fn into_touched(self) -> BTreeSet<Dependency> {
         std::mem::take(&mut lock(&self.touched))
     }
 
@@ -189,7 +189,7 @@ impl Neighbours {
         self.real_folder().ancestors().find(holds).map(Path::to_owned)
     }
 
-    fn touch(&self, touched: Touched) {
+    fn touch(&self, touched: Dependency) {
         lock(&self.touched).insert(touched);
     }
 }

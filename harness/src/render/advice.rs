@@ -1,6 +1,6 @@
 //! What to try when failures look as if an implementation is not described rightly.
 
-use crate::report::{CaseRecord, CaseResult, Evidence, Fault, Report};
+use crate::report::{CaseRecord, CaseResult, Evidence, FailureKind, Report};
 
 /// Sentences for the end of an implementation's summary.
 pub fn of(report: &Report, implementation: &str) -> impl Iterator<Item = String> {
@@ -29,7 +29,7 @@ fn stray_status(result: &CaseResult) -> Option<i32> {
 /// diagnostic was found.
 fn has_unread_complaint(record: &CaseRecord, result: &CaseResult) -> bool {
     let is_unread = |it: &Evidence| it.diagnostics.is_empty() && !it.stderr.is_empty();
-    result.how == [Fault::WrongDiagnostics]
+    result.how == [FailureKind::WrongDiagnostics]
         && result.evidence.as_deref().is_some_and(is_unread)
         && !record.case.expectation.annotations().is_empty()
 }

@@ -45,7 +45,7 @@ fn each<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
 impl From<model::Case> for stored::Case {
     fn from(it: model::Case) -> Self {
         let previous = it.extras.prelude.as_ref().and_then(|prelude| prelude.pieces().last());
-        let is_later = it.extras.turn.is_some_and(|turn| turn.earlier > 0);
+        let is_later = it.extras.group.is_some_and(|group| group.earlier > 0);
         Self {
             continues: previous.filter(|_| is_later).map(|piece| piece.name.clone()),
             filename: it.extras.filename.clone(),
@@ -149,18 +149,21 @@ impl From<stored::Case> for model::Case {
         // A case of a group names the case before it. That name stands in for its prelude, which is
         // replaced later if the report holds the text too.
         let named = |name| Arc::new(model::Piece { name, source: model::Source::default() });
-        let rare = model::Rare {
-            turn: it.continues.as_ref().map(|_| model::Turn { earlier: 1, is_marked: false }),
+        let optional = model::OptionalFields {
+            group: it
+                .continues
+                .as_ref()
+                .map(|_| model::GroupPosition { earlier: 1, is_marked: false }),
             prelude: it.continues.map(|id| model::Prelude { pieces: [named(id)].into(), count: 1 }),
             filename: it.filename,
             variant: it.variant,
             place_on_line: it.place_on_line.unwrap_or(0),
             raw_source: it.source_hex.map(|hex| hex.0),
             raw_stdin: it.stdin_hex.map(|hex| hex.0),
-            ..model::Rare::default()
+            ..model::OptionalFields::default()
         };
         Self {
-            extras: rare.into(),
+            extras: optional.into(),
             id: it.id,
             line: it.line,
             end_line: it.end_line,
@@ -247,7 +250,7 @@ impl From<stored::ExpectedText> for model::ExpectedText {
             matching: it.matching.into(),
             comparator: it.comparator,
             line: it.line,
-            home: model::Home::Elsewhere,
+            home: model::TextSource::Elsewhere,
             raw: it.hex.map(|hex| hex.0),
         }
     }

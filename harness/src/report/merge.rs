@@ -213,7 +213,7 @@ fn join(known: &mut CaseRecord, other: CaseRecord) -> Result<(), JoinError> {
     }
     let (one, two) = (&known.case, &other.case);
     // In a group, the prelude is earlier text of the document, which has already been compared.
-    let is_prelude_alike = one.extras.turn.is_some() || one.extras.prelude == two.extras.prelude;
+    let is_prelude_alike = one.extras.group.is_some() || one.extras.prelude == two.extras.prelude;
     if (one.phase, &one.source, &one.stdin, &one.expectation)
         != (two.phase, &two.source, &two.stdin, &two.expectation)
         || (&one.extras.raw_source, &one.extras.raw_stdin)

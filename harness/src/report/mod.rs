@@ -22,8 +22,6 @@ use serde::{Deserialize, Serialize};
 pub use excerpt::Extent;
 pub use merge::{Loaded, merge};
 pub use preludes::PreludeTable;
-pub use preludes::PreludeTable as Catalogue;
-pub use result::FailureKind as Fault;
 pub use result::{
     Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, PromptPlace, Standing,
 };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::implementation::{Comparator, Halt, Ruling};
+use crate::implementation::{Abort, Comparator, ComparatorResult};
 use crate::judge::Judgement;
 use crate::model::case::Case;
 use crate::model::observation::Observation;
@@ -16,7 +16,7 @@ pub fn settle(
     observation: &Observation,
     judgement: Judgement,
     timeout: Duration,
-) -> Result<Judgement, Halt> {
+) -> Result<Judgement, Abort> {
     let Judgement::Fail(mismatches) = judgement else { return Ok(judgement) };
     let mut left = Vec::new();
     for mut mismatch in mismatches {
@@ -29,12 +29,14 @@ pub fn settle(
             let subject = format!("the comparator `{name}`");
             let actual = slot.of(observation);
             *remark = match comparator.compare(expected.bytes(), actual.bytes(), timeout)? {
-                Ruling::Equal => continue,
-                Ruling::Differs(said) if said.trim().is_empty() => {
+                ComparatorResult::Equal => continue,
+                ComparatorResult::Differs(said) if said.trim().is_empty() => {
                     Some(format!("so says {subject}"))
                 }
-                Ruling::Differs(said) => Some(format!("{subject} says:\n{}", said.trim_end())),
-                Ruling::Broke(how, said) => {
+                ComparatorResult::Differs(said) => {
+                    Some(format!("{subject} says:\n{}", said.trim_end()))
+                }
+                ComparatorResult::Broke(how, said) => {
                     return Ok(Judgement::Crash(Culprit::Comparator {
                         name: name.clone(),
                         how,

@@ -14,7 +14,7 @@ use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::model::reason::Culprit;
 use crate::model::transcript::{Reply, ReplyEnding};
-use crate::report::{CaseResult, Diff, Evidence, Fault, PromptPlace};
+use crate::report::{CaseResult, Diff, Evidence, FailureKind, PromptPlace};
 
 const REASON_LINES: usize = 20;
 
@@ -117,31 +117,31 @@ fn failed_prompts(
     places.into_iter().take(EVIDENCE_DIAGNOSTICS).map(PromptPlace::from).collect()
 }
 
-fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> Fault {
+fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> FailureKind {
     match mismatch {
         Mismatch::Outcome { .. } => match outcome {
             Outcome::Rejected { by: Rejecter::Phase(phase), .. } => match phase {
-                Phase::Parse => Fault::RejectedByParse,
-                Phase::Check => Fault::RejectedByCheck,
-                Phase::Eval => Fault::Trapped,
+                Phase::Parse => FailureKind::RejectedByParse,
+                Phase::Check => FailureKind::RejectedByCheck,
+                Phase::Eval => FailureKind::Trapped,
             },
-            Outcome::Rejected { .. } => Fault::Rejected,
-            _ if case.expectation.outcome.is_rejection() => Fault::Accepted,
-            _ => Fault::WrongStatus,
+            Outcome::Rejected { .. } => FailureKind::Rejected,
+            _ if case.expectation.outcome.is_rejection() => FailureKind::Accepted,
+            _ => FailureKind::WrongStatus,
         },
-        Mismatch::RejectedForContext(_) => Fault::BrokenContext,
-        Mismatch::NotItsOwn(Flaw::Prompts { .. }) => Fault::WrongOutput,
-        Mismatch::NotItsOwn(_) => Fault::BrokenContext,
+        Mismatch::RejectedForContext(_) => FailureKind::BrokenContext,
+        Mismatch::NotItsOwn(Flaw::Prompts { .. }) => FailureKind::WrongOutput,
+        Mismatch::NotItsOwn(_) => FailureKind::BrokenContext,
         Mismatch::MissingCode(_)
         | Mismatch::MissingMessage(_)
         | Mismatch::MissingDiagnostic(_)
-        | Mismatch::SurplusDiagnostic(..) => Fault::WrongDiagnostics,
+        | Mismatch::SurplusDiagnostic(..) => FailureKind::WrongDiagnostics,
         Mismatch::Text { stream, .. } | Mismatch::NotUtf8(stream) => match stream {
-            Stream::Output => Fault::WrongOutput,
-            Stream::Stderr => Fault::WrongStderr,
+            Stream::Output => FailureKind::WrongOutput,
+            Stream::Stderr => FailureKind::WrongStderr,
         },
-        Mismatch::Prompt { .. } => Fault::WrongOutput,
-        Mismatch::Flooded => Fault::TooMuchOutput,
+        Mismatch::Prompt { .. } => FailureKind::WrongOutput,
+        Mismatch::Flooded => FailureKind::TooMuchOutput,
     }
 }
 

@@ -91,7 +91,7 @@ impl Groups {
 
     /// Whether it would wait for a run that an earlier case starts.
     pub fn would_wait(&self, case: &Case) -> bool {
-        case.extras.turn.is_some() && self.0.get(&case.id).is_some_and(|member| !member.is_first)
+        case.extras.group.is_some() && self.0.get(&case.id).is_some_and(|member| !member.is_first)
     }
 
     /// The case's part of its group's run, on the implementation at `index` in a round from 0.
@@ -184,13 +184,13 @@ impl Group {
 }
 
 fn position(case: &Case) -> usize {
-    case.extras.turn.map_or(0, |turn| turn.earlier)
+    case.extras.group.map_or(0, |group| group.earlier)
 }
 
 /// Whether it is marked, and expects nothing but that it runs and what it prints.
 fn can_share(case: &Case) -> bool {
     let expectation = &case.expectation;
-    case.extras.turn.is_some_and(|turn| turn.is_marked)
+    case.extras.group.is_some_and(|group| group.is_marked)
         && case.phase == Phase::Eval
         && case.skip.is_none()
         && expectation.transcript().is_none()

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 
 pub use evidence::clip;
 pub use trial::Trial;
-pub use worker::{Runner, Runner as Bench, Worker};
+pub use worker::{Runner, Worker};
 
 use crate::implementation::{Abort, Store};
 use crate::model::case::Case;

@@ -7,7 +7,7 @@ use super::evidence::clip;
 use crate::implementation::without_scratch_names;
 use crate::judge::{Judgement, Verdict};
 use crate::model::observation::{Captured, Observation, Outcome, Rejecter, headline};
-use crate::report::{Answer, CaseResult, Evidence, Fault};
+use crate::report::{Answer, CaseResult, Evidence, FailureKind};
 
 /// How much of what two texts have alike is shown before their first difference.
 const LEAD_LINES: usize = 3;
@@ -31,7 +31,7 @@ pub fn flaky(first: &Trial, later: &Trial, round: u16) -> Option<CaseResult> {
     let answers = vec![answer(1, &one, &other), answer(round, &other, &one)];
     Some(CaseResult {
         verdict: Verdict::Fail,
-        how: vec![Fault::Flaky],
+        how: vec![FailureKind::Flaky],
         reason: Some(format!("it is flaky: answers 1 and {round} differ in their {differing}")),
         reached: true,
         flaky: true,

@@ -43,7 +43,7 @@ impl CaseRunner<'_> {
         let (source, time) = (whole.source.text(), time_for(self.client.document, case));
         let observation = self.client.ask(case, source, time)?;
         // The context is compared with all that the program did, not with the case's part of it.
-        let uncut = case.extras.turn.map(|_| observation.clone());
+        let uncut = case.extras.group.map(|_| observation.clone());
         let share = self.own_share(case, &whole, observation)?;
         let mut trial = self.conclude(&whole, share)?;
         if trial.judgement == Judgement::Pass {
@@ -58,7 +58,7 @@ impl CaseRunner<'_> {
 
     fn own_share(&mut self, case: &Case, whole: &Case, all: Observation) -> Result<Share, Abort> {
         let mut share = Share::whole(all);
-        let Some(turn) = case.extras.turn else { return Ok(share) };
+        let Some(group) = case.extras.group else { return Ok(share) };
         share.drop_remarks_up_to(whole, whole.source.line_count() - case.source.line_count());
         let outcome = &share.observation.outcome;
         let has_run = has_ended(outcome)
@@ -66,16 +66,19 @@ impl CaseRunner<'_> {
         if case.phase != Phase::Eval {
             return Ok(share);
         }
-        if turn.is_marked {
-            share.keep_after_mark(case, turn.earlier);
+        if group.is_marked {
+            share.keep_after_mark(case, group.earlier);
         }
         let reads_stderr =
             case.expectation.reads(Channel::Stderr) && !share.observation.stderr.text.is_empty();
-        if turn.earlier > 0 && has_run && share.flaw.is_none() && (!turn.is_marked || reads_stderr)
+        if group.earlier > 0
+            && has_run
+            && share.flaw.is_none()
+            && (!group.is_marked || reads_stderr)
         {
             let alone = self.client.ask_once(case, &context::around(whole))?;
             share.take_off_stderr(&alone);
-            if !turn.is_marked {
+            if !group.is_marked {
                 share.take_off_output(case, &alone);
             }
         }

@@ -186,7 +186,7 @@ impl Worker {
         let mut batches = vec![Vec::new(); self.sessions.len()];
         // A case of a group may need no run of its own, and a transcript runs under a driver.
         let is_plain =
-            |case: &Case| case.extras.turn.is_none() && case.expectation.transcript().is_none();
+            |case: &Case| case.extras.group.is_none() && case.expectation.transcript().is_none();
         for (document, case) in cases.filter(|(_, case)| is_plain(case)) {
             for (index, instance) in self
                 .runner

@@ -10,7 +10,7 @@ use crate::cli::console::Console;
 use crate::cli::progress::Bar;
 use crate::implementation::Rewriter;
 use crate::jobs::authoring::commit;
-use crate::jobs::authoring::impact::{Change, Impact, Inquiry, Repair};
+use crate::jobs::authoring::impact::{Change, Impact, ImpactJob, Repair};
 use crate::judge::Verdict;
 use crate::model::case::Matching;
 use crate::plan::Plan;
@@ -37,7 +37,7 @@ pub struct ImpactArguments {
 pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
     let (options, config) = arguments.suite.options()?;
     let rewriter = arguments.migrate.as_deref().map(Rewriter::new).transpose()?;
-    let inquiry = Inquiry {
+    let job = ImpactJob {
         feature: &arguments.feature,
         rewriter: rewriter.as_ref(),
         options: &options,
@@ -48,7 +48,7 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
         Console::problems(&plan.problems);
         os::catch_interruptions();
         Ok((
-            inquiry.impact(&plan, &Bar::new(plan.case_count()))?,
+            job.impact(&plan, &Bar::new(plan.case_count()))?,
             !plan.problems.iter().any(Problem::is_error),
         ))
     })?;

@@ -16,7 +16,7 @@ use crate::implementation::Store;
 use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
-use crate::plan::{Earlier, Options, Plan, PlannedDocument, bazel};
+use crate::plan::{EarlierRun, Options, Plan, PlannedDocument, bazel};
 use crate::problem::Problem;
 use crate::render::{Destination, inert};
 use crate::report::{Conclusion, Report};
@@ -114,7 +114,7 @@ pub fn execute(
 ) -> Result<Finished, Problem> {
     let suite = &arguments.suite;
     let (mut options, config) = arguments.options()?;
-    options.rerun = arguments.rerun.as_deref().map(Earlier::read).transpose()?.map(Arc::new);
+    options.rerun = arguments.rerun.as_deref().map(EarlierRun::read).transpose()?.map(Arc::new);
     let reports = arguments.all_destinations().all();
     if !reports.is_empty() {
         let summaries = Inputs::of_run(&options, &config)

@@ -9,7 +9,7 @@ use std::{fmt, fs};
 
 use crate::cli::commands::run::RunArguments;
 use crate::plan::config::Config;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::render::{Destination, inert};
 use crate::report::Report;
 use crate::system::discovery::{display_path, slashed};
@@ -33,7 +33,7 @@ struct Stamp {
 pub struct Change(BTreeSet<(InputKind, PathBuf)>);
 
 impl Snapshot {
-    pub fn take(arguments: &RunArguments, touched: &BTreeSet<Touched>) -> Self {
+    pub fn take(arguments: &RunArguments, touched: &BTreeSet<Dependency>) -> Self {
         let mut inputs = neighbours(touched);
         inputs.add(InputKind::Config, Config::locate(arguments.suite.config.as_deref()));
         // While the config is broken, nothing else can start a run.
@@ -48,11 +48,11 @@ impl Snapshot {
     /// A new one that has changed since then may have been read too early, so it stays unseen.
     pub fn follow(
         &mut self,
-        before: &BTreeSet<Touched>,
-        touched: &BTreeSet<Touched>,
+        before: &BTreeSet<Dependency>,
+        touched: &BTreeSet<Dependency>,
         start: SystemTime,
     ) {
-        let paths = |all: &BTreeSet<Touched>| all.iter().flat_map(Touched::paths).collect();
+        let paths = |all: &BTreeSet<Dependency>| all.iter().flat_map(Dependency::paths).collect();
         let (old, new): (BTreeSet<PathBuf>, BTreeSet<PathBuf>) = (paths(before), paths(touched));
         self.0.retain(|(kind, path), _| *kind != InputKind::Neighbour || new.contains(path));
         let since = start..=SystemTime::now();
@@ -108,9 +108,9 @@ impl Snapshot {
     }
 }
 
-fn neighbours(touched: &BTreeSet<Touched>) -> Inputs {
+fn neighbours(touched: &BTreeSet<Dependency>) -> Inputs {
     let mut inputs = Inputs::default();
-    inputs.add(InputKind::Neighbour, touched.iter().flat_map(Touched::paths));
+    inputs.add(InputKind::Neighbour, touched.iter().flat_map(Dependency::paths));
     inputs
 }
 

@@ -9,7 +9,6 @@ mod update;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use self::index::CaseIndex as Survey;
 pub use self::index::CaseIndex;
 pub use self::update::{Update, update};
 

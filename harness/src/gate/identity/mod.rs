@@ -8,7 +8,6 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub use follow::CaseSnapshot as Sighting;
 pub use follow::{CaseSnapshot, Link, follow, id_order};
 
 use crate::model::case::{Case, Driver, Place, Source};
@@ -117,7 +116,7 @@ fn context(case: &Case) -> u32 {
             .iter()
             .map(|it| (it.place.is_none(), it.column, it.is_whole)),
     );
-    let continues = case.extras.turn.is_some_and(|turn| turn.earlier > 0);
+    let continues = case.extras.group.is_some_and(|group| group.earlier > 0);
     let is_used = continues
         || case.extras.filename.is_some()
         || details.iter().any(|it| *it != (false, None, false));

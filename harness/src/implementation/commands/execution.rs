@@ -319,7 +319,7 @@ impl<'a> Execution<'a> {
     }
 
     fn rejects<'s>(&'s self, step: &'s Step) -> Option<&'s Rejects> {
-        step.rejects.as_ref().or_else(|| self.query.complaints.as_ref()?.rejects.as_ref())
+        step.rejects.as_ref().or_else(|| self.query.defaults.as_ref()?.rejects.as_ref())
     }
 
     /// The earliest and the latest phase that may have rejected, if this ending is a rejection.
@@ -349,7 +349,7 @@ impl<'a> Execution<'a> {
         last: Phase,
     ) -> Vec<Diagnostic> {
         let name = &self.scratch.source_name;
-        let assumed = self.query.complaints.as_ref().and_then(|it| it.diagnostics.as_ref());
+        let assumed = self.query.defaults.as_ref().and_then(|it| it.diagnostics.as_ref());
         let Some(forms) = self.shared.commands.diagnostics.as_ref().or(assumed) else {
             let mut found = diagnostics::read(error_text, name);
             if phase != Phase::Eval && self.query.streams == Streams::Apart {

@@ -12,7 +12,7 @@ eval:
   - "{program} -o program case.o -lm"
   - "{dir}/program"
 # Messages in English, with plain quotes. The program that is built keeps the user's locale.
-build_env: {LC_ALL: C}
+build-env: {LC_ALL: C}
 version: "{program} --version"
 # Beside internal errors, which are known of every compiler: these exit with 1 and say nothing of the source.
 crashes:

@@ -6,7 +6,7 @@ program: node
 # The option lets the adapter parse a module without running it.
 command: "{program} --experimental-vm-modules -e {adapter} {phase} {file}"
 # The adapter moves to the case's folder, once a version manager has chosen by the project's.
-starts_in: project
+starts-in: project
 version: "{program} --version"
 diagnostics: '^\(node:\d+\) (?:\[\w+\] )?(?<code>\w*(?<severity>Warning)): (?<message>.*)$'
 crashes:

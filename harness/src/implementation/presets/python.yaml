@@ -7,7 +7,7 @@ program: python3
 command: "{program} -u -c {adapter} {phase} {file}"
 warm: "{program} -u -c {adapter} serve"
 # The adapter moves to the case's folder, once a version manager has chosen by the project's.
-starts_in: project
+starts-in: project
 version: "{program} --version"
 diagnostics: '^(?<file>\S.*?):(?<line>\d+): (?<code>\w*(?<severity>Warning)): (?<message>.*)$'
 variables:

@@ -9,7 +9,7 @@ eval:
   # A panic exits with 101, and a `main` that returns an error with 1.
   - {run: "{dir}/program", rejects: [1, 101]}
 # The script writes to the case's folder, and a version manager chooses by the project's.
-starts_in: project
+starts-in: project
 version: "{program} --version"
 diagnostics:
   - '^(error: aborting due to|warning: \d+ warnings? emitted).*'

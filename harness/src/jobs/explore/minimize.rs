@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Deadline;
 use super::oracle::{Anomaly, AnomalyKind, AnswerClass, Oracle, Probe, class_of};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::jobs::explore::generate::tokens::{TokenKind, atoms, kind_of};
 use crate::jobs::reduce::cuts::{self, Pass};
 use crate::model::case::{Case, Source};
@@ -37,7 +37,7 @@ pub fn minimize(
     anomaly: &Anomaly,
     quick: &[String],
     deadline: &Deadline,
-) -> Result<Anomaly, Halt> {
+) -> Result<Anomaly, Abort> {
     if anomaly.signature.kind != AnomalyKind::Disagreement {
         return minimize_among(oracle, anomaly, &[], deadline);
     }
@@ -62,7 +62,7 @@ fn minimize_among(
     anomaly: &Anomaly,
     quick: &[String],
     deadline: &Deadline,
-) -> Result<Anomaly, Halt> {
+) -> Result<Anomaly, Abort> {
     // A hang or an exit status is an anomaly only if the others differ, so they must be asked too.
     let is_relative =
         matches!(anomaly.answers[0].1.outcome, Outcome::TimedOut(_) | Outcome::Exited { .. });
@@ -92,7 +92,7 @@ fn minimize_among(
 }
 
 impl Minimizer<'_, '_> {
-    fn run(&mut self) -> Result<(), Halt> {
+    fn run(&mut self) -> Result<(), Abort> {
         loop {
             let before = self.text();
             self.sweep(Pass::by_lines)?;
@@ -110,7 +110,7 @@ impl Minimizer<'_, '_> {
         self.best.question.source.text().to_owned()
     }
 
-    fn sweep(&mut self, passes: fn(&str) -> Vec<Pass>) -> Result<(), Halt> {
+    fn sweep(&mut self, passes: fn(&str) -> Vec<Pass>) -> Result<(), Abort> {
         for pass in passes(&self.text()) {
             let (mut text, mut index) = (self.text(), 0);
             let mut all = pass.cuts(&text);
@@ -128,7 +128,7 @@ impl Minimizer<'_, '_> {
 
     /// Tries to replace each word by `a`, `b` or `c`, each number by 0, 1 or 2, or either by a
     /// prefix of it.
-    fn simplify(&mut self) -> Result<(), Halt> {
+    fn simplify(&mut self) -> Result<(), Abort> {
         let text = self.text();
         let mut seen = HashSet::new();
         for atom in atoms(&text).map(|it| it.as_str()).filter(|it| seen.insert(*it)) {
@@ -156,7 +156,7 @@ impl Minimizer<'_, '_> {
     }
 
     /// Tries the program without its prelude, its further files, its input and its features.
-    fn drop_surroundings(&mut self) -> Result<(), Halt> {
+    fn drop_surroundings(&mut self) -> Result<(), Abort> {
         let steps: [fn(&mut Case); 4] = [
             |it| it.extras.prelude = None,
             |it| it.files.clear(),
@@ -179,7 +179,7 @@ impl Minimizer<'_, '_> {
         self.tried.len() >= ATTEMPTS || self.hangs >= HANGS || self.deadline.has_passed()
     }
 
-    fn try_text(&mut self, text: &str) -> Result<bool, Halt> {
+    fn try_text(&mut self, text: &str) -> Result<bool, Abort> {
         let source = Source::at(1, text);
         if self.is_spent()
             || source == self.best.question.source
@@ -191,7 +191,7 @@ impl Minimizer<'_, '_> {
     }
 
     /// Whether each quick implementation still gives the class of answer that it gave at first.
-    fn keeps_quick_answers(&mut self, question: &Case) -> Result<bool, Halt> {
+    fn keeps_quick_answers(&mut self, question: &Case) -> Result<bool, Abort> {
         let trials = self.oracle.worker.try_on(self.oracle.document, question, |name| {
             self.quick.iter().any(|it| it == name)
         })?;
@@ -206,7 +206,7 @@ impl Minimizer<'_, '_> {
         }))
     }
 
-    fn try_case(&mut self, question: &Case) -> Result<bool, Halt> {
+    fn try_case(&mut self, question: &Case) -> Result<bool, Abort> {
         if !self.quick.is_empty() && !self.keeps_quick_answers(question)? {
             return Ok(false);
         }

@@ -34,10 +34,10 @@ use self::oracle::{Anomaly, Oracle};
 use self::prefilter::Prefilter;
 use self::round::Generator;
 use self::seeds::{Seed, SeedStatus};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::run::{Bench, Worker};
+use crate::run::{Runner, Worker};
 use crate::system::{lock, os};
 
 /// How many programs a round runs.
@@ -81,7 +81,7 @@ struct Workers(Vec<Mutex<Worker>>);
 
 struct Explorer<'p> {
     plan: &'p Plan,
-    bench: Arc<Bench>,
+    runner: Arc<Runner>,
     limits: Limits,
     deadline: Deadline,
     seeds: Vec<Seed<'p>>,
@@ -97,14 +97,14 @@ pub fn explore(
     limits: Limits,
     progress: &dyn Fn(Statistics),
 ) -> Result<Exploration, Problem> {
-    let bench = Arc::new(Bench::start(plan)?);
+    let runner = Arc::new(Runner::start(plan)?);
     let workers =
-        (0..rayon::current_num_threads()).map(|_| Mutex::new(Worker::new(Arc::clone(&bench))));
+        (0..rayon::current_num_threads()).map(|_| Mutex::new(Worker::new(Arc::clone(&runner))));
     let workers = Workers(workers.collect());
     let seeds = seeds::of(plan, limits.has_timeout);
     let mut explorer = Explorer {
         plan,
-        bench,
+        runner,
         limits,
         deadline: Deadline::default(),
         seeds,
@@ -113,8 +113,8 @@ pub fn explore(
         statistics: Statistics::default(),
     };
     match explorer.run(&workers, progress) {
-        Ok(()) | Err(Halt::Interrupted) => Ok(Exploration::of(&explorer, &workers)),
-        Err(Halt::Unusable(problem)) => Err(problem),
+        Ok(()) | Err(Abort::Interrupted) => Ok(Exploration::of(&explorer, &workers)),
+        Err(Abort::Unusable(problem)) => Err(problem),
     }
 }
 
@@ -131,8 +131,8 @@ impl Workers {
         &self,
         items: &[I],
         deadline: &Deadline,
-        work: impl Fn(&mut Worker, &I) -> Result<T, Halt> + Sync,
-    ) -> Result<Vec<T>, Halt> {
+        work: impl Fn(&mut Worker, &I) -> Result<T, Abort> + Sync,
+    ) -> Result<Vec<T>, Abort> {
         let next = AtomicUsize::new(0);
         let shares = rayon::broadcast(|thread| {
             let mut worker = lock(&self.0[thread.index()]);
@@ -148,7 +148,7 @@ impl Workers {
             Ok(share)
         });
         let mut all = Vec::from_iter(
-            shares.into_iter().collect::<Result<Vec<_>, Halt>>()?.into_iter().flatten(),
+            shares.into_iter().collect::<Result<Vec<_>, Abort>>()?.into_iter().flatten(),
         );
         all.sort_by_key(|(index, _)| *index);
         Ok(all.into_iter().map(|(_, result)| result).collect())
@@ -161,7 +161,7 @@ impl Explorer<'_> {
         Oracle { worker, document, comparison, only: Vec::new() }
     }
 
-    fn run(&mut self, workers: &Workers, progress: &dyn Fn(Statistics)) -> Result<(), Halt> {
+    fn run(&mut self, workers: &Workers, progress: &dyn Fn(Statistics)) -> Result<(), Abort> {
         let mut rng = Rng::with_seed(self.limits.seed);
         let (mut corpus, mut prefilter) = self.run_seeds(workers)?;
         let by_language = self.dictionaries(&corpus, &mut rng);
@@ -192,7 +192,7 @@ impl Explorer<'_> {
 
     /// Runs the suite, and makes the corpus of the cases on which the implementations agree. The
     /// anomalies of the other cases are recorded as known. This does not count against the budget.
-    fn run_seeds(&mut self, workers: &Workers) -> Result<(Corpus, Option<Prefilter>), Halt> {
+    fn run_seeds(&mut self, workers: &Workers) -> Result<(Corpus, Option<Prefilter>), Abort> {
         let indices = Vec::from_iter(0..self.seeds.len());
         let statuses = workers.map(&indices, &self.deadline, |worker, index| {
             self.seeds[*index].status(&mut self.oracle(worker, *index))
@@ -209,7 +209,7 @@ impl Explorer<'_> {
             }
         }
         if agreed.is_empty() && !self.deadline.has_passed() {
-            return Err(Halt::Unusable(Problem::error(
+            return Err(Abort::Unusable(Problem::error(
                 "there is no case that ran and on which the implementations agree, so nothing can be grown; \
                  see what `conform run` says with the same arguments",
             )));
@@ -264,7 +264,7 @@ impl Explorer<'_> {
         mut anomalies: Vec<(usize, Anomaly)>,
         is_known: bool,
         most: usize,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Abort> {
         anomalies.retain(|(_, anomaly)| is_known || !self.buckets.count_if_seen(anomaly));
         anomalies.sort_by_key(|(_, anomaly)| anomaly.question.source.text().len());
         let mut chosen: Vec<(usize, Anomaly)> = Vec::new();

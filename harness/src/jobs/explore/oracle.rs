@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use conform_protocol::{Phase, Severity};
 use serde::Serialize;
 
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::jobs::explore::generate::tokens::{TokenKind, atoms, kind_of};
 use crate::jobs::reduce::leading_message;
 use crate::judge::Judgement;
@@ -107,7 +107,7 @@ pub struct Oracle<'a> {
 }
 
 impl Oracle<'_> {
-    pub fn trials(&mut self, question: &Case) -> Result<Vec<Trial>, Halt> {
+    pub fn trials(&mut self, question: &Case) -> Result<Vec<Trial>, Abort> {
         self.worker.try_on(self.document, question, |name| {
             self.only.is_empty() || self.only.iter().any(|it| it == name)
         })
@@ -119,7 +119,7 @@ impl Oracle<'_> {
         &mut self,
         question: &Case,
         probe: Probe,
-    ) -> Result<(Vec<Trial>, Option<Anomaly>), Halt> {
+    ) -> Result<(Vec<Trial>, Option<Anomaly>), Abort> {
         let trials = self.trials(question)?;
         let anomaly = match self.compare(question, &trials)? {
             None if probe == Probe::Phases => self.by_phase(question, &trials)?,
@@ -130,7 +130,7 @@ impl Oracle<'_> {
     }
 
     /// Looks only for the anomaly that `probe` can find.
-    pub fn look(&mut self, question: &Case, probe: Probe) -> Result<Option<Anomaly>, Halt> {
+    pub fn look(&mut self, question: &Case, probe: Probe) -> Result<Option<Anomaly>, Abort> {
         let trials = self.trials(question)?;
         match probe {
             Probe::Once => self.compare(question, &trials),
@@ -141,7 +141,7 @@ impl Oracle<'_> {
 
     /// Runs the program again, and returns the anomaly if it recurs. A disagreement that turns out
     /// to come from an unsteady implementation is returned as an inconsistency.
-    pub fn confirm(&mut self, anomaly: Anomaly) -> Result<Option<Anomaly>, Halt> {
+    pub fn confirm(&mut self, anomaly: Anomaly) -> Result<Option<Anomaly>, Abort> {
         if anomaly.signature.kind == AnomalyKind::Disagreement
             && let Some(unsteady) = self.look(&anomaly.question, Probe::Again)?
         {
@@ -153,7 +153,7 @@ impl Oracle<'_> {
     }
 
     /// Looks for a crash, a time-out or a disagreement among answers that are already there.
-    pub fn compare(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
+    pub fn compare(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Abort> {
         let class = |trial: &Trial| class_of(question, &trial.observation);
         let answering =
             Vec::from_iter(trials.iter().filter(|it| class(it) != AnswerClass::Abstains));
@@ -198,7 +198,7 @@ impl Oracle<'_> {
         Ok(is_split.then(|| anomaly(question, AnomalyKind::Disagreement, Probe::Once, &votes)))
     }
 
-    fn by_phase(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
+    fn by_phase(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Abort> {
         let gets_past = |trial: &Trial, phase: Phase| match trial.observation.outcome {
             Outcome::Accepted { .. } | Outcome::Exited { .. } => Some(true),
             Outcome::Rejected { by: Rejecter::Phase(by), .. } => Some(by > phase),
@@ -232,7 +232,7 @@ impl Oracle<'_> {
         Ok(None)
     }
 
-    fn again(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Halt> {
+    fn again(&mut self, question: &Case, trials: &[Trial]) -> Result<Option<Anomaly>, Abort> {
         let is_sound = |it: &Trial| {
             matches!(
                 class_of(question, &it.observation),
@@ -263,7 +263,7 @@ impl Oracle<'_> {
         question: &Case,
         one: &Observation,
         other: &Observation,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Abort> {
         let is_same_output = one.stdout == other.stdout;
         if is_same_output && one.outcome == other.outcome {
             return Ok(true);

@@ -11,7 +11,7 @@ use conform_protocol::Severity;
 
 use super::oracle::{Anomaly, AnomalyKind, AnswerClass, class_of, complaint};
 use super::{Explorer, Workers};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::jobs::explore::generate::corpus::{Feedback, Program};
 use crate::jobs::explore::generate::features::{FeatureCounts, Skeleton, hash};
 use crate::model::case::Case;
@@ -85,8 +85,8 @@ impl Explorer<'_> {
         &mut self,
         workers: &Workers,
         seeds: &[usize],
-    ) -> Result<Option<Prefilter>, Halt> {
-        let names = Vec::from_iter(self.bench.records().into_iter().map(|it| it.name));
+    ) -> Result<Option<Prefilter>, Abort> {
+        let names = Vec::from_iter(self.runner.records().into_iter().map(|it| it.name));
         let is_for_all = self
             .seeds
             .iter()
@@ -101,8 +101,9 @@ impl Explorer<'_> {
             since_hang: 0,
         };
         if self.limits.runs.is_some() {
-            let quick =
-                Vec::from_iter(names.iter().filter(|name| self.bench.is_in_process(name)).cloned());
+            let quick = Vec::from_iter(
+                names.iter().filter(|name| self.runner.is_in_process(name)).cloned(),
+            );
             if quick.is_empty() || quick.len() == names.len() {
                 return Ok(None);
             }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::oracle::{Anomaly, AnswerClass, Oracle, Probe, class_of};
 use super::prefilter::Prefilter;
 use super::{Deadline, Explorer, Workers};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::jobs::explore::generate::corpus::{Corpus, Feedback, Program};
 use crate::jobs::explore::generate::dictionary::Dictionary;
 use crate::jobs::explore::generate::statements;
@@ -39,7 +39,7 @@ impl Explorer<'_> {
         generator: &mut Generator<'_>,
         count: u64,
         deadline: &Deadline,
-    ) -> Result<Vec<SeededAnomaly>, Halt> {
+    ) -> Result<Vec<SeededAnomaly>, Abort> {
         let Generator { corpus, dictionaries, prefilter, rng } = generator;
         let ratio = prefilter.as_ref().map_or(1, |it| it.ratio);
         let rng_seeds = Vec::from_iter((0..count * u64::from(ratio)).map(|_| rng.u64(..)));
@@ -116,7 +116,7 @@ impl Explorer<'_> {
         worker: &mut Worker,
         batch: &[Program],
         rng: &mut Rng,
-    ) -> Result<(bool, Option<SeededAnomaly>), Halt> {
+    ) -> Result<(bool, Option<SeededAnomaly>), Abort> {
         let (seed, mut text) = (batch[0].seed, batch[0].text.clone());
         for part in batch[1..].chunks(JOINED_AT_ONCE) {
             let longer =
@@ -156,7 +156,7 @@ impl Explorer<'_> {
         seed: usize,
         text: &str,
         rng: &mut Rng,
-    ) -> Result<(Feedback, Option<Anomaly>), Halt> {
+    ) -> Result<(Feedback, Option<Anomaly>), Abort> {
         let own = &self.seeds[seed];
         // A lone implementation can only contradict itself, so it is probed for that more often.
         let is_alone = own.document.implementations_of(own.case).count() == 1;

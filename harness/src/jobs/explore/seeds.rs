@@ -10,10 +10,10 @@ use regex::Regex;
 
 use super::oracle::{Anomaly, AnswerClass, Oracle, Probe, class_of};
 use super::{Explorer, Workers};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::judge::Judgement;
 use crate::model::case::{
-    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Source, Stream,
+    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, OptionalFields, Source, Stream,
 };
 use crate::plan::{Plan, PlannedDocument};
 
@@ -99,8 +99,8 @@ pub fn of(plan: &Plan, has_timeout: bool) -> Vec<Seed<'_>> {
             expectation: Expectation::of(outcome),
             context: None,
             timeout: case.timeout.or(Some(timeout)),
-            extras: Rare {
-                turn: None,
+            extras: OptionalFields {
+                group: None,
                 prompts: Vec::new(),
                 applied: Vec::new(),
                 ..(*case.extras).clone()
@@ -115,7 +115,7 @@ pub fn of(plan: &Plan, has_timeout: bool) -> Vec<Seed<'_>> {
 
 impl Seed<'_> {
     /// Runs its case as the suite does.
-    pub fn status(&self, oracle: &mut Oracle<'_>) -> Result<SeedStatus, Halt> {
+    pub fn status(&self, oracle: &mut Oracle<'_>) -> Result<SeedStatus, Abort> {
         let trials = oracle.worker.try_case(self.document, self.case)?;
         let ran = || trials.iter().filter(|it| !matches!(it.judgement, Judgement::Skip(_)));
         let own = Case { phase: self.case.phase, ..self.question.clone() };
@@ -147,7 +147,7 @@ impl Explorer<'_> {
         &mut self,
         workers: &Workers,
         valid: &[usize],
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Abort> {
         let mut by_language: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         valid.iter().for_each(|index| {
             by_language.entry(&self.seeds[*index].case.language).or_default().push(*index)

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::judge::Judgement;
-use crate::model::case::{Case, Home, Place, Rare, Slot, Source};
+use crate::model::case::{Case, OptionalFields, Place, Slot, Source, TextSource};
 use crate::plan::config::Config;
 use crate::plan::{Hint, Options, Plan, PlannedDocument, Scope, Selection};
 use crate::problem::Problem;
@@ -38,7 +38,7 @@ impl<'a> CaseFile<'a> {
         let bytes = bytes.map_err(|problem| problem.in_file(&document.record.path))?;
         let text = String::from_utf8_lossy(&bytes).into_owned();
         let spots = case.expectation.texts().flat_map(|(_, text)| match &text.home {
-            Home::Lines(spots) => &spots[..],
+            TextSource::Lines(spots) => &spots[..],
             _ => &[],
         });
         let numbers: HashSet<u32> = spots.flat_map(|it| it.line..it.line + it.count).collect();
@@ -55,7 +55,7 @@ impl<'a> CaseFile<'a> {
             hint: Hint {
                 file: document.file.clone(),
                 language: Some(case.language.clone()),
-                census: None,
+                inputs_hash: None,
             },
             original: case.clone(),
             expectation_lines: expectation_lines.map(|(_, line)| line.to_owned()).collect(),
@@ -120,14 +120,18 @@ impl<'a> CaseFile<'a> {
             files: Vec::new(),
             context: None,
             end_line: 0,
-            extras: Rare { applied: Vec::new(), prompts: Vec::new(), ..(*case.extras).clone() }
-                .into(),
+            extras: OptionalFields {
+                applied: Vec::new(),
+                prompts: Vec::new(),
+                ..(*case.extras).clone()
+            }
+            .into(),
             ..case.clone()
         };
         // Text that stands on the file's own lines may be cut along with them.
         let is_on_lines = |slot: Slot| {
             let stated = self.original.expectation.text(slot);
-            stated.is_some_and(|it| matches!(it.home, Home::Lines(_)))
+            stated.is_some_and(|it| matches!(it.home, TextSource::Lines(_)))
         };
         let checks = &mut case.expectation.checks;
         checks.retain(|check| !check.texts().iter().any(|(slot, _)| is_on_lines(*slot)));
@@ -138,7 +142,7 @@ impl<'a> CaseFile<'a> {
 
 fn side_files(case: &Case) -> impl Iterator<Item = &PathBuf> {
     case.expectation.texts().filter_map(|(_, text)| match &text.home {
-        Home::File(path) => Some(path),
+        TextSource::File(path) => Some(path),
         _ => None,
     })
 }

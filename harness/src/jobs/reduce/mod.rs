@@ -19,18 +19,18 @@ pub use self::behaviour::leading_message;
 use self::file::CaseFile;
 use self::search::{Search, Stop};
 use self::symptom::{Irreducible, Symptom};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, Streams};
 use crate::plan::config::Config;
 use crate::plan::{Assignment, Options, Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reader;
-use crate::run::{Bench, Worker};
+use crate::run::{Runner, Worker};
 
 /// A case that is ready to be reduced: it has failed twice in the same way.
 pub struct Reducer<'a> {
-    bench: Arc<Bench>,
+    runner: Arc<Runner>,
     /// The case's document, assigned only to the implementations that the symptom involves, in the
     /// symptom's order.
     document: PlannedDocument,
@@ -61,40 +61,40 @@ impl<'a> Reducer<'a> {
         let Some((document, case)) = found else { return Err(unknown_case(&plan, id)) };
         let (case, runners) = (case.clone(), Vec::from_iter(document.implementations_of(case)));
         plan.is_needed = (0..plan.is_needed.len()).map(|index| runners.contains(&index)).collect();
-        let bench = Arc::new(Bench::start(&plan)?);
+        let runner = Arc::new(Runner::start(&plan)?);
         let document = plan.documents.into_iter().find(|document| document.cases.contains(&case));
         let document = document.ok_or_else(|| Problem::error(format!("no case is `{id}`")))?;
         let path = document.record.path.clone();
-        Self::examine(bench, document, &case, settings).map_err(|halt| match halt {
-            Halt::Unusable(problem) => problem,
-            Halt::Interrupted => {
+        Self::examine(runner, document, &case, settings).map_err(|halt| match halt {
+            Abort::Unusable(problem) => problem,
+            Abort::Interrupted => {
                 Problem::error("interrupted before the case had failed").in_file(&path)
             }
         })
     }
 
     fn examine(
-        bench: Arc<Bench>,
+        runner: Arc<Runner>,
         mut document: PlannedDocument,
         original: &Case,
         settings: (&Options, &'a Config),
-    ) -> Result<Self, Halt> {
+    ) -> Result<Self, Abort> {
         let path = document.record.path.clone();
         let refuse = |why: Irreducible| {
             let problem = Problem::error(format!("`{}` {why}", original.id));
-            Halt::Unusable(problem.in_file(&path).at(original.line))
+            Abort::Unusable(problem.in_file(&path).at(original.line))
         };
         let is_file = document.reader == Reader::Files;
         let extras = &original.extras;
         if extras.raw_source.is_some() || (extras.raw_stdin.is_some() && !is_file) {
             return Err(refuse(Irreducible::NotText));
         }
-        let mut worker = Worker::new(Arc::clone(&bench));
+        let mut worker = Worker::new(Arc::clone(&runner));
         let trials = worker.try_case(&document, original)?;
         let (symptom, involved) = Symptom::find(original, &trials).map_err(refuse)?;
         let witness = involved.get(1).and_then(|&index| trials.get(index));
         let file = is_file.then(|| CaseFile::read(settings, &document, original, witness));
-        let file = file.transpose().map_err(Halt::Unusable)?;
+        let file = file.transpose().map_err(Abort::Unusable)?;
         let runners: Vec<usize> = document.implementations_of(original).collect();
         let assign = |&implementation: &usize| Assignment {
             implementation,
@@ -118,7 +118,7 @@ impl<'a> Reducer<'a> {
         });
         for case in featured.into_iter().chain([plain]) {
             if let Some(claim) = symptom.claim(&case, &worker.try_case(&document, &case)?) {
-                return Ok(Self { bench, document, symptom, case, claim, file });
+                return Ok(Self { runner, document, symptom, case, claim, file });
             }
         }
         Err(refuse(Irreducible::Flaky))
@@ -149,10 +149,10 @@ impl<'a> Reducer<'a> {
                  or lower `--timeout`",
                 humantime::format_duration(budget)
             )),
-            Stop::Halted(Halt::Interrupted) => {
+            Stop::Halted(Abort::Interrupted) => {
                 Problem::warning("interrupted, so this is the smallest so far")
             }
-            Stop::Halted(Halt::Unusable(problem)) => problem,
+            Stop::Halted(Abort::Unusable(problem)) => problem,
         }));
         let (claim, tried) = search.finish();
         let (start, text) = match &self.file {

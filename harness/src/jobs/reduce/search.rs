@@ -10,7 +10,7 @@ use super::cuts::{self, Pass};
 use super::file::CaseFile;
 use super::parts::{size, texts, with_text};
 use super::{Reducer, paste};
-use crate::implementation::Halt;
+use crate::implementation::Abort;
 use crate::model::case::Case;
 use crate::run::Worker;
 use crate::system::{lock, os};
@@ -18,7 +18,7 @@ use crate::system::{lock, os};
 /// Why the search ended while further cuts might still have worked.
 pub enum Stop {
     OutOfTime,
-    Halted(Halt),
+    Halted(Abort),
 }
 
 pub struct Search<'a> {
@@ -54,7 +54,7 @@ impl Reproducer {
 
 impl<'a> Search<'a> {
     pub fn new(reducer: &'a Reducer<'a>, budget: Duration) -> Self {
-        let worker = |_| Mutex::new(Worker::new(Arc::clone(&reducer.bench)));
+        let worker = |_| Mutex::new(Worker::new(Arc::clone(&reducer.runner)));
         Self {
             reducer,
             workers: (0..rayon::current_num_threads()).map(worker).collect(),
@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
 
     fn attempt(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Reproducer>, Stop> {
         if os::interruption().is_some() {
-            return Err(Stop::Halted(Halt::Interrupted));
+            return Err(Stop::Halted(Abort::Interrupted));
         }
         if Instant::now() >= self.deadline {
             return Err(Stop::OutOfTime);
@@ -185,13 +185,13 @@ impl<'a> Search<'a> {
         Ok(reproducer)
     }
 
-    fn claim(&self, worker: &mut Worker, question: &Case) -> Result<Option<Case>, Halt> {
+    fn claim(&self, worker: &mut Worker, question: &Case) -> Result<Option<Case>, Abort> {
         self.tried.fetch_add(1, Relaxed);
         let trials = worker.try_case(&self.reducer.document, question)?;
         Ok(self.reducer.symptom.claim(question, &trials))
     }
 
-    fn try_case(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Reproducer>, Halt> {
+    fn try_case(&self, worker: &mut Worker, candidate: Case) -> Result<Option<Reproducer>, Abort> {
         let reproducer =
             self.claim(worker, &candidate)?.map(|claim| Reproducer::new(candidate, claim));
         Ok(reproducer.filter(|reproducer| reproducer.can_be_pasted || !self.best.can_be_pasted))
@@ -202,7 +202,7 @@ impl<'a> Search<'a> {
         worker: &mut Worker,
         file: &CaseFile<'_>,
         candidate: Case,
-    ) -> Result<Option<Reproducer>, Halt> {
+    ) -> Result<Option<Reproducer>, Abort> {
         let Reducer { document, case, .. } = self.reducer;
         let (from, text) = (self.best.candidate.source.text(), candidate.source.text());
         let Some(mut read) = file.case_of(document, from, text) else { return Ok(None) };

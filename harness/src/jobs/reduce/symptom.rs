@@ -11,7 +11,7 @@ use conform_protocol::Phase;
 use super::behaviour::{Behaviour, Reason};
 use crate::judge::{Judgement, Mismatch, judge};
 use crate::model::case::{
-    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, Rare, Stream,
+    Case, Expectation, ExpectedOutcome, ExpectedText, Matching, OptionalFields, Stream,
 };
 use crate::model::observation::{Observation, Rejecter};
 use crate::model::reason::Skip;
@@ -65,7 +65,8 @@ pub fn question(original: &Case) -> Case {
     let may_reject = outcome.is_rejection() || outcome == ExpectedOutcome::Either;
     let outcome = if may_reject { ExpectedOutcome::Accept } else { outcome };
     let expectation = Expectation { outcome, exit, ..Expectation::default() };
-    let extras = Rare { turn: None, prompts: Vec::new(), ..(*original.extras).clone() }.into();
+    let extras =
+        OptionalFields { group: None, prompts: Vec::new(), ..(*original.extras).clone() }.into();
     Case { expectation, context: None, extras, ..original.clone() }
 }
 

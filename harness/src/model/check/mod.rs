@@ -12,7 +12,7 @@ use std::ops::Deref;
 pub use codes::Codes;
 pub use diagnostics::{Diagnostics, ExpectedDiagnostic, severity_of};
 pub use message::Message;
-pub use text::{ExpectedText, Home, Room, Slot, Spot, Stream, StreamText};
+pub use text::{ExpectedText, Resizing, Slot, StatingLines, Stream, StreamText, TextSource};
 pub use transcript::Transcript;
 
 use super::case::Case;

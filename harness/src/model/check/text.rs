@@ -49,16 +49,16 @@ pub struct ExpectedText {
     pub comparator: Option<String>,
     /// The line that states it: of a fence, a separator or its first line, else the case's.
     pub line: u32,
-    pub home: Home,
+    pub home: TextSource,
 }
 
 /// Where expected text stands, and so where new text would be written.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Home {
+pub enum TextSource {
     /// All of the block after its `line`.
     Fence,
     /// Lines of the case's own blocks, in the order of the text.
-    Lines(Vec<Spot>),
+    Lines(Vec<StatingLines>),
     /// Whole lines that follow the line `after`, each behind `margin`: the output of a prompt.
     Prompt { after: u32, margin: Box<str> },
     /// A file of its own, which need not exist yet.
@@ -70,18 +70,18 @@ pub enum Home {
 /// Consecutive lines of a case, such as `// expect: 3`, each of which gives one line of expected
 /// text.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Spot {
+pub struct StatingLines {
     pub line: u32,
     pub count: u32,
     /// What stands before and after the text, such as `// expect: ` and nothing.
     /// `None` when a template or a prompt gives the text, which then cannot be written back.
     pub frame: Option<(String, String)>,
-    pub room: Room,
+    pub room: Resizing,
 }
 
-/// How a [`Spot`] can come to hold another number of lines.
+/// How a [`StatingLines`] can come to hold another number of lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Room {
+pub enum Resizing {
     /// It cannot: its line holds code too.
     Fixed,
     /// Its line can be left out, or repeated.
@@ -161,7 +161,7 @@ impl Claim for StreamText {
     }
 
     fn forget_places(&mut self) {
-        (self.expected.line, self.expected.home) = (0, Home::Elsewhere);
+        (self.expected.line, self.expected.home) = (0, TextSource::Elsewhere);
     }
 }
 
@@ -213,7 +213,7 @@ impl fmt::Display for Stream {
 impl ExpectedText {
     /// The text of the fence that opens at `line`.
     pub fn fenced(text: String, matching: Matching, line: u32) -> Self {
-        Self { text, raw: None, matching, comparator: None, line, home: Home::Fence }
+        Self { text, raw: None, matching, comparator: None, line, home: TextSource::Fence }
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -250,7 +250,8 @@ impl ExpectedText {
 
     /// What counts of it: its comparable form, or all its bytes where a last line end can count.
     pub fn content(&self) -> Vec<u8> {
-        let is_whole = self.matching == Matching::Bytes || matches!(self.home, Home::Prompt { .. });
+        let is_whole =
+            self.matching == Matching::Bytes || matches!(self.home, TextSource::Prompt { .. });
         match is_whole || self.raw.is_some() {
             true => self.bytes().to_vec(),
             false => comparable(&self.text).into(),

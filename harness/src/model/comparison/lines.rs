@@ -2,7 +2,7 @@
 
 use super::text::lines;
 use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
-use crate::model::case::Home;
+use crate::model::case::TextSource;
 
 pub struct Lines;
 
@@ -17,6 +17,7 @@ impl Comparison for Lines {
 
     /// Only a fence can hold empty lines at its ends.
     fn bless(&self, stated: &ExpectedText, actual: &str) -> Result<String, Unblessable> {
-        Ok(if stated.home == Home::Fence { actual } else { actual.trim_matches('\n') }.to_owned())
+        Ok(if stated.home == TextSource::Fence { actual } else { actual.trim_matches('\n') }
+            .to_owned())
     }
 }

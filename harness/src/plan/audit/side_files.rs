@@ -7,7 +7,7 @@ use crate::model::ledger::{Kind, Unread};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::system::discovery::{SkipReason, Skipped, is_markdown, slashed};
 
 /// What test tools call an expectation. Such a file is suspect even with no case of its name.
@@ -30,8 +30,8 @@ pub fn unread(plan: &Plan, skipped: &[Skipped]) -> Vec<Problem> {
     let left_out = excluded.map(|it| &it.path).chain(without_cases.map(|it| &it.path));
     let left_out: HashSet<PathBuf> = left_out.map(|it| stem_of(it)).collect();
     let looked_for = plan.touched.iter().filter_map(|it| match it {
-        Touched::Path(path) => Some(stem_of(&slashed(path))),
-        Touched::Glob { .. } => None,
+        Dependency::Path(path) => Some(stem_of(&slashed(path))),
+        Dependency::Glob { .. } => None,
     });
     let looked_for: HashSet<PathBuf> = looked_for.collect();
     let with_side_files: HashMap<PathBuf, &PlannedDocument> = files()

@@ -117,8 +117,9 @@ impl Config {
     /// The implementation that `text` names or spells out. Relative paths in it start at `base`.
     pub fn recipe(&self, text: &str, base: &Path) -> Result<Recipe, Problem> {
         if let Some((name, Shorthand(definition))) = self.implementations.get_key_value(text) {
+            let line_of = |key: &str| Some(self.file.line_of_key(&["implementations", text, key]));
             return definition
-                .recipe(text, &self.folder)
+                .recipe(text, &self.folder, &line_of)
                 .map_err(|problem| self.file.place(name.line, problem));
         }
         let recipe = Recipe::parse(text, base)?;

@@ -24,7 +24,7 @@ use crate::read::dialect::{
 };
 use crate::read::document::{Placing, Weight};
 use crate::read::include::{self, Rest};
-use crate::read::neighbours::Touched;
+use crate::read::neighbours::Dependency;
 use crate::read::transcript::add_loose_blocks;
 use crate::report::DocumentRecord;
 use crate::system::discovery::{self, slashed};
@@ -34,7 +34,7 @@ pub struct Loaded {
     pub documents: Vec<PlannedDocument>,
     pub problems: Vec<Problem>,
     pub unread: Vec<Unread>,
-    pub touched: BTreeSet<Touched>,
+    pub touched: BTreeSet<Dependency>,
 }
 
 /// Reads the cases of a file. It gives one planned document for each suite that runs a language in it.

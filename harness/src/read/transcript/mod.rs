@@ -15,7 +15,7 @@ use conform_protocol::Phase;
 pub use python::add_loose_blocks;
 
 use crate::model::case::{
-    Case, ExpectedOutcome, ExpectedText, Home, Matching, Piece, Place, Source, Stream,
+    Case, ExpectedOutcome, ExpectedText, Matching, Piece, Place, Source, Stream, TextSource,
 };
 use crate::model::check::{Check, Transcript};
 use crate::model::comparison::doctest::Flags;
@@ -53,13 +53,13 @@ pub fn convert(driver: Driver, cases: &mut [Case]) {
     let preludes = Vec::from_iter(cases.iter().map(|case| case.extras.prelude.clone()));
     for ((index, case), prelude) in cases.iter_mut().enumerate().zip(&preludes) {
         let mut alone = Group::default();
-        let group = match prelude.as_ref().filter(|_| case.extras.turn.is_some()) {
+        let group = match prelude.as_ref().filter(|_| case.extras.group.is_some()) {
             Some(prelude) => groups.entry(prelude.pieces.as_ptr()).or_default(),
             None => &mut alone,
         };
         let Some(block) = group.read(driver, case) else { continue };
         // A case that must fail would end the interpreter for the later ones.
-        if case.extras.turn.is_none() || case.expectation.is_negative() {
+        if case.extras.group.is_none() || case.expectation.is_negative() {
             let blocks = Vec::from_iter(group.blocks.iter().cloned().chain([block]));
             let position = blocks.len() - 1;
             set_script(case, Arc::new(Script { driver, blocks }), position);
@@ -94,7 +94,7 @@ impl Group {
                 self.pieces = prelude.pieces.iter().map(as_code).collect();
             }
             prelude.pieces = Arc::clone(&self.pieces);
-            let shared = prelude.count - case.extras.turn.map_or(0, |turn| turn.earlier);
+            let shared = prelude.count - case.extras.group.map_or(0, |group| group.earlier);
             prelude.pieces[..shared].iter().for_each(|piece| set_up.append(&piece.source));
             case.extras.prelude = Some(prelude);
         }
@@ -169,7 +169,7 @@ fn take_transcript(driver: Driver, case: &mut Case, own: &Source) -> Transcript 
             .flat_map(|it| [if it.shown == "$\n" { "" } else { &it.shown }, &it.output.text])
             .collect(),
     };
-    let page = ExpectedText { text, home: Home::Elsewhere, ..stated.clone() };
+    let page = ExpectedText { text, home: TextSource::Elsewhere, ..stated.clone() };
     Transcript { driver, page, prompts, script: None }
 }
 
@@ -226,8 +226,10 @@ impl<'t> Page<'t> {
     ) -> Prompt {
         let place = written[0].place.clone().unwrap_or(Place::at(self.model.line));
         let last = written[written.len() - 1].place.as_ref().and_then(Place::in_document);
-        let home =
-            last.map_or(Home::Elsewhere, |after| Home::Prompt { after, margin: margin.into() });
+        let home = last.map_or(TextSource::Elsewhere, |after| TextSource::Prompt {
+            after,
+            margin: margin.into(),
+        });
         let line = place.in_document().unwrap_or(self.model.line);
         Prompt {
             place,

@@ -105,7 +105,7 @@ pub fn has_same_query(one: &Case, other: &Case) -> bool {
 
 /// The case's own time-out, and the document's for each case of its group that runs before it.
 pub fn time_for(document: &PlannedDocument, case: &Case) -> Duration {
-    let earlier = case.extras.turn.map_or(0, |turn| turn.earlier);
+    let earlier = case.extras.group.map_or(0, |group| group.earlier);
     let before = document.timeout.saturating_mul(earlier.try_into().unwrap_or(u32::MAX));
     case.timeout.unwrap_or(document.timeout).saturating_add(before).min(LONGEST_TIMEOUT)
 }
@@ -144,6 +144,6 @@ fn plain_query(case: &Case, source: &str) -> Query {
         wants_raw: case.expectation.texts().any(|(_, it)| it.raw.is_some() && it.is_bytes()),
         streams: case.extras.streams,
         pacing: None,
-        complaints: case.extras.complaints.clone(),
+        defaults: case.extras.defaults.clone(),
     }
 }

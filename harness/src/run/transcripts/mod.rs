@@ -44,24 +44,21 @@ struct ScriptRun {
 
 impl SharedScripts {
     pub fn of(plan: &Plan, repeats: u16) -> Self {
-        let mut spans: HashMap<&str, (&Arc<Script>, usize, (&Case, usize))> = HashMap::new();
+        let mut by_script: HashMap<*const Script, Vec<_>> = HashMap::new();
         for (_, case) in plan.cases() {
             if let Some((script, position)) = script_of(case) {
-                let span =
-                    spans.entry(&script.blocks[0].id).or_insert((script, position, (case, 0)));
-                if Arc::ptr_eq(span.0, script) {
-                    span.2 = (case, position);
-                }
+                by_script.entry(Arc::as_ptr(script)).or_default().push((case, script, position));
             }
         }
-        spans.retain(|_, (_, first, (_, last))| first < last);
-        let share = |(id, (script, first, (case, last))): (&str, (_, _, (&Case, _)))| {
+        let mut shared = HashMap::new();
+        for selected in by_script.into_values() {
+            let [(_, script, first), .., (case, _, last)] = selected[..] else { continue };
             let rounds = |_| (0..=repeats).map(|_| Mutex::default()).collect();
             let runs = plan.implementations.iter().map(rounds).collect();
-            let (script, last) = (Arc::clone(script), (case.clone(), last));
-            (id.to_owned(), SharedScript { script, first, last, runs })
-        };
-        Self(spans.into_iter().map(share).collect())
+            let (id, script) = (script.blocks[0].id.clone(), Arc::clone(script));
+            shared.insert(id, SharedScript { script, first, last: (case.clone(), last), runs });
+        }
+        Self(shared)
     }
 
     /// Whether the case would wait for a run that an earlier block starts.

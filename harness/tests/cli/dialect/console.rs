@@ -174,8 +174,7 @@ fn a_pasted_copy_of_the_released_dialect_works_and_has_the_same_hashes() {
     assert_eq!(project.report(copy).verdicts(), "pass fail");
     project.run(&format!("{copy} --baseline known.yaml --update-baseline")).exits(0);
     // The baseline follows the case by its hash, since a block is put in front of it.
-    let project =
-        project.file("a.md", format!("```console\n$ :\n```\n```console\n{pages}\n```\n"));
+    let project = project.file("a.md", format!("```console\n$ :\n```\n```console\n{pages}\n```\n"));
     let run = project.report(&format!("{ON_SH} --baseline known.yaml")).exits(0);
     assert_eq!(run.each("/results/0/known"), ["false", "false", "true"]);
 }

@@ -165,14 +165,14 @@ fn an_unknown_shim_gets_the_project_or_a_warning() {
             .file("chosen", "new")
             .run("a.md --impl it --deny-warnings")
     };
-    run("\nstarts_in: project", "new case.toy").exits(0);
+    run("\nstarts-in: project", "new case.toy").exits(0);
     let warned = run("", "default case.toy").says("1 passed");
     assert_ne!(warned.says("run on `default`, but in the project it is `new`").status, Some(0));
 }
 
 #[test]
 fn what_the_compiler_needs_does_not_reach_its_program() {
-    let definition = "eval: ['./cc {file} -o x', sh ./x]\nbuild_env: {WHO: compiler}";
+    let definition = "eval: ['./cc {file} -o x', sh ./x]\nbuild-env: {WHO: compiler}";
     named(definition, &(block("", "echo ${WHO-nobody}") + &output("compiler\nnobody")))
         .file("cc", "#!/bin/sh\n{ echo echo $WHO; cat \"$1\"; } > \"$3\"\n")
         .run("a.md --impl it")

@@ -20,6 +20,8 @@ fn values_of_suites_implementations_and_comparators() {
         "suites:\n- paths: docs\n  normative: [draft,\n    docs] #!\n",
         "suites: [\n{paths: docs, lang: sh},\n{paths: docs, dialect: sh}, #!\n]\n",
         "dialects:\n  it: {tags: [sh]}\nimplementations:\n  it: {lang: sh} #!\n",
+        "implementations:\n  it:\n    check: cc {file}\n    eval: cc {flie} #!\n",
+        "implementations:\n  it:\n    command: cc\n    features: [a, '!b'] #!\n",
         "implementations:\n  json: cat\ncomparators:\n  json: cmp #!\n",
     ] {
         check(config, "");

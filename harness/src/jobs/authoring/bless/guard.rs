@@ -8,7 +8,7 @@ use super::{Candidate, Originals, revise};
 use crate::jobs::authoring::edit::Claims;
 use crate::jobs::authoring::edit::Revision;
 use crate::jobs::authoring::edit::bare;
-use crate::model::case::{Case, Home, Slot};
+use crate::model::case::{Case, Slot, TextSource};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::system::text_file::real_path;
@@ -141,7 +141,7 @@ fn harmed<'p>(
 /// another case's own, or lies outside every edit.
 fn code(case: &Case) -> Vec<&str> {
     let spots = case.expectation.texts().flat_map(|(_, text)| match &text.home {
-        Home::Lines(spots) => &spots[..],
+        TextSource::Lines(spots) => &spots[..],
         _ => &[],
     });
     let written = spots.filter(|spot| spot.frame.is_some());

@@ -6,7 +6,7 @@ use std::ops::Range;
 use similar::DiffTag;
 
 use crate::jobs::authoring::edit::{Edit, OriginalFile};
-use crate::model::case::{Case, Room, Spot};
+use crate::model::case::{Case, Resizing, StatingLines};
 use crate::model::comparison::text::line_changes;
 
 pub const NOT_AS_WRITTEN: &str = "its output does not stand in the document as it is read, but in \
@@ -18,7 +18,7 @@ const NO_PLACE: &str = "it prints another number of lines, and nothing says whic
 /// A line of the old text.
 struct Row<'a> {
     text: &'a str,
-    spot: &'a Spot,
+    spot: &'a StatingLines,
     /// Its line in the document.
     line: u32,
     /// What stands there afterwards.
@@ -32,7 +32,7 @@ struct Code(BTreeSet<u32>);
 pub fn edits(
     original: &OriginalFile,
     case: &Case,
-    (spots, old): (&[Spot], &str),
+    (spots, old): (&[StatingLines], &str),
     new: &str,
 ) -> Result<Vec<Edit>, &'static str> {
     let places =
@@ -73,7 +73,7 @@ pub fn edits(
         if !original.has_after(spot.line - 1, &framed(spot, &was, false)) {
             return Err(NOT_AS_WRITTEN);
         }
-        if spot.room == Room::Fixed && now.len() != was.len() {
+        if spot.room == Resizing::Fixed && now.len() != was.len() {
             return Err(NO_PLACE);
         }
         let text = framed(spot, &now, was == [""]);
@@ -128,21 +128,21 @@ fn share_out<'a>(
 /// Puts lines under a prompt that has none, written as the case's other lines are.
 fn after_prompt(
     prompt: Option<u32>,
-    spots: &[Spot],
+    spots: &[StatingLines],
     lines: &[&str],
 ) -> Result<Option<Edit>, &'static str> {
     if lines.is_empty() {
         return Ok(None);
     }
-    let plain = Spot { line: 0, count: 1, frame: None, room: Room::Repeats };
-    let model = spots.iter().find(|it| it.frame.is_some() && it.room == Room::Repeats);
+    let plain = StatingLines { line: 0, count: 1, frame: None, room: Resizing::Repeats };
+    let model = spots.iter().find(|it| it.frame.is_some() && it.room == Resizing::Repeats);
     let text = framed(model.unwrap_or(&plain), lines, false);
     Ok(Some(Edit::Replace { after: prompt.ok_or(NO_PLACE)?, count: Some(0), text }))
 }
 
 /// The lines as they stand in the document. A marker that `stood_alone`, such as `#=>` with no
 /// text, gets a space after it.
-fn framed(spot: &Spot, lines: &[&str], stood_alone: bool) -> String {
+fn framed(spot: &StatingLines, lines: &[&str], stood_alone: bool) -> String {
     let (before, after) = spot.frame.as_ref().map_or(("", ""), |(a, b)| (a, b));
     let lacks_space = stood_alone && before.ends_with(|c: char| !c.is_whitespace());
     let frame = |text: &str| {
@@ -150,11 +150,11 @@ fn framed(spot: &Spot, lines: &[&str], stood_alone: bool) -> String {
         format!("{before}{space}{text}{after}\n")
     };
     match spot.room {
-        Room::Stretches if lines.is_empty() && before.is_empty() && after.is_empty() => {
+        Resizing::Stretches if lines.is_empty() && before.is_empty() && after.is_empty() => {
             String::new()
         }
-        Room::Stretches => frame(&lines.join("\n")),
-        Room::Fixed | Room::Repeats => lines.iter().map(|line| frame(line)).collect(),
+        Resizing::Stretches => frame(&lines.join("\n")),
+        Resizing::Fixed | Resizing::Repeats => lines.iter().map(|line| frame(line)).collect(),
     }
 }
 
@@ -163,7 +163,7 @@ impl Code {
         let written = case.source.lines().filter(|(_, text)| !text.trim().is_empty());
         let mut lines: BTreeSet<u32> =
             written.filter_map(|(line, _)| line).filter(|line| *line >= case.line).collect();
-        for row in rows.iter().filter(|row| row.spot.room != Room::Fixed) {
+        for row in rows.iter().filter(|row| row.spot.room != Resizing::Fixed) {
             lines.remove(&row.line);
         }
         Self(lines)

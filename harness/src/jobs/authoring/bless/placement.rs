@@ -6,7 +6,7 @@ use super::lines;
 use crate::jobs::authoring::edit::{Edit, OriginalFile};
 use crate::jobs::authoring::edit::{Revision, changed_meanwhile, encode};
 use crate::judge::Stream;
-use crate::model::case::{Case, ExpectedText, Home, Matching, Slot};
+use crate::model::case::{Case, ExpectedText, Matching, Slot, TextSource};
 use crate::model::comparison::text::{comparable, whole_lines};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
@@ -40,11 +40,11 @@ impl<'a> TextPlace<'a> {
     pub fn of(document: &'a PlannedDocument, case: &Case, slot: Slot) -> Option<Self> {
         let stated = case.expectation.text(slot)?;
         match &stated.home {
-            Home::Fence | Home::Lines(_) | Home::Prompt { .. } => {
+            TextSource::Fence | TextSource::Lines(_) | TextSource::Prompt { .. } => {
                 Some(Self::Line(&document.file, stated.line))
             }
-            Home::File(path) => Some(Self::File(real_path(path))),
-            Home::Elsewhere => None,
+            TextSource::File(path) => Some(Self::File(real_path(path))),
+            TextSource::Elsewhere => None,
         }
     }
 }
@@ -68,19 +68,19 @@ pub fn place(
         return Ok(Change::Document(vec![Edit::AddOutput { line: case.line, text: lines()? }]));
     };
     Ok(Change::Document(match &stated.home {
-        Home::File(path) => {
+        TextSource::File(path) => {
             return side_file(document, stated, path, content).map(Change::SideFile);
         }
-        Home::Elsewhere => {
+        TextSource::Elsewhere => {
             return Err(PlacementError::Case(elsewhere(document, case, slot.stream(), stated)));
         }
-        Home::Lines(spots) => lines::edits(original, case, (spots, &stated.text), &lines()?)?,
-        Home::Prompt { after, margin } => {
+        TextSource::Lines(spots) => lines::edits(original, case, (spots, &stated.text), &lines()?)?,
+        TextSource::Prompt { after, margin } => {
             let count = Some(stated.text.lines().count());
             let text = lines()?.split_inclusive('\n').flat_map(|line| [margin, line]).collect();
             vec![Edit::Replace { after: *after, count, text }]
         }
-        Home::Fence => {
+        TextSource::Fence => {
             // A block that is split holds other cases after this text.
             let count = original
                 .has_after(stated.line, &stated.text)
@@ -113,7 +113,8 @@ fn as_lines(
         return Err("its output has a NUL, or a character that the document's encoding lacks; \
                     use `output pattern`");
     }
-    let is_whole = is_bytes || stated.is_some_and(|it| matches!(it.home, Home::Prompt { .. }));
+    let is_whole =
+        is_bytes || stated.is_some_and(|it| matches!(it.home, TextSource::Prompt { .. }));
     Ok(if is_whole { text.to_owned() } else { whole_lines(text) })
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use conform_protocol::Phase;
 
 use crate::model::case::{
-    Case, ExpectedOutcome, ExpectedText, Matching, Rare, Slot, Streams, Turn,
+    Case, ExpectedOutcome, ExpectedText, GroupPosition, Matching, OptionalFields, Slot, Streams,
 };
 use crate::model::check::Check;
 
@@ -27,7 +27,7 @@ pub struct Claims<'a> {
     is_skipped: bool,
     /// The names of the pieces of a prelude, unless those are the cases of its group.
     prelude: Vec<&'a str>,
-    turn: Option<Turn>,
+    group: Option<GroupPosition>,
     prompts: &'a [String],
     filename: Option<&'a str>,
     neighbours: usize,
@@ -45,8 +45,16 @@ struct Text<'a> {
 impl<'a> Claims<'a> {
     pub fn of(case: &'a Case) -> Self {
         let expectation = &case.expectation;
-        let Rare {
-            prelude, turn, prompts, filename, neighbours, variant, raw_stdin, streams, ..
+        let OptionalFields {
+            prelude,
+            group,
+            prompts,
+            filename,
+            neighbours,
+            variant,
+            raw_stdin,
+            streams,
+            ..
         } = &*case.extras;
         let text = |stated: &'a ExpectedText| Text {
             matching: stated.matching,
@@ -56,7 +64,7 @@ impl<'a> Claims<'a> {
         let mut checks = expectation.checks.clone();
         checks.retain(|check| check.texts().is_empty());
         checks.iter_mut().for_each(|check| check.as_mut().forget_places());
-        let pieces = prelude.iter().filter(|_| turn.is_none()).flat_map(|it| it.pieces());
+        let pieces = prelude.iter().filter(|_| group.is_none()).flat_map(|it| it.pieces());
         Self {
             phase: case.phase,
             outcome: (expectation.outcome, expectation.exit),
@@ -70,7 +78,7 @@ impl<'a> Claims<'a> {
             timeout: case.timeout,
             is_skipped: case.skip.is_some(),
             prelude: pieces.map(|piece| piece.name.as_str()).collect(),
-            turn: *turn,
+            group: *group,
             prompts,
             filename: filename.as_deref(),
             neighbours: neighbours.as_ref().map_or(0, |all| all.len()),

@@ -57,7 +57,7 @@ pub enum Repair {
 }
 
 /// The question that `conform impact` asks.
-pub struct Inquiry<'a> {
+pub struct ImpactJob<'a> {
     pub feature: &'a str,
     pub rewriter: Option<&'a Rewriter>,
     pub options: &'a Options,
@@ -81,7 +81,7 @@ impl Change {
     }
 }
 
-impl Inquiry<'_> {
+impl ImpactJob<'_> {
     /// Runs the normative examples without and with the feature, and migrates those that break.
     pub fn impact(&self, plan: &Plan, progress: &dyn Progress) -> Result<Impact, Problem> {
         require_one_implementation(plan, "impact")?;

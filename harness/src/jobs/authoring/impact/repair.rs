@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::migration::{self, AnnotationChange};
 use super::recheck::{self, Effect};
-use super::{Impact, Inquiry, Repair};
+use super::{Impact, ImpactJob, Repair};
 use crate::implementation::{RewriteError, Rewriter};
 use crate::jobs::authoring::edit::Revision;
 use crate::jobs::authoring::edit::{Edit, OriginalFile};
@@ -51,7 +51,7 @@ enum Unusable {
 
 /// Gives `impact` its revisions, and each broken example its repair.
 pub fn migrate(
-    inquiry: &Inquiry<'_>,
+    job: &ImpactJob<'_>,
     rewriter: &Rewriter,
     (plan, runner): (&Plan, &Arc<Runner>),
     impact: &mut Impact,
@@ -84,13 +84,13 @@ pub fn migrate(
             None => {}
         }
     }
-    let before = plan_after(&[], inquiry.options, inquiry.config)?;
+    let before = plan_after(&[], job.options, job.config)?;
     // A shared block may mend one example and harm another, so what stays is tried again without
     // the edits that are withdrawn, until none is.
     loop {
         impact.revisions = revisions(&originals, &migrations);
-        let after = plan_after(&impact.revisions, inquiry.options, inquiry.config)?;
-        let touched = recheck(&before, &after, runner, &impact.revisions, inquiry.feature)?;
+        let after = plan_after(&impact.revisions, job.options, job.config)?;
+        let touched = recheck(&before, &after, runner, &impact.revisions, job.feature)?;
         let count = migrations.len();
         settle(&mut migrations, &touched, &mut repairs);
         if migrations.len() == count {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::model::case::{Case, Piece, Prelude, Source, Turn};
+use crate::model::case::{Case, GroupPosition, Piece, Prelude, Source};
 
 /// The groups of one document.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Groups {
             for (index, count) in members {
                 let extras = &mut cases[index].extras;
                 extras.prelude = Some(Prelude { pieces: Arc::clone(&pieces), count });
-                extras.turn = Some(Turn { earlier: count - 1, is_marked });
+                extras.group = Some(GroupPosition { earlier: count - 1, is_marked });
             }
         }
     }

@@ -11,7 +11,7 @@ use conform_protocol::{Phase, Severity};
 
 use self::context::{Context, contexts};
 use crate::model::case::{
-    self, Case, Expectation, ExpectedOutcome, Home, Piece, Place, Prelude, SideFile, Source,
+    self, Case, Expectation, ExpectedOutcome, Piece, Place, Prelude, SideFile, Source, TextSource,
 };
 use crate::model::reason::Skip;
 use crate::problem::Problem;
@@ -73,8 +73,8 @@ pub fn cases(
                 .and_then(|it| case(reading, example, context, it, mark));
             match made {
                 Ok((mut case, member)) => {
-                    if let Some(complaints) = description.and_then(|it| it.complaints.clone()) {
-                        case.extras.complaints = Some(complaints);
+                    if let Some(complaints) = description.and_then(|it| it.defaults.clone()) {
+                        case.extras.defaults = Some(complaints);
                     }
                     if let Some(member) = member {
                         groups.join(extracted.cases.len(), &case.id, member);
@@ -206,7 +206,7 @@ fn case(
         &mut filename,
         &mut files,
     )?;
-    let rare = case::Rare {
+    let optional = case::OptionalFields {
         prompts: example.expected.prompts,
         filename,
         neighbours,
@@ -217,7 +217,7 @@ fn case(
         raw_source: example.raw_source,
         raw_stdin: example.invocation.raw_stdin,
         applied: example.applied,
-        ..case::Rare::default()
+        ..case::OptionalFields::default()
     };
     let case = Case {
         id: example.id,
@@ -242,7 +242,7 @@ fn case(
         context,
         skip: words.ignore.map(Box::new),
         timeout: words.timeout,
-        extras: rare.into(),
+        extras: optional.into(),
     };
     Ok((case, member))
 }
@@ -301,7 +301,7 @@ fn settle(
                     .expected
                     .output
                     .as_ref()
-                    .is_some_and(|it| it.text.is_empty() && it.home != Home::Fence) =>
+                    .is_some_and(|it| it.text.is_empty() && it.home != TextSource::Fence) =>
         {
             Ok((stated, ExpectedOutcome::Reject))
         }

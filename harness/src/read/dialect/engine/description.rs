@@ -88,7 +88,7 @@ pub struct Description {
     #[serde(skip)]
     pub vocabulary: Vocabulary,
     #[serde(skip)]
-    pub complaints: Option<Arc<CommandDefaults>>,
+    pub defaults: Option<Arc<CommandDefaults>>,
     #[serde(skip)]
     pub marks: Option<Marks>,
     /// The fields that its rules and lines read.
@@ -157,7 +157,7 @@ impl Description {
             line.label = label("line", number, line.describe());
         }
         let (rejects, diagnostics) = (self.rejects.clone(), self.diagnostics.clone());
-        self.complaints = (rejects.is_some() || diagnostics.is_some())
+        self.defaults = (rejects.is_some() || diagnostics.is_some())
             .then(|| Arc::new(CommandDefaults { rejects, diagnostics }));
         self.marks =
             self.mark.as_ref().map(marks).transpose().map_err(|error| error.placed(file))?;

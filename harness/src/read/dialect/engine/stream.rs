@@ -10,7 +10,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::error::{ApplyError, ItemError};
-use crate::model::case::Home;
+use crate::model::case::TextSource;
 use crate::read::dialect::template::{Fields, Syntax, Template, TemplateError};
 use crate::read::neighbours::Neighbours;
 use crate::system::discovery::slashed;
@@ -40,7 +40,7 @@ impl<S: Syntax> Stream<S> {
         fields: &Fields,
         around: &Neighbours,
         is_bytes: bool,
-    ) -> Result<(Vec<u8>, Home), ApplyError> {
+    ) -> Result<(Vec<u8>, TextSource), ApplyError> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in &self.file.0 {
             let path = around.path(&name.render(fields)?);
@@ -49,15 +49,16 @@ impl<S: Syntax> Stream<S> {
                 false => around.read(&path).map(|found| found.map(|it| it.text().into())),
             };
             if let Some(bytes) = read? {
-                return Ok((bytes, Home::File(path)));
+                return Ok((bytes, TextSource::File(path)));
             }
             paths.push(path);
         }
         let first = paths.into_iter().next();
         match &self.default {
-            Some(text) => {
-                Ok((text.render(fields)?.into(), first.map_or(Home::Elsewhere, Home::File)))
-            }
+            Some(text) => Ok((
+                text.render(fields)?.into(),
+                first.map_or(TextSource::Elsewhere, TextSource::File),
+            )),
             None => Err(ItemError::NoSideFile(slashed(&first.unwrap_or_default())).into()),
         }
     }

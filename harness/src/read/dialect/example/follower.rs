@@ -6,7 +6,7 @@ use conform_protocol::Severity;
 use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Home, Place};
+use crate::model::case::{ExpectedDiagnostic, ExpectedText, Place, TextSource};
 use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
 use crate::read::dialect::syntax::words::{self, WordError};
@@ -44,7 +44,7 @@ pub struct FollowerText {
     pub text: String,
     /// The line above the text.
     pub line: u32,
-    pub home: Home,
+    pub home: TextSource,
     /// What a message calls it, such as "`output` fence".
     pub noun: String,
 }
@@ -73,7 +73,7 @@ impl FollowerKind {
 impl FollowerText {
     /// A `text` that stands for that of `block`.
     pub fn of(block: &Block, text: String) -> Self {
-        let home = if block.expanded.is_some() { Home::Elsewhere } else { Home::Fence };
+        let home = if block.expanded.is_some() { TextSource::Elsewhere } else { TextSource::Fence };
         Self { text, line: block.line, home, noun: block.noun() }
     }
 }
@@ -151,9 +151,11 @@ impl Follower {
 /// Whether the document or a side file states the text, so that nothing may quietly replace it.
 pub fn is_written_down(expected: &ExpectedText) -> bool {
     match &expected.home {
-        Home::Lines(_) | Home::Fence | Home::Prompt { .. } => !expected.text.is_empty(),
-        Home::File(path) => path.is_file(),
-        Home::Elsewhere => false,
+        TextSource::Lines(_) | TextSource::Fence | TextSource::Prompt { .. } => {
+            !expected.text.is_empty()
+        }
+        TextSource::File(path) => path.is_file(),
+        TextSource::Elsewhere => false,
     }
 }
 

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer};
 
 use crate::model::case::{
-    ExpectedDiagnostic, ExpectedText, Home, Matching, Neighbour, Place, SideFile, Source, Streams,
+    ExpectedDiagnostic, ExpectedText, Matching, Neighbour, Place, SideFile, Source, Streams,
+    TextSource,
 };
 use crate::model::reason::Skip;
 use crate::problem::{Problem, nearest};
@@ -346,10 +347,10 @@ impl Example {
 /// rule gives to both counts once.
 fn join(own: &mut ExpectedText, more: ExpectedText) {
     match (&mut own.home, more.home) {
-        (Home::Lines(spots), Home::Lines(more)) => spots.extend(more),
-        (Home::Elsewhere | Home::File(_), _) if own.text == more.text => return,
+        (TextSource::Lines(spots), TextSource::Lines(more)) => spots.extend(more),
+        (TextSource::Elsewhere | TextSource::File(_), _) if own.text == more.text => return,
         _ if more.text.is_empty() => return,
-        (home, _) => *home = Home::Elsewhere,
+        (home, _) => *home = TextSource::Elsewhere,
     }
     own.text.push_str(&more.text);
 }

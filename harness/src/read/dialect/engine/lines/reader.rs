@@ -8,7 +8,8 @@ use regex::Captures;
 
 use super::{Extent, LineKind, LineRule, Target};
 use crate::model::case::{
-    ExpectedDiagnostic, ExpectedText, Home, Place, Room, SideFile, Source, Spot, severity_of,
+    ExpectedDiagnostic, ExpectedText, Place, Resizing, SideFile, Source, StatingLines, TextSource,
+    severity_of,
 };
 use crate::read::dialect::engine::error::{ApplyError, ItemError};
 use crate::read::dialect::engine::groups::Group;
@@ -296,7 +297,7 @@ impl<'a> Reader<'a> {
         let written = FollowerText {
             text: hit.lines.clone().skip(1).flat_map(|index| [self.line(index), "\n"]).collect(),
             line: line.unwrap_or(self.example.position.line),
-            home: line.map_or(Home::Elsewhere, |_| Home::Fence),
+            home: line.map_or(TextSource::Elsewhere, |_| TextSource::Fence),
             noun: "separator".to_owned(),
         };
         if let Err(error) = Follower::new(FollowerKind::Output).follow(self.example, written) {
@@ -308,10 +309,10 @@ impl<'a> Reader<'a> {
     fn prompt(&mut self, hit: &LineMatch<'a>) {
         let shown: String = hit.lines.clone().flat_map(|index| [self.line(index), "\n"]).collect();
         let Some(mark) = self.mark else {
-            return self.add_text(LineKind::Output, "", (None, Room::Fixed), hit.lines.start);
+            return self.add_text(LineKind::Output, "", (None, Resizing::Fixed), hit.lines.start);
         };
         self.put(hit.lines.start, mark, false);
-        self.add_text(LineKind::Output, &shown, (None, Room::Fixed), hit.lines.start);
+        self.add_text(LineKind::Output, &shown, (None, Resizing::Fixed), hit.lines.start);
         self.example.expected.prompts.push(shown.trim_end_matches('\n').to_owned());
     }
 
@@ -322,9 +323,9 @@ impl<'a> Reader<'a> {
         let (before, after) = self.around(hit, hit.found.get_match());
         let is_alone = before.trim().is_empty() && after.trim().is_empty();
         let room = match hit.entry.spans_lines() {
-            true => Room::Stretches,
-            false if is_alone && hit.entry.source.is_none() => Room::Repeats,
-            false => Room::Fixed,
+            true => Resizing::Stretches,
+            false if is_alone && hit.entry.source.is_none() => Resizing::Repeats,
+            false => Resizing::Fixed,
         };
         self.add_text(hit.entry.is, &whole_lines(hit.entry, text), (frame, room), index);
     }
@@ -333,7 +334,7 @@ impl<'a> Reader<'a> {
         &mut self,
         stream: LineKind,
         text: &str,
-        (frame, room): (Option<(String, String)>, Room),
+        (frame, room): (Option<(String, String)>, Resizing),
         index: usize,
     ) {
         let example = &mut *self.example;
@@ -344,7 +345,7 @@ impl<'a> Reader<'a> {
             &mut example.expected.output
         };
         // Lines take the place of a rule's default.
-        if !slot.as_ref().is_some_and(|it| matches!(it.home, Home::Lines(_))) {
+        if !slot.as_ref().is_some_and(|it| matches!(it.home, TextSource::Lines(_))) {
             if slot.as_ref().is_some_and(is_written_down) {
                 example.flaw = Some(Flaw::TwoTexts);
             }
@@ -352,14 +353,19 @@ impl<'a> Reader<'a> {
                 .expected
                 .comparison
                 .of(String::new(), line.unwrap_or(example.position.line));
-            *slot = Some(ExpectedText { home: Home::Lines(Vec::new()), ..empty });
+            *slot = Some(ExpectedText { home: TextSource::Lines(Vec::new()), ..empty });
         }
-        if let Some(ExpectedText { text: all, home: Home::Lines(spots), .. }) = slot
+        if let Some(ExpectedText { text: all, home: TextSource::Lines(spots), .. }) = slot
             && !text.is_empty()
         {
             all.push_str(text);
             let (count, frame) = (count_lines(text.as_bytes()), frame.filter(|_| line.is_some()));
-            spots.push(Spot { line: line.unwrap_or(example.position.line), count, frame, room });
+            spots.push(StatingLines {
+                line: line.unwrap_or(example.position.line),
+                count,
+                frame,
+                room,
+            });
         }
     }
 
