@@ -166,10 +166,10 @@ fn a_faulty_definition_is_an_error_with_its_line() {
         ("comand: x", "conform.yaml:3:", "did you mean `command`?"),
         ("eval:\n  - {rnu: x}", "conform.yaml:4:", "did you mean `run`?"),
         ("command: x\ndiagnostics: '('", "conform.yaml:4:", "mend this regex"),
-        ("command: x\ndiagnostics: '(?<lien>1)'", "conform.yaml:2:", "group `lien`"),
-        ("command: x\neval: y", "conform.yaml:2:", "keep one"),
+        ("command: x\ndiagnostics: '(?<lien>1)'", "conform.yaml:4:", "group `lien`"),
+        ("command: x\neval: y", "conform.yaml:3:", "keep one"),
         ("lang: toy", "conform.yaml:2:", "has no command"),
-        ("check: make", "conform.yaml:2:", "never reads the source"),
+        ("check: make", "conform.yaml:3:", "never reads the source"),
         ("command: x\nreplace: [{with: y}]", "conform.yaml:4:", "`text` or `regex`"),
     ];
     for (definition, place, message) in faults {
