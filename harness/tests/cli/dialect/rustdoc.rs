@@ -1,7 +1,7 @@
 //! How the `rustdoc` dialect makes a program of a block. The corpus tests compare it with rustdoc.
 
 use crate::fakes::project;
-use crate::support::Run;
+use crate::support::{Project, Run};
 
 fn listed(blocks: &[(&str, &str)]) -> Run {
     let blocks = blocks.iter().map(|(info, code)| format!("```{info}\n{code}\n```\n"));
@@ -59,4 +59,21 @@ fn ignore_matches_the_target_triple() {
     let whole = format!("ignore-{}", target_tuple::TARGET);
     let run = listed(&[(&whole, ""), ("ignore-no-such", ""), ("ignore,ignore-no-such", "")]);
     assert_eq!(run.each("/skip"), [&format!("marked `{whole}`"), "null", "null"]);
+}
+
+#[test]
+fn a_fence_that_rustdoc_cannot_read_is_a_case_if_it_says_rust() {
+    let infos =
+        ["rust title=\"do not ignore\"", "rust (ignore", "{rust, ignore}", "{python}", "(a"];
+    let run = listed(&infos.map(|info| (info, "")));
+    assert_eq!(run.each("/skip"), ["null", "null", "marked `ignore`"]);
+}
+
+#[test]
+fn an_included_file_outside_the_project_is_an_error_and_earns_no_pass() {
+    let block = |info: &str| format!("```{info}\ninclude_str!(\"../secret.txt\");\n```\n");
+    let project = Project::new().file("secret.txt", "").file("book/book.toml", "");
+    let project = project.file("book/a.md", block("ignore") + &block("compile_fail"));
+    let run = project.report("book/a.md --dialect rustdoc --impl 'false {file}'").exits(2);
+    assert!(!run.says("book/a.md:4").says("is outside the project").stdout.contains("\"pass\","));
 }

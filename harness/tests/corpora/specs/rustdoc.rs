@@ -1,6 +1,7 @@
 //! The Rustonomicon, the Rust book and some awkward blocks, on `rustc`.
 
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -13,6 +14,9 @@ use crate::support::{Project, Run, conform_in, repository};
 pub const TESTS: &[CorpusTest] = &[
     ("rustdoc::every_verdict_is_rustdocs", every_verdict_is_rustdocs),
     ("rustdoc::awkward_blocks_fare_as_under_rustdoc", awkward_blocks_fare_as_under_rustdoc),
+    ("rustdoc::fences_are_read_as_by_rustdoc", fences_are_read_as_by_rustdoc),
+    ("rustdoc::files_are_found_as_by_rustdoc", files_are_found_as_by_rustdoc),
+    ("rustdoc::editions_are_lexed_as_by_rustdoc", editions_are_lexed_as_by_rustdoc),
     ("rustdoc::the_book_fares_as_under_mdbook", the_book_fares_as_under_mdbook),
     ("rustdoc::a_spoilt_listing_fails_at_its_line", a_spoilt_listing_fails_at_its_line),
     ("rustdoc::the_sample_book_passes", the_sample_book_passes),
@@ -52,23 +56,99 @@ const AWKWARD: [(&str, &str); 26] = [
 ];
 
 fn awkward_blocks_fare_as_under_rustdoc(_: &Path) {
-    let blocks = AWKWARD.map(|(attributes, code)| format!("```rust,{attributes}\n{code}\n```\n"));
-    let project = Project::new().file("book.md", format!("# Book\n\n{}", blocks.join("\n")));
+    let blocks = AWKWARD.map(|(attributes, code)| (format!("rust,{attributes}"), code));
+    assert_eq!(agreed_verdicts(Project::new(), &blocks, "2024").len(), AWKWARD.len());
+}
+
+fn fences_are_read_as_by_rustdoc(_: &Path) {
+    let run = [
+        "rust (do not ignore this)",
+        "(a sum)",
+        "rust(no_run)",
+        "rust (custom)",
+        "{.rust .ignore}",
+        "{.python}",
+        "rust {title=\"a } ignore b\" class=no_run}",
+        "ignore{.a}",
+        "\"rust\"",
+        "rust \"do not ignore\"",
+    ];
+    let heeded = ["ignore(why)", "(why) \"ignore\"", "{a=b} should_panic", "no_run (x) text"];
+    let no_cases =
+        ["text (rust)", "(rust) text", "rust,custom", "{r}", "(open", "\"a b\"", "{a=b} text"];
+    let blocks =
+        Vec::from_iter(run.iter().chain(&heeded).chain(&no_cases).map(|it| (it, "panic!();")));
+    let expected = [&["fail"; 10][..], &["skip", "skip", "pass", "pass"]].concat();
+    assert_eq!(agreed_verdicts(Project::new(), &blocks, "2021"), expected);
+}
+
+fn files_are_found_as_by_rustdoc(_: &Path) {
+    let project = Project::new()
+        .file("src/a.txt", "a")
+        .file("src/[odd] {name}*.txt", "odd")
+        .file("src/case.rs", "1")
+        .file("src/deep/bytes.bin", [0xff, 0])
+        .file("src/deep/outer.rs", "include_str!(\"../../up/b.txt\")")
+        .file("src/shapes.rs", "pub mod square;")
+        .file("src/shapes/square.rs", "pub const SIDES: u8 = 4;")
+        .file("up/b.txt", "b");
+    let blocks = [
+        ("", r#"assert_eq!(include_str!("a.txt"), std::include_str! { r"./a.txt", });"#),
+        ("", r#"assert_eq!(include_str!("[odd] {name}*.txt"), "odd");"#),
+        ("", r#"assert_eq!(include_bytes!("deep/bytes.bin"), &[0xff, 0]);"#),
+        ("", r#"assert_eq!(include_str!("../up/b.txt").len(), include!("case.rs"));"#),
+        ("", r#"assert_eq!(include!("deep/outer.rs"), "b");"#),
+        ("", r#"assert_eq!(include_str!(concat!("deep/../", "a.txt")), "a");"#),
+        ("", r#"assert_eq!(include_str!("../src/\x61.txt"), "a");"#),
+        (
+            "",
+            "macro_rules! m { ($n:literal) => { include_str!(concat!(\"../up/\", $n, \".txt\")) } }\nassert_eq!(m!(\"b\"), \"b\");",
+        ),
+        ("", "#[path = \"shapes/square.rs\"] mod it;\nassert_eq!(it::SIDES, 4);"),
+        ("", "mod shapes;\nfn main() { assert_eq!(shapes::square::SIDES, 4) }"),
+        ("", "mod shapes { pub mod square; }\nfn main() { assert_eq!(shapes::square::SIDES, 4) }"),
+        ("compile_fail", r#"include_str!("absent.txt");"#),
+        ("compile_fail", r#"include_str!("../up/b.txt");"#),
+    ];
+    let expected = [&["pass"; 12][..], &["fail"]].concat();
+    assert_eq!(agreed_verdicts(project, &blocks, "2021"), expected);
+}
+
+fn editions_are_lexed_as_by_rustdoc(_: &Path) {
+    let eaten = ["'a#b", "'r#_", r#"c"\0" cr#a"#, r#"cr"\"}""#, "a#b k\"\" #\"\"#"];
+    let codes =
+        eaten.map(|it| format!("macro_rules! eat {{ ($($t:tt)*) => {{}} }}\neat! {{ {it} }}"));
+    let editions = ["", "edition2018", "edition2021", "edition2024"];
+    let blocks = editions.map(|edition| codes.each_ref().map(|code| (edition, code))).concat();
+    let verdicts = agreed_verdicts(Project::new(), &blocks, "2015");
+    assert_eq!(verdicts, [["pass"; 10], ["fail"; 10]].concat());
+}
+
+/// Runs `src/book.md`, made of these fences and their code, with `edition` as the default. Asserts
+/// that rustdoc finds the same cases and gives the same verdicts.
+fn agreed_verdicts(
+    project: Project,
+    blocks: &[(impl Display, impl Display)],
+    edition: &str,
+) -> Vec<String> {
+    let blocks = blocks.iter().map(|(info, code)| format!("\n```{info}\n{code}\n```\n"));
+    let project = project.file("src/book.md", format!("# Book\n{}", String::from_iter(blocks)));
     let mut rustdoc = Command::new("rustdoc");
-    rustdoc.args(["--test", "--edition=2024", "book.md"]).current_dir(project.path(""));
+    rustdoc.args(["--test", "--edition", edition, "src/book.md"]).current_dir(project.path(""));
     let verdict = |line: &str| {
-        let (name, result) = line.strip_prefix("test book.md")?.split_once(" ... ")?;
+        let (name, result) = line.strip_prefix("test src/book.md")?.split_once(" ... ")?;
         let line: u32 = name.split_once("(line ")?.1.split_once(')')?.0.parse().ok()?;
         let verdicts = [("ok", "pass"), ("FAILED", "fail"), ("ignored", "skip")];
         Some((line, verdicts.into_iter().find(|(word, _)| result.starts_with(word))?.1.to_owned()))
     };
     let theirs: BTreeSet<_> = Run::of(&mut rustdoc).stdout.lines().filter_map(verdict).collect();
-    let config = repository().join("examples/rustdoc/conform.yaml");
-    let run = project.report(&format!("book.md --config '{}'", config.display())).exits(1);
+    let config = fs::read_to_string(repository().join("examples/rustdoc/conform.yaml")).unwrap();
+    let config = config.replace("sample.md", "src").replace("\"2024\"", &format!("\"{edition}\""));
+    let run = project.file("conform.yaml", config).report("").exits(1);
     let lines = run.each("/line").into_iter().map(|line| line.parse::<u32>().unwrap());
     let ours: BTreeSet<_> = lines.zip(run.each("/results/0/verdict")).collect();
-    assert_eq!(theirs.len(), AWKWARD.len());
     assert_eq!(ours, theirs);
+    ours.into_iter().map(|(_, verdict)| verdict).collect()
 }
 
 fn every_verdict_is_rustdocs(corpora: &Path) {

@@ -1,7 +1,7 @@
 //! Cuts an example into crate attributes, items and statements, as the body of a function.
 //!
 //! Only the tokens outside all brackets are read. The lexer does not recurse, where a full parser
-//! would overflow the stack on deep nesting; nor does the result depend on the edition.
+//! would overflow the stack on deep nesting.
 
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
@@ -26,15 +26,9 @@ pub enum Kind {
     Statement,
 }
 
-/// The parts in order. `None` when the code does not lex, or its brackets do not pair up.
-pub fn parts(code: &str) -> Option<Vec<Fragment>> {
-    let parts = code.parse().ok().map(|stream: TokenStream| {
-        let tokens: Vec<Token> = stream.into_iter().map(Token::new).collect();
-        cut(&tokens)
-    });
-    // The lexer keeps a copy of each text for as long as its spans may be used.
-    proc_macro2::extra::invalidate_current_thread_spans();
-    parts
+/// The parts in order.
+pub fn parts(tokens: TokenStream) -> Vec<Fragment> {
+    cut(&Vec::from_iter(tokens.into_iter().map(Token::new)))
 }
 
 /// A token, or a bracketed group as one.
@@ -126,7 +120,8 @@ fn statement(tokens: &[Token]) -> (Kind, usize) {
         ["union" | "macro", _] if is_named => (Kind::Item, item_length(tokens)),
         ["use" | "type", _] => (Kind::Item, through(&[";"])),
         ["static", next] if is_named && next != "move" => (Kind::Item, through(&[";"])),
-        [_, ":"] if is_qualified("const") => (Kind::Item, through(&[";"])),
+        // The name may look like a qualifier, as `async` does in edition 2015.
+        _ if text(tokens, 0) == "const" && text(tokens, 2) == ":" => (Kind::Item, through(&[";"])),
         ["macro_rules", "!"] if tokens.get(2).is_some_and(|name| name.is_word) => {
             (Kind::Item, if text(tokens, 3) == "{" { 4 } else { 5 })
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::lexer::Lexing;
 use super::outline::{self, Fragment, Kind};
 use crate::model::case::{Place, Source};
 use crate::problem::Problem;
@@ -10,14 +11,14 @@ use crate::system::text_file::line_at;
 
 /// The block as a whole program, each line still at its place, and a warning if it
 /// has a `main` that is never called.
-pub fn program(block: &Block, has_own_main: bool) -> (Source, Option<Problem>) {
+pub fn program(block: &Block, has_own_main: bool, lexing: Lexing) -> (Source, Option<Problem>) {
     let mut revealed = Source::default();
     for (place, line) in block.source().placed_lines() {
         revealed.push_at(place, &(reveal(line) + "\n"));
     }
     let code = revealed.text();
     // Rustdoc hands over untouched what it cannot read, and a shebang only counts on the first line.
-    let Some(parts) = outline::parts(code).filter(|_| !code.starts_with("#!/")) else {
+    let Some(parts) = lexing.read(code, outline::parts).filter(|_| !code.starts_with("#!/")) else {
         return (revealed, None);
     };
     let mut source = Source::default();
