@@ -10,5 +10,7 @@ implementations:
     command: node ./host.js {file}
     warm: node ./host.js serve
     version: node --version
+    # Node's main thread may wait in `Atomics.wait`.
+    features: ["!CanBlockIsFalse"]
   duktape: {lang: js, command: "duk {file}", features: ["!module"]}
   mujs: {lang: js, command: "mujs {file}", features: ["!module"]}

@@ -1,16 +1,57 @@
 // Runs a file as a global script or a module. `node FILE` would make it the body of a function.
 // With `serve` it is a warm process, which gives each script a fresh realm.
 const { existsSync, readFileSync, readSync, writeSync } = require("node:fs");
+const loader = require("node:module");
 const { dirname, resolve } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const vm = require("node:vm");
 
 const isModule = (file) => file.endsWith(".mjs") || existsSync(resolve(dirname(file), "package.json"));
+// This finds `import(`, `import.defer(`, and an `import` with a comment after it.
+const mayImport = (source) => /\bimport\s*[(./]|_FIXTURE/.test(source);
+
+// Only an uncaught exception fails a test, and many leave a rejected promise behind on purpose.
+process.on("unhandledRejection", () => {});
+
+// A hook for Node's loader, which would take a `.js` file with no `import` or `export` for CommonJS.
+function load(url, context, next) {
+  return next(url, url.endsWith(".js") ? { ...context, format: "module" } : context);
+}
+
+function runScript(file) {
+  const source = readFileSync(file, "utf8");
+  if (mayImport(source)) {
+    if (loader.registerHooks) loader.registerHooks({ load });
+    else loader.register(`data:text/javascript,export ${encodeURIComponent(load)}`);
+  }
+  const importModuleDynamically = vm.constants?.USE_MAIN_CONTEXT_DEFAULT_LOADER;
+  vm.runInThisContext(source, { filename: resolve(file), importModuleDynamically });
+}
+
+async function runModule(file) {
+  // Node exits when nothing is left to do, even if a top-level `await` is still waiting.
+  const onStall = () => {
+    writeSync(2, "The module never finished its evaluation.\n");
+    process.exitCode = 1;
+  };
+  process.once("beforeExit", onStall);
+  try {
+    await import(pathToFileURL(file));
+  } catch (error) {
+    // Outside any promise it is an uncaught exception, which Node reports.
+    process.nextTick(() => {
+      throw error;
+    });
+  }
+  process.off("beforeExit", onStall);
+}
 
 function runOnce(file) {
+  // Node would warn that its loader is experimental in scripts.
+  process.removeAllListeners("warning");
   globalThis.print = (text) => console.log(String(text));
-  if (isModule(file)) import(pathToFileURL(file));
-  else vm.runInThisContext(readFileSync(file, "utf8"), { filename: file });
+  if (isModule(file)) runModule(file);
+  else runScript(file);
 }
 
 // `print` is made inside the realm, so that nothing of this one can be reached through it.
@@ -19,12 +60,10 @@ const PRINT = new vm.Script("(write) => { globalThis.print = (text) => { write(S
 // Gives the words that end the answer. `spawn` has the case run by `runOnce` instead.
 async function runInRealm(file) {
   const source = readFileSync(file, "utf8");
-  if (isModule(file) || /\bimport\s*[(.]/.test(source)) return "spawn";
+  if (isModule(file) || mayImport(source)) return "spawn";
   const realm = vm.createContext(vm.constants.DONT_CONTEXTIFY);
   PRINT.runInContext(realm)((text) => writeSync(1, `${text}\n`));
   let ending = "exit 0";
-  const onRejection = () => (ending = "spawn");
-  process.on("unhandledRejection", onRejection);
   try {
     vm.runInContext(source, realm, { filename: file, displayErrors: false });
   } catch (error) {
@@ -32,7 +71,6 @@ async function runInRealm(file) {
     if (ending !== "spawn") writeSync(2, `${error.name}: ${error.message}\n`);
   }
   await new Promise(setImmediate);
-  process.off("unhandledRejection", onRejection);
   return ending;
 }
 

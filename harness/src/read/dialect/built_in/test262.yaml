@@ -28,8 +28,9 @@ rules:
     prelude: "{% for name in front.includes %}harness/{{ name }}\n{% endfor %}"
   - {when: front.features, words: "{% for name in front.features %}feature={{ name }} {% endfor %}"}
   - {when: "'module' in front.flags", words: feature=module, filename: "{{ stem }}.mjs"}
-  # One that imports itself, or that a fixture may import, keeps its name, and Node is told its kind.
-  - when: "'module' in front.flags and ('./' ~ file in text or '_FIXTURE' in text)"
+  # One that imports itself, or that another file may import, keeps its name, and Node is told its kind.
+  - when: "'module' in front.flags"
+    match: {text: '_FIXTURE|["''`]\./'}
     filename: "{{ file }}"
     files: {package.json: '{"type": "module"}'}
   - {match: {text: '_FIXTURE'}, data: "*_FIXTURE*"}
@@ -40,3 +41,9 @@ rules:
   - {when: "variant == 'default' and 'onlyStrict' in front.flags", is: nothing}
   - {when: "variant == 'strict' and ['noStrict', 'module', 'raw'] | select('in', front.flags or []) | list", is: nothing}
   - {when: "'_FIXTURE' in file", is: nothing}
+  - {when: "'CanBlockIsTrue' in front.flags", words: feature=CanBlockIsTrue}
+  - {when: "'CanBlockIsFalse' in front.flags", words: feature=CanBlockIsFalse}
+  # A path with no `_FI` in it names a test, which may import others in turn.
+  - when: "'import' in text or 'export' in text"
+    match: {text: '["''`]\./([^_\s]|_+[^F\s]|_F[^I\s])+?\.js(on)?["''`]'}
+    data: "*.{js,json}"
