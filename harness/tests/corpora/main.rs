@@ -82,6 +82,7 @@ fn main() -> ExitCode {
         tools::confinement::TESTS,
         tools::console::TESTS,
         tools::copies::TESTS,
+        tools::hook::TESTS,
         tools::surroundings::TESTS,
     ];
     for &(name, needs, test) in on_tools.into_iter().flatten() {

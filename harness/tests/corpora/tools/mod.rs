@@ -4,6 +4,7 @@ pub mod confinement;
 pub mod console;
 pub mod copies;
 pub mod explore;
+pub mod hook;
 pub mod presets;
 pub mod pycon;
 pub mod python;
