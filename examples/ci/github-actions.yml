@@ -1,6 +1,5 @@
 # Copy this to .github/workflows/conformance.yml. It expects a conform.yaml that names your spec and
-# implementation, a baseline in known-failures.yaml, and the repository variable CONFORM_GIT: the
-# Git URL that conform is installed from.
+# implementation, and a baseline in known-failures.yaml. Set CONFORM_GIT below.
 name: Conformance
 
 on: [push, pull_request]
@@ -9,7 +8,9 @@ permissions:
   contents: read
 
 env:
-  CONFORM_GIT: ${{ vars.CONFORM_GIT }}
+  # The Git URL that conform is installed from. It is written here, because a pull request from a
+  # fork cannot count on the repository's variables or secrets.
+  CONFORM_GIT: https://example.com/conform.git
 
 jobs:
   # These jobs are the gate: each is red when one of its cases is not as the baseline says.
