@@ -145,6 +145,16 @@ impl Ty {
         }
     }
 
+    /// The type with no ranges on its elements or arguments.
+    pub fn with_widest_parts(&self) -> Self {
+        let parts = || self.parts().iter().map(|it| it.widest().with_widest_parts()).collect();
+        match self {
+            Self::Tuple(_) => Self::Tuple(parts()),
+            Self::Named(named) => Self::Named(Named { arguments: parts(), ..named.clone() }),
+            _ => self.clone(),
+        }
+    }
+
     /// The name of its ranged alias, or of the alias that brands it.
     pub fn alias_name(&self) -> Option<&str> {
         match self {

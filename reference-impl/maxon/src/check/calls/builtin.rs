@@ -174,6 +174,10 @@ impl Checker<'_> {
         let (code, ty) = match (name.text.as_str(), rest, &ty) {
             ("__isEmptySlot", [], _) => (is_empty_slot(code), Ty::Bool),
             ("__clone", [], _) => (self.call_derived(Derived::Clone, [code]), ty),
+            ("__number", [], _) => (code, Ty::wide()),
+            ("__offset", [by], _) => {
+                (native(Primitive::WideAdd, [code, self.expect(&by.value, &Ty::INT)]), ty)
+            }
             ("__equals", [other], _) => {
                 let other = self.expect(&other.value, &ty);
                 (self.call_derived(Derived::Equals, [code, other]), Ty::Bool)

@@ -13,6 +13,9 @@ use crate::syntax::ast::{Alias, Type, TypeKind};
 /// How deeply the checker recurses: one tree of the greatest height, and some room.
 const DEPTH: usize = limits::CHAIN_LENGTH + 2 * limits::NESTING_DEPTH;
 
+/// The prelude's types that are written with no argument, and then have elements of the type `int`.
+const RANGES: [&str; 3] = ["Range", "OpenRange", "RangeIterator"];
+
 pub struct PendingAlias<'a> {
     syntax: &'a Alias,
     section: Option<SectionId>,
@@ -161,6 +164,9 @@ impl<'a> Checker<'a> {
             Entity::Decl(id) => match self.world.decl(id) {
                 decl if decl.kind == Kind::Interface => Ty::named(id, []),
                 decl if decl.parameters.is_empty() || self.is_inside(id) => self.world.this(id),
+                _ if RANGES.iter().any(|it| self.world.standard(it) == id) => {
+                    Ty::named(id, [Ty::INT])
+                }
                 _ => self.wrong_arity(name, self.world.decl(id).parameters.len()),
             },
         })

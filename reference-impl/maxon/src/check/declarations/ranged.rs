@@ -1,12 +1,16 @@
 //! Ranged aliases: their bounds, the checks against them, and casts.
 
 use conform_ref_common::{Name, Span};
-use conform_ref_machine::{Comparison, Constant, Expr, ExprKind, FloatType, IntType, Op};
+use conform_ref_machine::{
+    Arithmetic, Comparison, Constant, Expr, ExprKind, FloatType, IntType, Op, SeqOp, Step,
+};
 
 use crate::check::build::{
-    WORD, branch, compare, float, int, op, panic, read, record, sequence, string, thrown,
+    WORD, arithmetic, assign, branch, compare, content, field, float, int, is_empty_slot, leave,
+    not, op, panic, read, record, sequence, string, thrown, unit, when,
 };
 use crate::check::checker::{Checker, Typed};
+use crate::check::statements::control::repeat;
 use crate::check::types::{Bounds, Ranged, Ty};
 use crate::codes;
 use crate::syntax::ast::{self, Range, RangeEnd};
@@ -109,8 +113,14 @@ impl Checker<'_> {
         self.error(codes::TYPE_MISMATCH, span, message);
     }
 
-    /// `code`, checked against the range of `ty` as it runs. A literal is checked already.
-    pub fn check_range(&mut self, code: Expr, ty: &Ty) -> Expr {
+    /// `code`, of the type `from`, checked against the ranges of `to` as it runs.
+    pub fn check_value(&mut self, code: Expr, from: &Ty, to: &Ty) -> Expr {
+        let code = self.check_elements(code, from, to);
+        self.check_number(code, to)
+    }
+
+    /// A literal is checked already, and stays as it is.
+    fn check_number(&mut self, code: Expr, ty: &Ty) -> Expr {
         let Some((low, high)) = ty.ranged().and_then(|it| it.bounds.constants()) else {
             return code;
         };
@@ -121,6 +131,38 @@ impl Checker<'_> {
         self.confine(code, (low, high), &panic(string(message)))
     }
 
+    /// `code`, a tuple or an array of the type `from`, with its elements checked against the ranges
+    /// that they have in `to`. So `(3, 7)` panics as it becomes a `(Die, Die)`.
+    fn check_elements(&mut self, code: Expr, from: &Ty, to: &Ty) -> Expr {
+        let is_array = to.decl() == Some(self.world.standard("Array"));
+        if !(is_array || matches!(to, Ty::Tuple(_))) || !from.same(to) || !may_exceed(from, to) {
+            return code;
+        }
+        let (store, whole) = self.spill(code);
+        let mut steps = vec![store];
+        for (index, (from, to)) in from.parts().iter().zip(to.parts()).enumerate() {
+            let member = read(field(read(whole), index));
+            steps.push(match is_array {
+                true => self.check_items(member, from, to),
+                false => self.check_value(member, from, to),
+            });
+        }
+        steps.push(read(whole));
+        sequence(steps)
+    }
+
+    /// Checks each item of an array's buffer.
+    fn check_items(&mut self, buffer: Expr, from: &Ty, to: &Ty) -> Expr {
+        let (end, items) = (self.frame.label(), content(buffer));
+        let (start, at) = self.spill(int(0));
+        let length = op(Op::Seq(SeqOp::Length), [read(items.clone())]);
+        let stop = when(compare(Comparison::Equal, read(at), length), leave(end, unit()));
+        let item = read(items.then(Step::Index(read(at))));
+        let check = when(not(is_empty_slot(item.clone())), self.check_value(item, from, to));
+        let step = assign(at, arithmetic(Arithmetic::Add, read(at), int(1)));
+        sequence([start, repeat(end, [stop, check, step])])
+    }
+
     /// A parsed number as one of `ty`. Outside its range, the text has an invalid format.
     pub fn parsed_within(&mut self, number: Typed, ty: &Ty, name: &Name) -> Typed {
         let Some(bounds) = ty.ranged().and_then(|it| it.bounds.constants()) else { return number };
@@ -128,16 +170,6 @@ impl Checker<'_> {
         let code = self.confine(number.code, bounds, &thrown(record(error.tag(), 0, [])));
         let code = self.unwrap_thrown(code, Ty::named(error, []), &name.text, name.span);
         Typed::new(code, ty.clone())
-    }
-
-    /// A bound of a range that is a value. Its elements are signed, so a greater bound panics.
-    pub fn signed_bound(&mut self, syntax: &ast::Expr) -> Expr {
-        let value = self.value(syntax, None);
-        if !value.ty.has_upper_half() {
-            return self.coerce(value, &Ty::INT, syntax.span);
-        }
-        let message = "only a range that a `for` names directly may pass i64.max";
-        self.confine(value.code, (int(WORD.min()), int(WORD.max())), &panic(string(message)))
     }
 
     /// Gives the value of `code` if it lies within the bounds, and otherwise does `fail`.
@@ -160,8 +192,22 @@ impl Checker<'_> {
             }
         }
         self.check_literal(&value.code, target, span);
+        let from = value.ty.clone();
         let code = self.convert(value, target);
-        Typed::new(self.check_range(code, target), target.clone())
+        Typed::new(self.check_value(code, &from, target), target.clone())
+    }
+}
+
+/// Whether `from`, or a part of it, has numbers outside the range that `to` gives them.
+fn may_exceed(from: &Ty, to: &Ty) -> bool {
+    let [inner, outer] = [from, to].map(|ty| ty.ranged().map(|ranged| ranged.bounds));
+    match (inner, outer) {
+        (Some(Bounds::Int(a, b)), Some(Bounds::Int(low, high))) if low <= a && b <= high => false,
+        (Some(Bounds::Float(a, b)), Some(Bounds::Float(low, high))) if low <= a && b <= high => {
+            false
+        }
+        (_, Some(bounds)) => bounds.constants().is_some(),
+        (_, None) => from.parts().iter().zip(to.parts()).any(|(from, to)| may_exceed(from, to)),
     }
 }
 

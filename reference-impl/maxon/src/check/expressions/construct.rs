@@ -156,7 +156,7 @@ impl Checker<'_> {
     fn guided(&mut self, expr: &ast::Expr, hint: Option<&Ty>) -> Typed {
         let value = self.value(expr, hint);
         match hint.filter(|hint| self.fits(&value.ty, hint)) {
-            Some(hint) => Typed::new(self.coerce(value, hint, expr.span), hint.clone()),
+            Some(hint) => Typed::new(self.admit(value, hint, expr.span), hint.clone()),
             None => self.as_part(value),
         }
     }
@@ -181,7 +181,7 @@ impl Checker<'_> {
             if hint.is_none() {
                 ty = self.join(&ty, view.as_ref(), &value);
             }
-            codes.push(self.coerce(value, &ty, item.span));
+            codes.push(self.admit(value, &ty, item.span));
         }
         (ty, codes)
     }
@@ -236,10 +236,13 @@ impl Checker<'_> {
         Typed::new(cell(record(id.tag(), 0, [string(text)])), Ty::named(id, []))
     }
 
+    /// Its elements have the type that they would have if a `for` named the range directly.
     pub fn range_value(&mut self, range: &Range) -> Typed {
         let name = if range.end == RangeEnd::Inclusive { "Range" } else { "OpenRange" };
-        let bounds = [&range.low, &range.high].map(|it| Typed::new(self.signed_bound(it), Ty::INT));
-        self.send_static(&self.standard_type(name, []), "create", bounds).unwrap_or_default()
+        let bounds = [&range.low, &range.high].map(|it| (self.value(it, None), it.span));
+        let ty = bounds.iter().fold(Ty::INT, |ty, (bound, _)| self.join(&ty, None, bound));
+        let bounds = bounds.map(|(it, span)| Typed::new(self.coerce(it, &ty, span), ty.clone()));
+        self.send_static(&self.standard_type(name, [ty]), "create", bounds).unwrap_or_default()
     }
 
     /// `Type from literal`. A generic type with one parameter takes it from an array's elements.

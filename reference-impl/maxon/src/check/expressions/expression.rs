@@ -55,14 +55,15 @@ impl Checker<'_> {
 
     /// As [`Self::coerce`], and a computed number is checked against the range as the program runs.
     pub fn admit(&mut self, value: Typed, ty: &Ty, span: Span) -> Expr {
+        let from = value.ty.clone();
         let code = self.coerce(value, ty, span);
-        self.check_range(code, ty)
+        self.check_value(code, &from, ty)
     }
 
     /// As [`Self::expect`], with the check of [`Self::admit`].
     pub fn expect_within(&mut self, expr: &ast::Expr, ty: &Ty) -> Expr {
-        let code = self.expect(expr, ty);
-        self.check_range(code, ty)
+        let value = self.value(expr, Some(ty));
+        self.admit(value, ty, expr.span)
     }
 
     /// As [`Self::coerce`], for a variable, which holds any number of its kind.

@@ -93,7 +93,8 @@ impl Checker<'_> {
         let a = self.value(left, None);
         // The right operand may be skipped, so nothing that it does is certain.
         let before = self.frame.flow.clone();
-        let b = self.operand(right, &a.ty);
+        // In `dice == (n, 1)`, an `n` outside the range of the dice makes the two unequal.
+        let b = self.operand(right, &a.ty.with_widest_parts());
         self.frame.flow.join(before);
         let a = codepoint(left, &b.ty).unwrap_or(a);
         self.combine(a, operator, b, span)
