@@ -11,7 +11,7 @@ use crate::plan::config::Config;
 use crate::plan::load::sources::Searched;
 use crate::plan::{Options, Plan, Selection};
 use crate::problem::{Problem, nearest};
-use crate::read::dialect::Dialect;
+use crate::read::dialect::{Coverage, Dialect};
 use crate::read::document::DRAFT_STATUSES;
 use crate::system::discovery::{Skipped, slashed};
 
@@ -26,9 +26,9 @@ pub fn audit(
     if plan.case_count() > 0 {
         problems.extend(unmatched_selectors(plan, &options.selection));
         problems.extend(unknown_rules(plan, options));
-        problems.extend(side_files::unread(plan, skipped));
-        problems.extend(unused_rules(plan, options, config));
+        problems.extend(side_files::unread(plan, skipped, &options.paths));
     }
+    problems.extend(unused_rules(plan, options, config));
     let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);
     for status in statuses.filter(|it| !DRAFT_STATUSES.contains(&it.to_lowercase().as_str())) {
         let known = DRAFT_STATUSES.join(", ");
@@ -129,20 +129,27 @@ fn other_contents(root: &Searched) -> String {
     }
 }
 
-/// The rules and lines of the config's dialects that match nowhere in their suites.
+/// The rules, lines and keys that have no effect, of the config's dialects that the run uses.
 fn unused_rules(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem> {
-    if !options.paths.is_empty() || options.dialect.is_some() {
-        return Vec::new();
-    }
-    let mut by_dialect: BTreeMap<&str, (&Dialect, HashSet<&str>)> = BTreeMap::new();
-    for document in plan.documents.iter().filter(|it| !it.cases.is_empty()) {
-        let Some(suite) = document.suite.map(|index| &config.suites[index]) else { continue };
-        let is_own = |name: &&str| Dialect::built_in_text(name).is_none();
-        let Some(name) = suite.dialect_name.as_deref().filter(is_own) else { continue };
-        let (_, applied) = by_dialect.entry(name).or_insert((&suite.dialect, HashSet::new()));
-        applied.extend(document.cases.iter().flat_map(|it| &it.extras.applied).map(|it| &**it));
-    }
-    by_dialect.values().flat_map(|(dialect, applied)| dialect.unused(applied)).collect()
+    let of_suite = |index: Option<usize>| Some(&config.suites[index?].dialect);
+    let used =
+        plan.documents.iter().filter_map(|it| options.dialect.as_ref().or(of_suite(it.suite)));
+    let used: BTreeMap<&str, &Dialect> = used.filter_map(|it| Some((it.name()?, it))).collect();
+    let is_sound = !plan.problems.iter().any(Problem::is_error);
+    // A suite with no `paths` takes the default folders, unless another suite has some.
+    let reads_defaults = options.paths.is_empty()
+        && options.language.is_none()
+        && config.suites.iter().all(|it| it.paths.0.is_empty());
+    let check = |(name, dialect): (&str, &Dialect)| {
+        let suites =
+            Vec::from_iter(config.suites.iter().filter(|it| it.dialect.name() == Some(name)));
+        let is_covered =
+            !suites.is_empty() && (reads_defaults || suites.iter().all(|it| options.cover(it)));
+        let has_overlay =
+            !options.overlays.is_empty() || suites.iter().any(|it| !it.overlays.0.is_empty());
+        dialect.unused(Coverage { is_whole: is_sound && is_covered, has_overlay })
+    };
+    used.into_iter().flat_map(check).collect()
 }
 
 fn unmatched_selectors(plan: &Plan, selection: &Selection) -> Vec<Problem> {

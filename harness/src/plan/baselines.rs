@@ -31,7 +31,7 @@ pub fn read(
             names.join(", ")
         )));
     }
-    // A broken document hides its cases, and a gone case has no front matter to select it by.
+    // An error may hide cases, and a gone case has no front matter to select it by.
     let can_tell_gone =
         !plan.problems.iter().any(Problem::is_error) && options.selection.conditions.is_empty();
     let answers_for = |id: &str| {

@@ -24,7 +24,7 @@ use crate::system::discovery::{Skipped, display_path};
 use crate::system::text_file;
 
 impl Plan {
-    /// Finds, reads and selects. A broken document becomes a problem, and costs only its own cases.
+    /// Finds, reads and selects. An error in a document becomes a problem, and the sound cases stay.
     pub fn new(options: &Options, config: &Config) -> Result<Self, Problem> {
         Self::narrowed(options, config, Scope::Whole)
     }
@@ -109,12 +109,13 @@ impl Plan {
         plan.problems.extend(shared.problems());
         plan.remove_side_files_from_ledger();
         plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
-        let mut assignments = plan.documents.iter().flat_map(|document| &document.assignments);
+        let with_cases = plan.documents.iter().filter(|it| !it.cases.is_empty());
+        let mut assignments = with_cases.flat_map(|document| &document.assignments);
         if assignments.any(|assignment| assignment.is_inferred) {
             plan.inferred_language.clone_from(&plan.commonest_language);
         }
         if is_whole {
-            plan.problems.extend(overlays.unmatched(&plan.documents));
+            plan.problems.extend(overlays.audit(&plan.documents));
             plan.problems.extend(audit::audit(&plan, (&searched, &skipped), options, config));
         }
         plan.refuse_repeated_ids();

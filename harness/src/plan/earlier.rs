@@ -103,9 +103,13 @@ impl EarlierRun {
             .enumerate()
             .filter(|(index, it)| !kept.contains(index) && unsure.contains(it.document));
         ids.extend(changed.map(|(_, it)| it.id.to_owned()));
+        let errors = plan.problems.iter().filter(|it| it.is_error());
+        let broken: HashSet<&str> = errors.filter_map(|it| it.path.as_deref()).collect();
         for (case, link) in due() {
             match link.map(Link::index) {
                 Some(index) => drop(ids.insert(new[index].id.to_owned())),
+                // An error may hide a case that is still there.
+                None if broken.contains(case.document.as_str()) => {}
                 None => gone.push(format!("`{}`", case.id)),
             }
         }

@@ -10,9 +10,12 @@ use conform_protocol::Phase;
 use crate::gate::baseline::BaselineUse;
 use crate::implementation::Recipe;
 use crate::model::shard::Shard;
+use crate::plan::config::Suite;
+use crate::plan::config::paths::Entry;
 use crate::plan::earlier::EarlierRun;
 use crate::plan::selection::Selection;
 use crate::read::dialect::Dialect;
+use crate::system::discovery;
 use crate::system::os::Confinement;
 
 /// What the user asked for. Each setting overrides the suite's.
@@ -39,6 +42,18 @@ pub struct Options {
     pub baseline_use: Option<BaselineUse>,
     /// Contents to read in place of these documents' files.
     pub substitutes: Arc<HashMap<PathBuf, Vec<u8>>>,
+}
+
+impl Options {
+    /// Whether a run with these options reads all the documents of a suite that has `paths`.
+    pub(super) fn cover(&self, suite: &Suite) -> bool {
+        let given =
+            Vec::from_iter(self.paths.iter().filter_map(|it| discovery::real_path(it).ok()));
+        let is_searched = |entry: &Entry| given.iter().any(|root| entry.real.starts_with(root));
+        (self.language.is_none() || self.language == suite.lang)
+            && !suite.paths.0.is_empty()
+            && (self.paths.is_empty() || suite.entries.included.iter().all(is_searched))
+    }
 }
 
 /// How much of the project is read.

@@ -39,6 +39,11 @@ pub struct FailedInclude {
 }
 
 impl FailedInclude {
+    /// The first line of its block.
+    pub fn line(&self) -> u32 {
+        *self.block.start()
+    }
+
     /// Whether its block is in the case, which took the items at the lines `parts` or borrows it.
     pub fn concerns(&self, case: &Case, parts: &[u32]) -> bool {
         let prelude = case.extras.prelude.iter().flat_map(|it| it.pieces()).map(|it| &it.source);

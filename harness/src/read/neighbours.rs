@@ -168,7 +168,7 @@ impl Neighbours {
             path.inspect(|path| self.touch(Dependency::Path(path.clone())))
                 .ok_or_else(|| FileError::NoManifest(name.to_owned()))
         })?;
-        Ok(dunce::canonicalize(&self.document)
+        Ok(discovery::real_path(&self.document)
             .is_ok_and(|real| self.shared.manifest(&path).lists(&real)))
     }
 
@@ -209,7 +209,11 @@ fn resolve(path: &Path, bound: Option<&Path>) -> Result<Option<PathBuf>, FileErr
             return Err(FileError::Unreadable { path: display_path(path), cause: error.into() });
         }
     };
-    if !bound.is_some_and(|it| real.starts_with(it)) {
+    let is_within = |bound: &Path| {
+        real.starts_with(bound)
+            || discovery::runfile(&path_here).is_some_and(|it| it.starts_with(bound))
+    };
+    if !bound.is_some_and(is_within) {
         return Err(FileError::OutsideProject(display_path(path)));
     }
     Ok(Some(real))

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::neighbours::FileError;
 use crate::model::case::{Neighbour, Piece, Source};
 use crate::problem::Problem;
-use crate::system::discovery::display_path;
+use crate::system::discovery::{self, display_path};
 use crate::system::lock;
 use crate::system::text_file;
 
@@ -95,7 +95,7 @@ impl Manifest {
         let text = text.map(|it| it.text).unwrap_or_default();
         let entries = (1..).zip(text.lines().map(str::trim));
         for (line, entry) in entries.filter(|(_, it)| !it.is_empty() && !it.starts_with('#')) {
-            match dunce::canonicalize(path.with_file_name(entry)) {
+            match discovery::real_path(&path.with_file_name(entry)) {
                 Ok(real) => drop(manifest.listed.insert(real)),
                 Err(_) => {
                     let message = format!("`{entry}` does not exist; correct or remove this line");

@@ -5,6 +5,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::sync::LazyLock;
 
 use globset::{GlobBuilder, GlobMatcher};
 use walkdir::{DirEntry, WalkDir};
@@ -129,7 +130,7 @@ pub fn documents(
         parents.truncate(entry.depth());
         let real = match parents.last() {
             Some(parent) if !entry.path_is_symlink() => parent.join(entry.file_name()),
-            _ => dunce::canonicalize(entry.path()).unwrap_or_else(|_| entry.path().to_owned()),
+            _ => real_path(entry.path()).unwrap_or_else(|_| entry.path().to_owned()),
         };
         // A link to something under the root adds nothing, and must not decide that thing's id.
         let is_alias =
@@ -198,6 +199,21 @@ pub fn files_matching(folder: &Path, pattern: &str) -> Result<Vec<String>, GlobE
     let entries = WalkDir::new(&root).follow_links(true).sort_by_file_name().into_iter();
     let files = entries.filter_entry(may_hold).flatten().filter(|it| it.file_type().is_file());
     Ok(files.map(|it| within(&it)).filter(|it| matches(it)).map(|it| slashed(&it)).collect())
+}
+
+/// The place of a file in the runfiles of a Bazel test, if it has one. Each file there is a link to
+/// an input that the test declares, so it counts as being where the link is.
+pub fn runfile(path: &Path) -> Option<PathBuf> {
+    static RUNFILES: LazyLock<Option<PathBuf>> =
+        LazyLock::new(|| dunce::canonicalize(std::env::var_os("TEST_SRCDIR")?).ok());
+    let runfiles = RUNFILES.as_ref().filter(|_| path.is_file())?;
+    let folder = dunce::canonicalize(Path::new(".").join(path.parent()?)).ok()?;
+    Some(folder.join(path.file_name()?)).filter(|it| it.starts_with(runfiles))
+}
+
+/// The path with links resolved, but for that of a [`runfile`].
+pub fn real_path(path: &Path) -> std::io::Result<PathBuf> {
+    runfile(path).map_or_else(|| dunce::canonicalize(path), Ok)
 }
 
 /// A path as it is shown: from the working directory, with `/` between its parts.

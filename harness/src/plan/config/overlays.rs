@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use crate::plan::config::paths::Entry;
-use crate::plan::config::{Config, Suite};
+use crate::plan::config::Config;
 use crate::plan::{Options, PlannedDocument};
 use crate::problem::Problem;
 use crate::read::dialect::Overlay;
@@ -38,7 +37,7 @@ impl Overlays {
             let overlays =
                 read(suite.overlays.0.iter().map(|path| config.folder.join(path)).collect())?;
             by_suite.push(SuiteOverlays {
-                is_whole: !overlays.is_empty() && is_whole(suite, options),
+                is_whole: !overlays.is_empty() && options.cover(suite),
                 overlays,
             });
         }
@@ -50,28 +49,22 @@ impl Overlays {
         suite.iter().flat_map(|&index| &self.by_suite[index].overlays).chain(&self.given).collect()
     }
 
-    /// The entries that matched nothing. When only part of a suite is read, the entries of its
-    /// overlay for other documents cannot be checked.
-    pub fn unmatched(&self, documents: &[PlannedDocument]) -> Vec<Problem> {
+    /// The entries that matched nothing or can have no effect. When only part of a suite is read,
+    /// the entries of its overlay for other documents cannot be checked.
+    pub fn audit(&self, documents: &[PlannedDocument]) -> Vec<Problem> {
         let ids: HashSet<&str> =
             documents.iter().map(|document| document.record.id.as_str()).collect();
         let is_read =
             |key: &str| key.split_once("::").is_some_and(|(document, _)| ids.contains(document));
-        let of_suites = self.by_suite.iter().flat_map(|suite| {
-            suite
-                .overlays
-                .iter()
-                .flat_map(|overlay| overlay.unmatched(|key| suite.is_whole || is_read(key)))
-        });
-        of_suites.chain(self.given.iter().flat_map(|overlay| overlay.unmatched(|_| true))).collect()
+        let lists = self.by_suite.iter().map(|suite| (&suite.overlays, suite.is_whole));
+        let mut problems = Vec::new();
+        for (overlays, is_whole) in lists.chain([(&self.given, true)]) {
+            let is_due = |key: &str| is_whole || is_read(key);
+            for (index, overlay) in overlays.iter().enumerate() {
+                problems.extend(overlay.unmatched(is_due));
+                problems.extend(overlay.idle(&overlays[index + 1..], is_due));
+            }
+        }
+        problems
     }
-}
-
-fn is_whole(suite: &Suite, options: &Options) -> bool {
-    let given: Vec<PathBuf> =
-        options.paths.iter().filter_map(|path| dunce::canonicalize(path).ok()).collect();
-    let is_searched = |entry: &Entry| given.iter().any(|root| entry.real.starts_with(root));
-    (options.language.is_none() || options.language == suite.lang)
-        && !suite.paths.0.is_empty()
-        && (options.paths.is_empty() || suite.entries.included.iter().all(is_searched))
 }

@@ -84,7 +84,7 @@ impl Entry {
         Self {
             written: discovery::slashed(written),
             fixed: written.to_owned(),
-            real: dunce::canonicalize(&path).unwrap_or_else(|_| path.clone()),
+            real: discovery::real_path(&path).unwrap_or_else(|_| path.clone()),
             path,
             glob: None,
             line: 0,

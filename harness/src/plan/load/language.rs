@@ -293,7 +293,7 @@ impl<'a> LanguageChooser<'a> {
                     (None, Some(own), _) => own.clone(),
                     (None, None, Some(lang)) if !is_given => vec![lang.clone()],
                     (None, None, _) => {
-                        is_inferred = true;
+                        is_inferred = suite_language != self.inferred.as_ref();
                         self.inferred.iter().cloned().collect()
                     }
                 };

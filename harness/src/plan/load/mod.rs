@@ -4,6 +4,7 @@ pub mod language;
 pub mod parse;
 mod project;
 pub mod sources;
+mod withheld;
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -11,6 +12,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::case::Driver;
 use crate::model::ledger::{Kind, Unread};
+
 use crate::model::reason::Skip;
 use crate::plan::config::Suite;
 use crate::plan::config::overlays::Overlays;
@@ -58,7 +60,8 @@ pub fn cases(
     }
     let reveals = suites.clone().any(|suite| matches!(chooser.dialect(suite), Dialect::Rustdoc));
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
-    let mut failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);
+    let mut withheld = Vec::new();
+    let failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);
     let mut problems: Vec<Problem> = Vec::new();
     // Most files are in one suite, and room for more adds up over many files.
     let mut planned: Vec<PlannedDocument> = Vec::with_capacity(1);
@@ -85,31 +88,36 @@ pub fn cases(
             .filter(|_| !matches!(dialect, Dialect::Native));
         let languages = chosen.map_or(chooser.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
-        let (mut document, Extracted { parts, dismissed: left_out, unread: passed_over, .. }) =
-            plan(
-                &parsed,
-                options,
-                settings,
-                ReadSettings { dialect, languages, overlays: &overlays.of(suite) },
-                &mut found,
-            );
+        let (
+            mut document,
+            Extracted {
+                parts, dismissed: left_out, unread: passed_over, withheld: unreadable, ..
+            },
+        ) = plan(
+            &parsed,
+            options,
+            settings,
+            ReadSettings { dialect, languages, overlays: &overlays.of(suite) },
+            &mut found,
+        );
         dismissed.extend(left_out);
         if planned.is_empty() {
             unread = passed_over;
         }
         let is_run =
             |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
-        for (case, parts) in document.cases.iter().zip(parts).filter(|(case, _)| is_run(case)) {
-            if !is_ignored(case) {
-                let met = failed_includes.extract_if(.., |include| include.concerns(case, &parts));
-                found.extend(met.map(|include| include.problem));
-            }
+        let cases = std::mem::take(&mut document.cases).into_iter().zip(parts);
+        let (mut own, others): (Vec<_>, Vec<_>) = cases.partition(|(case, _)| is_run(case));
+        withheld.extend(unreadable);
+        withheld.extend(withheld::for_includes(&mut own, (&failed_includes, dialect), &mut found));
+        document.cases.reserve_exact(own.len());
+        for (case, parts) in own {
             taken.extend(parts);
-            found.extend(is_markdown.then(|| sign_in_case(signs, case)).flatten());
+            found.extend(is_markdown.then(|| sign_in_case(signs, &case)).flatten());
+            document.cases.push(case);
         }
         run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
-        let others = document.cases.extract_if(.., |case| !is_run(case));
-        document.other_case_ids = others.map(|case| case.id).collect();
+        document.other_case_ids = others.into_iter().map(|(case, _)| case.id).collect();
         assignments.shrink_to_fit();
         document.assignments = assignments;
         document.suite = suite;
@@ -123,14 +131,14 @@ pub fn cases(
     }
     let path = slashed(&parsed.source.path);
     let unread_document = |why: &str| Unread::of_path(Kind::Document, path.clone(), why);
-    if problems.iter().any(Problem::is_error) {
-        // Half-read cases could pass for the wrong reason.
+    if taken.is_empty() && problems.iter().any(Problem::is_error) {
         planned.clear();
         unread = vec![unread_document(BROKEN)];
     } else {
         if taken.is_empty() && unread.iter().all(|it| it.line.is_some()) {
             unread.insert(0, unread_document("it has no case of this run"));
         }
+        taken.extend(withheld.iter().flat_map(|it| &it.parts));
         let usage = Usage {
             path: &path,
             taken: &taken,
@@ -142,6 +150,7 @@ pub fn cases(
             signs,
         };
         unread.extend(ledger(&parsed.document, &usage, &mut problems));
+        withheld::record(&withheld, &path, &mut unread, &mut problems);
         problems.extend(warn_of_html(&parsed, &taken));
     }
     problems.extend(parsed.warning);
@@ -151,12 +160,7 @@ pub fn cases(
     Loaded { documents: planned, problems, unread, touched: parsed.neighbours.into_touched() }
 }
 
-/// A case that is skipped for want of an expectation may have one in the file that it includes.
-fn is_ignored(case: &Case) -> bool {
-    case.skip.as_deref().is_some_and(|why| *why != Skip::NoExpectation)
-}
-
-/// Why a document with an error is in the ledger.
+/// Why a document is in the ledger if errors have left it no case.
 pub const BROKEN: &str = "it has an error, so none of its cases runs";
 
 /// Warns of each case whose fence stands in plain HTML. It runs, but only MDX renders it as a block.

@@ -14,7 +14,6 @@ mod readers;
 mod syntax;
 mod template;
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use conform_protocol::Phase;
@@ -27,6 +26,7 @@ use example::follower::FollowerKind;
 use example::ids;
 pub use lint::signs::{Sign, in_case as sign_in_case};
 pub use lint::unread::{Usage, ledger};
+pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
@@ -83,6 +83,15 @@ pub struct Extracted {
     pub dismissed: Vec<u32>,
     /// What is not read of a file that is no Markdown.
     pub unread: Vec<Unread>,
+    pub withheld: Vec<Withheld>,
+}
+
+/// An item that gives no case, because of an error in it or in an item that it borrows from.
+pub struct Withheld {
+    pub line: u32,
+    /// The first line of each item that would have gone into its case.
+    pub parts: Vec<u32>,
+    pub error_line: u32,
 }
 
 /// The tags of the blocks that say what must become of them, once for each such block.
@@ -206,9 +215,16 @@ impl Dialect {
             || self.description().is_some_and(|it| it.front.is_some() && it.words == WordUse::Read)
     }
 
-    /// Warnings for its rules and lines that match nowhere. `applied` has all that did apply to a case.
-    pub fn unused(&self, applied: &HashSet<&str>) -> Vec<Problem> {
-        self.description().map(|it| lint::unused::check(it, applied)).unwrap_or_default()
+    /// Warnings for the rules, lines and keys of a user's dialect that have had no effect on the
+    /// documents read since this was last asked.
+    pub fn unused(&self, coverage: Coverage) -> Vec<Problem> {
+        let description = self.description().filter(|it| it.is_users());
+        description.map(|it| lint::unused::check(it, coverage)).unwrap_or_default()
+    }
+
+    /// Its name, if it is given as data.
+    pub fn name(&self) -> Option<&str> {
+        self.description().map(Description::name)
     }
 
     /// The problem at the line of the config on which a rule names the comparison `name`, if one does.
@@ -256,7 +272,8 @@ impl Dialect {
         }
     }
 
-    /// The cases of a document. What is wrong with it goes to `problems`.
+    /// The cases of a document. What is wrong with it goes to `problems`, and an item with an error
+    /// costs only its own case and those that borrow from it.
     pub fn cases(
         &self,
         reading: Reading<'_>,
@@ -290,6 +307,10 @@ impl Dialect {
             }
         };
         problems.extend(lint::in_front_matter(&reading.document.front_matter, self));
+        for example in &mut examples {
+            problems.append(&mut example.warnings);
+        }
+        problems.extend(lint::native_claims::check(self, reading, &examples));
         // The output that a transcript expects is on its page, which is read once it is assembled.
         for example in examples.iter_mut().filter(|_| self.transcript().is_some()) {
             let blank = example.expected.comparison.of(String::new(), example.position.line);
@@ -297,7 +318,8 @@ impl Dialect {
         }
         ids::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
-        ids::refuse_repeated_ids(&examples, problems);
+        lint::fences::withhold_around(reading, &mut examples, problems);
+        ids::refuse_repeated_ids(&mut examples, problems);
         let mut extracted = Extracted {
             dismissed,
             unread,

@@ -6,7 +6,7 @@ mod yaml;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-pub use json::parse as json;
+pub use json::{parse as json, parse_lines as json_lines};
 pub use yaml::parse as yaml;
 
 use crate::limits::YAML_DEPTH;
@@ -18,6 +18,8 @@ pub struct Node {
     pub line: u32,
     pub end_line: u32,
     pub data: Data,
+    /// Why `data` is not all that the text says. The values around it are not affected.
+    pub error: Option<Arc<Problem>>,
 }
 
 /// What a value is. Collections are shared, so that an alias costs nothing.
@@ -38,6 +40,21 @@ pub enum Data {
 }
 
 impl Node {
+    pub fn new(line: u32, end_line: u32, data: Data) -> Self {
+        Self { line, end_line, data, error: None }
+    }
+
+    /// Its own error, and those of all values within it.
+    pub fn errors(&self) -> Vec<&Problem> {
+        let items: &[Self] = if let Data::List(items) = &self.data { items } else { &[] };
+        let within = items.iter().chain(self.entries().iter().map(|(_, value)| value));
+        self.error.as_deref().into_iter().chain(within.flat_map(Self::errors)).collect()
+    }
+
+    fn with_error(self, error: Option<Problem>) -> Self {
+        Self { error: self.error.or(error.map(Arc::new)), ..self }
+    }
+
     /// The entries, if it is a mapping.
     pub fn entries(&self) -> &[(Arc<str>, Self)] {
         if let Data::Map(entries) = &self.data { entries } else { &[] }
@@ -58,15 +75,15 @@ impl Node {
     }
 }
 
-/// One of two equal keys would be lost without a word.
-fn map(entries: Vec<(Arc<str>, Node)>) -> Result<Data, Problem> {
+/// The second of two equal keys has an error, since one of them would be lost without a word.
+fn map(entries: Vec<(Arc<str>, Node)>) -> Data {
     let mut keys = HashSet::new();
-    match entries.iter().find(|(key, _)| !keys.insert(key.clone())) {
-        Some((key, value)) => {
-            Err(Problem::error(format!("the key `{key}` stands twice; keep one")).at(value.line))
-        }
-        None => Ok(Data::Map(entries.into())),
-    }
+    let checked = entries.into_iter().map(|(key, value)| {
+        let repeated = || Problem::error(format!("the key `{key}` stands twice; keep one"));
+        let error = (!keys.insert(key.clone())).then(|| repeated().at(value.line));
+        (key, value.with_error(error))
+    });
+    Data::Map(checked.collect())
 }
 
 fn too_deep(line: u32) -> Problem {
@@ -120,7 +137,7 @@ mod tests {
             (json("{\"a\": 1, \"a\": 2}"), "twice"),
             (json("[1,]"), "invalid JSON"),
         ] {
-            let message = result.unwrap_err().message;
+            let message = result.map_or_else(|it| it, |it| it[0].errors()[0].clone()).message;
             assert!(message.contains(wanted), "{message}");
         }
     }

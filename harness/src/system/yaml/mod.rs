@@ -55,7 +55,7 @@ impl Parsed {
         refuse_deep_brackets(text)?;
         let tree = Shape::of(text).and_then(|shape| shape.fill(text));
         let mut tree = tree.map_err(|error| explain(&error, text))?;
-        tree.merge()?;
+        tree.merge(&Vec::from_iter(text.lines()))?;
         Ok(Self(tree))
     }
 

@@ -87,10 +87,13 @@ impl Node {
 
     /// Applies merge keys (`<<: *base`), which the library leaves to its users. A mapping's own
     /// keys win over merged ones, and an earlier base wins over a later one.
-    pub fn merge(&mut self) -> Result<(), Problem> {
+    ///
+    /// The library does not tell whether a key had quotes, as the ordinary key `"<<"` has. So that is
+    /// looked up in the `lines` of the text.
+    pub fn merge(&mut self, lines: &[&str]) -> Result<(), Problem> {
         let entries = match &mut self.content {
             Content::Scalar(..) => return Ok(()),
-            Content::List(items) => return items.iter_mut().try_for_each(Self::merge),
+            Content::List(items) => return items.iter_mut().try_for_each(|it| it.merge(lines)),
             Content::Map(entries) => entries,
         };
         let mut keys = HashSet::new();
@@ -99,8 +102,14 @@ impl Node {
             let message = format!("the key `{}` stands twice; keep one", key.text());
             return Err(Problem::error(message).at(key.line));
         }
-        entries.iter_mut().try_for_each(|entry| entry.value.merge())?;
-        let Some(index) = entries.iter().position(|it| it.key.text() == MERGE_KEY) else {
+        entries.iter_mut().try_for_each(|entry| entry.value.merge(lines))?;
+        let is_quoted = |key: &Node| {
+            let line = lines.get((key.line as usize).saturating_sub(1));
+            line.is_some_and(|it| it.contains("\"<<\":") || it.contains("'<<':"))
+        };
+        let Some(index) =
+            entries.iter().position(|it| it.key.text() == MERGE_KEY && !is_quoted(&it.key))
+        else {
             return Ok(());
         };
         let Entry { key, value } = entries.remove(index);

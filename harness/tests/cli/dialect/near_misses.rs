@@ -11,7 +11,9 @@ fn warnings(project: &Project, arguments: &str) -> Vec<String> {
 
 /// With `sound` in place of the `@` in `text` the dialect is quiet, and with each slip it warns.
 fn check(dialect: &str, (name, text): (&str, &str), sound: &[&str], slips: &[(&str, &str)]) {
-    let with = |part: &str| warnings(&adopted(dialect, SH).file(name, text.replace('@', part)), "");
+    // The file is named, since a run of the whole suite would warn of the rules that it does not use.
+    let with =
+        |part: &str| warnings(&adopted(dialect, SH).file(name, text.replace('@', part)), name);
     for part in sound {
         assert_eq!(with(part), [""; 0], "{part}");
     }
@@ -120,12 +122,13 @@ fn an_expected_value_that_counts_as_false_is_reported() {
 
 #[test]
 fn a_rule_that_expects_a_text_and_never_applies_is_reported() {
-    check(
-        "tags: [sh]\nrules:\n- {match: {text: 'gives (?<want>.*)'}, output: '{{ want }}'}",
-        ("t/a.md", "```sh\n: @ a\n```\n"),
-        &["gives"],
-        &[("yields", "conform.yaml:8: this rule applies to no case")],
-    );
+    let dialect =
+        "tags: [sh]\nrules:\n- {match: {text: 'gives (?<want>.*)'}, output: '{{ want }}'}";
+    let with = |verb: &str| {
+        warnings(&adopted(dialect, SH).file("t/a.md", format!("```sh\n: {verb} a\n```\n")), "")
+    };
+    assert_eq!(with("gives"), [""; 0]);
+    assert!(with("yields")[0].contains("conform.yaml:8: this rule applies to no case"));
 }
 
 #[test]

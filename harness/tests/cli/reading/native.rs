@@ -70,8 +70,20 @@ fn slips_are_errors_with_a_line_and_a_remedy() {
         (block("", ": #~ error E1 loose words"), "in quotes"),
         (block("", "#~^ error"), "points above"),
     ];
+    // In these, a sound case stands before the slip.
+    let after_a_case = [
+        "a.md:4: the case at line 1",
+        "a.md:4: no case follows",
+        "a.md:5: this `output` fence has no case",
+        "did you mean `toy`?",
+    ];
     for (document, message) in slips {
-        assert_eq!(listed(document).exits(2).says(message).each("/id").len(), 0);
+        let lines = listed(&document).exits(2).says(message).each("/line");
+        assert_eq!(
+            lines,
+            Vec::from_iter(after_a_case.contains(&message).then_some("1")),
+            "{document}"
+        );
     }
 }
 

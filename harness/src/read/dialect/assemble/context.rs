@@ -7,7 +7,7 @@ use crate::limits::ASSEMBLED_SIZE;
 use crate::model::case::{ExpectedDiagnostic, SideFile, Source};
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
-use crate::read::dialect::example::Example;
+use crate::read::dialect::example::{Example, Frame};
 use crate::read::dialect::syntax::tags::{is_kin, is_short_for};
 use crate::read::dialect::syntax::words::Role;
 
@@ -20,12 +20,17 @@ pub struct Context {
     pub modules: Vec<String>,
     /// The lines of the `setup` blocks that no earlier case has used, and of their comments.
     pub parts: Vec<u32>,
+    /// The indices of the case that it continues, and of the `setup` blocks that it adds to that one's.
+    pub lenders: Vec<usize>,
+    /// It says `continue`, but is the first case of its language.
+    pub continues_nothing: bool,
     /// The line of a block that it would borrow, were that not ignored.
     pub ignored: Option<u32>,
     /// The warning that a `setup` block under a similar tag is not put in front of it.
     pub missed: Option<Problem>,
-    pub before: Option<String>,
-    pub after: Option<String>,
+    /// The texts around the blocks that it borrows, which hold where it has none of its own.
+    pub of_dialect: Frame,
+    pub of_overlays: Frame,
 }
 
 /// The context of each example. Each language has its own `setup` blocks and its own last case.
@@ -67,16 +72,15 @@ pub fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Contex
         let chain = chains.entry(&example.language).or_default();
         if !example.words.continues {
             chain.clear();
-        } else if chain.is_empty() {
-            let message =
-                "`continue` has no earlier case of its language to put in front; remove it";
-            return Err(Problem::error(message).at(example.position.line));
         }
+        let inherited = chain.len();
         // The previous case already holds every `setup` block that stands before it.
         let previous = chain.last().copied();
         chain.extend(setups.iter().filter(|&&setup| {
             examples[setup].language == example.language && previous.is_none_or(|last| setup > last)
         }));
+        context.continues_nothing = example.words.continues && previous.is_none();
+        context.lenders = chain[inherited.saturating_sub(1)..].to_vec();
         let group = example.wrapping.group.as_deref().map(|key| groups.entry(key).or_default());
         context.files.extend(group.iter().flat_map(|(_, files)| files.iter().cloned()));
         for &at in
@@ -94,8 +98,8 @@ pub fn contexts(reading: Reading<'_>, examples: &[Example]) -> Result<Vec<Contex
             }
             context.modules.extend_from_slice(&part.folder.modules);
             add_files(&mut context.files, part.folder.files.iter().cloned());
-            context.before = part.wrapping.before.clone().or(context.before);
-            context.after = part.wrapping.after.clone().or(context.after);
+            context.of_dialect.amend(part.wrapping.of_dialect.clone());
+            context.of_overlays.amend(part.wrapping.of_overlays.clone());
             // An empty block counts for a few bytes, so that the limit also bounds a chain of them.
             size += 16 + part.source.text().len();
             size += part.folder.files.iter().map(|file| file.source.text().len()).sum::<usize>();

@@ -4,7 +4,7 @@ mod context;
 mod group;
 mod layout;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use conform_protocol::{Phase, Severity};
@@ -15,12 +15,12 @@ use crate::model::case::{
 };
 use crate::model::reason::Skip;
 use crate::problem::Problem;
-use crate::read::dialect::assemble::group::{Groups, Member};
-use crate::read::dialect::example::Example;
+use crate::read::dialect::assemble::group::{BeforePlace, Groups, Member};
+use crate::read::dialect::example::{Example, Wrapping};
 use crate::read::neighbours::FileError;
 
 use crate::read::dialect::syntax::words::Role;
-use crate::read::dialect::{Description, Extracted, Reading};
+use crate::read::dialect::{Description, Extracted, Reading, Withheld};
 
 /// Why an example cannot become a case.
 #[derive(Debug, thiserror::Error)]
@@ -34,6 +34,8 @@ enum AssemblyError {
          remove that, or write `eval fail`"
     )]
     OutputOfRejected(Phase),
+    #[error("`continue` has no earlier case of its language to put in front; remove it")]
+    NothingToContinue,
     #[error("its `data` leaves the project; take off a `../`")]
     DataOutsideProject,
     #[error(transparent)]
@@ -61,16 +63,24 @@ pub fn cases(
     let annotated = Vec::from_iter(
         setups.flat_map(|it| &it.expected.annotations).filter_map(|it| it.place.clone()),
     );
+    // For each example so far, and for each group, the line of the error that keeps it from running.
+    let mut error_lines: Vec<Option<u32>> = Vec::with_capacity(examples.len());
+    let mut broken_groups: HashMap<String, u32> = HashMap::new();
     for (mut example, mut context) in examples.into_iter().zip(contexts) {
-        if example.words.role == Role::Case {
-            let line = example.position.line;
-            let mut parts = std::mem::take(&mut context.parts);
-            parts.append(&mut example.position.parts);
-            parts.push(line);
+        let line = example.position.line;
+        let mut parts = std::mem::take(&mut context.parts);
+        parts.append(&mut example.position.parts);
+        parts.push(line);
+        let group = example.wrapping.group.clone();
+        let mut error_line = (example.error_line)
+            .or_else(|| context.lenders.iter().find_map(|it| error_lines[*it]))
+            .or_else(|| broken_groups.get(group.as_ref()?).copied());
+        let is_continued = is_continued(&example);
+        if example.words.role == Role::Case && error_line.is_none() {
             let ignored = context.ignored;
             problems.extend(context.missed.take().map(|it| it.at(line)));
             let made = prelude(reading, &mut example, root)
-                .and_then(|it| case(reading, example, context, it, mark));
+                .and_then(|it| case(reading, example, context, it, (&mut groups, mark), problems));
             match made {
                 Ok((mut case, member)) => {
                     if let Some(complaints) = description.and_then(|it| it.defaults.clone()) {
@@ -81,13 +91,23 @@ pub fn cases(
                     }
                     problems.extend(ignored.and_then(|line| skip_if_negative(&mut case, line)));
                     extracted.cases.push(case);
-                    extracted.parts.push(parts);
+                    extracted.parts.push(std::mem::take(&mut parts));
                 }
-                Err(error) => problems.push(Problem::from_error(error).at(line)),
+                Err(error) => {
+                    problems.push(Problem::from_error(error).at(line));
+                    error_line = Some(line);
+                }
             }
         }
+        if let Some(error_line) = error_line {
+            extracted.withheld.push(Withheld { line, parts, error_line });
+            broken_groups.extend(group.filter(|_| is_continued).map(|key| (key, error_line)));
+        }
+        error_lines.push(error_line);
     }
-    problems.extend(unchecked(annotated, &extracted.cases));
+    if extracted.withheld.is_empty() {
+        problems.extend(unchecked(annotated, &extracted.cases));
+    }
     groups.settle(&mut extracted.cases, mark.is_some());
     extracted
 }
@@ -127,8 +147,9 @@ fn prelude(
     if example.wrapping.preludes.is_empty() || is_ignored(example) {
         return Ok(pieces);
     }
-    pieces
-        .extend(example.wrapping.before.take().map(|text| reading.neighbours.shared().text(&text)));
+    let Wrapping { of_dialect, of_overlays, .. } = &mut example.wrapping;
+    let before = [of_dialect.before.take(), of_overlays.before.take()].into_iter().flatten();
+    pieces.extend(before.map(|text| reading.neighbours.shared().text(&text)));
     for name in &example.wrapping.preludes {
         let piece = reading.neighbours.prelude(name, root)?;
         if !pieces.iter().any(|it| Arc::ptr_eq(it, &piece)) {
@@ -152,9 +173,13 @@ fn case(
     example: Example,
     context: Context,
     prelude: Vec<Arc<Piece>>,
-    mark: Option<&str>,
+    (groups, mark): (&mut Groups, Option<&str>),
+    problems: &mut Vec<Problem>,
 ) -> Result<(Case, Option<Member>), AssemblyError> {
     let is_continued = is_continued(&example);
+    if context.continues_nothing {
+        return Err(AssemblyError::NothingToContinue);
+    }
     if example.invocation.streams == case::Streams::Merged && example.expected.stderr.is_some() {
         return Err(AssemblyError::MergedStderr);
     }
@@ -164,24 +189,38 @@ fn case(
         annotations: mut diagnostics,
         mut files,
         mut modules,
-        before,
-        after,
+        mut of_dialect,
+        mut of_overlays,
         ..
     } = context;
-    let before = Source::placed(None, &example.wrapping.before.or(before).unwrap_or_default());
-    let mut source =
-        if example.wrapping.group.is_some() { Source::default() } else { before.clone() };
+    of_dialect.amend(example.wrapping.of_dialect);
+    of_overlays.amend(example.wrapping.of_overlays);
+    let (mut before, mut source) = (Source::default(), Source::default());
+    for (text, is_dialects) in [(of_dialect.before, true), (of_overlays.before, false)] {
+        let Some(text) = text.filter(|it| !it.is_empty()) else { continue };
+        match example.wrapping.group.as_deref().map(|key| groups.place_of(key, &text, is_continued))
+        {
+            Some(BeforePlace::Start) => before.push(None, &text),
+            Some(BeforePlace::Own) if is_dialects => {
+                let message = "a group has only the `before` of its first case, so that of this one is not used; give them the same";
+                problems.push(Problem::warning(message).at(example.position.line));
+            }
+            Some(BeforePlace::Own) | None => source.push(None, &text),
+            Some(BeforePlace::Earlier) => {}
+        }
+    }
     source.append(&borrowed);
     source.push(None, mark.filter(|_| example.wrapping.group.is_some()).unwrap_or_default());
     let start = source.text().len();
     source.append(&example.source);
     let own = start..source.text().len();
     let member = example.wrapping.group.map(|key| {
-        let mut before = before;
         prelude.iter().for_each(|piece| before.append(&piece.source));
         Member { key, before, text: is_continued.then(|| source.clone()) }
     });
-    source.push(None, &example.wrapping.after.or(after).unwrap_or_default());
+    for text in [of_overlays.after, of_dialect.after].into_iter().flatten() {
+        source.push(None, &text);
+    }
     modules.retain(|name| example.folder.files.iter().all(|file| file.name != *name));
     modules.extend(example.folder.modules);
     let has_context = own.len() < source.text().len() || !modules.is_empty();

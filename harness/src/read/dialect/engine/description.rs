@@ -13,6 +13,7 @@ use serde::Deserialize;
 use crate::model::case::Driver;
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::rejects::{CommandDefaults, DiagnosticPatterns, Rejects};
+use crate::read::dialect::engine::error::ApplyError;
 
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
@@ -153,6 +154,7 @@ impl Description {
             rule.label = label("rule", number, rule.guard().describe());
         }
         self.translate_shorthands()?;
+        self.rules.0.iter_mut().for_each(Rule::prepare);
         for (number, line) in (1..).zip(&mut self.lines.0) {
             line.label = label("line", number, line.describe());
         }
@@ -194,6 +196,11 @@ impl Description {
     /// Places a problem at a line of the config that holds the dialect.
     pub fn place(&self, line: u32, problem: Problem) -> Problem {
         self.file.place(line, problem)
+    }
+
+    /// Whether a config holds it.
+    pub fn is_users(&self) -> bool {
+        !self.file.path.is_empty()
     }
 
     pub fn name(&self) -> &str {
@@ -255,12 +262,21 @@ impl Description {
         if pieces.is_empty() { whole } else { pieces.into() }
     }
 
-    /// The error of a rule or a line that could not be applied to the item at `path` and `line`.
-    pub fn explain(&self, error: ConfigError, path: &str, line: u32) -> Problem {
-        let problem = error.placed(&self.file);
-        Problem {
-            message: format!("{} (for the item at {path}:{line})", problem.message),
-            ..problem
+    /// Reports why the item at `path` and `line` cannot be read. A fault of the config may show in
+    /// every item, so it is reported only for the first few of a document.
+    pub fn report(&self, error: ApplyError, path: &str, line: u32, problems: &mut Vec<Problem>) {
+        const MOST_REPEATS: usize = 5;
+        let problem = match error {
+            ApplyError::Item(why) => return problems.push(Problem::from_error(why).at(line)),
+            ApplyError::Config(error) => error.placed(&self.file),
+        };
+        let mut repeats = problems
+            .iter()
+            .filter(|it| it.is_error() && it.path == problem.path && it.line == problem.line);
+        if repeats.nth(MOST_REPEATS - 1).is_none() {
+            let message = format!("{} (for the item at {path}:{line})", problem.message);
+            // A built-in dialect has no file to point into.
+            problems.push(Problem { message, line: problem.line.or(Some(line)), ..problem });
         }
     }
 

@@ -1,5 +1,7 @@
 //! Makes an example of one item, by a dialect's rules and lines.
 
+use super::effect::Keys;
+use super::second_texts;
 use std::borrow::Cow;
 
 use super::error::ApplyError;
@@ -22,12 +24,16 @@ pub struct MatchedRules<'a> {
     description: &'a Description,
     fields: &'a Fields,
     rules: Vec<(&'a Rule, Cow<'a, Fields>)>,
+    /// The rules whose conditions cannot be worked out for the item.
+    pub undecided: Vec<&'a Rule>,
 }
 
 impl<'a> MatchedRules<'a> {
-    /// Tries the dialect's rules on a block, a file or a record.
-    pub fn of(description: &'a Description, fields: &'a Fields) -> Result<Self, ConfigError> {
-        Self::among(&description.rules.0, description, fields)
+    /// Tries the dialect's rules on a block, a file or a record. The error is that of the first
+    /// condition that cannot be worked out.
+    pub fn of(description: &'a Description, fields: &'a Fields) -> (Self, Result<(), ApplyError>) {
+        let (matched, outcome) = Self::among(&description.rules.0, description, fields);
+        (matched, outcome.map_err(ApplyError::Config))
     }
 
     /// What a comment says of the next case, if one of the rules for comments holds of it.
@@ -35,7 +41,8 @@ impl<'a> MatchedRules<'a> {
         description: &'a Description,
         fields: &'a Fields,
     ) -> Result<Option<Words>, ConfigError> {
-        let matched = Self::among(&description.comment_rules, description, fields)?;
+        let (matched, outcome) = Self::among(&description.comment_rules, description, fields);
+        outcome?;
         matched.rules.last().map(|(rule, fields)| rule.words(fields)).transpose()
     }
 
@@ -43,12 +50,28 @@ impl<'a> MatchedRules<'a> {
         all: &'a [Rule],
         description: &'a Description,
         fields: &'a Fields,
-    ) -> Result<Self, ConfigError> {
-        let mut rules = Vec::new();
+    ) -> (Self, Result<(), ConfigError>) {
+        let (mut rules, mut undecided, mut outcome) = (Vec::new(), Vec::new(), Ok(()));
         for rule in all {
-            rules.extend(rule.guard().admit(fields)?.map(|fields| (rule, fields)));
+            match rule.guard().admit(fields) {
+                Ok(admitted) => rules.extend(admitted.map(|fields| (rule, fields))),
+                Err(error) => {
+                    undecided.push(rule);
+                    outcome = outcome.and(Err(error));
+                }
+            }
         }
-        Ok(Self { description, fields, rules })
+        (Self { description, fields, rules, undecided }, outcome)
+    }
+
+    /// Keeps an example from running, because of an error at `line`.
+    pub fn withhold(&self, example: &mut Example, line: u32) {
+        example.withhold(line);
+        self.rules.iter().for_each(|(rule, fields)| rule.salvage(example, fields));
+        // It may belong to the group that an undecided rule names.
+        let words = example.words.clone();
+        self.undecided.iter().for_each(|rule| rule.salvage(example, self.fields));
+        example.words = words;
     }
 
     /// What the item is, or `None` if the dialect has nothing to do with it. The last written rule
@@ -62,11 +85,10 @@ impl<'a> MatchedRules<'a> {
         }
     }
 
-    /// Whether a rule with a condition leaves the item out, so that its author has thought of it.
-    pub fn is_left_out_on_purpose(&self) -> bool {
-        self.deciding_rule().is_some_and(|rule| {
-            matches!(rule.is, Some(ItemKind::Nothing)) && !rule.guard().is_empty()
-        })
+    /// The rule with a condition that leaves the item out, whose author has then thought of it.
+    pub fn left_out_by(&self) -> Option<&'a Rule> {
+        self.deciding_rule()
+            .filter(|rule| matches!(rule.is, Some(ItemKind::Nothing)) && !rule.guard().is_empty())
     }
 
     fn deciding_rule(&self) -> Option<&'a Rule> {
@@ -93,11 +115,46 @@ impl<'a> MatchedRules<'a> {
         Ok(last.map(|(text, fields)| text.render(fields)).transpose()?.filter(|it| !it.is_empty()))
     }
 
+    /// Records, in each rule, which of its keys applied to the item and which took effect.
+    pub fn record(&self, has_own_tag: bool) {
+        let kind = self.kind(has_own_tag);
+        let is_merged = self.rules.iter().any(|(rule, _)| rule.merge.is_some());
+        let mut overridden = Keys::default();
+        for (rule, _) in self.rules.iter().rev() {
+            let keys = rule.keys.among(match kind {
+                Some(ItemKind::Follower(_)) if rule.is.is_none() => {
+                    Keys::of(["matching", "warning"])
+                }
+                Some(ItemKind::Nothing) if !is_merged => Keys::of(["is", "warning"]),
+                // A shorthand yields to the dialect's own tags.
+                Some(ItemKind::Case) if rule.label.is_none() => Keys::default(),
+                Some(_) => Keys::ALL,
+                None => Keys::of(["warning"]),
+            });
+            rule.applied.add(keys);
+            rule.effective.add(keys.without(overridden));
+            overridden = overridden.with(keys.overriding());
+        }
+    }
+
+    /// The text that a rule gives it as its source.
+    pub fn source_text(&self) -> Option<String> {
+        self.last(|rule| rule.source.as_ref()).ok()?
+    }
+
+    /// Whether a rule warns of the item in the dialect's own words.
+    pub fn has_own_warning(&self) -> bool {
+        matches!(self.warning(0), Ok(Some(_)))
+    }
+
     /// Applies the rules.
     pub fn amend(&self, example: &mut Example, around: &Neighbours) -> Result<(), ApplyError> {
         for (rule, fields) in &self.rules {
             rule.amend(example, fields, around)?;
             example.applied.extend(rule.label.clone());
+        }
+        if !self.has_own_warning() {
+            second_texts::note(&self.rules, (self.fields, around), example);
         }
         Ok(())
     }
@@ -185,7 +242,7 @@ pub fn close(description: &Description, example: &mut Example, problems: &mut Ve
     if let Some(flaw) = example.flaw.take() {
         problems.push(example.skip_for(&flaw, example.position.line));
     }
-    if example.expects() || example.words.role != Role::Case {
+    if example.expects() || example.words.role != Role::Case || example.error_line.is_some() {
         return;
     }
     match description.bare {
@@ -193,6 +250,7 @@ pub fn close(description: &Description, example: &mut Example, problems: &mut Ve
         Bare::Skip => drop(example.words.ignore.get_or_insert(Skip::NoExpectation)),
         Bare::Error if example.words.ignore.is_some() => {}
         Bare::Error => {
+            example.withhold(example.position.line);
             let remedy = match &description.vocabulary.separator {
                 Some(separator) => {
                     format!("put a line of `{separator}` between its source and its output")

@@ -3,6 +3,7 @@
 mod reader;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Deserialize;
 
@@ -31,6 +32,9 @@ pub struct LineRule {
     /// What `conform list` calls it, if it is listed.
     #[serde(skip)]
     pub label: Option<Arc<str>>,
+    /// It has taken a line. Its clones share this.
+    #[serde(skip)]
+    is_used: Arc<AtomicBool>,
 }
 
 /// Why an entry under `lines:` is refused.
@@ -94,11 +98,66 @@ impl LineRule {
             at: None,
             matching: None,
             label: None,
+            is_used: Arc::default(),
         }
     }
 
     pub fn regex(&self) -> &regex::Regex {
         &self.regex.value.0
+    }
+
+    /// Its line in the config, or 0 if a shorthand stands for it.
+    pub fn line(&self) -> u32 {
+        self.regex.line
+    }
+
+    /// Whether it has taken a line since this was last asked.
+    pub fn take_is_used(&self) -> bool {
+        self.is_used.swap(false, Ordering::Relaxed)
+    }
+
+    fn note_use(&self) {
+        if !self.is_used.load(Ordering::Relaxed) {
+            self.is_used.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Whether it takes every line that a `later` entry would.
+    pub fn hides(&self, later: &Self) -> bool {
+        let (own, theirs) = (self.regex().as_str(), later.regex().as_str());
+        let is_wrapping = |it: char| matches!(it, '^' | '$' | '(' | ')');
+        let inner = own
+            .split_once('>')
+            .filter(|it| it.0.trim_start_matches('^').starts_with("(?<"))
+            .map_or(own, |it| it.1);
+        let takes_all = || match inner.trim_matches(is_wrapping) {
+            ".*" => true,
+            ".+" => !later.regex().is_match("") && !later.spans_lines(),
+            _ => false,
+        };
+        let is_as_wide =
+            self.guard().is_empty() || self.guard().describe() == later.guard().describe();
+        is_as_wide && (own == theirs || takes_all())
+    }
+
+    /// A key of its own that means nothing beside the others, and why.
+    pub fn idle_key(&self) -> Option<(&'static str, &'static str)> {
+        let of_diagnostic = [
+            ("severity", self.severity.is_some()),
+            ("code", self.code.is_some()),
+            ("matching", self.matching.is_some()),
+        ];
+        match self.is {
+            LineKind::Nothing if self.text.is_some() => Some(("text", "the line is left out")),
+            LineKind::Source if self.text.is_some() && self.source.is_some() => {
+                Some(("text", "`source` takes its place"))
+            }
+            LineKind::Trap if self.at.is_none() => of_diagnostic
+                .into_iter()
+                .find(|it| it.1)
+                .map(|it| (it.0, "a `trap` with no `at` expects no diagnostic")),
+            _ => None,
+        }
     }
 
     /// Whether its lines say what must become of the case.

@@ -33,6 +33,8 @@ struct Entry {
     /// What `conform list` calls it.
     name: Arc<str>,
     has_matched: AtomicBool,
+    /// One of its cases has had an expected text, once the entry was applied.
+    has_met_text: AtomicBool,
 }
 
 #[derive(Default, Deserialize)]
@@ -57,7 +59,8 @@ impl Overlay {
         }
         let mut overlay =
             Self { file, entries: Vec::new(), by_id: HashMap::new(), globs: Vec::new() };
-        for (index, (key, Shorthand(rule))) in written.cases.0.into_iter().enumerate() {
+        for (index, (key, Shorthand(mut rule))) in written.cases.0.into_iter().enumerate() {
+            rule.prepare();
             if !rule.guard().is_empty() || rule.is.is_some() || rule.merge.is_some() {
                 let message = "an entry is chosen by its key, so `when`, `match`, `is` and `merge` belong in a dialect's rules";
                 return Err(overlay.file.place(key.line, Problem::error(message)));
@@ -76,7 +79,13 @@ impl Overlay {
                 overlay.by_id.insert(key.value.clone(), index);
             }
             let name = format!("entry `{key}` of {}", overlay.file.path).into();
-            overlay.entries.push(Entry { key, rule, name, has_matched: AtomicBool::new(false) });
+            overlay.entries.push(Entry {
+                key,
+                rule,
+                name,
+                has_matched: AtomicBool::new(false),
+                has_met_text: AtomicBool::new(false),
+            });
         }
         Ok(overlay)
     }
@@ -96,6 +105,43 @@ impl Overlay {
         unmatched.map(explain).collect()
     }
 
+    /// A warning for each entry, or key of one, that can have no effect. `later` are the overlays
+    /// that always apply after this one, and `is_due` says whether all of an entry's cases were read.
+    pub fn idle(&self, later: &[Self], is_due: impl Fn(&str) -> bool) -> Vec<Problem> {
+        let explain = |(index, entry): (usize, &Entry)| {
+            let Entry { key, rule, .. } = entry;
+            // An entry that matches another's key as text matches all the cases of that one.
+            let own = self
+                .indices_for(key)
+                .into_iter()
+                .filter(|it| *it > index)
+                .map(|it| &self.entries[it]);
+            let mut covering = own.chain(later.iter().flat_map(|it| it.entries_for(key)));
+            let overriding = covering.find_map(|other| {
+                Some((other, rule.keys.among(other.rule.keys.overriding())))
+                    .filter(|it| !it.1.is_empty())
+            });
+            let has_no_text = entry.has_matched.load(Ordering::Relaxed)
+                && !entry.has_met_text.load(Ordering::Relaxed);
+            let message = match overriding {
+                _ if rule.keys.is_empty() => {
+                    format!("`{key}` says nothing of its cases; complete or remove it")
+                }
+                Some((other, keys)) => format!(
+                    "the later {} always overrides the {} of `{key}`; put this entry last, or remove that",
+                    other.name,
+                    keys.describe()
+                ),
+                None if rule.keys.has("matching") && has_no_text && is_due(key) => format!(
+                    "no case of `{key}` has a text for `matching` to compare; add an `output`, or remove it"
+                ),
+                None => return None,
+            };
+            Some(self.file.place(key.line, Problem::warning(message)))
+        };
+        self.entries.iter().enumerate().filter_map(explain).collect()
+    }
+
     /// The line of the last entry for the case `id` that names this comparison.
     pub fn line_of_comparison(&self, id: &str, name: &str) -> Option<u32> {
         self.entries_for(id).filter_map(|entry| entry.rule.line_of_comparison(name)).last()
@@ -103,11 +149,15 @@ impl Overlay {
 
     /// The entries for a case, in the file's order.
     fn entries_for(&self, id: &str) -> impl Iterator<Item = &Entry> + use<'_> {
+        self.indices_for(id).into_iter().map(|index| &self.entries[index])
+    }
+
+    fn indices_for(&self, id: &str) -> Vec<usize> {
         let globs =
             self.globs.iter().filter(|(_, glob)| glob.is_match(id)).map(|(index, _)| *index);
         let mut indices: Vec<usize> = globs.chain(self.by_id.get(id).copied()).collect();
         indices.sort_unstable();
-        indices.into_iter().map(|index| &self.entries[index])
+        indices
     }
 }
 
@@ -123,32 +173,46 @@ pub fn apply(
         .filter(|example| !overlays.is_empty() && example.words.role == Role::Case)
     {
         let id = example.id.clone();
+        let mut warning = None;
         for (overlay, entry) in
             overlays.iter().flat_map(|it| it.entries_for(&id).map(move |entry| (it, entry)))
         {
             entry.has_matched.store(true, Ordering::Relaxed);
             example.applied.push(Arc::clone(&entry.name));
-            match entry.rule.amend(example, &Fields::new(), reading.neighbours) {
-                Ok(()) => {}
-                Err(ApplyError::Config(error)) => problems.push(error.placed(&overlay.file)),
-                Err(ApplyError::Item(why)) => {
-                    problems.push(overlay.file.place(entry.key.line, Problem::from_error(why)))
-                }
+            if let Err(error) = entry.rule.amend(example, &Fields::new(), reading.neighbours) {
+                example.withhold(example.position.line);
+                entry.rule.salvage(example, &Fields::new());
+                problems.push(match error {
+                    ApplyError::Config(error) => error.placed(&overlay.file),
+                    ApplyError::Item(why) => {
+                        overlay.file.place(entry.key.line, Problem::from_error(why))
+                    }
+                });
             }
+            let has_text = example.expected.output.is_some() || example.expected.stderr.is_some();
+            entry
+                .has_met_text
+                .fetch_or(has_text || example.error_line.is_some(), Ordering::Relaxed);
+            warning = entry.rule.warning.as_ref().or(warning);
         }
+        let warning = warning.map(|it| &it.written).filter(|it| !it.is_empty());
+        problems.extend(warning.map(|it| Problem::warning(it).at(example.position.line)));
         if let Some(name) = &example.words.name {
             example.id = ids::id_of(reading, example.position.section, name);
         }
     }
     // The native dialect has placed its own `file=` blocks already.
     let mut waiting: Vec<(u32, SideFile)> = Vec::new();
+    let mut error_line = None;
     examples.retain_mut(|example| match &example.words.role {
         Role::File(name) => {
             let file = SideFile { name: name.clone(), source: example.source.clone() };
             waiting.push((example.position.line, file));
+            error_line = error_line.or(example.error_line);
             false
         }
         Role::Case => {
+            example.error_line = example.error_line.or(error_line.take());
             for (line, file) in waiting.drain(..) {
                 example.position.parts.push(line);
                 example.folder.modules.push(file.name.clone());

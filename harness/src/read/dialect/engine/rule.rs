@@ -2,6 +2,7 @@
 //!
 //! An overlay's entry is a rule too. Its condition is an id, and its texts are no templates.
 
+use super::effect::{Keys, SharedKeys};
 use std::collections::BTreeMap;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use super::stream::{self, Stream, text_of};
 use crate::model::case::{ExpectedText, Matching, SideFile, Source, Streams};
 use crate::model::reason::Skip;
 use crate::read::dialect::example::follower::{Follower, FollowerKind};
-use crate::read::dialect::example::{Comparison, Example, Form};
+use crate::read::dialect::example::{Comparison, Example, Form, Frame};
 use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::dialect::template::{
     Condition, ConfigError, Fields, Guard, Jinja, Patterns, Syntax, Template, TemplateError,
@@ -61,6 +62,17 @@ pub struct Rule<S: Syntax = Jinja> {
     /// Why it skips its case, if a shorthand gives the reason.
     #[serde(skip)]
     pub skip: Option<Skip>,
+    /// One of its lines in the config.
+    #[serde(skip, default = "yaml::current_line")]
+    pub last_line: u32,
+    /// What it says, once [`Rule::prepare`] has run.
+    #[serde(skip)]
+    pub keys: Keys,
+    /// Those of its keys that have applied to an item, and those that no later rule then overrode.
+    #[serde(skip)]
+    pub applied: SharedKeys,
+    #[serde(skip)]
+    pub effective: SharedKeys,
 }
 
 /// What a rule can say that an item is.
@@ -115,6 +127,70 @@ impl Rule {
 }
 
 impl<S: Syntax> Rule<S> {
+    /// Works out its `keys`.
+    pub fn prepare(&mut self) {
+        let said = self
+            .words
+            .as_ref()
+            .filter(|it| it.is_constant())
+            .and_then(|it| words::strict(&it.written).ok());
+        let singles = said.iter().flat_map(Words::singles).map(|(key, _)| key);
+        let only_singles = |it: &Words| {
+            Words { phase: None, exit: None, timeout: None, name: None, ..it.clone() }
+                == Words::default()
+        };
+        let keys = [
+            ("is", self.is.is_some()),
+            ("merge", self.merge.is_some()),
+            ("warning", self.warning.is_some()),
+            ("name", self.name.is_some()),
+            ("source", self.source.is_some()),
+            ("before", self.before.is_some()),
+            ("after", self.after.is_some()),
+            ("output", self.output.is_some()),
+            ("stderr", self.stderr.is_some()),
+            ("stdin", self.stdin.is_some()),
+            ("matching", self.matching.is_some()),
+            ("filename", self.filename.is_some()),
+            ("group", self.group.is_some()),
+            ("streams", self.streams.is_some()),
+            ("exact-diagnostics", self.exact_diagnostics.is_some()),
+            ("words", self.words.is_some() && !said.as_ref().is_some_and(only_singles)),
+            ("error", self.error.is_some()),
+            ("files", !self.files.is_empty()),
+            ("data", !self.data.0.is_empty()),
+            ("prelude", !self.prelude.0.is_empty()),
+            ("variables", !self.variables.is_empty()),
+        ];
+        self.keys = Keys::of(keys.into_iter().filter(|it| it.1).map(|it| it.0).chain(singles));
+    }
+
+    /// Its first line in the config that is known.
+    pub fn line(&self) -> u32 {
+        let templates =
+            self.templates().map(|it| it.line).chain(self.when.iter().map(|it| it.template().line));
+        templates
+            .chain(self.patterns.keys().map(|it| it.line))
+            .filter(|line| *line > 0)
+            .min()
+            .unwrap_or(self.last_line)
+    }
+
+    /// Its `output`, `stderr` and `stdin`.
+    pub(super) fn streams(&self) -> [Option<&Stream<S>>; 3] {
+        [self.output.as_ref(), self.stderr.as_ref(), self.stdin.as_ref()]
+    }
+
+    /// The templates that give a case its expectations and its input.
+    pub fn claims(&self) -> impl Iterator<Item = &Template<S>> {
+        self.streams()
+            .into_iter()
+            .flatten()
+            .flat_map(Stream::templates)
+            .chain(&self.error)
+            .chain(&self.words)
+    }
+
     pub fn guard(&self) -> Guard<'_> {
         Guard { when: self.when.as_ref(), patterns: &self.patterns }
     }
@@ -197,6 +273,23 @@ impl<S: Syntax> Rule<S> {
         Ok(said)
     }
 
+    /// Adds what can be had of an example's role, name and group, once it is known to have an error.
+    pub fn salvage(&self, example: &mut Example, fields: &Fields) {
+        let render = |template: &Option<Template<S>>| template.as_ref()?.render(fields).ok();
+        example.words.salvage(&render(&self.words).unwrap_or_default());
+        let name = render(&self.name).and_then(|it| words::as_name(&it));
+        example.words.name = name.or(example.words.name.take());
+        if let Some(key) = render(&self.group) {
+            example.wrapping.group = Some(key).filter(|key| !key.is_empty());
+        }
+    }
+
+    /// Whether it has a say in which items are cases, and so in the ordinals of later ones.
+    pub fn affects_ids(&self) -> bool {
+        let names_setup = self.words.as_ref().is_some_and(|it| it.written.contains("setup"));
+        self.is.is_some() || self.merge.is_some() || self.names_file() || names_setup
+    }
+
     /// Adds what it says to the example, over what was said before.
     pub fn amend(
         &self,
@@ -211,12 +304,20 @@ impl<S: Syntax> Rule<S> {
         if said.expects() || self.output.is_some() {
             example.words.ignore.take_if(|why| *why == Skip::NoExpectation);
         }
+        // An overlay is there to correct what a document says.
+        if !S::IS_PLAIN {
+            example.note_overridden(&said);
+        }
         example.words.amend(said);
         if let Some(text) = render(&self.source)? {
             example.source = example.placed(&text);
         }
-        example.wrapping.before = render(&self.before)?.or(example.wrapping.before.take());
-        example.wrapping.after = render(&self.after)?.or(example.wrapping.after.take());
+        let frame = if S::IS_PLAIN {
+            &mut example.wrapping.of_overlays
+        } else {
+            &mut example.wrapping.of_dialect
+        };
+        frame.amend(Frame { before: render(&self.before)?, after: render(&self.after)? });
         // An overlay's text is compared as its own entry says.
         example.expected.comparison = match &self.matching {
             None if S::IS_PLAIN => Comparison::default(),

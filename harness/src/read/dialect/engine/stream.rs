@@ -1,5 +1,6 @@
 //! The `output`, `stderr` or `stdin` of a rule.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::PathBuf;
@@ -30,6 +31,19 @@ impl<S: Syntax> Stream<S> {
         self.file.0.iter().chain(&self.default)
     }
 
+    pub fn is_constant(&self) -> bool {
+        self.file.0.is_empty() && self.templates().all(Template::is_constant)
+    }
+
+    /// What of the item its text comes from: the first side file that exists, else the fields that it reads.
+    pub fn origins(&self, fields: &Fields, around: &Neighbours) -> BTreeSet<String> {
+        let mut names = self.file.0.iter().filter_map(|name| name.render(fields).ok());
+        match names.find(|name| around.path(name).is_file()) {
+            Some(name) => [name].into(),
+            None => self.default.iter().flat_map(Template::paths).collect(),
+        }
+    }
+
     fn text(text: &str) -> Result<Self, TemplateError> {
         Ok(Self { file: OneOrMany::default(), default: Some(Template::new(text)?) })
     }
@@ -44,14 +58,20 @@ impl<S: Syntax> Stream<S> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in &self.file.0 {
             let path = around.path(&name.render(fields)?);
+            let may_be_built = path.extension().is_none_or(|it| it == "out" || it == "exe");
+
             let read = match is_bytes {
                 true => around.bytes(&path),
                 false => around.read(&path).map(|found| found.map(|it| it.text().into())),
             };
-            if let Some(bytes) = read? {
-                return Ok((bytes, TextSource::File(path)));
+            // `cc a.c` leaves `a.out`, which is also a name for the expected output of `a.c`.
+            let is_built =
+                |bytes: &[u8]| may_be_built && self.default.is_some() && is_program(bytes);
+            match read? {
+                Some(bytes) if is_built(&bytes) => {}
+                Some(bytes) => return Ok((bytes, TextSource::File(path))),
+                None => paths.push(path),
             }
-            paths.push(path);
         }
         let first = paths.into_iter().next();
         match &self.default {
@@ -62,6 +82,19 @@ impl<S: Syntax> Stream<S> {
             None => Err(ItemError::NoSideFile(slashed(&first.unwrap_or_default())).into()),
         }
     }
+}
+
+/// Whether a file starts as a compiled program does: ELF, Mach-O, PE or WebAssembly.
+fn is_program(bytes: &[u8]) -> bool {
+    const SIGNATURES: [&[u8]; 6] = [
+        b"\x7fELF",
+        b"\xcf\xfa\xed\xfe",
+        b"\xce\xfa\xed\xfe",
+        b"\xca\xfe\xba\xbe",
+        b"MZ",
+        b"\0asm",
+    ];
+    SIGNATURES.iter().any(|it| bytes.starts_with(it)) && bytes.contains(&0)
 }
 
 /// The text, and the bytes too where they are not UTF-8.

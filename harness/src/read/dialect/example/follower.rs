@@ -9,7 +9,7 @@ use serde::de::value::{Error, StrDeserializer};
 use crate::model::case::{ExpectedDiagnostic, ExpectedText, Place, TextSource};
 use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
-use crate::read::dialect::syntax::words::{self, WordError};
+use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::document::Block;
 use crate::system::yaml::{Located, Pattern};
 
@@ -110,8 +110,16 @@ impl Follower {
         match self.is {
             FollowerKind::Output => example.expected.output = expected(text),
             FollowerKind::Stderr => example.expected.stderr = expected(text),
-            FollowerKind::Stdin => example.invocation.stdin = Some(text),
-            FollowerKind::Exit => example.words.exit = Some(words::any_exit_status(&text)?),
+            FollowerKind::Stdin => {
+                let earlier = example.invocation.stdin.replace(text);
+                if example.invocation.has_stdin_lines && earlier != example.invocation.stdin {
+                    example.note_second_text("stdin", ("its lines", &format!("this {noun}")), line);
+                }
+            }
+            FollowerKind::Exit => {
+                let exit = Some(words::any_exit_status(&text)?);
+                example.state(Words { exit, ..Words::default() }, line);
+            }
             FollowerKind::Error => example.words.expect_error(&text),
             FollowerKind::Errors => self.read_errors(example, &text, noun)?,
         }

@@ -48,10 +48,12 @@ pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {
     format!("{}::{}::{name}", reading.document_id, reading.document.sections[section].heading.slug)
 }
 
-pub fn refuse_repeated_ids(examples: &[Example], problems: &mut Vec<Problem>) {
+/// Of two examples with one id, the later is withheld.
+pub fn refuse_repeated_ids(examples: &mut [Example], problems: &mut Vec<Problem>) {
     let mut lines_by_id: HashMap<&str, u32> = HashMap::new();
-    for example in examples.iter().filter(|example| example.words.role == Role::Case) {
+    for example in examples.iter_mut().filter(|example| example.words.role == Role::Case) {
         if let Some(first) = lines_by_id.insert(&example.id, example.position.line) {
+            example.error_line.get_or_insert(example.position.line);
             let id = &example.id;
             let message = format!(
                 "the case at line {first} has the id `{id}` too; give one of them another `name=`"

@@ -2,6 +2,7 @@
 
 pub mod follower;
 pub mod ids;
+mod second_values;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -42,6 +43,13 @@ pub struct Example {
     /// False while it consists only of items that rules leave out.
     pub has_text: bool,
     pub flaw: Option<Flaw>,
+    /// The line of an error that left it half-read. It then keeps its id and its place among the
+    /// others, but gives no case, and nor does an example that borrows from it.
+    pub error_line: Option<u32>,
+    /// The words with one value that its document states, as opposed to a rule, each after its key.
+    pub stated: Vec<(&'static str, String)>,
+    /// A warning for each value that took the place of another.
+    pub warnings: Vec<Problem>,
 }
 
 /// Where an example stands in its document.
@@ -59,12 +67,28 @@ pub struct Position {
 /// The text that goes around an example's source.
 #[derive(Debug, Default)]
 pub struct Wrapping {
-    pub before: Option<String>,
-    pub after: Option<String>,
+    pub of_dialect: Frame,
+    /// It goes inside the dialect's.
+    pub of_overlays: Frame,
     /// The names of the files that go in front of it.
     pub preludes: Vec<String>,
     /// The key of the group whose earlier cases go in front of it.
     pub group: Option<String>,
+}
+
+/// A `before` and an `after` text.
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    pub before: Option<String>,
+    pub after: Option<String>,
+}
+
+impl Frame {
+    /// Takes the texts that a later frame has.
+    pub fn amend(&mut self, later: Self) {
+        self.before = later.before.or(self.before.take());
+        self.after = later.after.or(self.after.take());
+    }
 }
 
 /// The files of the folder that an example runs in.
@@ -83,6 +107,8 @@ pub struct Folder {
 #[derive(Debug, Default)]
 pub struct Invocation {
     pub stdin: Option<String>,
+    /// Lines of its own have added to `stdin`.
+    pub has_stdin_lines: bool,
     /// The bytes of its input, where those are not UTF-8.
     pub raw_stdin: Option<Arc<[u8]>>,
     pub variables: BTreeMap<String, String>,
@@ -229,7 +255,15 @@ impl Example {
             applied: Vec::new(),
             has_text: true,
             flaw: None,
+            error_line: None,
+            stated: Vec::new(),
+            warnings: Vec::new(),
         }
+    }
+
+    /// Keeps it from running, because of an error at `line`.
+    pub fn withhold(&mut self, line: u32) {
+        self.error_line.get_or_insert(line);
     }
 
     /// Skips it for a flaw at `line`, and gives the warning that says so.
@@ -292,6 +326,8 @@ impl Example {
                 None => self.folder.files.push(file),
             }
         }
+        self.warnings.append(&mut other.warnings);
+        self.error_line = self.error_line.or(other.error_line);
         self.position.parts.extend(other.position.parts.into_iter().chain([other.position.line]));
         self.expected.annotations.append(&mut other.expected.annotations);
         other.applied.retain(|name| !self.applied.contains(name));
@@ -302,6 +338,9 @@ impl Example {
     pub fn merge(&mut self, mut later: Self) {
         self.source.append(&later.source);
         self.position.end_line = later.position.end_line;
+        for word in later.stated.drain(..).filter(|(key, _)| *key != "name") {
+            self.note_word(word, later.position.line);
+        }
         let name = self.words.name.take();
         self.words.amend(std::mem::take(&mut later.words));
         self.words.name = name.or(self.words.name.take());
@@ -322,8 +361,7 @@ impl Example {
         {
             self.invocation.stdin.get_or_insert_default().push_str(&more);
         }
-        self.wrapping.before = later.wrapping.before.take().or(self.wrapping.before.take());
-        self.wrapping.after = later.wrapping.after.take().or(self.wrapping.after.take());
+        self.wrapping.of_dialect.amend(std::mem::take(&mut later.wrapping.of_dialect));
         self.folder.filename = later.folder.filename.take().or(self.folder.filename.take());
         self.wrapping.group = later.wrapping.group.take().or(self.wrapping.group.take());
         self.flaw = self.flaw.take().or(later.flaw.take());

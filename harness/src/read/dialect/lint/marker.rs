@@ -21,42 +21,126 @@ pub struct Marker {
     tokens: Vec<String>,
     /// It must start its line.
     is_anchored: bool,
-    /// One of its punctuation marks, without which a line need not be looked at.
-    sign: char,
+    setting: Setting,
+    /// Its first sign and its longest word. A line with neither need not be looked at.
+    clues: (Option<char>, Option<String>),
+}
+
+/// The kind of text that a marker is looked for in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Setting {
+    Code,
+    Prose,
+    /// The tag and the words of a fence.
+    Info,
+}
+
+/// The one line that a regex such as `^===$` matches, if it has no letter and no choice.
+pub fn fixed_line_of(regex: &Regex) -> Option<String> {
+    let spellings = spellings_of(regex);
+    let [spelling] = spellings.as_slice() else { return None };
+    let line = spelling.trim();
+    (!line.is_empty() && !line.contains(|it| it == GAP || is_letter(it))).then(|| line.to_owned())
+}
+
+/// Whether `line` is a `ruler` such as `---`, but for its indentation, its length or one typo.
+pub fn resembles_ruler(line: &str, ruler: &str) -> bool {
+    let found = line.trim();
+    let has_its_signs = || {
+        found.chars().all(|it| it == ' ' || ruler.contains(it))
+            && found.len().abs_diff(ruler.len()) <= 1 + ruler.len() / 2
+    };
+    line.trim_end() != ruler
+        && !found.is_empty()
+        && (has_its_signs()
+            || (ruler.len() > 2 && crate::problem::nearest(found, [ruler], 1).is_some()))
+}
+
+fn spellings_of(regex: &Regex) -> Vec<String> {
+    let hir = regex_syntax::ParserBuilder::new().multi_line(true).build().parse(regex.as_str());
+    hir.as_ref().map(spellings).unwrap_or_default()
 }
 
 impl Marker {
     /// The longest fixed text of each way through `regex`: `# (out|err): .*` has two markers.
-    pub fn all_of(regex: &Regex) -> Vec<Self> {
-        let hir = regex_syntax::ParserBuilder::new().multi_line(true).build().parse(regex.as_str());
-        let spellings = hir.as_ref().map(spellings).unwrap_or_default();
-        Vec::from_iter(BTreeSet::from_iter(spellings.iter().filter_map(|it| Self::longest_in(it))))
+    pub fn all_of(regex: &Regex, setting: Setting) -> Vec<Self> {
+        let markers =
+            spellings_of(regex).into_iter().filter_map(|it| Self::longest_in(&it, setting));
+        Vec::from_iter(BTreeSet::from_iter(markers))
     }
 
-    /// A single word or sign is too common to be a marker.
-    fn longest_in(spelling: &str) -> Option<Self> {
+    /// A single sign is too common to be a marker. So is a word in code, unless it starts its line
+    /// or is in capitals.
+    fn longest_in(spelling: &str, setting: Setting) -> Option<Self> {
         let runs = spelling.split('\n').enumerate().flat_map(|(above, line)| {
             line.split(GAP).enumerate().map(move |(gaps, run)| (run, above > 0 && gaps == 0))
         });
         let (run, is_anchored) = runs.min_by_key(|(run, _)| Reverse(run.trim().len()))?;
         let text = Vec::from_iter(run.split_whitespace()).join(" ");
-        let sign = text.chars().find(|it| !is_letter(*it) && *it != ' ')?;
         let tokens = Vec::from_iter(tokens(&text).map(|bytes| text[bytes].to_owned()));
-        (tokens.len() > 1).then_some(Self { text, tokens, is_anchored, sign })
+        let sign = text.chars().find(|it| !is_letter(*it) && *it != ' ');
+        let word =
+            tokens.iter().filter(|it| it.starts_with(is_letter)).max_by_key(|it| it.len()).cloned();
+        let stands_out = match sign {
+            Some(_) => tokens.len() > 1,
+            None => {
+                text.len() > 3
+                    && (setting != Setting::Code
+                        || is_anchored
+                        || !text.contains(char::is_lowercase))
+            }
+        };
+        stands_out.then_some(Self { text, tokens, is_anchored, setting, clues: (sign, word) })
     }
 
     /// Whether ordinary code and comments are unlikely to resemble it. `// Error` is not distinct.
     pub fn is_distinct(&self) -> bool {
-        self.is_anchored || self.tokens.len() > 2
+        self.clues.0.is_some() && (self.is_anchored || self.tokens.len() > 2)
     }
 
     pub fn may_be_in(&self, line: &str) -> bool {
-        line.contains(self.sign)
+        let (sign, word) = &self.clues;
+        sign.is_none_or(|it| line.contains(it)) || word.as_ref().is_some_and(|it| line.contains(it))
     }
 
-    /// The part of `line` that is the marker, but for its spaces, a repeated sign or a typo.
+    /// The part of `line` that is the marker, but for its spaces, a typo, or a sign that is repeated, wrong or missing.
     pub fn resembled_in<'l>(&self, line: &'l str) -> Option<&'l str> {
-        let is_distinct = self.is_distinct();
+        let found = self.mistyped_in(line).or_else(|| self.with_other_sign_in(line))?;
+        // Sentences have many words that resemble any one.
+        let is_among_words = self.clues.0.is_none()
+            && self.setting == Setting::Prose
+            && line.trim_matches(|it| !is_letter(it)) != found;
+        (!is_among_words).then_some(found)
+    }
+
+    /// `# expect:`, `// expect;` or `// expect` for `// expect:`, and `# ->` for `# =>`.
+    fn with_other_sign_in<'l>(&self, line: &'l str) -> Option<&'l str> {
+        let theirs = Vec::from_iter(tokens(line).filter(|_| self.is_distinct()));
+        let (count, has_word) = (self.tokens.len(), self.clues.1.is_some());
+        (0..theirs.len()).take(if self.is_anchored { 1 } else { usize::MAX }).find_map(|start| {
+            let at = |index: usize| theirs.get(start + index).map(|it| &line[it.clone()]);
+            let mut odd = (0..count).filter(|index| at(*index) != Some(&self.tokens[*index]));
+            let index = odd
+                .next()
+                .filter(|it| !self.tokens[*it].starts_with(is_letter) && odd.next().is_none())?;
+            let (own, is_last) = (self.tokens[index].as_str(), index + 1 == count);
+            let length = match at(index) {
+                Some(sign) if matches!((own, sign), ("=", "-") | ("-", "=")) && count > 2 => count,
+                _ if !has_word => return None,
+                Some("//" | "#" | "--" | ";" | "%") if index == 0 && count > 2 => count,
+                Some(";" | "=" | "." | "-") if is_last && (count > 2 || at(count).is_none()) => {
+                    count
+                }
+                // More words after it would make it a sentence.
+                _ if is_last && at(if count > 2 { count } else { index }).is_none() => index,
+                _ => return None,
+            };
+            Some(&line[theirs[start].start..theirs[start + length - 1].end])
+        })
+    }
+
+    fn mistyped_in<'l>(&self, line: &'l str) -> Option<&'l str> {
+        let is_distinct = self.is_distinct() || self.clues.0.is_none();
         let resembles = |own: &str, theirs: &str| {
             let same_start = own.chars().next() == theirs.chars().next();
             match (own.starts_with(is_letter), is_distinct) {

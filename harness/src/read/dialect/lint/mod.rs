@@ -4,8 +4,10 @@
 //! near misses as a built-in one has. [`NearMisses`] holds each item against that vocabulary, and
 //! [`unread`] then makes the ledger of whatever no case took.
 
+mod copies;
 pub mod fences;
 mod marker;
+pub mod native_claims;
 mod near_misses;
 pub mod record_keys;
 pub mod signs;

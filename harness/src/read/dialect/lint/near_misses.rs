@@ -6,15 +6,17 @@ use std::ops::Range;
 
 use minijinja::value::Serde;
 
-use super::is_slip_for;
 use super::vocabulary::{Search, Vocabulary};
+use super::{is_slip_for, marker};
 use crate::model::case::Source;
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Dialect;
 use crate::read::dialect::engine::description::WordUse;
+use crate::read::dialect::engine::item::MatchedRules;
 use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{Fields, Value};
 use crate::read::document::FrontMatter;
+use crate::system::text_file::count_lines;
 use crate::system::yaml;
 
 /// The fields whose values are not held against the quoted words. Those of a path are nobody's
@@ -43,18 +45,93 @@ impl<'d> NearMisses<'d> {
         Self { vocabulary, found: Vec::new() }
     }
 
-    /// Looks at the item that starts at `line`. `code` gives its text, if lines are read in that.
-    pub fn in_item(&mut self, line: u32, fields: &Fields, code: impl Fn() -> Option<Source>) {
-        let vocabulary = self.vocabulary;
-        for (path, known) in &vocabulary.words {
+    /// Looks at the item that starts at `line`, of which the `matched` rules hold. `code` gives its
+    /// text, if lines are read in that.
+    pub fn in_matched_item(
+        &mut self,
+        line: u32,
+        fields: &Fields,
+        matched: &MatchedRules<'_>,
+        code: impl Fn() -> Option<Source>,
+    ) {
+        let Some(rule) = matched.left_out_by() else { return self.in_item(line, fields, code) };
+        // Under `'run' not in words`, it may be left out just because it says `rnu`.
+        if let Some(condition) = rule
+            .guard()
+            .when
+            .filter(|it| ["not ", "!="].iter().any(|sign| it.template().written.contains(sign)))
+        {
+            self.in_words(line, fields, |known| {
+                condition.strings().any(|it| it == known)
+                    || condition.template().written.contains(&format!(".{known}"))
+            });
+        }
+    }
+
+    /// Looks for slips of the known words that are `wanted`.
+    fn in_words(&mut self, line: u32, fields: &Fields, wanted: impl Fn(&str) -> bool) {
+        for (path, known) in &self.vocabulary.words {
             let is_free = FREE_FIELDS.contains(&path.split('.').next().unwrap_or_default());
             let Some(value) = lookup(fields, path).filter(|_| !is_free) else { continue };
-            for (word, known) in slips(&value, known) {
+            for (word, known) in slips(&value, known).filter(|(_, known)| wanted(known)) {
                 let message = format!(
                     "`{word}` in `{path}` means nothing to this dialect; did you mean `{known}`?"
                 );
                 self.found.push(Problem::warning(message).at(line));
             }
+        }
+    }
+
+    /// Looks at a fence's words, of which `attrs` holds one value for each key.
+    pub fn in_attributes(&mut self, line: u32, said: &str) {
+        if let Some(read) = self.vocabulary.words.get("attrs") {
+            self.found
+                .extend(words::repeated(said, |key| read.contains(key)).map(|it| it.at(line)));
+        }
+    }
+
+    /// Looks at the text of a file for front matter that is not read: a second one, or one whose
+    /// `open` or `close` is mistyped or misplaced.
+    pub fn in_file(&mut self, text: &str, [open, close]: &[String; 2], has_front: bool) {
+        let Some(keys) = self.vocabulary.words.get("front") else { return };
+        let is_opening = |line: &str| {
+            let marks = line.split_whitespace().next_back().unwrap_or_default();
+            !line.contains(char::is_alphanumeric)
+                && (marks == open
+                    || (open.len() > 2
+                        && open != close
+                        && nearest(marks, [open.as_str()], 1).is_some()))
+        };
+        let has_key = |line: &str| {
+            line.trim_start_matches(|it: char| !it.is_alphanumeric())
+                .split_once(':')
+                .is_some_and(|(key, _)| keys.contains(key))
+        };
+        let end_of_front = || {
+            let start = text.find(open.as_str())? + open.len();
+            Some(start + text[start..].find(close.as_str())? + close.len())
+        };
+        let (read, rest) = text.split_at(end_of_front().filter(|_| has_front).unwrap_or(0));
+        let mut lines = (count_lines(read.as_bytes()) + 1..).zip(rest.lines());
+        while let Some((line, _)) = lines.find(|(_, it)| is_opening(it)) {
+            let is_yaml = |it: &&str| {
+                !it.contains(close.as_str()) && (it.contains([':', '-']) || it.starts_with(' '))
+            };
+            if lines.clone().map(|it| it.1).take_while(is_yaml).take(50).any(has_key) {
+                let message = format!(
+                    "this front matter is not read; write one, at the top, between `{open}` and `{close}`"
+                );
+                return self.found.push(Problem::warning(message).at(line));
+            }
+        }
+    }
+
+    /// Looks at a comment, or at an item that no rule leaves out.
+    pub fn in_item(&mut self, line: u32, fields: &Fields, code: impl Fn() -> Option<Source>) {
+        let vocabulary = self.vocabulary;
+        self.in_words(line, fields, |_| true);
+        if vocabulary.separator.is_some() || vocabulary.ruler.is_some() {
+            self.found.extend(code().and_then(|it| mistyped_ruler(&it, vocabulary)));
         }
         for path in &vocabulary.expected_if_true {
             let is_false = |it: &Value| !it.is_true() && !it.is_none() && !it.is_undefined();
@@ -71,7 +148,10 @@ impl<'d> NearMisses<'d> {
             let source = match field.as_str() {
                 "text" => code(),
                 _ if FREE_FIELDS.contains(&field.as_str()) => None,
-                _ => fields.get(field).and_then(Value::as_str).map(|it| Source::placed(None, it)),
+                _ => fields
+                    .get(field)
+                    .filter(|it| it.as_str().is_some() || field == "words")
+                    .map(|it| Source::placed(None, &it.to_string())),
             };
             self.found.extend(source.iter().flat_map(|it| mistyped_markers(it, searches, line)));
         }
@@ -149,6 +229,25 @@ fn slips<'k>(
         let word = word.as_str().filter(|word| !known.contains(*word))?;
         let meant = known.iter().find(|known| is_slip_for(word, known))?;
         Some((word.to_owned(), meant.as_str()))
+    })
+}
+
+/// A warning for the first line that is nearly the dialect's `split`, or nearly its separator in an
+/// item that has none.
+fn mistyped_ruler(source: &Source, vocabulary: &Vocabulary) -> Option<Problem> {
+    let is_missing = |it: &&String| source.text().lines().all(|line| line.trim_end() != *it);
+    let rulers =
+        Vec::from_iter(vocabulary.separator.iter().filter(is_missing).chain(&vocabulary.ruler));
+    let searches = vocabulary.searches.get("text").map_or(&[][..], Vec::as_slice);
+    source.placed_lines().find_map(|(place, line)| {
+        let ruler = rulers.iter().find(|it| marker::resembles_ruler(line, it))?;
+        let place = place.filter(|_| !searches.iter().any(|it| it.regex.is_match(line)))?;
+        Some(
+            Problem::warning(format!(
+                "`{line}` is read as part of the case; write `{ruler}` alone on its line"
+            ))
+            .at_place(&place),
+        )
     })
 }
 

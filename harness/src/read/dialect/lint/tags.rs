@@ -14,21 +14,20 @@ pub fn misspelt_comment(text: &str) -> Option<Problem> {
         .then(|| Problem::error(format!("unknown comment `{head}`; did you mean `conform:`?")))
 }
 
-/// Refuses a block with case words under a tag that is nearly one of the `languages`, since it
-/// would never run. `texts` are the words of its comments and its fence, each after its line.
-pub fn refuse_misspelt_language(
+/// For a block with case words under a tag that is nearly one of the `languages`: that language, and
+/// the error. `texts` are the words of its comments and its fence, each after its line.
+pub fn misspelt_language<'l>(
     block: &Block,
     texts: &[(u32, &str)],
-    languages: &[String],
-) -> Result<(), Problem> {
+    languages: &'l [String],
+) -> Option<(&'l str, Problem)> {
     let tag = &block.info.tag;
-    match nearest(tag, languages.iter().map(String::as_str).filter(|name| name.len() > 2), 1) {
-        Some(known) if texts.iter().any(|(_, text)| says_something(text)) => {
-            Err(Problem::error(format!("unknown tag `{tag}`; did you mean `{known}`?"))
-                .at(block.line))
-        }
-        _ => Ok(()),
-    }
+    let known = nearest(tag, languages.iter().map(String::as_str).filter(|name| name.len() > 2), 1)
+        .filter(|_| texts.iter().any(|(_, text)| says_something(text)))?;
+    Some((
+        known,
+        Problem::error(format!("unknown tag `{tag}`; did you mean `{known}`?")).at(block.line),
+    ))
 }
 
 /// For a block after a case: an error if its tag is a follower's with a typo, and a warning if it

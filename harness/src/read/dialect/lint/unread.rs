@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Vocabulary;
+use super::{Vocabulary, is_slip_for};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::Dialect;
@@ -48,8 +48,11 @@ struct Reason {
 
 /// The ledger of a document. `problems` holds what its readers have said, and gains the rest.
 pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>) -> Vec<Unread> {
-    let said: HashMap<u32, String> =
-        problems.iter().filter_map(|it| Some((it.line?, it.message.clone()))).collect();
+    let said: HashMap<u32, String> = problems
+        .iter()
+        .filter(|it| it.path.is_none())
+        .filter_map(|it| Some((it.line?, it.message.clone())))
+        .collect();
     let mut left: Vec<(u32, Kind, Reason)> = Vec::new();
     for section in &document.sections {
         add_section(&section.items, usage, &mut left);
@@ -96,14 +99,14 @@ fn add_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Rea
     for (index, item) in items.iter().enumerate() {
         let line = item.line();
         if let Item::Block(block) = item {
-            let is_own =
-                usage.taken.contains(&line) || usage.languages.contains(&block.info.tag.as_str());
+            let is_own = usage.taken.contains(&line) || usage.is_in_language(block);
             let is_follower = FollowerKind::of_native_tag(&block.info.tag).is_some();
             if !is_follower && (is_own || !is_plain(&block.info.tag)) {
                 follows_own_block = is_own;
             }
-            if follows_own_block && usage.dismissed.contains(&line) && !usage.taken.contains(&line)
-            {
+            let is_wanted =
+                follows_own_block || !(is_follower || (usage.is_left_out)(&block.info.tag));
+            if is_wanted && usage.dismissed.contains(&line) && !usage.taken.contains(&line) {
                 left.extend(usage.dismissed_claim(block).map(|reason| (line, Kind::Block, reason)));
             }
         }
@@ -139,6 +142,23 @@ fn add_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Rea
 impl Usage<'_> {
     fn is_native(&self) -> bool {
         self.dialects.iter().any(|dialect| matches!(dialect, Dialect::Native))
+    }
+
+    /// Whether a block has a tag of the run's languages or dialects, or one that is nearly so.
+    fn is_in_language(&self, block: &Block) -> bool {
+        let tag = block.info.tag.as_str();
+        self.languages.contains(&tag)
+            || self.kin_of(tag, false).is_some()
+            || (!is_plain(tag) && self.tags().any(|it| it == tag))
+    }
+
+    /// The tags of its dialects that are given as data.
+    fn tags(&self) -> impl Iterator<Item = &str> {
+        self.dialects
+            .iter()
+            .filter_map(|it| it.description())
+            .flat_map(|it| &it.tags.0)
+            .map(String::as_str)
     }
 
     fn vocabularies(&self) -> impl Iterator<Item = &Vocabulary> {
@@ -189,6 +209,11 @@ impl Usage<'_> {
             let why =
                 format!("this `{tag}` block is not run; if it should be, tag it `{language}`");
             return if claims { self.refused(why) } else { warned(why) };
+        }
+        if let Some(known) = self.tags().find(|it| is_slip_for(tag, it) && !(self.is_known)(tag)) {
+            return warned(format!(
+                "this `{tag}` block is not run; if it should be, tag it `{known}`"
+            ));
         }
         if let Some(why) = sign {
             return warned(why);

@@ -4,13 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use regex::Regex;
 
-use super::marker::Marker;
+use super::marker::{self, Marker, Setting};
 use crate::problem::nearest;
 use crate::read::dialect::Description;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::Rule;
 use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::template::{Condition, Template};
+use crate::system::yaml::Pattern;
+
+/// The fields of a block that hold sentences.
+const PROSE_FIELDS: [&str; 3] = ["label", "comment", "heading"];
 
 /// The words and markers that mean something in a dialect.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +32,10 @@ pub struct Vocabulary {
     pub(super) expected_if_true: Vec<String>,
     /// Every text that the condition of a rule quotes.
     quoted: BTreeSet<String>,
+    /// Every regex of a rule or a line, by the field that it is tried on.
+    regexes: BTreeMap<String, Vec<Regex>>,
+    /// The fixed line that its `split` matches, such as `===`.
+    pub(super) ruler: Option<String>,
 }
 
 /// A regex of a line or of a rule.
@@ -38,6 +46,19 @@ pub(super) struct Search {
     pub markers: Vec<Marker>,
     /// It belongs to a line that states an expectation, whatever else holds of the item.
     pub always_expects: bool,
+}
+
+impl Search {
+    /// `matters` says that something is lost where the regex nearly matches the field.
+    fn new(field: &str, regex: Regex, matters: bool) -> Self {
+        let setting = match field {
+            "text" => Setting::Code,
+            "tag" | "info" | "words" => Setting::Info,
+            _ => Setting::Prose,
+        };
+        let markers = if matters { Marker::all_of(&regex, setting) } else { Vec::new() };
+        Self { regex, markers, always_expects: false }
+    }
 }
 
 impl Vocabulary {
@@ -55,12 +76,35 @@ impl Vocabulary {
             .iter()
             .chain(&description.lines.0)
             .for_each(|it| vocabulary.add_line(it));
+        if let Some(Pattern(regex)) = &description.split {
+            vocabulary.ruler = marker::fixed_line_of(regex);
+            vocabulary.add_search("text", Search::new("text", regex.clone(), true));
+        }
         vocabulary
     }
 
     /// Whether the condition of a rule gives this word a meaning of its own.
     pub fn quotes(&self, word: &str) -> bool {
         self.quoted.contains(word) || self.words.get("attrs").is_some_and(|it| it.contains(word))
+    }
+
+    /// Whether a regex that is tried on a fence's words spells out this one.
+    pub fn looks_for_in_info(&self, word: &str) -> bool {
+        let regexes = ["info", "words", "attrs"].into_iter().filter_map(|it| self.regexes.get(it));
+        regexes.flatten().any(|regex| regex.as_str().contains(word))
+    }
+
+    /// Whether a rule or a line gives a meaning to the `~` or the `conform:` in this line of an item.
+    pub fn looks_for_in_text(&self, line: &str) -> bool {
+        let is_marked =
+            |regex: &Regex| regex.as_str().contains('~') || regex.as_str().contains("onform");
+        self.regexes
+            .get("text")
+            .is_some_and(|all| all.iter().any(|it| is_marked(it) && it.is_match(line)))
+            || self
+                .quoted
+                .iter()
+                .any(|it| (it.contains('~') || it.contains("onform")) && line.contains(it))
     }
 
     pub fn is_follower(&self, tag: &str) -> bool {
@@ -98,32 +142,56 @@ impl Vocabulary {
         for (field, pattern) in guard.patterns {
             let regex = pattern.0.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
-            let markers = if rule.affects_claims() { Marker::all_of(&regex) } else { Vec::new() };
+            self.regexes.entry(field.value.clone()).or_default().push(regex.clone());
+            let search = Search::new(field, regex, rule.affects_claims());
             // Where a rule warns of a slip in its own words, nothing more need be said.
-            if !markers.is_empty() || rule.warning.is_some() {
-                let search = Search { regex, markers, always_expects: false };
-                self.searches.entry(field.value.clone()).or_default().push(search);
+            if !search.markers.is_empty() || rule.warning.is_some() {
+                self.add_search(field, search);
             }
         }
         rule.templates().flat_map(Template::paths).for_each(|path| self.add_keys(&path));
         let Some(condition) = guard.when else { return };
         self.add_condition(condition);
         self.quoted.extend(condition.strings().map(str::to_owned));
-        let field = condition.template().written.trim();
-        if rule.expected_texts().any(|template| template.paths().contains(field)) {
-            self.expected_if_true.push(field.to_owned());
+        let written = &condition.template().written;
+        for field in written.split(" and ").map(str::trim) {
+            if rule.expected_texts().any(|template| template.paths().contains(field)) {
+                self.expected_if_true.push(field.to_owned());
+            }
+        }
+        // `'# WRONG' in text` searches as a regex does. A filter may change what is searched.
+        let searched = condition
+            .template()
+            .fields()
+            .into_iter()
+            .filter(|it| PROSE_FIELDS.contains(&it.as_str()) || it == "text" || it == "info");
+        for field in searched.filter(|_| {
+            rule.affects_claims() && !written.contains('|') && !written.contains("er()")
+        }) {
+            let texts = condition.strings().filter(|it| !it.contains(['\\', '\n']));
+            for regex in texts.filter_map(|it| Regex::new(&regex::escape(it)).ok()) {
+                let search = Search::new(&field, regex, true);
+                if !search.markers.is_empty() {
+                    self.add_search(&field, search);
+                }
+            }
         }
     }
 
     fn add_line(&mut self, line: &LineRule) {
         let matters =
             !matches!(line.is, LineKind::Source | LineKind::Nothing | LineKind::Separator);
-        self.searches.entry("text".to_owned()).or_default().push(Search {
-            regex: line.regex().clone(),
-            markers: if matters { Marker::all_of(line.regex()) } else { Vec::new() },
-            always_expects: line.expects() && line.guard().is_empty(),
-        });
+        let always_expects = line.expects() && line.guard().is_empty();
+        self.add_search(
+            "text",
+            Search { always_expects, ..Search::new("text", line.regex().clone(), matters) },
+        );
+        self.regexes.entry("text".to_owned()).or_default().push(line.regex().clone());
         line.guard().when.into_iter().for_each(|condition| self.add_condition(condition));
+    }
+
+    fn add_search(&mut self, field: &str, search: Search) {
+        self.searches.entry(field.to_owned()).or_default().push(search);
     }
 
     fn add_condition(&mut self, condition: &Condition) {

@@ -1,7 +1,7 @@
 //! Reads the blocks of a Markdown document in a dialect that is given as data.
 //!
 //! Such a spec is often not the user's to edit, so a case that cannot be read as written is skipped
-//! with a warning, and does not cost the whole document.
+//! with a warning where that is safe.
 
 use std::collections::HashMap;
 
@@ -44,6 +44,8 @@ struct Scope {
     merged: HashMap<String, usize>,
     /// Further files that wait for their case.
     files: Vec<Example>,
+    /// The line of an item that may or may not be a case, so that later ones have no sure id.
+    uncounted_from: Option<u32>,
 }
 
 /// The examples of a document.
@@ -70,9 +72,7 @@ pub fn examples(
         naming: None,
         scope,
     };
-    if let Err(problem) = walk.document() {
-        walk.problems.push(problem);
-    }
+    walk.document();
     let Walk { mut examples, dismissed, problems, .. } = walk;
     dismissed.extend(
         examples
@@ -85,8 +85,7 @@ pub fn examples(
 }
 
 impl Walk<'_, '_> {
-    /// Stops at the first error in the config, since each further block would repeat it.
-    fn document(&mut self) -> Result<(), Problem> {
+    fn document(&mut self) {
         let description = self.description;
         let mut block_fields = BlockFields::new(self.reading, &description.mentioned);
         let mut ordinal = 0;
@@ -99,7 +98,7 @@ impl Walk<'_, '_> {
                     Item::Block(block) => (block, false),
                     Item::Indented(block) if description.indented => (block, true),
                     Item::Comment { text, line, .. } => {
-                        self.comment(text, *line)?;
+                        self.comment(text, *line);
                         comment = text;
                         continue;
                     }
@@ -116,28 +115,7 @@ impl Walk<'_, '_> {
                     let line = block.line + u32::from(is_indented || block.line != item.line());
                     let fields = block_fields.fields(&placed);
                     let first = (number == 0).then(|| item.line());
-                    let taken = MatchedRules::of(description, &fields)
-                        .map_err(ApplyError::Config)
-                        .and_then(|matched| {
-                            if !matched.is_left_out_on_purpose() {
-                                let is_code = !matches!(
-                                    matched.kind(is_ours),
-                                    None | Some(ItemKind::Follower(_))
-                                );
-                                self.near_misses
-                                    .in_item(line, &fields, || is_code.then(|| block.source()));
-                            }
-                            self.item(block, (line, first), is_ours, &matched)
-                        });
-                    match taken {
-                        Ok(()) => {}
-                        Err(ApplyError::Item(why)) => {
-                            self.problems.push(Problem::from_error(why).at(line))
-                        }
-                        Err(ApplyError::Config(error)) => {
-                            return Err(description.explain(error, self.reading.path, line));
-                        }
-                    }
+                    self.piece(block, (line, first), is_ours, &fields);
                 }
                 comment = "";
             }
@@ -149,41 +127,77 @@ impl Walk<'_, '_> {
                 .flat_map(|it| Some((it.folder.files.first()?, it.position.line)));
             self.problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
         }
-        Ok(())
     }
 
-    fn comment(&mut self, text: &str, line: u32) -> Result<(), Problem> {
+    fn comment(&mut self, text: &str, line: u32) {
         let fields = Fields::from([("comment".to_owned(), text.into())]);
-        let said = MatchedRules::words_of_comment(self.description, &fields);
-        let said =
-            said.map_err(|error| self.description.explain(error, self.reading.path, line))?;
-        self.naming = said.or(self.naming.take());
+        match MatchedRules::words_of_comment(self.description, &fields) {
+            Ok(None) => {}
+            Ok(Some(said)) => {
+                let earlier =
+                    self.naming.replace(said).filter(|it| Some(it) != self.naming.as_ref());
+                let message =
+                    "this comment takes the place of an earlier one for the same case; keep one";
+                self.problems.extend(earlier.map(|_| Problem::warning(message).at(line)));
+            }
+            Err(error) => self.report(error.into(), line),
+        }
         self.near_misses.in_item(line, &fields, || None);
-        Ok(())
+    }
+
+    fn report(&mut self, error: ApplyError, line: u32) {
+        self.description.report(error, self.reading.path, line, self.problems);
     }
 
     /// `lines` are the item's own, and that of its block if it is the first piece of that.
+    fn piece(&mut self, block: &Block, lines: (u32, Option<u32>), is_ours: bool, fields: &Fields) {
+        let line = lines.0;
+        let (matched, decided) = MatchedRules::of(self.description, fields);
+        matched.record(is_ours);
+        let is_code = !matches!(matched.kind(is_ours), None | Some(ItemKind::Follower(_)));
+        self.near_misses
+            .in_matched_item(line, fields, &matched, || is_code.then(|| block.source()));
+        if is_code {
+            self.near_misses.in_attributes(line, &block.info.words);
+        }
+        for rule in matched.undecided.iter().filter(|rule| rule.affects_ids()) {
+            self.scope.uncounted_from.get_or_insert(line);
+            // The item may be a part of the case before it.
+            let may_join = !matches!(rule.is, Some(ItemKind::Case | ItemKind::Nothing));
+            self.scope
+                .case
+                .into_iter()
+                .filter(|_| may_join)
+                .for_each(|it| self.examples[it].withhold(line));
+        }
+        let warned = matched.warning(line).map(|warning| self.problems.extend(warning));
+        let outcome = decided.and(warned.map_err(ApplyError::Config));
+        if let Err(error) = self.item(block, lines, is_ours, &matched, outcome) {
+            self.report(error, line);
+        }
+    }
+
+    /// An item takes its place among the others even if its `outcome` so far is an error.
     fn item(
         &mut self,
         block: &Block,
-        lines: (u32, Option<u32>),
+        (line, first): (u32, Option<u32>),
         is_ours: bool,
         matched: &MatchedRules<'_>,
+        outcome: Result<(), ApplyError>,
     ) -> Result<(), ApplyError> {
-        let (line, first) = lines;
-        self.problems.extend(matched.warning(line)?);
         let follower = match matched.kind(is_ours) {
             Some(ItemKind::Follower(follower)) => follower,
             None => {
                 self.foreign(block);
-                return Ok(());
+                return outcome;
             }
             Some(kind) => {
                 let mut example =
                     Example::new(block, self.scope.section, self.language, Words::default());
                 (example.position.line, example.has_text) = (line, matches!(kind, ItemKind::Case));
                 example.position.parts.extend(first);
-                return self.own(example, block, matched);
+                return self.own(example, block, matched, outcome);
             }
         };
         self.give_files();
@@ -193,11 +207,13 @@ impl Walk<'_, '_> {
                 block.noun()
             );
             self.problems.push(Problem::warning(message).at(line));
-            return Ok(());
+            return outcome;
         };
         let leader = &mut self.examples[leader];
         leader.position.parts.extend(first.into_iter().chain([line]));
-        let text = matched.amend_leader(leader, &block.text, self.reading.neighbours)?;
+        let text = outcome
+            .and_then(|()| matched.amend_leader(leader, &block.text, self.reading.neighbours))
+            .inspect_err(|_| leader.withhold(line))?;
         if let Err(flaw) = follower.follow(leader, FollowerText::of(block, text)) {
             self.problems.push(leader.skip_for(&flaw.into(), line));
         }
@@ -220,23 +236,45 @@ impl Walk<'_, '_> {
         mut example: Example,
         block: &Block,
         matched: &MatchedRules<'_>,
+        mut outcome: Result<(), ApplyError>,
     ) -> Result<(), ApplyError> {
-        let key = matched.merge_key()?;
+        let (line, said) = (example.position.line, self.problems.len());
+        let key = match matched.merge_key() {
+            Ok(key) => key,
+            Err(error) => {
+                outcome = outcome.and(Err(error.into()));
+                self.scope.uncounted_from.get_or_insert(line);
+                self.scope.merged.values().for_each(|it| self.examples[*it].withhold(line));
+                None
+            }
+        };
         if example.has_text {
             example.words = self.naming.take().unwrap_or_default();
             if self.description.words == WordUse::Read {
                 let said = self.description.without_own_words(&block.info.words);
                 example.words.read_at(block.line, &said, self.problems);
+                example.stated = example.words.singles();
             }
-            matched.read(&mut example, self.reading.neighbours, self.problems)?;
+            outcome = outcome
+                .and_then(|()| matched.read(&mut example, self.reading.neighbours, self.problems));
         } else if key.is_some() {
             // It has no text, but what its rules say holds for the case that it is part of.
-            matched.amend(&mut example, self.reading.neighbours)?;
+            outcome = outcome.and_then(|()| matched.amend(&mut example, self.reading.neighbours));
             example.source = Source::default();
         } else {
-            self.dismissed.extend(example.position.parts.iter().chain([&example.position.line]));
-            return Ok(());
+            self.dismissed.extend(example.position.parts.iter().chain([&line]));
+            return outcome;
         }
+        if outcome.is_err() || self.problems[said..].iter().any(Problem::is_error) {
+            matched.withhold(&mut example, line);
+        }
+        example.error_line = example.error_line.or(self.scope.uncounted_from);
+        self.place(example, key);
+        outcome
+    }
+
+    /// Adds an example, unless it is a further file or is merged into an earlier one by its `key`.
+    fn place(&mut self, mut example: Example, key: Option<String>) {
         let is_file = matches!(example.words.role, Role::File(_));
         if let Role::File(name) = &example.words.role {
             let file = SideFile { name: name.clone(), source: std::mem::take(&mut example.source) };
@@ -244,10 +282,7 @@ impl Walk<'_, '_> {
             example.words.role = Role::Case;
         }
         let index = match key {
-            None if is_file => {
-                self.scope.files.push(example);
-                return Ok(());
-            }
+            None if is_file => return self.scope.files.push(example),
             Some(key) => *self.scope.merged.entry(key).or_insert(self.examples.len()),
             None => self.examples.len(),
         };
@@ -260,7 +295,6 @@ impl Walk<'_, '_> {
             self.scope.case = Some(index);
             self.give_files();
         }
-        Ok(())
     }
 
     /// Gives the waiting files to the last case of the section.

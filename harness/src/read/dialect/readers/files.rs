@@ -1,5 +1,6 @@
 //! Reads a file that is no Markdown: as one case, or as a list of records.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -117,18 +118,20 @@ impl Walk<'_, '_> {
                 fields.insert("text".to_owned(), text.text().into());
             }
             fields.extend(record.fields.clone());
-            let taken = self.item(&record, ordinal, fields);
-            match self.siblings.take_error().map_or(taken, |why| Err(why.into())) {
-                Ok(()) => {}
-                Err(ApplyError::Item(why)) => {
-                    self.problems.push(Problem::from_error(why).at(record.line))
-                }
-                Err(ApplyError::Config(error)) => {
-                    return Err(description.explain(error, reading.path, record.line));
-                }
+            if let Err(error) = self.item(&record, ordinal, fields) {
+                self.report(error, &record);
             }
         }
         Ok(())
+    }
+
+    fn report(&mut self, error: ApplyError, record: &Record) {
+        // A sibling that cannot be read shows in a template as one that is missing.
+        let error = self.siblings.take_error().map_or(error, ApplyError::from);
+        // A record with an error of its own has been reported.
+        if record.error_line.is_none() {
+            self.description.report(error, self.reading.path, record.line, self.problems);
+        }
     }
 
     fn shared_fields(&self) -> Fields {
@@ -170,17 +173,41 @@ impl Walk<'_, '_> {
         let mut variants: Vec<Option<&str>> = listed.split_whitespace().map(Some).collect();
         variants.extend(variants.is_empty().then_some(None));
         let (is_file, before) = (record.form == Form::File, self.examples.len());
+        let mut leaving_out = HashSet::new();
         for variant in variants {
             fields.insert("variant".to_owned(), variant.unwrap_or_default().into());
-            let matched = MatchedRules::of(self.description, &fields)?;
-            self.problems.extend(matched.warning(record.line)?);
-            if !matched.is_left_out_on_purpose() && self.examples.len() == before {
-                self.near_misses.in_item(record.line, &fields, || record.text.clone());
+            let (matched, decided) = MatchedRules::of(self.description, &fields);
+            let warned = matched.warning(record.line).map(|it| self.problems.extend(it));
+            matched.record(true);
+            if self.examples.len() == before {
+                let of_rule = || matched.source_text().map(|it| Source::placed(None, &it));
+                self.near_misses.in_matched_item(record.line, &fields, &matched, || {
+                    record.text.clone().or_else(of_rule)
+                });
+                if let Some((marks, text)) = self
+                    .description
+                    .front
+                    .as_ref()
+                    .zip(record.text.as_ref())
+                    .filter(|_| is_file && !matched.has_own_warning())
+                {
+                    self.near_misses.in_file(
+                        text.text(),
+                        marks,
+                        !self.reading.document.front_matter.values.is_empty(),
+                    );
+                }
             }
-            if matches!(matched.kind(true), Some(ItemKind::Nothing)) {
+            let outcome = decided.and(warned.map_err(ApplyError::Config));
+            if matches!(matched.kind(true), Some(ItemKind::Nothing)) && outcome.is_ok() {
+                leaving_out.insert(matched.left_out_by().and_then(|rule| rule.label.clone()));
+                self.siblings
+                    .take_error()
+                    .into_iter()
+                    .for_each(|why| self.report(why.into(), record));
                 continue;
             }
-            let mut example = self.example(record, &matched)?;
+            let mut example = self.example(record, &matched, outcome);
             let number = (!is_file || variant.is_none()).then(|| ordinal.to_string());
             let name =
                 example.words.name.take().or(number).into_iter().chain(variant.map(str::to_owned));
@@ -189,6 +216,11 @@ impl Walk<'_, '_> {
             self.examples.push(example);
         }
         if self.examples.len() == before {
+            // One rule that drops all variants means to, but two that drop some each may contradict.
+            if leaving_out.len() > 1 {
+                let message = "each of its variants is left out, by different rules, so none runs; check what it asks for";
+                self.problems.push(Problem::warning(message).at(record.line));
+            }
             self.pass_over(
                 (!is_file).then_some(record.line),
                 "a rule of its dialect leaves it out",
@@ -197,17 +229,37 @@ impl Walk<'_, '_> {
         Ok(())
     }
 
+    /// An example keeps its name even if it cannot be read, so that no other one takes its id.
     fn example(
         &mut self,
         record: &Record,
         matched: &MatchedRules<'_>,
-    ) -> Result<Example, ApplyError> {
+        outcome: Result<(), ApplyError>,
+    ) -> Example {
         let language = self.reading.languages.first().map_or("", String::as_str);
         let source = record.text.clone().unwrap_or_default();
         let mut example = Example::of(source, record.line..=record.end_line, language);
-        example.form = record.form.clone();
-        matched.read(&mut example, self.reading.neighbours, self.problems)?;
+        (example.form, example.error_line) = (record.form.clone(), record.error_line);
+        let said = self.problems.len();
+        let outcome = outcome.and_then(|()| self.read(&mut example, record, matched));
+        if let Err(error) = self.siblings.take_error().map_or(outcome, |why| Err(why.into())) {
+            self.report(error, record);
+            example.withhold(record.line);
+        }
+        if example.error_line.is_some() || self.problems[said..].iter().any(Problem::is_error) {
+            matched.withhold(&mut example, record.line);
+            example.words.role = words::Role::Case;
+        }
+        example
+    }
 
+    fn read(
+        &mut self,
+        example: &mut Example,
+        record: &Record,
+        matched: &MatchedRules<'_>,
+    ) -> Result<(), ApplyError> {
+        matched.read(example, self.reading.neighbours, self.problems)?;
         if example.words.role != words::Role::Case {
             return Err(ItemError::RoleOutsideMarkdown.into());
         }
@@ -228,8 +280,8 @@ impl Walk<'_, '_> {
                 }
             }
         }
-        item::close(self.description, &mut example, self.problems);
-        Ok(example)
+        item::close(self.description, example, self.problems);
+        Ok(())
     }
 
     fn pass_over(&mut self, line: Option<u32>, why: &str) {
@@ -245,5 +297,12 @@ fn whole_file(bytes: &[u8]) -> Record {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
     let source = Source::verbatim(Some(Place::at(1)), text);
     let end_line = source.line_count() + 1;
-    Record { line: 1, end_line, text: Some(source), fields: Fields::new(), form: Form::File }
+    Record {
+        line: 1,
+        end_line,
+        text: Some(source),
+        fields: Fields::new(),
+        form: Form::File,
+        error_line: None,
+    }
 }

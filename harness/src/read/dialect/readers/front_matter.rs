@@ -84,9 +84,12 @@ impl Front {
     /// Its YAML, which must be a mapping.
     pub fn tree(&self) -> Result<Node, Problem> {
         let mut documents = data::yaml(&self.yaml).map_err(|problem| self.place(problem))?;
+        if let Some(error) = documents.iter().flat_map(Node::errors).next() {
+            return Err(self.place(error.clone()));
+        }
         documents.retain(|it| it.data != Data::Null);
         match documents.as_slice() {
-            [] => Ok(Node { line: 1, end_line: 1, data: Data::Map([].into()) }),
+            [] => Ok(Node::new(1, 1, Data::Map([].into()))),
             [node @ Node { data: Data::Map(_), .. }] => Ok(node.clone()),
             _ => Err(self.place(Problem::error("expected lines of `key: value`"))),
         }

@@ -56,6 +56,7 @@ struct WaitingFile {
     line: u32,
     /// The lines of its comments and its fence.
     parts: Vec<u32>,
+    error_line: Option<u32>,
 }
 
 impl WaitingFile {
@@ -77,6 +78,8 @@ struct Scope<'a> {
     case: Option<usize>,
     /// A block of another language after that case, which owns the followers after it.
     foreign: Option<&'a Block>,
+    /// The line of a faulty comment or tag, which leaves the next block half-read.
+    error_line: Option<u32>,
 }
 
 impl<'a> Reader<'a> {
@@ -88,8 +91,14 @@ impl<'a> Reader<'a> {
                 Item::Block(block) => {
                     if let Err(problem) = self.block(&mut scope, block) {
                         self.problems.push(problem);
+                        // Only a block that is meant for the case before it is refused here.
+                        scope
+                            .case
+                            .into_iter()
+                            .for_each(|it| self.examples[it].withhold(block.line));
                     }
                     scope.comments.clear();
+                    scope.error_line = None;
                 }
                 Item::Prose { .. } => self.refuse_stranded_comments(&mut scope),
                 Item::Indented(_) => {}
@@ -102,8 +111,9 @@ impl<'a> Reader<'a> {
     fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
         if let Some(words) = comment_words(text) {
             scope.comments.push((line, words));
-        } else if self.first_language.is_some() {
-            self.problems.extend(tags::misspelt_comment(text).map(|it| it.at(line)));
+        } else if let Some(error) = self.first_language.and_then(|_| tags::misspelt_comment(text)) {
+            self.problems.push(error.at(line));
+            scope.error_line = Some(line);
         }
     }
 
@@ -111,6 +121,7 @@ impl<'a> Reader<'a> {
         for (line, _) in scope.comments.drain(..).filter(|_| self.first_language.is_some()) {
             let message = "this `conform:` comment has no fence; put it just before one";
             self.problems.push(Problem::error(message).at(line));
+            scope.error_line = Some(line);
         }
     }
 
@@ -119,12 +130,18 @@ impl<'a> Reader<'a> {
         let mut texts = scope.comments.clone();
         texts.push((block.line, &block.info.words));
         if self.languages.iter().any(|language| language == tag) {
-            return self.own_block(scope, block, &texts);
+            self.own_block(scope, block, tag, &texts);
+            return Ok(());
         }
+        let misspelt = tags::misspelt_language(block, &texts, self.languages);
         if self.first_language.is_none() {
-            return tags::refuse_misspelt_language(block, &texts, self.languages);
+            self.problems.extend(misspelt.map(|(_, error)| error));
+            return Ok(());
         }
         if let Some(kind) = FollowerKind::of_native_tag(tag) {
+            if let Some((case, line)) = scope.case.zip(scope.error_line) {
+                self.examples[case].withhold(line);
+            }
             return self.follower(scope, block, kind, &texts);
         }
         let names_file = |(_, text): &(u32, &str)| {
@@ -132,9 +149,15 @@ impl<'a> Reader<'a> {
                 .is_ok_and(|words| words.iter().any(|w| w.key == "file" && w.value.is_some()))
         };
         if texts.iter().any(names_file) {
-            return self.own_block(scope, block, &texts);
+            self.own_block(scope, block, tag, &texts);
+            return Ok(());
         }
-        tags::refuse_misspelt_language(block, &texts, self.languages)?;
+        if let Some((language, error)) = misspelt {
+            self.problems.push(error);
+            scope.error_line = Some(block.line);
+            self.own_block(scope, block, language, &texts);
+            return Ok(());
+        }
         if scope.case.is_some() {
             self.problems.extend(tags::nearly_a_native_follower(block)?);
         }
@@ -148,8 +171,13 @@ impl<'a> Reader<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         block: &Block,
+        language: &str,
         texts: &[(u32, &str)],
-    ) -> Result<(), Problem> {
+    ) {
+        let said = self.problems.len();
+        let error_line = |problems: &[Problem], earlier: Option<u32>| {
+            earlier.or(problems[said..].iter().any(Problem::is_error).then_some(block.line))
+        };
         let mut words = Words::default();
         for &(line, text) in texts {
             words.read_at(line, text, self.problems);
@@ -170,20 +198,23 @@ impl<'a> Reader<'a> {
             );
             self.problems.push(Problem::warning(message).at(block.line + 1));
         }
-        words.check_role().map_err(|error| Problem::from_error(error).at(block.line))?;
+        self.problems
+            .extend(words.check_role().err().map(|it| Problem::from_error(it).at(block.line)));
         if let Role::File(name) = words.role {
             if let Some(WaitingFile { line, .. }) =
                 self.files.iter().find(|it| it.file.clashes_with(&name))
             {
                 let message = format!("`{name}` clashes with the file at line {line}; rename one");
-                return Err(Problem::error(message).at(block.line));
+                self.problems.push(Problem::error(message).at(block.line));
             }
             let source = block.source();
             let (file, tag) = (SideFile { name, source }, block.info.tag.clone());
-            self.files.push(WaitingFile { file, tag, line: block.line, parts: lines_of(texts) });
-            return Ok(());
+            let (parts, error_line) =
+                (lines_of(texts), error_line(self.problems, scope.error_line));
+            self.files.push(WaitingFile { file, tag, line: block.line, parts, error_line });
+            return;
         }
-        let mut example = Example::new(block, scope.section, &block.info.tag, words);
+        let mut example = Example::new(block, scope.section, language, words);
         example.position.parts = lines_of(&texts[..texts.len() - 1]);
         let is_ignored = example.words.ignore.is_some();
         let mut annotations_of = |source: &Source| {
@@ -200,13 +231,14 @@ impl<'a> Reader<'a> {
                 }
                 example.expected.annotations.extend(found);
                 example.position.parts.extend(waiting.parts);
+                example.error_line = example.error_line.or(waiting.error_line);
                 example.folder.files.push(waiting.file);
             }
             (scope.case, scope.foreign) = (Some(self.examples.len()), None);
         }
         example.expected.annotations.extend(annotations_of(&example.source));
+        example.error_line = error_line(self.problems, example.error_line.or(scope.error_line));
         self.examples.push(example);
-        Ok(())
     }
 
     fn follower(
@@ -235,6 +267,7 @@ impl<'a> Reader<'a> {
                 "this `{tag}` fence has no case before it in its section; move it under its case"
             ))
         })?;
+        case.position.parts.extend(lines_of(texts));
         if case.expected.followers.contains(&kind) {
             return Err(refuse(format!(
                 "the case at line {} already has its `{tag}`; keep one",
@@ -245,8 +278,21 @@ impl<'a> Reader<'a> {
         for (_, text) in texts {
             for word in words::split(text).map_err(|it| refuse(it.to_string()))? {
                 if word.value.is_none() && Matching::from_word(word.key).is_some() {
-                    follower.matching =
-                        Some(Located { value: Comparison::named(word.key), line: block.line });
+                    let named = Located { value: Comparison::named(word.key), line: block.line };
+                    let earlier = follower.matching.replace(named);
+                    let earlier = earlier
+                        .as_ref()
+                        .and_then(|it| it.value.name())
+                        .filter(|it| *it != word.key);
+                    self.problems
+                        .extend(earlier.map(|it| words::second_value(it, word.key).at(block.line)));
+                    if kind == FollowerKind::Stdin {
+                        let message = format!(
+                            "input is not compared, so `{}` means nothing here; remove it",
+                            word.key
+                        );
+                        self.problems.push(Problem::warning(message).at(block.line));
+                    }
                 } else if nearest(word.key, ["pattern"], 1).is_some() {
                     return Err(refuse(format!(
                         "unknown word `{}`; did you mean `pattern`?",
@@ -262,7 +308,6 @@ impl<'a> Reader<'a> {
                 )));
             }
         }
-        case.position.parts.extend(lines_of(texts));
         let written = FollowerText::of(block, block.text.clone());
         follower.follow(case, written).map_err(|it| refuse(it.to_string()))
     }

@@ -30,6 +30,8 @@ pub struct Record {
     pub text: Option<Source>,
     pub fields: Fields,
     pub form: Form,
+    /// The line of an error in it, or in a value that it takes from a mapping around it.
+    pub error_line: Option<u32>,
 }
 
 /// The records of a text. What belongs to none goes to `unread`.
@@ -45,6 +47,8 @@ pub fn read(
         path,
         records: Vec::new(),
         keys: BTreeMap::new(),
+        outer_keys: BTreeMap::new(),
+        uncounted_from: None,
         unread,
         problems,
     };
@@ -53,11 +57,17 @@ pub fn read(
         (None, Some(Pattern(regex))) => reader.pieces(text, regex),
         (None, None) => {
             let extension = Path::new(path).extension().unwrap_or_default().to_ascii_lowercase();
-            let is_json = ["json", "jsonl", "ndjson"].iter().any(|it| extension == *it);
-            for document in if is_json { data::json(text) } else { data::yaml(text) }? {
-                reader.descend(&document, &description.each.0, &Fields::new())?;
+            let documents = match extension.to_str() {
+                Some("json") => data::json(text)?,
+                Some("jsonl" | "ndjson") => data::json_lines(text),
+                _ => data::yaml(text)?,
+            };
+            for document in documents {
+                reader.problems.extend(document.errors().into_iter().cloned());
+                reader.descend(&document, &description.each.0, &Inherited::default());
             }
             record_keys::check(description, path, &reader.keys, reader.unread, reader.problems);
+            reader.problems.extend(record_keys::slips_around(description, &reader.outer_keys));
         }
     }
     Ok(reader.records)
@@ -69,59 +79,84 @@ struct RecordReader<'a> {
     records: Vec<Record>,
     /// Each key of a record, with its first line.
     keys: BTreeMap<Arc<str>, u32>,
+    /// The same for the mappings around the records.
+    outer_keys: BTreeMap<Arc<str>, u32>,
+    /// The line of an error that hides any number of records, so that later ones have no sure id.
+    uncounted_from: Option<u32>,
     unread: &'a mut Vec<Unread>,
     problems: &'a mut Vec<Problem>,
 }
 
+/// What a record has from the mappings around it.
+#[derive(Clone, Default)]
+struct Inherited {
+    fields: Fields,
+    error_line: Option<u32>,
+}
+
 impl RecordReader<'_> {
-    fn descend(&mut self, node: &Node, steps: &[String], outer: &Fields) -> Result<(), Problem> {
+    fn descend(&mut self, node: &Node, steps: &[String], outer: &Inherited) {
+        let mut outer = outer.clone();
+        outer.error_line = outer.error_line.or(node.error.as_ref().and_then(|it| it.line));
         if let Data::List(items) = &node.data {
             for item in items.iter() {
                 match steps.is_empty() {
-                    true => self.entry(item, outer),
-                    false => self.descend(item, steps, outer)?,
+                    true => self.entry(item, outer.clone()),
+                    false => self.descend(item, steps, &outer),
                 }
             }
-            return Ok(());
+            return;
+        }
+        // A line that is no JSON counts as one record, unless `each` would have led into it.
+        let is_no_json = node.data == Data::Null && node.error.is_some();
+        if is_no_json && !steps.is_empty() {
+            self.uncounted_from = self.uncounted_from.or(Some(node.line));
+            return;
         }
         let Some((step, rest)) = steps.split_first() else {
-            if node.data != Data::Null {
+            if node.data != Data::Null || is_no_json {
                 self.entry(node, outer);
             }
-            return Ok(());
+            return;
         };
-        let mut fields = outer.clone();
         if step == ANY_KEY && matches!(node.data, Data::Map(_)) {
             for (key, child) in node.entries() {
-                fields.insert("key".to_owned(), Arc::clone(key).into());
-                self.descend(child, rest, &fields)?;
+                outer.fields.insert("key".to_owned(), Arc::clone(key).into());
+                self.descend(child, rest, &outer);
             }
-            return Ok(());
+            return;
         }
-        let Some((_, child)) = node.entries().iter().find(|(key, _)| **key == **step) else {
+        let (children, others): (Vec<_>, Vec<_>) =
+            node.entries().iter().partition(|(key, _)| **key == **step);
+        if children.is_empty() {
             let why = format!("this has no key `{step}`, so it gives no record");
-            self.leave(node.line, why, "correct it or `each`, or exclude the file");
-            return Ok(());
-        };
-        self.add_fields(&mut fields, node.entries().iter().filter(|(key, _)| **key != **step));
-        self.descend(child, rest, &fields)
+            return self.leave(node.line, why, "correct it or `each`, or exclude the file");
+        }
+        for (key, value) in &others {
+            self.outer_keys.entry(Arc::clone(key)).or_insert(value.line);
+        }
+        self.add_fields(&mut outer, others.into_iter());
+        children.into_iter().for_each(|(_, child)| self.descend(child, rest, &outer));
     }
 
     fn add_fields<'n>(
         &self,
-        fields: &mut Fields,
+        to: &mut Inherited,
         entries: impl Iterator<Item = &'n (Arc<str>, Node)>,
     ) {
-        let read = entries.filter(|(key, _)| self.description.mentioned.contains(&**key));
-        fields.extend(read.map(|(key, it)| (key.to_string(), value::of(it))));
+        for (key, node) in entries.filter(|(key, _)| self.description.mentioned.contains(&**key)) {
+            to.fields.insert(key.to_string(), value::of(node));
+            to.error_line = to.error_line.or_else(|| node.errors().first()?.line);
+        }
     }
 
-    fn entry(&mut self, node: &Node, outer: &Fields) {
-        let mut fields = outer.clone();
+    fn entry(&mut self, node: &Node, mut known: Inherited) {
         if self.description.mentioned.contains("record") {
-            fields.insert("record".to_owned(), value::of(node));
+            known.fields.insert("record".to_owned(), value::of(node));
         }
-        self.add_fields(&mut fields, node.entries().iter());
+        self.add_fields(&mut known, node.entries().iter());
+        let error_line =
+            known.error_line.or_else(|| node.errors().first()?.line).or(self.uncounted_from);
         for (key, value) in node.entries() {
             self.keys.entry(Arc::clone(key)).or_insert(value.line);
         }
@@ -137,8 +172,9 @@ impl RecordReader<'_> {
             line: node.line,
             end_line: node.end_line,
             text: None,
-            fields,
+            fields: known.fields,
             form,
+            error_line,
         });
     }
 
@@ -165,6 +201,7 @@ impl RecordReader<'_> {
                 text: Some(own.source()),
                 fields,
                 form: Form::Record(found.iter().skip(1).flatten().map(quote).collect()),
+                error_line: None,
             });
             (done, line) = (whole.end(), line + lines_in(whole.range()));
         }
@@ -193,6 +230,7 @@ impl RecordReader<'_> {
                     text: Some(Source::verbatim(Some(Place::at(first.0)), text)),
                     fields: Fields::new(),
                     form: Form::Record([].into()),
+                    error_line: None,
                 });
             }
         }

@@ -1,5 +1,6 @@
 //! The words after a fence's tag, or in a `conform:` comment.
 
+use std::collections::HashMap;
 use std::path::{Component, Path};
 use std::time::Duration;
 
@@ -60,9 +61,36 @@ impl Words {
 
     /// Adds the words that stand at `line` of a document.
     pub fn read_at(&mut self, line: u32, text: &str, problems: &mut Vec<Problem>) {
+        problems.extend(repeated(text, |key| key == "ignore").map(|it| it.at(line)));
         match self.read(text) {
             Ok(unknown) => problems.extend(unknown.into_iter().map(|it| passed_over(it).at(line))),
-            Err(error) => problems.push(Problem::from_error(error).at(line)),
+            Err(error) => {
+                problems.push(Problem::from_error(error).at(line));
+                self.salvage(text);
+            }
+        }
+    }
+
+    /// Adds what was likely meant by words that have an error. Their block never runs, but its
+    /// neighbours depend on what it is: `setpu` takes no ordinal, and the cases after it need it.
+    pub fn salvage(&mut self, text: &str) {
+        let unquoted = text.replace(['"', '\''], "");
+        for word in split(text).or_else(|_| split(&unquoted)).into_iter().flatten() {
+            let meant = match self.take(&word) {
+                Err(
+                    WordError::Misspelt { known, .. }
+                    | WordError::NeedlessValue(known)
+                    | WordError::MissingValue(known),
+                ) => known,
+                Err(WordError::FileName(_)) => "file",
+                _ => continue,
+            };
+            match (meant, word.value) {
+                ("setup", _) => self.role = Role::Setup,
+                ("continue", _) => self.continues = true,
+                ("file", Some(name)) => self.role = Role::File(name),
+                _ => {}
+            }
         }
     }
 
@@ -82,6 +110,18 @@ impl Words {
         self.timeout = later.timeout.or(self.timeout);
         self.ignore = later.ignore.or(self.ignore.take());
         self.continues |= later.continues;
+    }
+
+    /// The words that hold one value, each after its key and as it would be written.
+    pub fn singles(&self) -> Vec<(&'static str, String)> {
+        let timeout = self.timeout.map(humantime::format_duration);
+        let all = [
+            ("phase", self.phase.map(|it| it.to_string())),
+            ("exit", self.exit.map(|it| format!("exit={it}"))),
+            ("timeout", timeout.map(|it| format!("timeout={it}"))),
+            ("name", self.name.as_ref().map(|it| format!("name={it}"))),
+        ];
+        all.into_iter().filter_map(|(key, written)| Some((key, written?))).collect()
     }
 
     /// Expects a rejection, with this text in its complaint.
@@ -114,6 +154,23 @@ impl Words {
     }
 }
 
+/// The warning for a `key=value` that stands twice with different values, where only one `is_kept`.
+pub fn repeated(text: &str, is_kept: impl Fn(&str) -> bool) -> Option<Problem> {
+    let words = split(text).ok()?;
+    let mut seen: HashMap<&str, &Word<'_>> = HashMap::new();
+    words.iter().filter(|word| word.value.is_some() && is_kept(word.key)).find_map(|word| {
+        let earlier = seen.insert(word.key, word).filter(|it| it.value != word.value)?;
+        Some(second_value(earlier.written, word.written))
+    })
+}
+
+/// The warning for two values where one is kept.
+pub fn second_value(earlier: &str, later: &str) -> Problem {
+    Problem::warning(format!(
+        "both `{earlier}` and `{later}` are stated here, and only the last counts; keep one"
+    ))
+}
+
 pub fn passed_over(word: &str) -> Problem {
     Problem::warning(format!(
         "`{word}` is not a case word, and is passed over; correct or remove it"
@@ -135,7 +192,7 @@ pub fn is_setup(text: &str) -> bool {
 }
 
 /// The words that can be read of a text which may be meant for another tool.
-fn lenient(text: &str) -> Words {
+pub fn lenient(text: &str) -> Words {
     let mut words = Words::default();
     split(text).iter().flatten().for_each(|word| drop(words.take(word)));
     words

@@ -30,6 +30,7 @@ impl Description {
             let regex = self.pattern("followers", &format!(r"(?i)\A{}\z", escape(tag)))?;
             let mut rule = Rule::matching_field("tag", regex);
             rule.is = Some(ItemKind::Follower(follower.0.clone()));
+            rule.last_line = self.file.line_of_key(&["dialects", &self.name, "followers", tag]);
             self.rules.0.insert(0, rule);
             self.vocabulary.followers.push((tag.clone(), follower.0.is));
         }

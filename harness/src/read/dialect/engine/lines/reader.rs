@@ -91,6 +91,7 @@ pub fn read(
             continue;
         };
         let hit = hit?;
+        hit.entry.note_use();
         used.push(number);
         index = hit.lines.end;
         reader.take(&hit)?;
@@ -227,16 +228,18 @@ impl<'a> Reader<'a> {
             LineKind::Source | LineKind::Nothing => {}
             LineKind::Prompt => self.prompt(hit),
             LineKind::Output | LineKind::Stderr => self.expect(hit, &text),
-            LineKind::Stdin => self
-                .example
-                .invocation
-                .stdin
-                .get_or_insert_default()
-                .push_str(&whole_lines(entry, &text)),
+            LineKind::Stdin => {
+                let invocation = &mut self.example.invocation;
+                invocation.stdin.get_or_insert_default().push_str(&whole_lines(entry, &text));
+                invocation.has_stdin_lines = true;
+            }
             LineKind::Diagnostic => self.diagnostics(hit, is_alone)?,
             LineKind::Error | LineKind::Trap => self.error(hit, &text, is_alone)?,
-            LineKind::Exit => self.example.words.exit = Some(words::any_exit_status(&text)?),
-            LineKind::Words => self.example.words.amend(words::strict(&text)?),
+            LineKind::Exit => {
+                let exit = Some(words::any_exit_status(&text)?);
+                self.state(Words { exit, ..Words::default() }, first);
+            }
+            LineKind::Words => self.state(words::strict(&text)?, first),
             LineKind::File => self.start_file(&text)?,
             LineKind::Separator => {
                 self.separate(hit);
@@ -259,6 +262,12 @@ impl<'a> Reader<'a> {
             (None, _) => self.keep(hit.lines.clone(), is_code),
         }
         Ok(())
+    }
+
+    /// Adds the case words of the line with this index.
+    fn state(&mut self, words: Words, index: usize) {
+        let line = self.lines[index].0.as_ref().and_then(Place::in_document);
+        self.example.state(words, line.unwrap_or(self.example.position.line));
     }
 
     fn keep(&mut self, lines: Range<usize>, is_code: bool) {
@@ -380,7 +389,7 @@ impl<'a> Reader<'a> {
             Some(message) => message.extend(["\n", text]),
             None => said.expect_error(text),
         }
-        self.example.words.amend(said);
+        self.state(said, hit.lines.start);
         hit.entry.at.map_or(Ok(()), |_| self.diagnostic(hit, is_alone))
     }
 
