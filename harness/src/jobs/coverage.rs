@@ -1,7 +1,7 @@
 //! Measures which statements of a spec have a case. The statements are its marked rules or, if it
 //! marks none, its sections that prescribe something.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
 
 use serde::Serialize;
@@ -40,9 +40,8 @@ impl Coverage {
     pub fn measure(plan: &Plan, counts: impl Fn(&PlannedDocument) -> bool) -> Self {
         let mut problems = plan.problems.clone();
         // The plan lists a document once for each suite that runs it.
-        let documents = || {
-            plan.documents.chunk_by(|a, b| a.record.path == b.record.path).map(|group| &group[0])
-        };
+        let groups = || plan.documents.chunk_by(|a, b| a.record.path == b.record.path);
+        let documents = || groups().map(|group| &group[0]);
         let has_rules = documents().any(|document| !document.record.rules.is_empty());
         let mut statements: Vec<(Statement, bool)> = Vec::new();
         let mut indices: HashMap<String, usize> = HashMap::new();
@@ -96,6 +95,9 @@ impl Coverage {
                 }
             }
         }
+        if has_rules {
+            problems.extend(groups().filter(|group| counts(&group[0])).flat_map(unmeasured));
+        }
         let counted: Vec<Statement> = statements
             .into_iter()
             .filter_map(|(statement, counts)| counts.then_some(statement))
@@ -111,6 +113,24 @@ impl Coverage {
     pub fn percent(&self) -> Option<f64> {
         self.percent
     }
+}
+
+/// Warns of the sections that a measure of rules passes over: those that prescribe something, and
+/// have neither a marker nor a case. `readings` is one document, as each of its suites reads it.
+fn unmeasured(readings: &[PlannedDocument]) -> Vec<Problem> {
+    let record = &readings[0].record;
+    let cases = readings.iter().flat_map(|it| &it.cases).filter(|case| case.skip.is_none());
+    let holder = |line: u32| {
+        let after = record.sections.partition_point(|section| section.line <= line);
+        Some(&record.sections[after.checked_sub(1)?].slug)
+    };
+    let marked = record.rules.iter().filter_map(|rule| holder(rule.line));
+    let measured: HashSet<&String> = cases.map(|case| &case.section).chain(marked).collect();
+    let message = "this section says must, shall or is rejected, but has no case, and the figure \
+                   counts only marked rules; mark its rule with `<!-- rule: ID -->`";
+    (record.sections.iter().filter(|it| it.prescribes && !measured.contains(&it.slug)))
+        .map(|section| Problem::warning(message).in_file(&record.path).at(section.line))
+        .collect()
 }
 
 fn section_id(document: &PlannedDocument, slug: &str) -> String {

@@ -38,7 +38,8 @@ pub fn coverage(arguments: &CoverageArguments) -> Result<Conclusion, Problem> {
     let counts = |document: &PlannedDocument| {
         !document.is_deprecated && options.selection.admits_document(&document.record.front_matter)
     };
-    let coverage = Coverage::measure(&plan, counts);
+    let mut coverage = Coverage::measure(&plan, counts);
+    coverage.problems.extend(Problem::denial(&coverage.problems).filter(|_| suite.deny_warnings));
     if arguments.json {
         let mut json = Vec::new();
         inert::json(&coverage, &mut json).map_err(|error| Problem::error(error.to_string()))?;

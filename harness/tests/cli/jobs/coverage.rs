@@ -71,5 +71,17 @@ fn an_unknown_or_repeated_rule_is_an_error() {
 
 #[test]
 fn every_rule_of_our_own_specs_has_a_case() {
-    Run::of(conform_in(&repository()).args(["coverage", "--fail-under", "100"])).exits(0);
+    Run::of(conform_in(&repository()).args(["coverage", "--fail-under=100", "--deny-warnings"]))
+        .exits(0);
+}
+
+#[test]
+fn a_marker_does_not_hide_the_requirements_of_other_sections() {
+    let sound = format!("# A\n<!-- rule: a -->\nIt must.\n{0}# B\nIt shall.\n{0}", block("", ":"));
+    let project = project(&sound);
+    project.run("coverage . --fail-under 100 --deny-warnings").exits(0);
+    let project = project.file("a.md", sound + "# C\nIt must.\n").file("b.md", "It shall.\n");
+    let run = project.run("coverage . --fail-under 100").exits(0);
+    run.says("warning: a.md:12: this section says must").says("warning: b.md:1: this section");
+    project.run("coverage . --deny-warnings").exits(2);
 }
