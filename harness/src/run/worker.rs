@@ -114,6 +114,12 @@ impl Runner {
         each.filter_map(|(instance, tells)| Some(record(instance.as_ref()?, *tells))).collect()
     }
 
+    /// Whether some implementation lists the feature by name, and does not merely take any.
+    pub fn names_feature(&self, feature: &str) -> bool {
+        let mut named = self.instances.iter().flatten().flat_map(|it| it.profile.features.named());
+        named.any(|name| name == feature)
+    }
+
     /// A warning for each feature that an implementation lacks, but has under nearly that name.
     pub fn misspelt_features(&self, plan: &Plan) -> Vec<Problem> {
         let mut seen = HashSet::new();

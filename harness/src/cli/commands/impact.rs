@@ -67,10 +67,11 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
         written.try_for_each(|revision| writeln!(f, "wrote {}", inert::line(&revision.path)))?;
         summary(f, &arguments.feature, &impact)
     }))?;
-    Console::problems(impact.warnings.iter().chain(&unwritten));
+    let denial = Problem::denial(&impact.warnings).filter(|_| arguments.suite.deny_warnings);
+    Console::problems(impact.warnings.iter().chain(&unwritten).chain(&denial));
     let is_still_broken = |change: &Change| change.is_broken() && change.repair != Repair::Mended;
     Ok(match impact.changes.iter().any(is_still_broken) {
-        _ if !is_whole || unwritten.is_some() => Conclusion::NotDone,
+        _ if !is_whole || unwritten.is_some() || denial.is_some() => Conclusion::NotDone,
         true => Conclusion::Failed,
         false => Conclusion::AsExpected,
     })

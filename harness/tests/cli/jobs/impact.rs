@@ -155,3 +155,13 @@ fn a_shared_block_is_not_migrated_at_the_cost_of_another_case() {
     let project = project(block("setup", "word=old") + &needs_new + &block("fail", "exit 1"));
     project.run(&format!("{IMPACT} {MIGRATE} --write")).exits(0).says("wrote a.md");
 }
+
+#[test]
+fn a_feature_that_changes_nothing_and_that_nobody_names_draws_a_warning() {
+    let draft = format!("---\nid: fat-arrow\nstatus: draft\n---\n{}", block("", ":"));
+    let project = project(block("", ":")).file("draft.md", draft);
+    let impact = |feature: &str| project.run(&format!("impact {feature} . --impl ./puppet"));
+    impact("fat-arrow --deny-warnings").exits(0);
+    impact("fat-arow").exits(0).says("did you mean `fat-arrow`?");
+    impact("tuples --deny-warnings").exits(2).says("`tuples` changes nothing, and no draft");
+}

@@ -12,6 +12,7 @@ use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
 use crate::system::discovery::display_path;
+use crate::system::os;
 use crate::system::text_file::{self, Target, real_path};
 
 /// How one text gets to its place.
@@ -163,6 +164,12 @@ fn side_file(
     };
     let old = file.exists().then(|| text_file::read_bytes(&file)).transpose();
     let old = old.map_err(|problem| PlacementError::Job(problem.in_file(&shown)))?;
+    if let Some(kind) = old.as_deref().and_then(|old| foreign_kind(&file, old, (stated, content))) {
+        return Err(PlacementError::Case(format!(
+            "its side file `{shown}` is {kind}, and may be no expectation at all; \
+             move it away, or delete it if it is one"
+        )));
+    }
     // Only beside Markdown is a side file decoded.
     let is_decoded = document.reader == Reader::Markdown && stated.matching != Matching::Bytes;
     let is_as_read = |old: &[u8]| {
@@ -181,6 +188,26 @@ fn side_file(
         )?,
     };
     Ok(Revision::of_whole(file, old.as_deref(), bytes))
+}
+
+/// Says what a side file is, if it only has the name of an expectation, as a compiler's `a.out` has.
+/// The `new` output clears a file of that doubt by being of the same kind.
+fn foreign_kind(
+    file: &Path,
+    old: &[u8],
+    (stated, new): (&ExpectedText, &[u8]),
+) -> Option<&'static str> {
+    let is_binary = |bytes: &[u8]| text_file::encoding_of(bytes).1 == 0 && bytes.contains(&0);
+    let is_program = os::is_executable(file) && (is_binary(old) || old.starts_with(b"#!"));
+    let is_text = str::from_utf8(new).is_ok() && !is_binary(new);
+    let is_alike = old.get(..2) == new.get(..2);
+    if is_program && !is_alike {
+        Some("a program")
+    } else if is_binary(old) && is_text && !(stated.matching == Matching::Bytes && is_alike) {
+        Some("not text")
+    } else {
+        None
+    }
 }
 
 /// Comparable text with the line ends of the `old` file, and with its encoding if that `is_decoded`.

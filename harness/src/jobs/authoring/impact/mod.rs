@@ -19,9 +19,10 @@ use crate::model::comparison::{diff, text};
 use crate::model::observation::Outcome;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
-use crate::problem::Problem;
+use crate::problem::{Problem, nearest};
 use crate::report::{CaseRecord, CaseResult, Report};
 use crate::run::{self, Progress, Runner, Worker};
+use std::collections::BTreeSet;
 
 /// The examples that a feature changes.
 #[derive(Default)]
@@ -31,7 +32,8 @@ pub struct Impact {
     pub changes: Vec<Change>,
     /// The migrated documents, without the edits that did not help. Nothing is written yet.
     pub revisions: Vec<Revision>,
-    /// The cases that the revisions touch, and that could not be checked.
+    /// A doubt of the feature's name, and the cases that the revisions touch and that could not be
+    /// checked.
     pub warnings: Vec<Problem>,
 }
 
@@ -126,10 +128,30 @@ impl ImpactJob<'_> {
                 )),
             });
         }
+        if impact.changes.is_empty() && !runner.names_feature(self.feature) {
+            impact.warnings.extend(self.doubt_of_name(plan));
+        }
         if let Some(rewriter) = self.rewriter {
             repair::migrate(self, rewriter, (plan, &runner), &mut impact)?;
         }
         Ok(impact)
+    }
+
+    /// Warns if no document knows the feature. An implementation that takes any name gives the same
+    /// answers for a misspelt feature as for a harmless one.
+    fn doubt_of_name(&self, plan: &Plan) -> Option<Problem> {
+        let offered = plan.documents.iter().flat_map(|document| &document.offered_feature);
+        let needed = plan.cases().flat_map(|(_, case)| &case.features);
+        let known: BTreeSet<&str> = offered.chain(needed).map(String::as_str).collect();
+        if known.contains(self.feature) {
+            return None;
+        }
+        let remedy = nearest(self.feature, known, 2)
+            .map_or("check its name".to_owned(), |name| format!("did you mean `{name}`?"));
+        Some(Problem::warning(format!(
+            "`{}` changes nothing, and no draft, case or implementation here names it; {remedy}",
+            self.feature
+        )))
     }
 
     /// `None` for a case that is informative, or has the feature on already.
