@@ -52,6 +52,8 @@ pub const EXPLORING_MEMORY: u64 = 1 << 30;
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
 /// How the last line of evidence starts when that was cut.
 pub const EVIDENCE_CUT: &str = "[truncated: ";
+/// How long the cases that are under way get to end after an interruption.
+pub const GRACE_TIME: Duration = Duration::from_secs(4);
 /// How long a command's pipes are still read after it has exited, when a child holds them open.
 pub const DRAIN_TIME: Duration = Duration::from_millis(250);
 

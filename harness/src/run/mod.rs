@@ -114,7 +114,7 @@ fn in_batches<T: Send>(
     }
     let next = AtomicUsize::new(0);
     let stopped = AtomicBool::new(false);
-    let shares = rayon::broadcast(|context| -> Result<Vec<(usize, T)>, Problem> {
+    let take_share = |context: rayon::BroadcastContext<'_>| -> Result<Vec<(usize, T)>, Problem> {
         let mut worker = Worker::new(Arc::clone(runner));
         let mut share = Vec::new();
         let mut size = 1;
@@ -151,7 +151,8 @@ fn in_batches<T: Send>(
             };
         }
         Ok(share)
-    });
+    };
+    let shares = os::with_grace(|| rayon::broadcast(take_share));
     let mut answers: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
     for share in shares {
         for (index, answer) in share? {

@@ -5,6 +5,7 @@
 
 mod clock;
 mod confinement;
+mod grace;
 mod handles;
 #[cfg(windows)]
 mod job;
@@ -24,6 +25,7 @@ use std::sync::{Arc, LazyLock};
 
 pub use clock::Moment;
 pub use confinement::Confinement;
+pub use grace::with_grace;
 pub use handles::{open_to_touch, patiently};
 #[cfg(not(unix))]
 pub use portable::{
