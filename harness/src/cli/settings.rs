@@ -5,18 +5,32 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::SuiteArguments;
 use crate::gate::identity::Digest;
+use crate::implementation::Recipe;
+use crate::limits::DEFAULT_TIMEOUT;
 use crate::plan::config::{Config, Suite};
 use crate::plan::{Options, Plan};
+use crate::report::Conditions;
 use crate::report::{OverlayRecord, Settings, SuiteRecord};
 use crate::system::discovery::{display_path, slashed};
 use crate::system::text_file;
+use crate::system::text_file::real_path;
+use std::collections::BTreeMap;
 
 /// The settings of a run, which are the same for each of its shards.
-pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: &Plan) -> Settings {
+pub fn of(
+    arguments: &SuiteArguments,
+    repeat: Option<u16>,
+    options: &Options,
+    config: &Config,
+    plan: &Plan,
+) -> Settings {
     let assignments = plan.documents.iter().flat_map(|document| &document.assignments);
     let languages: HashSet<&String> = assignments.flat_map(|it| &it.languages).collect();
-    let in_use = (config.suites.iter())
-        .filter(|suite| suite.lang.as_ref().is_none_or(|lang| languages.contains(lang)));
+    let is_in_use =
+        |suite: &&Suite| suite.lang.as_ref().is_none_or(|lang| languages.contains(lang));
+    let of_no_suite = Suite::default();
+    let suites =
+        Vec::from_iter([&of_no_suite].into_iter().chain(config.suites.iter().filter(is_in_use)));
     let record = |suite: &Suite| {
         let dialect = arguments.dialect.as_deref().or(suite.dialect_name.as_deref());
         let default_phase = options.dialect.as_ref().unwrap_or(&suite.dialect).default_phase();
@@ -36,9 +50,48 @@ pub fn of(arguments: &SuiteArguments, options: &Options, config: &Config, plan: 
         paths: searched(options, config, plan),
         lang: options.language.clone(),
         selection: selection(options),
-        suites: [&Suite::default()].into_iter().chain(in_use).map(record).collect(),
+        conditions: Some(Conditions {
+            options: deciding_options(repeat, options, (config, &suites), plan),
+            definitions: definitions(config, plan),
+        }),
+        suites: suites.into_iter().map(record).collect(),
         files: files.filter(|path| !path.is_empty()).collect(),
     }
+}
+
+/// Spells what can change a verdict as options, whether it came from one or from the config.
+fn deciding_options(
+    repeat: Option<u16>,
+    options: &Options,
+    (config, suites): (&Config, &[&Suite]),
+    plan: &Plan,
+) -> BTreeSet<String> {
+    let timeouts = suites.iter().filter_map(|it| options.timeout.or(it.timeout.map(|it| it.0)));
+    let mut words: BTreeSet<String> = (timeouts.filter(|time| *time != DEFAULT_TIMEOUT))
+        .map(|time| format!("--timeout {}", humantime::format_duration(time)))
+        .collect();
+    words.extend(options.confinement.sandbox.as_ref().map(|_| "--sandbox".to_owned()));
+    words.extend(options.confinement.memory.map(|bytes| format!("--memory-limit {bytes}B")));
+    words.extend(repeat.filter(|times| *times > 1).map(|times| format!("--repeat {times}")));
+    // From the config's folder, a baseline has one name wherever the run starts.
+    let project = real_path(&config.folder.join("."));
+    words.extend(plan.baselines.iter().map(|baseline| {
+        let path = real_path(baseline.path());
+        format!("--baseline {}", slashed(&pathdiff::diff_paths(&path, &project).unwrap_or(path)))
+    }));
+    words
+}
+
+/// Hashes the config's definitions of the implementations and comparators in use.
+fn definitions(config: &Config, plan: &Plan) -> BTreeMap<String, String> {
+    let implementations = plan.implementations.iter().filter_map(|Recipe { name, .. }| {
+        Some((format!("implementations.{name}"), format!("{:?}", config.definition(name)?)))
+    });
+    let comparators = plan.comparators.keys().filter_map(|name| {
+        Some((format!("comparators.{name}"), config.comparator_command(name)?.to_owned()))
+    });
+    let hashed = |(key, text): (String, String)| (key, Digest::new().with(&text).to_string());
+    implementations.chain(comparators).map(hashed).collect()
 }
 
 /// Lists the files and folders that were searched, spelt so that each is a prefix of its documents'

@@ -1,6 +1,6 @@
 //! `--rerun`: the cases that were not as expected in an earlier run.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use crate::gate::identity::{self, CaseSnapshot, Content, Digest, Link};
@@ -26,6 +26,8 @@ struct EarlierCase {
     document: String,
     content: Option<Content>,
     is_due: bool,
+    /// The implementations on which it was not as expected.
+    failed_on: Vec<String>,
 }
 
 impl EarlierRun {
@@ -34,6 +36,9 @@ impl EarlierRun {
         let is_due = |result: &CaseResult| result.is_unexpected() || !result.reached;
         let cases = report.cases.into_iter().map(|record| EarlierCase {
             is_due: record.results.is_empty() || record.results.iter().any(is_due),
+            failed_on: (record.results.iter().filter(|it| is_due(it)))
+                .map(|result| result.implementation.clone())
+                .collect(),
             content: Content::of(&record.case),
             id: record.case.id,
             document: record.path,
@@ -59,13 +64,35 @@ impl EarlierRun {
     }
 
     /// A warning if the cases are now asked otherwise, so that a pass says nothing of a failure then.
-    pub fn compare(&self, now: &Settings) -> Option<Problem> {
+    pub fn compare(&self, now: &Settings, plan: &Plan) -> Option<Problem> {
         let differences = self.settings.iter().map(|then| then.difference_in_asking(now));
-        let difference = differences.collect::<Option<Vec<_>>>()?.into_iter().next()?;
+        let difference = (self.unasked(plan))
+            .map(|name| {
+                format!(
+                    "cases failed on the implementation `{name}`, which is not asked about them now"
+                )
+            })
+            .or_else(|| differences.collect::<Option<Vec<_>>>()?.into_iter().next())?;
         let message = format!(
             "that run and this one have other settings: {difference}; give the same options again"
         );
         Some(Problem::warning(message).in_file(&self.path))
+    }
+
+    /// Finds an implementation on which a case failed, and which the plan does not give that case.
+    fn unasked(&self, plan: &Plan) -> Option<&str> {
+        let today: HashMap<&str, _> = plan.cases().map(|it| (it.1.id.as_str(), it)).collect();
+        let is_asked = |name: &str, id: &str| {
+            let is_it = |index: usize| plan.implementations[index].name == name;
+            match today.get(id) {
+                Some((document, case)) => document.implementations_of(case).any(is_it),
+                // The case has moved, or is in another shard.
+                None => (0..plan.implementations.len()).any(is_it),
+            }
+        };
+        self.due().find_map(|case| {
+            case.failed_on.iter().map(String::as_str).find(|name| !is_asked(name, &case.id))
+        })
     }
 
     /// Today's ids of the cases to run, among those of a plan that has not been selected from.

@@ -71,6 +71,6 @@ pub struct Hint {
     pub file: PathBuf,
     /// The language that that plan inferred.
     pub language: Option<String>,
-    /// Its [`Plan::census`](super::Plan::census), if the language holds only while that does.
+    /// Its [`Plan::inputs_hash`](super::Plan::inputs_hash), if the language holds only while that does.
     pub inputs_hash: Option<u64>,
 }

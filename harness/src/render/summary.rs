@@ -7,6 +7,7 @@ use std::fmt::{self, Write};
 use super::inert;
 use super::outline::{self, Feature, Row};
 use super::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint, plural, reading};
+use crate::report::Partial;
 use crate::report::{CaseRecord, Report, Tally};
 
 const SHOWN_FEATURES: usize = 30;
@@ -82,7 +83,7 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
             plural(report.cases.len(), "case")
         )?;
     }
-    if let Some(note) = report.describe_rerun() {
+    if let Some(note) = report.partial().map(Partial::describe) {
         writeln!(f, "{note}")?;
     }
     if !report.complete {

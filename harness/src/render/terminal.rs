@@ -208,9 +208,7 @@ fn evidence(
     if !is_diffed(Stream::Output) {
         quote_stream(f, "output", &evidence.stdout)?;
     }
-    // If diagnostics were recognised, standard error only repeats them, with the line numbers of a
-    // temporary file.
-    if !is_diffed(Stream::Stderr) && (evidence.diagnostics.is_empty() || verdict != Verdict::Fail) {
+    if !is_diffed(Stream::Stderr) && (evidence.stderr_says_more() || verdict != Verdict::Fail) {
         quote_stream(f, "stderr", &evidence.stderr)?;
     }
     for (title, text) in evidence.answer_texts() {

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::partial::SuiteSize;
 use super::preludes::{PreludeTable, StoredPreludes};
 use super::{
     CaseRecord, CaseResult, DocumentRecord, FORMAT, ImplementationRecord, Report, Settings, stored,
@@ -35,6 +36,12 @@ pub struct File<'a, Documents: Default = Vec<Document<'a>>, Cases = Vec<Entry<'a
     /// For a shard: how many cases all the shards have together.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     all_cases: Option<usize>,
+    /// A selection, a shard or `--rerun` left cases out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    partial: bool,
+    /// Present when the run had a selection.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    suite: Option<SuiteSize>,
     /// What the run was asked to do: several after a merge of different suites, none when unknown.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     settings: Cow<'a, [Settings]>,
@@ -179,6 +186,8 @@ impl Serialize for Report {
             shard: self.shard,
             idle: self.idle,
             all_cases: self.all_cases,
+            partial: self.partial().is_some(),
+            suite: self.suite_size(),
             settings: Cow::Borrowed(&self.settings),
             implementations: Cow::Borrowed(&self.implementations),
             documents: Documents(&self.documents),
@@ -220,6 +229,7 @@ impl<'de> Deserialize<'de> for Report {
             shard: file.shard,
             idle: file.idle,
             all_cases: file.all_cases,
+            left_out: file.suite.map(SuiteSize::left_out),
             settings: file.settings.into_owned(),
             implementations: file.implementations.into_owned(),
             documents: file.documents.into_iter().map(Into::into).collect(),

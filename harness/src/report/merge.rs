@@ -99,7 +99,7 @@ impl Report {
 pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     check_shards(&parts)?;
     let unlike = mergeable::check_parts(&parts);
-    let mut whole = Report::default();
+    let mut whole = Report { left_out: left_out(&parts), ..Report::default() };
     let mut case_indices: HashMap<String, usize> = HashMap::new();
     let mut ranks: HashMap<String, usize> = HashMap::new();
     let (mut problems, mut unread) = (HashSet::new(), HashSet::new());
@@ -189,6 +189,18 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     }
     whole.problems.extend(whole.review());
     Ok(whole)
+}
+
+/// Adds up what the parts' selections left out. The shards and implementations of one suite all
+/// left out the same cases, which count once.
+fn left_out(parts: &[Loaded]) -> Option<usize> {
+    let mut suites = HashMap::new();
+    for report in parts.iter().map(|part| &part.report).filter(|it| it.has_selection()) {
+        let paths = Vec::from_iter(report.documents.iter().map(|it| &it.path));
+        let languages = Vec::from_iter(report.settings.iter().map(|it| &it.lang));
+        suites.insert((paths, languages), report.left_out?);
+    }
+    suites.into_values().reduce(usize::saturating_add)
 }
 
 /// Why two reports' records of one case cannot become one.

@@ -6,6 +6,7 @@ mod excerpt;
 mod file;
 mod merge;
 mod mergeable;
+mod partial;
 mod preludes;
 mod result;
 mod review;
@@ -21,11 +22,12 @@ use serde::{Deserialize, Serialize};
 
 pub use excerpt::Extent;
 pub use merge::{Loaded, merge};
+pub use partial::Partial;
 pub use preludes::PreludeTable;
 pub use result::{
     Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, PromptPlace, Standing,
 };
-pub use settings::{OverlayRecord, Revisions, Settings, SuiteRecord};
+pub use settings::{Conditions, OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
 
 use crate::judge::Verdict;
@@ -51,6 +53,8 @@ pub struct Report {
     pub idle: bool,
     /// For a shard: how many cases all the shards have together.
     pub all_cases: Option<usize>,
+    /// How many cases the selection left out. `None` without a selection, and in an old report.
+    pub left_out: Option<usize>,
     /// What the run was asked to do. A merge of different suites has several, and an old report has
     /// none.
     pub settings: Vec<Settings>,
@@ -128,6 +132,7 @@ impl Default for Report {
             shard: None,
             idle: false,
             all_cases: None,
+            left_out: None,
             settings: Vec::new(),
             implementations: Vec::new(),
             documents: Vec::new(),
@@ -152,17 +157,6 @@ impl Report {
         implementation: &str,
     ) -> Tally {
         Tally::of(cases.into_iter().filter(|record| !record.informative), implementation)
-    }
-
-    /// Words the notice that a run with `--rerun` is partial. Any other run has none.
-    pub fn describe_rerun(&self) -> Option<&'static str> {
-        let is_settled = self.idle && self.cases.is_empty() && self.all_cases.unwrap_or(0) == 0;
-        self.settings.iter().any(Settings::is_rerun).then_some(match is_settled {
-            true => "Nothing to run again: every case of the earlier run was as expected.",
-            false => {
-                "This is a partial run: it has only the cases that were not as expected before."
-            }
-        })
     }
 
     /// Lists what a reader must know before trusting an implementation's passes, such as lenient

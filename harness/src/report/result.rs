@@ -210,6 +210,16 @@ impl FailureKind {
 }
 
 impl Evidence {
+    /// Whether standard error is worth showing beside the diagnostics. It is not when each of its
+    /// lines only repeats one, with the line numbers of a temporary file.
+    pub fn stderr_says_more(&self) -> bool {
+        let texts = self.diagnostics.iter().flat_map(|it| [Some(&it.message), it.hint.as_ref()]);
+        let known = Vec::from_iter(texts.flatten().flat_map(|it| it.lines()).map(str::trim));
+        let is_known = |line: &str| known.iter().any(|it| !it.is_empty() && line.contains(it));
+        self.stderr.lines().any(|line| line.contains(char::is_alphanumeric) && !is_known(line))
+            || self.diagnostics.is_empty()
+    }
+
     /// Lists the texts of a flaky case's answers that are not empty, each with a title.
     pub fn answer_texts(&self) -> impl Iterator<Item = (String, &str)> {
         self.answers.iter().flat_map(|Answer { round, ending, diagnostics, stdout, stderr }| {

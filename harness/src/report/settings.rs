@@ -1,12 +1,12 @@
 //! The settings of a run that decide which cases it has and what they expect. They are recorded so
 //! that only like runs are merged or compared.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use conform_protocol::Phase;
 use serde::{Deserialize, Serialize};
 
-/// The options of a run. Scheduling is left out, and so are the implementations.
+/// The options of a run, but for those that only schedule it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default)]
@@ -23,6 +23,24 @@ pub struct Settings {
     /// The config and the baselines.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub files: BTreeSet<String>,
+    /// Absent in an old report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditions: Option<Conditions>,
+}
+
+/// What decides a verdict besides the case. `--rerun` compares it. `report` and `diff` do not, since
+/// machines may rightly differ in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default)]
+pub struct Conditions {
+    /// The time-out, the confinement, `--repeat` and the baselines, as options, where they are not
+    /// the default.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub options: BTreeSet<String>,
+    /// A hash of each implementation and comparator that the config defines, by its key there.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub definitions: BTreeMap<String, String>,
 }
 
 /// The settings of a suite, with those of the command line laid over them.
@@ -98,10 +116,12 @@ impl Settings {
         forth.chain(back).find_map(|(first, second)| first.difference(second, revisions))
     }
 
-    /// Like [`Settings::difference`], but the later run may select other cases.
+    /// Like [`Settings::difference`], but the later run may select other cases, and must have the
+    /// same conditions.
     pub fn difference_in_asking(&self, later: &Self) -> Option<String> {
         Self { selection: later.selection.clone(), ..self.clone() }
             .difference(later, Revisions::Two)
+            .or_else(|| self.conditions.as_ref()?.difference(later.conditions.as_ref()?))
     }
 
     /// Finds the suite with which this run would read the documents of another run's `suite`.
@@ -112,8 +132,8 @@ impl Settings {
         }
     }
 
-    /// Adds these settings to those of a merged report. Settings that differ only in their paths
-    /// and files become one.
+    /// Adds these settings to those of a merged report. Settings that differ only in their paths,
+    /// files and conditions become one.
     pub fn add_to(self, all: &mut Vec<Self>) {
         let is_alike = |it: &&mut Self| {
             (&it.lang, &it.selection, &it.suites) == (&self.lang, &self.selection, &self.suites)
@@ -122,9 +142,31 @@ impl Settings {
             Some(known) => {
                 known.paths.extend(self.paths);
                 known.files.extend(self.files);
+                known.conditions =
+                    known.conditions.take().zip(self.conditions).map(Conditions::joined);
             }
             None => all.push(self),
         }
+    }
+}
+
+impl Conditions {
+    fn joined((mut one, other): (Self, Self)) -> Self {
+        one.options.extend(other.options);
+        one.definitions.extend(other.definitions);
+        one
+    }
+
+    fn difference(&self, other: &Self) -> Option<String> {
+        let (these, those) = (&self.options, &other.options);
+        if these != those {
+            return Some(contrast("an option", these.difference(those), those.difference(these)));
+        }
+        let is_changed = |(key, hash): &(&String, &String)| {
+            other.definitions.get(*key).is_some_and(|other| other != *hash)
+        };
+        let (key, _) = self.definitions.iter().find(is_changed)?;
+        Some(format!("`{key}` of the config has changed"))
     }
 }
 

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use crate::problem::{Level, Problem};
 use crate::render::inert;
 use crate::render::terminal::plural;
+use crate::report::Partial;
 use crate::report::{Percent, Report};
 
 // White text on each of these colours has a contrast of at least 4.5 to 1.
@@ -71,7 +72,7 @@ fn values(report: &Report) -> Vec<Segment> {
         return only("incomplete", GREY);
     } else if report.problems.iter().any(Problem::is_error) {
         return only("error", RED);
-    } else if report.describe_rerun().is_some() {
+    } else if report.partial().is_some_and(Partial::is_rerun) {
         return only("partial", GREY);
     } else if report.implementations.is_empty() {
         return only("no results", GREY);
@@ -96,6 +97,10 @@ fn values(report: &Report) -> Vec<Segment> {
     let notes = [
         (more > 0).then(|| (format!("+{more} more"), GREY)),
         report.shard.map(|shard| (format!("shard {shard}"), GREY)),
+        report.partial().map(|partial| match partial {
+            Partial::Some { kept, of } => (format!("partial: {kept} of {of}"), GREY),
+            _ => ("partial".to_owned(), GREY),
+        }),
         (faults > 0).then(|| (format!("{faults} {}", plural(faults, "problem")), RED)),
     ];
     segments.extend(notes.into_iter().flatten().map(|(text, colour)| Segment { text, colour }));

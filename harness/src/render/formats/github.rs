@@ -10,6 +10,7 @@ use crate::problem::Level;
 use crate::render::causes::{self, FEW_FAILURES, Failure};
 use crate::render::inert;
 use crate::render::terminal::failure_word;
+use crate::report::Partial;
 use crate::report::{CaseRecord, CaseResult, Extent, Report};
 
 /// The most lines of one part of a message.
@@ -64,8 +65,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let message = "The run is incomplete: it stopped before every case had run.";
         of_job("error", vec![message.to_owned()]).write(out)?;
     }
-    if let Some(note) = report.describe_rerun() {
-        of_job("notice", vec![note.to_owned()]).write(out)?;
+    if let Some(note) = report.partial().map(Partial::describe) {
+        of_job("notice", vec![note]).write(out)?;
     }
     for problem in &report.problems {
         let command = if problem.level == Level::Warning { "warning" } else { "error" };
@@ -156,7 +157,7 @@ fn explain(result: &CaseResult) -> Vec<Paragraph> {
         }));
         let headlines = evidence.diagnostics.iter().map(|found| headline(found) + "\n");
         parts.push(String::from_iter(headlines).into());
-        if evidence.diagnostics.is_empty() || result.verdict != Verdict::Fail {
+        if evidence.stderr_says_more() || result.verdict != Verdict::Fail {
             parts.push(Paragraph::of_evidence("", &evidence.stderr));
         }
         parts.extend(

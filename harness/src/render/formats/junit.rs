@@ -10,12 +10,16 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite, XmlString
 use crate::judge::Verdict;
 use crate::problem::{Level, Problem};
 use crate::render::{inert, terminal};
+use crate::report::Partial;
 use crate::report::{CaseRecord, CaseResult, ImplementationRecord, Report, Standing};
+use std::time::Duration;
 
 /// The name of the report, and of the suite that holds its problems.
 const NAME: &str = "conform";
 /// The most characters of a `message` attribute.
 const MESSAGE_WIDTH: usize = 1000;
+/// Some readers need a time on every element. A constant keeps the file the same from run to run.
+const TIME: Duration = Duration::ZERO;
 /// How many cases are in memory as XML at once.
 const BATCH: usize = 500;
 const CASE_START: &str = "        <testcase ";
@@ -33,7 +37,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         report.implementations.iter().map(|it| (it.name.as_str(), suite(report, it))).collect();
     for (record, result) in report.results() {
         let name = result.implementation.as_str();
-        let suite = suites.entry(name).or_insert_with(|| TestSuite::new(line(name)));
+        let suite = suites.entry(name).or_insert_with(|| empty_suite(name));
         // Adding a case updates the suite's counts. The case itself is written later.
         suite.add_test_case(test_case(record, result, None)).test_cases.clear();
     }
@@ -76,20 +80,28 @@ fn write_cases(report: &Report, implementation: &str, out: &mut dyn Write) -> io
 /// error such as a closed pipe.
 fn xml(suites: impl IntoIterator<Item = TestSuite>) -> io::Result<String> {
     let mut junit = quick_junit::Report::new(NAME);
-    junit.add_test_suites(suites);
+    junit.set_time(TIME).add_test_suites(suites);
     junit.to_string().map_err(io::Error::other)
+}
+
+fn empty_suite(name: &str) -> TestSuite {
+    let mut suite = TestSuite::new(line(name));
+    suite.set_time(TIME);
+    suite
 }
 
 fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
     let tally = Report::tally(&report.cases, &implementation.name);
+    let partial = report.partial();
     let properties = [
         ("version", Some(implementation.version.clone()).filter(|it| !it.is_empty())),
         ("shard", report.shard.map(|shard| shard.to_string())),
-        ("rerun", report.describe_rerun().map(str::to_owned)),
+        ("rerun", partial.filter(|it| it.is_rerun()).map(Partial::describe)),
+        ("partial", partial.map(Partial::describe)),
         ("conformance", tally.conformance().map(|it| format!("{it} ({})", tally.describe()))),
     ];
     let caveats = report.caveats(implementation).into_iter().map(|caveat| ("caveat", Some(caveat)));
-    let mut suite = TestSuite::new(line(&implementation.name));
+    let mut suite = empty_suite(&implementation.name);
     for (name, value) in properties.into_iter().chain(caveats) {
         suite.add_properties(value.map(|value| (XmlString::new(name), line(&value))));
     }
@@ -127,7 +139,7 @@ fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<Strin
 fn job_suite(report: &Report) -> Option<TestSuite> {
     let incomplete = (!report.complete)
         .then(|| Problem::error("the run is incomplete: it stopped before every case had run"));
-    let mut suite = TestSuite::new(NAME);
+    let mut suite = empty_suite(NAME);
     for (number, problem) in (1..).zip(incomplete.iter().chain(&report.problems)) {
         let (mut status, kind) = match problem.level {
             Level::Error => (TestCaseStatus::non_success(NonSuccessKind::Error), "error"),
@@ -144,6 +156,7 @@ fn job_suite(report: &Report) -> Option<TestSuite> {
 }
 
 fn placed(mut test: TestCase, path: Option<&str>, number: Option<u32>) -> TestCase {
+    test.set_time(TIME);
     test.extra.extend(path.map(|path| ("file".into(), line(path))));
     test.extra.extend(number.map(|number| ("line".into(), number.to_string().into())));
     test

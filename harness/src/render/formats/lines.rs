@@ -10,6 +10,9 @@ use crate::render::terminal::{SHOWN_WIDTH, failure_word};
 use crate::report::Report;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(partial) = report.partial() {
+        writeln!(out, "conform: note: {}", partial.describe())?;
+    }
     let mut line = |path: Option<&str>, line: Option<u32>, is_warning: bool, message: &str| {
         let place =
             path.map_or("conform".to_owned(), |path| format!("{path}:{}:1", line.unwrap_or(1)));

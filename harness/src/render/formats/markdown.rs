@@ -14,6 +14,7 @@ use crate::render::causes::{self, Cause, FEW_FAILURES, Failure};
 use crate::render::inert;
 use crate::render::outline::{self, Row};
 use crate::render::terminal::{self, plural};
+use crate::report::Partial;
 use crate::report::{
     CaseRecord, CaseResult, Conclusion, ImplementationRecord, Report, Standing, Tally,
 };
@@ -189,7 +190,7 @@ fn outcome(report: &Report) -> String {
     if let Some(shard) = report.shard {
         text += &format!(" This is shard {shard} alone.");
     }
-    if let Some(note) = report.describe_rerun() {
+    if let Some(note) = report.partial().map(Partial::describe) {
         text += &format!(" **{note}**");
     }
     if has_run {

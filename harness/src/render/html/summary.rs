@@ -7,6 +7,7 @@ use super::escape;
 use crate::model::ledger;
 use crate::problem::Level;
 use crate::render::terminal::plural;
+use crate::report::Partial;
 use crate::report::{ImplementationRecord, Report, Tally};
 
 /// With more problems than this, their list starts folded.
@@ -62,7 +63,7 @@ fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
         let text = "The figures cover only its share of the cases.";
         writeln!(f, r#"<p class="notice"><b>This is shard {shard}.</b> {text}</p>"#)?;
     }
-    if let Some(note) = report.describe_rerun() {
+    if let Some(note) = report.partial().map(Partial::describe) {
         writeln!(f, r#"<p class="notice"><b>{note}</b></p>"#)?;
     }
     let count = report.problems.len();

@@ -43,7 +43,7 @@ fn each_standing_has_its_element() {
     assert_eq!(outcomes(&xml), expected);
     assert_has(
         &xml,
-        r#"<testsuites name="conform" tests="8" skipped="3" failures="2" errors="2">"#,
+        r#"<testsuites name="conform" tests="8" skipped="3" failures="2" errors="2" time="0.000">"#,
     );
     for part in ["a known failure (no generics)", "not yet", "33.3% (", "rerun: conform a.md"] {
         assert_has(&xml, part);
@@ -93,4 +93,14 @@ fn any_bytes_give_valid_xml_wherever_they_are_cut() {
 fn a_tab_in_a_diff_is_seen() {
     let project = project(block("", r"printf 'a\tb\n'") + "```output\nab\n```\n");
     assert_has(&written(&project, "", "junit", 1), "+a→b");
+}
+
+#[test]
+fn every_suite_and_case_has_a_time() {
+    let mut report = mixed();
+    report["problems"] = json!([{"level": "warning", "message": "odd"}]);
+    let xml = render(&report, "junit");
+    let document = Document::parse(&xml).unwrap();
+    let timed = document.descendants().filter(|node| node.tag_name().name().starts_with("test"));
+    assert_eq!(Vec::from_iter(timed.map(|node| node.attribute("time"))), [Some("0.000"); 12]);
 }

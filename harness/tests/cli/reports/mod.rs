@@ -11,6 +11,7 @@ mod junit;
 mod large;
 mod lines;
 mod markdown;
+mod partial;
 mod schema;
 
 use serde_json::Value;

@@ -94,3 +94,12 @@ fn an_unwritable_report_is_an_error() {
         .exits(2)
         .says("cannot write the report");
 }
+
+#[test]
+fn a_complaint_is_shown_whole_when_it_says_more_than_its_diagnostics() {
+    let project =
+        project(block("", r"printf 'error: while parsing\n  | ^ %s here\n' 'no sign' >&2; exit 1"));
+    for format in ["", "--report github=-", "--report markdown=-", "--report junit=-"] {
+        project.run(&format!("a.md --impl ./puppet {format}")).exits(1).says("^ no sign here");
+    }
+}

@@ -98,3 +98,34 @@ fn its_report_does_not_pass_for_a_whole_run() {
     project.run("report run.json again.json").exits(2);
     project.run(&format!("{AGAIN} --report json=run.json")).exits(2).says("an input of this run");
 }
+
+#[test]
+fn whatever_decided_the_first_verdicts_is_compared() {
+    let config = |command: &str, timeout: &str| {
+        format!(
+            "suites: [{{paths: [a.md], lang: toy, impl: mine, timeout: {timeout}}}]\n\
+             implementations: {{mine: '{command}', other: 'true {{file}}'}}\n"
+        )
+    };
+    let project = project(block("", "exit 1")).file("conform.yaml", config("./puppet", "20s"));
+    let project = project.file("known.yaml", "failures: {}\n");
+    for (then, now, warning) in [
+        ("", "--impl other", "cases failed on the implementation `mine`"),
+        ("--impl mine --impl other", "--impl other", "the implementation `mine`"),
+        ("", "--timeout 1m", "`--timeout 20s` in the first and `--timeout 1m` in the second"),
+        ("--repeat 3", "", "`--repeat 3` in the first and none in the second"),
+        ("", "--baseline known.yaml", "none in the first and `--baseline known.yaml`"),
+    ] {
+        project.run(&format!("{then} --report json=run.json")).exits(1);
+        project.run(&format!("{then} --rerun run.json --deny-warnings")).exits(1);
+        project.run(&format!("{now} --rerun run.json --deny-warnings")).exits(2).says(warning);
+    }
+    // An implementation on which nothing failed need not be asked again.
+    project.run("--impl mine --impl other --report json=run.json").exits(1);
+    project.run("--impl mine --rerun run.json --deny-warnings").exits(1);
+    let project = project.file("conform.yaml", config("true {file}", "20s"));
+    project
+        .run("--rerun run.json")
+        .exits(0)
+        .says("`implementations.mine` of the config has changed");
+}
