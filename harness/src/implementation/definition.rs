@@ -32,6 +32,8 @@ pub struct Definition {
     preset: Option<String>,
     /// What `{program}` stands for in its commands.
     program: Option<String>,
+    /// What it stands for in the cases of certain fence tags.
+    programs: BTreeMap<String, String>,
     /// The command that starts a warm process, or `false`.
     warm: Option<String>,
     /// Further arguments of that command.
@@ -137,25 +139,7 @@ impl Definition {
             let preset = presets::definition(preset).map_err(|it| at(key, it))?;
             return self.laid_over(preset).recipe(name, base, line_of);
         }
-        let has_phases = self.has_phases();
-        let mut kind = match (&self.command, has_phases) {
-            (Some(_), true) => {
-                return Err(refuse(DefinitionError::CommandAndSteps));
-            }
-            (None, false) => {
-                return Err(refuse(DefinitionError::NoCommand));
-            }
-            (None, true) => Kind::Command(self.by_phase(base, at, refuse)?),
-            (Some(command), false) => {
-                let mut kind = Recipe::parse(&self.with_program(command), base)
-                    .map_err(|it| at("command", it))?
-                    .kind;
-                if let Kind::Command(commands) = &mut kind {
-                    commands.steps_mut().for_each(|step| self.configure(step, None));
-                }
-                kind
-            }
-        };
+        let mut kind = self.kind(self.program.as_deref(), base, at, refuse)?;
         if !self.preload.0.is_empty() && self.warm.is_none() {
             return Err(refuse(DefinitionError::NothingToPreload));
         }
@@ -172,6 +156,12 @@ impl Definition {
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
+                commands.replacements.clone_from(&self.replace.0);
+                for (tag, program) in &self.programs {
+                    if let Kind::Command(own) = self.kind(Some(program), base, at, refuse)? {
+                        commands.stages_by_tag.insert(tag.to_lowercase(), own.stages);
+                    }
+                }
                 commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?;
             }
             _ if let Some(key) = self.key_for_commands() => {
@@ -187,7 +177,7 @@ impl Definition {
         let version = self
             .version
             .as_ref()
-            .map(|command| Step::parse(&self.with_program(command), base))
+            .map(|command| Step::parse(&with_program(command, self.program.as_deref()), base))
             .transpose()
             .map_err(|it| at("version", it))?;
         let mixed = || refuse(DefinitionError::MixedFeatures);
@@ -213,6 +203,29 @@ impl Definition {
         Ok(Recipe { name: name.to_owned(), kind, common, surroundings })
     }
 
+    /// Its commands or its server, with `program` in the place of `{program}`.
+    fn kind(
+        &self,
+        program: Option<&str>,
+        base: &Path,
+        at: impl Fn(&str, Problem) -> Problem,
+        refuse: impl Fn(DefinitionError) -> Problem,
+    ) -> Result<Kind, Problem> {
+        match (&self.command, self.has_phases()) {
+            (Some(_), true) => Err(refuse(DefinitionError::CommandAndSteps)),
+            (None, false) => Err(refuse(DefinitionError::NoCommand)),
+            (None, true) => Ok(Kind::Command(self.by_phase(program, base, at, refuse)?)),
+            (Some(command), false) => {
+                let recipe = Recipe::parse(&with_program(command, program), base);
+                let mut kind = recipe.map_err(|it| at("command", it))?.kind;
+                if let Kind::Command(commands) = &mut kind {
+                    commands.steps_mut().for_each(|step| self.configure(step, None));
+                }
+                Ok(kind)
+            }
+        }
+    }
+
     /// The first of its keys that only an implementation with a process for each case can use.
     fn key_for_commands(&self) -> Option<&'static str> {
         let keys = [
@@ -221,6 +234,7 @@ impl Definition {
             ("diagnostics", self.diagnostics.is_some()),
             ("warm", self.warm.is_some()),
             ("variables", !self.variables.is_empty()),
+            ("programs", !self.programs.is_empty()),
             ("build-env", !self.build_env.is_empty()),
             ("starts-in", self.starts_in.is_some()),
         ];
@@ -243,12 +257,6 @@ impl Definition {
         [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty())
     }
 
-    fn with_program(&self, command: &str) -> String {
-        self.program
-            .as_ref()
-            .map_or_else(|| command.to_owned(), |it| command.replace("{program}", it))
-    }
-
     /// A process that is started once cannot have an environment that depends on the case.
     fn warm_step(&self, base: &Path) -> Result<Option<Step>, Problem> {
         let is_steady =
@@ -256,7 +264,7 @@ impl Definition {
         let Some(command) = self.warm.as_ref().filter(|it| *it != NEVER_WARM && is_steady) else {
             return Ok(None);
         };
-        let mut step = Step::parse(&self.with_program(command), base)?;
+        let mut step = Step::parse(&with_program(command, self.program.as_deref()), base)?;
         step.arguments.extend(self.preload.0.iter().cloned());
         Ok(Some(step))
     }
@@ -273,6 +281,16 @@ impl Definition {
         if command.is_some() || self.has_phases() || replaced.any(|it| it.contains(CASE_FOLDER)) {
             preset.starts_in = None;
         }
+        // An adapter of the user's own is written for the command with which it was released.
+        if self.variables.contains_key("adapter") {
+            let (today, released) = presets::ADAPTER_CALLS;
+            preset.command = preset.command.map(|it| it.replace(today, released));
+        }
+        // A program of the user's own runs the blocks of every tag.
+        if self.program.is_some() {
+            preset.programs.clear();
+        }
+        preset.programs.extend(self.programs.clone());
         if let Some(shared) = preset.command.take_if(|_| self.has_phases()) {
             let steps = || {
                 OneOrMany(vec![Shorthand(StepDefinition { run: shared.clone(), rejects: None })])
@@ -315,6 +333,7 @@ impl Definition {
 
     fn by_phase(
         &self,
+        program: Option<&str>,
         base: &Path,
         at: impl Fn(&str, Problem) -> Problem,
         refuse: impl Fn(DefinitionError) -> Problem,
@@ -325,7 +344,7 @@ impl Definition {
         {
             let mut steps = Vec::new();
             for Shorthand(definition) in &definitions.0 {
-                let step = Step::parse(&self.with_program(&definition.run), base);
+                let step = Step::parse(&with_program(&definition.run, program), base);
                 let mut step = step.map_err(|it| at(phase.as_str(), it))?;
                 self.configure(&mut step, definition.rejects.as_ref());
                 steps.push(step);
@@ -342,6 +361,10 @@ impl Definition {
     fn configure(&self, step: &mut Step, rejects: Option<&Rejects>) {
         step.rejects = rejects.or(self.rejects.as_ref()).cloned();
     }
+}
+
+fn with_program(command: &str, program: Option<&str>) -> String {
+    program.map_or_else(|| command.to_owned(), |it| command.replace("{program}", it))
 }
 
 impl FromStr for Definition {

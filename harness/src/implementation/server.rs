@@ -9,14 +9,16 @@ use std::time::Duration;
 use conform_protocol::{Description, PROTOCOL_VERSION, Phase, Request, Response};
 use serde::de::DeserializeOwned;
 
+use super::output::complaint::Testimony;
 use super::output::crashes::{Crashes, Printed, ProcessKind};
+use super::output::obstacles::Witness;
 use super::process::step::Step;
 use super::process::surroundings::Surroundings;
 use super::process::wait;
 use super::scratch::Scratch;
 use super::{Abort, Query, Session, SessionFactory};
 use crate::limits::{EVIDENCE_SIZE, PROTOCOL_LINE};
-use crate::model::observation::{Observation, Outcome, headline};
+use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::model::reason::{Crash, ServerFailure};
 use crate::problem::Problem;
 use crate::system::os::{self, Event, Moment, Output, Process};
@@ -119,14 +121,42 @@ impl Servers {
     }
 
     /// The crash that a server's logs or its answer tell of, though the answer is in good form.
-    fn crash(&self, request: &Request, logs: &str, answer: &Observation) -> Option<Outcome> {
-        let kind =
-            if request.phase == Phase::Eval { ProcessKind::Compiler } else { ProcessKind::Checker };
-        let headlines: Vec<String> = answer.diagnostics.iter().map(headline).collect();
-        [logs, &answer.stderr.text, &headlines.join("\n")]
-            .into_iter()
-            .find_map(|text| self.crashes.find(Printed::Stderr(text), kind, request, request.phase))
+    /// An answer that tells of an obstacle is marked so.
+    fn crash(&self, request: &Request, logs: &str, answer: &mut Observation) -> Option<Outcome> {
+        let phase = request.phase;
+        let kind = if phase == Phase::Eval { ProcessKind::Compiler } else { ProcessKind::Checker };
+        let headlines = Vec::from_iter(answer.diagnostics.iter().map(headline)).join("\n");
+        let texts = [logs, &answer.stderr.text, &headlines];
+        let is_sandboxed = self.surroundings.confinement.sandbox.is_some();
+        let obstacle = Witness { request, kind, is_sandboxed, status: None }.obstacle(&texts);
+        answer.is_obstructed = obstacle.is_some();
+        let obstacle = obstacle.filter(|_| answer.outcome.is_refusal());
+        (texts.into_iter())
+            .find_map(|text| self.crashes.find(Printed::Stderr(text), kind, request, phase))
+            .or(obstacle.map(|obstacle| Crash::Obstructed { obstacle, phase }.into()))
     }
+}
+
+/// Narrows the complaint of a rejection by the forms that are known of runtimes and compilers.
+fn narrow_complaint(answer: &mut Observation) {
+    let Outcome::Rejected { by, .. } = answer.outcome else { return };
+    if answer.stderr.text.trim().is_empty() {
+        return;
+    }
+    let testimony = Testimony {
+        text: &answer.stderr.text,
+        printed: &[],
+        stated: &answer.diagnostics,
+        stated_words: None,
+        is_trap: by == Rejecter::Phase(Phase::Eval),
+        has_exited: false,
+        status: None,
+        may_exit_with: &|_| false,
+        source_name: "",
+    };
+    let complaint = testimony.complaint();
+    let is_whole = complaint.last.text == answer.stderr.text;
+    answer.complaint = (!is_whole).then(|| Box::new(complaint));
 }
 
 impl SessionFactory for Servers {
@@ -172,7 +202,8 @@ impl Session for ServerSession {
             Ok(response) => {
                 let mut answer = Observation::from_response(response, request.phase);
                 let logs = String::from_utf8_lossy(&server.output.stderr);
-                match self.servers.crash(&request, &logs, &answer) {
+                narrow_complaint(&mut answer);
+                match self.servers.crash(&request, &logs, &mut answer) {
                     Some(crash) => {
                         answer.outcome = crash;
                         answer.stderr =

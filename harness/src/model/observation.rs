@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase, Response, Severity, Status};
+use serde::{Deserialize, Serialize};
 
 pub use super::captured::Captured;
 use super::reason::{Crash, Skip};
@@ -23,6 +24,28 @@ pub struct Observation {
     pub stderr: Captured,
     /// For a transcript: what each of its prompts did.
     pub replies: Vec<Reply>,
+    /// After a rejection: the part of all that was said which tells what ended the process.
+    /// `None` where nothing needs to be left out.
+    pub complaint: Option<Box<Complaint>>,
+    /// It told of a full disk or the like, so it may not hold for another run.
+    pub is_obstructed: bool,
+}
+
+/// What ended a process, without its warnings and the errors that it survived.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Complaint {
+    /// The errors before the last. They are all reasons of a compiler's, but a program that went on
+    /// to trap did not end by them.
+    pub earlier: Grounds,
+    pub last: Grounds,
+}
+
+/// Some errors, and the text in which they were printed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Grounds {
+    pub codes: Vec<String>,
+    pub messages: Vec<String>,
+    pub text: String,
 }
 
 /// How the question ended.
@@ -72,6 +95,8 @@ impl Observation {
             stdout: Captured::default(),
             stderr: Captured::default(),
             replies: Vec::new(),
+            complaint: None,
+            is_obstructed: false,
         }
     }
 
@@ -86,14 +111,31 @@ impl Observation {
             }
             _ => Outcome::Unsupported(Skip::Declined),
         };
+        let complaint = match outcome {
+            Outcome::Rejected { by, .. } if !response.stderr.is_empty() => {
+                Complaint::of_response(&response, by).map(Box::new)
+            }
+            _ => None,
+        };
         Self {
-            outcome,
             diagnostics: response.diagnostics,
-            inherited: 0,
             stdout: response.stdout.into(),
             stderr: response.stderr.into(),
-            replies: Vec::new(),
+            complaint,
+            ..Self::bare(outcome)
         }
+    }
+
+    /// The grounds of its rejection, where those are not all that it said. One command for all
+    /// phases does not tell whether the program ran, so the caller says whether to `assume_trap`.
+    pub fn grounds(&self, assume_trap: bool) -> Option<Vec<&Grounds>> {
+        let Complaint { earlier, last } = self.complaint.as_deref()?;
+        let is_trap = match self.outcome {
+            Outcome::Rejected { by: Rejecter::Phase(phase), .. } => phase == Phase::Eval,
+            Outcome::Rejected { by, .. } => assume_trap && by.includes(Phase::Eval),
+            _ => false,
+        };
+        Some(if is_trap { vec![last] } else { vec![earlier, last] })
     }
 
     pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -130,6 +172,69 @@ impl Observation {
         let line = |diagnostic: &Diagnostic| format!("{}\n", headline(diagnostic));
         let own = self.diagnostics.iter().skip(self.inherited);
         Cow::Owned(own.map(line).collect::<String>().into())
+    }
+}
+
+impl Complaint {
+    /// The errors of a response. Its standard error may also hold what the program printed before
+    /// it trapped, or repeat its warnings.
+    fn of_response(response: &Response, by: Rejecter) -> Option<Self> {
+        let (errors, remarks): (Vec<_>, Vec<_>) =
+            response.diagnostics.iter().partition(|it| it.severity == Severity::Error);
+        let mut grounds = Grounds::of_stated(&errors, &response.stderr);
+        if errors.is_empty() || by != Rejecter::Phase(Phase::Eval) {
+            let is_remark = |line: &str| remarks.iter().any(|it| repeats(line, it));
+            let lines = response.stderr.split_inclusive('\n');
+            grounds.text = lines.filter(|line| !is_remark(line)).collect();
+        }
+        (grounds.text != response.stderr).then(|| grounds.into())
+    }
+}
+
+impl From<Grounds> for Complaint {
+    fn from(last: Grounds) -> Self {
+        Self { earlier: Grounds::default(), last }
+    }
+}
+
+impl Grounds {
+    /// Errors that were handed over as data, with `printed` from where it last repeats the first.
+    pub fn of_stated(errors: &[&Diagnostic], printed: &str) -> Self {
+        let mut grounds = Self::default();
+        errors.iter().for_each(|error| grounds.add(error));
+        let line = errors.first().and_then(|error| printed.lines().rfind(|it| repeats(it, error)));
+        if let Some(line) = line {
+            grounds.text = printed[line.as_ptr().addr() - printed.as_ptr().addr()..].to_owned();
+        }
+        grounds
+    }
+
+    pub fn add(&mut self, error: &Diagnostic) {
+        self.codes.extend(error.code.clone());
+        self.messages.push(error.message.clone());
+    }
+}
+
+/// Whether a printed line is the start of this diagnostic.
+fn repeats(line: &str, diagnostic: &Diagnostic) -> bool {
+    let message = diagnostic.message.lines().next().unwrap_or_default().trim();
+    let has_code = diagnostic.code.as_ref().is_some_and(|code| line.contains(code));
+    (has_code && line.contains(message)) || (!message.is_empty() && line.trim().ends_with(message))
+}
+
+/// The name of the warning in a code that is an option of gcc's: `Wformat` for `Wformat=`,
+/// `Wformat=2` and `Werror=format=`. Any other code stays as it is.
+pub fn plain_code(code: &str) -> String {
+    let Some(option) = code.strip_prefix("Werror=").or(code.strip_prefix('W')) else {
+        return code.to_owned();
+    };
+    format!("W{}", option.split_once('=').map_or(option, |(name, _level)| name))
+}
+
+impl Outcome {
+    /// Whether it could satisfy a case that expects a rejection, a trap or a status other than 0.
+    pub fn is_refusal(&self) -> bool {
+        matches!(self, Self::Rejected { .. } | Self::Exited { .. } | Self::Accepted { exit: 1.. })
     }
 }
 

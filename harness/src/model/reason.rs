@@ -85,6 +85,8 @@ pub enum Crash {
     Printed { what: String, phase: Phase },
     #[error("printed a match of the `crashes` pattern /{regex}/ in {phase}")]
     PrintedMatch { regex: String, phase: Phase },
+    #[error("was stopped in {phase} by {obstacle}")]
+    Obstructed { obstacle: Obstacle, phase: Phase },
     /// An implementation in this process panicked, with this message if one was seen.
     #[error("{}", .0.as_deref().unwrap_or("panicked"))]
     Panicked(Option<String>),
@@ -98,6 +100,22 @@ pub enum Crash {
     Server(ServerFailure),
     #[error("{0}, on being started again")]
     Restart(ServerFailure),
+}
+
+/// What the machine put in a process's way. The words go on from "stopped by".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Obstacle {
+    #[error("a full disk; make room, or set TMPDIR to a folder that has some")]
+    FullDisk,
+    #[error("a disk quota; make room, or set TMPDIR to a folder that has some")]
+    Quota,
+    #[error("the limit on a file's size; raise it with `ulimit -f`")]
+    FileSizeLimit,
+    #[error("the limit on open files; raise it with `ulimit -n`")]
+    OpenFiles,
+    #[error("the sandbox; list what it must write under `writable`, or leave out `--sandbox`")]
+    Sandbox,
 }
 
 /// What a server did in place of keeping to the protocol. The words go on from "the server".

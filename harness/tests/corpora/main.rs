@@ -83,6 +83,10 @@ fn main() -> ExitCode {
         tools::console::TESTS,
         tools::copies::TESTS,
         tools::hook::TESTS,
+        tools::endings::TESTS,
+        tools::likeness::TESTS,
+        tools::obstacles::TESTS,
+        tools::presets::TOOL_TESTS,
         tools::surroundings::TESTS,
     ];
     for &(name, needs, test) in on_tools.into_iter().flatten() {

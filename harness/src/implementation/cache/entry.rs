@@ -3,7 +3,7 @@
 use conform_protocol::{Diagnostic, Phase};
 use serde::{Deserialize, Serialize};
 
-use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::observation::{Complaint, Observation, Outcome, Rejecter};
 use crate::model::reason::Skip;
 
 #[derive(Serialize, Deserialize)]
@@ -11,6 +11,7 @@ struct Head {
     ending: Ending,
     diagnostics: Vec<Diagnostic>,
     inherited: usize,
+    complaint: Option<Box<Complaint>>,
     stdout_length: usize,
     /// The project's folder, if the answer names it. No other checkout may then reuse it.
     home: Option<String>,
@@ -26,9 +27,22 @@ enum Ending {
     Unsupported(Skip),
 }
 
-/// `None` for a crash, a time-out or a flood, which a busy machine may have caused.
+/// `None` for a crash, a time-out or a flood, which a busy machine may have caused, and for an
+/// answer that tells of a full disk or the like.
 pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
-    let Observation { outcome, diagnostics, inherited, stdout, stderr, replies: _ } = answer;
+    let Observation {
+        outcome,
+        diagnostics,
+        inherited,
+        stdout,
+        stderr,
+        replies: _,
+        complaint,
+        is_obstructed,
+    } = answer;
+    if *is_obstructed {
+        return None;
+    }
     let ending = match outcome {
         Outcome::Accepted { exit } => Ending::Accepted(*exit),
         Outcome::Rejected { by, exit } => {
@@ -50,6 +64,7 @@ pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
         ending,
         diagnostics: diagnostics.clone(),
         inherited: *inherited,
+        complaint: complaint.clone(),
         stdout_length: stdout.bytes().len(),
         home: names_home.then(|| home.to_owned()),
     };
@@ -74,6 +89,8 @@ pub fn decode(bytes: &[u8], home: &str) -> Option<Observation> {
         outcome,
         diagnostics: head.diagnostics,
         inherited: head.inherited,
+        complaint: head.complaint,
+        is_obstructed: false,
         stdout: stdout.to_vec().into(),
         stderr: stderr.to_vec().into(),
         replies: Vec::new(),
@@ -99,6 +116,8 @@ mod tests {
                 outcome,
                 diagnostics: vec![Diagnostic::error("one\ntwo")],
                 inherited: 1,
+                complaint: Some(Box::default()),
+                is_obstructed: false,
                 stdout: b"\n\xff".to_vec().into(),
                 stderr: b"\xfe\n".to_vec().into(),
                 replies: Vec::new(),

@@ -16,7 +16,7 @@ use crate::system::inputs::Input;
 use crate::system::os;
 
 /// The version of the format of cache entries.
-const LAYOUT: u32 = 2;
+const LAYOUT: u32 = 3;
 
 /// This program, which holds the implementations that run in process.
 static RUNNING: LazyLock<Option<Digest>> = LazyLock::new(|| {

@@ -1,30 +1,26 @@
 //! Puts one request to an implementation's commands, and reads their answer.
 
 use std::cell::{Cell, RefCell};
-use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use conform_protocol::{Diagnostic, Phase, Request, Severity};
+use conform_protocol::{Phase, Request};
 
+use super::finished::{Finished, error_text};
+use super::scripts::Scripts;
 use super::warm::{Invocation, WarmState};
 use super::{CommandSessions, Stage};
-use crate::implementation::FEATURES;
-use crate::implementation::output::crashes::{Printed, ProcessKind};
-use crate::implementation::output::{answer, diagnostics};
+use crate::implementation::output::answer::{self, Answer};
 use crate::implementation::process::products::PreparedStep;
 use crate::implementation::process::program;
 use crate::implementation::process::step::Step;
-use crate::implementation::process::wait::{self, Allowance, Ending};
+use crate::implementation::process::wait::{self, Allowance};
 use crate::implementation::scratch::Scratch;
-use crate::implementation::{Abort, Query, presets};
-use crate::model::case::Streams;
-use crate::model::observation::{Captured, Observation, Outcome, Rejecter};
+use crate::implementation::{Abort, FEATURES, Query, presets};
+use crate::model::observation::{Captured, Observation, Outcome};
 use crate::model::reason::{Crash, Skip};
-use crate::model::rejects::{REJECTION, Rejects};
+use crate::model::rejects::Rejects;
 use crate::problem::Problem;
-use crate::system::os::{self, Exit};
-
-const UNSUPPORTED: i32 = 77;
+use crate::system::os;
 
 /// One request, with its files in place.
 pub struct Execution<'a> {
@@ -32,6 +28,7 @@ pub struct Execution<'a> {
     query: &'a Query,
     scratch: Scratch,
     timeout: Duration,
+    scripts: &'a Scripts,
     warm: &'a RefCell<WarmState>,
     /// The latest step said in which phase it stopped.
     is_located: Cell<bool>,
@@ -43,6 +40,7 @@ impl<'a> Execution<'a> {
         query: &'a Query,
         timeout: Duration,
         spare: Option<Scratch>,
+        scripts: &'a Scripts,
         warm: &'a RefCell<WarmState>,
     ) -> Result<Self, Abort> {
         let commands = &shared.commands;
@@ -62,7 +60,7 @@ impl<'a> Execution<'a> {
             .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
             .and_then(|it| if is_apart { it.with_source_apart(query) } else { Ok(it) })
             .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
-        Ok(Self { shared, query, scratch, timeout, warm, is_located: Cell::new(false) })
+        Ok(Self { shared, query, scratch, timeout, scripts, warm, is_located: Cell::new(false) })
     }
 
     pub fn into_scratch(self) -> Scratch {
@@ -77,7 +75,7 @@ impl<'a> Execution<'a> {
             stage.last < goal.last && stage.included_in.iter().all(|later| *later > goal.last)
         };
         let mut diagnostics = Vec::new();
-        for stage in self.shared.commands.stages.iter().filter(is_needed) {
+        for stage in self.stages().iter().filter(is_needed) {
             let earlier = self.locate(stage, stage.last)?.after(diagnostics);
             match earlier.outcome {
                 Outcome::Accepted { .. } => diagnostics = earlier.diagnostics,
@@ -94,6 +92,10 @@ impl<'a> Execution<'a> {
         Ok(self.locate(goal, asked)?.after(diagnostics))
     }
 
+    fn stages(&self) -> &[Stage] {
+        self.shared.commands.stages_for(&self.query.request.language)
+    }
+
     /// Runs a stage, and if that ends badly the stages that it includes.
     fn locate(&self, stage: &Stage, asked: Phase) -> Result<Observation, Abort> {
         let last = self.run(stage, asked)?;
@@ -103,12 +105,8 @@ impl<'a> Execution<'a> {
             return Ok(last);
         }
         // The status alone does not say where the trouble began.
-        for earlier in self
-            .shared
-            .commands
-            .stages
-            .iter()
-            .filter(|earlier| earlier.included_in.contains(&stage.last))
+        for earlier in
+            self.stages().iter().filter(|earlier| earlier.included_in.contains(&stage.last))
         {
             let phase = earlier.last;
             let earlier = self.run(earlier, phase)?;
@@ -180,7 +178,8 @@ impl<'a> Execution<'a> {
             "phase" => Some(phase.to_string()),
             _ => scratch
                 .placeholder(name)
-                .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned()),
+                .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned())
+                .or_else(|| self.scripts.path(name)),
         });
         command.env(FEATURES, request.features.join(","));
         let input = match (step.reads_source, last) {
@@ -235,66 +234,21 @@ impl<'a> Execution<'a> {
             captured.edit(|text| scratch.hide_path(text));
             captured
         });
-        let error_text = self.error_text(&stdout, &stderr);
-        let mut diagnostics = self.diagnostics(&stdout, error_text, phase, last);
-        let stated = said.as_ref().ok().and_then(|it| it.as_ref());
-        for mut found in stated.iter().flat_map(|it| it.diagnostics.iter().cloned()) {
-            found.hint.iter_mut().chain([&mut found.message]).for_each(|it| scratch.hide_path(it));
-            diagnostics.push(found);
-        }
-        let stated = stated.map(|it| it.phase);
-        self.is_located.set(stated.is_some());
-        let outcome = match ending {
-            Ending::Exit(Exit::Status(1..)) if let Err(how) = &said => how.clone().into(),
-            Ending::Interrupted => return Err(Abort::Interrupted),
-            Ending::TimedOut => Outcome::TimedOut(*timeout),
-            Ending::Flooded => Outcome::Flooded,
-            Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
-            Ending::Exit(Exit::Status(status))
-                if let Some((earliest, latest)) =
-                    self.rejecters(step, status, error_text, first..=last) =>
-            {
-                let (earliest, latest) = stated.map_or((earliest, latest), |it| (it, it));
-                // An error that points into the source is a trap, not the program's own `exit(1)`.
-                let is_trap = |found: &Diagnostic| {
-                    found.severity == Severity::Error
-                        && found.line.is_some()
-                        && found.file.is_none()
-                };
-                if earliest > phase {
-                    // The command went on beyond what it was asked, and that is no part of the answer.
-                    diagnostics.retain(|found| found.severity != Severity::Error);
-                    Outcome::Accepted { exit: 0 }
-                } else {
-                    let is_own_ending =
-                        phase.min(latest) == Phase::Eval && !diagnostics.iter().any(is_trap);
-                    let by = Rejecter::among(earliest, latest);
-                    Outcome::Rejected { by, exit: is_own_ending.then_some(status) }
-                }
-            }
-            Ending::Exit(Exit::Status(UNSUPPORTED))
-                if phase != Phase::Eval || (first != last && !request.features.is_empty()) =>
-            {
-                Outcome::Unsupported(Skip::DeclinedByStatus { status: UNSUPPORTED })
-            }
-            Ending::Exit(Exit::Status(status)) if stated.unwrap_or(phase) == Phase::Eval => {
-                Outcome::Exited { status }
-            }
-            Ending::Exit(exit) => Crash::Ended { exit, phase: stated.unwrap_or(phase) }.into(),
+        let said = said.map(|said| said.map(|answer| without_paths(answer, scratch)));
+        self.is_located.set(matches!(said, Ok(Some(_))));
+        let finished = Finished {
+            shared: self.shared,
+            query,
+            step,
+            rejects: self.rejects(step),
+            phases: first..=last,
+            phase,
+            source_name: &scratch.source_name,
+            stdout,
+            stderr,
+            said,
         };
-        let kind = match last {
-            Phase::Eval if step.is_built_program => ProcessKind::Program,
-            Phase::Eval => ProcessKind::Compiler,
-            Phase::Parse | Phase::Check => ProcessKind::Checker,
-        };
-        let outcome = match outcome {
-            Outcome::Crashed(_) | Outcome::TimedOut(_) => outcome,
-            _ => [Printed::Stderr(error_text), Printed::Stdout(&stdout.text)]
-                .into_iter()
-                .find_map(|printed| commands.crashes.find(printed, kind, request, phase))
-                .unwrap_or(outcome),
-        };
-        Ok(Observation { diagnostics, stdout, stderr, ..Observation::bare(outcome) })
+        finished.observe(ending, *timeout)
     }
 
     /// Text of the case's own that would reach a shell's parser, and mean something there.
@@ -310,58 +264,8 @@ impl<'a> Execution<'a> {
             .find(|it| program::is_active_in_batch_file(it))
     }
 
-    /// What the command wrote on standard error, among its output if the two are merged.
-    fn error_text<'c>(&self, stdout: &'c Captured, stderr: &'c Captured) -> &'c str {
-        match self.query.streams {
-            Streams::Apart => &stderr.text,
-            Streams::Merged => &stdout.text,
-        }
-    }
-
     fn rejects<'s>(&'s self, step: &'s Step) -> Option<&'s Rejects> {
         step.rejects.as_ref().or_else(|| self.query.defaults.as_ref()?.rejects.as_ref())
-    }
-
-    /// The earliest and the latest phase that may have rejected, if this ending is a rejection.
-    fn rejecters(
-        &self,
-        step: &Step,
-        status: i32,
-        error_text: &str,
-        own: RangeInclusive<Phase>,
-    ) -> Option<(Phase, Phase)> {
-        let usual = Rejects::Statuses(vec![REJECTION]);
-        let rejects = self.rejects(step).unwrap_or(&usual);
-        let mut phases = rejects.phases(status, &diagnostics::without_colour(error_text));
-        // A step may do the work of earlier phases again, but not that of later ones.
-        phases.retain(|phase| phase <= own.end());
-        if phases.iter().any(|phase| own.contains(phase)) {
-            phases.retain(|phase| own.contains(phase));
-        }
-        Some((*phases.first()?, *phases.last()?))
-    }
-
-    fn diagnostics(
-        &self,
-        stdout: &Captured,
-        error_text: &str,
-        phase: Phase,
-        last: Phase,
-    ) -> Vec<Diagnostic> {
-        let name = &self.scratch.source_name;
-        let assumed = self.query.defaults.as_ref().and_then(|it| it.diagnostics.as_ref());
-        let Some(forms) = self.shared.commands.diagnostics.as_ref().or(assumed) else {
-            let mut found = diagnostics::read(error_text, name);
-            if phase != Phase::Eval && self.query.streams == Streams::Apart {
-                found.extend(diagnostics::read_output(&stdout.text, name));
-            }
-            return found;
-        };
-        // Some compilers report on standard output, but in `eval` that is the program's.
-        let reads_output = last != Phase::Eval && self.query.streams == Streams::Apart;
-        let texts = [error_text].into_iter().chain(reads_output.then_some(&*stdout.text));
-        let found = texts.flat_map(|text| diagnostics::read_with(forms, text, name));
-        found.filter(|it| self.query.wants_notes || it.severity != Severity::Note).collect()
     }
 
     /// An interpreter that takes the phase for its script, or cannot find its script, fails every
@@ -384,15 +288,19 @@ impl<'a> Execution<'a> {
         // A compiler may give up on a faulty source before it looks for its other files.
         let advice = self.shared.commands.bare.as_deref().and_then(presets::advice);
         if advice.is_none()
-            && missing_file(self.error_text(&observation.stdout, &observation.stderr), &suspects)
-                .is_none()
+            && missing_file(
+                error_text(self.query, &observation.stdout, &observation.stderr),
+                &suspects,
+            )
+            .is_none()
         {
             return Ok(());
         }
         let empty = Request::new(&self.query.request.language, phase, "").into();
-        let again = Execution::new(self.shared, &empty, self.timeout, None, self.warm)?
-            .run_step(step, first, last, phase)?;
-        let Some((word, error_text)) = missing_file(&again.stderr.text, &suspects) else {
+        let again =
+            Execution::new(self.shared, &empty, self.timeout, None, self.scripts, self.warm)?
+                .run_step(step, first, last, phase)?;
+        let Some((word, line)) = missing_file(&again.stderr.text, &suspects) else {
             return Ok(());
         };
         let message = match &self.shared.commands.bare {
@@ -407,8 +315,16 @@ impl<'a> Execution<'a> {
                 "the implementation cannot find `{word}`; correct that path, or write it as `./{word}`"
             ),
         };
-        Err(Abort::Unusable(Problem::error(format!("{message}\n{error_text}"))))
+        Err(Abort::Unusable(Problem::error(format!("{message}\n{line}"))))
     }
+}
+
+/// The answer with its paths into the case's folder made relative, as those of the output are.
+fn without_paths(mut answer: Answer, scratch: &Scratch) -> Answer {
+    let texts =
+        answer.diagnostics.iter_mut().flat_map(|it| it.hint.iter_mut().chain([&mut it.message]));
+    texts.chain(&mut answer.complaint).for_each(|text| scratch.hide_path(text));
+    answer
 }
 
 /// The suspect that `stderr` says is no file, and the line that says so.

@@ -1,7 +1,9 @@
 //! Asks an external program: fresh processes for each query, in a scratch folder.
 
 mod execution;
+mod finished;
 pub mod naming;
+mod scripts;
 mod warm;
 
 use std::cell::RefCell;
@@ -12,6 +14,7 @@ use conform_protocol::Phase;
 
 use self::execution::Execution;
 use self::naming::Naming;
+use self::scripts::Scripts;
 use self::warm::WarmState;
 use super::output::crashes::Crashes;
 use super::process::products;
@@ -22,6 +25,7 @@ use super::{Abort, Profile, Query, Session, SessionFactory};
 use crate::model::observation::{Observation, Outcome};
 use crate::model::reason::Skip;
 use crate::model::rejects::DiagnosticPatterns;
+use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::words;
 
@@ -40,6 +44,10 @@ pub struct Commands {
     pub bare: Option<String>,
     /// The command of the warm process, which takes over each step that has the same program.
     pub warm: Option<Step>,
+    /// The config's `replace` rules, which hold for a complaint as for the stream that it is cut from.
+    pub replacements: Vec<Replacement>,
+    /// The stages for the fence tags that have a program of their own.
+    pub stages_by_tag: BTreeMap<String, Vec<Stage>>,
 }
 
 /// The steps that stand for the phases from `first` to `last`.
@@ -123,7 +131,8 @@ impl Commands {
     }
 
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
-        self.stages.iter().flat_map(|stage| &stage.steps)
+        let stages = self.stages.iter().chain(self.stages_by_tag.values().flatten());
+        stages.flat_map(|stage| &stage.steps)
     }
 
     pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
@@ -134,7 +143,7 @@ impl Commands {
         Profile {
             phases: Phase::ALL
                 .into_iter()
-                .filter(|phase| self.stage_of(*phase).is_some())
+                .filter(|phase| self.stages.iter().any(|stage| *phase <= stage.last))
                 .collect(),
             merging: (self.stages.iter().filter(|stage| stage.first != stage.last))
                 .flat_map(|stage| stage.steps.iter().map(|step| step.rejects.clone()))
@@ -149,12 +158,18 @@ impl Commands {
         for step in resolved.steps_mut() {
             *step = step.resolve()?;
         }
+        // A tag's own program is missed only when a case has that tag.
+        for step in resolved.stages_by_tag.values_mut().flatten().flat_map(|it| &mut it.steps) {
+            if let Ok(found) = step.resolve() {
+                *step = found;
+            }
+        }
         resolved.warm = self.warm.as_ref().map(Step::resolve).transpose()?;
         Ok(resolved)
     }
 
-    fn stage_of(&self, phase: Phase) -> Option<&Stage> {
-        self.stages.iter().find(|stage| phase <= stage.last)
+    fn stages_for(&self, tag: &str) -> &[Stage] {
+        self.stages_by_tag.get(tag).unwrap_or(&self.stages)
     }
 }
 
@@ -175,7 +190,12 @@ pub struct CommandSessions {
 
 impl SessionFactory for CommandSessions {
     fn open(&self) -> Box<dyn Session> {
-        Box::new(CommandSession { shared: self.clone(), spare: None, warm: RefCell::default() })
+        Box::new(CommandSession {
+            shared: self.clone(),
+            spare: None,
+            scripts: Scripts::default(),
+            warm: RefCell::default(),
+        })
     }
 }
 
@@ -183,6 +203,7 @@ struct CommandSession {
     shared: CommandSessions,
     /// The last case's folder, if it may serve the next.
     spare: Option<Scratch>,
+    scripts: Scripts,
     warm: RefCell<WarmState>,
 }
 
@@ -196,14 +217,24 @@ impl Session for CommandSession {
             query.check_neighbours()?;
         }
         let request = &query.request;
-        let Some(stage) = self.shared.commands.stage_of(request.phase) else {
+        let stages = self.shared.commands.stages_for(&request.language);
+        let Some(stage) = stages.iter().find(|stage| request.phase <= stage.last) else {
             return unsupported(Skip::NoPhase(request.phase));
         };
         if !request.stdin.is_empty() && stage.steps.last().is_some_and(|step| step.reads_source) {
             return unsupported(Skip::InputIsTaken);
         }
-        let execution =
-            Execution::new(&self.shared, &query, timeout, self.spare.take(), &self.warm)?;
+        self.scripts
+            .write(&self.shared.commands)
+            .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        let execution = Execution::new(
+            &self.shared,
+            &query,
+            timeout,
+            self.spare.take(),
+            &self.scripts,
+            &self.warm,
+        )?;
         let observation = execution.answer(stage);
         self.spare = Some(execution.into_scratch()).filter(Scratch::is_worth_keeping);
         observation

@@ -19,6 +19,12 @@ pub struct Answer {
     pub phase: Phase,
     #[serde(default)]
     pub diagnostics: Vec<Diagnostic>,
+    /// The words with which the program ended, beside those of its errors.
+    #[serde(default)]
+    pub complaint: Option<String>,
+    /// The program ended itself, so it had survived any exception that it printed.
+    #[serde(default)]
+    pub exited: bool,
 }
 
 /// The file lies beside the case's folder, so that the case does not see it.
@@ -45,7 +51,7 @@ pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, Crash> {
         return Ok(None);
     }
     let answer = match Phase::from_word(text.trim()) {
-        Some(phase) => Answer { phase, diagnostics: Vec::new() },
+        Some(phase) => Answer { phase, diagnostics: Vec::new(), complaint: None, exited: false },
         None => serde_json::from_str(&text).map_err(|error| Crash::UnreadableAnswer {
             variable: VARIABLE,
             error: error.to_string(),

@@ -1,13 +1,14 @@
 //! Reads diagnostics from a command's output, in the forms of rustc, gcc, tsc and Go.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
 use crate::model::case::severity_of;
+use crate::model::observation::plain_code;
 use crate::model::rejects::{DiagnosticPatterns, Group};
 use crate::system::discovery::slashed;
 use crate::system::yaml::Pattern;
@@ -44,53 +45,74 @@ static GO: LazyLock<Regex> = LazyLock::new(|| {
 /// The closing tally has the form of a diagnostic, but is none.
 static TALLY: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"^(?:error: aborting due to|error: could not compile|warning: [0-9]+ warnings? emitted|\S+\.go:[0-9:]+ too many errors$)",
+        r"^(?:error: aborting due to|error: could not compile|error: process didn't exit successfully|warning: [0-9]+ warnings? emitted|\S+\.go:[0-9:]+ too many errors$)",
     )
 });
 /// A terminal's escapes for colours, and those around a link.
 static COLOUR: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"\x1b\[[0-9;]*[mK]|\x1b\]8;[^\x07\x1b\n]*(?:\x07|\x1b\\)"));
 
+/// `error: x`, `Fatal error: x`, `ERROR:root:x` and the like.
+static ERROR_WORD: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^(?i-u:(?:fatal |runtime )?error|fatal)(?:\[[^\]]*\])?:"));
+
+/// A diagnostic, with its place in the text that it was read from, once that has lost its colours.
+#[derive(Clone)]
+pub struct Found {
+    pub diagnostic: Diagnostic,
+    pub span: Range<usize>,
+    /// Where its code is, or else its message.
+    pub core: usize,
+}
+
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("a valid regex")
 }
 
 /// The errors and warnings in `stderr`. Those about `source_name` get no file.
-pub fn read(stderr: &str, source_name: &str) -> Vec<Diagnostic> {
-    let mut found: Vec<Diagnostic> = Vec::new();
+pub fn read(stderr: &str, source_name: &str) -> Vec<Found> {
+    let mut found: Vec<Found> = Vec::new();
     if !["error", "warning", ".go:"].iter().any(|sign| stderr.contains(sign)) {
         return found;
     }
-    for line in without_colour(stderr).lines() {
+    let text = without_colour(stderr);
+    for line in text.lines() {
+        let start = line.as_ptr().addr() - text.as_ptr().addr();
+        let here = |diagnostic| Found { diagnostic, span: start..start + line.len(), core: start };
         if let Some(head) = [&RUSTC_HEAD, &GCC, &TSC, &GO].iter().find_map(|it| it.captures(line)) {
             if !TALLY.is_match(line) {
-                found.push(from_captures(&head, source_name));
+                found.push(here(from_captures(&head, source_name)));
             }
-        } else if let Some(last) = found.last_mut().filter(|last| last.line.is_none())
+        } else if let Some(last) = found.last_mut().filter(|last| last.diagnostic.line.is_none())
             && let Some(place) = RUSTC_PLACE.captures(line)
         {
-            locate(last, &place, source_name);
+            locate(&mut last.diagnostic, &place, source_name);
         } else if let Some(foot) = RUSTC_FOOT.captures(line) {
-            found.push(Diagnostic::new(Severity::Note, &foot["message"]));
+            found.push(here(Diagnostic::new(Severity::Note, &foot["message"])));
         }
     }
     with_notes_as_hints(found)
 }
 
 /// A note belongs to the error or warning before it.
-fn with_notes_as_hints(all: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let mut kept: Vec<Diagnostic> = Vec::new();
+fn with_notes_as_hints(all: Vec<Found>) -> Vec<Found> {
+    let mut kept: Vec<Found> = Vec::new();
     for found in all {
-        match (found.severity, kept.last_mut()) {
+        match (found.diagnostic.severity, kept.last_mut().map(|it| &mut it.diagnostic)) {
             (Severity::Note, Some(Diagnostic { hint: Some(hint), .. })) => {
-                hint.extend(["\n", &found.message])
+                hint.extend(["\n", &found.diagnostic.message])
             }
-            (Severity::Note, Some(owner)) => owner.hint = Some(found.message),
+            (Severity::Note, Some(owner)) => owner.hint = Some(found.diagnostic.message),
             (Severity::Note, None) => {}
             _ => kept.push(found),
         }
     }
     kept
+}
+
+/// Whether a line starts with a word for an error, and is no tally.
+pub fn is_error_line(line: &str) -> bool {
+    ERROR_WORD.is_match(line) && !TALLY.is_match(line)
 }
 
 /// The diagnostics on the standard output of a command that runs no program, where tsc has them.
@@ -111,32 +133,59 @@ pub fn read_with(
     DiagnosticPatterns(patterns): &DiagnosticPatterns,
     text: &str,
     source_name: &str,
-) -> Vec<Diagnostic> {
+) -> Vec<Found> {
     let text = without_colour(text);
-    let (mut found, mut free) = (BTreeMap::new(), Vec::from_iter(Some(0..text.len())));
+    let (mut found, mut free) = (Vec::new(), Vec::from_iter(Some(0..text.len())));
     for (index, Pattern(regex)) in patterns.iter().enumerate() {
         let reports = index + 1 == patterns.len() || regex.capture_names().any(|it| it.is_some());
-        for mut gap in std::mem::take(&mut free) {
-            let mut from = gap.start;
-            // The text before the gap stays in sight, so that `^` holds only at a line's start.
-            while let Some(captures) = regex.captures_at(&text[..gap.end], from) {
-                let taken = captures.get_match().range();
-                if !taken.is_empty() {
-                    free.push(gap.start..taken.start);
-                    gap.start = taken.end;
-                    found.extend(
-                        reports.then(|| (taken.start, from_captures(&captures, source_name))),
-                    );
-                }
-                if taken.end == gap.end {
-                    break;
-                }
-                from = text.ceil_char_boundary(taken.end + usize::from(taken.is_empty()));
-            }
-            free.push(gap);
-        }
+        claim(regex, &text, &mut free, |captures| {
+            let span = captures.get_match().range();
+            let words = Group::Code.text(captures).or(Group::Message.text(captures));
+            let core = words.map_or(span.start, |it| it.as_ptr().addr() - text.as_ptr().addr());
+            let diagnostic = reports.then(|| from_captures(captures, source_name));
+            found.extend(diagnostic.map(|diagnostic| Found { diagnostic, span, core }));
+        });
     }
-    found.into_values().collect()
+    found.sort_by_key(|it| it.span.start);
+    found
+}
+
+/// Passes on each match of `regex` within the `free` parts of `text`, and takes it out of those.
+pub fn claim<'t>(
+    regex: &Regex,
+    text: &'t str,
+    free: &mut Vec<Range<usize>>,
+    mut take: impl FnMut(&Captures<'t>),
+) {
+    for mut gap in std::mem::take(free) {
+        let mut from = gap.start;
+        // The text before the gap stays in sight, so that `^` holds only at a line's start.
+        while let Some(captures) = regex.captures_at(&text[..gap.end], from) {
+            let taken = captures.get_match().range();
+            if !taken.is_empty() {
+                free.push(gap.start..taken.start);
+                gap.start = taken.end;
+                take(&captures);
+            }
+            if taken.end == gap.end {
+                break;
+            }
+            from = text.ceil_char_boundary(taken.end + usize::from(taken.is_empty()));
+        }
+        free.push(gap);
+    }
+}
+
+/// Gives a diagnostic that is named after an option the code that gcc and clang have in common,
+/// such as `Wformat` for `-Werror=format=`. A `source` that spells it as gcc does gets that.
+pub fn unify_code(diagnostic: &mut Diagnostic, source: &str) {
+    let Some(code) = diagnostic.code.as_deref() else { return };
+    if code.contains('=') && diagnostic.message.ends_with(&format!("[-{code}]")) {
+        let is_spelt =
+            |it: &&str| source.split_whitespace().any(|word| word.trim_end_matches(',') == *it);
+        let spelt = [code, code.trim_end_matches('=')].into_iter().find(is_spelt);
+        diagnostic.code = Some(spelt.map_or_else(|| plain_code(code), str::to_owned));
+    }
 }
 
 pub fn without_colour(text: &str) -> Cow<'_, str> {
@@ -196,7 +245,8 @@ mod tests {
             ("vet: sub/b.go:4:2: no", "sub/b.go:4 error "),
             ("a.go:4: started\n\ta.go:5:1: inner\nnotes.txt:1:1: hello", ""),
         ] {
-            assert_eq!(summary(read(stderr, "a.go")), expected, "{stderr}");
+            let found = read(stderr, "a.go").into_iter().map(|it| it.diagnostic).collect();
+            assert_eq!(summary(found), expected, "{stderr}");
         }
     }
 

@@ -4,15 +4,18 @@ lang: java
 extension: java
 # A public type's file bears its name. Comments and literals are matched only to be passed over, and a
 # type that is not indented comes first, since the others may be nested.
+# A `main` outside all braces makes the file a class, which cannot be called `case`.
 stem:
+  - '\A(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}])*\})*\})*\})*\})*\})*\})*?^(?:\w[\w ]* )?void\s+(?<stem>main)\s*\('
   - '//.*|/\*(?s:.*?)\*/|"""(?s:\\.|.)*?"""|"(?:\\.|[^"\\\n])*"|''\\?.''|^(?:[\w@][^\n{/"]*\s)?public\s+(?:(?:abstract|final|sealed|non-sealed|strictfp)\s+)*(?:class|@?interface|enum|record)\s+(?<stem>[\w$]+)'
   - '//.*|/\*(?s:.*?)\*/|"""(?s:\\.|.)*?"""|"(?:\\.|[^"\\\n])*"|''\\?.''|\bpublic\s+(?:(?:abstract|final|sealed|non-sealed|strictfp|@[\w.]+)\s+)*(?:class|@?interface|enum|record)\s+(?<stem>[\w$]+)'
+  - '\A(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}])*\})*\})*\})*\})*\})*\})*?\bvoid\s+(?<stem>main)\s*\('
 program: javac
 parse: &build "sh -c {build} sh {phase} {file} {pair} {program}"
 check: *build
 eval:
   - *build
-  - "sh -c {launch} sh {file} {program}"
+  - "sh -c {launch} sh {file} {main} {program}"
 version: "{program} -version"
 # An exception's line is that of its first frame outside the JDK's modules.
 diagnostics: 'Exception in thread "[^"\n]*" (?:\w+[.$]+)*(?<code>\w+)(?:: (?<message>.*))?(?:(?:\n(?:[^\t\n].*)?)*?(?:\n\tat [^(\n]*/.*)*\n\tat [^/(\n]*\((?<file>[^:\n]+):(?<line>\d+)\))?'
@@ -23,4 +26,5 @@ crashes:
 variables:
   build: include(java-build.sh)
   pair: include(java-pair.awk)
+  main: include(java-main.awk)
   launch: include(java-launch.sh)

@@ -13,6 +13,10 @@ use crate::system::yaml::{self, Texts};
 /// What stands before a preset's name.
 pub const PREFIX: &str = "preset:";
 
+/// How `preset:node` calls its own adapter, and how it calls one that a config puts in its place.
+pub(super) const ADAPTER_CALLS: (&str, &str) =
+    ("--require {adapter-file} {file} {phase}", "-e {adapter} {phase} {file}");
+
 /// Each preset's name and its YAML, in which `KEY: include(NAME)` stands for one of the [`SCRIPTS`].
 const ALL: &[(&str, &str)] = &[
     ("python", include_str!("python.yaml")),
@@ -26,6 +30,7 @@ const ALL: &[(&str, &str)] = &[
 const SCRIPTS: &[(&str, &str)] = &[
     ("java-build.sh", include_str!("scripts/java-build.sh")),
     ("java-launch.sh", include_str!("scripts/java-launch.sh")),
+    ("java-main.awk", include_str!("scripts/java-main.awk")),
     ("java-pair.awk", include_str!("scripts/java-pair.awk")),
     ("node.js", include_str!("scripts/node.js")),
     ("python.py", include_str!("scripts/python.py")),

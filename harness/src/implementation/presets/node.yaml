@@ -4,7 +4,7 @@ lang: [js, javascript, mjs, cjs, node]
 extension: [js, mjs, cjs]
 program: node
 # The option lets the adapter parse a module without running it.
-command: "{program} --experimental-vm-modules -e {adapter} {phase} {file}"
+command: "{program} --experimental-vm-modules --require {adapter-file} {file} {phase}"
 # The adapter moves to the case's folder, once a version manager has chosen by the project's.
 starts-in: project
 version: "{program} --version"

@@ -1,7 +1,9 @@
-# A POSIX shell; `program: bash` chooses another. A shell checks nothing but the syntax, so `check` is `parse`.
+# A POSIX shell, and bash for `bash` blocks. With a `program` of your own, that runs them all.
+# A shell checks nothing but the syntax, so `check` is `parse`.
 lang: [sh, bash, shell]
 extension: sh
 program: sh
+programs: {bash: bash}
 parse: &read
   - {run: "{program} -n {file}", rejects: [1, 2]}
 check: *read

@@ -1,17 +1,18 @@
-//! `error=E1`: codes that must be among the errors.
+//! `error=E1`: codes that must be among the errors that ended the program.
 
+use super::message::expects_trap;
 use super::{Channel, Claim, Detail};
 use crate::model::case::Case;
 use crate::model::mismatch::Mismatch;
-use crate::model::observation::Observation;
+use crate::model::observation::{Observation, plain_code};
 
 /// Never empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Codes(pub Vec<String>);
 
 impl Claim for Codes {
-    fn judge(&self, _case: &Case, observation: &Observation) -> Vec<Mismatch> {
-        let missing = self.0.iter().filter(|code| !has_code(observation, code));
+    fn judge(&self, case: &Case, observation: &Observation) -> Vec<Mismatch> {
+        let missing = self.0.iter().filter(|code| !has_code(case, observation, code));
         missing.cloned().map(Mismatch::MissingCode).collect()
     }
 
@@ -32,11 +33,15 @@ impl Claim for Codes {
         true
     }
 
-    fn is_met_by_context(&self, _case: &Case, alone: &Observation) -> bool {
-        self.0.iter().any(|code| has_code(alone, code))
+    fn is_met_by_context(&self, case: &Case, alone: &Observation) -> bool {
+        self.0.iter().any(|code| has_code(case, alone, code))
     }
 }
 
-fn has_code(observation: &Observation, code: &str) -> bool {
-    observation.errors().any(|error| error.code.as_deref() == Some(code))
+fn has_code(case: &Case, observation: &Observation, code: &str) -> bool {
+    let fits = |found: &String| plain_code(found) == plain_code(code);
+    match observation.grounds(expects_trap(case)) {
+        Some(grounds) => grounds.iter().flat_map(|it| &it.codes).any(fits),
+        None => observation.errors().filter_map(|error| error.code.as_ref()).any(fits),
+    }
 }

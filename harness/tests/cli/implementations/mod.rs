@@ -4,6 +4,7 @@ pub mod answers;
 pub mod commands;
 #[cfg(target_os = "linux")]
 pub mod confinement;
+pub mod endings;
 pub mod phases;
 pub mod presets;
 pub mod processes;

@@ -45,7 +45,7 @@ fn a_case_writes_only_in_its_folder_and_in_what_is_listed() {
     ];
     let project = project.file("a.md", sources.map(|it| block("eval", &it)).concat());
     let run = project.report("a.md --impl 'sh {file}' --sandbox");
-    assert_eq!(run.verdicts(), "pass fail fail fail fail");
+    assert_eq!(run.verdicts(), "pass crash crash crash crash");
     assert_eq!(
         (project.read("kept"), project.path("new").exists()),
         ("as it was".to_owned(), false)

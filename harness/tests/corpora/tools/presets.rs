@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use crate::CorpusTest;
+use crate::needs::JAVAC;
+use crate::needs::Need::{Probe, Program};
 use crate::support::{Project, Run};
+use crate::{CorpusTest, ToolTest};
 
 pub const TESTS: &[CorpusTest] = &[
     ("presets::node_tells_phases_and_lines", node_tells_phases_and_lines),
@@ -16,12 +18,30 @@ pub const TESTS: &[CorpusTest] = &[
     ("presets::a_bare_tool_is_offered_its_preset", a_bare_tool_is_offered_its_preset),
 ];
 
+pub const TOOL_TESTS: &[ToolTest] = &[
+    (
+        "presets::bash_blocks_run_on_bash",
+        &[Program("bash"), Program("dash")],
+        bash_blocks_run_on_bash,
+    ),
+    (
+        "presets::java_runs_the_class_that_declares_main",
+        &[JAVAC],
+        java_runs_the_class_that_declares_main,
+    ),
+    (
+        "presets::java_runs_a_compact_source",
+        &[Probe("javac --release 25 -version")],
+        java_runs_a_compact_source,
+    ),
+];
+
 /// The verdict, the fence's words, the source, and the output if that is compared.
-type Row = (&'static str, &'static str, &'static str, &'static str);
+type Row<'a> = (&'a str, &'a str, &'a str, &'a str);
 
 #[track_caller]
-fn check(implementation: &str, rows: &[Row]) -> Run {
-    let block = |(_, words, source, output): &Row| match *output {
+pub fn check(implementation: &str, rows: &[Row<'_>]) -> Run {
+    let block = |(_, words, source, output): &Row<'_>| match *output {
         "" => format!("```{words}\n{source}\n```\n"),
         _ => format!("```{words}\n{source}\n```\n```output\n{output}\n```\n"),
     };
@@ -134,7 +154,68 @@ fn a_warning_has_its_option_as_code(_: &Path) {
     let program = "gcc -Wall -fdiagnostics-color=always -fdiagnostics-urls=always";
     check(&format!("preset: gcc, program: {program}"), &[("pass", "c", warned, "")]);
     let refused = "void f(void) {\n  int idle; //~ error Wunused-variable\n}";
-    check("preset: gcc, program: clang -Wall -Werror", &[("pass", "c", refused, "")]);
+    let format = |annotation: &str| {
+        format!("#include <stdio.h>\nvoid f(void) {{ printf(\"%d\", \"\"); }} {annotation}")
+    };
+    for compiler in ["gcc", "clang"] {
+        let rows = [("pass", "c", refused, ""), ("pass", "c error=Wformat", &format(""), "")];
+        check(&format!("preset: gcc, program: {compiler} -Wall -Werror"), &rows);
+        let rows = [("pass", "c", &*format("//~ warning Wformat"), "")];
+        check(&format!("preset: gcc, program: {compiler} -Wall"), &rows);
+    }
+    // gcc's own spellings are codes too.
+    check("preset: gcc, program: gcc -Wall", &[("pass", "c", &format("//~ warning Wformat="), "")]);
+    let rows = [
+        ("pass", "c", &*refused.replace("error W", "error Werror="), ""),
+        ("pass", "c", &format("//~ error Werror=format="), ""),
+        ("pass", "c error=Werror=format=", &format(""), ""),
+    ];
+    check("preset: gcc, program: gcc -Wall -Werror", &rows);
+}
+
+fn bash_blocks_run_on_bash() {
+    let rows = [
+        ("fail", "bash parse fail", "a=(1 2 3)", ""),
+        ("pass", "bash exit=3", "if [[ 1 == 1 ]]; then exit 3; fi", ""),
+        ("pass", "sh", "echo $0", "case.sh"),
+    ];
+    check("preset: sh", &rows);
+    check("preset: sh, program: dash", &[("pass", "bash parse fail", "a=(1 2 3)", "")]);
+}
+
+fn java_runs_the_class_that_declares_main() {
+    let demo =
+        "class Demo { public static void main(String[] a) { System.out.println(1L << 40); } }";
+    let others = [
+        "class Again { void run() { Demo.main(new String[0]); } }",
+        "class Again { double main = 1.5; void run(String[] a) { Runnable r = () -> {}; } }",
+        "class Again { private static void main(String[] a) {} }",
+        "interface Again { void main(String[] a); }",
+    ];
+    let sources = others.map(|other| format!("{other}\n{demo}"));
+    check("preset: java", &sources.each_ref().map(|it| ("pass", "java", &**it, "1099511627776")));
+}
+
+fn java_runs_a_compact_source() {
+    let rows = [
+        ("pass", "java", "void main() { IO.println(42); }", "42"),
+        (
+            "pass",
+            "java",
+            "public record P(int a) {}\nvoid main() { IO.println(new P(1).a()); }",
+            "1",
+        ),
+        ("pass", "java", "int a = 2; static void main(String[] a) { IO.println(3); }", "3"),
+        ("pass", "java", "public class A {\nvoid main() { IO.println(4); }\n}", "4"),
+        (
+            "pass",
+            "java eval",
+            "void main() {\n  int a = 1 / 0; //~ error ArithmeticException\n}",
+            "",
+        ),
+        ("fail", "java check fail", "void main() {}", ""),
+    ];
+    check("preset: java", &rows);
 }
 
 fn rustc_runs_native_blocks(_: &Path) {
@@ -211,7 +292,11 @@ fn each_works_in_the_sandbox(_: &Path) {
     let writers = [
         ("python", "py", "open(PATH, 'w')"),
         ("node", "js", "require('fs').writeFileSync(PATH, '')"),
-        ("gcc", "c", "#include <stdio.h>\nint main(void) { return !fopen(PATH, \"w\"); }"),
+        (
+            "gcc",
+            "c",
+            "#include <stdio.h>\nint main(void) { if (fopen(PATH, \"w\")) return 0; perror(0); return 1; }",
+        ),
         ("rustc", "rust", "fn main() { std::fs::write(PATH, []).unwrap() }"),
         (
             "java",
@@ -228,10 +313,10 @@ fn each_works_in_the_sandbox(_: &Path) {
         };
         let project =
             project.file("a.md", case("eval", Path::new("own")) + &case("eval fail", &outside));
-        let run = project.run(&format!(
+        let run = project.report(&format!(
             "a.md --impl preset:{preset} --sandbox --memory-limit 1GiB --timeout 2m"
         ));
-        run.exits(0);
+        assert_eq!(run.says("by the sandbox").verdicts(), "pass crash", "{preset}");
         assert!(!outside.exists(), "{preset}");
     }
 }

@@ -1,24 +1,23 @@
 #!/bin/sh
 # Runs the class of a compiled case that has `main`, for `preset:java`.
-# Arguments: FILE JAVAC...
-name=${1##*/}
-java=$(command -v "$2")
+# Arguments: FILE AWK_PROGRAM JAVAC...
+name=${1##*/} find_main=$2
+java=$(command -v "$3")
 java=${java%/*}/java
 [ -x "$java" ] || java=java
 
-# Prints two digits and the path of a class file, if it comes from the case's source and has a
-# `main`. Lower digits are better: `main(String[])` first, then the class that is named after the
-# file, and nested classes last.
+# Prints two digits and the path of a class file, if it comes from the case's source and declares a
+# `main`. Lower digits are better: the usual form of `main` first, then the class that is named
+# after the file, and nested classes last.
 rank() {
   # A class file holds the names of its source and its methods, each after its length.
   LC_ALL=C grep -q "$(printf '\004')main" "$1" || return
   LC_ALL=C grep -qF "$name" "$1" || return
-  LC_ALL=C grep -qF '([Ljava/lang/String;)V' "$1"
-  printf %s $?
+  form=$(od -An -v -tu1 "$1" | LC_ALL=C awk "$find_main") || return
   case $1 in
-    */"${name%.*}".class) echo "1$1" ;;
-    *\$*) echo "3$1" ;;
-    *) echo "2$1" ;;
+    */"${name%.*}".class) echo "${form}1$1" ;;
+    *\$*) echo "${form}3$1" ;;
+    *) echo "${form}2$1" ;;
   esac
 }
 

@@ -1,9 +1,13 @@
-// The adapter of `preset:node`, which runs a case as `node FILE` would:
+// The adapter of `preset:node`. Node loads it first, and then runs the case itself:
 //
-//     node --experimental-vm-modules -e ADAPTER PHASE FILE
+//     node --experimental-vm-modules --require ADAPTER FILE PHASE
 //
-// The names that `-e` declares are global, so everything here is inside one function.
+// A config's own command may also give it as `-e ADAPTER PHASE FILE`. The names that `-e` declares
+// are global, so everything here is inside one function.
 (require => {
+  // Node loads this into each worker thread too, whose errors are its parent's to handle.
+  if (!require("worker_threads").isMainThread) return;
+
   const fs = require("fs");
   const Module = require("module");
   const paths = require("path");
@@ -12,6 +16,7 @@
   const { writeFileSync } = fs;
   const { stringify } = JSON;
   const { pathToFileURL } = require("url");
+  const { inspect, types } = require("util");
 
   /** The exit status with which the adapter says that it has failed itself. */
   const BROKEN = 70;
@@ -19,9 +24,10 @@
   /** The names that Node gives a CommonJS script. */
   const SCRIPT_NAMES = ["exports", "require", "module", "__filename", "__dirname"];
 
-  const goal = process.argv[1];
+  const isPreloaded = process._eval === undefined;
+  const [file, goal] = isPreloaded ? process.argv.slice(1) : process.argv.slice(1).reverse();
   const answerPath = process.env.CONFORM_ANSWER;
-  let path = paths.resolve(process.argv[2]);
+  let path = paths.resolve(file);
 
   /** The line of the innermost frame in the source, or else the line that heads the stack. */
   function lineOf(error) {
@@ -51,10 +57,21 @@
     return found;
   }
 
-  /** Tells `conform` which phase the case has reached, and what it threw there. */
+  /** How Node shows a thrown object that is no `Error`, and so has no message. */
+  function wordsOf(error) {
+    try {
+      if (Object(error) !== error || types.isNativeError(error) || error instanceof Error) return;
+      return Buffer.from(inspect(error).slice(0, LONGEST_MESSAGE)).toString();
+    } catch {
+      // The value cannot be shown.
+    }
+  }
+
+  /** Tells `conform` which phase the case has reached, and what it threw there, if anything. */
   function answer(phase, ...errors) {
     const diagnostics = errors.map(diagnostic);
-    writeFileSync(answerPath, stringify({ __proto__: null, phase, diagnostics }));
+    const ending = errors.length ? { complaint: wordsOf(errors[0]) } : { exited: true };
+    writeFileSync(answerPath, stringify({ __proto__: null, phase, diagnostics, ...ending }));
   }
 
   /** "module" or "commonjs", if the extension or the nearest package.json says which. */
@@ -124,21 +141,17 @@
     process.env.PWD = folder;
   }
 
-  /** Removes what `-e` and `conform` add to the world that `node FILE` would have. */
+  /** Removes what `conform` adds to the world that `node FILE` would have. */
   function hideAdapter() {
-    // Node runs a script of `-e` differently if the last of these names appears in it whole.
-    const usualGlobals = ["console", "process", "cry" + "pto"];
-    for (const name of Module.builtinModules.filter(name => !usualGlobals.includes(name))) {
-      if (Object.getOwnPropertyDescriptor(globalThis, name)?.get) delete globalThis[name];
-    }
-    for (const name of SCRIPT_NAMES) delete globalThis[name];
-    // Node puts this one back when the adapter returns.
-    process.nextTick(() => globalThis.module === Module && delete globalThis.module);
     delete process.env.CONFORM_ANSWER;
     delete process.env.CONFORM_FOLDER;
-    delete process._eval;
+    if (isPreloaded) delete require.cache[__filename];
     process.execArgv.splice(-3);
     process.argv.splice(1, 2, path);
+    const options = [...process.execArgv, process.env.NODE_OPTIONS].join(" ");
+    if (!options.includes("--experimental-vm-modules")) {
+      for (const name of ["Module", "SourceTextModule", "SyntheticModule"]) delete vm[name];
+    }
   }
 
   try {
@@ -149,7 +162,7 @@
       console.error(error.stack.replace(/\n\s+at .*/g, ""));
       process.exit(1);
     }
-    if (goal !== "eval") return;
+    if (goal !== "eval") process.exit(0);
     answer("eval");
   } catch (error) {
     console.error(error);
@@ -162,5 +175,10 @@
       process.listenerCount("uncaughtException") || process.hasUncaughtExceptionCaptureCallback();
     if (!isHandled) answer("eval", error);
   });
-  Module.runMain();
+  const { runMain } = Module;
+  if (!isPreloaded) {
+    runMain();
+  } else if (path !== paths.resolve(file)) {
+    Module.runMain = () => runMain(path);
+  }
 })(require);

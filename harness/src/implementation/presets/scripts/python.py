@@ -25,7 +25,7 @@ ADAPTER = sys.modules["__main__"]
 
 # Exit statuses: the adapter itself has failed, or it cannot be a warm process here.
 BROKEN = 70
-NO_FORK = 77
+STAY_COLD = 77
 # The flag that makes `compile` stop after the parser, `ast.PyCF_ONLY_AST`.
 ONLY_SYNTAX = 0x400
 LONGEST_MESSAGE = 9999
@@ -61,10 +61,20 @@ def diagnostic(error: BaseException, path: str) -> str:
     return '{%s"severity":"error","code":%s,"message":%s}' % (place, code, message)
 
 
+def words_of(error: BaseException) -> str:
+    """All of an exception's own words, of which the runtime prints the notes under the message."""
+    try:
+        words = ["%s: %s" % (type(error).__name__, error)] + list(getattr(error, "__notes__", []))
+        return "\n".join(words)
+    except BaseException:
+        return ""
+
+
 def status_of(ending: SystemExit) -> int:
     """The exit status of a call of `sys.exit`, whose argument may be a message to print."""
     if ending.code is None or isinstance(ending.code, int):
-        return ending.code or 0
+        # The interpreter takes a number that is too large for C as -1.
+        return (ending.code or 0) if abs(ending.code or 0) <= sys.maxsize else -1
     print(ending.code, file=sys.stderr)
     return 1
 
@@ -84,15 +94,51 @@ def new_main(path: str) -> "dict[str, Any]":
     """Installs the `__main__` that `python FILE` starts with, and gives its globals."""
     main = sys.modules["__main__"] = type(sys)("__main__")
     names = main.__dict__
-    names.update(__file__=path, __cached__=None, __builtins__=sys.modules["builtins"])
+    names.update(__file__=path, __builtins__=sys.modules["builtins"])
+    if sys.hexversion < 0x30F0000:
+        names["__cached__"] = None
     # Python 3.14 no longer gives a module annotations before it has any.
     if sys.hexversion < 0x30E0000:
         names["__annotations__"] = {}
     loader = sys.modules["_frozen_importlib_external"].SourceFileLoader
     names["__loader__"] = loader("__main__", path)
-    if not getattr(sys.flags, "safe_path", False):
+    # This process started in the project, but a relative entry means the case's folder first.
+    entries = "" if sys.flags.ignore_environment else os.environ.get("PYTHONPATH", "")
+    relative = [entry for entry in entries.split(os.pathsep) if entry and not os.path.isabs(entry)]
+    sys.path[:0] = map(os.path.abspath, relative)
+    if not getattr(sys.flags, "safe_path", sys.flags.isolated):
         sys.path.insert(0, os.path.dirname(path))
     return names
+
+
+def discount_own_frames() -> None:
+    """Lets a case that the caller runs recurse as deep as if no frame lay under its own."""
+    get_limit, set_limit = sys.getrecursionlimit, sys.setrecursionlimit
+    # Before Python 3.12, the call of `exec` counts too.
+    own = int(sys.hexversion < 0x30C0000)
+    frame = sys._getframe().f_back
+    while frame:
+        own, frame = own + 1, frame.f_back
+
+    def getrecursionlimit() -> int:
+        return get_limit() - own
+
+    def setrecursionlimit(limit: int) -> None:
+        set_limit(limit + own if isinstance(limit, int) and 1 < limit < 2**31 - own else limit)
+
+    set_limit(get_limit() + own)
+    vars(sys).update(getrecursionlimit=getrecursionlimit, setrecursionlimit=setrecursionlimit)
+
+
+def write_answer(path: str, text: str) -> None:
+    try:
+        answer = os.open(path, os.O_WRONLY | os.O_CREAT)
+    except OSError:
+        # The case may have used up all descriptors, and has no more need of its input.
+        os.close(0)
+        answer = os.open(path, os.O_WRONLY | os.O_CREAT)
+    os.write(answer, text.encode())
+    os.close(answer)
 
 
 def parses(source: bytes, path: str) -> bool:
@@ -114,23 +160,28 @@ def run(goal: str, path: str, answer_path: "str | None") -> int:
     """
     own_process = os.getpid()
     sys.argv[:] = [path]
+    started_as = getattr(sys, "orig_argv", [])
+    if "-c" in started_as:
+        started_as[started_as.index("-c") :] = [path]
     with open(path, "rb", 0) as file:
         source = file.read()
-    phase, diagnostics = "parse", ""
+    phase, diagnostics, words = "parse", "", None
     try:
         code = compile(source, path, "exec", ONLY_SYNTAX if goal == "parse" else 0, True)
         if goal == "eval":
             phase = "eval"
+            discount_own_frames()
             exec(code, new_main(path))
         return 0
     except SystemExit as ending:
         status = status_of(ending)
+        words = None if isinstance(ending.code, (int, type(None))) else str(ending.code)
     except BaseException as error:
         # The first frame is this function's, which the user should not see.
         frames = error.__traceback__
         error.__traceback__ = frames.tb_next if frames and phase == "eval" else None
         status = show(error)
-        diagnostics = diagnostic(error, path)
+        diagnostics, words = diagnostic(error, path), words_of(error)
         if phase != "eval" and not isinstance(error, (SyntaxError, ValueError)):
             return BROKEN
     # `compile` raises SyntaxError for more than the grammar, such as a stray `return`.
@@ -138,9 +189,8 @@ def run(goal: str, path: str, answer_path: "str | None") -> int:
         phase = "check"
     # A process that the case has forked also ends here, and does not speak for the case.
     if status and answer_path and os.getpid() == own_process:
-        answer = os.open(answer_path, os.O_WRONLY | os.O_CREAT)
-        os.write(answer, ('{"phase":"%s","diagnostics":[%s]}' % (phase, diagnostics)).encode())
-        os.close(answer)
+        how = '"exited":true' if words is None else '"complaint":' + quoted(words[:LONGEST_MESSAGE])
+        write_answer(answer_path, '{"phase":"%s","diagnostics":[%s],%s}' % (phase, diagnostics, how))
     return status
 
 
@@ -154,48 +204,121 @@ def run_once(goal: str, file: str) -> int:
     return run(goal, path, os.environ.pop("CONFORM_ANSWER", None))
 
 
-class Preloaded:
-    """Imports modules once for all cases, and notes what they leave to be done at exit.
+def settings() -> "list[object]":
+    """What an import may change for the whole process, and a fork passes on."""
+    signal = __import__("_signal")
+    mask = os.umask(0)
+    os.umask(mask)
+    logger = getattr(sys.modules.get("logging"), "root", None)
+    return [
+        [dict(os.environ), os.getcwd(), mask, list(sys.path), sys.getrecursionlimit()],
+        [sys.stdin, sys.stdout, sys.stderr, sys.excepthook, dict(vars(sys.modules["builtins"]))],
+        [signal.getsignal(number) for number in range(1, signal.NSIG)],
+        list(logger.handlers) if logger else [],
+    ]
 
-    Such work, like removing a temporary folder, is due when the warm process ends, and not when
-    each forked case does.
+
+def unshareables() -> "list[object]":
+    """What an import may change, and forked cases would lose or would take from each other."""
+    threading = sys.modules.get("threading")
+    files = [number for number in os.listdir("/dev/fd") if os.path.isfile("/dev/fd/" + number)]
+    return [threading.active_count() if threading else 1, files, sys.modules["random"].getstate()]
+
+
+class Preloaded:
+    """Imports modules once for all cases, and notes what a fork must undo or cannot give.
+
+    The work that they leave to be done at exit, like removing a temporary folder, is due when the
+    warm process ends, and not when each forked case does.
     """
 
     def __init__(self, names: "Sequence[str]") -> None:
-        handlers = []
-        register = atexit.register
+        self.handlers = []  # type: list[Callable[..., object]]
+        # The generators that took their seed from the system.
+        self.generators = []  # type: list[Any]
+        # The modules whose import changes the process, which a case should see only if it asks.
+        self.intrusive = []  # type: list[bytes]
+        # Whether a forked case is what a fresh interpreter would be after these imports.
+        self.can_fork = True
+        if names:
+            self.import_in_silence(names)
+        weakref = sys.modules.get("weakref")
+        self.finalisers = list(weakref.finalize._registry) if weakref else []
+        self.modules = set(sys.modules)
+
+    def import_in_silence(self, names: "Sequence[str]") -> None:
+        """What an import prints belongs in each case's output, so such a module stays cold."""
+        saved, (printed, pipe) = (os.dup(1), os.dup(2)), os.pipe()
+        os.set_blocking(pipe, False)
+        os.dup2(pipe, 1)
+        os.dup2(pipe, 2)
+        try:
+            self.import_watched(names)
+        except BlockingIOError:
+            self.can_fork = False
+        finally:
+            os.dup2(saved[0], 1)
+            os.dup2(saved[1], 2)
+        if select.select([printed], [], [], 0)[0]:
+            self.can_fork = False
+        for descriptor in saved + (printed, pipe):
+            os.close(descriptor)
+
+    def import_watched(self, names: "Sequence[str]") -> None:
+        generator = __import__("random").Random
+        register, seed = atexit.register, generator.seed
 
         def note(handler: "Callable[..., object]", *arguments: object, **named: object) -> object:
             # The standard library's own handlers clean up what a case has started, so they stay.
             module = str(getattr(handler, "__module__", "")).split(".")[0]
             if arguments or named or module not in getattr(sys, "stdlib_module_names", [module]):
-                handlers.append(handler)
+                self.handlers.append(handler)
+            # What the project's own code does at exit may be what a case is meant to show.
+            caller = sys._getframe(1).f_code.co_filename
+            if not caller.startswith(os.path.dirname(os.__file__)) and "-packages" not in caller:
+                self.can_fork = False
             return register(handler, *arguments, **named)
 
-        atexit.register = note  # type: ignore[assignment]
-        for name in names:
-            __import__(name)
-        atexit.register = register
-        weakref = sys.modules.get("weakref")
-        self.handlers = handlers
-        self.finalisers = list(weakref.finalize._registry) if weakref else []
-        self.modules = set(sys.modules)
+        def note_seed(instance: object, a: object = None, version: int = 2) -> None:
+            self.generators = [other for other in self.generators if other is not instance]
+            self.generators += [instance] if a is None else []
+            seed(instance, a, version)
 
-    def cancel_exit_work(self) -> None:
+        before = unshareables()
+        atexit.register, generator.seed = note, note_seed  # type: ignore[assignment]
+        for name in names:
+            found = settings()
+            __import__(name)
+            if settings() != found:
+                self.intrusive.append(name.split(".")[0].encode())
+        atexit.register, generator.seed = register, seed
+        if unshareables() != before:
+            self.can_fork = False
+        numpy = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)
+        if getattr(getattr(numpy, "_bit_generator", None), "_seed_seq", None):
+            self.generators.append(numpy)
+
+    def suits(self, path: str) -> bool:
+        """Whether the case at `path` would fare the same without what has been imported."""
+        for entry in os.listdir(os.path.dirname(path)):
+            # A fresh interpreter would find the case's own file first.
+            name = entry[:-3] if entry.endswith(".py") else entry
+            if name in self.modules and name not in MODULES_AT_START:
+                return False
+        if not self.intrusive:
+            return True
+        with open(path, "rb") as file:
+            imports = [line for line in file if line.startswith((b"import ", b"from "))]
+        words = b" ".join(imports).replace(b",", b" ").replace(b".", b" ").split()
+        return all(name in words for name in self.intrusive)
+
+    def start_case(self) -> None:
         for handler in self.handlers:
             atexit.unregister(handler)
         for finaliser in self.finalisers:
             finaliser.atexit = False
-
-    def yield_to_files_in(self, folder: str) -> None:
-        """Forgets each module for which a fresh interpreter would find the case's own file."""
-        for entry in os.listdir(folder):
-            name = entry[:-3] if entry.endswith(".py") else entry
-            is_ours = name in self.modules and name not in MODULES_AT_START
-            if is_ours and name not in sys.builtin_module_names:
-                for module in self.modules:
-                    if module.split(".")[0] == name:
-                        sys.modules.pop(module, None)
+        for generator in self.generators:
+            generator.seed()
 
 
 def clear_globals() -> None:
@@ -210,6 +333,18 @@ def clear_globals() -> None:
                     names[name] = None
 
 
+def flush(*streams: "Any") -> bool:
+    """Whether all the streams that are open could be flushed."""
+    has_failed = False
+    for stream in streams:
+        try:
+            if stream and not getattr(stream, "closed", False):
+                stream.flush()
+        except Exception:
+            has_failed = True
+    return not has_failed
+
+
 def finish(status: int, preloaded: "set[str]") -> "NoReturn":
     """Ends as the interpreter does, but spends no time on taking preloaded modules apart."""
     threading = sys.modules.get("threading")
@@ -220,24 +355,20 @@ def finish(status: int, preloaded: "set[str]") -> "NoReturn":
     if len(sys.modules) >= len(preloaded):
         for name in [name for name in sys.modules if name not in preloaded]:
             del sys.modules[name]
+    # The interpreter ends with this status if it cannot write what is left of the output.
+    if not flush(sys.stdout, sys.stderr):
+        status = 120
     gc.collect()
     clear_globals()
     gc.collect()
-    for stream in sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__:
-        try:
-            if stream:
-                stream.flush()
-        except Exception:
-            pass
+    flush(sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
     os._exit(status & 255)
 
 
-def run_forked(line: bytes, streams: "Sequence[int]", preloaded: Preloaded) -> "NoReturn":
-    """Runs the case that a request's line describes, with these three standard streams."""
+def run_forked(request: "Any", streams: "Sequence[int]", preloaded: Preloaded) -> "NoReturn":
+    """Runs the case that a request describes, with these three standard streams."""
     os.setpgid(0, 0)
-    preloaded.cancel_exit_work()
-    # JSON of strings, lists and booleans is Python too, and importing `json` would slow each fork.
-    request = eval(line, {"true": True, "false": False})
+    preloaded.start_case()
     stdin, stdout, stderr = streams
     os.dup2(stdin, 0)
     os.dup2(stdout, 1)
@@ -249,7 +380,6 @@ def run_forked(line: bytes, streams: "Sequence[int]", preloaded: Preloaded) -> "
     for name, value in request["env"].items():
         os.environ[name] = value
     goal, path = request["arguments"]
-    preloaded.yield_to_files_in(os.path.dirname(path))
     finish(run(goal, path, answer_path), preloaded.modules)
 
 
@@ -321,6 +451,8 @@ def serve(modules: "Sequence[str]") -> int:
     """Answers requests as a warm process, until its input ends."""
     end = os.environ.pop("CONFORM_END").encode()
     preloaded = Preloaded(modules)
+    if not preloaded.can_fork:
+        return STAY_COLD
     # The first call of `compile` builds a hundred classes, which no case should pay for.
     compile("", "", "exec")
     preloaded.modules.update(sys.modules)
@@ -330,6 +462,11 @@ def serve(modules: "Sequence[str]") -> int:
     send(1, end + b" ready\n")
     for line in requests:
         given = memoryview(requests.read(int(requests.readline())))
+        # JSON of strings, lists and booleans is Python too, and `json` would slow each fork.
+        request = eval(line, {"true": True, "false": False})
+        if not preloaded.suits(request["arguments"][1]):
+            send(1, end + b" spawn\n")
+            continue
         stdin, stdout, stderr = os.pipe(), os.pipe(), os.pipe()
         ours, theirs = (stdin[1], stdout[0], stderr[0]), (stdin[0], stdout[1], stderr[1])
         child = os.fork()
@@ -337,7 +474,7 @@ def serve(modules: "Sequence[str]") -> int:
             try:
                 for pipe in ours:
                     os.close(pipe)
-                run_forked(line, theirs, preloaded)
+                run_forked(request, theirs, preloaded)
             except BaseException as error:
                 sys.__excepthook__(type(error), error, error.__traceback__)
             os._exit(BROKEN)
@@ -365,7 +502,7 @@ if sys.argv[1] == "serve":
     import select
     import time
 
-    sys.exit(serve(sys.argv[2:]) if hasattr(os, "fork") and hasattr(gc, "freeze") else NO_FORK)
+    sys.exit(serve(sys.argv[2:]) if hasattr(os, "fork") and hasattr(gc, "freeze") else STAY_COLD)
 try:
     sys.exit(run_once(sys.argv[1], sys.argv[2]))
 except Exception as failure:
