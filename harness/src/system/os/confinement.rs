@@ -23,7 +23,7 @@ pub enum Unenforceable {
     #[error("that takes Linux")]
     NoLinux,
     #[cfg(target_os = "linux")]
-    #[error("that takes Linux 6.7 or later with Landlock turned on")]
+    #[error("that takes Linux 6.2 or later with Landlock and seccomp turned on")]
     NoLandlock,
     #[cfg(target_os = "linux")]
     #[error("that takes `/proc`")]
