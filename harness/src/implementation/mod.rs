@@ -37,6 +37,7 @@ pub use scratch::{SOURCE_STEM, without_scratch_names};
 
 use self::commands::{CommandSessions, Commands};
 use self::output::crashes::Crashes;
+use self::process::cold_retry::ColdRetry;
 use self::process::step::Step;
 use self::process::surroundings::Surroundings;
 use self::process::toolchain;
@@ -265,11 +266,7 @@ impl Recipe {
             Kind::Reference => in_process(registry::reference()?),
             Kind::InProcess(implementation) => in_process(Arc::clone(implementation)),
             Kind::Command(commands) => {
-                let factory = CommandSessions {
-                    commands: commands.resolve()?,
-                    surroundings: surroundings.clone(),
-                };
-                (commands.profile(), Box::new(factory) as _)
+                (commands.profile(), command_sessions(commands.resolve()?, &surroundings))
             }
             Kind::Server(step, crashes) => {
                 let (description, servers) = server::Servers::start(
@@ -297,6 +294,15 @@ impl Recipe {
             sessions,
         })
     }
+}
+
+fn command_sessions(commands: Commands, surroundings: &Surroundings) -> Box<dyn SessionFactory> {
+    let sessions = |commands| CommandSessions { commands, surroundings: surroundings.clone() };
+    if commands.warm.is_none() || surroundings.confinement.memory.is_none() {
+        return Box::new(sessions(commands));
+    }
+    let cold = sessions(Commands { warm: None, ..commands.clone() });
+    Box::new(ColdRetry { warm: sessions(commands), cold })
 }
 
 impl Kind {

@@ -122,7 +122,10 @@ impl WarmState {
         let (reply, output) = warm.reply(timeout.into())?;
         let how = match reply {
             Reply::Said(_) => return Ok(Self::Ready(Box::new(warm))),
-            Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE))) => return Ok(Self::Impossible),
+            // The cases may not need all that it preloads, and so may fit in the limit.
+            Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE) | Exit::OverMemory(_))) => {
+                return Ok(Self::Impossible);
+            }
             Reply::Over(Ending::Exit(exit)) => exit.to_string(),
             Reply::Over(_) => {
                 format!("was not ready within {}", humantime::format_duration(timeout))
