@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::buckets::Bucket;
 use super::oracle::{AnomalyKind, AnswerClass, Probe, claim};
 use super::{Explorer, Statistics, Workers};
+use crate::jobs::reduce::shorten::{MESSAGE_WIDTH, shorten};
 use crate::jobs::reduce::{leading_message, paste};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, ExpectedOutcome};
@@ -16,8 +17,9 @@ use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::render::inert;
 use crate::report::Extent;
 
-/// The most lines of an output that are shown.
+/// The most lines of an output that are shown, and the most characters of each.
 const OUTPUT_LINES: usize = 20;
+const OUTPUT_WIDTH: usize = 1000;
 
 /// The result of an exploration. As JSON it is what `--json` prints.
 #[derive(Serialize)]
@@ -100,11 +102,9 @@ impl Exploration {
                 let _ = write!(text, "\n{} {did}", code(implementation));
                 let _ = match output.is_empty() {
                     true => writeln!(text, "."),
-                    false => write!(
-                        text,
-                        ", and prints:\n\n{}",
-                        paste::block("text", &inert::excerpt(output, Extent::Whole, OUTPUT_LINES))
-                    ),
+                    false => {
+                        write!(text, ", and prints:\n\n{}", paste::block("text", &excerpt(output)))
+                    }
                 };
             }
             let case =
@@ -266,9 +266,14 @@ impl Answer {
     }
 }
 
+fn excerpt(output: &str) -> String {
+    let lines = Vec::from_iter(output.split('\n').map(|line| shorten(line, OUTPUT_WIDTH)));
+    inert::excerpt(&lines.join("\n"), Extent::Whole, OUTPUT_LINES)
+}
+
 /// Makes a Markdown code span of any text, on one line.
 fn code(text: &str) -> String {
-    let text = inert::short(text, 200);
+    let text = inert::line(&shorten(text, MESSAGE_WIDTH));
     let ticks = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
     let pad = if ticks.len() > 1 { " " } else { "" };
     format!("{ticks}{pad}{text}{pad}{ticks}")

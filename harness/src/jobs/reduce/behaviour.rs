@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
+use super::shorten::{MESSAGE_WIDTH, shorten};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
@@ -51,7 +52,11 @@ impl Behaviour {
     /// Classifies an observation. An exit status that `question` allows counts as acceptance.
     pub fn of(question: &Case, observation: &Observation) -> Self {
         let is_own_ending = || judge(question, observation) == Judgement::Pass;
-        let message = || masked(&leading_message(&observation.stderr.text));
+        let message = || {
+            // A case must act alike in the sandbox, where its implementation may be denied a log.
+            let lines = observation.stderr.text.split_inclusive('\n');
+            masked(&leading_message(&String::from_iter(lines.filter(|it| !is_denial(it)))))
+        };
         match observation.outcome {
             Outcome::Accepted { exit } => Self::Accepts { exit },
             Outcome::Exited { status: exit } | Outcome::Rejected { exit: Some(exit), .. }
@@ -63,7 +68,8 @@ impl Behaviour {
                 Self::Crashes { how: format!("exited with status {status}"), message: message() }
             }
             Outcome::Crashed(ref how) => {
-                Self::Crashes { how: masked(&how.to_string()), message: message() }
+                let how = masked(&shorten(&how.to_string(), MESSAGE_WIDTH));
+                Self::Crashes { how, message: message() }
             }
             Outcome::Rejected { by, .. } => {
                 let is_error = |found: &&Diagnostic| found.severity == Severity::Error;
@@ -98,6 +104,11 @@ pub fn leading_message(stderr: &str) -> String {
     }
 }
 
+/// Whether a line of standard error tells of something that the sandbox may have refused.
+pub fn is_denial(line: &str) -> bool {
+    line.contains("ermission denied")
+}
+
 fn masked(text: &str) -> String {
     let mask = |found: &Captures<'_>| found.name("kept").map_or("_", |it| it.as_str()).to_owned();
     DETAIL.replace_all(text, mask).into_owned()
@@ -115,6 +126,7 @@ impl fmt::Display for Behaviour {
             Self::TimesOut => ("times out".to_owned(), ""),
             Self::Abstains => ("gives no answer".to_owned(), ""),
         };
+        let detail = shorten(detail, MESSAGE_WIDTH);
         if detail.is_empty() { f.write_str(&verb) } else { write!(f, "{verb} with `{detail}`") }
     }
 }

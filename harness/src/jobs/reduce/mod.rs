@@ -5,17 +5,20 @@
 //! keeps each smaller candidate that still shows the symptom.
 
 mod behaviour;
+mod confinement;
 pub mod cuts;
 mod file;
 mod parts;
 pub mod paste;
 mod search;
+pub mod shorten;
 mod symptom;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 pub use self::behaviour::leading_message;
+use self::confinement::{Choice, Failure};
 use self::file::CaseFile;
 use self::search::{Search, Stop};
 use self::symptom::{Irreducible, Symptom};
@@ -27,6 +30,7 @@ use crate::plan::{Assignment, Options, Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Reader;
 use crate::run::{Runner, Worker};
+use crate::system::os::Confinement;
 
 /// A case that is ready to be reduced: it has failed twice in the same way.
 pub struct Reducer<'a> {
@@ -40,6 +44,8 @@ pub struct Reducer<'a> {
     claim: Case,
     /// `None` unless the case is a whole file.
     file: Option<CaseFile<'a>>,
+    /// Says so if the candidates are less confined than was wanted.
+    warning: Option<Problem>,
 }
 
 /// The smallest case that was found.
@@ -51,24 +57,29 @@ pub struct Reduction {
 }
 
 impl<'a> Reducer<'a> {
-    /// Runs the case `id`, and finds the symptom that smaller candidates must keep.
+    /// Runs the case `id`, and finds the symptom that smaller candidates must keep. Those get
+    /// the confinement `wanted`, as far as the system and the implementations allow it.
     pub fn start(
         mut plan: Plan,
         id: &str,
         settings: (&Options, &'a Config),
+        wanted: &Confinement,
     ) -> Result<Self, Problem> {
         let found = plan.cases().find(|(_, case)| case.id == id);
         let Some((document, case)) = found else { return Err(unknown_case(&plan, id)) };
         let (case, runners) = (case.clone(), Vec::from_iter(document.implementations_of(case)));
         plan.is_needed = (0..plan.is_needed.len()).map(|index| runners.contains(&index)).collect();
         let runner = Arc::new(Runner::start(&plan)?);
-        let document = plan.documents.into_iter().find(|document| document.cases.contains(&case));
+        let document = plan.documents.drain(..).find(|document| document.cases.contains(&case));
         let document = document.ok_or_else(|| Problem::error(format!("no case is `{id}`")))?;
         let path = document.record.path.clone();
-        Self::examine(runner, document, &case, settings).map_err(|halt| match halt {
-            Abort::Unusable(problem) => problem,
-            Abort::Interrupted => {
-                Problem::error("interrupted before the case had failed").in_file(&path)
+        let examined = Self::examine(runner, document, &case, settings);
+        examined.and_then(|it| it.confined(plan, &settings.0.confinement, wanted)).map_err(|halt| {
+            match halt {
+                Abort::Unusable(problem) => problem,
+                Abort::Interrupted => {
+                    Problem::error("interrupted before the case had failed").in_file(&path)
+                }
             }
         })
     }
@@ -118,10 +129,24 @@ impl<'a> Reducer<'a> {
         });
         for case in featured.into_iter().chain([plain]) {
             if let Some(claim) = symptom.claim(&case, &worker.try_case(&document, &case)?) {
-                return Ok(Self { runner, document, symptom, case, claim, file });
+                return Ok(Self { runner, document, symptom, case, claim, file, warning: None });
             }
         }
         Err(refuse(Irreducible::Flaky))
+    }
+
+    fn confined(
+        self,
+        mut plan: Plan,
+        asked: &Confinement,
+        wanted: &Confinement,
+    ) -> Result<Self, Abort> {
+        let involved = Vec::from_iter(self.document.implementations_of(&self.case));
+        plan.is_needed = (0..plan.is_needed.len()).map(|index| involved.contains(&index)).collect();
+        plan.documents = vec![self.document];
+        let failure = Failure { runner: &self.runner, symptom: &self.symptom, case: &self.case };
+        let Choice { runner, warning } = failure.confine(&mut plan, asked, wanted)?;
+        Ok(Self { runner, warning, document: plan.documents.remove(0), ..self })
     }
 
     /// Words the symptom as a clause, such as `mycc times out`.
@@ -129,14 +154,15 @@ impl<'a> Reducer<'a> {
         self.symptom.to_string()
     }
 
-    /// Warns if no other implementation shows that the reduced program is valid.
-    pub fn caveat(&self) -> Option<Problem> {
-        self.symptom.is_unvouched().then(|| {
+    /// Warns if the candidates are not confined, or nothing shows that the reduced program is valid.
+    pub fn caveats(&self) -> Vec<Problem> {
+        let unvouched = self.symptom.is_unvouched().then(|| {
             Problem::warning(
                 "no other implementation accepts this case, so the result is not vouched for and \
                  may be an invalid program; add an `--impl` that accepts it",
             )
-        })
+        });
+        self.warning.iter().cloned().chain(unvouched).collect()
     }
 
     /// Tries candidates on the threads of the current rayon pool.

@@ -130,3 +130,21 @@ fn new_programs_are_confined_unless_that_is_declined() {
     faulty.run("explore --impl ./wrong --runs 5 --allow-unconfined").exits(0);
     assert!(project.path("spoilt").exists());
 }
+
+#[test]
+fn a_long_message_is_cut_between_words() {
+    let said = "unmistakable ".repeat(100);
+    // For a source with a long number, the server writes a line that is no JSON.
+    let server = format!(
+        "#!/bin/sh\necho '{{\"protocol\":1}}'\nwhile read -r line; do\n\
+         case ${{line#*source}} in *[0-9][0-9][0-9]*) echo {said} >&2; echo {said}; exit;; esac\n\
+         id=${{line#*:}}; echo \"{{\\\"id\\\":${{id%%,*}},\\\"status\\\":\\\"accepted\\\"}}\"\ndone\n"
+    );
+    let project = with_fault("").file("server", server).file("b.md", "```toy\n1234\n```\n");
+    let explored = explore(&project, "--impl server:./server").exits(1).stdout;
+    let reduced = project.run("reduce b::_top::1 b.md --impl server:./server").exits(0).stderr;
+    for text in [explored, reduced] {
+        assert!(text.contains("unmistakable…"), "{text}");
+        assert_eq!(text.matches(" u").count(), text.matches(" unmistakable").count(), "{text}");
+    }
+}

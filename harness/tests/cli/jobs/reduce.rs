@@ -117,7 +117,9 @@ fn a_spent_budget_or_an_interruption_prints_the_best_so_far() {
     assert_eq!(spent.says("ran out").stdout, block("parse", "a\nBOOM"));
 
     let bad = format!("{CRASH}\nkill -INT $PPID; exec sleep 600");
-    let run = fakes(&block("", "a\nBOOM"), &bad, "").run(&format!("reduce a::_top::1 a.md {BAD}"));
+    // No signal leaves the sandbox.
+    let arguments = format!("reduce a::_top::1 a.md {BAD} --allow-unconfined");
+    let run = fakes(&block("", "a\nBOOM"), &bad, "").run(&arguments);
     assert_eq!(run.exits(130).says("interrupted").stdout, block("parse", "a\nBOOM"));
 }
 
