@@ -26,7 +26,7 @@ use std::time::Duration;
 
 use conform_protocol::{Description, Implementation, Phase};
 
-pub use cache::{Cache, Digest, Store};
+pub use cache::{Cache, Digest, Store, blind_spot};
 pub use comparator::{Comparator, ComparatorResult};
 pub use definition::Definition;
 pub use features::Features;

@@ -7,6 +7,7 @@ mod control;
 mod evidence;
 mod groups;
 mod repeat;
+mod rounds;
 mod transcripts;
 mod trial;
 mod worker;
@@ -30,6 +31,9 @@ use crate::system::os;
 /// The most cases that a worker takes at once.
 const LARGEST_BATCH: usize = 128;
 const QUICK_BATCH: Duration = Duration::from_millis(50);
+
+/// A case to run, with its document.
+type Job<'a> = (&'a PlannedDocument, &'a Case);
 
 /// How a run is carried out.
 #[derive(Clone, Debug, Default)]
@@ -56,26 +60,13 @@ pub fn run(
     progress: &dyn Progress,
 ) -> Result<Report, Problem> {
     let runner = Arc::new(Runner::start_for(&plan, schedule)?);
-    let warnings = runner.misspelt_features(&plan);
+    let warnings = [runner.misspelt_features(&plan), runner.blind_spots(&plan)].concat();
     plan.problems.extend(warnings);
-    let may_batch = runner.prefers_batches()
-        && !schedule.fail_fast
-        && schedule.cache.is_none()
-        && schedule.repeats == 0;
-    let results = in_batches(
-        &plan,
-        &runner,
-        schedule,
-        if may_batch { LARGEST_BATCH } else { 1 },
-        |worker, document, case| {
-            let mut results = worker.run(document, case)?;
-            results.shrink_to_fit();
-            let has_failed =
-                !document.record.informative && results.iter().any(CaseResult::is_unexpected);
-            progress.finished(&case.id, has_failed);
-            Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
-        },
-    );
+    let jobs = Vec::from_iter(plan.cases());
+    let results = match schedule.repeats {
+        0 => once(&jobs, &runner, schedule, progress),
+        _ => rounds::run(&jobs, &runner, schedule, progress),
+    };
     plan.problems.extend(runner.finish());
     let results = results?;
     let complete = results.iter().all(Option::is_some);
@@ -89,6 +80,28 @@ pub fn run(
     Ok(report)
 }
 
+fn once(
+    jobs: &[Job<'_>],
+    runner: &Arc<Runner>,
+    schedule: &Schedule,
+    progress: &dyn Progress,
+) -> Result<Vec<Option<Vec<CaseResult>>>, Problem> {
+    let may_batch = runner.prefers_batches() && !schedule.fail_fast && schedule.cache.is_none();
+    let largest = if may_batch { LARGEST_BATCH } else { 1 };
+    in_batches(jobs, runner, schedule, largest, |worker, index| {
+        let (document, case) = jobs[index];
+        let results = worker.run(document, case)?;
+        let has_failed = has_failed(document, &results);
+        progress.finished(&case.id, has_failed);
+        Ok(if has_failed && schedule.fail_fast { Break(results) } else { Continue(results) })
+    })
+}
+
+/// Whether one of a case's results is a failure that counts.
+fn has_failed(document: &PlannedDocument, results: &[CaseResult]) -> bool {
+    !document.record.informative && results.iter().any(CaseResult::is_unexpected)
+}
+
 /// Does `work` for each case on the threads of the current rayon pool, and gives the answers in
 /// spec order. After a `Break` or an interruption no further case starts, and those have `None`.
 pub fn each_case<T: Send>(
@@ -96,18 +109,23 @@ pub fn each_case<T: Send>(
     runner: &Arc<Runner>,
     work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Abort> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    in_batches(plan, runner, &Schedule::default(), 1, work)
+    let jobs = Vec::from_iter(plan.cases());
+    in_batches(&jobs, runner, &Schedule::default(), 1, |worker, index| {
+        let (document, case) = jobs[index];
+        work(worker, document, case)
+    })
 }
 
+/// Does `work` for the index of each job, on new workers, whose processes end with this call.
 /// With `largest` above 1, the answers of up to that many cases are fetched before their `work`.
 fn in_batches<T: Send>(
-    plan: &Plan,
+    jobs: &[Job<'_>],
     runner: &Arc<Runner>,
     schedule: &Schedule,
     largest: usize,
-    work: impl Fn(&mut Worker, &PlannedDocument, &Case) -> Result<ControlFlow<T, T>, Abort> + Sync,
+    work: impl Fn(&mut Worker, usize) -> Result<ControlFlow<T, T>, Abort> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    let mut jobs = Vec::from_iter(plan.cases().enumerate());
+    let mut jobs = Vec::from_iter(jobs.iter().copied().enumerate());
     // Cases that only wait for their group's run come last, so that groups run side by side.
     if !schedule.fail_fast {
         jobs.sort_by_cached_key(|(_, (_, case))| runner.would_wait(case));
@@ -128,8 +146,8 @@ fn in_batches<T: Send>(
             let asked =
                 if size > 1 { worker.prefetch(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
             let outcome = asked.and_then(|()| {
-                batch.iter().try_for_each(|&(index, (document, case))| {
-                    let flow = work(&mut worker, document, case)?;
+                batch.iter().try_for_each(|&(index, _)| {
+                    let flow = work(&mut worker, index)?;
                     if flow.is_break() {
                         stopped.store(true, Ordering::Relaxed);
                     }

@@ -7,9 +7,9 @@ use super::client::{Cached, Client, Memory, Prefetching, first_query, time_for};
 use super::groups::Groups;
 use super::transcripts::SharedScripts;
 use super::trial::{CaseRunner, Trial};
-use super::{Schedule, comparison, repeat};
+use super::{Schedule, comparison};
 use crate::gate::baseline::Baseline;
-use crate::implementation::{Abort, Cache, Comparator, Instance};
+use crate::implementation::{Abort, Cache, Comparator, Instance, blind_spot};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome};
@@ -26,7 +26,6 @@ pub struct Runner {
     comparators: BTreeMap<String, Comparator>,
     groups: Groups,
     scripts: SharedScripts,
-    repeats: u16,
     /// This and the lists below have one item for each of `instances`.
     memories: Vec<Memory>,
     caches: Vec<Option<Cache>>,
@@ -76,7 +75,6 @@ impl Runner {
             tells_phases_apart: instances.iter().enumerate().map(tells_phases_apart).collect(),
             groups: Groups::of(plan, schedule.repeats),
             scripts: SharedScripts::of(plan, schedule.repeats),
-            repeats: schedule.repeats,
             instances,
             caches,
             baselines: Arc::clone(&plan.baselines),
@@ -150,6 +148,19 @@ impl Runner {
         warnings
     }
 
+    /// A warning for each implementation whose cached answers rest on what the cache cannot see.
+    pub(super) fn blind_spots(&self, plan: &Plan) -> Vec<Problem> {
+        let cached = (0..self.caches.len()).filter(|index| self.caches[*index].is_some());
+        let warning = |index: usize| {
+            let cases = plan.cases().filter(|(document, case)| {
+                let mut instances = self.instances_of(document, case);
+                instances.any(|(at, it)| at == index && reason_to_skip(it, case).is_none())
+            });
+            blind_spot(&plan.implementations[index], cases.map(|it| (&*it.0.record.path, it.1)))
+        };
+        cached.filter_map(warning).collect()
+    }
+
     /// Whether it is known beforehand that every implementation skips the case.
     pub fn skips(&self, document: &PlannedDocument, case: &Case) -> bool {
         self.instances_of(document, case)
@@ -163,7 +174,13 @@ impl Runner {
             .collect()
     }
 
-    fn marked(&self, case: &Case, mut result: CaseResult) -> CaseResult {
+    /// Forgets the answers that cases share, such as that of their prelude alone.
+    pub(super) fn forget(&self) {
+        self.memories.iter().for_each(Memory::clear);
+    }
+
+    /// The result with what the baselines say of it.
+    pub(super) fn marked(&self, case: &Case, mut result: CaseResult) -> CaseResult {
         self.baselines.iter().for_each(|baseline| baseline.mark(&case.id, &mut result));
         result
     }
@@ -222,19 +239,27 @@ impl Worker {
         let runner = Arc::clone(&self.runner);
         let result = |(index, instance)| {
             let (trial, cached) = self.try_one(index, instance, 0, document, case)?;
-            let mut flaky = None;
-            for round in 1..=runner.repeats {
-                let (later, _) = self.try_one(index, instance, round, document, case)?;
-                flaky = flaky.or_else(|| repeat::flaky(&trial, &later, round + 1));
-            }
-            let result = flaky.unwrap_or_else(|| trial.into_result(&document.record.path, case));
+            let result = trial.into_result(&document.record.path, case);
             Ok(runner.marked(case, CaseResult { cached, ..result }))
         };
         let mut results = Vec::with_capacity(document.assignments.len());
         for result in runner.instances_of(document, case).map(result) {
             results.push(result?);
         }
+        results.shrink_to_fit();
         Ok(results)
+    }
+
+    /// The case's trial on each implementation, in a round of `--repeat` that counts from 0.
+    pub(super) fn try_in_round(
+        &mut self,
+        round: u16,
+        document: &PlannedDocument,
+        case: &Case,
+    ) -> Result<Vec<Trial>, Abort> {
+        let runner = Arc::clone(&self.runner);
+        let trial = |(index, instance)| Ok(self.try_one(index, instance, round, document, case)?.0);
+        runner.instances_of(document, case).map(trial).collect()
     }
 
     /// Like [`Worker::run`], with all that was observed. The case need not be one of the document's.
@@ -243,7 +268,7 @@ impl Worker {
         document: &PlannedDocument,
         case: &Case,
     ) -> Result<Vec<Trial>, Abort> {
-        self.try_on(document, case, |_| true)
+        self.try_in_round(0, document, case)
     }
 
     /// Whether the implementation of this name has a command of its own for each phase, or needs none.

@@ -4,6 +4,7 @@
 //! the query and the time-out. New answers are held back until the files behind that digest have
 //! been looked at again, so that one build's answer is never filed under another's.
 
+mod blind_spots;
 mod digest;
 mod entry;
 mod files;
@@ -14,6 +15,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+pub use blind_spots::warning as blind_spot;
 pub use digest::Digest;
 pub use store::Store;
 

@@ -62,6 +62,12 @@ struct Operand<'a> {
 }
 
 impl Products {
+    /// Whether a path among the step's arguments means something in the case's folder.
+    pub fn is_product(&self, path: &Path) -> bool {
+        local(&path.to_string_lossy())
+            .is_some_and(|path| self.known.contains(&path) || (self.follows && is_here(&path)))
+    }
+
     /// Whether a file that the step names may be one that is built for each case.
     pub fn may_take_any(&self) -> bool {
         self.follows || !self.known.is_empty() || !self.shared.is_empty()

@@ -56,6 +56,10 @@ impl Session for Remembering<'_> {
 }
 
 impl Memory {
+    pub fn clear(&self) {
+        lock(&self.0).clear();
+    }
+
     fn slot_for(&self, question: (Query, Duration)) -> Arc<Mutex<Option<Observation>>> {
         let mut entries = lock(&self.0);
         let position = entries.iter().position(|entry| entry.question == question);

@@ -24,8 +24,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
 pub use clock::Moment;
-pub use grace::with_grace;
 pub use confinement::{Confinement, Unenforceable};
+pub use grace::with_grace;
 pub use handles::{open_to_touch, patiently};
 #[cfg(not(unix))]
 pub use portable::{

@@ -1,6 +1,7 @@
 //! The options of `conform run`, and what it prints.
 
-pub mod cache;
+pub mod blind_spots;
+mod cache;
 pub mod diffs;
 pub mod output;
 pub mod repeat;

@@ -74,3 +74,44 @@ fn neither_a_cache_nor_a_known_failure_hides_it() {
     assert!(!run.stdout.contains("cached"));
     assert_eq!(project.read("starts").len(), 3);
 }
+
+/// Notes each start. Its answer to a source with `pid` in it is its process id.
+const SERVER: &str = r#"#!/bin/sh
+echo >> starts
+echo '{"protocol":1}'
+n=0
+while read -r request; do
+  n=$((n + 1))
+  case $request in *pid*) said=$$ ;; *) said=same ;; esac
+  echo "{\"id\":$n,\"status\":\"accepted\",\"stdout\":\"$said\"}"
+done
+"#;
+
+#[test]
+fn each_round_has_one_new_server_for_all_its_cases() {
+    let document = ["a", "pid", "b", "c"].map(|it| block("", it)).concat();
+    let project = project(&document).file("server", SERVER);
+    let run = project.report("a.md --lang toy --phase eval --impl server:./server -j1 --repeat 3");
+    assert_eq!(run.verdicts(), "pass fail pass pass");
+    assert_eq!(project.read("starts").len(), 3);
+}
+
+#[test]
+fn a_prelude_alone_is_asked_anew_in_each_round() {
+    let config = "dialects: {ours: {tags: [toy], rules: [{group: all}]}}";
+    let document = ["echo $round", "echo steady"].map(|it| block("", it)).concat();
+    // A round asks about the first case, about both, and about the first as the second's prelude.
+    let script = COUNTING.replace("\n. ", "\nround=$(((n - 1) / 3))\n. ");
+    let project = project(&document).file("conform.yaml", config).file("counting", script);
+    let run = project.report(&format!("{RUN} --dialect ours --repeat 2"));
+    assert_eq!(run.verdicts(), "fail pass");
+    assert_eq!(project.read("starts").len(), 6);
+}
+
+#[test]
+fn fail_fast_keeps_the_cases_before_a_flaky_one() {
+    let project = project(&[":", "echo $n", ":"].map(|it| block("", it)).concat());
+    let run = project.report(&format!("{RUN} --repeat 3 --fail-fast")).exits(1);
+    assert_eq!(run.verdicts(), "pass fail skip");
+    assert_eq!(project.read("starts").len(), 3 + 3 + 2);
+}
