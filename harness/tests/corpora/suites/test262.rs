@@ -33,12 +33,20 @@ const SLICE: [&str; 3] = [
     "test/language/statements/async-function",
 ];
 
+/// This test leaves a rejected promise behind. The table's runner lets Node end the process for
+/// that, but INTERPRETING.md fails a test only for an uncaught exception.
+const PASSES_ON_NODE: &str = "test/language/statements/async-function/evaluation-body.js";
+
 fn compare(corpora: &Path, run: &Run, names: (&str, &str), folders: &[&str], count: usize) {
     let (implementation, column) = names;
     let rows = table(&corpora.join("test262/verdicts.tsv"));
     let theirs: Verdicts = (rows.iter())
         .filter(|row| folders.iter().any(|folder| Path::new(&row["file"]).starts_with(folder)))
-        .map(|row| (format!("{} {}", row["file"], row["variant"]), row[column].clone()))
+        .map(|row| {
+            let is_corrected = column == "node" && row["file"] == PASSES_ON_NODE;
+            let verdict = if is_corrected { "pass" } else { &row[column] };
+            (format!("{} {}", row["file"], row["variant"]), verdict.to_owned())
+        })
         .collect();
     let ours = found(run, implementation, |case| {
         format!("{} {}", text(case, "path"), text(case, "id").rsplit("::").next().unwrap())
