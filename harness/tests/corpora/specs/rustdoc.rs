@@ -107,10 +107,11 @@ fn files_are_found_as_by_rustdoc(_: &Path) {
         ("", "#[path = \"shapes/square.rs\"] mod it;\nassert_eq!(it::SIDES, 4);"),
         ("", "mod shapes;\nfn main() { assert_eq!(shapes::square::SIDES, 4) }"),
         ("", "mod shapes { pub mod square; }\nfn main() { assert_eq!(shapes::square::SIDES, 4) }"),
+        ("", r#"use std::include_str as text; assert_eq!(text!("a.txt"), "a");"#),
         ("compile_fail", r#"include_str!("absent.txt");"#),
         ("compile_fail", r#"include_str!("../up/b.txt");"#),
     ];
-    let expected = [&["pass"; 12][..], &["fail"]].concat();
+    let expected = [&["pass"; 13][..], &["fail"]].concat();
     assert_eq!(agreed_verdicts(project, &blocks, "2021"), expected);
 }
 

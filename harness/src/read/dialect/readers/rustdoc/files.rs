@@ -125,6 +125,12 @@ impl Paths {
                     Argument::FromEnvironment => {}
                 }
             }
+            // After `use std::include_str as text`, any macro may be an include.
+            ("include" | "include_str" | "include_bytes", [TokenTree::Ident(next), ..])
+                if next == "as" =>
+            {
+                self.is_computed = true;
+            }
             ("path", [mark, path]) if is_mark(mark, '=') => {
                 self.placed.extend(string(path, code).map(|path| format!("{within}{path}")));
             }
