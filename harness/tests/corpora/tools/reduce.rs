@@ -32,9 +32,11 @@ fn reduce(project: &Project, options: &str) -> Run {
 }
 
 fn a_smaller_program_harms_no_file() {
-    // Being denied a log does not stop the implementation, and so changes nothing.
-    for first in ["", "echo >> \"$here/logs/new\""] {
-        let project = eraser(first, "rm -f \"$here/$name\"");
+    let (erase, log) = ("rm -f \"$here/$name\"", "echo >> \"$here/logs/new\"");
+    // A signal is a crash whatever was printed, so the denied log changes nothing.
+    let killed = format!("{erase}; echo broken >&2; kill -KILL $$");
+    for (first, erase) in [("", erase), (log, &killed)] {
+        let project = eraser(first, erase);
         let run = reduce(&project, "").exits(0).says("with `broken`");
         assert!(
             project.path("diary").exists() && !run.stderr.contains("warning"),

@@ -104,6 +104,11 @@ impl View<'_> {
             if launcher.takes_inline_script(word) {
                 return (!self.is_adapter(step, launcher, next?)).then_some(BlindSpot::Inline);
             }
+            // `{NAME-file}` is the text of the variable NAME as a file.
+            if let Some(start) = word.strip_suffix("-file}") {
+                let is_adapter = self.is_adapter(step, launcher, &format!("{start}}}"));
+                return (!is_adapter).then_some(BlindSpot::Inline);
+            }
             let module =
                 launcher.takes_module(word).map(|it| if it.is_empty() { next } else { Some(it) });
             let name = self.filled(module.flatten().unwrap_or(word));
@@ -114,7 +119,8 @@ impl View<'_> {
                 if spot.is_some() || module.is_none() {
                     return spot;
                 }
-            } else if module.is_some() && !is_of_case(&name) && !self.is_standard(launcher, &name) {
+            } else if module.is_some() && !name.contains('{') && !self.is_standard(launcher, &name)
+            {
                 return Some(BlindSpot::Module(name));
             }
         }
