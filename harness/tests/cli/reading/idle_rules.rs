@@ -81,6 +81,10 @@ fn what_can_have_no_effect_is_reported_by_any_run() {
             ":9: the entry at line 8 takes every line first",
         ),
         ("lines: {regex: '# => (?<text>.*)', is: trap, code: E1}", ":7: `code` has no effect"),
+        (
+            "rules: {match: {text: '=> (?<want>.*)'}, words: eval}",
+            ":7: nothing reads the group `want`",
+        ),
         ("root: lib", ":7: `root` has no effect"),
         ("mark: 'echo {{ mark }}'", ":7: `mark` has no effect"),
     ] {

@@ -31,7 +31,7 @@ fn a_native_claim_under_a_built_in_dialect_is_reported() {
             "commonmark",
             "a.md",
             "```example fail\na\n.\na\n```\n",
-            "a.md:1: this dialect reads no case words, so `fail`",
+            "a.md:1: this dialect reads no case words here, so `fail`",
         ),
         ("commonmark", "a.md", "```example table\na\n.\na\n```\n", ""),
         ("console", "a.md", "```sh exit=1\n$ true\n```\n", "`exit=1` is not checked"),
@@ -73,6 +73,13 @@ fn a_native_claim_under_a_built_in_dialect_is_reported() {
             ":\n# conform: exit=3\n",
             "a.sh:2: this dialect reads no `conform:` comment",
         ),
+        (
+            "native-files --lang sh",
+            "a.sh",
+            "# conform fail\n",
+            "a.sh:1: this comment is not checked",
+        ),
+        ("native-files --lang sh", "a.sh", "# conform to the check list\n", ""),
         ("lox", "a.lox", "1; //~ error\n", "a.lox:1: this dialect reads no `~` annotation"),
         ("native-files --lang sh", "a.sh", "# conform: check\n: #~ error\n", ""),
         (
@@ -243,8 +250,71 @@ fn near_misses_of_every_kind_of_pattern_are_reported() {
         (front, "a.sh", "/*--\nnegative: true\n---*/\n", "a.sh:1: this front matter is not read"),
         (records, "a.yaml", "tests: [{run: ': #exit: 1'}]\n", "`#exit:` is not checked"),
         (records, "a.yaml", "tests: [{run: a, out: a}, {run: a, otu: a}]\n", "did you mean `out`?"),
+        (
+            "read: records\nlang: sh\nrules: {source: a, output: '{{ want.out }}'}",
+            "a.yaml",
+            "- want: {out: a, stderr: b}\n",
+            "no rule reads the key `want.stderr`",
+        ),
+        (
+            &format!("{front}\nwords: ignore"),
+            "a.sh",
+            "/*---\nthrows: a\n---*/\n",
+            "no rule reads `throws` in the front matter",
+        ),
+        (
+            "tags: [sh]\nfollowers: {prints: output}",
+            "a.md",
+            "```sh\n:\n```\n```prints fail\n```\n",
+            "a.md:4: this dialect reads no case words here",
+        ),
         (records, "a.yaml", "otu: a\ntests: [{run: a}]\n", "did you mean `out`?"),
     ]);
+}
+
+#[test]
+fn near_misses_of_the_built_in_dialects_are_reported() {
+    for (dialect, name, text, wanted) in [
+        ("lox", "a.lox", "1; // [line 3] error at\n", "a.lox:1: this `// [line` is not checked"),
+        ("lox", "a.lox", "1; /* expect: 1 */\n", "`* expect:` is not checked"),
+        ("maxon", "a.md", "```maxon\na\n```\n```exit\n1\n```\n", "tag it `exitcode`"),
+        (
+            "maxon",
+            "a.md",
+            "```maxon\na\n```\n<!-- test: a -->\n",
+            "a.md:4: no case follows this comment",
+        ),
+        (
+            "pycon",
+            "a.md",
+            "```pycon\n>>> 1\n1\n```\n```pycon\n>> 1\n2\n```\n",
+            "a.md:5: this block is not run",
+        ),
+        (
+            "console",
+            "a.md",
+            "```console\n$ true\n```\n```console\n$false\n```\n",
+            "a.md:4: this block is not run",
+        ),
+        (
+            "falderal",
+            "a.md",
+            "    | a\n    = a\n\nText.\n\n    |a\n    = b\n",
+            "a.md:6: this is no test",
+        ),
+        (
+            "native --lang sh",
+            "a.md",
+            "```json fiel=a\n```\n```sh\n:\n```\n",
+            "did you mean `file`?",
+        ),
+    ] {
+        check(
+            &warnings(&Project::new().file(name, text), &format!("{name} --dialect {dialect}")),
+            wanted,
+            text,
+        );
+    }
 }
 
 #[test]

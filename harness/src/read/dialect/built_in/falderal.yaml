@@ -7,7 +7,7 @@ phase: eval
 bare: error
 rules:
   - {is: nothing}
-  - match: {text: '^\| .*\n[=?]'}
+  - match: {text: '^\|.*\n[=?]'}
     warning: this is no test, since one of its lines has no mark and a space; mend that line, or part it off
   - {match: &marked {text: '\A(?:[|+=?](?: .*)?\n)+\z'}, is: case, warning: ""}
   - {match: {text: '^(?:=>|==>|===>|\?>|\?\?>|\?\?\?>)(?: .*)?\n\z'}, is: case, warning: ""}

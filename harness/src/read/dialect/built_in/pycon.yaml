@@ -12,3 +12,6 @@ rules:
     is: case
     group: document
     filename: case.py
+  - when: "tag in ['pycon', 'python', 'py'] and '>>>' not in text.replace('>>>>', '')"
+    match: {text: '\A\s*(>>|>>>>|> > >) \S'}
+    warning: this block is not run, since its prompt is not `>>> `; write that

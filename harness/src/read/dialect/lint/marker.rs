@@ -127,7 +127,7 @@ impl Marker {
             let length = match at(index) {
                 Some(sign) if matches!((own, sign), ("=", "-") | ("-", "=")) && count > 2 => count,
                 _ if !has_word => return None,
-                Some("//" | "#" | "--" | ";" | "%") if index == 0 && count > 2 => count,
+                Some("//" | "#" | "--" | ";" | "%" | "*") if index == 0 && count > 2 => count,
                 Some(";" | "=" | "." | "-") if is_last && (count > 2 || at(count).is_none()) => {
                     count
                 }
@@ -175,8 +175,9 @@ fn spellings(hir: &Hir) -> Vec<String> {
         HirKind::Look(_) | HirKind::Empty => vec![String::new()],
         HirKind::Class(_) => one(stands_for(hir).unwrap_or(GAP)),
         HirKind::Repetition(it) if stands_for(&it.sub) == Some(' ') => one(' '),
-        // An optional part is left out.
-        HirKind::Repetition(it) if it.max == Some(1) => vec![String::new()],
+        HirKind::Repetition(it) if it.max == Some(1) => {
+            [String::new()].into_iter().chain(spellings(&it.sub)).collect()
+        }
         HirKind::Repetition(_) => one(GAP),
         HirKind::Capture(group) => spellings(&group.sub),
         HirKind::Alternation(ways) => {

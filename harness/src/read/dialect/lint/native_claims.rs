@@ -20,7 +20,7 @@ const REMEDY: &str = "state the claim as this dialect does, or in an overlay";
 
 /// Case words in a comment of the code, as `native-files` reads them.
 static COMMENT: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?:^|\s)(?:--|//|#|;|%|/\*|\(\*|<!--)[-/#;%!]*\s*[Cc]onform:\s*(?<words>[^{\s].*)")
+    Regex::new(r"(?:^|\s)(?:--|//|#|;|%|/\*|\(\*|<!--)[-/#;%!]*\s*[Cc]onform(?<colon>:)?\s*(?<words>[^{\s].*)")
         .expect("a valid regex")
 });
 
@@ -29,16 +29,23 @@ pub fn check(dialect: &Dialect, reading: Reading<'_>, examples: &[Example]) -> V
     let description = dialect.description();
     let reads_words = matches!(dialect, Dialect::Native)
         || description.is_some_and(|it| it.words == WordUse::Read);
-    let blocks = reading.document.blocks().filter(|_| !reads_words);
+    let blocks = reading
+        .document
+        .blocks()
+        .filter(|it| !reads_words || description.is_some_and(|own| !own.has_tag(&it.info.tag)));
     let blocks: HashMap<u32, &Block> = blocks.map(|it| (it.line, it)).collect();
     let mut problems = Vec::new();
     for example in examples.iter().filter(|it| it.words.ignore.is_none() && it.error_line.is_none())
     {
         let lines = example.position.parts.iter().chain([&example.position.line]);
-        for block in lines.filter_map(|line| blocks.get(line)) {
+        // Where words are read, those of a follower still are not.
+        for block in lines
+            .filter(|it| !reads_words || **it > example.position.end_line)
+            .filter_map(|line| blocks.get(line))
+        {
             problems.extend(unread_word(block, example, description).map(|word| {
                 Problem::warning(format!(
-                    "this dialect reads no case words, so `{word}` is not checked; {REMEDY}"
+                    "this dialect reads no case words here, so `{word}` is not checked; {REMEDY}"
                 ))
                 .at(block.line)
             }));
@@ -86,15 +93,27 @@ fn in_code(
     reads_annotations: bool,
 ) -> Option<Problem> {
     let text = source.text();
-    if !text.contains("onform:") && (reads_annotations || !text.contains('~')) {
+    if !text.contains("onform") && (reads_annotations || !text.contains('~')) {
         return None;
     }
     let is_read = |line: &str| description.is_some_and(|it| it.vocabulary.looks_for_in_text(line));
     source.placed_lines().find_map(|(place, line)| {
-        let has_words =
-            || COMMENT.captures(line).is_some_and(|it| words::claims_something(&it["words"]));
+        // With no colon, it may be a sentence.
+        let has_words = || {
+            COMMENT.captures(line).is_some_and(|it| {
+                words::claims_something(&it["words"])
+                    && (it.name("colon").is_some() || words::strict(&it["words"]).is_ok())
+            })
+        };
         let message = match () {
-            () if line.contains("onform:")
+            () if line.contains("onform ")
+                && description.is_some()
+                && reads_annotations
+                && has_words() =>
+            {
+                "this comment is not checked; write `conform:` before its words".to_owned()
+            }
+            () if line.contains("onform")
                 && has_words()
                 && description.is_none()
                 && reads_annotations =>
@@ -102,7 +121,7 @@ fn in_code(
                 "a `conform:` comment in the code is not read; put its words after the fence's tag"
                     .to_owned()
             }
-            () if line.contains("onform:") && has_words() => {
+            () if line.contains("onform") && has_words() => {
                 format!("this dialect reads no `conform:` comment in the code; {REMEDY}")
             }
             () if !reads_annotations && annotation::AnnotatedLine::of(line).is_some() => format!(

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
-use minijinja::value::Serde;
+use minijinja::value::{Serde, ValueKind};
 
 use super::vocabulary::{Search, Vocabulary};
 use super::{is_slip_for, marker};
@@ -78,6 +78,15 @@ impl<'d> NearMisses<'d> {
                     "`{word}` in `{path}` means nothing to this dialect; did you mean `{known}`?"
                 );
                 self.found.push(Problem::warning(message).at(line));
+            }
+            if path != "attrs" && !self.vocabulary.written_out.contains(path) {
+                let unread = unread_claims(&value, known).filter(|key| wanted(key));
+                self.found.extend(unread.map(|key| {
+                    Problem::warning(format!(
+                        "no rule reads the key `{path}.{key}`; add a rule that does"
+                    ))
+                    .at(line)
+                }));
             }
         }
     }
@@ -183,6 +192,12 @@ pub fn in_front_matter(front: &FrontMatter, dialect: &Dialect) -> Vec<Problem> {
             messages.push(format!(
                 "`{key}` in the front matter is not checked; write case words after `conform:` in a comment"
             ));
+        } else if description.is_some_and(|it| {
+            it.front.is_some() && it.words == WordUse::Ignore && !it.mentioned.contains(key)
+        }) && words::is_claiming_key(key)
+        {
+            messages
+                .push(format!("no rule reads `{key}` in the front matter; add a rule that does"));
         } else if (matches!(dialect, Dialect::Native) || of_native_file.is_some())
             && is_nearly_features()
         {
@@ -214,6 +229,14 @@ fn lookup(fields: &Fields, path: &str) -> Option<Value> {
     let mut keys = path.split('.');
     let field = fields.get(keys.next()?)?.clone();
     keys.try_fold(field, |value, key| value.get_attr(key).ok())
+}
+
+/// The keys of a mapping that are not `known`, and under which other test tools give an expectation.
+fn unread_claims(value: &Value, known: &BTreeSet<String>) -> impl Iterator<Item = String> {
+    let keys =
+        value.try_iter().ok().filter(|_| value.kind() == ValueKind::Map).into_iter().flatten();
+    let is_new = |key: &String| !known.iter().any(|it| it == key || is_slip_for(key, it));
+    keys.map(|key| key.to_string()).filter(move |key| words::is_claiming_key(key) && is_new(key))
 }
 
 /// Each slip in a text, in the items of a list or in the keys of a mapping, with what was meant.

@@ -13,7 +13,7 @@ use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::lint::signs::{self, Sign};
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
-use crate::read::dialect::syntax::words;
+use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::document::{Block, Document, Hiding, Item, Stray};
 
 /// Formats that documents on any subject show, whatever their tags resemble.
@@ -214,6 +214,21 @@ impl Usage<'_> {
             return warned(format!(
                 "this `{tag}` block is not run; if it should be, tag it `{known}`"
             ));
+        }
+        let followers = self.vocabularies().flat_map(|it| &it.followers).map(|it| it.0.as_str());
+        if let Some(known) = followers
+            .filter(|it| tag.len() > 3 && !is_plain(tag) && *it != tag && is_kin(tag, it))
+            .min()
+        {
+            return warned(format!(
+                "this `{tag}` block is not compared; if it should be, tag it `{known}`"
+            ));
+        }
+        if let Err(error @ WordError::Misspelt { known: "file", .. }) = Words::default().read(said)
+            && said.contains('=')
+            && self.is_native()
+        {
+            return warned(error.to_string());
         }
         if let Some(why) = sign {
             return warned(why);

@@ -13,6 +13,7 @@ use crate::read::dialect::engine::effect::Keys;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::example::follower::FollowerKind;
+use crate::read::dialect::template::{self, Template};
 
 /// What a run tells of a dialect.
 #[derive(Clone, Copy)]
@@ -61,10 +62,18 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
             "no case has this separator, so it gives none an output; correct or remove it";
         problems.push(description.at_key("separator", Problem::warning(message)));
     }
+    let groups = description.record.iter().flat_map(|it| template::groups_of(&it.0));
+    for group in groups.filter(|it| *it != "text" && !description.fields.contains(*it)) {
+        problems.push(description.at_key("record", Problem::warning(unread_group(group))));
+    }
     for (key, why) in idle_keys(description, coverage) {
         problems.push(description.at_key(key, Problem::warning(has_no_effect(key, why))));
     }
     problems
+}
+
+fn unread_group(group: &str) -> String {
+    format!("nothing reads the group `{group}`; use it in a template, or take its name off")
 }
 
 fn has_no_effect(key: &str, why: &str) -> String {
@@ -74,6 +83,11 @@ fn has_no_effect(key: &str, why: &str) -> String {
 fn always_idle(description: &Description, rule: &Rule, later: &[Rule]) -> Option<String> {
     if rule.keys.is_empty() {
         return Some("this rule says nothing of its items; complete or remove it".to_owned());
+    }
+    let read = || rule.templates().flat_map(Template::fields).chain(rule.guard().fields());
+    let mut groups = rule.guard().patterns.values().flat_map(|it| template::groups_of(&it.0));
+    if let Some(group) = groups.find(|group| read().all(|it| it != *group)) {
+        return Some(unread_group(group));
     }
     let is_follower = |it: &Rule| matches!(it.is, Some(ItemKind::Follower(_)));
     let covers =

@@ -36,6 +36,8 @@ pub struct Vocabulary {
     regexes: BTreeMap<String, Vec<Regex>>,
     /// The fixed line that its `split` matches, such as `===`.
     pub(super) ruler: Option<String>,
+    /// The paths, such as `want.out`, whose whole value a template uses.
+    pub(super) written_out: BTreeSet<String>,
 }
 
 /// A regex of a line or of a rule.
@@ -143,13 +145,18 @@ impl Vocabulary {
             let regex = pattern.0.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
             self.regexes.entry(field.value.clone()).or_default().push(regex.clone());
-            let search = Search::new(field, regex, rule.affects_claims());
+            // The tag of a follower has near misses of its own, which skip the case.
+            let is_follower = rule.label.is_none() && field.value == "tag";
+            let search = Search::new(field, regex, rule.affects_claims() && !is_follower);
             // Where a rule warns of a slip in its own words, nothing more need be said.
             if !search.markers.is_empty() || rule.warning.is_some() {
                 self.add_search(field, search);
             }
         }
-        rule.templates().flat_map(Template::paths).for_each(|path| self.add_keys(&path));
+        for path in rule.templates().flat_map(Template::paths) {
+            self.add_keys(&path);
+            self.written_out.insert(path);
+        }
         let Some(condition) = guard.when else { return };
         self.add_condition(condition);
         self.quoted.extend(condition.strings().map(str::to_owned));

@@ -30,8 +30,8 @@ struct Walk<'a, 'd> {
     dismissed: &'a mut Vec<u32>,
     problems: &'a mut Vec<Problem>,
     near_misses: &'a mut NearMisses<'d>,
-    /// What a naming comment says. It may stand above the heading of its case.
-    naming: Option<Words>,
+    /// The line of a naming comment, and what it says. It may stand above the heading of its case.
+    naming: Option<(u32, Words)>,
     scope: Scope,
 }
 
@@ -73,7 +73,9 @@ pub fn examples(
         scope,
     };
     walk.document();
-    let Walk { mut examples, dismissed, problems, .. } = walk;
+    let Walk { mut examples, dismissed, problems, naming, .. } = walk;
+    let message = "no case follows this comment; put it before its case";
+    problems.extend(naming.map(|(line, _)| Problem::warning(message).at(line)));
     dismissed.extend(
         examples
             .extract_if(.., |it| !it.has_text)
@@ -134,8 +136,7 @@ impl Walk<'_, '_> {
         match MatchedRules::words_of_comment(self.description, &fields) {
             Ok(None) => {}
             Ok(Some(said)) => {
-                let earlier =
-                    self.naming.replace(said).filter(|it| Some(it) != self.naming.as_ref());
+                let earlier = self.naming.replace((line, said.clone())).filter(|it| it.1 != said);
                 let message =
                     "this comment takes the place of an earlier one for the same case; keep one";
                 self.problems.extend(earlier.map(|_| Problem::warning(message).at(line)));
@@ -249,7 +250,7 @@ impl Walk<'_, '_> {
             }
         };
         if example.has_text {
-            example.words = self.naming.take().unwrap_or_default();
+            example.words = self.naming.take().unwrap_or_default().1;
             if self.description.words == WordUse::Read {
                 let said = self.description.without_own_words(&block.info.words);
                 example.words.read_at(block.line, &said, self.problems);
