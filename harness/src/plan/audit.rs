@@ -26,7 +26,7 @@ pub fn audit(
     if plan.case_count() > 0 {
         problems.extend(unmatched_selectors(plan, &options.selection));
         problems.extend(unknown_rules(plan, options));
-        problems.extend(side_files::unread(plan, skipped, &options.paths));
+        problems.extend(side_files::unread(plan, skipped, (options, config)));
     }
     problems.extend(unused_rules(plan, options, config));
     let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);

@@ -210,12 +210,14 @@ fn the_members_of_a_group_get_their_own_output() {
 #[test]
 fn a_side_file_that_is_no_expected_text_is_left_alone() {
     let built = fs::read("/bin/sh").unwrap();
-    for (old, kind) in
-        [(&built[..], "not text"), (b"#!/bin/sh\n", "a program"), (b"PK\0", "not text")]
-    {
-        let project = Project::new().file("t/a.sh", "echo 1").file("t/a.out", old);
-        project.run(&format!("bless {GOLDEN}")).says(&format!("side file `t/a.out` is {kind}"));
-        assert_eq!(fs::read(project.path("t/a.out")).unwrap(), old);
+    for (name, old, kind) in [
+        ("t/a.golden", &built[..], "not text"),
+        ("t/a.out", b"#!/bin/sh\n", "a program"),
+        ("t/a.out", b"PK\0", "not text"),
+    ] {
+        let project = Project::new().file("t/a.sh", "echo 1").file(name, old);
+        project.run(&format!("bless {GOLDEN}")).says(&format!("side file `{name}` is {kind}"));
+        assert_eq!(fs::read(project.path(name)).unwrap(), old);
     }
     let generator = Project::new().file("t/a.sh", "echo '#!new'").file("t/a.out", "#!old\n");
     becomes(&generator, GOLDEN, "t/a.out", "#!new\n");

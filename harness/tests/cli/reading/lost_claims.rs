@@ -333,6 +333,8 @@ fn a_side_file_that_nothing_reads_is_reported_however_its_case_is_found() {
         let run = golden.run(&format!("bless {path} --dialect golden --lang sh --impl {SH}"));
         run.says("t/a.in: no case reads this file");
     }
+    let config = "suites: [{paths: [t, '!t/*.in'], dialect: golden, lang: sh}]";
+    check(&warnings(&golden.file("conform.yaml", config), "t/a.sh"), "", config);
     let folders = "read: files\nlang: sh\nrules: {output: {file: expected, default: ''}, stdin: {file: input, default: ''}}";
     let named = "read: records\nlang: sh\nrules: {source: ':', output: {file: ['{{ id }}.want', '{{ id }}.ok'], default: ''}}";
     for (dialect, case, text, idle) in [

@@ -202,7 +202,8 @@ fn case(
         {
             Some(BeforePlace::Start) => before.push(None, &text),
             Some(BeforePlace::Own) if is_dialects => {
-                let message = "a group has only the `before` of its first case, so that of this one is not used; give them the same";
+                let message = "a group has only the `before` of its first case, so that of this one is not used; \
+                 give them the same";
                 problems.push(Problem::warning(message).at(example.position.line));
             }
             Some(BeforePlace::Own) | None => source.push(None, &text),

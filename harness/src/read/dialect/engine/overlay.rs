@@ -128,12 +128,14 @@ impl Overlay {
                     format!("`{key}` says nothing of its cases; complete or remove it")
                 }
                 Some((other, keys)) => format!(
-                    "the later {} always overrides the {} of `{key}`; put this entry last, or remove that",
+                    "the later {} always overrides the {} of `{key}`; \
+                     put this entry last, or remove that",
                     other.name,
                     keys.describe()
                 ),
                 None if rule.keys.has("matching") && has_no_text && is_due(key) => format!(
-                    "no case of `{key}` has a text for `matching` to compare; add an `output`, or remove it"
+                    "no case of `{key}` has a text for `matching` to compare; \
+                     add an `output`, or remove it"
                 ),
                 None => return None,
             };

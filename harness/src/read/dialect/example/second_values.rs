@@ -21,7 +21,8 @@ impl Example {
         {
             for (_, own) in self.stated.iter().filter(|it| it.0 == key && it.1 != later) {
                 let message = format!(
-                    "a rule of its dialect puts `{later}` in the place of `{own}`; remove that word, or narrow the rule"
+                    "a rule of its dialect puts `{later}` in the place of `{own}`; \
+                     remove that word, or narrow the rule"
                 );
                 self.warnings.push(Problem::warning(message).at(self.position.line));
             }
@@ -31,7 +32,8 @@ impl Example {
     /// Warns that one `stream` is given by two things, each named as a noun.
     pub fn note_second_text(&mut self, stream: &str, (earlier, later): (&str, &str), line: u32) {
         let message = format!(
-            "both {earlier} and {later} give this case its `{stream}`, and only the last counts; keep one"
+            "both {earlier} and {later} give this case its `{stream}`, and only the last counts; \
+             keep one"
         );
         self.warnings.push(Problem::warning(message).at(line));
     }

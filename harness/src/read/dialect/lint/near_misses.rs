@@ -128,7 +128,8 @@ impl<'d> NearMisses<'d> {
             };
             if lines.clone().map(|it| it.1).take_while(is_yaml).take(50).any(has_key) {
                 let message = format!(
-                    "this front matter is not read; write one, at the top, between `{open}` and `{close}`"
+                    "this front matter is not read; \
+                     write one, at the top, between `{open}` and `{close}`"
                 );
                 return self.found.push(Problem::warning(message).at(line));
             }
@@ -146,7 +147,8 @@ impl<'d> NearMisses<'d> {
             let is_false = |it: &Value| !it.is_true() && !it.is_none() && !it.is_undefined();
             if lookup(fields, path).is_some_and(|it| is_false(&it)) {
                 let message = format!(
-                    "`{path}` counts as false here, so it is not compared; write `when: {path} is defined` in its rule"
+                    "`{path}` counts as false here, so it is not compared; \
+                     write `when: {path} is defined` in its rule"
                 );
                 self.found.push(Problem::warning(message).at(line));
             }
@@ -190,7 +192,8 @@ pub fn in_front_matter(front: &FrontMatter, dialect: &Dialect) -> Vec<Problem> {
             || words::is_claiming_key(key) || ["exit", "fail", "phase"].contains(&key.as_str());
         if of_native_file.is_some_and(|it| !it.mentioned.contains(key)) && is_claim() {
             messages.push(format!(
-                "`{key}` in the front matter is not checked; write case words after `conform:` in a comment"
+                "`{key}` in the front matter is not checked; \
+                 write case words after `conform:` in a comment"
             ));
         } else if description.is_some_and(|it| {
             it.front.is_some() && it.words == WordUse::Ignore && !it.mentioned.contains(key)

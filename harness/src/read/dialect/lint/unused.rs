@@ -101,7 +101,8 @@ fn always_idle(description: &Description, rule: &Rule, later: &[Rule]) -> Option
         let keys = rule.keys.among(other.keys.overriding());
         if !keys.is_empty() {
             return Some(format!(
-                "the rule at line {} always overrides the {} of this one; put this one last, or narrow that",
+                "the rule at line {} always overrides the {} of this one; \
+                 put this one last, or narrow that",
                 other.line(),
                 keys.describe()
             ));
@@ -172,11 +173,13 @@ fn idle_in_run(rule: &Rule) -> Option<String> {
     };
     Some(match keys.among(applied).without(effective) {
         overridden if !overridden.is_empty() => format!(
-            "wherever this rule applies, a later one overrides its {}; put this one last, or remove that",
+            "wherever this rule applies, a later one overrides its {}; \
+             put this one last, or remove that",
             overridden.describe()
         ),
         _ if rule.expects_text() => format!(
-            "this rule applies to no case, so what it expects is never compared; check its {condition}"
+            "this rule applies to no case, so what it expects is never compared; \
+             check its {condition}"
         ),
         _ => format!("this rule applies to no case; check its {condition}, or remove it"),
     })

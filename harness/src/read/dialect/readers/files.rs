@@ -218,7 +218,8 @@ impl Walk<'_, '_> {
         if self.examples.len() == before {
             // One rule that drops all variants means to, but two that drop some each may contradict.
             if leaving_out.len() > 1 {
-                let message = "each of its variants is left out, by different rules, so none runs; check what it asks for";
+                let message = "each of its variants is left out, by different rules, so none runs; \
+                 check what it asks for";
                 self.problems.push(Problem::warning(message).at(record.line));
             }
             self.pass_over(
