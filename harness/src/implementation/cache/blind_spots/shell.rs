@@ -22,7 +22,7 @@ static SUBSTITUTION: LazyLock<Regex> = LazyLock::new(|| {
 static PREFIX: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(concat!(
         r"^(?:(?:if|then|elif|else|do|while|until|!|\{|command|env|eval|exec|nice|nohup|time",
-        r"|timeout|xargs|[\d.]+[smh]?)$|-|\w+\+?=|\d*[<>])"
+        r"|timeout|xargs|\d[\d.]*[smh]?)$|-|\w+\+?=|\d*[<>])"
     ))
     .expect("a valid regex")
 });
