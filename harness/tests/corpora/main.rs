@@ -87,7 +87,7 @@ fn main() -> ExitCode {
         tools::likeness::TESTS,
         tools::obstacles::TESTS,
         tools::presets::TOOL_TESTS,
-        tools::reduce::TESTS,
+        tools::confinement::reduce::TESTS,
         tools::surroundings::TESTS,
     ];
     for &(name, needs, test) in on_tools.into_iter().flatten() {

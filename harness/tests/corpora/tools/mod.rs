@@ -11,6 +11,5 @@ pub mod obstacles;
 pub mod presets;
 pub mod pycon;
 pub mod python;
-pub mod reduce;
 pub mod surroundings;
 pub mod warm;

@@ -1,5 +1,7 @@
 //! `--sandbox` and `--memory-limit`, on files and a loopback listener of the test's own.
 
+pub mod reduce;
+
 use std::io::ErrorKind;
 use std::net::TcpListener;
 
