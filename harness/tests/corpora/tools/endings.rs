@@ -52,7 +52,7 @@ fn python() {
         ("import warnings; warnings.warn('ebb'); raise SystemExit('flood')", &["flood"], &["ebb"]),
         ("import sys; print('Error: flood', file=sys.stderr); sys.exit(1)", &["flood"], &[]),
         (
-            "import threading, time\ndef f(): time.sleep(0.2); raise KeyError('ebb')\n\
+            "import threading\ndef f(): threading.main_thread().join(); raise KeyError('ebb')\n\
              threading.Thread(target=f).start(); 1 / 0",
             &["by zero"],
             &["ebb"],

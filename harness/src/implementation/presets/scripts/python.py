@@ -190,7 +190,8 @@ def run(goal: str, path: str, answer_path: "str | None") -> int:
     # A process that the case has forked also ends here, and does not speak for the case.
     if status and answer_path and os.getpid() == own_process:
         how = '"exited":true' if words is None else '"complaint":' + quoted(words[:LONGEST_MESSAGE])
-        write_answer(answer_path, '{"phase":"%s","diagnostics":[%s],%s}' % (phase, diagnostics, how))
+        answer = '{"phase":"%s","diagnostics":[%s],%s}' % (phase, diagnostics, how)
+        write_answer(answer_path, answer)
     return status
 
 
