@@ -15,6 +15,7 @@ pub const TESTS: &[CorpusTest] = &[
     ("test262::a_slice_agrees_on_all_and_fills_one_page", a_slice_agrees_on_all_and_fills_one_page),
     ("test262::a_module_can_import_itself", a_module_can_import_itself),
     ("test262::a_module_can_import_other_tests", a_module_can_import_other_tests),
+    ("test262::a_module_finds_the_harness_global", a_module_finds_the_harness_global),
     ("test262::a_module_is_awaited", a_module_is_awaited),
     ("test262::a_module_can_be_imported_by_a_script", a_module_can_be_imported_by_a_script),
     ("test262::a_rejected_promise_fails_no_test", a_rejected_promise_fails_no_test),
@@ -122,6 +123,21 @@ fn a_module_can_import_other_tests(_: &Path) {
     ]);
     let run = project.report("test/a.js test/d.js --dialect test262 --impl 'node {file}'");
     assert_eq!(run.verdicts(), "pass fail");
+}
+
+fn a_module_finds_the_harness_global(_: &Path) {
+    let project = suite(&[
+        ("a.js", MODULE, "import './b.js'; const check = 1; globalThis.check(check);"),
+        ("b.js", MODULE, "check(true);"),
+        ("c.js", "flags: [module, async]", "globalThis.print = console.log; globalThis.$DONE();"),
+        ("d.js", "flags: [module]\nincludes: [more.js]", "check(new Box() && depth && sloppy());"),
+        ("e.js", "flags: [module, raw]", "check(true);"),
+    ]);
+    let more = "class Box {}\nconst depth = 3;\nfunction sloppy() { return this; }\n";
+    let project = project.file("harness/more.js", more);
+    let run = project.report("test --dialect test262 --impl 'node {file}'");
+    assert_eq!(run.verdicts(), "pass pass pass pass fail");
+    assert_eq!(on_the_host(project), "pass pass pass pass fail");
 }
 
 fn a_module_is_awaited(_: &Path) {

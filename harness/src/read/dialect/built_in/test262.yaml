@@ -17,14 +17,14 @@ diagnostics:
   # The type of what was thrown. All after its line is its message or its stack.
   - '^(?:Uncaught )?(?<code>\w*Error)\b:?(?<message>.*)(?s:.*)'
 rules:
-  - {when: "'raw' not in front.flags", prelude: [harness/assert.js, harness/sta.js]}
+  - {when: "'raw' not in front.flags and 'module' not in front.flags", prelude: [harness/assert.js, harness/sta.js]}
   - {when: variant == 'strict', before: '"use strict";'}
   # All of the output is compared, since a test that reports a failure may report its completion too.
   - when: "'async' in front.flags"
-    prelude: harness/doneprintHandle.js
+    prelude: "{% if 'module' not in front.flags %}harness/doneprintHandle.js{% endif %}"
     output: Test262:AsyncTestComplete
     matching: lines
-  - when: front.includes and 'raw' not in front.flags
+  - when: front.includes and 'raw' not in front.flags and 'module' not in front.flags
     prelude: "{% for name in front.includes %}harness/{{ name }}\n{% endfor %}"
   - {when: front.features, words: "{% for name in front.features %}feature={{ name }} {% endfor %}"}
   - {when: "'module' in front.flags", words: feature=module, filename: "{{ stem }}.mjs"}
@@ -47,3 +47,14 @@ rules:
   - when: "'import' in text or 'export' in text"
     match: {text: '["''`]\./([^_\s]|_+[^F\s]|_F[^I\s])+?\.js(on)?["''`]'}
     data: "*.{js,json}"
+  # A module's first import runs the harness as global code, and makes what `eval` keeps local global too.
+  - when: "'module' in front.flags and 'raw' not in front.flags"
+    before: import "./_harness.mjs";
+    files:
+      _harness.mjs: |
+        {% for name in ['assert.js', 'sta.js'] + (['doneprintHandle.js'] if 'async' in front.flags else []) + (front.includes or []) -%}
+        run({{ preludes['harness/' ~ name] | tojson }});
+        {% endfor -%}
+        function run(text) {
+          const names = Array.from(text.matchAll(/^(?:const|let|class) +([\w$]+)/gm), (found) => found[1]);
+          (0, eval)(`;${text}\n;${names.map((it) => `try { globalThis["${it}"] = ${it}; } catch {}`).join("")}`); }

@@ -17,13 +17,13 @@ use crate::read::dialect::lint::NearMisses;
 use crate::read::dialect::readers::front_matter;
 use crate::read::dialect::readers::records::{self, Record};
 use crate::read::dialect::syntax::words;
-use crate::read::dialect::template::value::{self, Siblings};
+use crate::read::dialect::template::value::{self, Preludes, Siblings};
 use crate::read::dialect::template::{Fields, Value};
 use crate::read::document::{Document, FrontMatter};
 use crate::system::text_file;
 
 /// The fields of a file. A record has them too.
-pub const FIELDS: [&str; 12] = [
+pub const FIELDS: [&str; 13] = [
     "text",
     "line",
     "ordinal",
@@ -35,6 +35,7 @@ pub const FIELDS: [&str; 12] = [
     "folders",
     "front",
     "siblings",
+    "preludes",
     "variant",
 ];
 
@@ -154,6 +155,10 @@ impl Walk<'_, '_> {
                     None => Fields::new().into(),
                 },
                 "siblings" => Value::from_dyn_object(Arc::clone(&self.siblings)),
+                "preludes" => Value::from_object(Preludes {
+                    siblings: Arc::clone(&self.siblings),
+                    root: self.description.root.as_deref().map(str::to_owned),
+                }),
                 _ => continue,
             };
             fields.insert(name.to_owned(), value);

@@ -21,6 +21,15 @@ pub struct Siblings {
     error: Mutex<Option<FileError>>,
 }
 
+/// The texts of the files that a rule's `prelude` could name, each read only when it is asked for.
+#[derive(Debug)]
+pub struct Preludes {
+    /// It keeps the error of either.
+    pub siblings: Arc<Siblings>,
+    /// The dialect's `root`.
+    pub root: Option<String>,
+}
+
 pub fn of(node: &Node) -> Value {
     match &node.data {
         Data::Null => Value::from(()),
@@ -120,5 +129,13 @@ impl Object for Siblings {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
         let keep = |why| *lock(&self.error) = Some(why);
         self.text(key.as_str()?).map_err(keep).ok()?.map(Value::from)
+    }
+}
+
+impl Object for Preludes {
+    fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
+        let keep = |why| *lock(&self.siblings.error) = Some(why);
+        let piece = self.siblings.around.prelude(key.as_str()?, self.root.as_deref());
+        Some(piece.map_err(keep).ok()?.source.text().into())
     }
 }
