@@ -65,6 +65,8 @@ pub enum TextSource {
     File(PathBuf),
     /// In a rule, an overlay or an included file.
     Elsewhere,
+    /// A rule's `output: ""`. It asks for no output, so even one empty line is too much.
+    Silence,
 }
 
 /// Consecutive lines of a case, such as `// expect: 3`, each of which gives one line of expected
@@ -241,6 +243,10 @@ impl ExpectedText {
         }
         if actual.is_lossy() && self.comparator.is_none() {
             return Some(Difference::NotUtf8);
+        }
+        let is_empty_line = matches!(&*actual.text, "\n" | "\r\n");
+        if is_empty_line && self.home == TextSource::Silence && self.matching == Matching::Exact {
+            return Some(Difference::Text { remark: Some("it is one empty line".to_owned()) });
         }
         let (expected, actual) = (comparable(&self.text), comparable(&actual.text));
         let comparison = self.matching.comparison();

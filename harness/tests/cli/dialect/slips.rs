@@ -119,6 +119,9 @@ fn lox_tells_an_empty_line_from_none_and_one_line_past_the_end_from_another() {
     for (source, script, verdict) in [
         ("// expect: \n", "echo", "pass"),
         ("// expect: \n", ":", "fail"),
+        ("nil;\n", "echo", "fail"),
+        ("nil;\n", ":", "pass"),
+        ("var; // Error: E\n", "echo; echo '[line 1] Error: E' >&2; exit 65", "fail"),
         ("// [line 2] Error: E\n", "echo '[line 3] Error: E' >&2; exit 65", "fail"),
         ("// [line 3] Error: E\n", "echo '[line 3] Error: E' >&2; exit 65", "pass"),
     ] {

@@ -45,7 +45,7 @@ impl<'a> TextPlace<'a> {
                 Some(Self::Line(&document.file, stated.line))
             }
             TextSource::File(path) => Some(Self::File(real_path(path))),
-            TextSource::Elsewhere => None,
+            TextSource::Elsewhere | TextSource::Silence => None,
         }
     }
 }
@@ -72,7 +72,7 @@ pub fn place(
         TextSource::File(path) => {
             return side_file(document, stated, path, content).map(Change::SideFile);
         }
-        TextSource::Elsewhere => {
+        TextSource::Elsewhere | TextSource::Silence => {
             return Err(PlacementError::Case(elsewhere(document, case, slot.stream(), stated)));
         }
         TextSource::Lines(spots) => lines::edits(original, case, (spots, &stated.text), &lines()?)?,

@@ -75,6 +75,9 @@ impl<S: Syntax> Stream<S> {
         }
         let first = paths.into_iter().next();
         match &self.default {
+            Some(text) if first.is_none() && text.written.is_empty() => {
+                Ok((Vec::new(), TextSource::Silence))
+            }
             Some(text) => Ok((
                 text.render(fields)?.into(),
                 first.map_or(TextSource::Elsewhere, TextSource::File),

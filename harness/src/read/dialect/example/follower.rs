@@ -163,7 +163,7 @@ pub fn is_written_down(expected: &ExpectedText) -> bool {
             !expected.text.is_empty()
         }
         TextSource::File(path) => path.is_file(),
-        TextSource::Elsewhere => false,
+        TextSource::Elsewhere | TextSource::Silence => false,
     }
 }
 
