@@ -78,9 +78,6 @@ impl Coverage {
                 for id in case.rules.iter().filter(|id| !indices.contains_key(*id)) {
                     let message =
                         unknown_rule(id, statements.iter().map(|(rule, _)| rule.id.as_str()));
-                    // The plan only warns of an unknown rule. For coverage it is an error, which
-                    // replaces the warning.
-                    problems.retain(|problem| problem.is_error() || problem.message != message);
                     problems
                         .push(Problem::error(message).in_file(&document.record.path).at(case.line));
                 }

@@ -25,7 +25,9 @@ pub fn audit(
     let mut problems = paths_without_cases(plan, searched, options, config);
     if plan.case_count() > 0 {
         problems.extend(unmatched_selectors(plan, &options.selection));
-        problems.extend(unknown_rules(plan, options));
+        if !options.checks_rules {
+            problems.extend(unknown_rules(plan, options));
+        }
         problems.extend(side_files::unread(plan, skipped, (options, config)));
     }
     problems.extend(unused_rules(plan, options, config));

@@ -31,6 +31,8 @@ pub struct Options {
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
     pub deny_warnings: bool,
+    /// The job refuses a `rule=` that names no rule, so the plan need not warn of one.
+    pub checks_rules: bool,
     pub confinement: Confinement,
     pub selection: Selection,
     /// Only the cases that were not as expected in this run are selected.

@@ -25,6 +25,7 @@ pub struct CoverageArguments {
 pub fn coverage(arguments: &CoverageArguments) -> Result<Conclusion, Problem> {
     let suite = &arguments.suite;
     let (mut options, config) = suite.options()?;
+    options.checks_rules = true;
     let plan = suite.on_pool(|| {
         let plan = Plan::new(&options, &config)?;
         // Coverage needs no implementation, so a language that none knows is measured too.
