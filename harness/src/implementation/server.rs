@@ -22,6 +22,7 @@ use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::model::reason::{Crash, ServerFailure};
 use crate::problem::Problem;
 use crate::system::os::{self, Event, Moment, Output, Process};
+use crate::system::shorten::{MESSAGE_WIDTH, shorten};
 
 /// Bytes of a server's latest logs that are searched for a crash.
 const LOG_TAIL: usize = 1 << 20;
@@ -244,8 +245,9 @@ impl Server {
             if let Some(end) = stdout[searched..].iter().position(|byte| *byte == b'\n') {
                 let line: Vec<u8> = stdout.drain(..=searched + end).collect();
                 return serde_json::from_slice(&line).map_err(|error| {
-                    let start = String::from_utf8_lossy(&line[..line.len().min(200)]).into_owned();
-                    let (error, start) = (error.to_string(), start.trim_end().to_owned());
+                    let start = String::from_utf8_lossy(&line[..line.len().min(EVIDENCE_SIZE)]);
+                    let start = shorten(start.trim_end(), MESSAGE_WIDTH).into_owned();
+                    let error = error.to_string();
                     ReadError::Broke(ServerFailure::BadLine { error, start })
                 });
             }
@@ -276,10 +278,12 @@ impl Server {
         event
     }
 
-    /// Ends it, and gives as much of the end of its standard error as a report keeps.
+    /// Ends it, and gives as many of the last lines of its standard error as a report keeps.
     fn into_evidence(self) -> Vec<u8> {
         let mut stderr = self.output.stderr;
-        stderr.split_off(stderr.len().saturating_sub(EVIDENCE_SIZE))
+        let Some(excess) = stderr.len().checked_sub(EVIDENCE_SIZE + 1) else { return stderr };
+        let line_end = stderr[excess..].trim_ascii_end().iter().position(|byte| *byte == b'\n');
+        stderr.split_off(excess + line_end.unwrap_or(0) + 1)
     }
 
     /// Whether it is alive, and has written nothing that was not asked for.

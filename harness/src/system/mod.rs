@@ -4,6 +4,7 @@ pub mod data;
 pub mod discovery;
 pub mod inputs;
 pub mod os;
+pub mod shorten;
 pub mod text_file;
 pub mod words;
 pub mod yaml;

@@ -9,13 +9,13 @@ use serde::Serialize;
 use super::buckets::Bucket;
 use super::oracle::{AnomalyKind, AnswerClass, Probe, claim};
 use super::{Explorer, Statistics, Workers};
-use crate::jobs::reduce::shorten::{MESSAGE_WIDTH, shorten};
 use crate::jobs::reduce::{leading_message, paste};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::model::observation::{Observation, Outcome, Rejecter, headline};
 use crate::render::inert;
 use crate::report::Extent;
+use crate::system::shorten::{MESSAGE_WIDTH, shorten};
 
 /// The most lines of an output that are shown, and the most characters of each.
 const OUTPUT_LINES: usize = 20;

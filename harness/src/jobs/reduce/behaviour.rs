@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 use conform_protocol::{Diagnostic, Severity};
 use regex::{Captures, Regex};
 
-use super::shorten::{MESSAGE_WIDTH, shorten};
 use crate::judge::{Judgement, judge};
 use crate::model::case::Case;
 use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::system::shorten::{MESSAGE_WIDTH, shorten};
 
 /// Matches the details of a message that are masked: paths, addresses and numbers. The group `kept`
 /// is a status or a signal, which is not masked.

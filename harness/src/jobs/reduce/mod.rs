@@ -11,7 +11,6 @@ mod file;
 mod parts;
 pub mod paste;
 mod search;
-pub mod shorten;
 mod symptom;
 
 use std::sync::Arc;

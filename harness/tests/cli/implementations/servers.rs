@@ -82,6 +82,14 @@ fn rubbish_is_a_crash() {
 }
 
 #[test]
+fn long_words_of_a_server_are_not_cut_in_two() {
+    judged("", "seq -s ' ' 100000 100099; accept", "crash").says("100026 100027…");
+    let run = judged("", "yes 'a line of a log' | head -c 99999 >&2; exit 1", "crash");
+    let logs = &run.json()["cases"][1]["results"][0]["evidence"]["stderr"];
+    assert!(logs.as_str().unwrap().starts_with("a line of a log\n"), "{logs}");
+}
+
+#[test]
 fn a_flood_of_logs_is_harmless() {
     judged("", "yes 'a line of a log' | head -n 2000000 >&2; accept", "pass");
 }

@@ -1,4 +1,4 @@
-//! Shortens what an implementation said, for the output of `reduce` and `explore`.
+//! Shortens what a process said, without cutting a word in two.
 
 use std::borrow::Cow;
 
