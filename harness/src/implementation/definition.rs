@@ -156,7 +156,6 @@ impl Definition {
                 commands.diagnostics.clone_from(&self.diagnostics);
                 commands.variables.clone_from(&self.variables);
                 commands.crashes = crashes;
-                commands.replacements.clone_from(&self.replace.0);
                 for (tag, program) in &self.programs {
                     if let Kind::Command(own) = self.kind(Some(program), base, at, refuse)? {
                         commands.stages_by_tag.insert(tag.to_lowercase(), own.stages);

@@ -341,10 +341,19 @@ struct Replacing {
 impl Session for Replacing {
     fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
         let mut observation = self.session.ask(query, timeout)?;
-        for stream in [&mut observation.stdout, &mut observation.stderr] {
-            stream.edit(|text| {
-                *text = replacement::apply_all(&self.replacements, std::mem::take(text))
-            });
+        let replace = |text: &mut String| {
+            *text = replacement::apply_all(&self.replacements, std::mem::take(text));
+        };
+        observation.stdout.edit(replace);
+        observation.stderr.edit(replace);
+        if let Some(complaint) = observation.complaint.as_deref_mut() {
+            for grounds in [&mut complaint.earlier, &mut complaint.last] {
+                replace(&mut grounds.text);
+                // A message is matched as it was stated, too.
+                let mut replaced = grounds.messages.clone();
+                replaced.iter_mut().for_each(replace);
+                grounds.messages.extend(replaced);
+            }
         }
         Ok(observation)
     }

@@ -231,6 +231,11 @@ pub fn plain_code(code: &str) -> String {
     format!("W{}", option.split_once('=').map_or(option, |(name, _level)| name))
 }
 
+/// Whether two codes are equal, or are two spellings of one of gcc's options.
+pub fn is_same_code(one: &str, other: &str) -> bool {
+    one == other || (one.starts_with('W') && plain_code(one) == plain_code(other))
+}
+
 impl Outcome {
     /// Whether it could satisfy a case that expects a rejection, a trap or a status other than 0.
     pub fn is_refusal(&self) -> bool {

@@ -18,7 +18,6 @@ use crate::model::case::Streams;
 use crate::model::observation::{Captured, Complaint, Observation, Outcome, Rejecter};
 use crate::model::reason::{Crash, Obstacle, Skip};
 use crate::model::rejects::{REJECTION, Rejects};
-use crate::model::replacement;
 use crate::system::os::Exit;
 
 const UNSUPPORTED: i32 = 77;
@@ -57,7 +56,7 @@ impl Finished<'_> {
         };
         let (mut printed, mut stated) = self.diagnostics();
         for found in printed.iter_mut().map(|it| &mut it.diagnostic).chain(&mut stated) {
-            diagnostics::unify_code(found, &request.source);
+            diagnostics::unify_code(found);
         }
         let is_wanted = |it: &Diagnostic| self.query.wants_notes || it.severity != Severity::Note;
         let read = printed.iter().map(|it| &it.diagnostic).chain(&stated);
@@ -197,13 +196,7 @@ impl Finished<'_> {
             source_name: self.source_name,
         };
         let mut complaint = testimony.complaint();
-        let replace = |text: &String| {
-            replacement::apply_all(&self.shared.commands.replacements, text.clone())
-        };
-        for grounds in [&mut complaint.earlier, &mut complaint.last] {
-            grounds.text = replace(&grounds.text);
-        }
-        complaint.last.messages.extend(testimony.stated_words.map(|it| replace(&it.to_owned())));
+        complaint.last.messages.extend(testimony.stated_words.map(str::to_owned));
         complaint
     }
 

@@ -25,7 +25,6 @@ use super::{Abort, Profile, Query, Session, SessionFactory};
 use crate::model::observation::{Observation, Outcome};
 use crate::model::reason::Skip;
 use crate::model::rejects::DiagnosticPatterns;
-use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::words;
 
@@ -44,8 +43,6 @@ pub struct Commands {
     pub bare: Option<String>,
     /// The command of the warm process, which takes over each step that has the same program.
     pub warm: Option<Step>,
-    /// The config's `replace` rules, which hold for a complaint as for the stream that it is cut from.
-    pub replacements: Vec<Replacement>,
     /// The stages for the fence tags that have a program of their own.
     pub stages_by_tag: BTreeMap<String, Vec<Stage>>,
 }

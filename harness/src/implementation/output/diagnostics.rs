@@ -177,14 +177,11 @@ pub fn claim<'t>(
 }
 
 /// Gives a diagnostic that is named after an option the code that gcc and clang have in common,
-/// such as `Wformat` for `-Werror=format=`. A `source` that spells it as gcc does gets that.
-pub fn unify_code(diagnostic: &mut Diagnostic, source: &str) {
+/// such as `Wformat` for `-Werror=format=`.
+pub fn unify_code(diagnostic: &mut Diagnostic) {
     let Some(code) = diagnostic.code.as_deref() else { return };
     if code.contains('=') && diagnostic.message.ends_with(&format!("[-{code}]")) {
-        let is_spelt =
-            |it: &&str| source.split_whitespace().any(|word| word.trim_end_matches(',') == *it);
-        let spelt = [code, code.trim_end_matches('=')].into_iter().find(is_spelt);
-        diagnostic.code = Some(spelt.map_or_else(|| plain_code(code), str::to_owned));
+        diagnostic.code = Some(plain_code(code));
     }
 }
 

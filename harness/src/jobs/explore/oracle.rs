@@ -14,6 +14,7 @@ use crate::jobs::reduce::leading_message;
 use crate::judge::Judgement;
 use crate::model::case::{Case, Expectation, ExpectedOutcome, ExpectedText, Stream};
 use crate::model::observation::{Observation, Outcome, Rejecter};
+use crate::model::reason::Crash;
 use crate::plan::PlannedDocument;
 use crate::run::{Trial, Worker};
 
@@ -208,6 +209,7 @@ impl Oracle<'_> {
             let earlier = self.trials(&Case { phase, ..question.clone() })?;
             for (early, late) in earlier.iter().zip(trials) {
                 if let Outcome::Crashed(_) = early.observation.outcome
+                    && class_of(question, &early.observation) == AnswerClass::Crashes
                     && self.worker.tells_phases_apart(&early.implementation)
                 {
                     return Ok(Some(anomaly(
@@ -315,7 +317,9 @@ pub fn class_of(question: &Case, observation: &Observation) -> AnswerClass {
     let expectation = &question.expectation;
     let has_statuses =
         expectation.outcome == ExpectedOutcome::AcceptAnyExit || expectation.exit.is_some();
-    match observation.outcome {
+    match &observation.outcome {
+        // A write that the sandbox denied, or a full disk, is no fault of the implementation's.
+        Outcome::Crashed(how) if matches!(**how, Crash::Obstructed { .. }) => AnswerClass::Abstains,
         Outcome::Accepted { .. } => AnswerClass::Accepts,
         Outcome::Exited { .. } if has_statuses => AnswerClass::Accepts,
         Outcome::Rejected { .. } => AnswerClass::Rejects,

@@ -4,7 +4,7 @@ use super::message::expects_trap;
 use super::{Channel, Claim, Detail};
 use crate::model::case::Case;
 use crate::model::mismatch::Mismatch;
-use crate::model::observation::{Observation, plain_code};
+use crate::model::observation::{Observation, is_same_code};
 
 /// Never empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,7 +39,7 @@ impl Claim for Codes {
 }
 
 fn has_code(case: &Case, observation: &Observation, code: &str) -> bool {
-    let fits = |found: &String| plain_code(found) == plain_code(code);
+    let fits = |found: &String| is_same_code(found, code);
     match observation.grounds(expects_trap(case)) {
         Some(grounds) => grounds.iter().flat_map(|it| &it.codes).any(fits),
         None => observation.errors().filter_map(|error| error.code.as_ref()).any(fits),

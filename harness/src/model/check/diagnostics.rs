@@ -8,6 +8,7 @@ use super::{Channel, Claim, Detail};
 use crate::model::case::{Case, Place};
 use crate::model::mismatch::Mismatch;
 use crate::model::observation::Observation;
+use crate::model::observation::is_same_code;
 
 /// The check that exactly these diagnostics are reported, of each severity that occurs among them.
 /// One of any severity makes that hold for all severities.
@@ -116,7 +117,10 @@ impl ExpectedDiagnostic {
     /// Whether a diagnostic is as expected in all but its place.
     pub fn fits(&self, actual: &Diagnostic) -> bool {
         self.severity.is_none_or(|severity| severity == actual.severity)
-            && (self.code.is_none() || self.code == actual.code)
+            && self
+                .code
+                .as_deref()
+                .is_none_or(|code| actual.code.as_deref().is_some_and(|it| is_same_code(it, code)))
             && (self.column.is_none() || self.column == actual.column)
             && self.hint.as_ref().is_none_or(|text| match &actual.hint {
                 Some(hint) => !text.is_empty() && hint.contains(text),
@@ -194,7 +198,10 @@ fn compare(check: &Diagnostics, case: &Case, diagnostics: &[Diagnostic]) -> Vec<
     // Where no annotation lists the errors one by one, a code stands for any number of them.
     let lists_errors = check.expected.iter().any(ExpectedDiagnostic::is_error);
     let is_named = |found: &Diagnostic| {
-        !lists_errors && found.code.as_ref().is_some_and(|it| case.expectation.codes().contains(it))
+        !lists_errors
+            && found.code.as_deref().is_some_and(|code| {
+                case.expectation.codes().iter().any(|it| is_same_code(it, code))
+            })
     };
     let left = actual.into_iter().zip(pairing.owners).filter(|it| it.1.is_none());
     for ((found, place), _) in left.filter(|((found, _), _)| !is_named(found)) {

@@ -168,3 +168,12 @@ fn a_report_of_a_crash_outweighs_a_sound_answer() {
     judged("check", panic, "crash");
     judged("eval", panic, "pass");
 }
+
+#[test]
+fn its_complaint_is_matched_after_the_replacements() {
+    let action = r#"answer '"status":"rejected","phase":"eval","stderr":"at 0x7f"'"#;
+    let config = r"implementations: {mine: {command: 'server:./fake', replace: {regex: '0x\w+', with: ADDRESS}}}";
+    let project = Project::new().file("fake", server(HELLO, action)).file("conform.yaml", config);
+    let project = project.file("a.md", block("eval message=\"at ADDRESS\"", "misbehave"));
+    assert_eq!(Watched::new(project).run("mine").verdicts(), "pass");
+}

@@ -148,3 +148,13 @@ fn a_long_message_is_cut_between_words() {
         assert_eq!(text.matches(" u").count(), text.matches(" unmistakable").count(), "{text}");
     }
 }
+
+#[test]
+fn a_program_that_meets_a_full_disk_is_no_finding() {
+    let project = with_fault(
+        "case $sum in *[0-9][0-9]*) echo 'value: No space left on device' >&2; exit 1;; esac",
+    );
+    assert!(
+        findings(&explore(&project, "--impl ./right --impl ./wrong --json").exits(0)).is_empty()
+    );
+}
