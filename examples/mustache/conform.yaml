@@ -2,7 +2,7 @@
 version: 1
 
 suites:
-  - {paths: [sample.yml], dialect: mustache, impl: [chevron, mustache.js]}
+  - {paths: [sample.yml, sample-lambdas.yml], dialect: mustache, impl: [chevron, mustache.js]}
 
 dialects:
   mustache:

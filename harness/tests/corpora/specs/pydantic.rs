@@ -33,5 +33,5 @@ fn a_wrong_expectation_fails(corpora: &Path) {
 }
 
 fn the_example_runs_on_its_sample(_: &Path) {
-    assert_eq!(CONVENTION.sample(), "pass pass skip");
+    assert_eq!(CONVENTION.sample(), "pass pass skip skip");
 }

@@ -28,5 +28,5 @@ fn every_row_agrees(corpora: &Path, library: &str) {
 }
 
 fn the_example_runs_on_its_sample(_: &Path) {
-    assert_eq!(Convention { name: "mustache", path: "specs" }.sample(), "pass pass");
+    assert_eq!(Convention { name: "mustache", path: "specs" }.sample(), "pass pass skip");
 }
