@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::SuiteArguments;
 use crate::gate::identity::Digest;
-use crate::implementation::Recipe;
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::plan::config::{Config, Suite};
 use crate::plan::{Options, Plan};
@@ -14,6 +13,7 @@ use crate::report::{OverlayRecord, Settings, SuiteRecord};
 use crate::system::discovery::{display_path, slashed};
 use crate::system::text_file;
 use crate::system::text_file::real_path;
+use crate::system::yaml;
 use std::collections::BTreeMap;
 
 /// The settings of a run, which are the same for each of its shards.
@@ -52,7 +52,7 @@ pub fn of(
         selection: selection(options),
         conditions: Some(Conditions {
             options: deciding_options(repeat, options, (config, &suites), plan),
-            definitions: definitions(config, plan),
+            definitions: definitions(options, config, plan),
         }),
         suites: suites.into_iter().map(record).collect(),
         files: files.filter(|path| !path.is_empty()).collect(),
@@ -82,16 +82,17 @@ fn deciding_options(
     words
 }
 
-/// Hashes the config's definitions of the implementations and comparators in use.
-fn definitions(config: &Config, plan: &Plan) -> BTreeMap<String, String> {
-    let implementations = plan.implementations.iter().filter_map(|Recipe { name, .. }| {
-        Some((format!("implementations.{name}"), format!("{:?}", config.definition(name)?)))
-    });
-    let comparators = plan.comparators.keys().filter_map(|name| {
-        Some((format!("comparators.{name}"), config.comparator_command(name)?.to_owned()))
-    });
-    let hashed = |(key, text): (String, String)| (key, Digest::new().with(&text).to_string());
-    implementations.chain(comparators).map(hashed).collect()
+/// Hashes the config's definitions of the implementations, dialects and comparators in use.
+fn definitions(options: &Options, config: &Config, plan: &Plan) -> BTreeMap<String, String> {
+    let dialects = options.dialect.iter().chain(config.suites.iter().map(|it| &it.dialect));
+    let keys = (plan.implementations.iter().map(|it| ["implementations", &it.name]))
+        .chain(dialects.filter_map(|it| Some(["dialects", it.name()?])))
+        .chain(plan.comparators.keys().map(|name| ["comparators", name]));
+    let hashed = |keys: [&str; 2]| {
+        let text = yaml::to_string(&config.file.value_at(&keys)?);
+        Some((keys.join("."), Digest::new().with(&text).to_string()))
+    };
+    keys.filter_map(hashed).collect()
 }
 
 /// Lists the files and folders that were searched, spelt so that each is a prefix of its documents'

@@ -38,7 +38,7 @@ pub struct Conditions {
     /// the default.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub options: BTreeSet<String>,
-    /// A hash of each implementation and comparator that the config defines, by its key there.
+    /// A hash of each implementation, dialect and comparator that the config defines, by its key there.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub definitions: BTreeMap<String, String>,
 }

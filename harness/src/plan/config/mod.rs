@@ -133,16 +133,6 @@ impl Config {
         }
     }
 
-    /// The entry under `implementations:` with this name.
-    pub fn definition(&self, name: &str) -> Option<&Definition> {
-        self.implementations.get(name).map(|Shorthand(definition)| definition)
-    }
-
-    /// The entry under `comparators:` with this name, as it is written.
-    pub fn comparator_command(&self, name: &str) -> Option<&str> {
-        self.comparator_commands.get(name).map(|command| &**command)
-    }
-
     /// The implementations that it defines, or that its suites name.
     pub fn recipes(&self) -> impl Iterator<Item = Recipe> {
         let named = self.suites.iter().flat_map(|suite| &suite.implementations.0);

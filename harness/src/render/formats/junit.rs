@@ -152,7 +152,10 @@ fn job_suite(report: &Report) -> Option<TestSuite> {
         test.set_classname(NAME);
         suite.add_test_case(placed(test, problem.path.as_deref(), problem.line));
     }
-    (suite.tests > 0).then_some(suite)
+    // With no implementation, no other suite can say that the run is partial.
+    let partial = report.partial().filter(|_| report.implementations.is_empty());
+    suite.add_properties(partial.map(|it| (XmlString::new("partial"), line(&it.describe()))));
+    (suite.tests > 0 || partial.is_some()).then_some(suite)
 }
 
 fn placed(mut test: TestCase, path: Option<&str>, number: Option<u32>) -> TestCase {

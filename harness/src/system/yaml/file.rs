@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 
 use super::Parsed;
+use super::Value;
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 use crate::system::text_file;
@@ -37,6 +38,12 @@ impl YamlFile {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The value under these keys, with its aliases written out.
+    pub fn value_at(&self, keys: &[&str]) -> Option<Value> {
+        let root = &self.parsed.as_ref()?.0;
+        keys.iter().try_fold(root, |node, key| Some(&node.entry(key)?.value)).map(Value::from)
     }
 
     /// The line of the last of these nested keys that the file has, as in `["dialects", "mine", "split"]`.

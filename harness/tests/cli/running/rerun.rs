@@ -68,6 +68,8 @@ fn a_case_that_is_gone_is_named() {
 fn nothing_left_is_a_success_unless_that_run_was_not_done() {
     let project = after(&block("", ":"), "");
     assert_eq!(project.report(AGAIN).exits(0).says("Nothing to run again").verdicts(), "");
+    project.run(&format!("{AGAIN} --report junit=j.xml")).exits(0);
+    assert!(project.read("j.xml").contains("This is a partial run"));
     project.run(&format!("{AGAIN} --shard 1/2")).exits(0).says("Nothing to run again");
     let project = after("```toy\nunclosed\n", "").file("a.md", block("", ":"));
     project.run(AGAIN).exits(2).says("that run could not be done");
@@ -128,4 +130,15 @@ fn whatever_decided_the_first_verdicts_is_compared() {
         .run("--rerun run.json")
         .exits(0)
         .says("`implementations.mine` of the config has changed");
+}
+
+#[test]
+fn an_edit_of_the_dialect_draws_a_warning() {
+    let config = |keys: &str| format!("dialects: {{mine: {{tags: [toy], phase: eval, {keys}}}}}");
+    let project = project(block("", "[ $1 != eval ] || exit 3")).file("conform.yaml", config(""));
+    project.run(&format!("{ALL} --dialect mine --report json=run.json")).exits(1);
+    let project = project.file("conform.yaml", config("any-exit: true"));
+    project
+        .run(&format!("{AGAIN} --dialect mine"))
+        .says("`dialects.mine` of the config has changed");
 }
