@@ -4,9 +4,9 @@
 # case brings this about on purpose, as does a match of `printed` there.
 
 - obstacle: full-disk
-  # dash gives no reason when its own `echo` fails.
+  # dash gives no reason when its own `echo` fails, as it also does on a closed descriptor.
   printed: '(?i:no space left on device|not enough space on the disk|disk is full)|\bENOSPC\b|\b(echo|printf): I/O error'
-  meant: '/dev/full|StorageFull|(strerror|os_error|OSError|errno =) ?\(?28\b|\$! = 28\b'
+  meant: '/dev/full|>&[-3-9]|StorageFull|(strerror|os_error|OSError|errno =) ?\(?28\b|\$! = 28\b'
 
 - obstacle: quota
   printed: '(?i:dis[ck] quota exceeded)|[:\]] Quota exceeded( \(os error|$)|\bEDQUOT\b|[Ss]ystem error -122\b'

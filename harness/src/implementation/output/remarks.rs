@@ -17,6 +17,11 @@ static HEAD: LazyLock<Regex> = LazyLock::new(|| {
         .expect("a valid regex")
 });
 
+/// A line that only quotes the source: gcc's `a.c: In function 'f':`, or the line that bash could not parse.
+static QUOTATION: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"^[^ :]+: (?:In [a-z ]*function .*:|line [0-9]+: `.*')\s*$").expect("a valid regex")
+});
+
 /// What the latest lines belong to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
@@ -47,7 +52,7 @@ pub fn other_lines(text: &str, printed: &[Found], stated: &[Diagnostic]) -> Vec<
             (None, _) if has_errors || line.trim().is_empty() => Owner::Nothing,
             (None, _) => Owner::Error,
         };
-        kept.extend((owner != Owner::Remark).then_some(range));
+        kept.extend((owner != Owner::Remark && !QUOTATION.is_match(line)).then_some(range));
     }
     kept
 }

@@ -163,3 +163,15 @@ fn a_server_that_meets_a_full_disk_has_crashed() {
     let run = project.report("a.md --lang toy --impl server:./server");
     assert_eq!(run.says("stopped in check by a full disk").verdicts(), "crash");
 }
+
+#[test]
+fn a_line_that_only_quotes_the_source_is_no_part_of_the_complaint() {
+    for text in [
+        "a.c: In function 'quoted':\na.c:2:1: error: syntax error\n",
+        "a.sh: line 1: syntax error near `fi'\na.sh: line 1: `fi # quoted'\n",
+    ] {
+        let rows = [("pass", "check message=\"syntax error\""), ("fail", "check message=quoted")];
+        let rows = rows.map(|(verdict, words)| (verdict, words, saying("text")));
+        check(Project::new().file("text", text), "check: 'sh {file}'", &rows);
+    }
+}

@@ -22,7 +22,7 @@
   regex: '^(?<file>[^\s:]+\.(?:sh|bash|shell)): (?:line )?\d+: .*: (?:command )?not found$'
 - kind: fatal
   sign: 'sh: '
-  regex: '^(?:\S+sh: (?:eval: )?line \d+: (?:syntax error|unexpected|conditional).*\n)*[^\s:]+\.(?:sh|bash): (?:eval: )?(?:line )?\d+: .*\s*\z'
+  regex: '^(?<text>(?:\S+sh: (?:eval: )?line \d+: (?:syntax error|unexpected|conditional).*\n)*?[^\s:]+\.(?:sh|bash): (?:eval: )?(?:line )?\d+: .*)(?:\n\S+sh: (?:eval: )?line \d+: `.*'')?\s*\z'
 - kind: logged
   sign: 'sh: '
   regex: '^(?<file>[^\s:]+\.(?:sh|bash)): (?:line )?\d+: .*'
