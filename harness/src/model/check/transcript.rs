@@ -1,6 +1,8 @@
 //! The check of a transcript: each prompt prints what the page shows under it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+use regex::Regex;
 
 use super::{Channel, Claim, Detail, ExpectedText, Slot};
 use crate::model::case::{Case, Matching};
@@ -98,7 +100,7 @@ impl Claim for Transcript {
                 (&expected[..], format!("{printed}{traceback}"))
             }
             (ReplyEnding::Returned, _) => (&expected[..], prompt.flags.as_written(printed)),
-            _ => (without_unprinted_remarks(expected, printed), printed.clone()),
+            _ => (self.split(prompt, reply).without_unprinted_remarks(printed), printed.clone()),
         };
         Some(match prompt.output.matching {
             Matching::Exact => diff::of_bytes(expected.as_bytes(), actual.as_bytes()),
@@ -110,9 +112,9 @@ impl Claim for Transcript {
         let (prompt, reply) = self.at(slot, observation)?;
         let text = match self.driver {
             Driver::Python => bless_python(prompt, reply),
-            Driver::Shell => bless_command(prompt, reply),
+            Driver::Shell => bless_command(prompt, self.split(prompt, reply), reply),
         };
-        Some(text.map(Vec::from))
+        Some(text.and_then(|new| keep_authors_lines(&prompt.output.text, new)).map(Vec::from))
     }
 }
 
@@ -120,6 +122,19 @@ impl Transcript {
     fn at<'a>(&'a self, slot: Slot, of: &'a Observation) -> Option<(&'a Prompt, &'a Reply)> {
         let Slot::Prompt(index) = slot else { return None };
         self.prompts.get(index).zip(of.replies.get(index))
+    }
+
+    /// Divides the lines under a command. At the end of a block, where no command is left for a
+    /// remark to introduce, the `#` lines that go on from printed ones are output too.
+    fn split<'p>(&self, prompt: &'p Prompt, reply: &Reply) -> Under<'p> {
+        let mut under = Under::of(&prompt.output.text);
+        let is_last = self.prompts.last().is_some_and(|last| std::ptr::eq(last, prompt));
+        if is_last && reply.output.text.lines().last().is_some_and(|it| it.starts_with('#')) {
+            let touching =
+                under.remarks().split_inclusive('\n').take_while(|it| it.starts_with('#'));
+            under.output_end += touching.map(str::len).sum::<usize>();
+        }
+        under
     }
 
     fn failure(&self, prompt: &Prompt, reply: &Reply) -> Option<PromptFailure> {
@@ -144,8 +159,8 @@ impl Transcript {
             }
             _ => {
                 // The remarks at the end are output only as far as the command printed them.
-                let readings =
-                    [without_unprinted_remarks(&stated.text, &printed.text), split(&stated.text).0];
+                let under = self.split(prompt, reply);
+                let readings = [under.without_unprinted_remarks(&printed.text), under.output()];
                 let [first, second] = readings.map(|text| {
                     // An empty line is the same as no line to a comparison, but not on a terminal.
                     let lacks_line = stated.matching == Matching::Exact
@@ -161,16 +176,50 @@ impl Transcript {
 }
 
 /// The lines under a command: its output, and then the empty lines and `#` remarks at their end.
-fn split(text: &str) -> (&str, &str) {
-    let is_remark = |line: &&str| line.trim().is_empty() || line.starts_with('#');
-    let remarks = text.split_inclusive('\n').rev().take_while(is_remark);
-    text.split_at(text.len() - remarks.map(str::len).sum::<usize>())
+#[derive(Clone, Copy)]
+struct Under<'t> {
+    text: &'t str,
+    output_end: usize,
 }
 
-/// The lines under a command, with only as many of the remarks as the command has printed lines for.
-fn without_unprinted_remarks<'t>(text: &'t str, printed: &str) -> &'t str {
-    let as_long = text.split_inclusive('\n').take(printed.lines().count()).map(str::len).sum();
-    &text[..split(text).0.len().max(as_long)]
+impl<'t> Under<'t> {
+    fn of(text: &'t str) -> Self {
+        let is_remark = |line: &&str| line.trim().is_empty() || line.starts_with('#');
+        let remarks = text.split_inclusive('\n').rev().take_while(is_remark);
+        Self { text, output_end: text.len() - remarks.map(str::len).sum::<usize>() }
+    }
+
+    fn output(self) -> &'t str {
+        &self.text[..self.output_end]
+    }
+
+    fn remarks(self) -> &'t str {
+        &self.text[self.output_end..]
+    }
+
+    /// The output, with only as many of the remarks as the command has printed lines for.
+    fn without_unprinted_remarks(self, printed: &str) -> &'t str {
+        let lines = self.text.split_inclusive('\n').take(printed.lines().count());
+        &self.text[..self.output_end.max(lines.map(str::len).sum())]
+    }
+}
+
+/// Refuses `new` text that drops a line which was read as output, but which its author more likely
+/// meant as a prompt, as an indented remark, or as the end of some markup.
+fn keep_authors_lines(old: &str, new: String) -> Result<String, Unblessable> {
+    static AUTHORS: LazyLock<Regex> = LazyLock::new(|| {
+        let prompt =
+            r"^[ \t]*(?:(?:\S*[\w~\])] ?)?\$|[%❯]|>>|In \[\d+\]:)[ \t\x{a0}]\S.*|^\$[a-z./].*";
+        let others = r"^[ \t]*\n(?:#.*\n)*[ \t]+#.*|^[ \t]*</(?:pre|code|details)>.*|^.*-->[ \t]*$";
+        Regex::new(&format!("(?m){prompt}|{others}")).expect("a valid regex")
+    });
+    if AUTHORS.find_iter(old).all(|line| new.contains(line.as_str().trim())) {
+        return Ok(new);
+    }
+    Err(Unblessable(
+        "a line under a prompt is read as its output, but looks like a prompt, a remark or markup; \
+         correct that line, or remove it by hand",
+    ))
 }
 
 fn bless_python(prompt: &Prompt, reply: &Reply) -> Result<String, Unblessable> {
@@ -194,7 +243,7 @@ fn bless_python(prompt: &Prompt, reply: &Reply) -> Result<String, Unblessable> {
     }
 }
 
-fn bless_command(prompt: &Prompt, reply: &Reply) -> Result<String, Unblessable> {
+fn bless_command(prompt: &Prompt, under: Under<'_>, reply: &Reply) -> Result<String, Unblessable> {
     let (stated, printed) = (&prompt.output, &reply.output.text);
     let ReplyEnding::Exited { status, complained } = reply.ending else {
         return Err(Unblessable("a prompt with no command has text under it; edit that by hand"));
@@ -212,11 +261,11 @@ fn bless_command(prompt: &Prompt, reply: &Reply) -> Result<String, Unblessable> 
              complaint by hand",
         ));
     }
-    let (output, remarks) = split(&stated.text);
+    let (output, remarks) = (under.output(), under.remarks());
     let new = bless_lines(stated, output, reply)?;
     // Remarks with which the new output ends are its own lines, and are not written twice.
     let ends = remarks.match_indices('\n').map(|(at, _)| at + 1);
-    let is_printed = |end: &usize| split(&new).1.ends_with(&remarks[..*end]);
+    let is_printed = |end: &usize| Under::of(&new).remarks().ends_with(&remarks[..*end]);
     let is_whole_lines = |end: &usize| new.len() == *end || new[..new.len() - end].ends_with('\n');
     let printed_part = ends.filter(is_printed).rfind(is_whole_lines).unwrap_or(0);
     Ok(format!("{new}{}", &remarks[printed_part..]))

@@ -151,7 +151,11 @@ fn loose_blocks(document: &Document) -> Vec<Block> {
     for item in document.items() {
         let span = match item {
             Item::Indented(block) if !block.text.lines().any(starts_transcript) => None,
-            Item::Comment { end_line, .. } => Some(*end_line..=*end_line),
+            Item::Comment { end_line, .. } => {
+                // Text before the `-->` may be the output of a prompt in the comment.
+                let last = lines.get(*end_line as usize - 1).map_or("", |it| it.trim_start());
+                (last.starts_with("-->") || last.contains("<!--")).then_some(*end_line..=*end_line)
+            }
             _ => item.span(),
         };
         for line in span.into_iter().flatten() {

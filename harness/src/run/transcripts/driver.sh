@@ -12,6 +12,10 @@
 # As on a terminal, both streams go to one place, in the order in which they are written.
 exec 7>&1 2>&1
 
+# Only an interactive bash expands aliases unasked.
+# shellcheck disable=SC3044
+[ -z "${BASH_VERSION-}" ] || shopt -s expand_aliases
+
 # Writes a mark, an event, the status of the last command and the name by which the shell complains.
 # It ends with that status, since the shell takes its own `$?` from a command substitution.
 _conform_report() {

@@ -84,6 +84,8 @@ fn remarks_between_commands_are_output_only_where_they_are_printed() {
         ("$ echo\n\n$ :", "pass"),
         ("$ echo\n$ :", "fail"),
         ("$ echo '# a'\n# b", "fail"),
+        ("$ echo '# a'\n# a\n# b", "fail"),
+        ("$ echo '# a'\n# a\n# A remark.\n$ :", "pass"),
         ("$ echo a; echo b\na\n\nb", "fail"),
         ("$ echo a; echo b\na\n# A remark.\nb", "fail"),
     ]);
@@ -133,6 +135,11 @@ fn bless_rewrites_only_output() {
         ("$ echo a; echo '# b'\nc\n# b\n\n$ :", Some("$ echo a; echo '# b'\na\n# b\n\n$ :")),
         ("$ echo\n$ :", Some("$ echo\n\n$ :")),
         ("$ echo a; false\nb", Some("$ echo a; false\na")),
+        ("$ echo a; echo '# new'\na\n# old", Some("$ echo a; echo '# new'\na\n# new")),
+        ("$ echo a\na\n$echo b\nb", None),
+        ("$ echo a\na\n $ echo b\nb", None),
+        ("$ echo a\na\nme@host$ echo b\nb", None),
+        ("$ echo a\na\n\n# A remark\n  # that goes on.\n$ :", None),
         ("$ no-such-command\n1.0", None),
         ("$ no-such-command | cat\n1.0", None),
         ("$ cat no-such-file\ntext", None),
@@ -183,4 +190,9 @@ fn a_pasted_copy_of_the_released_dialect_works_and_has_the_same_hashes() {
 fn the_sample_of_the_manual_passes() {
     let sample = &blocks("docs/transcripts.md", "markdown")[1];
     Project::new().file("a.md", sample).run(ON_SH).exits(0).says("1 passed");
+}
+
+#[test]
+fn a_prompt_with_a_no_break_space_draws_a_warning() {
+    page("$\u{a0}echo a\nb").run(ON_SH).says("its prompt is not `$ ` at the margin");
 }

@@ -52,6 +52,7 @@ fn a_mistyped_label_word_or_attribute_is_reported() {
         &[
             ("```sh borken", "a.md:10: `borken` in `words` means nothing to this dialect"),
             ("```sh staus=1", "did you mean `status`?"),
+            ("**Prints:**\n```", "a.md:11: `**Prints:**` is not checked; write `Prints:`"),
             ("Print:\n```", "a.md:11: `Print:` is not checked; write `Prints:`"),
         ],
     );

@@ -17,6 +17,7 @@ fn behaves_as_on_a_terminal() {
         "$ set -x\n$ false\n+ false\n$ echo $?\n+ echo 1\n1",
         "$ set -E; trap 'echo failed' ERR\n$ false\nfailed\n$ echo a\na",
         "$ shopt -s extglob\n$ touch a b\n$ echo !(a)\nb",
+        "$ alias greet='echo hi'\n$ greet\nhi",
         "$ no-such-command\nbash: no-such-command: command not found",
         "$ :\n$ fi\nbash: syntax error near unexpected token `fi'\nbash: `fi'",
     ] {

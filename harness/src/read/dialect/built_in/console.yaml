@@ -7,6 +7,6 @@ phase: eval
 rules:
   - {when: "not text.startswith('$ ') and '\n$ ' not in text", is: nothing}
   - when: "tag not in ['sh', 'bash', 'shell', 'text', ''] and not text.startswith('$ ') and '\n$ ' not in text"
-    match: {text: '^(?: +\$|\S*[\w~\])] ?[$#%>]|[%#>❯]) \S|\A\$[a-z./]'}
+    match: {text: '^(?: +\$|\S*[\w~\])] ?[$#%>]|[%#>❯]) \S|\A\$[a-z./]|^\$[\t\x{a0}]\S'}
     warning: this block is not run, since its prompt is not `$ ` at the margin; write that, or copy the dialect
   - {filename: case.sh}

@@ -103,8 +103,13 @@ impl Marker {
         sign.is_none_or(|it| line.contains(it)) || word.as_ref().is_some_and(|it| line.contains(it))
     }
 
-    /// The part of `line` that is the marker, but for its spaces, a typo, or a sign that is repeated, wrong or missing.
+    /// The part of `line` that is the marker, but for its spaces, emphasis, a typo, or a sign that is repeated, wrong or missing.
     pub fn resembled_in<'l>(&self, line: &'l str) -> Option<&'l str> {
+        const EMPHASIS: [char; 3] = ['*', '_', '`'];
+        let is_emphasised = self.setting == Setting::Prose && line.starts_with(EMPHASIS);
+        if is_emphasised && self.resembled_in(&line.replace(EMPHASIS, "")).is_some() {
+            return Some(line.trim());
+        }
         let found = self.mistyped_in(line).or_else(|| self.with_other_sign_in(line))?;
         // Sentences have many words that resemble any one.
         let is_among_words = self.clues.0.is_none()
