@@ -113,7 +113,7 @@ pub fn test262(table: &Table, corpora: &Path, folder: &Path) {
                 &copy,
                 &[TEST262_SLICE, "-j2", "--impl=node", "--config", &example("test262")],
             );
-            [vec![(theirs, 0)], vec![(ours, 1)]]
+            [vec![(theirs, 0)], vec![(ours, 0)]]
         },
     );
 }
