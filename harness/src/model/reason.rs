@@ -70,6 +70,14 @@ pub enum Skip {
     BatchFile { program: String, text: String },
 }
 
+impl Skip {
+    /// Whether the case stays skipped whatever is added to it. One that only lacks an expectation
+    /// may still be given one.
+    pub fn is_final(&self) -> bool {
+        *self != Self::NoExpectation
+    }
+}
+
 /// How an implementation crashed. The words go on from "the implementation".
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
 pub enum Crash {

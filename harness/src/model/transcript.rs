@@ -109,3 +109,8 @@ pub enum ReplyEnding {
     /// The program ended before the prompt.
     NotReached,
 }
+
+/// Whether a line of a shell transcript is empty or a `#` remark, and so need not be output.
+pub fn is_remark(line: &str) -> bool {
+    line.trim().is_empty() || line.starts_with('#')
+}

@@ -11,7 +11,7 @@ use crate::model::comparison::text::{comparable, whole_lines};
 use crate::model::comparison::{Unblessable, diff};
 use crate::model::mismatch::{Mismatch, PromptFailure};
 use crate::model::observation::Observation;
-use crate::model::transcript::{Driver, Prompt, Reply, ReplyEnding, Script};
+use crate::model::transcript::{Driver, Prompt, Reply, ReplyEnding, Script, is_remark};
 
 /// What a command prints when it could not do its job at all, in lower case. `bless` writes none of
 /// these unless the page has it already.
@@ -184,8 +184,7 @@ struct Under<'t> {
 
 impl<'t> Under<'t> {
     fn of(text: &'t str) -> Self {
-        let is_remark = |line: &&str| line.trim().is_empty() || line.starts_with('#');
-        let remarks = text.split_inclusive('\n').rev().take_while(is_remark);
+        let remarks = text.split_inclusive('\n').rev().take_while(|line| is_remark(line));
         Self { text, output_end: text.len() - remarks.map(str::len).sum::<usize>() }
     }
 

@@ -65,5 +65,5 @@ pub fn record(
 
 /// A case that is skipped for want of an expectation may have one in the file that it includes.
 fn is_ignored(case: &Case) -> bool {
-    case.skip.as_deref().is_some_and(|why| *why != Skip::NoExpectation)
+    case.skip.as_deref().is_some_and(Skip::is_final)
 }

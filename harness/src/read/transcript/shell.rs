@@ -2,7 +2,7 @@
 
 use super::shell_syntax::Command;
 use super::{Page, PageLine};
-use crate::model::transcript::{Malformed, Prompt};
+use crate::model::transcript::{Malformed, Prompt, is_remark};
 
 /// The prompts of a page. All the lines between one command and the next are the first one's.
 pub fn prompts(page: &Page<'_>) -> Vec<Prompt> {
@@ -57,8 +57,4 @@ fn command(lines: &[PageLine<'_>], shows_prompts: bool) -> Option<(usize, String
 fn after_sign(line: &str, sign: char) -> Option<&str> {
     let rest = line.strip_prefix(sign)?;
     rest.strip_prefix(' ').or(rest.is_empty().then_some(rest))
-}
-
-fn is_remark(line: &str) -> bool {
-    line.trim().is_empty() || line.starts_with('#')
 }

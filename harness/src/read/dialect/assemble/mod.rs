@@ -160,7 +160,7 @@ fn prelude(
 }
 
 fn is_ignored(example: &Example) -> bool {
-    example.words.ignore.as_ref().is_some_and(|why| *why != Skip::NoExpectation)
+    example.words.ignore.as_ref().is_some_and(Skip::is_final)
 }
 
 /// Whether the later cases of its group run after it.
