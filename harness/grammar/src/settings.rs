@@ -97,3 +97,15 @@ pub enum Braces {
     /// The same as parentheses.
     Group,
 }
+
+impl Settings {
+    /// The names that `tokens` and `layout` define.
+    pub(crate) fn token_names(&self) -> Vec<&str> {
+        let mut names = Vec::from_iter(self.tokens.iter().map(|(name, _)| name.as_str()));
+        if let Some(Layout { newline, indentation }) = &self.layout {
+            names.push(newline);
+            names.extend(indentation.iter().flat_map(|(more, less)| [&**more, &**less]));
+        }
+        names
+    }
+}

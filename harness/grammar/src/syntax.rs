@@ -72,6 +72,13 @@ impl PartialEq for Line {
 }
 
 impl Expression {
+    /// This expression, and every part of it in order.
+    pub fn parts(&self) -> Vec<&Self> {
+        let mut parts = Vec::new();
+        self.walk(&mut |part| parts.push(part));
+        parts
+    }
+
     /// Calls `visit` on this expression, and then on every part of it in order.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);

@@ -1,0 +1,152 @@
+//! Says where the last derivation of a text stops, and why.
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::fmt;
+
+use super::budget::GaveUp;
+use super::contexts::{ContextId, Item};
+use super::earley::{Parser, Reach};
+use crate::Location;
+use crate::pattern::is_word_character;
+use crate::rules::{Level, Symbol, TerminalId, quoted};
+
+/// How many productions in progress are named.
+const MOST_PRODUCTIONS: usize = 4;
+/// How many items are looked at to find them.
+const MOST_ITEMS: usize = 10_000;
+/// How many expected terminals a message lists.
+const MOST_LISTED: usize = 24;
+const LONGEST_WORD: usize = 40;
+
+/// Why a text has no derivation. It displays as one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    /// The offset of the first character that no derivation reaches.
+    pub offset: usize,
+    /// Its line, counted from 1.
+    pub line: u32,
+    /// Its column in characters, counted from 1.
+    pub column: u32,
+    /// The word or the character there. It is empty at the end of the text.
+    pub found: String,
+    /// The terminals that could stand there, as a message shows them.
+    pub expected: Vec<String>,
+    /// The productions that are under way there, innermost first.
+    pub in_progress: Vec<(String, Location)>,
+    /// A cause that the rest does not show.
+    pub hint: Option<String>,
+}
+
+impl Parser<'_> {
+    pub fn rejection(&mut self, reach: &Reach) -> Result<Rejection, GaveUp> {
+        let offset = reach.last.offset;
+        let (before, rest) = self.text.content.split_at(offset);
+        let count = |count: usize| u32::try_from(count + 1).unwrap_or(u32::MAX);
+        let terminals = BTreeSet::from_iter(self.scans(&reach.frontier).map(|(id, _)| id));
+        let shown = BTreeSet::from_iter(terminals.iter().map(|id| &self.rules.terminal(*id).shown));
+        let mut expected = Vec::from_iter(shown.into_iter().cloned());
+        expected.sort_by_key(|it| !it.starts_with('`'));
+        let word = rest.chars().take_while(|it| is_word_character(*it)).take(LONGEST_WORD);
+        let found = String::from_iter(rest.chars().take(word.count().max(1)));
+        Ok(Rejection {
+            offset,
+            line: count(before.matches('\n').count()),
+            column: count(before.chars().rev().take_while(|it| *it != '\n').count()),
+            hint: self.hint(reach, &terminals)?,
+            in_progress: self.in_progress(reach)?,
+            found,
+            expected,
+        })
+    }
+
+    fn hint(
+        &mut self,
+        reach: &Reach,
+        terminals: &BTreeSet<TerminalId>,
+    ) -> Result<Option<String>, GaveUp> {
+        let (rules, at) = (self.rules, reach.last);
+        if let Some(fault) = at.indentation_fault() {
+            return Ok(Some(fault.to_owned()));
+        }
+        for terminal in terminals.iter().map(|id| rules.terminal(*id)) {
+            let Some(end) = self.end_of_match(terminal, at)? else { continue };
+            let word = &self.text.content[at.offset..end];
+            if self.is_reserved(terminal, word) {
+                return Ok(Some(format!("`{word}` is reserved, so it is no {}", terminal.shown)));
+            }
+        }
+        let is_blank = self.text.content[at.offset..].starts_with([' ', '\t', '\r', '\n']);
+        let matches_blanks = || {
+            let outside = rules.terminals().filter(|(_, it)| it.level == Level::Outside);
+            let mut written = outside.filter(|(_, it)| it.spelt.is_none());
+            written.any(|(_, it)| it.first_bytes.contains(b' ') && !it.first_bytes.contains(0))
+        };
+        Ok((is_blank && rules.skip.is_none() && !matches_blanks()).then(|| {
+            "the grammar is read character by character; to let white space stand between \
+             terminals, give it a setting such as `skip: '\\s+'`"
+                .to_owned()
+        }))
+    }
+
+    /// The productions that have matched some text and cannot end yet, and those around them.
+    fn in_progress(&mut self, reach: &Reach) -> Result<Vec<(String, Location)>, GaveUp> {
+        let (rules, frontier) = (self.rules, &reach.frontier);
+        let nullable = rules.nullable(&[]);
+        let may_end = |item: &Item| {
+            let mut rest = rules.rest(item.slot);
+            rest.all(|(_, it)| matches!(it, Symbol::Nonterminal(id) if nullable[id.index()]))
+        };
+        let waiting = frontier.contexts.iter().flat_map(|id| self.contexts.items(*id));
+        let mut begun = Vec::from_iter(frontier.items.iter().chain(waiting).copied());
+        begun.retain(|item| item.origin != ContextId::NONE);
+        if !begun.iter().all(may_end) {
+            begun.retain(|item| !may_end(item));
+        }
+        // A context is younger than those around it.
+        begun.sort_by_key(|item| (std::cmp::Reverse(item.origin), item.slot));
+        let mut pending = VecDeque::from_iter(begun.into_iter().map(|item| (item, true)));
+        let (mut seen, mut found) = (HashSet::new(), Vec::new());
+        while let Some((item, has_begun)) = pending.pop_front()
+            && found.len() < MOST_PRODUCTIONS
+            && seen.len() < MOST_ITEMS
+        {
+            self.budget.spend(1)?;
+            if item.origin == ContextId::NONE || !seen.insert(item) {
+                continue;
+            }
+            if let Some(it) = rules.alternative_of(rules.choice_at(item.slot)).filter(|_| has_begun) {
+                let location = Location { line: it.production_line, ..it.location.clone() };
+                let production = (it.production.clone(), location);
+                if !found.contains(&production) {
+                    found.push(production);
+                }
+            }
+            // An item that started in the same context has matched nothing of its own.
+            for outer in self.contexts.waiting_for((item.origin, rules.head_at(item.slot))) {
+                match outer.origin == item.origin {
+                    true => pending.push_front((outer, false)),
+                    false => pending.push_back((outer, true)),
+                }
+            }
+        }
+        Ok(found)
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.found.as_str() {
+            "" => write!(f, "found the end of the text")?,
+            found => write!(f, "found {}", quoted(found))?,
+        }
+        match self.expected.as_slice() {
+            [] => write!(f, ", but the grammar has nothing that could stand here"),
+            [only] => write!(f, ", but expected {only}"),
+            all if all.len() > MOST_LISTED + 1 => {
+                let (listed, others) = all.split_at(MOST_LISTED);
+                write!(f, ", but expected {} or one of {} more", listed.join(", "), others.len())
+            }
+            [others @ .., last] => write!(f, ", but expected {} or {last}", others.join(", ")),
+        }
+    }
+}
