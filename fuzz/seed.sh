@@ -74,6 +74,16 @@ parts 'scan("(?:```+[a-z]+[ ,]|<!-- conform: )(.+)")[] | rtrimstr(" -->")' '*.md
         + "%%%%\n```toy\n1 // => 1\n```\n\nPrints:\n\n```\n1\n```\n"' 'docs/*.md'
 } | seed rules
 
+grammars='scan("(?s)```[ae]bnf\n(.*?)```")[]'
+{
+    parts "$grammars" '*.md'
+    parts "$strings"' | select(contains("="))' 'harness/grammar/*.rs'
+} | seed productions
+
+# The first character chooses the settings.
+parts "$strings"' | select(contains(" = ")) | ("0", "1", "3") + . + "\n%%%%\na (b, 1)\n  a\n"' \
+    'harness/grammar/tests/*.rs' | seed recogniser
+
 # The target calls its files `a`, `b` and `sub/c`.
 listing=$(cat examples/rust-book/listings/range.rs)
 {

@@ -3,6 +3,7 @@
 //! An argument keeps only the rows whose title holds it. The rows on outside specs need
 //! `CONFORM_CORPORA`.
 
+mod grammar;
 mod measure;
 mod outside;
 mod presets;
@@ -46,6 +47,7 @@ fn main() -> ExitCode {
     presets::merged_examples(&table, folder);
     brim(&table, folder);
     many_files(&table, folder);
+    grammar::rows(&table, corpora.as_deref(), folder);
     match &corpora {
         Some(corpora) => outside::rustonomicon(&table, corpora),
         None => println!("\nSet CONFORM_CORPORA for the rows on other people's specs and suites."),

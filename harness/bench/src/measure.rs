@@ -55,6 +55,31 @@ impl Table {
         megabytes_row(title, peak_memory(&mut prepare(), 0), megabytes);
     }
 
+    /// The ratio of the peak memory of two such commands.
+    pub fn memory_ratio(&self, title: &str, goal: Goal, prepare: impl FnOnce() -> [Command; 2]) {
+        if !title.contains(&self.filter) {
+            return;
+        }
+        if let [Some(first), Some(second)] = prepare().map(|mut it| peak_memory(&mut it, 0)) {
+            let (ratio, verdict) = (first / second, goal.judge(first / second, ""));
+            println!("| {title} | {first:.0} MB, {second:.0} MB | {ratio:.2} | {verdict} |");
+        }
+    }
+
+    /// The time and the peak memory of such a command, on input that is meant to exhaust it.
+    pub fn ending(&self, title: &str, status: i32, prepare: impl FnOnce() -> Command) {
+        if !title.contains(&self.filter) {
+            return;
+        }
+        let (mut command, most) = (prepare(), 300.0);
+        let start = Instant::now();
+        if let Some(peak) = peak_memory(&mut command, status) {
+            let time = seconds(start.elapsed().as_secs_f64());
+            let verdict = Goal::AtMost(most).judge(peak, " MB");
+            println!("| {title} | {time} | {peak:.0} MB | {verdict} |");
+        }
+    }
+
     /// The peak memory of such a command, and the sizes of the reports that it leaves in `out`.
     pub fn sizes(&self, title: &str, status: i32, prepare: impl FnOnce() -> Command) {
         if !title.contains(&self.filter) {

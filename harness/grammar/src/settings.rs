@@ -16,7 +16,7 @@ pub struct Fragment {
 }
 
 /// A production replaces those of its name in the layers before its own.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Layer {
     /// The spec's own grammar.
     Spec,
