@@ -25,26 +25,39 @@ const RUN: [&str; 2] = ["-j1", "--timeout=10s"];
 
 pub fn rows(table: &Table, corpora: Option<&Path>, scratch: &Path) {
     if let Some(corpora) = corpora.filter(|_| has_module("abnf")) {
-        table.row("A TOML file: pip's `abnf` against the same ABNF", Goal::AtLeast(50.0), 3, || {
-            let grammar = corpora.join("grammars/toml.abnf");
-            let folder = project(scratch, &fs::read_to_string(grammar).unwrap(), "", &toml(300));
-            let peer = peer(&folder, "with_abnf.py", &["grammar", "toml", "cases/case.toy"]);
-            [vec![(peer, 0)], vec![(conform(&folder, &RUN), 0)]]
-        });
+        table.row(
+            "A TOML file: pip's `abnf` against the same ABNF",
+            Goal::AtLeast(50.0),
+            3,
+            || {
+                let grammar = corpora.join("grammars/toml.abnf");
+                let folder =
+                    project(scratch, &fs::read_to_string(grammar).unwrap(), "", &toml(300));
+                let peer = peer(&folder, "with_abnf.py", &["grammar", "toml", "cases/case.toy"]);
+                [vec![(peer, 0)], vec![(conform(&folder, &RUN), 0)]]
+            },
+        );
     }
     if has_module("lark") {
-        table.row("A grammar of statements: Lark's Earley against ours", Goal::AtLeast(100.0), 3, || {
-            let folder = project(scratch, STATEMENTS, TOKENS, &statements(600));
-            fs::write(folder.join("lark"), STATEMENTS.replace(" = ", ": ") + LARK_TOKENS).unwrap();
-            let peer = peer(&folder, "with_lark.py", &["lark", "cases/case.toy"]);
-            [vec![(peer, 0)], vec![(conform(&folder, &RUN), 0)]]
-        });
+        table.row(
+            "A grammar of statements: Lark's Earley against ours",
+            Goal::AtLeast(100.0),
+            3,
+            || {
+                let folder = project(scratch, STATEMENTS, TOKENS, &statements(600));
+                fs::write(folder.join("lark"), STATEMENTS.replace(" = ", ": ") + LARK_TOKENS)
+                    .unwrap();
+                let peer = peer(&folder, "with_lark.py", &["lark", "cases/case.toy"]);
+                [vec![(peer, 0)], vec![(conform(&folder, &RUN), 0)]]
+            },
+        );
     }
     let list = |count: usize| "a, [b, c], ".repeat(8 * count) + "d";
     let texts: [(&str, &str, &dyn Fn(usize) -> String); 2] =
         [("statements", STATEMENTS, &statements), ("a right-recursive list", RIGHT_LIST, &list)];
     for (name, grammar, text) in texts {
-        let folders = || [20_000, 2_000].map(|count| project(scratch, grammar, TOKENS, &text(count)));
+        let folders =
+            || [20_000, 2_000].map(|count| project(scratch, grammar, TOKENS, &text(count)));
         let title = format!("A grammar on {name}: ten times the text");
         table.row(&title, Goal::AtMost(12.0), 5, || {
             folders().map(|folder| vec![(conform(&folder, &RUN), 0)])
@@ -87,7 +100,9 @@ fn project(scratch: &Path, grammar: &str, settings: &str, text: &str) -> PathBuf
          implementations: {{own: {{grammar: {{from: grammar, {settings}}}}}}}\n"
     );
     fs::create_dir(folder.join("cases")).unwrap();
-    for (name, content) in [("conform.yaml", &*config), ("grammar", grammar), ("cases/case.toy", text)] {
+    for (name, content) in
+        [("conform.yaml", &*config), ("grammar", grammar), ("cases/case.toy", text)]
+    {
         fs::write(folder.join(name), content).unwrap();
     }
     folder
@@ -105,7 +120,9 @@ fn toml(tables: usize) -> String {
 
 fn statements(count: usize) -> String {
     let lines = |n: usize| {
-        format!("let tide{n} = level({n}, -drop) * 3;\nif tide{n} - 1 {{ ebb(); }} else {{ (a + b) / 2; }}\n")
+        format!(
+            "let tide{n} = level({n}, -drop) * 3;\nif tide{n} - 1 {{ ebb(); }} else {{ (a + b) / 2; }}\n"
+        )
     };
     (0..count).map(lines).collect()
 }

@@ -198,7 +198,8 @@ impl<'g> Definitions<'g> {
         let mut reached = HashSet::new();
         while let Some(meaning) = pending.pop() {
             match meaning {
-                Meaning::Production(index) if tokens == Tokens::LeftOut && self.is_token(index) => {}
+                Meaning::Production(index) if tokens == Tokens::LeftOut && self.is_token(index) => {
+                }
                 Meaning::Production(index) if reached.insert(meaning) => {
                     pending.extend(self.all[index].names().map(|name| self.meaning(name)));
                 }
@@ -287,7 +288,9 @@ impl<'g> Definition<'g> {
     /// The names that it uses, but for its own parameters.
     fn names(&self) -> impl Iterator<Item = &'g str> {
         let names = self.expressions().into_iter().filter_map(|part| match part {
-            Expression::Name { name, .. } if !self.head().parameters.contains(name) => Some(&**name),
+            Expression::Name { name, .. } if !self.head().parameters.contains(name) => {
+                Some(&**name)
+            }
             _ => None,
         });
         BTreeSet::from_iter(names).into_iter()

@@ -59,7 +59,9 @@ pub enum Error {
     #[error("`start` names `{0}`, which has parameters; name a production that has none")]
     StartHasParameters(String),
     /// No fragment holds a production that a text could be.
-    #[error("the grammar has no production to start from; write one, such as `sum = term '+' term`")]
+    #[error(
+        "the grammar has no production to start from; write one, such as `sum = term '+' term`"
+    )]
     NoProduction,
     /// Expanding it would not end, or would take too much memory.
     #[error(
@@ -128,7 +130,9 @@ impl Grammar {
         start: Option<&str>,
     ) -> Result<Arc<Recogniser>, Error> {
         let is_drafted = |feature: &&String| {
-            self.fragments.iter().any(|it| matches!(&it.layer, Layer::Draft(own) if own == *feature))
+            self.fragments
+                .iter()
+                .any(|it| matches!(&it.layer, Layer::Draft(own) if own == *feature))
         };
         let features = BTreeSet::from_iter(features.iter().filter(is_drafted).cloned());
         let variant: Variant = (Vec::from_iter(features), start.map(str::to_owned));

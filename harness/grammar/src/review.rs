@@ -188,7 +188,8 @@ fn doubled(grammar: &Grammar) -> Vec<Warning> {
         {
             let (name, location) = (production.name.clone(), production.location.clone());
             let (earlier, later) = (earlier.location.clone(), location.clone());
-            warnings.push(Warning { location, kind: WarningKind::Doubled { name, earlier, later } });
+            warnings
+                .push(Warning { location, kind: WarningKind::Doubled { name, earlier, later } });
         }
     }
     warnings

@@ -43,21 +43,41 @@ pub struct Branch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expression {
     /// A text that is not empty. A caseless one ignores the case of ASCII letters.
-    Literal { text: String, is_caseless: bool },
+    Literal {
+        text: String,
+        is_caseless: bool,
+    },
     /// One character in any of these ranges.
     Class(Vec<RangeInclusive<char>>),
     /// A production, a token or a parameter.
-    Name { name: String, arguments: Vec<Expression>, line: Line },
+    Name {
+        name: String,
+        arguments: Vec<Expression>,
+        line: Line,
+    },
     /// With no items, the empty text.
     Sequence(Vec<Expression>),
     Choice(Vec<Expression>),
-    Repeat { item: Box<Expression>, min: u32, max: Option<u32> },
+    Repeat {
+        item: Box<Expression>,
+        min: u32,
+        max: Option<u32>,
+    },
     /// `item - except`.
-    Except { item: Box<Expression>, except: Box<Expression> },
+    Except {
+        item: Box<Expression>,
+        except: Box<Expression>,
+    },
     /// Words for a person, such as `<any character>`. It matches nothing.
-    Prose { text: String, line: Line },
+    Prose {
+        text: String,
+        line: Line,
+    },
     /// Text that is in no notation that is known. It matches nothing.
-    Unreadable { text: String, line: Line },
+    Unreadable {
+        text: String,
+        line: Line,
+    },
 }
 
 /// The line of a part of an expression. All lines are equal, so that two definitions are equal

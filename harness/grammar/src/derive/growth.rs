@@ -37,7 +37,12 @@ struct Task {
 
 impl Growth<'_> {
     /// A tree for the nonterminal that follows the `way`, and spends up to `spare` on random choices.
-    pub fn tree(&mut self, id: NonterminalId, way: Option<Way<'_>>, spare: u64) -> Option<Vec<Node>> {
+    pub fn tree(
+        &mut self,
+        id: NonterminalId,
+        way: Option<Way<'_>>,
+        spare: u64,
+    ) -> Option<Vec<Node>> {
         let (rules, mut nodes) = (self.rules, Vec::new());
         let progress = way.as_ref().map(|_| 0);
         let mut tasks = vec![Task { symbol: Symbol::Nonterminal(id), spare, progress }];

@@ -68,10 +68,12 @@ impl Deriver {
     /// that is not defined.
     pub fn example(&self, alternative: &Alternative) -> Option<String> {
         let rules = self.rules();
-        let is_it = |it: &Choice| rules.is_top_level(*it) && rules.alternative_of(*it) == Some(alternative);
+        let is_it =
+            |it: &Choice| rules.is_top_level(*it) && rules.alternative_of(*it) == Some(alternative);
         let mut choices = Vec::from_iter(rules.all_choices().filter(is_it));
         choices.sort_by_key(|choice| self.costs.of_text_with(rules, *choice));
-        let mut found = choices.iter().filter_map(|&choice| self.aimed(&Aim { choice, under: None }, 0));
+        let mut found =
+            choices.iter().filter_map(|&choice| self.aimed(&Aim { choice, under: None }, 0));
         found.next().map(|derivation| derivation.text)
     }
 
@@ -105,7 +107,11 @@ impl Deriver {
         (0..ATTEMPTS).find_map(|attempt| {
             let rng = (seed != 0 || attempt != 0).then(|| generator(seed, attempt));
             let way = Way { slots: &slots, choice: aim.choice };
-            self.checked(Growth { rules, costs: &self.costs, rng }.tree(self.root(), Some(way), 0)?)
+            self.checked(Growth { rules, costs: &self.costs, rng }.tree(
+                self.root(),
+                Some(way),
+                0,
+            )?)
         })
     }
 
@@ -136,12 +142,14 @@ impl Deriver {
         let mut texts = HashSet::from([derivation.text.clone()]);
         for (index, node) in nodes.iter().enumerate() {
             let plainest = match node {
-                Node::Rule(choice) => Growth { rules, costs: &self.costs, rng: None }
-                    .tree(rules.rule(*choice).head, None, 0),
+                Node::Rule(choice) => Growth { rules, costs: &self.costs, rng: None }.tree(
+                    rules.rule(*choice).head,
+                    None,
+                    0,
+                ),
                 Node::Terminal(..) if ends[index] > index + 1 => None,
-                Node::Terminal(id, _) => {
-                    sample::text_of(rules.terminal(*id), None).map(|it| vec![Node::Terminal(*id, it)])
-                }
+                Node::Terminal(id, _) => sample::text_of(rules.terminal(*id), None)
+                    .map(|it| vec![Node::Terminal(*id, it)]),
             };
             let inside = (index + 1..ends[index])
                 .filter(|inner| head_of(node).is_some() && head_of(&nodes[*inner]) == head_of(node))
@@ -210,7 +218,8 @@ impl Deriver {
         let work = Cell::new(0);
         let must_stop = || work.replace(work.get() + 1) > CHECK_WORK;
         let limits = Limits { must_stop: &must_stop, memory: CHECK_MEMORY };
-        self.recogniser.recognise(Text { content, is_fenced: false }, limits) == Ok(Answer::Accepted)
+        self.recogniser.recognise(Text { content, is_fenced: false }, limits)
+            == Ok(Answer::Accepted)
     }
 }
 

@@ -41,14 +41,18 @@ pub fn text_of_regex(hir: &Hir, mut rng: Option<&mut Rng>) -> Option<String> {
         HirKind::Empty | HirKind::Look(_) => String::new(),
         HirKind::Literal(literal) => String::from_utf8(literal.0.to_vec()).ok()?,
         HirKind::Class(Class::Unicode(class)) => character_of(class, rng)?.into(),
-        HirKind::Class(Class::Bytes(class)) => character_of(&class.to_unicode_class()?, rng)?.into(),
+        HirKind::Class(Class::Bytes(class)) => {
+            character_of(&class.to_unicode_class()?, rng)?.into()
+        }
         HirKind::Capture(capture) => text_of_regex(&capture.sub, rng)?,
         HirKind::Concat(parts) => {
             parts.iter().map(|it| text_of_regex(it, rng.as_deref_mut())).collect::<Option<_>>()?
         }
         HirKind::Alternation(parts) => match rng {
             Some(rng) => text_of_regex(rng.choice(parts)?, Some(rng))?,
-            None => parts.iter().filter_map(|it| text_of_regex(it, None)).min_by_key(String::len)?,
+            None => {
+                parts.iter().filter_map(|it| text_of_regex(it, None)).min_by_key(String::len)?
+            }
         },
         HirKind::Repetition(repetition) => {
             let further = rng.as_deref_mut().map_or(0, |rng| rng.u32(0..=2));

@@ -150,7 +150,8 @@ impl<'a> Contexts<'a> {
     pub fn waiting_for(&self, (context, id): Completion) -> impl Iterator<Item = Item> {
         let (items, symbol) = (self.items(context), Symbol::Nonterminal(id));
         let first = items.partition_point(|item| self.rules.symbol(item.slot) < symbol);
-        let earlier = items[first..].iter().take_while(move |it| self.rules.symbol(it.slot) == symbol);
+        let earlier =
+            items[first..].iter().take_while(move |it| self.rules.symbol(it.slot) == symbol);
         let predicted = self.prediction(context).waiting_for(id);
         earlier.copied().chain(predicted.map(move |slot| Item { slot, origin: context }))
     }

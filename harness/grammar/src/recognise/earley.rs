@@ -155,7 +155,8 @@ impl<'a> Parser<'a> {
                 continue;
             }
             let symbol = rules.symbol(item.slot);
-            let mut goes_on = self.contexts.predictions.emptiness(emptiness).lets_pass(rules, symbol);
+            let mut goes_on =
+                self.contexts.predictions.emptiness(emptiness).lets_pass(rules, symbol);
             match symbol {
                 Symbol::Terminal(_) => frontier.items.push(item),
                 Symbol::Nonterminal(_) => waiting.push(item),

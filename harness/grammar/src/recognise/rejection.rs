@@ -114,7 +114,8 @@ impl Parser<'_> {
             if item.origin == ContextId::NONE || !seen.insert(item) {
                 continue;
             }
-            if let Some(it) = rules.alternative_of(rules.choice_at(item.slot)).filter(|_| has_begun) {
+            if let Some(it) = rules.alternative_of(rules.choice_at(item.slot)).filter(|_| has_begun)
+            {
                 let location = Location { line: it.production_line, ..it.location.clone() };
                 let production = (it.production.clone(), location);
                 if !found.contains(&production) {

@@ -140,7 +140,11 @@ impl Parser<'_> {
                             chart.tokens.push(Token { root, from, to: end.offset });
                         }
                         self.budget.keep::<Token>(1)?;
-                        let to = if end == at { &mut pending } else { chart.agenda.entry(end).or_default() };
+                        let to = if end == at {
+                            &mut pending
+                        } else {
+                            chart.agenda.entry(end).or_default()
+                        };
                         to.push((next, link));
                     }
                 }

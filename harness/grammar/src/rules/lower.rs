@@ -117,7 +117,8 @@ impl Lowering<'_> {
     fn production(&mut self, instance: &Instance, head: NonterminalId) -> Result<(), TooLarge> {
         let definition = &self.definitions.all[instance.definition];
         for part in &definition.parts {
-            let is_core = self.definitions.grammar.core_rules.iter().any(|it| std::ptr::eq(it, *part));
+            let is_core =
+                self.definitions.grammar.core_rules.iter().any(|it| std::ptr::eq(it, *part));
             for (index, branch) in part.branches.iter().enumerate() {
                 let alternative = (!is_core).then(|| {
                     self.alternative(Alternative {
@@ -147,7 +148,9 @@ impl Lowering<'_> {
     /// The sequence of symbols that an expression is.
     fn symbols(&mut self, expression: &Expression, scope: Scope) -> Result<Vec<Symbol>, TooLarge> {
         let symbol = match expression {
-            Expression::Literal { text, is_caseless } => self.literal(text, *is_caseless, scope.level),
+            Expression::Literal { text, is_caseless } => {
+                self.literal(text, *is_caseless, scope.level)
+            }
             Expression::Class(ranges) => self.class(class_of(ranges), scope.level),
             Expression::Name { name, arguments, .. } => self.name(name, arguments, scope)?,
             Expression::Sequence(items) => {
@@ -263,7 +266,9 @@ impl Lowering<'_> {
             Meaning::Regex(index) => self.terminal(key, level, || {
                 token(Matcher::Regex(Arc::clone(&definitions.grammar.tokens[index])))
             }),
-            Meaning::Production(index) if level == Level::Outside && definitions.is_token(index) => {
+            Meaning::Production(index)
+                if level == Level::Outside && definitions.is_token(index) =>
+            {
                 let inner = Scope { level: Level::InToken, ..scope };
                 let content = self.instance(index, arguments, inner)?;
                 let key = (TerminalKey::Token(content), level);
@@ -305,9 +310,11 @@ impl Lowering<'_> {
         {
             let matcher = Matcher::Layout(LayoutToken::Newline);
             let key = TerminalKey::Named(Meaning::Layout(LayoutToken::Newline));
-            return self.terminal(key, level, || Terminal::new(matcher, level, layout.newline.clone()));
+            return self
+                .terminal(key, level, || Terminal::new(matcher, level, layout.newline.clone()));
         }
-        let is_bounded = is_outside && self.rules.skip.is_some() && text.ends_with(is_word_character);
+        let is_bounded =
+            is_outside && self.rules.skip.is_some() && text.ends_with(is_word_character);
         self.terminal(TerminalKey::Literal(text.to_owned(), is_caseless), level, || {
             let matcher = Matcher::Literal { text: text.to_owned(), is_caseless, is_bounded };
             Terminal::new(matcher, level, quoted(text))
@@ -333,7 +340,12 @@ impl Lowering<'_> {
         self.terminal(key, level, || Terminal::new(Matcher::Nothing, level, shown))
     }
 
-    fn terminal(&mut self, key: TerminalKey, level: Level, new: impl FnOnce() -> Terminal) -> Symbol {
+    fn terminal(
+        &mut self,
+        key: TerminalKey,
+        level: Level,
+        new: impl FnOnce() -> Terminal,
+    ) -> Symbol {
         Symbol::Terminal(*self.terminals.entry((key, level)).or_insert_with(|| {
             self.rules.terminals.push(new());
             TerminalId(self.rules.terminals.len() as u32 - 1)

@@ -24,7 +24,11 @@ pub struct Terminal {
 #[derive(Debug)]
 pub enum Matcher {
     /// With `is_bounded`, it does not match before a word character.
-    Literal { text: String, is_caseless: bool, is_bounded: bool },
+    Literal {
+        text: String,
+        is_caseless: bool,
+        is_bounded: bool,
+    },
     Class(ClassUnicode),
     Regex(Arc<Pattern>),
     /// The longest text of a lexical production.

@@ -22,7 +22,10 @@ fn used(recogniser: &Recogniser, text: &str) -> Vec<String> {
 #[test]
 fn only_the_alternatives_of_whole_derivations_are_used() {
     let it = recogniser(CALLS, spaced(&[("NAME", "[a-z]+")]));
-    assert_eq!(used(&it, "0x1 !"), ["{ statement }", "value '!'", "NUMBER", "'0x' digit", "'0'..'9'"]);
+    assert_eq!(
+        used(&it, "0x1 !"),
+        ["{ statement }", "value '!'", "NUMBER", "'0x' digit", "'0'..'9'"]
+    );
     let ambiguous = recogniser("s = a | b\na = '1'\nb = '1' | '2'", spaced(&[]));
     assert_eq!(used(&ambiguous, "1"), ["a", "b", "'1'", "'1'"]);
 }
@@ -44,7 +47,8 @@ fn each_alternative_gets_a_short_example_that_avoids_reserved_words() {
 #[test]
 fn a_random_text_avoids_choices_and_shrinks_to_the_smallest() {
     let it = recogniser(CALLS, spaced(&[("NAME", "[a-z]+")]));
-    let is_question = |choice: &_| it.alternative_of(*choice).is_some_and(|it| it.text.contains('?'));
+    let is_question =
+        |choice: &_| it.alternative_of(*choice).is_some_and(|it| it.text.contains('?'));
     let avoided = BTreeSet::from_iter(it.choices().into_iter().filter(is_question));
     let deriver = Deriver::new(it.clone());
     let texts = Vec::from_iter((0..50).map(|seed| deriver.random(seed, 30, &avoided).unwrap()));
@@ -52,7 +56,9 @@ fn a_random_text_avoids_choices_and_shrinks_to_the_smallest() {
     let mut longest = texts.into_iter().max_by_key(|it| it.terminals.len()).unwrap();
     assert!(longest.terminals.len() >= 12 && longest.text.contains('('), "{}", longest.text);
     let is_smaller_call = |new: &str, old: &str| new.contains('(') && new.len() < old.len();
-    while let Some(next) = deriver.smaller(&longest).into_iter().find(|it| is_smaller_call(&it.text, &longest.text)) {
+    while let Some(next) =
+        deriver.smaller(&longest).into_iter().find(|it| is_smaller_call(&it.text, &longest.text))
+    {
         longest = next;
     }
     assert!(longest.terminals.len() <= 5, "{}", longest.text);

@@ -74,7 +74,8 @@ fn a_difference_that_needs_itself_is_refused() {
 
 #[test]
 fn parameters_are_replaced_by_their_arguments() {
-    let text = "s = List<'a', ','> | '(' List<List<'b', '.'>, ';'> ')'\nList<T, S> = T | T S List<T, S>";
+    let text =
+        "s = List<'a', ','> | '(' List<List<'b', '.'>, ';'> ')'\nList<T, S> = T | T S List<T, S>";
     check(&recogniser(text, Settings::default()), &["a,a", "(b.b;b)"], &["a;a", "(a)", "(b,b)"]);
 }
 
@@ -95,7 +96,8 @@ fn the_line_end_of_a_fence_need_not_be_matched() {
 
 #[test]
 fn abnf_has_core_rules_increments_and_no_letter_case() {
-    let mut abnf = fragment("Pair = key \"=\" 1*2digit\nKEY = \"id\"\nkey =/ %s\"No\"", Layer::Spec);
+    let mut abnf =
+        fragment("Pair = key \"=\" 1*2digit\nKEY = \"id\"\nkey =/ %s\"No\"", Layer::Spec);
     abnf.is_abnf = true;
     let it = Grammar::read(vec![abnf], Settings::default()).unwrap().recogniser(&[], None).unwrap();
     check(&it, &["iD=1", "No=12"], &["no=1", "id=123", "id="]);

@@ -79,7 +79,10 @@ fn naively_accepts(productions: &[Term], text: &str) -> bool {
 }
 
 /// With `literals` of one character, spaces between them cannot change what a text means.
-fn productions(literals: &'static [&str], has_differences: bool) -> impl Strategy<Value = Vec<Term>> {
+fn productions(
+    literals: &'static [&str],
+    has_differences: bool,
+) -> impl Strategy<Value = Vec<Term>> {
     let literal = move || prop::sample::select(literals).prop_map(Term::Literal);
     let leaf = prop_oneof![
         6 => literal(),

@@ -16,7 +16,8 @@ program = { statement }";
 fn each_fault_is_a_warning_at_its_line_and_matches_nothing() {
     let grammar = grammar(FAULTY, spaced(&[]));
     let review = grammar.review(&[]);
-    let warnings = Vec::from_iter(review.warnings.iter().map(|it| format!("{}: {it}", it.location)));
+    let warnings =
+        Vec::from_iter(review.warnings.iter().map(|it| format!("{}: {it}", it.location)));
     assert_eq!(
         warnings,
         [

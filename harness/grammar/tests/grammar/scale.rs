@@ -25,7 +25,10 @@ fn work_and_memory_are_linear_in_a_list_however_it_is_written() {
         "list = pad item pad ',' pad list | pad item\npad = { ' ' }",
     ];
     for list in lists {
-        let it = recogniser(&format!("{list}\nitem = 'a' | 'a' ' ' | ' ' 'a' | '(' list ')'"), Settings::default());
+        let it = recogniser(
+            &format!("{list}\nitem = 'a' | 'a' ' ' | ' ' 'a' | '(' list ')'"),
+            Settings::default(),
+        );
         let [short, long] =
             [2_000, 20_000].map(|count| work(&it, &("a ,".repeat(count) + "a"), 1_000 * count));
         assert!(long <= 11 * (short + 1), "{list}: {short} and {long}");
@@ -35,7 +38,8 @@ fn work_and_memory_are_linear_in_a_list_however_it_is_written() {
 #[test]
 fn empty_lines_that_may_be_tokens_take_linear_work() {
     let it = recogniser("s = { 'a' | NL } 'z'", spaced(&[("NL", r"\n")]));
-    let [short, long] = [1_000, 10_000].map(|count| work(&it, &("\n".repeat(count) + "z"), 100_000));
+    let [short, long] =
+        [1_000, 10_000].map(|count| work(&it, &("\n".repeat(count) + "z"), 100_000));
     assert!(long <= 11 * (short + 1), "{short} and {long}");
 }
 
