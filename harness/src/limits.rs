@@ -48,6 +48,8 @@ pub const STARTUP_TIME: Duration = Duration::from_secs(5);
 pub const WARM_UP_TIME: Duration = Duration::from_secs(60);
 /// Bytes of memory for a program that `explore` has made, unless `--memory-limit` says otherwise.
 pub const EXPLORING_MEMORY: u64 = 1 << 30;
+/// Bytes of memory that a grammar may hold for one text, unless `--memory-limit` says otherwise.
+pub const GRAMMAR_MEMORY: u64 = 256 << 20;
 /// The longest time-out that can be set.
 pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 3600);
 /// How the last line of evidence starts when that was cut.

@@ -21,7 +21,7 @@ pub struct SuiteArguments {
     /// Markdown files, or folders to search [default: the config's suites, else spec/ and cases/]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// `reference`, a name from the config, `./mycc` (asked as `./mycc parse|check|eval FILE`),
+    /// `reference`, `grammar`, `grammar:FILE[#START]`, a name from the config, `./mycc` (asked as `./mycc parse|check|eval FILE`),
     /// `'mycc {phase} {file}'`, `'stdin:mycc'` or `'server:mycc serve'`; repeatable
     #[arg(long = "impl", value_name = "IMPL")]
     pub implementations: Vec<String>,

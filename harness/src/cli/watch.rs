@@ -95,7 +95,7 @@ impl Watcher<'_> {
                     let all = finished.report.cases.len();
                     status = format!("Ran {} of {all} cases again. ", all - kept);
                 }
-                self.results = PreviousResults::of(finished.report);
+                self.results.keep(finished.report);
             }
             Err(problem) => {
                 self.busy = is_busy(&problem).then(|| problem.clone());

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::commands::Commands;
 use super::commands::naming::{Naming, UnnamedStem};
+use super::grammar::{GrammarDefinition, GrammarRecipe};
 use super::output::crashes::Crashes;
 use super::process::step::Step;
 use super::process::surroundings::{CASE_FOLDER, StartFolder, Surroundings};
@@ -30,6 +31,8 @@ pub struct Definition {
     command: Option<String>,
     /// Stands for `command: preset:NAME`.
     preset: Option<String>,
+    /// Makes it the grammar that a spec publishes.
+    grammar: Option<Shorthand<GrammarDefinition>>,
     /// What `{program}` stands for in its commands.
     program: Option<String>,
     /// What it stands for in the cases of certain fence tags.
@@ -93,6 +96,8 @@ enum DefinitionError {
     Stem(UnnamedStem),
     #[error("starts no process for a case; remove `{key}`")]
     KeysOfCommand { key: &'static str },
+    #[error("is a grammar, which has no use for `{key}`; remove that")]
+    KeyBesideGrammar { key: &'static str },
     #[error("gets no file; remove `stem`")]
     StemWithoutFile,
     #[error("starts no process; remove `crashes`")]
@@ -113,7 +118,7 @@ impl DefinitionError {
             Self::CrashesAlways(_) | Self::CrashesWithoutProcess => "crashes",
             Self::Diagnostics(_) => "diagnostics",
             Self::Stem(_) | Self::StemWithoutFile => "stem",
-            Self::KeysOfCommand { key } => key,
+            Self::KeysOfCommand { key } | Self::KeyBesideGrammar { key } => key,
             Self::MixedFeatures => "features",
             Self::Glob(_) => "inputs",
         }
@@ -133,6 +138,11 @@ impl Definition {
         let refuse = |error: DefinitionError| {
             at(error.key(), Problem::error(format!("the implementation `{name}` {error}")))
         };
+        let is_grammar = self.grammar.is_some()
+            || self.command.as_ref().is_some_and(|it| GrammarRecipe::parse(it, base).is_some());
+        if let Some(key) = self.key_for_programs().filter(|_| is_grammar) {
+            return Err(refuse(DefinitionError::KeyBesideGrammar { key }));
+        }
         let by_command = self.command.as_deref().and_then(|it| it.strip_prefix(presets::PREFIX));
         if let Some(preset) = self.preset.as_deref().or(by_command) {
             let key = if self.preset.is_some() { "preset" } else { "command" };
@@ -171,7 +181,7 @@ impl Definition {
             _ if !crashes.0.is_empty() => {
                 return Err(refuse(DefinitionError::CrashesWithoutProcess));
             }
-            Kind::Reference | Kind::InProcess(_) => {}
+            Kind::Reference | Kind::InProcess(_) | Kind::Grammar(_) => {}
         }
         let version = self
             .version
@@ -210,6 +220,9 @@ impl Definition {
         at: impl Fn(&str, Problem) -> Problem,
         refuse: impl Fn(DefinitionError) -> Problem,
     ) -> Result<Kind, Problem> {
+        if let Some(Shorthand(definition)) = &self.grammar {
+            return Ok(Kind::Grammar(Box::new(GrammarRecipe::new(definition.clone(), base))));
+        }
         match (&self.command, self.has_phases()) {
             (Some(_), true) => Err(refuse(DefinitionError::CommandAndSteps)),
             (None, false) => Err(refuse(DefinitionError::NoCommand)),
@@ -238,6 +251,26 @@ impl Definition {
             ("starts-in", self.starts_in.is_some()),
         ];
         keys.into_iter().find(|(_, is_set)| *is_set).map(|(key, _)| key)
+    }
+
+    /// The first of its keys that a grammar cannot use.
+    fn key_for_programs(&self) -> Option<&'static str> {
+        let keys = [
+            ("command", self.command.is_some() && self.grammar.is_some()),
+            ("preset", self.preset.is_some()),
+            ("program", self.program.is_some()),
+            ("preload", !self.preload.0.is_empty()),
+            ("parse", !self.parse.0.is_empty()),
+            ("check", !self.check.0.is_empty()),
+            ("eval", !self.eval.0.is_empty()),
+            ("stem", self.stem.is_some()),
+            ("env", !self.env.is_empty()),
+            ("crashes", !self.crashes.0.is_empty()),
+            ("replace", !self.replace.0.is_empty()),
+            ("version", self.version.is_some()),
+            ("inputs", !self.inputs.0.is_empty()),
+        ];
+        keys.into_iter().find(|(_, is_set)| *is_set).map(|(key, _)| key).or(self.key_for_commands())
     }
 
     fn tags(&self) -> Vec<String> {

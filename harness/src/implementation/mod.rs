@@ -9,6 +9,7 @@ mod comparator;
 mod declared;
 mod definition;
 mod features;
+mod grammar;
 mod in_process;
 mod output;
 pub mod presets;
@@ -24,12 +25,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use conform_grammar::Grammar;
 use conform_protocol::{Description, Implementation, Phase};
 
 pub use cache::{Cache, Digest, Store, blind_spot};
 pub use comparator::{Comparator, ComparatorResult};
 pub use definition::Definition;
 pub use features::Features;
+pub use grammar::{GRAMMAR, GrammarDefinition, GrammarRecipe, GrammarSource};
 pub use query::{Pacing, Query};
 pub use registry::reference_languages;
 pub use rewriter::{RewriteError, Rewriter};
@@ -74,6 +77,7 @@ enum Kind {
     InProcess(Arc<dyn Implementation>),
     Command(Commands),
     Server(Step, Crashes),
+    Grammar(Box<GrammarRecipe>),
 }
 
 /// What a config can say of an implementation of any kind.
@@ -113,6 +117,8 @@ pub struct Profile {
     /// A query is so quick that waking a thread for each would dominate the run.
     pub prefers_batches: bool,
     pub features: Features,
+    /// It is a grammar, so it judges only the syntax of a case, whatever its phase.
+    pub is_grammar: bool,
 }
 
 /// One worker's connection to an implementation.
@@ -162,7 +168,10 @@ impl Recipe {
         let kind = match text.strip_prefix("server:") {
             _ if text == REFERENCE => Kind::Reference,
             Some(command) => Kind::Server(Step::parse(command, base)?, Crashes::default()),
-            None => Kind::Command(Commands::single(Step::parse(text, base)?)),
+            None => match GrammarRecipe::parse(text, base) {
+                Some(grammar) => Kind::Grammar(Box::new(grammar)),
+                None => Kind::Command(Commands::single(Step::parse(text, base)?)),
+            },
         };
         Ok(Self { surroundings: Surroundings::of(base), ..Self::new(text, kind) })
     }
@@ -181,7 +190,23 @@ impl Recipe {
                 Some(Profile::from(implementation.describe()).languages)
                     .filter(|all| !all.is_empty())
             }
-            (None, Kind::Command(_) | Kind::Server(..)) => None,
+            (None, Kind::Command(_) | Kind::Server(..) | Kind::Grammar(_)) => None,
+        }
+    }
+
+    /// Where its productions come from, if it is a grammar.
+    pub fn grammar_recipe(&self) -> Option<&GrammarRecipe> {
+        if let Kind::Grammar(recipe) = &self.kind { Some(recipe) } else { None }
+    }
+
+    /// The grammar that it is. A plan reads that if it assigns a document to it.
+    pub fn grammar(&self) -> Option<&Arc<Grammar>> {
+        self.grammar_recipe()?.grammar.as_ref()
+    }
+
+    pub fn set_grammar(&mut self, grammar: Arc<Grammar>) {
+        if let Kind::Grammar(recipe) = &mut self.kind {
+            recipe.grammar = Some(grammar);
         }
     }
 
@@ -189,6 +214,10 @@ impl Recipe {
     pub fn confine(&mut self, confinement: &Confinement) -> Result<(), Problem> {
         match &mut self.kind {
             Kind::Reference | Kind::InProcess(_) => return Ok(()),
+            Kind::Grammar(recipe) => {
+                recipe.memory = confinement.memory.unwrap_or(recipe.memory);
+                return Ok(());
+            }
             // A warm process would need the right to write to every case's folder.
             Kind::Command(commands) if confinement.sandbox.is_some() => commands.warm = None,
             Kind::Command(_) | Kind::Server(..) => {}
@@ -218,6 +247,9 @@ impl Recipe {
         for name in self.common.declared.iter().flat_map(|it| declared::expand(it, project)) {
             inputs.add_named(InputKind::Declared, project.join(&name), &name);
         }
+        for source in self.grammar_recipe().iter().flat_map(|recipe| recipe.sources()) {
+            inputs.add(InputKind::Grammar, source.files);
+        }
         if !self.steps().is_empty() {
             for path in toolchain::files(&self.surroundings.project_folder()) {
                 let name = PathBuf::from_iter(path.file_name());
@@ -243,7 +275,7 @@ impl Recipe {
     /// Whether every program that it needs is there.
     pub fn can_be_found(&self) -> bool {
         match &self.kind {
-            Kind::Reference | Kind::InProcess(_) => true,
+            Kind::Reference | Kind::InProcess(_) | Kind::Grammar(_) => true,
             Kind::Command(commands) => commands.resolve().is_ok(),
             Kind::Server(step, _) => step.resolve().is_ok(),
         }
@@ -265,6 +297,7 @@ impl Recipe {
         let (mut profile, sessions) = match &self.kind {
             Kind::Reference => in_process(registry::reference()?),
             Kind::InProcess(implementation) => in_process(Arc::clone(implementation)),
+            Kind::Grammar(recipe) => recipe.start(&self.name)?,
             Kind::Command(commands) => {
                 (commands.profile(), command_sessions(commands.resolve()?, &surroundings))
             }
@@ -309,7 +342,7 @@ impl Kind {
     /// The commands that run its cases.
     fn steps(&self) -> Vec<&Step> {
         match self {
-            Self::Reference | Self::InProcess(_) => Vec::new(),
+            Self::Reference | Self::InProcess(_) | Self::Grammar(_) => Vec::new(),
             Self::Command(commands) => commands.steps().chain(&commands.warm).collect(),
             Self::Server(step, _) => vec![step],
         }
@@ -401,6 +434,7 @@ impl From<Description> for Profile {
             merging: Vec::new(),
             prefers_batches: false,
             features: Features::Only(description.features),
+            is_grammar: false,
         }
     }
 }

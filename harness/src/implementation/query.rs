@@ -36,6 +36,10 @@ pub struct Query {
     pub defaults: Option<Arc<CommandDefaults>>,
     /// Present when the source is a transcript's driver, which is kept out of the case's folder.
     pub pacing: Option<Pacing>,
+    /// For a grammar: the production that the source is, if not the grammar's own start.
+    pub start: Option<String>,
+    /// For a grammar: the source is a fenced block, whose last line end need not be its own.
+    pub is_fenced: bool,
 }
 
 /// The time-outs of a program that runs several blocks in turn.
@@ -132,6 +136,8 @@ impl From<Request> for Query {
             wants_raw: false,
             streams: Streams::Apart,
             pacing: None,
+            start: None,
+            is_fenced: false,
             defaults: None,
         }
     }

@@ -1,10 +1,14 @@
 //! Measures which statements of a spec have a case. The statements are its marked rules or, if it
 //! marks none, its sections that prescribe something.
 
+mod grammar;
+
 use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
 
 use serde::Serialize;
+
+pub use grammar::GrammarCoverage;
 
 use crate::plan::{Plan, PlannedDocument, unknown_rule};
 use crate::problem::Problem;

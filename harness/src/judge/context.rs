@@ -18,7 +18,7 @@ use crate::model::observation::{Observation, Outcome, Rejecter};
 /// A part of a case's context, as a source of its own.
 pub struct Control<'a> {
     /// The name of the further file that it is. `None` for the text around the case's lines.
-    file: Option<&'a str>,
+    pub file: Option<&'a str>,
     pub source: Cow<'a, str>,
 }
 

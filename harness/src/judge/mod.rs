@@ -4,6 +4,7 @@
 
 pub mod context;
 pub mod share;
+pub mod syntax;
 #[cfg(test)]
 mod tests;
 

@@ -29,6 +29,8 @@ pub struct Observation {
     pub complaint: Option<Box<Complaint>>,
     /// It told of a full disk or the like, so it may not hold for another run.
     pub is_obstructed: bool,
+    /// After a grammar's rejection: words that are the same for all rejections of one kind.
+    pub cause: Option<Box<str>>,
 }
 
 /// What ended a process, without its warnings and the errors that it survived.
@@ -97,6 +99,7 @@ impl Observation {
             replies: Vec::new(),
             complaint: None,
             is_obstructed: false,
+            cause: None,
         }
     }
 

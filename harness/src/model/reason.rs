@@ -43,6 +43,12 @@ pub enum Skip {
     Declined,
     #[error("a feature is not supported (exit status {status})")]
     DeclinedByStatus { status: i32 },
+    #[error(
+        "it parses, and does not say which phase rejects it; write `parse fail` or `check fail`"
+    )]
+    PhaseUnstated,
+    #[error("it does not say whether it parses")]
+    NoSyntaxClaim,
 
     #[error("it takes the source on standard input, so the case can have no `stdin`")]
     InputIsTaken,
@@ -98,6 +104,9 @@ pub enum Crash {
     /// An implementation in this process panicked, with this message if one was seen.
     #[error("{}", .0.as_deref().unwrap_or("panicked"))]
     Panicked(Option<String>),
+    /// A grammar reached one of its limits, which these words name.
+    #[error("gave up: {0}")]
+    GaveUp(String),
     #[error("left no `{program}` to run: {error}")]
     BuiltNothing { program: String, error: String },
     #[error("wrote neither a phase nor JSON with a `phase` to `{variable}` ({error})")]

@@ -13,6 +13,7 @@ use crate::plan::config::Config;
 use crate::plan::config::comparators;
 use crate::plan::config::overlays;
 use crate::plan::load;
+use crate::plan::load::grammar::Grammars;
 use crate::plan::load::language;
 use crate::plan::load::parse;
 use crate::plan::load::sources;
@@ -73,10 +74,11 @@ impl Plan {
         chooser.infer_language(&documents, known_commonest);
         let inputs_hash =
             hash_of_inputs(config, documents.iter().map(|it| (&it.source.path, it.fingerprint)));
+        let grammars = Grammars::read(&documents, &chooser, (options, config, &shared))?;
         let signs = config.signs();
         let loaded: Vec<_> = documents
             .into_par_iter()
-            .map(|parsed| load::cases(parsed, options, &chooser, &overlays, &signs))
+            .map(|parsed| load::cases(parsed, options, &chooser, &overlays, (&signs, &grammars)))
             .collect();
 
         let mut plan = Self {
@@ -108,7 +110,8 @@ impl Plan {
         }
         plan.problems.extend(shared.problems());
         plan.remove_side_files_from_ledger();
-        plan.unread.sort_by(|a, b| a.path.cmp(&b.path));
+        let grammar_inputs = grammars.hand_over(&mut plan, options, is_whole);
+        plan.unread.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
         let with_cases = plan.documents.iter().filter(|it| !it.cases.is_empty());
         let mut assignments = with_cases.flat_map(|document| &document.assignments);
         if assignments.any(|assignment| assignment.is_inferred) {
@@ -118,6 +121,8 @@ impl Plan {
             plan.problems.extend(overlays.audit(&plan.documents));
             plan.problems.extend(audit::audit(&plan, (&searched, &skipped), options, config));
         }
+        // The audit takes the files that were touched so far for the side files of cases.
+        plan.touched.extend(grammar_inputs);
         plan.refuse_repeated_ids();
         let (comparators, unknown) = comparators::find(&plan, (options, config), &overlays);
         plan.comparators = comparators;

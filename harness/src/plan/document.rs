@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use conform_grammar::{Grammar, Recogniser};
+
 use crate::model::case::Case;
 use crate::read::dialect::Reader;
 use crate::report::DocumentRecord;
@@ -49,5 +51,24 @@ impl PlannedDocument {
     pub fn implementations_of(&self, case: &Case) -> impl Iterator<Item = usize> {
         let runs_it = |assignment: &&Assignment| assignment.languages.contains(&case.language);
         self.assignments.iter().filter(runs_it).map(|assignment| assignment.implementation)
+    }
+
+    /// The recogniser for one of its cases: with the features of both, and the case's `start=`.
+    pub fn recogniser(
+        &self,
+        grammar: &Grammar,
+        case: &Case,
+    ) -> Result<Arc<Recogniser>, conform_grammar::Error> {
+        grammar.recogniser(&self.features_of(case), case.extras.start.as_deref())
+    }
+
+    /// The features of one of its cases, and the one that it offers.
+    pub fn features_of(&self, case: &Case) -> Vec<String> {
+        case.features.iter().chain(&self.offered_feature).cloned().collect()
+    }
+
+    /// Whether its cases are fenced blocks, which end in a line end whatever their text.
+    pub fn is_fenced(&self) -> bool {
+        self.reader == Reader::Markdown
     }
 }

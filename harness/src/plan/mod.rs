@@ -44,7 +44,8 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     /// The ledger: all that was found and is no part of a case.
     pub unread: Vec<Unread>,
-    /// The includes, side files and data that its documents asked for.
+    /// The includes, side files and data that its documents asked for, and the other files in
+    /// which productions were looked for.
     pub touched: BTreeSet<Dependency>,
     /// The language that runs, if it was inferred from the fence tags and not named by the user.
     pub inferred_language: Option<String>,

@@ -2,6 +2,7 @@
 
 pub mod dialect;
 pub mod document;
+pub mod grammar;
 pub mod include;
 pub mod neighbours;
 pub mod shared_files;

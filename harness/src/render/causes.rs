@@ -66,6 +66,9 @@ pub fn describe(record: &CaseRecord, result: &CaseResult) -> String {
     if result.standing() == Standing::UnexpectedPass {
         return "unexpected pass".to_owned();
     }
+    if let Some(cause) = result.evidence.as_ref().and_then(|it| it.cause.as_ref()) {
+        return format!("{}: {cause}", result.ending());
+    }
     let said = result.evidence.as_deref().and_then(complaint);
     let Some(said) = said.as_deref().or_else(|| result.reason.as_deref()?.lines().next()) else {
         return result.ending();

@@ -188,14 +188,14 @@ pub fn failure(record: &CaseRecord, result: &CaseResult) -> impl Display {
         for line in result.explanation().lines() {
             writeln!(f, "  {DIM}={DIM:#} {}", paint(colour, line))?;
         }
-        evidence.map_or(Ok(()), |evidence| self::evidence(f, record, result.verdict, evidence))
+        evidence.map_or(Ok(()), |evidence| self::evidence(f, record, result, evidence))
     })
 }
 
 fn evidence(
     f: &mut impl Write,
     record: &CaseRecord,
-    verdict: Verdict,
+    result: &CaseResult,
     evidence: &Evidence,
 ) -> fmt::Result {
     for diff in &evidence.diffs {
@@ -203,12 +203,14 @@ fn evidence(
         let lines = super::diff::of(&record.case, diff);
         quote_start(f, &title, super::diff::painted(&lines), Extent::of(&diff.unified))?;
     }
-    diagnostics(f, record, evidence)?;
+    diagnostics(f, record, result)?;
     let is_diffed = |stream: Stream| evidence.diffs.iter().any(|diff| diff.stream == stream);
     if !is_diffed(Stream::Output) {
         quote_stream(f, "output", &evidence.stdout)?;
     }
-    if !is_diffed(Stream::Stderr) && (evidence.stderr_says_more() || verdict != Verdict::Fail) {
+    if !is_diffed(Stream::Stderr)
+        && (evidence.stderr_says_more() || result.verdict != Verdict::Fail)
+    {
         quote_stream(f, "stderr", &evidence.stderr)?;
     }
     for (title, text) in evidence.answer_texts() {
@@ -220,11 +222,16 @@ fn evidence(
     Ok(())
 }
 
-/// Shows the implementation's diagnostics, with the document's line numbers.
-pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, evidence: &Evidence) -> fmt::Result {
-    let diagnostics = evidence.diagnostics.iter().flat_map(|found| {
+/// Shows the implementation's diagnostics, with the document's line numbers. A grammar's also get
+/// their columns, since it quotes no source of its own.
+pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, result: &CaseResult) -> fmt::Result {
+    let diagnostics = result.evidence.iter().flat_map(|it| &it.diagnostics).flat_map(|found| {
+        let column = found.column.filter(|_| result.syntax_only).map(|it| format!(":{it}"));
+        let column = column.unwrap_or_default();
         let place = match (&found.file, found.line) {
-            (file, Some(line)) => format!("{}:{line}: ", file.as_ref().unwrap_or(&record.path)),
+            (file, Some(line)) => {
+                format!("{}:{line}{column}: ", file.as_ref().unwrap_or(&record.path))
+            }
             (_, None) => String::new(),
         };
         let hints = found

@@ -50,6 +50,7 @@ impl From<model::Case> for stored::Case {
             continues: previous.filter(|_| is_later).map(|piece| piece.name.clone()),
             filename: it.extras.filename.clone(),
             variant: it.extras.variant.clone(),
+            start: it.extras.start.clone(),
             place_on_line: Some(it.extras.place_on_line).filter(|place| *place > 0),
             // A prelude's position is known only when the whole report is written.
             prelude: None,
@@ -157,6 +158,7 @@ impl From<stored::Case> for model::Case {
             prelude: it.continues.map(|id| model::Prelude { pieces: [named(id)].into(), count: 1 }),
             filename: it.filename,
             variant: it.variant,
+            start: it.start,
             place_on_line: it.place_on_line.unwrap_or(0),
             raw_source: it.source_hex.map(|hex| hex.0),
             raw_stdin: it.stdin_hex.map(|hex| hex.0),

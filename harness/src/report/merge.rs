@@ -86,6 +86,7 @@ impl Report {
                         name: result.implementation.clone(),
                         version: String::new(),
                         phases_told_apart: true,
+                        syntax_only: result.syntax_only,
                         replacements: Vec::new(),
                     });
                 }

@@ -69,6 +69,9 @@ pub struct Report {
     pub inferred_language: Option<String>,
 }
 
+/// The caveat of a grammar's results.
+pub const SYNTAX_ONLY: &str = "Only syntax was compared: no output, code or message.";
+
 /// An implementation that ran cases.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -80,6 +83,9 @@ pub struct ImplementationRecord {
     /// False when one command stands for several phases, so that a rejection's phase is unknown.
     #[serde(default = "yes")]
     pub phases_told_apart: bool,
+    /// It is a grammar, so output, codes and messages were not compared.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub syntax_only: bool,
     /// The replacements that its output went through before it was compared.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub replacements: Vec<String>,
@@ -163,7 +169,8 @@ impl Report {
     /// comparisons and answers that came from the cache.
     pub fn caveats(&self, implementation: &ImplementationRecord) -> Vec<String> {
         let mut caveats = implementation.caveats();
-        caveats.extend(self.describe_comparisons(&implementation.name));
+        let comparisons = self.describe_comparisons(&implementation.name);
+        caveats.extend(comparisons.filter(|_| !implementation.syntax_only));
         caveats.extend(self.describe_reuse(&implementation.name));
         caveats
     }
@@ -224,7 +231,9 @@ impl ImplementationRecord {
             .replacements
             .iter()
             .map(|replacement| format!("Its output was compared after replacing {replacement}."));
-        (!self.phases_told_apart).then(|| merged.to_owned()).into_iter().chain(replaced).collect()
+        let stated = [(!self.phases_told_apart, merged), (self.syntax_only, SYNTAX_ONLY)];
+        let stated = stated.into_iter().filter(|(holds, _)| *holds).map(|(_, it)| it.to_owned());
+        stated.chain(replaced).collect()
     }
 }
 
@@ -246,6 +255,8 @@ impl CaseRecord {
             && result.reason.is_some()
             && self.case.skip.is_none()
             && self.case.features.is_empty()
+            // A grammar skips only the cases that syntax cannot decide.
+            && !result.syntax_only
     }
 
     /// Lists the runs of lines that the case includes from other files, each as its first place and

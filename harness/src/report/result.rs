@@ -34,6 +34,9 @@ pub struct CaseResult {
     /// With `--repeat`: its answers differed. Its verdict is then `fail`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub flaky: bool,
+    /// It is a grammar's, so only the syntax of the case was judged.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub syntax_only: bool,
     /// Present for a failure, a crash or a time-out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
@@ -112,6 +115,9 @@ pub struct Evidence {
     /// For a transcript: the prompts that failed, or the one that was running when it broke off.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub prompts: Vec<PromptPlace>,
+    /// For a grammar's rejection: words that are the same for all rejections of one kind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
     /// The exit status that made it a crash, for the advice at the end of the run. It is not stored.
     #[serde(skip)]
     pub unlisted_status: Option<i32>,
@@ -257,6 +263,7 @@ impl CaseResult {
             reached: false,
             cached: None,
             flaky: false,
+            syntax_only: false,
             evidence: None,
         }
     }

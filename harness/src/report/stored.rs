@@ -58,6 +58,9 @@ pub struct Case {
     /// Which of the cases of its file or record it is, where that gives several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub variant: Option<String>,
+    /// The production that a grammar takes it for, where it names one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<String>,
     /// In a shard: how many cases of all the shards start on its line before it, where any do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub place_on_line: Option<usize>,

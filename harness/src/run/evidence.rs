@@ -76,6 +76,7 @@ pub fn result(
             stdout: clip(&observation.stdout.text),
             stderr,
             prompts,
+            cause: observation.cause.map(|cause| clip(&cause)),
             unlisted_status,
             ..Evidence::default()
         })
@@ -91,6 +92,7 @@ pub fn result(
         reached: true,
         cached: None,
         flaky: false,
+        syntax_only: false,
         evidence,
     }
 }

@@ -8,6 +8,7 @@ mod evidence;
 mod groups;
 mod repeat;
 mod rounds;
+mod syntax;
 mod transcripts;
 mod trial;
 mod worker;

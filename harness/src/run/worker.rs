@@ -7,7 +7,7 @@ use super::client::{Cached, Client, Memory, Prefetching, first_query, time_for};
 use super::groups::Groups;
 use super::transcripts::SharedScripts;
 use super::trial::{CaseRunner, Trial};
-use super::{Schedule, comparison};
+use super::{Schedule, comparison, syntax};
 use crate::gate::baseline::Baseline;
 use crate::implementation::{Abort, Cache, Comparator, Instance, blind_spot};
 use crate::judge::{Judgement, judge};
@@ -96,6 +96,11 @@ impl Runner {
         self.instances.iter().flatten().any(|it| it.name == name && it.profile.prefers_batches)
     }
 
+    /// Whether the implementation of this name is a grammar.
+    pub fn is_grammar(&self, name: &str) -> bool {
+        self.instances.iter().flatten().any(|it| it.profile.is_grammar && it.name == name)
+    }
+
     /// Whether the case would wait for a run that an earlier case of its group starts.
     pub fn would_wait(&self, case: &Case) -> bool {
         self.groups.would_wait(case) || self.scripts.would_wait(case)
@@ -106,6 +111,7 @@ impl Runner {
             name: instance.name.clone(),
             version: instance.profile.version.clone(),
             phases_told_apart,
+            syntax_only: instance.profile.is_grammar,
             replacements: instance.replacements.iter().map(ToString::to_string).collect(),
         };
         let each = self.instances.iter().zip(&self.tells_phases_apart);
@@ -179,8 +185,9 @@ impl Runner {
         self.memories.iter().for_each(Memory::clear);
     }
 
-    /// The result with what the baselines say of it.
+    /// The result with what the baselines say of it, and whether it is a grammar's.
     pub(super) fn marked(&self, case: &Case, mut result: CaseResult) -> CaseResult {
+        result.syntax_only = self.is_grammar(&result.implementation);
         self.baselines.iter().for_each(|baseline| baseline.mark(&case.id, &mut result));
         result
     }
@@ -214,7 +221,7 @@ impl Worker {
             for (index, instance) in self
                 .runner
                 .instances_of(document, case)
-                .filter(|(_, instance)| reason_to_skip(instance, case).is_none())
+                .filter(|(_, it)| !it.profile.is_grammar && reason_to_skip(it, case).is_none())
             {
                 let query = first_query(instance, document, case, case.assembled().source.text());
                 batches[index].push((query, time_for(document, case)));
@@ -334,13 +341,14 @@ impl Worker {
         let client = Client { session, memory: &self.runner.memories[index], instance, document };
         let mut case_runner = CaseRunner { client, comparators: &self.runner.comparators };
         let client = &mut case_runner.client;
-        let share = match self.runner.scripts.run(client, (index, round), case)? {
-            None => self.runner.groups.share(client, index, round, case)?,
-            transcript => transcript,
-        };
-        let trial = match share {
-            Some(share) => case_runner.conclude(case, share)?,
-            None => case_runner.by_own_run(case)?,
+        let trial = if instance.profile.is_grammar {
+            syntax::trial(client, case)?
+        } else if let Some(share) = self.runner.scripts.run(client, (index, round), case)? {
+            case_runner.conclude(case, share)?
+        } else if let Some(share) = self.runner.groups.share(client, index, round, case)? {
+            case_runner.conclude(case, share)?
+        } else {
+            case_runner.by_own_run(case)?
         };
         let cached =
             case_runner.client.session.finish(&trial.observation.outcome, &trial.judgement);

@@ -30,6 +30,8 @@ pub enum InputKind {
     /// A version manager's file, such as `rust-toolchain.toml`.
     Toolchain,
     Document,
+    /// A file that an implementation's `grammar` names.
+    Grammar,
     /// An include, a side file or data.
     Neighbour,
     /// A config or a baseline that a report names.
@@ -65,6 +67,7 @@ impl fmt::Display for InputKind {
             Self::Declared => "one of an implementation's `inputs`",
             Self::Toolchain => "a file that chooses a toolchain",
             Self::Document => "a document",
+            Self::Grammar => "a grammar",
             Self::Neighbour => "a file that a document draws on",
             Self::Setting => "a config or a baseline",
             Self::Report | Self::SoleReport => "a report to read",

@@ -4,6 +4,7 @@
 mod dialect;
 mod fakes;
 mod gating;
+mod grammar;
 mod implementations;
 mod jobs;
 mod judging;

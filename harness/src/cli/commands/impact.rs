@@ -99,10 +99,7 @@ fn describe(change: &Change) -> impl Display {
                 "under the feature",
                 result.explanation().lines().map(|line| paint(Style::new(), line)),
             )?;
-            result
-                .evidence
-                .iter()
-                .try_for_each(|evidence| terminal::diagnostics(f, record, evidence))?;
+            terminal::diagnostics(f, record, result)?;
         }
         // A rejected example has no output to compare.
         let was_rejected = record

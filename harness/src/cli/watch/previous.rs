@@ -5,14 +5,19 @@
 use std::collections::HashMap;
 
 use super::snapshot::Change;
+use crate::implementation::Digest;
 use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, Report};
 
-/// Finished cases, by their document's path and their id.
 #[derive(Default)]
-pub struct PreviousResults(HashMap<(String, String), CaseRecord>);
+pub struct PreviousResults {
+    /// Finished cases, by their document's path and their id.
+    cases: HashMap<(String, String), CaseRecord>,
+    /// A hash of the grammar that each implementation was, by its name.
+    grammars: HashMap<String, Digest>,
+}
 
 /// What was taken out of a plan because its results are known.
 pub struct Recalled {
@@ -23,27 +28,34 @@ pub struct Recalled {
 }
 
 impl PreviousResults {
-    pub fn of(report: Report) -> Self {
+    pub fn keep(&mut self, report: Report) {
         let finished = report
             .cases
             .into_iter()
             .filter(|record| record.results.iter().all(|result| result.reached));
-        Self(finished.map(|it| ((it.path.clone(), it.case.id.clone()), it)).collect())
+        self.cases = finished.map(|it| ((it.path.clone(), it.case.id.clone()), it)).collect();
     }
 
     /// Drops the results that the change may have made stale.
     pub fn forget(&mut self, change: &Change) {
         match change.only_documents() {
-            Some(paths) => self.0.retain(|(path, _), _| !paths.contains(path)),
-            None => self.0.clear(),
+            Some(paths) => self.cases.retain(|(path, _), _| !paths.contains(path)),
+            None => self.cases.clear(),
         }
     }
 
     /// Takes the cases with known results out of the plan.
-    pub fn recall(&self, plan: &mut Plan) -> Recalled {
+    pub fn recall(&mut self, plan: &mut Plan) -> Recalled {
+        // An edit to a production changes the results of documents that were not touched.
+        for recipe in &plan.implementations {
+            let Some(digest) = recipe.grammar().map(Digest::of) else { continue };
+            if self.grammars.insert(recipe.name.clone(), digest) != Some(digest) {
+                self.cases.retain(|_, record| record.result_of(&recipe.name).is_none());
+            }
+        }
         // An edit elsewhere can change which language is inferred, and so who runs what.
         let known = |(document, case): (&PlannedDocument, &Case)| {
-            let record = self.0.get(&(document.record.path.clone(), case.id.clone()))?;
+            let record = self.cases.get(&(document.record.path.clone(), case.id.clone()))?;
             let runners = document
                 .implementations_of(case)
                 .filter_map(|index| Some(&plan.implementations.get(index)?.name));

@@ -123,11 +123,14 @@ impl Change {
         self.0.iter().any(|(_, path)| path == wanted)
     }
 
-    /// The changed documents, by their paths in a report, unless something else changed too.
+    /// The changed documents, by their paths in a report, unless something else changed too. A
+    /// grammar's file counts as one, since each run sees for itself whether a grammar has changed.
     pub fn only_documents(&self) -> Option<BTreeSet<String>> {
         self.0
             .iter()
-            .map(|(kind, path)| (*kind == InputKind::Document).then(|| slashed(path)))
+            .map(|(kind, path)| {
+                matches!(kind, InputKind::Document | InputKind::Grammar).then(|| slashed(path))
+            })
             .collect()
     }
 }

@@ -121,7 +121,9 @@ fn context(case: &Case) -> u32 {
         || case.extras.filename.is_some()
         || details.iter().any(|it| *it != (false, None, false));
     let added = (continues, &case.extras.filename, details);
-    Digest::new().with(case.source.text()).with_json(&rest).with_json_if(is_used, &added).short()
+    let digest =
+        Digest::new().with(case.source.text()).with_json(&rest).with_json_if(is_used, &added);
+    digest.with_json_if(case.extras.start.is_some(), &case.extras.start).short()
 }
 
 impl Digest {

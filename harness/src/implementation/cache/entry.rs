@@ -12,6 +12,7 @@ struct Head {
     diagnostics: Vec<Diagnostic>,
     inherited: usize,
     complaint: Option<Box<Complaint>>,
+    cause: Option<Box<str>>,
     stdout_length: usize,
     /// The project's folder, if the answer names it. No other checkout may then reuse it.
     home: Option<String>,
@@ -39,6 +40,7 @@ pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
         replies: _,
         complaint,
         is_obstructed,
+        cause,
     } = answer;
     if *is_obstructed {
         return None;
@@ -65,6 +67,7 @@ pub fn encode(answer: &Observation, home: &str) -> Option<Vec<u8>> {
         diagnostics: diagnostics.clone(),
         inherited: *inherited,
         complaint: complaint.clone(),
+        cause: cause.clone(),
         stdout_length: stdout.bytes().len(),
         home: names_home.then(|| home.to_owned()),
     };
@@ -90,6 +93,7 @@ pub fn decode(bytes: &[u8], home: &str) -> Option<Observation> {
         diagnostics: head.diagnostics,
         inherited: head.inherited,
         complaint: head.complaint,
+        cause: head.cause,
         is_obstructed: false,
         stdout: stdout.to_vec().into(),
         stderr: stderr.to_vec().into(),
@@ -117,6 +121,7 @@ mod tests {
                 diagnostics: vec![Diagnostic::error("one\ntwo")],
                 inherited: 1,
                 complaint: Some(Box::default()),
+                cause: Some("found `{`".into()),
                 is_obstructed: false,
                 stdout: b"\n\xff".to_vec().into(),
                 stderr: b"\xfe\n".to_vec().into(),

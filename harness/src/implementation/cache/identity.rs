@@ -67,9 +67,11 @@ impl Identity {
         }
         let running = match recipe.kind {
             Kind::Command(_) | Kind::Server(..) => None,
-            Kind::Reference | Kind::InProcess(_) => Some(RUNNING.ok_or_else(|| {
-                refuse("cannot read conform's own program; check its permissions".to_owned())
-            })?),
+            Kind::Reference | Kind::InProcess(_) | Kind::Grammar(_) => {
+                Some(RUNNING.ok_or_else(|| {
+                    refuse("cannot read conform's own program; check its permissions".to_owned())
+                })?)
+            }
         };
         let instance = recipe.start(timeout)?;
         let harness = (LAYOUT, env!("CARGO_PKG_VERSION"), consts::OS, consts::ARCH, running);
@@ -122,7 +124,7 @@ fn portable(recipe: &Recipe, surroundings: &Surroundings) -> Recipe {
     let home = surroundings.project_folder();
     let mut recipe = Recipe { surroundings: surroundings.clone(), ..recipe.clone() };
     let steps = match &mut recipe.kind {
-        Kind::Reference | Kind::InProcess(_) => Vec::new(),
+        Kind::Reference | Kind::InProcess(_) | Kind::Grammar(_) => Vec::new(),
         Kind::Command(commands) => {
             let steps = commands.stages.iter_mut().flat_map(|stage| &mut stage.steps);
             steps.chain(&mut commands.warm).collect()
@@ -153,6 +155,7 @@ impl Debug for Kind {
             Self::InProcess(implementation) => implementation.describe().fmt(f),
             Self::Command(commands) => commands.fmt(f),
             Self::Server(step, crashes) => (step, crashes).fmt(f),
+            Self::Grammar(recipe) => (&recipe.grammar, recipe.memory).fmt(f),
         }
     }
 }

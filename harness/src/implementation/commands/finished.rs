@@ -92,6 +92,7 @@ impl Finished<'_> {
             stderr: self.stderr,
             complaint,
             is_obstructed: obstacle.is_some(),
+            cause: None,
             ..Observation::bare(outcome)
         })
     }

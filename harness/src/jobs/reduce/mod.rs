@@ -8,6 +8,7 @@ mod behaviour;
 mod confinement;
 pub mod cuts;
 mod file;
+mod grammars;
 mod parts;
 pub mod paste;
 mod search;
@@ -100,7 +101,11 @@ impl<'a> Reducer<'a> {
             return Err(refuse(Irreducible::NotText));
         }
         let mut worker = Worker::new(Arc::clone(&runner));
-        let trials = worker.try_case(&document, original)?;
+        let mut trials = worker.try_case(&document, original)?;
+        let original = &*grammars::question(&runner, &mut document, original, &trials);
+        if trials.iter().any(|trial| runner.is_grammar(&trial.implementation)) {
+            trials = worker.try_case(&document, original)?;
+        }
         let (symptom, involved) = Symptom::find(original, &trials).map_err(refuse)?;
         let witness = involved.get(1).and_then(|&index| trials.get(index));
         let file = is_file.then(|| CaseFile::read(settings, &document, original, witness));

@@ -59,6 +59,7 @@ fn info(case: &Case) -> String {
     words.extend(expectation.codes().iter().map(|code| word("error", code)));
     words.extend(expectation.exit.map(|status| format!("exit={status}")));
     words.extend(case.features.iter().map(|name| word("feature", name)));
+    words.extend(case.extras.start.iter().map(|name| word("start", name)));
     let time = case.timeout.map(|time| humantime::format_duration(time).to_string());
     words.extend(time.map(|time| word("timeout", &time)));
     words.join(" ")

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
-use crate::implementation::{Comparator, Definition, Recipe};
+use crate::implementation::{Comparator, Definition, GRAMMAR, Recipe};
 use crate::model::case::Matching;
 use crate::plan::config::paths::{FileFilter, Paths};
 use crate::problem::{Level, Problem, nearest};
@@ -123,7 +123,7 @@ impl Config {
                 .map_err(|problem| self.file.place(name.line, problem));
         }
         let recipe = Recipe::parse(text, base)?;
-        match nearest(text, self.implementations.keys().map(Deref::deref), 2) {
+        match nearest(text, self.implementations.keys().map(Deref::deref).chain([GRAMMAR]), 2) {
             Some(name) if !text.contains([' ', '/', ':']) && !recipe.can_be_found() => {
                 Err(Problem::error(format!(
                     "there is no implementation `{text}`; did you mean `{name}`?"
@@ -131,6 +131,14 @@ impl Config {
             }
             _ => Ok(recipe),
         }
+    }
+
+    /// Places a problem at a key of the `grammar` of the implementation `name`, if it defines that.
+    pub fn place_in_grammar(&self, name: &str, key: &str, problem: Problem) -> Problem {
+        if !self.implementations.contains_key(name) {
+            return problem;
+        }
+        self.file.place(self.file.line_of_key(&["implementations", name, "grammar", key]), problem)
     }
 
     /// The implementations that it defines, or that its suites name.

@@ -10,6 +10,7 @@ use crate::plan::{Assignment, Options};
 use crate::problem::Problem;
 use crate::read::dialect::{Dialect, claiming_tags};
 use crate::read::document::{Block, Document};
+use crate::read::grammar;
 use crate::system::discovery::Choice;
 
 /// Holds the implementations of a run, and chooses the languages that each runs in a document.
@@ -129,6 +130,8 @@ impl<'a> LanguageChooser<'a> {
                 counts.entry(language).or_default();
             }
         }
+        let grammar_tags = self.grammar_tags();
+        counts.retain(|tag, _| grammar_tags.iter().all(|it| it != tag));
         // With one tag there is nothing to decide.
         let has_several_tags = counts.len() > 1;
         for parsed in documents.iter().filter(|_| has_several_tags) {
@@ -142,7 +145,11 @@ impl<'a> LanguageChooser<'a> {
     /// Infers the one language of an external implementation.
     pub fn infer_language(&mut self, documents: &[Parsed], known_commonest: Option<&str>) {
         let (counts, first) = (self.counts(documents), self.first_language());
-        let commonest = counts.iter().rev().max_by_key(|(_, count)| **count).map(|(tag, _)| *tag);
+        // Productions are no examples, however many blocks they fill, unless those make claims.
+        let rank = |(tag, (claims, blocks)): &(&&str, &(usize, usize))| {
+            (*claims, !grammar::TAGS.contains(tag), *blocks)
+        };
+        let commonest = counts.iter().rev().max_by_key(rank).map(|(tag, _)| *tag);
         self.inferred = known_commonest
             .or(first.filter(|tag| counts.contains_key(tag)))
             .or(commonest)
@@ -300,6 +307,32 @@ impl<'a> LanguageChooser<'a> {
             Assignment { implementation, languages, is_inferred }
         };
         suite.map_or(&self.default, |index| &self.by_suite[index]).iter().map(assign).collect()
+    }
+
+    /// The fence tags from which the grammars among its recipes take productions.
+    pub fn grammar_tags(&self) -> Vec<String> {
+        let grammars = self.recipes.iter().filter_map(Recipe::grammar_recipe);
+        let named = grammars.map(|it| it.definition.tags().unwrap_or_default());
+        named.flat_map(|tags| tags.into_iter().chain(grammar::TAGS.map(str::to_owned))).collect()
+    }
+
+    /// Whether the recipe at `index` is among those that run a document.
+    pub fn runs_in(&self, index: usize, parsed: &Parsed) -> bool {
+        match &self.suites_of(parsed)[..] {
+            [] => self.default.contains(&index),
+            suites => suites.iter().any(|suite| self.by_suite[*suite].contains(&index)),
+        }
+    }
+
+    /// The languages that the recipe at `index` runs in any suite, or outside them.
+    pub fn languages_of(&self, index: usize) -> Vec<String> {
+        let suites = (0..self.by_suite.len()).map(Some).chain([None]);
+        let all = suites.flat_map(|suite| self.assignments(suite, &Membership::Inside(Vec::new())));
+        all.filter(|it| it.implementation == index).flat_map(|it| it.languages).collect()
+    }
+
+    pub fn recipes(&self) -> &[Recipe] {
+        &self.recipes
     }
 
     pub fn into_recipes(self) -> Vec<Recipe> {

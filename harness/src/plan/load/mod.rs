@@ -1,5 +1,6 @@
 //! Makes the cases of one document, and gives them the settings of their document and suite.
 
+pub mod grammar;
 pub mod language;
 pub mod parse;
 mod project;
@@ -16,6 +17,7 @@ use crate::model::ledger::{Kind, Unread};
 use crate::model::reason::Skip;
 use crate::plan::config::Suite;
 use crate::plan::config::overlays::Overlays;
+use crate::plan::load::grammar::Grammars;
 use crate::plan::load::language::LanguageChooser;
 use crate::plan::load::parse::{Parsed, without_spaces};
 use crate::plan::load::sources::Membership;
@@ -24,7 +26,7 @@ use crate::problem::Problem;
 use crate::read::dialect::{
     Dialect, Extracted, Overlay, Reading, Sign, Usage, ledger, sign_in_case,
 };
-use crate::read::document::{Placing, Weight};
+use crate::read::document::{FrontMatter, Placing, Weight};
 use crate::read::include::{self, Rest};
 use crate::read::neighbours::Dependency;
 use crate::read::transcript::add_loose_blocks;
@@ -45,7 +47,7 @@ pub fn cases(
     options: &Options,
     chooser: &LanguageChooser<'_>,
     overlays: &Overlays,
-    signs: &[Sign],
+    (signs, grammars): (&[Sign], &Grammars),
 ) -> Loaded {
     parsed.document.settle_directives(chooser.known_languages());
     let mut taken: HashSet<u32> = HashSet::new();
@@ -53,6 +55,8 @@ pub fn cases(
     let mut run: Vec<String> = Vec::new();
     let mut unread: Vec<Unread> = Vec::new();
     let is_markdown = parsed.document.bytes.is_none();
+    let productions =
+        if is_markdown { grammars.blocks_of(&parsed.source.path) } else { HashSet::new() };
     let suites = chooser.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
     if suites.clone().any(|suite| chooser.dialect(suite).transcript() == Some(Driver::Python)) {
@@ -104,8 +108,10 @@ pub fn cases(
         if planned.is_empty() {
             unread = passed_over;
         }
-        let is_run =
-            |case: &Case| assignments.iter().any(|it| it.languages.contains(&case.language));
+        let is_run = |case: &Case| {
+            assignments.iter().any(|it| it.languages.contains(&case.language))
+                && !productions.contains(&case.line)
+        };
         let cases = std::mem::take(&mut document.cases).into_iter().zip(parts);
         let (mut own, others): (Vec<_>, Vec<_>) = cases.partition(|(case, _)| is_run(case));
         withheld.extend(unreadable);
@@ -135,6 +141,7 @@ pub fn cases(
         planned.clear();
         unread = vec![unread_document(BROKEN)];
     } else {
+        taken.extend(&productions);
         if taken.is_empty() && unread.iter().all(|it| it.line.is_some()) {
             unread.insert(0, unread_document("it has no case of this run"));
         }
@@ -175,6 +182,15 @@ fn warn_of_html<'a>(parsed: &'a Parsed, taken: &'a HashSet<u32>) -> impl Iterato
         .map(move |block| Problem::warning(message).at(block.line))
 }
 
+fn own_id(front_matter: &FrontMatter) -> Option<String> {
+    front_matter.id.as_deref().map(str::trim).filter(|id| !id.is_empty()).map(without_spaces)
+}
+
+/// The feature that a draft stands for, which is its own id.
+fn offered_feature(front_matter: &FrontMatter) -> Option<String> {
+    own_id(front_matter).filter(|id| front_matter.weight() == Weight::Draft && !id.contains(','))
+}
+
 /// How a document's blocks are read.
 struct ReadSettings<'a> {
     dialect: &'a Dialect,
@@ -191,8 +207,7 @@ fn plan(
 ) -> (PlannedDocument, Extracted) {
     let Parsed { source, document, .. } = parsed;
     let front_matter = &document.front_matter;
-    let own_id =
-        front_matter.id.as_deref().map(str::trim).filter(|id| !id.is_empty()).map(without_spaces);
+    let own_id = own_id(front_matter);
     let id = own_id.clone().unwrap_or_else(|| without_spaces(&source.path_id));
     let defaults = front_matter.defaults.unwrap_or_default();
     let default_phase = options
@@ -278,7 +293,7 @@ fn plan(
         other_case_ids: Vec::new(),
         is_deprecated: weight == Weight::Deprecated,
         assignments: Vec::new(),
-        offered_feature: own_id.filter(|id| weight == Weight::Draft && !id.contains(',')),
+        offered_feature: offered_feature(front_matter),
         timeout: options
             .timeout
             .or(defaults.timeout.or(suite.timeout).map(|timeout| timeout.0))

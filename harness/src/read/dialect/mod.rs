@@ -30,6 +30,8 @@ pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
+pub use syntax::tags::is_plain as is_plain_tag;
+pub use syntax::words::says_something as has_case_words;
 use syntax::{annotation, tags, words};
 
 use crate::model::case::Case;

@@ -7,11 +7,14 @@ use crate::model::observation::headline;
 use crate::problem::Level;
 use crate::render::inert;
 use crate::render::terminal::{SHOWN_WIDTH, failure_word};
-use crate::report::Report;
+use crate::report::{Report, SYNTAX_ONLY};
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if let Some(partial) = report.partial() {
         writeln!(out, "conform: note: {}", partial.describe())?;
+    }
+    for grammar in report.implementations.iter().filter(|it| it.syntax_only) {
+        writeln!(out, "conform: note: {}: {SYNTAX_ONLY}", inert::line(&grammar.name))?;
     }
     let mut line = |path: Option<&str>, line: Option<u32>, is_warning: bool, message: &str| {
         let place =

@@ -1,7 +1,5 @@
 //! One case and its results, as the page's script is given them.
 
-use std::collections::BTreeSet;
-
 use conform_protocol::Phase;
 use serde::Serialize;
 use serde_json::Result;
@@ -87,8 +85,6 @@ pub fn of<'a>(
     let details = Vec::from_iter(with_text.filter_map(|check| check.detail()));
     let streams = details.iter().map(|it| Listing::plain(&it.title, &it.text));
     let attachments = files.chain(stdin).chain(streams).map(|it| shared.add(&it));
-    let reached = record.results.iter().filter(|result| result.reached);
-    let verdicts: BTreeSet<&str> = reached.map(|result| result.verdict.as_str()).collect();
     let facts = CaseFacts {
         section: &case.section,
         phase: case.phase,
@@ -101,7 +97,7 @@ pub fn of<'a>(
         prelude,
         attachments: attachments.collect::<Result<_>>()?,
         remarks: listing::not_text(case).collect(),
-        disagree: verdicts.len() > 1,
+        disagree: super::disagreement::is_in(record),
     };
     Ok(Example(
         shared.add_without(&case.id, &[(stem, STEM)])?,

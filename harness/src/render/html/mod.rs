@@ -4,6 +4,7 @@
 //! so that the size of a run does not set the size of the DOM.
 
 mod data;
+mod disagreement;
 mod example;
 mod link;
 mod matrix;

@@ -12,7 +12,7 @@ mod prefetching;
 
 use std::time::Duration;
 
-use conform_protocol::{Request, Severity};
+use conform_protocol::{Phase, Request, Severity};
 
 pub use cached::Cached;
 pub use memory::Memory;
@@ -52,7 +52,29 @@ impl Client<'_> {
         ask(&mut self.session, self.instance, self.document, case, query, time.min(LONGEST_TIMEOUT))
     }
 
-    /// The same for a source that other cases ask about too, such as their prelude alone.
+    /// Asks a grammar whether `source` parses, as the production `start` if one is given. A grammar
+    /// is told nothing else of the case but its features.
+    pub fn ask_grammar(
+        &mut self,
+        case: &Case,
+        source: &str,
+        start: Option<&str>,
+    ) -> Result<Observation, Abort> {
+        let mut request = Request::new(&case.language, Phase::Parse, source);
+        request.features.clone_from(&case.features);
+        let own = case.extras.raw_source.as_deref().filter(|_| source == case.own_text());
+        let query = Query {
+            raw_source: raw_source(case, source)
+                .or_else(|| case.raw_program().and(own.map(Vec::from))),
+            start: start.map(str::to_owned),
+            is_fenced: self.document.is_fenced(),
+            ..Query::from(request)
+        };
+        let time = case.timeout.unwrap_or(self.document.timeout);
+        ask(&mut self.session, self.instance, self.document, case, query, time)
+    }
+
+    /// Like [`Client::ask`], for a source that other cases ask about too, such as their prelude alone.
     pub fn ask_once(&mut self, case: &Case, source: &str) -> Result<Observation, Abort> {
         let session = &mut Remembering { memory: self.memory, session: &mut self.session };
         ask(
@@ -145,5 +167,7 @@ fn plain_query(case: &Case, source: &str) -> Query {
         streams: case.extras.streams,
         pacing: None,
         defaults: case.extras.defaults.clone(),
+        start: None,
+        is_fenced: false,
     }
 }

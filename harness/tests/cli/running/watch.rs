@@ -242,3 +242,17 @@ fn it_follows_the_inputs_of_an_implementation() {
     watch.save("lib/b", "2");
     watch.says(&["Changed: lib/b\n", "Reused 0 of 2"]);
 }
+
+#[test]
+fn an_edit_to_a_grammar_runs_the_other_documents_again() {
+    let grammar = |letter: char| format!("```ebnf\nword = '{letter}' ;\n```\n");
+    for (arguments, file) in
+        [("spec --impl grammar", "spec/g.md"), ("spec --impl grammar:g.md", "g.md")]
+    {
+        let project = Project::new().file("spec/a.md", block("", "a")).file(file, grammar('a'));
+        let watch = Watch::start(project, arguments);
+        watch.says(&["1 passed"]);
+        watch.save(file, &grammar('b'));
+        watch.says(&["1 failed"]);
+    }
+}

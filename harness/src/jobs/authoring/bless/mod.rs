@@ -69,6 +69,14 @@ pub fn bless(
     config: &Config,
     progress: &dyn Progress,
 ) -> Result<Blessing, Problem> {
+    let had_cases = has_assigned_case(plan);
+    leave_out_grammars(plan);
+    if had_cases && !has_assigned_case(plan) {
+        return Err(Problem::error(
+            "a grammar runs no program, so it has nothing to bless; choose an implementation \
+             that does with `--impl`",
+        ));
+    }
     require_one_implementation(plan, "bless")?;
     let proposals = Proposals::take(plan, options);
     let plan = &*plan;
@@ -81,7 +89,11 @@ pub fn bless(
     let originals = place_all(&mut candidates, &mut left.problems)?;
     let revisions_of = |all: &[Candidate<'_>]| revise(&Vec::from_iter(all), &originals);
     if !candidates.is_empty() {
-        let plan_after = |revisions: &[Revision]| plan_after(revisions, options, config);
+        let plan_after = |revisions: &[Revision]| {
+            let mut plan = plan_after(revisions, options, config)?;
+            leave_out_grammars(&mut plan);
+            Ok::<_, Problem>(plan)
+        };
         let before = plan_after(&[])?;
         let mut is_steady = false;
         // Withdrawing one case can leave another that shares its expected text in conflict with it,
@@ -108,6 +120,18 @@ pub fn bless(
             && record.results.iter().any(|result| result.is_unexpected() && !result.known)
     });
     Ok(Blessing { revisions: revisions_of(&candidates), count: candidates.len(), left })
+}
+
+/// A grammar prints nothing, so no expected text may come from its answer.
+fn leave_out_grammars(plan: &mut Plan) {
+    let is_grammar = |index: usize| plan.implementations[index].grammar().is_some();
+    for document in &mut plan.documents {
+        document.assignments.retain(|assignment| !is_grammar(assignment.implementation));
+    }
+}
+
+fn has_assigned_case(plan: &Plan) -> bool {
+    plan.cases().any(|(document, case)| document.implementations_of(case).next().is_some())
 }
 
 /// Runs each case, and keeps of it only its result and the texts to bless.

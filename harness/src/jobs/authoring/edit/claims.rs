@@ -32,6 +32,7 @@ pub struct Claims<'a> {
     filename: Option<&'a str>,
     neighbours: usize,
     variant: Option<&'a str>,
+    start: Option<&'a str>,
     streams: Streams,
 }
 
@@ -52,6 +53,7 @@ impl<'a> Claims<'a> {
             filename,
             neighbours,
             variant,
+            start,
             raw_stdin,
             streams,
             ..
@@ -83,6 +85,7 @@ impl<'a> Claims<'a> {
             filename: filename.as_deref(),
             neighbours: neighbours.as_ref().map_or(0, |all| all.len()),
             variant: variant.as_deref(),
+            start: start.as_deref(),
             streams: *streams,
         }
     }

@@ -13,10 +13,11 @@ use super::{
 };
 use crate::implementation::{Abort, Rewriter};
 use crate::jobs::authoring::edit::Revision;
-use crate::judge::Verdict;
+use crate::judge::{Judgement, Verdict};
 use crate::model::case::{Case, Matching};
 use crate::model::comparison::{diff, text};
 use crate::model::observation::Outcome;
+use crate::model::reason::Skip;
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
@@ -70,6 +71,8 @@ pub struct ImpactJob<'a> {
 struct Comparison {
     before: CaseResult,
     after: CaseResult,
+    /// Under the feature a grammar accepts the case, which does not say which phase rejects it.
+    is_undecided: bool,
     diff: Option<String>,
 }
 
@@ -79,7 +82,7 @@ impl Change {
     }
 
     pub fn is_broken(&self) -> bool {
-        self.before == Verdict::Pass && self.after() != Verdict::Pass
+        self.before == Verdict::Pass && self.after().is_failure()
     }
 }
 
@@ -96,10 +99,12 @@ impl ImpactJob<'_> {
         let (mut impact, mut without) = (Impact::default(), Report::default());
         let mut is_unsupported = false;
         for ((document, case), comparison) in plan.cases().zip(comparisons) {
-            let Some(Comparison { before, after, diff }) = comparison else { continue };
+            let Some(Comparison { before, after, is_undecided, diff }) = comparison else {
+                continue;
+            };
             let verdict = before.verdict;
             without.cases.push(record(document, case, before));
-            if after.verdict == Verdict::Skip {
+            if after.verdict == Verdict::Skip && !(is_undecided && verdict != Verdict::Skip) {
                 is_unsupported |= verdict != Verdict::Skip;
                 continue;
             }
@@ -142,7 +147,9 @@ impl ImpactJob<'_> {
     fn doubt_of_name(&self, plan: &Plan) -> Option<Problem> {
         let offered = plan.documents.iter().flat_map(|document| &document.offered_feature);
         let needed = plan.cases().flat_map(|(_, case)| &case.features);
-        let known: BTreeSet<&str> = offered.chain(needed).map(String::as_str).collect();
+        let grammars = plan.implementations.iter().filter_map(|recipe| recipe.grammar());
+        let drafted = grammars.flat_map(|grammar| grammar.features());
+        let known = BTreeSet::from_iter(offered.chain(needed).map(String::as_str).chain(drafted));
         if known.contains(self.feature) {
             return None;
         }
@@ -171,16 +178,18 @@ impl ImpactJob<'_> {
                 let is_cut =
                     matches!(trial.observation.outcome, Outcome::Flooded | Outcome::TimedOut(_));
                 let output = (!is_cut).then(|| text::comparable(&trial.observation.stdout.text));
-                (trial.into_result(&document.record.path, case), output)
+                let is_undecided = trial.judgement == Judgement::Skip(Skip::PhaseUnstated);
+                (trial.into_result(&document.record.path, case), output, is_undecided)
             }))
         };
         let both = attempt(case)?.zip(attempt(&with_feature(case, self.feature))?);
-        Ok(both.map(|((before, old), (after, new))| {
+        Ok(both.map(|((before, old, _), (after, new, is_undecided))| {
             let diff = (old != new).then(|| {
                 let [old, new] = [old, new].map(Option::unwrap_or_default);
                 run::clip(&diff::unified(&old, &new, Matching::Exact))
             });
-            Comparison { before: CaseResult { evidence: None, ..before }, after, diff }
+            let before = CaseResult { evidence: None, ..before };
+            Comparison { before, after, is_undecided, diff }
         }))
     }
 }

@@ -253,6 +253,7 @@ fn case(
         prelude: (!prelude.is_empty())
             .then(|| Prelude { count: prelude.len(), pieces: prelude.into() }),
         variant: example.invocation.variant,
+        start: words.start,
         streams: example.invocation.streams,
         raw_source: example.raw_source,
         raw_stdin: example.invocation.raw_stdin,

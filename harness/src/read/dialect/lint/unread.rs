@@ -5,6 +5,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use conform_grammar::Notation;
+
 use super::{Vocabulary, is_slip_for};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::{Level, Problem};
@@ -15,6 +17,7 @@ use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::document::{Block, Document, Hiding, Item, Stray};
+use crate::read::grammar;
 
 /// Formats that documents on any subject show, whatever their tags resemble.
 const DATA_TAGS: [&str; 6] = ["json", "json5", "jsonc", "jsonl", "toml", "shell-session"];
@@ -242,6 +245,14 @@ impl Usage<'_> {
                 "this {} has {what}, but is not run; if it should be, tag it `{language}`",
                 block.noun()
             ));
+        }
+        let is_grammar = grammar::is_tagged(block, &grammar::TAGS)
+            || grammar::is_untagged(block, &Notation::default());
+        if is_grammar && !is_annotated() {
+            return counted(
+                "nothing reads the productions in this block; `--impl grammar` runs the examples \
+                 on the spec's grammar",
+            );
         }
         if is_plain(tag) {
             let why = "this block makes a claim, but has no language, so it is not run; tag it";

@@ -52,7 +52,7 @@ enum Form {
 
 use Form::{Flag, Key};
 
-const TABLE: [(&str, Form); 16] = [
+const TABLE: [(&str, Form); 17] = [
     ("parse", Flag(|it| set_once(&mut it.phase, Phase::Parse, "phase"))),
     ("check", Flag(|it| set_once(&mut it.phase, Phase::Check, "phase"))),
     ("eval", Flag(|it| set_once(&mut it.phase, Phase::Eval, "phase"))),
@@ -67,6 +67,7 @@ const TABLE: [(&str, Form); 16] = [
     ("rule", Key(|it, id| add(&mut it.rules, id))),
     ("feature", Key(|it, name| add(&mut it.features, feature_name(name)?))),
     ("timeout", Key(|it, time| set_once(&mut it.timeout, parse_timeout(time)?, "`timeout=`"))),
+    ("start", Key(|it, name| set_once(&mut it.start, name.to_owned(), "`start=`"))),
     ("file", Key(|it, name| set_role(it, Role::File(file_name(name)?)))),
     ("ignore", Key(|it, why| set(&mut it.ignore, Some(Skip::Stated(why.into()))))),
 ];
@@ -76,6 +77,10 @@ pub fn apply(word: &Word<'_>, words: &mut Words) -> Result<bool, WordError> {
     // Pandoc writes a word as a class, as in `{.eval}`.
     let key = word.key.trim_start_matches('.');
     let value = word.value.as_deref().map(str::trim).filter(|value| !value.is_empty());
+    // Documentation tools give the number of a block's first line as `start=5`.
+    if value.is_some_and(|it| it.parse::<u32>().is_ok()) && meant(key, true) == Some("start") {
+        return Ok(false);
+    }
     let rows = || TABLE.iter().filter(|(name, _)| *name == key);
     for (_, form) in rows() {
         match (form, value) {

@@ -26,6 +26,8 @@ pub struct Words {
     pub rules: Vec<String>,
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
+    /// The production that a grammar takes it for.
+    pub start: Option<String>,
     /// The reason for skipping it.
     pub ignore: Option<Skip>,
     pub continues: bool,
@@ -108,6 +110,7 @@ impl Words {
         self.rules.extend(later.rules);
         self.features.extend(later.features);
         self.timeout = later.timeout.or(self.timeout);
+        self.start = later.start.or(self.start.take());
         self.ignore = later.ignore.or(self.ignore.take());
         self.continues |= later.continues;
     }
@@ -119,6 +122,7 @@ impl Words {
             ("phase", self.phase.map(|it| it.to_string())),
             ("exit", self.exit.map(|it| format!("exit={it}"))),
             ("timeout", timeout.map(|it| format!("timeout={it}"))),
+            ("start", self.start.as_ref().map(|it| format!("start={it}"))),
             ("name", self.name.as_ref().map(|it| format!("name={it}"))),
         ];
         all.into_iter().filter_map(|(key, written)| Some((key, written?))).collect()

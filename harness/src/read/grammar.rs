@@ -1,0 +1,40 @@
+//! Tells which blocks and files hold the productions of a grammar.
+
+use std::ops::Range;
+use std::path::Path;
+
+use conform_grammar::{Notation, begins_with_production};
+
+use super::dialect::{has_case_words, is_plain_tag};
+use super::document::{Block, Document};
+
+/// The fence tags and the file extensions that say that a text is a grammar.
+pub const TAGS: [&str; 4] = ["ebnf", "bnf", ABNF, "grammar"];
+/// The one of them that names a notation exactly.
+pub const ABNF: &str = "abnf";
+
+/// Whether its name says that it is a plain grammar file.
+pub fn is_grammar_file(file: &Path) -> bool {
+    file.extension().is_some_and(|found| TAGS.iter().any(|it| found.eq_ignore_ascii_case(it)))
+}
+
+/// Whether a block has one of these tags. A case word, such as `ignore` or `file=`, says that the
+/// block is something else than a part of the grammar.
+pub fn is_tagged(block: &Block, tags: &[impl AsRef<str>]) -> bool {
+    tags.iter().any(|tag| tag.as_ref() == block.info.tag) && !has_case_words(&block.info.words)
+}
+
+/// Whether a block has no language, and begins with a production.
+pub fn is_untagged(block: &Block, notation: &Notation) -> bool {
+    is_plain_tag(&block.info.tag)
+        && !has_case_words(&block.info.words)
+        && begins_with_production(&block.text, notation)
+}
+
+/// The lines of the section with this slug, and of its subsections.
+pub fn section_lines(document: &Document, slug: &str) -> Option<Range<u32>> {
+    let mut headings = document.sections.iter().map(|section| &section.heading);
+    let own = headings.find(|heading| heading.slug.eq_ignore_ascii_case(slug))?;
+    let next = headings.find(|heading| heading.level <= own.level);
+    Some(own.line..next.map_or(u32::MAX, |heading| heading.line))
+}
