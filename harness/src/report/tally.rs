@@ -119,7 +119,8 @@ impl Tally {
 impl<'a> Extend<(&'a CaseRecord, &'a CaseResult)> for Tally {
     fn extend<I: IntoIterator<Item = (&'a CaseRecord, &'a CaseResult)>>(&mut self, results: I) {
         for (record, result) in results {
-            let is_unpinned = record.case.expectation.takes_any_error();
+            // A grammar has a caveat of its own, since it is held to no error at all.
+            let is_unpinned = record.case.expectation.takes_any_error() && !result.syntax_only;
             self.unpinned += usize::from(is_unpinned && result.verdict == Verdict::Pass);
             self.declined += usize::from(record.is_declined(result));
             *match (result.standing(), result.verdict) {

@@ -78,9 +78,8 @@ impl Rounds<'_> {
         let slice = in_batches(&jobs, self.runner, self.schedule, 1, |worker, at| {
             let (document, case) = jobs[at];
             let first = worker.try_in_round(0, document, case)?;
-            let results = first.iter().map(|trial| {
-                self.runner.marked(case, trial.clone().into_result(&document.record.path, case))
-            });
+            let results =
+                first.iter().map(|trial| self.runner.result(document, case, trial.clone()));
             let asked = Asked { index: indices[at], results: results.collect(), first, repeats: 0 };
             let is_full = bytes.fetch_add(asked.size(), Ordering::Relaxed) > SLICE_BYTES
                 || start.get_or_init(Instant::now).elapsed() > SLICE_TIME;

@@ -5,8 +5,9 @@ use super::trial::Trial;
 use crate::implementation::Abort;
 use crate::judge::syntax::{self, SyntaxClaim};
 use crate::judge::{Judgement, Mismatch, context};
-use crate::model::case::Case;
+use crate::model::case::{Case, Place};
 use crate::model::observation::{Observation, Outcome};
+use crate::report::Evidence;
 
 const ACCEPTED: Outcome = Outcome::Accepted { exit: 0 };
 
@@ -21,6 +22,23 @@ pub fn trial(client: &mut Client<'_>, case: &Case) -> Result<Trial, Abort> {
         judgement = Judgement::Fail(vec![mismatch]);
     }
     Ok(Trial { implementation: client.instance.name.clone(), observation, judgement })
+}
+
+/// Counts the columns of a rejection from the margin of the `markdown`. In a list or a quote, the
+/// lines of a block stand after a prefix that is no part of the source.
+pub fn with_markdown_columns(evidence: &mut Evidence, case: &Case, markdown: &str) {
+    for diagnostic in evidence.diagnostics.iter_mut().filter(|it| it.file.is_none()) {
+        let (Some(line @ 1..), Some(column)) = (diagnostic.line, &mut diagnostic.column) else {
+            continue;
+        };
+        let case = case.assembled();
+        let sources = case.files.iter().map(|file| &file.source).chain([&case.source]);
+        let mut lines = sources.flat_map(|source| source.placed_lines());
+        let own = lines.find(|(place, _)| *place == Some(Place::at(line))).map(|(_, text)| text);
+        let written = markdown.lines().nth(line as usize - 1);
+        let prefix = written.zip(own).and_then(|(written, own)| written.strip_suffix(own));
+        *column += u32::try_from(prefix.unwrap_or_default().chars().count()).unwrap_or(0);
+    }
 }
 
 /// The answer for the first of the case's texts that is not accepted, if there is one.

@@ -185,6 +185,20 @@ impl Runner {
         self.memories.iter().for_each(Memory::clear);
     }
 
+    /// A trial of one of the document's cases, as the report keeps it.
+    pub(super) fn result(
+        &self,
+        document: &PlannedDocument,
+        case: &Case,
+        trial: Trial,
+    ) -> CaseResult {
+        let mut result = self.marked(case, trial.into_result(&document.record.path, case));
+        if let Some(evidence) = result.evidence.as_mut().filter(|_| result.syntax_only) {
+            syntax::with_markdown_columns(evidence, case, &document.record.markdown);
+        }
+        result
+    }
+
     /// The result with what the baselines say of it, and whether it is a grammar's.
     pub(super) fn marked(&self, case: &Case, mut result: CaseResult) -> CaseResult {
         result.syntax_only = self.is_grammar(&result.implementation);
@@ -246,8 +260,7 @@ impl Worker {
         let runner = Arc::clone(&self.runner);
         let result = |(index, instance)| {
             let (trial, cached) = self.try_one(index, instance, 0, document, case)?;
-            let result = trial.into_result(&document.record.path, case);
-            Ok(runner.marked(case, CaseResult { cached, ..result }))
+            Ok(CaseResult { cached, ..runner.result(document, case, trial) })
         };
         let mut results = Vec::with_capacity(document.assignments.len());
         for result in runner.instances_of(document, case).map(result) {

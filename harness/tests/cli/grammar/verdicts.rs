@@ -93,6 +93,15 @@ dialects: {files: {read: files, words: ignore}}";
 }
 
 #[test]
+fn a_case_of_a_group_is_parsed_after_the_earlier_ones() {
+    let config = CONFIG.replace("impl: grammar", "impl: grammar, dialect: joined")
+        + "dialects: {joined: {tags: [toy], rules: [{group: all}]}}";
+    let cases = block("", "a") + &block("parse fail", ")") + &block("", "(") + &block("", "b)");
+    let run = project(cases).file("conform.yaml", config).report("").exits(1);
+    assert_eq!(run.verdicts(), "pass pass fail pass");
+}
+
+#[test]
 fn a_transcript_is_the_code_of_its_prompts() {
     let pages = [">>> a\n1\n>>> (b)", ">>> )", ">>> )\nSyntaxError: unmatched", ">>> b"];
     let document = pages.map(|page| format!("```pycon\n{page}\n```\n")).concat();
@@ -111,6 +120,7 @@ fn a_rejection_has_its_place_and_its_productions() {
     let run = project.report("").exits(1);
     let diagnostic = &run.json()["cases"][0]["results"][0]["evidence"]["diagnostics"][0];
     assert_eq!([&diagnostic["line"], &diagnostic["column"]], [3, 4]);
+    super::project("> - ```toy\n>   (b ?)\n>   ```\n").run("").exits(1).says("spec/a.md:2:8: ");
 }
 
 #[test]
