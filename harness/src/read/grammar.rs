@@ -1,22 +1,16 @@
-//! Tells which blocks and files hold the productions of a grammar.
+//! Tells which blocks hold the productions of a grammar.
 
 use std::ops::Range;
-use std::path::Path;
 
 use conform_grammar::{Notation, begins_with_production};
 
 use super::dialect::{has_case_words, is_plain_tag};
 use super::document::{Block, Document};
 
-/// The fence tags and the file extensions that say that a text is a grammar.
+/// The fence tags that say that a block is a grammar.
 pub const TAGS: [&str; 4] = ["ebnf", "bnf", ABNF, "grammar"];
 /// The one of them that names a notation exactly.
 pub const ABNF: &str = "abnf";
-
-/// Whether its name says that it is a plain grammar file.
-pub fn is_grammar_file(file: &Path) -> bool {
-    file.extension().is_some_and(|found| TAGS.iter().any(|it| found.eq_ignore_ascii_case(it)))
-}
 
 /// Whether a block has one of these tags. A case word, such as `ignore` or `file=`, says that the
 /// block is something else than a part of the grammar.

@@ -19,6 +19,7 @@ const EXTENSIONS: [&str; 3] = ["md", "markdown", "mdx"];
 /// Other tools' names for Markdown.
 const OTHER_MARKDOWN_EXTENSIONS: [&str; 8] =
     ["mdown", "mkd", "mkdn", "mdwn", "mdoc", "myst", "qmd", "rmd"];
+const GRAMMAR_EXTENSIONS: [&str; 4] = ["ebnf", "bnf", "abnf", "grammar"];
 /// What build tools leave in their `target` folder, and what they read beside it.
 const IN_BUILD_FOLDER: [&str; 3] = ["CACHEDIR.TAG", ".rustc_info.json", "maven-status"];
 const BESIDE_BUILD_FOLDER: [&str; 3] = ["Cargo.toml", "pom.xml", "build.sbt"];
@@ -262,6 +263,11 @@ fn is_output(file: &DirEntry) -> bool {
 /// Whether its name says that it is Markdown.
 pub fn is_markdown(file: &Path) -> bool {
     has_extension(file, &EXTENSIONS)
+}
+
+/// Whether its name says that it is a plain file of productions.
+pub fn is_grammar(file: &Path) -> bool {
+    has_extension(file, &GRAMMAR_EXTENSIONS)
 }
 
 fn has_extension(path: &Path, known: &[&str]) -> bool {

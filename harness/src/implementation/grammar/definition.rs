@@ -11,7 +11,6 @@ use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::implementation::declared;
-use crate::read::grammar;
 use crate::system::discovery::{self, Choice};
 use crate::system::yaml::{Entries, Located, OneOrMany, Texts};
 
@@ -153,7 +152,7 @@ fn split_at_hash<'t>(text: &'t str, base: &Path) -> (&'t str, Option<&'t str>) {
 fn files(path: &str, base: &Path) -> Vec<PathBuf> {
     let whole = base.join(path);
     if whole.exists() {
-        let choose = |file: &Path| match grammar::is_grammar_file(file) {
+        let choose = |file: &Path| match discovery::is_grammar(file) {
             true => Choice::Read,
             false => Choice::IfMarkdown,
         };
@@ -162,7 +161,7 @@ fn files(path: &str, base: &Path) -> Vec<PathBuf> {
     }
     let names_extension = Path::new(path).extension().is_some_and(|it| it != "*");
     let is_wanted = |file: &PathBuf| {
-        let may_hold_grammar = grammar::is_grammar_file(file) || discovery::is_markdown(file);
+        let may_hold_grammar = discovery::is_grammar(file) || discovery::is_markdown(file);
         file.is_file() && (names_extension || may_hold_grammar)
     };
     declared::expand(path, base).into_iter().map(|name| base.join(name)).filter(is_wanted).collect()
