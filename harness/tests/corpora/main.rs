@@ -61,6 +61,7 @@ fn main() -> ExitCode {
         specs::djot::TESTS,
         tools::explore::TESTS,
         specs::falderal::TESTS,
+        specs::grammars::TESTS,
         suites::lox::TESTS,
         languages::maxon::TESTS,
         suites::mustache::TESTS,

@@ -3,6 +3,7 @@
 pub mod commonmark;
 pub mod djot;
 pub mod falderal;
+pub mod grammars;
 pub mod pydantic;
 pub mod rustdoc;
 pub mod starlark;
