@@ -1,162 +1,104 @@
-//! Reads productions in plain EBNF.
+//! Reads productions in the notations that people write: BNF, the many kinds of EBNF, and ABNF.
+//!
+//! `style` guesses the notation from all fragments together. `ebnf` or `abnf` cuts a fragment into
+//! tokens, `statements` finds the productions among those, and `parser` reads each of them.
 
-use crate::syntax::{Branch, Expression, Line, Production};
-use crate::{Fragment, Location, Notation};
+mod abnf;
+mod characters;
+mod ebnf;
+mod parser;
+mod statements;
+mod style;
+#[cfg(test)]
+mod tests;
+mod token;
 
+use self::statements::Statement;
+use self::style::Style;
+use self::token::Kind;
+use crate::syntax::{Expression, Production};
+use crate::{Fragment, Layer, Location, Notation};
+
+/// What one fragment holds.
 pub struct Reading {
     pub productions: Vec<Production>,
+    /// The first line of each run of text that is in no production.
     pub strays: Vec<Location>,
 }
 
-pub fn read(fragments: &[Fragment], _: &Notation, _: &[&str]) -> Vec<Reading> {
-    fragments.iter().map(|it| read_one(&it.text, &it.start)).collect()
+/// One reading for each fragment. `tokens` are the names that the settings define.
+pub fn read(fragments: &[Fragment], notation: &Notation, tokens: &[&str]) -> Vec<Reading> {
+    let style = Style::guess(fragments, notation, tokens);
+    fragments.iter().map(|fragment| read_one(fragment, &style)).collect()
 }
 
+/// The rules that every grammar in ABNF may use.
 pub fn core_rules() -> Vec<Production> {
-    Vec::new()
+    let fragment = fragment_of(abnf::CORE_RULES, "RFC 5234", true);
+    read(&[fragment], &Notation::default(), &[]).into_iter().flat_map(|it| it.productions).collect()
 }
 
-/// Whether a block begins with a production.
-pub fn begins_with_production(text: &str, _: &Notation) -> bool {
-    text.contains(['\'', '"', '|']) && head(&lex(text, 1)).is_some()
+/// Whether a block with no tag begins with a production, and not with code such as `x = 1`.
+pub fn begins_with_production(text: &str, notation: &Notation) -> bool {
+    let fragment = fragment_of(text, "", false);
+    let style = Style::guess(std::slice::from_ref(&fragment), notation, &[]);
+    let tokens = style.tokens(&fragment);
+    let (all, strays) = statements::split(&tokens, &style);
+    let Some(first) = all.first().filter(|it| strays.first().is_none_or(|line| *line > it.line))
+    else {
+        return false;
+    };
+    let is_unreadable = |statement: &Statement<'_>| {
+        let production = parser::production(statement, &fragment, &style);
+        let mut parts = production.branches.iter().flat_map(|it| it.expression.parts());
+        parts.any(|part| matches!(part, Expression::Unreadable { .. }))
+    };
+    let is_sure = matches!(first.sign, "::=" | "→") || style.is_angled;
+    is_sure || (!is_unreadable(first) && all.iter().any(looks_like_syntax))
 }
 
-type Token<'a> = (&'a str, u32);
-
-fn lex(text: &str, first: u32) -> Vec<Token<'_>> {
-    let pattern = r##"(?s:\(\*.*?\*\))|'(\\.|[^'\n])*'|"(\\.|[^"\n])*"|<[a-z]+ [a-z ]+>|\[\^?(\S-\S)+\]|::=|\.\.|\w+|\S|\n"##;
-    let regex = regex_automata::meta::Regex::new(pattern).expect("it is valid");
-    let mut line = first;
-    let tokens = regex.find_iter(text).map(|it| {
-        let token = (&text[it.range()], line);
-        line += token.0.matches('\n').count() as u32;
-        token
+/// Whether a production has something that an assignment, a setting or a message seldom has.
+fn looks_like_syntax(statement: &Statement<'_>) -> bool {
+    let body = statement.body;
+    let has = |wanted: fn(&Kind) -> bool| body.iter().any(|it| wanted(&it.kind));
+    let is_term = |kind: &Kind| matches!(kind, Kind::Name(_) | Kind::Literal { .. });
+    let has_literal = has(|it| matches!(it, Kind::Literal { .. } | Kind::Class(_)));
+    // `a 'b'` and `a { b`, but not `f(x)` or `a[i]`.
+    let has_neighbours = body.windows(2).any(|pair| {
+        let is_bracket = matches!(pair[1].kind, Kind::Open(_)) && !pair[1].touches(&pair[0]);
+        let is_closed = matches!(pair[0].kind, Kind::Close(_));
+        (is_term(&pair[0].kind) || is_closed) && (is_term(&pair[1].kind) || is_bracket)
     });
-    tokens.filter(|it| it.0 != "\n" && !it.0.starts_with("(*")).collect()
+    let is_call = body.windows(2).any(|pair| {
+        matches!((&pair[0].kind, &pair[1].kind), (Kind::Name(_), Kind::Open('(')))
+            && pair[1].touches(&pair[0])
+    });
+    let is_bracketed_name = matches!(
+        body,
+        [open, name, _, ..] if matches!((&open.kind, &name.kind), (Kind::Open('{'), Kind::Name(_)))
+    );
+    let has_operator =
+        has(|it| matches!(it, Kind::Ellipsis | Kind::Postfix(..) | Kind::Prefix(..)));
+    !is_call
+        && (has(|it| *it == Kind::Bar)
+            || is_bracketed_name
+            || (has_literal && has_operator)
+            || (has_neighbours && (has_literal || has_operator || statement.sign != ":")))
 }
 
-/// The number of tokens up to and including the sign of definition.
-fn head(tokens: &[Token]) -> Option<usize> {
-    let sign = match tokens.get(1)?.0 {
-        "<" => tokens.iter().position(|it| it.0 == ">")? + 1,
-        _ => 1,
-    };
-    (tokens[0].0.starts_with(char::is_alphabetic) && matches!(tokens.get(sign)?.0, "=" | "::="))
-        .then_some(sign + 1)
+fn fragment_of(text: &str, path: &str, is_abnf: bool) -> Fragment {
+    let start = Location { path: path.into(), line: 1 };
+    Fragment { text: text.to_owned(), start, is_abnf, layer: Layer::Spec }
 }
 
-fn read_one(text: &str, start: &Location) -> Reading {
-    let all = lex(text, start.line);
-    let (mut rest, mut reading) = (&all[..], Reading { productions: vec![], strays: vec![] });
-    while let Some(&(name, line)) = rest.first() {
-        let location = Location { line, ..start.clone() };
-        let Some(length) = head(rest) else {
-            reading.strays.push(location);
-            break;
-        };
-        let names = rest[1..length].iter().filter(|it| it.0.starts_with(char::is_alphabetic));
-        let parameters = names.map(|it| it.0.to_owned()).collect();
-        rest = &rest[length..];
-        let mut branches = Vec::new();
-        loop {
-            let (before, expression) = (rest, sequence(&mut rest));
-            let text =
-                Vec::from_iter(before[..before.len() - rest.len()].iter().map(|it| it.0)).join(" ");
-            branches.push(Branch {
-                expression,
-                text,
-                line: before.first().map_or(line, |it| it.1),
-            });
-            if !eat(&mut rest, "|") {
-                break;
-            }
-        }
-        let _ = eat(&mut rest, ";") || eat(&mut rest, ".");
-        reading.productions.push(Production {
-            name: name.to_owned(),
-            parameters,
-            branches,
-            location,
-            is_increment: false,
-            is_abnf: false,
-        });
-    }
-    reading
-}
-
-fn eat(rest: &mut &[Token], text: &str) -> bool {
-    rest.first().is_some_and(|it| it.0 == text) && rest.split_off_first().is_some()
-}
-
-fn choice(rest: &mut &[Token], close: &str) -> Expression {
-    let mut items = vec![sequence(rest)];
-    while eat(rest, "|") {
-        items.push(sequence(rest));
-    }
-    eat(rest, close);
-    if items.len() == 1 { items.remove(0) } else { Expression::Choice(items) }
-}
-
-fn sequence(rest: &mut &[Token]) -> Expression {
-    let mut items = Vec::new();
-    while rest.first().is_some_and(|it| !["|", ")", "]", "}", ">", ",", ";", "."].contains(&it.0))
-        && head(rest).is_none()
-    {
-        let item = term(rest);
-        items.push(match eat(rest, "-") {
-            true => Expression::Except { item: item.into(), except: term(rest).into() },
-            false => item,
-        });
-    }
-    if items.len() == 1 { items.remove(0) } else { Expression::Sequence(items) }
-}
-
-fn term(rest: &mut &[Token]) -> Expression {
-    let Some(&(text, line)) = rest.split_off_first() else { return Expression::Sequence(vec![]) };
-    let repeat = |item: Expression, min, max| Expression::Repeat { item: item.into(), min, max };
-    let inner = |text: &str| {
-        text[1..text.len() - 1]
-            .replace("\\n", "\n")
-            .replace("\\t", "\t")
-            .replace("\\'", "'")
-            .replace("\\\\", "\\")
-    };
-    let line = Line(line);
-    let item = match text {
-        "(" => choice(rest, ")"),
-        "[" => repeat(choice(rest, "]"), 0, Some(1)),
-        "{" => repeat(choice(rest, "}"), 0, None),
-        "ε" => Expression::Sequence(vec![]),
-        _ if text.starts_with('[') => {
-            let all = Vec::from_iter(inner(text).chars());
-            Expression::Class(all.chunks_exact(3).map(|it| it[0]..=it[2]).collect())
-        }
-        _ if text.len() > 2 && text.starts_with(['\'', '"']) => match eat(rest, "..") {
-            true => {
-                let last = rest.split_off_first().map_or(text, |it| it.0);
-                Expression::Class(
-                    inner(text).chars().zip(inner(last).chars()).map(|(a, b)| a..=b).collect(),
-                )
-            }
-            false => Expression::Literal { text: inner(text), is_caseless: false },
-        },
-        _ if text.starts_with(char::is_alphabetic) => {
-            let mut arguments = Vec::new();
-            while eat(rest, if arguments.is_empty() { "<" } else { "," }) {
-                arguments.push(choice(rest, ""));
-            }
-            if !arguments.is_empty() {
-                eat(rest, ">");
-            }
-            Expression::Name { name: text.to_owned(), arguments, line }
-        }
-        _ if text.starts_with('<') => Expression::Prose { text: text.to_owned(), line },
-        _ => Expression::Unreadable { text: text.to_owned(), line },
-    };
-    match () {
-        () if eat(rest, "?") => repeat(item, 0, Some(1)),
-        () if eat(rest, "*") => repeat(item, 0, None),
-        () if eat(rest, "+") => repeat(item, 1, None),
-        () => item,
+fn read_one(fragment: &Fragment, style: &Style) -> Reading {
+    let tokens = style.tokens(fragment);
+    let (all, strays) = statements::split(&tokens, style);
+    Reading {
+        productions: all.iter().map(|it| parser::production(it, fragment, style)).collect(),
+        strays: strays
+            .into_iter()
+            .map(|line| Location { line, ..fragment.start.clone() })
+            .collect(),
     }
 }

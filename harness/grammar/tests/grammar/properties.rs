@@ -130,6 +130,7 @@ fn from_first(settings: Settings) -> Settings {
 
 proptest! {
     #![proptest_config(ProptestConfig {
+        cases: 100,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()

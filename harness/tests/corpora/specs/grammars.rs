@@ -49,7 +49,8 @@ fn every_row_agrees(corpora: &Path) {
 fn maxons_faults_are_warnings(corpora: &Path) {
     let report = report(corpora);
     let problems = report["problems"].as_array().unwrap().iter();
-    let own = problems.filter(|it| it["path"].as_str().is_some_and(|it| it.ends_with("maxon-syntax.md")));
+    let own =
+        problems.filter(|it| it["path"].as_str().is_some_and(|it| it.ends_with("maxon-syntax.md")));
     let starts = own.map(|it| text(it, "message").split(',').next().unwrap().to_owned());
     assert_eq!(
         Vec::from_iter(starts),

@@ -1,0 +1,211 @@
+//! Guesses how a grammar is written, from the evidence of all its fragments.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::ebnf::SIGNS;
+use super::token::{Kind, Token};
+use super::{abnf, characters, ebnf, statements};
+use crate::{Braces, Brackets, Fragment, Notation};
+
+/// The notation of the fragments that are not known to be ABNF.
+#[derive(Default)]
+pub struct Style {
+    /// They are ABNF all the same.
+    pub is_abnf: bool,
+    /// Names stand in angle brackets, as in BNF.
+    pub is_angled: bool,
+    /// Terminals such as `+` have no quotes.
+    pub has_bare_signs: bool,
+    /// Some name ends in a prime, as `E'` does.
+    pub has_primes: bool,
+    /// The commonest sign of definition.
+    pub sign: String,
+    pub comment: Option<String>,
+    pub brackets: Option<Brackets>,
+    pub braces: Option<Braces>,
+    /// The names that are defined. It is empty during the first look at the text.
+    pub names: HashSet<String>,
+    /// Those of them that the settings define, or a production whose name has no angle brackets.
+    bare_names: HashSet<String>,
+    has_spaced_names: bool,
+    /// Some square brackets are surely a class, and some surely an option.
+    has_classes: bool,
+    has_options: bool,
+}
+
+impl Style {
+    pub fn guess(fragments: &[Fragment], notation: &Notation, tokens: &[&str]) -> Self {
+        let guessed = Vec::from_iter(fragments.iter().filter(|it| !it.is_abnf));
+        let lines = || guessed.iter().flat_map(|it| it.text.lines());
+        let heads = Vec::from_iter(lines().filter_map(head_of));
+        let angled = heads.iter().filter(|(name, _)| name.starts_with(['<', '⟨'])).count();
+        let mut signs: BTreeMap<&str, usize> = BTreeMap::new();
+        heads.iter().for_each(|(_, sign)| *signs.entry(sign).or_default() += 1);
+        let mut style = Self {
+            is_angled: 2 * angled > heads.len(),
+            has_primes: heads.iter().any(|(name, _)| name.ends_with(['\'', '′'])),
+            sign: signs.into_iter().max_by_key(|it| it.1).map_or("=", |it| it.0).to_owned(),
+            comment: notation.comment.clone().filter(|mark| !mark.is_empty()),
+            brackets: notation.brackets,
+            braces: notation.braces,
+            ..Self::default()
+        };
+        style.is_abnf = style.sign == "=" && *notation == Notation::default() && is_abnf(&guessed);
+        let is_quoted = |line: &str| line.split_whitespace().any(is_quoted_word);
+        style.has_bare_signs = style.is_angled && !lines().any(is_quoted);
+
+        let bare = heads.iter().filter(|(_, sign)| *sign == style.sign).map(|(name, _)| name);
+        style.bare_names = bare.chain(tokens).map(|name| (*name).to_owned()).collect();
+
+        let mut names = HashSet::from_iter(tokens.iter().map(|name| (*name).to_owned()));
+        let (mut has_classes, mut has_options) = (false, false);
+        for fragment in fragments {
+            let tokens = style.tokens(fragment);
+            names.extend(statements::split(&tokens, &style).0.into_iter().map(|it| it.name));
+            has_classes |= tokens.iter().any(|it| matches!(it.kind, Kind::Class(_)));
+            has_options |= tokens.windows(3).any(|it| {
+                let is_one_name =
+                    matches!((&it[1].kind, &it[2].kind), (Kind::Name(_), Kind::Close(_)));
+                it[0].kind == Kind::Open('[') && !is_one_name
+            });
+        }
+        let has_spaced_names = names.iter().any(|name| name.contains(' '));
+        Self { names, has_spaced_names, has_classes, has_options, ..style }
+    }
+
+    pub fn tokens<'t>(&self, fragment: &'t Fragment) -> Vec<Token<'t>> {
+        match fragment.is_abnf || self.is_abnf {
+            true => abnf::tokens(&fragment.text, fragment.start.line),
+            false => ebnf::tokens(&fragment.text, fragment.start.line, self),
+        }
+    }
+
+    /// Whether the text between `<` and `>` is a name, defined or not, and no prose.
+    pub fn takes_for_name(&self, text: &str) -> bool {
+        let is_plain = text.chars().all(|it| it.is_alphanumeric() || "_- ".contains(it));
+        let words = text.split(' ').count();
+        let may_be_name =
+            words == 1 || (self.has_spaced_names && words <= 4 && !text.starts_with("any "));
+        self.names.contains(text) || (self.is_angled && is_plain && may_be_name && !text.is_empty())
+    }
+
+    /// Whether a word with no angle brackets is a name, in a grammar whose own names have them.
+    /// The keyword in `<print> ::= print <value>` is none.
+    pub fn is_bare_name(&self, word: &str) -> bool {
+        self.bare_names.contains(word) || word == "EOF"
+    }
+
+    /// What is inside the square brackets with which the line starts, if they are a class.
+    pub fn class_at<'t>(&self, line: &'t str) -> Option<&'t str> {
+        let inside = characters::in_brackets(line)?;
+        let is_class = match self.brackets {
+            Some(Brackets::Class) => true,
+            Some(Brackets::Option | Brackets::Group) => false,
+            None => self.is_class(inside, line),
+        };
+        is_class.then_some(inside)
+    }
+
+    fn is_class(&self, inside: &str, line: &str) -> bool {
+        let is_quote = |it: char| characters::closing_quote(it).is_some();
+        if inside.starts_with('^') {
+            return true;
+        }
+        if inside.contains(is_quote) {
+            return has_open_quote(&line[1..]);
+        }
+        if inside.contains('\\') || (inside.contains("#x") && !inside.trim().contains(' ')) {
+            return true;
+        }
+        let words = || inside.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
+        let is_defined = |word: &str| self.names.contains(word);
+        if words()
+            .any(|word| is_defined(word) || (word.contains('-') && word.split('-').all(is_defined)))
+        {
+            return false;
+        }
+        if !inside.contains(char::is_alphabetic) && !inside.trim().is_empty() {
+            return !self.has_bare_signs || words().any(is_ranges) || self.has_classes;
+        }
+        // `[eE]` is a class, but `[sufix]` is an option with a misspelt name.
+        let is_one_letter = inside.len() == 2
+            && inside
+                .get(..1)
+                .zip(inside.get(1..))
+                .is_some_and(|(a, b)| a != b && a.eq_ignore_ascii_case(b));
+        let is_list = self.has_classes && (inside.len() <= 2 || !self.has_options);
+        words().any(is_ranges) || is_one_letter || (is_list && !inside.contains([' ', '<']))
+    }
+}
+
+/// The text before a line's sign of definition, and that sign, if the text could be a name.
+fn head_of(line: &str) -> Option<(&str, &'static str)> {
+    let is_in_name = |it: char| it.is_alphanumeric() || "_-<>⟨⟩[], \t'′".contains(it);
+    let mut within = line.char_indices().take(100);
+    within
+        .find_map(|(at, it)| match SIGNS.iter().find(|sign| line[at..].starts_with(**sign)) {
+            Some(sign) => Some(Some((line[..at].trim(), *sign))),
+            None => (!is_in_name(it)).then_some(None),
+        })?
+        .filter(|(name, _)| !name.starts_with('\'') && (!name.contains('>') || name.ends_with('>')))
+}
+
+/// Whether a word starts with a literal of a few characters, such as `"+"` or `('if'`.
+fn is_quoted_word(word: &str) -> bool {
+    let word = word.trim_start_matches(['(', '[', '{']);
+    characters::literal(word).is_some_and(|(text, _)| !text.contains('<'))
+}
+
+/// Whether the fragments have no bar, and something that only ABNF has.
+fn is_abnf(fragments: &[&Fragment]) -> bool {
+    let mut is_shown = false;
+    for tokens in fragments.iter().map(|it| abnf::tokens(&it.text, 1)) {
+        let unknown = tokens.iter().filter(|it| it.kind == Kind::Unknown).count();
+        if tokens.iter().any(|it| it.text == "|") || 20 * unknown > tokens.len() {
+            return false;
+        }
+        is_shown |= tokens.windows(3).any(|it| {
+            let is_prefix = matches!(it[1].kind, Kind::Prefix(..))
+                && it[2].touches(&it[1])
+                && (!it[1].touches(&it[0]) || matches!(it[0].kind, Kind::Open(_)));
+            is_prefix
+                || it[1].text == "=/"
+                || it[2].text.starts_with('%')
+                || it[1].kind == Kind::Bar
+        });
+    }
+    is_shown
+}
+
+/// Whether a quote stays open before the first `]` that is in no literal, as in `["']`.
+fn has_open_quote(mut rest: &str) -> bool {
+    while let Some(next) = rest.chars().next().filter(|it| *it != ']') {
+        let length = match characters::closing_quote(next).map(|_| characters::literal(rest)) {
+            Some(None) => return true,
+            // In `["\\] x ["\\]` the quotes pair up across two classes.
+            Some(Some((text, _))) if text.contains("] ") => return true,
+            Some(Some((_, length))) => length,
+            None => next.len_utf8(),
+        };
+        rest = &rest[length..];
+    }
+    false
+}
+
+/// Whether a word is ranges, as `a-zA-Z_` is and `else-part` is not.
+fn is_ranges(word: &str) -> bool {
+    let (mut rest, mut ranges, mut letters) = (word.as_bytes(), 0, 0);
+    while let [first, after @ ..] = rest {
+        rest = match after {
+            [b'-', last, after @ ..] if first < last && first.is_ascii_alphanumeric() => {
+                ranges += 1;
+                after
+            }
+            _ => {
+                letters += usize::from(first.is_ascii_alphabetic());
+                after
+            }
+        };
+    }
+    ranges > 0 && letters <= 2
+}
