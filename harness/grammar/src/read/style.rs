@@ -42,7 +42,7 @@ impl Style {
         let mut signs: BTreeMap<&str, usize> = BTreeMap::new();
         heads.iter().for_each(|(_, sign)| *signs.entry(sign).or_default() += 1);
         let mut style = Self {
-            is_angled: 2 * angled > heads.len(),
+            is_angled: angled > 0 && 2 * angled >= heads.len(),
             has_primes: heads.iter().any(|(name, _)| name.ends_with(['\'', '′'])),
             sign: signs.into_iter().max_by_key(|it| it.1).map_or("=", |it| it.0).to_owned(),
             comment: notation.comment.clone().filter(|mark| !mark.is_empty()),
