@@ -47,7 +47,7 @@ fn from_takes_files_folders_globs_and_sections() {
 
 #[test]
 fn tags_choose_the_blocks() {
-    let [untagged, own] = ["```\nword = 'a' ;\n```\n", "```rules\nword = 'c' ;\n```\n"];
+    let [untagged, own] = ["```\nword = 'a' | 'b' ;\n```\n", "```rules\nword = 'c' ;\n```\n"];
     let verdicts =
         |keys: &str, page: &str| with_keys(keys).file("g.md", page).report("").verdicts();
     assert_eq!(verdicts("g.md", &format!("```\nsome words\n```\n{untagged}{own}")), "pass fail");
