@@ -88,19 +88,27 @@ impl Parser<'_> {
         }))
     }
 
-    /// The productions that have matched some text and cannot end yet, and those around them.
+    /// The productions that have matched some text and want more, and those around them.
     fn in_progress(&mut self, reach: &Reach) -> Result<Vec<(String, Location)>, GaveUp> {
         let (rules, frontier) = (self.rules, &reach.frontier);
         let nullable = rules.nullable(&[]);
-        let may_end = |item: &Item| {
+        // After `a + b` every level of an expression could go on, and none of them is the cause.
+        // After `return`, the statement that could end there may well be.
+        let is_finished = |item: &Item| {
+            let choice = rules.choice_at(item.slot);
+            let mut matched = rules.body(choice).take_while(|(slot, _)| *slot < item.slot);
             let mut rest = rules.rest(item.slot);
-            rest.all(|(_, it)| matches!(it, Symbol::Nonterminal(id) if nullable[id.index()]))
+            match (matched.next().map(|it| it.1), matched.last().map(|it| it.1)) {
+                (Some(Symbol::Nonterminal(id)), None) if id == rules.rule(choice).head => true,
+                (Some(Symbol::Terminal(_)), None) | (_, Some(Symbol::Terminal(_))) => false,
+                _ => rest.all(|it| matches!(it.1, Symbol::Nonterminal(id) if nullable[id.index()])),
+            }
         };
         let waiting = frontier.contexts.iter().flat_map(|id| self.contexts.items(*id));
         let mut begun = Vec::from_iter(frontier.items.iter().chain(waiting).copied());
         begun.retain(|item| item.origin != ContextId::NONE);
-        if !begun.iter().all(may_end) {
-            begun.retain(|item| !may_end(item));
+        if !begun.iter().all(is_finished) {
+            begun.retain(|item| !is_finished(item));
         }
         // A context is younger than those around it.
         begun.sort_by_key(|item| (std::cmp::Reverse(item.origin), item.slot));

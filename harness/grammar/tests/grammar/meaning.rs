@@ -146,6 +146,14 @@ fn a_rejection_says_where_what_and_within_which_productions() {
 }
 
 #[test]
+fn a_rejection_names_the_production_that_wants_more() {
+    let text = "s = { line ';' }\nline = 'return' [ sum ]\nsum = sum '+' NAME | NAME";
+    let it = recogniser(text, spaced(&[NAME]));
+    let innermost = |text: &str| rejection(&it, text).in_progress.remove(0).0;
+    assert_eq!(["return !", "return a + !", "return a + b !"].map(innermost), ["line", "sum", "s"]);
+}
+
+#[test]
 fn a_rejection_at_a_space_says_that_nothing_is_skipped() {
     let it = rejection(&recogniser("s = 'a' 'b'", Settings::default()), "a b");
     assert_eq!(it.to_string(), "found a space, but expected `b`");

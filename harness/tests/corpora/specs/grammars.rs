@@ -36,7 +36,9 @@ fn every_row_agrees(corpora: &Path) {
             let has_line = theirs.get(&name).is_some_and(|it| !it.ends_with(' '));
             let answer = match &*text(result, "verdict") {
                 "pass" => "accept ".to_owned(),
-                "fail" if has_line => format!("reject {}", result["diagnostics"][0]["line"]),
+                "fail" if has_line => {
+                    format!("reject {}", result["evidence"]["diagnostics"][0]["line"])
+                }
                 "fail" => "reject ".to_owned(),
                 other => other.to_owned(),
             };
@@ -55,6 +57,8 @@ fn maxons_faults_are_warnings(corpora: &Path) {
     assert_eq!(
         Vec::from_iter(starts),
         [
+            "`conditional_block` leaves `<tokens>` to prose",
+            "`conditional_block` leaves `<tokens>` to prose",
             "`condition` has two different definitions",
             "`or_expr` has two different definitions",
             "`and_expr` has two different definitions",
