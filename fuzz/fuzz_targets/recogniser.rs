@@ -5,7 +5,6 @@
 #![no_main]
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
 
 use conform_grammar::{
     Answer, Deriver, Fragment, Grammar, Layer, Layout, Limits, Location, Settings, Text,
@@ -46,6 +45,6 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         }
     }
     if bits & 8 != 0 {
-        Deriver::new(recogniser).random(u64::from(bits), 4, &BTreeSet::new());
+        Deriver::new(recogniser).random(u64::from(bits), 4);
     }
 });

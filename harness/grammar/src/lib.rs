@@ -20,7 +20,7 @@ mod rules;
 mod settings;
 mod syntax;
 
-pub use derive::{Aim, Derivation, Deriver};
+pub use derive::{Aim, Derivation, Deriver, Part, PartKind};
 pub use grammar::{Error, Grammar};
 pub use read::begins_with_production;
 pub use recognise::{Answer, GaveUp, Limits, Recogniser, Rejection, Text};

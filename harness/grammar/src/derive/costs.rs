@@ -95,6 +95,10 @@ impl Costs {
         self.smallest[id.index()].map(|(_, choice)| choice)
     }
 
+    pub fn of_nonterminal(&self, id: NonterminalId) -> Option<u64> {
+        self.smallest[id.index()].map(|(cost, _)| cost)
+    }
+
     pub fn of_choice(&self, choice: Choice) -> Option<u64> {
         self.of_choice[choice.index()]
     }

@@ -49,7 +49,10 @@ impl Growth<'_> {
         while let Some(Task { symbol, mut spare, progress }) = tasks.pop() {
             if let Symbol::Terminal(id) = symbol {
                 let text = sample::text_of(rules.terminal(id), self.rng.as_mut())?;
-                nodes.push(Node::Terminal(id, text));
+                nodes.push(match rules.expansion(symbol) {
+                    Some(_) => Node::Token(id),
+                    None => Node::Terminal(id, text),
+                });
                 spare = self.spare_in_token();
             }
             let Some(id) = rules.expansion(symbol) else { continue };

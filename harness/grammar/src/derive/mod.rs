@@ -3,10 +3,12 @@
 //! A tree knows nothing of reserved words, longest matches or differences, so each text is given
 //! to the recogniser, and made again with other tokens if that rejects it.
 
+mod aims;
 mod costs;
 mod growth;
-mod sample;
-mod tree;
+pub(crate) mod sample;
+mod tokens;
+pub(crate) mod tree;
 
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashSet};
@@ -14,18 +16,17 @@ use std::sync::{Arc, OnceLock};
 
 use fastrand::Rng;
 
-pub use tree::Derivation;
+pub use aims::Aim;
+pub use tree::{Derivation, Part, PartKind};
 
 use self::costs::{CHARACTER, Costs};
 use self::growth::{Growth, Way};
 use self::tree::Node;
-use crate::rules::{NonterminalId, Rules, Slot};
+use crate::rules::{NonterminalId, Rules};
 use crate::{Alternative, Answer, Choice, Limits, Recogniser, Text};
 
 /// How often a text is made before it is given up.
 const ATTEMPTS: u64 = 24;
-/// The most pairs of choices that are aimed at.
-const MOST_PAIRS: usize = 100_000;
 /// The work and the bytes that the check of one text may take. Work is counted in the times that
 /// the recogniser asks whether to stop, so that no result depends on a clock.
 const CHECK_WORK: u32 = 2_000;
@@ -41,27 +42,22 @@ pub struct Deriver {
     aims: OnceLock<Vec<Aim>>,
 }
 
-/// A choice for a text to take, perhaps at one of the places where its production is used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Aim {
-    /// The choice.
-    pub choice: Choice,
-    under: Option<Slot>,
-}
-
-impl Aim {
-    /// Whether it also asks for the choice around it.
-    pub fn is_pair(&self) -> bool {
-        self.under.is_some()
-    }
-}
-
 impl Deriver {
     /// Finds the smallest derivations of a grammar.
     pub fn new(recogniser: Arc<Recogniser>) -> Self {
-        let (costs, separator) =
-            (Costs::new(&recogniser.rules, |_| true), tree::separator(&recogniser.rules));
+        Self::avoiding(recogniser, &BTreeSet::new())
+    }
+
+    /// A deriver that never takes these choices.
+    pub fn avoiding(recogniser: Arc<Recogniser>, avoided: &BTreeSet<Choice>) -> Self {
+        let costs = Costs::new(&recogniser.rules, |choice| !avoided.contains(&choice));
+        let separator = tree::separator(&recogniser.rules);
         Self { recogniser, costs, separator, aims: OnceLock::new() }
+    }
+
+    /// What it puts between two terminals. It is empty for a grammar with no `skip`.
+    pub fn separator(&self) -> &str {
+        &self.separator
     }
 
     /// A short text that uses the alternative. `None` if none was found, as when it needs a name
@@ -72,61 +68,66 @@ impl Deriver {
             |it: &Choice| rules.is_top_level(*it) && rules.alternative_of(*it) == Some(alternative);
         let mut choices = Vec::from_iter(rules.all_choices().filter(is_it));
         choices.sort_by_key(|choice| self.costs.of_text_with(rules, *choice));
-        let mut found =
-            choices.iter().filter_map(|&choice| self.aimed(&Aim { choice, under: None }, 0));
+        let mut found = choices.iter().filter_map(|&choice| self.aimed(&Aim::at(choice), 0));
         found.next().map(|derivation| derivation.text)
     }
 
-    /// Each choice alone, and then each choice under each further place at which its production is
-    /// used. Within each kind, those with the smallest texts come first.
+    /// Each choice alone, and then each pair: a choice at a place that can consist of it, as an
+    /// argument can be a sum. Within each kind, those with the smallest texts come first.
     pub fn aims(&self) -> &[Aim] {
-        self.aims.get_or_init(|| {
-            let (rules, costs) = (self.rules(), &self.costs);
-            let priced = |choice: Choice| Some((costs.of_text_with(rules, choice)?, choice));
-            let mut choices = Vec::from_iter(rules.all_choices().filter_map(priced));
-            choices.sort();
-            let pairs = choices.iter().flat_map(|&(_, outer)| rules.body(outer));
-            let pairs = pairs.filter_map(|(slot, symbol)| Some((slot, rules.expansion(symbol)?)));
-            let pairs = pairs.filter(|(slot, id)| costs.slot_of(*id) != Some(*slot));
-            let pairs = pairs.flat_map(|(slot, id)| {
-                let possible = self.fork_of(id).iter().filter(|it| costs.of_choice(**it).is_some());
-                possible.map(move |&choice| Aim { choice, under: Some(slot) })
-            });
-            let alone = choices.iter().map(|&(_, choice)| Aim { choice, under: None });
-            alone.chain(pairs.take(MOST_PAIRS)).collect()
-        })
+        self.aims.get_or_init(|| aims::all(self.rules(), &self.costs))
     }
 
     /// The smallest derivation that meets the aim. With seed 0 each token has its plainest text.
     pub fn aimed(&self, aim: &Aim, seed: u64) -> Option<Derivation> {
-        let rules = self.rules();
-        self.costs.of_text_with(rules, aim.choice)?;
-        let mut slots = Vec::new();
-        self.way_up(rules.rule(aim.choice).head, aim.under, &mut slots);
-        slots.reverse();
+        self.padded(aim, seed, 0)
+    }
+
+    /// A derivation that meets the aim, and has up to about `size` further terminals at random.
+    pub fn padded(&self, aim: &Aim, seed: u64, size: usize) -> Option<Derivation> {
+        let (rules, costs) = (self.rules(), &self.costs);
+        let slots = aims::way(rules, costs, aim)?;
         (0..ATTEMPTS).find_map(|attempt| {
             let rng = (seed != 0 || attempt != 0).then(|| generator(seed, attempt));
-            let way = Way { slots: &slots, choice: aim.choice };
-            self.checked(Growth { rules, costs: &self.costs, rng }.tree(
-                self.root(),
-                Some(way),
-                0,
-            )?)
+            let way = Some(Way { slots: &slots, choice: aim.choice });
+            self.checked(Growth { rules, costs, rng }.tree(self.root(), way, spare_for(size))?)
         })
     }
 
-    /// A random derivation of up to about `size` terminals that takes none of `avoided`.
-    pub fn random(&self, seed: u64, size: usize, avoided: &BTreeSet<Choice>) -> Option<Derivation> {
-        let rules = self.rules();
-        let own = (!avoided.is_empty()).then(|| Costs::new(rules, |it| !avoided.contains(&it)));
-        let costs = own.as_ref().unwrap_or(&self.costs);
-        let spare = (size as u64).saturating_mul(TERMINAL_LENGTH * CHARACTER);
+    /// A random derivation of up to about `size` terminals.
+    pub fn random(&self, seed: u64, size: usize) -> Option<Derivation> {
+        let (rules, costs, spare) = (self.rules(), &self.costs, spare_for(size));
         // Many trees stop far short of what they may spend, so the largest of a few is taken.
         (0..ATTEMPTS).find_map(|attempt| {
             let mut growth = Growth { rules, costs, rng: Some(generator(seed, attempt)) };
             let trees = (0..4).filter_map(|_| growth.tree(self.root(), None, spare));
             self.checked(trees.max_by_key(Vec::len)?)
         })
+    }
+
+    /// One derivation of a text, or `None` if it has none. Its own text has the same terminals, but
+    /// is spaced like any derived one, and so has lost its comments.
+    pub fn parse(&self, text: Text<'_>) -> Option<Derivation> {
+        let nodes = within_limits(|limits| self.recogniser.tree(text, limits)).ok()??;
+        self.checked(nodes)
+    }
+
+    /// What the recogniser says of a text, unless that takes more than a fixed amount of work.
+    pub fn recognise(&self, text: Text<'_>) -> Option<Answer> {
+        within_limits(|limits| self.recogniser.recognise(text, limits)).ok()
+    }
+
+    /// The choices of the fork at which this one is taken, itself included.
+    pub fn fork_of(&self, choice: Choice) -> &[Choice] {
+        self.rules().choices_of(self.rules().rule(choice).head)
+    }
+
+    /// Tells apart the choices that are written in one alternative. Unlike the choice itself, it
+    /// is the same in each recogniser, and in each use of a production with parameters.
+    pub fn number_in_alternative(&self, choice: Choice) -> usize {
+        // The rule of an alternative is made just after those of its parts.
+        let later = self.rules().all_choices().skip(choice.index());
+        later.take_while(|it| !self.rules().is_top_level(*it)).count()
     }
 
     /// The derivations that are one step simpler, the shortest first. A step replaces a subtree by
@@ -136,7 +137,7 @@ impl Deriver {
         let ends = tree::ends(rules, nodes);
         let head_of = |node: &Node| match node {
             Node::Rule(choice) => Some(rules.rule(*choice).head),
-            Node::Terminal(..) => None,
+            Node::Terminal(..) | Node::Token(_) => None,
         };
         let mut found = Vec::new();
         let mut texts = HashSet::from([derivation.text.clone()]);
@@ -147,9 +148,9 @@ impl Deriver {
                     None,
                     0,
                 ),
-                Node::Terminal(..) if ends[index] > index + 1 => None,
-                Node::Terminal(id, _) => sample::text_of(rules.terminal(*id), None)
-                    .map(|it| vec![Node::Terminal(*id, it)]),
+                Node::Terminal(id, _) | Node::Token(id) => {
+                    self.terminal_text(*id, None).map(|it| vec![Node::Terminal(*id, it)])
+                }
             };
             let inside = (index + 1..ends[index])
                 .filter(|inner| head_of(node).is_some() && head_of(&nodes[*inner]) == head_of(node))
@@ -177,50 +178,24 @@ impl Deriver {
         self.rules().head_at(self.rules().root.0)
     }
 
-    /// The choices of the first fork under a nonterminal, past rules that only name another.
-    fn fork_of(&self, mut id: NonterminalId) -> &[Choice] {
-        while let Some((_, inner)) = self.only_child(id) {
-            id = inner;
-        }
-        Some(self.rules().choices_of(id)).filter(|all| all.len() > 1).unwrap_or_default()
-    }
-
-    /// The nonterminal that this one merely names, after its slot.
-    fn only_child(&self, id: NonterminalId) -> Option<(Slot, NonterminalId)> {
-        let [only] = self.rules().choices_of(id) else { return None };
-        self.costs.of_choice(*only)?;
-        let mut body = self.rules().body(*only);
-        let (slot, symbol) = body.next().filter(|_| body.next().is_none())?;
-        Some((slot, self.rules().expansion(symbol)?))
-    }
-
-    /// Adds the slots from a nonterminal up to the root, by way of the slot `under`.
-    fn way_up(&self, mut id: NonterminalId, under: Option<Slot>, slots: &mut Vec<Slot>) {
-        let rules = self.rules();
-        if let Some(under) = under {
-            let first = rules.expansion(rules.symbol(under)).map(|id| (under, id));
-            slots.extend(std::iter::successors(first, |it| self.only_child(it.1)).map(|it| it.0));
-            slots.reverse();
-            id = rules.head_at(under);
-        }
-        while let Some(slot) = self.costs.slot_of(id) {
-            slots.push(slot);
-            id = rules.head_at(slot);
-        }
-    }
-
     fn checked(&self, nodes: Vec<Node>) -> Option<Derivation> {
         let derivation = Derivation::new(self.rules(), nodes, &self.separator);
         self.is_accepted(&derivation.text).then_some(derivation)
     }
 
     fn is_accepted(&self, content: &str) -> bool {
-        let work = Cell::new(0);
-        let must_stop = || work.replace(work.get() + 1) > CHECK_WORK;
-        let limits = Limits { must_stop: &must_stop, memory: CHECK_MEMORY };
-        self.recogniser.recognise(Text { content, is_fenced: false }, limits)
-            == Ok(Answer::Accepted)
+        self.recognise(Text { content, is_fenced: false }) == Some(Answer::Accepted)
     }
+}
+
+fn within_limits<T>(check: impl FnOnce(Limits<'_>) -> T) -> T {
+    let work = Cell::new(0);
+    let must_stop = || work.replace(work.get() + 1) > CHECK_WORK;
+    check(Limits { must_stop: &must_stop, memory: CHECK_MEMORY })
+}
+
+fn spare_for(terminals: usize) -> u64 {
+    (terminals as u64).saturating_mul(TERMINAL_LENGTH * CHARACTER)
 }
 
 fn generator(seed: u64, attempt: u64) -> Rng {

@@ -76,10 +76,10 @@ fn character_of(class: &ClassUnicode, rng: Option<&mut Rng>) -> Option<char> {
         let first = class.ranges().first().map(|range| range.start());
         return PLAIN.chars().find(has).or_else(|| printable.next()).or(first);
     };
-    // Most characters are ordinary ones, and the rest are the edges of a range.
-    let ordinary = rng.choice(Vec::from_iter(printable)).filter(|_| rng.u8(..8) > 0);
-    ordinary.or_else(|| {
-        let range = rng.choice(class.ranges())?;
-        Some(if rng.bool() { range.start() } else { range.end() })
-    })
+    // Few characters are outside ASCII, and a control character is one only where nothing else fits.
+    let unusual = ['\u{e9}', '\n'].into_iter().filter(has);
+    let ordinary = rng.choice(Vec::from_iter(printable));
+    let unusual = rng.choice(Vec::from_iter(unusual));
+    let first = class.ranges().first().map(|range| range.start());
+    if rng.u8(..12) > 0 { ordinary.or(unusual) } else { unusual.or(ordinary) }.or(first)
 }

@@ -18,6 +18,7 @@ pub use budget::{GaveUp, Limits};
 pub use rejection::Rejection;
 
 use self::earley::Parser;
+use crate::derive::tree::Node;
 use crate::rules::{Level, Matcher, Rules};
 use crate::{Alternative, Choice};
 
@@ -74,6 +75,15 @@ impl Recogniser {
         limits: Limits<'_>,
     ) -> Result<Option<BTreeSet<Choice>>, GaveUp> {
         Parser::new(&self.rules, text, limits).trace()
+    }
+
+    /// The tree of one derivation of the text, or `None` if it has none.
+    pub(crate) fn tree(
+        &self,
+        text: Text<'_>,
+        limits: Limits<'_>,
+    ) -> Result<Option<Vec<Node>>, GaveUp> {
+        Parser::new(&self.rules, text, limits).tree()
     }
 
     /// The alternatives of the productions that the start reaches, in order.

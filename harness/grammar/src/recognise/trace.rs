@@ -11,15 +11,17 @@ use super::budget::GaveUp;
 use super::earley::Parser;
 use super::layout::Position;
 use crate::Choice;
-use crate::rules::{Level, Matcher, NonterminalId, Root, Slot, Symbol};
+use crate::derive::sample;
+use crate::derive::tree::Node;
+use crate::rules::{Level, Matcher, NonterminalId, Root, Slot, Symbol, TerminalId};
 
 /// A rule that is under way, with the index of the set in which it started.
 type Item = (Slot, u32);
 
-/// The text of one token.
+/// The text of one terminal.
 #[derive(Clone, Copy)]
-struct Token {
-    root: Root,
+struct Scan {
+    terminal: TerminalId,
     from: Position,
     to: usize,
 }
@@ -28,12 +30,12 @@ struct Token {
 #[derive(Clone, Copy)]
 enum Link {
     Start,
-    /// From the item before it, with nothing to trace in between.
+    /// From the item before it, over no text.
     Step(u32),
     /// From the item before it, over a finished rule.
     Rule(u32, u32),
-    /// From the item before it, over the token of this index.
-    Token(u32, u32),
+    /// From the item before it, over the scan of this index.
+    Scan(u32, u32),
 }
 
 #[derive(Default)]
@@ -43,7 +45,7 @@ struct Chart {
     places: Vec<Position>,
     /// The items of each set that wait for each nonterminal.
     waiting: FxHashMap<(u32, NonterminalId), Vec<u32>>,
-    tokens: Vec<Token>,
+    scans: Vec<Scan>,
     agenda: BTreeMap<Position, Vec<(Item, Link)>>,
     /// The items in which the root has ended, each after its offset.
     ends: Vec<(usize, u32)>,
@@ -53,27 +55,63 @@ impl Parser<'_> {
     pub fn trace(&mut self) -> Result<Option<BTreeSet<Choice>>, GaveUp> {
         let (start, mut choices) = (self.start()?, BTreeSet::new());
         let chart = self.chart(self.rules.root, start, Level::Outside)?;
-        let mut tokens = self.walk_back(&chart, None, &mut choices);
+        let mut scans = self.walk_back(&chart, None, &mut choices);
         let mut traced = FxHashSet::default();
-        while let Some(Token { root, from, to }) = tokens.pop() {
-            if traced.insert((root, &self.text.content[from.offset..to])) {
+        while let Some(Scan { terminal, from, to }) = scans.pop() {
+            if let Matcher::Token(root) = self.rules.terminal(terminal).matcher
+                && traced.insert((root, &self.text.content[from.offset..to]))
+            {
                 let chart = self.chart(root, from, Level::InToken)?;
-                tokens.extend(self.walk_back(&chart, Some(to), &mut choices));
+                scans.extend(self.walk_back(&chart, Some(to), &mut choices));
             }
         }
         Ok((!chart.ends.is_empty()).then_some(choices))
     }
 
-    /// Collects the choices of the derivations that end at `offset`, or anywhere, and gives their tokens.
+    /// One derivation. The first link of an item leads only to older items, so the walk ends.
+    pub fn tree(&mut self) -> Result<Option<Vec<Node>>, GaveUp> {
+        let start = self.start()?;
+        let chart = self.chart(self.rules.root, start, Level::Outside)?;
+        let Some(&(_, root)) = chart.ends.first() else { return Ok(None) };
+        let (mut nodes, mut pending) = (Vec::new(), vec![Link::Rule(root, root)]);
+        while let Some(link) = pending.pop() {
+            self.budget.keep::<Node>(1)?;
+            match link {
+                Link::Start | Link::Step(_) => {}
+                Link::Scan(_, scan) => {
+                    let Scan { terminal: id, from, to } = chart.scans[scan as usize];
+                    let terminal = self.rules.terminal(id);
+                    let text = match terminal.matcher {
+                        Matcher::Layout(_) => sample::text_of(terminal, None).unwrap_or_default(),
+                        _ => self.text.content[from.offset..to].to_owned(),
+                    };
+                    nodes.push(Node::Terminal(id, text));
+                }
+                Link::Rule(_, finished) => {
+                    let ((slot, _), links) = &chart.items[finished as usize];
+                    nodes.push(Node::Rule(self.rules.choice_at(*slot)));
+                    pending.extend(std::iter::successors(Some(links[0]), |link| match *link {
+                        Link::Start => None,
+                        Link::Step(before) | Link::Rule(before, _) | Link::Scan(before, _) => {
+                            Some(chart.items[before as usize].1[0])
+                        }
+                    }));
+                }
+            }
+        }
+        Ok(Some(nodes))
+    }
+
+    /// Collects the choices of the derivations that end at `offset`, or anywhere, and gives their scans.
     fn walk_back(
         &self,
         chart: &Chart,
         offset: Option<usize>,
         choices: &mut BTreeSet<Choice>,
-    ) -> Vec<Token> {
+    ) -> Vec<Scan> {
         let ends = chart.ends.iter().filter(|(end, _)| offset.is_none_or(|it| it == *end));
         let mut pending = Vec::from_iter(ends.map(|(_, index)| *index));
-        let (mut is_seen, mut tokens) = (vec![false; chart.items.len()], Vec::new());
+        let (mut is_seen, mut scans) = (vec![false; chart.items.len()], Vec::new());
         while let Some(index) = pending.pop() {
             if std::mem::replace(&mut is_seen[index as usize], true) {
                 continue;
@@ -85,14 +123,14 @@ impl Parser<'_> {
                     Link::Start => {}
                     Link::Step(before) => pending.push(before),
                     Link::Rule(before, finished) => pending.extend([before, finished]),
-                    Link::Token(before, token) => {
+                    Link::Scan(before, scan) => {
                         pending.push(before);
-                        tokens.push(chart.tokens[token as usize]);
+                        scans.push(chart.scans[scan as usize]);
                     }
                 }
             }
         }
-        tokens
+        scans
     }
 
     fn chart(&mut self, root: Root, from: Position, level: Level) -> Result<Chart, GaveUp> {
@@ -134,12 +172,9 @@ impl Parser<'_> {
                     for &from in &starts {
                         self.budget.spend(1)?;
                         let Some(end) = self.scan(id, from)? else { continue };
-                        let mut link = Link::Step(index);
-                        if let Matcher::Token(root) = rules.terminal(id).matcher {
-                            link = Link::Token(index, chart.tokens.len() as u32);
-                            chart.tokens.push(Token { root, from, to: end.offset });
-                        }
-                        self.budget.keep::<Token>(1)?;
+                        let link = Link::Scan(index, chart.scans.len() as u32);
+                        chart.scans.push(Scan { terminal: id, from, to: end.offset });
+                        self.budget.keep::<Scan>(1)?;
                         let to = if end == at {
                             &mut pending
                         } else {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use conform_grammar::{Deriver, Recogniser};
+use conform_grammar::{Deriver, Part, PartKind, Recogniser};
 
 use crate::{NO_LIMITS, exactly, recogniser, spaced};
 
@@ -50,8 +50,8 @@ fn a_random_text_avoids_choices_and_shrinks_to_the_smallest() {
     let is_question =
         |choice: &_| it.alternative_of(*choice).is_some_and(|it| it.text.contains('?'));
     let avoided = BTreeSet::from_iter(it.choices().into_iter().filter(is_question));
-    let deriver = Deriver::new(it.clone());
-    let texts = Vec::from_iter((0..50).map(|seed| deriver.random(seed, 30, &avoided).unwrap()));
+    let deriver = Deriver::avoiding(it.clone(), &avoided);
+    let texts = Vec::from_iter((0..50).map(|seed| deriver.random(seed, 30).unwrap()));
     assert!(texts.iter().all(|it| !it.text.contains('?')));
     let mut longest = texts.into_iter().max_by_key(|it| it.terminals.len()).unwrap();
     assert!(longest.terminals.len() >= 12 && longest.text.contains('('), "{}", longest.text);
@@ -62,4 +62,19 @@ fn a_random_text_avoids_choices_and_shrinks_to_the_smallest() {
         longest = next;
     }
     assert!(longest.terminals.len() <= 5, "{}", longest.text);
+}
+
+#[test]
+fn a_text_is_parsed_to_a_tree_that_is_spaced_anew_and_can_shrink() {
+    let deriver = Deriver::new(recogniser(CALLS, spaced(&[("NAME", "[a-z]+")])));
+    let parsed = deriver.parse(exactly("go(12)!")).unwrap();
+    assert_eq!(parsed.text, "go ( 12 ) !");
+    let is_number = |part: &&Part| part.kind == PartKind::Token("NUMBER".into());
+    let number = parsed.parts.iter().find(is_number).unwrap();
+    let around = std::iter::successors(Some(number), |it| Some(&parsed.parts[it.parent?]));
+    let mut texts = Vec::from_iter(around.map(|it| &parsed.text[it.span.clone()]));
+    texts.dedup();
+    assert_eq!(texts, ["12", "go ( 12 )", "go ( 12 ) !"]);
+    assert!(deriver.smaller(&parsed).iter().any(|it| it.text == "go ( ) !"));
+    assert!(deriver.parse(exactly("go(")).is_none());
 }

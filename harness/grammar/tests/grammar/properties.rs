@@ -163,7 +163,7 @@ proptest! {
         // The tree of a text may be a wrong one where a difference or the end of the text stands in it.
         let is_context_free = !text.contains(" - ") && !text.contains("EOF");
         let aimed = deriver.aims().iter().take(40).map(|aim| (deriver.aimed(aim, 0), Some(aim.choice)));
-        for (derivation, aim) in aimed.chain([(deriver.random(1, 2, &BTreeSet::new()), None)]) {
+        for (derivation, aim) in aimed.chain([(deriver.random(1, 2), None)]) {
             prop_assert!(derivation.is_some() || aim.is_none() || !is_context_free);
             let Some(derivation) = derivation.filter(|it| it.text.len() <= 8) else { continue };
             prop_assert!(naively_accepts(&productions, &derivation.text));
