@@ -7,7 +7,8 @@ use conform_protocol::{Phase, Severity};
 use serde::Serialize;
 
 use super::buckets::Bucket;
-use super::oracle::{AnomalyKind, AnswerClass, Probe, claim};
+use super::drift::{Drift, Side};
+use super::oracle::{Anomaly, AnomalyKind, AnswerClass, Probe, claim};
 use super::{Explorer, Statistics, Workers};
 use crate::jobs::reduce::{leading_message, paste};
 use crate::limits::DEFAULT_TIMEOUT;
@@ -20,6 +21,8 @@ use crate::system::shorten::{MESSAGE_WIDTH, shorten};
 /// The most lines of an output that are shown, and the most characters of each.
 const OUTPUT_LINES: usize = 20;
 const OUTPUT_WIDTH: usize = 1000;
+/// The most further programs that a finding of drift lists.
+const ALIKE: usize = 6;
 
 /// The result of an exploration. As JSON it is what `--json` prints.
 #[derive(Serialize)]
@@ -32,6 +35,9 @@ pub struct Exploration {
     pub seeds: usize,
     /// The findings, ordered by kind with crashes first, and then with the commonest first.
     pub findings: Vec<Finding>,
+    /// What limits the comparison with a grammar, as Markdown.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<String>,
 }
 
 /// One cause of anomalies, shown by the smallest program that has it.
@@ -45,6 +51,8 @@ pub struct Finding {
     /// The one implementation that differs from all the others, where three or more answer.
     #[serde(skip_serializing_if = "Option::is_none")]
     odd_one_out: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drift: Option<DriftRecord>,
     answers: Vec<Answer>,
     /// A case to paste, as Markdown.
     case: String,
@@ -56,6 +64,16 @@ pub struct Finding {
     advice: String,
 }
 
+/// Which way a grammar and a parser part, and where in the grammar.
+#[derive(Serialize)]
+struct DriftRecord {
+    accepted_by: Side,
+    what: String,
+    production: Option<String>,
+    path: Option<String>,
+    line: Option<u32>,
+}
+
 #[derive(Serialize)]
 struct Answer {
     implementation: String,
@@ -65,11 +83,20 @@ struct Answer {
 
 impl Exploration {
     pub(super) fn of(explorer: &Explorer<'_>, workers: &Workers) -> Self {
-        let finding = |bucket: &Bucket| Finding::of(explorer, workers, bucket);
+        let finding =
+            |it: &Bucket| Finding::of(explorer, workers, &it.anomaly, (it.seed, it.count));
         let mut findings = Vec::from_iter(explorer.buckets.new_ones().map(finding));
         findings.sort_by_key(|it| (it.kind, Reverse(it.count)));
+        findings.extend(explorer.drifts.iter().map(|it| Finding::of_drift(explorer, workers, it)));
         let Statistics { runs, parsed, seeds, .. } = explorer.statistics;
-        Self { runs, parsed, seed: explorer.limits.seed, seeds, findings }
+        Self {
+            runs,
+            parsed,
+            seed: explorer.limits.seed,
+            seeds,
+            findings,
+            notes: explorer.notes.clone(),
+        }
     }
 
     pub fn summary(&self) -> String {
@@ -90,6 +117,9 @@ impl Exploration {
     /// further fence, so that its own fences can still be seen once the page is rendered.
     pub fn markdown(&self, quotes_cases: bool) -> String {
         let mut text = format!("# What the examples do not pin down\n\n{}\n", self.summary());
+        for note in &self.notes {
+            let _ = write!(text, "\n{}\n", inert::line(note));
+        }
         for (number, finding) in (1..).zip(&self.findings) {
             let _ = write!(
                 text,
@@ -119,10 +149,11 @@ impl Finding {
     fn of(
         explorer: &Explorer<'_>,
         workers: &Workers,
-        Bucket { anomaly, seed, count, .. }: &Bucket,
+        anomaly: &Anomaly,
+        (seed, count): (usize, u64),
     ) -> Self {
         let (seed, question, votes) =
-            (&explorer.seeds[*seed], &anomaly.question, &anomaly.signature.votes);
+            (&explorer.seeds[seed], &anomaly.question, &anomaly.signature.votes);
         let size = |group: usize| votes.iter().filter(|it| it.group == group).count();
         let largest = (0..votes.len()).rev().max_by_key(|group| size(*group)).unwrap_or(0);
         let is_odd = votes.len() > 2 && size(largest) == votes.len() - 1;
@@ -215,7 +246,7 @@ impl Finding {
             .map(|it| format!(", in the section {}", code(it)))
             .unwrap_or_default();
         let place = code(&format!("{}:{}", seed.document.record.path, seed.case.line));
-        let times = if *count == 1 { "once".to_owned() } else { format!("{count} times") };
+        let times = if count == 1 { "once".to_owned() } else { format!("{count} times") };
         let mut origin =
             format!("Seen {times}. It grew from {} at {place}{section}.", code(&seed.case.id));
         if question.extras.prelude.is_some() {
@@ -225,13 +256,64 @@ impl Finding {
             kind: anomaly.signature.kind,
             source: question.source.text().to_owned(),
             from: seed.case.id.clone(),
-            count: *count,
+            count,
             odd_one_out,
+            drift: None,
             answers,
             case: paste::faithful(&case).unwrap_or_else(|| paste::plain(&case)),
             title,
             origin,
             advice,
+        }
+    }
+}
+
+impl Finding {
+    /// The first drift shows the finding. Its first answer is the grammar's.
+    fn of_drift(explorer: &Explorer<'_>, workers: &Workers, drifts: &[Drift]) -> Self {
+        let Drift { cause, anomaly, seed, .. } = &drifts[0];
+        let plain = Self::of(explorer, workers, anomaly, (*seed, drifts.len() as u64));
+        let votes = &anomaly.signature.votes;
+        // A command that cannot tell phases apart may parse a program and reject it all the same.
+        let is_split = votes.iter().any(|it| it.group != 0);
+        let parsers = votes.iter().skip(1).filter(|it| it.group != 0 || !is_split);
+        let parsers = Vec::from_iter(parsers.map(|it| code(&it.implementation))).join(" and ");
+        let (side, what) = (cause.topic.accepted_by(), inert::line(&cause.what));
+        let title = match side {
+            Side::Grammar => format!("The grammar allows what {parsers} refuses: {what}"),
+            Side::Parser => format!("{parsers} accepts what the grammar does not: {what}"),
+        };
+        let production = cause.production.as_ref();
+        let mut origin = production.map_or_else(String::new, |it| {
+            format!("See the production {} at {}.", code(&it.name), code(&it.location.to_string()))
+        });
+        let mut alike = Vec::from_iter(drifts.iter().map(|it| it.cause.text.trim_end()));
+        alike.retain(|it| *it != cause.text.trim_end() && !it.contains('\n'));
+        alike.dedup();
+        if !alike.is_empty() {
+            let shown = Vec::from_iter(alike.into_iter().take(ALIKE).map(code));
+            let _ = write!(origin, " It seems to show in {} too.", shown.join(", "));
+        }
+        if !is_split {
+            let _ = write!(origin, " The error of {parsers} seems to come after parsing.");
+        }
+        let mut case =
+            claim(&anomaly.question, &anomaly.answers[0].1, &explorer.seeds[*seed].comparison);
+        case.timeout = None;
+        let drift = DriftRecord {
+            accepted_by: side,
+            what: cause.what.clone(),
+            production: production.map(|it| it.name.clone()),
+            path: production.map(|it| it.location.path.to_string()),
+            line: production.map(|it| it.location.line),
+        };
+        Self {
+            drift: Some(drift),
+            case: paste::faithful(&case).unwrap_or_else(|| paste::plain(&case)),
+            title,
+            origin,
+            advice: "If the grammar is wrong, mend it. If it is right, add this case:".to_owned(),
+            ..plain
         }
     }
 }

@@ -5,10 +5,13 @@
 //! and put into a bucket with those that seem to have the same cause. Each bucket becomes one
 //! finding.
 //!
+//! With a grammar among the implementations, `drift` takes over, and derives programs from it.
+//!
 //! The work goes in rounds. Each program has a random number generator of its own, and answers are
 //! taken in the programs' order, so the result does not depend on the number of threads.
 
 mod buckets;
+mod drift;
 mod finding;
 mod generate;
 mod minimize;
@@ -27,6 +30,7 @@ use fastrand::Rng;
 pub use finding::Exploration;
 
 use self::buckets::Buckets;
+use self::drift::Drift;
 use self::generate::corpus::Corpus;
 use self::generate::dictionary::Dictionary;
 use self::generate::features::Skeleton;
@@ -71,7 +75,7 @@ pub struct Statistics {
 }
 
 /// The time at which work stops. An interruption stops it too.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Deadline {
     at: Option<Instant>,
 }
@@ -88,6 +92,10 @@ struct Explorer<'p> {
     /// The names of the implementations that act as the [`Prefilter`]. It is empty if there is none.
     quick: Vec<String>,
     buckets: Buckets,
+    /// Where a grammar and a parser part. Each list is one finding.
+    drifts: Vec<Vec<Drift>>,
+    /// What the reader of the findings should know, as Markdown.
+    notes: Vec<String>,
     statistics: Statistics,
 }
 
@@ -110,9 +118,15 @@ pub fn explore(
         seeds,
         quick: Vec::new(),
         buckets: Buckets::default(),
+        drifts: Vec::new(),
+        notes: Vec::new(),
         statistics: Statistics::default(),
     };
-    match explorer.run(&workers, progress) {
+    let result = match explorer.has_grammar() {
+        true => explorer.find_drift(&workers, progress),
+        false => explorer.run(&workers, progress),
+    };
+    match result {
         Ok(()) | Err(Abort::Interrupted) => Ok(Exploration::of(&explorer, &workers)),
         Err(Abort::Unusable(problem)) => Err(problem),
     }
@@ -174,20 +188,29 @@ impl Explorer<'_> {
             prefilter.iter_mut().for_each(|it| it.record_seed(&skeleton));
         }
         let mut generator = Generator { corpus, dictionaries, prefilter, rng };
-        self.deadline.at = self.limits.budget.map(|budget| Instant::now() + budget);
-        // The last tenth of the time is left for minimizing.
-        let generating = Deadline { at: self.limits.budget.map(|it| Instant::now() + it * 9 / 10) };
-        while !generating.has_passed()
-            && self.limits.runs.is_none_or(|most| self.statistics.runs < most)
+        let generating = self.start_clock();
+        while let Some(count) =
+            self.next_count(&generating, self.statistics.runs.clamp(FIRST_ROUND, ROUND))
         {
             progress(self.statistics);
-            let count = self.statistics.runs.clamp(FIRST_ROUND, ROUND);
-            let count =
-                self.limits.runs.map_or(count, |most| count.min(most - self.statistics.runs));
             let anomalies = self.round(workers, &mut generator, count, &generating)?;
             self.triage(workers, anomalies, false, MINIMIZED)?;
         }
         Ok(())
+    }
+
+    /// Sets the deadline, and returns an earlier one for new programs. The last tenth of the time is
+    /// left for minimizing.
+    fn start_clock(&mut self) -> Deadline {
+        self.deadline.at = self.limits.budget.map(|budget| Instant::now() + budget);
+        Deadline { at: self.limits.budget.map(|it| Instant::now() + it * 9 / 10) }
+    }
+
+    /// How many programs the next round runs, of the `wanted` ones. `None` if it is time to stop.
+    fn next_count(&self, generating: &Deadline, wanted: u64) -> Option<u64> {
+        let left =
+            self.limits.runs.map_or(wanted, |most| most.saturating_sub(self.statistics.runs));
+        (left > 0 && !generating.has_passed()).then_some(wanted.min(left))
     }
 
     /// Runs the suite, and makes the corpus of the cases on which the implementations agree. The

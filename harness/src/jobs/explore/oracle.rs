@@ -351,6 +351,14 @@ pub fn complaint(source: &str, observation: &Observation) -> BTreeSet<Clue> {
     words.map(|it| Clue::Word(it.to_owned())).chain(code.map(Clue::Code)).collect()
 }
 
+/// The anomaly of a program that some of these answers accept, and some reject.
+pub fn disagreement(question: &Case, trials: &[Trial]) -> Anomaly {
+    let class = |trial: &Trial| class_of(question, &trial.observation);
+    let group = |trial: &Trial| trials.iter().position(|it| class(it) == class(trial)).unwrap_or(0);
+    let votes = Vec::from_iter(trials.iter().map(|it| (question.phase, it, group(it))));
+    anomaly(question, AnomalyKind::Disagreement, Probe::Once, &votes)
+}
+
 fn anomaly(
     question: &Case,
     kind: AnomalyKind,

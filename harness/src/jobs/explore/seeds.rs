@@ -20,7 +20,7 @@ use crate::plan::{Plan, PlannedDocument};
 /// The time-out of a new program, unless the user has set one. It is short because many loop.
 const SHORT_TIMEOUT: Duration = Duration::from_secs(2);
 /// The most bytes of a seed. Longer programs take too long to minimize.
-const SEED_SIZE: usize = 16 << 10;
+pub const SEED_SIZE: usize = 16 << 10;
 /// On how many examples a comment syntax is tried before it is trusted.
 const COMMENT_SAMPLES: usize = 6;
 
