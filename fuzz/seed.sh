@@ -53,7 +53,7 @@ parts 'scan("(?:```+[a-z]+[ ,]|<!-- conform: )(.+)")[] | rtrimstr(" -->")' '*.md
 
 {
     files 'cases/*.brim' 'examples/*/sample/*' 'examples/*/sample.yml'
-    parts "$strings" "$tests/records.rs" "$tests/*files.rs" "$tests/conventions.rs"
+    parts "$strings" "$tests/*/records.rs" "$tests/*files.rs" "$tests/*/conventions.rs"
     parts "$strings"' | select(test("// (expect|Error|\\[line)|/\\*---"))' "$tests/*.rs"
 } | seed readers
 
@@ -89,7 +89,7 @@ listing=$(cat examples/rust-book/listings/range.rs)
 {
     printf '%s%s%s\0' "$(sed 's|\.\./listings/range\.rs|a|' examples/rust-book/src/tides.md)" \
         "$cut" "$listing"
-    grep -oh '{{#[a-z_]* [^}]*}}' docs/cases.md "$tests/includes.rs" |
+    grep -oh '{{#[a-z_]* [^}]*}}' docs/cases.md "$tests/reading/includes.rs" |
         sed -E 's/ [^:} ]+/ a/; s/:(NAME|[a-z]+)/:range/' | sort -u | while read -r directive; do
         printf '```rust\n%s\n```\n%s%s\0' "$directive" "$cut" "$listing"
         printf '```brim\n{{#include b}}\n```\n%s%s%s%s%s%s\0' "$cut" "$listing" \

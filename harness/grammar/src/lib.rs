@@ -22,7 +22,7 @@ mod syntax;
 
 pub use derive::{Aim, Derivation, Deriver, Part, PartKind};
 pub use grammar::{Error, Grammar};
-pub use read::begins_with_production;
+pub use read::{begins_with_production, find_productions};
 pub use recognise::{Answer, GaveUp, Limits, Recogniser, Rejection, Text};
 pub use review::{Review, Unread, UnreadKind, Warning, WarningKind};
 pub use rules::{Alternative, Choice};

@@ -20,9 +20,12 @@ pub fn is_tagged(block: &Block, tags: &[impl AsRef<str>]) -> bool {
 
 /// Whether a block has no language, and begins with a production.
 pub fn is_untagged(block: &Block, notation: &Notation) -> bool {
-    is_plain_tag(&block.info.tag)
-        && !has_case_words(&block.info.words)
-        && begins_with_production(&block.text, notation)
+    is_plain(block) && begins_with_production(&block.text, notation)
+}
+
+/// Whether nothing but its text says what a block is.
+pub fn is_plain(block: &Block) -> bool {
+    is_plain_tag(&block.info.tag) && !has_case_words(&block.info.words)
 }
 
 /// The lines of the section with this slug, and of its subsections.

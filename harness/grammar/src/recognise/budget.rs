@@ -22,9 +22,9 @@ pub enum GaveUp {
     Stopped,
     /// It would need more than this many bytes.
     #[error(
-        "the grammar needs more than {} MB for this text, which is too deeply nested or too \
+        "the grammar needs more than {} MiB for this text, which is too deeply nested or too \
          ambiguous; shorten the text, or make the grammar less ambiguous",
-        .0 / 1_000_000
+        .0 >> 20
     )]
     Memory(usize),
     /// An exception needs itself.

@@ -1,5 +1,6 @@
 //! Says where the last derivation of a text stops, and why.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::fmt;
 
@@ -8,7 +9,7 @@ use super::contexts::{ContextId, Item};
 use super::earley::{Parser, Reach};
 use crate::Location;
 use crate::pattern::is_word_character;
-use crate::rules::{Level, Symbol, TerminalId, quoted};
+use crate::rules::{Level, Slot, Symbol, TerminalId, quoted};
 
 /// How many productions in progress are named.
 const MOST_PRODUCTIONS: usize = 4;
@@ -110,8 +111,13 @@ impl Parser<'_> {
         if !begun.iter().all(is_finished) {
             begun.retain(|item| !is_finished(item));
         }
-        // A context is younger than those around it.
-        begun.sort_by_key(|item| (std::cmp::Reverse(item.origin), item.slot));
+        // A context is younger than those around it. Of the rules that started in one, the
+        // innermost has matched the last terminal.
+        let is_after_terminal = |item: &Item| {
+            let before = item.slot.0.checked_sub(1).map(|index| rules.symbol(Slot(index)));
+            matches!(before, Some(Symbol::Terminal(_)))
+        };
+        begun.sort_by_key(|item| (Reverse(item.origin), !is_after_terminal(item), item.slot));
         let mut pending = VecDeque::from_iter(begun.into_iter().map(|item| (item, true)));
         let (mut seen, mut found) = (HashSet::new(), Vec::new());
         while let Some((item, has_begun)) = pending.pop_front()

@@ -20,7 +20,10 @@ use crate::syntax::Expression;
 use crate::{Error, Layout, Location};
 
 /// The most symbols that the rules may have in all.
-const MOST_SYMBOLS: usize = 1_000_000;
+const MOST_SYMBOLS: usize = 250_000;
+/// The most lists of arguments that productions may be used with. One that uses itself with ever
+/// longer arguments has no end of them.
+const MOST_EXPANSIONS: usize = 2_000;
 
 /// The rules of the texts that are one of `starts`.
 pub fn lower(
@@ -48,8 +51,13 @@ pub fn lower(
     let (instances, terminals, alternatives, pending) = Default::default();
     let mut lowering = Lowering { definitions, rules, instances, terminals, alternatives, pending };
     lowering.whole_text(starts).map_err(|TooLarge| Error::TooLarge(starts.join(", ")))?;
+    let mut expansions = 0;
     while let Some((instance, head)) = lowering.pending.pop_front() {
         let name = &definitions.all[instance.definition].head().name;
+        expansions += usize::from(!instance.arguments.is_empty());
+        if expansions > MOST_EXPANSIONS {
+            return Err(Error::TooLarge(name.clone()));
+        }
         lowering.production(&instance, head).map_err(|TooLarge| Error::TooLarge(name.clone()))?;
     }
     lowering.rules.describe_tokens();

@@ -56,6 +56,14 @@ fn tags_choose_the_blocks() {
 }
 
 #[test]
+fn an_untagged_block_that_could_be_code_counts_if_the_grammar_needs_it() {
+    let blocks = ["word = first | 'b' ;", "letter = 'a' ;", "first = letter ;", "word = 'c'"];
+    let page = String::from_iter(blocks.map(|text| format!("```\n{text}\n```\n")));
+    let run = with_keys("g.md").file("g.md", page).report("--deny-warnings");
+    assert_eq!(run.exits(1).verdicts(), "pass fail");
+}
+
+#[test]
 fn an_include_is_read_at_its_own_lines() {
     let project = with_keys("g.md")
         .file("g.md", ebnf("{{#include rules.txt}}\n"))

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use conform_grammar::{Fragment, Layer, Location, Notation};
+use conform_grammar::{Fragment, Layer, Location, find_productions};
 
 use super::pages::{Content, Page};
 use crate::implementation::GrammarDefinition;
@@ -30,8 +30,8 @@ pub struct Fragments {
 /// Which blocks hold productions.
 struct BlockFilter {
     tags: Vec<String>,
-    /// Set if untagged blocks that begin with a production in this notation do too.
-    untagged: Option<Notation>,
+    /// The texts of the untagged blocks that do too.
+    untagged: HashSet<String>,
 }
 
 impl Fragments {
@@ -109,21 +109,25 @@ impl Fragments {
 impl BlockFilter {
     fn new(pages: &[&Page], definition: &GrammarDefinition) -> Self {
         if let Some(tags) = definition.tags() {
-            return Self { tags, untagged: None };
+            return Self { tags, untagged: HashSet::new() };
         }
-        let tagged = Self { tags: TAGS.map(str::to_owned).into(), untagged: None };
+        let tagged = Self { tags: TAGS.map(str::to_owned).into(), untagged: HashSet::new() };
         // A draft's choice of tag does not decide how the spec is read.
         let has_normative = pages.iter().any(|page| weight(page) == Weight::Normative);
         let mut deciding = pages.iter().filter(|it| !has_normative || weight(it) != Weight::Draft);
-        match deciding.any(|page| tagged.finds_any(page)) {
-            true => tagged,
-            false => Self { untagged: Some(definition.settings().notation), ..tagged },
+        if deciding.any(|page| tagged.finds_any(page)) {
+            return tagged;
         }
+        let plain = pages.iter().flat_map(|page| page.blocks()).filter(|it| grammar::is_plain(it));
+        let texts = Vec::from_iter(plain.map(|block| &*block.text));
+        let found = find_productions(&texts, &definition.settings().notation);
+        let untagged = texts.into_iter().zip(found).filter(|it| it.1).map(|it| it.0.to_owned());
+        Self { untagged: untagged.collect(), ..tagged }
     }
 
     fn admits(&self, block: &Block) -> bool {
         grammar::is_tagged(block, &self.tags)
-            || self.untagged.as_ref().is_some_and(|notation| grammar::is_untagged(block, notation))
+            || (grammar::is_plain(block) && self.untagged.contains(&*block.text))
     }
 
     fn finds_any(&self, page: &Page) -> bool {
