@@ -186,8 +186,20 @@ impl Parser<'_> {
     fn function_literal(&mut self) {
         self.node(Kind::FunctionExpr, |p| {
             p.node(Kind::ParamList, |p| p.list(Self::param));
-            if p.eat(Kind::Arrow) { p.expression() } else { p.block() }
+            if p.eat(Kind::Arrow) { p.arrow_body() } else { p.block() }
         });
+    }
+
+    /// The body is all the rest of the expression. What it cannot take, such as the `(1)` of
+    /// `(n) => n :> i32 (1)`, must not apply to the function instead.
+    fn arrow_body(&mut self) {
+        use Kind::*;
+        self.expression();
+        let next = self.continuation();
+        if matches!(next, LeftParen | Dot | Cast | Arrow) || Tier::of(next).is_some() {
+            let hint = "to go on after a function literal, put it in parentheses";
+            self.expected_with_hint("the end of the function's body", Some(hint));
+        }
     }
 
     /// `(Name | '_') (':' Type)?`

@@ -113,9 +113,10 @@ impl Parser<'_> {
         }
     }
 
-    /// `Pattern '=' Expr | Expr`
+    /// `Pattern '=' Expr | Expr`, where the pattern is no literal, such as `1` or `-1`.
     fn unnamed_statement(&mut self) {
-        let after = self.pattern_end(self.position).filter(|_| !self.current().is_literal());
+        let is_literal = self.current().is_literal() || self.current() == Kind::Minus;
+        let after = self.pattern_end(self.position).filter(|_| !is_literal);
         if after.is_some_and(|index| self.continuation_at(index) == Kind::Equal) {
             self.node(Kind::Destructure, |p| {
                 p.pattern();
