@@ -76,6 +76,12 @@ fn every_rule_of_our_own_specs_has_a_case() {
 }
 
 #[test]
+fn every_alternative_of_our_brim_grammar_has_a_case() {
+    let options = ["--by=grammar", "--lang=brim", "--fail-under=100", "--deny-warnings"];
+    Run::of(conform_in(&repository()).arg("coverage").args(options)).exits(0);
+}
+
+#[test]
 fn a_marker_does_not_hide_the_requirements_of_other_sections() {
     let sound = format!("# A\n<!-- rule: a -->\nIt must.\n{0}# B\nIt shall.\n{0}", block("", ":"));
     let project = project(&sound);
