@@ -89,6 +89,8 @@ impl Deriver {
         let slots = aims::way(rules, costs, aim)?;
         (0..ATTEMPTS).find_map(|attempt| {
             let rng = (seed != 0 || attempt != 0).then(|| generator(seed, attempt));
+            // The smallest tree may have no text, as where an indented block is empty.
+            let size = size + attempt.saturating_sub(ATTEMPTS / 4) as usize;
             let way = Some(Way { slots: &slots, choice: aim.choice });
             self.checked(Growth { rules, costs, rng }.tree(self.root(), way, spare_for(size))?)
         })
@@ -115,6 +117,12 @@ impl Deriver {
     /// What the recogniser says of a text, unless that takes more than a fixed amount of work.
     pub fn recognise(&self, text: Text<'_>) -> Option<Answer> {
         within_limits(|limits| self.recogniser.recognise(text, limits)).ok()
+    }
+
+    /// The choices of all derivations that have the same text as this one.
+    pub fn trace(&self, derivation: &Derivation) -> Option<BTreeSet<Choice>> {
+        let text = Text { content: &derivation.text, is_fenced: false };
+        within_limits(|limits| self.recogniser.trace(text, limits)).ok()?
     }
 
     /// The choices of the fork at which this one is taken, itself included.

@@ -13,6 +13,7 @@ use super::causes::{Cause, Topic};
 use super::idioms::{Class, class_of, family_of, forms_of, lexemes};
 use super::language::{Language, Production};
 use super::parsers::Parsers;
+use super::sites::Site;
 use crate::implementation::Abort;
 use crate::jobs::reduce::cuts::{self, Pass};
 
@@ -89,14 +90,15 @@ impl Accepted {
         if lexical.iter().any(|it| self.found.contains(it)) {
             return true;
         }
-        let is_new = |it: &Excess| match it {
-            Excess::Keyword(word) => self.keywords.contains(word),
-            Excess::Name(_) => false,
-            _ => true,
-        };
-        let is_omitted = |it: &Excess| matches!(it, Excess::Omission(text) if stop.is_repaired_by_inserting(text));
-        !lexical.iter().any(is_new)
-            && (self.found.iter().any(is_omitted) || self.found.contains(&stop.structural()))
+        // The lack of a terminal is also why a parser takes `0x1F` for a number and then a name.
+        let is_omitted =
+            |it: &Excess| matches!(it, Excess::Omission(text) if stop.only_lacks(text));
+        let has_keyword =
+            |it: &Excess| matches!(it, Excess::Keyword(word) if self.keywords.contains(word));
+        let is_foreign = |it: &Excess| matches!(it, Excess::Form(_) | Excess::Sign(_));
+        !lexical.iter().any(has_keyword)
+            && (self.found.iter().any(is_omitted)
+                || (!lexical.iter().any(is_foreign) && self.found.contains(&stop.structural())))
     }
 
     /// Deletes what can be deleted while only a parser accepts the program.
@@ -138,13 +140,13 @@ impl Accepted {
     }
 
     /// Finds the cause, and recognises it from then on. `site` is the production that was edited to
-    /// make the program. It gives `None` if the cause turns out to have been found before.
+    /// make the program, and `operand` a place for any name. It gives `None` if the cause turns out to have been found before.
     pub fn diagnose(
         &mut self,
         language: &Language,
         parsers: &mut Parsers<'_>,
         text: &str,
-        site: Option<Production>,
+        (site, operand): (Option<Production>, &Site),
     ) -> Result<Option<Cause>, Abort> {
         let Some(rejection) =
             language.rejection(text).filter(|it| !self.explains(language, text, it))
@@ -162,21 +164,12 @@ impl Accepted {
                 }
                 // `return ;` is no use of `return` as a name, though `x ;` is a statement.
                 Excess::Name(_) if span.start < rejection.offset => {
-                    let plain = language.splice(text, &span, language.name());
-                    let names = lexemes(&plain)
-                        .into_iter()
-                        .rev()
-                        .filter(|it| it.as_str() == language.name());
-                    let all = names
-                        .fold(plain.clone(), |all, it| language.splice(&all, &it.range(), own));
-                    all.len() > text.len() && accepts(&all)?
+                    accepts(&operand.with(language, own))?
                 }
-                // A parser that has a prefix `+` accepts `x ++ x` too.
-                Excess::Sign(_) if own.len() > 1 && own.is_ascii() => {
-                    let apart = Vec::from_iter(own.chars().map(String::from)).join(" ");
-                    let apart = language.splice(text, &span, &apart);
+                // A parser that has a prefix `+` accepts `x ++ x` too, without having `++`.
+                Excess::Sign(_) | Excess::Form(_) if let Some(apart) = stop.parted(&span) => {
                     if language.rejection(&apart).is_some() && accepts(&apart)? {
-                        return self.diagnose(language, parsers, &apart, site);
+                        return self.diagnose(language, parsers, &apart, (site, operand));
                     }
                     true
                 }
@@ -187,9 +180,11 @@ impl Accepted {
                 break;
             }
         }
-        let (excess, own, site) = match lexical {
-            Some((excess, own)) => (excess, own, site.or_else(|| stop.production())),
-            None => (stop.structural(), stop.get(stop.index), stop.production().or(site)),
+        let (excess, own) = lexical.unwrap_or_else(|| (stop.structural(), stop.get(stop.index)));
+        // Where something new starts, the production in progress is only the one around it.
+        let site = match excess {
+            Excess::Place { .. } | Excess::Omission(_) => stop.production().or(site),
+            _ => site.or_else(|| stop.production()),
         };
         if !self.found.insert(excess.clone()) {
             return Ok(None);
@@ -273,12 +268,30 @@ impl<'a> Stop<'a> {
         }
     }
 
-    fn is_repaired_by_inserting(&self, phrase: &str) -> bool {
-        // The line end before the stop may have been skipped, and the phrase belongs before it.
-        let start = self.span(self.index).start;
-        let end = self.text[..start].trim_end().len();
-        self.is_repaired(&(start..start), phrase)
-            || (end + 1 < start && self.is_repaired(&(end..end), phrase))
+    /// Whether the grammar accepts the text once this terminal is put wherever it stops.
+    fn only_lacks(&self, terminal: &str) -> bool {
+        let (mut text, mut offset) = (self.text.to_owned(), self.rejection.offset);
+        loop {
+            let end = text[..offset.min(text.len())].trim_end_matches([' ', '\n']).len();
+            let unread = text.len().saturating_sub(offset);
+            text = self.language.splice(&text, &(end..end), terminal);
+            match self.language.answer(&text) {
+                Some(Answer::Rejected(it)) if text.len().saturating_sub(it.offset) < unread => {
+                    offset = it.offset
+                }
+                answer => return answer == Some(Answer::Accepted),
+            }
+        }
+    }
+
+    /// The text with a space inside a lexeme: where the grammar stops, or between a sign's characters.
+    fn parted(&self, span: &Range<usize>) -> Option<String> {
+        let own = &self.text[span.clone()];
+        let at = match class_of(own) {
+            Class::Sign => span.start + own.chars().next()?.len_utf8(),
+            _ => self.rejection.offset,
+        };
+        (span.start < at && at < span.end).then(|| [&self.text[..at], &self.text[at..]].join(" "))
     }
 
     fn lexical(&self) -> Vec<Excess> {
@@ -336,9 +349,6 @@ impl<'a> Stop<'a> {
             matches!(class, Class::Closer | Class::LineEnd) || matches!(&*found, ";" | ",");
         let is_narrow = expected.len() <= NARROW;
         let place = Excess::Place { production: self.production(), after, found: found.clone() };
-        if starts_operand && self.is_repaired_by_inserting(language.name()) {
-            return place;
-        }
         if ends_phrase || is_narrow || !matches!(class, Class::Sign | Class::Opener) {
             let literals = expected.iter().filter_map(|it| it.strip_prefix('`')?.strip_suffix('`'));
             let literals = literals.filter(|it| is_narrow || class_of(it) != Class::Sign);
@@ -346,7 +356,7 @@ impl<'a> Stop<'a> {
                 .into_iter()
                 .chain(literals)
                 .filter(|_| !starts_operand || !ends_phrase);
-            if let Some(text) = omitted.find(|it| self.is_repaired_by_inserting(it)) {
+            if let Some(text) = omitted.find(|it| self.only_lacks(it)) {
                 return Excess::Omission(text.to_owned());
             }
         }

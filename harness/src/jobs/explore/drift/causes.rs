@@ -9,6 +9,7 @@ use super::accepted::Excess;
 use super::idioms::{family_of, lexemes};
 use super::language::{Language, Production};
 use crate::jobs::explore::oracle::Anomaly;
+use crate::jobs::reduce::leading_message;
 
 /// Up to this many words that only a parser reserves are a finding each. More are one together.
 const SEPARATE_WORDS: usize = 3;
@@ -26,8 +27,10 @@ pub enum Side {
 pub enum Topic {
     /// A parser refuses this choice.
     Choice(Origin),
-    /// It refuses the second rule at a position of the first.
-    Pair(Origin, usize, Origin),
+    /// It refuses the second rule at a position of the first, or with no second an empty part there.
+    Pair(Origin, usize, Option<Origin>),
+    /// It requires this terminal, which the grammar leaves optional.
+    Required(String),
     /// It refuses this terminal wherever it stands.
     RefusedTerminal(String),
     /// It refuses this token in this form.
@@ -109,9 +112,20 @@ impl Drift {
         };
         let (own, others) = (&self.anomaly, &other.anomaly.clues);
         let is_same_place = (outer, position) == (other_outer, other_position);
-        let is_same_error = own.clues == *others || own.has_similar_error(others);
-        (is_same_place && inner == other_inner)
-            || (is_same_error && (is_same_place || inner == other_inner))
+        match (is_same_place, inner == other_inner) {
+            (true, false) => own.clues == *others || own.has_similar_error(others),
+            (false, true) => self.messages() == other.messages(),
+            (both, _) => both,
+        }
+    }
+
+    /// What the parsers said, without the numbers of lines and columns.
+    fn messages(&self) -> Vec<String> {
+        let said = self.anomaly.answers.iter().map(|(_, it)| match it.errors().next() {
+            Some(error) => error.message.clone(),
+            None => leading_message(&it.stderr.text),
+        });
+        said.map(|it| it.replace(char::is_numeric, "")).collect()
     }
 
     fn reserved_word(&self) -> Option<&str> {

@@ -4,6 +4,7 @@
 # The forms of tokens. A text has every form whose pattern it matches, and is named by the first.
 # In `texts`, a double quote also stands for the quote of the grammar's own strings.
 forms:
+  - { name: a long number, pattern: '^\d(\d{9}|\w{15})', texts: ['12345678901234567890123'] }
   - { name: a hexadecimal number, pattern: '^0[xX]', texts: ['0x1F', '0x1f', '0X1F'] }
   - { name: a binary number, pattern: '^0[bB]', texts: ['0b1'] }
   - { name: an octal number, pattern: '^0[oO]', texts: ['0o7'] }
@@ -13,7 +14,6 @@ forms:
   - { name: a number with a leading zero, pattern: '^0\d', texts: ['007'] }
   - { name: a number with a suffix, pattern: '^([1-9][\d._]*|0[\d._]+)[a-df-zA-DF-Z]', texts: [1L, 1u, 1f, 1n, 1u8, 1i32, 1.5f] }
   - { name: a number with a sign, pattern: '^[-+]\d', texts: ['-1', '+1'] }
-  - { name: a long number, pattern: '^\d{10}', texts: ['12345678901234567890123'] }
   - { name: a string in triple quotes, pattern: '^(""".|''''''.)', texts: ['"""a"""'] }
   - { name: a string with a prefix, pattern: '^[A-Za-z]["'']', texts: ['r"a"', 'f"a"', 'b"a"'] }
   - { name: an escape in a string, pattern: '(?s)^\w?["''`].*\\', texts: ['"\n"', '"\""', '"\\"', '"\t"', '"\q"', '"\0"', '"\x41"', '"\u0041"', '"\u{41}"'] }

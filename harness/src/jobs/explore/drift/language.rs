@@ -121,11 +121,21 @@ impl Language {
         outwards(derivation, part).find_map(|it| self.production_of(choice_of(it)?))
     }
 
+    pub fn production_named(&self, name: &str) -> Option<Production> {
+        let choices = self.recogniser.choices().into_iter();
+        choices.filter_map(|choice| self.production_of(choice)).find(|it| it.name == name)
+    }
+
     /// The production with which a text starts.
     pub fn start(&self) -> Option<Production> {
-        let productions = self.recogniser.choices().into_iter();
-        let mut productions = productions.filter_map(|choice| self.production_of(choice));
-        productions.find(|it| self.recogniser.starts().contains(&it.name))
+        self.production_named(self.recogniser.starts().first()?)
+    }
+
+    /// How many choices the text can also be derived by, beside those of this derivation.
+    pub fn ambiguity(&self, derivation: &Derivation) -> usize {
+        self.deriver
+            .trace(derivation)
+            .map_or(usize::MAX, |all| all.difference(&derivation.choices).count())
     }
 
     /// Puts a phrase in the place of a span, spaced from its neighbours and indented like its line.

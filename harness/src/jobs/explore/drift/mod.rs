@@ -16,6 +16,7 @@ mod refused;
 mod schedule;
 mod search;
 mod sites;
+mod traits;
 
 use std::collections::{BTreeMap, BTreeSet};
 

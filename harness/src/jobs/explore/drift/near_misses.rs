@@ -9,9 +9,9 @@ use fastrand::Rng;
 
 use super::idioms::{Class, Construct, IDIOMS, class_of, lexemes};
 use super::language::{Language, Production, choice_of, outwards, phrase_at};
-use super::refused::tokens;
 use super::schedule::{Program, Purpose, Queue, Rank};
 use super::sites::{Site, Sites};
+use super::traits::tokens;
 
 /// How many of a list's first entries are likely.
 const FIRST_FEW: usize = 6;
@@ -138,8 +138,12 @@ impl Editor<'_> {
     }
 
     fn shape(&mut self, rank: Rank, sites: &Sites, places: &[Site], (shape, word): (&str, &str)) {
+        let home = sites.home_of_infix(word).filter(|_| shape.starts_with("x WORD x"));
         for phrase in sites.phrases(self.language, shape, word) {
-            places.iter().for_each(|site| self.put(rank, site, &phrase));
+            for site in places {
+                let production = home.clone().or_else(|| site.production.clone());
+                self.push(rank, site.with(self.language, &phrase), production);
+            }
         }
     }
 
@@ -247,8 +251,9 @@ impl Editor<'_> {
                 continue;
             };
             let (site, class) = (Site::at(language, base, part), class_of(&texts[0]));
+            let production = language.production_named(name).or_else(|| site.production.clone());
             let mut put = |rank: Rank, text: &str| {
-                let purpose = Purpose::Token(site.production.clone());
+                let purpose = Purpose::Token(production.clone());
                 self.queue.push(rank, Program { text: site.with(language, text), purpose });
             };
             for (number, text) in texts.iter().enumerate() {

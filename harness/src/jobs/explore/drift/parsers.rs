@@ -22,9 +22,8 @@ use crate::system::lock;
 
 /// The most verdicts that are remembered.
 const MOST_REMEMBERED: usize = 2_000_000;
-/// How many lexemes are cut from a program's end, one more each time, to learn what a parser says
-/// of a text that ends too soon.
-const TRUNCATIONS: usize = 3;
+/// How many broken programs of each kind are run to learn what a parser says of syntax errors.
+const SAMPLES: usize = 4;
 
 pub struct Parsers<'a> {
     workers: &'a Workers,
@@ -35,6 +34,8 @@ pub struct Parsers<'a> {
     pub names: Vec<String>,
     pub deadline: Deadline,
     verdicts: HashMap<u64, Verdict>,
+    /// A program that the grammar accepts, from which broken ones are made.
+    pub example: Option<String>,
     /// The words that the parsers use for syntax errors.
     syntax_clues: BTreeSet<Clue>,
     /// The complaints that have been shown to come from a later phase.
@@ -71,6 +72,7 @@ impl<'a> Parsers<'a> {
             names,
             deadline: Deadline::default(),
             verdicts: HashMap::new(),
+            example: None,
             syntax_clues: BTreeSet::new(),
             later_complaints: BTreeSet::new(),
             unphased: BTreeSet::new(),
@@ -151,6 +153,7 @@ impl<'a> Parsers<'a> {
     /// Whether a rejection that does not state its phase comes after parsing.
     fn is_later(&mut self, language: &Language, text: &str, trial: &Trial) -> Result<bool, Abort> {
         let clues = complaint(text, &trial.observation);
+        self.later_complaints.retain(|it| !it.is_subset(&self.syntax_clues));
         match (language.accepts(text), self.later_complaints.contains(&clues)) {
             (true, true) => return Ok(true),
             (false, false) => {
@@ -159,17 +162,15 @@ impl<'a> Parsers<'a> {
             }
             _ => {}
         }
-        // A lexer may object to a strange character or a lone bracket before the parser starts.
-        let signs = language
-            .literals
-            .iter()
-            .filter(|it| class_of(it) != Class::Opener && class_of(it) != Class::Closer);
-        let spoiled = signs.map(|it| format!("{}\n{it} {it} {it}", text.trim_end()));
-        let cut = lexemes(text.trim_end()).into_iter().rev().take(TRUNCATIONS);
-        let cut = cut.map(|it| text[..it.start()].to_owned()).filter(|_| language.accepts(text));
-        let is_rejected = |text: &String| language.rejection(text).is_some();
-        let Some(spoiled) = spoiled.into_iter().find(is_rejected) else { return Ok(false) };
-        for broken in [spoiled].into_iter().chain(cut.filter(is_rejected)) {
+        let mut broken = spoiled(language, text);
+        if broken.is_empty() {
+            return Ok(false);
+        }
+        if language.accepts(text) {
+            let texts = [text].into_iter().chain(self.example.as_deref());
+            broken.extend(texts.flat_map(|it| damaged(language, it)));
+        }
+        for broken in broken {
             if clues.is_subset(&self.syntax_clues) {
                 break;
             }
@@ -194,6 +195,26 @@ impl<'a> Parsers<'a> {
     ) -> Result<Vec<Trial>, Abort> {
         lock(&self.workers.0[0]).try_on(self.document, &self.question(language, text), is_wanted)
     }
+}
+
+/// The text with a syntax error after its end. A lexer may object to a strange character or a lone
+/// bracket before the parser starts, so the error is made of the grammar's keywords and signs.
+fn spoiled(language: &Language, text: &str) -> Vec<String> {
+    let of_class = |class: Class| {
+        let literals = language.literals.iter().filter(move |it| class_of(it) == class);
+        let spoiled = literals.map(|it| format!("{}\n{it} {it} {it}", text.trim_end()));
+        spoiled.filter(|it| language.rejection(it).is_some()).take(SAMPLES / 2)
+    };
+    of_class(Class::Word).chain(of_class(Class::Sign)).collect()
+}
+
+/// Texts that the grammar rejects: this one cut short, and without one of its last lexemes.
+fn damaged(language: &Language, text: &str) -> Vec<String> {
+    let last = || lexemes(text.trim_end()).into_iter().rev().take(4 * SAMPLES);
+    let is_rejected = |text: &String| language.rejection(text).is_some();
+    let cut = last().map(|it| text[..it.start()].to_owned()).filter(is_rejected).take(SAMPLES);
+    let holed = last().map(|it| language.splice(text, &it.range(), "")).filter(is_rejected);
+    cut.chain(holed.take(SAMPLES)).collect()
 }
 
 fn key(text: &str) -> u64 {

@@ -13,7 +13,8 @@ use super::idioms::{Class, IDIOMS, class_of, lexemes};
 use super::language::{Language, Production, Reading, choice_of};
 use super::near_misses::NearMisses;
 use super::parsers::Parsers;
-use super::refused::{Refused, Trait};
+use super::sites::Site;
+use super::traits::{Record, Trait};
 use crate::jobs::explore::generate::corpus::{self, Corpus, Feedback};
 use crate::jobs::explore::generate::dictionary::Dictionary;
 use crate::jobs::explore::generate::features::Skeleton;
@@ -123,6 +124,11 @@ impl<'a> Schedule<'a> {
         self.later.is_none() && self.position.is_multiple_of(self.choices.len())
     }
 
+    /// A place for any operand, once the near misses have been made.
+    pub fn operand(&self) -> Option<&Site> {
+        self.later.as_ref().map(|it| &it.near_misses.sites.operand)
+    }
+
     pub fn is_past_choices(&self) -> bool {
         self.later.is_some()
     }
@@ -131,18 +137,18 @@ impl<'a> Schedule<'a> {
     pub fn next(
         &mut self,
         language: &Language,
-        refused: &Refused,
+        record: &Record,
         parsers: &Parsers<'_>,
     ) -> Option<Program> {
         if self.position < PASSES * self.choices.len() {
             let aim = self.choices[self.position % self.choices.len()];
             self.position += 1;
-            let derivation = (!refused.is_proven(&Trait::Choice(aim.choice)))
-                .then(|| meeting(language, refused, &aim))??;
+            let derivation = (!record.is_proven(&Trait::Choice(aim.choice)))
+                .then(|| meeting(language, record, &aim))??;
             return is_outside_tokens(&derivation, &aim).then(|| Program::derived(derivation));
         }
         if self.later.is_none() {
-            self.prepare(language, refused, parsers);
+            self.prepare(language, record, parsers);
         }
         let (Later { near_misses, corpus, dictionary }, rng) =
             (self.later.as_ref()?, &mut self.rng);
@@ -154,7 +160,7 @@ impl<'a> Schedule<'a> {
         waiting.or_else(|| match rng.u8(..8) {
             0..=2 if let Some(aim) = self.pairs.pop() => {
                 let derivation = language.deriver.aimed(&aim, 0);
-                derivation.filter(|it| !refused.unproven(it).is_empty()).map(Program::derived)
+                derivation.filter(|it| !record.unproven(it).is_empty()).map(Program::derived)
             }
             0..=3 => language
                 .deriver
@@ -203,14 +209,17 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    fn prepare(&mut self, language: &Language, refused: &Refused, parsers: &Parsers<'_>) {
+    fn prepare(&mut self, language: &Language, record: &Record, parsers: &Parsers<'_>) {
         let mut bases = Vec::new();
-        for aim in &self.choices {
-            match meeting(language, refused, aim) {
+        for aim in self.choices.iter().take_while(|_| !parsers.deadline.has_passed()) {
+            match meeting(language, record, aim) {
                 Some(it) if is_outside_tokens(&it, aim) => bases.push(it),
                 Some(it) => self.queue.push(Rank::Unlikely, Program::derived(it)),
                 None => {}
             }
+        }
+        if parsers.deadline.has_passed() {
+            return;
         }
         bases.retain(|it| parsers.recall(&it.text).is_none_or(|verdict| !verdict.is_refused));
         bases.sort_by(|one, other| {
@@ -267,14 +276,14 @@ impl<'a> Schedule<'a> {
 }
 
 /// The smallest program that meets the aim and has no fault that is known.
-fn meeting(language: &Language, refused: &Refused, aim: &Aim) -> Option<Derivation> {
+fn meeting(language: &Language, record: &Record, aim: &Aim) -> Option<Derivation> {
     let smallest = language.deriver.aimed(aim, 0)?;
-    if !refused.explains(&smallest) {
+    if !record.explains(&smallest) {
         return Some(smallest);
     }
     let larger =
         (1..DETOURS).filter_map(|seed| language.deriver.padded(aim, seed, seed as usize / 2));
-    larger.filter(|it| !refused.explains(it)).min_by_key(|it| it.text.len())
+    larger.filter(|it| !record.explains(it)).min_by_key(|it| it.text.len())
 }
 
 fn is_outside_tokens(derivation: &Derivation, aim: &Aim) -> bool {

@@ -7,8 +7,9 @@ use super::causes::{Cause, Drift, Side, Topic};
 use super::idioms::lexemes;
 use super::language::{Language, Reading};
 use super::parsers::{Parsers, Verdict};
-use super::refused::{Refused, Trait};
+use super::refused;
 use super::schedule::{Program, Purpose, Rank, Schedule};
+use super::traits::{Record, Trait};
 use crate::implementation::Abort;
 use crate::jobs::explore::Deadline;
 use crate::jobs::explore::generate::corpus::Feedback;
@@ -27,7 +28,7 @@ pub struct Search<'a> {
     pub schedule: Schedule<'a>,
     /// The index of a seed in its language.
     pub seed: usize,
-    refused: Refused,
+    record: Record,
     accepted: Accepted,
     /// Whether a parser refuses an example only for its white space or its comments.
     is_spacing_known: bool,
@@ -44,13 +45,13 @@ pub struct Run {
 impl<'a> Search<'a> {
     pub fn new(language: Language, parsers: Parsers<'a>, seed: usize, rng_seed: u64) -> Self {
         let schedule = Schedule::new(&language, rng_seed);
-        let (refused, accepted, drifts) = Default::default();
+        let (record, accepted, drifts) = Default::default();
         Self {
             language,
             parsers,
             schedule,
             seed,
-            refused,
+            record,
             accepted,
             is_spacing_known: false,
             drifts,
@@ -59,17 +60,21 @@ impl<'a> Search<'a> {
 
     /// Runs the examples. What they show is proven if all agree on it, and else known.
     pub fn run_examples(&mut self, texts: &[&str]) -> Result<Vec<Run>, Abort> {
+        self.parsers.example = texts
+            .iter()
+            .find(|it| !it.is_empty() && self.language.accepts(it))
+            .map(|it| (*it).to_owned());
         let runs = self.run(texts, &Deadline::default())?;
         let (language, material) = (&self.language, &mut self.schedule.material);
         for (text, Run { verdict, .. }) in texts.iter().zip(&runs) {
             match language.read(text) {
                 Some(Reading::Derived(it)) if verdict.is_accepted_by_all() => {
-                    self.refused.prove(language, &it);
+                    self.record.prove(language, &it);
                     material.valid.push((*text).to_owned());
                 }
                 Some(Reading::Derived(it)) if verdict.is_refused => {
                     match self.parsers.ask(language, &it.text)?.is_refused {
-                        true => self.refused.add_known(&it),
+                        true => self.record.add_known(&it),
                         false => self.is_spacing_known = true,
                     }
                 }
@@ -97,7 +102,7 @@ impl<'a> Search<'a> {
                     if let Reading::Derived(derivation) = &reading
                         && run.verdict.is_accepted
                     {
-                        self.refused.prove(&self.language, derivation);
+                        self.record.prove(&self.language, derivation);
                     }
                     if let Purpose::Mutant(mutant) = program.purpose {
                         self.schedule.learn(*mutant, &Feedback::of(&program.text, &run.trials));
@@ -108,7 +113,7 @@ impl<'a> Search<'a> {
         hits.sort_by_key(|(program, _)| program.text.len());
         for (program, reading) in hits {
             if let Some(cause) = self.diagnose(program, reading)? {
-                self.record(cause)?;
+                self.keep(cause)?;
             }
         }
         Ok(runs)
@@ -118,7 +123,7 @@ impl<'a> Search<'a> {
     pub fn drifts(&self) -> impl Iterator<Item = Drift> {
         self.drifts.iter().cloned().map(|drift| match &drift.cause.topic {
             Topic::ReservedByGrammar(word) => Drift {
-                is_unused_keyword: !self.refused.is_proven(&Trait::Text(word.clone())),
+                is_unused_keyword: !self.record.is_proven(&Trait::Text(word.clone())),
                 ..drift
             },
             _ => drift,
@@ -143,7 +148,7 @@ impl<'a> Search<'a> {
             && (programs.is_empty() || !self.schedule.awaits_answers())
         {
             attempts += usize::from(self.schedule.is_past_choices());
-            let program = self.schedule.next(&self.language, &self.refused, &self.parsers);
+            let program = self.schedule.next(&self.language, &self.record, &self.parsers);
             let program = program.and_then(|it| self.screen(it));
             programs.extend(program.filter(|(it, _)| texts.insert(it.text.clone())));
         }
@@ -167,9 +172,9 @@ impl<'a> Search<'a> {
                 // The grammar reads `a--b` as it needs to, while a lexer takes the longest token.
                 program.text.clone_from(&derivation.text);
                 let is_edit = matches!(purpose, Purpose::NearMiss(_));
-                !self.refused.explains(derivation)
+                !self.record.explains(derivation)
                     && self.parsers.recall(&program.text).is_none()
-                    && !(is_edit && self.refused.unproven(derivation).is_empty())
+                    && !(is_edit && self.record.unproven(derivation).is_empty())
             }
         };
         is_worth_running.then_some((program, reading))
@@ -193,9 +198,9 @@ impl<'a> Search<'a> {
                 self.schedule.try_halves(language, Rank::Urgent, &words);
                 Ok(None)
             }
-            (Reading::Derived(derivation), _) if self.refused.explains(&derivation) => Ok(None),
+            (Reading::Derived(derivation), _) if self.record.explains(&derivation) => Ok(None),
             (Reading::Derived(derivation), _) => {
-                let mut cause = self.refused.diagnose(language, parsers, derivation)?;
+                let mut cause = refused::diagnose(language, parsers, &mut self.record, derivation)?;
                 if let Topic::ReservedByParser(word) = &cause.topic {
                     self.accepted.keywords.insert(word.clone());
                     self.schedule.try_keyword(language, word);
@@ -204,21 +209,23 @@ impl<'a> Search<'a> {
                 Ok(Some(cause))
             }
             (Reading::Rejected(it), _) if self.accepted.explains(language, &text, &it) => Ok(None),
-            (Reading::Rejected(_), Purpose::NearMiss(site) | Purpose::Token(site))
-                if lexemes(&text).len() <= SMALL =>
-            {
-                self.accepted.diagnose(language, parsers, &text, site)
-            }
             (Reading::Rejected(_), purpose) => {
-                let site = if let Purpose::NearMiss(site) = purpose { site } else { None };
-                let small = self.accepted.shrink(language, parsers, text)?;
-                self.accepted.diagnose(language, parsers, &small, site)
+                let Some(operand) = self.schedule.operand() else { return Ok(None) };
+                let (site, is_small) = match purpose {
+                    Purpose::NearMiss(site) | Purpose::Token(site) => {
+                        (site, lexemes(&text).len() <= SMALL)
+                    }
+                    _ => (None, false),
+                };
+                let small =
+                    if is_small { text } else { self.accepted.shrink(language, parsers, text)? };
+                self.accepted.diagnose(language, parsers, &small, (site, operand))
             }
         }
     }
 
     /// Asks once more, and keeps the cause if the answers still differ.
-    fn record(&mut self, mut cause: Cause) -> Result<(), Abort> {
+    fn keep(&mut self, mut cause: Cause) -> Result<(), Abort> {
         let (language, side) = (&self.language, cause.topic.accepted_by());
         // A diagnosis that was cut short may name one cause in a second way.
         if self.parsers.deadline.has_passed() && !self.drifts.is_empty() {

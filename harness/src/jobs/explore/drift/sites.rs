@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use conform_grammar::Derivation;
+use conform_grammar::{Derivation, Part};
 
 use super::idioms::{Class, IDIOMS, class_of, lexemes};
 use super::language::{Language, Production, choice_of, phrase_at};
-use super::refused::tokens;
+use super::traits::tokens;
 
 /// How many kinds of statement get new ones, such as those in a block and the declarations outside.
 const STATEMENT_KINDS: usize = 3;
@@ -30,6 +30,8 @@ pub struct Sites {
     pub operand: Site,
     /// The smallest text of each alternative of the kinds of statement.
     pub own_statements: Vec<String>,
+    /// The production of each operator that stands between two operands.
+    infixes: BTreeMap<String, Production>,
     /// Line ends are terminals of the grammar.
     has_lines: bool,
 }
@@ -82,9 +84,19 @@ impl Sites {
         Self {
             operand: operand.unwrap_or_else(|| statements[0].clone()),
             has_lines: bases.iter().any(|it| it.text.contains('\n')),
+            infixes: bases.iter().flat_map(|it| infixes(language, it)).rev().collect(),
             statements,
             own_statements,
         }
+    }
+
+    /// The production in which an operator would belong: that of the nearest one in `idioms.yaml`.
+    pub fn home_of_infix(&self, operator: &str) -> Option<Production> {
+        let usual = &IDIOMS.operands[0].words;
+        let own = usual.iter().position(|it| it == operator)?;
+        let known =
+            usual.iter().enumerate().filter_map(|(at, it)| Some((at, self.infixes.get(it)?)));
+        known.min_by_key(|(at, _)| at.abs_diff(own)).map(|(_, production)| production.clone())
     }
 
     /// The phrases that a shape of `idioms.yaml` stands for in this language.
@@ -170,6 +182,20 @@ fn statement_kinds(language: &Language, bases: &[Derivation]) -> Vec<Vec<Site>> 
     kinds.truncate(STATEMENT_KINDS);
     kinds.iter_mut().for_each(|kind| kind.sort_by_key(|it| it.text.len()));
     kinds
+}
+
+/// The terminals of a program that stand between two names, each with its production.
+fn infixes(language: &Language, base: &Derivation) -> Vec<(String, Production)> {
+    let name = language.name();
+    let terminals = base.parts.iter().enumerate().filter(|(_, it)| choice_of(it).is_none());
+    let between = terminals.filter(|(_, it)| {
+        base.text[..it.span.start].trim_end().ends_with(name)
+            && base.text[it.span.end..].trim_start().starts_with(name)
+    });
+    let entry = |(index, part): (usize, &Part)| {
+        Some((base.text[part.span.clone()].to_owned(), language.production_at(base, index)?))
+    };
+    between.filter_map(entry).collect()
 }
 
 /// What follows the keyword with which a phrase starts.
