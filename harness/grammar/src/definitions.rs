@@ -6,6 +6,9 @@ use crate::pattern::is_word;
 use crate::syntax::{Branch, Expression, Production};
 use crate::{Error, Grammar, Layer, Reserved};
 
+/// How many productions are checked for being used only within a cycle, which takes a walk each.
+const MOST_CYCLE_CHECKS: usize = 500;
+
 /// The productions that hold while certain drafts are on.
 pub struct Definitions<'g> {
     pub grammar: &'g Grammar,
@@ -150,18 +153,29 @@ impl<'g> Definitions<'g> {
         guess.map(|name| vec![name.to_owned()]).ok_or(Error::NoProduction)
     }
 
+    /// A production that only those use which it leads to itself, as a sum is used by its own
+    /// operands in parentheses, counts as unused.
     fn guess_start(&self) -> Option<&'g str> {
-        let mut used = HashSet::new();
-        for (index, definition) in self.all.iter().enumerate() {
-            let names = definition.names().map(|name| self.index_of(name));
-            used.extend(names.flatten().filter(|other| *other != index));
+        let uses = self.all.iter().map(|it| it.names().filter_map(|name| self.index_of(name)));
+        let uses: Vec<Vec<usize>> = uses.map(Vec::from_iter).collect();
+        let mut users = vec![Vec::new(); uses.len()];
+        for (user, used) in uses.iter().enumerate() {
+            used.iter().for_each(|index| users[*index].push(user));
         }
-        if let Reserved::Production(name) = &self.grammar.settings.reserved {
-            used.extend(self.index_of(name));
-        }
+        let keywords = match &self.grammar.settings.reserved {
+            Reserved::Production(name) => self.index_of(name),
+            Reserved::Literals | Reserved::Words(_) => None,
+        };
         let plain = self.in_force().filter(|(_, it)| it.head().parameters.is_empty());
-        let best = plain.min_by_key(|(index, _)| (self.is_token(*index), used.contains(index)));
-        best.map(|(_, definition)| definition.head().name.as_str())
+        let mut candidates = Vec::from_iter(plain.map(|(index, _)| index));
+        candidates.sort_by_key(|index| (self.is_token(*index), keywords == Some(*index)));
+        let is_unused = |(place, index): &(usize, &usize)| {
+            users[**index].is_empty()
+                || (*place < MOST_CYCLE_CHECKS
+                    && closure(&users, **index).is_subset(&closure(&uses, **index)))
+        };
+        let best = candidates.iter().enumerate().find(is_unused).map(|it| it.1);
+        Some(&self.all[*best.or(candidates.first())?].head().name)
     }
 
     pub fn check_start(&self, name: &str) -> Result<(), Error> {
@@ -180,16 +194,8 @@ impl<'g> Definitions<'g> {
 
     /// The defined name that is most like `name`, if any is like it.
     pub fn nearest(&self, name: &str) -> Option<String> {
-        let plain = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
-        let wanted = plain(name);
         let defined = self.all.iter().map(|it| it.head().name.as_str());
-        let distances = defined
-            .chain(self.grammar.settings.token_names())
-            .map(|other| (plain(other), other))
-            .filter(|(other, _)| other.len().max(wanted.len()) <= 100)
-            .map(|(plain, other)| (strsim::osa_distance(&plain, &wanted), other));
-        let (distance, nearest) = distances.min_by_key(|(distance, _)| *distance)?;
-        (distance <= (wanted.len() + 1) / 3).then(|| nearest.to_owned())
+        nearest(name, defined.chain(self.grammar.settings.token_names()))
     }
 
     /// What the `names` mean, and all that is used from there.
@@ -257,6 +263,27 @@ impl<'g> Definitions<'g> {
         }
         words
     }
+}
+
+/// The one of `others` that is most like `name`, if any is like it.
+pub fn nearest<'a>(name: &str, others: impl Iterator<Item = &'a str>) -> Option<String> {
+    let plain = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
+    let wanted = plain(name);
+    let distances = others
+        .map(|other| (plain(other), other))
+        .filter(|(other, _)| other.len().max(wanted.len()) <= 100)
+        .map(|(plain, other)| (strsim::osa_distance(&plain, &wanted), other));
+    let (distance, nearest) = distances.min_by_key(|(distance, _)| *distance)?;
+    (distance <= (wanted.len() + 1) / 3).then(|| nearest.to_owned())
+}
+
+/// A node, and all that its edges lead to.
+fn closure(edges: &[Vec<usize>], from: usize) -> HashSet<usize> {
+    let (mut reached, mut pending) = (HashSet::from([from]), vec![from]);
+    while let Some(node) = pending.pop() {
+        pending.extend(edges[node].iter().filter(|next| reached.insert(**next)));
+    }
+    reached
 }
 
 /// The text by which two productions are known to define the same name.

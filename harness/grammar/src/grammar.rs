@@ -92,7 +92,7 @@ impl Grammar {
         let readings = read::read(&fragments, &settings.notation, &settings.token_names());
         let has_abnf = readings.iter().flat_map(|it| &it.productions).any(|it| it.is_abnf);
         Ok(Self {
-            skip: pattern(&settings.skip, "skip")?.map(Arc::new),
+            skip: pattern(&settings.skip, "skip")?.map(Pattern::never_idle).map(Arc::new),
             lexical: pattern(&settings.lexical, "lexical")?,
             tokens: tokens.collect::<Result<_, _>>()?,
             core_rules: if has_abnf { read::core_rules() } else { Vec::new() },

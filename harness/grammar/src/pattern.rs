@@ -1,7 +1,7 @@
 //! A regex from the settings.
 
 use regex_automata::meta::Regex;
-use regex_automata::{Anchored, Input};
+use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::Hir;
 
 use crate::Error;
@@ -12,6 +12,7 @@ pub struct Pattern {
     source: String,
     pub hir: Hir,
     regex: Regex,
+    longest: Option<Regex>,
 }
 
 impl Pattern {
@@ -25,13 +26,25 @@ impl Pattern {
         })?;
         let regex = Regex::builder().build_from_hir(&hir);
         let regex = regex.map_err(|_| refuse("it is too large".to_owned()))?;
-        Ok(Self { source: source.to_owned(), hir, regex })
+        Ok(Self { source: source.to_owned(), hir, regex, longest: None })
+    }
+
+    /// The same, but that where its match would be empty, it takes its longest. So `\s*|#.*` still
+    /// skips a comment.
+    pub fn never_idle(mut self) -> Self {
+        let mut builder = Regex::builder();
+        builder.configure(Regex::config().match_kind(MatchKind::All));
+        self.longest =
+            self.may_match_empty().then(|| builder.build_from_hir(&self.hir).ok()).flatten();
+        self
     }
 
     /// The end of its match at `offset`. The text before that counts for `\b` and `^`.
     pub fn match_at(&self, text: &str, offset: usize) -> Option<usize> {
         let input = Input::new(text).range(offset..).anchored(Anchored::Yes);
-        self.regex.search_half(&input).map(|found| found.offset())
+        let end = self.regex.search_half(&input)?.offset();
+        let longest = self.longest.as_ref().filter(|_| end == offset);
+        Some(longest.and_then(|it| it.search_half(&input)).map_or(end, |found| found.offset()))
     }
 
     pub fn is_found_in(&self, text: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt;
 
-use crate::definitions::{Definition, Definitions, Meaning, Tokens, Words, key_of};
+use crate::definitions::{Definition, Definitions, Meaning, Tokens, Words, key_of, nearest};
 use crate::syntax::{Expression, Production};
 use crate::{Grammar, Layer, Location, Reserved, rules};
 
@@ -17,6 +17,8 @@ pub struct Review {
     pub warnings: Vec<Warning>,
     /// The parts of its blocks that no text is checked against, in order.
     pub unread: Vec<Unread>,
+    /// The names of `tokens` and `layout` that no production has, each with the one it resembles.
+    pub misspelt: Vec<(String, String)>,
 }
 
 /// A fault in the productions. It displays as its message.
@@ -118,6 +120,7 @@ pub fn review(grammar: &Grammar, further_starts: &[String]) -> Review {
     let strays = strays.map(|it| Unread { location: it.clone(), kind: UnreadKind::Stray });
     Review {
         warnings: Vec::from_iter(warnings),
+        misspelt: misspelt_tokens(grammar),
         unread: Vec::from_iter(BTreeSet::from_iter(unreached.chain(strays))),
     }
 }
@@ -173,6 +176,26 @@ impl<'a> Gaps<'a> {
             WarningKind::Undefined { name: name.to_owned(), nearest }
         })
     }
+}
+
+fn misspelt_tokens(grammar: &Grammar) -> Vec<(String, String)> {
+    let mut written = BTreeSet::new();
+    for (_, production) in grammar.productions() {
+        written.insert(production.name.as_str());
+        let parts = production.branches.iter().flat_map(|branch| branch.expression.parts());
+        written.extend(parts.filter_map(|part| match part {
+            Expression::Name { name, .. } => Some(name.as_str()),
+            _ => None,
+        }));
+    }
+    let (tokens, has_abnf) = (grammar.settings.token_names(), !grammar.core_rules.is_empty());
+    let is_written = |name: &str| {
+        written.contains(name)
+            || (has_abnf && written.iter().any(|it| it.eq_ignore_ascii_case(name)))
+    };
+    let others = || written.iter().copied().filter(|name| !tokens.contains(name));
+    let idle = tokens.iter().filter(|name| !is_written(name));
+    idle.filter_map(|name| Some(((*name).to_owned(), nearest(name, others())?))).collect()
 }
 
 /// The productions that replace a different one of their own layer.

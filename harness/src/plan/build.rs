@@ -110,7 +110,7 @@ impl Plan {
         }
         plan.problems.extend(shared.problems());
         plan.remove_side_files_from_ledger();
-        let grammar_inputs = grammars.hand_over(&mut plan, options, is_whole);
+        let grammar_inputs = grammars.hand_over(&mut plan, (options, config), is_whole);
         plan.unread.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
         let with_cases = plan.documents.iter().filter(|it| !it.cases.is_empty());
         let mut assignments = with_cases.flat_map(|document| &document.assignments);

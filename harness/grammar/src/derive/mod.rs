@@ -68,8 +68,15 @@ impl Deriver {
             |it: &Choice| rules.is_top_level(*it) && rules.alternative_of(*it) == Some(alternative);
         let mut choices = Vec::from_iter(rules.all_choices().filter(is_it));
         choices.sort_by_key(|choice| self.costs.of_text_with(rules, *choice));
-        let mut found = choices.iter().filter_map(|&choice| self.aimed(&Aim::at(choice), 0));
-        found.next().map(|derivation| derivation.text)
+        // Where a tree breaks a difference, its text may still be accepted in another way.
+        choices.into_iter().find_map(|choice| {
+            let mut texts = (0..4).map_while(|seed| Some(self.aimed(&Aim::at(choice), seed)?.text));
+            texts.find(|content| {
+                let text = Text { content, is_fenced: false };
+                let traced = within_limits(|limits| self.recogniser.trace(text, limits));
+                traced.is_ok_and(|it| it.is_some_and(|choices| choices.contains(&choice)))
+            })
+        })
     }
 
     /// Each choice alone, and then each pair: a choice at a place that can consist of it, as an

@@ -72,6 +72,10 @@ impl Position {
         !matches!(self.line, LineState::Begun | LineState::Fresh)
     }
 
+    pub fn is_in_brackets(self) -> bool {
+        self.brackets > 0
+    }
+
     pub fn is_outermost(self) -> bool {
         self.indent.0 == 0 && !self.awaits_layout()
     }

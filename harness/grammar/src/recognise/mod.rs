@@ -6,6 +6,7 @@
 mod budget;
 mod contexts;
 mod earley;
+mod hints;
 mod layout;
 mod predictions;
 mod rejection;

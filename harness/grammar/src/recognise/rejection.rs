@@ -9,7 +9,7 @@ use super::contexts::{ContextId, Item};
 use super::earley::{Parser, Reach};
 use crate::Location;
 use crate::pattern::is_word_character;
-use crate::rules::{Level, Slot, Symbol, TerminalId, quoted};
+use crate::rules::{Slot, Symbol, quoted};
 
 /// How many productions in progress are named.
 const MOST_PRODUCTIONS: usize = 4;
@@ -53,40 +53,11 @@ impl Parser<'_> {
             offset,
             line: count(before.matches('\n').count()),
             column: count(before.chars().rev().take_while(|it| *it != '\n').count()),
-            hint: self.hint(reach, &terminals)?,
+            hint: self.hint(reach.last, &terminals)?,
             in_progress: self.in_progress(reach)?,
             found,
             expected,
         })
-    }
-
-    fn hint(
-        &mut self,
-        reach: &Reach,
-        terminals: &BTreeSet<TerminalId>,
-    ) -> Result<Option<String>, GaveUp> {
-        let (rules, at) = (self.rules, reach.last);
-        if let Some(fault) = at.indentation_fault() {
-            return Ok(Some(fault.to_owned()));
-        }
-        for terminal in terminals.iter().map(|id| rules.terminal(*id)) {
-            let Some(end) = self.end_of_match(terminal, at)? else { continue };
-            let word = &self.text.content[at.offset..end];
-            if self.is_reserved(terminal, word) {
-                return Ok(Some(format!("`{word}` is reserved, so it is no {}", terminal.shown)));
-            }
-        }
-        let is_blank = self.text.content[at.offset..].starts_with([' ', '\t', '\r', '\n']);
-        let matches_blanks = || {
-            let outside = rules.terminals().filter(|(_, it)| it.level == Level::Outside);
-            let mut written = outside.filter(|(_, it)| it.spelt.is_none());
-            written.any(|(_, it)| it.first_bytes.contains(b' ') && !it.first_bytes.contains(0))
-        };
-        Ok((is_blank && rules.skip.is_none() && !matches_blanks()).then(|| {
-            "the grammar is read character by character; to let white space stand between \
-             terminals, give it a setting such as `skip: '\\s+'`"
-                .to_owned()
-        }))
     }
 
     /// The productions that have matched some text and want more, and those around them.

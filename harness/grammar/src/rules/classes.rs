@@ -23,13 +23,15 @@ pub fn as_class(
     expression: &Expression,
     level: Level,
 ) -> Option<ClassUnicode> {
-    Search { definitions, level, parts_left: MOST_PARTS }.class(expression)
+    Search { definitions, level, parts_left: MOST_PARTS, is_excepted: false }.class(expression)
 }
 
 struct Search<'a> {
     definitions: &'a Definitions<'a>,
     level: Level,
     parts_left: u32,
+    /// It is in the `b` of an `a - b`.
+    is_excepted: bool,
 }
 
 impl Search<'_> {
@@ -46,7 +48,9 @@ impl Search<'_> {
             Expression::Choice(items) => self.union(items.iter()),
             Expression::Except { item, except } => {
                 let mut class = self.class(item)?;
+                let was_excepted = std::mem::replace(&mut self.is_excepted, true);
                 class.difference(&self.class(except)?);
+                self.is_excepted = was_excepted;
                 Some(class)
             }
             Expression::Name { name, arguments, .. } if arguments.is_empty() => {
@@ -55,7 +59,9 @@ impl Search<'_> {
                 };
                 let definition = &self.definitions.all[index];
                 let is_token = self.level == Level::Outside && self.definitions.is_token(index);
-                let is_plain = definition.head().parameters.is_empty() && !is_token;
+                // As a class, it could not tell which of its alternatives a text uses.
+                let is_fork = !self.is_excepted && definition.branches().nth(1).is_some();
+                let is_plain = definition.head().parameters.is_empty() && !is_token && !is_fork;
                 is_plain.then(|| self.union(definition.branches().map(|it| &it.expression)))?
             }
             _ => None,

@@ -45,6 +45,15 @@ fn each_alternative_gets_a_short_example_that_avoids_reserved_words() {
 }
 
 #[test]
+fn an_example_for_a_difference_really_uses_it() {
+    let it = recogniser("s = 'a' | letter - 'a'\nletter = 'a' | 'b'", Default::default());
+    let deriver = Deriver::new(it.clone());
+    let examples = Vec::from_iter(it.alternatives().into_iter().map(|it| deriver.example(it)));
+    let examples = Vec::from_iter(examples.iter().map(Option::as_deref));
+    assert_eq!(examples, [Some("a"), Some("b"), None, Some("b")]);
+}
+
+#[test]
 fn a_random_text_avoids_choices_and_shrinks_to_the_smallest() {
     let it = recogniser(CALLS, spaced(&[("NAME", "[a-z]+")]));
     let is_question =

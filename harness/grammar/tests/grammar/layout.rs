@@ -57,3 +57,9 @@ fn a_derived_text_is_indented() {
     let block = it.alternatives().into_iter().find(|it| it.text.starts_with("'when'")).unwrap();
     assert_eq!(Deriver::new(it.clone()).example(block).unwrap(), "when x :\n    x\n");
 }
+
+#[test]
+fn a_line_end_that_is_wanted_inside_brackets_is_explained() {
+    let it = recogniser("s = '{' NEWLINE NAME '}'", settings(" +"));
+    assert!(rejection(&it, "{\n  a }").hint.unwrap().contains("inside brackets does not count"));
+}

@@ -121,6 +121,10 @@ fn the_start_is_the_first_production_that_no_other_uses() {
     let start = |text: &str| recogniser(text, spaced(&[])).starts().to_vec();
     assert_eq!(start("REMARK = ';'\nitem = 'a'\nlist = item | list item\nspare = 'b'"), ["list"]);
     assert_eq!(start("sum = term '+' term\nterm = '1' | '(' sum ')'"), ["sum"]);
+    assert_eq!(
+        start("one = '1'\nsum = term '+' term\nterm = one | '(' sum ')'\nnote = '#'"),
+        ["sum"]
+    );
 }
 
 #[test]
@@ -158,4 +162,27 @@ fn a_rejection_at_a_space_says_that_nothing_is_skipped() {
     let it = rejection(&recogniser("s = 'a' 'b'", Settings::default()), "a b");
     assert_eq!(it.to_string(), "found a space, but expected `b`");
     assert!(it.hint.unwrap().contains("skip:"));
+}
+
+#[test]
+fn a_rejection_says_why_a_terminal_that_nearly_matches_does_not() {
+    let hint = |grammar: &str, text: &str| rejection(&recogniser(grammar, spaced(&[])), text).hint;
+    let in_token = hint("s = LINE\nLINE = 'say' '1'", "say 1").unwrap();
+    assert!(in_token.starts_with("LINE is a token") && in_token.contains("at a space after `say`"));
+    assert!(
+        hint("s = '0x' 'f'", "0xf").unwrap().starts_with("`0x` does not match before a letter")
+    );
+    assert_eq!(rejection(&recogniser("s = 'a' 'b'", Settings::default()), "a\n").hint, None);
+}
+
+#[test]
+fn a_skip_that_can_match_nothing_still_has_all_its_alternatives() {
+    let settings = Settings { skip: Some(r"\s*|#.*".to_owned()), ..Settings::default() };
+    check(&recogniser("s = 'p' 'q'", settings), &["p #c\n q"], &["p #q"]);
+}
+
+#[test]
+fn what_is_skipped_before_a_difference_is_a_part_of_its_text() {
+    let it = recogniser("s = 'a' ('!' - (' ' '!'))", spaced(&[]));
+    check(&it, &["a!", " a! "], &["a !"]);
 }

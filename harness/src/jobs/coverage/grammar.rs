@@ -209,7 +209,8 @@ impl Display for GrammarCoverage {
             }
         }
         let (gap, noun) = (if used < total { "\n" } else { "" }, plural(total, "alternative"));
-        writeln!(f, "{gap}{percent} covered: {used} of {total} {noun} have a case")?;
+        let verb = if total == 1 { "has" } else { "have" };
+        writeln!(f, "{gap}{percent} covered: {used} of {total} {noun} {verb} a case")?;
         match self.rejected {
             0 => Ok(()),
             count => writeln!(

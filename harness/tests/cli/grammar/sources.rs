@@ -64,6 +64,14 @@ fn an_untagged_block_that_could_be_code_counts_if_the_grammar_needs_it() {
 }
 
 #[test]
+fn a_token_that_misses_its_production_by_a_slip_draws_a_warning() {
+    let project = with_keys("{from: g.md, tokens: {lettre: 'b', SPARE: 'c'}}");
+    let run = project.file("g.md", ebnf("word = letter ;\nletter = 'a' ;\n")).run("");
+    assert_eq!(run.stderr.matches("warning").count(), 1, "{}", run.stderr);
+    run.says("no production has the token `lettre`; did you mean `letter`?");
+}
+
+#[test]
 fn an_include_is_read_at_its_own_lines() {
     let project = with_keys("g.md")
         .file("g.md", ebnf("{{#include rules.txt}}\n"))

@@ -109,7 +109,12 @@ impl Grammars {
     /// have been selected yet. Only a `whole` plan gets warnings, since it knows every `start=`.
     ///
     /// Returns the files beside the plan's documents that the grammars depend on.
-    pub fn hand_over(self, plan: &mut Plan, options: &Options, is_whole: bool) -> Vec<Dependency> {
+    pub fn hand_over(
+        self,
+        plan: &mut Plan,
+        (options, config): (&Options, &Config),
+        is_whole: bool,
+    ) -> Vec<Dependency> {
         let mut problems = self.problems.clone();
         let mut unread = BTreeMap::new();
         for read in &self.all {
@@ -126,6 +131,12 @@ impl Grammars {
             problems.extend(review.warnings.iter().map(|warning| {
                 let Location { path, line } = &warning.location;
                 Problem::warning(warning.to_string()).in_file(path).at(*line)
+            }));
+            problems.extend(review.misspelt.iter().map(|(token, near)| {
+                let message =
+                    format!("no production has the token `{token}`; did you mean `{near}`?");
+                let name = &plan.implementations[read.implementation].name;
+                config.place_in_grammar(name, "tokens", Problem::warning(message))
             }));
             for entry in &review.unread {
                 let key = (entry.location.clone(), entry.to_string());
