@@ -17,6 +17,22 @@ failures:
     path: diagnostics.md
     lang: brim
     content: 652797997703810c-a7eed994-716bee08
+  cases.grammar::what-reads-as-an-arm::after-a-name-in-parentheses:
+    verdict: fail
+    how:
+    - accepted
+    reason: No production prefers an arm to the body of a function
+    path: grammar.md
+    lang: brim
+    content: c958d1b3febbcdc1-a7eed994-d9db5d38
+  cases.grammar::what-reads-as-an-arm::under-another-arm:
+    verdict: fail
+    how:
+    - accepted
+    reason: No production compares the columns of arms
+    path: grammar.md
+    lang: brim
+    content: 6188f311b6f491fa-a7eed994-16ef0f92
   cases.hints::arms-out-of-line::arm-to-the-left:
     verdict: fail
     how:
@@ -57,6 +73,14 @@ failures:
     path: ../../spec/brim/integers.md
     lang: brim
     content: 1f5e8520750e53ca-a7eed994-63b95896
+  core.match::layout::arm-where-a-body-is-due:
+    verdict: fail
+    how:
+    - accepted
+    reason: No production compares the columns of arms
+    path: ../../spec/brim/match.md
+    lang: brim
+    content: c3d468f5a887bd59-a7eed994-29928a44
   core.union-plus-and-amp::a-space-in-the-sigil::split-after-a-name:
     verdict: fail
     how:
