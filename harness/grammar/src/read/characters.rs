@@ -33,6 +33,11 @@ pub fn literal(line: &str) -> Option<(String, usize)> {
         rest.is_empty()
             || rest.starts_with(|it: char| it.is_whitespace() || ")]}|,;.*+?".contains(it))
     });
+    // Older manuals write `a´ for a literal.
+    if let Some((text, _)) = inside.split_once('´').filter(|it| open == '`' && !it.0.contains('`'))
+    {
+        return Some((text.to_owned(), 1 + text.len() + '´'.len_utf8()));
+    }
     if open == '`' || is_lone_backslash {
         return raw();
     }

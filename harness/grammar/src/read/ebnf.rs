@@ -1,8 +1,8 @@
 //! Cuts BNF and EBNF into tokens, by the guessed [`Style`].
 
-use super::characters;
 use super::style::Style;
-use super::token::{Cursor, Kind, Token, span};
+use super::token::{Cursor, Kind, LONGEST_TOKEN, Token, span};
+use super::{bare, characters, generators};
 
 /// The longer of two that start alike comes first.
 pub const SIGNS: [&str; 10] = ["::=", ":=", "->", "<-", "|=", "→", "⟶", "←", "=", ":"];
@@ -26,16 +26,16 @@ pub fn tokens<'t>(text: &'t str, first_line: u32, style: &Style) -> Vec<Token<'t
         if !lexer.pass_comment() {
             let (kind, length) = lexer.token(first).unwrap_or((Kind::Unknown, first.len_utf8()));
             let is_end = kind == Kind::Semicolon;
+            let is_first = lexer.cursor.is_first_on_line();
             lexer.cursor.push(kind, length);
-            // In some notations a semicolon starts a comment.
-            if is_end && !starts_with_head(lexer.cursor.rest_of_line()) && !lexer.opens_comment() {
+            if is_end && lexer.is_after_comment_mark(is_first) {
                 lexer.cursor.pass_line();
             }
         }
     }
     let mut tokens = lexer.cursor.tokens;
     if style.has_bare_signs {
-        make_parentheses_literal(&mut tokens);
+        bare::make_brackets_literal(&mut tokens);
     }
     tokens
 }
@@ -49,8 +49,26 @@ fn starts_with_head(text: &str) -> bool {
 }
 
 impl Lexer<'_, '_> {
-    fn opens_comment(&self) -> bool {
-        BLOCK_COMMENTS.iter().any(|it| self.cursor.rest_of_line().trim_start().starts_with(it.0))
+    /// Whether the semicolon before this place starts a comment, as it does in some notations.
+    fn is_after_comment_mark(&self, is_first_on_line: bool) -> bool {
+        let rest = self.cursor.rest_of_line();
+        let is_code = BLOCK_COMMENTS.iter().any(|it| rest.trim_start().starts_with(it.0))
+            || (starts_with_head(rest) && !is_first_on_line);
+        !is_code && !self.style.has_final_semicolons
+    }
+
+    /// Whether the semicolon with which the line starts stands between terms, as in `a ; b`.
+    fn is_between_terms(&self, line: &str) -> bool {
+        let is_term = |word: &str| {
+            let name = word.trim_matches(|it: char| !it.is_alphanumeric() && it != '_');
+            self.style.names.contains(name) || name.is_empty() || word.starts_with(['\'', '"'])
+        };
+        self.cursor.is_near_last()
+            && !self.cursor.is_first_on_line()
+            && !starts_with_head(&line[1..])
+            && line[1..].contains(char::is_alphabetic)
+            && !line.contains(['#', '*', '/'])
+            && line[1..].split_whitespace().all(is_term)
     }
 
     /// Passes over a comment, if one starts here.
@@ -60,7 +78,7 @@ impl Lexer<'_, '_> {
             let Some(inside) = rest.strip_prefix(open).filter(|_| !self.is_unclosed[index]) else {
                 continue;
             };
-            match inside.find(close).map(|end| end + 4) {
+            match inside.find(close).map(|end| with_nested(rest, end + 4)) {
                 Some(length) if matches!(self.cursor.last(), Some(Kind::Sign | Kind::Bar)) => {
                     self.cursor.push(Kind::Remark, length);
                 }
@@ -79,7 +97,7 @@ impl Lexer<'_, '_> {
         };
         if is_line_comment {
             self.cursor.pass_line();
-        } else if let Some(length) = self.label(line) {
+        } else if let Some(length) = self.label(line).or_else(|| self.mark(line)) {
             self.cursor.pass(length);
         } else {
             return false;
@@ -94,7 +112,22 @@ impl Lexer<'_, '_> {
             && self.cursor.is_first_on_line()
             && starts_with_head(after);
         let is_constraint = CONSTRAINTS.iter().any(|it| inside.trim_start().starts_with(it));
-        (is_number || is_constraint).then_some(inside.len() + 2)
+        let is_footnote = self.style.habits.lists_members && inside.starts_with('^');
+        (is_number || is_constraint || is_footnote).then_some(inside.len() + 2)
+    }
+
+    /// The length of a mark for a tool, which has no bearing on what is matched.
+    fn mark(&self, line: &str) -> Option<usize> {
+        let is_first = self.cursor.is_first_on_line();
+        if is_first && line.starts_with("@root ") {
+            return Some("@root".len());
+        }
+        // Among productions that have a colon, `NAME=` at the margin still starts one.
+        let is_at_margin = self.cursor.is_at_margin() && !line.starts_with(['?', '!']);
+        let has_marks = self.style.sign == ":" && !self.style.has_bare_signs && !is_at_margin;
+        let label = generators::spaced_label(line, |it| self.style.names.contains(it));
+        let label = label.filter(|_| !is_first && self.style.has_final_semicolons);
+        generators::mark(line, is_first).or(label).filter(|_| has_marks)
     }
 
     /// Whether a term may start here, so that `?` and `/` are no operators.
@@ -106,13 +139,14 @@ impl Lexer<'_, '_> {
     fn token(&mut self, first: char) -> Option<(Kind, usize)> {
         let line = self.cursor.rest_of_line();
         if self.style.has_bare_signs
-            && let Some(found) = self.bare_sign(line)
+            && let Some(found) = bare::sign(&self.cursor, self.style)
         {
             return Some(found);
         }
         if let Some(sign) = SIGNS.iter().find(|sign| line.starts_with(**sign)) {
             self.arguments = 0;
-            return Some((Kind::Sign, sign.len()));
+            let kind = if self.repeats_sign(sign) { Kind::Bar } else { Kind::Sign };
+            return Some((kind, sign.len()));
         }
         if let Some((character, length)) = characters::code(line) {
             return Some((Kind::literal(character, false), length));
@@ -120,7 +154,12 @@ impl Lexer<'_, '_> {
         let kind = match first {
             _ if characters::closing_quote(first).is_some() => {
                 let (text, length) = characters::literal(line)?;
-                return Some((Kind::literal(text, false), length));
+                // Lark writes `"select"i`.
+                let is_caseless =
+                    line[length..].split(|it: char| !it.is_alphanumeric() && it != '_').next()
+                        == Some("i")
+                        && !self.style.names.contains("i");
+                return Some((Kind::literal(text, is_caseless), length + usize::from(is_caseless)));
             }
             '<' if self.cursor.touches_last()
                 && !self.style.is_angled
@@ -135,15 +174,29 @@ impl Lexer<'_, '_> {
             }
             '<' | '⟨' => return self.angled(line, first),
             '[' if let Some(inside) = self.style.class_at(line) => {
-                return Some((
-                    characters::class(inside).map_or(Kind::Unknown, Kind::Class),
-                    inside.len() + 2,
-                ));
+                // `[^NEWLINE]` is no list of letters.
+                let is_name = |it: &str| it.len() > 1 && self.style.names.contains(it);
+                let class = characters::class(inside)
+                    .filter(|_| !inside.strip_prefix('^').is_some_and(is_name));
+                return Some((class.map_or(Kind::Unknown, Kind::Class), inside.len() + 2));
             }
             '{' if let Some(found) = counts(line).filter(|_| self.cursor.touches_last()) => {
                 return Some(found);
             }
-            '?' if self.awaits_term() => return Some((Kind::Prose, line[1..].find('?')? + 2)),
+            // Notations differ on whether `{1..6}` allows six.
+            '{' if let Some(length) = open_counts(line) => return Some((Kind::Unknown, length)),
+            '{' if self.style.habits.has_actions && self.style.braces.is_none() => {
+                return Some((Kind::Unknown, generators::action(self.cursor.rest())?));
+            }
+            ';' if self.is_between_terms(line) => {
+                let kind =
+                    if self.style.is_angled { Kind::literal(first, false) } else { Kind::Unknown };
+                return Some((kind, 1));
+            }
+            '/' if self.style.habits.has_bars && self.regex(line).is_none() => return None,
+            '?' if self.awaits_term() || self.starts_prose(line) => {
+                return Some((Kind::Prose, line[1..].find('?')? + 2));
+            }
             '/' if let Some(length) = self.regex(line) => return Some((Kind::Prose, length)),
             '.' if line.starts_with("..") => {
                 let length = if line[2..].starts_with(['.', '=']) { 3 } else { 2 };
@@ -170,27 +223,27 @@ impl Lexer<'_, '_> {
         Some((kind, first.len_utf8()))
     }
 
-    /// A terminal of signs that has no quotes, as the `:=` in `<assign> ::= <name> := <value>`.
-    fn bare_sign(&self, line: &str) -> Option<(Kind, usize)> {
-        let follows_head = self.cursor.tokens.last().is_some_and(|last| {
-            last.indent.is_some()
-                && matches!(last.kind, Kind::Name(_))
-                && line.starts_with(&self.style.sign)
-        });
-        let is_postfix = line.starts_with(['*', '+', '?'])
-            && self.cursor.touches_last()
-            && matches!(self.cursor.last(), Some(Kind::Name(_) | Kind::Close(_)))
-            && !line[1..].starts_with('<');
-        if follows_head || is_postfix || line.starts_with("...") {
-            return None;
-        }
-        let is_end = |(at, it): &(usize, char)| match it {
-            '<' => line[at + 1..].starts_with(char::is_alphabetic),
-            '|' => !line.starts_with("||") || *at > 1,
-            _ => !it.is_ascii_punctuation() || "()[]{}".contains(*it),
-        };
-        let length = line.char_indices().find(is_end).map_or(line.len(), |(at, _)| at);
-        (length > 0).then(|| (Kind::literal(&line[..length], false), length))
+    /// Whether a sign starts its line to add an alternative, under a line that has one already.
+    fn repeats_sign(&self, sign: &str) -> bool {
+        let start = self
+            .cursor
+            .tokens
+            .iter()
+            .rev()
+            .take(100)
+            .find(|it| it.indent.is_some() || it.kind == Kind::Sign);
+        sign == "::="
+            && self.cursor.is_first_on_line()
+            && start.is_some_and(|it| matches!(it.kind, Kind::Sign | Kind::Bar))
+    }
+
+    /// Whether a `?` after a term opens prose, as in `'a' ? any letter ?`.
+    fn starts_prose(&self, line: &str) -> bool {
+        let first_word = line[1..].split_once('?').and_then(|it| it.0.split_whitespace().next());
+        !self.cursor.touches_last()
+            && first_word.is_some_and(|word| {
+                word.chars().all(char::is_alphabetic) && !self.style.names.contains(word)
+            })
     }
 
     /// `<name>`, or prose such as `<any character>`.
@@ -211,18 +264,30 @@ impl Lexer<'_, '_> {
 
     /// The length of a regex between slashes.
     fn regex(&self, line: &str) -> Option<usize> {
-        let end = line[1..].rfind('/').filter(|_| !line[1..].starts_with(' '))?;
-        self.awaits_term().then_some(end + 2)
+        let mut is_escaped = false;
+        let end = line[1..].find(|it: char| {
+            let was_escaped = std::mem::replace(&mut is_escaped, false);
+            is_escaped = it == '\\' && !was_escaped;
+            it == '/' && !was_escaped
+        });
+        let end = end.filter(|_| !line[1..].starts_with(' '))? + 2;
+        let flags = span(&line[end..], |it| "imsux".contains(it));
+        let is_apart =
+            !self.cursor.touches_last() && (self.style.habits.has_bars || self.style.sign == ":");
+        (self.awaits_term() || is_apart).then_some(end + flags)
     }
 
     /// `3 *` before a term, or a number that has no quotes.
     fn number(&self, line: &str) -> (Kind, usize) {
         let (digits, rest) = line.split_at(span(line, char::is_alphanumeric));
         match (digits.parse(), rest.trim_start().strip_prefix('*')) {
-            _ if self.style.is_angled => (Kind::literal(digits, false), digits.len()),
+            _ if self.style.is_angled || self.style.has_bare_signs => {
+                (Kind::literal(digits, false), digits.len())
+            }
             (Ok(count), Some(after)) => {
                 (Kind::Prefix(count, Some(count)), line.len() - after.len())
             }
+            (Ok(_), None) if digits.len() == 1 => (Kind::literal(digits, false), 1),
             _ => (Kind::Unknown, digits.len()),
         }
     }
@@ -254,11 +319,26 @@ impl Lexer<'_, '_> {
     }
 }
 
-/// `{2}`, `{2,}` or `{2,4}`.
+/// The length of a comment whose first end comes after `length` bytes. ISO's comments may nest.
+fn with_nested(text: &str, mut length: usize) -> usize {
+    let mut inner = &text[2..length - 2];
+    while text.starts_with("(*") && inner.contains("(*") {
+        let rest = &text[length..];
+        match rest[..rest.floor_char_boundary(LONGEST_TOKEN)].split_once("*)") {
+            Some((more, _)) if !more.contains('=') => {
+                (inner, length) = (more, length + more.len() + 2)
+            }
+            _ => break,
+        }
+    }
+    length
+}
+
+/// `{2}`, `{2,}`, `{2,4}` or `{2..=4}`.
 fn counts(line: &str) -> Option<(Kind, usize)> {
     let (inside, _) = line[1..].split_once('}')?;
     let count = |text: &str| text.trim().parse::<u32>().ok();
-    let kind = match inside.split_once(',') {
+    let kind = match inside.split_once(',').or_else(|| inside.split_once("..=")) {
         None => Kind::Postfix(count(inside)?, count(inside)),
         Some((min, max)) if max.trim().is_empty() => Kind::Postfix(count(min)?, None),
         Some((min, max)) => Kind::Postfix(count(min)?, Some(count(max)?)),
@@ -266,29 +346,8 @@ fn counts(line: &str) -> Option<(Kind, usize)> {
     Some((kind, inside.len() + 2))
 }
 
-/// Where terminals have no quotes, parentheses are terminals too, unless they hold a bar or an
-/// operator follows them.
-fn make_parentheses_literal(tokens: &mut [Token<'_>]) {
-    let (mut open, mut groups) = (Vec::new(), vec![false; tokens.len()]);
-    for (index, token) in tokens.iter().enumerate() {
-        match token.kind {
-            Kind::Sign => open.clear(),
-            Kind::Open('(') => open.push((index, false)),
-            // In `( | )` the bar parts two terminals.
-            Kind::Bar if let Some((start, has_bar)) = open.last_mut() => {
-                *has_bar |= index > *start + 1
-            }
-            Kind::Close(')') if let Some((start, has_bar)) = open.pop() => {
-                let is_repeated =
-                    matches!(tokens.get(index + 1), Some(Token { kind: Kind::Postfix(..), .. }));
-                [groups[start], groups[index]] = [has_bar || is_repeated; 2];
-            }
-            _ => {}
-        }
-    }
-    for (token, _) in tokens.iter_mut().zip(groups).filter(|(_, is_group)| !is_group) {
-        if matches!(token.kind, Kind::Open('(') | Kind::Close(')')) {
-            token.kind = Kind::literal(token.text, false);
-        }
-    }
+/// The length of a count such as `{1..6}`.
+fn open_counts(line: &str) -> Option<usize> {
+    let inside = &line[1..][..span(&line[1..], |it| it.is_ascii_digit() || it == '.')];
+    (inside.contains("..") && line[1 + inside.len()..].starts_with('}')).then_some(inside.len() + 2)
 }

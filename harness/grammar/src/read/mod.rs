@@ -2,10 +2,14 @@
 //!
 //! `style` guesses the notation from all fragments together. `ebnf` or `abnf` cuts a fragment into
 //! tokens, `statements` finds the productions among those, and `parser` reads each of them.
+//! `habits` adds the guesses that need tokens; `bare` and `generators` serve `ebnf`.
 
 mod abnf;
+mod bare;
 mod characters;
 mod ebnf;
+mod generators;
+mod habits;
 mod parser;
 mod statements;
 mod style;

@@ -1,5 +1,6 @@
 //! Reads the tokens of one production. What it does not understand matches nothing.
 
+use super::habits::{Dot, is_keyword};
 use super::statements::{MOST_WORDS, Statement};
 use super::style::Style;
 use super::token::{Kind, Token};
@@ -18,16 +19,18 @@ struct Parser<'a> {
     at: usize,
     style: &'a Style,
     parameters: &'a [String],
+    is_abnf: bool,
     depth: u32,
     /// The current alternative has a bracket with no partner, or nests too deeply.
     is_broken: bool,
 }
 
 pub fn production(statement: &Statement<'_>, fragment: &Fragment, style: &Style) -> Production {
-    let Statement { body: tokens, parameters, .. } = statement;
-    let mut parser = Parser { tokens, at: 0, style, parameters, depth: 0, is_broken: false };
-    // A first bar only lines the alternatives up, but in yacc's `list : | list item`.
-    if tokens.first().is_some_and(|it| it.indent.is_some() || statement.sign != ":") {
+    let is_abnf = fragment.is_abnf || style.is_abnf;
+    let (tokens, parameters) = (&*statement.with_bars(style), &statement.parameters);
+    let mut parser =
+        Parser { tokens, at: 0, style, parameters, is_abnf, depth: 0, is_broken: false };
+    if !statement.starts_with_empty() {
         parser.eat(&Kind::Bar);
     }
     let mut branches: Vec<Branch> = Vec::new();
@@ -35,7 +38,7 @@ pub fn production(statement: &Statement<'_>, fragment: &Fragment, style: &Style)
         let start = parser.at;
         let mut expression = parser.branch();
         let line = tokens.get(start).or(tokens.last()).map_or(statement.line, |it| it.line);
-        if tokens.is_empty() && !statement.is_terminated {
+        if tokens.is_empty() && statement.terminator.is_none() {
             let text = format!("{} {}", statement.name, statement.sign);
             expression = Expression::Unreadable { text, line: Line(line) };
         }
@@ -58,7 +61,7 @@ pub fn production(statement: &Statement<'_>, fragment: &Fragment, style: &Style)
         branches,
         location: Location { line: statement.line, ..fragment.start.clone() },
         is_increment: matches!(statement.sign, "=/" | "|="),
-        is_abnf: fragment.is_abnf || style.is_abnf,
+        is_abnf,
     }
 }
 
@@ -102,7 +105,9 @@ impl<'a> Parser<'a> {
             match token.kind {
                 Kind::Bar | Kind::Close(_) => break,
                 Kind::Comma if is_argument => break,
-                Kind::Comma | Kind::Semicolon => self.at += 1,
+                // The comma of `{ , item }` parts nothing, so it is a terminal without its quotes.
+                Kind::Comma if !items.is_empty() => self.at += 1,
+                Kind::Semicolon => self.at += 1,
                 Kind::Remark => (self.at, remark) = (self.at + 1, Some(token)),
                 _ => items.push(self.difference()),
             }
@@ -127,7 +132,7 @@ impl<'a> Parser<'a> {
                 item => {
                     let except = self.term();
                     // Nobody writes `'a' - 'z'` for `'a'`.
-                    range(&item, &except).unwrap_or_else(|| except_of(item, except))
+                    range(&item, &except).unwrap_or_else(|| self.except(item, except, start))
                 }
             };
         }
@@ -151,6 +156,25 @@ impl<'a> Parser<'a> {
             }
             _ => self.primary(),
         };
+        // Python writes a list with commas as `','.item+`.
+        if let [before, dot, next, ..] = &self.tokens[self.at.saturating_sub(1)..]
+            && dot.kind == Kind::Dot
+            && dot.touches(before)
+            && next.touches(dot)
+            && matches!(next.kind, Kind::Name(_) | Kind::Open(_))
+        {
+            self.at += 1;
+            let element = self.primary();
+            // The element is copied, so lists of lists would grow exponentially.
+            let is_flat =
+                self.tokens[start..self.at].iter().filter(|it| it.kind == Kind::Dot).count() == 1;
+            item = if self.eat(&Kind::Postfix(1, None)) && is_flat {
+                let more = repeat(Expression::Sequence(vec![item, element.clone()]), 0, None);
+                Expression::Sequence(vec![element, more])
+            } else {
+                self.unreadable(start)
+            };
+        }
         // `{a}+` and `[a]+` are one or more, whatever the brackets mean alone.
         let is_bracketed =
             matches!(self.tokens.get(start), Some(Token { kind: Kind::Open('{' | '['), .. }));
@@ -169,7 +193,10 @@ impl<'a> Parser<'a> {
             let is_lazy =
                 max == Some(1) && matches!(self.tokens[self.at - 1].kind, Kind::Postfix(_, None));
             self.at += 1;
-            item = if is_lazy { self.unreadable(start) } else { repeat(item, min, max) };
+            // An operator after what is not understood, as in `{ test() }?`, is not understood.
+            let is_unknown = matches!(item, Expression::Unreadable { .. });
+            item =
+                if is_lazy || is_unknown { self.unreadable(start) } else { repeat(item, min, max) };
         }
         self.depth = depth;
         item
@@ -197,8 +224,25 @@ impl<'a> Parser<'a> {
             Kind::Name(name) => self.name(name, Line(token.line)),
             Kind::Empty => Expression::Sequence(Vec::new()),
             Kind::Prose => prose(token),
-            Kind::Dot => any(),
-            Kind::Not if self.descend() => except_of(any(), self.primary()),
+            Kind::Dot if self.style.habits.dot != Dot::Terminator => any(),
+            Kind::Not
+                if self
+                    .tokens
+                    .get(self.at)
+                    .is_some_and(|it| it.touches(token) || it.text == "(")
+                    && self.descend() =>
+            {
+                let except = self.primary();
+                self.except(any(), except, start)
+            }
+            Kind::Open('[') if self.lists_members(start) => {
+                let members = match self.sequence(false) {
+                    Expression::Sequence(members) => members,
+                    member => vec![member],
+                };
+                self.is_broken |= members.is_empty() || !self.eat(&Kind::Close(']'));
+                Expression::Choice(members)
+            }
             Kind::Open(open @ ('(' | '[' | '{')) => {
                 let item = self.choice(false);
                 let close = if *open == '(' {
@@ -236,10 +280,14 @@ impl<'a> Parser<'a> {
             |name: &str| Expression::Name { name: name.to_owned(), arguments: vec![], line };
         match name.split_once('-') {
             _ if is_known(&name) => {}
-            Some((item, except)) if is_known(item) && is_known(except) && !self.style.is_abnf => {
+            Some((item, except)) if is_known(item) && is_known(except) && !self.is_abnf => {
                 return except_of(plain(item), plain(except));
             }
+            _ if self.is_abnf => {}
             _ if is_empty_word(&name) => return Expression::Sequence(Vec::new()),
+            _ if self.is_bare_terminal(&name) => {
+                return Expression::Literal { text: name, is_caseless: false };
+            }
             _ => {}
         }
         self.at += length;
@@ -249,6 +297,40 @@ impl<'a> Parser<'a> {
         }
         self.is_broken |= !arguments.is_empty() && !self.eat(&Kind::Close('>'));
         Expression::Name { name, arguments, line }
+    }
+
+    /// Whether a word that is not defined is a terminal without its quotes.
+    fn is_bare_terminal(&self, word: &str) -> bool {
+        let Style { is_angled, has_bare_signs, habits, .. } = self.style;
+        let is_letter = word.len() == 1 && word.starts_with(char::is_lowercase);
+        !is_angled
+            && (is_keyword(word) && habits.has_bare_keywords
+                || *has_bare_signs && (is_keyword(word) || is_letter))
+    }
+
+    /// Whether the `[` at `start` opens a list to choose from, as in `['a'-'z' '_']` and `~['a' b]`.
+    fn lists_members(&self, start: usize) -> bool {
+        let is_negated = start > 0 && self.tokens[start - 1].kind == Kind::Not;
+        let inside = self.tokens[start + 1..].windows(2).take(LONGEST_QUOTE);
+        let mut literals =
+            inside.take_while(|it| matches!(it[0].kind, Kind::Literal { .. } | Kind::Minus));
+        let has_range = literals.any(|it| it[1].kind == Kind::Minus && it[1].touches(&it[0]));
+        let is_guessed =
+            !self.is_abnf && matches!(self.style.brackets, None | Some(Brackets::Class));
+        is_guessed && (self.style.habits.lists_members || is_negated || has_range)
+    }
+
+    /// The difference that starts at `start`. Prose matches nothing, so to take it away would
+    /// accept too much.
+    fn except(&self, item: Expression, except: Expression, start: usize) -> Expression {
+        let is_gap = |it: &&Expression| {
+            matches!(it, Expression::Prose { .. } | Expression::Unreadable { .. })
+        };
+        if except.parts().iter().any(is_gap) {
+            self.unreadable(start)
+        } else {
+            except_of(item, except)
+        }
     }
 
     /// Goes one level deeper. If that is too deep, it gives up the rest of the production.

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::ebnf::SIGNS;
+use super::habits::{Habits, is_most};
 use super::token::{Kind, Token};
 use super::{abnf, characters, ebnf, statements};
 use crate::{Braces, Brackets, Fragment, Notation};
@@ -16,6 +17,12 @@ pub struct Style {
     pub is_angled: bool,
     /// Terminals such as `+` have no quotes.
     pub has_bare_signs: bool,
+    /// Each line under a name is an alternative, as in the standards of C and Java.
+    pub has_line_alternatives: bool,
+    /// Most semicolons end their lines, so none starts a comment.
+    pub has_final_semicolons: bool,
+    /// It is unknown during the first look at the text.
+    pub habits: Habits,
     /// Some name ends in a prime, as `E'` does.
     pub has_primes: bool,
     /// The commonest sign of definition.
@@ -50,18 +57,37 @@ impl Style {
             braces: notation.braces,
             ..Self::default()
         };
-        style.is_abnf = style.sign == "=" && *notation == Notation::default() && is_abnf(&guessed);
+        let is_beside_abnf = guessed.len() < fragments.len();
+        style.is_abnf = style.sign == "="
+            && *notation == Notation::default()
+            && is_abnf(&guessed, is_beside_abnf);
+        let ends_in = |end: char| lines().filter(|it| it.trim_end().ends_with(end)).count();
+        let starts_with_bar = |line: &str| line.trim_start().starts_with("| ");
+        style.has_line_alternatives = style.sign == ":"
+            && 2 * (ends_in(':') + lines().filter(|it| it.ends_with("one of")).count())
+                > heads.len()
+            && 2 * (ends_in(';') + ends_in('.')) <= ends_in(':')
+            && !lines().any(starts_with_bar);
+        let with_semicolons =
+            lines().filter(|it| it.contains(" ;") || it.starts_with(';') || it.ends_with(';'));
+        style.has_final_semicolons =
+            is_most(with_semicolons.map(|it| it.trim_end().ends_with(';')));
         let is_quoted = |line: &str| line.split_whitespace().any(is_quoted_word);
-        style.has_bare_signs = style.is_angled && !lines().any(is_quoted);
+        // A textbook writes `E → E + T`.
+        let is_textbook = matches!(&*style.sign, "->" | "→")
+            && lines().any(|line| [" + ", " * ", " = ", " ( "].iter().any(|it| line.contains(it)));
+        style.has_bare_signs = (style.is_angled || is_textbook || style.has_line_alternatives)
+            && !lines().any(is_quoted);
 
         let bare = heads.iter().filter(|(_, sign)| *sign == style.sign).map(|(name, _)| name);
         style.bare_names = bare.chain(tokens).map(|name| (*name).to_owned()).collect();
 
         let mut names = HashSet::from_iter(tokens.iter().map(|name| (*name).to_owned()));
         let (mut has_classes, mut has_options) = (false, false);
-        for fragment in fragments {
-            let tokens = style.tokens(fragment);
-            names.extend(statements::split(&tokens, &style).0.into_iter().map(|it| it.name));
+        let all = Vec::from_iter(fragments.iter().map(|fragment| style.tokens(fragment)));
+        let mut statements = Vec::new();
+        for tokens in &all {
+            statements.extend(statements::split(tokens, &style).0);
             has_classes |= tokens.iter().any(|it| matches!(it.kind, Kind::Class(_)));
             has_options |= tokens.windows(3).any(|it| {
                 let is_one_name =
@@ -69,8 +95,10 @@ impl Style {
                 it[0].kind == Kind::Open('[') && !is_one_name
             });
         }
+        names.extend(statements.iter().map(|it| it.name.clone()));
+        let habits = Habits::of(&all.concat(), &statements, &style.sign, &names);
         let has_spaced_names = names.iter().any(|name| name.contains(' '));
-        Self { names, has_spaced_names, has_classes, has_options, ..style }
+        Self { names, habits, has_spaced_names, has_classes, has_options, ..style }
     }
 
     pub fn tokens<'t>(&self, fragment: &'t Fragment) -> Vec<Token<'t>> {
@@ -99,6 +127,7 @@ impl Style {
     pub fn class_at<'t>(&self, line: &'t str) -> Option<&'t str> {
         let inside = characters::in_brackets(line)?;
         let is_class = match self.brackets {
+            _ if self.habits.lists_members => false,
             Some(Brackets::Class) => true,
             Some(Brackets::Option | Brackets::Group) => false,
             None => self.is_class(inside, line),
@@ -141,6 +170,8 @@ impl Style {
 /// The text before a line's sign of definition, and that sign, if the text could be a name.
 fn head_of(line: &str) -> Option<(&str, &'static str)> {
     let is_in_name = |it: char| it.is_alphanumeric() || "_-<>⟨⟩[], \t'′".contains(it);
+    // Lark writes `?name:` and `!name:`.
+    let line = line.trim_start_matches(['?', '!']);
     let mut within = line.char_indices().take(100);
     within
         .find_map(|(at, it)| match SIGNS.iter().find(|sign| line[at..].starts_with(**sign)) {
@@ -156,12 +187,22 @@ fn is_quoted_word(word: &str) -> bool {
     characters::literal(word).is_some_and(|(text, _)| !text.contains('<'))
 }
 
-/// Whether the fragments have no bar, and something that only ABNF has.
-fn is_abnf(fragments: &[&Fragment]) -> bool {
-    let mut is_shown = false;
+/// Whether the fragments have nothing that ABNF lacks, and something that only ABNF has, unless that `is_shown` by
+/// the fragments beside them.
+fn is_abnf(fragments: &[&Fragment], mut is_shown: bool) -> bool {
     for tokens in fragments.iter().map(|it| abnf::tokens(&it.text, 1)) {
         let unknown = tokens.iter().filter(|it| it.kind == Kind::Unknown).count();
-        if tokens.iter().any(|it| it.text == "|") || 20 * unknown > tokens.len() {
+        // Older RFCs have bars, but `1*` and `*(` as well.
+        let has_count = tokens.windows(3).any(|it| {
+            it[1].text.contains('*')
+                && matches!(
+                    (&it[1].kind, &it[2].kind),
+                    (Kind::Prefix(..), Kind::Name(_) | Kind::Open(_))
+                )
+                && it[2].touches(&it[1])
+                && !it[1].touches(&it[0])
+        });
+        if (tokens.iter().any(|it| it.text == "|") && !has_count) || 20 * unknown > tokens.len() {
             return false;
         }
         is_shown |= tokens.windows(3).any(|it| {

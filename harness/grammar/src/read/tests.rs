@@ -223,6 +223,107 @@ fn abnf_is_recognised_without_its_tag() {
 }
 
 #[test]
+fn taking_away_what_is_not_understood_accepts_nothing() {
+    check(
+        "s = t - <a keyword> | ~(t | $) | [^NL] | t { , t }\nt = 'a'\nNL = '\\n'",
+        &[
+            "1 s = BAD«t - <a keyword>» | BAD«~(t | $)» | BAD«[^NL]» | (t (BAD«,» t)*)",
+            r#"2 t = "a""#,
+            r#"3 NL = "\n""#,
+        ],
+    );
+}
+
+#[test]
+fn a_dot_ends_productions_or_is_any_character() {
+    check(
+        "s <- e / 'a'\ne <- '!' .\nt <- s",
+        &[r#"1 s = e | "a""#, r#"2 e = ("!" [\u{0}-\u{10ffff}])"#, "3 t = s"],
+    );
+    check(
+        "s = n . n | 0 .\nn = .\nt = s . This is only a remark\nu = t .",
+        &[r#"1 s = (n BAD«.» n) | "0""#, "2 n = ()", "3 t = s", "4 u = t", "3 stray"],
+    );
+}
+
+#[test]
+fn no_semicolon_hides_terms() {
+    check("s = t ; t\nt = 'a'\n; u = t", &["1 s = (t BAD«;» t)", r#"2 t = "a""#]);
+    check("<s> ::= \"a\" <s> ; <s> | \"b\"", &[r#"1 s = ("a" s ";" s) | "b""#]);
+    check(
+        "s = t; not read\nt = 'a'; (* a (* b *) c *)\nu = t;",
+        &["1 s = t", r#"2 t = "a""#, "3 u = t", "1 stray"],
+    );
+}
+
+#[test]
+fn a_production_without_a_terminator_ends_where_its_terms_do() {
+    check(
+        "s ::= t |\n\nu\nThese are not ordered at all\nt ::= 'a' u ::= 'b'\n  ::= 'c'\n  ::= 'd'",
+        &["1 s = t | u", r#"5 t = "a""#, r#"5 u = "b" | "c" | "d""#, "4 stray"],
+    );
+    check(
+        "s: 'a' t\nNote: these are not ordered\nt: 'b'",
+        &[r#"1 s = ("a" t)"#, r#"3 t = "b""#, "2 stray"],
+    );
+}
+
+#[test]
+fn a_first_bar_follows_an_empty_alternative_only_where_one_is_meant() {
+    check("s:\n  | 'a'\n  ;", &[r#"1 s = () | "a""#]);
+    check("s ::= | 'a'", &[r#"1 s = () | "a""#]);
+    check("s: | 'a' | ','.s+", &[r#"1 s = "a" | (s ("," s)*)"#]);
+    check("s ::= | 'a'\n  | 'b'", &[r#"1 s = "a" | "b""#]);
+}
+
+#[test]
+fn the_marks_of_parser_generators_are_passed_and_their_code_is_not() {
+    check(
+        "e : l = e '+'\n    r+=e # Sum\n  | {p()}? W | W { $$ = $1; } | '-' e %prec NEG ;\nW : ' ' -> channel(HIDDEN) ;",
+        &[r#"1 e = (e "+" e) | (BAD«{p()}?» W) | (W BAD«{ $$ = $1; }») | ("-" e)"#, r#"4 W = " ""#],
+    );
+    check(
+        "?s: \"a\"i /b\\// s -> pair\n  | /c/i | /d/\n%import common.WS\n!t: s",
+        &[r#"1 s = (i"a" PROSE«/b\//» s) | PROSE«/c/i» | PROSE«/d/»"#, "4 t = s", "3 stray"],
+    );
+    check("s = { \"a\" ~ s }", &[r#"1 s = BAD«{ "a" ~ s }»"#]);
+}
+
+#[test]
+fn brackets_can_list_members() {
+    check(
+        "@root S -> [`b` `B`] [`a`-`f` T]{1..=2}[^note]\nT -> `x`{1..6}",
+        &[r#"1 S = (("b" | "B") ([a-f] | T){1,Some(2)})"#, r#"2 T = ("x" BAD«{1..6}»)"#],
+    );
+    check("s = ['a'-'z' '_'] ['-']", &[r#"1 s = (([a-z] | "_") "-"?)"#]);
+}
+
+#[test]
+fn terminals_without_quotes_beside_plain_names() {
+    check(
+        "stat ::= ‘;’ | do stat end | while Name `=´ exp",
+        &[r#"1 stat = ";" | ("do" stat "end") | ("while" Name "=" exp)"#],
+    );
+    check(
+        "E → E + T | T\nT → ( E ) | a",
+        &[r#"1 E = (E "+" T) | T"#, r#"2 T = ("(" E ")") | "a""#],
+    );
+    check(
+        "S:\n  if ( Op ) S\n  Op : [S]\nOp: one of\n  + += up\n",
+        &[r#"1 S = ("if" "(" Op ")" S) | (Op ":" S?)"#, r#"4 Op = "+" | "+=" | "up""#],
+    );
+    check("<b> ::= { {<b>}* } | <b> [ <b> ]", &[r#"1 b = ("{" b** "}") | (b "[" b "]")"#]);
+}
+
+#[test]
+fn abnf_with_bars_or_beside_a_tagged_fragment() {
+    check("s = \"a\" *( s | \"b\" )", &[r#"1 s = (i"a" (s | i"b")*)"#]);
+    let fragments =
+        [fragment_of("s = t", "a.abnf", true), fragment_of("t = \"a\" DIGIT", "add", false)];
+    assert!(read(&fragments, &Notation::default(), &[])[1].productions[0].is_abnf);
+}
+
+#[test]
 fn a_block_of_code_or_settings_is_no_grammar() {
     let grammars = [
         "letter = 'a'..'z'",
@@ -245,6 +346,12 @@ fn a_block_of_code_or_settings_is_no_grammar() {
         "$ ls\na = b | c",
         "x = [1, 2]",
         "total = a + b",
+        "line = '-' * width",
+        "x = a if b else 'c'",
+        "error: expected ';' here",
+        "KeyError: no key 'a'",
+        "run: cat log | grep error",
+        "script: |\n  make",
         "'+' '-'",
         "",
     ];

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 /// The most bytes that are searched for the end of a literal, a class or a piece of prose. It keeps
 /// the time linear on a long line.
-const LONGEST_TOKEN: usize = 1000;
+pub const LONGEST_TOKEN: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -69,6 +69,20 @@ impl Kind {
 }
 
 impl Token<'_> {
+    /// Whether a term can end with it.
+    pub fn ends_term(&self) -> bool {
+        use Kind::{Class, Close, Empty, Literal, Name, Postfix, Prose};
+        matches!(
+            self.kind,
+            Name(_) | Literal { .. } | Class(_) | Empty | Prose | Close(_) | Postfix(..)
+        )
+    }
+
+    /// Whether more than one space parts it from `before`.
+    pub fn is_far_from(&self, before: &Self) -> bool {
+        before.offset + before.text.len() + 1 < self.offset
+    }
+
     /// Whether it follows `before` with nothing in between.
     pub fn touches(&self, before: &Self) -> bool {
         before.offset + before.text.len() == self.offset
@@ -104,6 +118,10 @@ impl<'t> Cursor<'t> {
         self.tokens.last().is_none_or(|last| last.offset < self.line_range.0)
     }
 
+    pub fn is_at_margin(&self) -> bool {
+        self.offset == self.line_range.0
+    }
+
     pub fn last(&self) -> Option<&Kind> {
         self.tokens.last().map(|token| &token.kind)
     }
@@ -111,6 +129,11 @@ impl<'t> Cursor<'t> {
     /// Whether the last token ends right here.
     pub fn touches_last(&self) -> bool {
         self.tokens.last().is_some_and(|last| last.offset + last.text.len() == self.offset)
+    }
+
+    /// Whether one space at most stands between the last token and this place.
+    pub fn is_near_last(&self) -> bool {
+        self.tokens.last().is_some_and(|last| last.offset + last.text.len() + 1 >= self.offset)
     }
 
     pub fn push(&mut self, kind: Kind, length: usize) {

@@ -4,10 +4,16 @@ use std::collections::{HashMap, HashSet};
 
 use super::statements::{self, Statement};
 use super::style::Style;
-use super::token::Kind;
+use super::token::{Kind, Token};
 use super::{fragment_of, parser};
 use crate::Notation;
 use crate::syntax::{Expression, Production};
+
+/// The words that stand between operands in code, as in `x = a if b else c`.
+const OPERATOR_WORDS: [&str; 9] = ["if", "for", "in", "is", "and", "or", "not", "new", "await"];
+/// The words with which a tool's message starts, as in `error: expected ';'`.
+const MESSAGE_WORDS: [&str; 8] =
+    ["error", "warning", "note", "help", "hint", "usage", "fatal", "panic"];
 
 /// A block that starts with something in the form of a production.
 struct Candidate {
@@ -53,7 +59,7 @@ impl Candidate {
             !parts(&productions[..1]).any(|it| matches!(it, Expression::Unreadable { .. }));
         let is_sure = matches!(first.sign, "::=" | "→")
             || style.is_angled
-            || (is_readable && all.iter().any(looks_like_syntax));
+            || (is_readable && all.iter().any(|it| looks_like_syntax(it, &style)));
         Some(Self { productions, is_sure })
     }
 
@@ -74,7 +80,7 @@ fn parts(productions: &[Production]) -> impl Iterator<Item = &Expression> {
 }
 
 /// Whether a production has something that an assignment, a setting or a message seldom has.
-fn looks_like_syntax(statement: &Statement<'_>) -> bool {
+fn looks_like_syntax(statement: &Statement<'_>, style: &Style) -> bool {
     let body = statement.body;
     let has = |wanted: fn(&Kind) -> bool| body.iter().any(|it| wanted(&it.kind));
     let is_term = |kind: &Kind| matches!(kind, Kind::Name(_) | Kind::Literal { .. });
@@ -93,10 +99,35 @@ fn looks_like_syntax(statement: &Statement<'_>) -> bool {
         body,
         [open, name, _, ..] if matches!((&open.kind, &name.kind), (Kind::Open('{'), Kind::Name(_)))
     );
-    let has_operator =
-        has(|it| matches!(it, Kind::Ellipsis | Kind::Postfix(..) | Kind::Prefix(..)));
-    !is_call
-        && (has(|it| *it == Kind::Bar)
+    // `a* b`, but not `a * b`.
+    let has_operator = has(|it| *it == Kind::Ellipsis)
+        || body.windows(2).any(|pair| {
+            let is_operator = matches!(pair[1].kind, Kind::Postfix(..))
+                || matches!(pair[0].kind, Kind::Prefix(..));
+            is_operator && pair[1].touches(&pair[0])
+        });
+    let is_arithmetic = body
+        .windows(2)
+        .any(|pair| matches!(pair[1].kind, Kind::Postfix(..)) && !pair[1].touches(&pair[0]));
+    // `key: |` starts a text in YAML.
+    let has_choice = body.windows(3).any(|it| it[0].ends_term() && it[1].kind == Kind::Bar);
+    let is_unknown =
+        |it: &Token<'_>| matches!(&it.kind, Kind::Name(name) if !style.names.contains(name));
+    let has_word =
+        |words: &[&str]| body.iter().any(|it| is_unknown(it) && words.contains(&it.text));
+    let is_declaration = statement.name.contains(' ') && statement.terminator.is_none();
+    let is_expression =
+        is_declaration || is_call || is_arithmetic || (has_word(&OPERATOR_WORDS) && !has_choice);
+    let is_message = statement.sign == ":"
+        && (MESSAGE_WORDS.contains(&&*statement.name.to_lowercase())
+            || statement.name.ends_with("Error")
+            || (!has_literal
+                && !has_operator
+                && statement.terminator.is_none()
+                && body.windows(2).any(|it| it.iter().all(is_unknown))));
+    !is_expression
+        && !is_message
+        && (has_choice
             || is_bracketed_name
             || (has_literal && has_operator)
             || (has_neighbours && (has_literal || has_operator || statement.sign != ":")))
