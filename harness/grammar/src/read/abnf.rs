@@ -23,6 +23,10 @@ VCHAR = %x21-7E
 WSP = SP / HTAB
 "#;
 
+pub fn is_core_rule(name: &str) -> bool {
+    CORE_RULES.lines().any(|line| line.split_once(" =").is_some_and(|it| it.0 == name))
+}
+
 pub fn tokens(text: &str, first_line: u32) -> Vec<Token<'_>> {
     let mut cursor = Cursor::new(text, first_line);
     while let Some(first) = cursor.next_character() {

@@ -53,7 +53,8 @@ impl Lexer<'_, '_> {
     fn is_after_comment_mark(&self, is_first_on_line: bool) -> bool {
         let rest = self.cursor.rest_of_line();
         let is_code = BLOCK_COMMENTS.iter().any(|it| rest.trim_start().starts_with(it.0))
-            || (starts_with_head(rest) && !is_first_on_line);
+            || ((starts_with_head(rest) || rest.trim_start().starts_with('|'))
+                && !is_first_on_line);
         !is_code && !self.style.has_final_semicolons
     }
 
@@ -79,7 +80,12 @@ impl Lexer<'_, '_> {
                 continue;
             };
             match inside.find(close).map(|end| with_nested(rest, end + 4)) {
-                Some(length) if matches!(self.cursor.last(), Some(Kind::Sign | Kind::Bar)) => {
+                Some(length)
+                    if matches!(
+                        self.cursor.last(),
+                        Some(Kind::Sign | Kind::Bar | Kind::Open(_))
+                    ) =>
+                {
                     self.cursor.push(Kind::Remark, length);
                 }
                 Some(length) => self.cursor.pass(length),

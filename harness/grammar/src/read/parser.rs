@@ -226,10 +226,7 @@ impl<'a> Parser<'a> {
             Kind::Prose => prose(token),
             Kind::Dot if self.style.habits.dot != Dot::Terminator => any(),
             Kind::Not
-                if self
-                    .tokens
-                    .get(self.at)
-                    .is_some_and(|it| it.touches(token) || it.text == "(")
+                if self.tokens.get(self.at).is_some_and(|it| it.touches(token))
                     && self.descend() =>
             {
                 let except = self.primary();

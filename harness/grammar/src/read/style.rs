@@ -162,7 +162,8 @@ impl Style {
                 .get(..1)
                 .zip(inside.get(1..))
                 .is_some_and(|(a, b)| a != b && a.eq_ignore_ascii_case(b));
-        let is_list = self.has_classes && (inside.len() <= 2 || !self.has_options);
+        let is_list =
+            self.has_classes && (inside.len() <= 2 || !self.has_options) && is_no_word(inside);
         words().any(is_ranges) || is_one_letter || (is_list && !inside.contains([' ', '<']))
     }
 }
@@ -205,14 +206,26 @@ fn is_abnf(fragments: &[&Fragment], mut is_shown: bool) -> bool {
         if (tokens.iter().any(|it| it.text == "|") && !has_count) || 20 * unknown > tokens.len() {
             return false;
         }
+        let is_foreign = |it: &[Token<'_>]| {
+            let is_postfix = it[1].text == "*" && it[0].ends_term() && !it[2].touches(&it[1]);
+            let is_comment = it[1].text == "/" && matches!(it[2].text, "/" | "*");
+            (is_postfix && it[1].touches(&it[0]))
+                || (is_comment && it[2].touches(&it[1]))
+                || matches!(it[2].text, "," | "+" | "?")
+        };
+        if tokens.windows(3).any(is_foreign) {
+            return false;
+        }
+        // A slash alone shows nothing, since a PEG has it too.
+        let has_slash = tokens.iter().any(|it| it.text == "/");
         is_shown |= tokens.windows(3).any(|it| {
             let is_prefix = matches!(it[1].kind, Kind::Prefix(..))
                 && it[2].touches(&it[1])
                 && (!it[1].touches(&it[0]) || matches!(it[0].kind, Kind::Open(_)));
             is_prefix
                 || it[1].text == "=/"
-                || it[2].text.starts_with('%')
-                || it[1].kind == Kind::Bar
+                || (it[2].text.starts_with('%') && it[2].kind != Kind::Unknown)
+                || (has_slash && abnf::is_core_rule(it[2].text))
         });
     }
     is_shown
@@ -231,6 +244,17 @@ fn has_open_quote(mut rest: &str) -> bool {
         rest = &rest[length..];
     }
     false
+}
+
+/// Whether letters are plainly a list, as `abc`, `fFdD` and `bfnrt` are. Any others, such as `ws`,
+/// may be a name that is not defined, which must get its warning.
+fn is_no_word(text: &str) -> bool {
+    let is_run = text.as_bytes().windows(2).all(|it| it[1].checked_sub(it[0]) == Some(1));
+    let has_both_cases =
+        |it: char| text.contains(it.to_ascii_lowercase()) && text.contains(it.to_ascii_uppercase());
+    let is_escapes = text.len() > 2 && text.chars().all(|it| "bfnrtv".contains(it));
+    let has_sign = text.contains(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
+    is_run || is_escapes || has_sign || (text.is_ascii() && text.chars().all(has_both_cases))
 }
 
 /// Whether a word is ranges, as `a-zA-Z_` is and `else-part` is not.

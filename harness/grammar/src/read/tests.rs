@@ -324,6 +324,28 @@ fn abnf_with_bars_or_beside_a_tagged_fragment() {
 }
 
 #[test]
+fn a_slash_alone_does_not_make_abnf() {
+    check(r#"s = "let" / "var""#, &[r#"1 s = "let" | "var""#]);
+    check(r#"s = "a" /* x */ "b" // note"#, &[r#"1 s = ("a" "b")"#]);
+    check(r#"s = "a" / DIGIT+"#, &[r#"1 s = "a" | DIGIT+"#]);
+    check(r#"s = "a" / DIGIT"#, &[r#"1 s = i"a" | DIGIT"#]);
+}
+
+#[test]
+fn letters_in_brackets_are_a_name_unless_they_are_plainly_a_list() {
+    check(
+        "s = [sign] [ws] [opt] [0-9]+ [abc] [fFdD] [bfnrt]?",
+        &["1 s = (sign? ws? opt? [0-9]+ [a-c] [DFdf] [bfnrt]?)"],
+    );
+}
+
+#[test]
+fn a_comment_alone_in_brackets_is_prose_and_a_cut_is_not_read() {
+    check("s = 'a' { /* any */ } ( /* one */ s )", &[r#"1 s = ("a" PROSE«/* any */»* s)"#]);
+    check("s: 'x' ~ (s) | 'y'  ; | 'z'", &[r#"1 s = ("x" BAD«~» s) | "y" | "z""#]);
+}
+
+#[test]
 fn a_block_of_code_or_settings_is_no_grammar() {
     let grammars = [
         "letter = 'a'..'z'",
