@@ -4,11 +4,11 @@ suites:
   - paths: [spec/brim, cases/brim]
     lang: brim
     normative: [draft]
-    impl: [reference, brim-grammar]
+    impl: [reference, grammar]
   - paths: [cases/brim]
     lang: brim
     dialect: native-files
-    impl: [reference, brim-grammar]
+    impl: [reference, grammar]
   - paths: [spec/silk, cases/silk]
     lang: silk
   - paths: [spec/argon, cases/argon]
@@ -17,7 +17,8 @@ suites:
     lang: maxon
 
 implementations:
-  brim-grammar:
+  grammar:
+    lang: brim
     grammar:
       from: spec/brim
       start: program

@@ -21,8 +21,14 @@ pub fn read(
         .enumerate()
         .filter(|(index, _)| is_given || in_use[*index])
         .collect();
+    // A grammar that a suite runs beside its implementations needs no `--baseline` of its own.
+    let (grammars, programs): (Vec<_>, Vec<_>) =
+        recipes.iter().copied().partition(|(_, recipe)| recipe.grammar().is_some());
+    let spares_grammars = !is_given && options.baselines.len() == programs.len();
+    let recipes = if spares_grammars { [programs, grammars].concat() } else { recipes };
     if !options.baselines.is_empty()
         && options.baselines.len() != recipes.len()
+        && !spares_grammars
         && plan.case_count() > 0
     {
         let names: Vec<&str> = recipes.iter().map(|(_, recipe)| recipe.name.as_str()).collect();

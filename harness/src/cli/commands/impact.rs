@@ -44,13 +44,11 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
         config: &config,
     };
     let (impact, is_whole) = arguments.suite.on_pool(|| {
-        let plan = Plan::new(&options, &config)?;
+        let mut plan = Plan::new(&options, &config)?;
         Console::problems(&plan.problems);
         os::catch_interruptions();
-        Ok((
-            job.impact(&plan, &Bar::new(plan.case_count()))?,
-            !plan.problems.iter().any(Problem::is_error),
-        ))
+        let bar = Bar::new(plan.case_count());
+        Ok((job.impact(&mut plan, &bar)?, !plan.problems.iter().any(Problem::is_error)))
     })?;
     Console::Stdout.print(fmt::from_fn(|f| {
         impact.changes.iter().try_for_each(|change| writeln!(f, "{}", describe(change)))?;

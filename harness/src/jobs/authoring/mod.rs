@@ -17,7 +17,7 @@ use crate::implementation::Abort;
 use crate::limits::FILE_SIZE;
 use crate::model::case::Case;
 use crate::plan::config::Config;
-use crate::plan::{Options, Plan, PlannedDocument, Selection};
+use crate::plan::{Assignment, Options, Plan, PlannedDocument, Selection};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
 use crate::run::{self, Runner, Trial, Worker};
@@ -41,7 +41,9 @@ fn plan_after(revisions: &[Revision], options: &Options, config: &Config) -> Res
         baseline_use: None,
         ..options.clone()
     };
-    Plan::new(&options, config)
+    let mut plan = Plan::new(&options, config)?;
+    leave_out_spare_grammars(&mut plan, &options);
+    Ok(plan)
 }
 
 /// What `work` gives for each case, in spec order, unless the run is interrupted.
@@ -85,6 +87,17 @@ fn record(document: &PlannedDocument, case: &Case, result: CaseResult) -> CaseRe
         path: document.record.path.clone(),
         informative: document.record.informative,
         results: vec![result],
+    }
+}
+
+/// Takes the grammars out of each suite that has another implementation too, since these jobs use
+/// one. Those that `--impl` names stay.
+fn leave_out_spare_grammars(plan: &mut Plan, options: &Options) {
+    let is_grammar = |it: &Assignment| plan.implementations[it.implementation].grammar().is_some();
+    for document in plan.documents.iter_mut().filter(|_| options.implementations.is_empty()) {
+        if !document.assignments.iter().all(is_grammar) {
+            document.assignments.retain(|assignment| !is_grammar(assignment));
+        }
     }
 }
 

@@ -55,6 +55,17 @@ fn impact_weighs_a_draft_that_nobody_has_built() {
 }
 
 #[test]
+fn a_suites_grammar_does_not_get_in_the_way_of_what_takes_one_implementation() {
+    let config = super::CONFIG.replace("impl: grammar", "impl: [grammar, 'true {file}']");
+    let project = project(block("", "b"))
+        .file("conform.yaml", config)
+        .file("spec/b.md", draft("letters", &ebnf("item = 'a' ;\n")));
+    project.run("impact letters").exits(0).says("breaks 0");
+    project.run("impact letters --impl grammar").exits(1).says("breaks 1");
+    project.run("--baseline known.yaml --update-baseline").exits(0);
+}
+
+#[test]
 fn reduce_shrinks_a_failure_of_syntax() {
     let cases = block("eval", "a\n(b\na)\n?\nb b");
     let run = beside_compiler(&cases, ":").run("reduce a::_top::1 --allow-unconfined").exits(0);

@@ -88,7 +88,9 @@ impl Change {
 
 impl ImpactJob<'_> {
     /// Runs the normative examples without and with the feature, and migrates those that break.
-    pub fn impact(&self, plan: &Plan, progress: &dyn Progress) -> Result<Impact, Problem> {
+    pub fn impact(&self, plan: &mut Plan, progress: &dyn Progress) -> Result<Impact, Problem> {
+        super::leave_out_spare_grammars(plan, self.options);
+        let plan = &*plan;
         require_one_implementation(plan, "impact")?;
         let runner = Arc::new(Runner::start(plan)?);
         let comparisons = each_case(plan, &runner, |worker, document, case| {
