@@ -70,7 +70,10 @@ pub fn text_of_regex(hir: &Hir, mut rng: Option<&mut Rng>) -> Option<String> {
 }
 
 fn character_of(class: &ClassUnicode, rng: Option<&mut Rng>) -> Option<char> {
-    let has = |it: &char| class.iter().any(|range| (range.start()..=range.end()).contains(it));
+    let has = |it: &char| {
+        let index = class.ranges().partition_point(|range| range.end() < *it);
+        class.ranges().get(index).is_some_and(|range| range.start() <= *it)
+    };
     let mut printable = (' '..='~').filter(has);
     let Some(rng) = rng else {
         let first = class.ranges().first().map(|range| range.start());

@@ -1,6 +1,7 @@
 //! A spec's own grammar as an implementation.
 
 mod coverage;
+mod explore;
 mod jobs;
 mod settings;
 mod sources;

@@ -5,8 +5,9 @@
 //! edits and mutants get a growing share, and go on without end.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
-use conform_grammar::{Aim, Derivation};
+use conform_grammar::{Aim, Choice, Derivation};
 use fastrand::Rng;
 
 use super::idioms::{Class, IDIOMS, class_of, lexemes};
@@ -14,7 +15,7 @@ use super::language::{Language, Production, Reading, choice_of};
 use super::near_misses::NearMisses;
 use super::parsers::Parsers;
 use super::sites::Site;
-use super::traits::{Record, Trait};
+use super::traits::{Record, Trait, tokens};
 use crate::jobs::explore::generate::corpus::{self, Corpus, Feedback};
 use crate::jobs::explore::generate::dictionary::Dictionary;
 use crate::jobs::explore::generate::features::Skeleton;
@@ -80,6 +81,8 @@ pub struct Schedule<'a> {
     choices: Vec<Aim>,
     /// How many entries of `choices` have been gone through, counting every pass.
     position: usize,
+    /// The choices for which no program was found.
+    hopeless: BTreeSet<Choice>,
     pairs: Vec<Aim>,
     /// `None` until the choices have been gone through.
     later: Option<Later>,
@@ -115,8 +118,8 @@ impl<'a> Schedule<'a> {
         let (mut pairs, choices): (Vec<Aim>, _) =
             language.deriver.aims().iter().partition(|it| it.is_pair());
         rng.shuffle(&mut pairs);
-        let (material, queue) = Default::default();
-        Self { material, queue, choices, position: 0, pairs, later: None, rng }
+        let (material, queue, hopeless) = Default::default();
+        Self { material, queue, choices, position: 0, hopeless, pairs, later: None, rng }
     }
 
     /// Whether the next programs depend on the answers to all that have been given out.
@@ -143,8 +146,12 @@ impl<'a> Schedule<'a> {
         if self.position < PASSES * self.choices.len() {
             let aim = self.choices[self.position % self.choices.len()];
             self.position += 1;
-            let derivation = (!record.is_proven(&Trait::Choice(aim.choice)))
-                .then(|| meeting(language, record, &aim))??;
+            if record.is_proven(&Trait::Choice(aim.choice)) || self.hopeless.contains(&aim.choice) {
+                return None;
+            }
+            let derivation = meeting(language, record, &aim);
+            self.hopeless.extend(derivation.is_none().then_some(aim.choice));
+            let derivation = derivation?;
             return is_outside_tokens(&derivation, &aim).then(|| Program::derived(derivation));
         }
         if self.later.is_none() {
@@ -211,7 +218,8 @@ impl<'a> Schedule<'a> {
 
     fn prepare(&mut self, language: &Language, record: &Record, parsers: &Parsers<'_>) {
         let mut bases = Vec::new();
-        for aim in self.choices.iter().take_while(|_| !parsers.deadline.has_passed()) {
+        let possible = self.choices.iter().filter(|it| !self.hopeless.contains(&it.choice));
+        for aim in possible.take_while(|_| !parsers.deadline.has_passed()) {
             match meeting(language, record, aim) {
                 Some(it) if is_outside_tokens(&it, aim) => bases.push(it),
                 Some(it) => self.queue.push(Rank::Unlikely, Program::derived(it)),
@@ -275,15 +283,28 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// The smallest program that meets the aim and has no fault that is known.
+/// A small program that meets the aim and has no fault that is known.
 fn meeting(language: &Language, record: &Record, aim: &Aim) -> Option<Derivation> {
-    let smallest = language.deriver.aimed(aim, 0)?;
-    if !record.explains(&smallest) {
-        return Some(smallest);
+    let is_fit = |it: &Derivation| it.choices.contains(&aim.choice) && !record.explains(it);
+    let mut best = language.deriver.aimed(aim, 0)?;
+    if !is_fit(&best) {
+        let larger =
+            (1..DETOURS).filter_map(|seed| language.deriver.padded(aim, seed, seed as usize / 2));
+        best = larger.filter(is_fit).min_by_key(|it| it.text.len())?;
     }
-    let larger =
-        (1..DETOURS).filter_map(|seed| language.deriver.padded(aim, seed, seed as usize / 2));
-    larger.filter(|it| !record.explains(it)).min_by_key(|it| it.text.len())
+    // A program that was not the first to be tried has random tokens, and may have more than it needs.
+    let is_random = |(_, name, text): (_, &Arc<str>, &str)| {
+        language.tokens.get(&**name).is_some_and(|all| all[0] != text)
+    };
+    if tokens(&best).any(is_random) {
+        for _ in 0..best.parts.len() {
+            let Some(smaller) = language.deriver.smaller(&best).into_iter().find(is_fit) else {
+                break;
+            };
+            best = smaller;
+        }
+    }
+    Some(best)
 }
 
 fn is_outside_tokens(derivation: &Derivation, aim: &Aim) -> bool {
