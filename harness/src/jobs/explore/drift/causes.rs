@@ -93,6 +93,7 @@ impl Origin {
 
 impl Cause {
     pub fn new(topic: Topic, what: String, production: Option<Production>, text: String) -> Self {
+        let what = Vec::from_iter(what.lines().map(str::trim)).join(" ");
         Self { topic, what, production, text, is_known: false }
     }
 

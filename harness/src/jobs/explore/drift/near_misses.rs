@@ -86,7 +86,7 @@ impl NearMisses {
                 _ => &["WORD"],
             };
             for shape in shapes {
-                editor.shape(rank, sites, &[sites.operand.clone()], (shape, &span));
+                editor.shape(rank, sites, std::slice::from_ref(&sites.operand), (shape, &span));
                 editor.shape(rank, sites, &sites.statements, (shape, &span));
                 editor.shape(rank, sites, &sites.statements, (&format!("{shape} ;"), &span));
             }

@@ -275,7 +275,9 @@ impl Inquiry<'_, '_> {
         };
         // An alternative such as `while_statement` only names the production that is at fault.
         while small.parts.get(part + 1).is_some_and(|inner| {
-            inner.span == *span && choice_of(inner).is_some_and(|it| !self.is_fork(it))
+            !span.is_empty()
+                && inner.span == *span
+                && choice_of(inner).is_some_and(|it| !self.is_fork(it))
         }) {
             part += 1;
         }
@@ -334,7 +336,9 @@ impl Inquiry<'_, '_> {
                 .filter(|it| !it.is_empty())
                 .unwrap_or_else(|| trait_set(&small)),
         };
-        let Some(&(part, Trait::Pair(outer, position, inner))) = culprit.as_ref().or(pairs.first())
+        let with_text = pairs.iter().find(|(part, _)| !small.parts[*part].span.is_empty());
+        let Some(&(part, Trait::Pair(outer, position, inner))) =
+            culprit.as_ref().or(with_text).or(pairs.first())
         else {
             let topic = Topic::RefusedTerminal(small.text.clone());
             return Ok(Blame { traits, topic, production: None, what: "this program".to_owned() });

@@ -32,6 +32,8 @@ pub struct Search<'a> {
     accepted: Accepted,
     /// Whether a parser refuses an example only for its white space or its comments.
     is_spacing_known: bool,
+    /// The errors, each with its code, with which a parser refuses examples that the grammar accepts.
+    known_errors: BTreeSet<(String, String)>,
     drifts: Vec<Drift>,
 }
 
@@ -45,7 +47,7 @@ pub struct Run {
 impl<'a> Search<'a> {
     pub fn new(language: Language, parsers: Parsers<'a>, seed: usize, rng_seed: u64) -> Self {
         let schedule = Schedule::new(&language, rng_seed);
-        let (record, accepted, drifts) = Default::default();
+        let (record, accepted, known_errors, drifts) = Default::default();
         Self {
             language,
             parsers,
@@ -54,6 +56,7 @@ impl<'a> Search<'a> {
             record,
             accepted,
             is_spacing_known: false,
+            known_errors,
             drifts,
         }
     }
@@ -66,13 +69,14 @@ impl<'a> Search<'a> {
             .map(|it| (*it).to_owned());
         let runs = self.run(texts, &Deadline::default())?;
         let (language, material) = (&self.language, &mut self.schedule.material);
-        for (text, Run { verdict, .. }) in texts.iter().zip(&runs) {
+        for (text, Run { verdict, trials, .. }) in texts.iter().zip(&runs) {
             match language.read(text) {
                 Some(Reading::Derived(it)) if verdict.is_accepted_by_all() => {
                     self.record.prove(language, &it);
                     material.valid.push((*text).to_owned());
                 }
                 Some(Reading::Derived(it)) if verdict.is_refused => {
+                    self.known_errors.extend(coded_errors(trials));
                     match self.parsers.ask(language, &it.text)?.is_refused {
                         true => self.record.add_known(&it),
                         false => self.is_spacing_known = true,
@@ -237,9 +241,18 @@ impl<'a> Search<'a> {
         if if side == Side::Grammar { verdict.is_refused } else { verdict.is_accepted } {
             let anomaly: Anomaly =
                 disagreement(&self.parsers.question(language, &cause.text), &answers);
+            // A rule about context shows at many places, and only the error tells that it is one rule.
+            cause.is_known |= matches!(cause.topic, Topic::Pair(..))
+                && coded_errors(&answers).any(|it| self.known_errors.contains(&it));
             cause.production = cause.production.or_else(|| language.start());
             self.drifts.push(Drift { cause, anomaly, seed: self.seed, is_unused_keyword: false });
         }
         Ok(())
     }
+}
+
+/// The code and the message of each answer's first error, where that has a code.
+fn coded_errors(trials: &[Trial]) -> impl Iterator<Item = (String, String)> {
+    let errors = trials.iter().filter_map(|it| it.observation.errors().next());
+    errors.filter_map(|it| Some((it.code.clone()?, it.message.clone())))
 }

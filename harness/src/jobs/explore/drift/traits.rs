@@ -96,7 +96,7 @@ impl Record {
 
     /// Whether the program has a cause that has been found.
     pub fn explains(&self, derivation: &Derivation) -> bool {
-        let own = (!self.blamed.is_empty()).then(|| trait_set(derivation)).unwrap_or_default();
+        let own = if self.blamed.is_empty() { BTreeSet::new() } else { trait_set(derivation) };
         self.blamed.iter().any(|traits| traits.is_subset(&own))
     }
 
