@@ -37,6 +37,20 @@ struct Context {
     items: Range<u32>,
     /// Those that start here.
     prediction: PredictionId,
+    /// The first shared context whose youngest origin this is. Most have no second, so a long text
+    /// seldom looks into a large table, which would be slow for want of a cache.
+    heir: Option<ContextId>,
+    /// The index of its latest [`Resumption`].
+    resumption: Option<u32>,
+}
+
+/// The items with which a context goes on once a nonterminal has been matched from it.
+struct Resumption {
+    nonterminal: NonterminalId,
+    /// A range of [`Contexts::resumed`].
+    items: Range<u32>,
+    /// The index of the one before it, for the same context.
+    earlier: Option<u32>,
 }
 
 pub struct Contexts<'a> {
@@ -44,11 +58,11 @@ pub struct Contexts<'a> {
     pub predictions: Predictions,
     contexts: Vec<Context>,
     items: Vec<Item>,
+    /// The shared contexts that are no heir.
     shared: HashTable<ContextId>,
     /// The places of the contexts that are not shared, since a difference starts in them.
     places: FxHashMap<ContextId, Position>,
-    /// The ranges of `resumed` that hold the items with which a completion goes on.
-    resumptions: FxHashMap<Completion, Range<u32>>,
+    resumptions: Vec<Resumption>,
     resumed: Vec<Item>,
     /// For each nonterminal, the last call of [`Contexts::step`] that has completed it.
     visits: Vec<u64>,
@@ -86,7 +100,7 @@ impl<'a> Contexts<'a> {
             items: Vec::new(),
             shared: HashTable::new(),
             places: FxHashMap::default(),
-            resumptions: FxHashMap::default(),
+            resumptions: Vec::new(),
             resumed: Vec::new(),
             visits: vec![0; rules.nonterminal_count()],
             visit: 0,
@@ -113,16 +127,26 @@ impl<'a> Contexts<'a> {
             let context = &contexts[id.0 as usize];
             context.prediction == prediction && part(items, &context.items) == waiting
         };
-        if let Some(id) = shared.find(hash, is_same) {
-            return Ok(*id);
+        let youngest = waiting.iter().map(|it| it.origin).filter(|it| *it != ContextId::NONE).max();
+        let heir = youngest.map(|id| contexts[id.0 as usize].heir);
+        let found = match heir {
+            Some(None) => None,
+            Some(Some(heir)) if is_same(&heir) => Some(heir),
+            _ => shared.find(hash, is_same).copied(),
+        };
+        if let Some(id) = found {
+            return Ok(id);
         }
         budget.keep::<Item>(waiting.len())?;
         budget.keep::<(Context, ContextId)>(1)?;
         let id = ContextId(contexts.len() as u32);
-        contexts.push(Context { items: append(items, waiting), prediction });
+        let own = append(items, waiting);
+        contexts.push(Context { items: own, prediction, heir: None, resumption: None });
         if self.predictions.get(prediction).has_difference {
             budget.keep::<(ContextId, Position)>(1)?;
             self.places.insert(id, at);
+        } else if let (Some(youngest), Some(None)) = (youngest, heir) {
+            contexts[youngest.0 as usize].heir = Some(id);
         } else {
             shared.insert_unique(hash, id, |id| {
                 let context = &contexts[id.0 as usize];
@@ -168,8 +192,8 @@ impl<'a> Contexts<'a> {
         budget: &mut Budget<'_>,
     ) -> Result<(), GaveUp> {
         let wanted = self.completion(finished);
-        if let Some(range) = self.resumptions.get(&wanted) {
-            found.extend_from_slice(part(&self.resumed, range));
+        if let Some(known) = self.resumption(wanted) {
+            found.extend_from_slice(known);
             return Ok(());
         }
         let (before, mut tails) = (found.len(), Vec::new());
@@ -181,7 +205,7 @@ impl<'a> Contexts<'a> {
         // A tail started in an older context, so this ends. It may be a million deep.
         let (mut pending, mut items) = (vec![wanted], Vec::new());
         while let Some(&completion) = pending.last() {
-            if self.resumptions.contains_key(&completion) {
+            if self.resumption(completion).is_some() {
                 pending.pop();
                 continue;
             }
@@ -191,9 +215,9 @@ impl<'a> Contexts<'a> {
             budget.spend(1 + items.len() + tails.len())?;
             let depth = pending.len();
             for &tail in &tails {
-                match self.resumptions.get(&self.completion(tail)) {
-                    Some(range) if range.len() > MOST_INLINED => items.push(tail),
-                    Some(range) => items.extend_from_slice(part(&self.resumed, range)),
+                match self.resumption(self.completion(tail)) {
+                    Some(known) if known.len() > MOST_INLINED => items.push(tail),
+                    Some(known) => items.extend_from_slice(known),
                     None => pending.push(self.completion(tail)),
                 }
             }
@@ -201,12 +225,27 @@ impl<'a> Contexts<'a> {
                 items.sort_unstable();
                 items.dedup();
                 budget.keep::<Item>(items.len())?;
-                budget.keep::<(Completion, Range<u32>)>(1)?;
-                self.resumptions.insert(completion, append(&mut self.resumed, &items));
+                budget.keep::<Resumption>(1)?;
+                self.remember(completion, &items);
             }
         }
-        found.extend_from_slice(part(&self.resumed, &self.resumptions[&wanted]));
+        found.extend_from_slice(self.resumption(wanted).unwrap_or_default());
         Ok(())
+    }
+
+    fn resumption(&self, (context, id): Completion) -> Option<&[Item]> {
+        let get = |index: Option<u32>| index.map(|index| &self.resumptions[index as usize]);
+        let latest = get(self.contexts[context.0 as usize].resumption);
+        let found =
+            std::iter::successors(latest, |it| get(it.earlier)).find(|it| it.nonterminal == id);
+        found.map(|it| part(&self.resumed, &it.items))
+    }
+
+    fn remember(&mut self, (context, nonterminal): Completion, items: &[Item]) {
+        let index = self.resumptions.len() as u32;
+        let earlier = self.contexts[context.0 as usize].resumption.replace(index);
+        let items = append(&mut self.resumed, items);
+        self.resumptions.push(Resumption { nonterminal, items, earlier });
     }
 
     fn completion(&self, finished: Item) -> Completion {
