@@ -2,6 +2,7 @@
 //! marks none, its sections that prescribe something.
 
 mod grammar;
+mod sentences;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
@@ -9,6 +10,7 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 pub use grammar::GrammarCoverage;
+pub use sentences::SentenceCoverage;
 
 use crate::plan::{Plan, PlannedDocument, unknown_rule};
 use crate::problem::Problem;
@@ -25,7 +27,20 @@ pub struct Coverage {
     rules: Vec<Statement>,
     /// Where there is no rule marker: the sections that say must, shall or is rejected.
     sections: Vec<Statement>,
+    /// Unless `--by` chose the rules alone: the figure for the requirements, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sentences: Option<Figure>,
+    /// The same for the alternatives of the grammar.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grammar: Option<Figure>,
     pub problems: Vec<Problem>,
+}
+
+/// How many of some things have a case.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Figure {
+    covered: usize,
+    total: usize,
 }
 
 #[derive(Debug, Serialize)]
@@ -107,7 +122,7 @@ impl Coverage {
             (!counted.is_empty()).then(|| 100.0 * covered(&counted) as f64 / counted.len() as f64);
         let (rules, sections) =
             if has_rules { (counted, Vec::new()) } else { (Vec::new(), counted) };
-        Self { format: 1, percent, rules, sections, problems }
+        Self { format: 1, percent, rules, sections, sentences: None, grammar: None, problems }
     }
 
     /// `None` when the spec has no statement to cover.
@@ -142,8 +157,44 @@ fn covered(statements: &[Statement]) -> usize {
     statements.iter().filter(|statement| !statement.cases.is_empty()).count()
 }
 
+impl Figure {
+    /// Counts the things, each of which has a case or not. `None` if there are none.
+    fn of(things: impl Iterator<Item = bool>) -> Option<Self> {
+        let (covered, total) =
+            things.fold((0, 0), |(a, b), has_case| (a + usize::from(has_case), b + 1));
+        (total > 0).then_some(Self { covered, total })
+    }
+
+    fn percent(self) -> f64 {
+        100.0 * self.covered as f64 / self.total as f64
+    }
+
+    /// Such as `50% covered: 1 of 2 requirements have a case`.
+    fn describe(self, noun: &str) -> String {
+        let (Self { covered, total }, verb) = (self, if self.total == 1 { "has" } else { "have" });
+        let percent = Percent::of(covered, total).map(|it| it.to_string()).unwrap_or_default();
+        format!("{percent} covered: {covered} of {total} {} {verb} a case", plural(total, noun))
+    }
+}
+
 impl Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_statements(f)?;
+        let others = [
+            (self.sentences, "requirement", "sentences"),
+            (self.grammar, "alternative", "grammar"),
+        ];
+        for (figure, noun, by) in others {
+            if let Some(figure) = figure {
+                writeln!(f, "{}; `--by {by}` lists them", figure.describe(noun))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Coverage {
+    fn write_statements(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (statements, noun) = if self.sections.is_empty() {
             (&self.rules, "rule")
         } else {

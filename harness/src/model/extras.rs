@@ -32,6 +32,8 @@ pub struct OptionalFields {
     pub variant: Option<String>,
     /// The production that a grammar takes its own text for, as `start=` says.
     pub start: Option<String>,
+    /// The phrases by which its `covers=` names sentences of the spec.
+    pub quotations: Vec<String>,
     /// In a shard: how many cases of all the shards start on its line before it.
     pub place_on_line: usize,
     /// The bytes of its own text, and of its input, where those are not UTF-8. The text is then

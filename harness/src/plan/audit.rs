@@ -9,7 +9,7 @@ use std::path::Path;
 
 use crate::plan::config::Config;
 use crate::plan::load::sources::Searched;
-use crate::plan::{Options, Plan, Selection};
+use crate::plan::{Options, Plan, Selection, quotations};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::{Coverage, Dialect};
 use crate::read::document::DRAFT_STATUSES;
@@ -28,6 +28,7 @@ pub fn audit(
         if !options.checks_rules {
             problems.extend(unknown_rules(plan, options));
         }
+        problems.extend(quotations::stale(plan, options, config));
         problems.extend(side_files::unread(plan, skipped, (options, config)));
     }
     problems.extend(unused_rules(plan, options, config));

@@ -12,6 +12,7 @@ mod document;
 mod earlier;
 mod load;
 mod options;
+mod quotations;
 mod selection;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,6 +22,7 @@ pub use audit::unknown_rule;
 pub use document::{Assignment, PlannedDocument};
 pub use earlier::EarlierRun;
 pub use options::{Hint, Options, Scope};
+pub use quotations::{Prose, SentenceId};
 pub use selection::{Condition, Selection};
 
 use crate::gate::baseline::Baseline;

@@ -21,6 +21,7 @@ pub fn of(case: &Case) -> impl Display {
         items(f, "data", neighbours.map(|it| format!("{} (from {})", it.name, slashed(&it.path))))?;
         items(f, "input", case.stdin.lines())?;
         items(f, "start", &extras.start)?;
+        items(f, "covers", &extras.quotations)?;
         items(f, "features", &case.features)?;
         items(f, "variables", case.variables.iter().map(|(name, it)| format!("{name} = {it}")))?;
         items(f, "expected", [expectation.describe_in_full(case.phase)])?;

@@ -50,7 +50,7 @@ pub enum Command {
     /// Show the cases without running them
     #[command(after_help = "Example:\n  conform list spec --where layer=core")]
     List(ListArguments),
-    /// Show which rules, sections or alternatives of the grammar have no case
+    /// Show which rules, requirements or alternatives of the grammar have no case
     #[command(after_help = "Example:\n  conform coverage spec cases --fail-under 100")]
     Coverage(CoverageArguments),
     /// Merge the JSON reports of shards or implementations, and render them

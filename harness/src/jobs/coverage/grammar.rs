@@ -8,6 +8,7 @@ use conform_grammar::{Alternative, Deriver, GaveUp, Grammar, Limits, Recogniser,
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::Figure;
 use crate::implementation::{GrammarRecipe, Recipe};
 use crate::judge::syntax::{self, SyntaxClaim};
 use crate::limits::DEFAULT_TIMEOUT;
@@ -16,7 +17,6 @@ use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::render::inert;
 use crate::render::terminal::{DIM, RED, paint, plural};
-use crate::report::Percent;
 use crate::system::os::Moment;
 
 /// The alternatives of the grammars of a plan, each with its cases.
@@ -65,6 +65,10 @@ enum Trace {
 }
 
 impl GrammarCoverage {
+    pub fn figure(&self) -> Option<Figure> {
+        figure(&self.items)
+    }
+
     /// Traces the plan's examples through each of its grammars, on the current rayon pool.
     pub fn measure(plan: &Plan) -> Result<Self, Problem> {
         let mut findings = Findings { problems: plan.problems.clone(), ..Findings::default() };
@@ -93,7 +97,7 @@ impl GrammarCoverage {
                 example: examples.get(alternative).cloned(),
             }
         }));
-        let percent = (!items.is_empty()).then(|| 100.0 * used(&items) as f64 / items.len() as f64);
+        let percent = figure(&items).map(Figure::percent);
         Ok(Self { format: 1, percent, items, rejected: rejected.len(), problems })
     }
 }
@@ -186,14 +190,13 @@ fn trace(
     Ok(Trace::Uses(used))
 }
 
-fn used(items: &[Item]) -> usize {
-    items.iter().filter(|item| !item.cases.is_empty()).count()
+fn figure(items: &[Item]) -> Option<Figure> {
+    Figure::of(items.iter().map(|item| !item.cases.is_empty()))
 }
 
 impl Display for GrammarCoverage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (total, used) = (self.items.len(), used(&self.items));
-        let Some(percent) = Percent::of(used, total) else {
+        let Some(figure) = self.figure() else {
             return writeln!(f, "The grammar has no alternative.");
         };
         for item in self.items.iter().filter(|item| item.cases.is_empty()) {
@@ -208,9 +211,8 @@ impl Display for GrammarCoverage {
                     .try_for_each(|it| writeln!(f, "{:9}{DIM}│{DIM:#} {}", "", inert::line(it)))?,
             }
         }
-        let (gap, noun) = (if used < total { "\n" } else { "" }, plural(total, "alternative"));
-        let verb = if total == 1 { "has" } else { "have" };
-        writeln!(f, "{gap}{percent} covered: {used} of {total} {noun} {verb} a case")?;
+        let gap = if figure.covered < figure.total { "\n" } else { "" };
+        writeln!(f, "{gap}{}", figure.describe("alternative"))?;
         match self.rejected {
             0 => Ok(()),
             count => writeln!(

@@ -76,6 +76,9 @@ pub struct Suite {
     /// Draft statuses that count towards the exit status all the same.
     pub normative: LocatedTexts,
     pub malformed: Malformed,
+    /// Further words and phrases that make a sentence a requirement.
+    #[serde(rename = "requirement-words")]
+    pub requirement_words: Texts,
 }
 
 /// What a malformed fence that concerns no case counts as.

@@ -5,6 +5,7 @@ mod fence;
 mod front_matter;
 mod markdown;
 mod nested;
+pub mod sentences;
 mod slug;
 mod strays;
 

@@ -7,4 +7,5 @@ pub mod explore;
 pub mod impact;
 pub mod reduce;
 pub mod reduce_files;
+pub mod requirements;
 pub mod transactions;

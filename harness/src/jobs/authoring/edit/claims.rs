@@ -33,6 +33,7 @@ pub struct Claims<'a> {
     neighbours: usize,
     variant: Option<&'a str>,
     start: Option<&'a str>,
+    quotations: &'a [String],
     streams: Streams,
 }
 
@@ -54,6 +55,7 @@ impl<'a> Claims<'a> {
             neighbours,
             variant,
             start,
+            quotations,
             raw_stdin,
             streams,
             ..
@@ -86,6 +88,7 @@ impl<'a> Claims<'a> {
             neighbours: neighbours.as_ref().map_or(0, |all| all.len()),
             variant: variant.as_deref(),
             start: start.as_deref(),
+            quotations,
             streams: *streams,
         }
     }

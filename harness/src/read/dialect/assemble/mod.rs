@@ -254,6 +254,7 @@ fn case(
             .then(|| Prelude { count: prelude.len(), pieces: prelude.into() }),
         variant: example.invocation.variant,
         start: words.start,
+        quotations: words.quotations,
         streams: example.invocation.streams,
         raw_source: example.raw_source,
         raw_stdin: example.invocation.raw_stdin,

@@ -52,7 +52,7 @@ enum Form {
 
 use Form::{Flag, Key};
 
-const TABLE: [(&str, Form); 17] = [
+const TABLE: [(&str, Form); 18] = [
     ("parse", Flag(|it| set_once(&mut it.phase, Phase::Parse, "phase"))),
     ("check", Flag(|it| set_once(&mut it.phase, Phase::Check, "phase"))),
     ("eval", Flag(|it| set_once(&mut it.phase, Phase::Eval, "phase"))),
@@ -65,6 +65,7 @@ const TABLE: [(&str, Form); 17] = [
     ("exit", Key(|it, status| set_once(&mut it.exit, exit_status(status)?, "`exit=`"))),
     ("name", Key(|it, name| set_once(&mut it.name, case_name(name)?, "`name=`"))),
     ("rule", Key(|it, id| add(&mut it.rules, id))),
+    ("covers", Key(|it, phrase| add(&mut it.quotations, phrase))),
     ("feature", Key(|it, name| add(&mut it.features, feature_name(name)?))),
     ("timeout", Key(|it, time| set_once(&mut it.timeout, parse_timeout(time)?, "`timeout=`"))),
     ("start", Key(|it, name| set_once(&mut it.start, name.to_owned(), "`start=`"))),

@@ -24,6 +24,8 @@ pub struct Words {
     pub exit: Option<i32>,
     pub name: Option<String>,
     pub rules: Vec<String>,
+    /// The phrases of its `covers=`.
+    pub quotations: Vec<String>,
     pub features: Vec<String>,
     pub timeout: Option<Duration>,
     /// The production that a grammar takes it for.
@@ -108,6 +110,7 @@ impl Words {
         self.exit = later.exit.or(self.exit);
         self.name = later.name.or(self.name.take());
         self.rules.extend(later.rules);
+        self.quotations.extend(later.quotations);
         self.features.extend(later.features);
         self.timeout = later.timeout.or(self.timeout);
         self.start = later.start.or(self.start.take());

@@ -1,0 +1,77 @@
+//! `conform coverage --by sentences`, and `covers=`.
+
+use serde_json::Value;
+
+use crate::fakes::{block, project};
+use crate::support::Project;
+
+/// Each requirement's text, followed by the ids of its cases.
+fn items(project: &Project, options: &str) -> Vec<String> {
+    let json = project.run(&format!("coverage --by sentences --json {options}")).exits(0).json();
+    let shown = |item: &Value| {
+        let ids = item["cases"].as_array().unwrap().iter().map(|id| format!(" {}", id.as_str().unwrap()));
+        item["text"].as_str().unwrap().to_owned() + &String::from_iter(ids)
+    };
+    json["items"].as_array().unwrap().iter().map(shown).collect()
+}
+
+#[test]
+fn the_next_case_covers_a_requirement_only_if_no_other_could_be_meant() {
+    let (case, ignored) = (block("", ":"), block("ignore", ":"));
+    let page = format!(
+        "# A\nA must. It is so.\n{case}{case}B must. C shall.\n{case}D cannot.\n{ignored}{case}E never.\n# F\n{case}"
+    );
+    let project = project(page);
+    let expected = ["A must. a::a::1", "B must.", "C shall.", "D cannot.", "E never."];
+    assert_eq!(items(&project, "a.md"), expected);
+    assert_eq!(items(&project, "a.md --filter a::a::2")[0], "A must.");
+    let run = project.run("coverage a.md --by sentences --fail-under 21").exits(1);
+    assert!(run.stdout.ends_with("NO CASE  a.md:20  E never.\n\n20% covered: 1 of 5 requirements have a case\n"), "{}", run.stdout);
+    project.run("coverage a.md").exits(0).says("1 of 5 requirements have a case; `--by sentences`");
+}
+
+#[test]
+fn a_marker_covers_the_one_requirement_in_its_text() {
+    let page = "<!-- rule: one -->\nA must.\n\nr[two]\nB must. C must.\n\n<!-- rule: three -->\nD must.\n";
+    let project = project(format!("{page}{}", block("", ":")))
+        .file("b.md", block("rule=one rule=two", ":"));
+    assert_eq!(items(&project, "."), ["A must. b::_top::1", "B must.", "C must.", "D must. a::_top::1"]);
+}
+
+#[test]
+fn a_quotation_covers_its_sentence_from_a_fence_a_file_of_cases_or_an_overlay() {
+    let page = "A name *must*\nbe `short`. It may not be empty.\n\n- It is never bold.\n- It is required.\n\n";
+    let project = Project::new()
+        .file("conform.yaml", "suites: [{paths: [spec, cases], lang: toy, impl: 'true {file}', overlay: more.yaml}]")
+        .file("spec/a.md", format!("{page}{}", block("covers=\"NAME must be short\" covers='may not'", ":")))
+        .file("cases/b.md", block("covers=\"never bold\"", ":") + &block("", ":"))
+        .file("more.yaml", "cases:\n  b::_top::2: {words: 'covers=\"is required\"'}\n");
+    let expected = [
+        "A name must be `short`. a::_top::1",
+        "It may not be empty. a::_top::1",
+        "It is never bold. b::_top::1",
+        "It is required. b::_top::2",
+    ];
+    assert_eq!(items(&project, ""), expected);
+    project.run("cases/b.md").exits(0);
+}
+
+#[test]
+fn a_quotation_that_names_no_one_sentence_is_an_error_of_every_run() {
+    let page = |phrase: &str| {
+        format!("Words are cheap.\nA name must have at most 16 letters. A tag must too.\n{}", block(&format!("covers=\"{phrase}\""), ":"))
+    };
+    project(page("have at most 1")).run("a.md --impl 'true {file}'").exits(2).says(
+        "a.md:3: `covers=\"have at most 1\"` is in no sentence; the nearest is at a.md:2: \
+         \"A name must have at most 16 letters.\"",
+    );
+    project(page("must")).run("coverage a.md --by sentences").exits(2).says("is in several sentences");
+}
+
+#[test]
+fn a_suite_adds_words_and_a_draft_has_no_requirement() {
+    let project = project(format!("It is  Illegal.\n{}It should.\n", block("", ":")))
+        .file("b.md", "---\nstatus: draft\n---\nIt must.\n")
+        .file("conform.yaml", "suites: [{paths: ., lang: toy, requirement-words: [is illegal]}]");
+    assert_eq!(items(&project, ""), ["It is Illegal. a::_top::1"]);
+}
