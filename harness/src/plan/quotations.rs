@@ -69,13 +69,19 @@ impl<'a> Prose<'a> {
             pages.flat_map(|(index, page)| (0..page.sentences().len()).map(move |at| (index, at)))
         };
         for distance in 0..3 {
-            let mut found = at(distance).filter(|id| holds(&self.get(*id).1, &phrase));
-            match (found.next(), found.next()) {
-                (Some(only), None) => return Ok(only),
-                (Some(one), Some(other)) => {
+            let mut found =
+                Vec::from_iter(at(distance).filter(|id| holds(&self.get(*id).1, &phrase)));
+            // Otherwise a sentence that is also a part of a longer one could not be quoted.
+            let is_whole = |id: &SentenceId| self.get(*id).1 == phrase;
+            if found.iter().any(is_whole) {
+                found.retain(is_whole);
+            }
+            match found[..] {
+                [] => {}
+                [only] => return Ok(only),
+                [one, other, ..] => {
                     return Err(QuotationError::Several(self.place(one), self.place(other)));
                 }
-                _ => {}
             }
         }
         let likeness = |id: &SentenceId| shared_triples(&phrase, &self.get(*id).1);

@@ -1,4 +1,4 @@
-//! Follows the README's first example, the tutorial and the page on grammars as a reader would.
+//! Follows the README's first example, the tutorial and two guides as a reader would.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,7 +9,8 @@ use regex::Regex;
 
 use crate::support::{Project, repository};
 
-pub const PAGES: [&str; 3] = ["README.md", "docs/tutorial.md", "docs/grammar.md"];
+pub const PAGES: [&str; 4] =
+    ["README.md", "docs/tutorial.md", "docs/grammar.md", "docs/strength.md"];
 
 /// Saves each block that has a title, applies each diff, and runs each transcript.
 pub fn follow(page: &str) {

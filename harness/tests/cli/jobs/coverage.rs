@@ -76,6 +76,12 @@ fn every_rule_of_our_own_specs_has_a_case() {
 }
 
 #[test]
+fn every_requirement_of_our_own_specs_has_a_case() {
+    let options = ["--by=sentences", "--fail-under=100", "--deny-warnings"];
+    Run::of(conform_in(&repository()).arg("coverage").args(options)).exits(0);
+}
+
+#[test]
 fn every_alternative_of_our_brim_grammar_has_a_case() {
     let options = ["--by=grammar", "--lang=brim", "--fail-under=100", "--deny-warnings"];
     Run::of(conform_in(&repository()).arg("coverage").args(options)).exits(0);
