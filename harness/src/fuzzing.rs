@@ -163,6 +163,7 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     document.settle_directives(&languages);
     let mut failed_includes: Vec<FailedInclude> = include::expand(&mut document, &neighbours, rest);
     let reading = Reading {
+        table_language: None,
         document: &document,
         document_id: "fuzz",
         languages: &languages,
@@ -185,6 +186,7 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
         return;
     }
     let usage = Usage {
+        table_language: None,
         path,
         taken: &HashSet::from_iter(extracted.parts.into_iter().flatten()),
         dismissed: &HashSet::from_iter(extracted.dismissed),

@@ -14,3 +14,4 @@ mod running;
 mod setup;
 #[path = "../support/mod.rs"]
 mod support;
+mod writing;

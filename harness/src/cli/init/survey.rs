@@ -165,6 +165,7 @@ fn read(path: &Path) -> Result<(String, Document), Problem> {
 fn extracted(name: &str, document: &Document) -> Extracted {
     let dialect = Dialect::built_in(name).unwrap_or_default();
     let reading = Reading {
+        table_language: None,
         document,
         document_id: "",
         languages: &Vec::from_iter(dialect.language().map(str::to_owned)),

@@ -88,6 +88,7 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
         document: &document,
         document_id: "reduced",
         languages: std::slice::from_ref(&case.language),
+        table_language: None,
         default_phase: Phase::Parse,
         path: "",
         neighbours: &Neighbours::default(),

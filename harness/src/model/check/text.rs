@@ -61,6 +61,8 @@ pub enum TextSource {
     Lines(Vec<StatingLines>),
     /// Whole lines that follow the line `after`, each behind `margin`: the output of a prompt.
     Prompt { after: u32, margin: Box<str> },
+    /// A cell of the table row at its `line`. Columns are counted from 0.
+    Cell { column: usize },
     /// A file of its own, which need not exist yet.
     File(PathBuf),
     /// In a rule, an overlay or an included file.

@@ -8,10 +8,13 @@ use crate::plan::load::parse::Parsed;
 use crate::plan::load::sources::{Membership, Source};
 use crate::plan::{Assignment, Options};
 use crate::problem::Problem;
-use crate::read::dialect::{Dialect, claiming_tags};
+use crate::read::dialect::{Dialect, claiming_tags, has_case_table};
 use crate::read::document::{Block, Document};
 use crate::read::grammar;
 use crate::system::discovery::Choice;
+
+/// The language of a run whose cases all stand in tables, if nothing names one.
+const UNNAMED_LANGUAGE: &str = "table";
 
 /// Holds the implementations of a run, and chooses the languages that each runs in a document.
 pub struct LanguageChooser<'a> {
@@ -119,7 +122,7 @@ impl<'a> LanguageChooser<'a> {
             }
             if let Some(language) = suite
                 .and_then(|it| self.suite(it).lang.as_deref())
-                .filter(|_| !dialect.reads_markdown())
+                .filter(|_| !dialect.reads_markdown() || has_only_tables(parsed))
             {
                 counts.entry(language).or_default().1 += 1;
             }
@@ -153,6 +156,7 @@ impl<'a> LanguageChooser<'a> {
         self.inferred = known_commonest
             .or(first.filter(|tag| counts.contains_key(tag)))
             .or(commonest)
+            .or_else(|| documents.iter().any(has_only_tables).then_some(UNNAMED_LANGUAGE))
             .map(str::to_owned);
         if self.infers() {
             self.known.extend(self.inferred.clone());
@@ -246,14 +250,35 @@ impl<'a> LanguageChooser<'a> {
             let is_only = all.iter().filter(|it| is_described(it)).all(is_alike);
             (is_meant && is_only).then_some(found)
         };
+        let only_for_tables = || {
+            let mut native = suites().filter(|(_, it)| matches!(it.dialect, Dialect::Native));
+            let first = native.next()?;
+            (native.all(|(_, it)| it.lang == first.1.lang) && has_only_tables(parsed))
+                .then_some(first)
+        };
         let is_markdown = Choice::IfMarkdown.reads(&file);
         (choosing(Choice::Read).find(has_blocks_of))
             .or_else(|| choosing(Choice::IfMarkdown).find(|it| is_markdown && has_blocks_of(it)))
             .or_else(|| choosing(Choice::Read).next())
             .or_else(|| suites().find(has_blocks_of))
             .or_else(|| suites().find(|(_, suite)| shows_signs_of(suite, parsed)))
+            .or_else(only_for_tables)
             .or_else(only_described)
             .map(|(index, _)| index)
+    }
+
+    /// The language of the tables in a document whose blocks show none: that of its suite, else the
+    /// chosen one, else the only one that its implementations run.
+    pub fn table_language(&self, suite: Option<usize>) -> Option<&str> {
+        let named = suite.and_then(|index| self.suite(index).lang.as_deref());
+        named.or(self.options.language.as_deref()).or_else(|| {
+            let recipes = suite.map_or(&self.default, |index| &self.by_suite[index]);
+            let mut languages = recipes.iter().flat_map(|index| {
+                self.own_languages[*index].as_deref().unwrap_or(self.inferred.as_slice())
+            });
+            let first = languages.next()?;
+            languages.all(|other| other == first).then_some(first.as_str())
+        })
     }
 
     pub fn inferred(&self) -> Option<&str> {
@@ -344,6 +369,11 @@ impl<'a> LanguageChooser<'a> {
 fn shows_signs_of(suite: &Suite, parsed: &Parsed) -> bool {
     matches!(suite.dialect, Dialect::Described(_))
         && Dialect::recognise(&parsed.document) == suite.dialect_name.as_deref()
+}
+
+/// Whether a document has cases in tables, and no block that makes a claim.
+fn has_only_tables(parsed: &Parsed) -> bool {
+    has_case_table(&parsed.document) && claiming_tags(&parsed.document).is_empty()
 }
 
 /// The blocks whose tags name a language.

@@ -62,6 +62,7 @@ pub fn cases(
     if suites.clone().any(|suite| chooser.dialect(suite).transcript() == Some(Driver::Python)) {
         add_loose_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
     }
+    let table_language = chooser.table_language(suites.clone().next().flatten());
     let reveals = suites.clone().any(|suite| matches!(chooser.dialect(suite), Dialect::Rustdoc));
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
     let mut withheld = Vec::new();
@@ -101,7 +102,7 @@ pub fn cases(
             &parsed,
             options,
             settings,
-            ReadSettings { dialect, languages, overlays: &overlays.of(suite) },
+            ReadSettings { dialect, languages, table_language, overlays: &overlays.of(suite) },
             &mut found,
         );
         dismissed.extend(left_out);
@@ -151,6 +152,7 @@ pub fn cases(
             taken: &taken,
             dismissed: &dismissed,
             languages: &Vec::from_iter(run.iter().map(String::as_str)),
+            table_language,
             is_left_out: &|tag| chooser.is_left_out(tag),
             is_known: &|tag| chooser.known_languages().iter().any(|known| known == tag),
             dialects: &Vec::from_iter(planned.iter().map(|it| chooser.dialect(it.suite))),
@@ -195,6 +197,7 @@ fn offered_feature(front_matter: &FrontMatter) -> Option<String> {
 struct ReadSettings<'a> {
     dialect: &'a Dialect,
     languages: &'a [String],
+    table_language: Option<&'a str>,
     overlays: &'a [&'a Overlay],
 }
 
@@ -220,6 +223,7 @@ fn plan(
             document,
             document_id: &id,
             languages: settings.languages,
+            table_language: settings.table_language,
             default_phase,
             path: &slashed(&source.path),
             neighbours: &parsed.neighbours,

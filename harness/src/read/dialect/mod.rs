@@ -28,6 +28,7 @@ pub use lint::signs::{Sign, in_case as sign_in_case};
 pub use lint::unread::{Usage, ledger};
 pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
+pub use readers::rows::has_case_table;
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
 pub use syntax::tags::is_plain as is_plain_tag;
@@ -66,6 +67,8 @@ pub struct Reading<'a> {
     pub document_id: &'a str,
     /// The tags whose blocks are cases. Every dialect but the native one gets exactly one.
     pub languages: &'a [String],
+    /// The language of a native table, where no block of the document shows one.
+    pub table_language: Option<&'a str>,
     /// The phase of blocks that state none.
     pub default_phase: Phase,
     /// The document's path, as it is shown.
@@ -106,6 +109,10 @@ pub fn claiming_tags(document: &Document) -> Vec<&str> {
                 Item::Block(block) => block,
                 Item::Comment { text, .. } if tags::comment_words(text).is_some() => {
                     is_introduced = true;
+                    continue;
+                }
+                Item::Prose { .. } if is_introduced && document.table_of(item).is_some() => {
+                    is_introduced = false;
                     continue;
                 }
                 _ => continue,

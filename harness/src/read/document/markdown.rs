@@ -8,6 +8,7 @@ use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, Tag
 use regex::Regex;
 
 use super::fence::{FenceLine, Info};
+use super::hidden;
 use super::slug::Slugger;
 use super::{Block, Ending, Heading, Hiding, Item, Placing, Rule, Section};
 use crate::system::text_file::count_lines;
@@ -267,8 +268,12 @@ impl Walk<'_> {
                 ("", "")
             });
             let end_line = line + count_lines(comment.as_bytes());
-            self.comment(comment.trim_matches('-').trim(), line, end_line);
-            self.unseen_fences(comment.lines(), line, Hiding::Comment);
+            if let Some(items) = hidden::items(comment, line) {
+                self.current.items.extend(items);
+            } else {
+                self.comment(comment.trim_matches('-').trim(), line, end_line);
+                self.unseen_fences(comment.lines(), line, Hiding::Comment);
+            }
             line = end_line;
             rest = after;
         }

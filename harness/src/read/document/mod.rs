@@ -3,20 +3,24 @@
 mod containers;
 mod fence;
 mod front_matter;
+mod hidden;
 mod markdown;
 mod nested;
 pub mod sentences;
 mod slug;
 mod strays;
+mod table;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
 pub use fence::Info;
 pub use front_matter::{DRAFT_STATUSES, FrontMatter, Weight};
 pub use strays::Stray;
+pub use table::{Cell, CellStyle, Row, RowError, Table};
 
 use crate::model::case::Source;
 use crate::problem::Problem;
@@ -34,6 +38,8 @@ pub struct Document {
     pub sections: Vec<Section>,
     /// The file, if it is not read as Markdown. It then has one empty section.
     pub bytes: Option<Vec<u8>>,
+    /// Most documents have no case in a table, so tables are looked for only on demand.
+    tables: OnceLock<Vec<Table>>,
 }
 
 /// A heading, and what stands between it and the next heading of any level.
@@ -88,6 +94,12 @@ pub enum Item {
     Indented(Block),
     /// The trimmed text of an HTML comment that is not a rule marker.
     Comment {
+        text: String,
+        line: u32,
+        end_line: u32,
+    },
+    /// Lines that stand between the blocks of a comment that hides those.
+    HiddenText {
         text: String,
         line: u32,
         end_line: u32,
@@ -160,6 +172,10 @@ pub enum Placing {
     Loose,
     /// It is a MyST directive, and the items within its lines are its contents.
     Directive,
+    /// In a `conform:` comment, where no reader sees it.
+    Hidden,
+    /// It is no block to Markdown, but the row of a table.
+    Row,
 }
 
 impl Item {
@@ -175,9 +191,10 @@ impl Item {
         match self {
             Self::Block(block) => block.line,
             Self::Indented(block) => block.line + 1,
-            Self::Comment { line, .. } | Self::Prose { line } | Self::UnseenFence { line, .. } => {
-                *line
-            }
+            Self::Comment { line, .. }
+            | Self::HiddenText { line, .. }
+            | Self::Prose { line }
+            | Self::UnseenFence { line, .. } => *line,
         }
     }
 
@@ -186,7 +203,9 @@ impl Item {
         match self {
             Self::Block(block) => Some(block.line..=block.end_line),
             Self::Indented(block) => Some(block.line + 1..=block.end_line - 1),
-            Self::Comment { line, end_line, .. } => Some(*line..=*end_line),
+            Self::Comment { line, end_line, .. } | Self::HiddenText { line, end_line, .. } => {
+                Some(*line..=*end_line)
+            }
             Self::Prose { .. } | Self::UnseenFence { .. } => None,
         }
     }
@@ -203,6 +222,8 @@ pub enum Ending {
     Closed,
     /// With the file, list item or quote around it.
     Unclosed,
+    /// With the `-->` of the comment that hides it.
+    CutOff,
     /// Only after swallowing the opening fence of a later block, the sign of a forgotten fence.
     Swallowing {
         tag: String,
@@ -215,14 +236,26 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (front_matter, body_start) = front_matter::split(text)?;
         let markdown = "\n".repeat(text[..body_start].lines().count()) + &text[body_start..];
-        Ok(Self { front_matter, sections: nested::sections(&markdown), markdown, bytes: None })
+        Ok(Self {
+            front_matter,
+            sections: nested::sections(&markdown),
+            markdown,
+            bytes: None,
+            tables: OnceLock::new(),
+        })
     }
 
     /// A file that is not read as Markdown.
     pub fn of_bytes(bytes: Vec<u8>, front_matter: FrontMatter) -> Self {
         let mut sections = nested::sections("");
         sections.shrink_to_fit();
-        Self { front_matter, markdown: String::new(), sections, bytes: Some(bytes) }
+        Self {
+            front_matter,
+            markdown: String::new(),
+            sections,
+            bytes: Some(bytes),
+            tables: OnceLock::new(),
+        }
     }
 
     /// Makes each directive give way to its contents. `{name}` is also a way to write a tag, so
@@ -250,6 +283,17 @@ impl Document {
 
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.items().filter_map(Item::as_block)
+    }
+
+    pub fn tables(&self) -> &[Table] {
+        self.tables.get_or_init(|| table::tables(&without_containers(&self.markdown)))
+    }
+
+    /// The table with which an item starts, if it is prose.
+    pub fn table_of(&self, item: &Item) -> Option<&Table> {
+        let Item::Prose { line } = item else { return None };
+        let tables = self.tables();
+        tables.binary_search_by_key(line, |table| table.header.line).ok().map(|at| &tables[at])
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {

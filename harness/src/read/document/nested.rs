@@ -72,7 +72,9 @@ fn placed(mut item: Item, plain: &mut BTreeMap<u32, Block>, opened: &Opened) -> 
         }
         outer.placing = Placing::Directive;
     }
-    if let Item::Block(block) = &mut item {
+    if let Item::Block(block) = &mut item
+        && block.placing != Placing::Hidden
+    {
         let is_in_html = opened.in_html.contains(&index_of(line));
         block.placing = if is_in_html { Placing::InHtml } else { Placing::Nested };
     }

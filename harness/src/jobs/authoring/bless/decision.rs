@@ -40,7 +40,9 @@ pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial) -> Decisio
         }
     }
     let stdout = &trial.observation.stdout;
+    // A table with one column has no place for output. Only its rows take a single line.
     if document.is_native
+        && case.line != case.end_line
         && case.phase == Phase::Eval
         && case.expectation.text(Stream::Output).is_none()
         && !stdout.is_lossy()

@@ -11,9 +11,15 @@ use crate::model::comparison::text::{comparable, whole_lines};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
+use crate::read::document::Cell;
 use crate::system::discovery::display_path;
 use crate::system::os;
 use crate::system::text_file::{self, Target, real_path};
+
+const ENDS_COMMENT: &str = "its output has `-->`, which would end the comment that hides its \
+                            block; move that out of the comment, or use `output pattern`";
+const NOT_FOR_A_CELL: &str = "its output has a control character, which a table's cell cannot \
+                              hold; write the case as a block";
 
 /// How one text gets to its place.
 pub enum Change {
@@ -41,9 +47,10 @@ impl<'a> TextPlace<'a> {
     pub fn of(document: &'a PlannedDocument, case: &Case, slot: Slot) -> Option<Self> {
         let stated = case.expectation.text(slot)?;
         match &stated.home {
-            TextSource::Fence | TextSource::Lines(_) | TextSource::Prompt { .. } => {
-                Some(Self::Line(&document.file, stated.line))
-            }
+            TextSource::Fence
+            | TextSource::Cell { .. }
+            | TextSource::Lines(_)
+            | TextSource::Prompt { .. } => Some(Self::Line(&document.file, stated.line)),
             TextSource::File(path) => Some(Self::File(real_path(path))),
             TextSource::Elsewhere | TextSource::Silence => None,
         }
@@ -65,10 +72,18 @@ pub fn place(
 ) -> Result<Change, PlacementError> {
     let stated = case.expectation.text(slot);
     let lines = || as_lines(original, stated, content);
-    let Some(stated) = stated else {
-        return Ok(Change::Document(vec![Edit::AddOutput { line: case.line, text: lines()? }]));
+    let checked = |edits: Vec<Edit>| match edits.iter().any(|edit| original.ends_comment(edit)) {
+        true => Err(ENDS_COMMENT.into()),
+        false => Ok(Change::Document(edits)),
     };
-    Ok(Change::Document(match &stated.home {
+    let Some(stated) = stated else {
+        return checked(vec![Edit::AddOutput { line: case.line, text: lines()? }]);
+    };
+    checked(match &stated.home {
+        TextSource::Cell { column } => {
+            let text = Some(lines()?).filter(|text| Cell::can_hold(text)).ok_or(NOT_FOR_A_CELL)?;
+            vec![Edit::Cell { line: stated.line, column: *column, text }]
+        }
         TextSource::File(path) => {
             return side_file(document, stated, path, content).map(Change::SideFile);
         }
@@ -91,7 +106,7 @@ pub fn place(
             }
             vec![Edit::Replace { after: stated.line, count, text: lines()? }]
         }
-    }))
+    })
 }
 
 /// The content as whole lines of the document.

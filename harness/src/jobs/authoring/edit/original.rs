@@ -11,18 +11,20 @@ use crate::model::transcript::Driver;
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
-use crate::read::document::{Document, Item};
+use crate::read::document::{Document, Item, Placing, Row};
 use crate::read::transcript::add_loose_blocks;
 use crate::system::discovery::is_markdown;
 use crate::system::text_file;
 
-/// A change to one block. Each `text` is whole lines with `\n` ends.
+/// A change to one block or cell. Each `text` is whole lines with `\n` ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Edit {
     /// Replaces the lines of a block that come after the line `after`: as many as `count`, else all.
     Replace { after: u32, count: Option<usize>, text: String },
     /// Adds an `output` block under the block that opens at `line`.
     AddOutput { line: u32, text: String },
+    /// Replaces the text of a cell in the table row at `line`.
+    Cell { line: u32, column: usize, text: String },
 }
 
 /// A document's file as it was when the run read it.
@@ -35,6 +37,8 @@ pub struct OriginalFile {
     lines: Vec<FileLine>,
     /// A file that is no Markdown is one block.
     blocks: Vec<EditableBlock>,
+    /// The rows of all its tables, in order.
+    rows: Vec<Row>,
 }
 
 #[derive(Clone)]
@@ -54,13 +58,16 @@ struct EditableBlock {
     prefix: String,
     /// The character of its fences, if it has any.
     marker: Option<char>,
+    placing: Placing,
 }
 
 impl Edit {
     /// The line after which its block's text, or the part that it replaces, starts.
     pub fn line(&self) -> u32 {
-        let (Self::Replace { after: line, .. } | Self::AddOutput { line, .. }) = self;
-        *line
+        match self {
+            Self::Replace { after: line, .. } | Self::AddOutput { line, .. } => *line,
+            Self::Cell { line, .. } => line - 1,
+        }
     }
 }
 
@@ -72,6 +79,7 @@ impl OriginalFile {
         let (encoding, mark) = text_file::encoding_of(&bytes);
         let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
         let lines = split_lines(&text, document.reader);
+        let mut rows = Vec::new();
         let blocks = if document.reader == Reader::Markdown {
             let mut parsed = Document::parse(&text_file::unify_line_ends(text.to_string()))
                 .map_err(|problem| problem.in_file(&path))?;
@@ -83,18 +91,50 @@ impl OriginalFile {
             if transcripts.any(|transcript| transcript.driver == Driver::Python) {
                 add_loose_blocks(&mut parsed, is_markdown(&file));
             }
+            rows.extend(parsed.tables().iter().flat_map(|table| &table.rows).cloned());
             parsed.items().filter_map(|item| EditableBlock::of(item, &lines)).collect()
         } else {
             let code = lines.iter().map(|line| line.text.clone()).collect();
             let end_line = u32::try_from(lines.len() + 1).unwrap_or(u32::MAX);
-            vec![EditableBlock { line: 0, end_line, code, prefix: String::new(), marker: None }]
+            vec![EditableBlock {
+                line: 0,
+                end_line,
+                code,
+                prefix: String::new(),
+                marker: None,
+                placing: Placing::Plain,
+            }]
         };
-        Ok(Self { path, file, fingerprint, mark: bytes[..mark].to_vec(), encoding, lines, blocks })
+        Ok(Self {
+            path,
+            file,
+            fingerprint,
+            mark: bytes[..mark].to_vec(),
+            encoding,
+            lines,
+            blocks,
+            rows,
+        })
     }
 
     /// Whether the file's encoding can hold `text`, and its reader would give it back.
     pub fn can_hold(&self, text: &str) -> bool {
         !text.contains(['\0', '\r']) && encode(self.encoding, text).is_some()
+    }
+
+    /// Whether the edit would put `-->` into a hidden block, and so end the comment around it.
+    pub fn ends_comment(&self, edit: &Edit) -> bool {
+        let (Edit::Replace { text, .. } | Edit::AddOutput { text, .. }) = edit else {
+            return false;
+        };
+        // A browser also ends a comment at `--!>`.
+        (text.contains("-->") || text.contains("--!>"))
+            && self.block_at(edit.line()).is_some_and(|block| block.placing == Placing::Hidden)
+    }
+
+    /// The table row that stands at `line`.
+    pub fn row_at(&self, line: u32) -> Option<&Row> {
+        self.rows.binary_search_by_key(&line, |row| row.line).ok().map(|at| &self.rows[at])
     }
 
     /// The code of a block after the line `after`, without list or quote prefixes.
@@ -113,6 +153,7 @@ impl OriginalFile {
     pub fn revise(&self, mut edits: Vec<Edit>) -> Revision {
         let line_of = |edit: &Edit| match *edit {
             Edit::Replace { after, .. } => after,
+            Edit::Cell { line, .. } => line,
             Edit::AddOutput { line, .. } => {
                 self.block_at(line).map_or(line, |block| block.end_line)
             }
@@ -127,6 +168,9 @@ impl OriginalFile {
                     self.replace(&mut slots, *after, *count, text)
                 }
                 Edit::AddOutput { line, text } => self.add_output(&mut slots, *line, text),
+                Edit::Cell { line, column, text } => {
+                    self.replace_cell(&mut slots, *line, *column, text)
+                }
             }
         }
         let mut lines: Vec<FileLine> = slots.into_iter().flatten().collect();
@@ -192,6 +236,16 @@ impl OriginalFile {
         }
     }
 
+    fn replace_cell(&self, slots: &mut [Vec<FileLine>], line: u32, column: usize, text: &str) {
+        let text = text.strip_suffix('\n').unwrap_or(text);
+        if let Some(row) = self.row_at(line)
+            && let Some(written) = slots[line as usize].first_mut()
+            && let Some(new) = row.rewrite(&written.text, column, text)
+        {
+            written.text = new;
+        }
+    }
+
     fn add_output(&self, slots: &mut [Vec<FileLine>], line: u32, text: &str) {
         let Some(block @ EditableBlock { marker: Some(marker), .. }) = self.block_at(line) else {
             return;
@@ -231,7 +285,14 @@ impl EditableBlock {
         if prefix.ends_with('>') {
             prefix.push(' ');
         }
-        Some(Self { line: block.line, end_line: block.end_line, code, prefix, marker })
+        Some(Self {
+            line: block.line,
+            end_line: block.end_line,
+            code,
+            prefix,
+            marker,
+            placing: block.placing,
+        })
     }
 
     fn line(&self, code: &str, end: &'static str) -> FileLine {

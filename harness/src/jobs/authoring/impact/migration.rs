@@ -35,19 +35,24 @@ pub fn edits(original: &OriginalFile, source: &Source, migrated: &str) -> Option
     }
     let indices: Vec<usize> = (0..old.len()).collect();
     let mut edits = Vec::new();
-    for run in indices.chunk_by(|&a, &b| places[a].map(|line| line + 1) == places[b]) {
+    // All the lines of a table's cell stand on the line of its row.
+    let next_place = |line: u32| line + u32::from(original.row_at(line).is_none());
+    for run in indices.chunk_by(|&a, &b| places[a].map(next_place) == places[b]) {
         let before = || run.iter().map(|&index| old[index]);
         let after = || run.iter().flat_map(|&index| becomes[index].iter().copied());
         if before().eq(after()) {
             continue;
         }
-        let line = places[run[0]]? - 1;
+        let text: String = after().flat_map(|text| [text, "\n"]).collect();
+        let first = places[run[0]]?;
+        if let Some(row) = original.row_at(first) {
+            let column = row.cells.iter().position(|cell| cell.text.split('\n').eq(before()))?;
+            edits.push(Edit::Cell { line: first, column, text });
+            continue;
+        }
+        let line = first - 1;
         original.code_after(line)?.take(run.len()).eq(before()).then_some(())?;
-        edits.push(Edit::Replace {
-            after: line,
-            count: Some(run.len()),
-            text: after().flat_map(|text| [text, "\n"]).collect(),
-        });
+        edits.push(Edit::Replace { after: line, count: Some(run.len()), text });
     }
     Some(edits)
 }

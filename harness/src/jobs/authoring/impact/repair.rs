@@ -41,6 +41,8 @@ enum Unusable {
     NotUtf8,
     #[error("the document cannot hold a character of the migrated text")]
     Unwritable,
+    #[error("the migrated text has `-->`, which would end the comment that hides its block")]
+    EndsComment,
     #[error(transparent)]
     Annotation(#[from] AnnotationChange),
     #[error("the migration leaves it as it is")]
@@ -117,6 +119,9 @@ fn edits_for(original: &OriginalFile, case: &Case, migrated: &str) -> Result<Vec
     migration::keeps_annotations(case.source.text(), migrated)?;
     match migration::edits(original, &case.source, migrated) {
         Some(edits) if edits.is_empty() => Err(Unusable::Unchanged),
+        Some(edits) if edits.iter().any(|it| original.ends_comment(it)) => {
+            Err(Unusable::EndsComment)
+        }
         Some(edits) => Ok(edits),
         None => Err(Unusable::NotInDocument),
     }

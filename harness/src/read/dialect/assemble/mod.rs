@@ -235,7 +235,7 @@ fn case(
     let mut words = example.words;
     let section = &reading.document.sections[example.position.section];
     let above =
-        &section.rules[..section.rules.partition_point(|rule| rule.line < example.position.line)];
+        &section.rules[..section.rules.partition_point(|rule| rule.line <= example.position.line)];
     let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
     words.rules.splice(..0, follows);
     let mut filename = example.folder.filename;

@@ -42,6 +42,8 @@ pub struct Description {
     #[serde(alias = "lang")]
     pub tags: Texts,
     pub indented: bool,
+    /// The rows of tables are items too.
+    pub tables: bool,
     /// Each case is an interactive session of this kind.
     pub transcript: Option<Driver>,
     pub split: Option<Pattern>,

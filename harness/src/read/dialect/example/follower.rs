@@ -159,9 +159,10 @@ impl Follower {
 /// Whether the document or a side file states the text, so that nothing may quietly replace it.
 pub fn is_written_down(expected: &ExpectedText) -> bool {
     match &expected.home {
-        TextSource::Lines(_) | TextSource::Fence | TextSource::Prompt { .. } => {
-            !expected.text.is_empty()
-        }
+        TextSource::Lines(_)
+        | TextSource::Fence
+        | TextSource::Cell { .. }
+        | TextSource::Prompt { .. } => !expected.text.is_empty(),
         TextSource::File(path) => path.is_file(),
         TextSource::Elsewhere | TextSource::Silence => false,
     }

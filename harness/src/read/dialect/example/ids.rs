@@ -27,7 +27,8 @@ pub fn number_repeated_names(examples: &mut [Example]) {
 /// Names each case by its document, its section, and its `name=` or its ordinal in the section.
 ///
 /// Blocks in containers are counted after the others, whose ids are then the same to a reader that
-/// does not see into containers. Transcripts that stand in no block come last, for the same reason.
+/// does not see into containers. Transcripts that stand in no block come next, for the same reason,
+/// and hidden blocks and table rows come last.
 pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
     for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
         let mut cases: Vec<&mut Example> =
@@ -36,6 +37,7 @@ pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
             Placing::Plain => 0,
             Placing::Nested | Placing::InHtml | Placing::Directive => 1,
             Placing::Loose => 2,
+            Placing::Hidden | Placing::Row => 3,
         });
         for (example, ordinal) in cases.into_iter().zip(1_u32..) {
             let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());

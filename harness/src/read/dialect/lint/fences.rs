@@ -19,6 +19,15 @@ pub fn check(reading: Reading<'_>, matters: impl Fn(&str) -> bool, problems: &mu
                      close it, or make it longer if that line is part of its text"
                 )
             }
+            Ending::CutOff => {
+                let message = format!(
+                    "`-->` ends the comment here, inside the hidden block of line {}; close the \
+                     block first, or move it out of the comment if `-->` is part of its text",
+                    block.line
+                );
+                problems.push(Problem::error(message).at(block.end_line));
+                continue;
+            }
             Ending::Unclosed => {
                 "this fence is never closed; end the block with a matching fence".to_owned()
             }
@@ -44,7 +53,12 @@ pub fn withhold_around(reading: Reading<'_>, examples: &mut [Example], problems:
     let lines: HashSet<u32> = errors.filter_map(|it| it.line).collect();
     for (index, section) in sections.iter().enumerate().filter(|_| !lines.is_empty()) {
         let blocks = section.items.iter().filter_map(|item| item.as_block());
-        for block in blocks.filter(|it| it.ending != Ending::Closed && lines.contains(&it.line)) {
+        let is_faulty = |block: &&Block| match block.ending {
+            Ending::Closed => false,
+            Ending::CutOff => true,
+            Ending::Unclosed | Ending::Swallowing { .. } => lines.contains(&block.line),
+        };
+        for block in blocks.filter(is_faulty) {
             let (earlier, later) =
                 examples.split_at_mut(examples.partition_point(|it| it.position.line < block.line));
             let has_swallowed = block.text.contains("```") || block.text.contains("~~~");

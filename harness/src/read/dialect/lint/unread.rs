@@ -13,6 +13,7 @@ use crate::problem::{Level, Problem};
 use crate::read::dialect::Dialect;
 use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::lint::signs::{self, Sign};
+use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words::{self, WordError, Words};
@@ -34,6 +35,8 @@ pub struct Usage<'a> {
     pub dismissed: &'a HashSet<u32>,
     /// The languages that run in it.
     pub languages: &'a [&'a str],
+    /// The language of its tables, where no block shows one.
+    pub table_language: Option<&'a str>,
     /// Whether the user left a language out on purpose.
     pub is_left_out: &'a dyn Fn(&str) -> bool,
     /// Whether a tag is a language of the project's in its own right.
@@ -58,7 +61,7 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
         .collect();
     let mut left: Vec<(u32, Kind, Reason)> = Vec::new();
     for section in &document.sections {
-        add_section(&section.items, usage, &mut left);
+        add_section(document, &section.items, usage, &mut left);
     }
     left.extend(
         document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
@@ -94,7 +97,12 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
     ledger
 }
 
-fn add_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Reason)>) {
+fn add_section(
+    document: &Document,
+    items: &[Item],
+    usage: &Usage<'_>,
+    left: &mut Vec<(u32, Kind, Reason)>,
+) {
     // The block that an `output` fence would belong to, if that block is not run.
     let mut owner: Option<&Block> = None;
     // Whether the last block that is no follower is in a language of the run.
@@ -131,7 +139,15 @@ fn add_section(items: &[Item], usage: &Usage<'_>, left: &mut Vec<(u32, Kind, Rea
             }
             Item::Comment { text, .. } if comment_words(text).is_some() => {
                 let next = items[index..].iter().find(|it| !matches!(it, Item::Comment { .. }));
-                (Kind::Marker, usage.comment(next))
+                match next.and_then(|it| document.table_of(it)) {
+                    Some(_) => (Kind::Marker, usage.table(document, line)),
+                    None => (Kind::Marker, usage.comment(next)),
+                }
+            }
+            Item::HiddenText { .. } => {
+                let why = "this text is in no block, so nobody reads it; put it in a block, \
+                           or move it out of the `conform:` comment";
+                (Kind::Marker, warned(why))
             }
             Item::UnseenFence { tag, inside, .. } if !tag.is_empty() => {
                 (Kind::Block, usage.unseen(tag, *inside))
@@ -314,6 +330,29 @@ impl Usage<'_> {
             Some(language) => self.refused(format!("{why}; tag it `{language}`")),
             None if (self.is_left_out)(tag) => counted(why),
             None => self.refused(format!("{why}; give `{tag}` a suite, or choose with `--lang`")),
+        }
+    }
+
+    /// Why the table after the `conform:` comment at `line` has no case in the run.
+    fn table(&self, document: &Document, line: u32) -> Reason {
+        if !self.is_native() {
+            return warned(
+                "this dialect reads no `conform:` comment; give it `tables: true` and a rule for the rows",
+            );
+        }
+        let Some(language) =
+            rows::language_at(document, line, self.is_known).or(self.table_language)
+        else {
+            return self.refused(
+                "the table after this `conform:` comment has no language, so it is not run; \
+                 name one with `--lang`, or a suite's `lang`",
+            );
+        };
+        let why =
+            format!("the table after this `conform:` comment is in `{language}`, which is not run");
+        match (self.is_left_out)(language) {
+            true => counted(why),
+            false => self.refused(format!("{why}; give that a suite, or choose with `--lang`")),
         }
     }
 

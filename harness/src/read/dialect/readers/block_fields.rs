@@ -8,12 +8,15 @@ use minijinja::value::Serde;
 use crate::read::dialect::Reading;
 use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{Fields, Value};
-use crate::read::document::{Block, Item, Section};
+use crate::read::document::{Block, Cell, Item, Row, Section};
 
 pub const NAMES: [&str; 16] = [
     "tag", "info", "words", "attrs", "text", "line", "ordinal", "indented", "label", "comment",
     "heading", "headings", "nearby", "path", "stem", "front",
 ];
+
+/// The further fields under `tables: true`. They are empty for a block.
+pub const OF_ROWS: [&str; 3] = ["cells", "header", "row"];
 
 /// Gives the blocks of one document their fields, of which it works out only those that are read.
 pub struct BlockFields<'a> {
@@ -29,6 +32,8 @@ pub struct PlacedBlock<'a> {
     pub is_indented: bool,
     pub comment: &'a str,
     pub ordinal: usize,
+    /// The header and the row, if the block stands for a row of a table.
+    pub row: Option<(&'a Row, &'a Row)>,
 }
 
 impl<'a> BlockFields<'a> {
@@ -63,7 +68,7 @@ impl<'a> BlockFields<'a> {
 
     pub fn fields(
         &self,
-        PlacedBlock { block, is_indented, comment, ordinal }: &PlacedBlock<'_>,
+        PlacedBlock { block, is_indented, comment, ordinal, row }: &PlacedBlock<'_>,
     ) -> Fields {
         let mut fields = self.shared.clone();
         let mut add = |name, value: &dyn Fn() -> Value| add(&mut fields, self.wanted, name, value);
@@ -76,11 +81,20 @@ impl<'a> BlockFields<'a> {
             pairs.collect::<BTreeMap<_, _>>().into()
         });
         add("text", &|| block.text.as_str().into());
-        add("line", &|| (block.line + 1).into());
+        add("line", &|| (block.line + u32::from(row.is_none())).into());
         add("ordinal", &|| (*ordinal).into());
         add("indented", &|| (*is_indented).into());
         add("label", &|| block.label.as_str().into());
         add("comment", &|| (*comment).into());
+        let (header, cells) =
+            row.map_or((&[][..], &[][..]), |it| (&it.0.cells[..], &it.1.cells[..]));
+        let texts = |cells: &[Cell]| cells.iter().map(|it| it.text.as_str()).collect::<Value>();
+        add("cells", &|| texts(cells));
+        add("header", &|| texts(header));
+        add("row", &|| {
+            let pairs = header.iter().zip(cells).map(|it| (it.0.text.clone(), it.1.text.clone()));
+            pairs.collect::<BTreeMap<_, _>>().into()
+        });
         fields
     }
 }

@@ -17,9 +17,10 @@ use crate::read::dialect::example::follower::FollowerText;
 use crate::read::dialect::example::{self, Example, Flaw, ids};
 use crate::read::dialect::lint::{NearMisses, fences};
 use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
+use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::words::{Role, Words};
 use crate::read::dialect::template::Fields;
-use crate::read::document::{Block, Item};
+use crate::read::document::{Block, Item, Table};
 
 struct Walk<'a, 'd> {
     description: &'a Description,
@@ -91,17 +92,25 @@ impl Walk<'_, '_> {
         let description = self.description;
         let mut block_fields = BlockFields::new(self.reading, &description.mentioned);
         let mut ordinal = 0;
-        for (index, section) in self.reading.document.sections.iter().enumerate() {
+        let document = self.reading.document;
+        let tables = if description.tables { document.tables() } else { &[] };
+        let mut tables = tables.iter().peekable();
+        for (index, section) in document.sections.iter().enumerate() {
             block_fields.enter(section);
             self.scope = Scope { section: index, ..Scope::default() };
-            let mut comment = "";
+            let (mut comment, mut comment_line) = ("", 0);
             for item in &section.items {
+                while let Some(table) = tables.next_if(|it| it.header.line <= item.line()) {
+                    let is_next = table.header.line == item.line() && !comment.is_empty();
+                    let comment = is_next.then_some((comment_line, comment));
+                    self.table(table, comment, &block_fields, &mut ordinal);
+                }
                 let (block, is_indented) = match item {
                     Item::Block(block) => (block, false),
                     Item::Indented(block) if description.indented => (block, true),
                     Item::Comment { text, line, .. } => {
                         self.comment(text, *line);
-                        comment = text;
+                        (comment, comment_line) = (text, *line);
                         continue;
                     }
                     _ => {
@@ -112,7 +121,7 @@ impl Walk<'_, '_> {
                 let is_ours = is_indented || description.takes(&block.info.tag, self.language);
                 for (number, block) in description.pieces(block, is_ours).iter().enumerate() {
                     ordinal += usize::from(is_ours);
-                    let placed = PlacedBlock { block, is_indented, comment, ordinal };
+                    let placed = PlacedBlock { block, is_indented, comment, ordinal, row: None };
                     // A piece with no fence of its own starts at its first line.
                     let line = block.line + u32::from(is_indented || block.line != item.line());
                     let fields = block_fields.fields(&placed);
@@ -121,6 +130,10 @@ impl Walk<'_, '_> {
                 }
                 comment = "";
             }
+            let end = document.sections.get(index + 1).map_or(u32::MAX, |it| it.heading.line);
+            while let Some(table) = tables.next_if(|it| it.header.line < end) {
+                self.table(table, None, &block_fields, &mut ordinal);
+            }
             self.give_files();
             let stranded = self
                 .scope
@@ -128,6 +141,37 @@ impl Walk<'_, '_> {
                 .iter()
                 .flat_map(|it| Some((it.folder.files.first()?, it.position.line)));
             self.problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
+        }
+    }
+
+    /// Offers each row to the rules. It is a case only if one of them says so.
+    fn table(
+        &mut self,
+        table: &Table,
+        comment: Option<(u32, &str)>,
+        block_fields: &BlockFields<'_>,
+        ordinal: &mut usize,
+    ) {
+        for row in &table.rows {
+            let (block, count) = (row.as_block(), self.examples.len());
+            let fields = block_fields.fields(&PlacedBlock {
+                block: &block,
+                is_indented: false,
+                comment: comment.unwrap_or_default().1,
+                ordinal: *ordinal + 1,
+                row: Some((&table.header, row)),
+            });
+            self.piece(&block, (row.line, None), false, &fields);
+            let Some(example) = self.examples.get_mut(count) else { continue };
+            *ordinal += 1;
+            rows::locate_output(example, row);
+            if self.description.fields.contains("comment") {
+                example.position.parts.extend(comment.map(|(line, _)| line));
+            }
+            if let Err(error) = table.check(row) {
+                example.withhold(row.line);
+                self.problems.push(Problem::from_error(error).at(row.line));
+            }
         }
     }
 

@@ -6,4 +6,5 @@ pub mod files;
 pub mod front_matter;
 pub mod native;
 pub mod records;
+pub mod rows;
 pub mod rustdoc;

@@ -6,10 +6,11 @@ use crate::read::dialect::Reading;
 use crate::read::dialect::example::follower::{Follower, FollowerKind, FollowerText};
 use crate::read::dialect::example::{self, Comparison, Example};
 use crate::read::dialect::lint::{fences, tags};
+use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words::{self, Role, Words, says_something};
-use crate::read::document::{Block, Item};
+use crate::read::document::{Block, Document, Item, Table};
 use crate::system::yaml::Located;
 
 /// The cases and `setup` blocks of a document.
@@ -21,7 +22,9 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
         problems,
     );
     let mut reader = Reader {
+        document: reading.document,
         languages: reading.languages,
+        table_language: reading.table_language,
         first_language: reading
             .document
             .blocks()
@@ -40,7 +43,9 @@ pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Exampl
 }
 
 struct Reader<'a> {
+    document: &'a Document,
     languages: &'a [String],
+    table_language: Option<&'a str>,
     /// The tag of the document's first case. With none, `output` fences and `conform:` comments are
     /// not checked here.
     first_language: Option<&'a str>,
@@ -50,6 +55,7 @@ struct Reader<'a> {
     problems: &'a mut Vec<Problem>,
 }
 
+#[derive(Clone)]
 struct WaitingFile {
     file: SideFile,
     tag: String,
@@ -100,8 +106,15 @@ impl<'a> Reader<'a> {
                     scope.comments.clear();
                     scope.error_line = None;
                 }
-                Item::Prose { .. } => self.refuse_stranded_comments(&mut scope),
-                Item::Indented(_) => {}
+                Item::HiddenText { text, line, .. } if words::strict(text).is_ok() => {
+                    scope.comments.push((*line, text));
+                }
+                Item::Prose { .. } if scope.comments.is_empty() => {}
+                Item::Prose { .. } => match self.document.table_of(item) {
+                    Some(table) => self.table(&mut scope, table),
+                    None => self.refuse_stranded_comments(&mut scope),
+                },
+                Item::Indented(_) | Item::HiddenText { .. } => {}
                 Item::UnseenFence { .. } => scope.comments.clear(),
             }
         }
@@ -134,7 +147,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let misspelt = tags::misspelt_language(block, &texts, self.languages);
-        if self.first_language.is_none() {
+        if self.first_language.is_none() && !self.takes_file_for_table(&texts) {
             self.problems.extend(misspelt.map(|(_, error)| error));
             return Ok(());
         }
@@ -144,10 +157,6 @@ impl<'a> Reader<'a> {
             }
             return self.follower(scope, block, kind, &texts);
         }
-        let names_file = |(_, text): &(u32, &str)| {
-            words::split(text)
-                .is_ok_and(|words| words.iter().any(|w| w.key == "file" && w.value.is_some()))
-        };
         if texts.iter().any(names_file) {
             self.own_block(scope, block, tag, &texts);
             return Ok(());
@@ -167,6 +176,87 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Whether the words make a further file, in a document whose only cases are in tables.
+    fn takes_file_for_table(&self, texts: &[(u32, &str)]) -> bool {
+        texts.iter().any(names_file) && rows::has_case_table(self.document)
+    }
+
+    /// Makes a case of each row, with the words of the waiting comments and all the waiting files.
+    fn table(&mut self, scope: &mut Scope<'a>, table: &Table) {
+        let (texts, earlier_error) = (std::mem::take(&mut scope.comments), scope.error_line.take());
+        (scope.case, scope.foreign) = (None, None);
+        let is_language = |tag: &str| self.languages.iter().any(|language| language == tag);
+        let language = rows::language_at(self.document, table.header.line, is_language);
+        // The ledger reports a table that has no language.
+        let Some(language) = language.or(self.table_language) else { return };
+        let (said, first_line) = (self.problems.len(), texts[0].0);
+        let mut words = self.words(&texts, None);
+        if let Err(error) = rows::check_table(table, &words) {
+            self.problems.push(Problem::from_error(error).at(first_line));
+            words.role = Role::Case;
+        }
+        let has_error = self.problems[said..].iter().any(Problem::is_error);
+        let error_line = earlier_error.or(has_error.then_some(first_line));
+        let files = std::mem::take(&mut self.files);
+        for (row, number) in table.rows.iter().zip(1..) {
+            let said = self.problems.len();
+            let name = words.name.as_ref().map(|name| format!("{name}-{number}"));
+            let words = Words { name, ..words.clone() };
+            let mut example = Example::new(&row.as_block(), scope.section, language, words);
+            example.position.parts = lines_of(&texts);
+            self.complete(&mut example, files.clone());
+            rows::expect_output(&mut example, row);
+            if let Err(error) = rows::check_row(table, row) {
+                self.problems.push(Problem::from_error(error).at(row.line));
+            }
+            let has_error = self.problems[said..].iter().any(Problem::is_error);
+            example.error_line =
+                example.error_line.or(error_line).or(has_error.then_some(row.line));
+            self.examples.push(example);
+        }
+    }
+
+    /// The words of some comments, and of the fence at `fence_line`.
+    fn words(&mut self, texts: &[(u32, &str)], fence_line: Option<u32>) -> Words {
+        let mut words = Words::default();
+        for &(line, text) in texts {
+            words.read_at(line, text, self.problems);
+            // No documentation tool reads a `conform:` comment.
+            let keys =
+                words::split(text).into_iter().flatten().filter(|_| Some(line) != fence_line);
+            for word in keys.filter(|word| {
+                !word.may_claim()
+                    && matches!(Words::default().take(word), Ok(false))
+                    && word.value.is_some()
+            }) {
+                self.problems.push(words::passed_over(word.key).at(line));
+            }
+        }
+        words
+    }
+
+    /// Gives an example its further files, and what their annotations and its own expect.
+    fn complete(&mut self, example: &mut Example, files: Vec<WaitingFile>) {
+        let is_ignored = example.words.ignore.is_some();
+        let mut annotations_of = |source: &Source| {
+            let mut unheard = Vec::new();
+            let problems = if is_ignored { &mut unheard } else { &mut *self.problems };
+            annotation::read(source, problems).map_err(|it| problems.push(it)).unwrap_or_default()
+        };
+        for waiting in files {
+            let found = annotations_of(&waiting.file.source);
+            let is_negative = found.iter().any(ExpectedDiagnostic::is_error);
+            if !is_negative && waiting.is_code_in(&example.language) {
+                example.folder.modules.push(waiting.file.name.clone());
+            }
+            example.expected.annotations.extend(found);
+            example.position.parts.extend(waiting.parts);
+            example.error_line = example.error_line.or(waiting.error_line);
+            example.folder.files.push(waiting.file);
+        }
+        example.expected.annotations.extend(annotations_of(&example.source));
+    }
+
     fn own_block(
         &mut self,
         scope: &mut Scope<'a>,
@@ -178,19 +268,7 @@ impl<'a> Reader<'a> {
         let error_line = |problems: &[Problem], earlier: Option<u32>| {
             earlier.or(problems[said..].iter().any(Problem::is_error).then_some(block.line))
         };
-        let mut words = Words::default();
-        for &(line, text) in texts {
-            words.read_at(line, text, self.problems);
-            // No documentation tool reads a `conform:` comment.
-            let keys = words::split(text).into_iter().flatten().filter(|_| line != block.line);
-            for word in keys.filter(|word| {
-                !word.may_claim()
-                    && matches!(Words::default().take(word), Ok(false))
-                    && word.value.is_some()
-            }) {
-                self.problems.push(words::passed_over(word.key).at(line));
-            }
-        }
+        let words = self.words(texts, Some(block.line));
         let first = block.text.lines().next().unwrap_or_default().trim();
         if words == Words::default() && first.split(' ').all(words::is_flag) {
             let message = format!(
@@ -216,27 +294,12 @@ impl<'a> Reader<'a> {
         }
         let mut example = Example::new(block, scope.section, language, words);
         example.position.parts = lines_of(&texts[..texts.len() - 1]);
-        let is_ignored = example.words.ignore.is_some();
-        let mut annotations_of = |source: &Source| {
-            let mut unheard = Vec::new();
-            let problems = if is_ignored { &mut unheard } else { &mut *self.problems };
-            annotation::read(source, problems).map_err(|it| problems.push(it)).unwrap_or_default()
-        };
+        let mut files = Vec::new();
         if example.words.role == Role::Case {
-            for waiting in self.files.drain(..) {
-                let found = annotations_of(&waiting.file.source);
-                let is_negative = found.iter().any(ExpectedDiagnostic::is_error);
-                if !is_negative && waiting.is_code_in(&example.language) {
-                    example.folder.modules.push(waiting.file.name.clone());
-                }
-                example.expected.annotations.extend(found);
-                example.position.parts.extend(waiting.parts);
-                example.error_line = example.error_line.or(waiting.error_line);
-                example.folder.files.push(waiting.file);
-            }
+            files = std::mem::take(&mut self.files);
             (scope.case, scope.foreign) = (Some(self.examples.len()), None);
         }
-        example.expected.annotations.extend(annotations_of(&example.source));
+        self.complete(&mut example, files);
         example.error_line = error_line(self.problems, example.error_line.or(scope.error_line));
         self.examples.push(example);
     }
@@ -311,6 +374,10 @@ impl<'a> Reader<'a> {
         let written = FollowerText::of(block, block.text.clone());
         follower.follow(case, written).map_err(|it| refuse(it.to_string()))
     }
+}
+
+fn names_file((_, text): &(u32, &str)) -> bool {
+    words::split(text).is_ok_and(|all| all.iter().any(|it| it.key == "file" && it.value.is_some()))
 }
 
 fn lines_of(texts: &[(u32, &str)]) -> Vec<u32> {

@@ -49,6 +49,9 @@ impl Description {
         // An entry of a list may have any key.
         let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
         match self.read {
+            Reader::Markdown if self.tables => {
+                [&block_fields::NAMES[..], &block_fields::OF_ROWS].concat()
+            }
             Reader::Markdown => block_fields::NAMES.to_vec(),
             Reader::Files | Reader::Records => {
                 files::FIELDS.into_iter().chain(groups).chain(keys).collect()
@@ -63,6 +66,7 @@ impl Description {
             (&[Reader::Markdown], &[Reader::Records], &[Reader::Files, Reader::Records]);
         let keys = [
             ("indented", self.indented, markdown),
+            ("tables", self.tables, markdown),
             ("transcript", self.transcript.is_some(), markdown),
             ("followers", !self.followers.is_empty(), markdown),
             ("name-comment", self.name_comment.is_some(), markdown),
