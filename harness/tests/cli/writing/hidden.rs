@@ -70,6 +70,14 @@ fn text_between_hidden_blocks_is_case_words_or_draws_a_warning() {
 }
 
 #[test]
+fn a_comment_that_nearly_hides_blocks_draws_a_warning() {
+    for head in ["confrom:", "conform"] {
+        let nearly = hidden(&block("", "b")).replace("conform:", head);
+        listed(block("", "a") + &nearly).exits(0).says("a.md:4").says("alone on its line");
+    }
+}
+
+#[test]
 fn bless_writes_within_the_comment_and_never_ends_it() {
     let case = block("eval", "echo 1");
     let quoted = project(prefixed(&hidden(&case), "> "));

@@ -65,6 +65,7 @@ fn a_bad_row_is_an_error_that_costs_only_its_case() {
     let rows = [
         ("| `:` |", "fewer cells"),
         ("| `: || :` | |", "more cells"),
+        ("| `:` | <!-- conform: fail --> |", "no words of its own"),
         ("| | 1 |", "has no source"),
         ("| `:` (or so) | |", "mixes a code span"),
     ];
@@ -73,6 +74,7 @@ fn a_bad_row_is_an_error_that_costs_only_its_case() {
         project.run("list a.md --lang toy").exits(2).says("a.md:4").says(message);
         assert_eq!(project.report("a.md --lang toy --impl ./puppet").each("/id"), ["a::_top::2"]);
     }
+    listed(table("eval", "| a | |").replace("conform", "confrom")).exits(2).says("`conform:`?");
     listed(table("eval", "")).exits(2).says("has no row");
     listed(table("setup", "| a | |")).exits(2).says("mean nothing here");
     listed(table("eval", "| a | |") + "\n```output\n1\n```\n").exits(2).says("`output` fence");

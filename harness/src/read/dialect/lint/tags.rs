@@ -14,6 +14,13 @@ pub fn misspelt_comment(text: &str) -> Option<Problem> {
         .then(|| Problem::error(format!("unknown comment `{head}`; did you mean `conform:`?")))
 }
 
+/// Whether a comment holds a fence under a first line that is nearly `conform:`.
+pub fn nearly_hides_blocks(text: &str) -> bool {
+    let head = text.lines().next().unwrap_or_default();
+    let head = String::from_iter(head.chars().filter(|c| c.is_alphanumeric())).to_lowercase();
+    nearest(&head, ["conform"], 1).is_some() && (text.contains("```") || text.contains("~~~"))
+}
+
 /// For a block with case words under a tag that is nearly one of the `languages`: that language, and
 /// the error. `texts` are the words of its comments and its fence, each after its line.
 pub fn misspelt_language<'l>(

@@ -13,6 +13,7 @@ use crate::problem::{Level, Problem};
 use crate::read::dialect::Dialect;
 use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::lint::signs::{self, Sign};
+use crate::read::dialect::lint::tags::nearly_hides_blocks;
 use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
@@ -143,6 +144,11 @@ fn add_section(
                     Some(_) => (Kind::Marker, usage.table(document, line)),
                     None => (Kind::Marker, usage.comment(next)),
                 }
+            }
+            Item::Comment { text, .. } if nearly_hides_blocks(text) => {
+                let why = "the blocks in this comment are not read; if they should be, start it \
+                           with `conform:` alone on its line";
+                (Kind::Marker, warned(why))
             }
             Item::HiddenText { .. } => {
                 let why = "this text is in no block, so nobody reads it; put it in a block, \

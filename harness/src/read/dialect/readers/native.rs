@@ -6,11 +6,11 @@ use crate::read::dialect::Reading;
 use crate::read::dialect::example::follower::{Follower, FollowerKind, FollowerText};
 use crate::read::dialect::example::{self, Comparison, Example};
 use crate::read::dialect::lint::{fences, tags};
-use crate::read::dialect::readers::rows;
+use crate::read::dialect::readers::rows::{self, TableError};
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words::{self, Role, Words, says_something};
-use crate::read::document::{Block, Document, Item, Table};
+use crate::read::document::{Block, Document, Item, Placing, Table};
 use crate::system::yaml::Located;
 
 /// The cases and `setup` blocks of a document.
@@ -91,9 +91,11 @@ struct Scope<'a> {
 impl<'a> Reader<'a> {
     fn section(&mut self, section: usize, items: &'a [Item]) {
         let mut scope = Scope { section, ..Scope::default() };
-        for item in items {
+        for (index, item) in items.iter().enumerate() {
             match item {
-                Item::Comment { text, line, .. } => self.comment(&mut scope, text, *line),
+                Item::Comment { text, line, .. } => {
+                    self.comment(&mut scope, text, *line, items.get(index + 1));
+                }
                 Item::Block(block) => {
                     if let Err(problem) = self.block(&mut scope, block) {
                         self.problems.push(problem);
@@ -121,10 +123,23 @@ impl<'a> Reader<'a> {
         self.refuse_stranded_comments(&mut scope);
     }
 
-    fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32) {
+    fn comment(&mut self, scope: &mut Scope<'a>, text: &'a str, line: u32, next: Option<&Item>) {
+        let is_before_table = || next.is_some_and(|it| self.document.table_of(it).is_some());
         if let Some(words) = comment_words(text) {
-            scope.comments.push((line, words));
-        } else if let Some(error) = self.first_language.and_then(|_| tags::misspelt_comment(text)) {
+            let at = self.examples.binary_search_by_key(&line, |it| it.position.line).ok();
+            match at
+                .map(|at| &mut self.examples[at])
+                .filter(|it| it.position.placing == Placing::Row)
+            {
+                Some(row) => {
+                    row.withhold(line);
+                    self.problems.push(Problem::from_error(TableError::WordsInRow).at(line));
+                }
+                None => scope.comments.push((line, words)),
+            }
+        } else if let Some(error) = tags::misspelt_comment(text)
+            && (self.first_language.is_some() || is_before_table())
+        {
             self.problems.push(error.at(line));
             scope.error_line = Some(line);
         }

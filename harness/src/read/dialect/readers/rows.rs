@@ -27,6 +27,8 @@ pub enum TableError {
          and move any remark to a third column"
     )]
     MixedSource,
+    #[error("a row has no words of its own; give it a table of its own, after this comment")]
+    WordsInRow,
 }
 
 /// Whether a `conform:` comment stands just before one of the document's tables.
