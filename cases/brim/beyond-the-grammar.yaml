@@ -81,6 +81,14 @@ failures:
     path: ../../spec/brim/match.md
     lang: brim
     content: c3d468f5a887bd59-a7eed994-29928a44
+  core.match::layout::function-literal-under-an-arm:
+    verdict: fail
+    how:
+    - accepted
+    reason: No production compares the columns of arms
+    path: ../../spec/brim/match.md
+    lang: brim
+    content: ffe2ee0c2e073b2a-a7eed994-ebcb20b8
   core.union-plus-and-amp::a-space-in-the-sigil::split-after-a-name:
     verdict: fail
     how:
