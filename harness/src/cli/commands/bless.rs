@@ -9,7 +9,7 @@ use crate::cli::console::Console;
 use crate::cli::progress::Bar;
 use crate::cli::rerun::Rerun;
 use crate::gate::baseline::BaselineUse;
-use crate::jobs::authoring::bless::{self, Blessing};
+use crate::jobs::authoring::bless::{self, Blessing, Reach};
 use crate::jobs::authoring::commit;
 use crate::plan::{Options, Plan};
 use crate::problem::Problem;
@@ -23,6 +23,9 @@ pub struct BlessArguments {
     /// Show the diff, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// Also rewrite the codes in `error=` and annotations, and pin each bare `fail`
+    #[arg(long)]
+    errors: bool,
     /// A file of known failures, which are left as they are
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -38,11 +41,12 @@ pub fn bless(arguments: &BlessArguments) -> Result<Conclusion, Problem> {
         baseline_use: Some(BaselineUse::Compare),
         ..options
     };
+    let reach = if arguments.errors { Reach::TextsAndCodes } else { Reach::Texts };
     let Blessing { revisions, count, mut left } = suite.on_pool(|| {
         let mut plan = Plan::new(&options, &config)?;
         os::catch_interruptions();
         let bar = Bar::new(plan.case_count());
-        let mut blessing = bless::bless(&mut plan, &options, &config, &bar)?;
+        let mut blessing = bless::bless(&mut plan, &options, &config, reach, &bar)?;
         Rerun::new(suite, &plan).fill_in(&mut blessing.left);
         Ok(blessing)
     })?;

@@ -38,10 +38,16 @@ impl Claim for Codes {
     }
 }
 
-fn has_code(case: &Case, observation: &Observation, code: &str) -> bool {
-    let fits = |found: &String| is_same_code(found, code);
-    match observation.grounds(expects_trap(case)) {
-        Some(grounds) => grounds.iter().flat_map(|it| &it.codes).any(fits),
-        None => observation.errors().filter_map(|error| error.code.as_ref()).any(fits),
+impl Codes {
+    /// The codes of the errors that ended the program, in the order in which they were reported.
+    pub fn reported<'a>(case: &Case, observation: &'a Observation) -> Vec<&'a str> {
+        match observation.grounds(expects_trap(case)) {
+            Some(grounds) => grounds.iter().flat_map(|it| &it.codes).map(String::as_str).collect(),
+            None => observation.errors().filter_map(|error| error.code.as_deref()).collect(),
+        }
     }
+}
+
+fn has_code(case: &Case, observation: &Observation, code: &str) -> bool {
+    Codes::reported(case, observation).iter().any(|found| is_same_code(found, code))
 }

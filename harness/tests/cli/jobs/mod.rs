@@ -1,6 +1,7 @@
 //! The commands that do further work on a suite.
 
 pub mod bless;
+pub mod bless_errors;
 pub mod bless_forms;
 pub mod coverage;
 pub mod explore;

@@ -2,6 +2,8 @@
 
 use conform_protocol::Phase;
 
+use super::Reach;
+use super::codes::{self, Recoding};
 use crate::judge::{Judgement, Mismatch, Stream};
 use crate::limits::BLESSED_BLOCK;
 use crate::model::case::{Case, Slot};
@@ -16,21 +18,31 @@ pub type Texts = Vec<(Slot, Vec<u8>)>;
 #[derive(PartialEq, Eq)]
 pub enum Decision {
     Keep,
-    Write(Texts),
+    Write(Texts, Vec<Recoding>),
     /// The text says why, and what to do.
     Refuse(String),
     /// As `Refuse`, for the whole document.
     SpareProposal(String),
 }
 
-/// A case with any fault but its text keeps its blocks.
-pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial) -> Decision {
-    let slots = match &trial.judgement {
-        Judgement::Pass => Some(Vec::new()),
-        Judgement::Fail(all) => all.iter().map(Mismatch::slot).collect(),
-        _ => None,
+/// A case with any fault beyond the `reach` of the blessing keeps its blocks.
+pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial, reach: Reach) -> Decision {
+    let mismatches = match &trial.judgement {
+        Judgement::Pass => &[][..],
+        Judgement::Fail(all) => all,
+        _ => return Decision::Keep,
     };
-    let Some(slots) = slots else { return Decision::Keep };
+    let slots = mismatches.iter().filter_map(Mismatch::slot);
+    let others = Vec::from_iter(mismatches.iter().filter(|it| it.slot().is_none()));
+    let recodings = match reach {
+        Reach::Texts => others.is_empty().then(Vec::new),
+        // Only the native dialect is sure to have the word `error=`.
+        Reach::TextsAndCodes if others.is_empty() && document.is_native => {
+            Some(Vec::from_iter(codes::pin(case, &trial.observation)))
+        }
+        Reach::TextsAndCodes => codes::settle(case, &trial.observation, &others),
+    };
+    let Some(recodings) = recodings else { return Decision::Keep };
     let mut texts = Texts::new();
     for slot in slots {
         match case.expectation.checks.iter().find_map(|it| it.bless(slot, &trial.observation)) {
@@ -54,5 +66,9 @@ pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial) -> Decisio
         let limit = BLESSED_BLOCK >> 20;
         return Decision::Refuse(format!("its output is over {limit} MiB; use `output pattern`"));
     }
-    if texts.is_empty() { Decision::Keep } else { Decision::Write(texts) }
+    if texts.is_empty() && recodings.is_empty() {
+        Decision::Keep
+    } else {
+        Decision::Write(texts, recodings)
+    }
 }

@@ -4,13 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::placement::{Change, TextPlace};
-use super::{Candidate, Originals, revise};
+use super::{Candidate, Originals, codes, revise};
 use crate::jobs::authoring::edit::Claims;
 use crate::jobs::authoring::edit::Revision;
 use crate::jobs::authoring::edit::bare;
 use crate::model::case::{Case, Slot, TextSource};
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
+use crate::read::dialect::AnnotatedLine;
 use crate::system::text_file::real_path;
 
 /// The ids of cases that are not to be blessed, each with the reason.
@@ -88,7 +89,14 @@ pub fn not_read_back<'a>(
                     waiting.entry(file).or_default().extend([&batch[at..], &batch[..at]])
                 }
                 (true, None) => refusals.extend(batch.iter().map(|it| {
-                    let why = "its output would not read back as it was printed; write it by hand";
+                    let why = match it.texts.is_empty() {
+                        true => {
+                            "its new codes would change what else is expected; write them by hand"
+                        }
+                        false => {
+                            "its output would not read back as it was printed; write it by hand"
+                        }
+                    };
                     (it.case.id.as_str(), why.to_owned())
                 })),
             }
@@ -120,7 +128,9 @@ fn harmed<'p>(
         }
     }
     let is_harmed = |(document, case): &(&PlannedDocument, &Case)| {
-        let mut meant = Claims::of(case);
+        let recodings = by_id.get(&*case.id).map_or(&[][..], |it| &it.recodings);
+        let recoded = (!recodings.is_empty()).then(|| codes::recoded(case, recodings));
+        let mut meant = Claims::of(recoded.as_ref().unwrap_or(case));
         for (slot, _) in case.expectation.texts().filter(|_| !side_files.is_empty()) {
             if let Some(text) =
                 TextPlace::of(document, case, slot).and_then(|it| side_files.get(&it))
@@ -137,8 +147,8 @@ fn harmed<'p>(
     before.cases().filter(is_harmed).map(|it| (it.0.file.as_path(), it)).collect()
 }
 
-/// The lines of a case's own source, but for those that state expected text. What it borrows is
-/// another case's own, or lies outside every edit.
+/// The lines of a case's own source, but for those that state expected text, and without their
+/// annotations. What it borrows is another case's own, or lies outside every edit.
 fn code(case: &Case) -> Vec<&str> {
     let spots = case.expectation.texts().flat_map(|(_, text)| match &text.home {
         TextSource::Lines(spots) => &spots[..],
@@ -147,5 +157,6 @@ fn code(case: &Case) -> Vec<&str> {
     let written = spots.filter(|spot| spot.frame.is_some());
     let stating: HashSet<u32> = written.flat_map(|it| it.line..it.line + it.count).collect();
     let is_code = |line: u32| line >= case.line && !stating.contains(&line);
-    case.source.lines().filter(|it| it.0.is_none_or(is_code)).map(|it| bare(it.1)).collect()
+    let lines = case.source.lines().filter(|it| it.0.is_none_or(is_code)).map(|it| bare(it.1));
+    lines.map(|line| AnnotatedLine::of(line).map_or(line, |it| it.code)).collect()
 }

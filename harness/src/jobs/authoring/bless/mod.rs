@@ -1,8 +1,9 @@
 //! Writes what an implementation printed into a spec's expectations, wherever they stand.
 //!
-//! Only text is ever blessed. A case with any other fault keeps failing, so a crash, a time-out,
-//! cut-off output or a wrong rejection never becomes what the spec says.
+//! Only text and error codes are ever blessed. A case with any other fault keeps failing, so a crash,
+//! a time-out, cut-off output or a wrong rejection never becomes what the spec says.
 
+mod codes;
 mod decision;
 mod guard;
 mod lines;
@@ -15,6 +16,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use self::codes::Recoding;
 use self::decision::{Decision, Texts, decide};
 use self::guard::Refusals;
 use self::placement::{Change, PlacementError, place};
@@ -39,6 +41,13 @@ use crate::system::text_file::count_lines;
 /// About what a line costs in memory, beyond its text, while its document is revised.
 const LINE_COST: usize = 32;
 
+/// What a blessing may rewrite.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    Texts,
+    TextsAndCodes,
+}
+
 /// What blessing would do. Nothing is written yet.
 #[derive(Default)]
 pub struct Blessing {
@@ -50,12 +59,13 @@ pub struct Blessing {
     pub left: Report,
 }
 
-/// A case with the texts that would make it pass.
+/// A case with the texts and codes that would make it pass.
 struct Candidate<'a> {
     pub document: &'a PlannedDocument,
     pub case: &'a Case,
     pub texts: Texts,
-    /// One for each text, once they are placed.
+    pub recodings: Vec<Recoding>,
+    /// One for each text and then one for all the codes, once they are placed.
     pub changes: Vec<Change>,
 }
 
@@ -67,6 +77,7 @@ pub fn bless(
     plan: &mut Plan,
     options: &Options,
     config: &Config,
+    reach: Reach,
     progress: &dyn Progress,
 ) -> Result<Blessing, Problem> {
     let had_cases = has_assigned_case(plan);
@@ -81,7 +92,7 @@ pub fn bless(
     let proposals = Proposals::take(plan, options);
     let plan = &*plan;
     let runner = Arc::new(Runner::start(plan)?);
-    let (mut left, mut candidates) = run_once(plan, &runner, &proposals, progress)?;
+    let (mut left, mut candidates) = run_once(plan, &runner, &proposals, reach, progress)?;
     require_working_implementations(&runner, &left)?;
     if left.results().all(|(_, result)| result.verdict == Verdict::Skip) {
         left.problems.push(plan.explain_emptiness());
@@ -139,23 +150,24 @@ fn run_once<'a>(
     plan: &'a Plan,
     runner: &Arc<Runner>,
     proposals: &Proposals,
+    reach: Reach,
     progress: &dyn Progress,
 ) -> Result<(Report, Vec<Candidate<'a>>), Problem> {
     let held = AtomicUsize::new(0);
     let findings = each_case(plan, runner, |worker, document, case| {
-        let tried = proposals.try_case(worker, (document, case))?;
+        let tried = proposals.try_case(worker, (document, case), reach)?;
         progress.finished(&case.id, false);
         let Some((trial, objection)) = tried else { return Ok(None) };
         // A known failure prints the wrong thing, which must not become the spec's text.
         let is_known =
             plan.baselines.iter().any(|baseline| baseline.lists(&trial.implementation, &case.id));
-        let decision = match (decide(document, case, &trial), objection) {
+        let decision = match (decide(document, case, &trial, reach), objection) {
             _ if is_known => Decision::Keep,
             (Decision::Keep, _) => Decision::Keep,
             (_, Some(why)) => Decision::SpareProposal(why),
             (decision, None) => decision,
         };
-        if let Decision::Write(texts) = &decision {
+        if let Decision::Write(texts, _) = &decision {
             let cost = |text: &[u8]| text.len() + LINE_COST * count_lines(text) as usize;
             let cost: usize = texts.iter().map(|(_, text)| cost(text)).sum();
             if held.fetch_add(cost, Ordering::Relaxed) + cost > BLESSED_TOTAL {
@@ -176,8 +188,8 @@ fn run_once<'a>(
         let Some((result, decision)) = finding else { continue };
         report.cases.push(record(document, case, result));
         match decision {
-            Decision::Write(texts) => {
-                candidates.push(Candidate { document, case, texts, changes: Vec::new() })
+            Decision::Write(texts, recodings) => {
+                candidates.push(Candidate { document, case, texts, recodings, changes: Vec::new() })
             }
             Decision::Refuse(why) => report.problems.push(refusal(document, case, &why)),
             Decision::SpareProposal(why) if told.insert(&document.file) => {
@@ -198,7 +210,7 @@ fn place_all<'a>(
     problems: &mut Vec<Problem>,
 ) -> Result<Originals<'a>, Problem> {
     let (mut originals, mut refusals) = (Originals::new(), Refusals::new());
-    for Candidate { document, case, texts, changes } in candidates.iter_mut() {
+    for Candidate { document, case, texts, recodings, changes } in candidates.iter_mut() {
         let original = match originals.entry(&document.file) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => entry.insert(OriginalFile::read(document)?),
@@ -210,6 +222,11 @@ fn place_all<'a>(
                 Err(PlacementError::Job(problem)) => return Err(problem),
             }
         }
+        match codes::edits(original, case, recodings) {
+            Ok(edits) if edits.is_empty() => {}
+            Ok(edits) => changes.push(Change::Document(edits)),
+            Err(why) => drop(refusals.insert(&case.id, why.to_string())),
+        }
     }
     withdraw(candidates, &refusals, problems);
     Ok(originals)
@@ -217,7 +234,7 @@ fn place_all<'a>(
 
 /// A revision of each file that changes, with the number of its cases.
 fn revise(candidates: &[&Candidate<'_>], originals: &Originals<'_>) -> Vec<(Revision, usize)> {
-    let mut edited: BTreeMap<&Path, BTreeMap<u32, &Edit>> = BTreeMap::new();
+    let mut edited: BTreeMap<&Path, BTreeMap<(u32, bool), &Edit>> = BTreeMap::new();
     let mut side_files: BTreeMap<&Path, &Revision> = BTreeMap::new();
     let mut cases: HashMap<&Path, HashSet<&str>> = HashMap::new();
     for Candidate { document, case, changes, .. } in candidates {
@@ -225,7 +242,9 @@ fn revise(candidates: &[&Candidate<'_>], originals: &Originals<'_>) -> Vec<(Revi
             // Cases that share a place make the same change, which counts once.
             let file = match change {
                 Change::Document(edits) => {
-                    let own = edits.iter().map(|edit| (edit.line(), edit));
+                    // A fence's own line and the text after it may both change.
+                    let own =
+                        edits.iter().map(|it| ((it.line(), matches!(it, Edit::Line { .. })), it));
                     edited.entry(&document.file).or_default().extend(own);
                     &document.file
                 }

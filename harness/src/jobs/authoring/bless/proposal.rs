@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use super::Reach;
 use super::decision::{Decision, decide};
 use crate::implementation::Abort;
 use crate::jobs::authoring::{try_once, with_feature, without_feature};
@@ -37,6 +38,7 @@ impl Proposals {
         &self,
         worker: &mut Worker,
         (document, case): (&PlannedDocument, &Case),
+        reach: Reach,
     ) -> Result<Option<(Trial, Option<String>)>, Abort> {
         let mut attempt = |case: &Case| try_once(worker, document, case);
         let Some(feature) = self.0.get(&document.record.path) else {
@@ -57,11 +59,11 @@ impl Proposals {
         };
         // A command that lists no features is given any, and may well ignore them.
         // Decisions are compared rather than outputs, which also differ in what a wildcard covers.
-        let decided = decide(document, case, &trial);
+        let decided = decide(document, case, &trial, reach);
         let is_trusted = decided == Decision::Keep
             || attempt(&with_feature(case, NO_SUCH_FEATURE))?.is_some_and(|it| is_skip(&it))
             || attempt(&without_feature(case, feature))?
-                .is_some_and(|it| decide(document, case, &it) != decided);
+                .is_some_and(|it| decide(document, case, &it, reach) != decided);
         let refusal = (!is_trusted).then(|| {
             format!(
                 "it is informative, and nothing shows that the implementation has its feature \

@@ -25,6 +25,8 @@ pub enum Edit {
     AddOutput { line: u32, text: String },
     /// Replaces the text of a cell in the table row at `line`.
     Cell { line: u32, column: usize, text: String },
+    /// Replaces one line of the file, such as a fence. Its `text` has any prefix, and no line end.
+    Line { line: u32, text: String },
 }
 
 /// A document's file as it was when the run read it.
@@ -65,7 +67,9 @@ impl Edit {
     /// The line after which its block's text, or the part that it replaces, starts.
     pub fn line(&self) -> u32 {
         match self {
-            Self::Replace { after: line, .. } | Self::AddOutput { line, .. } => *line,
+            Self::Replace { after: line, .. }
+            | Self::AddOutput { line, .. }
+            | Self::Line { line, .. } => *line,
             Self::Cell { line, .. } => line - 1,
         }
     }
@@ -137,6 +141,11 @@ impl OriginalFile {
         self.rows.binary_search_by_key(&line, |row| row.line).ok().map(|at| &self.rows[at])
     }
 
+    /// A line of the file as it is written, without its end.
+    pub fn line(&self, line: u32) -> Option<&str> {
+        Some(&self.lines.get((line as usize).checked_sub(1)?)?.text)
+    }
+
     /// The code of a block after the line `after`, without list or quote prefixes.
     pub fn code_after(&self, after: u32) -> Option<impl Iterator<Item = &str>> {
         let block = self.block_at(after)?;
@@ -152,6 +161,8 @@ impl OriginalFile {
     /// The file with the edits made. No two may touch the same lines.
     pub fn revise(&self, mut edits: Vec<Edit>) -> Revision {
         let line_of = |edit: &Edit| match *edit {
+            // These come first, since the other edits may lengthen a fence.
+            Edit::Line { .. } => 0,
             Edit::Replace { after, .. } => after,
             Edit::Cell { line, .. } => line,
             Edit::AddOutput { line, .. } => {
@@ -170,6 +181,11 @@ impl OriginalFile {
                 Edit::AddOutput { line, text } => self.add_output(&mut slots, *line, text),
                 Edit::Cell { line, column, text } => {
                     self.replace_cell(&mut slots, *line, *column, text)
+                }
+                Edit::Line { line, text } => {
+                    if let Some(old) = slots[*line as usize].first_mut() {
+                        old.text.clone_from(text);
+                    }
                 }
             }
         }
