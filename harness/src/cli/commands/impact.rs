@@ -1,6 +1,7 @@
 //! `conform impact`.
 
 use std::fmt::{self, Display};
+use std::path::Path;
 
 use anstyle::Style;
 use clap::Args;
@@ -10,7 +11,7 @@ use crate::cli::console::Console;
 use crate::cli::progress::Bar;
 use crate::implementation::Rewriter;
 use crate::jobs::authoring::commit;
-use crate::jobs::authoring::impact::{Change, Impact, ImpactJob, Repair};
+use crate::jobs::authoring::impact::{Change, Impact, ImpactJob, Repair, is_feature};
 use crate::judge::Verdict;
 use crate::model::case::Matching;
 use crate::plan::Plan;
@@ -22,8 +23,9 @@ use crate::system::os;
 
 #[derive(Debug, Args)]
 pub struct ImpactArguments {
-    /// The feature that the proposal adds
-    feature: String,
+    /// The feature that the proposal adds; without one, `--migrate` takes the examples that fail today
+    #[arg(required_unless_present = "migrate")]
+    feature: Option<String>,
     /// Rewrite each broken example with a command such as 'brimc migrate {file}', and print a patch
     #[arg(long, value_name = "COMMAND")]
     migrate: Option<String>,
@@ -34,16 +36,35 @@ pub struct ImpactArguments {
     suite: SuiteArguments,
 }
 
+impl ImpactArguments {
+    /// Tells the feature from the PATHs. With `--migrate` there need be no feature, so a first word
+    /// that names a file or a folder is a PATH, unless the suite knows a feature of that name.
+    fn feature_and_suite(&self) -> (Option<&str>, SuiteArguments) {
+        let names_feature = |word: &str| {
+            let Ok((options, config)) = self.suite.options() else { return false };
+            let is_known = || Ok(is_feature(&Plan::new(&options, &config)?, word));
+            self.suite.on_pool(is_known).unwrap_or(false)
+        };
+        let mut suite = self.suite.clone();
+        match self.feature.as_deref() {
+            Some(word)
+                if self.migrate.is_some() && Path::new(word).exists() && !names_feature(word) =>
+            {
+                suite.paths.insert(0, word.into());
+                (None, suite)
+            }
+            feature => (feature, suite),
+        }
+    }
+}
+
 pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
-    let (options, config) = arguments.suite.options()?;
+    let (feature, suite) = arguments.feature_and_suite();
+    let (options, config) = suite.options()?;
     let rewriter = arguments.migrate.as_deref().map(Rewriter::new).transpose()?;
-    let job = ImpactJob {
-        feature: &arguments.feature,
-        rewriter: rewriter.as_ref(),
-        options: &options,
-        config: &config,
-    };
-    let (impact, is_whole) = arguments.suite.on_pool(|| {
+    let job =
+        ImpactJob { feature, rewriter: rewriter.as_ref(), options: &options, config: &config };
+    let (impact, is_whole) = suite.on_pool(|| {
         let mut plan = Plan::new(&options, &config)?;
         Console::problems(&plan.problems);
         os::catch_interruptions();
@@ -51,7 +72,10 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
         Ok((job.impact(&mut plan, &bar)?, !plan.problems.iter().any(Problem::is_error)))
     })?;
     Console::Stdout.print(fmt::from_fn(|f| {
-        impact.changes.iter().try_for_each(|change| writeln!(f, "{}", describe(change)))?;
+        impact
+            .changes
+            .iter()
+            .try_for_each(|change| writeln!(f, "{}", describe(change, feature)))?;
         impact.revisions.iter().try_for_each(|revision| writeln!(f, "{revision}"))
     }))?;
     let to_write = if arguments.write { &impact.revisions[..] } else { &[] };
@@ -63,9 +87,9 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
     Console::Stdout.print(fmt::from_fn(|f| {
         let mut written = to_write.iter().filter(|_| unwritten.is_none());
         written.try_for_each(|revision| writeln!(f, "wrote {}", inert::line(&revision.path)))?;
-        summary(f, &arguments.feature, &impact)
+        summary(f, feature, &impact)
     }))?;
-    let denial = Problem::denial(&impact.warnings).filter(|_| arguments.suite.deny_warnings);
+    let denial = Problem::denial(&impact.warnings).filter(|_| suite.deny_warnings);
     Console::problems(impact.warnings.iter().chain(&unwritten).chain(&denial));
     let is_still_broken = |change: &Change| change.is_broken() && change.repair != Repair::Mended;
     Ok(match impact.changes.iter().any(is_still_broken) {
@@ -75,26 +99,25 @@ pub fn impact(arguments: &ImpactArguments) -> Result<Conclusion, Problem> {
     })
 }
 
-fn describe(change: &Change) -> impl Display {
+fn describe(change: &Change, feature: Option<&str>) -> impl Display {
     fmt::from_fn(move |f| {
         let (record, after) = (&change.record, change.after());
         let label = match after {
+            _ if feature.is_none() => paint(RED.bold(), &after.as_str().to_uppercase()),
             _ if change.is_broken() => paint(RED.bold(), "BREAKS"),
             Verdict::Pass if change.before != Verdict::Pass => paint(GREEN.bold(), "MENDS"),
             _ => paint(YELLOW.bold(), "CHANGES"),
         };
         let (id, path) = (paint(BOLD, &record.case.id), inert::line(&record.path));
-        writeln!(
-            f,
-            "{label} {id}  {path}:{}  ({} -> {})",
-            record.case.line,
-            change.before.as_str(),
-            after.as_str()
-        )?;
+        write!(f, "{label} {id}  {path}:{}", record.case.line)?;
+        if feature.is_some() {
+            write!(f, "  ({} -> {})", change.before.as_str(), after.as_str())?;
+        }
+        writeln!(f)?;
         for result in &record.results {
             terminal::quote(
                 f,
-                "under the feature",
+                if feature.is_some() { "under the feature" } else { "today" },
                 result.explanation().lines().map(|line| paint(Style::new(), line)),
             )?;
             terminal::diagnostics(f, record, result)?;
@@ -126,12 +149,17 @@ fn describe(change: &Change) -> impl Display {
     })
 }
 
-fn summary(f: &mut fmt::Formatter<'_>, feature: &str, impact: &Impact) -> fmt::Result {
+fn summary(f: &mut fmt::Formatter<'_>, feature: Option<&str>, impact: &Impact) -> fmt::Result {
     let count = |is_counted: fn(&Change) -> bool| {
         impact.changes.iter().filter(|change| is_counted(change)).count()
     };
     let (broken, repaired) =
         (count(Change::is_broken), count(|change| change.repair == Repair::Mended));
+    let Some(feature) = feature else {
+        let (all, verb) = (impact.compared, if broken == 1 { "fails" } else { "fail" });
+        writeln!(f, "Of {all} {}, {broken} {verb} today.", plural(all, "example"))?;
+        return writeln!(f, "The migration repairs {repaired} of the {broken} that {verb}.");
+    };
     let mended = count(|change| change.before != Verdict::Pass && change.after() == Verdict::Pass);
     let (feature, others, all) =
         (inert::line(feature), impact.changes.len() - broken - mended, impact.compared);

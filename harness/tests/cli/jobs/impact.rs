@@ -165,3 +165,25 @@ fn a_feature_that_changes_nothing_and_that_nobody_names_draws_a_warning() {
     impact("fat-arow").exits(0).says("did you mean `fat-arrow`?");
     impact("tuples --deny-warnings").exits(2).says("`tuples` changes nothing, and no draft");
 }
+
+#[test]
+fn with_no_feature_the_examples_that_fail_today_are_migrated() {
+    let document = |word: &str| {
+        block("", &format!("[ {word} = new ]")) + &block("", ": old") + &block("", ": old; exit 1")
+    };
+    for paths in ["", "spec", "spec/a.md"] {
+        let project = project("").file("spec/a.md", document("old"));
+        let command = format!("impact {MIGRATE} {paths} --impl ./puppet --lang toy");
+        project.run(&command).exits(1).says("Of 3 examples, 2 fail today.").says("+[ new = new ]");
+        assert_eq!(project.read("spec/a.md"), document("old"));
+        project.run(&format!("{command} --write")).exits(1).says("repairs 1 of the 2");
+        assert_eq!(project.read("spec/a.md"), document("new"));
+    }
+    project("").run("impact").exits(2).says("FEATURE");
+}
+
+#[test]
+fn a_feature_may_have_the_name_of_a_folder() {
+    let project = project(block("", OLD) + &block("feature=new", ":")).file("new/notes.txt", "");
+    project.run(&format!("{IMPACT} {MIGRATE}")).exits(0).says("`new` breaks 1");
+}

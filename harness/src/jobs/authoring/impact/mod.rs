@@ -1,5 +1,5 @@
 //! What accepting a proposal would do to a spec: the examples that its feature breaks or mends,
-//! and how far a migration repairs them.
+//! and how far a migration repairs them. With no feature, the broken examples are those that fail today.
 
 mod migration;
 mod recheck;
@@ -61,7 +61,8 @@ pub enum Repair {
 
 /// The question that `conform impact` asks.
 pub struct ImpactJob<'a> {
-    pub feature: &'a str,
+    /// With none, each example is taken to have passed before a change that is already made.
+    pub feature: Option<&'a str>,
     pub rewriter: Option<&'a Rewriter>,
     pub options: &'a Options,
     pub config: &'a Config,
@@ -111,6 +112,7 @@ impl ImpactJob<'_> {
                 continue;
             }
             impact.compared += 1;
+            let verdict = if self.feature.is_some() { verdict } else { Verdict::Pass };
             if verdict != after.verdict || diff.is_some() {
                 let record = record(document, case, after);
                 impact.changes.push(Change {
@@ -123,44 +125,29 @@ impl ImpactJob<'_> {
         }
         require_working_implementations(&runner, &without)?;
         if impact.compared == 0 {
-            return Err(match is_unsupported {
-                true => Problem::error(format!(
-                    "the implementation does not support the feature `{}`; check its name",
-                    self.feature
+            return Err(match self.feature {
+                Some(feature) if is_unsupported => Problem::error(format!(
+                    "the implementation does not support the feature `{feature}`; check its name"
                 )),
-                false if plan.case_count() == 0 => plan.explain_emptiness(),
-                false => Problem::error(format!(
-                    "no case ran: each is informative, skipped, or has `{}` on already; name the spec that the proposal would change",
-                    self.feature
+                _ if plan.case_count() == 0 => plan.explain_emptiness(),
+                Some(feature) => Problem::error(format!(
+                    "no case ran: each is informative, skipped, or has `{feature}` on already; name the spec that the proposal would change"
                 )),
+                None => Problem::error(
+                    "no case ran: each is informative or skipped; name the spec to migrate",
+                ),
             });
         }
-        if impact.changes.is_empty() && !runner.names_feature(self.feature) {
-            impact.warnings.extend(self.doubt_of_name(plan));
+        if let Some(feature) = self.feature
+            && impact.changes.is_empty()
+            && !runner.names_feature(feature)
+        {
+            impact.warnings.extend(doubt_of_name(plan, feature));
         }
         if let Some(rewriter) = self.rewriter {
             repair::migrate(self, rewriter, (plan, &runner), &mut impact)?;
         }
         Ok(impact)
-    }
-
-    /// Warns if no document knows the feature. An implementation that takes any name gives the same
-    /// answers for a misspelt feature as for a harmless one.
-    fn doubt_of_name(&self, plan: &Plan) -> Option<Problem> {
-        let offered = plan.documents.iter().flat_map(|document| &document.offered_feature);
-        let needed = plan.cases().flat_map(|(_, case)| &case.features);
-        let grammars = plan.implementations.iter().filter_map(|recipe| recipe.grammar());
-        let drafted = grammars.flat_map(|grammar| grammar.features());
-        let known = BTreeSet::from_iter(offered.chain(needed).map(String::as_str).chain(drafted));
-        if known.contains(self.feature) {
-            return None;
-        }
-        let remedy = nearest(self.feature, known, 2)
-            .map_or("check its name".to_owned(), |name| format!("did you mean `{name}`?"));
-        Some(Problem::warning(format!(
-            "`{}` changes nothing, and no draft, case or implementation here names it; {remedy}",
-            self.feature
-        )))
     }
 
     /// `None` for a case that is informative, or has the feature on already.
@@ -171,7 +158,7 @@ impl ImpactJob<'_> {
         case: &Case,
     ) -> Result<Option<Comparison>, Abort> {
         let mut features = case.features.iter().chain(&document.offered_feature);
-        if document.record.informative || features.any(|name| name == self.feature) {
+        if document.record.informative || features.any(|name| Some(name.as_str()) == self.feature) {
             return Ok(None);
         }
         let mut attempt = |case: &Case| -> Result<_, Abort> {
@@ -184,7 +171,12 @@ impl ImpactJob<'_> {
                 (trial.into_result(&document.record.path, case), output, is_undecided)
             }))
         };
-        let both = attempt(case)?.zip(attempt(&with_feature(case, self.feature))?);
+        let today = attempt(case)?;
+        let proposed = match self.feature {
+            Some(feature) => attempt(&with_feature(case, feature))?,
+            None => today.clone(),
+        };
+        let both = today.zip(proposed);
         Ok(both.map(|((before, old, _), (after, new, is_undecided))| {
             let diff = (old != new).then(|| {
                 let [old, new] = [old, new].map(Option::unwrap_or_default);
@@ -194,4 +186,32 @@ impl ImpactJob<'_> {
             Comparison { before, after, is_undecided, diff }
         }))
     }
+}
+
+/// Whether a document, a grammar or an implementation of the plan names the feature.
+pub fn is_feature(plan: &Plan, name: &str) -> bool {
+    known_features(plan).contains(name)
+        || Runner::start(plan).is_ok_and(|it| it.names_feature(name))
+}
+
+fn known_features(plan: &Plan) -> BTreeSet<&str> {
+    let offered = plan.documents.iter().flat_map(|document| &document.offered_feature);
+    let needed = plan.cases().flat_map(|(_, case)| &case.features);
+    let grammars = plan.implementations.iter().filter_map(|recipe| recipe.grammar());
+    let drafted = grammars.flat_map(|grammar| grammar.features());
+    offered.chain(needed).map(String::as_str).chain(drafted).collect()
+}
+
+/// Warns if no document knows the feature. An implementation that takes any name gives the same
+/// answers for a misspelt feature as for a harmless one.
+fn doubt_of_name(plan: &Plan, feature: &str) -> Option<Problem> {
+    let known = known_features(plan);
+    if known.contains(feature) {
+        return None;
+    }
+    let remedy = nearest(feature, known, 2)
+        .map_or("check its name".to_owned(), |name| format!("did you mean `{name}`?"));
+    Some(Problem::warning(format!(
+        "`{feature}` changes nothing, and no draft, case or implementation here names it; {remedy}"
+    )))
 }

@@ -14,7 +14,7 @@ use crate::model::observation::Outcome;
 use crate::plan::PlannedDocument;
 use crate::run::{Trial, Worker};
 
-/// How a changed case fares under the feature.
+/// How a changed case fares, under the feature if there is one.
 pub enum Effect {
     Passes,
     PrintsOtherwise,
@@ -31,7 +31,7 @@ pub fn effect(
     worker: &mut Worker,
     document: &PlannedDocument,
     (was, now): (&Case, &Case),
-    feature: &str,
+    feature: Option<&str>,
 ) -> Result<Effect, Abort> {
     if let Err(why) = migration::keeps_annotations(was.source.text(), now.source.text()) {
         return Ok(Effect::Harmed(why.to_string()));
@@ -40,7 +40,8 @@ pub fn effect(
         return Ok(Effect::Harmed("the migration changes what it expects".to_owned()));
     }
     let mut attempt = |case: &Case| try_once(worker, document, case);
-    let Some(trial) = attempt(&with_feature(now, feature))? else {
+    let proposed = |case: &Case| feature.map_or_else(|| case.clone(), |it| with_feature(case, it));
+    let Some(trial) = attempt(&proposed(now))? else {
         return Ok(Effect::Unknown("no implementation runs it".to_owned()));
     };
     let passes = |trial: &Trial| trial.judgement == Judgement::Pass;
@@ -48,7 +49,7 @@ pub fn effect(
         // A migration that rewrites the faulty line may well change the words that quote it.
         let by_wording = own_lines(was).eq(own_lines(now));
         let mut earlier = Vec::new();
-        for case in [was, &with_feature(was, feature)] {
+        for case in [was, &proposed(was)] {
             earlier.extend(attempt(case)?.filter(passes).map(|it| rejection(&it, by_wording)));
         }
         if !earlier.is_empty() && !earlier.contains(&rejection(&trial, by_wording)) {
@@ -60,7 +61,7 @@ pub fn effect(
     if passes(&trial) {
         return Ok(Effect::Passes);
     }
-    let did_pass = attempt(&with_feature(was, feature))?.is_some_and(|it| passes(&it));
+    let did_pass = attempt(&proposed(was))?.is_some_and(|it| passes(&it));
     let is_text = |mismatch: &Mismatch| matches!(mismatch, Mismatch::Text { .. });
     Ok(match &trial.judgement {
         Judgement::Skip(why) if !did_pass => Effect::Unknown(why.to_string()),

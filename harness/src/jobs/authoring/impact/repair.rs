@@ -150,7 +150,7 @@ fn recheck<'a>(
     after: &Plan,
     runner: &Arc<Runner>,
     revisions: &[Revision],
-    feature: &str,
+    feature: Option<&str>,
 ) -> Result<Vec<AffectedCase<'a>>, Problem> {
     let files: HashSet<_> = revisions.iter().map(|revision| &revision.file).collect();
     let revised: HashMap<&str, &Case> = after.cases().map(|(_, case)| (&*case.id, case)).collect();
