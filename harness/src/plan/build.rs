@@ -17,7 +17,7 @@ use crate::plan::load::grammar::Grammars;
 use crate::plan::load::language;
 use crate::plan::load::parse;
 use crate::plan::load::sources;
-use crate::plan::{Options, Plan, Scope, audit, baselines};
+use crate::plan::{Options, Plan, Scope, audit, baselines, digest};
 use crate::problem::Problem;
 use crate::read::neighbours::Dependency;
 use crate::read::shared_files::SharedFiles;
@@ -97,6 +97,7 @@ impl Plan {
             touched: BTreeSet::new(),
             inferred_language: None,
             tags,
+            digest: None,
             unselected: 0,
             is_rerun: options.rerun.is_some(),
             is_settled: false,
@@ -135,6 +136,7 @@ impl Plan {
                 plan.problems.extend(plan.baselines.iter().flat_map(Baseline::explain_gone));
             }
         }
+        plan.digest = is_whole.then(|| digest::of(&plan));
         plan.select(options);
         plan.is_needed = plan.implementations_in_use();
         for (recipe, _) in plan.implementations.iter_mut().zip(&plan.is_needed).filter(|it| *it.1) {

@@ -8,6 +8,7 @@ mod baselines;
 pub mod bazel;
 mod build;
 pub mod config;
+mod digest;
 mod document;
 mod earlier;
 mod load;
@@ -53,6 +54,8 @@ pub struct Plan {
     pub inferred_language: Option<String>,
     /// How many blocks have each fence tag.
     pub tags: BTreeMap<String, usize>,
+    /// The digest of the cases before any selection. A plan of a narrower scope has none.
+    pub digest: Option<String>,
     /// How many cases the selection left out.
     pub unselected: usize,
     /// It has only the cases that an earlier run left over.

@@ -20,6 +20,9 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
     let features = outline::summed_features(report);
     let width = rows.iter().map(|row| row.name.chars().count()).max().unwrap_or(0).min(72);
     let is_comparison = report.implementations.len() > 1;
+    if let Some(suite) = report.describe_suite() {
+        writeln!(f, "{}", paint(DIM, &suite))?;
+    }
     for implementation in &report.implementations {
         let tally_of = |cases: &[CaseRecord], informative: bool| -> Tally {
             Tally::of(cases.iter().filter(|it| it.informative == informative), &implementation.name)
@@ -64,7 +67,7 @@ pub fn write(f: &mut impl Write, report: &Report) -> fmt::Result {
             )?;
         }
         let caveats = report.caveats(implementation).into_iter();
-        for caveat in caveats.chain(normative.describe_unpinned()) {
+        for caveat in caveats.chain(normative.weak_passes()) {
             writeln!(f, "  {}", paint(DIM, &caveat))?;
         }
         for advice in super::advice::of(report, &implementation.name) {

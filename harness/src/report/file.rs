@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::partial::SuiteSize;
+use super::partial::Suite;
 use super::preludes::{PreludeTable, StoredPreludes};
 use super::{
     CaseRecord, CaseResult, DocumentRecord, FORMAT, ImplementationRecord, Report, Settings, stored,
@@ -39,9 +39,9 @@ pub struct File<'a, Documents: Default = Vec<Document<'a>>, Cases = Vec<Entry<'a
     /// A selection, a shard or `--rerun` left cases out.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     partial: bool,
-    /// Present when the run had a selection.
+    /// Which cases the documents have. An old report may not say.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    suite: Option<SuiteSize>,
+    suite: Option<Suite>,
     /// What the run was asked to do: several after a merge of different suites, none when unknown.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     settings: Cow<'a, [Settings]>,
@@ -187,7 +187,7 @@ impl Serialize for Report {
             idle: self.idle,
             all_cases: self.all_cases,
             partial: self.partial().is_some(),
-            suite: self.suite_size(),
+            suite: self.suite(),
             settings: Cow::Borrowed(&self.settings),
             implementations: Cow::Borrowed(&self.implementations),
             documents: Documents(&self.documents),
@@ -229,7 +229,8 @@ impl<'de> Deserialize<'de> for Report {
             shard: file.shard,
             idle: file.idle,
             all_cases: file.all_cases,
-            left_out: file.suite.map(SuiteSize::left_out),
+            left_out: file.suite.as_ref().map(Suite::left_out),
+            digest: file.suite.and_then(|suite| suite.digest),
             settings: file.settings.into_owned(),
             implementations: file.implementations.into_owned(),
             documents: file.documents.into_iter().map(Into::into).collect(),

@@ -100,7 +100,8 @@ impl Report {
 pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     check_shards(&parts)?;
     let unlike = mergeable::check_parts(&parts);
-    let mut whole = Report { left_out: left_out(&parts), ..Report::default() };
+    let mut whole =
+        Report { left_out: left_out(&parts), digest: digest(&parts), ..Report::default() };
     let mut case_indices: HashMap<String, usize> = HashMap::new();
     let mut ranks: HashMap<String, usize> = HashMap::new();
     let (mut problems, mut unread) = (HashSet::new(), HashSet::new());
@@ -201,7 +202,20 @@ fn left_out(parts: &[Loaded]) -> Option<usize> {
         let languages = Vec::from_iter(report.settings.iter().map(|it| &it.lang));
         suites.insert((paths, languages), report.left_out?);
     }
-    suites.into_values().reduce(usize::saturating_add)
+    let is_counted = !suites.is_empty() || parts.iter().all(|it| it.report.left_out.is_some());
+    is_counted.then(|| suites.into_values().fold(0, usize::saturating_add))
+}
+
+/// The digest of the one suite that all the parts had. Two copies of a document give the same
+/// digest, and together are another suite, so the paths must agree too.
+fn digest(parts: &[Loaded]) -> Option<String> {
+    fn paths(report: &Report) -> HashSet<&str> {
+        report.documents.iter().map(|it| it.path.as_str()).collect()
+    }
+    let (Loaded { report: first, .. }, others) = parts.split_first()?;
+    let is_alike =
+        |it: &Loaded| it.report.digest == first.digest && paths(&it.report) == paths(first);
+    first.digest.clone().filter(|_| others.iter().all(is_alike))
 }
 
 /// Why two reports' records of one case cannot become one.

@@ -25,7 +25,7 @@ pub use merge::{Loaded, merge};
 pub use partial::Partial;
 pub use preludes::PreludeTable;
 pub use result::{
-    Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, PromptPlace, Standing,
+    Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, Location, PromptPlace, Standing,
 };
 pub use settings::{Conditions, OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};
@@ -53,8 +53,11 @@ pub struct Report {
     pub idle: bool,
     /// For a shard: how many cases all the shards have together.
     pub all_cases: Option<usize>,
-    /// How many cases the selection left out. `None` without a selection, and in an old report.
+    /// How many cases the selection left out. An old report may not say.
     pub left_out: Option<usize>,
+    /// The digest of all the cases, selected or not. An old report has none, and neither has a
+    /// merge of different suites.
+    pub digest: Option<String>,
     /// What the run was asked to do. A merge of different suites has several, and an old report has
     /// none.
     pub settings: Vec<Settings>,
@@ -139,6 +142,7 @@ impl Default for Report {
             idle: false,
             all_cases: None,
             left_out: None,
+            digest: None,
             settings: Vec::new(),
             implementations: Vec::new(),
             documents: Vec::new(),

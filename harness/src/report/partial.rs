@@ -1,15 +1,21 @@
-//! Tells a run that had all the cases of its documents from one that left some out.
+//! Says which suite a run had, and whether it had all the cases of that suite or left some out.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Report, Settings};
+use super::{CaseRecord, Report, Settings};
+use crate::judge::Verdict;
 
-/// How many cases the documents of a run have, and how many of those it selected. Each shard of a
-/// run gives the same two numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// The cases that the documents of a run have. Each shard of a run says the same of them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct SuiteSize {
+pub struct Suite {
+    /// A hash of every case's content and expectation, before any selection. A merge of different
+    /// suites has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digest: Option<String>,
+    /// How many cases there are before any selection.
     pub cases: usize,
+    /// How many were selected, for all shards together.
     pub selected: usize,
 }
 
@@ -28,8 +34,8 @@ pub enum Partial {
     Uncounted,
 }
 
-impl SuiteSize {
-    pub fn left_out(self) -> usize {
+impl Suite {
+    pub fn left_out(&self) -> usize {
         self.cases.saturating_sub(self.selected)
     }
 }
@@ -70,10 +76,20 @@ impl Report {
         (kept < of).then_some(Partial::Some { kept, of })
     }
 
-    /// `None` where there was no selection, or what it left out is not known.
-    pub(super) fn suite_size(&self) -> Option<SuiteSize> {
-        let selected = self.selected();
-        Some(SuiteSize { cases: selected.saturating_add(self.left_out?), selected })
+    /// Words the digest and how many cases ran, which every format shows. A case ran if some
+    /// implementation did not skip it.
+    pub fn describe_suite(&self) -> Option<String> {
+        let Suite { digest, cases, .. } = self.suite().filter(|suite| suite.cases > 0)?;
+        let has_run = |it: &&CaseRecord| it.results.iter().any(|it| it.verdict != Verdict::Skip);
+        let ran = self.cases.iter().filter(has_run).count();
+        let plural = if cases == 1 { "" } else { "s" };
+        Some(format!("Suite {}: {ran} of {cases} case{plural} ran.", digest?))
+    }
+
+    /// `None` for an old report that does not say what was left out.
+    pub(super) fn suite(&self) -> Option<Suite> {
+        let (digest, selected) = (self.digest.clone(), self.selected());
+        Some(Suite { digest, cases: selected.saturating_add(self.left_out?), selected })
     }
 
     pub(super) fn has_selection(&self) -> bool {

@@ -115,6 +115,9 @@ pub struct Evidence {
     /// For a transcript: the prompts that failed, or the one that was running when it broke off.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub prompts: Vec<PromptPlace>,
+    /// Where the case fails, if more is known than where it starts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
     /// For a grammar's rejection: words that are the same for all rejections of one kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
@@ -161,6 +164,32 @@ pub struct PromptPlace {
     pub file: Option<String>,
 }
 
+/// The line at which a case fails: that of a diagnostic, an annotation, a prompt or expected text.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Location {
+    pub line: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub column: Option<u32>,
+    /// The file that holds it, where that is not the document.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
+/// The first lines in which two texts differ. A side is `None` if it has no line there.
+pub struct FirstChange<'a> {
+    /// How many lines of the expected text come before it.
+    pub index: usize,
+    pub expected: Option<&'a str>,
+    pub actual: Option<&'a str>,
+}
+
+impl Location {
+    pub fn new(place: &Place, column: Option<u32>) -> Self {
+        Self { line: place.line, column, file: place.file.as_deref().map(str::to_owned) }
+    }
+}
+
 impl From<&Place> for PromptPlace {
     fn from(place: &Place) -> Self {
         Self { line: place.line, file: place.file.as_deref().map(str::to_owned) }
@@ -174,6 +203,19 @@ impl From<&PromptPlace> for Place {
 }
 
 impl Diff {
+    /// Reads the first hunk, which starts with a header such as `@@ -4,7 +4,6 @@`.
+    pub fn first_change(&self) -> Option<FirstChange<'_>> {
+        let mut lines = self.unified.split_terminator('\n').peekable();
+        let header = lines.next()?.strip_prefix("@@ -")?;
+        let start: usize = header.split([',', ' ']).next()?.parse().ok()?;
+        let context = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' '))).count();
+        let change = lines.take_while(|line| !line.starts_with([' ', '@']));
+        let [expected, actual] =
+            ['-', '+'].map(|sign| change.clone().find_map(|line| line.strip_prefix(sign)));
+        let index = start.saturating_sub(1).saturating_add(context);
+        expected.or(actual).map(|_| FirstChange { index, expected, actual })
+    }
+
     /// `output`, or `output of line 12` for a prompt's.
     pub fn title(&self) -> String {
         match &self.prompt {

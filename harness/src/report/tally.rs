@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use conform_protocol::Phase;
+
 use super::{CaseRecord, CaseResult, Standing};
 use crate::judge::Verdict;
+use crate::model::case::{Case, Expectation};
 
 /// How many results have each standing. Each result is in exactly one of the first eight counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +25,8 @@ pub struct Tally {
     pub declined: usize,
     /// How many of the passes expect a rejection but name no error, so that any error would do.
     pub unpinned: usize,
+    /// How many of the passes claim no more than that their source parses.
+    pub only_parsed: usize,
 }
 
 /// A share in tenths of a percent, rounded down so that only all of something is `100%`.
@@ -79,11 +84,19 @@ impl Tally {
     }
 
     /// Words the caveat that some negative cases would pass on any error, if any would.
-    pub fn describe_unpinned(&self) -> Option<String> {
+    fn describe_unpinned(&self) -> Option<String> {
         let passes = if self.unpinned == 1 { "pass pins" } else { "passes pin" };
         (self.unpinned > 0).then(|| {
             format!("{} negative {passes} no error: any rejection would do.", self.unpinned)
         })
+    }
+
+    /// Words each way in which passes show less than they seem to.
+    pub fn weak_passes(&self) -> impl Iterator<Item = String> + use<> {
+        let only_parsed = (self.only_parsed > 0).then(|| {
+            format!("Of the passes, {} only parsed, and claimed no more.", self.only_parsed)
+        });
+        only_parsed.into_iter().chain(self.describe_unpinned())
     }
 
     /// The share that passed. A known failure and a declined case count against it, other skips not at all.
@@ -120,8 +133,12 @@ impl<'a> Extend<(&'a CaseRecord, &'a CaseResult)> for Tally {
     fn extend<I: IntoIterator<Item = (&'a CaseRecord, &'a CaseResult)>>(&mut self, results: I) {
         for (record, result) in results {
             // A grammar has a caveat of its own, since it is held to no error at all.
-            let is_unpinned = record.case.expectation.takes_any_error() && !result.syntax_only;
-            self.unpinned += usize::from(is_unpinned && result.verdict == Verdict::Pass);
+            if result.verdict == Verdict::Pass && !result.syntax_only {
+                let Case { phase, expectation, .. } = &record.case;
+                self.unpinned += usize::from(expectation.takes_any_error());
+                self.only_parsed +=
+                    usize::from(*phase == Phase::Parse && *expectation == Expectation::default());
+            }
             self.declined += usize::from(record.is_declined(result));
             *match (result.standing(), result.verdict) {
                 (Standing::Passed, _) => &mut self.passed,

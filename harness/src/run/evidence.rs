@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use conform_protocol::Phase;
 use regex::{Captures, Regex};
 
+use super::location;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict};
 use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
@@ -32,13 +33,13 @@ pub fn result(
         Judgement::Crash(Culprit::Implementation(crash)) => crash.unlisted_status(),
         _ => None,
     };
-    let (verdict, reason) = match judgement {
+    let (verdict, reason) = match &judgement {
         Judgement::Pass => (Verdict::Pass, None),
         Judgement::Skip(why) => (Verdict::Skip, Some(why.to_string())),
         Judgement::Crash(culprit) => (Verdict::Crash, Some(culprit.to_string())),
         Judgement::Timeout(time) => (
             Verdict::Timeout,
-            Some(format!("timed out after {}", humantime::format_duration(time))),
+            Some(format!("timed out after {}", humantime::format_duration(*time))),
         ),
         Judgement::Fail(mismatches) => {
             let each_diff = mismatches.iter().filter_map(|it| diff(case, &observation, it));
@@ -58,6 +59,7 @@ pub fn result(
         // Most cases of a long group have no line to place, and assembling each would be quadratic.
         let has_lines = !observation.diagnostics.is_empty() || !observation.stderr.text.is_empty();
         let case = &*if has_lines { case.assembled() } else { Cow::Borrowed(case) };
+        let location = location::of(case, &judgement, &observation, &diffs);
         let mut diagnostics = observation.diagnostics;
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
         diagnostics.shrink_to_fit();
@@ -76,6 +78,7 @@ pub fn result(
             stdout: clip(&observation.stdout.text),
             stderr,
             prompts,
+            location,
             cause: observation.cause.map(|cause| clip(&cause)),
             unlisted_status,
             ..Evidence::default()

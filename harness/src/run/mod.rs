@@ -6,6 +6,7 @@ mod comparison;
 mod control;
 mod evidence;
 mod groups;
+mod location;
 mod repeat;
 mod rounds;
 mod syntax;
@@ -196,6 +197,8 @@ fn assemble(
         shard: plan.shard,
         idle,
         all_cases: plan.shard.map(|_| plan.case_count() + plan.in_other_shards),
+        left_out: Some(plan.unselected),
+        digest: plan.digest.take(),
         ..Report::default()
     };
     report.cases.reserve_exact(plan.case_count());

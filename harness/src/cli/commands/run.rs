@@ -133,13 +133,11 @@ pub fn execute(
             refuse_documents_as_baselines(&plan)?;
         }
         let settings = settings::of(suite, arguments.repeat, &options, &config, &plan);
-        let left_out = (!settings.selection.is_empty()).then_some(plan.unselected);
         let unlike = options.rerun.as_ref().and_then(|it| it.compare(&settings, &plan));
         let (rerun, baselines) =
             (Rerun::new(suite, &plan).repeating(arguments.repeat), plan.baselines.clone());
         let mut report = results_of(plan, &schedule)?;
         report.problems.extend(unlike);
-        report.left_out = left_out;
         report.settings = vec![settings];
         let updates = match arguments.update_baseline {
             true => update(&baselines, &mut report),

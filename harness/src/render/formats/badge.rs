@@ -117,13 +117,13 @@ fn colour(conformance: Option<Percent>) -> &'static str {
     }
 }
 
-/// The counts, and the caveats that an asterisk stands for.
+/// The counts, the caveats that an asterisk stands for, and the suite.
 fn description(report: &Report) -> String {
     let sentences = report.implementations.iter().flat_map(|implementation| {
         let counts = Report::tally(&report.cases, &implementation.name).describe();
         [format!("{}: {counts}.", implementation.name)].into_iter().chain(implementation.caveats())
     });
-    sentences.collect::<Vec<_>>().join(" ")
+    sentences.chain(report.describe_suite()).collect::<Vec<_>>().join(" ")
 }
 
 impl Segment {

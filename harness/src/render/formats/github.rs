@@ -101,6 +101,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let mut parts =
             vec![format!("{}: {share}{shard} ({})", implementation.name, tally.describe())];
         parts.extend(report.caveats(implementation));
+        parts.extend(report.describe_suite());
         of_job("notice", parts).write(out)?;
     }
     Ok(())

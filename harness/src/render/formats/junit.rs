@@ -95,6 +95,8 @@ fn suite(report: &Report, implementation: &ImplementationRecord) -> TestSuite {
     let partial = report.partial();
     let properties = [
         ("version", Some(implementation.version.clone()).filter(|it| !it.is_empty())),
+        ("digest", report.digest.clone()),
+        ("suite", report.describe_suite()),
         ("shard", report.shard.map(|shard| shard.to_string())),
         ("rerun", partial.filter(|it| it.is_rerun()).map(Partial::describe)),
         ("partial", partial.map(Partial::describe)),

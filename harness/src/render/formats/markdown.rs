@@ -100,12 +100,15 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{TITLE}{}", outcome(report))?;
     TOTALS.write(out, &report.implementations, |it| totals(report, it))?;
     let caveats = report.implementations.iter().flat_map(|implementation| {
-        let unpinned = Report::tally(&report.cases, &implementation.name).describe_unpinned();
-        let caveats = report.caveats(implementation).into_iter().chain(unpinned);
+        let weak = Report::tally(&report.cases, &implementation.name).weak_passes();
+        let caveats = report.caveats(implementation).into_iter().chain(weak);
         caveats.map(|caveat| (&implementation.name, caveat))
     });
     CAVEATS
         .write(out, caveats, |(name, caveat)| format!("- {}: {}\n", code(name), code(&caveat)))?;
+    if let Some(suite) = report.describe_suite() {
+        writeln!(out, "\n{}", code(&suite))?;
+    }
     if let Some(counts) = ledger::describe(&report.unread) {
         writeln!(out, "\nNot read: {counts}. `conform list --unread` says why.")?;
     }

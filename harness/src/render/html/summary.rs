@@ -26,6 +26,9 @@ pub fn of(report: &Report) -> impl Display {
         notices(f, report)?;
         writeln!(f, r#"<section id="summary" aria-label="Summary">"#)?;
         report.implementations.iter().try_for_each(|record| figure(f, report, record))?;
+        if let Some(suite) = report.describe_suite() {
+            writeln!(f, r#"<p id="suite" class="aside wide">{}</p>"#, escape(&suite))?;
+        }
         unread(f, report)?;
         writeln!(f, "</section>")
     })
@@ -112,7 +115,7 @@ fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) ->
         let counts = informative.describe();
         writeln!(f, r#"<p class="aside">Informative, and not in the figure: {counts}.</p>"#)?;
     }
-    for caveat in report.caveats(record).into_iter().chain(tally.describe_unpinned()) {
+    for caveat in report.caveats(record).into_iter().chain(tally.weak_passes()) {
         writeln!(f, r#"<p class="aside">{}</p>"#, escape(&caveat))?;
     }
     writeln!(f, "</article>")

@@ -48,7 +48,9 @@ fn assert_inert(format: &str, text: &str) {
         "github" => assert!(text.lines().all(|line| command.is_match(line)), "{text}"),
         "markdown" => assert_only_code(text),
         "lines" => assert!(
-            text.lines().all(|it| it.contains(": error: ") || it.contains(": warning: ")),
+            text.lines().all(|it| it.contains(": error: ")
+                || it.contains(": warning: ")
+                || it.starts_with("conform: note: Suite ")),
             "{text}"
         ),
         _ => {

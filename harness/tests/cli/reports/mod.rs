@@ -13,6 +13,7 @@ mod lines;
 mod markdown;
 mod partial;
 mod schema;
+mod suite;
 
 use serde_json::Value;
 

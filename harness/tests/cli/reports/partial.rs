@@ -1,7 +1,5 @@
 //! What the formats say of a run that left cases out.
 
-use serde_json::json;
-
 use super::{FORMATS, ON_PUPPET, assert_has, render, written};
 use crate::fakes::{block, project};
 use crate::support::Project;
@@ -26,7 +24,7 @@ fn every_format_says_that_a_selection_left_cases_out() {
         project.run(&format!("a.md {arguments} {ON_PUPPET}")).exits(0).says(&notice);
         let stored = project.report(&format!("a.md {arguments} {ON_PUPPET}")).json();
         assert_eq!(stored["partial"], true);
-        assert_eq!(stored["suite"], json!({"cases": 3, "selected": kept}));
+        assert_eq!([&stored["suite"]["cases"], &stored["suite"]["selected"]], [3, kept]);
         assert_has(&render(&stored, "markdown"), &notice);
     }
 }

@@ -24,12 +24,14 @@ FAIL a::sums::1 on ./puppet
     │ a.md:5: warning[W1]: odd
   rerun: conform a.md --impl ./puppet --lang toy --exact --filter a::sums::1
 
+Suite DIGEST: 1 of 1 case ran.
 FAIL  a.md  0 passed, 1 failed
 
 0 passed, 1 failed on ./puppet
 The language `toy` was inferred; `--lang` chooses another.
 ";
-    assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""));
+    let stdout = regex::Regex::new("[0-9a-f]{16}").unwrap().replace(&run.stdout, "DIGEST");
+    assert_eq!((&*stdout, run.stderr.as_str()), (expected, ""));
 }
 
 #[test]
