@@ -1,6 +1,7 @@
 //! Turns a judgement and its observation into a result of bounded size, with Markdown lines.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use conform_protocol::Phase;
@@ -10,7 +11,7 @@ use super::location;
 use crate::implementation::SOURCE_STEM;
 use crate::judge::{Judgement, Mismatch, Stream, Verdict};
 use crate::limits::{EVIDENCE_CUT, EVIDENCE_DIAGNOSTICS, EVIDENCE_SIZE};
-use crate::model::case::{Case, Slot};
+use crate::model::case::{Case, Place, Slot};
 use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::model::reason::Culprit;
@@ -60,6 +61,7 @@ pub fn result(
         let has_lines = !observation.diagnostics.is_empty() || !observation.stderr.text.is_empty();
         let case = &*if has_lines { case.assembled() } else { Cow::Borrowed(case) };
         let location = location::of(case, &judgement, &observation, &diffs);
+        let (stderr, named) = with_markdown_lines(&clip(&observation.stderr.text), path, case);
         let mut diagnostics = observation.diagnostics;
         diagnostics.truncate(EVIDENCE_DIAGNOSTICS);
         diagnostics.shrink_to_fit();
@@ -68,15 +70,14 @@ pub fn result(
                 diagnostic.file = place.file.as_deref().map(str::to_owned);
                 diagnostic.line = Some(place.line);
             }
-            diagnostic.message = clip(&diagnostic.message);
+            diagnostic.message = with_bare_lines(&clip(&diagnostic.message), &named);
             diagnostic.hint = diagnostic.hint.as_deref().map(clip);
         }
-        let stderr = with_markdown_lines(&clip(&observation.stderr.text), path, case);
         Box::new(Evidence {
             diffs,
             diagnostics,
             stdout: clip(&observation.stdout.text),
-            stderr,
+            stderr: with_bare_lines(&stderr, &named),
             prompts,
             location,
             cause: observation.cause.map(|cause| clip(&cause)),
@@ -173,8 +174,9 @@ pub fn clip(text: &str) -> String {
     format!("{kept}\n{EVIDENCE_CUT}{} more bytes]\n", cut.len())
 }
 
-/// Rewrites `case.py:3` and `"case.py", line 3`, which name a file that the user never sees.
-fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
+/// Rewrites `case.py:3` and `"case.py", line 3`, which name a file that the user never sees. Also
+/// returns the place of each line of the source that is named in this way.
+fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> (String, BTreeMap<u32, Place>) {
     fn places(names: &str) -> Result<Regex, regex::Error> {
         Regex::new(&format!(
             r#"(?<file>{names}[A-Za-z0-9_./+<>-]+)(?<joint>:|", line |: line |: )(?<line>[0-9]+)"#
@@ -188,6 +190,7 @@ fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
     let names = case.files.iter().map(|file| file.name.as_str()).chain(filename).filter(is_odd);
     let names: String = names.map(|name| format!(r"(?:\./)?{}|", regex::escape(name))).collect();
     let own = (!names.is_empty()).then(|| places(&names).ok()).flatten();
+    let mut named = BTreeMap::new();
     let rewrite = |place: &Captures<'_>| {
         let file = place["file"].trim_start_matches("./");
         let is_further = case.files.iter().any(|further| further.name == file);
@@ -197,10 +200,28 @@ fn with_markdown_lines(stderr: &str, path: &str, case: &Case) -> String {
         let line = place["line"].parse().ok().filter(|_| is_further || is_source);
         match line.and_then(|line| case.place(is_further.then_some(file), line)) {
             Some(at) => {
+                named.extend(line.filter(|_| !is_further).map(|line| (line, at.clone())));
                 format!("{}{}{}", at.file.as_deref().unwrap_or(path), &place["joint"], at.line)
             }
             None => place[0].to_owned(),
         }
     };
-    own.as_ref().unwrap_or(&PLACE).replace_all(stderr, rewrite).into_owned()
+    let rewritten = own.as_ref().unwrap_or(&PLACE).replace_all(stderr, rewrite).into_owned();
+    (rewritten, named)
+}
+
+/// Rewrites `(line 246)`, which names no file. It might be a line of the program's input, so it
+/// counts as one of the source only if it is among those that stderr has `named` with the file.
+fn with_bare_lines(text: &str, named: &BTreeMap<u32, Place>) -> String {
+    static BARE: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\(line ([0-9]+)([,)])").expect("a valid regex"));
+    let rewrite =
+        |found: &Captures<'_>| match found[1].parse().ok().and_then(|line| named.get(&line)) {
+            Some(Place { file: None, line }) => format!("(line {line}{}", &found[2]),
+            Some(Place { file: Some(file), line }) => {
+                format!("(line {line} of {file}{}", &found[2])
+            }
+            None => found[0].to_owned(),
+        };
+    BARE.replace_all(text, rewrite).into_owned()
 }
