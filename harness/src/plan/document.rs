@@ -7,7 +7,7 @@ use std::time::Duration;
 use conform_grammar::{Grammar, Recogniser};
 
 use crate::model::case::Case;
-use crate::read::dialect::Reader;
+use crate::read::dialect::{Dialect, Reader};
 use crate::report::DocumentRecord;
 
 /// A document with its selected cases.
@@ -19,6 +19,7 @@ pub struct PlannedDocument {
     /// The folder that its side files may not leave, with links resolved.
     pub project: Option<Arc<Path>>,
     pub reader: Reader,
+    pub dialect: Dialect,
     pub is_native: bool,
     pub cases: Vec<Case>,
     /// The ids of its cases in languages that this run leaves alone.

@@ -1,6 +1,7 @@
 //! The findings of an exploration, which are printed as Markdown or JSON.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use conform_protocol::{Phase, Severity};
@@ -9,18 +10,22 @@ use serde::Serialize;
 use super::buckets::Bucket;
 use super::drift::{Drift, Side};
 use super::oracle::{Anomaly, AnomalyKind, AnswerClass, Probe, claim};
+use super::suggestion::Suggestion;
 use super::{Explorer, Statistics, Workers};
 use crate::jobs::reduce::{leading_message, paste};
 use crate::limits::DEFAULT_TIMEOUT;
-use crate::model::case::{Case, ExpectedOutcome};
+use crate::model::case::{Case, ExpectedOutcome, Matching};
+use crate::model::comparison::diff::of_bytes;
 use crate::model::observation::{Observation, Outcome, Rejecter, headline};
-use crate::render::inert;
+use crate::render::{diff, inert};
 use crate::report::Extent;
 use crate::system::shorten::{MESSAGE_WIDTH, shorten};
 
 /// The most lines of an output that are shown, and the most characters of each.
 const OUTPUT_LINES: usize = 20;
 const OUTPUT_WIDTH: usize = 1000;
+/// The most lines of a diff that are shown.
+const DIFF_LINES: usize = 60;
 /// The most further programs that a finding of drift lists.
 const ALIKE: usize = 6;
 
@@ -137,6 +142,7 @@ impl Exploration {
                     }
                 };
             }
+            text.extend(differences(&finding.answers));
             let case =
                 if quotes_cases { &paste::block("text", &finding.case) } else { &finding.case };
             let _ = write!(text, "\n{}\n\n{case}", finding.advice);
@@ -252,6 +258,7 @@ impl Finding {
         if question.extras.prelude.is_some() {
             origin.push_str(" It needs the text that goes in front of that case.");
         }
+        let Suggestion { advice, case } = Suggestion::of(&advice, &case, seed.document);
         Self {
             kind: anomaly.signature.kind,
             source: question.source.text().to_owned(),
@@ -260,7 +267,7 @@ impl Finding {
             odd_one_out,
             drift: None,
             answers,
-            case: paste::faithful(&case).unwrap_or_else(|| paste::plain(&case)),
+            case,
             title,
             origin,
             advice,
@@ -300,6 +307,9 @@ impl Finding {
         let mut case =
             claim(&anomaly.question, &anomaly.answers[0].1, &explorer.seeds[*seed].comparison);
         case.timeout = None;
+        let advice = "If the grammar is wrong, mend it. If it is right, add this case:";
+        let Suggestion { advice, case } =
+            Suggestion::of(advice, &case, explorer.seeds[*seed].document);
         let drift = DriftRecord {
             accepted_by: side,
             what: cause.what.clone(),
@@ -307,14 +317,7 @@ impl Finding {
             path: production.map(|it| it.location.path.to_string()),
             line: production.map(|it| it.location.line),
         };
-        Self {
-            drift: Some(drift),
-            case: paste::faithful(&case).unwrap_or_else(|| paste::plain(&case)),
-            title,
-            origin,
-            advice: "If the grammar is wrong, mend it. If it is right, add this case:".to_owned(),
-            ..plain
-        }
+        Self { drift: Some(drift), case, title, origin, advice, ..plain }
     }
 }
 
@@ -346,6 +349,26 @@ impl Answer {
             output: observation.stdout.text.clone(),
         }
     }
+}
+
+/// Compares each further output with the first. Two excerpts may look alike, since the outputs may
+/// differ only in a space, or further down.
+fn differences(answers: &[Answer]) -> Vec<String> {
+    let mut printed = answers.iter().filter(|it| !it.output.is_empty());
+    let Some(first) = printed.next() else { return Vec::new() };
+    let mut seen = BTreeSet::from([&first.output]);
+    let difference = |other: &Answer| {
+        let unified = of_bytes(first.output.as_bytes(), other.output.as_bytes());
+        let lines = diff::lines(&unified, Matching::Exact);
+        let shown = inert::without_colour(Vec::from_iter(diff::painted(&lines)).join("\n"));
+        format!(
+            "\nThe output of {} (-) against that of {} (+):\n\n{}",
+            code(&first.implementation),
+            code(&other.implementation),
+            paste::block("diff", &inert::excerpt(&shown, Extent::Whole, DIFF_LINES))
+        )
+    };
+    printed.filter(|it| seen.insert(&it.output)).map(difference).collect()
 }
 
 fn excerpt(output: &str) -> String {

@@ -19,6 +19,7 @@ mod oracle;
 mod prefilter;
 mod round;
 mod seeds;
+mod suggestion;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -292,6 +292,7 @@ fn plan(
         fingerprint: parsed.fingerprint,
         project: parsed.neighbours.project(),
         reader: settings.dialect.reader(),
+        dialect: settings.dialect.clone(),
         is_native,
         cases,
         other_case_ids: Vec::new(),

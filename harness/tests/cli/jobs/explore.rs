@@ -158,3 +158,31 @@ fn a_program_that_meets_a_full_disk_is_no_finding() {
         findings(&explore(&project, "--impl ./right --impl ./wrong --json").exits(0)).is_empty()
     );
 }
+
+/// Finds where `./wrong` departs from `./right`, which is on any text that the spec does not have.
+/// Returns the finding's case, after checking that it is one more case when it is pasted.
+fn pasted_case(dialect: &str, spec: &str) -> String {
+    let project = Project::new()
+        .file("a.md", spec)
+        .file("right", "#!/bin/sh\necho same\n")
+        .file("wrong", "#!/bin/sh\ngrep -qx '[ab]' $2 && echo same || echo other\n");
+    let suite = format!("a.md --dialect {dialect} --impl ./right");
+    let run = project.run(&format!(
+        "explore --allow-unconfined --seed 1 --runs 20 --json {suite} --impl ./wrong"
+    ));
+    let case = findings(&run.exits(1))[0]["case"].as_str().unwrap().to_owned();
+    let project = project.file("a.md", format!("{spec}\n{case}"));
+    project.run(&suite).exits(0).says("3 passed");
+    project.run(&suite.replace("right", "wrong")).exits(1).says("2 passed, 1 failed");
+    case
+}
+
+#[test]
+fn a_finding_s_case_is_in_the_dialect_of_its_document() {
+    let fence = "`".repeat(32);
+    let examples = ["a", "b"].map(|it| format!("{fence} example\n{it}\n.\nsame\n{fence}\n"));
+    let case = pasted_case("commonmark", &examples.join("\n"));
+    assert!(case.starts_with(&format!("{fence} example\n")), "{case}");
+    let case = pasted_case("falderal", "    | a\n    = same\n\n    | b\n    = same\n");
+    assert!(case.starts_with("    | ") && case.ends_with("    = same\n"), "{case}");
+}
