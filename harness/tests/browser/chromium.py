@@ -7,13 +7,14 @@ import shutil
 import subprocess
 import tempfile
 
+from tab import PATIENCE_SECONDS, Tab
+
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --remote-debugging-pipe""".split()
 KEY_CODES = {"Tab": 9, "Enter": 13, " ": 32, "/": 191}
-PATIENCE_SECONDS = 120
 
 
-class Chromium:
+class Chromium(Tab):
     """The browser that CHROMIUM names, or else `chromium` on PATH."""
 
     def __init__(self):
@@ -66,9 +67,21 @@ class Chromium:
             raise RuntimeError(f"{method}: {message['error']}")
         return message["result"]
 
-    def seen(self, method):
-        """The events of one kind since the page was opened."""
-        return [event["params"] for event in self.events if event["method"] == method]
+    def complaints(self):
+        return self.seen("Runtime.exceptionThrown") + self.seen("Log.entryAdded")
+
+    def requests(self):
+        return self.seen("Network.requestWillBeSent")
+
+    def load(self, method, **params):
+        self.events.clear()
+        self.call(method, **params)
+        while not self.seen("Page.loadEventFired"):
+            self.receive()
+
+    def reload(self):
+        self.load("Page.reload")
+        self.settle()
 
     def open(self, url, width=1280, height=800, scheme="light"):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
@@ -76,10 +89,7 @@ class Chromium:
         self.call("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": scheme}])
         # By way of a blank page, so that a change of fragment alone is a fresh load too.
         for step in ["about:blank", url]:
-            self.events.clear()
-            self.call("Page.navigate", url=step)
-            while not self.seen("Page.loadEventFired"):
-                self.receive()
+            self.load("Page.navigate", url=step)
 
     def evaluate(self, expression):
         answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
@@ -87,20 +97,9 @@ class Chromium:
             raise RuntimeError(f"{expression}: {answer['result']}")
         return answer["result"].get("value")
 
-    def settle(self):
-        self.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
-
-    def click(self, text):
-        """Clicks, with the mouse, the first link or label that holds the text."""
-        x, y = self.evaluate(f"""{{
-            const found = [...document.querySelectorAll("a, label")].find(e => e.innerText.includes({json.dumps(text)}));
-            found.scrollIntoView({{block: "center"}});
-            const box = found.getClientRects()[0];
-            [box.x + box.width / 2, box.y + box.height / 2]
-        }}""")
+    def click_at(self, x, y):
         for kind in ["mousePressed", "mouseReleased"]:
             self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
-        self.settle()
 
     def press(self, key):
         code = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key]}
@@ -110,4 +109,8 @@ class Chromium:
 
     def type(self, text):
         self.call("Input.insertText", text=text)
+        self.settle()
+
+    def paste(self):
+        self.call("Input.dispatchKeyEvent", type="keyDown", commands=["paste"])
         self.settle()

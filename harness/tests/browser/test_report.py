@@ -1,8 +1,10 @@
 """The HTML report, used in a real browser. Build `conform`, then run this file.
 
 CONFORM names the binary, if it is not target/debug/conform. MANY_FILES sets the size of the largest suite.
+The tests run in Chromium, and then in Firefox if that is installed.
 """
 
+import functools
 import json
 import os
 import subprocess
@@ -10,6 +12,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
+import firefox
 from chromium import Chromium
 
 HERE = Path(__file__).resolve().parent
@@ -47,16 +50,33 @@ exit 1 # barnacle
 ```
 """
 AGREED, SPLIT, BOTH_WRONG = "a::ebb::agreed", "a::ebb::split", "a::flood::both-wrong"
+OLD, NEW, NEWER = (f"main::main::{name}" for name in ["old", "new", "newer"])
+
+FALDERAL = """# Echoes
+
+    -> Tests for functionality "Echo"
+
+    | echo one
+    = one
+
+    | echo two
+    = three
+
+The end.
+"""
+ENGINE = """#!/bin/sh
+line=$(grep -n wrong $2 | cut -d: -f1)
+printf 'SyntaxError: parse error (line %s)\\n    at [anon] (case.js:%s) internal\\n' $line $line >&2
+exit 1
+"""
 
 
 def setUpModule():
-    global browser, folder
+    global folder
     folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
     for name in ["north", "south"]:
         (folder / name).write_text(f'#!/bin/sh\nWHO={name}\n. "$2"\n')
         (folder / name).chmod(0o755)
-    browser = Chromium()
-    unittest.addModuleCleanup(browser.close)
 
 
 def page(name, arguments, status):
@@ -66,6 +86,7 @@ def page(name, arguments, status):
     return (folder / f"{name}.html").as_uri()
 
 
+@functools.cache
 def page_of_run(name, markdown):
     (folder / f"{name}.md").write_text(markdown)
     return page(name, f"{name}.md --lang toy --impl ./north --impl ./south", 1)
@@ -91,6 +112,7 @@ def page_of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
     return page(name, f"report {name}.json", 0)
 
 
+@functools.cache
 def page_of_files():
     """A run of a suite of files, in which `strict` finds an error in the prelude of one file."""
     files = {f"test/{area}/{topic}/{n}.js": "" for area in ["sums", "texts"] for topic in "ab" for n in range(6)}
@@ -102,10 +124,7 @@ def page_of_files():
     texts["strict"] = texts["lax"].replace("exit 0", refuse.format("abacus", 2) + "exit 0")
     texts |= {"harness/assert.js": "// keel\n// mast\n", "harness/sta.js": "// sail\n"}
     texts["variants.yaml"] = (HERE / "variants.yaml").read_text()
-    for path, content in texts.items():
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        (folder / path).write_text(content)
-        (folder / path).chmod(0o755)
+    write(texts)
     return page("files", "test --config variants.yaml --dialect variants --impl ./lax --impl ./strict --report json=files.json", 1)
 
 
@@ -123,6 +142,75 @@ def page_of_many_files(count):
         report["cases"] += cases
     (folder / "many-files.json").write_text(json.dumps(report))
     return page("many-files", "report many-files.json", 0)
+
+
+def write(files):
+    for path, content in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(content)
+        (folder / path).chmod(0o755)
+
+
+@functools.cache
+def page_of_book():
+    """A run of three implementations. The baseline knows one of the three failures of `south`."""
+    deep = "book/listings/chapter-the-first/listing-the-second/source/main.sh"
+    example = "```toy eval name={0}\necho $WHO | tr a-z A-Z\n```\n```output\nNORTH\n```\n\n"
+    write({
+        "west": "#!/bin/sh\nWHO=west\n. $2\n",
+        deep: "true # kelp\n",
+        "book/my notes.md": "# Notes\n\n" + "Words.\n\n" * 40 + "## Adding up {#custom}\n\n```toy check\n:\n```\n",
+        "book/main.md": "# Main\n\n[spaced](my%20notes.md) [anchored](my%20notes.md#custom)\n\n" + example.format("old"),
+    })
+    implementations = "--lang toy --impl ./north --impl ./south --impl ./west"
+    implementations += "".join(f" --baseline {name}.yaml" for name in ["north", "south", "west"])
+    page("book", f"book {implementations} --update-baseline", 0)
+    with open(folder / "book/main.md", "a") as main:
+        main.write(example.format("new") + example.format("newer") + "Words.\n\n" * 40)
+        main.write(f"```toy check name=listed\n{{{{#include {deep.removeprefix('book/')}}}}}\n```\n\n")
+        main.write('```json\n{"plankton": 1}\n```\n\n<div>\n```toy check\n: brine\n```\n</div>\n')
+    return page("book", f"book {implementations}", 1)
+
+
+@functools.cache
+def page_of_falderal():
+    write({"chapter.md": FALDERAL})
+    return page("chapter", "chapter.md --dialect falderal --impl ./north", 1)
+
+
+@functools.cache
+def page_of_test262():
+    """Two long files, in which the engine finds an error. It counts the lines of the harness too."""
+    source = "/*---\nflags: [onlyStrict]\n---*/\n" + "var fine;\n" * 36 + "let wrong;\n" + "var fine;\n" * 3
+    write({
+        "262/harness/assert.js": "//\n" * 200,
+        "262/harness/sta.js": "//\n" * 5,
+        "262/test/a.js": source,
+        "262/test/b.js": source.replace("var fine;\n", "", 1),
+        "engine": ENGINE,
+    })
+    return page("262", "262/test --dialect test262 --impl ./engine", 1)
+
+
+@functools.cache
+def page_of_findings():
+    """What `explore` finds where one implementation adds a space to the 25th line of some outputs."""
+    count = "#!/bin/sh\nseq 24\ngrep -qx '[ab]' $2 && echo end || echo 'end{}'\n"
+    lines = "".join(f"{n}\n" for n in range(1, 25))
+    cases = "".join(f"```toy\n{source}\n```\n```output\n{lines}end\n```\n" for source in "ab")
+    write({"tidy": count.format(" of it"), "loose": count.format(" of  it"), "counts.md": cases})
+    return page("findings", "explore counts.md --allow-unconfined --seed 1 --runs 20 --impl ./tidy --impl ./loose", 1)
+
+
+def is_in_view(selector):
+    return browser.evaluate(f"""{{
+        const box = document.querySelector({json.dumps(selector)}).getBoundingClientRect();
+        box.top >= -1 && box.top < innerHeight && box.left >= 0 && box.left < innerWidth / 2
+    }}""")
+
+
+def texts(selector):
+    return browser.evaluate(f"[...document.querySelectorAll({json.dumps(selector)})].map(it => it.innerText.trim())")
 
 
 def rows():
@@ -147,22 +235,23 @@ def focused():
 
 def choose(name, value):
     browser.evaluate(f"""{{
-        const select = document.querySelector("select[name={name}]");
+        const select = document.querySelector("[name={name}]");
         select.value = "{value}";
         select.dispatchEvent(new Event("input", {{bubbles: true}}));
     }}""")
 
 
-class Report(unittest.TestCase):
+class InEveryBrowser:
     @classmethod
     def setUpClass(cls):
+        global browser
+        browser = cls.Browser()
+        cls.addClassCleanup(browser.close)
         cls.url = page_of_run("a", SPEC)
         cls.files = page_of_files()
 
     def tearDown(self):
-        self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
-        self.assertEqual(browser.seen("Log.entryAdded"), [])
-        self.assertEqual(len(browser.seen("Network.requestWillBeSent")), 1, "only the page is loaded")
+        self.assertEqual(browser.complaints(), [])
 
     def test_the_matrix_leads_to_the_spec_with_its_verdicts(self):
         browser.open(self.url)
@@ -218,14 +307,6 @@ class Report(unittest.TestCase):
         self.assertEqual(focused(), SPLIT)
         self.assertIn("The water falls.", text())
 
-    def test_it_fits_a_phone_and_follows_the_colour_scheme(self):
-        backgrounds = set()
-        for view, scheme in [("", "light"), ("#cases", "dark"), (f"#{SPLIT}", "dark")]:
-            browser.open(self.url + view, width=360, scheme=scheme)
-            self.assertLessEqual(browser.evaluate("document.documentElement.scrollWidth"), 360)
-            backgrounds.add(browser.evaluate("getComputedStyle(document.body).backgroundColor"))
-        self.assertEqual(len(backgrounds), 2)
-
     def test_hostile_text_stays_text(self):
         url = page_of_run("hostile", (HERE / "hostile.md").read_text())
         browser.open(url + "#hostile::table::loud")
@@ -271,6 +352,148 @@ class Report(unittest.TestCase):
         self.assertEqual(rows(), ["carrypositive 100% 2/2 0% 0/2 2 failed", "carrynegative 100% 2/2 100% 2/2"])
         browser.click("2 failed")
         self.assertEqual(shown(), ["sums/a/0::_top::default", "sums/a/0::_top::strict"])
+
+    def test_a_count_leads_to_those_cases_with_that_implementation_s_evidence(self):
+        browser.open(page_of_book())
+        browser.click("2 failed", among="[data-implementation='./south'] a")
+        self.assertEqual(shown(), [NEW, NEWER])
+        self.assertIn("+SOUTH", text())
+        self.assertNotIn("WEST", text())
+        browser.back()
+        browser.click("%", among="[data-implementation='./south'] a")
+        self.assertEqual(shown(), [OLD, NEW, NEWER])
+        browser.back()
+        browser.click("%", among="[data-implementation='./north'] a")
+        self.assertEqual(len(texts(".case.good")), 5)
+
+    def test_new_failures_are_apart_from_known_ones(self):
+        browser.open(page_of_book())
+        choose("verdict", "fail")
+        self.assertEqual(shown(), [NEW, NEWER])
+        browser.click("1 known failure")
+        self.assertEqual(shown(), [OLD])
+
+    def test_back_and_reload_keep_the_place_the_rows_and_the_theme(self):
+        state = "[Math.round(scrollY), document.querySelector('main').innerText, getComputedStyle(document.body).color]"
+        theme = "{{ const it = document.querySelector('#theme'); it.value = '{}'; it.dispatchEvent(new Event('change')); }}"
+        browser.open(self.files, height=300)
+        browser.evaluate(theme.format("dark"))
+        self.addCleanup(browser.evaluate, theme.format(""))
+        unfold("sums/")
+        unfold("a/")
+        browser.evaluate("document.querySelector('.document').scrollIntoView()")
+        overview = browser.evaluate(state)
+        self.assertGreater(overview[0], 200)
+        browser.click("0.js")
+        browser.evaluate("document.querySelector('.prelude summary').click()")
+        browser.settle()
+        browser.evaluate("scrollTo(0, 450)")
+        result = browser.evaluate(state)
+        browser.reload()
+        self.assertEqual(browser.evaluate(state), result)
+        browser.back()
+        self.assertEqual(browser.evaluate(state), overview)
+        browser.reload()
+        self.assertEqual(browser.evaluate(state), overview)
+
+    def test_search_finds_actual_output_and_a_line_of_a_file(self):
+        browser.open(page_of_book())
+        for words, cases in {
+            "+SOUTH new": [NEW, NEWER],
+            "main.md:13": [NEW],
+            "book/main.md:16:1:": [NEW],
+            "ain.md:13": [],
+            "source/main.sh:1": ["main::main::listed"],
+        }.items():
+            choose("search", words)
+            self.assertEqual(shown(), cases, words)
+
+    def test_names_and_code_stay_in_view_on_a_phone(self):
+        browser.open(page_of_book(), width=390)
+        self.assertTrue(browser.evaluate("{ const it = document.querySelector('.matrix'); it.scrollWidth <= it.clientWidth }"))
+        label = "getComputedStyle(document.querySelector('td:last-child'), '::before').content"
+        self.assertRegex(browser.evaluate(label), "west|data-implementation")
+        browser.open(page_of_book() + "#main::main::listed", width=390)
+        self.assertEqual(texts(".target .origin + .listing pre"), ["1", "true # kelp"])
+        self.assertTrue(is_in_view(".target .origin + .listing pre:last-child"))
+        self.assertLessEqual(browser.evaluate("document.documentElement.scrollWidth"), 390)
+
+    def test_the_keyboard_copies_the_rerun_command(self):
+        browser.open(f"{page_of_book()}#{NEWER}")
+        self.assertIn("run it again, in the folder that holds book/", text())
+        for key in ["Tab", "Tab", "Tab", "Enter"]:
+            browser.press(key)
+        browser.evaluate("new Promise(done => setInterval(() => document.activeElement.innerText != 'Copy' && done(), 5))")
+        self.assertEqual(texts(":focus"), ["Copied"])
+        command = texts(".target .rerun")[0]
+        browser.press("/")
+        browser.paste()
+        self.assertEqual(browser.evaluate("document.activeElement.value"), command)
+
+    def test_what_was_not_read_and_the_problems_lead_to_their_lines(self):
+        browser.open(page_of_book())
+        browser.click("Not read", among="summary")
+        browser.click("`json`", among="#unread a")
+        self.assertEqual(texts(".target"), ['{"plankton": 1}'])
+        self.assertTrue(is_in_view(".target"))
+        browser.click("warning: book/main.md", among=".notice a")
+        self.assertIn("brine", texts(".target")[0])
+
+    def test_links_to_a_name_with_a_space_and_to_a_custom_anchor_work(self):
+        browser.open(f"{page_of_book()}#{OLD}")
+        browser.click("spaced")
+        self.assertIn("book/my notes.md · 1 case", text())
+        browser.back()
+        browser.click("anchored")
+        self.assertEqual(texts(".target"), ["Adding up"])
+        self.assertTrue(is_in_view(".target"))
+
+    def test_each_example_of_one_indented_block_has_its_own_verdict(self):
+        browser.open(page_of_falderal() + "#spec?document=chapter.md")
+        self.assertEqual(texts(".good > figure pre"), ["5\n6", "| echo one\n= one"])
+        self.assertEqual(texts(".bad > figure pre"), ["8\n9", "| echo two\n= three"])
+        self.assertEqual(texts(".prose > pre"), ['-> Tests for functionality "Echo"'])
+        self.assertEqual(texts(".prose > :last-child"), ["The end."])
+
+    def test_a_failure_of_a_file_marks_its_own_line_and_leads_to_others_like_it(self):
+        browser.open(page_of_test262())
+        browser.click("Failures")
+        self.assertEqual(texts(".causes li"), ["2 cases on ./engine: fail (rejected by parse): error[SyntaxError]: parse error (line …)"])
+        browser.click("a::_top::strict")
+        self.assertEqual(texts(".listing mark"), ["let wrong;"])
+        self.assertTrue(is_in_view(".listing mark"))
+        self.assertTrue(browser.evaluate("[...document.querySelectorAll('.listing')].every(it => it.scrollHeight <= it.clientHeight)"))
+        self.assertIn("(line 40)", text())
+        self.assertNotIn("246", texts("main")[0])
+        browser.click("2 cases fail in this way")
+        self.assertEqual(shown(), ["a::_top::strict", "b::_top::strict"])
+
+    def test_a_finding_shows_a_late_difference_in_a_space(self):
+        browser.open(page_of_findings())
+        self.assertEqual(sorted(it[1:] for it in texts("del, ins")[:2]), ["end of it", "end of ·it"])
+
+
+@unittest.skipUnless(firefox.program(), "Firefox is not installed")
+class InFirefox(InEveryBrowser, unittest.TestCase):
+    Browser = firefox.Firefox
+
+
+class InChromium(InEveryBrowser, unittest.TestCase):
+    """Here are also the tests that need Chromium's own protocol, and the slow ones."""
+
+    Browser = Chromium
+
+    def tearDown(self):
+        super().tearDown()
+        self.assertEqual(len(browser.requests()), 1, "only the page is loaded")
+
+    def test_it_fits_a_phone_and_follows_the_colour_scheme(self):
+        backgrounds = set()
+        for view, scheme in [("", "light"), ("#cases", "dark"), (f"#{SPLIT}", "dark")]:
+            browser.open(self.url + view, width=360, scheme=scheme)
+            self.assertLessEqual(browser.evaluate("document.documentElement.scrollWidth"), 360)
+            backgrounds.add(browser.evaluate("getComputedStyle(document.body).backgroundColor"))
+        self.assertEqual(len(backgrounds), 2)
 
     def test_many_failing_files_keep_the_page_and_the_dom_small(self):
         url, last = page_of_many_files(MANY_FILES), MANY_FILES - 1

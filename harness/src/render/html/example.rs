@@ -8,13 +8,13 @@ use super::shared::{Entry, ID, PATH, Ref, STEM, Shared, json};
 use crate::judge::Verdict;
 use crate::model::case::{Piece, Place, Source};
 use crate::model::observation::headline;
-use crate::render::{diff, listing};
-use crate::report::{CaseRecord, CaseResult, Evidence, Standing, stored};
+use crate::render::{causes, diff, listing};
+use crate::report::{CaseRecord, CaseResult, Evidence, Standing, Tally, stored};
 
-/// A case as a JSON array: its id, its line, its [`CaseFacts`], the [`Listing`] of its source, and
-/// its results.
+/// A case as a JSON array: its id, its line, its [`CaseFacts`], the [`Listing`] of its source, its
+/// results, and its last line.
 #[derive(Serialize)]
-pub struct Example(Ref, u32, Ref, Ref, Vec<Ref>);
+pub struct Example(Ref, u32, Ref, Ref, Vec<Ref>, u32);
 
 /// The facts about a case that are often the same for many cases, and so are stored once.
 #[derive(Serialize)]
@@ -52,10 +52,13 @@ struct MarkedLine {
 #[derive(Serialize)]
 struct ShownResult<'a> {
     implementation: &'a str,
-    verdict: Verdict,
     /// The key into the script's `STANDINGS`: the verdict, or what the baseline makes of it.
     standing: &'static str,
+    /// Whether it lowers the pass rate.
+    counts_against: bool,
     explanation: String,
+    /// For a failure, words that it shares with others of its kind.
+    cause: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -105,6 +108,7 @@ pub fn of<'a>(
         shared.add(&facts)?,
         shared.enter(Entry::Source(&case.source)),
         record.results.iter().map(|it| outcome(record, it, shared)).collect::<Result<_>>()?,
+        case.end_line,
     ))
 }
 
@@ -122,16 +126,20 @@ pub fn piece(piece: &Piece, shared: &mut Shared<'_>) -> Result<Ref> {
 /// again. Apart, each is likelier to be shared with other cases.
 fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) -> Result<Ref> {
     let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
+    let tally = Tally::from_iter([(record, result)]);
     let outcome = ShownResult {
         implementation: &result.implementation,
-        verdict: result.verdict,
         standing: match result.standing() {
+            // A skip that the baseline does not allow is counted as a failure.
+            Standing::Failed if result.verdict == Verdict::Skip => "fail",
             Standing::Passed | Standing::Skipped | Standing::Failed => result.verdict.as_str(),
             Standing::NotReached => "not reached",
             Standing::KnownFailure => "known failure",
             Standing::UnexpectedPass => "unexpected pass",
         },
+        counts_against: tally.conforming() < tally.due(),
         explanation: result.explanation(),
+        cause: result.verdict.is_failure().then(|| causes::describe(record, result)),
     };
     let mut parts = vec![shared.add(&outcome)?];
     if let Some(evidence) = &result.evidence {
@@ -139,6 +147,20 @@ fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) ->
         parts.push(shared.add_without(&evidence.rerun, &names)?);
     }
     shared.add(&parts)
+}
+
+/// The lines that diagnostics point at. If they point at none, it is the lines of the document at
+/// `path` that stderr names, as a stack trace does.
+fn marked(path: &str, evidence: &Evidence) -> Vec<Place> {
+    let pointed_at = Vec::from_iter(evidence.places());
+    if !pointed_at.is_empty() || path.is_empty() {
+        return pointed_at;
+    }
+    let line = |after_path: &str| {
+        let rest = [":", "\", line "].iter().find_map(|joint| after_path.strip_prefix(joint))?;
+        rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    };
+    evidence.stderr.split(path).skip(1).filter_map(line).map(Place::at).collect()
 }
 
 impl MarkedLine {
@@ -174,7 +196,7 @@ impl<'a> ShownEvidence<'a> {
         Self {
             diffs: diffs.map(|it| (it.title(), diff::of(&record.case, it))).collect(),
             diagnostics: diagnostics.collect(),
-            marked: evidence.places().map(MarkedLine::of).collect(),
+            marked: marked(&record.path, evidence).into_iter().map(MarkedLine::of).collect(),
             stdout: &evidence.stdout,
             stderr: &evidence.stderr,
             answers: evidence.answer_texts().collect(),

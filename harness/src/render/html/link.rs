@@ -2,6 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/');
+
 /// The address for a link in the document at `from`, or `None` if it must stay text.
 ///
 /// Only a few schemes are allowed, so no spelling of `javascript:` gets through. A relative link
@@ -14,10 +18,22 @@ pub fn target(written: &str, from: &str, documents: &BTreeSet<&str>) -> Option<S
         return Some(written.to_owned());
     }
     let (file, section) = written.split_once('#').unwrap_or((written, ""));
-    let path = if file.is_empty() { from.to_owned() } else { beside(from, file) };
-    documents
-        .contains(path.as_str())
-        .then(|| format!("#spec?document={}&section={}", encode(&path), encode(section)))
+    let file = file.split_once('?').map_or(file, |(file, _query)| file);
+    let decoded = decode(file);
+    // A book's chapters often link to the pages that are made of them.
+    let chapter = decoded.strip_suffix(".html").map(|stem| format!("{stem}.md"));
+    let path = [Some(decoded), Some(file.to_owned()), chapter]
+        .into_iter()
+        .flatten()
+        .map(|file| if file.is_empty() { from.to_owned() } else { beside(from, &file) })
+        .find(|path| documents.contains(path.as_str()))?;
+    Some(format!("#spec?document={}&section={}", encode(&path), encode(&decode(section))))
+}
+
+/// The address of a line of one of the report's documents, or of its top.
+pub fn to_line(path: &str, line: Option<u32>) -> String {
+    let line = line.map(|line| format!("&line={line}")).unwrap_or_default();
+    format!("#spec?document={}{line}", encode(path))
 }
 
 /// The address of the cases that cover a rule.
@@ -39,10 +55,9 @@ fn beside(document: &str, relative: &str) -> String {
 }
 
 fn encode(text: &str) -> String {
-    let spell = |byte: u8| match byte {
-        b'-' | b'.' | b'_' | b'/' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    text.bytes().map(spell).collect()
+    utf8_percent_encode(text, ENCODED).to_string()
+}
+
+fn decode(text: &str) -> String {
+    percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

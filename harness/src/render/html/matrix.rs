@@ -16,8 +16,8 @@ pub struct Cell {
     percent: Option<String>,
     passed: usize,
     ran: usize,
-    /// The counts other than plain passes.
-    rest: String,
+    /// The counts other than plain passes, in words, each with the standing of its results.
+    rest: Vec<(String, &'static str)>,
 }
 
 #[derive(Serialize)]
@@ -45,10 +45,24 @@ pub fn cells(cases: &[&CaseRecord], implementations: &[&str]) -> Cells {
             percent: tally.conformance().map(|percent| percent.to_string()),
             passed: tally.conforming(),
             ran: tally.due(),
-            rest: Vec::from_iter(tally.other_counts()).join(", "),
+            rest: other_counts(&tally),
         })
     };
     implementations.iter().map(cell).collect()
+}
+
+fn other_counts(tally: &Tally) -> Vec<(String, &'static str)> {
+    let none = Tally::default;
+    let alone = [
+        (Tally { unexpectedly_passed: tally.unexpectedly_passed, ..none() }, "unexpected pass"),
+        (Tally { failed: tally.failed, ..none() }, "fail"),
+        (Tally { crashed: tally.crashed, ..none() }, "crash"),
+        (Tally { timed_out: tally.timed_out, ..none() }, "timeout"),
+        (Tally { known: tally.known, ..none() }, "known failure"),
+        (Tally { skipped: tally.skipped, ..none() }, "skip"),
+        (Tally { not_reached: tally.not_reached, ..none() }, "not reached"),
+    ];
+    alone.iter().filter_map(|(it, standing)| Some((it.other_counts().next()?, *standing))).collect()
 }
 
 /// Lists the folders that hold documents, sorted by path. The first is the root, and a small run

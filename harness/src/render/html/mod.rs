@@ -8,6 +8,7 @@ mod disagreement;
 mod example;
 mod link;
 mod matrix;
+mod placing;
 mod shared;
 mod spec;
 mod summary;
@@ -22,9 +23,13 @@ const TEMPLATE: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
 const SCRIPT: &str = concat!(
     include_str!("assets/elements.js"),
+    include_str!("assets/listing.js"),
     include_str!("assets/example.js"),
     include_str!("assets/matrix.js"),
-    include_str!("assets/views.js"),
+    include_str!("assets/search.js"),
+    include_str!("assets/cases.js"),
+    include_str!("assets/spec.js"),
+    include_str!("assets/memory.js"),
     include_str!("assets/navigation.js"),
 );
 

@@ -4,11 +4,12 @@
 //! the Markdown renderer, and none comes from the document.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use pulldown_cmark::{CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEnd, html};
 use serde::Serialize;
 
+use super::placing::{self, Piece, Unplaced};
 use super::{escape, link};
 use crate::read::document::{Rule, without_containers};
 use crate::render::terminal::plural;
@@ -50,15 +51,12 @@ pub fn parts(
     cases: &[&CaseRecord],
     context: &ReportContext,
 ) -> Vec<DocumentPart> {
-    let mut unplaced: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for (position, record) in cases.iter().enumerate() {
-        unplaced.entry(record.case.line as usize).or_default().push(position);
-    }
+    let mut unplaced = Unplaced::of(cases);
     let mut parts = Vec::new();
     if let Some(document) = document.filter(|document| !document.markdown.trim().is_empty()) {
         parts = render(document, &mut unplaced, context);
     }
-    let rest: Vec<usize> = unplaced.into_values().flatten().collect();
+    let rest: Vec<usize> = unplaced.into_rest();
     let bare =
         |cases: &[usize]| DocumentPart { line: None, html: String::new(), cases: cases.to_vec() };
     parts.extend(rest.chunks(MOST_CASES).map(bare));
@@ -67,7 +65,7 @@ pub fn parts(
 
 fn render(
     document: &DocumentRecord,
-    unplaced: &mut BTreeMap<usize, Vec<usize>>,
+    unplaced: &mut Unplaced,
     context: &ReportContext,
 ) -> Vec<DocumentPart> {
     let markdown = without_containers(&document.markdown);
@@ -83,6 +81,7 @@ fn render(
         line_ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
         rules: document.rules.iter().collect(),
         marker_line: None,
+        anchored_line: 0,
         open: Vec::new(),
         closers: Vec::new(),
         events: Vec::new(),
@@ -95,12 +94,27 @@ fn render(
     let mut events = Parser::new_ext(&text, options).into_offset_iter();
     while let Some((event, range)) = events.next() {
         let line = renderer.line_at(range.start);
+        let lines = line..=renderer.line_at(range.end.saturating_sub(1)).max(line);
         match event {
             Event::Start(Tag::CodeBlock(kind)) => {
-                let cases = unplaced.remove(&line).unwrap_or_default();
-                renderer.code(&kind, &literal(&mut events), line, cases);
+                let (info, first) = match &kind {
+                    CodeBlockKind::Fenced(info) => (&**info, line + 1),
+                    CodeBlockKind::Indented => ("", line),
+                };
+                let (text, cases) = (literal(&mut events), unplaced.take(lines));
+                for piece in placing::pieces(&text, line, first, cases) {
+                    renderer.code(info, piece);
+                }
             }
-            Event::Start(Tag::HtmlBlock) => renderer.raw(&literal(&mut events), "pre", &range),
+            Event::Start(Tag::HtmlBlock) => {
+                renderer.anchor(line);
+                renderer.raw(&literal(&mut events), "pre", &range);
+                renderer.slots(unplaced, lines);
+            }
+            Event::End(TagEnd::Table) => {
+                renderer.end(TagEnd::Table);
+                renderer.slots(unplaced, lines);
+            }
             Event::InlineHtml(raw) => renderer.raw(&raw, "code", &range),
             Event::Start(tag) => renderer.start(tag, line),
             Event::End(tag) => renderer.end(tag),
@@ -130,6 +144,8 @@ struct Renderer<'a> {
     rules: VecDeque<&'a Rule>,
     /// The latest line that is only a marker, such as `r[id]`. Its text is not shown.
     marker_line: Option<usize>,
+    /// The latest line that has been given an anchor.
+    anchored_line: usize,
     /// The lists and quotes around this point. A part that ends closes them; the next reopens them.
     open: Vec<Tag<'a>>,
     /// A stack of the end tags of the open elements that are written here, and not by the Markdown
@@ -175,8 +191,13 @@ impl<'a> Renderer<'a> {
             // Alignment is a `style` attribute, which the page's policy forbids.
             Tag::Table(_) => return self.events.push(Event::Start(Tag::Table(Vec::new()))),
             tag => {
+                let holds_text = matches!(tag, Tag::Paragraph | Tag::Item | Tag::TableCell);
                 self.open.push(tag.clone());
-                return self.events.push(Event::Start(tag));
+                self.events.push(Event::Start(tag));
+                if holds_text {
+                    self.anchor(line);
+                }
+                return;
             }
         };
         self.markup(opener);
@@ -216,20 +237,36 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    fn code(&mut self, kind: &CodeBlockKind, text: &str, line: usize, cases: Vec<usize>) {
+    /// Marks where a line starts, so that a link can lead to it.
+    fn anchor(&mut self, line: usize) {
+        if std::mem::replace(&mut self.anchored_line, line) != line {
+            self.markup(format!(r#"<span data-at="{line}"></span>"#));
+        }
+    }
+
+    /// Adds the cases that start at `line` to this part, or to a new one if this is full.
+    fn admit(&mut self, line: usize, cases: Vec<usize>) {
         let is_one_too_many = !cases.is_empty() && self.cases.len() >= MOST_CASES;
         if is_one_too_many || self.events.len() >= MOST_EVENTS {
             self.end_part(line);
         }
         self.cases.extend(cases);
-        let (info, first) = match kind {
-            CodeBlockKind::Fenced(info) => (escape(info), line + 1),
-            CodeBlockKind::Indented => (String::new(), line),
-        };
-        let text = escape(text);
+    }
+
+    fn code(&mut self, info: &str, Piece { line, first, text, cases }: Piece) {
+        self.admit(line, cases);
+        let (info, text) = (escape(info), escape(&text));
         self.markup(format!(
             r#"<pre data-line="{line}" data-first="{first}" data-info="{info}"><code>{text}</code></pre>"#
         ));
+    }
+
+    /// Leaves room for the cases of `lines` that are in no code block, such as the rows of a table.
+    fn slots(&mut self, unplaced: &mut Unplaced, lines: RangeInclusive<usize>) {
+        for (line, start) in unplaced.take(lines) {
+            self.admit(line, start.cases);
+            self.markup(format!(r#"<div data-line="{line}"></div>"#));
+        }
     }
 
     /// A document's own HTML is shown as text, without its comments.

@@ -1,9 +1,10 @@
 //! The top of the page, which needs no script: each implementation's conformance, and the caveats
 //! on it.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Write};
 
-use super::escape;
+use super::{escape, link};
 use crate::model::ledger;
 use crate::problem::Level;
 use crate::render::terminal::plural;
@@ -46,11 +47,10 @@ fn unread(f: &mut impl Write, report: &Report) -> fmt::Result {
     let Some(counts) = ledger::describe(&report.unread) else { return Ok(()) };
     write!(f, r#"<details id="unread" class="wide"><summary><b>Not read:</b> {counts}</summary>"#)?;
     write!(f, r#"<pre tabindex="0">"#)?;
-    report
-        .unread
-        .iter()
-        .take(SHOWN_UNREAD)
-        .try_for_each(|it| writeln!(f, "{}", escape(&it.to_string())))?;
+    let paths = paths(report);
+    for entry in report.unread.iter().take(SHOWN_UNREAD) {
+        writeln!(f, "{}", linked(entry, Some(&entry.path), entry.line, &paths))?;
+    }
     if let Some(more @ 1..) = report.unread.len().checked_sub(SHOWN_UNREAD) {
         writeln!(f, "… and {more} more, which the JSON report has")?;
     }
@@ -77,15 +77,35 @@ fn notices(f: &mut impl Write, report: &Report) -> fmt::Result {
     let heading = format!("{count} {} with the run", plural(count, "problem"));
     write!(f, r#"<details class="notice"{open}><summary><b>{heading}</b></summary>"#)?;
     write!(f, r#"<pre tabindex="0">"#)?;
+    let paths = paths(report);
     for problem in &report.problems {
         let level = match problem.level {
             Level::Error => "error",
             Level::Failure => "failure",
             Level::Warning => "warning",
         };
-        writeln!(f, "{level}: {}", escape(&problem.to_string()))?;
+        let text = format!("{level}: {problem}");
+        writeln!(f, "{}", linked(&text, problem.path.as_deref(), problem.line, &paths))?;
     }
     writeln!(f, "</pre></details>")
+}
+
+fn paths(report: &Report) -> BTreeSet<&str> {
+    report.documents.iter().map(|it| it.path.as_str()).collect()
+}
+
+/// Makes `text` a link to its line, if its file is among the `shown` ones.
+fn linked(
+    text: &impl Display,
+    path: Option<&str>,
+    line: Option<u32>,
+    shown: &BTreeSet<&str>,
+) -> String {
+    let text = escape(&text.to_string());
+    match path.filter(|path| shown.contains(path)) {
+        Some(path) => format!(r#"<a href="{}">{text}</a>"#, escape(&link::to_line(path, line))),
+        None => text,
+    }
 }
 
 fn figure(f: &mut impl Write, report: &Report, record: &ImplementationRecord) -> fmt::Result {

@@ -7,6 +7,10 @@ const report = { implementations: [], features: [], preludes: [], ...head, docum
 /** The placeholders for a case's id, its path and its file's stem in a shared text. */
 const [ID, PATH, STEM] = ["\x01", "\x02", "\x03"];
 const NONE = Object.freeze([]);
+/** The end of a heading that names its own anchor, as in `## Sums {#adding}`. */
+const CUSTOM_ID = / ?\{ ?#([^\s{}]+)(?: [^{}]*)?\}$/;
+/** The choice of the verdict filter that takes every result which lowers a pass rate. */
+const NOT_PASSING = "not passing";
 
 /** Returns a function that builds the shared value at a position on first use, and remembers it. */
 function memo(make) {
@@ -40,14 +44,19 @@ for (const spec of report.documents) {
   const stem = name.includes(".") ? name.slice(0, name.lastIndexOf(".")) : name;
   report.folders[spec.folder].documents.push(spec);
   spec.path = report.folders[spec.folder].path + name;
-  spec.title ??= name;
+  spec.title = (spec.title ?? name).replace(CUSTOM_ID, "");
   spec.cells = shared[spec.cells];
-  spec.headings = headings;
+  spec.headings = headings.map(({ title = "", ...heading }) => ({
+    ...heading,
+    title: title.replace(CUSTOM_ID, ""),
+    customId: CUSTOM_ID.exec(title)?.[1],
+  }));
   spec.sections = sections.map(({ slug = "", cells }) => ({ slug, cells: shared[cells] }));
   spec.parts = parts;
-  spec.cases = cases.map(([id, line, facts, source, results]) => ({
+  spec.cases = cases.map(([id, line, facts, source, results, endLine]) => ({
     id: shared[id].replaceAll(STEM, () => stem),
     line,
+    endLine,
     spec,
     source: shared[source],
     results: results.map(resultAt),
@@ -92,6 +101,10 @@ function address(view, parameters) {
 
 function addressOfCase(example) {
   return `#${encodeURIComponent(example.id).replaceAll("%3A", ":").replaceAll("%2F", "/")}`;
+}
+
+function addressOfLine(spec, line) {
+  return address("spec", { document: spec.path, line });
 }
 
 function link(href, ...children) {

@@ -20,33 +20,6 @@ function verdictMark(result) {
   return element("span", { class: `verdict ${tone}` }, word, ` ${result.implementation}`);
 }
 
-function captioned(label, content) {
-  return element("figure", {}, label && element("figcaption", {}, label), content);
-}
-
-/** The place of each line of a listing: `{ file, line }` with no file for the document, or null. */
-function linesOf({ text = "", runs = NONE }) {
-  const most = text.split("\n").length;
-  return runs.flatMap(([count, first, file]) =>
-    Array.from({ length: Math.min(count, most) }, (_, n) => first && { file, line: first + n }),
-  );
-}
-
-function isAmong(places, place) {
-  return place && places.some(({ file, line }) => line === place.line && (file || "") === (place.file || ""));
-}
-
-function listing(shown, marked = []) {
-  const { label, text, lines = linesOf(shown) } = shown;
-  // The caption of a prelude's file already names it.
-  const short = ({ file, line }) => (file && file !== label ? `${file}:${line}` : line);
-  const numbers = lines.map((place) => `${isAmong(marked, place) ? "▸ " : ""}${place ? short(place) : " "}`);
-  const gutter =
-    lines.some(Boolean) && element("pre", { class: "gutter", "aria-hidden": true }, numbers.join("\n"));
-  const code = text ? element("pre", {}, text) : element("i", { class: "aside" }, "empty");
-  return captioned(label, element("div", { class: "listing" }, gutter, code));
-}
-
 /** Shows a case's prelude, folded and drawn only when opened. Lines that a diagnostic points at are shown at once. */
 function preludeOf({ prelude }, marked) {
   const all = prelude ? report.preludes[prelude.list].slice(0, prelude.count) : NONE;
@@ -80,29 +53,64 @@ function diff([stream, lines]) {
   return captioned(`${stream}: − expected, + actual`, element("pre", { class: "diff" }, rows));
 }
 
-function evidenceOf({ diffs = NONE, diagnostics = NONE, stdout, stderr, answers = NONE, rerun }) {
+/** Puts an element's text on the clipboard. A page that may not use that copies its selection instead. */
+async function copy(command) {
+  try {
+    await navigator.clipboard.writeText(command.textContent);
+    return true;
+  } catch {
+    getSelection().selectAllChildren(command);
+    return document.execCommand("copy");
+  }
+}
+
+/** A report holds no path of the machine that made it, so the folder is named by what is in it. */
+function rerunOf(rerun, { path }) {
+  const command = element("pre", { class: "rerun" }, rerun);
+  const button = element("button", { type: "button", class: "copy", "aria-live": "polite" }, "Copy");
+  button.addEventListener("click", async () => {
+    button.textContent = (await copy(command)) ? "Copied" : "Selected: copy it by hand";
+  });
+  button.addEventListener("blur", () => (button.textContent = "Copy"));
+  const isBelow = !/^(\.\.\/|\/|\w:)/.test(path);
+  const folder = isBelow ? ["that holds ", element("code", {}, path.replace(/\/.*/s, "/"))] : "where this run started";
+  return captioned([element("span", {}, "run it again, in the folder ", folder), " ", button], command);
+}
+
+function evidenceOf({ diffs = NONE, diagnostics = NONE, stdout, stderr, answers = NONE, rerun }, spec) {
   const texts = { diagnostics: diagnostics.join("\n"), "actual output": stdout, "actual stderr": stderr };
   return [
     ...diffs.map(diff),
     ...Object.entries(texts).map(([label, text]) => text && listing({ label, text })),
     ...answers.map(([label, text]) => listing({ label, text })),
-    rerun && captioned("run it again", element("pre", { class: "rerun" }, rerun)),
+    rerun && rerunOf(rerun, spec),
   ];
 }
 
-function finding(result) {
+/** A link to the failures that have the same cause, if there are others. */
+function alike({ implementation, cause }) {
+  const count = cause && failuresWith(implementation, cause);
+  const href = address("cases", { implementation, cause });
+  return count > 1 && element("p", { class: "aside" }, link(href, `${counted(count, "case")} fail in this way`));
+}
+
+function finding(result, spec) {
   const explanation = element("span", { class: "explanation" }, result.explanation);
   const said = [verdictMark(result), " ", explanation];
   if (!result.evidence) return element("p", { class: "finding" }, said);
   const summary = element("summary", {}, said);
-  return element("details", { class: "finding", open: "" }, summary, evidenceOf(result.evidence));
+  return element("details", { class: "finding", open: "" }, summary, evidenceOf(result.evidence, spec), alike(result));
 }
 
-/** Draws a case. By default it shows the code that the implementation got; the spec view passes the spec's own. */
-function card(example, listings = [example.source, ...example.attachments]) {
-  const results = withNames(example.results, example);
+/**
+ * Draws a case, with the results of one `implementation` or of all. By default it shows the code that the
+ * implementation got; the spec view passes the spec's own `listings`.
+ */
+function card(example, { listings = [example.source, ...example.attachments], implementation }) {
+  const wanted = example.results.filter((result) => !implementation || result.implementation === implementation);
+  const results = withNames(wanted, example);
   const marked = results.flatMap((result) => result.evidence?.marked ?? []);
-  const tones = example.results.map((result) => STANDINGS[result.standing][1]);
+  const tones = results.map((result) => STANDINGS[result.standing][1]);
   const tone = ["bad", "known", "good"].find((worst) => tones.includes(worst)) ?? "idle";
   const facts = [example.variant, example.phase, example.expects, `${example.spec.path}:${example.line}`];
   const about = facts.filter(Boolean).join(" · ");
@@ -114,7 +122,7 @@ function card(example, listings = [example.source, ...example.attachments]) {
     example.features.map((feature) => element("a", { class: "tag", href: address("cases", { feature }) }, feature)),
     element("div", { class: "aside" }, about),
   );
-  const verdicts = element("div", { class: "verdicts" }, example.results.map((r) => [verdictMark(r), " "]));
+  const verdicts = element("div", { class: "verdicts" }, results.map((r) => [verdictMark(r), " "]));
   return element(
     "article",
     { class: `case ${tone}`, "aria-label": example.id },
@@ -122,7 +130,7 @@ function card(example, listings = [example.source, ...example.attachments]) {
     preludeOf(example, marked),
     listings.map((shown) => listing(shown, marked)),
     example.remarks.map((remark) => element("p", { class: "finding aside" }, remark)),
-    results.filter((result) => result.explanation || result.evidence).map(finding),
+    results.filter((result) => result.explanation || result.evidence).map((result) => finding(result, example.spec)),
   );
 }
 

@@ -13,17 +13,26 @@ const root = branching(report.folders[0]);
 const sectionCount = report.documents.reduce((sum, spec) => sum + spec.sections.length, 0);
 const unfolded = new Set(report.documents.length === 1 || sectionCount <= 30 ? report.documents : []);
 
+/** A folder's rate leaves informative cases out, so its links do too. */
+const normative = examples.some((example) => example.informative) && "normative";
+
+/** The rate leads to the cases that lower it, if there are any, and each count to the cases that it counts. */
 function matrixCell(cell, scope) {
-  if (!cell) return element("td", { class: "aside" }, "no cases");
-  const rate = cell.percent && [
-    element("progress", { value: cell.passed, max: cell.ran, "aria-hidden": true }),
-    element("b", {}, cell.percent),
-    " ",
-    element("span", { class: "aside" }, `${cell.passed}/${cell.ran}`),
-  ];
-  const rest = cell.rest && element("small", {}, ` ${cell.rest}`);
-  const attributes = { class: cell.passed < cell.ran ? "rate short" : "rate", href: address("cases", scope) };
-  return element("td", {}, element("a", attributes, rate, rest));
+  const attributes = { "data-implementation": scope.implementation };
+  if (!cell) return element("td", { ...attributes, class: "aside" }, "no cases");
+  const isShort = cell.passed < cell.ran;
+  const rate =
+    cell.percent &&
+    element(
+      "a",
+      { class: "rate", href: address("cases", { ...scope, verdict: isShort && NOT_PASSING }) },
+      element("progress", { value: cell.passed, max: cell.ran, "aria-hidden": true }),
+      element("b", {}, cell.percent),
+      " ",
+      element("span", { class: "aside" }, `${cell.passed}/${cell.ran}`),
+    );
+  const counts = cell.rest?.map(([text, verdict], n) => [n > 0 && ", ", link(address("cases", { ...scope, verdict }), text)]);
+  return element("td", { ...attributes, class: isShort ? "short" : "" }, rate, counts && element("small", {}, counts));
 }
 
 function foldButton(item, label, position) {
@@ -57,7 +66,7 @@ function matrixRow({ folder, within, spec, section, depth }, position) {
     const [scope, title] = [{ folder: folder.path }, folder.path.slice(within.path.length)];
     const button = foldButton(folder, `Contents of ${title}`, position);
     const name = [button, link(address("cases", scope), title), folder.informative && tag("informative")];
-    return rateRow("folder", name, folder.cells ?? NONE, scope, depth);
+    return rateRow("folder", name, folder.cells ?? NONE, { ...scope, only: !folder.informative && normative }, depth);
   }
   const scope = { document: spec.path, section: section?.slug };
   if (section) {

@@ -28,7 +28,7 @@ function viewOf({ name, parameters, chosen }) {
   if (name === "cases") return casesView(parameters);
   const spec = name === "spec" && report.documents.find(({ path }) => path === parameters.document);
   if (spec) return specView(spec, parameters, chosen);
-  const content = element("p", { class: "empty" }, link("#", "Go to the overview"));
+  const content = element("p", { class: "empty" }, link("#overview", "Go to the overview"));
   return { status: "This report has no such case or document.", content };
 }
 
@@ -39,25 +39,39 @@ function show() {
   byId("view").replaceChildren(element("div", {}, content));
   byId("status").textContent = status;
   byId("summary").hidden = current.name !== "overview";
-  for (const name of ["overview", "features", "cases"]) byId(`to-${name}`).ariaCurrent = current.name === name ? "page" : null;
+  const tab = current.name === "cases" && current.parameters.verdict === NOT_PASSING ? "failures" : current.name;
+  for (const name of ["overview", "features", "failures", "cases"]) byId(`to-${name}`).ariaCurrent = tab === name ? "page" : null;
   for (const name of FIELDS) {
     const value = current.parameters[name] ?? "";
     if (filters.elements[name].value !== value) filters.elements[name].value = value;
   }
   filters.elements.disagree.checked = Boolean(current.parameters.disagree);
+  revealMarks(byId("view"));
   return target;
 }
 
 function arrive(fallback) {
+  const left = enter();
+  if (left) restoreRows(left);
   const target = show();
   if (target) {
     target.tabIndex = -1;
     target.classList.add("target");
+  }
+  (target ?? fallback)?.focus({ preventScroll: true });
+  if (left) {
+    restorePlace(left);
+  } else if (target) {
     target.scrollIntoView();
+    target.querySelector(".listing mark")?.scrollIntoView({ block: "nearest" });
   } else {
     scrollTo(0, 0);
   }
-  (target ?? fallback)?.focus({ preventScroll: true });
+}
+
+function setTheme(theme) {
+  byId("theme").value = document.documentElement.dataset.theme = theme;
+  store("localStorage", "theme", theme);
 }
 
 function applyFilters() {
@@ -65,7 +79,9 @@ function applyFilters() {
   const isRefining = name === "cases";
   const wanted = { ...(isRefining && parameters), page: "", disagree: filters.elements.disagree.checked && "yes" };
   for (const field of FIELDS) wanted[field] = filters.elements[field].value;
-  history[isRefining ? "replaceState" : "pushState"](null, "", address("cases", wanted));
+  leave();
+  history[isRefining ? "replaceState" : "pushState"](isRefining ? entry : null, "", address("cases", wanted));
+  enter();
   show();
 }
 
@@ -73,22 +89,27 @@ function offer(name, values) {
   for (const value of values) filters.elements[name].append(element("option", { value }, value));
 }
 
-offer("verdict", Object.keys(STANDINGS));
+offer("verdict", [NOT_PASSING, ...Object.keys(STANDINGS)]);
 offer("phase", ["parse", "check", "eval"]);
 offer("implementation", report.implementations);
 byId("disagreements").textContent = `(${examples.filter((example) => example.disagree).length})`;
 byId("disagree").hidden = filters.elements.implementation.hidden = report.implementations.length < 2;
+byId("to-failures").hidden = !examples.some(({ results }) => results.some((result) => result.counts_against));
 byId("to-features").hidden = !report.features.length;
 
 filters.addEventListener("input", applyFilters);
 filters.addEventListener("submit", (event) => event.preventDefault());
-byId("theme").addEventListener("change", (event) => {
-  document.documentElement.dataset.theme = event.target.value;
-});
+byId("theme").addEventListener("change", (event) => setTheme(event.target.value));
 addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target === filters.elements.search) return;
   event.preventDefault();
   filters.elements.search.focus();
 });
-addEventListener("hashchange", () => arrive(byId("view")));
+addEventListener("hashchange", () => {
+  leave();
+  arrive(byId("view"));
+});
+addEventListener("pagehide", leave);
+history.scrollRestoration = "manual";
+setTheme(stored("localStorage", "theme") ?? "");
 arrive();
