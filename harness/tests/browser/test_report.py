@@ -4,202 +4,17 @@ CONFORM names the binary, if it is not target/debug/conform. MANY_FILES sets the
 The tests run in Chromium, and then in Firefox if that is installed.
 """
 
-import functools
 import json
 import os
-import subprocess
-import tempfile
 import unittest
-from pathlib import Path
 
 import firefox
+import pages
 from chromium import Chromium
+from pages import AGREED, BOTH_WRONG, HERE, MANY, NEW, NEWER, OLD, SPEC, SPLIT
 
-HERE = Path(__file__).resolve().parent
-CONFORM = Path(os.environ.get("CONFORM", HERE.parents[2] / "target/debug/conform")).resolve()
-MANY = 10_000
 MANY_FILES = int(os.environ.get("MANY_FILES", 4_000))
 MOST_ELEMENTS = 6_000
-
-# Each case is a shell script, which the two implementations run with their own name in $WHO.
-SPEC = """# Tides
-
-## Ebb
-
-<!-- rule: ebb.falls -->
-The water falls.
-
-```toy eval name=agreed
-echo low
-```
-```output
-low
-```
-
-```toy eval name=split
-echo $WHO
-```
-```output
-north
-```
-
-## Flood
-
-```toy check name=both-wrong
-exit 1 # barnacle
-```
-"""
-AGREED, SPLIT, BOTH_WRONG = "a::ebb::agreed", "a::ebb::split", "a::flood::both-wrong"
-OLD, NEW, NEWER = (f"main::main::{name}" for name in ["old", "new", "newer"])
-
-FALDERAL = """# Echoes
-
-    -> Tests for functionality "Echo"
-
-    | echo one
-    = one
-
-    | echo two
-    = three
-
-The end.
-"""
-ENGINE = """#!/bin/sh
-line=$(grep -n wrong $2 | cut -d: -f1)
-printf 'SyntaxError: parse error (line %s)\\n    at [anon] (case.js:%s) internal\\n' $line $line >&2
-exit 1
-"""
-
-
-def setUpModule():
-    global folder
-    folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
-    for name in ["north", "south"]:
-        (folder / name).write_text(f'#!/bin/sh\nWHO={name}\n. "$2"\n')
-        (folder / name).chmod(0o755)
-
-
-def page(name, arguments, status):
-    command = [CONFORM, *arguments.split(), "--report", f"html={name}.html"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == status, done.stdout + done.stderr
-    return (folder / f"{name}.html").as_uri()
-
-
-@functools.cache
-def page_of_run(name, markdown):
-    (folder / f"{name}.md").write_text(markdown)
-    return page(name, f"{name}.md --lang toy --impl ./north --impl ./south", 1)
-
-
-def page_of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
-    """A report with only the required fields, in which the last case is the one disagreement."""
-    def case(n):
-        verdicts = {"north": "pass", "south": "fail" if n == MANY - 1 else "pass"}
-        results = [{"implementation": who, "verdict": verdict} for who, verdict in verdicts.items()]
-        place = {"path": path_of(n), "line": line_of(n), "section": f"s{n}"}
-        return {"id": f"big::s{n}::c", "phase": "check", "informative": False, "results": results, **place}
-
-    document = {"id": "big", "path": "big.md", "title": "Big", "informative": False, "markdown": markdown}
-    report = {
-        "format": 1,
-        "complete": True,
-        "implementations": [{"name": "north"}, {"name": "south"}],
-        "documents": [{**document, "front_matter": {}, "sections": [], "rules": []}],
-        "cases": [case(n) for n in range(MANY)],
-    }
-    (folder / f"{name}.json").write_text(json.dumps(report))
-    return page(name, f"report {name}.json", 0)
-
-
-@functools.cache
-def page_of_files():
-    """A run of a suite of files, in which `strict` finds an error in the prelude of one file."""
-    files = {f"test/{area}/{topic}/{n}.js": "" for area in ["sums", "texts"] for topic in "ab" for n in range(6)}
-    files["test/sums/a/0.js"] = "features: [carry]\n---*/\n// abacus"
-    files["test/sums/a/1.js"] = "features: [carry]\nnegative: parse\n---*/\n// refused"
-    texts = {path: f"/*---\nesid: x\n{text or '---*/'}\n" for path, text in files.items()}
-    refuse = "grep -q {} $2 && echo 'case.js:{}:1: error[E1]: no' >&2 && exit 1\n"
-    texts["lax"] = "#!/bin/sh\n" + refuse.format("refused", "'$(wc -l < $2)'") + "exit 0\n"
-    texts["strict"] = texts["lax"].replace("exit 0", refuse.format("abacus", 2) + "exit 0")
-    texts |= {"harness/assert.js": "// keel\n// mast\n", "harness/sta.js": "// sail\n"}
-    texts["variants.yaml"] = (HERE / "variants.yaml").read_text()
-    write(texts)
-    return page("files", "test --config variants.yaml --dialect variants --impl ./lax --impl ./strict --report json=files.json", 1)
-
-
-def page_of_many_files(count):
-    """The run of `page_of_files`, with its failing file copied into folders of 100."""
-    report = json.loads((folder / "files.json").read_text())
-    patterns = [json.dumps(it) for it in [report["documents"][0], report["cases"][:2]]]
-    report["documents"], report["cases"] = [], []
-    for n in range(count):
-        document, cases = (
-            json.loads(it.replace("sums/a/0", f"area-{n // 2000}/topic-{n // 100}/{n}").replace("abacus", f"bead{n}{'.' * 540}"))
-            for it in patterns
-        )
-        report["documents"].append(document)
-        report["cases"] += cases
-    (folder / "many-files.json").write_text(json.dumps(report))
-    return page("many-files", "report many-files.json", 0)
-
-
-def write(files):
-    for path, content in files.items():
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        (folder / path).write_text(content)
-        (folder / path).chmod(0o755)
-
-
-@functools.cache
-def page_of_book():
-    """A run of three implementations. The baseline knows one of the three failures of `south`."""
-    deep = "book/listings/chapter-the-first/listing-the-second/source/main.sh"
-    example = "```toy eval name={0}\necho $WHO | tr a-z A-Z\n```\n```output\nNORTH\n```\n\n"
-    write({
-        "west": "#!/bin/sh\nWHO=west\n. $2\n",
-        deep: "true # kelp\n",
-        "book/my notes.md": "# Notes\n\n" + "Words.\n\n" * 40 + "## Adding up {#custom}\n\n```toy check\n:\n```\n",
-        "book/main.md": "# Main\n\n[spaced](my%20notes.md) [anchored](my%20notes.md#custom)\n\n" + example.format("old"),
-    })
-    implementations = "--lang toy --impl ./north --impl ./south --impl ./west"
-    implementations += "".join(f" --baseline {name}.yaml" for name in ["north", "south", "west"])
-    page("book", f"book {implementations} --update-baseline", 0)
-    with open(folder / "book/main.md", "a") as main:
-        main.write(example.format("new") + example.format("newer") + "Words.\n\n" * 40)
-        main.write(f"```toy check name=listed\n{{{{#include {deep.removeprefix('book/')}}}}}\n```\n\n")
-        main.write('```json\n{"plankton": 1}\n```\n\n<div>\n```toy check\n: brine\n```\n</div>\n')
-    return page("book", f"book {implementations}", 1)
-
-
-@functools.cache
-def page_of_falderal():
-    write({"chapter.md": FALDERAL})
-    return page("chapter", "chapter.md --dialect falderal --impl ./north", 1)
-
-
-@functools.cache
-def page_of_test262():
-    """Two long files, in which the engine finds an error. It counts the lines of the harness too."""
-    source = "/*---\nflags: [onlyStrict]\n---*/\n" + "var fine;\n" * 36 + "let wrong;\n" + "var fine;\n" * 3
-    write({
-        "262/harness/assert.js": "//\n" * 200,
-        "262/harness/sta.js": "//\n" * 5,
-        "262/test/a.js": source,
-        "262/test/b.js": source.replace("var fine;\n", "", 1),
-        "engine": ENGINE,
-    })
-    return page("262", "262/test --dialect test262 --impl ./engine", 1)
-
-
-@functools.cache
-def page_of_findings():
-    """What `explore` finds where one implementation adds a space to the 25th line of some outputs."""
-    count = "#!/bin/sh\nseq 24\ngrep -qx '[ab]' $2 && echo end || echo 'end{}'\n"
-    lines = "".join(f"{n}\n" for n in range(1, 25))
-    cases = "".join(f"```toy\n{source}\n```\n```output\n{lines}end\n```\n" for source in "ab")
-    write({"tidy": count.format(" of it"), "loose": count.format(" of  it"), "counts.md": cases})
-    return page("findings", "explore counts.md --allow-unconfined --seed 1 --runs 20 --impl ./tidy --impl ./loose", 1)
 
 
 def is_in_view(selector):
@@ -247,8 +62,8 @@ class InEveryBrowser:
         global browser
         browser = cls.Browser()
         cls.addClassCleanup(browser.close)
-        cls.url = page_of_run("a", SPEC)
-        cls.files = page_of_files()
+        cls.url = pages.of_run("a", SPEC)
+        cls.files = pages.of_files()
 
     def tearDown(self):
         self.assertEqual(browser.complaints(), [])
@@ -308,7 +123,7 @@ class InEveryBrowser:
         self.assertIn("The water falls.", text())
 
     def test_hostile_text_stays_text(self):
-        url = page_of_run("hostile", (HERE / "hostile.md").read_text())
+        url = pages.of_run("hostile", (HERE / "hostile.md").read_text())
         browser.open(url + "#hostile::table::loud")
         self.assertIsNone(browser.evaluate("window.ran"))
         active = "main :is(script, img, iframe, svg, [onclick], [onmouseover], [style]), .prose [id]"
@@ -354,7 +169,7 @@ class InEveryBrowser:
         self.assertEqual(shown(), ["sums/a/0::_top::default", "sums/a/0::_top::strict"])
 
     def test_a_count_leads_to_those_cases_with_that_implementation_s_evidence(self):
-        browser.open(page_of_book())
+        browser.open(pages.of_book())
         browser.click("2 failed", among="[data-implementation='./south'] a")
         self.assertEqual(shown(), [NEW, NEWER])
         self.assertIn("+SOUTH", text())
@@ -367,7 +182,7 @@ class InEveryBrowser:
         self.assertEqual(len(texts(".case.good")), 5)
 
     def test_new_failures_are_apart_from_known_ones(self):
-        browser.open(page_of_book())
+        browser.open(pages.of_book())
         choose("verdict", "fail")
         self.assertEqual(shown(), [NEW, NEWER])
         browser.click("1 known failure")
@@ -397,7 +212,7 @@ class InEveryBrowser:
         self.assertEqual(browser.evaluate(state), overview)
 
     def test_search_finds_actual_output_and_a_line_of_a_file(self):
-        browser.open(page_of_book())
+        browser.open(pages.of_book())
         for words, cases in {
             "+SOUTH new": [NEW, NEWER],
             "main.md:13": [NEW],
@@ -409,17 +224,17 @@ class InEveryBrowser:
             self.assertEqual(shown(), cases, words)
 
     def test_names_and_code_stay_in_view_on_a_phone(self):
-        browser.open(page_of_book(), width=390)
+        browser.open(pages.of_book(), width=390)
         self.assertTrue(browser.evaluate("{ const it = document.querySelector('.matrix'); it.scrollWidth <= it.clientWidth }"))
         label = "getComputedStyle(document.querySelector('td:last-child'), '::before').content"
         self.assertRegex(browser.evaluate(label), "west|data-implementation")
-        browser.open(page_of_book() + "#main::main::listed", width=390)
+        browser.open(pages.of_book() + "#main::main::listed", width=390)
         self.assertEqual(texts(".target .origin + .listing pre"), ["1", "true # kelp"])
         self.assertTrue(is_in_view(".target .origin + .listing pre:last-child"))
         self.assertLessEqual(browser.evaluate("document.documentElement.scrollWidth"), 390)
 
     def test_the_keyboard_copies_the_rerun_command(self):
-        browser.open(f"{page_of_book()}#{NEWER}")
+        browser.open(f"{pages.of_book()}#{NEWER}")
         self.assertIn("run it again, in the folder that holds book/", text())
         for key in ["Tab", "Tab", "Tab", "Enter"]:
             browser.press(key)
@@ -431,7 +246,7 @@ class InEveryBrowser:
         self.assertEqual(browser.evaluate("document.activeElement.value"), command)
 
     def test_what_was_not_read_and_the_problems_lead_to_their_lines(self):
-        browser.open(page_of_book())
+        browser.open(pages.of_book())
         browser.click("Not read", among="summary")
         browser.click("`json`", among="#unread a")
         self.assertEqual(texts(".target"), ['{"plankton": 1}'])
@@ -440,7 +255,7 @@ class InEveryBrowser:
         self.assertIn("brine", texts(".target")[0])
 
     def test_links_to_a_name_with_a_space_and_to_a_custom_anchor_work(self):
-        browser.open(f"{page_of_book()}#{OLD}")
+        browser.open(f"{pages.of_book()}#{OLD}")
         browser.click("spaced")
         self.assertIn("book/my notes.md · 1 case", text())
         browser.back()
@@ -449,14 +264,19 @@ class InEveryBrowser:
         self.assertTrue(is_in_view(".target"))
 
     def test_each_example_of_one_indented_block_has_its_own_verdict(self):
-        browser.open(page_of_falderal() + "#spec?document=chapter.md")
+        browser.open(pages.of_falderal() + "#spec?document=chapter.md")
         self.assertEqual(texts(".good > figure pre"), ["5\n6", "| echo one\n= one"])
         self.assertEqual(texts(".bad > figure pre"), ["8\n9", "| echo two\n= three"])
         self.assertEqual(texts(".prose > pre"), ['-> Tests for functionality "Echo"'])
         self.assertEqual(texts(".prose > :last-child"), ["The end."])
 
+    def test_the_rows_of_a_table_have_their_verdicts_below_it(self):
+        table = "<!-- conform: eval -->\n| Code | Output |\n|-|-|\n| `echo a` | `a` |\n| `echo b` | `c` |\n\nThe end.\n"
+        browser.open(pages.of_run("rows", table + "\n```toy check\n:\n```\n") + "#spec?document=rows.md")
+        self.assertEqual(texts("table + .good + .bad + p"), ["The end."])
+
     def test_a_failure_of_a_file_marks_its_own_line_and_leads_to_others_like_it(self):
-        browser.open(page_of_test262())
+        browser.open(pages.of_test262())
         browser.click("Failures")
         self.assertEqual(texts(".causes li"), ["2 cases on ./engine: fail (rejected by parse): error[SyntaxError]: parse error (line …)"])
         browser.click("a::_top::strict")
@@ -469,7 +289,7 @@ class InEveryBrowser:
         self.assertEqual(shown(), ["a::_top::strict", "b::_top::strict"])
 
     def test_a_finding_shows_a_late_difference_in_a_space(self):
-        browser.open(page_of_findings())
+        browser.open(pages.of_findings())
         self.assertEqual(sorted(it[1:] for it in texts("del, ins")[:2]), ["end of it", "end of ·it"])
 
 
@@ -496,8 +316,8 @@ class InChromium(InEveryBrowser, unittest.TestCase):
         self.assertEqual(len(backgrounds), 2)
 
     def test_many_failing_files_keep_the_page_and_the_dom_small(self):
-        url, last = page_of_many_files(MANY_FILES), MANY_FILES - 1
-        self.assertLess((folder / "many-files.html").stat().st_size, 60e6 * MANY_FILES / 50_000)
+        url, last = pages.of_many_files(MANY_FILES), MANY_FILES - 1
+        self.assertLess((pages.folder / "many-files.html").stat().st_size, 60e6 * MANY_FILES / 50_000)
         browser.open(url)
         unfold("area-0/")
         unfold("topic-0/")
@@ -511,11 +331,11 @@ class InChromium(InEveryBrowser, unittest.TestCase):
 
     def test_ten_thousand_cases_keep_the_dom_small(self):
         last = f"big::s{MANY - 1}::c"
-        pages = {
-            "one list": page_of_many("list", "- ```toy\n  x\n  ```\n" * MANY, lambda n: 3 * n + 1),
-            "a document each, without text": page_of_many("bare", "", lambda n: 1, lambda n: f"{n}.md"),
+        urls = {
+            "one list": pages.of_many("list", "- ```toy\n  x\n  ```\n" * MANY, lambda n: 3 * n + 1),
+            "a document each, without text": pages.of_many("bare", "", lambda n: 1, lambda n: f"{n}.md"),
         }
-        for shape, url in pages.items():
+        for shape, url in urls.items():
             with self.subTest(shape):
                 browser.open(url)
                 for step in ["Next", "All cases", "Implementations disagree", last]:
