@@ -11,7 +11,6 @@ mod junit;
 mod large;
 mod lines;
 mod markdown;
-mod partial;
 mod schema;
 mod suite;
 
