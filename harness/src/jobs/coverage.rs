@@ -3,6 +3,7 @@
 
 mod grammar;
 mod sentences;
+mod statements;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
@@ -11,6 +12,7 @@ use serde::Serialize;
 
 pub use grammar::GrammarCoverage;
 pub use sentences::SentenceCoverage;
+pub use statements::{Extent, statements};
 
 use crate::plan::{Plan, PlannedDocument, unknown_rule};
 use crate::problem::Problem;
@@ -24,9 +26,9 @@ pub struct Coverage {
     format: u32,
     /// The share of the statements that have a case; null when there is no statement.
     percent: Option<f64>,
-    rules: Vec<Statement>,
+    rules: Vec<Item>,
     /// Where there is no rule marker: the sections that say must, shall or is rejected.
-    sections: Vec<Statement>,
+    sections: Vec<Item>,
     /// Unless `--by` chose the rules alone: the figure for the requirements, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sentences: Option<Figure>,
@@ -44,7 +46,7 @@ pub struct Figure {
 }
 
 #[derive(Debug, Serialize)]
-struct Statement {
+struct Item {
     id: String,
     path: String,
     line: u32,
@@ -62,7 +64,7 @@ impl Coverage {
         let groups = || plan.documents.chunk_by(|a, b| a.record.path == b.record.path);
         let documents = || groups().map(|group| &group[0]);
         let has_rules = documents().any(|document| !document.record.rules.is_empty());
-        let mut statements: Vec<(Statement, bool)> = Vec::new();
+        let mut statements: Vec<(Item, bool)> = Vec::new();
         let mut indices: HashMap<String, usize> = HashMap::new();
         for document in documents() {
             let record = &document.record;
@@ -82,7 +84,7 @@ impl Coverage {
                     continue;
                 }
                 indices.insert(id.clone(), statements.len());
-                let statement = Statement {
+                let statement = Item {
                     id,
                     path: record.path.clone(),
                     line,
@@ -114,7 +116,7 @@ impl Coverage {
         if has_rules {
             problems.extend(groups().filter(|group| counts(&group[0])).flat_map(unmeasured));
         }
-        let counted: Vec<Statement> = statements
+        let counted: Vec<Item> = statements
             .into_iter()
             .filter_map(|(statement, counts)| counts.then_some(statement))
             .collect();
@@ -153,7 +155,7 @@ fn section_id(document: &PlannedDocument, slug: &str) -> String {
     format!("{}::{slug}", document.record.id)
 }
 
-fn covered(statements: &[Statement]) -> usize {
+fn covered(statements: &[Item]) -> usize {
     statements.iter().filter(|statement| !statement.cases.is_empty()).count()
 }
 

@@ -6,4 +6,5 @@ pub mod grammar;
 pub mod include;
 pub mod neighbours;
 pub mod shared_files;
+pub mod statement;
 pub mod transcript;

@@ -23,11 +23,12 @@ const JSON: Format = Format { name: "json", file_name: Some("report.json"), writ
 const JUNIT: Format = Format { name: "junit", file_name: Some("junit.xml"), write: junit::write };
 const MARKDOWN: Format =
     Format { name: "markdown", file_name: Some("summary.md"), write: markdown::write };
+const HTML: Format = Format { name: "html", file_name: Some("index.html"), write: html::write };
 const FORMATS: [Format; 7] = [
     JSON,
     JUNIT,
     MARKDOWN,
-    Format { name: "html", file_name: Some("index.html"), write: html::write },
+    HTML,
     Format { name: "github", file_name: Some("github.txt"), write: github::write },
     Format { name: "badge", file_name: Some("badge.svg"), write: badge::write },
     Format { name: "lines", file_name: None, write: lines::write },
@@ -62,6 +63,10 @@ impl Destination {
     /// The name of its format.
     pub fn format(&self) -> &'static str {
         self.format.name
+    }
+
+    pub fn is_html(&self) -> bool {
+        self.format.name == HTML.name
     }
 
     pub fn is_json(&self) -> bool {

@@ -16,6 +16,7 @@ use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
 use crate::read::document::{Heading, Rule};
+use crate::read::statement::Statement;
 use crate::system::discovery::is_markdown;
 use crate::system::yaml::Value;
 
@@ -61,6 +62,9 @@ pub struct File<'a, Documents: Default = Vec<Document<'a>>, Cases = Vec<Entry<'a
     /// The ledger: what is no case and no part of one, and why.
     #[serde(default)]
     unread: Cow<'a, [Unread]>,
+    /// The rules, requirements and alternatives of the grammar, each with whether it has a case.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    statements: Cow<'a, [Statement]>,
     /// The language that ran, where nothing but the documents chose it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     inferred_language: Option<String>,
@@ -195,6 +199,7 @@ impl Serialize for Report {
             preludes: table.lists,
             pieces: table.pieces.into_iter().map(|piece| piece.clone().into()).collect(),
             problems: Cow::Borrowed(&self.problems),
+            statements: Cow::Borrowed(&self.statements),
             unread: Cow::Borrowed(&self.unread),
             inferred_language: self.inferred_language.clone(),
         };
@@ -236,6 +241,7 @@ impl<'de> Deserialize<'de> for Report {
             documents: file.documents.into_iter().map(Into::into).collect(),
             cases: file.cases.into_iter().map(record).collect::<Result<_, D::Error>>()?,
             problems: file.problems.into_owned(),
+            statements: file.statements.into_owned(),
             unread: file.unread.into_owned(),
             inferred_language: file.inferred_language,
         })

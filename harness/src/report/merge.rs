@@ -12,6 +12,7 @@ use crate::model::case::document_id;
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
+use crate::read::statement;
 use crate::system::discovery::slashed;
 
 /// A report, and the file that it came from.
@@ -112,6 +113,7 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     for Loaded { path, report } in parts.drain(..) {
         let refuse = |message: String| Err(Problem::error(message).in_file(&path));
         whole.complete &= report.complete;
+        whole.statements.extend(report.statements);
         whole.inferred_language = whole.inferred_language.or(report.inferred_language);
         // If two runs read one document, a block stays unread only if both left it unread.
         let (listed, read) = (
@@ -176,6 +178,7 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     // useful error.
     unlike?;
     whole.settings.sort();
+    statement::settle(&mut whole.statements);
     whole.cases.sort_by_cached_key(|CaseRecord { path, case, .. }| {
         (ranks.get(path).copied(), case.line, case.extras.place_on_line)
     });

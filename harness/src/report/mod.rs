@@ -36,6 +36,7 @@ use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::{Level, Problem};
 use crate::read::document::{Heading, Rule};
+use crate::read::statement::Statement;
 use crate::system::yaml::Value;
 
 /// The version of the JSON report. Fields may be added within a version, but none changes.
@@ -68,6 +69,8 @@ pub struct Report {
     pub problems: Vec<Problem>,
     /// The blocks and files that were not read as part of any case, each with the reason.
     pub unread: Vec<Unread>,
+    /// What the documents state, and whether each has a case. It is empty if nobody has asked.
+    pub statements: Vec<Statement>,
     /// The language that ran, if it was inferred from the documents and not chosen by the user.
     pub inferred_language: Option<String>,
 }
@@ -148,6 +151,7 @@ impl Default for Report {
             documents: Vec::new(),
             cases: Vec::new(),
             problems: Vec::new(),
+            statements: Vec::new(),
             unread: Vec::new(),
             inferred_language: None,
         }

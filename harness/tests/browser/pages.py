@@ -55,6 +55,21 @@ FALDERAL = """# Echoes
 
 The end.
 """
+GAPS = """# Words
+
+```ebnf
+word = 'a' | 'b'
+```
+
+<!-- rule: short -->
+A word must be short.
+```toy
+a
+```
+
+<!-- rule: long -->
+It is never \\<b>long\\</b>.
+"""
 ENGINE = """#!/bin/sh
 line=$(grep -n wrong $2 | cut -d: -f1)
 printf 'SyntaxError: parse error (line %s)\\n    at [anon] (case.js:%s) internal\\n' $line $line >&2
@@ -165,6 +180,13 @@ def of_book():
 def of_falderal():
     write({"chapter.md": FALDERAL})
     return page("chapter", "chapter.md --dialect falderal --impl ./north", 1)
+
+
+@functools.cache
+def of_gaps() -> str:
+    """A spec in which one rule, one requirement and one alternative have no case."""
+    write({"gaps.md": GAPS})
+    return page("gaps", "gaps.md --impl grammar", 0)
 
 
 @functools.cache

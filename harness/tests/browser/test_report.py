@@ -254,6 +254,16 @@ class InEveryBrowser:
         browser.click("warning: book/main.md", among=".notice a")
         self.assertIn("brine", texts(".target")[0])
 
+    def test_what_has_no_case_is_counted_listed_and_marked(self):
+        browser.open(pages.of_gaps())
+        self.assertEqual(texts("#no-case summary"), ["With no case: 1 of 2 rules, 1 of 2 requirements, 1 of 2 alternatives"])
+        browser.click("With no case", among="summary")
+        listed = ["gaps.md:13: rule: long", "gaps.md:14: requirement: It is never <b>long</b>.", "gaps.md:4: alternative: word = 'b'"]
+        self.assertEqual(texts("#no-case a"), listed)
+        browser.click("requirement", among="#no-case a")
+        self.assertIn("It is never", texts(".target")[0])
+        self.assertEqual(texts(".no-case"), ["no case · word = 'b'", "no case · It is never <b>long</b>."])
+
     def test_links_to_a_name_with_a_space_and_to_a_custom_anchor_work(self):
         browser.open(f"{pages.of_book()}#{OLD}")
         browser.click("spaced")

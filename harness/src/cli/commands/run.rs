@@ -13,6 +13,7 @@ use crate::cli::rerun::Rerun;
 use crate::cli::settings;
 use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::implementation::Store;
+use crate::jobs::coverage::{self, Extent};
 use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
@@ -136,7 +137,10 @@ pub fn execute(
         let unlike = options.rerun.as_ref().and_then(|it| it.compare(&settings, &plan));
         let (rerun, baselines) =
             (Rerun::new(suite, &plan).repeating(arguments.repeat), plan.baselines.clone());
+        let statements =
+            extent_for(&reports).map(|it| coverage::statements(&plan, &options, &config, it));
         let mut report = results_of(plan, &schedule)?;
+        report.statements = statements.unwrap_or_default();
         report.problems.extend(unlike);
         report.settings = vec![settings];
         let updates = match arguments.update_baseline {
@@ -148,6 +152,14 @@ pub fn execute(
         rerun.fill_in(&mut report);
         Ok(Finished { report, updates })
     })
+}
+
+/// The page shows what has no case, and a JSON report may become a page later.
+fn extent_for(reports: &[Destination]) -> Option<Extent> {
+    match reports.iter().any(Destination::is_html) {
+        true => Some(Extent::WithGrammar),
+        false => reports.iter().any(Destination::is_json).then_some(Extent::Prose),
+    }
 }
 
 /// Refuses to overwrite a document with a baseline. Reading it would not always fail: Markdown with

@@ -15,6 +15,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
+use crate::read::statement::{Statement, StatementKind};
 use crate::render::inert;
 use crate::render::terminal::{DIM, RED, paint, plural};
 use crate::system::os::Moment;
@@ -65,6 +66,16 @@ enum Trace {
 }
 
 impl GrammarCoverage {
+    pub(super) fn into_statements(self) -> impl Iterator<Item = Statement> {
+        self.items.into_iter().map(|Item { path, line, production, text, cases, .. }| Statement {
+            kind: StatementKind::Alternative,
+            has_case: !cases.is_empty(),
+            text: format!("{production} = {text}"),
+            path,
+            line,
+        })
+    }
+
     pub fn figure(&self) -> Option<Figure> {
         figure(&self.items)
     }

@@ -15,6 +15,7 @@ use crate::plan::config::Config;
 use crate::plan::{Plan, PlannedDocument, Prose, Selection, SentenceId};
 use crate::problem::Problem;
 use crate::read::document::sentences::REQUIREMENT_WORDS;
+use crate::read::statement::{Statement, StatementKind};
 use crate::render::inert;
 use crate::render::terminal::{DIM, GREEN, RED, paint};
 
@@ -99,6 +100,16 @@ impl SentenceCoverage {
         let items = Vec::from_iter(items.into_values());
         let percent = figure(&items).map(Figure::percent);
         Self { format: 1, percent, items, problems: plan.problems.clone() }
+    }
+
+    pub(super) fn into_statements(self) -> impl Iterator<Item = Statement> {
+        self.items.into_iter().map(|Item { path, line, text, cases }| Statement {
+            kind: StatementKind::Requirement,
+            has_case: !cases.is_empty(),
+            path,
+            line,
+            text,
+        })
     }
 
     pub fn figure(&self) -> Option<Figure> {

@@ -1,7 +1,7 @@
 //! Builds the data that the page's script shows. Every count and judgement is made here, and none
 //! in the script.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -13,6 +13,7 @@ use super::shared::{Entry, Ref, Shared, json};
 use super::spec::{self, Coverage, DocumentPart, ReportContext};
 use crate::judge::Verdict;
 use crate::read::document::Heading;
+use crate::read::statement::{Statement, StatementKind};
 use crate::render::outline::cut;
 use crate::report::{CaseRecord, CaseResult, DocumentRecord, PreludeTable, Report};
 
@@ -76,6 +77,7 @@ pub fn of(report: &Report) -> Result<Page<'_>> {
     let context = ReportContext {
         documents: groups.iter().map(|(path, _)| *path).collect(),
         coverage: coverage(report),
+        without_case: without_case(report),
     };
     let folders = matrix::folders(report, &groups, &implementations);
     let (mut shared, mut table) = (Shared::default(), PreludeTable::default());
@@ -162,4 +164,13 @@ fn coverage(report: &Report) -> BTreeMap<&str, Coverage> {
         }
     }
     coverage
+}
+
+/// A rule has a mark of its own, whether it has a case or not.
+fn without_case(report: &Report) -> BTreeMap<&str, VecDeque<&Statement>> {
+    let bare = report.statements.iter().filter(|it| !it.has_case && it.kind != StatementKind::Rule);
+    let mut bare = Vec::from_iter(bare);
+    bare.sort_by_key(|statement| statement.line);
+    let by_path = grouped(bare.into_iter().map(|it| (it.path.as_str(), it)));
+    by_path.into_iter().map(|(path, all)| (path, all.into())).collect()
 }

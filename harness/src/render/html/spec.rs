@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::placing::{self, Piece, Unplaced};
 use super::{escape, link};
 use crate::read::document::{Rule, without_containers};
+use crate::read::statement::Statement;
 use crate::render::terminal::plural;
 use crate::report::{CaseRecord, DocumentRecord};
 
@@ -36,6 +37,8 @@ pub struct DocumentPart {
 pub struct ReportContext<'a> {
     pub documents: BTreeSet<&'a str>,
     pub coverage: BTreeMap<&'a str, Coverage>,
+    /// For each document, its requirements and alternatives that have no case, by their lines.
+    pub without_case: BTreeMap<&'a str, VecDeque<&'a Statement>>,
 }
 
 /// The cases of one rule.
@@ -80,6 +83,7 @@ fn render(
         lines: &lines,
         line_ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
         rules: document.rules.iter().collect(),
+        without_case: context.without_case.get(&*document.path).cloned().unwrap_or_default(),
         marker_line: None,
         anchored_line: 0,
         open: Vec::new(),
@@ -101,10 +105,11 @@ fn render(
                     CodeBlockKind::Fenced(info) => (&**info, line + 1),
                     CodeBlockKind::Indented => ("", line),
                 };
-                let (text, cases) = (literal(&mut events), unplaced.take(lines));
+                let (text, cases) = (literal(&mut events), unplaced.take(lines.clone()));
                 for piece in placing::pieces(&text, line, first, cases) {
                     renderer.code(info, piece);
                 }
+                renderer.mark_without_case(*lines.end());
             }
             Event::Start(Tag::HtmlBlock) => {
                 renderer.anchor(line);
@@ -117,11 +122,16 @@ fn render(
             }
             Event::InlineHtml(raw) => renderer.raw(&raw, "code", &range),
             Event::Start(tag) => renderer.start(tag, line),
+            Event::End(tag @ (TagEnd::Paragraph | TagEnd::Item | TagEnd::TableCell)) => {
+                renderer.mark_without_case(*lines.end());
+                renderer.end(tag);
+            }
             Event::End(tag) => renderer.end(tag),
             leaf => renderer.leaf(leaf, line),
         }
     }
     renderer.mark_rules(usize::MAX);
+    renderer.mark_without_case(usize::MAX);
     renderer.end_part(0);
     renderer.parts
 }
@@ -142,6 +152,8 @@ struct Renderer<'a> {
     line_ends: Vec<usize>,
     /// The rules that have not been given their mark yet.
     rules: VecDeque<&'a Rule>,
+    /// The same for the requirements and alternatives that have no case.
+    without_case: VecDeque<&'a Statement>,
     /// The latest line that is only a marker, such as `r[id]`. Its text is not shown.
     marker_line: Option<usize>,
     /// The latest line that has been given an anchor.
@@ -298,6 +310,13 @@ impl<'a> Renderer<'a> {
             };
             let (to, id) = (link::to_rule(&rule.id), escape(&rule.id));
             self.markup(format!(r#"<a class="rule {class}" href="{to}">§ {id} · {state}</a>"#));
+        }
+    }
+
+    fn mark_without_case(&mut self, last_line: usize) {
+        while let Some(it) = self.without_case.pop_front_if(|it| it.line as usize <= last_line) {
+            let text = escape(&it.text);
+            self.markup(format!(r#"<span class="rule uncovered no-case">no case · {text}</span>"#));
         }
     }
 

@@ -7,13 +7,14 @@ use std::fmt::{self, Display, Write};
 use super::{escape, link};
 use crate::model::ledger;
 use crate::problem::Level;
+use crate::read::statement::Statement;
 use crate::render::terminal::plural;
 use crate::report::Partial;
 use crate::report::{ImplementationRecord, Report, Tally};
 
 /// With more problems than this, their list starts folded.
 const OPEN_PROBLEMS: usize = 5;
-const SHOWN_UNREAD: usize = 5000;
+const SHOWN_ENTRIES: usize = 5000;
 
 pub fn title(report: &Report) -> String {
     match report.documents.as_slice() {
@@ -30,9 +31,39 @@ pub fn of(report: &Report) -> impl Display {
         if let Some(suite) = report.describe_suite() {
             writeln!(f, r#"<p id="suite" class="aside wide">{}</p>"#, escape(&suite))?;
         }
+        without_case(f, report)?;
         unread(f, report)?;
         writeln!(f, "</section>")
     })
+}
+
+/// Counts the rules, requirements and alternatives that have no case, and lists them.
+fn without_case(f: &mut impl Write, report: &Report) -> fmt::Result {
+    let count = |same: &[Statement]| {
+        let (bare, noun) = (same.iter().filter(|it| !it.has_case).count(), same[0].kind.noun());
+        format!("{bare} of {} {}", same.len(), plural(same.len(), noun))
+    };
+    let counts = Vec::from_iter(report.statements.chunk_by(|a, b| a.kind == b.kind).map(count));
+    let heading = format!("<b>With no case:</b> {}", counts.join(", "));
+    let bare = Vec::from_iter(report.statements.iter().filter(|it| !it.has_case));
+    match (counts.is_empty(), bare.is_empty()) {
+        (true, _) => return Ok(()),
+        (false, true) => return writeln!(f, r#"<p id="no-case" class="wide">{heading}</p>"#),
+        (false, false) => {}
+    }
+    write!(
+        f,
+        r#"<details id="no-case" class="wide"><summary>{heading}</summary><pre tabindex="0">"#
+    )?;
+    let paths = paths(report);
+    for Statement { kind, path, line, text, .. } in bare.iter().take(SHOWN_ENTRIES) {
+        let entry = format!("{path}:{line}: {}: {text}", kind.noun());
+        writeln!(f, "{}", linked(&entry, Some(path), Some(*line), &paths))?;
+    }
+    if let Some(more @ 1..) = bare.len().checked_sub(SHOWN_ENTRIES) {
+        writeln!(f, "… and {more} more, which `conform coverage` lists")?;
+    }
+    writeln!(f, "</pre></details>")
 }
 
 fn unread(f: &mut impl Write, report: &Report) -> fmt::Result {
@@ -48,10 +79,10 @@ fn unread(f: &mut impl Write, report: &Report) -> fmt::Result {
     write!(f, r#"<details id="unread" class="wide"><summary><b>Not read:</b> {counts}</summary>"#)?;
     write!(f, r#"<pre tabindex="0">"#)?;
     let paths = paths(report);
-    for entry in report.unread.iter().take(SHOWN_UNREAD) {
+    for entry in report.unread.iter().take(SHOWN_ENTRIES) {
         writeln!(f, "{}", linked(entry, Some(&entry.path), entry.line, &paths))?;
     }
-    if let Some(more @ 1..) = report.unread.len().checked_sub(SHOWN_UNREAD) {
+    if let Some(more @ 1..) = report.unread.len().checked_sub(SHOWN_ENTRIES) {
         writeln!(f, "… and {more} more, which the JSON report has")?;
     }
     writeln!(f, "</pre></details>")

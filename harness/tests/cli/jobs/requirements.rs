@@ -99,6 +99,25 @@ fn a_whole_sentence_is_not_taken_for_a_part_of_a_longer_one() {
 }
 
 #[test]
+fn a_report_lists_the_statements_of_the_whole_suite_whatever_it_selects() {
+    let project = project(format!("r[a]\nA must.\n{}B must.\n{0}C must.\n", block("", ":")));
+    let listed = |options: &str| {
+        let json = project.report(&format!("a.md --impl ./puppet {options}")).json();
+        let shown = |it: &Value| format!("{} {} {}", it["kind"], it["text"], it["has_case"]);
+        Vec::from_iter(json["statements"].as_array().unwrap().iter().map(shown))
+    };
+    let expected = [
+        r#""rule" "a" true"#,
+        r#""requirement" "A must." true"#,
+        r#""requirement" "B must." true"#,
+        r#""requirement" "C must." false"#,
+    ];
+    for options in ["", "--filter a::_top::2", "--shard 1/2"] {
+        assert_eq!(listed(options), expected, "{options}");
+    }
+}
+
+#[test]
 fn a_suite_adds_words_and_a_draft_has_no_requirement() {
     let project = project(format!("It is  Illegal.\n{}It should.\n", block("", ":")))
         .file("b.md", "---\nstatus: draft\n---\nIt must.\n")
