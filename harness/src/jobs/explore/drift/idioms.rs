@@ -1,4 +1,4 @@
-//! What is common to many languages, as `idioms.yaml` lists it, and a lexer that needs no grammar.
+//! What is common to many languages, as the files in `idioms/` list it, and a lexer that needs no grammar.
 
 use std::sync::LazyLock;
 
@@ -7,8 +7,14 @@ use serde::{Deserialize, Deserializer};
 
 use crate::system::yaml;
 
-pub static IDIOMS: LazyLock<Idioms> =
-    LazyLock::new(|| yaml::parse(include_str!("idioms.yaml")).expect("valid idioms"));
+pub static IDIOMS: LazyLock<Idioms> = LazyLock::new(|| {
+    let text = concat!(
+        include_str!("idioms/tokens.yaml"),
+        include_str!("idioms/statements.yaml"),
+        include_str!("idioms/operands.yaml")
+    );
+    yaml::parse(text).expect("valid idioms")
+});
 
 static LEXEME: LazyLock<Regex> = LazyLock::new(|| {
     let strings = r#""""[^"]+"""|[A-Za-z]?(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\\n]|\\.)*')|`[^`\n]*`"#;

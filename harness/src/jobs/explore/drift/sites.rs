@@ -90,7 +90,7 @@ impl Sites {
         }
     }
 
-    /// The production in which an operator would belong: that of the nearest one in `idioms.yaml`.
+    /// The production in which an operator would belong: that of the nearest one among the idioms.
     pub fn home_of_infix(&self, operator: &str) -> Option<Production> {
         let usual = &IDIOMS.operands[0].words;
         let own = usual.iter().position(|it| it == operator)?;
@@ -99,7 +99,7 @@ impl Sites {
         known.min_by_key(|(at, _)| at.abs_diff(own)).map(|(_, production)| production.clone())
     }
 
-    /// The phrases that a shape of `idioms.yaml` stands for in this language.
+    /// The phrases that a shape of the idioms stands for in this language.
     pub fn phrases(&self, language: &Language, shape: &str, word: &str) -> Vec<String> {
         let has = |mark: &str| language.literals.contains(mark);
         let is_fit = |shape: &str| {
