@@ -52,9 +52,9 @@ pub fn rows(table: &Table, corpora: Option<&Path>, scratch: &Path) {
             },
         );
     }
-    let list = |count: usize| "a, [b, c], ".repeat(8 * count) + "d";
-    let texts: [(&str, &str, &dyn Fn(usize) -> String); 2] =
-        [("statements", STATEMENTS, &statements), ("a right-recursive list", RIGHT_LIST, &list)];
+    let list: fn(usize) -> String = |count| "a, [b, c], ".repeat(8 * count) + "d";
+    let texts =
+        [("a right-recursive list", RIGHT_LIST, list), ("statements", STATEMENTS, statements)];
     for (name, grammar, text) in texts {
         let folders =
             || [20_000, 2_000].map(|count| project(scratch, grammar, TOKENS, &text(count)));
