@@ -6,8 +6,9 @@ import select
 import shutil
 import subprocess
 import tempfile
+from typing import Any
 
-from tab import PATIENCE_SECONDS, Tab
+from tab import PATIENCE_SECONDS, Message, Tab
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --remote-debugging-pipe""".split()
@@ -17,7 +18,7 @@ KEY_CODES = {"Tab": 9, "Enter": 13, " ": 32, "/": 191}
 class Chromium(Tab):
     """The browser that CHROMIUM names, or else `chromium` on PATH."""
 
-    def __init__(self):
+    def __init__(self) -> None:
         program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
         if not program:
             raise RuntimeError("Chromium was not found; install it, or set CHROMIUM to its path")
@@ -31,59 +32,63 @@ class Chromium(Tab):
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
-        self.unread, self.events, self.last_id, self.session = b"", [], 0, {}
+        assert self.process.stdin and self.process.stdout
+        self.commands, self.answers = self.process.stdin, self.process.stdout
+        self.unread, self.events, self.last_id = b"", [], 0
+        self.session: Message = {}
         tab = self.call("Target.createTarget", url="about:blank")
         self.session = self.call("Target.attachToTarget", flatten=True, **tab)
         for domain in ["Page", "Runtime", "Network", "Log"]:
             self.call(f"{domain}.enable")
         self.call("Emulation.setFocusEmulationEnabled", enabled=True)
 
-    def close(self):
+    def close(self) -> None:
         self.process.terminate()
         self.process.communicate()
         self.profile.cleanup()
 
-    def receive(self):
+    def receive(self) -> Message:
         while b"\0" not in self.unread:
-            ready, _, _ = select.select([self.process.stdout], [], [], PATIENCE_SECONDS)
-            chunk = ready and os.read(self.process.stdout.fileno(), 1 << 20)
+            ready, _, _ = select.select([self.answers], [], [], PATIENCE_SECONDS)
+            chunk = os.read(self.answers.fileno(), 1 << 20) if ready else b""
             if not chunk:
                 raise RuntimeError("Chromium stopped answering")
             self.unread += chunk
         text, self.unread = self.unread.split(b"\0", 1)
-        message = json.loads(text)
+        message: Message = json.loads(text)
         if "method" in message:
             self.events.append(message)
         return message
 
-    def call(self, method, **params):
+    def call(self, method: str, **params: object) -> Message:
         self.last_id += 1
         command = {"id": self.last_id, "method": method, "params": params, **self.session}
-        self.process.stdin.write(json.dumps(command).encode() + b"\0")
-        self.process.stdin.flush()
+        self.commands.write(json.dumps(command).encode() + b"\0")
+        self.commands.flush()
         while (message := self.receive()).get("id") != self.last_id:
             pass
         if "error" in message:
             raise RuntimeError(f"{method}: {message['error']}")
-        return message["result"]
+        result: Message = message["result"]
+        return result
 
-    def complaints(self):
+    def complaints(self) -> list[Message]:
         return self.seen("Runtime.exceptionThrown") + self.seen("Log.entryAdded")
 
-    def requests(self):
+    def requests(self) -> list[Message]:
         return self.seen("Network.requestWillBeSent")
 
-    def load(self, method, **params):
+    def load(self, method: str, **params: object) -> None:
         self.events.clear()
         self.call(method, **params)
         while not self.seen("Page.loadEventFired"):
             self.receive()
 
-    def reload(self):
+    def reload(self) -> None:
         self.load("Page.reload")
         self.settle()
 
-    def open(self, url, width=1280, height=800, scheme="light"):
+    def open(self, url: str, width: int = 1280, height: int = 800, scheme: str = "light") -> None:
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.call("Emulation.setDeviceMetricsOverride", **size)
         self.call("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": scheme}])
@@ -91,26 +96,26 @@ class Chromium(Tab):
         for step in ["about:blank", url]:
             self.load("Page.navigate", url=step)
 
-    def evaluate(self, expression):
+    def evaluate(self, expression: str) -> Any:
         answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
         if "exceptionDetails" in answer:
             raise RuntimeError(f"{expression}: {answer['result']}")
         return answer["result"].get("value")
 
-    def click_at(self, x, y):
+    def click_at(self, x: float, y: float) -> None:
         for kind in ["mousePressed", "mouseReleased"]:
             self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
 
-    def press(self, key):
+    def press(self, key: str) -> None:
         code = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key]}
         self.call("Input.dispatchKeyEvent", type="keyDown", text={"Enter": "\r", "Tab": ""}.get(key, key), **code)
         self.call("Input.dispatchKeyEvent", type="keyUp", **code)
         self.settle()
 
-    def type(self, text):
+    def type(self, text: str) -> None:
         self.call("Input.insertText", text=text)
         self.settle()
 
-    def paste(self):
+    def paste(self) -> None:
         self.call("Input.dispatchKeyEvent", type="keyDown", commands=["paste"])
         self.settle()

@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -81,7 +82,7 @@ atexit.register(scratch.cleanup)
 folder = Path(scratch.name)
 
 
-def write(files):
+def write(files: dict[str, str]) -> None:
     for path, content in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(content)
@@ -91,22 +92,26 @@ def write(files):
 write({name: f'#!/bin/sh\nWHO={name}\n. "$2"\n' for name in ["north", "south", "west"]})
 
 
-def page(name, arguments, status):
-    command = [CONFORM, *arguments.split(), "--report", f"html={name}.html"]
+def page(name: str, arguments: str, status: int) -> str:
+    """The URL of the page that `conform` writes with these arguments."""
+    command = [str(CONFORM), *arguments.split(), "--report", f"html={name}.html"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == status, done.stdout + done.stderr
     return (folder / f"{name}.html").as_uri()
 
 
 @functools.cache
-def of_run(name, markdown):
+def of_run(name: str, markdown: str) -> str:
     (folder / f"{name}.md").write_text(markdown)
     return page(name, f"{name}.md --lang toy --impl ./north --impl ./south", 1)
 
 
-def of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
+def of_many(
+    name: str, markdown: str, line_of: Callable[[int], int], path_of: Callable[[int], str] = lambda n: "big.md"
+) -> str:
     """A report with only the required fields, in which the last case is the one disagreement."""
-    def case(n):
+
+    def case(n: int) -> dict[str, object]:
         verdicts = {"north": "pass", "south": "fail" if n == MANY - 1 else "pass"}
         results = [{"implementation": who, "verdict": verdict} for who, verdict in verdicts.items()]
         place = {"path": path_of(n), "line": line_of(n), "section": f"s{n}"}
@@ -125,7 +130,7 @@ def of_many(name, markdown, line_of, path_of=lambda n: "big.md"):
 
 
 @functools.cache
-def of_files():
+def of_files() -> str:
     """A run of a suite of files, in which `strict` finds an error in the prelude of one file."""
     files = {f"test/{area}/{topic}/{n}.js": "" for area in ["sums", "texts"] for topic in "ab" for n in range(6)}
     files["test/sums/a/0.js"] = "features: [carry]\n---*/\n// abacus"
@@ -137,17 +142,25 @@ def of_files():
     texts |= {"harness/assert.js": "// keel\n// mast\n", "harness/sta.js": "// sail\n"}
     texts["variants.yaml"] = (HERE / "variants.yaml").read_text()
     write(texts)
-    return page("files", "test --config variants.yaml --dialect variants --impl ./lax --impl ./strict --report json=files.json", 1)
+    return page(
+        "files",
+        "test --config variants.yaml --dialect variants --impl ./lax --impl ./strict --report json=files.json",
+        1,
+    )
 
 
-def of_many_files(count):
+def of_many_files(count: int) -> str:
     """The run of `of_files`, with its failing file copied into folders of 100."""
     report = json.loads((folder / "files.json").read_text())
     patterns = [json.dumps(it) for it in [report["documents"][0], report["cases"][:2]]]
     report["documents"], report["cases"] = [], []
     for n in range(count):
         document, cases = (
-            json.loads(it.replace("sums/a/0", f"area-{n // 2000}/topic-{n // 100}/{n}").replace("abacus", f"bead{n}{'.' * 540}"))
+            json.loads(
+                it.replace("sums/a/0", f"area-{n // 2000}/topic-{n // 100}/{n}").replace(
+                    "abacus", f"bead{n}{'.' * 540}"
+                )
+            )
             for it in patterns
         )
         report["documents"].append(document)
@@ -157,15 +170,18 @@ def of_many_files(count):
 
 
 @functools.cache
-def of_book():
+def of_book() -> str:
     """A run of three implementations. The baseline knows one of the three failures of `south`."""
     deep = "book/listings/chapter-the-first/listing-the-second/source/main.sh"
     example = "```toy eval name={0}\necho $WHO | tr a-z A-Z\n```\n```output\nNORTH\n```\n\n"
-    write({
-        deep: "true # kelp\n",
-        "book/my notes.md": "# Notes\n\n" + "Words.\n\n" * 40 + "## Adding up {#custom}\n\n```toy check\n:\n```\n",
-        "book/main.md": "# Main\n\n[spaced](my%20notes.md) [anchored](my%20notes.md#custom)\n\n" + example.format("old"),
-    })
+    write(
+        {
+            deep: "true # kelp\n",
+            "book/my notes.md": "# Notes\n\n" + "Words.\n\n" * 40 + "## Adding up {#custom}\n\n```toy check\n:\n```\n",
+            "book/main.md": "# Main\n\n[spaced](my%20notes.md) [anchored](my%20notes.md#custom)\n\n"
+            + example.format("old"),
+        }
+    )
     implementations = "--lang toy --impl ./north --impl ./south --impl ./west"
     implementations += "".join(f" --baseline {name}.yaml" for name in ["north", "south", "west"])
     page("book", f"book {implementations} --update-baseline", 0)
@@ -177,7 +193,7 @@ def of_book():
 
 
 @functools.cache
-def of_falderal():
+def of_falderal() -> str:
     write({"chapter.md": FALDERAL})
     return page("chapter", "chapter.md --dialect falderal --impl ./north", 1)
 
@@ -190,21 +206,23 @@ def of_gaps() -> str:
 
 
 @functools.cache
-def of_test262():
+def of_test262() -> str:
     """Two long files, in which the engine finds an error. It counts the lines of the harness too."""
     source = "/*---\nflags: [onlyStrict]\n---*/\n" + "var fine;\n" * 36 + "let wrong;\n" + "var fine;\n" * 3
-    write({
-        "262/harness/assert.js": "//\n" * 200,
-        "262/harness/sta.js": "//\n" * 5,
-        "262/test/a.js": source,
-        "262/test/b.js": source.replace("var fine;\n", "", 1),
-        "engine": ENGINE,
-    })
+    write(
+        {
+            "262/harness/assert.js": "//\n" * 200,
+            "262/harness/sta.js": "//\n" * 5,
+            "262/test/a.js": source,
+            "262/test/b.js": source.replace("var fine;\n", "", 1),
+            "engine": ENGINE,
+        }
+    )
     return page("262", "262/test --dialect test262 --impl ./engine", 1)
 
 
 @functools.cache
-def of_findings():
+def of_findings() -> str:
     """What `explore` finds where one implementation adds a space to the 25th line of some outputs."""
     count = "#!/bin/sh\nseq 24\ngrep -qx '[ab]' $2 && echo end || echo 'end{}'\n"
     lines = "".join(f"{n}\n" for n in range(1, 25))
