@@ -7,7 +7,7 @@ use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::read::document::Document;
-use crate::read::document::sentences::{self, Sentence, holds, plain};
+use crate::read::document::sentences::{self, Sentence, holds, plain, without_emphasis};
 use crate::system::discovery::{is_markdown, slashed};
 use crate::system::text_file;
 
@@ -60,7 +60,10 @@ impl<'a> Prose<'a> {
     /// The one sentence that holds a phrase of a case in this document. It is looked for in that
     /// document, then in the others of its suite, and then in the rest.
     pub fn quoted(&self, document: usize, phrase: &str) -> Result<SentenceId, QuotationError> {
-        let (own, phrase) = (&self.pages[document], plain(phrase));
+        let own = &self.pages[document];
+        // A `*` may be emphasis, or an operator that the sentence must still have.
+        let readings = [plain(phrase), plain(&without_emphasis(phrase))];
+        let is_in = |id: &SentenceId| readings.iter().any(|it| holds(&self.get(*id).1, it));
         let distance = |page: &Page<'_>| {
             u8::from(page.path != own.path) * (1 + u8::from(page.suite != own.suite))
         };
@@ -69,10 +72,9 @@ impl<'a> Prose<'a> {
             pages.flat_map(|(index, page)| (0..page.sentences().len()).map(move |at| (index, at)))
         };
         for distance in 0..3 {
-            let mut found =
-                Vec::from_iter(at(distance).filter(|id| holds(&self.get(*id).1, &phrase)));
+            let mut found = Vec::from_iter(at(distance).filter(is_in));
             // Otherwise a sentence that is also a part of a longer one could not be quoted.
-            let is_whole = |id: &SentenceId| self.get(*id).1 == phrase;
+            let is_whole = |id: &SentenceId| readings.contains(&self.get(*id).1);
             if found.iter().any(is_whole) {
                 found.retain(is_whole);
             }
@@ -84,7 +86,7 @@ impl<'a> Prose<'a> {
                 }
             }
         }
-        let likeness = |id: &SentenceId| shared_triples(&phrase, &self.get(*id).1);
+        let likeness = |id: &SentenceId| shared_triples(&readings[0], &self.get(*id).1);
         // Of several that are as near, the first is taken.
         let nearest = (0..3).flat_map(at).min_by_key(|id| std::cmp::Reverse(likeness(id)));
         let nearest = nearest.map(|id| format!("{}: \"{}\"", self.place(id), self.get(id).0.text));

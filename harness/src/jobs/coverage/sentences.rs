@@ -35,7 +35,7 @@ struct Item {
     /// Where the sentence starts.
     line: u32,
     text: String,
-    /// The ids of the cases that cover it. A skipped case covers nothing.
+    /// The ids of the cases that cover it. One that is skipped, or in a draft, covers nothing.
     cases: Vec<String>,
 }
 
@@ -84,6 +84,7 @@ impl SentenceCoverage {
         for (index, PlannedDocument { record, cases, .. }) in plan.documents.iter().enumerate() {
             let counts = |case: &&Case| {
                 case.skip.is_none()
+                    && !record.informative
                     && selection.admits_document(&record.front_matter)
                     && selection.admits_case(&case.id)
             };

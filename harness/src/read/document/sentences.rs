@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
-use regex::Regex;
+use regex::{Captures, Regex};
 
 use super::without_containers;
 
@@ -22,6 +22,18 @@ static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
     let inline = r"</?(?:a|b|br|code|em|i|kbd|span|strong|sub|sup|tt|u|var)\b[^<>]*>";
     Regex::new(&format!("(?si){hidden}|({inline})|<[^<>]*>")).expect("a valid regex")
 });
+
+/// A code span, or what may be emphasis.
+static MARKS: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"`[^`]*`|[*_]+").expect("a valid regex"));
+/// The tags that may start a new sentence. Group 1 is a line break.
+static DIVIDER: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?i)</?(?:(br)|li|ul|ol|p|div|dt|dd|td|th)\b[^<>]*>").expect("a valid regex")
+});
+/// What stands for `<br>`. It is white space, and ends a sentence if a capital follows.
+const LINE_BREAK: char = '\u{2028}';
+/// What stands for any other such tag. It is white space, and ends a sentence.
+const BLOCK_BREAK: char = '\u{2029}';
 
 /// A sentence of a paragraph, a list item or a table cell.
 #[derive(Clone, Debug)]
@@ -57,18 +69,32 @@ impl Sentence {
     }
 }
 
-/// A text without what a quotation need not match: letter case, emphasis, back quotes, the shape
+/// A text without what a quotation need not match: letter case, back quotes, the shape
 /// of quotes, and the kind and amount of white space.
 pub fn plain(text: &str) -> String {
-    let unmarked = text.to_lowercase().replace(['*', '_', '`'], "");
+    let unmarked = text.to_lowercase().replace('`', "");
     let straight = unmarked.replace(['‘', '’'], "'").replace(['“', '”'], "\"");
     Vec::from_iter(straight.split_whitespace()).join(" ")
+}
+
+/// A phrase without the `*` and `_` that stand at the edge of a word, outside code.
+pub fn without_emphasis(phrase: &str) -> String {
+    let bare = MARKS.replace_all(phrase, |found: &Captures<'_>| {
+        let found = found.get_match();
+        let (before, after) = (&phrase[..found.start()], &phrase[found.end()..]);
+        let is_between = |kind: fn(char) -> bool| before.ends_with(kind) && after.starts_with(kind);
+        let stays = found.as_str().starts_with('`')
+            || is_between(char::is_alphanumeric)
+            || is_between(char::is_whitespace);
+        if stays { found.as_str() } else { "" }.to_owned()
+    });
+    bare.into_owned()
 }
 
 /// Whether a text has the phrase as whole words, so that `at most 1` is not in `at most 16`.
 pub fn holds(text: &str, phrase: &str) -> bool {
     // Chinese and Japanese have no spaces between their words.
-    let is_letter = |it: char| it.is_alphanumeric() && it < '\u{2E80}';
+    let is_letter = |it: char| it == '_' || it.is_alphanumeric() && it < '\u{2E80}';
     let joins = |left: &str, right: &str| left.ends_with(is_letter) && right.starts_with(is_letter);
     !phrase.is_empty()
         && (text.match_indices(phrase)).any(|(at, _)| {
@@ -78,7 +104,11 @@ pub fn holds(text: &str, phrase: &str) -> bool {
 
 /// The sentences of a document's Markdown. Headings, code blocks and comments have none.
 pub fn sentences(markdown: &str) -> Vec<Sentence> {
-    let markdown = &*without_containers(markdown);
+    // Opening a container takes its tags away, so each leaves a character in its place.
+    let divided = DIVIDER.replace_all(markdown, |tag: &Captures<'_>| {
+        format!("{}{}", &tag[0], if tag.get(1).is_some() { LINE_BREAK } else { BLOCK_BREAK })
+    });
+    let markdown = &*without_containers(&divided);
     let ends = Vec::from_iter(markdown.match_indices('\n').map(|(at, _)| at));
     let line_at = |at: usize| u32::try_from(ends.partition_point(|end| *end < at) + 1).unwrap_or(0);
     let options =
@@ -89,9 +119,12 @@ pub fn sentences(markdown: &str) -> Vec<Sentence> {
         let line = line_at(range.start);
         match event {
             Event::Text(text) => collector.add(&text, line, false),
-            Event::Code(code) => collector.add(&format!("`{code}`"), line, true),
+            Event::Code(code) => collector.add(
+                &format!("`{code}`").replace([LINE_BREAK, BLOCK_BREAK], ""),
+                line,
+                true,
+            ),
             Event::SoftBreak | Event::HardBreak => collector.end_line(line),
-            Event::InlineHtml(html) if html.starts_with("<br") => collector.add(" ", line, false),
             Event::Start(tag @ (Tag::Heading { .. } | Tag::CodeBlock(_) | Tag::HtmlBlock)) => {
                 collector.end_run();
                 let end = Event::End(tag.to_end());
@@ -177,6 +210,12 @@ fn ends_sentence(run: &[Character], end: usize) -> bool {
     if !after[0].value.is_whitespace() {
         return false;
     }
+    let next = || after.iter().map(|it| it.value).find(|it| !it.is_whitespace());
+    if after[0].value == BLOCK_BREAK
+        || after[0].value == LINE_BREAK && next().is_some_and(char::is_uppercase)
+    {
+        return true;
+    }
     let word = before.iter().rev().take_while(|it| !it.value.is_whitespace());
     let mut word = word.skip_while(|it| ")]\"'”’".contains(it.value));
     let Some(mark) = word.next().filter(|it| !it.is_code && ".!?".contains(it.value)) else {
@@ -184,11 +223,10 @@ fn ends_sentence(run: &[Character], end: usize) -> bool {
     };
     let word = Vec::from_iter(word.map(|it| it.value.to_ascii_lowercase()));
     let word = String::from_iter(word.into_iter().rev());
-    let next = after.iter().map(|it| it.value).find(|it| !it.is_whitespace());
     let is_open = mark.value != '.' || OPEN_ENDS.iter().any(|it| word.ends_with(it));
     !word.is_empty()
         && !ABBREVIATIONS.contains(&word.trim_start_matches('('))
-        && (!is_open || next.is_some_and(char::is_uppercase))
+        && (!is_open || next().is_some_and(char::is_uppercase))
 }
 
 #[cfg(test)]
@@ -214,6 +252,19 @@ mod tests {
                 "2 So are a, b, etc. and c."
             ]
         );
+    }
+
+    #[test]
+    fn html_parts_sentences_as_it_does_on_the_page() {
+        let cell = |text: &str| shown(&format!("| {text} |\n|-|\n"));
+        assert_eq!(cell("<ul><li>A must</li><li>b must</li></ul>"), ["1! A must", "1! b must"]);
+        assert_eq!(cell("A must<br>B may<BR/>not"), ["1! A must", "1! B may not"]);
+        assert_eq!(
+            shown("<tr><td>A must</td>\n<td>`a` must</td></tr>"),
+            ["1! A must", "2! `a` must"]
+        );
+        assert_eq!(shown("It must be `<p>a`."), ["1! It must be `<p>a`."]);
+        assert_eq!(shown("<p>A must<br>B may<br>not</p>"), ["1! A must", "1! B may not"]);
     }
 
     #[test]

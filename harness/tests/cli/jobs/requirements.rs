@@ -124,3 +124,25 @@ fn a_suite_adds_words_and_a_draft_has_no_requirement() {
         .file("conform.yaml", "suites: [{paths: ., lang: toy, requirement-words: [is illegal]}]");
     assert_eq!(items(&project, ""), ["It is Illegal. a::_top::1"]);
 }
+
+#[test]
+fn a_case_in_a_draft_covers_no_requirement() {
+    let draft = format!("---\nstatus: draft\n---\n{}", block("covers='must hold'", ":"));
+    let project = project(format!("{}It must hold.\n", block("", ":"))).file("b.md", draft);
+    assert_eq!(items(&project, "."), ["It must hold."]);
+}
+
+#[test]
+fn a_quotation_ignores_emphasis_but_no_operator() {
+    let coverage = |phrase: &str| {
+        let case = block(&format!("covers='{phrase}'"), ":");
+        project(format!("It **must** be `**p`, a_b or `c * d`.\n{case}"))
+            .run("coverage a.md --by sentences")
+    };
+    for phrase in ["must be **p", "it _must_ be", "must** be", "*a_b* or c * d"] {
+        coverage(phrase).exits(0);
+    }
+    for phrase in ["must be *p", "must be p", "ab or", "or c d"] {
+        coverage(phrase).exits(2).says("is in no sentence");
+    }
+}
