@@ -25,7 +25,8 @@ pub use merge::{Loaded, merge};
 pub use partial::Partial;
 pub use preludes::PreludeTable;
 pub use result::{
-    Answer, CaseResult, Diff, Evidence, FailureKind, KnownFailure, Location, PromptPlace, Standing,
+    Answer, CaseResult, Diff, Evidence, FailureKind, FirstChange, KnownFailure, Location,
+    PromptPlace, Standing,
 };
 pub use settings::{Conditions, OverlayRecord, Revisions, Settings, SuiteRecord};
 pub use tally::{Percent, Tally};

@@ -5,7 +5,7 @@ use conform_protocol::Diagnostic;
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::{Case, ExpectedText, Matching, Place, TextSource};
 use crate::model::observation::Observation;
-use crate::report::{Diff, Location};
+use crate::report::{Diff, FirstChange, Location};
 use crate::system::discovery::display_path;
 
 /// The place of the first mismatch that has one. `case` is assembled if there are diagnostics.
@@ -26,7 +26,7 @@ pub fn of(
         Mismatch::Prompt { place, .. } => Some(Location::new(place, None)),
         Mismatch::Text { stream, .. } => {
             let diff = diffs.iter().find(|diff| diff.stream == *stream)?;
-            let place = stating_line(case.expectation.text(*stream)?, diff.first_change()?.index)?;
+            let place = stating_line(case.expectation.text(*stream)?, &diff.first_change()?)?;
             Some(Location::new(&place, None))
         }
         _ => None,
@@ -42,8 +42,9 @@ fn of_diagnostic(case: &Case, found: &Diagnostic) -> Option<Location> {
     Some(Location::new(&place, found.column.filter(|_| is_code)))
 }
 
-/// The place of the line of an expected text that has this index, or else of its last line.
-fn stating_line(stated: &ExpectedText, index: usize) -> Option<Place> {
+/// The place of the line of an expected text at which it first differs.
+fn stating_line(stated: &ExpectedText, change: &FirstChange<'_>) -> Option<Place> {
+    let index = change.index;
     // Some comparisons rearrange a text before they show its diff, and `...` stands for many lines.
     let keeps_lines = match stated.matching {
         Matching::Exact | Matching::Bytes | Matching::Command => true,
@@ -51,7 +52,9 @@ fn stating_line(stated: &ExpectedText, index: usize) -> Option<Place> {
         _ => false,
     };
     let last = stated.text.lines().count().saturating_sub(1);
-    let index = if keeps_lines { index.min(last) } else { 0 };
+    let mut alike = stated.text.lines().enumerate().filter(|it| Some(it.1) == change.expected);
+    let only_one = alike.next().filter(|_| alike.next().is_none());
+    let index = if keeps_lines { index.min(last) } else { only_one.map_or(0, |it| it.0) };
     let offset = u32::try_from(index).ok()? + 1;
     match &stated.home {
         TextSource::Fence => Some(Place::at(stated.line).below(offset)),

@@ -38,6 +38,7 @@ fn a_failure_points_at_its_line_and_gives_the_first_values_that_differ() {
         block("", ":\necho \"$2:2:7: error: no\" >&2; exit 1"),
         block("", ":\n: #~ warning W1"),
         block("", "seq 2") + "```output\n1\n```\n",
+        block("", "seq 3") + "```output pattern\n...\n2\n4\n```\n",
     ];
     let text = written(&project(cases.concat()), "", "lines", 1);
     let expected = [
@@ -45,7 +46,8 @@ fn a_failure_points_at_its_line_and_gives_the_first_values_that_differ() {
         ("a.md:17:7: ", "(error: no)"),
         ("a.md:21:1: ", "missing warning W1"),
         ("a.md:27:1: ", r#"expected no line, got "2""#),
-        ("conform: note: Suite ", "4 of 4 cases ran."),
+        ("a.md:35:1: ", r#"expected "4", got "3""#),
+        ("conform: note: Suite ", "5 of 5 cases ran."),
     ];
     assert_eq!(text.lines().count(), expected.len(), "{text}");
     for (line, (start, end)) in text.lines().zip(expected) {
