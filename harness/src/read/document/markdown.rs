@@ -264,7 +264,8 @@ impl Walk<'_> {
             line += count_lines(markup.as_bytes());
             let (comment, after) = after.split_once("-->").unwrap_or_else(|| {
                 // A comment that is never closed hides the rest of the file.
-                self.unseen_fences(after.lines(), line, Hiding::Html);
+                let is_ours = after.trim_start_matches(['-', ' ', '\n']).starts_with("conform:");
+                self.unseen_fences(after.lines(), line, Hiding::OpenComment { is_ours });
                 ("", "")
             });
             let end_line = line + count_lines(comment.as_bytes());

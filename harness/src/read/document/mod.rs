@@ -123,6 +123,10 @@ pub enum Hiding {
     IndentedCode,
     Paragraph,
     Comment,
+    /// A comment with no end. It is ours if it starts with `conform:`.
+    OpenComment {
+        is_ours: bool,
+    },
 }
 
 /// A fenced code block.

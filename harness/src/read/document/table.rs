@@ -19,6 +19,8 @@ static MARKUP: LazyLock<Regex> =
 pub struct Table {
     pub header: Row,
     pub rows: Vec<Row>,
+    /// The line of what looks like its next row, but stands after its end.
+    pub cut_off: Option<u32>,
 }
 
 /// One line of a table.
@@ -39,6 +41,8 @@ pub struct Cell {
     pub style: CellStyle,
     /// Its bytes in the written row, with the blanks around it.
     range: Range<usize>,
+    /// Its comments, each after a blank. They are no part of its text.
+    comments: String,
 }
 
 /// How a cell is written.
@@ -64,6 +68,11 @@ pub enum RowError {
          empty, or end the table with a blank line"
     )]
     TooShort,
+    #[error(
+        "this row is cut off from the table above it, so it is not run; remove the blank line or \
+         comment between them, and indent and quote it like the other rows"
+    )]
+    CutOff,
 }
 
 /// The tables of Markdown whose containers are opened, in order.
@@ -76,9 +85,17 @@ pub fn tables(markdown: &str) -> Vec<Table> {
         line += count_lines(&markdown.as_bytes()[offset..range.start]);
         offset = range.start;
         let row = Row::parse(markdown[offset..].lines().next().unwrap_or_default().trim(), line);
+        let cut_off = row.next_like_it(&markdown[offset..]);
+        // A line that only looked cut off turns out to be a row or a header.
+        if let Some(table) = tables.last_mut().filter(|it| it.cut_off == Some(line)) {
+            table.cut_off = None;
+        }
         match tables.last_mut().filter(|_| tag == Tag::TableRow) {
-            Some(table) => table.rows.push(row),
-            None => tables.push(Table { header: row, rows: Vec::new() }),
+            Some(table) => {
+                table.rows.push(row);
+                table.cut_off = cut_off;
+            }
+            None => tables.push(Table { header: row, rows: Vec::new(), cut_off: None }),
         }
     }
     tables
@@ -110,6 +127,23 @@ impl Row {
         Self { line, cells, written: written.to_owned() }
     }
 
+    /// The line of the next text, past blanks and comments, if it looks like a row of the same
+    /// table. `markdown` starts with this row.
+    fn next_like_it(&self, markdown: &str) -> Option<u32> {
+        let is_blank = |it: char| it.is_whitespace() || it == '>';
+        let mut rest = markdown.split_once('\n')?.1.trim_start_matches(is_blank);
+        while let Some(comment) = rest.strip_prefix("<!--") {
+            rest = comment.split_once("-->")?.1.trim_start_matches(is_blank);
+        }
+        let next = rest.lines().next()?.trim_end();
+        let is_like = match self.written.starts_with('|') {
+            true => next.starts_with('|'),
+            false => next.contains('|') && Self::parse(next, 0).cells.len() == self.cells.len(),
+        };
+        is_like
+            .then(|| self.line + count_lines(&markdown.as_bytes()[..markdown.len() - rest.len()]))
+    }
+
     /// The row as a block with no tag, whose text is the first cell.
     pub fn as_block(&self) -> Block {
         let mut source = Source::default();
@@ -136,7 +170,7 @@ impl Row {
         let old = &self.written[cell.range.clone()];
         let before = if old.is_empty() || old.starts_with([' ', '\t']) { " " } else { "" };
         let after = if old.is_empty() || old.ends_with([' ', '\t']) { " " } else { "" };
-        let mut new = format!("{before}{}{after}", cell.spell(text));
+        let mut new = format!("{before}{}{}{after}", cell.spell(text), cell.comments);
         if old.ends_with("  ") {
             new += &" ".repeat(old.chars().count().saturating_sub(new.chars().count()));
         }
@@ -158,7 +192,7 @@ impl Cell {
     fn parse(row: &str, range: Range<usize>) -> Self {
         let written = row[range.clone()].replace("\\|", "|");
         let (mut lines, mut line) = (Vec::new(), CellLine::default());
-        let mut rest = written.as_str();
+        let (mut rest, mut comments) = (written.as_str(), String::new());
         while let Some(found) = MARKUP.find(rest) {
             line.written.push_str(&rest[..found.start()]);
             rest = &rest[found.end()..];
@@ -170,7 +204,9 @@ impl Cell {
                     line.written.extend([ticks, span]);
                     rest = after;
                 }
-                comment if comment.starts_with("<!--") => {}
+                comment if comment.starts_with("<!--") => {
+                    comments.extend([" ", &comment.replace('|', "\\|")]);
+                }
                 _ => lines.push(std::mem::take(&mut line)),
             }
         }
@@ -178,7 +214,7 @@ impl Cell {
         lines.push(line);
         let (texts, styles): (Vec<&str>, Vec<CellStyle>) = lines.iter().map(CellLine::read).unzip();
         let style = styles.into_iter().max().unwrap_or(CellStyle::Empty);
-        Self { text: texts.join("\n"), style, range }
+        Self { text: texts.join("\n"), style, range, comments }
     }
 
     /// How `text` is written in it: as code, unless it is plain and the text needs no protection.

@@ -90,3 +90,10 @@ fn bless_writes_within_the_comment_and_never_ends_it() {
         assert_eq!(project.read("a.md"), document);
     }
 }
+
+#[test]
+fn a_comment_that_is_never_closed_is_an_error() {
+    let case = block("", ":");
+    let run = listed(format!("{case}<!-- conform:\n{case}\n# Next\n"));
+    run.exits(2).says("a.md:5: this fence is in a comment that is never closed");
+}

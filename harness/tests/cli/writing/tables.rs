@@ -81,6 +81,27 @@ fn a_bad_row_is_an_error_that_costs_only_its_case() {
 }
 
 #[test]
+fn a_row_that_is_cut_off_from_its_table_is_an_error() {
+    for gap in ["", "<!-- rule: r -->", "<!-- a\n| b | c | -->"] {
+        let line = 5 + gap.lines().count().max(1);
+        let run = listed(table("eval", &format!("| a | 1 |\n{gap}\n| b | 2 |")));
+        run.exits(2).says(&format!("a.md:{line}: this row is cut off"));
+    }
+    listed("> <!-- conform: eval -->\n> a | b\n> -|-\n> c | 1\nd | 2\n").exits(2).says("a.md:5");
+    let one = table("eval", "| a | 1 |");
+    listed(format!("{one}\n{one}\n| Other |\n|-|\n| b |\n\n| c |\n")).exits(0);
+}
+
+#[test]
+fn bless_loses_no_remark_in_a_cell() {
+    let rows =
+        |first: &str| table("eval", &format!("| `echo 1` | {first} |\n| `echo 1` | `2`[^a] |"));
+    let project = project(rows("<!-- a\\|b --> `2` <!-- rule: r -->"));
+    project.run(BLESS).exits(1).says("which would be lost");
+    assert_eq!(project.read("a.md"), rows("`1` <!-- a\\|b --> <!-- rule: r -->"));
+}
+
+#[test]
 fn a_document_of_tables_finds_its_language_or_is_refused() {
     let rows = table("eval", "| `echo 1` | 1 |");
     assert_eq!(project(&rows).report("a.md --impl ./puppet").exits(0).verdicts(), "pass");

@@ -11,13 +11,15 @@ use crate::model::comparison::text::{comparable, whole_lines};
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
-use crate::read::document::Cell;
+use crate::read::document::{Cell, CellStyle};
 use crate::system::discovery::display_path;
 use crate::system::os;
 use crate::system::text_file::{self, Target, real_path};
 
 const ENDS_COMMENT: &str = "its output has `-->`, which would end the comment that hides its \
                             block; move that out of the comment, or use `output pattern`";
+const MIXED_CELL: &str = "its cell mixes a code span with other text, which would be lost; \
+                          move any remark to another column";
 const NOT_FOR_A_CELL: &str = "its output has a control character, which a table's cell cannot \
                               hold; write the case as a block";
 
@@ -81,6 +83,10 @@ pub fn place(
     };
     checked(match &stated.home {
         TextSource::Cell { column } => {
+            let cell = original.row_at(stated.line).and_then(|row| row.cells.get(*column));
+            if cell.is_some_and(|it| it.style == CellStyle::Mixed) {
+                return Err(MIXED_CELL.into());
+            }
             let text = Some(lines()?).filter(|text| Cell::can_hold(text)).ok_or(NOT_FOR_A_CELL)?;
             vec![Edit::Cell { line: stated.line, column: *column, text }]
         }

@@ -27,6 +27,9 @@ const DATA_TAGS: [&str; 6] = ["json", "json5", "jsonc", "jsonl", "toml", "shell-
 /// MyST's directives that stand for another file's text.
 const INCLUDING_DIRECTIVES: [&str; 2] = ["include", "literalinclude"];
 
+const NEVER_CLOSED: &str =
+    "this fence is in a comment that is never closed, so it is not run; end the comment with `-->`";
+
 /// What a run did with one document.
 pub struct Usage<'a> {
     pub path: &'a str,
@@ -319,8 +322,9 @@ impl Usage<'_> {
         let tag = match next {
             Some(Item::Block(block)) => block.info.tag.as_str(),
             _ => {
-                return self
-                    .refused("this `conform:` comment has no fence; put it just before one");
+                return self.refused(
+                    "this `conform:` comment has no fence or table; put it just before one",
+                );
             }
         };
         if !self.is_native() {
@@ -365,6 +369,8 @@ impl Usage<'_> {
     fn unseen(&self, tag: &str, inside: Hiding) -> Reason {
         let why = match inside {
             Hiding::Comment => return counted("this fence is inside a comment"),
+            Hiding::OpenComment { is_ours: true } => return self.refused(NEVER_CLOSED),
+            Hiding::OpenComment { is_ours: false } => NEVER_CLOSED,
             Hiding::Html => {
                 "this fence is part of the HTML above it, so it is not run; put a blank line before it"
             }

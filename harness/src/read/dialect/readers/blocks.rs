@@ -20,7 +20,7 @@ use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
 use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::words::{Role, Words};
 use crate::read::dialect::template::Fields;
-use crate::read::document::{Block, Item, Table};
+use crate::read::document::{Block, Item, RowError, Table};
 
 struct Walk<'a, 'd> {
     description: &'a Description,
@@ -152,6 +152,7 @@ impl Walk<'_, '_> {
         block_fields: &BlockFields<'_>,
         ordinal: &mut usize,
     ) {
+        let earlier = *ordinal;
         for row in &table.rows {
             let (block, count) = (row.as_block(), self.examples.len());
             let fields = block_fields.fields(&PlacedBlock {
@@ -173,6 +174,8 @@ impl Walk<'_, '_> {
                 self.problems.push(Problem::from_error(error).at(row.line));
             }
         }
+        let cut_off = table.cut_off.filter(|_| *ordinal > earlier);
+        self.problems.extend(cut_off.map(|it| Problem::from_error(RowError::CutOff).at(it)));
     }
 
     fn comment(&mut self, text: &str, line: u32) {

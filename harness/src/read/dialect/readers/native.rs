@@ -10,7 +10,7 @@ use crate::read::dialect::readers::rows::{self, TableError};
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
 use crate::read::dialect::syntax::words::{self, Role, Words, says_something};
-use crate::read::document::{Block, Document, Item, Placing, Table};
+use crate::read::document::{Block, Document, Item, Placing, RowError, Table};
 use crate::system::yaml::Located;
 
 /// The cases and `setup` blocks of a document.
@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
 
     fn refuse_stranded_comments(&mut self, scope: &mut Scope<'a>) {
         for (line, _) in scope.comments.drain(..).filter(|_| self.first_language.is_some()) {
-            let message = "this `conform:` comment has no fence; put it just before one";
+            let message = "this `conform:` comment has no fence or table; put it just before one";
             self.problems.push(Problem::error(message).at(line));
             scope.error_line = Some(line);
         }
@@ -212,6 +212,7 @@ impl<'a> Reader<'a> {
         }
         let has_error = self.problems[said..].iter().any(Problem::is_error);
         let error_line = earlier_error.or(has_error.then_some(first_line));
+        self.problems.extend(table.cut_off.map(|it| Problem::from_error(RowError::CutOff).at(it)));
         let files = std::mem::take(&mut self.files);
         for (row, number) in table.rows.iter().zip(1..) {
             let said = self.problems.len();
