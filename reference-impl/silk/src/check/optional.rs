@@ -65,8 +65,7 @@ impl Checker<'_> {
     pub fn coalesce(&mut self, a: &ast::Expr, b: &ast::Expr, span: Span) -> Typed {
         let subject = self.subject(a, span);
         let optional = Type::Optional(subject.payload.clone().into());
-        let is_optional = matches!(b.kind, ast::ExprKind::None | ast::ExprKind::Some(_))
-            && !matches!(subject.payload, Type::Optional(_));
+        let is_optional = is_wrapped_deeper(b, &subject.payload);
         let fallback = self.infer(b, Some(if is_optional { &optional } else { &subject.payload }));
         let ty = if fallback.ty == optional { optional } else { subject.payload.clone() };
         let present = self.coerce(subject.payload(), &ty, a.span);
@@ -164,5 +163,14 @@ impl Checker<'_> {
         };
         let message = format!("this `match` has no arm for `{missing}`");
         self.error(codes::TYPE_MISMATCH, subject.span, message).code
+    }
+}
+
+/// Whether a value is written with more layers of `Some` and `None` than the type has.
+fn is_wrapped_deeper(value: &ast::Expr, ty: &Type) -> bool {
+    match (&value.kind, ty) {
+        (ast::ExprKind::Some(inner), Type::Optional(payload)) => is_wrapped_deeper(inner, payload),
+        (_, Type::Optional(_)) => false,
+        (kind, _) => matches!(kind, ast::ExprKind::None | ast::ExprKind::Some(_)),
     }
 }
