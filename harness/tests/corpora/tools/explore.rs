@@ -28,7 +28,8 @@ fn cmark_differs_from_its_fork(corpora: &Path) {
     for finding in found {
         assert!(finding["source"].as_str().unwrap().len() <= 60, "{finding}");
         let project = Project::new().file("a.md", finding["case"].as_str().unwrap());
-        let run = project.report(&format!("a.md --impl '{CMARK}' --impl '{FORK}'"));
+        let run =
+            project.report(&format!("a.md --dialect commonmark --impl '{CMARK}' --impl '{FORK}'"));
         assert_eq!([run.verdicts(), run.each("/results/1/verdict").concat()], ["pass", "fail"]);
     }
 }
