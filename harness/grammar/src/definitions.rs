@@ -324,10 +324,7 @@ impl<'g> Definition<'g> {
     }
 
     pub fn is_readable(&self) -> bool {
-        let is_gap = |part: &&Expression| {
-            matches!(part, Expression::Prose { .. } | Expression::Unreadable { .. })
-        };
-        !self.expressions().iter().any(is_gap)
+        !self.branches().any(|branch| branch.expression.has_gap())
     }
 
     fn is_readable_draft(&self) -> bool {

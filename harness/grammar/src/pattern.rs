@@ -2,7 +2,7 @@
 
 use regex_automata::meta::Regex;
 use regex_automata::{Anchored, Input, MatchKind};
-use regex_syntax::hir::Hir;
+use regex_syntax::hir::{ClassUnicode, Hir};
 
 use crate::Error;
 
@@ -62,6 +62,11 @@ impl Pattern {
             .map(|it| it.trim_start_matches("?:").trim_start_matches(r"\b").trim_end_matches(r"\b"))
             .filter(|it| is_word(it))
     }
+}
+
+pub fn is_in_class(class: &ClassUnicode, character: char) -> bool {
+    let index = class.ranges().partition_point(|range| range.end() < character);
+    class.ranges().get(index).is_some_and(|range| range.start() <= character)
 }
 
 pub fn is_word_character(character: char) -> bool {

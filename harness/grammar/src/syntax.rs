@@ -99,8 +99,13 @@ impl Expression {
         parts
     }
 
+    /// Whether some part of it is prose, or could not be read.
+    pub fn has_gap(&self) -> bool {
+        self.parts().iter().any(|it| matches!(it, Self::Prose { .. } | Self::Unreadable { .. }))
+    }
+
     /// Calls `visit` on this expression, and then on every part of it in order.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+    fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
         match self {
             Self::Name { arguments: parts, .. } | Self::Sequence(parts) | Self::Choice(parts) => {

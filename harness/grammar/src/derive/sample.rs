@@ -4,6 +4,7 @@ use fastrand::Rng;
 use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind};
 
 use crate::definitions::LayoutToken;
+use crate::pattern::is_in_class;
 use crate::rules::{Matcher, Terminal};
 
 /// The characters that a plain text takes from a class, the most readable first.
@@ -70,10 +71,7 @@ pub fn text_of_regex(hir: &Hir, mut rng: Option<&mut Rng>) -> Option<String> {
 }
 
 fn character_of(class: &ClassUnicode, rng: Option<&mut Rng>) -> Option<char> {
-    let has = |it: &char| {
-        let index = class.ranges().partition_point(|range| range.end() < *it);
-        class.ranges().get(index).is_some_and(|range| range.start() <= *it)
-    };
+    let has = |it: &char| is_in_class(class, *it);
     let mut printable = (' '..='~').filter(has);
     let Some(rng) = rng else {
         let first = class.ranges().first().map(|range| range.start());

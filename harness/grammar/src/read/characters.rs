@@ -97,14 +97,19 @@ pub fn range_of_codes(first: u32, last: u32) -> Option<RangeInclusive<char>> {
 /// unless no other follows.
 pub fn in_brackets(line: &str) -> Option<&str> {
     let inside = &line[1..];
-    let mut is_escaped = false;
-    let end = inside.find(|it: char| {
-        let was_escaped = is_escaped;
-        is_escaped = it == '\\' && !was_escaped;
-        it == ']' && !was_escaped
-    });
+    let end = find_unescaped(inside, ']');
     let first = inside.find(']')?;
     Some(&inside[..end.filter(|end| !inside[first..*end].contains(" [")).unwrap_or(first)])
+}
+
+/// The offset of the first `mark` that no backslash protects.
+pub fn find_unescaped(text: &str, mark: char) -> Option<usize> {
+    let mut is_escaped = false;
+    text.find(|it: char| {
+        let was_escaped = is_escaped;
+        is_escaped = it == '\\' && !was_escaped;
+        it == mark && !was_escaped
+    })
 }
 
 /// The characters of a class, given without its brackets.

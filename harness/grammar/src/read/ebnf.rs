@@ -3,6 +3,7 @@
 use super::style::Style;
 use super::token::{Cursor, Kind, LONGEST_TOKEN, Token, span};
 use super::{bare, characters, generators};
+use crate::pattern::is_word_character;
 
 /// The longer of two that start alike comes first.
 pub const SIGNS: [&str; 10] = ["::=", ":=", "->", "<-", "|=", "→", "⟶", "←", "=", ":"];
@@ -61,7 +62,7 @@ impl Lexer<'_, '_> {
     /// Whether the semicolon with which the line starts stands between terms, as in `a ; b`.
     fn is_between_terms(&self, line: &str) -> bool {
         let is_term = |word: &str| {
-            let name = word.trim_matches(|it: char| !it.is_alphanumeric() && it != '_');
+            let name = word.trim_matches(|it: char| !is_word_character(it));
             self.style.names.contains(name) || name.is_empty() || word.starts_with(['\'', '"'])
         };
         self.cursor.is_near_last()
@@ -161,10 +162,9 @@ impl Lexer<'_, '_> {
             _ if characters::closing_quote(first).is_some() => {
                 let (text, length) = characters::literal(line)?;
                 // Lark writes `"select"i`.
-                let is_caseless =
-                    line[length..].split(|it: char| !it.is_alphanumeric() && it != '_').next()
-                        == Some("i")
-                        && !self.style.names.contains("i");
+                let is_caseless = line[length..].split(|it: char| !is_word_character(it)).next()
+                    == Some("i")
+                    && !self.style.names.contains("i");
                 return Some((Kind::literal(text, is_caseless), length + usize::from(is_caseless)));
             }
             '<' if self.cursor.touches_last()
@@ -270,12 +270,7 @@ impl Lexer<'_, '_> {
 
     /// The length of a regex between slashes.
     fn regex(&self, line: &str) -> Option<usize> {
-        let mut is_escaped = false;
-        let end = line[1..].find(|it: char| {
-            let was_escaped = std::mem::replace(&mut is_escaped, false);
-            is_escaped = it == '\\' && !was_escaped;
-            it == '/' && !was_escaped
-        });
+        let end = characters::find_unescaped(&line[1..], '/');
         let end = end.filter(|_| !line[1..].starts_with(' '))? + 2;
         let flags = span(&line[end..], |it| "imsux".contains(it));
         let is_apart =
@@ -299,11 +294,11 @@ impl Lexer<'_, '_> {
     }
 
     fn word(&self, line: &str) -> (Kind, usize) {
-        let is_word = |it: char| it.is_alphanumeric() || it == '_';
-        let mut length = span(line, is_word);
-        while let Some(rest) = line[length..].strip_prefix('-').filter(|it| it.starts_with(is_word))
+        let mut length = span(line, is_word_character);
+        while let Some(rest) =
+            line[length..].strip_prefix('-').filter(|it| it.starts_with(is_word_character))
         {
-            length += 1 + span(rest, is_word);
+            length += 1 + span(rest, is_word_character);
         }
         // A prime, as in `E'`, is a part of the name.
         if let Some(rest) = line[length..].strip_prefix(['\'', '′'])

@@ -320,14 +320,7 @@ impl<'a> Parser<'a> {
     /// The difference that starts at `start`. Prose matches nothing, so to take it away would
     /// accept too much.
     fn except(&self, item: Expression, except: Expression, start: usize) -> Expression {
-        let is_gap = |it: &&Expression| {
-            matches!(it, Expression::Prose { .. } | Expression::Unreadable { .. })
-        };
-        if except.parts().iter().any(is_gap) {
-            self.unreadable(start)
-        } else {
-            except_of(item, except)
-        }
+        if except.has_gap() { self.unreadable(start) } else { except_of(item, except) }
     }
 
     /// Goes one level deeper. If that is too deep, it gives up the rest of the production.

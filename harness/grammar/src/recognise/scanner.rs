@@ -3,7 +3,7 @@
 use super::budget::GaveUp;
 use super::earley::Parser;
 use super::layout::Position;
-use crate::pattern::{Pattern, is_word_character};
+use crate::pattern::{Pattern, is_in_class, is_word_character};
 use crate::rules::{LayoutKind, Level, Matcher, Terminal, TerminalId};
 
 /// The steps that one use of a regex counts as. One that fails may have read all the text.
@@ -42,10 +42,9 @@ impl Parser<'_> {
                 (is_same(found) && !(*is_bounded && after.starts_with(is_word_character)))
                     .then_some(text.len())
             }
-            Matcher::Class(class) => rest.chars().next().and_then(|character| {
-                let index = class.ranges().partition_point(|range| range.end() < character);
-                (class.ranges().get(index)?.start() <= character).then_some(character.len_utf8())
-            }),
+            Matcher::Class(class) => {
+                rest.chars().next().filter(|it| is_in_class(class, *it)).map(char::len_utf8)
+            }
             Matcher::Regex(pattern) => return self.match_regex(pattern, at.offset),
             Matcher::Token(root) => {
                 let ends = self.run(*root, at, Level::InToken)?.ends;
