@@ -17,6 +17,7 @@ use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::{Case, ExpectedOutcome, Matching};
 use crate::model::comparison::diff::of_bytes;
 use crate::model::observation::{Observation, Outcome, Rejecter, headline};
+use crate::read::document::longest_run;
 use crate::render::{diff, inert};
 use crate::report::Extent;
 use crate::system::shorten::{MESSAGE_WIDTH, shorten};
@@ -379,7 +380,7 @@ fn excerpt(output: &str) -> String {
 /// Makes a Markdown code span of any text, on one line.
 fn code(text: &str) -> String {
     let text = inert::line(&shorten(text, MESSAGE_WIDTH));
-    let ticks = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
+    let ticks = "`".repeat(longest_run(&text, '`') + 1);
     let pad = if ticks.len() > 1 { " " } else { "" };
     format!("{ticks}{pad}{text}{pad}{ticks}")
 }

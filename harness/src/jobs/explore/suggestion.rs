@@ -10,7 +10,7 @@ use crate::model::case::{Case, Matching, Stream};
 use crate::plan::PlannedDocument;
 use crate::problem::{Level, Problem};
 use crate::read::dialect::Reading;
-use crate::read::document::Document;
+use crate::read::document::{Document, longest_run};
 use crate::read::neighbours::Neighbours;
 
 /// The most forms that are tried.
@@ -93,7 +93,7 @@ impl<'a> Form<'a> {
     fn filled(&self, case: &Case) -> String {
         let texts = [case.source.text(), output_of(case)];
         // A fence has to be longer than any that the texts hold.
-        let longest = texts.iter().flat_map(|it| it.split(|c| c != '`')).map(str::len).max();
+        let longest = texts.iter().map(|it| longest_run(it, '`')).max();
         let fence = "`".repeat(longest.unwrap_or(0).max(2) + 1);
         let lengthened = |line: &&str| match line.contains(&fence) {
             true => (*line).to_owned(),

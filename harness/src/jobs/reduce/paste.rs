@@ -7,7 +7,7 @@ use crate::model::case::Stream;
 use crate::model::case::{Case, ExpectedOutcome, Source};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::{Dialect, Reading};
-use crate::read::document::Document;
+use crate::read::document::{Document, longest_run};
 use crate::read::neighbours::Neighbours;
 use crate::system::text_file::unify_line_ends;
 
@@ -76,7 +76,7 @@ fn word(key: &str, value: &str) -> String {
 /// Writes a fenced block, with a fence that is longer than any in `text`.
 pub fn block(info: &str, text: &str) -> String {
     let mark = if info.contains('`') { '~' } else { '`' };
-    let longest = text.split(|c| c != mark).map(str::len).max().unwrap_or(0);
+    let longest = longest_run(text, mark);
     let fence = mark.to_string().repeat(longest.max(2) + 1);
     let end = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
     format!("{fence}{info}\n{text}{end}{fence}\n")

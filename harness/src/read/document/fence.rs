@@ -62,3 +62,8 @@ impl<'a> FenceLine<'a> {
         self.marker == opening.marker && self.length >= opening.length
     }
 }
+
+/// The length of the longest run of `mark` in a text. A fence or a code span around it needs more.
+pub fn longest_run(text: &str, mark: char) -> usize {
+    text.split(|it| it != mark).map(str::len).max().unwrap_or(0)
+}

@@ -18,6 +18,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 pub use fence::Info;
+pub use fence::longest_run;
 pub use front_matter::{DRAFT_STATUSES, FrontMatter, Weight};
 pub use strays::Stray;
 pub use table::{Cell, CellStyle, Row, RowError, Table};

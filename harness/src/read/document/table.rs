@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use pulldown_cmark::{Event, Options, Parser, Tag};
 use regex::Regex;
 
-use super::{Block, Ending, Info, Placing};
+use super::{Block, Ending, Info, Placing, longest_run};
 use crate::model::case::Source;
 use crate::system::text_file::count_lines;
 
@@ -226,7 +226,7 @@ impl Cell {
             if line.is_empty() || stays_plain {
                 return line.to_owned();
             }
-            let longest = line.split(|it| it != '`').map(str::len).max().unwrap_or(0);
+            let longest = longest_run(line, '`');
             let needs_blanks = line.starts_with('`') || line.ends_with('`') || unpad(line) != line;
             let (ticks, blank) = ("`".repeat(longest + 1), if needs_blanks { " " } else { "" });
             format!("{ticks}{blank}{}{blank}{ticks}", line.replace('|', "\\|"))
