@@ -19,6 +19,13 @@ pub const ASSEMBLED_SIZE: usize = 256 << 20;
 pub const TEMPLATE_STEPS: u64 = 5_000_000;
 /// Operators, calls and branches that are written in one template or condition.
 pub const TEMPLATE_OPERATORS: usize = 500;
+/// Steps of a regex with look-around or a back-reference, for one text, and for each of its bytes.
+pub const REGEX_STEPS: u64 = 2_000_000;
+pub const REGEX_STEPS_PER_BYTE: u64 = 500;
+/// The time that such a regex may take for one text, since one step can read all of that.
+pub const REGEX_TIME: Duration = Duration::from_secs(5);
+/// Backtracks of one search. Each position that is tried is one, so this is above [`FILE_SIZE`].
+pub const REGEX_BACKTRACKS: usize = 100_000_000;
 /// Bytes of the files that one document includes.
 pub const INCLUDED_SIZE: usize = 64 << 20;
 /// Depth of includes within includes. It is mdBook's.

@@ -19,7 +19,8 @@ use crate::model::rejects::{DiagnosticPatterns, Rejects, UnknownGroup};
 use crate::model::replacement::Replacement;
 use crate::problem::Problem;
 use crate::system::discovery;
-use crate::system::yaml::{OneOrMany, Pattern, Shorthand, Texts};
+use crate::system::user_regex::UserRegex;
+use crate::system::yaml::{OneOrMany, Shorthand, Texts};
 
 const NEVER_WARM: &str = "false";
 
@@ -48,7 +49,7 @@ pub struct Definition {
     lang: Option<Texts>,
     extension: Option<Texts>,
     /// Regexes that find the name of the source's file in the source.
-    stem: Option<OneOrMany<Pattern>>,
+    stem: Option<OneOrMany<UserRegex>>,
     env: BTreeMap<String, String>,
     /// Variables for every process but the program that the steps build.
     build_env: BTreeMap<String, String>,
@@ -56,7 +57,7 @@ pub struct Definition {
     variables: BTreeMap<String, String>,
     rejects: Option<Rejects>,
     diagnostics: Option<DiagnosticPatterns>,
-    crashes: OneOrMany<Pattern>,
+    crashes: OneOrMany<UserRegex>,
     replace: OneOrMany<Replacement>,
     features: Option<Texts>,
     version: Option<String>,
@@ -153,8 +154,8 @@ impl Definition {
         if !self.preload.0.is_empty() && self.warm.is_none() {
             return Err(refuse(DefinitionError::NothingToPreload));
         }
-        let crashes = Crashes(self.crashes.0.iter().map(|pattern| pattern.0.clone()).collect());
-        if let Some(pattern) = crashes.0.iter().find(|pattern| pattern.is_match("")) {
+        let crashes = Crashes(self.crashes.0.clone());
+        if let Some(pattern) = crashes.0.iter().find(|pattern| pattern.is_match("") == Ok(true)) {
             return Err(refuse(DefinitionError::CrashesAlways(pattern.to_string())));
         }
         match &mut kind {

@@ -48,6 +48,7 @@ use self::version::VersionCommand;
 use crate::limits::STARTUP_TIME;
 use crate::model::case::{Case, ExpectedOutcome};
 use crate::model::observation::Observation;
+use crate::model::reason::Crash;
 use crate::model::reason::Skip;
 use crate::model::rejects::Rejects;
 use crate::model::replacement::{self, Replacement};
@@ -374,21 +375,27 @@ struct Replacing {
 impl Session for Replacing {
     fn ask(&mut self, query: Query, timeout: Duration) -> Result<Observation, Abort> {
         let mut observation = self.session.ask(query, timeout)?;
-        let replace = |text: &mut String| {
-            *text = replacement::apply_all(&self.replacements, std::mem::take(text));
+        let mut limit = None;
+        let mut replace = |text: &mut String| {
+            if limit.is_none() {
+                match replacement::apply_all(&self.replacements, std::mem::take(text)) {
+                    Ok(replaced) => *text = replaced,
+                    Err(reached) => limit = Some(reached),
+                }
+            }
         };
-        observation.stdout.edit(replace);
-        observation.stderr.edit(replace);
+        observation.stdout.edit(&mut replace);
+        observation.stderr.edit(&mut replace);
         if let Some(complaint) = observation.complaint.as_deref_mut() {
             for grounds in [&mut complaint.earlier, &mut complaint.last] {
                 replace(&mut grounds.text);
                 // A message is matched as it was stated, too.
                 let mut replaced = grounds.messages.clone();
-                replaced.iter_mut().for_each(replace);
+                replaced.iter_mut().for_each(&mut replace);
                 grounds.messages.extend(replaced);
             }
         }
-        Ok(observation)
+        Ok(limit.map_or(observation, |it| Observation::bare(Crash::from(it).into())))
     }
 }
 

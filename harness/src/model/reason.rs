@@ -9,6 +9,7 @@ use thiserror::Error;
 
 use crate::limits::PROTOCOL_LINE;
 use crate::system::os::Exit;
+use crate::system::user_regex::BacktrackLimit;
 
 /// Why a case is not run.
 #[derive(Clone, Debug, PartialEq, Eq, Error, Serialize, Deserialize)]
@@ -107,6 +108,9 @@ pub enum Crash {
     /// A grammar reached one of its limits, which these words name.
     #[error("gave up: {0}")]
     GaveUp(String),
+    /// A regex of its config could not be searched for, so what it did is not known.
+    #[error("cannot be judged, since {0}")]
+    Unsearchable(#[from] BacktrackLimit),
     #[error("left no `{program}` to run: {error}")]
     BuiltNothing { program: String, error: String },
     #[error("wrote neither a phase nor JSON with a `phase` to `{variable}` ({error})")]

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use conform_protocol::Phase;
-use regex::Captures;
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::system::yaml::{OneOrMany, Pattern};
+use crate::system::user_regex::{BacktrackLimit, Captures, UserRegex};
+use crate::system::yaml::OneOrMany;
 
 /// The exit status of a rejection, where nothing says otherwise.
 pub const REJECTION: u8 = 1;
@@ -62,24 +62,24 @@ pub enum Rejects {
 pub enum Indicator {
     Status(u8),
     /// A match in standard error.
-    Text(Pattern),
+    Text(UserRegex),
 }
 
 /// A value of `diagnostics`: regexes, of which the earlier take their text first.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(from = "OneOrMany<Pattern>")]
-pub struct DiagnosticPatterns(pub Vec<Pattern>);
+#[serde(from = "OneOrMany<UserRegex>")]
+pub struct DiagnosticPatterns(pub Vec<UserRegex>);
 
 impl Rejects {
     /// The phases, in order, that a command which ended so may have rejected in.
     ///
     /// A text says more than a status. It counts only beside a status that means a rejection, so
     /// that a command which complains and then dies has still crashed.
-    pub fn phases(&self, status: i32, stderr: &str) -> Vec<Phase> {
-        let Ok(status) = u8::try_from(status) else { return Vec::new() };
+    pub fn phases(&self, status: i32, stderr: &str) -> Result<Vec<Phase>, BacktrackLimit> {
+        let Ok(status) = u8::try_from(status) else { return Ok(Vec::new()) };
         let by_phase = match self {
-            Self::Statuses(all) if all.contains(&status) => return Phase::ALL.to_vec(),
-            Self::Statuses(_) => return Vec::new(),
+            Self::Statuses(all) if all.contains(&status) => return Ok(Phase::ALL.to_vec()),
+            Self::Statuses(_) => return Ok(Vec::new()),
             Self::ByPhase(by_phase) => by_phase,
         };
         let having = |shows: &dyn Fn(&Indicator) -> bool| {
@@ -88,11 +88,15 @@ impl Rejects {
         };
         let by_status = having(&|indicator| *indicator == Indicator::Status(status));
         if by_status.is_empty() && status != REJECTION {
-            return by_status;
+            return Ok(by_status);
         }
-        let by_text =
-            having(&|indicator| matches!(indicator, Indicator::Text(it) if it.0.is_match(stderr)));
-        if by_text.is_empty() { by_status } else { by_text }
+        let mut shown = Vec::new();
+        for indicator in by_phase.values().flatten() {
+            if matches!(indicator, Indicator::Text(regex) if regex.is_match(stderr)?) {
+                shown.push(indicator);
+            }
+        }
+        Ok(if shown.is_empty() { by_status } else { having(&|it| shown.contains(&it)) })
     }
 
     /// Whether no other phase rejects in the same way as this one.
@@ -107,20 +111,20 @@ impl Rejects {
 impl Group {
     /// The text of this group in a match, if it took part.
     pub fn text<'t>(self, captures: &Captures<'t>) -> Option<&'t str> {
-        Pattern::group(captures, GROUPS.iter().find(|(group, _)| *group == self)?.1)
+        captures.trimmed(GROUPS.iter().find(|(group, _)| *group == self)?.1)
     }
 }
 
 impl DiagnosticPatterns {
     pub fn check(&self) -> Result<(), UnknownGroup> {
-        let mut names = self.0.iter().flat_map(|pattern| pattern.0.capture_names().flatten());
+        let mut names = self.0.iter().flat_map(UserRegex::group_names);
         let unknown = names.find(|name| GROUPS.iter().all(|(_, known)| known != name));
         unknown.map_or(Ok(()), |name| Err(UnknownGroup(name.to_owned())))
     }
 }
 
-impl From<OneOrMany<Pattern>> for DiagnosticPatterns {
-    fn from(patterns: OneOrMany<Pattern>) -> Self {
+impl From<OneOrMany<UserRegex>> for DiagnosticPatterns {
+    fn from(patterns: OneOrMany<UserRegex>) -> Self {
         Self(patterns.0)
     }
 }
@@ -173,11 +177,11 @@ impl<'de> Deserialize<'de> for Indicator {
             }
 
             fn visit_str<E: de::Error>(self, text: &str) -> Result<Indicator, E> {
-                let pattern = Pattern::deserialize(StrDeserializer::new(text))?;
+                let pattern = UserRegex::deserialize(StrDeserializer::new(text))?;
                 if text.parse::<u8>().is_ok() {
                     return Err(E::custom("in quotes this is a regex; take them off a status"));
                 }
-                if pattern.0.is_match("") {
+                if pattern.is_match("").map_err(E::custom)? {
                     return Err(E::custom(
                         "this regex matches empty output; give it words that only this phase prints",
                     ));

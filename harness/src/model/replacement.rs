@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use regex::Regex;
 use serde::Deserialize;
 
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::{BacktrackLimit, UserRegex};
 
 /// `{text: FROM, with: TO}` or `{regex: FROM, with: TO}`.
 #[derive(Clone, Debug, Deserialize)]
@@ -20,31 +19,31 @@ pub struct Replacement {
 enum Search {
     Text(String),
     /// `$1` and `$name` in the replacement stand for its groups.
-    Regex(Regex),
+    Regex(UserRegex),
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a replacement, such as `{text: a, with: b}`")]
 struct Written {
     text: Option<String>,
-    regex: Option<Pattern>,
+    regex: Option<UserRegex>,
     with: String,
 }
 
 /// The text after each replacement in turn.
-pub fn apply_all(replacements: &[Replacement], mut text: String) -> String {
+pub fn apply_all(replacements: &[Replacement], mut text: String) -> Result<String, BacktrackLimit> {
     for Replacement { search, with } in replacements {
         match search {
             Search::Text(from) if text.contains(from) => text = text.replace(from, with),
             Search::Text(_) => {}
             Search::Regex(regex) => {
-                if let Cow::Owned(replaced) = regex.replace_all(&text, with) {
+                if let Cow::Owned(replaced) = regex.replace_all(&text, with)? {
                     text = replaced;
                 }
             }
         }
     }
-    text
+    Ok(text)
 }
 
 impl TryFrom<Written> for Replacement {
@@ -53,7 +52,7 @@ impl TryFrom<Written> for Replacement {
     fn try_from(Written { text, regex, with }: Written) -> Result<Self, Self::Error> {
         match (text, regex) {
             (Some(text), None) if !text.is_empty() => Ok(Self { search: Search::Text(text), with }),
-            (None, Some(Pattern(regex))) => Ok(Self { search: Search::Regex(regex), with }),
+            (None, Some(regex)) => Ok(Self { search: Search::Regex(regex), with }),
             _ => Err("a replacement needs something to look for; give either `text` or `regex`"),
         }
     }

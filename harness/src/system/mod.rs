@@ -6,6 +6,7 @@ pub mod inputs;
 pub mod os;
 pub mod shorten;
 pub mod text_file;
+pub mod user_regex;
 pub mod words;
 pub mod yaml;
 

@@ -38,13 +38,13 @@ impl<'a> Execution<'a> {
     pub fn new(
         shared: &'a CommandSessions,
         query: &'a Query,
+        name: &str,
         timeout: Duration,
         spare: Option<Scratch>,
         scripts: &'a Scripts,
         warm: &'a RefCell<WarmState>,
     ) -> Result<Self, Abort> {
         let commands = &shared.commands;
-        let name = &commands.naming.name(&query.request);
         let holds_source = commands
             .stages
             .iter()
@@ -296,10 +296,19 @@ impl<'a> Execution<'a> {
         {
             return Ok(());
         }
-        let empty = Request::new(&self.query.request.language, phase, "").into();
-        let again =
-            Execution::new(self.shared, &empty, self.timeout, None, self.scripts, self.warm)?
-                .run_step(step, first, last, phase)?;
+        let empty = Request::new(&self.query.request.language, phase, "");
+        let Ok(name) = self.shared.commands.naming.name(&empty) else { return Ok(()) };
+        let empty = empty.into();
+        let again = Execution::new(
+            self.shared,
+            &empty,
+            &name,
+            self.timeout,
+            None,
+            self.scripts,
+            self.warm,
+        )?
+        .run_step(step, first, last, phase)?;
         let Some((word, line)) = missing_file(&again.stderr.text, &suspects) else {
             return Ok(());
         };

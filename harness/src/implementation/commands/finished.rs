@@ -19,6 +19,7 @@ use crate::model::observation::{Captured, Complaint, Observation, Outcome, Rejec
 use crate::model::reason::{Crash, Obstacle, Skip};
 use crate::model::rejects::{REJECTION, Rejects};
 use crate::system::os::Exit;
+use crate::system::user_regex::BacktrackLimit;
 
 const UNSUPPORTED: i32 = 77;
 
@@ -54,7 +55,11 @@ impl Finished<'_> {
             Ending::Exit(Exit::Status(status)) => Some(status),
             _ => None,
         };
-        let (mut printed, mut stated) = self.diagnostics();
+        let rejecters = status.filter(|it| *it != 0).map_or(Ok(None), |it| self.rejecters(it));
+        let (rejecters, (mut printed, mut stated), limit) = match (rejecters, self.diagnostics()) {
+            (Ok(rejecters), Ok(diagnostics)) => (rejecters, diagnostics, None),
+            (Err(limit), _) | (_, Err(limit)) => (None, Default::default(), Some(limit)),
+        };
         for found in printed.iter_mut().map(|it| &mut it.diagnostic).chain(&mut stated) {
             diagnostics::unify_code(found);
         }
@@ -65,7 +70,10 @@ impl Finished<'_> {
         diagnostics.extend_from_slice(answered);
         stated.extend_from_slice(answered);
 
-        let outcome = self.outcome(ending, timeout, &mut diagnostics)?;
+        let outcome = match (self.outcome(ending, rejecters, timeout, &mut diagnostics)?, limit) {
+            (_, Some(limit)) if status.is_some() => Crash::from(limit).into(),
+            (outcome, _) => outcome,
+        };
         let obstacle = self.obstacle(status);
         let crash = || {
             [Printed::Stderr(self.error_text()), Printed::Stdout(&self.stdout.text)]
@@ -101,6 +109,7 @@ impl Finished<'_> {
     fn outcome(
         &self,
         ending: Ending,
+        rejecters: Option<(Phase, Phase)>,
         timeout: Duration,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Outcome, Abort> {
@@ -112,9 +121,7 @@ impl Finished<'_> {
             Ending::TimedOut => Outcome::TimedOut(timeout),
             Ending::Flooded => Outcome::Flooded,
             Ending::Exit(Exit::Status(0)) => Outcome::Accepted { exit: 0 },
-            Ending::Exit(Exit::Status(status))
-                if let Some((earliest, latest)) = self.rejecters(status) =>
-            {
+            Ending::Exit(Exit::Status(status)) if let Some((earliest, latest)) = rejecters => {
                 let (earliest, latest) = stated.map_or((earliest, latest), |it| (it, it));
                 // An error that points into the source is a trap, not the program's own `exit(1)`.
                 let is_trap = |found: &Diagnostic| {
@@ -147,20 +154,20 @@ impl Finished<'_> {
     }
 
     /// The earliest and the latest phase that may have rejected, if this status is a rejection.
-    fn rejecters(&self, status: i32) -> Option<(Phase, Phase)> {
+    fn rejecters(&self, status: i32) -> Result<Option<(Phase, Phase)>, BacktrackLimit> {
         let usual = Rejects::Statuses(vec![REJECTION]);
         let rejects = self.rejects.unwrap_or(&usual);
-        let mut phases = rejects.phases(status, &diagnostics::without_colour(self.error_text()));
+        let mut phases = rejects.phases(status, &diagnostics::without_colour(self.error_text()))?;
         // A step may do the work of earlier phases again, but not that of later ones.
         phases.retain(|phase| phase <= self.phases.end());
         if phases.iter().any(|phase| self.phases.contains(phase)) {
             phases.retain(|phase| self.phases.contains(phase));
         }
-        Some((*phases.first()?, *phases.last()?))
+        Ok(phases.first().copied().zip(phases.last().copied()))
     }
 
     /// The diagnostics on its standard error, and those on its standard output.
-    fn diagnostics(&self) -> (Vec<Found>, Vec<Diagnostic>) {
+    fn diagnostics(&self) -> Result<(Vec<Found>, Vec<Diagnostic>), BacktrackLimit> {
         let name = self.source_name;
         let assumed = self.query.defaults.as_ref().and_then(|it| it.diagnostics.as_ref());
         // Some compilers report on standard output, but in `eval` that is the program's.
@@ -170,11 +177,11 @@ impl Finished<'_> {
         };
         let Some(forms) = self.shared.commands.diagnostics.as_ref().or(assumed) else {
             let on_output = diagnostics::read_output(output_of(self.phase), name);
-            return (diagnostics::read(self.error_text(), name), on_output);
+            return Ok((diagnostics::read(self.error_text(), name), on_output));
         };
-        let on_output = diagnostics::read_with(forms, output_of(*self.phases.end()), name);
+        let on_output = diagnostics::read_with(forms, output_of(*self.phases.end()), name)?;
         let on_output = on_output.into_iter().map(|it| it.diagnostic).collect();
-        (diagnostics::read_with(forms, self.error_text(), name), on_output)
+        Ok((diagnostics::read_with(forms, self.error_text(), name)?, on_output))
     }
 
     fn complaint(
@@ -193,7 +200,7 @@ impl Finished<'_> {
             is_trap: by == Rejecter::Phase(Phase::Eval),
             has_exited: self.answer().is_some_and(|it| it.exited),
             status,
-            may_exit_with: &|status| self.rejecters(status).is_some(),
+            may_exit_with: &|status| self.rejecters(status) != Ok(None),
             source_name: self.source_name,
         };
         let mut complaint = testimony.complaint();

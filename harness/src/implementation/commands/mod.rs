@@ -23,7 +23,7 @@ use super::process::surroundings::Surroundings;
 use super::scratch::Scratch;
 use super::{Abort, Profile, Query, Session, SessionFactory};
 use crate::model::observation::{Observation, Outcome};
-use crate::model::reason::Skip;
+use crate::model::reason::{Crash, Skip};
 use crate::model::rejects::DiagnosticPatterns;
 use crate::problem::Problem;
 use crate::system::words;
@@ -224,9 +224,14 @@ impl Session for CommandSession {
         self.scripts
             .write(&self.shared.commands)
             .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+        let name = match self.shared.commands.naming.name(request) {
+            Ok(name) => name,
+            Err(limit) => return Ok(Observation::bare(Crash::from(limit).into())),
+        };
         let execution = Execution::new(
             &self.shared,
             &query,
+            &name,
             timeout,
             self.spare.take(),
             &self.scripts,

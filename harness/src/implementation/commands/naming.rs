@@ -3,7 +3,7 @@
 use conform_protocol::Request;
 
 use crate::implementation::scratch::SOURCE_STEM;
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::{BacktrackLimit, UserRegex};
 
 const GROUP: &str = "stem";
 
@@ -16,29 +16,30 @@ pub struct Naming {
     /// The language's tag is the extension if it is among these or there are none, else the first.
     pub extensions: Vec<String>,
     /// They search the source in turn, for a match in which the group `stem` takes part.
-    pub stems: Vec<Pattern>,
+    pub stems: Vec<UserRegex>,
 }
 
 impl Naming {
-    pub fn name(&self, request: &Request) -> String {
+    pub fn name(&self, request: &Request) -> Result<String, BacktrackLimit> {
         let tag = &request.language;
         let extension = self.extensions.first().filter(|_| !self.extensions.contains(tag));
-        let matches = self.stems.iter().flat_map(|it| it.0.captures_iter(&request.source));
+        let matches = self.stems.iter().flat_map(|it| it.captures_iter(&request.source));
         let stem = matches
-            .filter_map(|captures| Pattern::group(&captures, GROUP))
-            .find(|stem| stem.len() <= LONGEST_STEM);
+            .map(|found| Ok(found?.trimmed(GROUP).filter(|stem| stem.len() <= LONGEST_STEM)))
+            .find_map(Result::transpose)
+            .transpose()?;
         // A fence tag and a source can hold anything, a path separator included.
         let tame = |text: &str, others: &str| {
             text.replace(|c: char| !c.is_alphanumeric() && !others.contains(c), "_")
         };
         let (stem, extension) = (stem.unwrap_or(SOURCE_STEM), extension.unwrap_or(tag));
-        format!("{}.{}", tame(stem, "$-_"), tame(extension, "+-._"))
+        Ok(format!("{}.{}", tame(stem, "$-_"), tame(extension, "+-._")))
     }
 
     pub fn check(&self) -> Result<(), UnnamedStem> {
-        let has_group = |it: &&Pattern| it.0.capture_names().any(|name| name == Some(GROUP));
+        let has_group = |it: &&UserRegex| it.group_names().any(|name| name == GROUP);
         let faulty = self.stems.iter().find(|it| !has_group(it));
-        faulty.map_or(Ok(()), |pattern| Err(UnnamedStem(pattern.0.to_string())))
+        faulty.map_or(Ok(()), |pattern| Err(UnnamedStem(pattern.to_string())))
     }
 }
 

@@ -3,26 +3,27 @@
 use std::sync::LazyLock;
 
 use conform_protocol::{Phase, Request};
-use regex::{Regex, RegexBuilder};
+use regex::RegexBuilder;
 use serde::Deserialize;
 
 use super::diagnostics::without_colour;
 use crate::model::observation::Outcome;
 use crate::model::reason::Crash;
+use crate::system::user_regex::{BacktrackLimit, UserRegex};
 use crate::system::yaml;
 
-static BUILT_IN: LazyLock<Vec<(CrashPattern, Regex)>> = LazyLock::new(|| {
+static BUILT_IN: LazyLock<Vec<(CrashPattern, UserRegex)>> = LazyLock::new(|| {
     let signs: Vec<CrashPattern> = yaml::parse(include_str!("crashes.yaml")).expect("valid signs");
     let compiled = |sign: CrashPattern| {
         let mut regex = RegexBuilder::new(&sign.patterns.join("|"));
-        (sign, regex.multi_line(true).crlf(true).build().expect("valid regexes"))
+        (sign, regex.multi_line(true).crlf(true).build().expect("valid regexes").into())
     };
     signs.into_iter().map(compiled).collect()
 });
 
 /// An implementation's own patterns, which count beside the built-in ones.
 #[derive(Clone, Debug, Default)]
-pub struct Crashes(pub Vec<Regex>);
+pub struct Crashes(pub Vec<UserRegex>);
 
 /// What the process that printed a text does. A pattern that counts for one kind counts for the later
 /// ones too: a panic is a crash of a checker, but may be a program's own trap.
@@ -70,19 +71,30 @@ impl Crashes {
             Printed::Stderr("") | Printed::Stdout("") => return None,
             Printed::Stderr(text) | Printed::Stdout(text) => without_colour(text),
         };
-        let is_in = |regex: &Regex| {
-            let mut found = regex.find_iter(&text).filter(|found| !found.is_empty()).enumerate();
-            found.any(|(count, found)| {
-                count >= MOST_QUOTATIONS || !is_quotation(&text, found.start(), printed, request)
-            })
+        let is_in = |regex: &UserRegex| -> Result<bool, BacktrackLimit> {
+            let mut quotations = 0;
+            for found in regex.captures_iter(&text) {
+                let found = found?.get_match();
+                if found.is_empty() {
+                    continue;
+                }
+                if quotations >= MOST_QUOTATIONS
+                    || !is_quotation(&text, found.start(), printed, request)
+                {
+                    return Ok(true);
+                }
+                quotations += 1;
+            }
+            Ok(false)
         };
-        let built_in = BUILT_IN.iter().find(|(sign, regex)| sign.from <= kind && is_in(regex));
+        let built_in =
+            BUILT_IN.iter().find(|(sign, regex)| sign.from <= kind && is_in(regex) == Ok(true));
         let crash = built_in.map(|(sign, _)| Crash::Printed { what: sign.what.clone(), phase });
-        let by_own_pattern = || {
-            let regex = self.0.iter().find(|regex| is_in(regex))?.to_string();
-            Some(Crash::PrintedMatch { regex, phase })
+        let by_own_pattern = |regex: &UserRegex| match is_in(regex) {
+            Ok(is_in) => is_in.then(|| Crash::PrintedMatch { regex: regex.to_string(), phase }),
+            Err(limit) => Some(limit.into()),
         };
-        crash.or_else(by_own_pattern).map(Outcome::from)
+        crash.or_else(|| self.0.iter().find_map(by_own_pattern)).map(Outcome::from)
     }
 }
 

@@ -5,13 +5,13 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use conform_protocol::{Diagnostic, Severity};
-use regex::{Captures, Regex};
+use regex::Regex;
 
 use crate::model::case::severity_of;
 use crate::model::observation::plain_code;
 use crate::model::rejects::{DiagnosticPatterns, Group};
 use crate::system::discovery::slashed;
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::{BacktrackLimit, Budget, Captures, UserRegex};
 
 /// `error[E0308]: message`, with its place on a later line.
 static RUSTC_HEAD: LazyLock<Regex> = LazyLock::new(|| {
@@ -81,12 +81,12 @@ pub fn read(stderr: &str, source_name: &str) -> Vec<Found> {
         let here = |diagnostic| Found { diagnostic, span: start..start + line.len(), core: start };
         if let Some(head) = [&RUSTC_HEAD, &GCC, &TSC, &GO].iter().find_map(|it| it.captures(line)) {
             if !TALLY.is_match(line) {
-                found.push(here(from_captures(&head, source_name)));
+                found.push(here(from_captures(&head.into(), source_name)));
             }
         } else if let Some(last) = found.last_mut().filter(|last| last.diagnostic.line.is_none())
             && let Some(place) = RUSTC_PLACE.captures(line)
         {
-            locate(&mut last.diagnostic, &place, source_name);
+            locate(&mut last.diagnostic, &place.into(), source_name);
         } else if let Some(foot) = RUSTC_FOOT.captures(line) {
             found.push(here(Diagnostic::new(Severity::Note, &foot["message"])));
         }
@@ -122,7 +122,7 @@ pub fn read_output(stdout: &str, source_name: &str) -> Vec<Diagnostic> {
     }
     let text = without_colour(stdout);
     let heads = text.lines().filter_map(|line| TSC.captures(line));
-    heads.map(|head| from_captures(&head, source_name)).collect()
+    heads.map(|head| from_captures(&head.into(), source_name)).collect()
 }
 
 /// The diagnostics that the user's regexes find in `text`, by the names of their groups.
@@ -133,34 +133,37 @@ pub fn read_with(
     DiagnosticPatterns(patterns): &DiagnosticPatterns,
     text: &str,
     source_name: &str,
-) -> Vec<Found> {
+) -> Result<Vec<Found>, BacktrackLimit> {
     let text = without_colour(text);
     let (mut found, mut free) = (Vec::new(), Vec::from_iter(Some(0..text.len())));
-    for (index, Pattern(regex)) in patterns.iter().enumerate() {
-        let reports = index + 1 == patterns.len() || regex.capture_names().any(|it| it.is_some());
+    for (index, regex) in patterns.iter().enumerate() {
+        let reports = index + 1 == patterns.len() || regex.group_names().next().is_some();
         claim(regex, &text, &mut free, |captures| {
             let span = captures.get_match().range();
             let words = Group::Code.text(captures).or(Group::Message.text(captures));
             let core = words.map_or(span.start, |it| it.as_ptr().addr() - text.as_ptr().addr());
+            // A group within a look-around may lie outside the match.
+            let core = core.clamp(span.start, span.end);
             let diagnostic = reports.then(|| from_captures(captures, source_name));
             found.extend(diagnostic.map(|diagnostic| Found { diagnostic, span, core }));
-        });
+        })?;
     }
     found.sort_by_key(|it| it.span.start);
-    found
+    Ok(found)
 }
 
 /// Passes on each match of `regex` within the `free` parts of `text`, and takes it out of those.
 pub fn claim<'t>(
-    regex: &Regex,
+    regex: &UserRegex,
     text: &'t str,
     free: &mut Vec<Range<usize>>,
     mut take: impl FnMut(&Captures<'t>),
-) {
+) -> Result<(), BacktrackLimit> {
+    let budget = Budget::for_text(text);
     for mut gap in std::mem::take(free) {
         let mut from = gap.start;
         // The text before the gap stays in sight, so that `^` holds only at a line's start.
-        while let Some(captures) = regex.captures_at(&text[..gap.end], from) {
+        while let Some(captures) = regex.captures_at(&text[..gap.end], from, &budget)? {
             let taken = captures.get_match().range();
             if !taken.is_empty() {
                 free.push(gap.start..taken.start);
@@ -174,6 +177,7 @@ pub fn claim<'t>(
         }
         free.push(gap);
     }
+    Ok(())
 }
 
 /// Gives a diagnostic that is named after an option the code that gcc and clang have in common,

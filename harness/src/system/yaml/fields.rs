@@ -117,24 +117,9 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
     }
 }
 
-/// A regex in which `^` and `$` match at each line.
+/// A regex of a built-in table, in which `^` and `$` match at each line. A user's is a `UserRegex`.
 #[derive(Clone, Debug)]
 pub struct Pattern(pub Regex);
-
-impl Pattern {
-    /// The text of a named group that took part in the match.
-    pub fn group<'t>(captures: &regex::Captures<'t>, name: &str) -> Option<&'t str> {
-        captures.name(name).map(|found| found.as_str().trim()).filter(|text| !text.is_empty())
-    }
-}
-
-impl PartialEq for Pattern {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.as_str() == other.0.as_str()
-    }
-}
-
-impl Eq for Pattern {}
 
 impl<'de> Deserialize<'de> for Pattern {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

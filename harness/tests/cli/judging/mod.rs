@@ -5,4 +5,5 @@ pub mod comparisons;
 pub mod context;
 pub mod crashes;
 pub mod features;
+pub mod regexes;
 pub mod verdicts;

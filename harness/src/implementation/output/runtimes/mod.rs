@@ -6,10 +6,11 @@
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
-use regex::{Regex, RegexBuilder};
+use regex::RegexBuilder;
 use serde::Deserialize;
 
 use super::diagnostics::claim;
+use crate::system::user_regex::UserRegex;
 use crate::system::yaml;
 
 static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
@@ -59,7 +60,7 @@ struct Form {
     #[serde(default)]
     open: bool,
     #[serde(skip)]
-    compiled: OnceLock<Regex>,
+    compiled: OnceLock<UserRegex>,
 }
 
 /// The traces in `text`, in order. Its lines must end with LF alone.
@@ -77,16 +78,17 @@ pub fn traces(text: &str) -> Vec<Trace<'_>> {
                 is_open: form.open,
                 whole,
             });
-        });
+        })
+        .expect("a built-in regex does not backtrack");
     }
     found.sort_by_key(|trace| trace.whole.start);
     found
 }
 
 impl Form {
-    fn regex(&self) -> &Regex {
+    fn regex(&self) -> &UserRegex {
         let compile = || RegexBuilder::new(&self.regex).multi_line(true).build();
-        self.compiled.get_or_init(|| compile().expect("a valid regex"))
+        self.compiled.get_or_init(|| compile().expect("a valid regex").into())
     }
 }
 
@@ -97,7 +99,7 @@ mod tests {
     #[test]
     fn no_form_matches_empty_text() {
         for form in FORMS.iter() {
-            assert!(!form.regex().is_match(""), "{}", form.regex);
+            assert!(!form.regex().may_match(""), "{}", form.regex);
         }
     }
 }

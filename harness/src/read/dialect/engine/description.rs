@@ -26,7 +26,8 @@ use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{ConfigError, Fields, Template};
 use crate::read::document::Block;
 
-use crate::system::yaml::{Located, OneOrMany, Pattern, Shorthand, Texts, YamlFile};
+use crate::system::user_regex::{BacktrackLimit, Budget, UserRegex};
+use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, YamlFile};
 
 /// An entry under `dialects:`. It is ready for use once [`Description::prepare`] has run.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -46,11 +47,11 @@ pub struct Description {
     pub tables: bool,
     /// Each case is an interactive session of this kind.
     pub transcript: Option<Driver>,
-    pub split: Option<Pattern>,
+    pub split: Option<UserRegex>,
     /// The keys that lead to the records of a JSON or YAML file.
     pub each: Texts,
     /// Each match is a record.
-    pub record: Option<Pattern>,
+    pub record: Option<UserRegex>,
     /// What opens and what closes a file's front matter.
     pub front: Option<[String; 2]>,
     /// The name of the file that lists the cases.
@@ -242,17 +243,22 @@ impl Description {
     }
 
     /// The items of a block. Each piece's `line` is the one above its text.
-    pub fn pieces<'b>(&self, block: &'b Block, is_ours: bool) -> Cow<'b, [Block]> {
+    pub fn pieces<'b>(
+        &self,
+        block: &'b Block,
+        is_ours: bool,
+    ) -> Result<Cow<'b, [Block]>, BacktrackLimit> {
         let whole = Cow::Borrowed(std::slice::from_ref(block));
-        let Some(Pattern(regex)) =
-            self.split.as_ref().filter(|_| is_ours && block.expanded.is_none())
+        let Some(regex) = self.split.as_ref().filter(|_| is_ours && block.expanded.is_none())
         else {
-            return whole;
+            return Ok(whole);
         };
         let empty = Block { text: String::new(), ..block.clone() };
         let mut pieces = vec![empty.clone()];
+        let budget = Budget::for_text(&block.text);
         for (text, line) in block.text.split_terminator('\n').zip(block.line + 1..) {
-            match pieces.last_mut().filter(|_| !regex.is_match(text)) {
+            let is_split = regex.is_match_within(text, &budget)?;
+            match pieces.last_mut().filter(|_| !is_split) {
                 Some(piece) => {
                     piece.text.extend([text, "\n"]);
                     piece.end_line = line + 1;
@@ -261,7 +267,7 @@ impl Description {
             }
         }
         pieces.retain(|piece| !piece.text.trim().is_empty());
-        if pieces.is_empty() { whole } else { pieces.into() }
+        Ok(if pieces.is_empty() { whole } else { pieces.into() })
     }
 
     /// Reports why the item at `path` and `line` cannot be read. A fault of the config may show in

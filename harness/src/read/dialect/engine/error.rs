@@ -3,6 +3,7 @@
 use crate::read::dialect::syntax::words::WordError;
 use crate::read::dialect::template::ConfigError;
 use crate::read::neighbours::FileError;
+use crate::system::user_regex::BacktrackLimit;
 
 /// The error, by whose it is to mend.
 pub enum ApplyError {
@@ -36,6 +37,12 @@ pub enum ItemError {
 impl From<ConfigError> for ApplyError {
     fn from(error: ConfigError) -> Self {
         Self::Config(error)
+    }
+}
+
+impl From<BacktrackLimit> for ApplyError {
+    fn from(limit: BacktrackLimit) -> Self {
+        Self::Config(limit.into())
     }
 }
 

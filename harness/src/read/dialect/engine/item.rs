@@ -167,7 +167,7 @@ impl<'a> MatchedRules<'a> {
         text: &str,
         around: &Neighbours,
     ) -> Result<String, ApplyError> {
-        let mut text = replacement::apply_all(&self.description.replace.0, text.to_owned());
+        let mut text = replacement::apply_all(&self.description.replace.0, text.to_owned())?;
         for (rule, fields) in &self.rules {
             if let Some(matching) = &rule.matching {
                 leader.expected.comparison = matching.value.clone();
@@ -195,7 +195,7 @@ impl<'a> MatchedRules<'a> {
         self.amend(example, around)?;
         lines::read(&description.first_lines, example, self.fields, None)?;
         if !description.replace.0.is_empty() {
-            replace(example, description);
+            replace(example, description)?;
         }
         let mark = description.marks.as_ref().map(|marks| marks.prompt.as_str());
         lines::read(&description.lines.0, example, self.fields, mark)?;
@@ -211,18 +211,19 @@ impl<'a> MatchedRules<'a> {
     }
 }
 
-fn replace(example: &mut Example, description: &Description) {
+fn replace(example: &mut Example, description: &Description) -> Result<(), ApplyError> {
     let replaced = |text: String| replacement::apply_all(&description.replace.0, text);
     let mut source = Source::default();
     for (place, text) in example.source.placed_lines() {
         // A replacement may add lines; each still belongs to this line of the document.
-        let text = replaced(format!("{text}\n"));
+        let text = replaced(format!("{text}\n"))?;
         text.split_inclusive('\n').for_each(|piece| source.push_at(place.clone(), piece));
     }
     example.source = example.ended(source, example.source.text());
     if let Some(output) = &mut example.expected.output {
-        output.text = replaced(std::mem::take(&mut output.text));
+        output.text = replaced(std::mem::take(&mut output.text))?;
     }
+    Ok(())
 }
 
 /// Settles an example to which nothing more will be added.

@@ -12,13 +12,14 @@ pub use reader::read;
 use super::groups::Finds;
 use crate::problem::nearest;
 use crate::read::dialect::template::{self, Condition, ConfigError, Guard, Patterns, Template};
-use crate::system::yaml::{Located, Pattern};
+use crate::system::user_regex::UserRegex;
+use crate::system::yaml::Located;
 
 /// An entry under `lines:`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a line, such as `{regex: '# (?<text>.*)', is: output}`")]
 pub struct LineRule {
-    regex: Located<Pattern>,
+    regex: Located<UserRegex>,
     pub is: LineKind,
     when: Option<Condition>,
     #[serde(default, rename = "match")]
@@ -85,7 +86,7 @@ enum Extent {
 }
 
 impl LineRule {
-    pub fn new(regex: Pattern, is: LineKind) -> Self {
+    pub fn new(regex: UserRegex, is: LineKind) -> Self {
         Self {
             regex: Located { value: regex, line: 0 },
             is,
@@ -102,8 +103,8 @@ impl LineRule {
         }
     }
 
-    pub fn regex(&self) -> &regex::Regex {
-        &self.regex.value.0
+    pub fn regex(&self) -> &UserRegex {
+        &self.regex.value
     }
 
     /// Its line in the config, or 0 if a shorthand stands for it.
@@ -132,12 +133,12 @@ impl LineRule {
             .map_or(own, |it| it.1);
         let takes_all = || match inner.trim_matches(is_wrapping) {
             ".*" => true,
-            ".+" => !later.regex().is_match("") && !later.spans_lines(),
+            ".+" => !later.regex().may_match("") && !later.spans_lines(),
             _ => false,
         };
         let is_as_wide =
             self.guard().is_empty() || self.guard().describe() == later.guard().describe();
-        is_as_wide && (own == theirs || takes_all())
+        is_as_wide && (own == theirs || (!self.regex().backtracks() && takes_all()))
     }
 
     /// A key of its own that means nothing beside the others, and why.

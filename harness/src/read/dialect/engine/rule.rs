@@ -21,7 +21,8 @@ use crate::read::dialect::template::{
 };
 use crate::read::neighbours::Neighbours;
 
-use crate::system::yaml::{self, Located, OneOrMany, Pattern};
+use crate::system::user_regex::UserRegex;
+use crate::system::yaml::{self, Located, OneOrMany};
 
 /// An entry under `rules:`, or under an overlay's `cases:`. Text alone is its `words`.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -120,7 +121,7 @@ pub enum RuleWordsError {
 
 impl Rule {
     /// A rule that says nothing yet, and holds where `field` matches `regex`.
-    pub fn matching_field(field: &str, regex: Pattern) -> Self {
+    pub fn matching_field(field: &str, regex: UserRegex) -> Self {
         let field = Located { value: field.to_owned(), line: 0 };
         Self { patterns: [(field, regex)].into(), ..Self::default() }
     }

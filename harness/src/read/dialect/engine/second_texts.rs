@@ -42,11 +42,11 @@ pub fn note(
 /// A regex of a `match` gives only the groups of its first match, such as one of two `out:` lines.
 fn second_match(rule: &Rule, fields: &Fields) -> Option<Problem> {
     let mut with_groups =
-        rule.guard().patterns.iter().filter(|it| template::groups_of(&it.1.0).next().is_some());
+        rule.guard().patterns.iter().filter(|it| template::groups_of(it.1).next().is_some());
     with_groups.find_map(|(field, pattern)| {
         let mut matches = pattern
-            .0
             .captures_iter(fields.get(&field.value)?.as_str()?)
+            .flatten()
             .filter(|it| !it.get_match().is_empty());
         let first = matches.next()?;
         let is_claimed = |group: &str| rule.claims().any(|it| it.fields().contains(group));
@@ -54,9 +54,10 @@ fn second_match(rule: &Rule, fields: &Fields) -> Option<Problem> {
             let differs = |group: &str| {
                 other.name(group).map(|it| it.as_str()) != first.name(group).map(|it| it.as_str())
             };
-            template::groups_of(&pattern.0).any(|group| differs(group) && is_claimed(group))
+            template::groups_of(pattern).any(|group| differs(group) && is_claimed(group))
         })?;
-        let [first, second] = [&first, &second].map(|it| it[0].lines().next().unwrap_or_default());
+        let [first, second] =
+            [&first, &second].map(|it| it.get_match().as_str().lines().next().unwrap_or_default());
         Some(Problem::warning(format!(
             "a rule reads `{first}`, and so passes over `{second}`; \
          keep one, or read them with `lines`"

@@ -11,7 +11,8 @@ use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
 use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::document::Block;
-use crate::system::yaml::{Located, Pattern};
+use crate::system::user_regex::{BacktrackLimit, UserRegex};
+use crate::system::yaml::Located;
 
 /// How a follower is read. In a config it is an entry under `followers:`, where text alone is its `is`.
 #[derive(Clone, Debug, Deserialize)]
@@ -20,7 +21,7 @@ pub struct Follower {
     pub is: FollowerKind,
     pub matching: Option<Located<Comparison>>,
     /// For `errors`: finds each error, by the groups `code`, `line` and `message`.
-    pub regex: Option<Located<Pattern>>,
+    pub regex: Option<Located<UserRegex>>,
     /// Added to an error's `line` to give its line in the block.
     #[serde(default)]
     pub line_offset: i32,
@@ -58,6 +59,8 @@ pub enum FollowerError {
     NoErrors(String),
     #[error(transparent)]
     Status(#[from] WordError),
+    #[error(transparent)]
+    Limit(#[from] BacktrackLimit),
 }
 
 impl FollowerKind {
@@ -133,12 +136,13 @@ impl Follower {
         noun: String,
     ) -> Result<(), FollowerError> {
         example.words.fail = true;
-        let Some(Located { value: Pattern(regex), .. }) = &self.regex else { return Ok(()) };
-        if !regex.is_match(text) {
+        let Some(Located { value: regex, .. }) = &self.regex else { return Ok(()) };
+        if !regex.is_match(text)? {
             return Err(FollowerError::NoErrors(noun));
         }
         for error in regex.captures_iter(text) {
-            let group = |group: Group| Pattern::group(&error, group.name()).map(str::to_owned);
+            let error = error?;
+            let group = |group: Group| error.trimmed(group.name()).map(str::to_owned);
             let Some(line) = group(Group::Line).and_then(|line| line.parse::<u32>().ok()) else {
                 example.words.codes.extend(group(Group::Code));
                 example.words.messages.extend(group(Group::Message));

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use regex::Regex;
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::is_slip_for;
+use crate::system::user_regex::UserRegex;
 
 /// How many ways through a regex's alternatives are followed.
 const MOST_SPELLINGS: usize = 32;
@@ -36,7 +36,7 @@ pub enum Setting {
 }
 
 /// The one line that a regex such as `^===$` matches, if it has no letter and no choice.
-pub fn fixed_line_of(regex: &Regex) -> Option<String> {
+pub fn fixed_line_of(regex: &UserRegex) -> Option<String> {
     let spellings = spellings_of(regex);
     let [spelling] = spellings.as_slice() else { return None };
     let line = spelling.trim();
@@ -56,14 +56,14 @@ pub fn resembles_ruler(line: &str, ruler: &str) -> bool {
             || (ruler.len() > 2 && crate::problem::nearest(found, [ruler], 1).is_some()))
 }
 
-fn spellings_of(regex: &Regex) -> Vec<String> {
-    let hir = regex_syntax::ParserBuilder::new().multi_line(true).build().parse(regex.as_str());
+fn spellings_of(regex: &UserRegex) -> Vec<String> {
+    let hir = regex_syntax::ParserBuilder::new().multi_line(true).build().parse(&regex.outline());
     hir.as_ref().map(spellings).unwrap_or_default()
 }
 
 impl Marker {
     /// The longest fixed text of each way through `regex`: `# (out|err): .*` has two markers.
-    pub fn all_of(regex: &Regex, setting: Setting) -> Vec<Self> {
+    pub fn all_of(regex: &UserRegex, setting: Setting) -> Vec<Self> {
         let markers =
             spellings_of(regex).into_iter().filter_map(|it| Self::longest_in(&it, setting));
         Vec::from_iter(BTreeSet::from_iter(markers))

@@ -267,7 +267,7 @@ fn mistyped_ruler(source: &Source, vocabulary: &Vocabulary) -> Option<Problem> {
     let searches = vocabulary.searches.get("text").map_or(&[][..], Vec::as_slice);
     source.placed_lines().find_map(|(place, line)| {
         let ruler = rulers.iter().find(|it| marker::resembles_ruler(line, it))?;
-        let place = place.filter(|_| !searches.iter().any(|it| it.regex.is_match(line)))?;
+        let place = place.filter(|_| !searches.iter().any(|it| it.regex.may_match(line)))?;
         Some(
             Problem::warning(format!(
                 "`{line}` is read as part of the case; write `{ruler}` alone on its line"
@@ -282,7 +282,9 @@ fn mistyped_markers(source: &Source, searches: &[Search], item_line: u32) -> Vec
     let text = source.text();
     // A regex may take several lines, which only a search of the whole text shows.
     let matched = LazyCell::new(|| {
-        let ranges = |it: &Search| Vec::from_iter(it.regex.find_iter(text).map(|it| it.range()));
+        let ranges = |it: &Search| {
+            Vec::from_iter(it.regex.captures_iter(text).flatten().map(|it| it.get_match().range()))
+        };
         Vec::from_iter(searches.iter().map(ranges))
     });
     let is_matched = |line: Range<usize>| {
@@ -301,7 +303,7 @@ fn mistyped_markers(source: &Source, searches: &[Search], item_line: u32) -> Vec
                 .flat_map(|search| search.markers.iter().map(move |it| (search, it)));
             all.filter(|(_, marker)| marker.may_be_in(line))
         };
-        if markers().any(|(search, _)| search.regex.is_match(line)) {
+        if markers().any(|(search, _)| search.regex.may_match(line)) {
             continue;
         }
         let message = markers().find_map(|(search, marker)| match marker.resembled_in(line)? {

@@ -62,7 +62,7 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
             "no case has this separator, so it gives none an output; correct or remove it";
         problems.push(description.at_key("separator", Problem::warning(message)));
     }
-    let groups = description.record.iter().flat_map(|it| template::groups_of(&it.0));
+    let groups = description.record.iter().flat_map(|it| template::groups_of(it));
     for group in groups.filter(|it| *it != "text" && !description.fields.contains(*it)) {
         problems.push(description.at_key("record", Problem::warning(unread_group(group))));
     }
@@ -85,7 +85,7 @@ fn always_idle(description: &Description, rule: &Rule, later: &[Rule]) -> Option
         return Some("this rule says nothing of its items; complete or remove it".to_owned());
     }
     let read = || rule.templates().flat_map(Template::fields).chain(rule.guard().fields());
-    let mut groups = rule.guard().patterns.values().flat_map(|it| template::groups_of(&it.0));
+    let mut groups = rule.guard().patterns.values().flat_map(|it| template::groups_of(it));
     if let Some(group) = groups.find(|group| read().all(|it| it != *group)) {
         return Some(unread_group(group));
     }

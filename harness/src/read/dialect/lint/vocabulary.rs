@@ -11,7 +11,7 @@ use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::Rule;
 use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::template::{Condition, Template};
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::UserRegex;
 
 /// The fields of a block that hold sentences.
 const PROSE_FIELDS: [&str; 3] = ["label", "comment", "heading"];
@@ -33,7 +33,7 @@ pub struct Vocabulary {
     /// Every text that the condition of a rule quotes.
     quoted: BTreeSet<String>,
     /// Every regex of a rule or a line, by the field that it is tried on.
-    regexes: BTreeMap<String, Vec<Regex>>,
+    regexes: BTreeMap<String, Vec<UserRegex>>,
     /// The fixed line that its `split` matches, such as `===`.
     pub(super) ruler: Option<String>,
     /// The paths, such as `want.out`, whose whole value a template uses.
@@ -43,7 +43,7 @@ pub struct Vocabulary {
 /// A regex of a line or of a rule.
 #[derive(Clone, Debug)]
 pub(super) struct Search {
-    pub regex: Regex,
+    pub regex: UserRegex,
     /// Empty if nothing is lost where the regex nearly matches.
     pub markers: Vec<Marker>,
     /// It belongs to a line that states an expectation, whatever else holds of the item.
@@ -52,7 +52,7 @@ pub(super) struct Search {
 
 impl Search {
     /// `matters` says that something is lost where the regex nearly matches the field.
-    fn new(field: &str, regex: Regex, matters: bool) -> Self {
+    fn new(field: &str, regex: UserRegex, matters: bool) -> Self {
         let setting = match field {
             "text" => Setting::Code,
             "tag" | "info" | "words" => Setting::Info,
@@ -78,7 +78,7 @@ impl Vocabulary {
             .iter()
             .chain(&description.lines.0)
             .for_each(|it| vocabulary.add_line(it));
-        if let Some(Pattern(regex)) = &description.split {
+        if let Some(regex) = &description.split {
             vocabulary.ruler = marker::fixed_line_of(regex);
             vocabulary.add_search("text", Search::new("text", regex.clone(), true));
         }
@@ -99,10 +99,10 @@ impl Vocabulary {
     /// Whether a rule or a line gives a meaning to the `~` or the `conform:` in this line of an item.
     pub fn looks_for_in_text(&self, line: &str) -> bool {
         let is_marked =
-            |regex: &Regex| regex.as_str().contains('~') || regex.as_str().contains("onform");
+            |regex: &UserRegex| regex.as_str().contains('~') || regex.as_str().contains("onform");
         self.regexes
             .get("text")
-            .is_some_and(|all| all.iter().any(|it| is_marked(it) && it.is_match(line)))
+            .is_some_and(|all| all.iter().any(|it| is_marked(it) && it.may_match(line)))
             || self
                 .quoted
                 .iter()
@@ -130,7 +130,7 @@ impl Vocabulary {
             return Some(format!("a line of `{separator}`"));
         }
         self.searches.get("text")?.iter().filter(|it| it.always_expects).find_map(|search| {
-            let found = search.regex.find(text)?.as_str();
+            let found = search.regex.captures(text).ok()??.get_match().as_str();
             let marker = search
                 .markers
                 .iter()
@@ -142,7 +142,7 @@ impl Vocabulary {
     fn add_rule(&mut self, rule: &Rule) {
         let guard = rule.guard();
         for (field, pattern) in guard.patterns {
-            let regex = pattern.0.clone();
+            let regex = pattern.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
             self.regexes.entry(field.value.clone()).or_default().push(regex.clone());
             // The tag of a follower has near misses of its own, which skip the case.
@@ -177,7 +177,7 @@ impl Vocabulary {
         }) {
             let texts = condition.strings().filter(|it| !it.contains(['\\', '\n']));
             for regex in texts.filter_map(|it| Regex::new(&regex::escape(it)).ok()) {
-                let search = Search::new(&field, regex, true);
+                let search = Search::new(&field, regex.into(), true);
                 if !search.markers.is_empty() {
                     self.add_search(&field, search);
                 }

@@ -119,7 +119,9 @@ impl Walk<'_, '_> {
                     }
                 };
                 let is_ours = is_indented || description.takes(&block.info.tag, self.language);
-                for (number, block) in description.pieces(block, is_ours).iter().enumerate() {
+                let pieces = description.pieces(block, is_ours);
+                let whole = std::slice::from_ref(block);
+                for (number, block) in pieces.as_deref().unwrap_or(whole).iter().enumerate() {
                     ordinal += usize::from(is_ours);
                     let placed = PlacedBlock { block, is_indented, comment, ordinal, row: None };
                     // A piece with no fence of its own starts at its first line.
@@ -127,6 +129,9 @@ impl Walk<'_, '_> {
                     let fields = block_fields.fields(&placed);
                     let first = (number == 0).then(|| item.line());
                     self.piece(block, (line, first), is_ours, &fields);
+                }
+                if let Err(limit) = pieces {
+                    self.withhold_unsplit(limit.into(), block.line);
                 }
                 comment = "";
             }
@@ -191,6 +196,13 @@ impl Walk<'_, '_> {
             Err(error) => self.report(error.into(), line),
         }
         self.near_misses.in_item(line, &fields, || None);
+    }
+
+    /// The block at `line` could not be split, so it gives no case, and later ones have no sure id.
+    fn withhold_unsplit(&mut self, error: ApplyError, line: u32) {
+        self.scope.uncounted_from.get_or_insert(line);
+        self.scope.case.into_iter().for_each(|it| self.examples[it].withhold(line));
+        self.report(error, line);
     }
 
     fn report(&mut self, error: ApplyError, line: u32) {

@@ -5,8 +5,6 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use regex::Regex;
-
 use crate::model::case::{Place, Source};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::Problem;
@@ -17,7 +15,7 @@ use crate::read::dialect::template::value;
 use crate::read::dialect::template::{self, Fields};
 use crate::system::data::{self, Data, Node};
 use crate::system::text_file::count_lines;
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::{BacktrackLimit, Budget, Match, UserRegex};
 
 /// In `each`, every value of a mapping.
 const ANY_KEY: &str = "*";
@@ -53,8 +51,8 @@ pub fn read(
         problems,
     };
     match (&description.record, &description.split) {
-        (Some(Pattern(regex)), _) => reader.matches(text, regex),
-        (None, Some(Pattern(regex))) => reader.pieces(text, regex),
+        (Some(regex), _) => reader.matches(text, regex)?,
+        (None, Some(regex)) => reader.pieces(text, regex)?,
         (None, None) => {
             let extension = Path::new(path).extension().unwrap_or_default().to_ascii_lowercase();
             let documents = match extension.to_str() {
@@ -71,6 +69,11 @@ pub fn read(
         }
     }
     Ok(reader.records)
+}
+
+/// The error for a search that was given up at this line of the file.
+fn given_up(limit: BacktrackLimit, line: u32) -> Problem {
+    Problem::from_error(limit).at(line)
 }
 
 struct RecordReader<'a> {
@@ -178,16 +181,24 @@ impl RecordReader<'_> {
         });
     }
 
-    fn matches(&mut self, text: &str, regex: &Regex) {
+    fn matches(&mut self, text: &str, regex: &UserRegex) -> Result<(), Problem> {
         let (mut done, mut line) = (0, 1);
         let lines_in = |bytes: Range<usize>| count_lines(&text.as_bytes()[bytes]);
-        for found in regex.captures_iter(text).filter(|it| !it.get_match().is_empty()) {
+        for found in regex.captures_iter(text) {
+            let found = found.map_err(|limit| given_up(limit, line))?;
             let whole = found.get_match();
+            if whole.is_empty() {
+                continue;
+            }
             self.gap(&text[done..whole.start()], line);
             line += lines_in(done..whole.start());
-            let quote = |it: regex::Match<'_>| RecordText {
+            let quote = |it: Match<'_>| RecordText {
                 text: it.as_str().into(),
-                line: line + lines_in(whole.start()..it.start()),
+                // A group within a look-behind starts before its match.
+                line: match it.start() < whole.start() {
+                    true => line - lines_in(it.start()..whole.start()),
+                    false => line + lines_in(whole.start()..it.start()),
+                },
                 is_literal: true,
             };
             let own = quote(found.name("text").unwrap_or(whole));
@@ -200,12 +211,13 @@ impl RecordReader<'_> {
                 end_line: first + count_lines(whole.as_str().trim().as_bytes()),
                 text: Some(own.source()),
                 fields,
-                form: Form::Record(found.iter().skip(1).flatten().map(quote).collect()),
+                form: Form::Record(found.groups().map(quote).collect()),
                 error_line: None,
             });
             (done, line) = (whole.end(), line + lines_in(whole.range()));
         }
         self.gap(&text[done..], line);
+        Ok(())
     }
 
     /// Text between records may be a record that is written wrongly.
@@ -217,10 +229,14 @@ impl RecordReader<'_> {
         }
     }
 
-    fn pieces(&mut self, text: &str, regex: &Regex) {
-        let lines: Vec<(u32, &str)> = (1..).zip(text.split_inclusive('\n')).collect();
-        for piece in lines.split(|(_, line)| regex.is_match(line.trim_end_matches(['\r', '\n']))) {
-            let text: String = piece.iter().map(|(_, line)| *line).collect();
+    fn pieces(&mut self, text: &str, regex: &UserRegex) -> Result<(), Problem> {
+        let (mut lines, budget) = (Vec::new(), Budget::for_text(text));
+        for (number, line) in (1..).zip(text.split_inclusive('\n')) {
+            let is_split = regex.is_match_within(line.trim_end_matches(['\r', '\n']), &budget);
+            lines.push((number, line, is_split.map_err(|limit| given_up(limit, number))?));
+        }
+        for piece in lines.split(|(.., is_split)| *is_split) {
+            let text: String = piece.iter().map(|(_, line, _)| *line).collect();
             if let Some((first, last)) =
                 piece.first().zip(piece.last()).filter(|_| !text.trim().is_empty())
             {
@@ -234,6 +250,7 @@ impl RecordReader<'_> {
                 });
             }
         }
+        Ok(())
     }
 
     /// Warns of text that gives no record, and enters it in the ledger.

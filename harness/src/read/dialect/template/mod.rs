@@ -11,14 +11,14 @@ use std::sync::Arc;
 
 pub use minijinja::Value;
 use minijinja::{Environment, UndefinedBehavior};
-use regex::{Captures, Regex};
 use serde::{Deserialize, Deserializer};
 
 pub use self::jinja::TemplateError;
 use self::jinja::{NAME, compile, without_slices};
 use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
-use crate::system::yaml::{self, Located, Pattern, YamlFile};
+use crate::system::user_regex::{BacktrackLimit, Captures, UserRegex};
+use crate::system::yaml::{self, Located, YamlFile};
 
 /// The library's own functions, which are no fields.
 const FUNCTIONS: [&str; 4] = ["dict", "loop", "namespace", "range"];
@@ -63,7 +63,7 @@ pub struct Template<S: Syntax = Jinja> {
 pub struct Condition(Template);
 
 /// A `match`: the regex that each of some fields must match.
-pub type Patterns = BTreeMap<Located<String>, Pattern>;
+pub type Patterns = BTreeMap<Located<String>, UserRegex>;
 
 /// The conditions of a rule or a line.
 #[derive(Clone, Copy)]
@@ -156,10 +156,10 @@ impl<'a> Guard<'a> {
     /// The fields, with the groups of its regexes added, if its conditions hold.
     pub fn admit<'f>(self, fields: &'f Fields) -> Result<Option<Cow<'f, Fields>>, ConfigError> {
         let mut fields = Cow::Borrowed(fields);
-        for (name, Pattern(regex)) in self.patterns {
+        for (name, regex) in self.patterns {
             let value = fields.get(&name.value).cloned().unwrap_or_default();
             let text = value.as_str().map_or_else(|| Cow::Owned(value.to_string()), Cow::Borrowed);
-            let Some(found) = regex.captures(&text) else { return Ok(None) };
+            let Some(found) = regex.captures(&text)? else { return Ok(None) };
             if groups_of(regex).next().is_some() {
                 add_groups(fields.to_mut(), regex, &found);
             }
@@ -186,7 +186,7 @@ impl<'a> Guard<'a> {
     /// Refuses a field that is not `known`. Gives those fields and the groups of its regexes.
     pub fn check(self, known: &[&'a str]) -> Result<Vec<&'a str>, ConfigError> {
         let mut known = known.to_vec();
-        for (name, Pattern(regex)) in self.patterns {
+        for (name, regex) in self.patterns {
             if !known.contains(&&**name) {
                 return Err(ConfigError::new(
                     &format!("{name}:"),
@@ -201,7 +201,7 @@ impl<'a> Guard<'a> {
 
     /// Its conditions as they were written.
     pub fn describe(self) -> String {
-        let patterns = self.patterns.iter().map(|(name, it)| format!("{name} ~ /{}/", it.0));
+        let patterns = self.patterns.iter().map(|(name, it)| format!("{name} ~ /{it}/"));
         let conditions: Vec<String> =
             patterns.chain(self.when.map(|it| it.0.written.clone())).collect();
         if conditions.is_empty() { "always".to_owned() } else { conditions.join(" and ") }
@@ -219,13 +219,23 @@ impl ConfigError {
     }
 }
 
+impl From<BacktrackLimit> for ConfigError {
+    fn from(limit: BacktrackLimit) -> Self {
+        #[derive(Debug, thiserror::Error)]
+        #[error("this regex {}", BacktrackLimit::ADVICE)]
+        struct Cause;
+
+        Self::new(&limit.regex, limit.line, Cause)
+    }
+}
+
 /// The names of a regex's groups.
-pub fn groups_of(regex: &Regex) -> impl Iterator<Item = &str> {
-    regex.capture_names().flatten()
+pub fn groups_of(regex: &UserRegex) -> impl Iterator<Item = &str> {
+    regex.group_names()
 }
 
 /// A group that took no part in the match is empty.
-pub fn add_groups(fields: &mut Fields, regex: &Regex, found: &Captures<'_>) {
+pub fn add_groups(fields: &mut Fields, regex: &UserRegex, found: &Captures<'_>) {
     for name in groups_of(regex) {
         fields.insert(name.to_owned(), found.name(name).map_or("", |it| it.as_str()).into());
     }

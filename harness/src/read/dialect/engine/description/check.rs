@@ -45,7 +45,7 @@ impl DescriptionError {
 
 impl Description {
     fn known_fields(&self) -> Vec<&str> {
-        let groups = self.record.iter().flat_map(|it| template::groups_of(&it.0));
+        let groups = self.record.iter().flat_map(|it| template::groups_of(it));
         // An entry of a list may have any key.
         let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
         match self.read {
@@ -99,9 +99,9 @@ impl Description {
         }
         for regex in self.followers.values().filter_map(|follower| follower.0.regex.as_ref()) {
             let is_unread = |group: &&str| Finds::Error.groups().all(|known| known != *group);
-            if let Some(group) = template::groups_of(&regex.value.0).find(is_unread) {
+            if let Some(group) = template::groups_of(&regex.value).find(is_unread) {
                 let cause = DescriptionError::FollowerGroup(group.to_owned());
-                return Err(ConfigError::new(regex.value.0.as_str(), regex.line, cause));
+                return Err(ConfigError::new(regex.value.as_str(), regex.line, cause));
             }
         }
         self.lines.0.iter().try_for_each(|line| line.check(&fields))

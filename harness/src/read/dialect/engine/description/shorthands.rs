@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::template::Template;
-use crate::system::yaml::Pattern;
+use crate::system::user_regex::UserRegex;
 
 impl Description {
     /// What a shorthand stands for goes before the written rules and lines, so that a written rule
@@ -48,8 +48,8 @@ impl Description {
     }
 
     /// The text in `regex` is escaped, so only its size can be wrong.
-    fn pattern(&self, key: &str, regex: &str) -> Result<Pattern, Problem> {
+    fn pattern(&self, key: &str, regex: &str) -> Result<UserRegex, Problem> {
         let too_long = |_| self.at_key(key, Problem::error("this text is too long; shorten it"));
-        Regex::new(regex).map(Pattern).map_err(too_long)
+        Regex::new(regex).map(UserRegex::from).map_err(too_long)
     }
 }

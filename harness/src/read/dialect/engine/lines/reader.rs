@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use conform_protocol::{Phase, Severity};
-use regex::Captures;
 
 use super::{Extent, LineKind, LineRule, Target};
 use crate::model::case::{
@@ -20,6 +19,7 @@ use crate::read::dialect::example::{Example, Flaw, Form};
 use crate::read::dialect::syntax::words::{self, Words};
 use crate::read::dialect::template::{self, ConfigError, Fields, Template};
 use crate::system::text_file::count_lines;
+use crate::system::user_regex::{Budget, Captures, Match};
 
 /// The lines of one item while they are read.
 struct Reader<'a> {
@@ -27,6 +27,8 @@ struct Reader<'a> {
     /// The place of each line, and its bytes without the line end.
     lines: Vec<(Option<Place>, Range<usize>)>,
     fields: &'a Fields,
+    /// What the entries' regexes may still spend on the text.
+    budget: Budget,
     /// The statement that announces a prompt.
     mark: Option<&'a str>,
     example: &'a mut Example,
@@ -70,6 +72,7 @@ pub fn read(
         text: whole.text(),
         lines: lines.collect(),
         fields,
+        budget: Budget::for_text(whole.text()),
         mark,
         example,
         file: None,
@@ -118,7 +121,7 @@ impl<'a> LineMatch<'a> {
     }
 
     /// The part of the match that is its text.
-    fn body(&self) -> Option<regex::Match<'a>> {
+    fn body(&self) -> Option<Match<'a>> {
         let has_group = |name: &str| template::groups_of(self.entry.regex()).any(|it| it == name);
         match [Group::Text, Group::Message]
             .map(Group::name)
@@ -174,13 +177,14 @@ impl<'a> Reader<'a> {
     ) -> Result<Option<LineMatch<'a>>, ConfigError> {
         let bytes = &self.lines[index].1;
         if !entry.spans_lines() {
-            let found = entry.regex().captures(self.line(index));
+            let found = entry.regex().captures_at(self.line(index), 0, &self.budget)?;
             return found
                 .map_or(Ok(None), |it| self.admit(entry, it, bytes.start, index..index + 1));
         }
-        let found =
-            (*ahead <= bytes.end).then(|| entry.regex().captures_at(self.text, bytes.start));
-        let Some(found) = found else { return Ok(None) };
+        if *ahead > bytes.end {
+            return Ok(None);
+        }
+        let found = entry.regex().captures_at(self.text, bytes.start, &self.budget)?;
         *ahead = found.as_ref().map_or(usize::MAX, |it| it.get_match().start());
         let Some(found) = found.filter(|_| *ahead <= bytes.end) else { return Ok(None) };
         let last = self.index_at(found.get_match().end().saturating_sub(1)).max(index);
@@ -208,7 +212,7 @@ impl<'a> Reader<'a> {
     }
 
     /// What stands before and after a part of a match, on its first and its last line.
-    fn around(&self, hit: &LineMatch<'_>, part: regex::Match<'_>) -> (&'a str, &'a str) {
+    fn around(&self, hit: &LineMatch<'_>, part: Match<'_>) -> (&'a str, &'a str) {
         let (before, after) =
             (&self.text[..hit.offset + part.start()], &self.text[hit.offset + part.end()..]);
         let after = if part.as_str().ends_with('\n') {
@@ -396,9 +400,11 @@ impl<'a> Reader<'a> {
     fn diagnostics(&mut self, first: &LineMatch<'a>, is_alone: bool) -> Result<(), ApplyError> {
         self.diagnostic(first, is_alone)?;
         let entry = first.entry;
-        let others = entry.regex().captures_iter(self.line(first.lines.start)).skip(1);
-        for found in others.filter(|_| !entry.spans_lines()) {
-            if let Some(hit) = self.admit(entry, found, first.offset, first.lines.clone())? {
+        if entry.spans_lines() {
+            return Ok(());
+        }
+        for found in entry.regex().captures_iter(self.line(first.lines.start)).skip(1) {
+            if let Some(hit) = self.admit(entry, found?, first.offset, first.lines.clone())? {
                 self.diagnostic(&hit, is_alone)?;
             }
         }
