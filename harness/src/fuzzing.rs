@@ -9,10 +9,12 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use crate::problem::{Level, Problem};
-use crate::read::dialect::{Description, Dialect, Reading, Sign, Usage, ledger, sign_in_case};
+use crate::read::dialect::{
+    Description, Dialect, Reading, Sign, Usage, ledger, prepare_all, sign_in_case,
+};
 use crate::read::include::{self, FailedInclude, Rest};
 use crate::read::neighbours::Neighbours;
-use crate::system::yaml::YamlFile;
+use crate::system::yaml::{Located, YamlFile};
 
 /// The line between the parts of an input that stands for several files.
 const CUT: &str = "\n%%%%\n";
@@ -74,7 +76,7 @@ static PROJECT: LazyLock<PathBuf> = LazyLock::new(|| {
 /// The part of `conform.yaml` that says how documents are read.
 #[derive(Default, Deserialize)]
 struct Config {
-    dialects: BTreeMap<String, Description>,
+    dialects: BTreeMap<Located<String>, Description>,
 }
 
 /// Reads `text` as the words of a native fence, of a directive and of a Rust fence.
@@ -127,12 +129,9 @@ fn built_in() -> impl Iterator<Item = Dialect> {
 }
 
 fn described(config: &str) -> Result<Vec<Dialect>, Problem> {
-    let (config, file) = YamlFile::read::<Config>(&overwrite("conform.yaml", config))?;
-    let prepare = |(name, mut description): (String, Description)| {
-        description.prepare(&name, &file)?;
-        Ok(Dialect::Described(Arc::new(description)))
-    };
-    config.dialects.into_iter().map(prepare).collect()
+    let (mut config, file) = YamlFile::read::<Config>(&overwrite("conform.yaml", config))?;
+    prepare_all(&mut config.dialects, &file)?;
+    Ok(config.dialects.into_values().map(|it| Dialect::Described(Arc::new(it))).collect())
 }
 
 /// Writes a file of the project in place, because some file systems flush one that is emptied first.
@@ -159,7 +158,7 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
     let project: &Path = &PROJECT;
     // Shared files that lasted would make one input's coverage depend on those before it.
     let neighbours = Neighbours::new(&project.join(path), project, &Arc::default());
-    let rest = if matches!(dialect, Dialect::Rustdoc) { Rest::Hidden } else { Rest::Plain };
+    let rest = if dialect.is_rustdoc() { Rest::Hidden } else { Rest::Plain };
     document.settle_directives(&languages);
     let mut failed_includes: Vec<FailedInclude> = include::expand(&mut document, &neighbours, rest);
     let reading = Reading {

@@ -86,7 +86,7 @@ fn deciding_options(
 fn definitions(options: &Options, config: &Config, plan: &Plan) -> BTreeMap<String, String> {
     let dialects = options.dialect.iter().chain(config.suites.iter().map(|it| &it.dialect));
     let keys = (plan.implementations.iter().map(|it| ["implementations", &it.name]))
-        .chain(dialects.filter_map(|it| Some(["dialects", it.name()?])))
+        .chain(dialects.flat_map(|it| it.lineage()).map(|name| ["dialects", name]))
         .chain(plan.comparators.keys().map(|name| ["comparators", name]));
     let hashed = |keys: [&str; 2]| {
         let text = yaml::to_string(&config.file.value_at(&keys)?);

@@ -20,16 +20,28 @@ pub fn show(arguments: &ShowArguments) -> Result<Conclusion, Problem> {
     Console::Stdout.print(text).map(|()| Conclusion::AsExpected)
 }
 
+/// How to extend a built-in dialect, and then its YAML. The first part is a comment, so that the
+/// whole can be pasted as a copy.
 fn dialect(name: &str) -> Option<String> {
-    match Dialect::built_in_text(name) {
-        Some(text) => Some(entry("dialects", name, text)),
-        None => Dialect::built_in(name).map(|_| {
-            format!(
-                "# The dialect `{name}` is code, so it has no YAML to copy.\n\
-                 # A suite uses it with `dialect: {name}`.\n"
-            )
-        }),
-    }
+    Dialect::built_in(name)?;
+    let extension = format!(
+        "# To change `{name}`, extend it in {FILE_NAME}, and give a suite `dialect: mine`:\n\
+         #\n\
+         #   dialects:\n\
+         #     mine:\n\
+         #       extends: {name}\n\
+         #\n\
+         # Your rules come after its rules, your lines before its lines, and your other keys\n\
+         # take the place of its keys.\n\n"
+    );
+    let copy = match Dialect::built_in_text(name) {
+        Some(text) => entry("dialects", name, text),
+        None => format!(
+            "# The dialect `{name}` is code, so it has no YAML to copy.\n\
+             # A suite uses it with `dialect: {name}`.\n"
+        ),
+    };
+    Some(extension + &copy)
 }
 
 fn preset(name: &str) -> Option<String> {

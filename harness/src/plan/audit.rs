@@ -144,8 +144,9 @@ fn unused_rules(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem>
         && options.language.is_none()
         && config.suites.iter().all(|it| it.paths.0.is_empty());
     let check = |(name, dialect): (&str, &Dialect)| {
-        let suites =
-            Vec::from_iter(config.suites.iter().filter(|it| it.dialect.name() == Some(name)));
+        // A rule is also used in the suites of a dialect that inherits it.
+        let suites = config.suites.iter().filter(|it| it.dialect.lineage().any(|it| it == name));
+        let suites = Vec::from_iter(suites);
         let is_covered =
             !suites.is_empty() && (reads_defaults || suites.iter().all(|it| options.cover(it)));
         let has_overlay =

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod dialect;
+mod extending;
 mod fakes;
 mod gating;
 mod grammar;

@@ -16,7 +16,7 @@ use crate::implementation::{Comparator, Definition, GRAMMAR, Recipe};
 use crate::model::case::Matching;
 use crate::plan::config::paths::{FileFilter, Paths};
 use crate::problem::{Level, Problem, nearest};
-use crate::read::dialect::{Description, Dialect, Sign};
+use crate::read::dialect::{self, Description, Dialect, Sign, UnknownDialect};
 use crate::system::discovery::display_path;
 use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, Timeout, VersionOne, YamlFile};
 
@@ -35,6 +35,10 @@ pub struct Config {
     pub suites: Vec<Suite>,
     implementations: BTreeMap<Located<String>, Shorthand<Definition>>,
     dialects: BTreeMap<Located<String>, Description>,
+    /// The dialect of a document that is given none: `native`, or the config's extension of that
+    /// under the same name.
+    #[serde(skip)]
+    pub default_dialect: Dialect,
     /// What cases in a sandbox may write, beside their own folders.
     writable: LocatedTexts,
     #[serde(rename = "comparators")]
@@ -169,22 +173,16 @@ impl Config {
         let described =
             self.dialects.get(name).map(|found| Dialect::Described(Arc::new(found.clone())));
         described.or_else(|| Dialect::built_in(name)).ok_or_else(|| {
-            let known: Vec<&str> = Dialect::BUILT_IN
-                .into_iter()
-                .chain(self.dialects.keys().map(Deref::deref))
-                .collect();
-            let remedy = match nearest(name, known.iter().copied(), 2) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("choose one of {}", known.join(", ")),
-            };
-            Problem::error(format!("there is no dialect `{name}`; {remedy}"))
+            Problem::from_error(UnknownDialect::among(name, self.dialects.keys().map(Deref::deref)))
         })
     }
 
     /// The signs of the built-in conventions, and the separators of this config's dialects.
     pub fn signs(&self) -> Vec<Sign> {
         let separators = (self.dialects.iter()).filter_map(|(name, it)| {
-            Sign::of_separator(name, it.vocabulary.separator.as_deref()?, &it.tags.0)
+            let is_own = it.has_own_key("separator") || it.has_own_key("tags");
+            let separator = it.vocabulary.separator.as_deref().filter(|_| is_own)?;
+            Sign::of_separator(name, separator, &it.tags.0)
         });
         separators.chain(Sign::built_in().iter().cloned()).collect()
     }
@@ -193,9 +191,9 @@ impl Config {
         let (mut config, file) = YamlFile::read::<Self>(path)?;
         config.file = file;
         config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        for (name, description) in &mut config.dialects {
-            description.prepare(name, &config.file)?;
-        }
+        dialect::prepare_all(&mut config.dialects, &config.file)?;
+        let native = config.dialect("native")?;
+        config.default_dialect = if native.is_native() { native } else { Dialect::Native };
         for name in config.implementations.keys() {
             config.recipe(name, &config.folder)?;
         }
@@ -213,6 +211,7 @@ impl Config {
         }
         let mut suites = std::mem::take(&mut config.suites);
         for suite in &mut suites {
+            suite.dialect = config.default_dialect.clone();
             if let Some(name) = &suite.dialect_name {
                 let place = |problem| config.file.place(name.line, problem);
                 suite.dialect = config.dialect(name).map_err(place)?;

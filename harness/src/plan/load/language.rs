@@ -127,7 +127,7 @@ impl<'a> LanguageChooser<'a> {
                 counts.entry(language).or_default().1 += 1;
             }
             // Rules can make cases of blocks whose tags do not show it.
-            if let Some(suite) = suite.filter(|_| matches!(dialect, Dialect::Described(_)))
+            if let Some(suite) = suite.filter(|_| dialect.finds_untagged_cases())
                 && let Some(language) = &self.suite(suite).lang
             {
                 counts.entry(language).or_default();
@@ -240,7 +240,7 @@ impl<'a> LanguageChooser<'a> {
             let file = &file;
             suites().filter(move |(_, suite)| suite.filter.choice(file) == choice)
         };
-        let is_described = |suite: &Suite| matches!(suite.dialect, Dialect::Described(_));
+        let is_described = |suite: &Suite| suite.dialect.is_data();
         let only_described = || {
             let found = suites().find(|(_, suite)| is_described(suite))?;
             let is_alike = |suite: &Suite| suite.dialect_name == found.1.dialect_name;
@@ -251,7 +251,7 @@ impl<'a> LanguageChooser<'a> {
             (is_meant && is_only).then_some(found)
         };
         let only_for_tables = || {
-            let mut native = suites().filter(|(_, it)| matches!(it.dialect, Dialect::Native));
+            let mut native = suites().filter(|(_, it)| it.dialect.is_native());
             let first = native.next()?;
             (native.all(|(_, it)| it.lang == first.1.lang) && has_only_tables(parsed))
                 .then_some(first)
@@ -303,7 +303,7 @@ impl<'a> LanguageChooser<'a> {
     /// The dialect of a document with the settings of `suite`.
     pub fn dialect(&self, suite: Option<usize>) -> &'a Dialect {
         let of_suite = suite.map(|index| &self.suite(index).dialect);
-        self.options.dialect.as_ref().or(of_suite).unwrap_or(&Dialect::Native)
+        self.options.dialect.as_ref().or(of_suite).unwrap_or(&self.config.default_dialect)
     }
 
     /// Who runs what in a document with the settings of `suite`.
@@ -365,10 +365,12 @@ impl<'a> LanguageChooser<'a> {
     }
 }
 
-/// Whether a document looks written in a suite's built-in dialect, whatever its tags.
+/// Whether a document looks written in the built-in dialect that a suite has or extends, whatever its
+/// tags.
 fn shows_signs_of(suite: &Suite, parsed: &Parsed) -> bool {
-    matches!(suite.dialect, Dialect::Described(_))
-        && Dialect::recognise(&parsed.document) == suite.dialect_name.as_deref()
+    suite.dialect.is_data()
+        && Dialect::recognise(&parsed.document)
+            .is_some_and(|name| suite.dialect.lineage().any(|it| it == name))
 }
 
 /// Whether a document has cases in tables, and no block that makes a claim.

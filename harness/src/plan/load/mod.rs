@@ -63,7 +63,7 @@ pub fn cases(
         add_loose_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
     }
     let table_language = chooser.table_language(suites.clone().next().flatten());
-    let reveals = suites.clone().any(|suite| matches!(chooser.dialect(suite), Dialect::Rustdoc));
+    let reveals = suites.clone().any(|suite| chooser.dialect(suite).is_rustdoc());
     let rest = if reveals { Rest::Hidden } else { Rest::Plain };
     let mut withheld = Vec::new();
     let failed_includes = include::expand(&mut parsed.document, &parsed.neighbours, rest);
@@ -86,11 +86,8 @@ pub fn cases(
         let settings = suite.map_or(&no_suite, |index| chooser.suite(index));
         let dialect = chooser.dialect(suite);
         // The native dialect reads every known language, and any other dialect reads one.
-        let chosen = options
-            .language
-            .as_ref()
-            .or(settings.lang.as_ref())
-            .filter(|_| !matches!(dialect, Dialect::Native));
+        let chosen =
+            options.language.as_ref().or(settings.lang.as_ref()).filter(|_| !dialect.is_native());
         let languages = chosen.map_or(chooser.known_languages(), std::slice::from_ref);
         let mut found = Vec::new();
         let (
@@ -241,7 +238,7 @@ fn plan(
             others.iter_mut().for_each(|other| other.source = first.source.clone());
         }
     }
-    let is_native = matches!(settings.dialect, Dialect::Native);
+    let is_native = settings.dialect.is_native();
     let weight = front_matter.weight();
     for case in &mut cases {
         case.features.extend(

@@ -8,7 +8,6 @@ use crate::plan::Options;
 use crate::plan::config::Config;
 use crate::plan::config::paths::{Entry, FileFilter};
 use crate::problem::Problem;
-use crate::read::dialect::Dialect;
 use crate::system::discovery::{self, Choice, Found, SkipReason, Skipped, slashed};
 
 const DEFAULT_FOLDERS: [&str; 2] = ["spec", "cases"];
@@ -91,7 +90,7 @@ pub fn find(
     problems: &mut Vec<Problem>,
 ) -> Result<SearchResults, Problem> {
     let by_option = FileFilter::by(
-        options.dialect.as_ref().unwrap_or(&Dialect::Native),
+        options.dialect.as_ref().unwrap_or(&config.default_dialect),
         options.language.as_deref(),
     )?;
     let filter = |index: usize| match options.dialect {

@@ -14,20 +14,22 @@ mod readers;
 mod syntax;
 mod template;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use conform_protocol::Phase;
 
-use engine::description::WordUse;
-pub use engine::description::{Description, Reader};
+use engine::description::{CodeReader, WordUse};
+pub use engine::description::{Description, Reader, prepare_all};
 use engine::overlay;
 pub use engine::overlay::Overlay;
+use engine::rule::ItemKind;
 use example::follower::FollowerKind;
 use example::ids;
 pub use lint::signs::{Sign, in_case as sign_in_case};
 pub use lint::unread::{Usage, ledger};
 pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
+use readers::extension::Extension;
 pub use readers::rows::has_case_table;
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
@@ -38,12 +40,11 @@ use syntax::{annotation, tags, words};
 use crate::model::case::Case;
 use crate::model::case::Driver;
 use crate::model::ledger::Unread;
-use crate::problem::{Level, Problem};
+use crate::problem::{Level, Problem, nearest};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
 use crate::read::transcript;
 use crate::system::text_file;
-use crate::system::yaml::{self, YamlFile};
 
 /// A way of writing cases.
 #[derive(Clone, Debug, Default)]
@@ -58,6 +59,27 @@ pub enum Dialect {
 #[derive(Debug, thiserror::Error)]
 #[error("this dialect serves any language; name one with `--lang`, or a suite's `lang`")]
 pub struct NoLanguage;
+
+/// A name that is neither a built-in dialect's, nor that of one in the config.
+#[derive(Debug, thiserror::Error)]
+pub enum UnknownDialect {
+    #[error("there is no dialect `{name}`; did you mean `{known}`?")]
+    Misspelt { name: String, known: String },
+    #[error("there is no dialect `{name}`; choose one of {}", .known.join(", "))]
+    Other { name: String, known: Vec<String> },
+}
+
+impl UnknownDialect {
+    /// `of_config` are the names of the config's dialects that could be meant.
+    pub fn among<'n>(name: &str, of_config: impl Iterator<Item = &'n str>) -> Self {
+        let known: Vec<&str> = Dialect::BUILT_IN.into_iter().chain(of_config).collect();
+        let name = name.to_owned();
+        match nearest(&name, known.iter().copied(), 2) {
+            Some(near) => Self::Misspelt { name, known: near.to_owned() },
+            None => Self::Other { name, known: known.into_iter().map(str::to_owned).collect() },
+        }
+    }
+}
 
 /// What a dialect is told about the document it reads.
 #[derive(Clone, Copy)]
@@ -152,8 +174,7 @@ impl Dialect {
             "native" => Some(Self::Native),
             "rustdoc" => Some(Self::Rustdoc),
             _ => {
-                let mut description: Description = yaml::parse(Self::built_in_text(name)?).ok()?;
-                description.prepare(name, &YamlFile::default()).ok()?;
+                let description = Description::built_in(name, Self::built_in_text(name)?).ok()?;
                 Some(Self::Described(Arc::new(description)))
             }
         }
@@ -236,6 +257,48 @@ impl Dialect {
         self.description().map(Description::name)
     }
 
+    /// Its name, whether it is data or code.
+    fn label(&self) -> &str {
+        self.name().or(self.code_reader().map(CodeReader::name)).unwrap_or_default()
+    }
+
+    /// Its name, then that of the dialect that it extends, and so on.
+    pub fn lineage(&self) -> impl Iterator<Item = &str> {
+        let ancestors = self.description().into_iter().flat_map(|it| &it.ancestors);
+        [self.label()].into_iter().chain(ancestors.map(String::as_str))
+    }
+
+    /// Whether it is the native dialect, or extends that.
+    pub fn is_native(&self) -> bool {
+        self.code_reader() == Some(CodeReader::Native)
+    }
+
+    /// Whether it is `rustdoc`, or extends that.
+    pub fn is_rustdoc(&self) -> bool {
+        self.code_reader() == Some(CodeReader::Rustdoc)
+    }
+
+    /// Whether it is nothing but data, and so neither of those two.
+    pub fn is_data(&self) -> bool {
+        self.code_reader().is_none()
+    }
+
+    /// Whether it may make a case of a block whose tag does not show that.
+    pub fn finds_untagged_cases(&self) -> bool {
+        self.description().is_some_and(|it| {
+            let makes_cases = it.rules.0.iter().any(|it| matches!(it.is, Some(ItemKind::Case)));
+            it.code.is_none() || it.indented || !it.tags.0.is_empty() || makes_cases
+        })
+    }
+
+    fn code_reader(&self) -> Option<CodeReader> {
+        match self {
+            Self::Native => Some(CodeReader::Native),
+            Self::Rustdoc => Some(CodeReader::Rustdoc),
+            Self::Described(description) => description.code,
+        }
+    }
+
     /// The problem at the line of the config on which a rule names the comparison `name`, if one does.
     pub fn at_comparison(&self, name: &str, problem: &Problem) -> Option<Problem> {
         let description = self.description()?;
@@ -262,23 +325,22 @@ impl Dialect {
     /// The language that a block is written in, if it holds code.
     pub fn language_of<'a>(&'a self, block: &'a Block) -> Option<&'a str> {
         let tag = block.info.tag.as_str();
-        match self {
-            Self::Native => (!tags::is_plain(tag)
+        if self.description().is_some_and(|it| it.has_tag(tag)) {
+            return self.language();
+        }
+        match self.code_reader()? {
+            CodeReader::Native => (!tags::is_plain(tag)
                 && !words::is_flag(tag)
                 && FollowerKind::of_native_tag(tag).is_none())
             .then_some(tag),
-            Self::Rustdoc => self.language().filter(|_| rustdoc::is_rust(&block.info)),
-            Self::Described(description) => self.language().filter(|_| description.has_tag(tag)),
+            CodeReader::Rustdoc => self.language().filter(|_| rustdoc::is_rust(&block.info)),
         }
     }
 
     /// The phase of blocks that state none, where nothing else sets it.
     pub fn default_phase(&self) -> Phase {
-        match self {
-            Self::Native => Phase::Parse,
-            Self::Rustdoc => Phase::Eval,
-            Self::Described(description) => description.phase.unwrap_or(Phase::Parse),
-        }
+        let stated = self.description().and_then(|it| it.phase);
+        stated.unwrap_or(if self.is_rustdoc() { Phase::Eval } else { Phase::Parse })
     }
 
     /// The cases of a document. What is wrong with it goes to `problems`, and an item with an error
@@ -290,10 +352,17 @@ impl Dialect {
         problems: &mut Vec<Problem>,
     ) -> Extracted {
         let (mut dismissed, mut unread) = (Vec::new(), Vec::new());
-        let mut examples = match self {
-            Self::Native => native::examples(reading, problems),
-            Self::Rustdoc => rustdoc::examples(reading, problems),
-            Self::Described(description) => {
+        static NO_RULES: LazyLock<Description> = LazyLock::new(Description::default);
+        let description = self.description().unwrap_or(&NO_RULES);
+        let mut examples = match self.code_reader() {
+            Some(code) => {
+                let extension = Extension::new(description, reading, &mut dismissed);
+                match code {
+                    CodeReader::Native => native::examples(reading, extension, problems),
+                    CodeReader::Rustdoc => rustdoc::examples(reading, extension, problems),
+                }
+            }
+            None => {
                 let mut near_misses = NearMisses::new(&description.vocabulary);
                 let examples = match self.reads_markdown() {
                     true => blocks::examples(

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
-use super::Parsed;
-use super::Value;
+use super::tree::Node;
+use super::{NO_LINE, Parsed, Value};
 use crate::problem::Problem;
 use crate::system::discovery::slashed;
 use crate::system::text_file;
@@ -42,8 +42,17 @@ impl YamlFile {
 
     /// The value under these keys, with its aliases written out.
     pub fn value_at(&self, keys: &[&str]) -> Option<Value> {
+        self.node_at(keys).map(Value::from)
+    }
+
+    /// The value under these keys, to be read on its own. Where there is none, it is empty.
+    pub fn part(&self, keys: &[&str]) -> Parsed {
+        self.node_at(keys).cloned().map(Parsed).unwrap_or_default()
+    }
+
+    fn node_at(&self, keys: &[&str]) -> Option<&Node> {
         let root = &self.parsed.as_ref()?.0;
-        keys.iter().try_fold(root, |node, key| Some(&node.entry(key)?.value)).map(Value::from)
+        keys.iter().try_fold(root, |node, key| Some(&node.entry(key)?.value))
     }
 
     /// The line of the last of these nested keys that the file has, as in `["dialects", "mine", "split"]`.
@@ -60,7 +69,7 @@ impl YamlFile {
     /// it has a line already.
     pub fn place(&self, line: u32, problem: Problem) -> Problem {
         // What is built in has no file, so its problems stay with the document.
-        if self.path.is_empty() {
+        if self.path.is_empty() || line == NO_LINE {
             return problem;
         }
         Problem { line: problem.line.or(Some(line)), ..problem.in_file(&self.path) }

@@ -17,10 +17,13 @@ pub use file::YamlFile;
 
 pub use typed::{Located, current_line};
 
-use self::tree::{Node, Shape};
+use self::tree::{Content, Node, Shape};
 use crate::limits::{YAML_DEPTH, YAML_EXPANSION};
 use crate::problem::Problem;
 use crate::system::text_file::line_at;
+
+/// The line of a value that is built in, and so stands in no file of the user's.
+pub const NO_LINE: u32 = 0;
 
 /// A YAML value whose scalars are kept as written, so that `1.10` is not `1.1`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,8 +50,15 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
 }
 
 /// A YAML text that can be looked at in several ways.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Parsed(Node);
+
+impl Default for Parsed {
+    /// An empty mapping.
+    fn default() -> Self {
+        Self(Node { line: NO_LINE, content: Content::Map(Vec::new()) })
+    }
+}
 
 impl Parsed {
     pub fn new(text: &str) -> Result<Self, Problem> {
@@ -57,6 +67,26 @@ impl Parsed {
         let mut tree = tree.map_err(|error| explain(&error, text))?;
         tree.merge(&Vec::from_iter(text.lines()))?;
         Ok(Self(tree))
+    }
+
+    /// A text that is built in. Its values may be mixed with those of a user's file, so they have
+    /// no lines.
+    pub fn built_in(text: &str) -> Result<Self, Problem> {
+        let mut parsed = Self::new(text)?;
+        parsed.0.forget_lines();
+        Ok(parsed)
+    }
+
+    /// Its keys, if it is a mapping.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.0.entries().iter().map(|entry| entry.key.text())
+    }
+
+    /// A mapping with its own entries, and those of `other` whose keys are `wanted`.
+    pub fn with_entries_of(&self, other: &Self, wanted: impl Fn(&str) -> bool) -> Self {
+        let more = other.0.entries().iter().filter(|entry| wanted(entry.key.text()));
+        let entries = self.0.entries().iter().chain(more).cloned().collect();
+        Self(Node { line: self.0.line, content: Content::Map(entries) })
     }
 
     pub fn typed<T: DeserializeOwned>(&self) -> Result<T, Problem> {

@@ -8,7 +8,7 @@ use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::{LimitError, Value};
+use super::{LimitError, NO_LINE, Value};
 use crate::limits::{YAML_DEPTH, YAML_EXPANSION};
 use crate::problem::Problem;
 
@@ -17,14 +17,14 @@ const MERGE_KEY: &str = "<<";
 const NODE_COST: usize = 16;
 
 /// A YAML value. One that an alias or a merge key brings in has the line where it is written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     /// For a collection, the line of its first scalar.
     pub line: u32,
     pub content: Content,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Content {
     /// The text is as written, so that `1.10` does not become `1.1`.
     Scalar(String, Scalar),
@@ -32,7 +32,7 @@ pub enum Content {
     Map(Vec<Entry>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub key: Node,
     pub value: Node,
@@ -74,6 +74,27 @@ impl Shape {
 }
 
 impl Node {
+    /// Its entries, if it is a mapping.
+    pub fn entries(&self) -> &[Entry] {
+        match &self.content {
+            Content::Map(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// Puts it, and all that it holds, at [`NO_LINE`].
+    pub fn forget_lines(&mut self) {
+        self.line = NO_LINE;
+        match &mut self.content {
+            Content::Scalar(..) => {}
+            Content::List(items) => items.iter_mut().for_each(Self::forget_lines),
+            Content::Map(entries) => entries
+                .iter_mut()
+                .flat_map(|Entry { key, value }| [key, value])
+                .for_each(Self::forget_lines),
+        }
+    }
+
     /// The text of a scalar. That of a collection is empty.
     pub fn text(&self) -> &str {
         if let Content::Scalar(text, _) = &self.content { text } else { "" }

@@ -1,6 +1,7 @@
 //! A dialect as `conform.yaml` describes it.
 
 mod check;
+mod extends;
 mod shorthands;
 
 use std::borrow::Cow;
@@ -10,9 +11,12 @@ use std::sync::Arc;
 use conform_protocol::Phase;
 use serde::Deserialize;
 
+pub use extends::prepare_all;
+
 use crate::model::case::Driver;
 use crate::model::case::{CASE_MARK, PROMPT_MARK};
 use crate::model::rejects::{CommandDefaults, DiagnosticPatterns, Rejects};
+use crate::read::dialect::Dialect;
 use crate::read::dialect::engine::error::ApplyError;
 
 use crate::model::replacement::Replacement;
@@ -27,9 +31,9 @@ use crate::read::dialect::template::{ConfigError, Fields, Template};
 use crate::read::document::Block;
 
 use crate::system::user_regex::{BacktrackLimit, Budget, UserRegex};
-use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, YamlFile};
+use crate::system::yaml::{Located, OneOrMany, Parsed, Shorthand, Texts, YamlFile};
 
-/// An entry under `dialects:`. It is ready for use once [`Description::prepare`] has run.
+/// An entry under `dialects:`. It is ready for use once [`prepare_all`] has run.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(
     default,
@@ -38,6 +42,9 @@ use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, YamlFile};
     expecting = "a dialect, such as `{tags: [example]}`"
 )]
 pub struct Description {
+    /// The dialect that this one starts as. Its own rules come after that one's, its own lines come
+    /// before that one's, and each of its other keys takes the place of that one's.
+    pub extends: Option<Located<String>>,
     pub read: Reader,
     /// The fences that are cases. The first names their language.
     #[serde(alias = "lang")]
@@ -107,6 +114,34 @@ pub struct Description {
     /// The config that holds it.
     #[serde(skip)]
     file: Arc<YamlFile>,
+    /// Its entry under `dialects:`, with the keys that it inherits.
+    #[serde(skip)]
+    entry: Arc<Parsed>,
+    /// The keys that are written in that entry.
+    #[serde(skip)]
+    own_keys: Vec<String>,
+    /// The name of the dialect that it extends, then of the one which that extends, and so on.
+    #[serde(skip)]
+    pub ancestors: Vec<String>,
+    /// The reader that it adds to, if it comes from a dialect that is code.
+    #[serde(skip)]
+    pub code: Option<CodeReader>,
+}
+
+/// A built-in dialect that is code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CodeReader {
+    Native,
+    Rustdoc,
+}
+
+impl CodeReader {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Native => "native",
+            Self::Rustdoc => "rustdoc",
+        }
+    }
 }
 
 /// What a dialect takes for an item: a block, a whole file, or a record within a file.
@@ -146,10 +181,23 @@ pub enum Bare {
 }
 
 impl Description {
+    /// The built-in dialect `name`, from its YAML.
+    pub fn built_in(name: &str, text: &str) -> Result<Self, Problem> {
+        let entry = Parsed::built_in(text)?;
+        let mut description = Self { name: name.to_owned(), ..entry.typed()? };
+        description.prepare(entry, None)?;
+        Ok(description)
+    }
+
     /// Works out what follows from its keys, and refuses what would lose cases or expectations.
-    pub fn prepare(&mut self, name: &str, file: &YamlFile) -> Result<(), Problem> {
-        (self.name, self.file) = (name.to_owned(), Arc::new(file.clone()));
-        self.check_keys().map_err(|error| self.at_key(error.key(), Problem::from_error(error)))?;
+    /// `entry` is the YAML that it was read from, and `base` is the dialect that it extends.
+    fn prepare(&mut self, entry: Parsed, base: Option<&Dialect>) -> Result<(), Problem> {
+        self.own_keys = entry.keys().map(str::to_owned).collect();
+        self.entry = Arc::new(entry);
+        base.map_or(Ok(()), |base| self.inherit_keys(base))?;
+        self.check_keys(base)
+            .map_err(|error| self.at_key(error.key(), Problem::from_error(error)))?;
+        let name = self.name.clone();
         let label = |kind: &str, number: usize, text: String| {
             Some(Arc::from(format!("{kind} {number} of `{name}`: {text}")))
         };
@@ -161,11 +209,14 @@ impl Description {
         for (number, line) in (1..).zip(&mut self.lines.0) {
             line.label = label("line", number, line.describe());
         }
+        if let Some(base) = base.and_then(Dialect::description) {
+            self.inherit_rules_and_lines(base);
+        }
         let (rejects, diagnostics) = (self.rejects.clone(), self.diagnostics.clone());
         self.defaults = (rejects.is_some() || diagnostics.is_some())
             .then(|| Arc::new(CommandDefaults { rejects, diagnostics }));
         self.marks =
-            self.mark.as_ref().map(marks).transpose().map_err(|error| error.placed(file))?;
+            self.mark.as_ref().map(marks).transpose().map_err(|error| error.placed(&self.file))?;
         let (rules, lines) = (&self.rules.0, &self.lines.0);
         let guards = rules.iter().map(Rule::guard).chain(lines.iter().map(LineRule::guard));
         let templates = rules
@@ -186,7 +237,7 @@ impl Description {
             texts.flat_map(words).chain(guards.clone().flat_map(|it| it.fields())).collect();
         self.fields =
             guards.flat_map(|it| it.fields()).chain(templates.flat_map(Template::fields)).collect();
-        self.check_templates().map_err(|error| error.placed(file))?;
+        self.check_templates().map_err(|error| error.placed(&self.file))?;
         self.vocabulary = Vocabulary::of(self);
         Ok(())
     }
@@ -211,7 +262,10 @@ impl Description {
     }
 
     pub fn language(&self) -> Option<&str> {
-        self.tags.0.first().map(String::as_str)
+        match self.code {
+            Some(CodeReader::Rustdoc) => Dialect::Rustdoc.language(),
+            _ => self.tags.0.first().map(String::as_str),
+        }
     }
 
     pub fn has_tag(&self, tag: &str) -> bool {

@@ -117,7 +117,11 @@ impl<'a> MatchedRules<'a> {
 
     /// Records, in each rule, which of its keys applied to the item and which took effect.
     pub fn record(&self, has_own_tag: bool) {
-        let kind = self.kind(has_own_tag);
+        self.record_as(self.kind(has_own_tag));
+    }
+
+    /// Records the same of an item that is known to be of this `kind`.
+    pub fn record_as(&self, kind: Option<&ItemKind>) {
         let is_merged = self.rules.iter().any(|(rule, _)| rule.merge.is_some());
         let mut overridden = Keys::default();
         for (rule, _) in self.rules.iter().rev() {
@@ -184,12 +188,7 @@ impl<'a> MatchedRules<'a> {
     }
 
     /// Applies the rules to an example that holds the item's text, and then reads that text's lines.
-    pub fn read(
-        &self,
-        example: &mut Example,
-        around: &Neighbours,
-        problems: &mut Vec<Problem>,
-    ) -> Result<(), ApplyError> {
+    pub fn read_text(&self, example: &mut Example, around: &Neighbours) -> Result<(), ApplyError> {
         let description = self.description;
         example.expected.takes_any_exit = description.any_exit;
         self.amend(example, around)?;
@@ -198,8 +197,18 @@ impl<'a> MatchedRules<'a> {
             replace(example, description)?;
         }
         let mark = description.marks.as_ref().map(|marks| marks.prompt.as_str());
-        lines::read(&description.lines.0, example, self.fields, mark)?;
-        if description.words == WordUse::Read {
+        lines::read(&description.lines.0, example, self.fields, mark)
+    }
+
+    /// Reads the item's text, and then its annotations if the dialect has those.
+    pub fn read(
+        &self,
+        example: &mut Example,
+        around: &Neighbours,
+        problems: &mut Vec<Problem>,
+    ) -> Result<(), ApplyError> {
+        self.read_text(example, around)?;
+        if self.description.words == WordUse::Read {
             for source in
                 example.folder.files.iter().map(|file| &file.source).chain([&example.source])
             {
@@ -228,6 +237,12 @@ fn replace(example: &mut Example, description: &Description) -> Result<(), Apply
 
 /// Settles an example to which nothing more will be added.
 pub fn close(description: &Description, example: &mut Example, problems: &mut Vec<Problem>) {
+    choose_main_file(description, example);
+    settle(description, example, problems);
+}
+
+/// Makes one of its further files the source of a case that has no other.
+pub fn choose_main_file(description: &Description, example: &mut Example) {
     if example.source.text().trim().is_empty() && example.words.role == Role::Case {
         let is_own = |index: &usize| {
             example.folder.files[*index].source.origins().iter().any(|it| it.first.is_some())
@@ -240,6 +255,10 @@ pub fn close(description: &Description, example: &mut Example, problems: &mut Ve
             example.folder.filename = Some(main.name).filter(|_| !description.renames_main_file);
         }
     }
+}
+
+/// Skips or refuses a case that has a flaw, or that expects nothing where its dialect asks for more.
+pub fn settle(description: &Description, example: &mut Example, problems: &mut Vec<Problem>) {
     if let Some(flaw) = example.flaw.take() {
         problems.push(example.skip_for(&flaw, example.position.line));
     }

@@ -33,6 +33,12 @@ pub struct LineRule {
     /// What `conform list` calls it, if it is listed.
     #[serde(skip)]
     pub label: Option<Arc<str>>,
+    /// It comes from the dialect that its own extends.
+    #[serde(skip)]
+    pub is_inherited: bool,
+    /// A key such as `file-marker` stands for it.
+    #[serde(skip)]
+    pub is_shorthand: bool,
     /// It has taken a line. Its clones share this.
     #[serde(skip)]
     is_used: Arc<AtomicBool>,
@@ -99,6 +105,8 @@ impl LineRule {
             at: None,
             matching: None,
             label: None,
+            is_inherited: false,
+            is_shorthand: true,
             is_used: Arc::default(),
         }
     }

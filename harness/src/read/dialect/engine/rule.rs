@@ -60,6 +60,9 @@ pub struct Rule<S: Syntax = Jinja> {
     /// What `conform list` calls it. A rule that a shorthand stands for has no label.
     #[serde(skip)]
     pub label: Option<Arc<str>>,
+    /// It comes from the dialect that its own extends.
+    #[serde(skip)]
+    pub is_inherited: bool,
     /// Why it skips its case, if a shorthand gives the reason.
     #[serde(skip)]
     pub skip: Option<Skip>,

@@ -11,6 +11,7 @@ use crate::model::case::Source;
 use crate::problem::Problem;
 use crate::read::dialect::engine::description::WordUse;
 use crate::read::dialect::example::Example;
+use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::words::{self, Role, Words};
 use crate::read::dialect::{Description, Dialect, Reading};
@@ -27,12 +28,14 @@ static COMMENT: LazyLock<Regex> = LazyLock::new(|| {
 /// Warnings for such claims in the examples that run.
 pub fn check(dialect: &Dialect, reading: Reading<'_>, examples: &[Example]) -> Vec<Problem> {
     let description = dialect.description();
-    let reads_words = matches!(dialect, Dialect::Native)
-        || description.is_some_and(|it| it.words == WordUse::Read);
-    let blocks = reading
-        .document
-        .blocks()
-        .filter(|it| !reads_words || description.is_some_and(|own| !own.has_tag(&it.info.tag)));
+    let reads_words =
+        dialect.is_native() || description.is_some_and(|it| it.words == WordUse::Read);
+    let has_words_read = |tag: &str| {
+        description.is_none_or(|it| it.has_tag(tag))
+            || (dialect.is_native() && FollowerKind::of_native_tag(tag).is_some())
+    };
+    let blocks =
+        reading.document.blocks().filter(|it| !reads_words || !has_words_read(&it.info.tag));
     let blocks: HashMap<u32, &Block> = blocks.map(|it| (it.line, it)).collect();
     let mut problems = Vec::new();
     for example in examples.iter().filter(|it| it.words.ignore.is_none() && it.error_line.is_none())
@@ -51,7 +54,7 @@ pub fn check(dialect: &Dialect, reading: Reading<'_>, examples: &[Example]) -> V
             }));
         }
         for source in example.folder.files.iter().map(|it| &it.source).chain([&example.source]) {
-            problems.extend(in_code(source, description, reads_words));
+            problems.extend(in_code(source, dialect, reads_words));
         }
     }
     problems.dedup();
@@ -87,12 +90,8 @@ fn unread_word<'b>(
 }
 
 /// The first `conform:` comment or annotation in a source that nothing reads.
-fn in_code(
-    source: &Source,
-    description: Option<&Description>,
-    reads_annotations: bool,
-) -> Option<Problem> {
-    let text = source.text();
+fn in_code(source: &Source, dialect: &Dialect, reads_annotations: bool) -> Option<Problem> {
+    let (text, description) = (source.text(), dialect.description());
     if !text.contains("onform") && (reads_annotations || !text.contains('~')) {
         return None;
     }
@@ -107,17 +106,13 @@ fn in_code(
         };
         let message = match () {
             () if line.contains("onform ")
-                && description.is_some()
+                && !dialect.is_native()
                 && reads_annotations
                 && has_words() =>
             {
                 "this comment is not checked; write `conform:` before its words".to_owned()
             }
-            () if line.contains("onform")
-                && has_words()
-                && description.is_none()
-                && reads_annotations =>
-            {
+            () if line.contains("onform") && has_words() && dialect.is_native() => {
                 "a `conform:` comment in the code is not read; put its words after the fence's tag"
                     .to_owned()
             }

@@ -201,9 +201,7 @@ pub fn in_front_matter(front: &FrontMatter, dialect: &Dialect) -> Vec<Problem> {
         {
             messages
                 .push(format!("no rule reads `{key}` in the front matter; add a rule that does"));
-        } else if (matches!(dialect, Dialect::Native) || of_native_file.is_some())
-            && is_nearly_features()
-        {
+        } else if (dialect.is_native() || of_native_file.is_some()) && is_nearly_features() {
             messages.push(format!(
                 "`{key}` in the front matter turns nothing on; did you mean `features`?"
             ));

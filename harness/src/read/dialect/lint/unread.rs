@@ -169,7 +169,7 @@ fn add_section(
 
 impl Usage<'_> {
     fn is_native(&self) -> bool {
-        self.dialects.iter().any(|dialect| matches!(dialect, Dialect::Native))
+        self.dialects.iter().any(|dialect| dialect.is_native())
     }
 
     /// Whether a block has a tag of the run's languages or dialects, or one that is nearly so.
@@ -202,7 +202,8 @@ impl Usage<'_> {
         let mut own_words = keys.chain(is_follower.then_some(tag));
         let is_foreseen = own_words.any(|word| self.vocabularies().any(|it| it.quotes(word)));
         let claims = is_follower || words::claims_something(said) || annotation::is_in(&block.text);
-        (claims && !is_foreseen && !words::is_ignored(said)).then(|| {
+        // A rule that is added to the native dialect is written for blocks with native claims.
+        (claims && !is_foreseen && !self.is_native() && !words::is_ignored(said)).then(|| {
             warned(format!(
                 "this {} makes a claim, but a rule of its dialect leaves it out; \
                  state the claim as that dialect does, or move it to a native document",

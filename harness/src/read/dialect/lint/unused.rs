@@ -8,7 +8,7 @@ use std::cell::LazyCell;
 use super::copies;
 use crate::problem::Problem;
 use crate::read::dialect::Description;
-use crate::read::dialect::engine::description::Reader;
+use crate::read::dialect::engine::description::{CodeReader, Reader};
 use crate::read::dialect::engine::effect::Keys;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
@@ -33,12 +33,14 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
         problems.extend(message.map(|it| description.place(line, Problem::warning(it))));
     };
     let rules = &description.rules.0;
-    for (index, rule) in rules.iter().enumerate() {
+    for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.is_inherited) {
         let in_run = idle_in_run(rule).filter(|_| coverage.is_whole);
         let message = always_idle(description, rule, &rules[index + 1..]).or(in_run);
         warn(rule.line(), message, rule.guard().describe());
     }
-    let lines = Vec::from_iter(description.lines.0.iter().filter(|it| it.line() > 0));
+    let lines = Vec::from_iter(
+        description.lines.0.iter().filter(|it| !it.is_shorthand && !it.is_inherited),
+    );
     let are_used = Vec::from_iter(lines.iter().map(|it| it.take_is_used() || !coverage.is_whole));
     for (index, line) in lines.iter().enumerate() {
         let message = always_idle_line(line, &lines[..index]).or_else(|| match are_used[index] {
@@ -57,12 +59,13 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
     let is_idle = |line: &LineRule| {
         !line.take_is_used() && coverage.is_whole && !copied.contains(line.regex().as_str())
     };
-    if description.first_lines.iter().any(is_idle) {
+    if description.has_own_key("separator") && description.first_lines.iter().any(is_idle) {
         let message =
             "no case has this separator, so it gives none an output; correct or remove it";
         problems.push(description.at_key("separator", Problem::warning(message)));
     }
-    let groups = description.record.iter().flat_map(|it| template::groups_of(it));
+    let record = description.record.iter().filter(|_| description.has_own_key("record"));
+    let groups = record.flat_map(|it| template::groups_of(it));
     for group in groups.filter(|it| *it != "text" && !description.fields.contains(*it)) {
         problems.push(description.at_key("record", Problem::warning(unread_group(group))));
     }
@@ -149,6 +152,7 @@ fn compares_text(description: &Description) -> bool {
     };
     let mut lines = description.first_lines.iter().chain(&description.lines.0);
     description.transcript.is_some()
+        || description.code == Some(CodeReader::Native)
         || description.rules.0.iter().any(gives_text)
         || lines.any(|it| {
             matches!(
@@ -213,5 +217,7 @@ fn idle_keys(description: &Description, coverage: Coverage) -> Vec<(&'static str
             "files have one language, and `glob` says which are read",
         ),
     ];
-    keys.into_iter().filter(|it| it.1).map(|(key, _, why)| (key, why)).collect()
+    let idle =
+        keys.into_iter().filter(|(key, is_idle, _)| *is_idle && description.has_own_key(key));
+    idle.map(|(key, _, why)| (key, why)).collect()
 }

@@ -87,6 +87,14 @@ pub fn examples(
     examples
 }
 
+/// The warning for a follower that has no case to follow.
+pub fn without_case(block: &Block) -> Problem {
+    let noun = block.noun();
+    Problem::warning(format!(
+        "this {noun} has no case before it in its section, and is passed over"
+    ))
+}
+
 impl Walk<'_, '_> {
     fn document(&mut self) {
         let description = self.description;
@@ -262,11 +270,7 @@ impl Walk<'_, '_> {
         };
         self.give_files();
         let Some(leader) = self.scope.case.filter(|_| self.naming.is_none()) else {
-            let message = format!(
-                "this {} has no case before it in its section, and is passed over",
-                block.noun()
-            );
-            self.problems.push(Problem::warning(message).at(line));
+            self.problems.push(without_case(block).at(line));
             return outcome;
         };
         let leader = &mut self.examples[leader];

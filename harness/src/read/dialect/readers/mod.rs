@@ -2,6 +2,7 @@
 
 pub mod block_fields;
 pub mod blocks;
+pub mod extension;
 pub mod files;
 pub mod front_matter;
 pub mod native;

@@ -1,58 +1,75 @@
 //! The native dialect: words after the tag, and `output`, `stderr` and `stdin` fences after a case.
 
+mod followers;
+mod tables;
+
+use std::borrow::Cow;
+
 use crate::model::case::{ExpectedDiagnostic, Matching, SideFile, Source};
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::Reading;
-use crate::read::dialect::example::follower::{Follower, FollowerKind, FollowerText};
-use crate::read::dialect::example::{self, Comparison, Example};
+use crate::read::dialect::engine::rule::ItemKind;
+use crate::read::dialect::example::follower::{Follower, FollowerKind};
+use crate::read::dialect::example::{self, Example};
 use crate::read::dialect::lint::{fences, tags};
-use crate::read::dialect::readers::rows::{self, TableError};
+use crate::read::dialect::readers::extension::{Extension, Offer, Ruling, comment_before};
+use crate::read::dialect::readers::rows::TableError;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::tags::{comment_words, is_kin, is_plain, is_short_for};
-use crate::read::dialect::syntax::words::{self, Role, Words, says_something};
-use crate::read::document::{Block, Document, Item, Placing, RowError, Table};
-use crate::system::yaml::Located;
+use crate::read::dialect::syntax::words::{self, Role, Words};
+use crate::read::document::{Block, Document, Item, Placing};
 
 /// The cases and `setup` blocks of a document.
-pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
-    let is_language = |tag: &str| reading.languages.iter().any(|language| language == tag);
-    fences::check(
-        reading,
-        |tag| is_language(tag) || FollowerKind::of_native_tag(tag).is_some(),
-        problems,
-    );
+pub fn examples<'a>(
+    reading: Reading<'a>,
+    extension: Extension<'a>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Example> {
     let mut reader = Reader {
         document: reading.document,
         languages: reading.languages,
         table_language: reading.table_language,
-        first_language: reading
-            .document
-            .blocks()
-            .map(|block| block.info.tag.as_str())
-            .find(|tag| is_language(tag)),
+        first_language: None,
+        extension,
         examples: Vec::new(),
         files: Vec::new(),
         problems,
     };
+    reader.first_language =
+        reading.document.blocks().find_map(|block| reader.language_of(&block.info.tag));
+    let matters = |tag: &str| {
+        reading.languages.iter().any(|language| language == tag)
+            || FollowerKind::of_native_tag(tag).is_some()
+            || reader.extension.has_tag(tag)
+    };
+    fences::check(reading, matters, reader.problems);
     for (index, section) in reading.document.sections.iter().enumerate() {
+        reader.extension.enter(section);
         reader.section(index, &section.items);
     }
-    let Reader { examples, files, problems, .. } = reader;
+    let Reader { extension, mut examples, files, problems, .. } = reader;
     problems.extend(files.iter().map(|it| example::stranded(&it.file, it.line)));
+    extension.close(&mut examples, problems);
     examples
 }
 
-struct Reader<'a> {
+/// A block that only a dialect's rules make a case, where nothing says what it is written in.
+#[derive(Debug, thiserror::Error)]
+#[error("its dialect makes this block a case, but it has no language; give its suite a `lang`")]
+struct UnknownLanguage;
+
+struct Reader<'a, 'p> {
     document: &'a Document,
     languages: &'a [String],
     table_language: Option<&'a str>,
-    /// The tag of the document's first case. With none, `output` fences and `conform:` comments are
+    /// The language of the document's first case. With none, `output` fences and `conform:` comments are
     /// not checked here.
     first_language: Option<&'a str>,
+    extension: Extension<'a>,
     examples: Vec<Example>,
     /// The files that wait for the next case.
     files: Vec<WaitingFile>,
-    problems: &'a mut Vec<Problem>,
+    problems: &'p mut Vec<Problem>,
 }
 
 #[derive(Clone)]
@@ -62,6 +79,8 @@ struct WaitingFile {
     line: u32,
     /// The lines of its comments and its fence.
     parts: Vec<u32>,
+    /// The diagnostics that a dialect's lines have found in it.
+    annotations: Vec<ExpectedDiagnostic>,
     error_line: Option<u32>,
 }
 
@@ -82,13 +101,35 @@ struct Scope<'a> {
     comments: Vec<(u32, &'a str)>,
     /// The index of the last case.
     case: Option<usize>,
-    /// A block of another language after that case, which owns the followers after it.
-    foreign: Option<&'a Block>,
+    owner: Owner<'a>,
     /// The line of a faulty comment or tag, which leaves the next block half-read.
     error_line: Option<u32>,
 }
 
-impl<'a> Reader<'a> {
+/// What the next follower belongs to.
+#[derive(Clone, Copy, Default)]
+enum Owner<'a> {
+    /// The last case, if there is one.
+    #[default]
+    Case,
+    /// A block of another language after that case.
+    Foreign(&'a Block),
+    /// A block of code that a rule leaves out.
+    LeftOut,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// The language of the blocks with this tag, if they are cases.
+    fn language_of(&self, tag: &str) -> Option<&'a str> {
+        let known = self.languages.iter().map(String::as_str).find(|language| *language == tag);
+        known.or_else(|| self.own_language().filter(|_| self.extension.description.has_tag(tag)))
+    }
+
+    /// The language of a case whose tag names none.
+    fn own_language(&self) -> Option<&'a str> {
+        self.table_language.or(self.extension.description.language()).or(self.first_language)
+    }
+
     fn section(&mut self, section: usize, items: &'a [Item]) {
         let mut scope = Scope { section, ..Scope::default() };
         for (index, item) in items.iter().enumerate() {
@@ -96,8 +137,10 @@ impl<'a> Reader<'a> {
                 Item::Comment { text, line, .. } => {
                     self.comment(&mut scope, text, *line, items.get(index + 1));
                 }
-                Item::Block(block) => {
-                    if let Err(problem) = self.block(&mut scope, block) {
+                Item::Block(block) | Item::Indented(block)
+                    if self.extension.block_of(item).is_some() =>
+                {
+                    if let Err(problem) = self.block(&mut scope, Offer::of(block, items, index)) {
                         self.problems.push(problem);
                         // Only a block that is meant for the case before it is refused here.
                         scope
@@ -113,10 +156,10 @@ impl<'a> Reader<'a> {
                 }
                 Item::Prose { .. } if scope.comments.is_empty() => {}
                 Item::Prose { .. } => match self.document.table_of(item) {
-                    Some(table) => self.table(&mut scope, table),
+                    Some(table) => self.table(&mut scope, table, comment_before(items, index)),
                     None => self.refuse_stranded_comments(&mut scope),
                 },
-                Item::Indented(_) | Item::HiddenText { .. } => {}
+                Item::Block(_) | Item::Indented(_) | Item::HiddenText { .. } => {}
                 Item::UnseenFence { .. } => scope.comments.clear(),
             }
         }
@@ -153,83 +196,109 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn block(&mut self, scope: &mut Scope<'a>, block: &'a Block) -> Result<(), Problem> {
-        let tag = block.info.tag.as_str();
-        let mut texts = scope.comments.clone();
-        texts.push((block.line, &block.info.words));
-        if self.languages.iter().any(|language| language == tag) {
-            self.own_block(scope, block, tag, &texts);
-            return Ok(());
-        }
-        let misspelt = tags::misspelt_language(block, &texts, self.languages);
-        if self.first_language.is_none() && !self.takes_file_for_table(&texts) {
-            self.problems.extend(misspelt.map(|(_, error)| error));
-            return Ok(());
-        }
-        if let Some(kind) = FollowerKind::of_native_tag(tag) {
+    fn block(&mut self, scope: &mut Scope<'a>, mut offer: Offer<'a>) -> Result<(), Problem> {
+        let (block, tag) = (offer.block, offer.block.info.tag.as_str());
+        let written = scope.comments.iter().copied().chain([(offer.line, &*block.info.words)]);
+        let texts = Vec::from_iter(written.map(|(line, it)| (line, self.without_own_words(it))));
+        let texts = Vec::from_iter(texts.iter().map(|(line, text)| (*line, &**text)));
+        let language = self.language_of(tag);
+        let has_cases = self.first_language.is_some() || self.takes_file_for_table(&texts);
+        let native_follower = FollowerKind::of_native_tag(tag).map(Follower::new);
+        let is_file = has_cases && native_follower.is_none() && texts.iter().any(names_file);
+        let is_own = language.is_some() || is_file || offer.is_indented();
+        offer.kind = match is_own {
+            true => Some(ItemKind::Case),
+            false => native_follower.clone().map(ItemKind::Follower),
+        };
+        let fields = self.extension.fields(&offer);
+        let leader = scope.case.map(|index| &mut self.examples[index]);
+        let ruling = self.extension.rule(&offer, &fields, leader, self.problems);
+        let follower = match ruling.kind {
+            Some(ItemKind::Case) => {
+                let language = language.or(self.own_language()).or(is_file.then_some(tag));
+                match language {
+                    Some(language) => self.own_block(scope, (block, &ruling), language, &texts),
+                    None => self.problems.push(Problem::from_error(UnknownLanguage).at(offer.line)),
+                }
+                return Ok(());
+            }
+            Some(ItemKind::Nothing) => {
+                self.leave_out(scope, &offer, &texts);
+                return Ok(());
+            }
+            Some(ItemKind::Follower(follower)) => Some(follower.clone()),
+            None => native_follower.filter(|_| has_cases),
+        };
+        if let Some(follower) = follower {
             if let Some((case, line)) = scope.case.zip(scope.error_line) {
                 self.examples[case].withhold(line);
             }
-            return self.follower(scope, block, kind, &texts);
+            return self.follower(scope, block, (&ruling, follower), &texts);
         }
-        if texts.iter().any(names_file) {
-            self.own_block(scope, block, tag, &texts);
-            return Ok(());
-        }
-        if let Some((language, error)) = misspelt {
+        if let Some((language, error)) = tags::misspelt_language(block, &texts, self.languages) {
             self.problems.push(error);
-            scope.error_line = Some(block.line);
-            self.own_block(scope, block, language, &texts);
+            if has_cases {
+                scope.error_line = Some(block.line);
+                self.own_block(scope, (block, &ruling), language, &texts);
+            }
             return Ok(());
         }
         if scope.case.is_some() {
             self.problems.extend(tags::nearly_a_native_follower(block)?);
         }
-        if !is_plain(tag) {
-            scope.foreign = Some(block);
+        if has_cases && !is_plain(tag) {
+            scope.owner = Owner::Foreign(block);
         }
         Ok(())
     }
 
-    /// Whether the words make a further file, in a document whose only cases are in tables.
-    fn takes_file_for_table(&self, texts: &[(u32, &str)]) -> bool {
-        texts.iter().any(names_file) && rows::has_case_table(self.document)
+    /// Leaves out a block with its comments, and a case with its further files and its followers.
+    fn leave_out(&mut self, scope: &mut Scope<'a>, offer: &Offer<'a>, texts: &[(u32, &str)]) {
+        let Offer { block, line, .. } = *offer;
+        self.extension.dismiss(lines_of(texts));
+        let is_case = || {
+            let is_aside = |it: &(u32, &str)| names_file(it) || words::is_setup(it.1);
+            !texts.iter().any(is_aside)
+        };
+        match (&offer.kind, scope.owner) {
+            (Some(ItemKind::Case), _) if !offer.is_indented() && is_case() => {
+                scope.owner = Owner::LeftOut;
+                self.extension.dismiss(self.files.drain(..).flat_map(|file| file.parts));
+            }
+            (Some(ItemKind::Follower(_)), Owner::Case)
+                if scope.case.is_some()
+                    && !self.extension.description.vocabulary.quotes(&block.info.tag) =>
+            {
+                let message = format!(
+                    "a rule of its dialect leaves out this {}, but not its case; narrow that rule",
+                    block.noun()
+                );
+                self.problems.push(Problem::warning(message).at(line));
+            }
+            (None, _) if !is_plain(&block.info.tag) => scope.owner = Owner::Foreign(block),
+            _ => {}
+        }
     }
 
-    /// Makes a case of each row, with the words of the waiting comments and all the waiting files.
-    fn table(&mut self, scope: &mut Scope<'a>, table: &Table) {
-        let (texts, earlier_error) = (std::mem::take(&mut scope.comments), scope.error_line.take());
-        (scope.case, scope.foreign) = (None, None);
-        let is_language = |tag: &str| self.languages.iter().any(|language| language == tag);
-        let language = rows::language_at(self.document, table.header.line, is_language);
-        // The ledger reports a table that has no language.
-        let Some(language) = language.or(self.table_language) else { return };
-        let (said, first_line) = (self.problems.len(), texts[0].0);
-        let mut words = self.words(&texts, None);
-        if let Err(error) = rows::check_table(table, &words) {
-            self.problems.push(Problem::from_error(error).at(first_line));
-            words.role = Role::Case;
+    /// The text without the words that only the conditions of the dialect's rules know.
+    fn without_own_words<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        let description = self.extension.description;
+        let mut rest = Cow::Borrowed(text);
+        if description.rules.0.is_empty() {
+            return rest;
         }
-        let has_error = self.problems[said..].iter().any(Problem::is_error);
-        let error_line = earlier_error.or(has_error.then_some(first_line));
-        self.problems.extend(table.cut_off.map(|it| Problem::from_error(RowError::CutOff).at(it)));
-        let files = std::mem::take(&mut self.files);
-        for (row, number) in table.rows.iter().zip(1..) {
-            let said = self.problems.len();
-            let name = words.name.as_ref().map(|name| format!("{name}-{number}"));
-            let words = Words { name, ..words.clone() };
-            let mut example = Example::new(&row.as_block(), scope.section, language, words);
-            example.position.parts = lines_of(&texts);
-            self.complete(&mut example, files.clone());
-            rows::expect_output(&mut example, row);
-            if let Err(error) = rows::check_row(table, row) {
-                self.problems.push(Problem::from_error(error).at(row.line));
+        for word in words::split(text).into_iter().flatten() {
+            let is_native = || {
+                matches!(Words::default().take(&word), Ok(true))
+                    || Matching::from_word(word.key).is_some()
+            };
+            if description.vocabulary.quotes(word.key) && !is_native() {
+                let (start, length) =
+                    (word.written.as_ptr().addr() - text.as_ptr().addr(), word.written.len());
+                rest.to_mut().replace_range(start..start + length, &" ".repeat(length));
             }
-            let has_error = self.problems[said..].iter().any(Problem::is_error);
-            example.error_line =
-                example.error_line.or(error_line).or(has_error.then_some(row.line));
-            self.examples.push(example);
         }
+        rest
     }
 
     /// The words of some comments, and of the fence at `fence_line`.
@@ -259,8 +328,11 @@ impl<'a> Reader<'a> {
             let problems = if is_ignored { &mut unheard } else { &mut *self.problems };
             annotation::read(source, problems).map_err(|it| problems.push(it)).unwrap_or_default()
         };
+        for file in &example.folder.files {
+            example.expected.annotations.extend(annotations_of(&file.source));
+        }
         for waiting in files {
-            let found = annotations_of(&waiting.file.source);
+            let found = [&annotations_of(&waiting.file.source)[..], &waiting.annotations].concat();
             let is_negative = found.iter().any(ExpectedDiagnostic::is_error);
             if !is_negative && waiting.is_code_in(&example.language) {
                 example.folder.modules.push(waiting.file.name.clone());
@@ -268,6 +340,7 @@ impl<'a> Reader<'a> {
             example.expected.annotations.extend(found);
             example.position.parts.extend(waiting.parts);
             example.error_line = example.error_line.or(waiting.error_line);
+            example.folder.files.retain(|of_rule| !of_rule.clashes_with(&waiting.file.name));
             example.folder.files.push(waiting.file);
         }
         example.expected.annotations.extend(annotations_of(&example.source));
@@ -276,15 +349,15 @@ impl<'a> Reader<'a> {
     fn own_block(
         &mut self,
         scope: &mut Scope<'a>,
-        block: &Block,
-        language: &str,
+        (block, ruling): (&Block, &Ruling<'_>),
+        language: &'a str,
         texts: &[(u32, &str)],
     ) {
         let said = self.problems.len();
         let error_line = |problems: &[Problem], earlier: Option<u32>| {
             earlier.or(problems[said..].iter().any(Problem::is_error).then_some(block.line))
         };
-        let words = self.words(texts, Some(block.line));
+        let words = self.words(texts, Some(ruling.line));
         let first = block.text.lines().next().unwrap_or_default().trim();
         if words == Words::default() && first.split(' ').all(words::is_flag) {
             let message = format!(
@@ -294,101 +367,35 @@ impl<'a> Reader<'a> {
         }
         self.problems
             .extend(words.check_role().err().map(|it| Problem::from_error(it).at(block.line)));
-        if let Role::File(name) = words.role {
+        let mut example = Example::new(block, scope.section, language, words);
+        self.extension.read(ruling, &mut example, self.problems);
+        if let Role::File(name) = example.words.role {
             if let Some(WaitingFile { line, .. }) =
                 self.files.iter().find(|it| it.file.clashes_with(&name))
             {
                 let message = format!("`{name}` clashes with the file at line {line}; rename one");
                 self.problems.push(Problem::error(message).at(block.line));
             }
-            let source = block.source();
-            let (file, tag) = (SideFile { name, source }, block.info.tag.clone());
-            let (parts, error_line) =
-                (lines_of(texts), error_line(self.problems, scope.error_line));
-            self.files.push(WaitingFile { file, tag, line: block.line, parts, error_line });
+            self.files.push(WaitingFile {
+                file: SideFile { name, source: example.source },
+                tag: block.info.tag.clone(),
+                line: ruling.line,
+                parts: lines_of(texts),
+                annotations: example.expected.annotations,
+                error_line: error_line(self.problems, example.error_line.or(scope.error_line)),
+            });
             return;
         }
-        let mut example = Example::new(block, scope.section, language, words);
+        self.first_language.get_or_insert(language);
         example.position.parts = lines_of(&texts[..texts.len() - 1]);
         let mut files = Vec::new();
         if example.words.role == Role::Case {
             files = std::mem::take(&mut self.files);
-            (scope.case, scope.foreign) = (Some(self.examples.len()), None);
+            (scope.case, scope.owner) = (Some(self.examples.len()), Owner::Case);
         }
         self.complete(&mut example, files);
         example.error_line = error_line(self.problems, example.error_line.or(scope.error_line));
         self.examples.push(example);
-    }
-
-    fn follower(
-        &mut self,
-        scope: &Scope<'a>,
-        block: &Block,
-        kind: FollowerKind,
-        texts: &[(u32, &str)],
-    ) -> Result<(), Problem> {
-        let tag = &block.info.tag;
-        let refuse = |message: String| Problem::error(message).at(block.line);
-        let case = scope.case.and_then(|index| self.examples.get_mut(index));
-        if let Some(foreign) = scope.foreign {
-            if let Some(case) = case.filter(|case| !case.expected.followers.contains(&kind)) {
-                let message = format!(
-                    "this `{tag}` follows a `{}` block, so it is not part of the case at line {}; \
-                     move it up if it should be",
-                    foreign.info.tag, case.position.line
-                );
-                self.problems.push(Problem::warning(message).at(block.line));
-            }
-            return Ok(());
-        }
-        let case = case.ok_or_else(|| {
-            refuse(format!(
-                "this `{tag}` fence has no case before it in its section; move it under its case"
-            ))
-        })?;
-        case.position.parts.extend(lines_of(texts));
-        if case.expected.followers.contains(&kind) {
-            return Err(refuse(format!(
-                "the case at line {} already has its `{tag}`; keep one",
-                case.position.line
-            )));
-        }
-        let mut follower = Follower::new(kind);
-        for (_, text) in texts {
-            for word in words::split(text).map_err(|it| refuse(it.to_string()))? {
-                if word.value.is_none() && Matching::from_word(word.key).is_some() {
-                    let named = Located { value: Comparison::named(word.key), line: block.line };
-                    let earlier = follower.matching.replace(named);
-                    let earlier = earlier
-                        .as_ref()
-                        .and_then(|it| it.value.name())
-                        .filter(|it| *it != word.key);
-                    self.problems
-                        .extend(earlier.map(|it| words::second_value(it, word.key).at(block.line)));
-                    if kind == FollowerKind::Stdin {
-                        let message = format!(
-                            "input is not compared, so `{}` means nothing here; remove it",
-                            word.key
-                        );
-                        self.problems.push(Problem::warning(message).at(block.line));
-                    }
-                } else if nearest(word.key, ["pattern"], 1).is_some() {
-                    return Err(refuse(format!(
-                        "unknown word `{}`; did you mean `pattern`?",
-                        word.key
-                    )));
-                } else if word.may_claim() && !says_something(text) {
-                    self.problems.push(words::passed_over(word.key).at(block.line));
-                }
-            }
-            if says_something(text) {
-                return Err(refuse(format!(
-                    "case words mean nothing on `{tag}`; put them on the case's fence"
-                )));
-            }
-        }
-        let written = FollowerText::of(block, block.text.clone());
-        follower.follow(case, written).map_err(|it| refuse(it.to_string()))
     }
 }
 

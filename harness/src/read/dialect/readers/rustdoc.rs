@@ -8,18 +8,21 @@ mod files;
 mod lexer;
 mod outline;
 mod program;
+mod wrapping;
 
 use conform_protocol::Phase;
 
 use self::attributes::{Attributes, slip};
-use self::lexer::Lexing;
+use crate::model::case::SideFile;
 use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
-use crate::read::dialect::example::Example;
+use crate::read::dialect::engine::rule::ItemKind;
+use crate::read::dialect::example::{self, Example};
 use crate::read::dialect::lint::fences;
-use crate::read::dialect::syntax::words::Words;
-use crate::read::document::{Block, Info, Item};
+use crate::read::dialect::readers::extension::{Extension, Offer};
+use crate::read::dialect::syntax::words::{Role, Words};
+use crate::read::document::{Info, Item};
 
 pub const LANGUAGE: &str = "rust";
 
@@ -29,29 +32,113 @@ pub fn is_rust(info: &Info) -> bool {
 }
 
 /// The cases of a document.
-pub fn examples(reading: Reading<'_>, problems: &mut Vec<Problem>) -> Vec<Example> {
+pub fn examples<'a>(
+    reading: Reading<'a>,
+    extension: Extension<'a>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Example> {
     let language = reading.languages.first().map_or(LANGUAGE, String::as_str);
-    fences::check(reading, |tag| tag == language, problems);
-    let mut examples = Vec::new();
+    fences::check(reading, |tag| tag == language || extension.has_tag(tag), problems);
+    let mut reader =
+        Reader { language, extension, examples: Vec::new(), files: Vec::new(), problems };
     for (index, section) in reading.document.sections.iter().enumerate() {
-        for item in &section.items {
-            let Item::Block(block) = item else { continue };
-            let attributes = Attributes::of(&block.info);
-            if attributes.has("custom") {
-                continue;
-            }
-            let is_case = attributes.say_rust() || block.info.tag == language;
-            let checked = attributes.words().take(if is_case { usize::MAX } else { 1 });
-            problems.extend(checked.filter_map(slip).map(|it| it.at(block.line)));
-            if is_case {
-                let mut example = Example::new(block, index, language, Words::default());
-                apply(&attributes, &mut example);
-                make_program(block, &attributes, &mut example, reading, problems);
-                examples.push(example);
+        reader.extension.enter(section);
+        reader.section(index, &section.items);
+    }
+    let Reader { extension, mut examples, files, problems, .. } = reader;
+    let stranded = files.iter().flat_map(|it| Some((it.folder.files.first()?, it.position.line)));
+    problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
+    extension.close(&mut examples, problems);
+    wrapping::make_programs(&mut examples, reading, problems);
+    examples
+}
+
+struct Reader<'a, 'p> {
+    language: &'a str,
+    extension: Extension<'a>,
+    examples: Vec<Example>,
+    /// The blocks that a rule has made further files, which wait for the next case.
+    files: Vec<Example>,
+    problems: &'p mut Vec<Problem>,
+}
+
+/// What a follower would belong to.
+#[derive(Clone, Copy)]
+enum Leader {
+    None,
+    /// The example with this index.
+    Case(usize),
+    /// A Rust block that a rule leaves out.
+    LeftOut,
+}
+
+impl Reader<'_, '_> {
+    fn section(&mut self, section: usize, items: &[Item]) {
+        let mut leader = Leader::None;
+        for (index, item) in items.iter().enumerate() {
+            if let Some(block) = self.extension.block_of(item) {
+                leader = self.block(section, Offer::of(block, items, index), leader);
             }
         }
     }
-    examples
+
+    /// Reads a block, and gives back what a follower after it would belong to.
+    fn block(&mut self, section: usize, mut offer: Offer<'_>, leader: Leader) -> Leader {
+        let Self { language, extension, examples, files, problems } = self;
+        let Offer { block, line, .. } = offer;
+        let (tag, attributes) = (block.info.tag.as_str(), Attributes::of(&block.info));
+        let is_rust = !attributes.has("custom")
+            && (attributes.say_rust() || tag == *language || extension.description.has_tag(tag));
+        offer.kind = is_rust.then_some(ItemKind::Case);
+        let mut case = match leader {
+            Leader::Case(index) => examples.get_mut(index),
+            Leader::None | Leader::LeftOut => None,
+        };
+        let fields = extension.fields(&offer);
+        let ruling = extension.rule(&offer, &fields, case.as_deref_mut(), problems);
+        let checked = match ruling.kind {
+            Some(ItemKind::Case) => usize::MAX,
+            None if !attributes.has("custom") => 1,
+            _ => 0,
+        };
+        let unquoted = |word: &&str| !extension.description.vocabulary.quotes(word);
+        let words = attributes.words().take(checked).filter(unquoted);
+        problems.extend(words.filter_map(slip).map(|it| it.at(line)));
+        match (ruling.kind, leader) {
+            (None, _) => leader,
+            (Some(ItemKind::Nothing), _) | (Some(ItemKind::Follower(_)), Leader::LeftOut) => {
+                extension.dismiss([line]);
+                // An untagged block is as likely to be left out because it is no Rust at all.
+                if is_rust && !tag.is_empty() { Leader::LeftOut } else { leader }
+            }
+            (Some(ItemKind::Follower(follower)), _) => {
+                extension.follow((&ruling, follower), block, case, problems);
+                leader
+            }
+            (Some(ItemKind::Case), _) => {
+                let mut example = Example::new(block, section, language, Words::default());
+                apply(&attributes, &mut example);
+                extension.read(&ruling, &mut example, problems);
+                match example.words.role.clone() {
+                    Role::File(name) => {
+                        let source = std::mem::take(&mut example.source);
+                        example.folder.files.insert(0, SideFile { name, source });
+                        files.push(example);
+                        leader
+                    }
+                    Role::Setup => {
+                        examples.push(example);
+                        leader
+                    }
+                    Role::Case => {
+                        files.drain(..).for_each(|file| example.take_files(file));
+                        examples.push(example);
+                        Leader::Case(examples.len() - 1)
+                    }
+                }
+            }
+        }
+    }
 }
 
 /// Says how the example is built, and what is expected of it.
@@ -75,28 +162,5 @@ fn apply(attributes: &Attributes, example: &mut Example) {
         words.phase = Some(Phase::Check);
     } else if has("should_panic") {
         (words.phase, words.fail) = (Some(Phase::Eval), true);
-    }
-}
-
-/// Gives the example its whole program, and the files which that includes.
-fn make_program(
-    block: &Block,
-    attributes: &Attributes,
-    example: &mut Example,
-    reading: Reading<'_>,
-    problems: &mut Vec<Problem>,
-) {
-    let lexing = Lexing::of(attributes.edition());
-    let (source, warning) = program::program(block, attributes.has("test_harness"), lexing);
-    example.source = source;
-    if example.words.ignore.is_some() {
-        return;
-    }
-    problems.extend(warning.filter(|_| !example.words.fail));
-    let code = example.source.text();
-    if let Err(error) = files::provide(&mut example.folder, code, lexing, reading.neighbours) {
-        // A `compile_fail` case would pass for want of the file.
-        example.words.ignore = Some(Skip::Stated(error.to_string()));
-        problems.push(Problem::from_error(error).at(block.line));
     }
 }

@@ -1,7 +1,8 @@
 //! Refuses a dialect whose keys would lose cases or expectations.
 
-use super::{Description, Reader};
+use super::{CodeReader, Description, Reader, WordUse};
 use crate::model::rejects::{DiagnosticPatterns, UnknownGroup};
+use crate::read::dialect::Dialect;
 use crate::read::dialect::engine::groups::Finds;
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::readers::{block_fields, files};
@@ -13,6 +14,13 @@ use crate::system::discovery;
 pub enum DescriptionError {
     #[error("`{key}` is for a dialect with `read: {}`; say that, or remove it", format!("{:?}", .reader).to_lowercase())]
     OtherReader { key: &'static str, reader: Reader },
+    #[error("`{key}` cannot work in a dialect that starts as `{}`; {remedy}", .base.name())]
+    NotForBase { key: &'static str, base: CodeReader, remedy: &'static str },
+    #[error(
+        "`{base}` has another `read`, so its rules and keys do not fit this one; \
+         remove `read`, or write a dialect with no `extends`"
+    )]
+    OtherReaderThanBase { base: String },
     #[error("`each`, `record` and `split` each say what a record is; keep one")]
     TwoKindsOfRecord { second: &'static str },
     #[error("this dialect has no language; give it `tags`, the first not empty")]
@@ -33,7 +41,11 @@ impl DescriptionError {
     pub fn key(&self) -> &'static str {
         match self {
             Self::OtherReader { key: "merge" | "is: output", .. } => "rules",
-            Self::OtherReader { key, .. } | Self::EmptyMarker { key } => key,
+            Self::NotForBase { key: "merge" | "prelude", .. } => "rules",
+            Self::OtherReader { key, .. }
+            | Self::NotForBase { key, .. }
+            | Self::EmptyMarker { key } => key,
+            Self::OtherReaderThanBase { .. } => "read",
             Self::TwoKindsOfRecord { second } => second,
             Self::NoLanguage => "tags",
             Self::Diagnostics(_) => "diagnostics",
@@ -49,13 +61,46 @@ impl Description {
         // An entry of a list may have any key.
         let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
         match self.read {
-            Reader::Markdown if self.tables => {
+            Reader::Markdown if self.tables || self.code == Some(CodeReader::Native) => {
                 [&block_fields::NAMES[..], &block_fields::OF_ROWS].concat()
             }
             Reader::Markdown => block_fields::NAMES.to_vec(),
             Reader::Files | Reader::Records => {
                 files::FIELDS.into_iter().chain(groups).chain(keys).collect()
             }
+        }
+    }
+
+    /// Refuses a key that would change how `native` or `rustdoc` finds its cases.
+    fn check_base(&self, base: CodeReader) -> Result<(), DescriptionError> {
+        const REMOVE: &str = "remove it, or write a dialect with no `extends`";
+        const BY_RULE: &str = "write a rule with `match: {comment: REGEX}`";
+        let is_rustdoc = base == CodeReader::Rustdoc;
+        let has_in_rule = |key: &str| {
+            self.rules.0.iter().cloned().any(|mut rule| {
+                rule.prepare();
+                rule.keys.has(key)
+            })
+        };
+        let keys = [
+            ("read", self.read != Reader::Markdown, REMOVE),
+            ("words", (self.words == WordUse::Read) == is_rustdoc, REMOVE),
+            ("tables", self.tables, REMOVE),
+            ("split", self.split.is_some(), REMOVE),
+            ("each", !self.each.0.is_empty(), REMOVE),
+            ("record", self.record.is_some(), REMOVE),
+            ("front", self.front.is_some(), REMOVE),
+            ("manifest", self.manifest.is_some(), REMOVE),
+            ("variants", !self.variants.0.is_empty(), REMOVE),
+            ("name-comment", self.name_comment.is_some(), BY_RULE),
+            ("skip-comment", self.skip_comment.is_some(), BY_RULE),
+            ("merge", has_in_rule("merge"), "join blocks by `group`, or by the word `continue`"),
+            ("transcript", is_rustdoc && self.transcript.is_some(), REMOVE),
+            ("prelude", is_rustdoc && has_in_rule("prelude"), "give the text as `before`"),
+        ];
+        match keys.into_iter().find(|(_, is_set, _)| *is_set) {
+            Some((key, _, remedy)) => Err(DescriptionError::NotForBase { key, base, remedy }),
+            None => Ok(()),
         }
     }
 
@@ -107,7 +152,12 @@ impl Description {
         self.lines.0.iter().try_for_each(|line| line.check(&fields))
     }
 
-    pub(super) fn check_keys(&self) -> Result<(), DescriptionError> {
+    pub(super) fn check_keys(&self, base: Option<&Dialect>) -> Result<(), DescriptionError> {
+        self.code.map_or(Ok(()), |base| self.check_base(base))?;
+        if let Some(base) = base.filter(|it| it.reads_markdown() != (self.read == Reader::Markdown))
+        {
+            return Err(DescriptionError::OtherReaderThanBase { base: base.label().to_owned() });
+        }
         self.check_reader()?;
         let cuts = [
             ("each", !self.each.0.is_empty()),
@@ -117,7 +167,8 @@ impl Description {
         if let Some((second, _)) = cuts.into_iter().filter(|(_, is_set)| *is_set).nth(1) {
             return Err(DescriptionError::TwoKindsOfRecord { second });
         }
-        if self.language().map_or(self.read == Reader::Markdown, str::is_empty) {
+        let needs_tags = self.read == Reader::Markdown && self.code.is_none();
+        if self.language().map_or(needs_tags, str::is_empty) {
             return Err(DescriptionError::NoLanguage);
         }
         self.diagnostics.iter().try_for_each(DiagnosticPatterns::check)?;

@@ -20,11 +20,12 @@ impl Description {
                 .push(LineRule::new(self.pattern("separator", &regex)?, LineKind::Separator));
             self.vocabulary.separator = Some(separator.clone());
         }
-        if let Some(marker) = &self.file_marker {
+        self.renames_main_file = self.file_marker.is_some();
+        if let Some(marker) = self.file_marker.as_ref().filter(|_| self.has_own_key("file-marker"))
+        {
             let regex =
                 self.pattern("file-marker", &format!(r"^\s*{}(?<text>.*)", escape(marker)))?;
             self.lines.0.insert(0, LineRule::new(regex, LineKind::File));
-            self.renames_main_file = true;
         }
         for (tag, follower) in &self.followers {
             let regex = self.pattern("followers", &format!(r"(?i)\A{}\z", escape(tag)))?;

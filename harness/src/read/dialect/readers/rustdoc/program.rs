@@ -6,16 +6,36 @@ use super::lexer::Lexing;
 use super::outline::{self, Fragment, Kind};
 use crate::model::case::{Place, Source};
 use crate::problem::Problem;
-use crate::read::document::Block;
 use crate::system::text_file::line_at;
 
-/// The block as a whole program, each line still at its place, and a warning if it
-/// has a `main` that is never called.
-pub fn program(block: &Block, has_own_main: bool, lexing: Lexing) -> (Source, Option<Problem>) {
+/// The code of a block, with its hidden lines.
+pub fn revealed(written: &Source) -> Source {
     let mut revealed = Source::default();
-    for (place, line) in block.source().placed_lines() {
+    for (place, line) in written.placed_lines() {
         revealed.push_at(place, &(reveal(line) + "\n"));
     }
+    revealed
+}
+
+/// Whether the code would mean something else among the statements of another example's `main`.
+pub fn is_whole(code: &str, lexing: Lexing) -> bool {
+    let parts = lexing.read(code, outline::parts).unwrap_or_default();
+    parts.iter().any(|part| matches!(part.kind, Kind::Main | Kind::CrateAttribute))
+        || parts.last().is_some_and(|part| ends_in_result(code, part))
+}
+
+fn ends_in_result(code: &str, last: &Fragment) -> bool {
+    code[..last.end].ends_with("(())")
+}
+
+/// The code of the block at `line` as a whole program, each line still at its place, and a warning
+/// if it has a `main` that is never called.
+pub fn program(
+    revealed: Source,
+    line: u32,
+    has_own_main: bool,
+    lexing: Lexing,
+) -> (Source, Option<Problem>) {
     let code = revealed.text();
     // Rustdoc hands over untouched what it cannot read, and a shebang only counts on the first line.
     let Some(parts) = lexing.read(code, outline::parts).filter(|_| !code.starts_with("#!/")) else {
@@ -33,7 +53,7 @@ pub fn program(block: &Block, has_own_main: bool, lexing: Lexing) -> (Source, Op
         return (source, None);
     }
     let last = parts.iter().rfind(|part| !is_outside(part));
-    let (opening, closing) = match last.is_some_and(|part| code[..part.end].ends_with("(())")) {
+    let (opening, closing) = match last.is_some_and(|part| ends_in_result(code, part)) {
         true => (
             "fn main() { fn _inner() -> core::result::Result<(), impl core::fmt::Debug> {",
             "} _inner().unwrap() }",
@@ -56,7 +76,7 @@ pub fn program(block: &Block, has_own_main: bool, lexing: Lexing) -> (Source, Op
         let message = "this `main` is never called, because a statement beside it makes rustdoc \
                        wrap the whole block in another; move the statement into `main`";
         let place = place(line_at(code, main.start) as usize - 1);
-        Problem::warning(message).at_place(&place.unwrap_or(Place::at(block.line)))
+        Problem::warning(message).at_place(&place.unwrap_or(Place::at(line)))
     });
     (source, warning)
 }
