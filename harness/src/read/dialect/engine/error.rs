@@ -1,7 +1,7 @@
 //! Why a rule or a line cannot be applied to an item.
 
 use crate::read::dialect::syntax::words::WordError;
-use crate::read::dialect::template::ConfigError;
+use crate::read::dialect::template::{ConfigError, DataError};
 use crate::read::neighbours::FileError;
 use crate::system::user_regex::BacktrackLimit;
 
@@ -29,6 +29,8 @@ pub enum ItemError {
     #[error("this file is not UTF-8, so its dialect cannot rewrite it; leave it out")]
     NotUtf8,
     #[error(transparent)]
+    Data(#[from] DataError),
+    #[error(transparent)]
     Words(#[from] WordError),
     #[error(transparent)]
     File(#[from] FileError),
@@ -36,7 +38,10 @@ pub enum ItemError {
 
 impl From<ConfigError> for ApplyError {
     fn from(error: ConfigError) -> Self {
-        Self::Config(error)
+        match error.of_item() {
+            Some(cause) => cause.clone().into(),
+            None => Self::Config(error),
+        }
     }
 }
 

@@ -33,7 +33,7 @@ impl<'a> MatchedRules<'a> {
     /// condition that cannot be worked out.
     pub fn of(description: &'a Description, fields: &'a Fields) -> (Self, Result<(), ApplyError>) {
         let (matched, outcome) = Self::among(&description.rules.0, description, fields);
-        (matched, outcome.map_err(ApplyError::Config))
+        (matched, outcome.map_err(ApplyError::from))
     }
 
     /// What a comment says of the next case, if one of the rules for comments holds of it.

@@ -16,6 +16,19 @@ use crate::system::user_regex::UserRegex;
 /// The fields of a block that hold sentences.
 const PROSE_FIELDS: [&str; 3] = ["label", "comment", "heading"];
 
+/// The signs of a filter, and of the methods after which a text has other letters or spacing.
+const CHANGING_CALLS: [&str; 9] = [
+    "|",
+    ".lower(",
+    ".upper(",
+    ".casefold(",
+    ".swapcase(",
+    ".title(",
+    ".capitalize(",
+    ".translate(",
+    ".expandtabs(",
+];
+
 /// The words and markers that mean something in a dialect.
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
@@ -172,9 +185,8 @@ impl Vocabulary {
             .fields()
             .into_iter()
             .filter(|it| PROSE_FIELDS.contains(&it.as_str()) || it == "text" || it == "info");
-        for field in searched.filter(|_| {
-            rule.affects_claims() && !written.contains('|') && !written.contains("er()")
-        }) {
+        let is_changed = CHANGING_CALLS.iter().any(|it| written.contains(it));
+        for field in searched.filter(|_| rule.affects_claims() && !is_changed) {
             let texts = condition.strings().filter(|it| !it.contains(['\\', '\n']));
             for regex in texts.filter_map(|it| Regex::new(&regex::escape(it)).ok()) {
                 let search = Search::new(&field, regex.into(), true);

@@ -239,7 +239,7 @@ impl Walk<'_, '_> {
                 .for_each(|it| self.examples[it].withhold(line));
         }
         let warned = matched.warning(line).map(|warning| self.problems.extend(warning));
-        let outcome = decided.and(warned.map_err(ApplyError::Config));
+        let outcome = decided.and(warned.map_err(ApplyError::from));
         if let Err(error) = self.item(block, lines, is_ours, &matched, outcome) {
             self.report(error, line);
         }

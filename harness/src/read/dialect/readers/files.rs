@@ -203,7 +203,7 @@ impl Walk<'_, '_> {
                     );
                 }
             }
-            let outcome = decided.and(warned.map_err(ApplyError::Config));
+            let outcome = decided.and(warned.map_err(ApplyError::from));
             if matches!(matched.kind(true), Some(ItemKind::Nothing)) && outcome.is_ok() {
                 leaving_out.insert(matched.left_out_by().and_then(|rule| rule.label.clone()));
                 self.siblings

@@ -1,13 +1,16 @@
 //! MiniJinja as we set it up, with checks for what it would stumble over.
 
+use std::error::Error;
 use std::iter;
 use std::sync::Arc;
 
 use minijinja::syntax::SyntaxConfig;
+use minijinja::value::ValueKind;
 use minijinja::{Environment, UndefinedBehavior};
 
 use crate::limits::{FILE_SIZE, TEMPLATE_OPERATORS, TEMPLATE_STEPS};
-use crate::read::dialect::template::value;
+use crate::problem::Problem;
+use crate::read::dialect::template::{strings, value};
 
 /// What the one template of an environment is called.
 pub const NAME: &str = "template";
@@ -36,13 +39,43 @@ pub enum TemplateError {
     UnknownField { name: String, known: Vec<String> },
     #[error("{}{}; mend this template", .0.kind(), .0.detail().map(|it| format!(": {it}")).unwrap_or_default())]
     Other(minijinja::Error),
+    #[error(transparent)]
+    Data(DataError),
+}
+
+/// Why a template cannot use what an item holds. It is the item that must be mended.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum DataError {
+    #[error("in line {} of the text that `fromjson` reads: {}", .0.line.unwrap_or(1), .0.message)]
+    Json(Problem),
+    #[error("`fromjson` reads one JSON value, and its text holds {0}; mend it")]
+    JsonValues(usize),
+    #[error(
+        "`fromjson` reads a text, and is given a value of the kind `{0}`; test it with `is string`"
+    )]
+    NoText(ValueKind),
+}
+
+/// One of our errors passes through the library as the source of one of its own.
+impl From<TemplateError> for minijinja::Error {
+    fn from(error: TemplateError) -> Self {
+        Self::from(minijinja::ErrorKind::InvalidOperation).with_source(error)
+    }
+}
+
+impl From<DataError> for minijinja::Error {
+    fn from(error: DataError) -> Self {
+        TemplateError::Data(error).into()
+    }
 }
 
 impl From<minijinja::Error> for TemplateError {
     fn from(error: minijinja::Error) -> Self {
-        match error.kind() {
-            minijinja::ErrorKind::OutOfFuel => Self::TooManySteps,
-            minijinja::ErrorKind::UndefinedError => Self::Undefined,
+        match (error.kind(), error.source().and_then(|it| it.downcast_ref())) {
+            (_, Some(Self::TooLarge)) => Self::TooLarge,
+            (_, Some(Self::Data(cause))) => Self::Data(cause.clone()),
+            (minijinja::ErrorKind::OutOfFuel, _) => Self::TooManySteps,
+            (minijinja::ErrorKind::UndefinedError, _) => Self::Undefined,
             _ => Self::Other(error),
         }
     }
@@ -58,8 +91,9 @@ pub fn compile(
     let syntax = SyntaxConfig::builder().keep_trailing_newline(true).build();
     environment.set_syntax(syntax?);
     environment.set_fuel(Some(TEMPLATE_STEPS));
-    environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+    environment.set_unknown_method_callback(strings::call);
     environment.add_filter("dedent", dedent);
+    environment.add_filter("fromjson", value::from_json);
     environment.add_filter("tojson", value::to_json);
     environment.set_formatter(|out, _, it| value::write(out, it));
     environment.add_template_owned(NAME, text.to_owned())?;

@@ -1,6 +1,7 @@
 //! The templates and conditions of rules and lines.
 
 mod jinja;
+mod strings;
 pub mod value;
 
 use std::borrow::Cow;
@@ -13,7 +14,7 @@ pub use minijinja::Value;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::{Deserialize, Deserializer};
 
-pub use self::jinja::TemplateError;
+pub use self::jinja::{DataError, TemplateError};
 use self::jinja::{NAME, compile, without_slices};
 use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
@@ -211,6 +212,14 @@ impl<'a> Guard<'a> {
 impl ConfigError {
     pub fn new(written: &str, line: u32, cause: impl Error + 'static) -> Self {
         Self { written: written.to_owned(), line, cause: Box::new(cause) }
+    }
+
+    /// What is wrong with the item, if that is the cause and the template is sound.
+    pub fn of_item(&self) -> Option<&DataError> {
+        match self.cause.downcast_ref()? {
+            TemplateError::Data(error) => Some(error),
+            _ => None,
+        }
     }
 
     /// The error, at its line in `file`.

@@ -3,10 +3,12 @@
 use std::fmt::{self, Write};
 use std::sync::{Arc, Mutex};
 
+use minijinja::State;
 use minijinja::value::{Object, ObjectRepr, Value, ValueKind};
 
+use super::DataError;
 use crate::read::neighbours::{FileError, Neighbours};
-use crate::system::data::{Data, Node};
+use crate::system::data::{self, Data, Node};
 use crate::system::lock;
 
 /// A number that would be spelt otherwise after it was read, such as `1.10`.
@@ -45,6 +47,24 @@ pub fn of(node: &Node) -> Value {
         Data::Map(entries) => {
             Value::from_pairs(entries.iter().map(|(key, it)| (Arc::clone(key), of(it))))
         }
+    }
+}
+
+/// The filter `fromjson`. It reads a text as a file of records is read, so that keys keep their
+/// order and numbers their digits.
+pub fn from_json(state: &State<'_, '_>, value: &Value) -> Result<Value, minijinja::Error> {
+    if value.is_undefined() {
+        return Err(minijinja::ErrorKind::UndefinedError.into());
+    }
+    let Some(text) = value.as_str() else { return Err(DataError::NoText(value.kind()).into()) };
+    // A value takes far more memory than its text, so each is paid for before it is made.
+    state.consume_fuel(text.matches([',', '[', '{']).count() as u64)?;
+    match data::json(text).map_err(DataError::Json)?.as_slice() {
+        [only] => match only.errors().first() {
+            Some(&problem) => Err(DataError::Json(problem.clone()).into()),
+            None => Ok(of(only)),
+        },
+        values => Err(DataError::JsonValues(values.len()).into()),
     }
 }
 
