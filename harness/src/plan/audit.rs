@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
+use crate::model::ledger::Kind;
 use crate::plan::config::Config;
 use crate::plan::load::sources::Searched;
 use crate::plan::{Options, Plan, Selection, quotations};
@@ -32,6 +33,7 @@ pub fn audit(
         problems.extend(side_files::unread(plan, skipped, (options, config)));
     }
     problems.extend(unused_rules(plan, options, config));
+    problems.extend(unused_acknowledgements(plan, options, config));
     let statuses = config.suites.iter().flat_map(|suite| &suite.normative.0);
     for status in statuses.filter(|it| !DRAFT_STATUSES.contains(&it.to_lowercase().as_str())) {
         let known = DRAFT_STATUSES.join(", ");
@@ -41,6 +43,30 @@ pub fn audit(
         problems.push(config.file.place(status.line, Problem::warning(message)));
     }
     problems
+}
+
+/// Gives the config's reasons to the files that are no documents, and takes back their warnings.
+pub fn acknowledge_paths(plan: &mut Plan, options: &Options, config: &Config) {
+    if config.unread.is_empty() {
+        return;
+    }
+    let mut unsearched = side_files::unsearched(plan, options, config);
+    let paths = plan.unread.iter_mut().filter(|it| it.kind == Kind::Path);
+    paths.chain(&mut unsearched).for_each(|entry| config.unread.cover_other(entry));
+    plan.unread.extend(unsearched.into_iter().filter(|it| it.acknowledged.is_some()));
+    let covered = plan.unread.iter().filter(|it| it.acknowledged.is_some());
+    let covered: HashSet<_> = covered.map(|it| (Some(&it.path), it.line, &it.why)).collect();
+    plan.problems.retain(|it| !covered.contains(&(it.path.as_ref(), it.line, &it.message)));
+}
+
+/// Only a run that reads every suite, with no error, can tell that an entry of `unread` is stale.
+fn unused_acknowledgements(plan: &Plan, options: &Options, config: &Config) -> Vec<Problem> {
+    let mut unused = config.unread.take_unused(&config.file);
+    let is_unnarrowed = options.paths.is_empty() && options.language.is_none();
+    let is_covered = !config.suites.is_empty() && config.suites.iter().all(|it| options.cover(it));
+    let is_sound = !plan.problems.iter().any(Problem::is_error);
+    unused.retain(|_| is_sound && (is_unnarrowed || is_covered));
+    unused
 }
 
 fn paths_without_cases(

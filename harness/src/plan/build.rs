@@ -78,7 +78,10 @@ impl Plan {
         let signs = config.signs();
         let loaded: Vec<_> = documents
             .into_par_iter()
-            .map(|parsed| load::cases(parsed, options, &chooser, &overlays, (&signs, &grammars)))
+            .map(|parsed| {
+                let amendments = (&overlays, &config.unread);
+                load::cases(parsed, options, &chooser, amendments, (&signs, &grammars))
+            })
             .collect();
 
         let mut plan = Self {
@@ -112,6 +115,7 @@ impl Plan {
         plan.problems.extend(shared.problems());
         plan.remove_side_files_from_ledger();
         let grammar_inputs = grammars.hand_over(&mut plan, (options, config), is_whole);
+        audit::acknowledge_paths(&mut plan, options, config);
         plan.unread.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
         let with_cases = plan.documents.iter().filter(|it| !it.cases.is_empty());
         let mut assignments = with_cases.flat_map(|document| &document.assignments);

@@ -136,13 +136,17 @@ pub fn reading(report: &Report) -> impl Display {
     })
 }
 
-/// Lists each block and file that was not read, with the reason.
+/// Lists each block and file that was not read. A reason and its count stand at its first place, and
+/// its other places follow.
 pub fn unread(report: &Report) -> impl Display {
     fmt::from_fn(move |f| {
-        report
-            .unread
-            .iter()
-            .try_for_each(|entry| writeln!(f, "{}", inert::line(&entry.to_string())))
+        for group in ledger::by_reason(&report.unread) {
+            let [first, others @ ..] = group.as_slice() else { continue };
+            let noun = if others.is_empty() { "place" } else { "places" };
+            writeln!(f, "{} ({} {noun})", inert::line(&first.to_string()), group.len())?;
+            others.iter().try_for_each(|it| writeln!(f, "  {}", inert::line(&it.place())))?;
+        }
+        Ok(())
     })
 }
 

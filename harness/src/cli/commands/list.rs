@@ -16,7 +16,7 @@ pub struct ListArguments {
     /// Print a JSON report with each case's source and expectation, and no results
     #[arg(long)]
     json: bool,
-    /// Show what is no case and no part of one, with its place and why
+    /// Show what is no case and no part of one, grouped by the reason
     #[arg(long)]
     unread: bool,
     #[command(flatten)]

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::model::case::TextSource;
-use crate::model::ledger::Kind;
+use crate::model::ledger::{Kind, Unread};
 use crate::plan::config::Config;
 use crate::plan::{Options, Plan, PlannedDocument};
 use crate::problem::{Problem, nearest};
@@ -57,8 +57,12 @@ pub fn unread(
     let mut stem_counts: HashMap<PathBuf, usize> = HashMap::new();
     others.iter().for_each(|path| *stem_counts.entry(stem_of(path)).or_default() += 1);
 
+    let acknowledged = plan.unread.iter().filter(|it| it.acknowledged.is_some());
+    let acknowledged: HashSet<&String> = acknowledged.map(|it| &it.path).collect();
+
     let mut by_extension: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    for path in others.iter().filter(|it| !sought.paths.contains(*it)) {
+    for path in others.iter().filter(|it| !sought.paths.contains(*it) && !acknowledged.contains(it))
+    {
         let (file, stem) = (Path::new(path), stem_of(path));
         let extension = path.rsplit(['.', '/']).next().unwrap_or_default();
         let is_common = COMMON_EXTENSIONS.contains(&extension)
@@ -82,6 +86,17 @@ pub fn unread(
         }
     }
     by_extension.into_values().map(|paths| warning(&paths)).collect()
+}
+
+/// Entries for the files that [`unread`] looks at, that no case reads, and that the ledger lacks.
+pub fn unsearched(plan: &Plan, options: &Options, config: &Config) -> Vec<Unread> {
+    let mut paths = BTreeSet::from_iter(beside_named(plan, options, config));
+    if !paths.is_empty() {
+        let sought = Sought::of(plan, &HashSet::new()).paths;
+        let listed: HashSet<&String> = plan.unread.iter().map(|it| &it.path).collect();
+        paths.retain(|it| !sought.contains(it) && !listed.contains(it));
+    }
+    paths.into_iter().map(|it| Unread::of_path(Kind::Path, it, "no case reads this file")).collect()
 }
 
 impl<'p> Sought<'p> {

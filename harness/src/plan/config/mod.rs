@@ -1,5 +1,6 @@
 //! `conform.yaml`: a project's suites, named implementations and dialects.
 
+pub(super) mod acknowledgements;
 pub(super) mod comparators;
 pub(super) mod overlays;
 pub(super) mod paths;
@@ -14,6 +15,7 @@ use serde::Deserialize;
 
 use crate::implementation::{Comparator, Definition, GRAMMAR, Recipe};
 use crate::model::case::Matching;
+use crate::plan::config::acknowledgements::Acknowledgements;
 use crate::plan::config::paths::{FileFilter, Paths};
 use crate::problem::{Level, Problem, nearest};
 use crate::read::dialect::{self, Description, Dialect, Sign, UnknownDialect};
@@ -39,6 +41,8 @@ pub struct Config {
     /// under the same name.
     #[serde(skip)]
     pub default_dialect: Dialect,
+    /// The files, blocks and keys of records that are not read on purpose, each with the reason.
+    pub unread: Acknowledgements,
     /// What cases in a sandbox may write, beside their own folders.
     writable: LocatedTexts,
     #[serde(rename = "comparators")]
@@ -209,6 +213,7 @@ impl Config {
                 comparator.map_err(|problem| config.file.place(command.line, problem))?;
             config.comparators.insert(name.value.clone(), comparator);
         }
+        config.unread.prepare(&config.folder, &config.file)?;
         let mut suites = std::mem::take(&mut config.suites);
         for suite in &mut suites {
             suite.dialect = config.default_dialect.clone();

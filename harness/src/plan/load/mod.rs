@@ -12,10 +12,11 @@ use std::collections::{BTreeSet, HashSet};
 use crate::limits::DEFAULT_TIMEOUT;
 use crate::model::case::Case;
 use crate::model::case::Driver;
-use crate::model::ledger::{Kind, Unread};
+use crate::model::ledger::{self, Kind, Unread};
 
 use crate::model::reason::Skip;
 use crate::plan::config::Suite;
+use crate::plan::config::acknowledgements::{Acknowledgements, ReadDocument};
 use crate::plan::config::overlays::Overlays;
 use crate::plan::load::grammar::Grammars;
 use crate::plan::load::language::LanguageChooser;
@@ -46,7 +47,7 @@ pub fn cases(
     mut parsed: Parsed,
     options: &Options,
     chooser: &LanguageChooser<'_>,
-    overlays: &Overlays,
+    (overlays, acknowledgements): (&Overlays, &Acknowledgements),
     (signs, grammars): (&[Sign], &Grammars),
 ) -> Loaded {
     parsed.document.settle_directives(chooser.known_languages());
@@ -155,7 +156,10 @@ pub fn cases(
             dialects: &Vec::from_iter(planned.iter().map(|it| chooser.dialect(it.suite))),
             signs,
         };
-        unread.extend(ledger(&parsed.document, &usage, &mut problems));
+        let (document, of_readers) = (&parsed.document, problems.len());
+        ledger::add(&mut unread, ledger(document, &usage, &mut problems));
+        let read = ReadDocument { path: &parsed.source.path, document, of_readers };
+        acknowledgements.cover_document(&read, &mut unread, &mut problems);
         withheld::record(&withheld, &path, &mut unread, &mut problems);
         problems.extend(warn_of_html(&parsed, &taken));
     }

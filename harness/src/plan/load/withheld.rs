@@ -58,7 +58,7 @@ pub fn record(
                 format!("{why}, on which it depends; `conform list --unread` shows all such cases");
             problems.push(Problem::warning(message).at(*line));
         }
-        ledger.push(Unread { path: path.to_owned(), line: Some(*line), why, kind: Kind::Block });
+        ledger.push(Unread::at(Kind::Block, path, *line, why));
     }
     ledger.sort_by_key(|entry| entry.line);
 }

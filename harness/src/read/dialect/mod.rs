@@ -356,7 +356,7 @@ impl Dialect {
         let description = self.description().unwrap_or(&NO_RULES);
         let mut examples = match self.code_reader() {
             Some(code) => {
-                let extension = Extension::new(description, reading, &mut dismissed);
+                let extension = Extension::new(description, reading, (&mut dismissed, &mut unread));
                 match code {
                     CodeReader::Native => native::examples(reading, extension, problems),
                     CodeReader::Rustdoc => rustdoc::examples(reading, extension, problems),
@@ -380,7 +380,7 @@ impl Dialect {
                         problems,
                     ),
                 };
-                problems.extend(near_misses.into_problems());
+                problems.extend(near_misses.into_problems(reading.path, &mut unread));
                 examples
             }
         };

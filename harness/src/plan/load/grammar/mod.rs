@@ -149,8 +149,9 @@ impl Grammars {
         for ((location, why), listing) in unread {
             let mut readers = self.all.iter().filter(|read| read.holds(&location));
             if readers.all(|read| listing.contains(&read.implementation)) {
-                let (path, line) = (location.path.to_string(), Some(location.line));
-                plan.unread.push(Unread { path, line, why, kind: Kind::Marker });
+                let mut entry = Unread::at(Kind::Marker, &location.path, location.line, why);
+                config.unread.cover_other(&mut entry);
+                plan.unread.push(entry);
             }
         }
         // The plan's own documents are known as inputs already.

@@ -83,6 +83,10 @@ impl SharedKeys {
         }
     }
 
+    pub fn get(&self) -> Keys {
+        Keys(self.0.load(Ordering::Relaxed))
+    }
+
     /// Empties it, so that the next run of `--watch` starts afresh.
     pub fn take(&self) -> Keys {
         Keys(self.0.swap(0, Ordering::Relaxed))

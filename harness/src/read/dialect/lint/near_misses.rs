@@ -1,7 +1,7 @@
 //! Holds the items and the front matter of a document against the vocabulary of its dialect.
 
 use std::cell::LazyCell;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 use minijinja::value::{Serde, ValueKind};
@@ -9,6 +9,7 @@ use minijinja::value::{Serde, ValueKind};
 use super::vocabulary::{Search, Vocabulary};
 use super::{is_slip_for, marker};
 use crate::model::case::Source;
+use crate::model::ledger::{Kind, Unread};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Dialect;
 use crate::read::dialect::engine::description::WordUse;
@@ -38,11 +39,13 @@ const FREE_FIELDS: [&str; 10] = [
 pub struct NearMisses<'d> {
     vocabulary: &'d Vocabulary,
     found: Vec<Problem>,
+    /// For the message of each warning that is about a key within a field, that key's path.
+    keys: HashMap<String, String>,
 }
 
 impl<'d> NearMisses<'d> {
     pub fn new(vocabulary: &'d Vocabulary) -> Self {
-        Self { vocabulary, found: Vec::new() }
+        Self { vocabulary, found: Vec::new(), keys: HashMap::new() }
     }
 
     /// Looks at the item that starts at `line`, of which the `matched` rules hold. `code` gives its
@@ -77,16 +80,18 @@ impl<'d> NearMisses<'d> {
                 let message = format!(
                     "`{word}` in `{path}` means nothing to this dialect; did you mean `{known}`?"
                 );
+                if value.kind() == ValueKind::Map {
+                    self.keys.insert(message.clone(), format!("{path}.{word}"));
+                }
                 self.found.push(Problem::warning(message).at(line));
             }
             if path != "attrs" && !self.vocabulary.written_out.contains(path) {
-                let unread = unread_claims(&value, known).filter(|key| wanted(key));
-                self.found.extend(unread.map(|key| {
-                    Problem::warning(format!(
-                        "no rule reads the key `{path}.{key}`; add a rule that does"
-                    ))
-                    .at(line)
-                }));
+                for key in unread_claims(&value, known).filter(|key| wanted(key)) {
+                    let key = format!("{path}.{key}");
+                    let message = format!("no rule reads the key `{key}`; add a rule that does");
+                    self.found.push(Problem::warning(&message).at(line));
+                    self.keys.insert(message, key);
+                }
             }
         }
     }
@@ -168,8 +173,15 @@ impl<'d> NearMisses<'d> {
         }
     }
 
-    /// The warnings. A slip that a document makes again and again is reported at its first place.
-    pub fn into_problems(mut self) -> Vec<Problem> {
+    /// The warnings. A slip that a document makes again and again is reported at its first place,
+    /// and each of its places goes to the ledger of the document at `path`.
+    pub fn into_problems(mut self, path: &str, ledger: &mut Vec<Unread>) -> Vec<Problem> {
+        let own = self.found.iter().filter(|it| it.path.is_none());
+        let places: BTreeSet<_> = own.filter_map(|it| Some((it.line?, &it.message))).collect();
+        ledger.extend(places.into_iter().map(|(line, why)| Unread {
+            key: self.keys.get(why).cloned(),
+            ..Unread::at(Kind::Marker, path, line, why)
+        }));
         let mut seen = HashSet::new();
         self.found.retain(|problem| seen.insert(problem.message.clone()));
         self.found

@@ -3,7 +3,7 @@
 //! No dialect has to report what it passes over, since all of that ends up here. An item that
 //! plainly makes a claim is an error, one that probably does is a warning, and any other is only listed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use conform_grammar::Notation;
 
@@ -58,11 +58,11 @@ struct Reason {
 
 /// The ledger of a document. `problems` holds what its readers have said, and gains the rest.
 pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem>) -> Vec<Unread> {
-    let said: HashMap<u32, String> = problems
-        .iter()
-        .filter(|it| it.path.is_none())
-        .filter_map(|it| Some((it.line?, it.message.clone())))
-        .collect();
+    let own = problems.iter().filter(|it| it.path.is_none());
+    let placed = own.filter_map(|it| Some((it.line?, it.message.clone())));
+    let all_said: BTreeSet<(u32, String)> = placed.clone().collect();
+    // The last thing that was said of a line is the reason for the item there.
+    let said: HashMap<u32, String> = placed.collect();
     let mut left: Vec<(u32, Kind, Reason)> = Vec::new();
     for section in &document.sections {
         add_section(document, &section.items, usage, &mut left);
@@ -80,13 +80,14 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
     );
     // What a reader warned of within a case is not read either.
     let listed: HashSet<u32> = left.iter().map(|(line, ..)| *line).collect();
-    let within = said.iter().filter(|(line, _)| !listed.contains(line));
-    left.extend(within.map(|(line, why)| (*line, Kind::Marker, counted(why.clone()))));
+    let within =
+        all_said.into_iter().filter(|(line, why)| !listed.contains(line) || said[line] != *why);
+    let mut ledger =
+        Vec::from_iter(within.map(|(line, why)| Unread::at(Kind::Marker, usage.path, line, why)));
     left.sort_by_key(|(line, ..)| *line);
 
     // The same warning is given once for a document, but the ledger has each place.
     let mut reported = HashSet::new();
-    let mut ledger = Vec::new();
     for (line, kind, Reason { why, level }) in left {
         let why = match (said.get(&line), level) {
             (Some(message), _) => message.clone(),
@@ -96,8 +97,9 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
             }
             (None, _) => why,
         };
-        ledger.push(Unread { path: usage.path.to_owned(), line: Some(line), why, kind });
+        ledger.push(Unread::at(kind, usage.path, line, why));
     }
+    ledger.sort_by_key(|entry| entry.line);
     ledger
 }
 

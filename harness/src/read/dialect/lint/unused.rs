@@ -5,7 +5,7 @@
 
 use std::cell::LazyCell;
 
-use super::copies;
+use super::{copies, record_keys};
 use crate::problem::Problem;
 use crate::read::dialect::Description;
 use crate::read::dialect::engine::description::{CodeReader, Reader};
@@ -33,8 +33,9 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
         problems.extend(message.map(|it| description.place(line, Problem::warning(it))));
     };
     let rules = &description.rules.0;
+    let waiting = record_keys::rules_for_absent_keys(description);
     for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.is_inherited) {
-        let in_run = idle_in_run(rule).filter(|_| coverage.is_whole);
+        let in_run = idle_in_run(rule).filter(|_| coverage.is_whole && !waiting.contains(&index));
         let message = always_idle(description, rule, &rules[index + 1..]).or(in_run);
         warn(rule.line(), message, rule.guard().describe());
     }

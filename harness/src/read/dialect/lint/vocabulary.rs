@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use regex::Regex;
 
 use super::marker::{self, Marker, Setting};
+use super::record_keys::SeenKeys;
 use crate::problem::nearest;
 use crate::read::dialect::Description;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
@@ -51,6 +52,9 @@ pub struct Vocabulary {
     pub(super) ruler: Option<String>,
     /// The paths, such as `want.out`, whose whole value a template uses.
     pub(super) written_out: BTreeSet<String>,
+    /// The fields that it tests with `is defined` or gives a `default`, and so knows may be missing.
+    pub(super) optional: BTreeSet<String>,
+    pub(super) seen_keys: SeenKeys,
 }
 
 /// A regex of a line or of a rule.
@@ -166,6 +170,7 @@ impl Vocabulary {
                 self.add_search(field, search);
             }
         }
+        self.optional.extend(rule.templates().flat_map(Template::optional_fields));
         for path in rule.templates().flat_map(Template::paths) {
             self.add_keys(&path);
             self.written_out.insert(path);
@@ -206,6 +211,7 @@ impl Vocabulary {
             Search { always_expects, ..Search::new("text", line.regex().clone(), matters) },
         );
         self.regexes.entry("text".to_owned()).or_default().push(line.regex().clone());
+        self.optional.extend(line.templates().flat_map(Template::optional_fields));
         line.guard().when.into_iter().for_each(|condition| self.add_condition(condition));
     }
 
@@ -214,6 +220,7 @@ impl Vocabulary {
     }
 
     fn add_condition(&mut self, condition: &Condition) {
+        self.optional.extend(condition.template().optional_fields());
         for path in condition.template().paths() {
             self.add_keys(&path);
             self.words.entry(path).or_default().extend(condition.strings().map(str::to_owned));

@@ -4,6 +4,7 @@
 
 use super::block_fields::{BlockFields, PlacedBlock};
 use crate::model::replacement;
+use crate::model::ledger::Unread;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::description::Description;
@@ -24,6 +25,7 @@ pub struct Extension<'a> {
     near_misses: NearMisses<'a>,
     /// The lines of the items that a rule leaves out.
     dismissed: &'a mut Vec<u32>,
+    unread: &'a mut Vec<Unread>,
     ordinal: usize,
     /// The line of an item of this section that may or may not be a case, so that later ones have no
     /// sure id.
@@ -81,7 +83,7 @@ impl<'a> Extension<'a> {
     pub fn new(
         description: &'a Description,
         reading: Reading<'a>,
-        dismissed: &'a mut Vec<u32>,
+        (dismissed, unread): (&'a mut Vec<u32>, &'a mut Vec<Unread>),
     ) -> Self {
         Self {
             description,
@@ -89,6 +91,7 @@ impl<'a> Extension<'a> {
             block_fields: BlockFields::new(reading, &description.mentioned),
             near_misses: NearMisses::new(&description.vocabulary),
             dismissed,
+            unread,
             ordinal: 0,
             uncounted_from: None,
         }
@@ -142,7 +145,7 @@ impl<'a> Extension<'a> {
             leader.into_iter().filter(|_| !offer.is_case()).for_each(|it| it.withhold(line));
         }
         let warned = matched.warning(line).map(|warning| problems.extend(warning));
-        let error = decided.and(warned.map_err(ApplyError::Config)).err();
+        let error = decided.and(warned.map_err(ApplyError::from)).err();
         let has_error = error.is_some();
         error.into_iter().for_each(|error| self.report(error, line, problems));
         Ruling { kind, matched, line, has_error }
@@ -226,7 +229,7 @@ impl<'a> Extension<'a> {
         if self.description.rules.0.iter().any(|rule| rule.name.is_some()) {
             ids::number_repeated_names(examples);
         }
-        problems.extend(self.near_misses.into_problems());
+        problems.extend(self.near_misses.into_problems(self.reading.path, self.unread));
     }
 
     fn report(&self, error: ApplyError, line: u32, problems: &mut Vec<Problem>) {

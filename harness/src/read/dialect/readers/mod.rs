@@ -5,6 +5,7 @@ pub mod blocks;
 pub mod extension;
 pub mod files;
 pub mod front_matter;
+mod history;
 pub mod native;
 pub mod records;
 pub mod rows;

@@ -1,6 +1,5 @@
 //! Cuts a file into records: the entries of JSON or YAML lists, or stretches of text.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -10,7 +9,8 @@ use crate::model::ledger::{Kind, Unread};
 use crate::problem::Problem;
 use crate::read::dialect::engine::description::Description;
 use crate::read::dialect::example::{Form, RecordText};
-use crate::read::dialect::lint::record_keys;
+use crate::read::dialect::lint::record_keys::{self, FoundKeys};
+use crate::read::dialect::readers::history::History;
 use crate::read::dialect::template::value;
 use crate::read::dialect::template::{self, Fields};
 use crate::system::data::{self, Data, Node};
@@ -44,8 +44,8 @@ pub fn read(
         description,
         path,
         records: Vec::new(),
-        keys: BTreeMap::new(),
-        outer_keys: BTreeMap::new(),
+        keys: FoundKeys::default(),
+        history: History::new(&description.fields),
         uncounted_from: None,
         unread,
         problems,
@@ -65,7 +65,6 @@ pub fn read(
                 reader.descend(&document, &description.each.0, &Inherited::default());
             }
             record_keys::check(description, path, &reader.keys, reader.unread, reader.problems);
-            reader.problems.extend(record_keys::slips_around(description, &reader.outer_keys));
         }
     }
     Ok(reader.records)
@@ -80,10 +79,8 @@ struct RecordReader<'a> {
     description: &'a Description,
     path: &'a str,
     records: Vec<Record>,
-    /// Each key of a record, with its first line.
-    keys: BTreeMap<Arc<str>, u32>,
-    /// The same for the mappings around the records.
-    outer_keys: BTreeMap<Arc<str>, u32>,
+    keys: FoundKeys,
+    history: Option<History<'a>>,
     /// The line of an error that hides any number of records, so that later ones have no sure id.
     uncounted_from: Option<u32>,
     unread: &'a mut Vec<Unread>,
@@ -133,10 +130,10 @@ impl RecordReader<'_> {
             node.entries().iter().partition(|(key, _)| **key == **step);
         if children.is_empty() {
             let why = format!("this has no key `{step}`, so it gives no record");
-            return self.leave(node.line, why, "correct it or `each`, or exclude the file");
+            return self.leave(node.line, &why, "correct it or `each`, or exclude the file");
         }
         for (key, value) in &others {
-            self.outer_keys.entry(Arc::clone(key)).or_insert(value.line);
+            self.keys.around.entry(Arc::clone(key)).or_insert(value.line);
         }
         self.add_fields(&mut outer, others.into_iter());
         children.into_iter().for_each(|(_, child)| self.descend(child, rest, &outer));
@@ -147,7 +144,10 @@ impl RecordReader<'_> {
         to: &mut Inherited,
         entries: impl Iterator<Item = &'n (Arc<str>, Node)>,
     ) {
-        for (key, node) in entries.filter(|(key, _)| self.description.mentioned.contains(&**key)) {
+        let Description { mentioned, fields, .. } = self.description;
+        for (key, node) in
+            entries.filter(|it| mentioned.contains(&*it.0) || fields.contains(&*it.0))
+        {
             to.fields.insert(key.to_string(), value::of(node));
             to.error_line = to.error_line.or_else(|| node.errors().first()?.line);
         }
@@ -161,7 +161,7 @@ impl RecordReader<'_> {
         let error_line =
             known.error_line.or_else(|| node.errors().first()?.line).or(self.uncounted_from);
         for (key, value) in node.entries() {
-            self.keys.entry(Arc::clone(key)).or_insert(value.line);
+            self.keys.of_records.entry(Arc::clone(key)).or_insert(value.line);
         }
         let values = node.entries().iter().map(|(_, value)| value).chain([node]);
         let quotes = values.filter_map(|it| match &it.data {
@@ -171,14 +171,8 @@ impl RecordReader<'_> {
             _ => None,
         });
         let form = Form::Record(quotes.collect());
-        self.records.push(Record {
-            line: node.line,
-            end_line: node.end_line,
-            text: None,
-            fields: known.fields,
-            form,
-            error_line,
-        });
+        let (line, end_line, fields) = (node.line, node.end_line, known.fields);
+        self.push(Record { line, end_line, text: None, fields, form, error_line }, |_| true);
     }
 
     fn matches(&mut self, text: &str, regex: &UserRegex) -> Result<(), Problem> {
@@ -206,14 +200,15 @@ impl RecordReader<'_> {
             template::add_groups(&mut fields, regex, &found);
             let blank = whole.as_str().len() - whole.as_str().trim_start().len();
             let first = line + lines_in(whole.start()..whole.start() + blank);
-            self.records.push(Record {
+            let record = Record {
                 line: first,
                 end_line: first + count_lines(whole.as_str().trim().as_bytes()),
                 text: Some(own.source()),
                 fields,
                 form: Form::Record(found.groups().map(quote).collect()),
                 error_line: None,
-            });
+            };
+            self.push(record, |group| found.name(group).is_some());
             (done, line) = (whole.end(), line + lines_in(whole.range()));
         }
         self.gap(&text[done..], line);
@@ -225,7 +220,7 @@ impl RecordReader<'_> {
         if let Some((line, _)) = (first_line..).zip(text.lines()).find(|it| !it.1.trim().is_empty())
         {
             let remedy = "mend it, or let `record` match it and a rule say `is: nothing`";
-            self.leave(line, "this text is in no record".to_owned(), remedy);
+            self.leave(line, "this text is in no record", remedy);
         }
     }
 
@@ -240,27 +235,36 @@ impl RecordReader<'_> {
             if let Some((first, last)) =
                 piece.first().zip(piece.last()).filter(|_| !text.trim().is_empty())
             {
-                self.records.push(Record {
+                let record = Record {
                     line: first.0,
                     end_line: last.0,
                     text: Some(Source::verbatim(Some(Place::at(first.0)), text)),
                     fields: Fields::new(),
                     form: Form::Record([].into()),
                     error_line: None,
-                });
+                };
+                self.push(record, |_| true);
             }
         }
         Ok(())
     }
 
+    /// Adds a record, with what it sees of those before it. A group that took no part in its match
+    /// is an empty field, but not one that it `has`.
+    fn push(&mut self, mut record: Record, has: impl Fn(&str) -> bool) {
+        if let Some(history) = &mut self.history {
+            let mut own = Fields::from([("line".to_owned(), record.line.into())]);
+            own.extend(record.text.as_ref().map(|it| ("text".to_owned(), it.text().into())));
+            own.extend(record.fields.clone().into_iter().filter(|(name, _)| has(name)));
+            record.fields.extend(history.advance(own, record.error_line));
+        }
+        self.records.push(record);
+    }
+
     /// Warns of text that gives no record, and enters it in the ledger.
-    fn leave(&mut self, line: u32, why: String, remedy: &str) {
-        self.problems.push(Problem::warning(format!("{why}; {remedy}")).at(line));
-        self.unread.push(Unread {
-            path: self.path.to_owned(),
-            line: Some(line),
-            why,
-            kind: Kind::Block,
-        });
+    fn leave(&mut self, line: u32, why: &str, remedy: &str) {
+        let message = format!("{why}; {remedy}");
+        self.problems.push(Problem::warning(&message).at(line));
+        self.unread.push(Unread::at(Kind::Block, self.path, line, message));
     }
 }

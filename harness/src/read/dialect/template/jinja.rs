@@ -33,6 +33,8 @@ pub enum TemplateError {
     TooLarge,
     #[error("it uses a value that the item lacks; test for it with `is defined`")]
     Undefined,
+    #[error("`{0}` looks back at earlier records; it needs a dialect with `read: records`")]
+    NoRecords(String),
     #[error("there is no field `{name}`; did you mean `{known}`?")]
     MisspeltField { name: String, known: String },
     #[error("there is no field `{name}`; choose among {}", .known.join(", "))]
@@ -54,6 +56,8 @@ pub enum DataError {
         "`fromjson` reads a text, and is given a value of the kind `{0}`; test it with `is string`"
     )]
     NoText(ValueKind),
+    #[error("this record would take `{key}` from one with an error, at line {line}; mend that")]
+    BrokenLender { key: String, line: u32 },
 }
 
 /// One of our errors passes through the library as the source of one of its own.
@@ -142,7 +146,7 @@ fn operators(code: &str) -> usize {
 }
 
 /// What stands in each `{{ … }}` and `{% … %}`.
-fn tags(template: &str) -> impl Iterator<Item = &str> {
+pub fn tags(template: &str) -> impl Iterator<Item = &str> {
     let mut rest: &str = template;
     iter::from_fn(move || {
         let start = rest.as_bytes().windows(2).position(|it| matches!(it, b"{{" | b"{%"))?;

@@ -1,11 +1,12 @@
 //! The templates and conditions of rules and lines.
 
+mod idioms;
 mod jinja;
 mod strings;
 pub mod value;
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::error::Error;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -14,6 +15,8 @@ pub use minijinja::Value;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::{Deserialize, Deserializer};
 
+use self::idioms::LookBack;
+pub use self::idioms::{INHERITED, PREVIOUS};
 pub use self::jinja::{DataError, TemplateError};
 use self::jinja::{NAME, compile, without_slices};
 use crate::limits::FILE_SIZE;
@@ -56,6 +59,7 @@ pub struct Template<S: Syntax = Jinja> {
     pub line: u32,
     /// `None` for text that is the same for every item.
     compiled: Option<Arc<Environment<'static>>>,
+    look_backs: Vec<LookBack>,
     syntax: PhantomData<S>,
 }
 
@@ -91,7 +95,17 @@ impl<S: Syntax> Template<S> {
     }
 
     fn of(text: &str, compiled: Option<Arc<Environment<'static>>>) -> Self {
-        Self { written: text.to_owned(), line: yaml::current_line(), compiled, syntax: PhantomData }
+        let (written, line) = (text.to_owned(), yaml::current_line());
+        let mut template =
+            Self { written, line, compiled, look_backs: Vec::new(), syntax: PhantomData };
+        template.look_backs = LookBack::all_in(&template.code());
+        template
+    }
+
+    /// The template as it is compiled, which for a condition has its braces. Empty for constant text.
+    fn code(&self) -> String {
+        let template = self.compiled.as_ref().and_then(|it| it.get_template(NAME).ok());
+        template.map(|it| it.source().to_owned()).unwrap_or_default()
     }
 
     pub fn is_constant(&self) -> bool {
@@ -100,8 +114,12 @@ impl<S: Syntax> Template<S> {
 
     pub fn render(&self, fields: &Fields) -> Result<String, ConfigError> {
         let Some(compiled) = &self.compiled else { return Ok(self.written.clone()) };
-        let rendered =
-            compiled.get_template(NAME).and_then(|it| it.render(Value::from(fields.clone())));
+        let mut context = fields.clone();
+        for it in &self.look_backs {
+            context
+                .extend(fields.get(it.call).map(|call| (it.function().to_owned(), call.clone())));
+        }
+        let rendered = compiled.get_template(NAME).and_then(|it| it.render(Value::from(context)));
         match rendered {
             Ok(text) if text.len() as u64 <= FILE_SIZE => Ok(text),
             Ok(_) => Err(self.error(TemplateError::TooLarge)),
@@ -119,6 +137,11 @@ impl<S: Syntax> Template<S> {
         self.variables(true)
     }
 
+    /// The fields that it allows to be missing.
+    pub fn optional_fields(&self) -> BTreeSet<String> {
+        idioms::optional_fields(&self.code())
+    }
+
     fn variables(&self, are_nested: bool) -> HashSet<String> {
         let Some(compiled) = &self.compiled else { return HashSet::new() };
         let Ok(template) = compiled.get_template(NAME) else { return HashSet::new() };
@@ -127,6 +150,10 @@ impl<S: Syntax> Template<S> {
             names.extend(unsliced.undeclared_variables(are_nested));
         }
         names.retain(|name| !FUNCTIONS.contains(&name.as_str()));
+        for it in &self.look_backs {
+            names.remove(it.function());
+            names.extend([it.call.to_owned(), it.key.clone()]);
+        }
         names
     }
 
@@ -252,6 +279,9 @@ pub fn add_groups(fields: &mut Fields, regex: &UserRegex, found: &Captures<'_>) 
 
 fn unknown_field(name: &str, known: &[&str]) -> TemplateError {
     let name = name.to_owned();
+    if [PREVIOUS, INHERITED].contains(&name.as_str()) {
+        return TemplateError::NoRecords(name);
+    }
     match nearest(&name, known.iter().copied(), 2) {
         Some(near) => TemplateError::MisspeltField { name, known: near.to_owned() },
         None => {

@@ -66,7 +66,9 @@ impl Description {
             }
             Reader::Markdown => block_fields::NAMES.to_vec(),
             Reader::Files | Reader::Records => {
-                files::FIELDS.into_iter().chain(groups).chain(keys).collect()
+                let calls = [template::PREVIOUS, template::INHERITED].into_iter();
+                let calls = calls.filter(|_| self.read == Reader::Records);
+                files::FIELDS.into_iter().chain(groups).chain(keys).chain(calls).collect()
             }
         }
     }
