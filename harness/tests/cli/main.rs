@@ -4,6 +4,7 @@
 mod dialect;
 mod extending;
 mod fakes;
+mod fields;
 mod gating;
 mod grammar;
 mod implementations;

@@ -89,6 +89,7 @@ fn main() -> ExitCode {
         tools::obstacles::TESTS,
         tools::presets::TOOL_TESTS,
         tools::confinement::reduce::TESTS,
+        tools::strings::TESTS,
         tools::surroundings::TESTS,
     ];
     for &(name, needs, test) in on_tools.into_iter().flatten() {

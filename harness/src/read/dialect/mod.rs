@@ -24,12 +24,13 @@ use engine::overlay;
 pub use engine::overlay::Overlay;
 use engine::rule::ItemKind;
 use example::follower::FollowerKind;
-use example::ids;
+use example::{Example, ids};
 pub use lint::signs::{Sign, in_case as sign_in_case};
 pub use lint::unread::{Usage, ledger};
 pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
 use readers::extension::Extension;
+use readers::outline::Outline;
 pub use readers::rows::has_case_table;
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
@@ -351,39 +352,19 @@ impl Dialect {
         overlays: &[&Overlay],
         problems: &mut Vec<Problem>,
     ) -> Extracted {
-        let (mut dismissed, mut unread) = (Vec::new(), Vec::new());
-        static NO_RULES: LazyLock<Description> = LazyLock::new(Description::default);
-        let description = self.description().unwrap_or(&NO_RULES);
-        let mut examples = match self.code_reader() {
-            Some(code) => {
-                let extension = Extension::new(description, reading, (&mut dismissed, &mut unread));
-                match code {
-                    CodeReader::Native => native::examples(reading, extension, problems),
-                    CodeReader::Rustdoc => rustdoc::examples(reading, extension, problems),
-                }
-            }
-            None => {
-                let mut near_misses = NearMisses::new(&description.vocabulary);
-                let examples = match self.reads_markdown() {
-                    true => blocks::examples(
-                        description,
-                        reading,
-                        &mut dismissed,
-                        &mut near_misses,
-                        problems,
-                    ),
-                    false => files::examples(
-                        description,
-                        reading,
-                        &mut unread,
-                        &mut near_misses,
-                        problems,
-                    ),
-                };
-                problems.extend(near_misses.into_problems(reading.path, &mut unread));
-                examples
-            }
-        };
+        let description = self.description().filter(|_| self.reads_markdown());
+        let outline = description.and_then(|description| {
+            Outline::of(description, reading, |sketch, outline| {
+                let (mut extracted, mut problems) = Default::default();
+                sketch.examples((reading, Some(outline)), &mut extracted, &mut problems)
+            })
+        });
+        let mut passed_over = Extracted::default();
+        let mut examples = self.examples((reading, outline), &mut passed_over, problems);
+        let Extracted { dismissed, unread, .. } = passed_over;
+        if self.is_rustdoc() {
+            rustdoc::make_programs(&mut examples, reading, problems);
+        }
         problems.extend(lint::in_front_matter(&reading.document.front_matter, self));
         for example in &mut examples {
             problems.append(&mut example.warnings);
@@ -410,5 +391,36 @@ impl Dialect {
             transcript::convert(driver, &mut extracted.cases);
         }
         extracted
+    }
+
+    /// The examples of a document. The items that give none are noted in `extracted`.
+    fn examples(
+        &self,
+        (reading, outline): (Reading<'_>, Option<Arc<Outline>>),
+        Extracted { dismissed, unread, .. }: &mut Extracted,
+        problems: &mut Vec<Problem>,
+    ) -> Vec<Example> {
+        static NO_RULES: LazyLock<Description> = LazyLock::new(Description::default);
+        let description = self.description().unwrap_or(&NO_RULES);
+        if let Some(code) = self.code_reader() {
+            let extension = Extension::new(description, (reading, outline), (dismissed, unread));
+            return match code {
+                CodeReader::Native => native::examples(reading, extension, problems),
+                CodeReader::Rustdoc => rustdoc::examples(reading, extension, problems),
+            };
+        }
+        let mut near_misses = NearMisses::new(&description.vocabulary);
+        let examples = match self.reads_markdown() {
+            true => blocks::examples(
+                description,
+                (reading, outline),
+                dismissed,
+                &mut near_misses,
+                problems,
+            ),
+            false => files::examples(description, reading, unread, &mut near_misses, problems),
+        };
+        problems.extend(near_misses.into_problems(reading.path, unread));
+        examples
     }
 }

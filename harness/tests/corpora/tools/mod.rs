@@ -11,5 +11,6 @@ pub mod obstacles;
 pub mod presets;
 pub mod pycon;
 pub mod python;
+pub mod strings;
 pub mod surroundings;
 pub mod warm;

@@ -20,6 +20,15 @@ pub enum ItemError {
     PreludeOutside(String),
     #[error("its side file `{0}` does not exist; create it, or give the rule a `default`")]
     NoSideFile(String),
+    #[error(
+        "it needs the file `{0}`, and no block of its document has that name; \
+         give one that `title=` or `name=`, or correct the name"
+    )]
+    NoSuchBlock(String),
+    #[error(
+        "only a Markdown dialect has blocks for `files` to name; write `files: {{NAME: TEXT}}`"
+    )]
+    NoBlocks,
     #[error("an annotation has no line of code after it; move it above one")]
     NoCodeAfter,
     #[error("`setup` and `file=` are for Markdown; use `prelude`, `files` or `data`")]

@@ -92,7 +92,11 @@ impl<'a> MatchedRules<'a> {
     }
 
     fn deciding_rule(&self) -> Option<&'a Rule> {
-        self.rules.iter().rev().map(|(rule, _)| *rule).find(|rule| rule.is.is_some())
+        let mut deciding = self.rules.iter().rev().map(|it| it.0).filter(|rule| rule.is.is_some());
+        let last = deciding.clone().next()?;
+        // Words for the case before do not take away the text that another rule gives it.
+        let of_text = deciding.find(|rule| !rule.only_adds_words());
+        Some(of_text.filter(|it| matches!(it.is, Some(ItemKind::Follower(_)))).unwrap_or(last))
     }
 
     pub fn states_source(&self) -> bool {
@@ -183,6 +187,10 @@ impl<'a> MatchedRules<'a> {
                 text = if rule.source.is_some() { said.text().to_owned() } else { text };
                 leader.applied.extend(rule.label.clone());
             }
+        }
+        // A later block that gives another phase or status draws a warning.
+        for (rule, fields) in self.rules.iter().filter(|(rule, _)| rule.only_adds_words()) {
+            leader.stated.extend(rule.words(fields)?.singles());
         }
         Ok(text)
     }

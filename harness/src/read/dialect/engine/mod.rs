@@ -3,6 +3,7 @@
 pub mod description;
 pub mod effect;
 pub mod error;
+mod further_files;
 pub mod groups;
 pub mod item;
 pub mod lines;

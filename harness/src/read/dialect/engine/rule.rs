@@ -10,11 +10,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer};
 
 use super::error::{ApplyError, ItemError};
+use super::further_files::FurtherFiles;
 use super::stream::{self, Stream, text_of};
-use crate::model::case::{ExpectedText, Matching, SideFile, Source, Streams};
+use crate::model::case::{ExpectedText, Matching, Streams};
 use crate::model::reason::Skip;
 use crate::read::dialect::example::follower::{Follower, FollowerKind};
 use crate::read::dialect::example::{Comparison, Example, Form, Frame};
+use crate::read::dialect::readers::outline::{BLOCKS, NUMBER};
 use crate::read::dialect::syntax::words::{self, WordError, Words};
 use crate::read::dialect::template::{
     Condition, ConfigError, Fields, Guard, Jinja, Patterns, Syntax, Template, TemplateError,
@@ -48,7 +50,8 @@ pub struct Rule<S: Syntax = Jinja> {
     stdin: Option<Stream<S>>,
     error: Option<Template<S>>,
     pub matching: Option<Located<Comparison>>,
-    files: BTreeMap<Located<String>, Template<S>>,
+    /// Further files: a mapping of names to texts, or the names of blocks of the document.
+    files: FurtherFiles<S>,
     data: OneOrMany<Template<S>>,
     prelude: OneOrMany<Template<S>>,
     streams: Option<Streams>,
@@ -98,6 +101,7 @@ enum ItemWord {
     Stderr,
     Stdin,
     Error,
+    Words,
 }
 
 impl From<ItemWord> for ItemKind {
@@ -109,6 +113,7 @@ impl From<ItemWord> for ItemKind {
             ItemWord::Stderr => FollowerKind::Stderr,
             ItemWord::Stdin => FollowerKind::Stdin,
             ItemWord::Error => FollowerKind::Error,
+            ItemWord::Words => FollowerKind::Words,
         }))
     }
 }
@@ -122,7 +127,38 @@ pub enum RuleWordsError {
     Words(#[from] WordError),
 }
 
+/// A rule that decides what is a case by a field which is known only once that is decided.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "`{0}` is known only once the cases of a document are, so it cannot decide what is a case; \
+     test another field, such as `ordinal`"
+)]
+struct CircularField(&'static str);
+
 impl Rule {
+    /// The part of it that says what an item is, what it is called, and what its source is.
+    pub fn for_outline(&self) -> Self {
+        let Self { when, patterns, is, merge, words, name, source, label, skip, .. } = self.clone();
+        Self { when, patterns, is, merge, words, name, source, label, skip, ..Self::default() }
+    }
+
+    /// The fields that it reads of an item, where no group of its own regexes stands in for them.
+    pub fn item_fields(&self) -> impl Iterator<Item = String> {
+        let imports = matches!(self.files, FurtherFiles::Blocks(_)).then(|| BLOCKS.to_owned());
+        let read = self.guard().fields().chain(self.templates().flat_map(Template::fields));
+        read.filter(|name| !self.guard().has_group(name)).chain(imports)
+    }
+
+    /// Refuses a rule for blocks by which their numbers and names would depend on themselves.
+    pub fn check_outline_fields(&self) -> Result<(), ConfigError> {
+        let deciding = self.guard().fields().chain(self.merge.iter().flat_map(Template::fields));
+        let mut deciding = deciding.filter(|it| self.affects_ids() && !self.guard().has_group(it));
+        match deciding.find_map(|name| [NUMBER, BLOCKS].into_iter().find(|it| *it == name)) {
+            Some(name) => Err(ConfigError::new(name, self.line(), CircularField(name))),
+            None => Ok(()),
+        }
+    }
+
     /// A rule that says nothing yet, and holds where `field` matches `regex`.
     pub fn matching_field(field: &str, regex: UserRegex) -> Self {
         let field = Located { value: field.to_owned(), line: 0 };
@@ -133,6 +169,10 @@ impl Rule {
 impl<S: Syntax> Rule<S> {
     /// Works out its `keys`.
     pub fn prepare(&mut self) {
+        let only_adds_words = self.only_adds_words();
+        if let Some(ItemKind::Follower(follower)) = &mut self.is {
+            follower.ignores_text = only_adds_words;
+        }
         let said = self
             .words
             .as_ref()
@@ -144,7 +184,7 @@ impl<S: Syntax> Rule<S> {
                 == Words::default()
         };
         let keys = [
-            ("is", self.is.is_some()),
+            ("is", self.is.is_some() && !only_adds_words),
             ("merge", self.merge.is_some()),
             ("warning", self.warning.is_some()),
             ("name", self.name.is_some()),
@@ -161,7 +201,7 @@ impl<S: Syntax> Rule<S> {
             ("exact-diagnostics", self.exact_diagnostics.is_some()),
             ("words", self.words.is_some() && !said.as_ref().is_some_and(only_singles)),
             ("error", self.error.is_some()),
-            ("files", !self.files.is_empty()),
+            ("files", self.files.templates().next().is_some()),
             ("data", !self.data.0.is_empty()),
             ("prelude", !self.prelude.0.is_empty()),
             ("variables", !self.variables.is_empty()),
@@ -215,11 +255,18 @@ impl<S: Syntax> Rule<S> {
         let streams = [&self.output, &self.stderr, &self.stdin].into_iter().flatten();
         (single.into_iter().flatten()).chain(streams.flat_map(Stream::templates)).chain(
             self.files
-                .values()
+                .templates()
                 .chain(self.variables.values())
                 .chain(&self.data.0)
                 .chain(&self.prelude.0),
         )
+    }
+
+    /// Whether it says `is: words` and gives the words itself. The item's text is then left to any
+    /// other rule, which may make it the output of the same case.
+    pub fn only_adds_words(&self) -> bool {
+        matches!(&self.is, Some(ItemKind::Follower(it)) if it.is == FollowerKind::Words)
+            && (self.words.is_some() || self.error.is_some())
     }
 
     /// Whether it can make a further file of an item.
@@ -370,14 +417,7 @@ impl<S: Syntax> Rule<S> {
         fields: &Fields,
         around: &Neighbours,
     ) -> Result<(), ApplyError> {
-        for (name, text) in &self.files {
-            let name =
-                words::file_name(name).map_err(|why| ConfigError::new(name, name.line, why))?;
-            example.folder.files.retain(|file| !file.clashes_with(&name));
-            let text = text.render(fields)?;
-            let source = example.ended(Source::placed(None, &text), &text);
-            example.folder.files.push(SideFile { name, source });
-        }
+        self.files.add_to(example, fields)?;
         for glob in &self.data.0 {
             let glob = glob.render(fields)?;
             example.folder.neighbours.push(around.matching(&glob)?);

@@ -9,7 +9,7 @@ use serde::de::value::{Error, StrDeserializer};
 use crate::model::case::{ExpectedDiagnostic, ExpectedText, Place, TextSource};
 use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
-use crate::read::dialect::syntax::words::{self, WordError, Words};
+use crate::read::dialect::syntax::words::{self, Role, WordError, Words};
 use crate::read::document::Block;
 use crate::system::user_regex::{BacktrackLimit, UserRegex};
 use crate::system::yaml::Located;
@@ -25,6 +25,9 @@ pub struct Follower {
     /// Added to an error's `line` to give its line in the block.
     #[serde(default)]
     pub line_offset: i32,
+    /// For `words`: its rule gives them, so its text says nothing.
+    #[serde(skip)]
+    pub ignores_text: bool,
 }
 
 /// What a follower's text is.
@@ -38,6 +41,8 @@ pub enum FollowerKind {
     Errors,
     /// Part of the complaint.
     Error,
+    /// Case words.
+    Words,
 }
 
 /// The text of a follower, and where it stands.
@@ -61,6 +66,8 @@ pub enum FollowerError {
     Status(#[from] WordError),
     #[error(transparent)]
     Limit(#[from] BacktrackLimit),
+    #[error("this {0} would make the case before it a `setup` block or a file")]
+    Role(String),
 }
 
 impl FollowerKind {
@@ -83,7 +90,7 @@ impl FollowerText {
 
 impl Follower {
     pub fn new(is: FollowerKind) -> Self {
-        Self { is, matching: None, regex: None, line_offset: 0 }
+        Self { is, matching: None, regex: None, line_offset: 0, ignores_text: false }
     }
 
     /// Gives a follower's text to the example before it.
@@ -96,6 +103,7 @@ impl Follower {
         let conflicts = |earlier: &FollowerKind| match (*earlier, self.is) {
             (FollowerKind::Errors, FollowerKind::Exit | FollowerKind::Output)
             | (FollowerKind::Exit | FollowerKind::Output, FollowerKind::Errors) => true,
+            (FollowerKind::Words, _) => false,
             (earlier, later) => earlier == later,
         };
         let stated = match self.is {
@@ -124,6 +132,14 @@ impl Follower {
                 example.state(Words { exit, ..Words::default() }, line);
             }
             FollowerKind::Error => example.words.expect_error(&text),
+            FollowerKind::Words if self.ignores_text => {}
+            FollowerKind::Words => {
+                let said = words::strict(&text)?;
+                if said.role != Role::Case {
+                    return Err(FollowerError::Role(noun));
+                }
+                example.state(said, line);
+            }
             FollowerKind::Errors => self.read_errors(example, &text, noun)?,
         }
         Ok(())

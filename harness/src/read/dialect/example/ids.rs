@@ -12,11 +12,13 @@ use crate::read::document::Placing;
 pub fn number_repeated_names(examples: &mut [Example]) {
     for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
         let mut taken: HashMap<String, u32> = HashMap::new();
-        for name in section.iter_mut().filter_map(|example| example.words.name.as_mut()) {
+        for example in section {
+            let Some(name) = &mut example.words.name else { continue };
             let stem = name.clone();
             while taken.contains_key(name) {
                 let number = taken.entry(stem.clone()).or_default();
                 *number += 1;
+                example.repeated_name = Some(stem.clone());
                 *name = format!("{stem}-{number}");
             }
             taken.insert(name.clone(), 0);
@@ -25,12 +27,20 @@ pub fn number_repeated_names(examples: &mut [Example]) {
 }
 
 /// Names each case by its document, its section, and its `name=` or its ordinal in the section.
+pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
+    for (example, ordinal) in numbered_cases(examples) {
+        let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
+        example.id = id_of(reading, example.position.section, &name);
+    }
+}
+
+/// Each case with its ordinal in its section.
 ///
 /// Blocks in containers are counted after the others, whose ids are then the same to a reader that
 /// does not see into containers. Transcripts that stand in no block come next, for the same reason,
 /// and hidden blocks and table rows come last.
-pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
-    for section in examples.chunk_by_mut(|a, b| a.position.section == b.position.section) {
+pub fn numbered_cases(examples: &mut [Example]) -> impl Iterator<Item = (&mut Example, u32)> {
+    examples.chunk_by_mut(|a, b| a.position.section == b.position.section).flat_map(|section| {
         let mut cases: Vec<&mut Example> =
             section.iter_mut().filter(|example| example.words.role == Role::Case).collect();
         cases.sort_by_key(|example| match example.position.placing {
@@ -39,11 +49,8 @@ pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
             Placing::Loose => 2,
             Placing::Hidden | Placing::Row => 3,
         });
-        for (example, ordinal) in cases.into_iter().zip(1_u32..) {
-            let name = example.words.name.clone().unwrap_or_else(|| ordinal.to_string());
-            example.id = id_of(reading, example.position.section, &name);
-        }
-    }
+        cases.into_iter().zip(1..)
+    })
 }
 
 pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {

@@ -27,6 +27,8 @@ use crate::system::yaml;
 pub struct Example {
     /// Empty for a `setup` block, and until [`ids::assign_ids`] has run.
     pub id: String,
+    /// The name that it was given, if its section has that twice and so a number was added.
+    pub repeated_name: Option<String>,
     pub position: Position,
     pub language: String,
     pub form: Form,
@@ -101,6 +103,14 @@ pub struct Folder {
     pub modules: Vec<String>,
     /// What each `data` glob matches, by names from the document's folder.
     pub neighbours: Vec<Arc<[Neighbour]>>,
+}
+
+impl Folder {
+    /// Adds a file, in the place of any that cannot stand beside it.
+    pub fn add(&mut self, file: SideFile) {
+        self.files.retain(|earlier| !earlier.clashes_with(&file.name));
+        self.files.push(file);
+    }
 }
 
 /// What the implementation is given beside the files.
@@ -238,6 +248,7 @@ impl Example {
     pub fn of(source: Source, lines: RangeInclusive<u32>, language: &str) -> Self {
         Self {
             id: String::new(),
+            repeated_name: None,
             position: Position {
                 line: *lines.start(),
                 end_line: *lines.end(),
@@ -326,6 +337,7 @@ impl Example {
                 None => self.folder.files.push(file),
             }
         }
+        self.folder.modules.append(&mut other.folder.modules);
         self.warnings.append(&mut other.warnings);
         self.error_line = self.error_line.or(other.error_line);
         self.position.parts.extend(other.position.parts.into_iter().chain([other.position.line]));

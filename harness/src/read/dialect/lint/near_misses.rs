@@ -86,7 +86,9 @@ impl<'d> NearMisses<'d> {
                 self.found.push(Problem::warning(message).at(line));
             }
             if path != "attrs" && !self.vocabulary.written_out.contains(path) {
-                for key in unread_claims(&value, known).filter(|key| wanted(key)) {
+                // A key of the whole record may be read under its own name.
+                let is_read = |key: &str| path == "record" && self.vocabulary.reads_field(key);
+                for key in unread_claims(&value, known).filter(|key| wanted(key) && !is_read(key)) {
                     let key = format!("{path}.{key}");
                     let message = format!("no rule reads the key `{key}`; add a rule that does");
                     self.found.push(Problem::warning(&message).at(line));

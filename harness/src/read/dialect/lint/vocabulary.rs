@@ -11,7 +11,7 @@ use crate::read::dialect::Description;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
 use crate::read::dialect::engine::rule::Rule;
 use crate::read::dialect::example::follower::FollowerKind;
-use crate::read::dialect::template::{Condition, Template};
+use crate::read::dialect::template::{self, Condition, Template};
 use crate::system::user_regex::UserRegex;
 
 /// The fields of a block that hold sentences.
@@ -55,6 +55,8 @@ pub struct Vocabulary {
     /// The fields that it tests with `is defined` or gives a `default`, and so knows may be missing.
     pub(super) optional: BTreeSet<String>,
     pub(super) seen_keys: SeenKeys,
+    /// The fields that it reads where no group of a regex has the same name.
+    item_fields: BTreeSet<String>,
 }
 
 /// A regex of a line or of a rule.
@@ -100,6 +102,11 @@ impl Vocabulary {
             vocabulary.add_search("text", Search::new("text", regex.clone(), true));
         }
         vocabulary
+    }
+
+    /// Whether it reads this field of an item, and not just a regex's group of that name.
+    pub fn reads_field(&self, name: &str) -> bool {
+        self.item_fields.contains(name)
     }
 
     /// Whether the condition of a rule gives this word a meaning of its own.
@@ -158,6 +165,7 @@ impl Vocabulary {
 
     fn add_rule(&mut self, rule: &Rule) {
         let guard = rule.guard();
+        self.item_fields.extend(rule.item_fields());
         for (field, pattern) in guard.patterns {
             let regex = pattern.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
@@ -211,6 +219,11 @@ impl Vocabulary {
             Search { always_expects, ..Search::new("text", line.regex().clone(), matters) },
         );
         self.regexes.entry("text".to_owned()).or_default().push(line.regex().clone());
+        let is_group = |name: &str| {
+            line.guard().has_group(name) || template::groups_of(line.regex()).any(|it| it == name)
+        };
+        let read = line.guard().fields().chain(line.templates().flat_map(Template::fields));
+        self.item_fields.extend(read.filter(|name| !is_group(name)));
         self.optional.extend(line.templates().flat_map(Template::optional_fields));
         line.guard().when.into_iter().for_each(|condition| self.add_condition(condition));
     }

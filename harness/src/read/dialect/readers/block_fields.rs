@@ -2,17 +2,20 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use minijinja::value::Serde;
 
-use crate::read::dialect::Reading;
+use super::outline::{BLOCKS, NUMBER, Outline};
+use crate::read::dialect::lint::Vocabulary;
 use crate::read::dialect::syntax::words;
 use crate::read::dialect::template::{Fields, Value};
+use crate::read::dialect::{Description, Reading};
 use crate::read::document::{Block, Cell, Item, Row, Section};
 
-pub const NAMES: [&str; 16] = [
+pub const NAMES: [&str; 19] = [
     "tag", "info", "words", "attrs", "text", "line", "ordinal", "indented", "label", "comment",
-    "heading", "headings", "nearby", "path", "stem", "front",
+    "heading", "headings", "nearby", "path", "stem", "front", "anchor", NUMBER, BLOCKS,
 ];
 
 /// The further fields under `tables: true`. They are empty for a block.
@@ -21,6 +24,8 @@ pub const OF_ROWS: [&str; 3] = ["cells", "header", "row"];
 /// Gives the blocks of one document their fields, of which it works out only those that are read.
 pub struct BlockFields<'a> {
     wanted: &'a HashSet<String>,
+    vocabulary: &'a Vocabulary,
+    outline: Option<Arc<Outline>>,
     /// The sections around the current one, and that one.
     open: Vec<&'a Section>,
     shared: Fields,
@@ -37,19 +42,27 @@ pub struct PlacedBlock<'a> {
 }
 
 impl<'a> BlockFields<'a> {
-    pub fn new(reading: Reading<'a>, wanted: &'a HashSet<String>) -> Self {
+    pub fn new(
+        reading: Reading<'a>,
+        description: &'a Description,
+        outline: Option<Arc<Outline>>,
+    ) -> Self {
+        let Description { mentioned: wanted, vocabulary, .. } = description;
         let mut shared = Fields::new();
         let stem = Path::new(reading.path).file_stem().unwrap_or_default().to_string_lossy();
         add(&mut shared, wanted, "path", || reading.path.into());
         add(&mut shared, wanted, "stem", || stem.into());
         add(&mut shared, wanted, "front", || Serde(&reading.document.front_matter.values).into());
-        Self { wanted, open: Vec::new(), shared }
+        Self { wanted, vocabulary, outline, open: Vec::new(), shared }
     }
 
     pub fn enter(&mut self, section: &'a Section) {
         self.open.retain(|outer| outer.heading.level < section.heading.level);
         self.open.push(section);
-        let Self { wanted, open, shared } = self;
+        let Self { wanted, vocabulary, open, shared, .. } = self;
+        if vocabulary.reads_field("anchor") {
+            shared.insert("anchor".to_owned(), section.heading.slug.as_str().into());
+        }
         add(shared, wanted, "heading", || section.heading.title.as_str().into());
         add(shared, wanted, "headings", || {
             open.iter().skip(1).map(|it| it.heading.title.as_str()).collect()
@@ -71,6 +84,14 @@ impl<'a> BlockFields<'a> {
         PlacedBlock { block, is_indented, comment, ordinal, row }: &PlacedBlock<'_>,
     ) -> Fields {
         let mut fields = self.shared.clone();
+        if let Some(outline) = &self.outline {
+            // An item with no fence of its own starts on the line below that of its block.
+            let below = Some(block.line + 1).filter(|it| row.is_none() && outline.number(*it) > 0);
+            let line = below.unwrap_or(block.line);
+            let values = [(NUMBER, outline.number(line).into()), (BLOCKS, outline.blocks(line))];
+            let values = values.into_iter().filter(|(name, _)| self.vocabulary.reads_field(name));
+            fields.extend(values.map(|(name, value)| (name.to_owned(), value)));
+        }
         let mut add = |name, value: &dyn Fn() -> Value| add(&mut fields, self.wanted, name, value);
         let said = || words::split(&block.info.words).unwrap_or_default().into_iter();
         add("tag", &|| block.info.tag.as_str().into());

@@ -4,6 +4,7 @@
 //! with a warning where that is safe.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::model::case::{SideFile, Source};
 
@@ -17,6 +18,7 @@ use crate::read::dialect::example::follower::FollowerText;
 use crate::read::dialect::example::{self, Example, Flaw, ids};
 use crate::read::dialect::lint::{NearMisses, fences};
 use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
+use crate::read::dialect::readers::outline::Outline;
 use crate::read::dialect::readers::rows;
 use crate::read::dialect::syntax::words::{Role, Words};
 use crate::read::dialect::template::Fields;
@@ -52,7 +54,7 @@ struct Scope {
 /// The examples of a document.
 pub fn examples(
     description: &Description,
-    reading: Reading<'_>,
+    (reading, outline): (Reading<'_>, Option<Arc<Outline>>),
     dismissed: &mut Vec<u32>,
     near_misses: &mut NearMisses<'_>,
     problems: &mut Vec<Problem>,
@@ -73,7 +75,7 @@ pub fn examples(
         naming: None,
         scope,
     };
-    walk.document();
+    walk.document(outline);
     let Walk { mut examples, dismissed, problems, naming, .. } = walk;
     let message = "no case follows this comment; put it before its case";
     problems.extend(naming.map(|(line, _)| Problem::warning(message).at(line)));
@@ -96,9 +98,9 @@ pub fn without_case(block: &Block) -> Problem {
 }
 
 impl Walk<'_, '_> {
-    fn document(&mut self) {
+    fn document(&mut self, outline: Option<Arc<Outline>>) {
         let description = self.description;
-        let mut block_fields = BlockFields::new(self.reading, &description.mentioned);
+        let mut block_fields = BlockFields::new(self.reading, description, outline);
         let mut ordinal = 0;
         let document = self.reading.document;
         let tables = if description.tables { document.tables() } else { &[] };

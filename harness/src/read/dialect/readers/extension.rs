@@ -2,9 +2,12 @@
 //!
 //! Those two readers always go through here. Where no dialect extends them, there are no rules.
 
+use std::sync::Arc;
+
 use super::block_fields::{BlockFields, PlacedBlock};
-use crate::model::replacement;
+use super::outline::Outline;
 use crate::model::ledger::Unread;
+use crate::model::replacement;
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::description::Description;
@@ -82,13 +85,13 @@ pub fn comment_before(items: &[Item], index: usize) -> &str {
 impl<'a> Extension<'a> {
     pub fn new(
         description: &'a Description,
-        reading: Reading<'a>,
+        (reading, outline): (Reading<'a>, Option<Arc<Outline>>),
         (dismissed, unread): (&'a mut Vec<u32>, &'a mut Vec<Unread>),
     ) -> Self {
         Self {
             description,
             reading,
-            block_fields: BlockFields::new(reading, &description.mentioned),
+            block_fields: BlockFields::new(reading, description, outline),
             near_misses: NearMisses::new(&description.vocabulary),
             dismissed,
             unread,
@@ -135,7 +138,9 @@ impl<'a> Extension<'a> {
     {
         let Offer { block, line, .. } = *offer;
         let (matched, decided) = MatchedRules::of(self.description, fields);
-        let kind = matched.kind(offer.is_case());
+        // Words for the case before do not take away the text that the reader gives it.
+        let only_adds_words = |kind: &&ItemKind| matches!((kind, &offer.kind), (ItemKind::Follower(it), Some(ItemKind::Follower(_))) if it.ignores_text);
+        let kind = matched.kind(offer.is_case()).filter(|it| !only_adds_words(it));
         matched.record_as(kind.or(offer.kind.as_ref()));
         let is_code = matches!(kind, Some(ItemKind::Case | ItemKind::Nothing));
         let code = || is_code.then(|| block.source());

@@ -7,6 +7,7 @@ pub mod files;
 pub mod front_matter;
 mod history;
 pub mod native;
+pub mod outline;
 pub mod records;
 pub mod rows;
 pub mod rustdoc;

@@ -13,6 +13,7 @@ mod wrapping;
 use conform_protocol::Phase;
 
 use self::attributes::{Attributes, slip};
+pub use self::wrapping::make_programs;
 use crate::model::case::SideFile;
 use crate::model::reason::Skip;
 use crate::problem::Problem;
@@ -49,7 +50,7 @@ pub fn examples<'a>(
     let stranded = files.iter().flat_map(|it| Some((it.folder.files.first()?, it.position.line)));
     problems.extend(stranded.map(|(file, line)| example::stranded(file, line)));
     extension.close(&mut examples, problems);
-    wrapping::make_programs(&mut examples, reading, problems);
+    examples.iter_mut().for_each(|it| it.source = program::revealed(&it.source));
     examples
 }
 

@@ -58,6 +58,11 @@ pub enum DataError {
     NoText(ValueKind),
     #[error("this record would take `{key}` from one with an error, at line {line}; mend that")]
     BrokenLender { key: String, line: u32 },
+    #[error(
+        "this needs the block `{name}`, and those at lines {} and {} both have that name; rename one",
+        .lines[0], .lines[1]
+    )]
+    TwoBlocks { name: String, lines: [u32; 2] },
 }
 
 /// One of our errors passes through the library as the source of one of its own.

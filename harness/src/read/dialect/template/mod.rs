@@ -211,6 +211,11 @@ impl<'a> Guard<'a> {
             .chain(self.when.into_iter().flat_map(|it| it.0.fields()))
     }
 
+    /// Whether one of its regexes has a group of this name.
+    pub fn has_group(self, name: &str) -> bool {
+        self.patterns.values().any(|it| groups_of(it).any(|group| group == name))
+    }
+
     /// Refuses a field that is not `known`. Gives those fields and the groups of its regexes.
     pub fn check(self, known: &[&'a str]) -> Result<Vec<&'a str>, ConfigError> {
         let mut known = known.to_vec();

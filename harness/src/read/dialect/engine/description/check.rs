@@ -139,6 +139,9 @@ impl Description {
         self.variants.0.iter().try_for_each(|template| template.check(&fields))?;
         for rule in &self.rules.0 {
             let known = rule.guard().check(&fields)?;
+            if self.read == Reader::Markdown {
+                rule.check_outline_fields()?;
+            }
             rule.templates().try_for_each(|template| template.check(&known))?;
         }
         for glob in &self.glob.0 {

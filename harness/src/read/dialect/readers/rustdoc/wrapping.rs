@@ -66,7 +66,7 @@ fn make_program(
         framed.push(None, after.as_deref().unwrap_or_default());
         framed
     };
-    let code = program::revealed(&example.source);
+    let code = std::mem::take(&mut example.source);
     let is_ignored = example.words.ignore.is_some();
     if shares_main {
         if !is_ignored && (has_own_main || program::is_whole(code.text(), lexing)) {
