@@ -1,178 +1,170 @@
-//! `conform init`: writes a first config, and a sample spec where there is none.
+//! `conform init`: writes a first config for what a survey finds, or a sample where there is nothing to read.
 
-mod book;
-mod files;
-mod survey;
+mod sample;
+mod suite;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use self::survey::{Language, Survey};
+use self::suite::Suite;
 use super::console::Console;
-use crate::implementation::presets;
-use crate::plan::config::FILE_NAME;
+use super::survey::drafts::Draft;
+use super::survey::sighting::{Guide, counted, listed};
+use super::survey::{Proposal, Survey, Wanted, book};
+use crate::model::ledger;
+use crate::plan::config::{Config, FILE_NAME};
+use crate::plan::{Options, Plan};
 use crate::problem::{Level, Problem};
-use crate::read::dialect::Dialect;
-use crate::render::{inert, terminal};
+use crate::render::inert;
 use crate::report::Conclusion;
 
-const SAMPLE: &str = include_str!("init/sample.md");
-const SAMPLE_LANGUAGE: &str = "brim";
-const SAMPLE_FOLDER: &str = "spec";
-
 const HEADER: &str = "\
-# The suites that a bare `conform` runs. Paths are relative to this file.
+# For completion in an editor, run: conform show schema > conform.schema.json
+# yaml-language-server: $schema=conform.schema.json
 version: 1
 
-suites:
+# The suites that a bare `conform` runs. Paths are relative to this file.
 ";
+/// A run shows the rest.
+const MOST_PROBLEMS: usize = 5;
+const MOST_SIGHTINGS: usize = 3;
 
 #[derive(Debug, clap::Args)]
-pub struct InitArguments {}
+pub struct InitArguments {
+    /// What runs the cases, in any form that `conform --impl` takes; repeatable
+    #[arg(long = "impl", value_name = "IMPL")]
+    implementations: Vec<String>,
+    /// The fence tag or the extension of the cases [default: the one with the most claims]
+    #[arg(long, value_name = "TAG")]
+    lang: Option<String>,
+}
 
-pub fn init(_: &InitArguments) -> Result<Conclusion, Problem> {
+pub fn init(arguments: &InitArguments) -> Result<Conclusion, Problem> {
     if is_taken(FILE_NAME) {
         let message = "this file exists, and `init` overwrites nothing; edit it, or move it away";
         return Err(Problem::error(message).in_file(FILE_NAME));
     }
-    let Survey { mut languages, others, problems } = Survey::take(files::suites());
-    let unread: Vec<Problem> =
-        problems.into_iter().map(|problem| Problem { level: Level::Warning, ..problem }).collect();
-    Console::problems(&unread);
-    if languages.is_empty() {
-        languages.push(write_sample()?);
+    let named = &arguments.implementations;
+    let recipes = named.iter().map(|it| Config::default().recipe(it, Path::new("")));
+    let recipes = recipes.collect::<Result<Vec<_>, _>>()?;
+    let language = arguments.lang.as_deref().map(str::to_lowercase);
+    let wanted = Wanted { language: language.as_deref(), implementations: &recipes };
+    let survey = Survey::take(&[], wanted);
+    let mut suites = Suite::all(&survey.proposals, wanted);
+    let mut sample = None;
+    if suites.is_empty() && survey.sightings.is_empty() {
+        let written = sample::write(wanted, survey.has_files)?;
+        Console::Stdout.print(format_args!("Wrote {}, a sample spec.\n", written.path))?;
+        suites.push(Suite::of_sample(&written, named));
+        sample = Some(written);
     }
-    let mut config =
-        HEADER.to_owned() + &languages.iter().map(suite).collect::<Vec<_>>().join("\n");
-    if !others.is_empty() {
-        let tags: Vec<String> = others.iter().take(12).map(|other| quoted(&other.tag)).collect();
-        config += &format!("\n# Fence tags that have no suite: {}\n", tags.join(", "));
-    }
-    config.extend(languages.iter().find_map(|it| it.edition.as_deref()).map(book::implementation));
-    create(FILE_NAME, &config)?;
-    Console::Stdout.print(summary(&languages)).map(|()| Conclusion::AsExpected)
-}
-
-/// The sample gets a folder of its own if it can, so that it runs alone.
-fn write_sample() -> Result<Language, Problem> {
-    let (path, root) = if fs::create_dir(SAMPLE_FOLDER).is_ok() {
-        (format!("{SAMPLE_FOLDER}/sample.md"), SAMPLE_FOLDER.to_owned())
-    } else {
-        let mut path = "sample.md".to_owned();
-        let mut number = 1;
-        while is_taken(&path) {
-            number += 1;
-            path = format!("sample-{number}.md");
+    let plan = plan_without_idle(&mut suites)?;
+    let next = match (&plan, sample) {
+        (None, _) => {
+            let guide = survey.sightings.first().map_or(Guide::Adopting, |it| it.guide);
+            format!("describe your cases in {FILE_NAME}, as {guide} shows, then run `conform list`")
         }
-        (path.clone(), path)
+        (_, Some(sample)) if sample.is_blank => {
+            let implementation = if named.is_empty() {
+                format!("fill in `impl:` in {FILE_NAME}, ")
+            } else {
+                String::new()
+            };
+            format!(
+                "{implementation}write a program and its output in {}, then run `conform`",
+                sample.path
+            )
+        }
+        _ => next_step(&suites),
     };
-    create(&path, SAMPLE)?;
-    Console::Stdout.print(format_args!("Wrote {path}, a sample spec.\n"))?;
-    Ok(Language {
-        tag: SAMPLE_LANGUAGE.to_owned(),
-        blocks: SAMPLE.matches(&format!("```{SAMPLE_LANGUAGE}")).count(),
-        paths: [root].into(),
-        ..Language::default()
-    })
+    create(FILE_NAME, &config_text(&suites, named))?;
+    plan.iter().for_each(warn_of_problems);
+    let summary = summary(&suites, plan.as_ref(), &survey);
+    Console::Stdout.print(format_args!("{summary}Next: {next}.\n")).map(|()| Conclusion::AsExpected)
 }
 
-fn suite(language: &Language) -> String {
-    let paths: Vec<String> = language.paths.iter().map(|path| quoted(path)).collect();
-    let mut lines = vec![format!("lang: {}", quoted(&language.tag))];
-    let mut add = |more: &[&str]| lines.extend(more.iter().map(|line| (*line).to_owned()));
-    if let Some(dialect) = language.dialect {
-        let purpose = format!("# How the {}s become cases.", language.item());
-        add(&[&purpose, &format!("dialect: {dialect}")]);
-    } else if Dialect::Rustdoc.language() == Some(&language.tag) {
-        add(&["# For blocks written as documentation tests:", "# dialect: rustdoc"]);
+/// Plans a run of the config, so that the counts are those that `conform` will find. A suite that
+/// gives no case there is dropped.
+fn plan_without_idle(suites: &mut Vec<Suite>) -> Result<Option<Plan>, Problem> {
+    while !suites.is_empty() {
+        let plan = Plan::new(&Options::default(), &Config::of_text(&config_text(suites, &[]))?)?;
+        let is_idle =
+            |index: &usize| plan.cases().all(|(document, _)| document.suite != Some(*index));
+        let Some(index) = (0..suites.len()).find(is_idle) else { return Ok(Some(plan)) };
+        suites.remove(index);
     }
-    if let Some(implementation) = proposed(language) {
-        add(&[
-            "# What runs them. Read the examples first: they run as you.",
-            &format!("impl: {implementation}"),
-        ]);
-        if language.edition.is_some() {
-            add(&["timeout: 2m"]);
+    Ok(None)
+}
+
+/// With no suite, it shows one in a comment, for the `named` implementations.
+fn config_text(suites: &[Suite], named: &[String]) -> String {
+    if suites.is_empty() {
+        return HEADER.to_owned() + &suite::outline(named);
+    }
+    let entries = Vec::from_iter(suites.iter().map(ToString::to_string));
+    let mut text = format!("{HEADER}suites:\n{}", entries.join("\n"));
+    let drafts = Vec::from_iter(
+        suites.iter().filter_map(|it| it.convention.draft()).map(ToString::to_string),
+    );
+    if !drafts.is_empty() {
+        text += &format!("\ndialects:\n{}", drafts.join("\n"));
+    }
+    text.extend(suites.iter().find_map(|it| it.edition.as_deref()).map(book::implementation));
+    text
+}
+
+fn warn_of_problems(plan: &Plan) {
+    let mut problems = Vec::from_iter(&plan.problems);
+    problems.sort_by_key(|it| !it.is_error());
+    let shown = problems
+        .iter()
+        .take(MOST_PROBLEMS)
+        .map(|&it| Problem { level: Level::Warning, ..it.clone() });
+    let more = problems.len().saturating_sub(MOST_PROBLEMS);
+    let rest = (more > 0).then(|| Problem::warning(format!("`conform list` shows {more} more")));
+    Console::problems(&Vec::from_iter(shown.chain(rest)));
+}
+
+fn summary(suites: &[Suite], plan: Option<&Plan>, survey: &Survey) -> String {
+    let mut lines = vec![match suites.len() {
+        0 => format!("Wrote {FILE_NAME}, with no suite, since no dialect fits."),
+        count => format!("Wrote {FILE_NAME}, with {}:", counted(count, "suite")),
+    }];
+    if let Some(plan) = plan {
+        lines.extend(
+            suites.iter().enumerate().map(|(index, it)| format!("  {}", it.summary(index, plan))),
+        );
+        let counts = ledger::describe(&plan.unread);
+        lines.extend(counts.map(|it| format!("Not read: {it}. `conform list --unread` says why.")));
+    }
+    lines.extend(
+        survey.sightings.iter().take(MOST_SIGHTINGS).map(|it| format!("In no suite: {it}.")),
+    );
+    lines.extend(survey.is_sampled.then(|| Survey::SAMPLED.to_owned()));
+    let guesses = |it: &&Proposal| it.convention.draft().is_some_and(Draft::has_guesses);
+    if let Some(Proposal { sighting, .. }) =
+        survey.proposals.iter().find(guesses).filter(|_| plan.is_some())
+    {
+        lines.push(format!(
+            "Check the lines marked `Guess` in {FILE_NAME}. {} explains them.",
+            sighting.guide
+        ));
+    }
+    lines.iter().map(|it| inert::line(it) + "\n").collect()
+}
+
+fn next_step(suites: &[Suite]) -> String {
+    let mut unserved = Vec::from_iter(
+        suites.iter().filter(|it| !it.is_served()).map(|it| inert::line(&it.language)),
+    );
+    unserved.dedup();
+    match unserved.is_empty() {
+        true => "run `conform`".to_owned(),
+        false => {
+            format!("fill in `impl:` for {} in {FILE_NAME}, then run `conform`", listed(unserved))
         }
-    } else {
-        add(&[match language.has_reference() {
-            true => "# The built-in reference runs it. To test your own implementation:",
-            false => "# Name your implementation here, and remove the `#` before `impl`.",
-        }]);
-        add(match language.dialect {
-            Some("commonmark") => {
-                &["# It reads an example on standard input.", "# impl: stdin:./my-renderer"]
-            }
-            Some("falderal") => {
-                &["# It gets each test's text as a file.", "# impl: ./my-interpreter {file}"]
-            }
-            _ if language.is_of_files() => {
-                &["# It gets each case as a file.", "# impl: ./my-interpreter {file}"]
-            }
-            _ => &[
-                "# It is asked as `PROGRAM parse|check|eval FILE`. If it takes just a file, write",
-                "# `PROGRAM {file}`, and if it reads standard input, `stdin:PROGRAM`.",
-                "# impl: ./my-compiler",
-            ],
-        });
     }
-    if language.dialect.is_none() {
-        add(&["# The phase of blocks that state none: parse, check or eval.", "# phase: parse"]);
-    }
-    format!("  - paths: [{}]\n    {}\n", paths.join(", "), lines.join("\n    "))
-}
-
-/// The implementation that a dialect or a fence tag implies.
-fn proposed(language: &Language) -> Option<String> {
-    match language.dialect {
-        Some("console") => Some("sh {file}".to_owned()),
-        _ if language.edition.is_some() => Some(book::NAME.to_owned()),
-        _ => presets::for_language(&language.tag),
-    }
-}
-
-fn summary(languages: &[Language]) -> String {
-    let count = languages.len();
-    let suites = terminal::plural(count, "suite");
-    let mut text = format!("Wrote {FILE_NAME}, with {count} {suites}:\n");
-    let mut unserved = Vec::new();
-    for language in languages {
-        let tag = inert::line(&language.tag);
-        let paths = Vec::from_iter(language.paths.iter().map(String::as_str)).join(", ");
-        let blocks =
-            format!("{} {}", language.blocks, terminal::plural(language.blocks, language.item()));
-        let dialect = language.dialect.map(|name| format!(" (dialect {name})")).unwrap_or_default();
-        text += &format!("  {tag}: {blocks} in {}{dialect}\n", inert::short(&paths, 60));
-        let is_served = language.has_reference() || proposed(language).is_some();
-        let quoted = format!("`{tag}`");
-        if !is_served && !unserved.contains(&quoted) {
-            unserved.push(quoted);
-        }
-    }
-    if unserved.is_empty() {
-        return text + "Next: run `conform`.\n";
-    }
-    let tags = unserved.join(", ");
-    text + &format!("Next: fill in `impl:` for {tags} in {FILE_NAME}, then run `conform`.\n")
-}
-
-/// The text as a YAML scalar on one line, which can be read as nothing but that text.
-fn quoted(text: &str) -> String {
-    const KEYWORDS: [&str; 7] = ["null", "true", "false", "yes", "no", "on", "off"];
-    let is_plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_' | '.'))
-        && !KEYWORDS.iter().any(|word| text.eq_ignore_ascii_case(word));
-    if is_plain {
-        return text.to_owned();
-    }
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        ' '..='~' => c.to_string(),
-        _ if c.is_alphanumeric() => c.to_string(),
-        _ => format!("\\U{:08X}", u32::from(c)),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
 /// A dangling link takes a name too.

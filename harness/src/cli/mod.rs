@@ -1,6 +1,7 @@
 //! The `conform` command. It parses the arguments, calls the rest of the crate, and prints the
 //! result.
 
+mod advice;
 mod arguments;
 mod commands;
 mod console;
@@ -10,6 +11,7 @@ mod progress;
 mod rerun;
 mod settings;
 mod show;
+mod survey;
 mod watch;
 
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-//! The command line that runs one case again, with the same id and settings.
+//! Writes command lines: the one that runs a case again with the same id and settings, and that of a whole run.
 
 use std::collections::HashMap;
 
@@ -59,12 +59,9 @@ impl<'a> Rerun<'a> {
             for result in &mut record.results {
                 let Some(evidence) = &mut result.evidence else { continue };
                 let mut words = vec!["conform".to_owned()];
-                words.extend(self.paths.get(&record.path).into_iter().flatten().map(|path| {
-                    let is_misread = path.is_empty()
-                        || path.starts_with('-')
-                        || COMMANDS.contains(&path.as_str());
-                    if is_misread { format!("./{path}") } else { path.clone() }
-                }));
+                words.extend(
+                    self.paths.get(&record.path).into_iter().flatten().map(|it| path_word(it)),
+                );
                 words.extend(self.arguments.sandbox.then(|| "--sandbox".to_owned()));
                 for (option, value) in self.options(&record.case.language, &result.implementation) {
                     push_option(&mut words, option, value);
@@ -92,16 +89,52 @@ impl<'a> Rerun<'a> {
         options.extend(
             (names_implementation || given.lang.is_some()).then(|| ("--lang", language.to_owned())),
         );
-        options.extend(given.dialect.clone().map(|name| ("--dialect", name)));
-        options.extend(given.overlays.iter().map(|path| ("--overlay", slashed(path))));
-        options.extend(given.phase.map(|phase| ("--phase", phase.to_string())));
-        options.extend(given.features.iter().map(|name| ("--feature", name.clone())));
-        options.extend(
-            given.timeout.map(|time| ("--timeout", humantime::format_duration(time).to_string())),
-        );
-        options.extend(given.memory_limit.map(|bytes| ("--memory-limit", format!("{bytes}B"))));
+        options.extend(given.settings());
         options
     }
+}
+
+impl SuiteArguments {
+    /// The command line of a run with these arguments.
+    pub fn command(&self) -> String {
+        let mut words = vec!["conform".to_owned()];
+        words.extend(self.paths.iter().map(|path| path_word(&slashed(path))));
+        let mut options = Vec::from_iter(self.config.iter().map(|it| ("--config", slashed(it))));
+        options.extend(self.settings());
+        options.extend(self.lang.clone().map(|it| ("--lang", it)));
+        options.extend(self.implementations.iter().map(|it| ("--impl", it.clone())));
+        options.extend(self.filters.iter().map(|it| ("--filter", it.clone())));
+        options.extend(self.skips.iter().map(|it| ("--skip", it.clone())));
+        options.extend(self.conditions.iter().map(|it| ("--where", it.to_string())));
+        options.extend(self.jobs.map(|it| ("--jobs", it.to_string())));
+        options.into_iter().for_each(|(option, value)| push_option(&mut words, option, value));
+        let flags = [
+            ("--exact", self.exact),
+            ("--sandbox", self.sandbox),
+            ("--deny-warnings", self.deny_warnings),
+        ];
+        words.extend(flags.into_iter().filter(|(_, is_given)| *is_given).map(|it| it.0.to_owned()));
+        words::join(words)
+    }
+
+    /// The options that say how cases are read and asked.
+    fn settings(&self) -> Vec<(&'static str, String)> {
+        let mut options = Vec::from_iter(self.dialect.clone().map(|name| ("--dialect", name)));
+        options.extend(self.overlays.iter().map(|path| ("--overlay", slashed(path))));
+        options.extend(self.phase.map(|phase| ("--phase", phase.to_string())));
+        options.extend(self.features.iter().map(|name| ("--feature", name.clone())));
+        options.extend(
+            self.timeout.map(|time| ("--timeout", humantime::format_duration(time).to_string())),
+        );
+        options.extend(self.memory_limit.map(|bytes| ("--memory-limit", format!("{bytes}B"))));
+        options
+    }
+}
+
+/// A path that cannot be taken for an option or a command.
+fn path_word(path: &str) -> String {
+    let is_misread = path.is_empty() || path.starts_with('-') || COMMANDS.contains(&path);
+    if is_misread { format!("./{path}") } else { path.to_owned() }
 }
 
 fn push_option(words: &mut Vec<String>, option: &str, value: String) {

@@ -29,11 +29,12 @@ pub use selection::{Condition, Selection};
 use crate::gate::baseline::Baseline;
 use crate::implementation::{Comparator, Recipe};
 use crate::model::case::Case;
-use crate::model::ledger::Unread;
+use crate::model::ledger::{Kind, Unread};
 use crate::model::shard::Shard;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
 use crate::read::neighbours::Dependency;
+use crate::system::discovery::is_markdown;
 
 /// Everything that a run needs, in spec order.
 pub struct Plan {
@@ -106,21 +107,27 @@ impl Plan {
             |tag: &'_ str| if tag.is_empty() { "untagged".to_owned() } else { format!("`{tag}`") };
         let listed: Vec<String> =
             tags.iter().take(20).map(|(tag, count)| format!("{} ({count})", name(tag))).collect();
-        let found = match listed.is_empty() {
-            true if self.documents.iter().any(|it| it.reader != Reader::Markdown) => String::new(),
-            true => " (no fenced block was found)".to_owned(),
-            false => format!(" (fence tags found: {})", listed.join(", ")),
+        // In another kind of file, the underline of a title looks like a fence with no tag.
+        let is_page = |it: &PlannedDocument| it.reader == Reader::Markdown && is_markdown(&it.file);
+        let has_pages = self.documents.iter().any(is_page);
+        let has_tags =
+            self.tags.keys().any(|tag| !tag.is_empty()) || (has_pages && !tags.is_empty());
+        let found = match has_tags {
+            true => format!(" (fence tags found: {})", listed.join(", ")),
+            false
+                if has_pages
+                    && self.documents.iter().all(is_page)
+                    && self.unread.iter().all(|it| it.kind != Kind::Path) =>
+            {
+                " (no fenced block was found)".to_owned()
+            }
+            false => String::new(),
         };
         let remedy = match self.unselected {
             0 if self.problems.iter().any(Problem::is_error) && self.documents.is_empty() => {
                 "mend the errors above".to_owned()
             }
-            0 if found.is_empty() => {
-                "`conform list --unread` says why each file gave none".to_owned()
-            }
-            0 if listed.is_empty() => {
-                "name a Markdown file, or a folder that holds some".to_owned()
-            }
+            0 if !has_tags => "`conform list --unread` says why each file gave none".to_owned(),
             0 => "choose a tag with `--lang TAG`, and its implementation with `--impl`".to_owned(),
             _ if self.is_rerun => {
                 "none of those to run again is among the selected cases".to_owned()

@@ -140,7 +140,7 @@ pub fn documents(
             let mut is_seen = || is_alias || !visited.insert(real.clone());
             if entry.depth() > 0
                 && let Some(why) =
-                    why_unsearched(&entry).or_else(|| is_seen().then_some(SkipReason::Alias))
+                    why_unsearched(entry.path()).or_else(|| is_seen().then_some(SkipReason::Alias))
             {
                 pass_over(entry.path(), why);
                 walk.skip_current_dir();
@@ -274,13 +274,13 @@ fn has_extension(path: &Path, known: &[&str]) -> bool {
     path.extension().is_some_and(|found| known.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
 
-fn why_unsearched(folder: &DirEntry) -> Option<SkipReason> {
-    let path = folder.path();
+/// Why the folder at `path` is not searched, if it is not.
+pub fn why_unsearched(path: &Path) -> Option<SkipReason> {
     let is_built = || {
         IN_BUILD_FOLDER.iter().any(|name| path.join(name).exists())
             || BESIDE_BUILD_FOLDER.iter().any(|name| path.with_file_name(name).exists())
     };
-    match folder.file_name().to_str() {
+    match path.file_name().and_then(|name| name.to_str()) {
         _ if is_hidden(path) => Some(SkipReason::HiddenFolder),
         Some(CACHE_FOLDER) => Some(SkipReason::Cache),
         Some("node_modules") => Some(SkipReason::Packages),

@@ -77,8 +77,10 @@ pub enum Command {
         after_help = "Example:\n  conform explore spec --impl ./mycc --impl reference > findings.md\n\nExit status: 0 no finding; 1 a finding; 2 the job could not be done."
     )]
     Explore(ExploreArguments),
-    /// Write a conform.yaml for the Markdown found here, or a sample spec in an empty folder
-    #[command(after_help = "Example:\n  conform init && conform")]
+    /// Write a conform.yaml for the cases found here, or a sample spec where there are none
+    #[command(
+        after_help = "Examples:\n  conform init && conform\n  conform init --impl './mycc {file}'"
+    )]
     Init(InitArguments),
     /// Print a built-in dialect or preset as YAML to paste into conform.yaml
     #[command(after_help = "Example:\n  conform show pycon")]

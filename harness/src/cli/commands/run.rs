@@ -6,7 +6,9 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::reports::Destinations;
+use crate::cli::advice;
 use crate::cli::arguments::SuiteArguments;
+use crate::cli::console::Console;
 use crate::cli::inputs::Inputs;
 use crate::cli::progress::Bar;
 use crate::cli::rerun::Rerun;
@@ -14,6 +16,7 @@ use crate::cli::settings;
 use crate::gate::baseline::{self, Baseline, BaselineUse, Update};
 use crate::implementation::Store;
 use crate::jobs::coverage::{self, Extent};
+use crate::judge::Verdict;
 use crate::limits::MOST_REPEATS;
 use crate::model::shard::Shard;
 use crate::plan::config::Config;
@@ -98,7 +101,21 @@ pub struct Finished {
 }
 
 pub fn run(arguments: &RunArguments) -> Result<Conclusion, Problem> {
-    publish(arguments, &execute(arguments, run_cases)?)
+    let suite = &arguments.suite;
+    let (conclusion, advice) = match execute(arguments, run_cases) {
+        Ok(finished) => {
+            let conclusion = publish(arguments, &finished)?;
+            let Report { complete, idle, .. } = finished.report;
+            let has_verdict = finished.report.results().any(|(_, it)| it.verdict != Verdict::Skip);
+            let is_dead_end = !has_verdict && complete && !idle && arguments.rerun.is_none();
+            (conclusion, is_dead_end.then(|| advice::after_empty_run(suite)).flatten())
+        }
+        Err(problem) => {
+            Console::problems([&problem]);
+            (Conclusion::NotDone, advice::after_refusal(suite))
+        }
+    };
+    advice.map_or(Ok(()), |it| Console::Stderr.print(it)).map(|()| conclusion)
 }
 
 /// Runs every case of the plan, with a progress bar.

@@ -78,9 +78,27 @@ pub fn for_language(tag: &str) -> Option<String> {
     Some(format!("{PREFIX}{name}"))
 }
 
-/// Proposes a preset for a command that is only a well-known tool and its options, such as
-/// `python3.12 -O`, `gcc-13` or `bash`.
+/// A command that is only a well-known tool and its options.
+pub enum Tool {
+    /// It is what this preset runs, which is spelt as `--impl` takes it.
+    Plain(String),
+    /// Another version of a preset's program, or one with options, such as `python3.12 -O`.
+    Variant { preset: &'static str, program: &'static str },
+}
+
+/// Proposes a preset for a command that is only a well-known tool and its options.
 pub(super) fn advice(command: &str) -> Option<String> {
+    Some(match of_tool(command)? {
+        Tool::Plain(preset) => format!("`--impl {preset}` is made for it"),
+        Tool::Variant { preset, program } => format!(
+            "`--impl {PREFIX}{preset}` runs `{program}`; for another, give an implementation of the \
+             config `preset: {preset}` and a `program`"
+        ),
+    })
+}
+
+/// The tool that a command is, such as `python3.12 -O`, `gcc-13` or `bash`.
+pub fn of_tool(command: &str) -> Option<Tool> {
     let words = words::split(command)?;
     let (written, _) =
         words.split_first().filter(|(_, rest)| rest.iter().all(|it| it.starts_with('-')))?;
@@ -90,11 +108,8 @@ pub(super) fn advice(command: &str) -> Option<String> {
         *name == tool || plain(&it.program) == tool || it.lang.0.contains(&tool)
     })?;
     Some(match program == command || *name == command {
-        true => format!("`--impl {PREFIX}{name}` is made for it"),
-        false => format!(
-            "`--impl {PREFIX}{name}` runs `{program}`; for another, give an implementation of the \
-             config `preset: {name}` and a `program`"
-        ),
+        true => Tool::Plain(format!("{PREFIX}{name}")),
+        false => Tool::Variant { preset: name, program },
     })
 }
 

@@ -191,8 +191,19 @@ impl Config {
         separators.chain(Sign::built_in().iter().cloned()).collect()
     }
 
+    /// The config that a file with this text would be in the working directory.
+    pub fn of_text(text: &str) -> Result<Self, Problem> {
+        Self::prepare(
+            YamlFile::of_text(FILE_NAME.to_owned(), text.to_owned())?,
+            Path::new(FILE_NAME),
+        )
+    }
+
     fn read(path: &Path) -> Result<Self, Problem> {
-        let (mut config, file) = YamlFile::read::<Self>(path)?;
+        Self::prepare(YamlFile::read(path)?, path)
+    }
+
+    fn prepare((mut config, file): (Self, YamlFile), path: &Path) -> Result<Self, Problem> {
         config.file = file;
         config.folder = path.parent().map(Path::to_owned).unwrap_or_default();
         dialect::prepare_all(&mut config.dialects, &config.file)?;

@@ -115,7 +115,7 @@ pub fn find(
         if given.is_empty() {
             return Err(Problem::error(
                 "no case ran: there is no suite in a conform.yaml, and no `spec` or `cases` folder here; \
-                 name a Markdown file or a folder, as in `conform docs`",
+                 name a file or a folder",
             ));
         }
     }

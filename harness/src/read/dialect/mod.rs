@@ -30,12 +30,13 @@ pub use lint::unread::{Usage, ledger};
 pub use lint::unused::Coverage;
 use lint::{NearMisses, signs};
 use readers::extension::Extension;
+pub use readers::files::FIELDS as FILE_FIELDS;
 use readers::outline::Outline;
 pub use readers::rows::has_case_table;
 use readers::{blocks, files, native, rustdoc};
 pub use syntax::annotation::AnnotatedLine;
 pub use syntax::tags::is_plain as is_plain_tag;
-pub use syntax::words::says_something as has_case_words;
+pub use syntax::words::{is_claiming_key, says_something as has_case_words};
 use syntax::{annotation, tags, words};
 
 use crate::model::case::Case;

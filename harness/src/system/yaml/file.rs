@@ -27,11 +27,19 @@ impl YamlFile {
     pub fn read<T: DeserializeOwned + Default>(path: &Path) -> Result<(T, Self), Problem> {
         let shown = slashed(path);
         let decoded = text_file::read(path).map_err(|problem| problem.in_file(&shown))?;
-        let parsed = Parsed::new(&decoded.text).map_err(|problem| problem.in_file(&shown))?;
-        let value: Option<T> = parsed.typed().map_err(|problem| problem.in_file(&shown))?;
-        let warning = decoded.warning.map(|warning| warning.in_file(&shown));
-        let file =
-            Self { path: shown, warning, text: decoded.text, parsed: Some(Arc::new(parsed)) };
+        let (value, file) = Self::of_text(shown, decoded.text)?;
+        let warning = decoded.warning.map(|warning| warning.in_file(&file.path));
+        Ok((value, Self { warning, ..file }))
+    }
+
+    /// As [`YamlFile::read`], for the text that the file at `path` would have.
+    pub fn of_text<T: DeserializeOwned + Default>(
+        path: String,
+        text: String,
+    ) -> Result<(T, Self), Problem> {
+        let parsed = Parsed::new(&text).map_err(|problem| problem.in_file(&path))?;
+        let value: Option<T> = parsed.typed().map_err(|problem| problem.in_file(&path))?;
+        let file = Self { path, warning: None, text, parsed: Some(Arc::new(parsed)) };
         Ok((value.unwrap_or_default(), file))
     }
 

@@ -59,7 +59,7 @@ fn init_proposes_a_dialect_and_what_runs_it() {
 #[test]
 fn a_transcript_beside_a_spec_is_not_run() {
     let project = Project::new().file("README.md", CONSOLE).file("spec/a.md", block("", ":"));
-    project.run("init").exits(0).says("1 suite").says("toy: 1 block");
+    project.run("init").exits(0).says("1 suite").says("toy: 1 case");
 }
 
 #[test]

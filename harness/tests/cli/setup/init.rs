@@ -11,6 +11,41 @@ fn an_empty_folder_gets_a_sample_that_passes() {
 }
 
 #[test]
+fn the_config_points_to_its_schema_and_names_the_implementation() {
+    let project = Project::new().file("spec/a.md", block("", "true")).file("my-compiler", PUPPET);
+    let said = project.run("init --impl ./my-compiler").exits(0).stdout;
+    assert!(said.ends_with("  toy: 1 case in spec\nNext: run `conform`.\n"), "{said}");
+    let config = project.read("conform.yaml");
+    assert_eq!(config.lines().nth(1), Some("# yaml-language-server: $schema=conform.schema.json"));
+    assert_eq!(project.report("").exits(0).verdicts(), "pass");
+}
+
+#[test]
+fn a_sample_is_in_the_language_of_the_project() {
+    let project = Project::new().file("main.c", "");
+    project.run("init").exits(0).says("a sample spec");
+    assert!(!(project.read("spec/sample.md") + &project.read("conform.yaml")).contains("brim"));
+    assert_eq!(project.report("").exits(0).verdicts(), "pass pass");
+
+    let project = Project::new();
+    project
+        .run("init --lang toy --impl 'cat {file}'")
+        .exits(0)
+        .says("write a program and its output");
+    assert_eq!(project.report("").exits(2).verdicts(), "skip");
+    let written = project.read("spec/sample.md").replace("toy ignore", "toy");
+    assert_eq!(project.file("spec/sample.md", written).report("").exits(1).verdicts(), "fail");
+}
+
+#[test]
+fn tests_that_no_dialect_reads_get_no_sample() {
+    let project = Project::new().file("tests/a.toy", "a\n").file("tests/b.toy", "b\n");
+    project.run("init").exits(0).says("no suite").says("2 `.toy` files").says("docs/suites.md");
+    assert!(!project.path("spec").exists());
+    assert!(!project.run("").exits(2).says("docs/suites.md").stderr.contains("conform init"));
+}
+
+#[test]
 fn nothing_is_overwritten() {
     let project = Project::new().file("spec", "a file").file("sample.md", "Prose.");
     project.run("init").exits(0).says("sample-2.md");

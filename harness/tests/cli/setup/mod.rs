@@ -3,6 +3,8 @@
 pub mod adoption;
 pub mod config;
 mod config_lines;
+pub mod drafts;
+pub mod first_run;
 pub mod init;
 pub mod manual;
 pub mod migration;

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use crate::system::discovery::slashed;
+use super::inventory::spelt;
 use crate::system::text_file;
 
+/// The dialect of a book's examples.
+pub const DIALECT: &str = "rustdoc";
 /// The implementation that runs a book's examples as `mdbook test` does.
 pub const NAME: &str = "rustc";
 
@@ -30,7 +32,7 @@ impl Book {
         let chapters = folder.join(value("src").unwrap_or("src"));
         let edition = value("edition").filter(|year| year.parse::<u16>().is_ok());
         document.starts_with(&chapters).then(|| Self {
-            chapters: slashed(chapters.components().as_path()),
+            chapters: spelt(chapters.components().as_path()),
             edition: edition.unwrap_or("2015").to_owned(),
         })
     }

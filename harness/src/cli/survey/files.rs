@@ -1,0 +1,101 @@
+//! The candidates for suites in which each file is a case, or holds records.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::candidate::{Candidate, Convention, Paths, has_reference};
+use super::drafts::{comments, side_files, text_records};
+use super::inventory::{File, Inventory, common_folder, spelt};
+use super::knowledge::{BuiltIn, CONVENTIONS, ROLES, is_front_page};
+use crate::read::dialect::Dialect;
+
+/// Only this many groups of like files are tried, the largest among tests first.
+const MOST_GROUPS: usize = 40;
+/// One file may fit by chance, as a program does that has an `a.out` beside it.
+const FEWEST: usize = 2;
+
+pub fn candidates<'i>(inventory: &'i Inventory, wanted: Option<&str>) -> Vec<Candidate<'i>> {
+    let built_in =
+        CONVENTIONS.dialects.iter().filter_map(|it| Some((it, Dialect::built_in(&it.name)?)));
+    let built_in = Vec::from_iter(built_in.filter(|(_, dialect)| !dialect.reads_markdown()));
+    let mut groups = inventory.groups();
+    for group in &mut groups {
+        group.retain(|it| !is_front_page(&it.path) && !ROLES.by_product.has(it.extension()));
+    }
+    groups.retain(|it| it.len() >= FEWEST || it.iter().any(|file| file.is_among_tests()));
+    groups.sort_by_key(|it| (!it.iter().any(|file| file.is_among_tests()), Reverse(it.len())));
+    groups.truncate(MOST_GROUPS);
+    let of_group = |group: &Vec<&'i File>| {
+        let drafted = side_files::candidate(inventory, group, wanted);
+        // A built-in dialect would pass such cases without a look at the files that nothing reads.
+        let is_plain = drafted.as_ref().is_none_or(|it| it.unread == side_files::Unread::Nothing);
+        let tried = built_in.iter().filter(|_| is_plain);
+        let mut all = Vec::from_iter(tried.filter_map(|(known, dialect)| {
+            of_built_in(known, dialect, group, drafted.as_ref().map(|it| &it.candidate))
+        }));
+        all.extend(drafted.map(|it| it.candidate));
+        if group.iter().any(|it| it.is_among_tests()) {
+            all.extend(comments::of_files(inventory, group));
+            all.extend(text_records::candidate(inventory, group, wanted));
+        }
+        all
+    };
+    groups.par_iter().flat_map_iter(of_group).collect()
+}
+
+/// `with_side_files` has those of the group's files that lie among expectations, if any do.
+fn of_built_in<'i>(
+    known: &'static BuiltIn,
+    dialect: &Dialect,
+    group: &[&'i File],
+    with_side_files: Option<&Candidate<'i>>,
+) -> Option<Candidate<'i>> {
+    let extension = group.first()?.extension();
+    let mut files = match (dialect.language(), with_side_files) {
+        (Some(own), _) => (own == extension).then(|| group.to_vec())?,
+        (None, Some(candidate)) => candidate.files.clone(),
+        (None, None) if known.runs_every_file => return None,
+        (None, None) if has_reference(extension) => group.to_vec(),
+        (None, None) => group.iter().copied().filter(|it| it.is_among_tests()).collect(),
+    };
+    if let Some(landmark) = &known.landmark {
+        let found = find_above(&common_folder(&files), landmark)?;
+        files.retain(|it| found.parent().is_some_and(|own| !absolute(&it.path).starts_with(own)));
+    }
+    if files.is_empty() || extension.is_empty() || extension != extension.to_lowercase() {
+        return None;
+    }
+    let top = common_folder(&files);
+    Some(Candidate {
+        convention: Convention::BuiltIn(known),
+        language: extension.to_owned(),
+        paths: Paths::Known(paths(&files, &format!("*.{}", globset::escape(extension)))),
+        files: group.iter().copied().filter(|it| it.path.starts_with(&top)).collect(),
+    })
+}
+
+/// The `paths` of a suite of files, whose names match `glob`. At the top of a project the glob keeps
+/// the folders out.
+pub fn paths(files: &[&File], glob: &str) -> Vec<String> {
+    let top = common_folder(files);
+    let has_folders = || {
+        let entries = std::fs::read_dir(".").into_iter().flatten().flatten();
+        entries
+            .into_iter()
+            .any(|it| it.path().is_dir() && !it.file_name().as_encoded_bytes().starts_with(b"."))
+    };
+    match top.as_os_str().is_empty() && has_folders() {
+        true => vec![glob.to_owned()],
+        false => vec![spelt(&top)],
+    }
+}
+
+fn find_above(folder: &Path, name: &str) -> Option<PathBuf> {
+    absolute(folder).ancestors().map(|it| it.join(name)).find(|it| it.is_file())
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(Path::new(".").join(path)).unwrap_or_default()
+}
