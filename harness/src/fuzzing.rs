@@ -170,6 +170,7 @@ fn read(bytes: &[u8], dialect: &Dialect, path: &str) {
         path,
         neighbours: &neighbours,
         malformed: Level::Error,
+        comparators: &[],
     };
     let mut problems: Vec<Problem> = Vec::new();
     let extracted = dialect.cases(reading, &[], &mut problems);

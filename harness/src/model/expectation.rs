@@ -3,8 +3,8 @@
 use conform_protocol::{Phase, Severity};
 
 use super::check::{
-    Channel, Check, Codes, Diagnostics, ExpectedDiagnostic, ExpectedText, Message, Slot, Stream,
-    StreamText, Transcript,
+    AbsentText, Channel, Check, Codes, Diagnostics, ExpectedDiagnostic, ExpectedText, Message,
+    Slot, Stream, StreamText, Transcript,
 };
 
 /// What must become of a case's source in its phase.
@@ -134,6 +134,20 @@ impl Expectation {
         self.checks.iter().flat_map(|check| check.texts())
     }
 
+    /// The texts that its streams must not have.
+    pub fn absent(&self) -> impl Iterator<Item = &AbsentText> {
+        self.checks.iter().filter_map(|check| match check {
+            Check::Absent(check) => Some(check),
+            _ => None,
+        })
+    }
+
+    /// Every text that it states, whether that must be there or be absent.
+    pub fn stated_texts(&self) -> impl Iterator<Item = (Stream, &ExpectedText)> {
+        let present = self.texts().map(|(slot, text)| (slot.stream(), text));
+        present.chain(self.absent().map(|it| (it.stream, &it.unwanted)))
+    }
+
     /// The text that a stream or a prompt must give.
     pub fn text(&self, slot: impl Into<Slot>) -> Option<&ExpectedText> {
         let slot = slot.into();
@@ -163,7 +177,7 @@ impl Expectation {
             parts.push("any error will do".to_owned());
         }
         parts.extend(texts.iter().flat_map(|check| check.summary()));
-        if phase == Phase::Eval && self.texts().all(|(slot, _)| slot.stream() != Stream::Output) {
+        if phase == Phase::Eval && self.stated_texts().all(|(stream, _)| stream != Stream::Output) {
             parts.push("output not compared".to_owned());
         }
         parts.join("; ")

@@ -29,6 +29,12 @@ pub enum Mismatch {
         /// What the comparison has to say beside the two texts.
         remark: Option<String>,
     },
+    /// A stream has this line of an `absent` text, which stands at `place`.
+    Present {
+        stream: Stream,
+        text: String,
+        place: Place,
+    },
     NotUtf8(Stream),
     /// The prompt with this index in a transcript, which stands at `place`.
     Prompt {
@@ -123,8 +129,11 @@ impl fmt::Display for Mismatch {
                 write!(f, "the {stream} differs")?;
                 remark.iter().try_for_each(|remark| write!(f, "; {remark}"))
             }
+            Self::Present { stream, text, place } => {
+                write!(f, "{place}: the {stream} contains {text:?}, which must be absent")
+            }
             Self::NotUtf8(stream) => write!(f, "the {stream} is not valid UTF-8"),
-Self::Prompt { place, failure, .. } => write!(f, "{place}: {failure}"),
+            Self::Prompt { place, failure, .. } => write!(f, "{place}: {failure}"),
             Self::Flooded => {
                 write!(
                     f,

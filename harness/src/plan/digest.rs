@@ -102,6 +102,9 @@ fn expectation(case: &Case) -> stored::Expectation {
             text.text = unified(&text.text).into_owned();
         }
     }
+    for absent in &mut stated.absent {
+        (absent.line, absent.text) = (0, unified(&absent.text).into_owned());
+    }
     for prompt in stated.transcript.iter_mut().flat_map(|it| &mut it.prompts) {
         (prompt.line, prompt.file) = (0, None);
         for text in [&mut prompt.shown, &mut prompt.source, &mut prompt.output] {

@@ -6,6 +6,7 @@ use super::stored;
 use crate::model::case as model;
 use crate::model::check::{Check, Transcript};
 use crate::model::comparison::doctest::Flags;
+use crate::model::comparison::{Tolerance, Tolerant};
 use crate::model::reason::Skip;
 use crate::model::transcript::Prompt;
 
@@ -28,7 +29,34 @@ macro_rules! same_variants {
 
 same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically, RejectInAnyPhase, Either);
 same_variants!(Driver: Python, Shell);
-same_variants!(Matching: Bytes, Exact, Pattern, Trimmed, Lines, Json, Contains, Command);
+
+/// Converts comparisons both ways. The stored form has a tolerance in a field of its own.
+macro_rules! same_comparisons {
+    ($($variant:ident),*) => {
+        fn stored_matching(it: model::Matching) -> (stored::Matching, Option<Tolerance>) {
+            match it {
+                $(model::Matching::$variant => (stored::Matching::$variant, None),)*
+                model::Matching::Tolerant(Tolerant::Text(it)) => (stored::Matching::Tolerance, Some(it)),
+                model::Matching::Tolerant(Tolerant::Json(it)) => (stored::Matching::Json, Some(it)),
+            }
+        }
+
+        fn model_matching(it: stored::Matching, tolerance: Option<Tolerance>) -> model::Matching {
+            match (it, tolerance) {
+                (stored::Matching::Json, Some(it)) => model::Matching::Tolerant(Tolerant::Json(it)),
+                (stored::Matching::Tolerance, it) => {
+                    model::Matching::Tolerant(Tolerant::Text(it.unwrap_or_default()))
+                }
+                $((stored::Matching::$variant, _) => model::Matching::$variant,)*
+            }
+        }
+    };
+}
+
+same_comparisons!(
+    Bytes, Exact, Pattern, Trimmed, Lines, Json, Contains, Unordered, Regex, InOrder, Absent,
+    Command
+);
 
 fn split(place: Option<&model::Place>) -> (Option<String>, Option<u32>) {
     (place.and_then(|it| it.file.as_deref()).map(str::to_owned), place.map(|it| it.line))
@@ -107,6 +135,13 @@ impl From<model::Expectation> for stored::Expectation {
                     let (driver, prompts) = (it.driver.into(), each(it.prompts));
                     stored.transcript = Some(stored::Transcript { driver, prompts });
                 }
+                Check::Absent(model::AbsentText { stream, unwanted }) => {
+                    stored.absent.push(stored::AbsentText {
+                        stream,
+                        text: unwanted.text,
+                        line: unwanted.line,
+                    });
+                }
                 Check::Text(it) => match it.stream {
                     model::Stream::Output => stored.output = Some(it.expected.into()),
                     model::Stream::Stderr => stored.stderr = Some(it.expected.into()),
@@ -135,10 +170,12 @@ impl From<model::ExpectedDiagnostic> for stored::ExpectedDiagnostic {
 
 impl From<model::ExpectedText> for stored::ExpectedText {
     fn from(it: model::ExpectedText) -> Self {
+        let (matching, tolerance) = stored_matching(it.matching);
         Self {
             text: it.text,
             hex: it.raw.map(stored::Hex),
-            matching: it.matching.into(),
+            matching,
+            tolerance: tolerance.map(Tolerance::share),
             comparator: it.comparator,
             line: it.line,
         }
@@ -204,7 +241,13 @@ impl From<stored::Expectation> for model::Expectation {
             .with_diagnostics(each(it.diagnostics), it.exhaustive)
             .with_text(model::Stream::Output, output)
             .with_text(model::Stream::Stderr, it.stderr.map(Into::into))
+            .with(it.absent.into_iter().map(absent))
     }
+}
+
+fn absent(stored::AbsentText { stream, text, line }: stored::AbsentText) -> Check {
+    let unwanted = model::ExpectedText::fenced(text, model::Matching::Absent, line);
+    Check::Absent(model::AbsentText { stream, unwanted })
 }
 
 impl From<Prompt> for stored::Prompt {
@@ -249,7 +292,7 @@ impl From<stored::ExpectedText> for model::ExpectedText {
     fn from(it: stored::ExpectedText) -> Self {
         Self {
             text: it.text,
-            matching: it.matching.into(),
+            matching: model_matching(it.matching, it.tolerance.and_then(Tolerance::new)),
             comparator: it.comparator,
             line: it.line,
             home: model::TextSource::Elsewhere,

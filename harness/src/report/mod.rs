@@ -195,9 +195,10 @@ impl Report {
     fn describe_comparisons(&self, implementation: &str) -> Option<String> {
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         for record in &self.cases {
-            let lenient = (record.case.expectation.texts())
+            let lenient = (record.case.expectation.stated_texts())
                 .filter(|(_, text)| text.matching.comparison().is_lenient());
             let mut names = Vec::from_iter(lenient.map(|(_, text)| text.comparison()));
+            names.sort();
             names.dedup();
             if record.result_of(implementation).is_some_and(|it| it.verdict != Verdict::Skip) {
                 names.into_iter().for_each(|name| *counts.entry(name).or_default() += 1);

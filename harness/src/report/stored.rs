@@ -8,6 +8,8 @@ use std::sync::Arc;
 use conform_protocol::{Phase, Severity};
 use serde::{Deserialize, Serialize};
 
+use crate::model::case::Stream;
+
 /// One example of a spec, ready to run.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -182,9 +184,22 @@ pub struct Expectation {
     /// The standard error.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stderr: Option<ExpectedText>,
+    /// Texts of which no line may be a part of a stream.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absent: Vec<AbsentText>,
     /// The prompts of a case that is a transcript. `output` is then all of it, as its page has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub transcript: Option<Transcript>,
+}
+
+/// Lines that a stream must not carry.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct AbsentText {
+    pub stream: Stream,
+    pub text: String,
+    /// The line of the fence that states it.
+    pub line: u32,
 }
 
 /// An interactive session.
@@ -274,6 +289,10 @@ pub struct ExpectedText {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hex: Option<Hex>,
     pub matching: Matching,
+    /// The share of an expected number by which the actual one may differ, where `matching` is
+    /// `tolerance` or `json`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tolerance: Option<f64>,
     /// The comparator that decides, where `matching` is `command`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub comparator: Option<String>,
@@ -284,7 +303,7 @@ pub struct ExpectedText {
 /// How actual text is compared with expected text. Line ends and the final newline count only in `bytes`.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub enum Matching {
     /// Byte for byte.
     Bytes,
@@ -300,6 +319,16 @@ pub enum Matching {
     Json,
     /// The expected text stands somewhere in the actual.
     Contains,
+    /// The same lines, in any order.
+    Unordered,
+    /// Each expected line is a regex for one whole line.
+    Regex,
+    /// Each expected line is a part of the actual text, after the one before.
+    InOrder,
+    /// No expected line is a part of the actual text.
+    Absent,
+    /// Character for character, but for numbers within the `tolerance`.
+    Tolerance,
     /// By a command.
     Command,
 }

@@ -142,7 +142,9 @@ fn fault(mismatch: &Mismatch, case: &Case, outcome: &Outcome) -> FailureKind {
         | Mismatch::MissingMessage(_)
         | Mismatch::MissingDiagnostic(_)
         | Mismatch::SurplusDiagnostic(..) => FailureKind::WrongDiagnostics,
-        Mismatch::Text { stream, .. } | Mismatch::NotUtf8(stream) => match stream {
+        Mismatch::Text { stream, .. }
+        | Mismatch::Present { stream, .. }
+        | Mismatch::NotUtf8(stream) => match stream {
             Stream::Output => FailureKind::WrongOutput,
             Stream::Stderr => FailureKind::WrongStderr,
         },

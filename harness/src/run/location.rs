@@ -4,6 +4,7 @@ use conform_protocol::Diagnostic;
 
 use crate::judge::{Judgement, Mismatch};
 use crate::model::case::{Case, ExpectedText, Matching, Place, TextSource};
+use crate::model::comparison::Tolerant;
 use crate::model::observation::Observation;
 use crate::report::{Diff, FirstChange, Location};
 use crate::system::discovery::display_path;
@@ -23,7 +24,9 @@ pub fn of(
         }
         Mismatch::MissingDiagnostic(it) => Some(Location::new(it.place.as_ref()?, it.column)),
         Mismatch::SurplusDiagnostic(found, _) => of_diagnostic(case, found),
-        Mismatch::Prompt { place, .. } => Some(Location::new(place, None)),
+        Mismatch::Prompt { place, .. } | Mismatch::Present { place, .. } => {
+            Some(Location::new(place, None))
+        }
         Mismatch::Text { stream, .. } => {
             let diff = diffs.iter().find(|diff| diff.stream == *stream)?;
             let place = stating_line(case.expectation.text(*stream)?, &diff.first_change()?)?;
@@ -48,6 +51,7 @@ fn stating_line(stated: &ExpectedText, change: &FirstChange<'_>) -> Option<Place
     // Some comparisons rearrange a text before they show its diff, and `...` stands for many lines.
     let keeps_lines = match stated.matching {
         Matching::Exact | Matching::Bytes | Matching::Command => true,
+        Matching::Unordered | Matching::Regex | Matching::Tolerant(Tolerant::Text(_)) => true,
         Matching::Pattern => stated.text.lines().take(index).all(|line| line.trim() != "..."),
         _ => false,
     };

@@ -100,7 +100,11 @@ fn claim(case: &Case) -> u32 {
         || comparators.iter().any(|name| name.is_some());
     let added = (&expected.messages, expected.exhaustive, comparators);
     let raw = texts().map(|it| it.hex.as_ref().map(|hex| &*hex.0));
-    let digest = Digest::new().with_json(&stated).with_json_if(is_used, &added);
+    let tolerances = Vec::from_iter(texts().map(|it| it.tolerance));
+    let absent = Vec::from_iter(expected.absent.iter().map(|it| (it.stream, &it.text)));
+    let digest = (Digest::new().with_json(&stated).with_json_if(is_used, &added))
+        .with_json_if(tolerances.iter().any(Option::is_some), &tolerances)
+        .with_json_if(!absent.is_empty(), &absent);
     raw.chain([case.extras.raw_stdin.as_deref()]).fold(digest, Digest::with_raw).short()
 }
 

@@ -148,6 +148,7 @@ fn reads_back(text: &str, default_phase: Phase, case: &Case, document: &PlannedD
         path: &document.record.path,
         neighbours: &Neighbours::default(),
         malformed: Level::Error,
+        comparators: &[],
     };
     let mut problems = Vec::new();
     let cases = document.dialect.cases(reading, &[], &mut problems).cases;

@@ -93,6 +93,7 @@ fn reads_back(markdown: &str, case: &Case) -> bool {
         path: "",
         neighbours: &Neighbours::default(),
         malformed: Level::Error,
+        comparators: &[],
     };
     let mut problems = Vec::new();
     let cases = Dialect::Native.cases(reading, &[], &mut problems).cases;

@@ -1,6 +1,7 @@
 //! What a case expects beyond its outcome. Each kind of check has a file here, which says how it is
 //! judged, described and blessed, so that no later stage keeps a list of the kinds.
 
+mod absent;
 mod codes;
 mod diagnostics;
 mod message;
@@ -9,6 +10,7 @@ mod transcript;
 
 use std::ops::Deref;
 
+pub use absent::AbsentText;
 pub use codes::Codes;
 pub use diagnostics::{Diagnostics, ExpectedDiagnostic, severity_of};
 pub use message::Message;
@@ -27,6 +29,7 @@ pub enum Check {
     Message(Message),
     Diagnostics(Diagnostics),
     Text(StreamText),
+    Absent(AbsentText),
     Transcript(Box<Transcript>),
 }
 
@@ -106,6 +109,7 @@ impl Check {
             Self::Message(check) => check,
             Self::Diagnostics(check) => check,
             Self::Text(check) => check,
+            Self::Absent(check) => check,
             Self::Transcript(check) => &mut **check,
         }
     }
@@ -120,6 +124,7 @@ impl Deref for Check {
             Self::Message(check) => check,
             Self::Diagnostics(check) => check,
             Self::Text(check) => check,
+            Self::Absent(check) => check,
             Self::Transcript(check) => &**check,
         }
     }

@@ -224,6 +224,18 @@ impl ExpectedText {
         self.raw.as_deref().unwrap_or(self.text.as_bytes())
     }
 
+    /// The line of the document that states its line with this index, or else its own `line`.
+    pub fn line_of(&self, index: usize) -> u32 {
+        let line = match &self.home {
+            TextSource::Fence => (self.line + 1..).nth(index),
+            TextSource::Lines(all) => {
+                all.iter().flat_map(|it| it.line..it.line + it.count).nth(index)
+            }
+            _ => None,
+        };
+        line.unwrap_or(self.line)
+    }
+
     /// Whether output must equal it byte for byte, as it must where it is no text.
     pub fn is_bytes(&self) -> bool {
         self.matching == Matching::Bytes || (self.raw.is_some() && self.comparator.is_none())

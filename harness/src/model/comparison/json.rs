@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use thiserror::Error;
 
 use super::text::lines;
-use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
+use super::{Comparison, ExpectedText, Sides, Tolerance, Unblessable, sides};
 use crate::limits::JSON_DEPTH;
 
 /// The most zeros that a number is written out with, in place of an exponent.
@@ -19,7 +19,7 @@ pub struct Json;
 
 impl Comparison for Json {
     fn matches(&self, expected: &str, actual: &str) -> bool {
-        matches!((Values::parse(expected), Values::parse(actual)), (Ok(a), Ok(b)) if a == b)
+        matches_within(expected, actual, None)
     }
 
     fn remark(&self, expected: &str, actual: &str) -> Option<String> {
@@ -31,11 +31,7 @@ impl Comparison for Json {
     }
 
     fn sides<'t>(&self, expected: &'t str, actual: &'t str) -> Sides<'t> {
-        let (Ok(expected), Ok(actual)) = (Values::parse(expected), Values::parse(actual)) else {
-            return sides(lines(expected), lines(actual));
-        };
-        let owned = |line: &str| Cow::Owned(line.to_owned());
-        [expected, actual].map(|it| lines(&it.to_string()).into_iter().map(owned).collect())
+        sides_within(expected, actual, None)
     }
 
     fn bless(&self, _stated: &ExpectedText, actual: &str) -> Result<String, Unblessable> {
@@ -46,6 +42,33 @@ impl Comparison for Json {
             )),
         }
     }
+}
+
+/// Whether two texts hold the same values, but for numbers that a tolerance admits.
+pub fn matches_within(expected: &str, actual: &str, tolerance: Option<Tolerance>) -> bool {
+    both(expected, actual, tolerance).is_some_and(|[expected, actual]| expected == actual)
+}
+
+/// The sides of a diff, in which a number that a tolerance admits is shown as it was printed.
+pub fn sides_within<'t>(
+    expected: &'t str,
+    actual: &'t str,
+    tolerance: Option<Tolerance>,
+) -> Sides<'t> {
+    let Some(both) = both(expected, actual, tolerance) else {
+        return sides(lines(expected), lines(actual));
+    };
+    let owned = |line: &str| Cow::Owned(line.to_owned());
+    both.map(|it| lines(&it.to_string()).into_iter().map(owned).collect())
+}
+
+/// The values of both texts. An expected number becomes the actual one, if that is near enough.
+fn both(expected: &str, actual: &str, tolerance: Option<Tolerance>) -> Option<[Values; 2]> {
+    let (mut expected, actual) = (Values::parse(expected).ok()?, Values::parse(actual).ok()?);
+    if let Some(tolerance) = tolerance {
+        expected.0.iter_mut().zip(&actual.0).for_each(|(own, it)| own.approach(it, tolerance));
+    }
+    Some([expected, actual])
 }
 
 /// Why a text has no values to compare.
@@ -113,6 +136,24 @@ impl Value {
             Some(b'"') => read(text).map(quoted).map(Self::Scalar),
             Some(b'-' | b'0'..=b'9') => number(text).map(Self::Scalar).ok_or(NotJson::HugeExponent),
             _ => Ok(Self::Scalar(text.to_owned())),
+        }
+    }
+
+    /// Takes over each number of `actual` that is near enough to its own in the same place.
+    fn approach(&mut self, actual: &Self, tolerance: Tolerance) {
+        match (self, actual) {
+            (Self::Scalar(own), Self::Scalar(it)) if own != it && tolerance.admits(own, it) => {
+                own.clone_from(it);
+            }
+            (Self::Array(own), Self::Array(theirs)) => {
+                own.iter_mut().zip(theirs).for_each(|(own, it)| own.approach(it, tolerance));
+            }
+            (Self::Object(own), Self::Object(theirs)) => {
+                for (key, own) in own {
+                    theirs.get(key).into_iter().for_each(|it| own.approach(it, tolerance));
+                }
+            }
+            _ => {}
         }
     }
 

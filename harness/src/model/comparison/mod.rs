@@ -9,9 +9,13 @@ pub mod doctest;
 mod exact;
 mod json;
 mod lines;
+mod parts;
 pub mod pattern;
+mod regex;
 pub mod text;
+mod tolerance;
 mod trimmed;
+mod unordered;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -19,6 +23,9 @@ use std::fmt;
 use thiserror::Error;
 
 pub use bytes::remark as remark_on_bytes;
+pub use parts::Absent;
+pub use regex::Regex;
+pub use tolerance::{NoTolerance, Tolerance, Tolerant};
 
 use super::case::ExpectedText;
 
@@ -70,7 +77,9 @@ macro_rules! comparisons {
         /// The name of a [`Comparison`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Matching {
-            $($variant),*
+            $($variant,)*
+            /// The one comparison that takes a value.
+            Tolerant(Tolerant),
         }
 
         impl Matching {
@@ -78,13 +87,15 @@ macro_rules! comparisons {
 
             pub fn word(self) -> &'static str {
                 match self {
-                    $(Self::$variant => $word),*
+                    $(Self::$variant => $word,)*
+                    Self::Tolerant(_) => "tolerance",
                 }
             }
 
-            pub fn comparison(self) -> &'static dyn Comparison {
+            pub fn comparison(&self) -> &dyn Comparison {
                 match self {
-                    $(Self::$variant => &$comparison),*
+                    $(Self::$variant => &$comparison,)*
+                    Self::Tolerant(comparison) => comparison,
                 }
             }
         }
@@ -99,6 +110,10 @@ comparisons! {
     Lines, "lines", lines::Lines;
     Json, "json", json::Json;
     Contains, "contains", contains::Contains;
+    Unordered, "unordered", unordered::Unordered;
+    Regex, "regex", regex::Regex;
+    InOrder, "in-order", parts::InOrder;
+    Absent, "absent", parts::Absent;
     Command, "command", command::Command;
 }
 
@@ -108,6 +123,13 @@ impl Matching {
         Self::ALL.iter().copied().filter(|matching| *matching != Self::Command)
     }
 
+    /// Whether no comparator may have its name. A config could have one called `regex` before that
+    /// was built in, so this list never grows.
+    pub fn is_reserved(self) -> bool {
+        use Matching::{Bytes, Contains, Exact, Json, Lines, Pattern, Trimmed};
+        matches!(self, Bytes | Exact | Pattern | Trimmed | Lines | Json | Contains)
+    }
+
     pub fn from_word(word: &str) -> Option<Self> {
         Self::named().find(|matching| matching.word() == word)
     }
@@ -115,7 +137,11 @@ impl Matching {
 
 impl fmt::Display for Matching {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.word())
+        match self {
+            Self::Tolerant(Tolerant::Text(share)) => write!(f, "tolerance={share}"),
+            Self::Tolerant(Tolerant::Json(share)) => write!(f, "json tolerance={share}"),
+            _ => f.write_str(self.word()),
+        }
     }
 }
 

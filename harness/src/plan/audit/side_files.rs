@@ -113,7 +113,7 @@ impl<'p> Sought<'p> {
         let mut owners: HashMap<_, _> = owners.filter(|it| stems.contains(&it.0)).collect();
         let mut kinds = HashSet::new();
         for (document, case) in plan.cases() {
-            for (_, text) in case.expectation.texts() {
+            for (_, text) in case.expectation.stated_texts() {
                 let TextSource::File(path) = &text.home else { continue };
                 let path = slashed(path);
                 owners.insert(stem_of(&path), document);

@@ -23,7 +23,8 @@ pub fn find(
                 found.insert(name.to_owned(), comparator.clone());
                 continue;
             }
-            let built_in = Vec::from_iter(Matching::named().map(|it| it.to_string()));
+            let named = Matching::named().map(|it| it.to_string());
+            let built_in = Vec::from_iter(named.chain(["tolerance=1e-6".to_owned()]));
             let known = built_in.iter().chain(config.comparators.keys()).map(String::as_str);
             let remedy = match nearest(name, known, 2) {
                 Some(near) => format!("did you mean `{near}`?"),

@@ -213,7 +213,7 @@ impl Config {
             config.recipe(name, &config.folder)?;
         }
         for (name, command) in &config.comparator_commands {
-            let comparator = match Matching::from_word(name) {
+            let comparator = match Matching::from_word(name).filter(|it| it.is_reserved()) {
                 Some(_) => Err(Problem::error(format!(
                     "`{name}` is a built-in comparison; give the comparator another name"
                 ))

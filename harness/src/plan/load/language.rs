@@ -292,6 +292,11 @@ impl<'a> LanguageChooser<'a> {
             || self.config.suites.iter().any(|suite| suite.lang.as_deref() == Some(tag))
     }
 
+    /// The names of the config's comparators.
+    pub fn comparators(&self) -> Vec<String> {
+        self.config.comparators.keys().cloned().collect()
+    }
+
     pub fn known_languages(&self) -> &[String] {
         &self.known
     }

@@ -100,7 +100,13 @@ pub fn cases(
             &parsed,
             options,
             settings,
-            ReadSettings { dialect, languages, table_language, overlays: &overlays.of(suite) },
+            ReadSettings {
+                dialect,
+                languages,
+                table_language,
+                overlays: &overlays.of(suite),
+                comparators: &chooser.comparators(),
+            },
             &mut found,
         );
         dismissed.extend(left_out);
@@ -200,6 +206,7 @@ struct ReadSettings<'a> {
     languages: &'a [String],
     table_language: Option<&'a str>,
     overlays: &'a [&'a Overlay],
+    comparators: &'a [String],
 }
 
 fn plan(
@@ -229,6 +236,7 @@ fn plan(
             path: &slashed(&source.path),
             neighbours: &parsed.neighbours,
             malformed: suite.malformed.into(),
+            comparators: settings.comparators,
         },
         settings.overlays,
         problems,

@@ -42,6 +42,7 @@ use syntax::{annotation, tags, words};
 use crate::model::case::Case;
 use crate::model::case::Driver;
 use crate::model::ledger::Unread;
+use crate::model::reason::Skip;
 use crate::problem::{Level, Problem, nearest};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
@@ -100,6 +101,8 @@ pub struct Reading<'a> {
     pub neighbours: &'a Neighbours,
     /// The level of a fence that is not closed, and is itself no part of a case.
     pub malformed: Level,
+    /// The names of the config's comparators.
+    pub comparators: &'a [String],
 }
 
 /// The cases of a document.
@@ -378,6 +381,17 @@ impl Dialect {
         }
         ids::assign_ids(reading, &mut examples);
         overlay::apply(overlays, reading, &mut examples, problems);
+        for example in examples.iter_mut().filter(|it| it.error_line.is_none()) {
+            let settled =
+                example.settle_comparisons(reading.comparators, self.transcript().is_some());
+            // The texts of a case that is ignored need not be finished.
+            if let Err(problem) = settled
+                && !example.words.ignore.as_ref().is_some_and(Skip::is_final)
+            {
+                example.withhold(problem.line.unwrap_or(example.position.line));
+                problems.push(problem);
+            }
+        }
         lint::fences::withhold_around(reading, &mut examples, problems);
         ids::refuse_repeated_ids(&mut examples, problems);
         let mut extracted = Extracted {

@@ -7,6 +7,7 @@ use serde_json::Result;
 use super::shared::{Entry, ID, PATH, Ref, STEM, Shared, json};
 use crate::judge::Verdict;
 use crate::model::case::{Piece, Place, Source};
+use crate::model::check::Check;
 use crate::model::observation::headline;
 use crate::render::{causes, diff, listing};
 use crate::report::{CaseRecord, CaseResult, Evidence, Standing, Tally, stored};
@@ -84,7 +85,11 @@ pub fn of<'a>(
     let case = &record.case;
     let files = case.files.iter().map(|file| Listing::of(&file.name, &file.source));
     let stdin = (!case.stdin.is_empty()).then(|| Listing::plain("input", &case.stdin));
-    let with_text = case.expectation.checks.iter().filter(|check| !check.texts().is_empty());
+    let with_text = case
+        .expectation
+        .checks
+        .iter()
+        .filter(|check| !check.texts().is_empty() || matches!(check, Check::Absent(_)));
     let details = Vec::from_iter(with_text.filter_map(|check| check.detail()));
     let streams = details.iter().map(|it| Listing::plain(&it.title, &it.text));
     let attachments = files.chain(stdin).chain(streams).map(|it| shared.add(&it));

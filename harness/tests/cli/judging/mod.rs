@@ -5,5 +5,6 @@ pub mod comparisons;
 pub mod context;
 pub mod crashes;
 pub mod features;
+pub mod loose_output;
 pub mod regexes;
 pub mod verdicts;

@@ -56,7 +56,7 @@ pub fn decide(document: &PlannedDocument, case: &Case, trial: &Trial, reach: Rea
     if document.is_native
         && case.line != case.end_line
         && case.phase == Phase::Eval
-        && case.expectation.text(Stream::Output).is_none()
+        && case.expectation.stated_texts().all(|(stream, _)| stream != Stream::Output)
         && !stdout.is_lossy()
     {
         let text = text::comparable(&stdout.text);

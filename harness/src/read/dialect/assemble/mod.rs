@@ -13,6 +13,7 @@ use self::context::{Context, contexts};
 use crate::model::case::{
     self, Case, Expectation, ExpectedOutcome, Piece, Place, Prelude, SideFile, Source, TextSource,
 };
+use crate::model::check::Check;
 use crate::model::reason::Skip;
 use crate::problem::Problem;
 use crate::read::dialect::assemble::group::{BeforePlace, Groups, Member};
@@ -180,7 +181,9 @@ fn case(
     if context.continues_nothing {
         return Err(AssemblyError::NothingToContinue);
     }
-    if example.invocation.streams == case::Streams::Merged && example.expected.stderr.is_some() {
+    if example.invocation.streams == case::Streams::Merged
+        && example.expected.compares(case::Stream::Stderr)
+    {
         return Err(AssemblyError::MergedStderr);
     }
     let (phase, outcome) = settle(&example, reading.default_phase)?;
@@ -277,7 +280,8 @@ fn case(
             .with_messages(words.messages)
             .with_diagnostics(diagnostics, example.expected.is_exhaustive)
             .with_text(case::Stream::Output, example.expected.output)
-            .with_text(case::Stream::Stderr, example.expected.stderr),
+            .with_text(case::Stream::Stderr, example.expected.stderr)
+            .with(example.expected.absent.into_iter().map(Check::Absent)),
         features: words.features,
         variables: example.invocation.variables,
         rules: words.rules,
@@ -310,12 +314,14 @@ fn settle(
         || !words.messages.is_empty()
         || !words.codes.is_empty()
         || annotates(Severity::Error);
-    let runs = words.exit.is_some() || example.expected.output.is_some();
+    let runs = words.exit.is_some() || example.expected.compares(case::Stream::Output);
     if !fails {
         let phase = match words.phase {
             _ if runs => Phase::Eval,
             Some(stated) => stated,
-            None if example.invocation.stdin.is_some() || example.expected.stderr.is_some() => {
+            None if example.invocation.stdin.is_some()
+                || example.expected.compares(case::Stream::Stderr) =>
+            {
                 Phase::Eval
             }
             None if !example.expected.annotations.is_empty() => default_phase.max(Phase::Check),
@@ -343,7 +349,8 @@ fn settle(
                     .expected
                     .output
                     .as_ref()
-                    .is_some_and(|it| it.text.is_empty() && it.home != TextSource::Fence) =>
+                    .is_some_and(|it| it.text.is_empty() && it.home != TextSource::Fence)
+                && example.expected.absent.iter().all(|it| it.stream != case::Stream::Output) =>
         {
             Ok((stated, ExpectedOutcome::Reject))
         }

@@ -5,7 +5,7 @@ use super::second_texts;
 use std::borrow::Cow;
 
 use super::error::ApplyError;
-use crate::model::case::Source;
+use crate::model::case::{Source, Stream};
 use crate::model::reason::Skip;
 use crate::model::replacement;
 use crate::problem::Problem;
@@ -14,9 +14,11 @@ use crate::read::dialect::engine::lines;
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::example::Example;
 
+use crate::read::dialect::example::follower::FollowerText;
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::words::{Role, Words};
 use crate::read::dialect::template::{ConfigError, Fields, Template};
+use crate::read::document::Block;
 use crate::read::neighbours::Neighbours;
 
 /// The rules whose conditions hold of an item, each with the fields that it sees.
@@ -172,13 +174,22 @@ impl<'a> MatchedRules<'a> {
     pub fn amend_leader(
         &self,
         leader: &mut Example,
-        text: &str,
+        block: &Block,
         around: &Neighbours,
-    ) -> Result<String, ApplyError> {
-        let mut text = replacement::apply_all(&self.description.replace.0, text.to_owned())?;
+    ) -> Result<FollowerText, ApplyError> {
+        let mut is_absent = false;
+        let mut text = replacement::apply_all(&self.description.replace.0, block.text.clone())?;
         for (rule, fields) in &self.rules {
-            if let Some(matching) = &rule.matching {
-                leader.expected.comparison = matching.value.clone();
+            // In `{output: secret, matching: absent}`, only the rule's own text is to be absent.
+            let has_text = rule.is.is_none() && rule.expected_texts().next().is_some();
+            if let Some(matching) =
+                rule.matching.as_ref().filter(|it| !(has_text && it.is_absent()))
+            {
+                // Absent text has no say in how the case's other texts are compared.
+                is_absent = matching.value.is_absent();
+                if !is_absent {
+                    leader.expected.comparison = matching.value.clone();
+                }
             }
             if rule.is.is_some() {
                 let source = leader.source.clone();
@@ -192,7 +203,7 @@ impl<'a> MatchedRules<'a> {
         for (rule, fields) in self.rules.iter().filter(|(rule, _)| rule.only_adds_words()) {
             leader.stated.extend(rule.words(fields)?.singles());
         }
-        Ok(text)
+        Ok(FollowerText { is_absent, ..FollowerText::of(block, text) })
     }
 
     /// Applies the rules to an example that holds the item's text, and then reads that text's lines.
@@ -237,7 +248,8 @@ fn replace(example: &mut Example, description: &Description) -> Result<(), Apply
         text.split_inclusive('\n').for_each(|piece| source.push_at(place.clone(), piece));
     }
     example.source = example.ended(source, example.source.text());
-    if let Some(output) = &mut example.expected.output {
+    let absent = example.expected.absent.iter_mut().filter(|it| it.stream == Stream::Output);
+    for output in example.expected.output.iter_mut().chain(absent.map(|it| &mut it.unwanted)) {
         output.text = replaced(std::mem::take(&mut output.text))?;
     }
     Ok(())

@@ -9,7 +9,7 @@ use regex::Regex;
 use serde::Deserialize;
 
 use super::error::ApplyError;
-use crate::model::case::SideFile;
+use crate::model::case::{SideFile, Stream};
 use crate::problem::Problem;
 use crate::read::dialect::Reading;
 use crate::read::dialect::engine::rule::Rule;
@@ -191,7 +191,9 @@ pub fn apply(
                     }
                 });
             }
-            let has_text = example.expected.output.is_some() || example.expected.stderr.is_some();
+            let has_text = [Stream::Output, Stream::Stderr]
+                .into_iter()
+                .any(|it| example.expected.compares(it));
             entry
                 .has_met_text
                 .fetch_or(has_text || example.error_line.is_some(), Ordering::Relaxed);

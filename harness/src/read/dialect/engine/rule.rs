@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer};
 use super::error::{ApplyError, ItemError};
 use super::further_files::FurtherFiles;
 use super::stream::{self, Stream, text_of};
-use crate::model::case::{ExpectedText, Matching, Streams};
+use crate::model::case::{self, AbsentText, ExpectedText, Matching, Streams};
 use crate::model::reason::Skip;
 use crate::read::dialect::example::follower::{Follower, FollowerKind};
 use crate::read::dialect::example::{Comparison, Example, Form, Frame};
@@ -369,31 +369,7 @@ impl<S: Syntax> Rule<S> {
             &mut example.wrapping.of_dialect
         };
         frame.amend(Frame { before: render(&self.before)?, after: render(&self.after)? });
-        // An overlay's text is compared as its own entry says.
-        example.expected.comparison = match &self.matching {
-            None if S::IS_PLAIN => Comparison::default(),
-            matching => {
-                matching.as_ref().map_or(&example.expected.comparison, |it| &it.value).clone()
-            }
-        };
-        let is_bytes = example.form != Form::Block
-            || example.expected.comparison.of(String::new(), 0).matching == Matching::Bytes;
-        for (stream, slot) in [
-            (&self.output, &mut example.expected.output),
-            (&self.stderr, &mut example.expected.stderr),
-        ] {
-            if let Some(stream) = stream {
-                let (bytes, home) = stream.read(fields, around, is_bytes)?;
-                let (text, raw) = text_of(bytes);
-                *slot = Some(ExpectedText {
-                    home,
-                    raw,
-                    ..example.expected.comparison.of(text, example.position.line)
-                });
-            } else if let Some(stated) = slot.as_mut().filter(|_| self.matching.is_some()) {
-                example.expected.comparison.apply_to(stated);
-            }
-        }
+        self.expect_texts(example, fields, around)?;
         if let Some(stream) = &self.stdin {
             let (text, raw) = text_of(stream.read(fields, around, true)?.0);
             (example.invocation.stdin, example.invocation.raw_stdin) = (Some(text), raw);
@@ -408,6 +384,51 @@ impl<S: Syntax> Rule<S> {
         }
         example.expected.is_exhaustive =
             self.exact_diagnostics.unwrap_or(example.expected.is_exhaustive);
+        Ok(())
+    }
+
+    /// Gives the example its `output`, its `stderr` and its `matching`.
+    fn expect_texts(
+        &self,
+        example: &mut Example,
+        fields: &Fields,
+        around: &Neighbours,
+    ) -> Result<(), ApplyError> {
+        let expected = &mut example.expected;
+        let comparison = match &self.matching {
+            Some(matching) => matching.value.clone(),
+            // An overlay's text is compared as its own entry says.
+            None if S::IS_PLAIN => Comparison::default(),
+            None => expected.comparison.clone(),
+        };
+        // Absent text of its own stands beside the case's texts, and leaves them as they are.
+        let has_text = self.output.is_some()
+            || self.stderr.is_some()
+            || matches!(self.is, Some(ItemKind::Follower(_)));
+        let is_beside = has_text && self.matching.is_some() && comparison.is_absent();
+        let is_bytes = example.form != Form::Block
+            || comparison.of(String::new(), 0).matching == Matching::Bytes;
+        for (stream, own, slot) in [
+            (case::Stream::Output, &self.output, &mut expected.output),
+            (case::Stream::Stderr, &self.stderr, &mut expected.stderr),
+        ] {
+            if let Some(own) = own {
+                let (bytes, home) = own.read(fields, around, is_bytes)?;
+                let (text, raw) = text_of(bytes);
+                let text = ExpectedText { home, raw, ..comparison.of(text, example.position.line) };
+                match is_beside {
+                    true => expected.absent.push(AbsentText { stream, unwanted: text }),
+                    false => *slot = Some(text),
+                }
+            } else if let Some(stated) =
+                slot.as_mut().filter(|_| self.matching.is_some() && !is_beside)
+            {
+                comparison.apply_to(stated);
+            }
+        }
+        if !is_beside {
+            expected.comparison = comparison;
+        }
         Ok(())
     }
 

@@ -6,7 +6,9 @@ use conform_protocol::Severity;
 use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
-use crate::model::case::{ExpectedDiagnostic, ExpectedText, Place, TextSource};
+use crate::model::case::{
+    AbsentText, ExpectedDiagnostic, ExpectedText, Matching, Place, Stream, TextSource,
+};
 use crate::read::dialect::engine::groups::Group;
 use crate::read::dialect::example::{Comparison, Example};
 use crate::read::dialect::syntax::words::{self, Role, WordError, Words};
@@ -53,6 +55,8 @@ pub struct FollowerText {
     pub home: TextSource,
     /// What a message calls it, such as "`output` fence".
     pub noun: String,
+    /// A rule says that the text must be absent.
+    pub is_absent: bool,
 }
 
 /// Why a follower cannot be given to its case.
@@ -75,6 +79,15 @@ impl FollowerKind {
     pub const NATIVE: [(&str, Self); 3] =
         [("output", Self::Output), ("stderr", Self::Stderr), ("stdin", Self::Stdin)];
 
+    /// The stream that its text is compared with.
+    fn stream(self) -> Option<Stream> {
+        match self {
+            Self::Output => Some(Stream::Output),
+            Self::Stderr => Some(Stream::Stderr),
+            _ => None,
+        }
+    }
+
     pub fn of_native_tag(tag: &str) -> Option<Self> {
         Self::NATIVE.iter().find(|(known, _)| *known == tag).map(|(_, kind)| *kind)
     }
@@ -84,7 +97,7 @@ impl FollowerText {
     /// A `text` that stands for that of `block`.
     pub fn of(block: &Block, text: String) -> Self {
         let home = if block.expanded.is_some() { TextSource::Elsewhere } else { TextSource::Fence };
-        Self { text, line: block.line, home, noun: block.noun() }
+        Self { text, line: block.line, home, noun: block.noun(), is_absent: false }
     }
 }
 
@@ -93,13 +106,30 @@ impl Follower {
         Self { is, matching: None, regex: None, line_offset: 0, ignores_text: false }
     }
 
+    /// The stream that must not have the text, if it is compared as `absent`. It may then stand
+    /// beside any other follower.
+    pub fn absent_from(&self, example: &Example, written: &FollowerText) -> Option<Stream> {
+        let is_absent = match &self.matching {
+            Some(own) => own.value.is_absent(),
+            None => written.is_absent || example.expected.comparison.is_absent(),
+        };
+        self.is.stream().filter(|_| is_absent)
+    }
+
     /// Gives a follower's text to the example before it.
     pub fn follow(
         &self,
         example: &mut Example,
         written: FollowerText,
     ) -> Result<(), FollowerError> {
-        let FollowerText { text, line, home, noun } = written;
+        let absent_from = self.absent_from(example, &written);
+        let FollowerText { text, line, home, noun, .. } = written;
+        if let Some(stream) = absent_from {
+            let unwanted =
+                ExpectedText { home, ..ExpectedText::fenced(text, Matching::Absent, line) };
+            example.expected.absent.push(AbsentText { stream, unwanted });
+            return Ok(());
+        }
         let conflicts = |earlier: &FollowerKind| match (*earlier, self.is) {
             (FollowerKind::Errors, FollowerKind::Exit | FollowerKind::Output)
             | (FollowerKind::Exit | FollowerKind::Output, FollowerKind::Errors) => true,

@@ -1,5 +1,6 @@
 //! A block or a file as its document states it, before it is assembled into a case.
 
+mod comparison;
 pub mod follower;
 pub mod ids;
 mod second_values;
@@ -8,19 +9,17 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer};
-
+pub use self::comparison::Comparison;
 use crate::model::case::{
-    ExpectedDiagnostic, ExpectedText, Matching, Neighbour, Place, SideFile, Source, Streams,
-    TextSource,
+    AbsentText, ExpectedDiagnostic, ExpectedText, Neighbour, Place, SideFile, Source, Stream,
+    Streams, TextSource,
 };
 use crate::model::reason::Skip;
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 
 use crate::read::dialect::example::follower::{FollowerError, FollowerKind};
 use crate::read::dialect::syntax::words::Words;
 use crate::read::document::{Block, Placing};
-use crate::system::yaml;
 
 /// A case or a `setup` block, before any context is put in front of it.
 #[derive(Debug)]
@@ -131,6 +130,8 @@ pub struct Invocation {
 pub struct Expected {
     pub output: Option<ExpectedText>,
     pub stderr: Option<ExpectedText>,
+    /// Texts that must not be printed. They stand beside those two.
+    pub absent: Vec<AbsentText>,
     pub annotations: Vec<ExpectedDiagnostic>,
     /// Any diagnostic that nothing expects fails the case.
     pub is_exhaustive: bool,
@@ -186,52 +187,11 @@ impl RecordText {
     }
 }
 
-/// A value of `matching`.
-#[derive(Clone, Debug, Default)]
-pub struct Comparison(Option<String>);
-
-/// A name that is one typo from a built-in comparison.
-#[derive(Debug, thiserror::Error)]
-#[error("there is no comparison `{word}`; did you mean `{known}`?")]
-struct MisspeltComparison {
-    word: String,
-    known: &'static str,
-}
-
-impl Comparison {
-    pub fn named(name: &str) -> Self {
-        Self(Some(name.to_owned()))
-    }
-
-    pub fn name(&self) -> Option<&str> {
-        self.0.as_deref()
-    }
-
-    /// Text that is compared in this way, and that stands in the fence at `line`.
-    pub fn of(&self, text: String, line: u32) -> ExpectedText {
-        let mut expected = ExpectedText::fenced(text, Matching::Exact, line);
-        self.apply_to(&mut expected);
-        expected
-    }
-
-    /// A word that names no built-in comparison names a comparator.
-    pub fn apply_to(&self, expected: &mut ExpectedText) {
-        let matching = self.0.as_deref().map_or(Some(Matching::Exact), Matching::from_word);
-        expected.matching = matching.unwrap_or(Matching::Command);
-        expected.comparator = self.0.clone().filter(|_| matching.is_none());
-    }
-}
-
-impl<'de> Deserialize<'de> for Comparison {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        yaml::converted(deserializer, |word| {
-            match nearest(word, Matching::named().map(Matching::word), 1)
-                .filter(|name| *name != word)
-            {
-                Some(known) => Err(MisspeltComparison { word: word.to_owned(), known }),
-                None => Ok(Self(Some(word.to_owned()))),
-            }
-        })
+impl Expected {
+    /// Whether it says what a stream must have, or must not have.
+    pub fn compares(&self, stream: Stream) -> bool {
+        let text = if stream == Stream::Output { &self.output } else { &self.stderr };
+        text.is_some() || self.absent.iter().any(|it| it.stream == stream)
     }
 }
 
@@ -313,6 +273,7 @@ impl Example {
         self.words.expects()
             || self.expected.output.is_some()
             || self.expected.stderr.is_some()
+            || !self.expected.absent.is_empty()
             || !self.expected.annotations.is_empty()
             || self.expected.is_exhaustive
     }
@@ -385,6 +346,13 @@ impl Example {
         if later.invocation.streams == Streams::Merged {
             self.invocation.streams = Streams::Merged;
         }
+        later.expected.absent.retain(|more| {
+            let is_same = |own: &AbsentText| {
+                own.stream == more.stream && own.unwanted.text == more.unwanted.text
+            };
+            !self.expected.absent.iter().any(is_same)
+        });
+        self.expected.absent.append(&mut later.expected.absent);
         self.expected.prompts.append(&mut later.expected.prompts);
         self.expected.is_exhaustive |= later.expected.is_exhaustive;
         self.expected.takes_any_exit |= later.expected.takes_any_exit;

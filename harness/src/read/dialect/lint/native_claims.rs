@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::model::case::Source;
+use crate::model::case::{Matching, Source};
 use crate::problem::Problem;
 use crate::read::dialect::engine::description::WordUse;
-use crate::read::dialect::example::Example;
 use crate::read::dialect::example::follower::FollowerKind;
+use crate::read::dialect::example::{Example, Expected};
 use crate::read::dialect::syntax::annotation;
 use crate::read::dialect::syntax::words::{self, Role, Words};
 use crate::read::dialect::{Description, Dialect, Reading};
@@ -83,10 +83,20 @@ fn unread_word<'b>(
             || lacks(codes, &has.codes)
             || lacks(messages, &has.messages)
             || lacks(rules, &has.rules)
-            || lacks(features, &has.features);
+            || lacks(features, &has.features)
+            || (block.line > example.position.end_line && names_lost_comparison(word, example));
         is_lost && !is_own(word.key)
     });
     unread.map(|word| word.written)
+}
+
+/// Whether a word of a follower's fence names a comparison that none of the example's texts has.
+fn names_lost_comparison(word: &words::Word<'_>, example: &Example) -> bool {
+    let Expected { output, stderr, absent, .. } = &example.expected;
+    let mut texts = output.iter().chain(stderr).chain(absent.iter().map(|it| &it.unwanted));
+    let is_comparison = word.key == "tolerance"
+        || Matching::from_word(word.key).is_some_and(|it| !it.is_reserved());
+    is_comparison && !texts.any(|it| it.matching.word() == word.key)
 }
 
 /// The first `conform:` comment or annotation in a source that nothing reads.

@@ -97,7 +97,7 @@ pub fn in_prose(signs: &[Sign], document: &Document, languages: &[&str]) -> Opti
 pub fn in_case(signs: &[Sign], case: &Case) -> Option<Problem> {
     let expectation = &case.expectation;
     let is_pinned = !expectation.codes().is_empty() || !expectation.annotations().is_empty();
-    let compares_output = expectation.texts().any(|(slot, _)| slot.stream() == Stream::Output);
+    let compares_output = expectation.stated_texts().any(|(stream, _)| stream == Stream::Output);
     if case.skip.is_some() || compares_output || is_pinned {
         return None;
     }

@@ -14,7 +14,6 @@ use crate::read::dialect::engine::description::{Description, WordUse};
 use crate::read::dialect::engine::error::ApplyError;
 use crate::read::dialect::engine::item::{self, MatchedRules};
 use crate::read::dialect::engine::rule::ItemKind;
-use crate::read::dialect::example::follower::FollowerText;
 use crate::read::dialect::example::{self, Example, Flaw, ids};
 use crate::read::dialect::lint::{NearMisses, fences};
 use crate::read::dialect::readers::block_fields::{BlockFields, PlacedBlock};
@@ -278,9 +277,9 @@ impl Walk<'_, '_> {
         let leader = &mut self.examples[leader];
         leader.position.parts.extend(first.into_iter().chain([line]));
         let text = outcome
-            .and_then(|()| matched.amend_leader(leader, &block.text, self.reading.neighbours))
+            .and_then(|()| matched.amend_leader(leader, block, self.reading.neighbours))
             .inspect_err(|_| leader.withhold(line))?;
-        if let Err(flaw) = follower.follow(leader, FollowerText::of(block, text)) {
+        if let Err(flaw) = follower.follow(leader, text) {
             self.problems.push(leader.skip_for(&flaw.into(), line));
         }
         Ok(())

@@ -194,10 +194,10 @@ impl<'a> Extension<'a> {
         problems: &mut Vec<Problem>,
     ) -> Option<FollowerText> {
         let text = (!ruling.has_error).then(|| {
-            let text = ruling.matched.amend_leader(leader, &block.text, self.reading.neighbours);
+            let text = ruling.matched.amend_leader(leader, block, self.reading.neighbours);
             text.map_err(|error| self.report(error, ruling.line, problems)).ok()
         });
-        let text = text.flatten().map(|text| FollowerText::of(block, text));
+        let text = text.flatten();
         if text.is_none() {
             leader.withhold(ruling.line);
         }

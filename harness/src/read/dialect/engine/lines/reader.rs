@@ -312,6 +312,7 @@ impl<'a> Reader<'a> {
             line: line.unwrap_or(self.example.position.line),
             home: line.map_or(TextSource::Elsewhere, |_| TextSource::Fence),
             noun: "separator".to_owned(),
+            is_absent: false,
         };
         if let Err(error) = Follower::new(FollowerKind::Output).follow(self.example, written) {
             self.example.flaw = Some(error.into());

@@ -2,7 +2,7 @@
 
 use super::{Owner, Reader, Scope, lines_of};
 use crate::model::case::Matching;
-use crate::problem::{Problem, nearest};
+use crate::problem::Problem;
 use crate::read::dialect::example::Comparison;
 use crate::read::dialect::example::follower::{Follower, FollowerKind};
 use crate::read::dialect::readers::extension::Ruling;
@@ -27,7 +27,11 @@ impl<'a> Reader<'a, '_> {
             return Ok(());
         }
         if let Owner::Foreign(foreign) = scope.owner {
-            if let Some(case) = case.filter(|case| !case.expected.followers.contains(&kind)) {
+            let is_absent =
+                block.info.words.split_whitespace().any(|it| it == Matching::Absent.word());
+            if let Some(case) =
+                case.filter(|case| is_absent || !case.expected.followers.contains(&kind))
+            {
                 let message = format!(
                     "this {} follows a `{}` block, so it is not part of the case at line {}; \
                      move it up if it should be",
@@ -49,48 +53,37 @@ impl<'a> Reader<'a, '_> {
             ))
         })?;
         case.position.parts.extend(lines_of(texts));
-        if case.expected.followers.contains(&kind) {
+        let (mut all, mut warnings) = (Vec::new(), Vec::new());
+        for (_, text) in texts {
+            all.extend(words::split(text).map_err(|it| refuse(it.to_string()))?);
+        }
+        let matching =
+            Comparison::of_fence(&mut all, &mut warnings).map_err(|it| refuse(it.to_string()))?;
+        let named = matching.map(|it| Located { value: Comparison::BuiltIn(it), line });
+        follower.matching = named.or(follower.matching);
+        let Some(written) = self.extension.follower_text(ruling, block, case, self.problems) else {
+            return Ok(());
+        };
+        if case.expected.followers.contains(&kind) && follower.absent_from(case, &written).is_none()
+        {
             return Err(refuse(format!(
                 "the case at line {} already has its `{tag}`; keep one",
                 case.position.line
             )));
         }
-        let of_rule = follower.matching.take();
-        for (_, text) in texts {
-            for word in words::split(text).map_err(|it| refuse(it.to_string()))? {
-                if word.value.is_none() && Matching::from_word(word.key).is_some() {
-                    let named = Located { value: Comparison::named(word.key), line: block.line };
-                    let earlier = follower.matching.replace(named);
-                    let earlier = earlier
-                        .as_ref()
-                        .and_then(|it| it.value.name())
-                        .filter(|it| *it != word.key);
-                    self.problems
-                        .extend(earlier.map(|it| words::second_value(it, word.key).at(block.line)));
-                    if kind == FollowerKind::Stdin {
-                        let message = format!(
-                            "input is not compared, so `{}` means nothing here; remove it",
-                            word.key
-                        );
-                        self.problems.push(Problem::warning(message).at(block.line));
-                    }
-                } else if nearest(word.key, ["pattern"], 1).is_some() {
-                    return Err(refuse(format!(
-                        "unknown word `{}`; did you mean `pattern`?",
-                        word.key
-                    )));
-                } else if word.may_claim() && !says_something(text) {
-                    self.problems.push(words::passed_over(word.key).at(block.line));
-                }
-            }
-            if says_something(text) {
-                return Err(refuse(format!(
-                    "case words mean nothing on `{tag}`; put them on the case's fence"
-                )));
-            }
+        if texts.iter().any(|(_, text)| says_something(text)) {
+            return Err(refuse(format!(
+                "case words mean nothing on `{tag}`; put them on the case's fence"
+            )));
         }
-        follower.matching = follower.matching.or(of_rule);
-        let written = self.extension.follower_text(ruling, block, case, self.problems);
-        written.map_or(Ok(()), |it| follower.follow(case, it)).map_err(|it| refuse(it.to_string()))
+        if let Some(matching) = matching.filter(|_| kind == FollowerKind::Stdin) {
+            let message =
+                format!("input is not compared, so `{matching}` means nothing here; remove it");
+            warnings.push(Problem::warning(message));
+        }
+        warnings
+            .extend(all.iter().filter(|it| it.may_claim()).map(|it| words::passed_over(it.key)));
+        self.problems.extend(warnings.into_iter().map(|it| it.at(block.line)));
+        follower.follow(case, written).map_err(|it| refuse(it.to_string()))
     }
 }
