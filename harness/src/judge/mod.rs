@@ -74,6 +74,12 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
             ExpectedOutcome::AcceptAnyExit => exit.is_some(),
             ExpectedOutcome::RejectInAnyPhase => true,
             // An implementation that cannot start, or whose complaint is not understood, has none.
+            // A warning is no reason for a rejection, unless an annotation takes any severity.
+            ExpectedOutcome::Either
+                if expectation.annotations().iter().all(|it| it.severity.is_some()) =>
+            {
+                observation.errors().next().is_some()
+            }
             ExpectedOutcome::Either => !observation.diagnostics.is_empty(),
             ExpectedOutcome::Reject => by.includes(case.phase),
             ExpectedOutcome::RejectStatically => by != Rejecter::Phase(Phase::Eval),
@@ -85,7 +91,8 @@ pub fn judge(case: &Case, observation: &Observation) -> Judgement {
         let mut actual = describe(&observation.outcome, case.phase);
         let is_rejected = matches!(observation.outcome, Outcome::Rejected { .. });
         if is_rejected && expectation.outcome == ExpectedOutcome::Either {
-            actual.push_str(", with no diagnostic to show for it");
+            let noun = if observation.diagnostics.is_empty() { "diagnostic" } else { "error" };
+            actual = format!("{actual}, with no {noun} to show for it");
         }
         mismatches.push(Mismatch::Outcome { expected, actual });
         // The rest would only repeat it, unless the program did run.

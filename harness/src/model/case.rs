@@ -9,8 +9,8 @@ use std::time::Duration;
 use conform_protocol::{Diagnostic, Phase};
 
 pub use super::check::{
-    AbsentText, ExpectedDiagnostic, ExpectedText, Resizing, Slot, StatingLines, Stream, TextSource,
-    severity_of,
+    AbsentText, Count, ExpectedDiagnostic, ExpectedText, Resizing, Slot, StatingLines, Stream,
+    TextSource, severity_of,
 };
 pub use super::comparison::Matching;
 pub use super::expectation::{Expectation, ExpectedOutcome};

@@ -28,6 +28,7 @@ macro_rules! same_variants {
 }
 
 same_variants!(ExpectedOutcome: Accept, AcceptAnyExit, Reject, RejectStatically, RejectInAnyPhase, Either);
+same_variants!(Count: One, OneOrMore, Optional);
 same_variants!(Driver: Python, Shell);
 
 /// Converts comparisons both ways. The stored form has a tolerance in a field of its own.
@@ -164,6 +165,7 @@ impl From<model::ExpectedDiagnostic> for stored::ExpectedDiagnostic {
             text: it.text,
             whole: it.is_whole,
             hint: it.hint.clone(),
+            count: (it.count != model::Count::One).then(|| it.count.into()),
         }
     }
 }
@@ -284,6 +286,7 @@ impl From<stored::ExpectedDiagnostic> for model::ExpectedDiagnostic {
             text: it.text,
             is_whole: it.whole,
             hint: it.hint,
+            count: it.count.map(Into::into).unwrap_or_default(),
         }
     }
 }

@@ -278,6 +278,20 @@ pub struct ExpectedDiagnostic {
     /// Text that its hint must contain. If this is empty, it must have no hint.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
+    /// How many diagnostics it stands for, where that is not exactly one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub count: Option<Count>,
+}
+
+/// How many diagnostics one annotation stands for.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Count {
+    One,
+    OneOrMore,
+    /// Any number, none included.
+    Optional,
 }
 
 /// The text that a stream must carry.

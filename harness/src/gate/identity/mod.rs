@@ -127,6 +127,11 @@ fn context(case: &Case) -> u32 {
     let added = (continues, &case.extras.filename, details);
     let digest =
         Digest::new().with(case.source.text()).with_json(&rest).with_json_if(is_used, &added);
+    let counts = Vec::from_iter(
+        case.expectation.annotations().iter().map(|it| stored::Count::from(it.count)),
+    );
+    let digest =
+        digest.with_json_if(counts.iter().any(|it| !matches!(it, stored::Count::One)), &counts);
     digest.with_json_if(case.extras.start.is_some(), &case.extras.start).short()
 }
 

@@ -34,6 +34,17 @@ pub struct ExpectedDiagnostic {
     pub is_whole: bool,
     /// Text that its hint must contain. If this is empty, it must have no hint.
     pub hint: Option<String>,
+    pub count: Count,
+}
+
+/// How many diagnostics one annotation stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Count {
+    #[default]
+    One,
+    OneOrMore,
+    /// Any number, none included.
+    Optional,
 }
 
 impl Claim for Diagnostics {
@@ -51,10 +62,14 @@ impl Claim for Diagnostics {
         for severity in [Some(Severity::Error), Some(Severity::Warning), Some(Severity::Note), None]
         {
             let noun = severity.map_or("diagnostic".to_owned(), |it| it.to_string());
-            let bound = if takes_any && severity.is_some() { "at least" } else { "exactly" };
             let counts =
                 |it: &&ExpectedDiagnostic| severity.map_or(takes_any, |_| it.severity == severity);
-            match self.expected.iter().filter(counts).count() {
+            let own = || self.expected.iter().filter(counts);
+            let is_open = own().any(|it| it.count != Count::One);
+            let bound =
+                if is_open || (takes_any && severity.is_some()) { "at least" } else { "exactly" };
+            match own().filter(|it| it.is_required()).count() {
+                0 if is_open => parts.push(format!("only optional {noun}s")),
                 0 => {}
                 1 => parts.push(format!("{bound} 1 {noun}")),
                 count => parts.push(format!("{bound} {count} {noun}s")),
@@ -77,15 +92,15 @@ impl Claim for Diagnostics {
     }
 
     fn pins_error(&self) -> bool {
-        self.expected.iter().any(|it| it.is_error() || it.severity.is_none())
+        self.required().any(|it| it.is_error() || it.severity.is_none())
     }
 
     fn is_untied(&self) -> bool {
-        self.expected.iter().any(|it| it.place.is_none())
+        self.required().any(|it| it.place.is_none())
     }
 
     fn is_met_by_context(&self, _case: &Case, alone: &Observation) -> bool {
-        let mut anywhere = self.expected.iter().filter(|it| it.place.is_none());
+        let mut anywhere = self.required().filter(|it| it.place.is_none());
         anywhere.any(|expected| alone.diagnostics.iter().any(|found| expected.fits(found)))
     }
 
@@ -96,6 +111,10 @@ impl Claim for Diagnostics {
 }
 
 impl Diagnostics {
+    fn required(&self) -> impl Iterator<Item = &ExpectedDiagnostic> {
+        self.expected.iter().filter(|it| it.is_required())
+    }
+
     /// Whether a diagnostic of this severity that nothing expects fails the case.
     pub fn judges(&self, severity: Severity) -> bool {
         self.is_exhaustive
@@ -107,7 +126,20 @@ impl ExpectedDiagnostic {
     /// Any diagnostic of one severity at one place.
     pub fn at(severity: Severity, place: Place) -> Self {
         let (severity, place) = (Some(severity), Some(place));
-        Self { severity, place, column: None, code: None, text: None, is_whole: false, hint: None }
+        Self {
+            severity,
+            place,
+            column: None,
+            code: None,
+            text: None,
+            is_whole: false,
+            hint: None,
+            count: Count::One,
+        }
+    }
+
+    pub fn is_required(&self) -> bool {
+        self.count != Count::Optional
     }
 
     pub fn is_error(&self) -> bool {
@@ -140,6 +172,11 @@ impl ExpectedDiagnostic {
         words.extend(self.text.as_ref().map(|text| format!("{whole}\"{text}\"")));
         words.extend(self.hint.as_ref().map(|text| format!("with the hint \"{text}\"")));
         words.extend(self.column.map(|column| format!("at column {column}")));
+        words.extend(match self.count {
+            Count::One => None,
+            Count::OneOrMore => Some("(one or more)".to_owned()),
+            Count::Optional => Some("(optional)".to_owned()),
+        });
         words.join(" ")
     }
 }
@@ -174,37 +211,51 @@ fn compare(check: &Diagnostics, case: &Case, diagnostics: &[Diagnostic]) -> Vec<
         by_place.entry(place.as_ref()).or_default().push(index);
     }
     // Where two want one diagnostic, the one that could be anywhere is the one that is missed.
-    let mut expected = Vec::from_iter(&check.expected);
+    let mut expected = Vec::from_iter(check.required());
     expected.sort_by_key(|it| it.place.is_none());
     let everywhere = Vec::from_iter(0..actual.len());
-    let candidates = |wanted: &&ExpectedDiagnostic| {
+    let candidates = |wanted: &ExpectedDiagnostic| -> Vec<usize> {
         let near = match &wanted.place {
             Some(place) => by_place.get(&Some(place)).map_or(&[][..], Vec::as_slice),
             None => &everywhere,
         };
         near.iter().copied().filter(|index| wanted.fits(actual[*index].0)).collect()
     };
+    // An annotation that stands for several diagnostics allows all that fit it.
+    let open = check.expected.iter().filter(|it| it.count != Count::One);
+    let allowed: HashSet<usize> = open.flat_map(candidates).collect();
+    let not_allowed = |wanted: &&ExpectedDiagnostic| {
+        Vec::from_iter(candidates(wanted).into_iter().filter(|it| !allowed.contains(it)))
+    };
     let mut pairing = Pairing {
-        candidates: expected.iter().map(candidates).collect(),
+        candidates: expected.iter().map(not_allowed).collect(),
         owners: vec![None; actual.len()],
     };
+    // The diagnostics that would be left over are paired first. Once paired, one stays so.
+    let mut unpaired = Vec::from_iter(0..expected.len());
+    unpaired.retain(|index| !pairing.claim(*index, &mut HashSet::new()));
+    if !allowed.is_empty() {
+        pairing.candidates = expected.iter().copied().map(candidates).collect();
+        unpaired.retain(|index| !pairing.claim(*index, &mut HashSet::new()));
+    }
     let mut mismatches = Vec::new();
-    for (index, wanted) in expected.into_iter().enumerate() {
-        if !pairing.claim(index, &mut HashSet::new()) {
-            let order = (wanted.place.clone(), wanted.severity);
-            mismatches.push((order, Mismatch::MissingDiagnostic(wanted.clone())));
-        }
+    for wanted in unpaired.into_iter().map(|index| expected[index]) {
+        let order = (wanted.place.clone(), wanted.severity);
+        mismatches.push((order, Mismatch::MissingDiagnostic(wanted.clone())));
     }
     // Where no annotation lists the errors one by one, a code stands for any number of them.
-    let lists_errors = check.expected.iter().any(ExpectedDiagnostic::is_error);
+    let lists_errors = check.required().any(ExpectedDiagnostic::is_error);
     let is_named = |found: &Diagnostic| {
         !lists_errors
             && found.code.as_deref().is_some_and(|code| {
                 case.expectation.codes().iter().any(|it| is_same_code(it, code))
             })
     };
-    let left = actual.into_iter().zip(pairing.owners).filter(|it| it.1.is_none());
-    for ((found, place), _) in left.filter(|((found, _), _)| !is_named(found)) {
+    let left = actual
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| pairing.owners[*index].is_none() && !allowed.contains(index));
+    for (_, (found, place)) in left.filter(|(_, (found, _))| !is_named(found)) {
         let order = (place.clone(), Some(found.severity));
         mismatches.push((order, Mismatch::SurplusDiagnostic(found.clone(), place)));
     }

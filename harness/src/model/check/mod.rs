@@ -12,7 +12,7 @@ use std::ops::Deref;
 
 pub use absent::AbsentText;
 pub use codes::Codes;
-pub use diagnostics::{Diagnostics, ExpectedDiagnostic, severity_of};
+pub use diagnostics::{Count, Diagnostics, ExpectedDiagnostic, severity_of};
 pub use message::Message;
 pub use text::{ExpectedText, Resizing, Slot, StatingLines, Stream, StreamText, TextSource};
 pub use transcript::Transcript;

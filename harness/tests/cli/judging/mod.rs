@@ -3,6 +3,7 @@
 pub mod bytes;
 pub mod comparisons;
 pub mod context;
+pub mod counts;
 pub mod crashes;
 pub mod features;
 pub mod loose_output;

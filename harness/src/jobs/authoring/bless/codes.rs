@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::jobs::authoring::edit::{Edit, OriginalFile, bare};
 use crate::judge::Mismatch;
-use crate::model::case::{Case, ExpectedDiagnostic, Place};
+use crate::model::case::{Case, Count, ExpectedDiagnostic, Place};
 use crate::model::check::{Check, Codes};
 use crate::model::observation::{Observation, is_same_code};
 use crate::read::dialect::AnnotatedLine;
@@ -65,10 +65,16 @@ pub fn settle(
             }
             Mismatch::MissingDiagnostic(old) if old.code.is_some() => {
                 let but_for_code = ExpectedDiagnostic { code: None, ..old.clone() };
-                let index = surplus.iter().position(|(found, place)| {
-                    but_for_code.fits(found) && (old.place.is_none() || old.place == **place)
-                })?;
+                let is_in_place =
+                    |place: &Option<Place>| old.place.is_none() || old.place == *place;
+                let index = surplus
+                    .iter()
+                    .position(|(found, place)| but_for_code.fits(found) && is_in_place(place))?;
                 let new = surplus.remove(index).0.code.clone()?;
+                if old.count == Count::OneOrMore {
+                    let recoded = ExpectedDiagnostic { code: Some(new.clone()), ..old.clone() };
+                    surplus.retain(|(found, place)| !(recoded.fits(found) && is_in_place(place)));
+                }
                 recodings.push(Recoding::Annotation { old: old.clone(), new });
             }
             Mismatch::SurplusDiagnostic(..) => {}

@@ -7,7 +7,7 @@ mod layout;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use conform_protocol::{Phase, Severity};
+use conform_protocol::Phase;
 
 use self::context::{Context, contexts};
 use crate::model::case::{
@@ -307,13 +307,11 @@ fn settle(
     default_phase: Phase,
 ) -> Result<(Phase, ExpectedOutcome), AssemblyError> {
     let words = &example.words;
-    let annotates = |severity| {
-        example.expected.annotations.iter().any(|expected| expected.severity == Some(severity))
-    };
+    let annotations = || example.expected.annotations.iter();
     let fails = words.fail
         || !words.messages.is_empty()
         || !words.codes.is_empty()
-        || annotates(Severity::Error);
+        || annotations().any(|it| it.is_error() && it.is_required());
     let runs = words.exit.is_some() || example.expected.compares(case::Stream::Output);
     if !fails {
         let phase = match words.phase {
@@ -327,8 +325,8 @@ fn settle(
             None if !example.expected.annotations.is_empty() => default_phase.max(Phase::Check),
             None => default_phase,
         };
-        if !runs && example.expected.annotations.iter().any(|expected| expected.severity.is_none())
-        {
+        // No error is required here, so any that is annotated is optional.
+        if !runs && annotations().any(|it| it.severity.is_none() || it.is_error()) {
             return Ok((phase, ExpectedOutcome::Either));
         }
         let takes_any_exit =

@@ -10,8 +10,11 @@ use serde::Deserialize;
 pub use reader::read;
 
 use super::groups::Finds;
+use crate::model::case::Count;
 use crate::problem::nearest;
-use crate::read::dialect::template::{self, Condition, ConfigError, Guard, Patterns, Template};
+use crate::read::dialect::template::{
+    self, Condition, ConfigError, Fields, Guard, Patterns, Template,
+};
 use crate::system::user_regex::UserRegex;
 use crate::system::yaml::Located;
 
@@ -28,6 +31,8 @@ pub struct LineRule {
     source: Option<Template>,
     severity: Option<Template>,
     code: Option<Template>,
+    /// How many diagnostics it stands for: `one`, `one-or-more`, or `optional` for any number.
+    count: Option<Template>,
     at: Option<Target>,
     matching: Option<Extent>,
     /// What `conform list` calls it, if it is listed.
@@ -51,6 +56,10 @@ enum LineError {
     UnreadGroup { group: String, known: &'static str },
     #[error("`severity`, `code`, `at` and `matching` are for a `diagnostic`; remove them")]
     NoDiagnostic,
+    #[error("`count` is for a `diagnostic`; remove it")]
+    NothingToCount,
+    #[error("this `count` comes to `{0}`; write `one`, `one-or-more` or `optional`")]
+    UnknownCount(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -102,6 +111,7 @@ impl LineRule {
             source: None,
             severity: None,
             code: None,
+            count: None,
             at: None,
             matching: None,
             label: None,
@@ -154,6 +164,7 @@ impl LineRule {
         let of_diagnostic = [
             ("severity", self.severity.is_some()),
             ("code", self.code.is_some()),
+            ("count", self.count.is_some()),
             ("matching", self.matching.is_some()),
         ];
         match self.is {
@@ -180,7 +191,7 @@ impl LineRule {
     }
 
     pub fn templates(&self) -> impl Iterator<Item = &Template> + Clone {
-        [&self.text, &self.source, &self.severity, &self.code].into_iter().flatten()
+        [&self.text, &self.source, &self.severity, &self.code, &self.count].into_iter().flatten()
     }
 
     pub fn describe(&self) -> String {
@@ -215,7 +226,23 @@ impl LineRule {
         {
             return Err(error(LineError::NoDiagnostic));
         }
-        Ok(())
+        match &self.count {
+            Some(_) if !takes_diagnostic => Err(error(LineError::NothingToCount)),
+            Some(count) if count.is_constant() => self.count(&Fields::new()).map(drop),
+            _ => Ok(()),
+        }
+    }
+
+    /// What its `count` comes to. The signs of a native annotation will do for the words, so that
+    /// a group such as `(?<mark>[?+]?)` can give it.
+    fn count(&self, fields: &Fields) -> Result<Count, ConfigError> {
+        let Some(template) = &self.count else { return Ok(Count::One) };
+        match template.render(fields)?.trim() {
+            "" | "one" => Ok(Count::One),
+            "+" | "one-or-more" => Ok(Count::OneOrMore),
+            "?" | "optional" => Ok(Count::Optional),
+            other => Err(template.error(LineError::UnknownCount(other.to_owned()))),
+        }
     }
 
     fn spans_lines(&self) -> bool {

@@ -1,11 +1,13 @@
 //! Comments in a program that expect a diagnostic: `--~ error CODE "text" hint "text"`.
+//!
+//! `error?` allows any number of such errors, and `error+` asks for one or more.
 
 use std::sync::LazyLock;
 
 use conform_protocol::Severity;
 use regex::Regex;
 
-use crate::model::case::{ExpectedDiagnostic, Place, Source};
+use crate::model::case::{Count, ExpectedDiagnostic, Place, Source};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::syntax::words::{WordError, quoted};
 
@@ -49,11 +51,12 @@ pub fn read(
                         Problem::error("this `~^` points above its block; remove a `^`")
                             .at_place(place)
                     })?;
-                    let Annotation { lines_up, severity, code, text, hint } = annotation;
+                    let Annotation { lines_up, severity, count, code, text, hint } = annotation;
                     found.push(ExpectedDiagnostic {
                         code,
                         text,
                         hint,
+                        count,
                         place: lines_up.map(|_| target.clone()),
                         ..ExpectedDiagnostic::at(severity, target)
                     });
@@ -123,6 +126,7 @@ struct Annotation {
     /// `None` for `~?`, which names no line.
     lines_up: Option<usize>,
     severity: Severity,
+    count: Count,
     code: Option<String>,
     text: Option<String>,
     hint: Option<String>,
@@ -168,6 +172,11 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, Annotatio
             };
         }
     };
+    let (count, rest) = match rest.split_at_checked(1) {
+        Some(("?", rest)) => (Count::Optional, rest),
+        Some(("+", rest)) => (Count::OneOrMore, rest),
+        _ => (Count::One, rest),
+    };
     let mut rest = rest.trim_start();
     let mut code = None;
     if rest.starts_with(char::is_alphanumeric) && after_hint_word(rest).is_none() {
@@ -188,7 +197,7 @@ fn annotation(after_tilde: &str) -> Result<Option<(Annotation, &str)>, Annotatio
     if !rest.is_empty() && !starts_with_leader(rest) && !rest.starts_with("*/") {
         return Err(AnnotationError::Trailing { rest: rest.to_owned(), severity });
     }
-    Ok(Some((Annotation { lines_up, severity, code, text, hint }, rest)))
+    Ok(Some((Annotation { lines_up, severity, count, code, text, hint }, rest)))
 }
 
 /// The quoted text onwards, if `text` starts with `hint "`.

@@ -441,6 +441,7 @@ impl<'a> Reader<'a> {
             text: Some(hit.text()?.trim().to_owned()).filter(|text| !text.is_empty()),
             is_whole: entry.matching == Some(Extent::Exact),
             hint: None,
+            count: entry.count(&hit.fields)?,
         });
         Ok(())
     }
