@@ -31,7 +31,7 @@ fn a_dialect_reads_with_look_around_and_back_references() {
 
 #[test]
 fn a_group_of_a_record_may_stand_before_its_match() {
-    let dialect = r"read: records, extensions: [t], record: '(?<=(?<want>\d)\n)(?<text>echo.*)|\d',
+    let dialect = r"read: records, glob: '*.t', record: '(?<=(?<want>\d)\n)(?<text>echo.*)|\d',
       rules: [{when: not want, is: nothing}, {when: want, output: '{{ want }}'}]";
     let run = project(dialect, "").file("t/a.t", "1\necho 1\n2\necho 3\n").report("");
     assert_eq!(run.verdicts(), "pass fail");
@@ -72,7 +72,7 @@ fn the_limit_is_an_error_while_reading() {
         let run = run.exits(2).says(LIMIT).says("conform.yaml:2").says("t/a.md:1");
         assert_eq!(run.verdicts(), "", "{key}");
     }
-    let records = project(&format!("read: records, extensions: [t], record: '{RUNAWAY}'"), "");
+    let records = project(&format!("read: records, glob: '*.t', record: '{RUNAWAY}'"), "");
     records.file("t/a.t", BAIT).run("").exits(2).says(LIMIT).says("t/a.t:1");
 }
 
