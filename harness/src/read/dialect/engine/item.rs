@@ -183,7 +183,7 @@ impl<'a> MatchedRules<'a> {
             // In `{output: secret, matching: absent}`, only the rule's own text is to be absent.
             let has_text = rule.is.is_none() && rule.expected_texts().next().is_some();
             if let Some(matching) =
-                rule.matching.as_ref().filter(|it| !(has_text && it.is_absent()))
+                rule.matching.as_ref().filter(|it| !(has_text && it.value.is_absent()))
             {
                 // Absent text has no say in how the case's other texts are compared.
                 is_absent = matching.value.is_absent();
