@@ -1,6 +1,7 @@
 //! Case words that come from a block after the case.
 
 use super::{document, fence};
+use crate::dialect::conventions::{SH, adopted};
 
 fn verdicts(rules: &str, source: &str, followers: &[(&str, &str)]) -> String {
     let followers = String::from_iter(followers.iter().map(|(info, text)| fence(info, text)));
@@ -54,4 +55,14 @@ fn a_second_status_draws_a_warning() {
     let run =
         document("{when: tag == 'status', is: words, words: 'exit={{ text }}'}", &text).run("list");
     run.says("puts `exit=2` in the place of `exit=1`");
+}
+
+#[test]
+fn a_native_output_fence_stays_one_when_it_gives_words() {
+    let dialect = "extends: native\nrules: {match: {label: 'status (?<n>\\d)'}, is: words, words: 'exit={{ n }}'}";
+    let cases = ["echo a; exit 3", "echo b; exit 3", "echo a"];
+    let text =
+        cases.map(|it| fence("sh", it) + "With status 3:\n" + &fence("output", "a")).concat();
+    let run = adopted(dialect, SH).file("t/a.md", text).report("--deny-warnings");
+    assert_eq!(run.exits(1).verdicts(), "pass fail fail");
 }

@@ -115,3 +115,30 @@ fn a_negative_case_does_not_pass_for_want_of_its_import() {
     let broken = fence("sh eval fail title=lib.sh", "echo broken >&2; exit 1");
     assert_eq!(run(&broken).exits(1).verdicts(), "fail pass");
 }
+
+#[test]
+fn two_blocks_cannot_be_one_file() {
+    let text = fence("sh", ":") + &fence("text name=a", "1") + &fence("text title=a.sh", "2");
+    let run = document("{files: '*.sh'}", &text).run("list").exits(2);
+    run.says("t/a.md:1: this needs the block `a.sh`, and those at lines 4 and 7");
+}
+
+#[test]
+fn a_claim_of_an_imported_block_is_still_missed() {
+    let text = fence("sh", ":") + &fence("bash eval fail title=a.sh", ":");
+    document("{files: '*'}", &text).run("list").says("warning: t/a.md:4: ");
+}
+
+#[test]
+fn a_dialect_that_extends_code_has_these_fields_too() {
+    for (base, tag, library) in [("native", "sh", "a"), ("rustdoc", "rust", "# a")] {
+        let dialect = format!(
+            "extends: {base}\nrules: {{files: '*.x', variables: {{n: '{{{{ number }}}}'}}}}"
+        );
+        let text = fence(tag, "b") + &fence(&format!("{tag} title=\"lib\""), library);
+        let run = adopted(&dialect, SH).file("t/a.md", text).run("list --json").exits(0);
+        assert_eq!(run.each("/variables/n"), ["1", "2"]);
+        assert_eq!(run.each("/files/0/name"), ["lib.x", "null"]);
+        assert_eq!(run.each("/files/0/source")[0], "a\n");
+    }
+}

@@ -12,7 +12,7 @@ use minijinja::value::{Enumerator, Object};
 use crate::model::case::{SideFile, Source};
 use crate::read::dialect::engine::error::ItemError;
 use crate::read::dialect::engine::rule::Rule;
-use crate::read::dialect::example::{Example, ids};
+use crate::read::dialect::example::{Example, Flaw, ids};
 use crate::read::dialect::syntax::{annotation, words};
 use crate::read::dialect::template::{DataError, Fields, Value};
 use crate::read::dialect::{Description, Dialect, Reading};
@@ -47,18 +47,20 @@ struct Owner {
 struct NamedBlock {
     line: u32,
     source: Source,
+    /// It is in a language of the cases.
+    is_code: bool,
     usage: BlockUse,
 }
 
 /// What a named block is in its own right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum BlockUse {
-    /// A case or a `setup` block.
-    Example,
+    /// A case, a `setup` block, or another block that claims something.
+    Claim,
     /// A `file=` block.
-    FurtherFile { is_code: bool },
-    /// Any other block. If it claims nothing, all of it is read once a case imports it.
-    Other { claims: bool, is_code: bool },
+    FurtherFile,
+    /// It claims nothing, so all of it is read once a case imports it.
+    Text,
 }
 
 /// The field `blocks` of one item: the texts of the document's blocks, by name.
@@ -154,19 +156,20 @@ fn named(reading: Reading<'_>, examples: &[Example]) -> BTreeMap<String, Vec<Nam
 impl NamedBlock {
     /// Its text is its source, and so lacks the lines that state its expectations.
     fn of_example(example: &Example) -> Self {
-        let usage = BlockUse::Example;
-        Self { line: example.position.line, source: example.source.clone(), usage }
+        let (line, source) = (example.position.line, example.source.clone());
+        Self { line, source, is_code: true, usage: BlockUse::Claim }
     }
 
     fn of_block(block: &Block, is_file: bool, reading: Reading<'_>) -> Self {
-        let claims = words::claims_something(&block.info.words) || annotation::is_in(&block.text);
-        let is_code = reading.languages.contains(&block.info.tag);
         let usage = if is_file {
-            BlockUse::FurtherFile { is_code }
+            BlockUse::FurtherFile
+        } else if words::claims_something(&block.info.words) || annotation::is_in(&block.text) {
+            BlockUse::Claim
         } else {
-            BlockUse::Other { claims, is_code }
+            BlockUse::Text
         };
-        Self { line: block.line, source: block.source(), usage }
+        let is_code = reading.languages.contains(&block.info.tag);
+        Self { line: block.line, source: block.source(), is_code, usage }
     }
 }
 
@@ -177,42 +180,58 @@ impl NamedBlocks {
 
     /// Gives the example the file of this name, from the block that is called so, with or without the
     /// extension. A name with `*`, such as `*.py`, gives a file for each other block.
-    pub fn import(&self, file: &str, example: &mut Example) -> Result<(), ItemError> {
-        let Some((prefix, suffix)) = file.split_once(ANY_NAME) else {
-            let stem = file.rsplit_once('.').map_or(file, |it| it.0);
-            let name = [file, stem].into_iter().find(|it| self.outline.named.contains_key(*it));
-            let block = self.find(name.unwrap_or(file))?;
-            let block = block.ok_or_else(|| ItemError::NoSuchBlock(file.to_owned()))?;
-            self.give(block, words::file_name(file)?, example);
-            return Ok(());
+    pub fn import(&self, name: &str, example: &mut Example) -> Result<(), ItemError> {
+        let mut blocks = match name.split_once(ANY_NAME) {
+            Some((prefix, suffix)) => self.all_files(prefix, suffix)?,
+            None => [(words::file_name(name)?, self.for_file(name)?)].into(),
         };
-        for name in self.other_names() {
-            let suffix = if name.ends_with(suffix) { "" } else { suffix };
-            // A title such as `Example: sums` names no file, so nothing can import it.
-            if let Ok(file) = words::file_name(&format!("{prefix}{name}{suffix}"))
-                && let Some(block) = self.find(name)?
-            {
-                self.give(block, file, example);
+        // The case has its own further files already.
+        blocks.retain(|_, it| !(it.usage == BlockUse::FurtherFile && self.is_own(it)));
+        let mut folders =
+            blocks.keys().flat_map(|it| it.match_indices('/').map(|(end, _)| &it[..end]));
+        if let Some(name) = folders.find(|it| blocks.contains_key(*it)) {
+            example.flaw = Some(Flaw::FileIsFolder(name.to_owned()));
+        }
+        example.folder.files.retain(|earlier| !blocks.keys().any(|it| earlier.clashes_with(it)));
+        for (name, block) in blocks {
+            let is_free = !self.outline.owners.contains_key(&block.line);
+            if block.usage == BlockUse::Text && is_free {
+                example.position.parts.push(block.line);
             }
+            // A module is tried alone before a negative case may pass.
+            if block.is_code && !self.is_own(block) {
+                example.folder.modules.push(name.clone());
+            }
+            example.folder.files.push(SideFile { name, source: block.source.clone() });
         }
         Ok(())
     }
 
-    /// Code becomes a module, which is tried alone before a negative case may pass.
-    fn give(&self, block: &NamedBlock, name: String, example: &mut Example) {
-        let is_module = match block.usage {
-            // The case has its own further files already.
-            BlockUse::FurtherFile { .. } if self.is_own(block) => return,
-            BlockUse::FurtherFile { is_code } => is_code,
-            BlockUse::Example => !self.is_own(block),
-            BlockUse::Other { claims, is_code } => {
-                let is_free = !claims && !self.outline.owners.contains_key(&block.line);
-                example.position.parts.extend(is_free.then_some(block.line));
-                is_code
+    fn for_file(&self, file: &str) -> Result<&NamedBlock, ItemError> {
+        let stem = file.rsplit_once('.').map_or(file, |it| it.0);
+        let name = if self.outline.named.contains_key(file) { file } else { stem };
+        self.find(name)?.ok_or_else(|| ItemError::NoSuchBlock(file.to_owned()))
+    }
+
+    /// The other blocks, by the names of their files.
+    fn all_files(
+        &self,
+        prefix: &str,
+        suffix: &str,
+    ) -> Result<BTreeMap<String, &NamedBlock>, DataError> {
+        let mut blocks = BTreeMap::new();
+        for name in self.other_names() {
+            let suffix = if name.ends_with(suffix) { "" } else { suffix };
+            // A title such as `Example: sums` names no file, so nothing can import it.
+            let Ok(file) = words::file_name(&format!("{prefix}{name}{suffix}")) else { continue };
+            let Some(block) = self.find(name)? else { continue };
+            if let Some(other) =
+                blocks.insert(file.clone(), block).filter(|it| it.line != block.line)
+            {
+                return Err(DataError::TwoBlocks { name: file, lines: [other.line, block.line] });
             }
-        };
-        example.folder.modules.extend(is_module.then(|| name.clone()));
-        example.folder.add(SideFile { name, source: block.source.clone() });
+        }
+        Ok(blocks)
     }
 
     fn find(&self, name: &str) -> Result<Option<&NamedBlock>, DataError> {
