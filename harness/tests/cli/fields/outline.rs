@@ -142,3 +142,12 @@ fn a_dialect_that_extends_code_has_these_fields_too() {
         assert_eq!(run.each("/files/0/source")[0], "a\n");
     }
 }
+
+#[test]
+fn a_doubled_name_is_an_error_however_it_is_read() {
+    let text = fence("sh", ":") + &fence("text name=a", "1").repeat(2);
+    for read in ["blocks.a | default(1)", "blocks.get('a')", "blocks", "blocks.values() | join"] {
+        let run = document(&format!("{{stdin: \"{{{{ {read} }}}}\"}}"), &text).run("list");
+        run.exits(2).says("t/a.md:1: this needs the block `a`");
+    }
+}

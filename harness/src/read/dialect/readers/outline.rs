@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use minijinja::value::{Enumerator, Object};
+use minijinja::{Error, ErrorKind, State};
 
 use crate::model::case::{SideFile, Source};
 use crate::read::dialect::engine::error::ItemError;
@@ -259,8 +260,24 @@ impl Object for NamedBlocks {
         match self.find(key.as_str()?) {
             Ok(block) => Some(block?.source.text().into()),
             // The library raises such a value as an error once it is used.
-            Err(error) => Some(minijinja::Error::from(error).into()),
+            Err(error) => Some(Error::from(error).into()),
         }
+    }
+
+    /// The library's methods for mappings would hand on the error for a doubled name as if it were a text.
+    fn call_method(
+        self: &Arc<Self>,
+        _: &mut State<'_, '_>,
+        method: &str,
+        arguments: &[Value],
+    ) -> Result<Value, Error> {
+        let names: Vec<&str> = match method {
+            "get" => arguments.iter().take(1).filter_map(Value::as_str).collect(),
+            "items" | "values" => self.other_names().collect(),
+            _ => Vec::new(),
+        };
+        names.into_iter().try_for_each(|name| self.find(name).map(drop))?;
+        Err(ErrorKind::UnknownMethod.into())
     }
 
     fn enumerate(self: &Arc<Self>) -> Enumerator {

@@ -73,6 +73,14 @@ pub fn to_json(value: &Value) -> Result<String, minijinja::Error> {
     let joined = |parts: Result<Vec<String>, minijinja::Error>| parts.map(|it| it.join(","));
     Ok(match value.kind() {
         ValueKind::Undefined => return Err(minijinja::ErrorKind::UndefinedError.into()),
+        // It holds an error, which a checked loop over it brings out.
+        ValueKind::Invalid => {
+            Value::from(vec![value.clone()])
+                .try_iter()?
+                .checked()
+                .try_for_each(|it| it.map(drop))?;
+            return Err(minijinja::ErrorKind::InvalidOperation.into());
+        }
         ValueKind::Seq | ValueKind::Iterable => {
             format!("[{}]", joined(value.try_iter()?.map(|it| to_json(&it)).collect())?)
         }
