@@ -66,7 +66,7 @@ pub fn check(description: &Description, coverage: Coverage) -> Vec<Problem> {
         problems.push(description.at_key("separator", Problem::warning(message)));
     }
     let record = description.record.iter().filter(|_| description.has_own_key("record"));
-    let groups = record.flat_map(|it| template::groups_of(it));
+    let groups = record.flat_map(template::groups_of);
     for group in groups.filter(|it| *it != "text" && !description.fields.contains(*it)) {
         problems.push(description.at_key("record", Problem::warning(unread_group(group))));
     }
@@ -89,7 +89,7 @@ fn always_idle(description: &Description, rule: &Rule, later: &[Rule]) -> Option
         return Some("this rule says nothing of its items; complete or remove it".to_owned());
     }
     let read = || rule.templates().flat_map(Template::fields).chain(rule.guard().fields());
-    let mut groups = rule.guard().patterns.values().flat_map(|it| template::groups_of(it));
+    let mut groups = rule.guard().patterns.values().flat_map(template::groups_of);
     if let Some(group) = groups.find(|group| read().all(|it| it != *group)) {
         return Some(unread_group(group));
     }

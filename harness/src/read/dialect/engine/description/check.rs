@@ -57,7 +57,7 @@ impl DescriptionError {
 
 impl Description {
     fn known_fields(&self) -> Vec<&str> {
-        let groups = self.record.iter().flat_map(|it| template::groups_of(it));
+        let groups = self.record.iter().flat_map(template::groups_of);
         // An entry of a list may have any key.
         let keys = self.fields.iter().map(String::as_str).filter(|_| self.reads_data());
         match self.read {
