@@ -83,7 +83,9 @@ enum DefinitionError {
     CommandAndSteps,
     #[error("has no command; give it `command`, or `parse`, `check` or `eval`")]
     NoCommand,
-    #[error("never reads the source in `{0}`; add `{{file}}` to its command")]
+    #[error(
+        "never reads the source in `{0}`; add `{{file}}` to its command, or `{{no-file}}` if it finds the source by itself"
+    )]
     IgnoresSource(Phase),
     #[error("has no warm process to `preload`; remove that")]
     NothingToPreload,

@@ -120,6 +120,8 @@ pub struct Profile {
     pub features: Features,
     /// It is a grammar, so it judges only the syntax of a case, whatever its phase.
     pub is_grammar: bool,
+    /// Its command as it is run, if that has placeholders of its own and got `{file}` added.
+    pub completed_command: Option<String>,
 }
 
 /// One worker's connection to an implementation.
@@ -442,6 +444,7 @@ impl From<Description> for Profile {
             prefers_batches: false,
             features: Features::Only(description.features),
             is_grammar: false,
+            completed_command: None,
         }
     }
 }

@@ -10,7 +10,7 @@ use conform_protocol::Request;
 
 use super::Abort;
 use crate::limits::FILE_SIZE;
-use crate::model::case::{Neighbour, Streams};
+use crate::model::case::{InPlace, Neighbour, Streams};
 use crate::model::reason::Skip;
 use crate::model::rejects::CommandDefaults;
 use crate::problem::Problem;
@@ -24,6 +24,8 @@ pub struct Query {
     pub filename: Option<String>,
     /// Files on disk that lie beside the source, unless the request has a file in their place.
     pub neighbours: Option<Arc<[Neighbour]>>,
+    /// Where it runs, if that is not a scratch folder.
+    pub in_place: Option<Arc<InPlace>>,
     /// The notes that a `diagnostics` regex finds are wanted too.
     pub wants_notes: bool,
     /// The source and the input, where those are not UTF-8. The request's are then only for show.
@@ -58,6 +60,14 @@ impl Query {
 
     pub fn stdin(&self) -> &[u8] {
         self.raw_stdin.as_deref().unwrap_or(self.request.stdin.as_bytes())
+    }
+
+    /// The file of the project that a case which runs in place is, if the source is just that file.
+    pub fn original(&self) -> Option<&Path> {
+        let document = &*self.in_place.as_ref()?.document;
+        let source = self.source();
+        let has_size = fs::metadata(document).is_ok_and(|it| it.len() == source.len() as u64);
+        (has_size && fs::read(document).is_ok_and(|bytes| bytes == source)).then_some(document)
     }
 
     /// The names of the request's own files, and of its source if that has one.
@@ -97,6 +107,7 @@ impl Query {
             (self.raw_stdin.is_some(), Skip::InputIsBytes),
             (self.wants_raw, Skip::OutputIsBytes),
             (self.streams == Streams::Merged, Skip::MergedStreams),
+            (self.in_place.is_some(), Skip::RunsInPlace),
         ];
         if let Some((_, why)) = beyond_protocol.into_iter().find(|(holds, _)| *holds) {
             return Ok(Err(why));
@@ -130,6 +141,7 @@ impl From<Request> for Query {
             request,
             filename: None,
             neighbours: None,
+            in_place: None,
             wants_notes: false,
             raw_source: None,
             raw_stdin: None,

@@ -15,8 +15,8 @@ pub use super::check::{
 pub use super::comparison::Matching;
 pub use super::expectation::{Expectation, ExpectedOutcome};
 pub use super::extras::{
-    CASE_MARK, Extras, GroupPosition, Neighbour, OptionalFields, PROMPT_MARK, Piece, Prelude,
-    Streams,
+    CASE_MARK, Extras, GroupPosition, InPlace, Neighbour, OptionalFields, PROMPT_MARK, Piece,
+    Prelude, RunsIn, Streams,
 };
 use super::reason::Skip;
 pub use super::source::{Origin, Place, Source};

@@ -28,6 +28,8 @@ pub struct OptionalFields {
     pub filename: Option<String>,
     /// Files on disk, of which the case's folder gets copies.
     pub neighbours: Option<Arc<[Neighbour]>>,
+    /// Where it runs, if that is not a scratch folder.
+    pub in_place: Option<Arc<InPlace>>,
     /// The name of its variant, such as `strict`, where one file or record gives several cases.
     pub variant: Option<String>,
     /// The production that a grammar takes its own text for, as `start=` says.
@@ -55,6 +57,28 @@ pub enum Streams {
     Apart,
     /// Into standard output, in the order in which the two are written.
     Merged,
+}
+
+/// The folder in which a case runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RunsIn {
+    /// A folder of its own, which is removed afterwards.
+    #[default]
+    Scratch,
+    /// The folder in which its document lies.
+    OwnFolder,
+    /// The top folder of its project.
+    Project,
+}
+
+/// The folder of the project in which a case runs, with nothing copied.
+#[derive(Debug, PartialEq, Eq)]
+pub struct InPlace {
+    pub runs_in: RunsIn,
+    /// These paths are absolute.
+    pub folder: PathBuf,
+    pub document: PathBuf,
 }
 
 /// What a marked case of a group prints, as a line, before its own output.

@@ -65,6 +65,8 @@ pub enum Skip {
     FileIsBytes { name: String },
     #[error("its streams are merged, and only a command's have an order")]
     MergedStreams,
+    #[error("its `runs-in` names a folder, and only a command can be started in one")]
+    RunsInPlace,
     #[error("its file `{name}` is too large for a request")]
     FileTooLarge { name: String },
     #[error("`{name}` names no file inside the case's folder")]

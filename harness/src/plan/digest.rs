@@ -89,7 +89,11 @@ fn input(case: &Case) -> impl Serialize {
     let texts = (unified(case.source.text()), unified(&case.stdin), raw, files);
     let settings = (&case.language, case.phase, &case.features, &case.variables, case.timeout);
     let is_merged = extras.streams == Streams::Merged;
-    (texts, settings, case.skip.is_some(), &extras.filename, &extras.start, is_merged)
+    let place = match &extras.in_place {
+        Some(place) => Some(format!("{:?}", (place.runs_in, &extras.filename))),
+        None => extras.filename.clone(),
+    };
+    (texts, settings, case.skip.is_some(), place, &extras.start, is_merged)
 }
 
 /// The expectation as a report stores it, since that form is promised to stay, without its places.

@@ -103,6 +103,11 @@ impl Neighbours {
         self.shared.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
     }
 
+    /// The document, from the root of the file system. If it is a link, it keeps its own name.
+    pub fn document(&self) -> PathBuf {
+        self.real_folder().join(self.document.file_name().unwrap_or_default())
+    }
+
     /// The real path of a file or folder, if there is one.
     pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, FileError> {
         self.touch(Dependency::Path(path.to_owned()));
@@ -126,8 +131,16 @@ impl Neighbours {
         self.find(path)?.map(|real| read_with(&real, text_file::read_bytes)).transpose()
     }
 
-    /// The files that a glob matches, by their names from the document's folder.
+    /// The files that a glob matches, by their names from the document's folder. A glob that
+    /// starts with `/` counts from the top of the project.
     pub fn matching(&self, glob: &str) -> Result<Arc<[Neighbour]>, FileError> {
+        if glob.starts_with('/') {
+            let folder = self.real_folder();
+            let below = self.project.as_ref().and_then(|it| folder.strip_prefix(it).ok());
+            let below = below.ok_or_else(|| FileError::OutsideProject(glob.to_owned()))?;
+            let up = "../".repeat(below.iter().count());
+            return self.matching(&(up + glob.trim_start_matches('/')));
+        }
         let within = glob.trim_start_matches("../");
         let above = &glob[..glob.len() - within.len()];
         let folder = self.path(above);

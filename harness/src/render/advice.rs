@@ -17,7 +17,16 @@ pub fn of(report: &Report, implementation: &str) -> impl Iterator<Item = String>
         "No diagnostic was recognised in what it printed. Print `FILE:LINE:COLUMN: error[CODE]: TEXT`, or give \
          its form under `diagnostics` in a named implementation.".to_owned()
     });
-    status.into_iter().chain(form)
+    let record = report.implementations.iter().find(|it| it.name == implementation);
+    let completed = record.and_then(|it| it.completed_command.as_deref());
+    let completed = completed.filter(|_| failures().next().is_some()).map(|command| {
+        format!(
+            "The command has no `{{file}}`, so the phase and the file were added: `{}`. To run it as \
+             it is written, end it with `{{no-file}}`.",
+            super::inert::line(command)
+        )
+    });
+    completed.into_iter().chain(status).chain(form)
 }
 
 /// Status 1 is a rejection unless the config says otherwise, so it needs no listing.

@@ -19,6 +19,7 @@ pub fn of(case: &Case) -> impl Display {
         }
         let neighbours = extras.neighbours.iter().flat_map(|all| all.iter());
         items(f, "data", neighbours.map(|it| format!("{} (from {})", it.name, slashed(&it.path))))?;
+        items(f, "runs in", extras.in_place.iter().map(|it| slashed(&it.folder)))?;
         items(f, "input", case.stdin.lines())?;
         items(f, "start", &extras.start)?;
         items(f, "covers", &extras.quotations)?;

@@ -88,6 +88,7 @@ impl Report {
                         version: String::new(),
                         phases_told_apart: true,
                         syntax_only: result.syntax_only,
+                        completed_command: None,
                         replacements: Vec::new(),
                     });
                 }

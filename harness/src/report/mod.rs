@@ -93,6 +93,9 @@ pub struct ImplementationRecord {
     /// It is a grammar, so output, codes and messages were not compared.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub syntax_only: bool,
+    /// Its command as it was run, if that has placeholders of its own and got `{file}` added.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub completed_command: Option<String>,
     /// The replacements that its output went through before it was compared.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub replacements: Vec<String>,

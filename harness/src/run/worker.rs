@@ -112,6 +112,7 @@ impl Runner {
             version: instance.profile.version.clone(),
             phases_told_apart,
             syntax_only: instance.profile.is_grammar,
+            completed_command: instance.profile.completed_command.clone(),
             replacements: instance.replacements.iter().map(ToString::to_string).collect(),
         };
         let each = self.instances.iter().zip(&self.tells_phases_apart);

@@ -70,8 +70,12 @@ impl Cache {
         Ok((instance, Self { store: Arc::clone(store), identity, files, state: Mutex::new(state) }))
     }
 
-    /// The key of a query's answer. `None` if one of its files cannot be read.
+    /// The key of a query's answer. `None` if one of its files cannot be read, or if it runs in
+    /// place and so may read any file of the project.
     pub fn key(&self, query: &Query, timeout: Duration) -> Option<Digest> {
+        if query.in_place.is_some() {
+            return None;
+        }
         let neighbours = match &query.neighbours {
             Some(all) => Some(self.files.of_neighbours(all)?),
             None => None,

@@ -1,6 +1,7 @@
 //! Puts one request to an implementation's commands, and reads their answer.
 
 use std::cell::{Cell, RefCell};
+use std::path::Path;
 use std::time::Duration;
 
 use conform_protocol::{Phase, Request};
@@ -20,6 +21,7 @@ use crate::model::observation::{Captured, Observation, Outcome};
 use crate::model::reason::{Crash, Skip};
 use crate::model::rejects::Rejects;
 use crate::problem::Problem;
+use crate::system::discovery::slashed;
 use crate::system::os;
 
 /// One request, with its files in place.
@@ -27,6 +29,8 @@ pub struct Execution<'a> {
     shared: &'a CommandSessions,
     query: &'a Query,
     scratch: Scratch,
+    /// The file of the project that is the source, for a case that runs in place.
+    original: Option<&'a Path>,
     timeout: Duration,
     scripts: &'a Scripts,
     warm: &'a RefCell<WarmState>,
@@ -50,17 +54,26 @@ impl<'a> Execution<'a> {
             .iter()
             .flat_map(|stage| &stage.steps)
             .any(|step| !step.reads_source || step.takes_file());
-        // A command that is given `{dir}` may look for the source in it.
         let is_apart = holds_source
             && query.pacing.is_some()
-            && !commands.steps().any(|it| it.mentions("dir"));
+            && !commands.steps().any(|it| it.searches_folder());
         let holds_source = holds_source && !is_apart;
         let scratch = spare
             .and_then(|it| it.reused(query, name, holds_source))
             .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
             .and_then(|it| if is_apart { it.with_source_apart(query) } else { Ok(it) })
             .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
-        Ok(Self { shared, query, scratch, timeout, scripts, warm, is_located: Cell::new(false) })
+        let original = query.original();
+        Ok(Self {
+            shared,
+            query,
+            scratch,
+            original,
+            timeout,
+            scripts,
+            warm,
+            is_located: Cell::new(false),
+        })
     }
 
     pub fn into_scratch(self) -> Scratch {
@@ -167,15 +180,18 @@ impl<'a> Execution<'a> {
             ..
         } = self;
         let request = &query.request;
-        let prepared = PreparedStep::new(step, scratch)
+        let place = self.place_of(step, last);
+        let prepared = PreparedStep::new(step, scratch, place.is_some())
             .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
         let step = &prepared.step;
         if let Some(text) = self.text_for_a_shell(step) {
             let skip = Skip::BatchFile { program: step.program.clone(), text: text.to_owned() };
             return Ok(Observation::bare(Outcome::Unsupported(skip)));
         }
-        let mut command = surroundings.command(step, scratch.folder(), |name| match name {
+        let folder = place.unwrap_or(scratch.folder());
+        let mut command = surroundings.command(step, folder, |name| match name {
             "phase" => Some(phase.to_string()),
+            "file" if let Some(path) = self.original => Some(path.to_string_lossy().into_owned()),
             _ => scratch
                 .placeholder(name)
                 .or_else(|| request.variables.get(name).or(commands.variables.get(name)).cloned())
@@ -231,11 +247,15 @@ impl<'a> Execution<'a> {
         };
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| {
             let mut captured = Captured::from(bytes);
-            captured.edit(|text| scratch.hide_path(text));
+            captured.edit(|text| self.hide_paths(text));
             captured
         });
-        let said = said.map(|said| said.map(|answer| without_paths(answer, scratch)));
+        let said = said.map(|said| said.map(|answer| self.without_paths(answer)));
         self.is_located.set(matches!(said, Ok(Some(_))));
+        let source_name = self
+            .original
+            .zip(query.in_place.as_ref())
+            .map(|(path, place)| slashed(path.strip_prefix(&place.folder).unwrap_or(path)));
         let finished = Finished {
             shared: self.shared,
             query,
@@ -243,12 +263,39 @@ impl<'a> Execution<'a> {
             rejects: self.rejects(step),
             phases: first..=last,
             phase,
-            source_name: &scratch.source_name,
+            source_name: source_name.as_ref().unwrap_or(&scratch.source_name),
             stdout,
             stderr,
             said,
         };
         finished.observe(ending, *timeout)
+    }
+
+    /// The folder of the project in which the step runs, if its case asks for one. A step that
+    /// builds something stays in the scratch folder, so that it leaves nothing in the project.
+    fn place_of(&self, step: &Step, last: Phase) -> Option<&Path> {
+        let has_build = self.shared.commands.steps().any(|it| it.products.follows);
+        let builds = step.products.names_output() || (has_build && last != Phase::Eval);
+        self.query.in_place.as_ref().filter(|_| !builds).map(|it| &*it.folder)
+    }
+
+    /// Makes paths into the case's folder relative, so that output is the same on every machine.
+    fn hide_paths(&self, text: &mut String) {
+        self.scratch.hide_path(text);
+        if let Some(place) = self.query.in_place.as_ref().filter(|it| it.folder.parent().is_some())
+        {
+            *text = text.replace(&*place.folder.join("").to_string_lossy(), "");
+        }
+    }
+
+    /// The answer with its paths made relative, as those of the output are.
+    fn without_paths(&self, mut answer: Answer) -> Answer {
+        let texts = answer
+            .diagnostics
+            .iter_mut()
+            .flat_map(|it| it.hint.iter_mut().chain([&mut it.message]));
+        texts.chain(&mut answer.complaint).for_each(|text| self.hide_paths(text));
+        answer
     }
 
     /// Text of the case's own that would reach a shell's parser, and mean something there.
@@ -326,14 +373,6 @@ impl<'a> Execution<'a> {
         };
         Err(Abort::Unusable(Problem::error(format!("{message}\n{line}"))))
     }
-}
-
-/// The answer with its paths into the case's folder made relative, as those of the output are.
-fn without_paths(mut answer: Answer, scratch: &Scratch) -> Answer {
-    let texts =
-        answer.diagnostics.iter_mut().flat_map(|it| it.hint.iter_mut().chain([&mut it.message]));
-    texts.chain(&mut answer.complaint).for_each(|text| scratch.hide_path(text));
-    answer
 }
 
 /// The suspect that `stderr` says is no file, and the line that says so.

@@ -26,7 +26,6 @@ use crate::model::observation::{Observation, Outcome};
 use crate::model::reason::{Crash, Skip};
 use crate::model::rejects::DiagnosticPatterns;
 use crate::problem::Problem;
-use crate::system::words;
 
 /// The commands of an implementation, and how their answers are read.
 #[derive(Clone, Debug, Default)]
@@ -63,7 +62,7 @@ impl Commands {
     /// One command line: a template, a `stdin:` command, or a program that gets a phase and a file.
     pub fn single(mut step: Step) -> Self {
         let is_bare = !step.reads_source && !step.takes_file();
-        let bare = is_bare.then(|| words::join([&step.program].into_iter().chain(&step.arguments)));
+        let bare = is_bare.then(|| step.written());
         if is_bare {
             step.arguments.extend((!step.mentions("phase")).then(|| "{phase}".to_owned()));
             step.arguments.push("{file}".to_owned());
@@ -145,6 +144,9 @@ impl Commands {
             merging: (self.stages.iter().filter(|stage| stage.first != stage.last))
                 .flat_map(|stage| stage.steps.iter().map(|step| step.rejects.clone()))
                 .collect(),
+            completed_command: (self.steps().next())
+                .filter(|step| self.bare.is_some() && step.has_own_placeholder())
+                .map(|step| step.written()),
             ..Profile::default()
         }
     }

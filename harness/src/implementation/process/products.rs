@@ -68,6 +68,11 @@ impl Products {
             .is_some_and(|path| self.known.contains(&path) || (self.follows && is_here(&path)))
     }
 
+    /// Whether the step says that it writes a file, as `-o FILE` does.
+    pub fn names_output(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+
     /// Whether a file that the step names may be one that is built for each case.
     pub fn may_take_any(&self) -> bool {
         self.follows || !self.known.is_empty() || !self.shared.is_empty()
@@ -156,8 +161,9 @@ pub struct PreparedStep {
 }
 
 impl PreparedStep {
-    /// Points the step at the products in `scratch`, and makes the folders for its outputs.
-    pub fn new(resolved: &Step, scratch: &Scratch) -> io::Result<Self> {
+    /// Points the step at the products in `scratch`, and makes the folders for its outputs. A step
+    /// that `starts_elsewhere` gets their whole paths.
+    pub fn new(resolved: &Step, scratch: &Scratch, starts_elsewhere: bool) -> io::Result<Self> {
         let mut placed = Self { step: resolved.clone(), lent: Vec::new() };
         let Products { follows, outputs, shared, ambiguous, .. } = &resolved.products;
         for folder in outputs.iter().filter_map(|path| path.parent()).filter(|path| !is_here(path))
@@ -185,6 +191,17 @@ impl PreparedStep {
             if is_built(path) || (is_here(path) && needs_folder) {
                 let Step { program, arguments, .. } = &mut placed.step;
                 argument.map_or(program, |index| &mut arguments[index]).clone_from(word);
+            }
+        }
+        if starts_elsewhere && *follows {
+            let is_product = |path: &PathBuf| is_built(path) || (is_here(path) && needs_folder);
+            let products = operands(&placed.step).enumerate();
+            let products = products.filter(|(_, it)| it.path.as_ref().is_some_and(is_product));
+            for (index, start) in Vec::from_iter(products.map(|(index, it)| (index, it.start))) {
+                let word = &mut placed.step.arguments[index];
+                if !word.contains("{dir}") {
+                    word.insert_str(start, "{dir}/");
+                }
             }
         }
         Ok(placed)

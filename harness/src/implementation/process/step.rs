@@ -15,9 +15,13 @@ use crate::model::rejects::Rejects;
 use crate::problem::{Problem, nearest};
 use crate::system::inputs::{InputKind, Inputs};
 use crate::system::os::{self, Output, Process};
+use crate::system::words;
 
 /// The placeholders that every case fills.
 pub const PLACEHOLDERS: [&str; 3] = ["file", "dir", "phase"];
+
+/// The word by which a command says that it wants no path of the source added to it.
+pub const NO_FILE: &str = "{no-file}";
 
 static PLACEHOLDER: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"\{([A-Za-z_-]*)\}").expect("a valid regex"));
@@ -31,6 +35,8 @@ pub struct Step {
     pub base: PathBuf,
     /// It takes the source on standard input.
     pub reads_source: bool,
+    /// It has [`NO_FILE`], and so finds the source by itself.
+    pub finds_source: bool,
     /// `None` leaves it to the case's dialect.
     pub rejects: Option<Rejects>,
     pub products: Products,
@@ -46,6 +52,7 @@ impl Step {
             arguments,
             base,
             reads_source: false,
+            finds_source: false,
             rejects: None,
             products: Products::default(),
             is_built_program: false,
@@ -56,7 +63,13 @@ impl Step {
     pub fn parse(text: &str, base: &Path) -> Result<Self, Problem> {
         let command = text.strip_prefix("stdin:");
         let mut words = program::split(command.unwrap_or(text), base)?.into_iter();
-        let step = Self::new(words.next().unwrap_or_default(), words.collect(), base);
+        let mut step = Self::new(words.next().unwrap_or_default(), words.collect(), base);
+        step.finds_source = step.arguments.extract_if(.., |word| word == NO_FILE).count() > 0;
+        if step.words().any(|word| word.contains(NO_FILE)) {
+            return Err(Problem::error(format!(
+                "`{NO_FILE}` stands for nothing, so make it an argument of its own"
+            )));
+        }
         // Only near misses are refused. Other braces are the command's own, such as awk's.
         for word in step.words().filter(|word| !word.contains("${")) {
             for name in PLACEHOLDER.captures_iter(word).map(|captures| captures.extract::<1>().1[0])
@@ -84,7 +97,19 @@ impl Step {
 
     /// Whether it can get at the source's file.
     pub fn takes_file(&self) -> bool {
-        self.mentions("file") || self.mentions("dir")
+        self.mentions("file") || self.searches_folder()
+    }
+
+    /// Whether it may look for the source in the case's folder.
+    pub fn searches_folder(&self) -> bool {
+        self.mentions("dir") || self.finds_source
+    }
+
+    /// Whether it has a placeholder that is neither built in nor a variable of a shell.
+    pub fn has_own_placeholder(&self) -> bool {
+        let words = self.words().filter(|word| !word.contains("${"));
+        let mut found = words.flat_map(|word| PLACEHOLDER.captures_iter(word));
+        found.any(|it| !it[1].is_empty() && !PLACEHOLDERS.contains(&&it[1]))
     }
 
     /// Whether the two are written alike.
@@ -141,6 +166,11 @@ impl Step {
             }
         }
         inputs
+    }
+
+    /// The command as one would type it.
+    pub fn written(&self) -> String {
+        words::join([&self.program].into_iter().chain(&self.arguments))
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> {

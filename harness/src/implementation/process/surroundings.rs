@@ -83,20 +83,21 @@ impl Surroundings {
         command
     }
 
-    /// Starts a step of a case. In a sandbox it may write to the case's `folder` and to `answer`.
+    /// Starts a step of a case. In a sandbox it may write to `scratch` and to `answer`.
     pub fn start_step(
         &self,
         step: &Step,
         mut command: Command,
-        folder: &Path,
+        scratch: &Path,
         answer: Option<&Path>,
         streams: Streams,
     ) -> io::Result<Process> {
         if self.starts_in == StartFolder::Project && !step.is_built_program {
+            let folder = command.get_current_dir().unwrap_or(scratch).to_owned();
             command.env(CASE_FOLDER, folder);
             environment::enter(&mut command, &self.project_folder());
         }
-        let writable = Vec::from_iter([folder].into_iter().chain(answer));
+        let writable = Vec::from_iter([scratch].into_iter().chain(answer));
         self.confinement.spawn(&mut command, streams == Streams::Merged, &writable)
     }
 }

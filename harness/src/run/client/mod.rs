@@ -160,6 +160,7 @@ fn plain_query(case: &Case, source: &str) -> Query {
         request,
         filename: case.extras.filename.clone(),
         neighbours: case.extras.neighbours.clone(),
+        in_place: case.extras.in_place.clone(),
         wants_notes: case.expectation.judges(Severity::Note),
         raw_source: raw_source(case, source),
         raw_stdin: case.extras.raw_stdin.clone(),

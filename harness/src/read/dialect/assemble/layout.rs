@@ -1,12 +1,32 @@
-//! Lays out a case's folder, where some of its data lies above its document.
+//! Lays out a case's folder, where that is in the project or some data lies above the document.
 
 use std::sync::Arc;
 
 use super::AssemblyError;
-use crate::model::case::{Neighbour, SideFile};
+use crate::model::case::{InPlace, Neighbour, RunsIn, SideFile};
 use crate::read::dialect::Reading;
 
 const UP: &str = "../";
+
+/// The folder of the project in which the case runs, unless it has a scratch folder.
+pub fn in_place(
+    reading: Reading<'_>,
+    runs_in: RunsIn,
+    files: &[SideFile],
+) -> Result<Option<Arc<InPlace>>, AssemblyError> {
+    let around = reading.neighbours;
+    let folder = match runs_in {
+        RunsIn::Scratch => return Ok(None),
+        RunsIn::OwnFolder => around.real_folder(),
+        RunsIn::Project => {
+            around.project().map_or_else(|| around.real_folder(), |it| it.to_path_buf())
+        }
+    };
+    if let Some(file) = files.first() {
+        return Err(AssemblyError::FileInPlace(file.name.clone()));
+    }
+    Ok(Some(Arc::new(InPlace { runs_in, folder, document: around.document() })))
+}
 
 /// The neighbours by their names in the case's folder. That folder stands for the highest one that
 /// a glob starts in, and the case's own files move down to where its document lies.

@@ -39,6 +39,11 @@ enum AssemblyError {
     NothingToContinue,
     #[error("its `data` leaves the project; take off a `../`")]
     DataOutsideProject,
+    #[error(
+        "its file `{0}` would have to be written into the project; \
+         give this case `runs-in: scratch`"
+    )]
+    FileInPlace(String),
     #[error(transparent)]
     File(#[from] FileError),
 }
@@ -242,17 +247,15 @@ fn case(
     let follows = above.last().map(|rule| rule.id.clone()).filter(|id| !words.rules.contains(id));
     words.rules.splice(..0, follows);
     let mut filename = example.folder.filename;
-    let neighbours = layout::settle(
-        reading,
-        &example.language,
-        example.folder.neighbours,
-        &mut filename,
-        &mut files,
-    )?;
+    let in_place = layout::in_place(reading, example.folder.runs_in.unwrap_or_default(), &files)?;
+    // A case that runs in the project has its data around it already.
+    let data = if in_place.is_some() { Vec::new() } else { example.folder.neighbours };
+    let neighbours = layout::settle(reading, &example.language, data, &mut filename, &mut files)?;
     let optional = case::OptionalFields {
         prompts: example.expected.prompts,
         filename,
         neighbours,
+        in_place,
         prelude: (!prelude.is_empty())
             .then(|| Prelude { count: prelude.len(), pieces: prelude.into() }),
         variant: example.invocation.variant,

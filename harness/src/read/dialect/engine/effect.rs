@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// The keys and case words that hold one value, so that a later rule overrides an earlier one.
-const SINGLE: [&str; 18] = [
+const SINGLE: [&str; 19] = [
     "is",
     "merge",
     "warning",
@@ -17,6 +17,7 @@ const SINGLE: [&str; 18] = [
     "stdin",
     "matching",
     "filename",
+    "runs-in",
     "group",
     "streams",
     "exact-diagnostics",

@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer};
 use super::error::{ApplyError, ItemError};
 use super::further_files::FurtherFiles;
 use super::stream::{self, Stream, text_of};
-use crate::model::case::{self, AbsentText, ExpectedText, Matching, Streams};
+use crate::model::case::{self, AbsentText, ExpectedText, Matching, RunsIn, Streams};
 use crate::model::reason::Skip;
 use crate::read::dialect::example::follower::{Follower, FollowerKind};
 use crate::read::dialect::example::{Comparison, Example, Form, Frame};
@@ -55,6 +55,7 @@ pub struct Rule<S: Syntax = Jinja> {
     data: OneOrMany<Template<S>>,
     prelude: OneOrMany<Template<S>>,
     streams: Option<Streams>,
+    runs_in: Option<RunsIn>,
     filename: Option<Template<S>>,
     variables: BTreeMap<String, Template<S>>,
     group: Option<Template<S>>,
@@ -196,6 +197,7 @@ impl<S: Syntax> Rule<S> {
             ("stdin", self.stdin.is_some()),
             ("matching", self.matching.is_some()),
             ("filename", self.filename.is_some()),
+            ("runs-in", self.runs_in.is_some()),
             ("group", self.group.is_some()),
             ("streams", self.streams.is_some()),
             ("exact-diagnostics", self.exact_diagnostics.is_some()),
@@ -449,6 +451,7 @@ impl<S: Syntax> Rule<S> {
                 example.wrapping.preludes.push(words::file_name(name).map_err(outside)?);
             }
         }
+        example.folder.runs_in = self.runs_in.or(example.folder.runs_in);
         if let Some(name) = &self.filename {
             example.folder.filename = Some(words::file_name(&name.render(fields)?)?);
         }

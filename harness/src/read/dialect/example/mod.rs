@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use self::comparison::Comparison;
 use crate::model::case::{
-    AbsentText, ExpectedDiagnostic, ExpectedText, Neighbour, Place, SideFile, Source, Stream,
+    AbsentText, ExpectedDiagnostic, ExpectedText, Neighbour, Place, RunsIn, SideFile, Source, Stream,
     Streams, TextSource,
 };
 use crate::model::reason::Skip;
@@ -102,6 +102,7 @@ pub struct Folder {
     pub modules: Vec<String>,
     /// What each `data` glob matches, by names from the document's folder.
     pub neighbours: Vec<Arc<[Neighbour]>>,
+    pub runs_in: Option<RunsIn>,
 }
 
 impl Folder {
@@ -336,6 +337,7 @@ impl Example {
         }
         self.wrapping.of_dialect.amend(std::mem::take(&mut later.wrapping.of_dialect));
         self.folder.filename = later.folder.filename.take().or(self.folder.filename.take());
+        self.folder.runs_in = later.folder.runs_in.or(self.folder.runs_in);
         self.wrapping.group = later.wrapping.group.take().or(self.wrapping.group.take());
         self.flaw = self.flaw.take().or(later.flaw.take());
         self.invocation.variables.append(&mut later.invocation.variables);
