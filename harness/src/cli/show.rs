@@ -1,22 +1,27 @@
-//! `conform show`: prints what is built in as YAML to paste into a config.
+//! `conform show`: prints what is built in as YAML to paste into a config, or the
+//! JSON Schema of the config.
 
 use super::console::Console;
 use crate::implementation::presets;
-use crate::plan::config::FILE_NAME;
+use crate::plan::config::{self, FILE_NAME};
 use crate::problem::{Problem, nearest};
 use crate::read::dialect::Dialect;
 use crate::report::Conclusion;
 
+const SCHEMA: &str = "schema";
+
 #[derive(Debug, clap::Args)]
 pub struct ShowArguments {
-    /// A built-in dialect or preset, such as pycon or preset:python
+    /// A built-in dialect or preset, such as pycon or preset:python; or schema, for the JSON Schema of conform.yaml
     #[arg(value_name = "NAME")]
     name: String,
 }
 
 pub fn show(arguments: &ShowArguments) -> Result<Conclusion, Problem> {
     let name = arguments.name.as_str();
-    let text = dialect(name).or_else(|| preset(name)).ok_or_else(|| unknown(name))?;
+    let schema = || (name == SCHEMA).then(|| config::SCHEMA.to_owned());
+    let text =
+        dialect(name).or_else(|| preset(name)).or_else(schema).ok_or_else(|| unknown(name))?;
     Console::Stdout.print(text).map(|()| Conclusion::AsExpected)
 }
 
@@ -58,7 +63,7 @@ fn entry(key: &str, name: &str, text: &str) -> String {
 
 fn unknown(name: &str) -> Problem {
     let preset = name.strip_prefix(presets::PREFIX);
-    let dialects = Dialect::BUILT_IN.into_iter().filter(|_| preset.is_none());
+    let dialects = Dialect::BUILT_IN.into_iter().chain([SCHEMA]).filter(|_| preset.is_none());
     let known = Vec::from_iter(dialects.chain(presets::names()));
     let remedy = match nearest(preset.unwrap_or(name), known.iter().copied(), 2) {
         Some(near) => format!("did you mean `{near}`?"),

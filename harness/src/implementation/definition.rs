@@ -26,43 +26,58 @@ const NEVER_WARM: &str = "false";
 
 /// An entry under `implementations:`. Text alone is its `command`.
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Definition {
-    /// Anything that `--impl` takes, but a name.
+    /// The command that runs a case, such as `./toy {file}`.
     command: Option<String>,
-    /// Stands for `command: preset:NAME`.
+    /// The built-in implementation to start from, such as `python`.
     preset: Option<String>,
-    /// Makes it the grammar that a spec publishes.
+    /// In place of a command: the spec's own productions.
     grammar: Option<Shorthand<GrammarDefinition>>,
     /// What `{program}` stands for in its commands.
     program: Option<String>,
-    /// What it stands for in the cases of certain fence tags.
+    /// What `{program}` stands for in the cases of certain fence tags.
     programs: BTreeMap<String, String>,
     /// The command that starts a warm process, or `false`.
     warm: Option<String>,
-    /// Further arguments of that command.
+    /// What the warm process loads once, such as the names of Python modules.
     preload: Texts,
+    /// The steps that only read a source.
     parse: Steps,
+    /// The steps that look for errors in a source, and do not run it.
     check: Steps,
+    /// The steps that run a source. All but the last build the program.
     eval: Steps,
     /// The fence tags that it runs.
     lang: Option<Texts>,
+    /// The extension of the source's file.
     extension: Option<Texts>,
     /// Regexes that find the name of the source's file in the source.
     stem: Option<OneOrMany<UserRegex>>,
+    /// Environment variables. Their values may hold placeholders.
     env: BTreeMap<String, String>,
-    /// Variables for every process but the program that the steps build.
+    /// Environment variables for every process but the program that the steps build.
     build_env: BTreeMap<String, String>,
+    /// The folder in which each step starts.
     starts_in: Option<StartFolder>,
+    /// The values of further placeholders.
     variables: BTreeMap<String, String>,
+    /// The exit statuses that mean rejection, or the statuses and regexes of each phase.
     rejects: Option<Rejects>,
+    /// Regexes that read its errors, by groups such as `line`, `code` and `message`.
     diagnostics: Option<DiagnosticPatterns>,
+    /// Regexes for output that means a crash, whatever the exit status.
     crashes: OneOrMany<UserRegex>,
+    /// Replacements that its output goes through before it is compared.
     replace: OneOrMany<Replacement>,
+    /// The features that it supports. `!NAME` means all but that one.
     features: Option<Texts>,
+    /// A command whose first line is its version.
     version: Option<String>,
+    /// Its file of known failures.
     baseline: Option<String>,
-    /// The files, folders and globs that it reads.
+    /// Further files, folders and globs that it reads, for `--cache` and `--watch`.
     inputs: Texts,
 }
 
@@ -70,9 +85,12 @@ type Steps = OneOrMany<Shorthand<StepDefinition>>;
 
 /// One step of a phase. Text alone is its `run`.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct StepDefinition {
+    /// The command.
     run: String,
+    /// The exit statuses by which this step rejects a source.
     rejects: Option<Rejects>,
 }
 

@@ -51,6 +51,7 @@ pub struct OptionalFields {
 
 /// Where a program's standard error goes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Streams {
     #[default]
@@ -61,6 +62,7 @@ pub enum Streams {
 
 /// The folder in which a case runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum RunsIn {
     /// A folder of its own, which is removed afterwards.

@@ -67,6 +67,7 @@ pub enum Indicator {
 
 /// A value of `diagnostics`: regexes, of which the earlier take their text first.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(from = "OneOrMany<UserRegex>")]
 pub struct DiagnosticPatterns(pub Vec<UserRegex>);
 
@@ -192,4 +193,19 @@ impl<'de> Deserialize<'de> for Indicator {
 
         deserializer.deserialize_any(StatusOrText)
     }
+}
+
+#[cfg(test)]
+mod schema {
+    use super::{BTreeMap, OneOrMany, Phase, Rejects};
+    use crate::system::yaml::forms::{form, like};
+
+    form!(for Rejects = |generator| {
+        let signs = like::<OneOrMany<String>>(generator);
+        let phases = BTreeMap::from_iter(Phase::ALL.map(|phase| (phase.as_str(), &signs)));
+        schemars::json_schema!({"anyOf": [
+            like::<OneOrMany<u8>>(generator),
+            {"type": "object", "properties": phases, "additionalProperties": false},
+        ]})
+    });
 }

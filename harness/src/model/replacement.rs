@@ -9,6 +9,7 @@ use crate::system::user_regex::{BacktrackLimit, UserRegex};
 
 /// `{text: FROM, with: TO}` or `{regex: FROM, with: TO}`.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "Written"))]
 #[serde(try_from = "Written")]
 pub struct Replacement {
     search: Search,
@@ -23,10 +24,14 @@ enum Search {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(inline))]
 #[serde(deny_unknown_fields, expecting = "a replacement, such as `{text: a, with: b}`")]
 struct Written {
+    /// The text to replace.
     text: Option<String>,
+    /// A regex for the text to replace.
     regex: Option<UserRegex>,
+    /// What takes its place. After a `regex`, `$1` and `$name` stand for its groups.
     with: String,
 }
 

@@ -14,6 +14,7 @@ use super::observation::Captured;
 
 /// The kind of session, and so the program that runs its prompts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Driver {
     /// `>>>` prompts, with the meaning that Python's doctest gives them.

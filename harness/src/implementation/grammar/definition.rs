@@ -16,18 +16,29 @@ use crate::system::yaml::{Entries, Located, OneOrMany, Texts};
 
 /// Where the productions are, and what they leave unsaid. Text alone is its `from`.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct GrammarDefinition {
+    /// The files, folders or globs that hold the productions. `FILE#ANCHOR` is one section.
     from: OneOrMany<Located<String>>,
+    /// The tags of the fences that hold productions.
     tags: Option<Texts>,
+    /// The productions that a whole example may be.
     start: Texts,
+    /// A regex for white space and comments.
     skip: Option<String>,
+    /// Names of tokens, and their regexes.
     tokens: Entries<String>,
+    /// A regex for the names of the productions that are tokens.
     lexical: Option<String>,
+    /// A list of reserved words, or the production that lists them.
+    #[cfg_attr(test, schemars(with = "Texts"))]
     reserved: ReservedWords,
+    /// The names of the tokens that line ends and indentation make.
     layout: Option<LayoutDefinition>,
     /// Productions that replace those of their names.
     pub add: Option<Located<String>>,
+    /// How the productions are written, where the guess is wrong.
     notation: NotationDefinition,
 }
 
@@ -46,14 +57,19 @@ pub struct GrammarSource {
 struct ReservedWords(Reserved);
 
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "LayoutNames"))]
 #[serde(try_from = "LayoutNames")]
 struct LayoutDefinition(Layout);
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "the names of `newline`, `indent` and `dedent`")]
 struct LayoutNames {
+    /// The token that ends a line.
     newline: String,
+    /// The token that starts a deeper level.
     indent: Option<String>,
+    /// The token that ends that level.
     dedent: Option<String>,
 }
 
@@ -62,14 +78,19 @@ struct LayoutNames {
 struct HalfIndentation;
 
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, expecting = "a mapping such as `{brackets: group}`")]
 struct NotationDefinition {
+    /// What `[a]` means.
     brackets: Option<BracketsWord>,
+    /// What `{a}` means.
     braces: Option<BracesWord>,
+    /// What starts a comment.
     comment: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum BracketsWord {
     Option,
@@ -78,6 +99,7 @@ enum BracketsWord {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum BracesWord {
     Repeat,

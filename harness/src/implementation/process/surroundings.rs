@@ -35,6 +35,7 @@ pub struct Surroundings {
 
 /// Where the process of a step starts. A built program always starts in the case's folder.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum StartFolder {
     #[default]

@@ -19,11 +19,13 @@ use crate::system::yaml::{Located, OneOrMany, Texts, YamlFile};
 
 /// The list under `unread:`.
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(transparent)]
 pub struct Acknowledgements(OneOrMany<Acknowledgement>);
 
 /// Something that is not read on purpose. It is still listed and counted, and draws no warning.
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(
     deny_unknown_fields,
     expecting = "what is not read and why, such as `{tag: json, reason: sample data}`"

@@ -4,6 +4,8 @@ pub(super) mod acknowledgements;
 pub(super) mod comparators;
 pub(super) mod overlays;
 pub(super) mod paths;
+#[cfg(test)]
+mod schema;
 
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -25,17 +27,25 @@ use crate::system::yaml::{Located, OneOrMany, Shorthand, Texts, Timeout, Version
 /// The name under which a config is found without being asked for.
 pub const FILE_NAME: &str = "conform.yaml";
 
+/// Its JSON Schema, which a test generates from the types below.
+pub const SCHEMA: &str = include_str!("schema.json");
+
 /// Texts that a later problem may have to point at.
 type LocatedTexts = OneOrMany<Located<String>>;
 
 /// A config file, or the lack of one.
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, expecting = "lines of `key: value`, such as `suites:`")]
 pub struct Config {
+    /// The format of this file, which is 1.
     #[serde(rename = "version")]
     _version: VersionOne,
+    /// The documents to run, with their settings.
     pub suites: Vec<Suite>,
+    /// The programs under test, by name.
     implementations: BTreeMap<Located<String>, Shorthand<Definition>>,
+    /// Ways to read a project's files as cases, by name.
     dialects: BTreeMap<Located<String>, Description>,
     /// The dialect of a document that is given none: `native`, or the config's extension of that
     /// under the same name.
@@ -45,6 +55,7 @@ pub struct Config {
     pub unread: Acknowledgements,
     /// What cases in a sandbox may write, beside their own folders.
     writable: LocatedTexts,
+    /// Commands that compare `{expected}` with `{actual}`, by name.
     #[serde(rename = "comparators")]
     comparator_commands: BTreeMap<Located<String>, Located<String>>,
     #[serde(skip)]
@@ -61,28 +72,38 @@ pub struct Config {
 
 /// Documents that are run with the same settings.
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, expecting = "a suite, such as `{paths: [spec], lang: toy}`")]
 pub struct Suite {
+    /// Files, folders and globs. An entry that starts with `!` leaves files out.
     #[serde(alias = "path")]
     pub paths: LocatedTexts,
     #[serde(skip)]
     pub entries: Paths,
+    /// The fence tag to test, or the extension of files that are cases.
     pub lang: Option<String>,
+    /// How its files become cases: a built-in dialect, or one under `dialects`.
     #[serde(rename = "dialect")]
     pub dialect_name: Option<Located<String>>,
     #[serde(skip)]
     pub dialect: Dialect,
     #[serde(skip)]
     pub filter: FileFilter,
+    /// Files that add case words and expectations to documents that you cannot edit.
     #[serde(rename = "overlay")]
     pub overlays: Texts,
+    /// The phase of cases that state none.
     pub phase: Option<Phase>,
+    /// What runs its cases: a name under `implementations`, a preset or a command.
     #[serde(rename = "impl")]
     pub implementations: LocatedTexts,
+    /// The features that are on for every case.
     pub features: Texts,
+    /// The time-out of cases that have none of their own, such as `30s`.
     pub timeout: Option<Timeout>,
     /// Draft statuses that count towards the exit status all the same.
     pub normative: LocatedTexts,
+    /// What an unclosed fence counts as, if it is no part of a case.
     pub malformed: Malformed,
     /// Further words and phrases that make a sentence a requirement.
     #[serde(rename = "requirement-words")]
@@ -91,6 +112,7 @@ pub struct Suite {
 
 /// What a malformed fence that concerns no case counts as.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Malformed {
     #[default]

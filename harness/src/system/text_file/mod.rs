@@ -175,3 +175,17 @@ impl Draft {
         Ok(())
     }
 }
+
+/// Asserts that a committed file, by its path from the package, has the text that was `generated`.
+/// With `CONFORM_UPDATE=1`, it is written first.
+#[cfg(test)]
+pub fn assert_generated(path: &str, generated: &str) {
+    let whole = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+    if std::env::var_os("CONFORM_UPDATE").is_some_and(|value| value == "1") {
+        replace(&whole, |out| out.write_all(generated.as_bytes())).unwrap();
+    }
+    assert!(
+        fs::read_to_string(whole).is_ok_and(|committed| committed == generated),
+        "{path} is stale; run `CONFORM_UPDATE=1 cargo test -p spec-conform --lib schema`"
+    );
+}

@@ -217,6 +217,13 @@ impl<'de> Deserialize<'de> for UserRegex {
 }
 
 #[cfg(test)]
+mod schema {
+    use crate::system::yaml::forms::{form, like};
+
+    form!(for super::UserRegex = like::<String>);
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
 

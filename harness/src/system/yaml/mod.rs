@@ -2,6 +2,8 @@
 
 mod fields;
 mod file;
+#[cfg(test)]
+pub mod forms;
 mod tree;
 mod typed;
 

@@ -6,6 +6,7 @@ pub mod commands;
 pub mod confinement;
 pub mod endings;
 pub mod phases;
+pub mod places;
 pub mod presets;
 pub mod processes;
 pub mod servers;

@@ -45,21 +45,18 @@ fn the_rust_samples_are_the_example_crate() {
     assert_eq!(blocks("docs/cargo-test.md", "rust"), files);
 }
 
+/// The configs and overlays that the manual shows whole.
+pub fn sample_configs() -> Vec<String> {
+    let pages = "adopting commands configuration dialects exploring implementations older-forms \
+                 presets reruns rules suites transcripts";
+    let samples = pages.split(' ').flat_map(|page| blocks(&format!("docs/{page}.md"), "yaml"));
+    // The steps of the walk-through have a test of their own.
+    samples.filter(|yaml| !yaml.starts_with(' ')).collect()
+}
+
 #[test]
 fn the_sample_configs_and_overlays_are_valid() {
-    let pages = [
-        "configuration",
-        "implementations",
-        "dialects",
-        "rules",
-        "suites",
-        "presets",
-        "exploring",
-        "reruns",
-    ];
-    let samples = pages.iter().flat_map(|page| blocks(&format!("docs/{page}.md"), "yaml"));
-    // The steps of the walk-through have a test of their own.
-    for yaml in samples.filter(|yaml| !yaml.starts_with(' ')) {
+    for yaml in sample_configs() {
         let project = Project::new()
             .file("it.yaml", &yaml)
             .file("guide.md", "# Loops\n```brim\n1\n```\n```brim\n2\n```\n");
@@ -72,8 +69,8 @@ fn the_sample_configs_and_overlays_are_valid() {
 
 #[test]
 fn the_walk_through_adopts_its_project() {
-    let page = blocks("docs/dialects.md", "markdown").remove(0);
-    let steps = blocks("docs/dialects.md", "yaml");
+    let page = blocks("docs/adopting.md", "markdown").remove(0);
+    let steps = blocks("docs/adopting.md", "yaml");
     let project = Project::new().file("guide/words.md", &page).file("conform.yaml", &steps[0]);
     assert_eq!(project.run("list").exits(0).stdout.matches("output not compared").count(), 3);
     project.run("list --unread").exits(0).says("guide/words.md:16");

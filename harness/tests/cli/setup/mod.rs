@@ -8,3 +8,4 @@ pub mod first_run;
 pub mod init;
 pub mod manual;
 pub mod migration;
+pub mod schema;

@@ -35,6 +35,7 @@ use crate::system::yaml::{Located, OneOrMany, Parsed, Shorthand, Texts, YamlFile
 
 /// An entry under `dialects:`. It is ready for use once [`prepare_all`] has run.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(
     default,
     deny_unknown_fields,
@@ -45,19 +46,22 @@ pub struct Description {
     /// The dialect that this one starts as. Its own rules come after that one's, its own lines come
     /// before that one's, and each of its other keys takes the place of that one's.
     pub extends: Option<Located<String>>,
+    /// What it takes for an item: a block, a whole file, or a record in a file.
     pub read: Reader,
     /// The fences that are cases. The first names their language.
     #[serde(alias = "lang")]
     pub tags: Texts,
+    /// Blocks that are indented by four spaces are items too.
     pub indented: bool,
     /// The rows of tables are items too.
     pub tables: bool,
     /// Each case is an interactive session of this kind.
     pub transcript: Option<Driver>,
+    /// A regex for the lines that cut a block or a file into several items.
     pub split: Option<UserRegex>,
     /// The keys that lead to the records of a JSON or YAML file.
     pub each: Texts,
-    /// Each match is a record.
+    /// A regex whose every match is a record.
     pub record: Option<UserRegex>,
     /// What opens and what closes a file's front matter.
     pub front: Option<[String; 2]>,
@@ -67,25 +71,39 @@ pub struct Description {
     pub root: Option<String>,
     /// The names of the cases that each item gives.
     pub variants: OneOrMany<Template>,
+    /// The files to read in a folder, such as `**/*.test`.
     pub glob: OneOrMany<Located<String>>,
+    /// The phase of cases that state none.
     pub phase: Option<Phase>,
+    /// Whether native case words and annotations in its documents mean anything.
     pub words: WordUse,
+    /// What becomes of a case that has no expectation.
     pub bare: Bare,
     /// With no status stated, the program may end with any.
     pub any_exit: bool,
+    /// A statement that prints the line `{{ mark }}`, so that one run can serve a whole group.
     mark: Option<Template>,
-    /// As in an implementation, for the commands that have none of their own.
+    /// The default `rejects` of the commands that run its cases.
     rejects: Option<Rejects>,
+    /// The default `diagnostics` of the commands that run its cases.
     diagnostics: Option<DiagnosticPatterns>,
-    /// Applied to sources and to expected text.
+    /// Replacements that each line goes through before it is read.
     pub replace: OneOrMany<Replacement>,
+    /// They say what each item is. Every rule whose condition holds applies, and a later one wins.
     pub rules: OneOrMany<Rule>,
+    /// They pick expectations out of an item's text. The first that matches a line applies.
     pub lines: OneOrMany<LineRule>,
-    // These five are shorthands. Nothing reads them once they are translated into rules and lines.
+    // Nothing reads the next five once they are translated into rules and lines.
+    /// An older form of a line with `is: output`: the lines after this one are the output.
     separator: Option<String>,
+    /// An older form of rules with `is`: the tags of the blocks that belong to the case before
+    /// them.
     followers: BTreeMap<String, Shorthand<Follower>>,
+    /// An older form of a rule with `name`: a comment that starts so names the next case.
     name_comment: Option<String>,
+    /// An older form: a comment that starts so names and skips the next case.
     skip_comment: Option<String>,
+    /// An older form of a line with `is: file`: a line that starts so begins a further file.
     file_marker: Option<String>,
     /// The rules that are tried on comments. What they say is for the next case.
     #[serde(skip)]
@@ -146,6 +164,7 @@ impl CodeReader {
 
 /// What a dialect takes for an item: a block, a whole file, or a record within a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Reader {
     #[default]
@@ -163,6 +182,7 @@ pub struct Marks {
 
 /// Whether the native words after the tag, and annotations, mean anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum WordUse {
     #[default]
@@ -172,6 +192,7 @@ pub enum WordUse {
 
 /// What becomes of a case with no expectation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Bare {
     #[default]

@@ -105,3 +105,12 @@ impl<'de, S: Syntax> Visitor<'de> for TextsOrBlocks<S> {
         texts.into_iter().map(entry).collect::<Result<_, _>>().map(FurtherFiles::Texts)
     }
 }
+
+#[cfg(test)]
+mod schema {
+    use super::{BTreeMap, FurtherFiles, Syntax};
+    use crate::system::yaml::Texts;
+    use crate::system::yaml::forms::{either, form};
+
+    form!([S: Syntax] for FurtherFiles<S> = either::<BTreeMap<String, String>, Texts>);
+}

@@ -20,20 +20,31 @@ use crate::system::yaml::Located;
 
 /// An entry under `lines:`.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a line, such as `{regex: '# (?<text>.*)', is: output}`")]
 pub struct LineRule {
+    /// The lines that it takes. The group `text` is the part that counts.
     regex: Located<UserRegex>,
+    /// What that text is.
     pub is: LineKind,
+    /// A condition on the fields of the item and of the line.
     when: Option<Condition>,
+    /// Fields, and the regexes that they must match.
     #[serde(default, rename = "match")]
     patterns: Patterns,
+    /// A template that stands in for the group `text`.
     text: Option<Template>,
+    /// A template for what stands in the source in place of the line.
     source: Option<Template>,
+    /// A diagnostic's severity: `error`, `warning`, `note` or `any`.
     severity: Option<Template>,
+    /// A diagnostic's code.
     code: Option<Template>,
     /// How many diagnostics it stands for: `one`, `one-or-more`, or `optional` for any number.
     count: Option<Template>,
+    /// The line on which a diagnostic is expected.
     at: Option<Target>,
+    /// How much of a diagnostic's message the text is.
     matching: Option<Extent>,
     /// What `conform list` calls it, if it is listed.
     #[serde(skip)]
@@ -63,6 +74,7 @@ enum LineError {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum LineKind {
     Source,
@@ -84,6 +96,7 @@ pub enum LineKind {
 
 /// The line that a diagnostic is expected on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum Target {
     This,
@@ -94,6 +107,7 @@ enum Target {
 
 /// How much of a diagnostic's message the text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum Extent {
     Exact,

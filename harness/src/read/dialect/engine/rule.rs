@@ -28,38 +28,67 @@ use crate::system::yaml::{self, Located, OneOrMany};
 
 /// An entry under `rules:`, or under an overlay's `cases:`. Text alone is its `words`.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case", bound = "")]
+#[cfg_attr(test, schemars(rename = "Rule"))]
 #[serde(expecting = "a rule, such as `words: fail` with a `when`")]
 pub struct Rule<S: Syntax = Jinja> {
+    /// A condition on the item's fields, such as `tag == 'result'`.
     when: Option<Condition>,
+    /// Fields, and the regexes that they must match. Named groups become fields.
     #[serde(rename = "match")]
     patterns: Patterns,
+    /// What the item is: a case, nothing, or a part of the case before it.
     pub is: Option<ItemKind>,
+    /// The items of a section that have the same text here are one case.
     pub merge: Option<Template<S>>,
+    /// Case words, such as `check fail`.
     #[serde(deserialize_with = "case_words")]
     words: Option<Template<S>>,
+    /// The last part of the case's id.
     pub name: Option<Template<S>>,
+    /// The program, in place of the item's text.
     pub source: Option<Template<S>>,
+    /// Text that goes in front of the program.
     before: Option<Template<S>>,
+    /// Text that goes after the program.
     after: Option<Template<S>>,
+    /// What the program must print, as a template or as `{file: NAME}`.
     #[serde(deserialize_with = "stream::deserialize")]
+    #[cfg_attr(test, schemars(with = "yaml::Shorthand<Stream<Jinja>>"))]
     output: Option<Stream<S>>,
+    /// What the program must print on standard error.
     #[serde(deserialize_with = "stream::deserialize")]
+    #[cfg_attr(test, schemars(with = "yaml::Shorthand<Stream<Jinja>>"))]
     stderr: Option<Stream<S>>,
+    /// The program's input.
     #[serde(deserialize_with = "stream::deserialize")]
+    #[cfg_attr(test, schemars(with = "yaml::Shorthand<Stream<Jinja>>"))]
     stdin: Option<Stream<S>>,
+    /// The case must be rejected, with this text in the complaint.
     error: Option<Template<S>>,
+    /// How output is compared, such as `pattern`, `json` or `unordered`.
     pub matching: Option<Located<Comparison>>,
-    /// Further files: a mapping of names to texts, or the names of blocks of the document.
+    /// Further files in the case's folder: names with their texts, or the names of blocks.
     files: FurtherFiles<S>,
+    /// Globs of files that are copied into the case's folder. `/` stands for the top of the
+    /// project.
     data: OneOrMany<Template<S>>,
+    /// Files of the suite that go in front of the program, one name on each line.
     prelude: OneOrMany<Template<S>>,
+    /// Where standard error goes.
     streams: Option<Streams>,
+    /// The folder in which the case runs.
     runs_in: Option<RunsIn>,
+    /// The name of the source's file.
     filename: Option<Template<S>>,
+    /// Values for the placeholders of the implementation's command.
     variables: BTreeMap<String, Template<S>>,
+    /// The case runs after the earlier ones of its document that have the same text here.
     group: Option<Template<S>>,
+    /// A diagnostic that nothing expects fails the case, even where none is expected.
     exact_diagnostics: Option<bool>,
+    /// A warning about the item. An empty text takes back the warnings that it would draw.
     pub warning: Option<Template<S>>,
     /// What `conform list` calls it. A rule that a shorthand stands for has no label.
     #[serde(skip)]
@@ -85,6 +114,7 @@ pub struct Rule<S: Syntax = Jinja> {
 
 /// What a rule can say that an item is.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "ItemWord"))]
 #[serde(from = "ItemWord")]
 pub enum ItemKind {
     Case,
@@ -94,6 +124,7 @@ pub enum ItemKind {
 
 /// A value of `is`.
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum ItemWord {
     Case,

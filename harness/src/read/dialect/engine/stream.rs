@@ -19,9 +19,13 @@ use crate::system::yaml::OneOrMany;
 
 /// The text of a stream: that of the first of some side files that exists, else a template's.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(rename = "Stream"))]
 #[serde(deny_unknown_fields, bound = "")]
 pub struct Stream<S: Syntax> {
+    /// The name of a file beside the document, or a list of names to try in turn.
     file: OneOrMany<Template<S>>,
+    /// The text to use if there is no such file.
     #[serde(default)]
     default: Option<Template<S>>,
 }

@@ -225,3 +225,14 @@ fn check(text: &ExpectedText) -> Result<(), Problem> {
         None => Ok(()),
     }
 }
+
+#[cfg(test)]
+mod schema {
+    use crate::model::case::Matching;
+    use crate::system::yaml::forms::form;
+
+    form!(for super::Comparison = |_| {
+        let built_in = Vec::from_iter(Matching::named().map(|it| it.to_string()));
+        schemars::json_schema!({"anyOf": [{"enum": built_in}, {"type": "string"}]})
+    });
+}

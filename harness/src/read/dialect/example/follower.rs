@@ -18,9 +18,12 @@ use crate::system::yaml::Located;
 
 /// How a follower is read. In a config it is an entry under `followers:`, where text alone is its `is`.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Follower {
+    /// What the block is to the case before it.
     pub is: FollowerKind,
+    /// How output is compared.
     pub matching: Option<Located<Comparison>>,
     /// For `errors`: finds each error, by the groups `code`, `line` and `message`.
     pub regex: Option<Located<UserRegex>>,
@@ -34,6 +37,7 @@ pub struct Follower {
 
 /// What a follower's text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum FollowerKind {
     Output,

@@ -37,6 +37,7 @@ pub trait Syntax: Clone + Default {
 
 /// `{{ … }}` and `{% … %}` are filled in.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Jinja;
 
 /// Braces are only text, as in an overlay.
@@ -313,4 +314,13 @@ impl<'de> Deserialize<'de> for Condition {
             Ok(Self(Template::of(text, compiled)))
         })
     }
+}
+
+#[cfg(test)]
+mod schema {
+    use super::{Condition, Syntax, Template};
+    use crate::system::yaml::forms::{form, like};
+
+    form!([S: Syntax] for Template<S> = like::<String>);
+    form!(for Condition = like::<String>);
 }
