@@ -48,7 +48,7 @@ fn the_rust_samples_are_the_example_crate() {
 /// The configs and overlays that the manual shows whole.
 pub fn sample_configs() -> Vec<String> {
     let pages = "adopting commands configuration dialects exploring implementations older-forms \
-                 presets reruns rules suites transcripts";
+                 presets reruns rules suites transcripts trust";
     let samples = pages.split(' ').flat_map(|page| blocks(&format!("docs/{page}.md"), "yaml"));
     // The steps of the walk-through have a test of their own.
     samples.filter(|yaml| !yaml.starts_with(' ')).collect()
@@ -84,10 +84,10 @@ fn the_walk_through_adopts_its_project() {
 #[test]
 fn the_sample_of_a_native_file_passes_beside_a_spec() {
     let project = Project::new()
-        .file("conform.yaml", &blocks("docs/suites.md", "yaml")[0])
+        .file("conform.yaml", &blocks("docs/dialects.md", "yaml")[0])
         .file("spec/sum.md", "r[sum.ints]\nIntegers add.\n\n```brim\n1\n```\n")
         .file("cases/more.md", "```brim\n2\n```\n")
-        .file("cases/add.brim", &blocks("docs/suites.md", "brim")[0]);
+        .file("cases/add.brim", &blocks("docs/dialects.md", "brim")[0]);
     let run = project.report("--deny-warnings").exits(0);
     assert_eq!(run.each("/id"), ["sum::_top::1", "more::_top::1", "add::_top::1"]);
     assert_eq!(run.each("/phase"), ["parse", "parse", "eval"]);

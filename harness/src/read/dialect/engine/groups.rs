@@ -50,8 +50,9 @@ mod tests {
 
     #[test]
     fn the_manual_lists_the_groups_of_the_table() {
-        let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
-        let manual = std::fs::read_to_string(manual).unwrap();
+        let path = |page| format!("{}/../docs/{page}.md", env!("CARGO_MANIFEST_DIR"));
+        let pages = ["rules", "older-forms"].map(|it| std::fs::read_to_string(path(it)).unwrap());
+        let manual = pages.concat();
         for (finds, subject) in [
             (Finds::Text, "Any line"),
             (Finds::Diagnostic, "A `diagnostic` or `trap` line"),
