@@ -104,7 +104,7 @@ lines:
 
 #[test]
 fn fixtures_have_a_title_and_three_dots() {
-    let project = Project::new().file("conform.yaml", &blocks("docs/suites.md", "yaml")[2]).file(
+    let project = Project::new().file("conform.yaml", &blocks("docs/suites.md", "yaml")[3]).file(
         "a.txt",
         "Two lines\n.\nebb\n\nflow\n.\nEBB\n\nFLOW\n.\n\nEmpty\n.\n.\n.\n\nWrong\n.\na\n.\nB\n.\n",
     );

@@ -88,7 +88,7 @@ fn a_command_can_decline_the_phase_and_the_file() {
     let rule = "variables: {name: '{{ stem }}'}";
     let with = |command| suite(command, rule).file("tests/a.sh", "").file("tests/a.out", "a\n");
     let run = with("echo {name}").run("").exits(1);
-    run.says("were added: `echo '{name}' '{phase}' '{file}'`").says("end it with `{no-file}`");
+    run.says("were added: `echo {name} {phase} {file}`").says("end it with `{no-file}`");
     for declining in ["echo {name} {no-file}", "{eval: 'echo {no-file} {name}'}"] {
         assert_eq!(with(declining).report("").exits(0).verdicts(), "pass");
     }
