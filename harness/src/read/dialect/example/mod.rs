@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 pub use self::comparison::Comparison;
 use crate::model::case::{
-    AbsentText, ExpectedDiagnostic, ExpectedText, Neighbour, Place, RunsIn, SideFile, Source, Stream,
-    Streams, TextSource,
+    AbsentText, ExpectedDiagnostic, ExpectedText, Neighbour, Place, RunsIn, SideFile, Source,
+    Stream, Streams, TextSource,
 };
 use crate::model::reason::Skip;
 use crate::problem::Problem;
