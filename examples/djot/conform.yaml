@@ -6,11 +6,10 @@ suites:
 
 dialects:
   djot:
+    extends: commonmark
     tags: [djot, ""]
     glob: "*.test"
-    words: ignore
-    separator: "."
-    bare: error
+    replace: [] # `→` stands for itself here, and not for a tab.
     rules:
       - is: case
         variables:

@@ -68,6 +68,8 @@ pub enum Flaw {
     SurplusMarks,
     /// The set-up of a transcript failed, with these words.
     SetUpFails(String),
+    /// So did the clean-up after the last block of a transcript.
+    CleanUpFails(String),
     ContextFails,
     ContextIsNoPrefix,
     Prompts {
@@ -171,6 +173,7 @@ impl fmt::Display for Flaw {
                 "the program ended before its lines, or the dialect's `mark` prints nothing",
             ),
             Self::SetUpFails(said) => write!(f, "its set-up fails, so it shows nothing: {said}"),
+            Self::CleanUpFails(said) => write!(f, "the `testcleanup` after it fails: {said}"),
             Self::SurplusMarks => f.write_str(
                 "the program printed more marks than its group has cases, so its own output is \
                  not known; take the case that repeats them out of the group",

@@ -32,6 +32,8 @@ pub enum Skip {
     UnexpandedInclude,
     #[error("none of its prompts runs anything")]
     NoPromptRuns,
+    #[error("its `:skipif:` or its `:pyversion:` leaves it out")]
+    ByCondition,
 
     #[error("it implements {}, not `{language}`; choose another with `--impl`", known.join(", "))]
     OtherLanguage { language: String, known: Vec<String> },

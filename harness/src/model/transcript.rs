@@ -67,7 +67,7 @@ pub struct Script {
 }
 
 /// The part of a script that is one case.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScriptBlock {
     /// The id of its case.
     pub id: String,
@@ -78,11 +78,38 @@ pub struct ScriptBlock {
 }
 
 /// Code that the driver runs in one go.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
     pub code: String,
-    /// The index and the place of its prompt. `None` for set-up code, whose output is not compared.
+    /// The index and the place of its prompt. `None` for code that is no prompt of the case.
     pub prompt: Option<(usize, Place)>,
+    pub kind: InputKind,
+    /// A Python expression. Where it is true, the code is not run.
+    pub skip_if: Option<String>,
+}
+
+/// What an input is for, which decides how Python's driver runs it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    /// A prompt, which shows the value of an expression, and may `await`.
+    Prompt,
+    /// A prompt that is to show what happens with no event loop, such as the error of an `await`.
+    PromptWithoutLoop,
+    /// Statements, whose values are not shown.
+    Statements,
+    /// The text with which a rule starts the interpreter. Conditions see what it defines.
+    Start,
+    /// Sphinx's `testsetup`, which must print nothing.
+    SetUp,
+    /// Sphinx's `testcleanup`, which must print nothing.
+    CleanUp,
+}
+
+impl Input {
+    /// Code that is no prompt of the case.
+    pub fn hidden(code: String, kind: InputKind) -> Self {
+        Self { code, prompt: None, kind, skip_if: None }
+    }
 }
 
 /// What one prompt did.

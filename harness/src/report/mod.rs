@@ -267,6 +267,7 @@ impl CaseRecord {
             // A report from another tool may not say who skipped a case.
             && result.reason.is_some()
             && self.case.skip.is_none()
+            && !result.conditional
             && self.case.features.is_empty()
             // A grammar skips only the cases that syntax cannot decide.
             && !result.syntax_only

@@ -37,6 +37,9 @@ pub struct CaseResult {
     /// It is a grammar's, so only the syntax of the case was judged.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub syntax_only: bool,
+    /// It is a skip that the document asks for under a condition, such as Sphinx's `:skipif:`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub conditional: bool,
     /// Present for a failure, a crash or a time-out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
@@ -306,6 +309,7 @@ impl CaseResult {
             cached: None,
             flaky: false,
             syntax_only: false,
+            conditional: false,
             evidence: None,
         }
     }

@@ -15,6 +15,7 @@ use crate::model::case::{Case, Place, Slot};
 use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome, Rejecter};
 use crate::model::reason::Culprit;
+use crate::model::reason::Skip;
 use crate::model::transcript::{Reply, ReplyEnding};
 use crate::report::{CaseResult, Diff, Evidence, FailureKind, PromptPlace};
 
@@ -56,6 +57,7 @@ pub fn result(
             (Verdict::Fail, Some(lines.join("\n")))
         }
     };
+    let conditional = matches!(judgement, Judgement::Skip(Skip::ByCondition));
     let evidence = verdict.is_failure().then(|| {
         // Most cases of a long group have no line to place, and assembling each would be quadratic.
         let has_lines = !observation.diagnostics.is_empty() || !observation.stderr.text.is_empty();
@@ -97,6 +99,7 @@ pub fn result(
         cached: None,
         flaky: false,
         syntax_only: false,
+        conditional,
         evidence,
     }
 }

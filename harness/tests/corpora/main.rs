@@ -67,6 +67,8 @@ fn main() -> ExitCode {
         suites::mustache::TESTS,
         tools::presets::TESTS,
         tools::pycon::TESTS,
+        tools::pycon::settings::TESTS,
+        tools::pycon::sphinx::TESTS,
         specs::pydantic::TESTS,
         tools::python::TESTS,
         specs::rustdoc::TESTS,

@@ -9,9 +9,13 @@ use regex::Regex;
 
 use super::Unblessable;
 use super::pattern::{ANY_TEXT, refit_or_refuse};
+use crate::problem::nearest;
 
 const BLANK_LINE: &str = "<BLANKLINE>";
 const ELLIPSIS: &str = "...";
+
+/// The variable of a case that holds the flags with which its prompts start.
+pub const FLAGS_VARIABLE: &str = "doctest_flags";
 
 /// The options that a directive such as `# doctest: +ELLIPSIS` sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +36,43 @@ pub struct Traceback<'t> {
     pub message: &'t str,
 }
 
+/// A word of [`FLAGS_VARIABLE`] that is no flag.
+#[derive(Debug, thiserror::Error)]
+pub enum UnknownFlag {
+    #[error("doctest has no flag `{word}`; did you mean `{known}`?")]
+    Misspelt { word: String, known: &'static str },
+    #[error("doctest has no flag `{0}`; choose among {names}", names = Flags::NAMES.join(", "))]
+    Other(String),
+}
+
 impl Flags {
+    const NAMES: [&str; 6] = [
+        "ELLIPSIS",
+        "NORMALIZE_WHITESPACE",
+        "IGNORE_EXCEPTION_DETAIL",
+        "DONT_ACCEPT_TRUE_FOR_1",
+        "DONT_ACCEPT_BLANKLINE",
+        "SKIP",
+    ];
+
+    /// The words of a list such as `+ELLIPSIS, -SKIP`.
+    pub fn words(list: &str) -> impl Iterator<Item = &str> {
+        list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+    }
+
+    /// These flags, changed by a list in which a name with no sign turns its flag on.
+    pub fn with(mut self, list: &str) -> Result<Self, UnknownFlag> {
+        let Some(word) = Self::words(list).find(|it| !self.set(it) && !self.set(&format!("+{it}")))
+        else {
+            return Ok(self);
+        };
+        let name = word.trim_start_matches(['+', '-']).to_uppercase();
+        Err(match nearest(&name, Self::NAMES, 2) {
+            Some(known) => UnknownFlag::Misspelt { word: word.to_owned(), known },
+            None => UnknownFlag::Other(word.to_owned()),
+        })
+    }
+
     /// Follows one word of a directive, such as `+SKIP`. False if doctest does not know the word.
     pub fn set(&mut self, word: &str) -> bool {
         let (is_on, name) = match word.split_at_checked(1) {

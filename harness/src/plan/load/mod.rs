@@ -30,7 +30,6 @@ use crate::read::dialect::{
 use crate::read::document::{FrontMatter, Placing, Weight};
 use crate::read::include::{self, Rest};
 use crate::read::neighbours::Dependency;
-use crate::read::transcript::add_loose_blocks;
 use crate::report::DocumentRecord;
 use crate::system::discovery::{self, slashed};
 
@@ -60,8 +59,10 @@ pub fn cases(
         if is_markdown { grammars.blocks_of(&parsed.source.path) } else { HashSet::new() };
     let suites = chooser.suites_of(&parsed);
     let suites = suites.iter().copied().map(Some).chain(suites.is_empty().then_some(None));
-    if suites.clone().any(|suite| chooser.dialect(suite).transcript() == Some(Driver::Python)) {
-        add_loose_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
+    let dialects = suites.clone().map(|suite| chooser.dialect(suite));
+    let of_prompts = dialects.filter(|it| it.transcript() == Some(Driver::Python));
+    if let Some(dialect) = of_prompts.max_by_key(|it| it.runs_sphinx()) {
+        dialect.add_own_blocks(&mut parsed.document, discovery::is_markdown(&parsed.source.path));
     }
     let table_language = chooser.table_language(suites.clone().next().flatten());
     let reveals = suites.clone().any(|suite| chooser.dialect(suite).is_rustdoc());

@@ -33,7 +33,7 @@ use readers::extension::Extension;
 pub use readers::files::FIELDS as FILE_FIELDS;
 use readers::outline::Outline;
 pub use readers::rows::has_case_table;
-use readers::{blocks, files, native, rustdoc};
+use readers::{blocks, files, native, rustdoc, sphinx};
 pub use syntax::annotation::AnnotatedLine;
 pub use syntax::tags::is_plain as is_plain_tag;
 pub use syntax::words::{is_claiming_key, says_something as has_case_words};
@@ -47,6 +47,7 @@ use crate::problem::{Level, Problem, nearest};
 use crate::read::document::{Block, Document, Item};
 use crate::read::neighbours::Neighbours;
 use crate::read::transcript;
+use crate::system::discovery;
 use crate::system::text_file;
 
 /// A way of writing cases.
@@ -229,6 +230,22 @@ impl Dialect {
         self.description()?.transcript
     }
 
+    /// Whether it runs Sphinx's directives, which takes Python's prompts and a rule for `testcode`.
+    pub fn runs_sphinx(&self) -> bool {
+        self.transcript() == Some(Driver::Python)
+            && self.description().is_some_and(|it| it.vocabulary.quotes("{testcode}"))
+    }
+
+    /// Adds to a document the blocks that Markdown does not see, and that this dialect reads.
+    pub fn add_own_blocks(&self, document: &mut Document, is_markdown: bool) {
+        if self.transcript() == Some(Driver::Python) {
+            transcript::add_loose_blocks(document, is_markdown);
+        }
+        if self.runs_sphinx() {
+            transcript::sphinx::add_blocks(document, is_markdown);
+        }
+    }
+
     pub fn reads_markdown(&self) -> bool {
         self.reader() == Reader::Markdown
     }
@@ -365,7 +382,7 @@ impl Dialect {
         });
         let mut passed_over = Extracted::default();
         let mut examples = self.examples((reading, outline), &mut passed_over, problems);
-        let Extracted { dismissed, unread, .. } = passed_over;
+        let Extracted { mut dismissed, unread, .. } = passed_over;
         if self.is_rustdoc() {
             rustdoc::make_programs(&mut examples, reading, problems);
         }
@@ -380,6 +397,12 @@ impl Dialect {
             example.expected.output.get_or_insert(blank);
         }
         ids::assign_ids(reading, &mut examples);
+        let directives = self.runs_sphinx().then(|| {
+            reading.document.sphinx_directives(discovery::is_markdown(reading.path.as_ref()))
+        });
+        let tests = directives.as_deref().filter(|it| !it.is_empty()).map(|directives| {
+            sphinx::arrange((directives, reading.path), &mut examples, &mut dismissed, problems)
+        });
         overlay::apply(overlays, reading, &mut examples, problems);
         for example in examples.iter_mut().filter(|it| it.error_line.is_none()) {
             let settled =
@@ -403,7 +426,7 @@ impl Dialect {
             problems.extend(signs::skip_if_unexpanded(case));
         }
         if let Some(driver) = self.transcript() {
-            transcript::convert(driver, &mut extracted.cases);
+            transcript::convert(driver, &tests.unwrap_or_default(), &mut extracted.cases, problems);
         }
         extracted
     }

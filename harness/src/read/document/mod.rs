@@ -8,12 +8,13 @@ mod markdown;
 mod nested;
 pub mod sentences;
 mod slug;
+pub mod sphinx;
 mod strays;
 mod table;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +42,7 @@ pub struct Document {
     pub bytes: Option<Vec<u8>>,
     /// Most documents have no case in a table, so tables are looked for only on demand.
     tables: OnceLock<Vec<Table>>,
+    sphinx_directives: OnceLock<Arc<[sphinx::Directive]>>,
 }
 
 /// A heading, and what stands between it and the next heading of any level.
@@ -179,6 +181,8 @@ pub enum Placing {
     Directive,
     /// In a `conform:` comment, where no reader sees it.
     Hidden,
+    /// It is made of one of Sphinx's directives, or is cut off from a block by one.
+    Sphinx,
     /// It is no block to Markdown, but the row of a table.
     Row,
 }
@@ -247,6 +251,7 @@ impl Document {
             markdown,
             bytes: None,
             tables: OnceLock::new(),
+            sphinx_directives: OnceLock::new(),
         })
     }
 
@@ -260,6 +265,7 @@ impl Document {
             sections,
             bytes: Some(bytes),
             tables: OnceLock::new(),
+            sphinx_directives: OnceLock::new(),
         }
     }
 
@@ -292,6 +298,12 @@ impl Document {
 
     pub fn tables(&self) -> &[Table] {
         self.tables.get_or_init(|| table::tables(&without_containers(&self.markdown)))
+    }
+
+    /// The directives of Sphinx's doctest extension, as they stood when this was first asked.
+    pub fn sphinx_directives(&self, is_markdown: bool) -> Arc<[sphinx::Directive]> {
+        let find = || sphinx::directives(self, is_markdown).into();
+        Arc::clone(self.sphinx_directives.get_or_init(find))
     }
 
     /// The table with which an item starts, if it is prose.

@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::{Page, PageLine};
-use crate::model::comparison::doctest::Flags;
-use crate::model::transcript::{Malformed, Prompt};
+use crate::model::comparison::doctest::{Flags, Traceback, type_of};
+use crate::model::transcript::{InputKind, Malformed, Prompt};
+use crate::read::document::sphinx::expand_tabs;
 use crate::read::document::{Block, Document, Ending, Info, Item, Placing};
 
 const FIRST: &str = ">>>";
 const FURTHER: &str = "...";
-const TAB_WIDTH: usize = 8;
 
 /// The prompts of a page. A prompt's output ends at an empty line or at the next prompt, and any
 /// other text is prose.
@@ -54,7 +54,7 @@ fn prompt(
         malformed = malformed.or(Some(Malformed::Misaligned));
     }
     let is_readable = malformed.is_none();
-    let mut flags = Flags::default();
+    let mut flags = page.flags;
     let words = directives(&source);
     if let Some(word) = words.iter().filter(|word| !flags.set(word)).last() {
         malformed = malformed.or(Some(Malformed::UnknownDirective((*word).to_owned())));
@@ -87,8 +87,18 @@ fn directives(source: &str) -> Vec<&str> {
         return Vec::new();
     }
     let lists = DIRECTIVE.captures_iter(source).map(|found| found.extract::<1>().1[0]);
-    let words = lists.flat_map(|list| list.split(|c: char| c == ',' || c.is_whitespace()));
-    words.filter(|word| !word.is_empty()).collect()
+    lists.flat_map(Flags::words).collect()
+}
+
+/// A page may show that `await` is a syntax error at Python's own prompt, or that a task needs a
+/// running loop. Such a prompt is run as doctest runs it.
+pub fn kind_of(prompt: &Prompt) -> InputKind {
+    match Traceback::of(&prompt.output.text).map(|it| it.message) {
+        Some(it) if type_of(it) == "SyntaxError" || it.contains("no running event loop") => {
+            InputKind::PromptWithoutLoop
+        }
+        _ => InputKind::Prompt,
+    }
 }
 
 fn unindented(line: &str) -> &str {
@@ -100,34 +110,22 @@ fn is_prompt(line: &str) -> bool {
 }
 
 /// A longer run of `>` is a rule or a marker of a merge conflict, and starts no transcript.
-fn starts_transcript(line: &str) -> bool {
+pub fn starts_transcript(line: &str) -> bool {
     is_prompt(line) && !line.trim_start().starts_with(">>>>")
-}
-
-fn expand_tabs(line: &str) -> String {
-    let mut pieces = line.split('\t');
-    let mut expanded = pieces.next().unwrap_or_default().to_owned();
-    let mut column = expanded.chars().count();
-    for piece in pieces {
-        let gap = TAB_WIDTH - column % TAB_WIDTH;
-        expanded.extend(std::iter::repeat_n(' ', gap).chain(piece.chars()));
-        column += gap + piece.chars().count();
-    }
-    expanded
 }
 
 /// Makes a block of each transcript that Markdown takes for prose, a quotation or a comment, as it
 /// does one in reStructuredText or right under a line of text. It ends at the next empty line.
 pub fn add_loose_blocks(document: &mut Document, is_markdown: bool) {
-    if !document.markdown.contains(FIRST) {
-        return;
-    }
     // Outside Markdown, a line of tildes that nothing closes is the underline of a title.
     let is_underline = |item: &Item| {
         item.as_block().is_some_and(|it| it.ending != Ending::Closed && it.info.tag.is_empty())
     };
     for section in document.sections.iter_mut().filter(|_| !is_markdown) {
         section.items.retain(|item| !is_underline(item));
+    }
+    if !document.markdown.contains(FIRST) {
+        return;
     }
     for block in loose_blocks(document) {
         let first = block.line + 1;

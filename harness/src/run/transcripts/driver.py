@@ -7,11 +7,23 @@ print is captured, and what their child processes print goes to standard error.
 
 from __future__ import annotations
 
+import ast
 import io
 import linecache
 import os
 import sys
 import traceback
+import types
+import warnings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import asyncio
+
+# The flag of code that has to be awaited. `inspect` has it too, but is slow to import.
+CO_COROUTINE = 0x80
+# The functions of `asyncio` that work only while a loop is running.
+NEEDING_A_LOOP = {"create_task", "get_running_loop"}
 
 
 class Reporter:
@@ -58,30 +70,102 @@ def message_of(error: BaseException) -> str:
     return "".join(lines)
 
 
-def run(mark: str, project: str, blocks: list[list[tuple[str, str]]]) -> None:
-    """Runs each input of each block: its code, and its mode for `compile`."""
+class Interpreter:
+    """Runs code in one namespace, and what awaits on one event loop."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, object] = {"__name__": "__main__"}
+        # What the condition for skipping an input sees.
+        self.first_names: dict[str, object] = {}
+        self.loop: asyncio.AbstractEventLoop | None = None
+
+    def execute(self, text: str, name: str, kind: str) -> None:
+        linecache.cache[name] = (len(text), None, text.splitlines(keepends=True), name)
+        mode = "single" if kind in ("prompt", "plain") else "exec"
+        flags = 0 if kind == "plain" else getattr(ast, "PyCF_ALLOW_TOP_LEVEL_AWAIT", 0)
+        code = compile(text, name, mode, flags, dont_inherit=True)
+        used = set(code.co_names)
+        starts_task = kind == "prompt" and "asyncio" in used and used & NEEDING_A_LOOP
+        if code.co_flags & CO_COROUTINE or (starts_task and not used & {"run", "new_event_loop"}):
+            self.event_loop().run_until_complete(self.on_loop(code))
+        else:
+            exec(code, self.names)
+        if kind == "start":
+            self.first_names = dict(self.names)
+
+    async def on_loop(self, code: types.CodeType) -> None:
+        coroutine = eval(code, self.names)
+        if coroutine is not None:
+            await coroutine
+
+    def event_loop(self) -> asyncio.AbstractEventLoop:
+        """Gives the page's loop. It stands still between prompts, so `asyncio.run` works there."""
+        import asyncio
+
+        if self.loop is None:
+            # An earlier prompt may have made a future on the default loop.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                try:
+                    self.loop = asyncio.get_event_loop()
+                except RuntimeError:
+                    self.loop = None
+        if self.loop is None or self.loop.is_closed():
+            self.loop = asyncio.new_event_loop()
+        asyncio.set_event_loop(self.loop)
+        return self.loop
+
+    def close(self) -> None:
+        if self.loop is not None and not self.loop.is_running():
+            self.loop.close()
+
+
+class ConditionError(Exception):
+    """A `:skipif:` has failed. No page expects this type, so the failure cannot pass for its own."""
+
+
+def is_true(condition: str, names: dict[str, object]) -> bool:
+    try:
+        return bool(eval(condition, dict(names)))
+    except Exception as error:  # noqa: BLE001 - the condition is any code.
+        message = f"`:skipif:` sees only what a rule's `before` defines: {message_of(error)}"
+        raise ConditionError(message.strip()) from None
+
+
+def frames_of(error: BaseException, name: str) -> types.TracebackType | None:
+    """Gives the frames of a traceback from that of the input `name`, without those of the driver."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_code.co_filename != name:
+        frames = frames.tb_next
+    return frames
+
+
+def run(mark: str, project: str, blocks: list[list[tuple[str, str, str]]]) -> None:
+    """Runs each input of each block: its code, its kind, and any condition for skipping it."""
     reporter = Reporter(mark)
     # A prompt imports the files of its case, and what `python -m doctest` finds in the project.
     sys.path[:0] = [os.getcwd(), project]
-    names: dict[str, object] = {"__name__": "__main__"}
+    interpreter = Interpreter()
     # One stream serves every prompt, since a prompt may keep it for a later one.
     printed = sys.stdout = io.StringIO()
     number = 0
     for block in blocks:
         reporter.start_block()
-        for code, mode in block:
+        for code, kind, condition in block:
             reporter.report("input")
             name = f"<doctest prompt[{number}]>"
             number += 1
-            linecache.cache[name] = (len(code), None, code.splitlines(keepends=True), name)
             try:
-                exec(compile(code, name, mode, dont_inherit=True), names)
+                if condition and is_true(condition, interpreter.first_names):
+                    reporter.report("skipped")
+                    continue
+                interpreter.execute(code, name, kind)
             except BaseException as error:  # noqa: BLE001 - a page may expect any exception.
-                frames = error.__traceback__.tb_next if error.__traceback__ else None
-                shown = traceback.format_exception(type(error), error, frames)
+                shown = traceback.format_exception(type(error), error, frames_of(error, name))
                 reporter.report("output", take(printed))
                 reporter.report("exception", message_of(error))
                 reporter.report("traceback", "".join(shown))
             else:
                 reporter.report("output", take(printed))
+    interpreter.close()
     reporter.report("end")

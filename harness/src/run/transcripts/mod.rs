@@ -16,7 +16,8 @@ use crate::model::case::Case;
 use crate::model::check::Transcript;
 use crate::model::mismatch::Flaw;
 use crate::model::observation::{Observation, Outcome};
-use crate::model::transcript::{Driver, Reply, ReplyEnding, Script};
+use crate::model::reason::Skip;
+use crate::model::transcript::{Driver, Input, InputKind, Reply, ReplyEnding, Script};
 use crate::plan::Plan;
 use crate::system::lock;
 
@@ -147,16 +148,26 @@ impl ScriptRun {
         };
         let inputs = &script.blocks[position].inputs;
         let mut replies = vec![Reply::default(); transcript.prompts.len()];
-        let mut flaw = None;
+        // No block shows anything after a set-up that failed, although only the first one runs that.
+        let first = script.blocks[0].inputs.iter().zip(&self.reports.blocks[0].replies);
+        let mut flaw = first
+            .filter(|(input, _)| matches!(input.kind, InputKind::Start | InputKind::SetUp))
+            .find_map(|(input, reply)| flaw_of(input, reply));
         for (at, input) in inputs.iter().enumerate() {
             let unreached = Reply { ending: ReplyEnding::NotReached, ..Reply::default() };
             let reply = report.replies.get(at).cloned().unwrap_or(unreached);
             match input.prompt {
                 Some((index, _)) => replies[index] = reply,
-                None => flaw = flaw.or(complaint_of(&reply).map(Flaw::SetUpFails)),
+                None => flaw = flaw.or(flaw_of(input, &reply)),
             }
         }
+        let is_skipped = flaw.is_none()
+            && inputs.iter().any(|input| input.prompt.is_some() && input.skip_if.is_some())
+            && replies.iter().all(|reply| reply.ending == ReplyEnding::Skipped);
         let outcome = match position + 1 == begun {
+            _ if is_skipped && (position + 1 < begun || self.reports.is_complete) => {
+                Outcome::Unsupported(Skip::ByCondition)
+            }
             true => self.whole.outcome.clone(),
             false => Outcome::Accepted { exit: 0 },
         };
@@ -168,14 +179,22 @@ impl ScriptRun {
     }
 }
 
-/// What set-up code said, if it failed.
-fn complaint_of(reply: &Reply) -> Option<String> {
+/// The flaw of a block in which code that is no prompt has failed.
+fn flaw_of(input: &Input, reply: &Reply) -> Option<Flaw> {
+    let must_be_silent = matches!(input.kind, InputKind::SetUp | InputKind::CleanUp);
     let said = match &reply.ending {
-        ReplyEnding::Raised { message, .. } => message,
-        ReplyEnding::Exited { complained: true, .. } => &reply.output.text,
+        ReplyEnding::Raised { message, .. } => message.trim_end().to_owned(),
+        ReplyEnding::Exited { complained: true, .. } => reply.output.text.trim_end().to_owned(),
+        ReplyEnding::Returned if must_be_silent && !reply.output.text.is_empty() => {
+            format!("it must print nothing, but prints `{}`", reply.output.text.trim_end())
+        }
+        ReplyEnding::Cut if must_be_silent => "it ends the program".to_owned(),
         _ => return None,
     };
-    Some(said.trim_end().to_owned())
+    Some(match input.kind {
+        InputKind::CleanUp => Flaw::CleanUpFails(said),
+        _ => Flaw::SetUpFails(said),
+    })
 }
 
 /// The transcript as it really went: each prompt that was reached, with what it printed.

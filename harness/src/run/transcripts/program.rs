@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use crate::model::transcript::{Driver, Input, ScriptBlock};
+use crate::model::transcript::{Driver, Input, InputKind, ScriptBlock};
 use crate::system::text_file::count_lines;
 
 const PYTHON: &str = include_str!("driver.py");
@@ -51,9 +51,15 @@ impl<'s> Program<'s> {
         self.text = format!("{PYTHON}\n\nrun({mark}, {project}, [\n");
         for block in self.blocks {
             self.text.push('[');
-            for Input { code, prompt } in &block.inputs {
-                let mode = if prompt.is_some() { "single" } else { "exec" };
-                let _ = writeln!(self.text, "({}, '{mode}'),", quoted(code));
+            for Input { code, kind, skip_if, .. } in &block.inputs {
+                let kind = match kind {
+                    InputKind::Prompt => "prompt",
+                    InputKind::PromptWithoutLoop => "plain",
+                    InputKind::Start => "start",
+                    InputKind::Statements | InputKind::SetUp | InputKind::CleanUp => "statements",
+                };
+                let skip_if = quoted(skip_if.as_deref().unwrap_or_default());
+                let _ = writeln!(self.text, "({}, '{kind}', {skip_if}),", quoted(code));
             }
             self.text.push_str("],\n");
         }
@@ -71,7 +77,7 @@ impl<'s> Program<'s> {
         let mut line = count_lines(SHELL.as_bytes()) + 1;
         self.text.push_str(SHELL);
         for block in self.blocks {
-            for (index, Input { code, prompt }) in block.inputs.iter().enumerate() {
+            for (index, Input { code, prompt, .. }) in block.inputs.iter().enumerate() {
                 let events: &[&str] = if index == 0 { &["block", "input"] } else { &["input"] };
                 // Set-up may be only comments, and a group may not be empty.
                 let opening = if prompt.is_some() { "{" } else { "{ :" };

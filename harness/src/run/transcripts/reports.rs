@@ -46,6 +46,7 @@ pub fn read(program: &Program<'_>, whole: &Observation, path: &str) -> Reports {
             ("output", Some(reply)) => {
                 *reply = Reply { output: text, ending: ReplyEnding::Returned }
             }
+            ("skipped", Some(reply)) => reply.ending = ReplyEnding::Skipped,
             ("exception", Some(reply)) => {
                 reply.ending = ReplyEnding::Raised { message: text.text, traceback: String::new() };
             }

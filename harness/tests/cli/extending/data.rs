@@ -14,10 +14,10 @@ const SAMPLES: [(&str, &str, &str); 11] = [
     ("commonmark", "a.md", "```example\necho→a\n.\na\n```\n```exampel\nb\n.\nc\n```\n"),
     ("console", "a.md", "```console\n$ echo a\nb\n```\n```console\n% echo a\na\n```\n"),
     ("falderal", "a.md", "    | echo a\n    = a\n\n    |echo b\n    = b\n"),
-    ("golden", "a.toy", "echo a\n"),
+    ("golden", "cases/a.toy", "echo a\n"),
     ("lox", "a.lox", "echo a // expect: a\n//expect: b\n"),
     ("maxon", "a.md", "<!-- test: b -->\n```maxon\n// --- file: c\n:\n```\n```exitcode\n3\n```\n"),
-    ("native-files", "a.toy", "# conform: eval exit=1\nexit 1\n"),
+    ("native-files", "a.toy", "# conform: eval\n:\n"),
     ("pycon", "a.md", "```pycon\n>>> 1\n1\n```\n```pycon\n>> 2\n2\n```\n"),
     ("rustdoc", "a.md", "```rust,no_rnu\n# let a = 1;\n```\n```\nb\n```\n```output\n1\n```\n"),
     ("test262", "a.js", "/*---\nflags: [raw]\n---*/\n:\n"),
@@ -59,7 +59,8 @@ fn own_rules_come_last_and_own_lines_first_and_other_keys_replace() {
     rules: [{before: a=1}, {words: exit=1}, {when: tag == 'other', words: ignore}]
     lines: [{regex: '^#> (?<text>.*)', is: output}]
 ";
-    let document = block("", "echo $a; exit 2\n#> skip\n#> 1") + "```other\n:\n```\n";
+    let document =
+        block("", "echo $a; [ $1 != eval ] || exit 2\n#> skip\n#> 1") + "```other\n:\n```\n";
     let project = project(document).file("conform.yaml", config);
     let run = project.report("").exits(0);
     assert_eq!((run.verdicts().as_str(), run.stderr.contains("warning")), ("pass", false));

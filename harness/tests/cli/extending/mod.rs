@@ -2,6 +2,7 @@
 
 mod data;
 mod native;
+mod pycon;
 mod rustdoc;
 
 use crate::fakes::project;

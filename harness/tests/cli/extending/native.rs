@@ -58,15 +58,15 @@ fn rules_reach_blocks_rows_and_hidden_blocks() {
     let keys = "rules:
   - {before: a=1, after: echo end, matching: trimmed}
   - {when: \"'shout' in words\", source: '{{ text | replace(\"x\", \"X\") }}'}
-  - {when: \"'eval' in words and 'bad' in words\", words: exit=3, after: exit 3}
-  - {when: cells and cells[0] == 'later', is: nothing}
+  - {when: \"'eval' in words and 'bad' in words\", words: exit=3}
+  - {when: \"cells and cells[0] == 'later'\", is: nothing}
   - {when: front.slow is defined, words: timeout=9}";
     let document = format!(
         "---\nslow: true\n---\n<!-- conform:\n{}-->\n{}```output\n 12X\nend\n```\n{}\n\
          {TABLE}| `printf $a$b` | 12end |\n| `later` | 1 |\n| `printf 1` | 2end |\n",
         block("setup", "b=2"),
         block("shout", "echo $a${b}x"),
-        block("eval bad", ":"),
+        block("eval bad", "[ $1 != eval ] || exit 3"),
     );
     assert_eq!(quiet(keys, &document).verdicts(), "pass pass pass fail");
 }
@@ -101,7 +101,7 @@ fn a_group_shares_its_program_and_rules_make_setup_blocks() {
 fn further_tags_indented_code_and_followers_are_read() {
     let keys = "tags: [toy, toy-example]\nindented: true\nphase: eval\nbare: skip\n\
                 followers: {status: exit}\nrules: [{when: label == 'Run:', is: case}]";
-    let document = "```toy-example\nexit 3\n```\n```status\n3\n```\n\n    echo 1\n\n```output\n2\n```\n\
+    let document = "```toy-example\n[ $1 != eval ] || exit 3\n```\n```status\n3\n```\n\n    echo 1\n\n```output\n2\n```\n\
                     Run:\n```\necho 1\n```\n```output\n1\n```\n```toy\n:\n```\n";
     assert_eq!(quiet(keys, document).verdicts(), "pass fail pass skip");
 }
@@ -116,8 +116,8 @@ fn bless_adds_an_output_fence_as_in_the_native_dialect() {
 #[test]
 fn an_extension_called_native_is_the_default() {
     let config = "suites: [{paths: [a.md], lang: toy, impl: ./puppet}]\n\
-                  dialects: {native: {extends: native, rules: [{before: exit 3}]}}\n";
-    let project = project(block("exit=3", ":")).file("conform.yaml", config);
+                  dialects: {native: {extends: native, rules: [{before: a=3}]}}\n";
+    let project = project(block("eval", "test $a = 3")).file("conform.yaml", config);
     assert_eq!(project.report("").verdicts(), "pass");
 }
 

@@ -1,5 +1,8 @@
 //! The `pycon` dialect beside Python's own doctest. Needs `python3`.
 
+pub mod settings;
+pub mod sphinx;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;

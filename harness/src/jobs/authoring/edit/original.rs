@@ -7,12 +7,10 @@ use similar::DiffTag;
 
 use super::revision::{Revision, encode, read_unchanged};
 use crate::model::comparison::text::line_changes;
-use crate::model::transcript::Driver;
 use crate::plan::PlannedDocument;
 use crate::problem::Problem;
 use crate::read::dialect::Reader;
 use crate::read::document::{Document, Item, Placing, Row};
-use crate::read::transcript::add_loose_blocks;
 use crate::system::discovery::is_markdown;
 use crate::system::text_file;
 
@@ -90,13 +88,17 @@ impl OriginalFile {
             let mut languages = Vec::from_iter(document.cases.iter().map(|it| it.language.clone()));
             languages.dedup();
             parsed.settle_directives(&languages);
-            let mut transcripts =
-                document.cases.iter().filter_map(|it| it.expectation.transcript());
-            if transcripts.any(|transcript| transcript.driver == Driver::Python) {
-                add_loose_blocks(&mut parsed, is_markdown(&file));
-            }
+            document.dialect.add_own_blocks(&mut parsed, is_markdown(&file));
             rows.extend(parsed.tables().iter().flat_map(|table| &table.rows).cloned());
-            parsed.items().filter_map(|item| EditableBlock::of(item, &lines)).collect()
+            let mut blocks =
+                Vec::from_iter(parsed.items().filter_map(|item| EditableBlock::of(item, &lines)));
+            // Prompts within one of Sphinx's directives are only a part of its text.
+            blocks.dedup_by(|it, outer| {
+                outer.placing == Placing::Sphinx
+                    && it.end_line <= outer.end_line
+                    && it.line >= outer.line
+            });
+            blocks
         } else {
             let code = lines.iter().map(|line| line.text.clone()).collect();
             let end_line = u32::try_from(lines.len() + 1).unwrap_or(u32::MAX);
@@ -283,7 +285,10 @@ impl EditableBlock {
     fn of(item: &Item, lines: &[FileLine]) -> Option<Self> {
         let (Item::Block(block) | Item::Indented(block)) = item else { return None };
         let code: Vec<String> = block.text.split_terminator('\n').map(str::to_owned).collect();
-        let (before, marker) = if matches!(item, Item::Block(_)) {
+        let is_fenced = matches!(item, Item::Block(_))
+            && (block.placing != Placing::Sphinx
+                || lines[block.line as usize - 1].text.contains(&block.info.written));
+        let (before, marker) = if is_fenced {
             lines.get(block.end_line as usize - 1)?;
             let opening = &lines[block.line as usize - 1].text;
             let start = ["```", "~~~"].iter().filter_map(|markers| opening.find(markers)).min();

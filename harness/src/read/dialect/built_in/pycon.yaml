@@ -15,3 +15,5 @@ rules:
   - when: "tag in ['pycon', 'python', 'py'] and '>>>' not in text.replace('>>>>', '')"
     match: {text: '\A\s*(>>|>>>>|> > >) \S'}
     warning: this block is not run, since its prompt is not `>>> `; write that
+  # Sphinx's `.. testcode::` is a block with this fence too. Its other directives then count as well.
+  - {when: "info.startswith('{testcode}')", is: case, group: document, filename: case.py}

@@ -83,7 +83,7 @@ pub struct Rule<S: Syntax = Jinja> {
     /// The name of the source's file.
     filename: Option<Template<S>>,
     /// Values for the placeholders of the implementation's command.
-    variables: BTreeMap<String, Template<S>>,
+    pub variables: BTreeMap<String, Template<S>>,
     /// The case runs after the earlier ones of its document that have the same text here.
     group: Option<Template<S>>,
     /// A diagnostic that nothing expects fails the case, even where none is expected.

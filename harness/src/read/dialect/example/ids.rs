@@ -38,7 +38,7 @@ pub fn assign_ids(reading: Reading<'_>, examples: &mut [Example]) {
 ///
 /// Blocks in containers are counted after the others, whose ids are then the same to a reader that
 /// does not see into containers. Transcripts that stand in no block come next, for the same reason,
-/// and hidden blocks and table rows come last.
+/// then hidden blocks and table rows, and Sphinx's directives last.
 pub fn numbered_cases(examples: &mut [Example]) -> impl Iterator<Item = (&mut Example, u32)> {
     examples.chunk_by_mut(|a, b| a.position.section == b.position.section).flat_map(|section| {
         let mut cases: Vec<&mut Example> =
@@ -48,6 +48,7 @@ pub fn numbered_cases(examples: &mut [Example]) -> impl Iterator<Item = (&mut Ex
             Placing::Nested | Placing::InHtml | Placing::Directive => 1,
             Placing::Loose => 2,
             Placing::Hidden | Placing::Row => 3,
+            Placing::Sphinx => 4,
         });
         cases.into_iter().zip(1..)
     })

@@ -11,6 +11,7 @@ pub mod native_claims;
 mod near_misses;
 pub mod record_keys;
 pub mod signs;
+mod sphinx;
 pub mod tags;
 pub mod unread;
 pub mod unused;

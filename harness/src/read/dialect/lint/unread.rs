@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use conform_grammar::Notation;
 
-use super::{Vocabulary, is_slip_for};
+use super::{Vocabulary, is_slip_for, sphinx};
 use crate::model::ledger::{Kind, Unread};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::Dialect;
@@ -70,6 +70,10 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
     left.extend(
         document.strays().into_iter().map(|(line, stray)| (line, Kind::Marker, explain(stray))),
     );
+    for (line, why) in sphinx::not_run(document, usage) {
+        left.retain(|(other, ..)| *other != line);
+        left.push((line, Kind::Block, warned(why)));
+    }
     let transcript = signs::in_prose(usage.signs, document, usage.languages);
     left.extend(transcript.map(|(line, why)| (line, Kind::Marker, warned(why))));
     let claims: HashSet<u32> =

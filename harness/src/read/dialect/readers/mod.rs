@@ -11,3 +11,4 @@ pub mod outline;
 pub mod records;
 pub mod rows;
 pub mod rustdoc;
+pub mod sphinx;

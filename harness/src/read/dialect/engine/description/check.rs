@@ -1,7 +1,10 @@
 //! Refuses a dialect whose keys would lose cases or expectations.
 
 use super::{CodeReader, Description, Reader, WordUse};
+use crate::model::comparison::doctest::{FLAGS_VARIABLE, Flags};
 use crate::model::rejects::{DiagnosticPatterns, UnknownGroup};
+use crate::model::transcript::Driver;
+use crate::problem::nearest;
 use crate::read::dialect::Dialect;
 use crate::read::dialect::engine::groups::Finds;
 use crate::read::dialect::engine::rule::{ItemKind, Rule};
@@ -32,6 +35,8 @@ pub enum DescriptionError {
 
     #[error("a follower's regex has a group `{0}`; name the groups code, line and message")]
     FollowerGroup(String),
+    #[error("no flags are read from `{0}`; did you mean `{FLAGS_VARIABLE}`?")]
+    MisspeltFlags(String),
     #[error("it must print the mark; put `{{{{ mark }}}}` in it")]
     NoMark,
 }
@@ -50,6 +55,7 @@ impl DescriptionError {
             Self::NoLanguage => "tags",
             Self::Diagnostics(_) => "diagnostics",
             Self::FollowerGroup(_) => "followers",
+            Self::MisspeltFlags(_) => "rules",
             Self::NoMark => "mark",
         }
     }
@@ -144,6 +150,7 @@ impl Description {
             }
             rule.templates().try_for_each(|template| template.check(&known))?;
         }
+        self.check_doctest_flags()?;
         for glob in &self.glob.0 {
             discovery::glob(glob).map_err(|why| ConfigError::new(glob, glob.line, why))?;
         }
@@ -155,6 +162,19 @@ impl Description {
             }
         }
         self.lines.0.iter().try_for_each(|line| line.check(&fields))
+    }
+
+    /// Flags that depend on the item are checked when its case is read.
+    fn check_doctest_flags(&self) -> Result<(), ConfigError> {
+        let rules = self.rules.0.iter().filter(|_| self.transcript == Some(Driver::Python));
+        for (name, value) in rules.flat_map(|rule| &rule.variables) {
+            if name == FLAGS_VARIABLE && value.is_constant() {
+                Flags::default().with(&value.written).map_err(|why| value.error(why))?;
+            } else if name != FLAGS_VARIABLE && nearest(name, [FLAGS_VARIABLE], 2).is_some() {
+                return Err(value.error(DescriptionError::MisspeltFlags(name.clone())));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn check_keys(&self, base: Option<&Dialect>) -> Result<(), DescriptionError> {
