@@ -227,6 +227,7 @@ impl<'a> DeadEnd<'a> {
                 ));
             }
             if !arguments.implementations.is_empty() && self.named.is_empty() {
+                found.extend(convention.built_in().and_then(|it| it.caveat.clone()));
                 found.push("Read the examples first: they run as you.".to_owned());
             }
             return Some(Advice { found, next: Next::Try(command) });

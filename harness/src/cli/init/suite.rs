@@ -102,10 +102,13 @@ impl fmt::Display for Suite {
         let shape = format!("# impl: {}", self.convention.shape());
         match &self.runner {
             Runner::Named(named) => lines.push(format!("impl: {}", implementations(named))),
-            Runner::Proposed(built_in) => lines.extend([
-                "# What runs them. Read the examples first: they run as you.".to_owned(),
-                format!("impl: {built_in}"),
-            ]),
+            Runner::Proposed(built_in) => {
+                let caveat = self.convention.built_in().and_then(|it| it.caveat.as_ref());
+                lines
+                    .push("# What runs them. Read the examples first: they run as you.".to_owned());
+                lines.extend(caveat.map(|it| format!("# {it}")));
+                lines.push(format!("impl: {built_in}"));
+            }
             Runner::Reference => lines.extend([
                 "# The built-in reference runs it. To test your own implementation:".to_owned(),
                 shape,

@@ -116,8 +116,11 @@ impl Convention {
     /// The built-in convention that a dialect is, or comes from.
     pub fn like(dialect: &Dialect) -> Self {
         static OTHER: LazyLock<BuiltIn> = LazyLock::new(BuiltIn::default);
-        let known =
-            CONVENTIONS.dialects.iter().find(|it| dialect.lineage().any(|name| name == it.name));
+        let known = CONVENTIONS
+            .page_dialects
+            .iter()
+            .chain(&CONVENTIONS.file_dialects)
+            .find(|it| dialect.lineage().any(|name| name == it.name));
         match known {
             None if dialect.is_native() => Self::Native,
             _ => Self::BuiltIn(known.unwrap_or(&OTHER)),
@@ -133,15 +136,21 @@ impl<'i> Candidate<'i> {
     /// Plans a run of its files. `None` if that finds nothing worth a suite.
     pub fn read(self, inventory: &Inventory) -> Option<Trial<'i>> {
         let sample = inventory.sample(&self.files, MOST_FILES);
-        let text = self.convention.draft().map(|it| format!("dialects:\n{it}"));
-        let config = Config::of_text(&text.unwrap_or_default()).ok()?;
+        let dialect = match &self.convention {
+            _ if sample.is_empty() => return None,
+            Convention::Native => Dialect::Native,
+            Convention::BuiltIn(built_in) => built_in.dialect().clone(),
+            Convention::Drafted(draft) => {
+                Config::of_text(&format!("dialects:\n{draft}")).ok()?.dialect(&draft.name).ok()?
+            }
+        };
         let options = Options {
             paths: sample.iter().map(|it| it.path.clone()).collect(),
             language: Some(self.language.clone()),
-            dialect: self.convention.name().map(|it| config.dialect(it)).transpose().ok()?,
+            dialect: Some(dialect),
             ..Options::default()
         };
-        let plan = Plan::new(sample.first().and(Some(&options))?, &config).ok()?;
+        let plan = Plan::new(&options, &Config::default()).ok()?;
         let built_in = self.convention.built_in();
         let least = usize::from(built_in.is_some_and(|it| it.every_case_claims));
         let mut by_path: BTreeMap<&PathBuf, Yield> = BTreeMap::new();
@@ -155,6 +164,11 @@ impl<'i> Candidate<'i> {
         let stating = yields.iter().filter(|(_, it)| it.claims > 0).count();
         let is_worthwhile = match (&self.convention, built_in) {
             (Convention::Native, _) => true,
+            _ if matches!(self.paths, Paths::OfPages)
+                && yields.iter().all(|it| it.1.cases == 0) =>
+            {
+                false
+            }
             (_, Some(it)) if it.runs_every_file => stating * 2 >= sample.len(),
             _ => stating > 0 || built_in.is_some_and(|it| it.bare_cases_count),
         };
@@ -191,7 +205,7 @@ pub fn claims_of(case: &Case) -> usize {
     let others = [
         expectation.outcome.is_rejection(),
         expectation.exit.is_some(),
-        !expectation.annotations().is_empty(),
+        expectation.pins_error(),
         !case.stdin.is_empty(),
     ];
     texts + others.into_iter().filter(|it| *it).count()

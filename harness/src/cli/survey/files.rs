@@ -9,7 +9,6 @@ use super::candidate::{Candidate, Convention, Paths, has_reference};
 use super::drafts::{comments, side_files, text_records};
 use super::inventory::{File, Inventory, common_folder, spelt};
 use super::knowledge::{BuiltIn, CONVENTIONS, ROLES, is_front_page};
-use crate::read::dialect::Dialect;
 
 /// Only this many groups of like files are tried, the largest among tests first.
 const MOST_GROUPS: usize = 40;
@@ -17,9 +16,6 @@ const MOST_GROUPS: usize = 40;
 const FEWEST: usize = 2;
 
 pub fn candidates<'i>(inventory: &'i Inventory, wanted: Option<&str>) -> Vec<Candidate<'i>> {
-    let built_in =
-        CONVENTIONS.dialects.iter().filter_map(|it| Some((it, Dialect::built_in(&it.name)?)));
-    let built_in = Vec::from_iter(built_in.filter(|(_, dialect)| !dialect.reads_markdown()));
     let mut groups = inventory.groups();
     for group in &mut groups {
         group.retain(|it| !is_front_page(&it.path) && !ROLES.by_product.has(it.extension()));
@@ -31,10 +27,10 @@ pub fn candidates<'i>(inventory: &'i Inventory, wanted: Option<&str>) -> Vec<Can
         let drafted = side_files::candidate(inventory, group, wanted);
         // A built-in dialect would pass such cases without a look at the files that nothing reads.
         let is_plain = drafted.as_ref().is_none_or(|it| it.unread == side_files::Unread::Nothing);
-        let tried = built_in.iter().filter(|_| is_plain);
-        let mut all = Vec::from_iter(tried.filter_map(|(known, dialect)| {
-            of_built_in(known, dialect, group, drafted.as_ref().map(|it| &it.candidate))
-        }));
+        let tried = CONVENTIONS.file_dialects.iter().filter(|_| is_plain);
+        let with_side_files = drafted.as_ref().map(|it| &it.candidate);
+        let mut all =
+            Vec::from_iter(tried.filter_map(|it| of_built_in(it, group, with_side_files)));
         all.extend(drafted.map(|it| it.candidate));
         if group.iter().any(|it| it.is_among_tests()) {
             all.extend(comments::of_files(inventory, group));
@@ -48,22 +44,22 @@ pub fn candidates<'i>(inventory: &'i Inventory, wanted: Option<&str>) -> Vec<Can
 /// `with_side_files` has those of the group's files that lie among expectations, if any do.
 fn of_built_in<'i>(
     known: &'static BuiltIn,
-    dialect: &Dialect,
     group: &[&'i File],
     with_side_files: Option<&Candidate<'i>>,
 ) -> Option<Candidate<'i>> {
     let extension = group.first()?.extension();
-    let mut files = match (dialect.language(), with_side_files) {
-        (Some(own), _) => (own == extension).then(|| group.to_vec())?,
+    let mut group = group.to_vec();
+    if let Some(landmark) = &known.landmark {
+        let found = find_above(&common_folder(&group), landmark)?;
+        group.retain(|it| found.parent().is_some_and(|own| !absolute(&it.path).starts_with(own)));
+    }
+    let files = match (known.dialect().language(), with_side_files) {
+        (Some(own), _) => (own == extension).then(|| group.clone())?,
         (None, Some(candidate)) => candidate.files.clone(),
         (None, None) if known.runs_every_file => return None,
-        (None, None) if has_reference(extension) => group.to_vec(),
+        (None, None) if has_reference(extension) => group.clone(),
         (None, None) => group.iter().copied().filter(|it| it.is_among_tests()).collect(),
     };
-    if let Some(landmark) = &known.landmark {
-        let found = find_above(&common_folder(&files), landmark)?;
-        files.retain(|it| found.parent().is_some_and(|own| !absolute(&it.path).starts_with(own)));
-    }
     if files.is_empty() || extension.is_empty() || extension != extension.to_lowercase() {
         return None;
     }

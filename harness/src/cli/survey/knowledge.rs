@@ -1,10 +1,11 @@
 //! What a survey knows of other people's conventions. All of it is data, in the folder `data`.
 
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use serde::Deserialize;
 
+use crate::read::dialect::Dialect;
 use crate::system::yaml;
 
 pub static CONVENTIONS: LazyLock<Conventions> =
@@ -17,7 +18,8 @@ pub static LAYOUTS: LazyLock<Vec<Layout>> =
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Conventions {
-    pub dialects: Vec<BuiltIn>,
+    pub page_dialects: Vec<BuiltIn>,
+    pub file_dialects: Vec<BuiltIn>,
     pub page_extensions: Words,
     pub prose_extensions: Words,
     pub data_extensions: Words,
@@ -51,6 +53,16 @@ pub struct BuiltIn {
     pub implementation: Option<String>,
     /// How an implementation of the user's would be named, if not as `./my-interpreter {file}`.
     pub shape: Option<String>,
+    /// What to know before its cases are run on a preset.
+    pub caveat: Option<String>,
+    #[serde(skip)]
+    dialect: OnceLock<Dialect>,
+}
+
+impl BuiltIn {
+    pub fn dialect(&self) -> &Dialect {
+        self.dialect.get_or_init(|| Dialect::built_in(&self.name).unwrap_or_default())
+    }
 }
 
 /// A key of a dialect that is tried with the value `true` as well.

@@ -29,6 +29,8 @@ use crate::read::dialect::Dialect;
 
 /// More suites than this would make a config that nobody reads.
 const MOST_SUITES: usize = 8;
+/// A guess gets no suite if the best one reads this many times as much.
+const RARITY: usize = 20;
 
 pub struct Survey {
     /// The best comes first.
@@ -192,6 +194,9 @@ fn choose(trials: Vec<Trial<'_>>) -> (Vec<Trial<'_>>, Vec<Trial<'_>>) {
             0 if trial.is_incidental() || !is_new => continue,
             0 => has_reference(language) || (is_large && !trial.is_on_front_pages()),
             _ if trial.often_illustrates() => is_large && !trial.is_on_front_pages(),
+            _ if trial.candidate.convention.draft().is_some() => {
+                trial.weight() * RARITY >= best.weight()
+            }
             _ => true,
         };
         if is_worthwhile && chosen.len() < MOST_SUITES {
@@ -261,8 +266,8 @@ fn paths_of(trial: &Trial<'_>, earlier: &[Trial<'_>]) -> Vec<String> {
     let shared: HashSet<&Path> = rivals.flat_map(|it| &it.yields).map(|it| &*it.0.area).collect();
     let (listed, others): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|it| shared.contains(&*it.area));
-    let dialect = convention.built_in().and_then(|it| Dialect::built_in(&it.name));
-    let mut paths = pages::paths(&others, &dialect.unwrap_or_default());
+    let dialect = convention.built_in().map_or(&Dialect::Native, |it| it.dialect());
+    let mut paths = pages::paths(&others, dialect);
     paths.extend(listed.iter().map(|it| spelt(&it.path)));
     paths
 }

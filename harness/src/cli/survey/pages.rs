@@ -30,7 +30,7 @@ pub struct Page<'i> {
 
 /// The files that may be pages, as Markdown sees them.
 pub fn read(inventory: &Inventory) -> Vec<Page<'_>> {
-    let dialects = Vec::from_iter(of_pages().map(|(_, dialect)| globs(&dialect)));
+    let dialects = Vec::from_iter(CONVENTIONS.page_dialects.iter().map(|it| globs(it.dialect())));
     let is_page = |file: &&File| {
         may_have_fences(file) || dialects.iter().flatten().any(|glob| glob.is_match(file.name()))
     };
@@ -56,17 +56,19 @@ pub fn candidates<'i>(pages: &[Page<'i>], wanted: Option<&str>) -> Vec<Candidate
             paths: Paths::OfPages,
         });
     };
-    for (built_in, dialect) in of_pages() {
-        let (language, globs) = (dialect.language().unwrap_or(unnamed), globs(&dialect));
+    for built_in in &CONVENTIONS.page_dialects {
+        let dialect = built_in.dialect();
+        let (language, globs) = (dialect.language().unwrap_or(unnamed), globs(dialect));
         let is_read = |it: &&Page| {
             let mut signs = built_in.signs.iter();
             (may_have_fences(it.file) || globs.iter().any(|glob| glob.is_match(it.file.name())))
                 && (built_in.signs.is_empty()
                     || signs.any(|sign| it.document.markdown.contains(sign)))
         };
-        let own = Vec::from_iter(pages.iter().filter(is_read));
-        if built_in.needs_main_tag && tags.first().is_none_or(|main| main != language) {
-            continue;
+        let mut own = Vec::from_iter(pages.iter().filter(is_read));
+        if built_in.needs_main_tag {
+            let is_main = tags.first().is_some_and(|main| main == language);
+            own = if is_main { with_tag(&own, language) } else { Vec::new() };
         }
         add(Convention::BuiltIn(built_in), language, own.clone());
         if let Some(variant) = &built_in.variant {
@@ -151,11 +153,6 @@ pub fn paths(files: &[&File], dialect: &Dialect) -> Vec<String> {
         }
     }
     paths.into_iter().collect()
-}
-
-fn of_pages() -> impl Iterator<Item = (&'static BuiltIn, Dialect)> {
-    let all = CONVENTIONS.dialects.iter().filter_map(|it| Some((it, Dialect::built_in(&it.name)?)));
-    all.filter(|(_, dialect)| dialect.reads_markdown())
 }
 
 fn globs(dialect: &Dialect) -> Vec<globset::GlobMatcher> {

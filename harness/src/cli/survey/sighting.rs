@@ -8,7 +8,6 @@ use super::candidate::{Candidate, Trial};
 use super::inventory::{File, Inventory, common_folder, spelt};
 use super::knowledge::{CONVENTIONS, is_front_page};
 use super::pages::Page;
-use crate::read::dialect::Dialect;
 use crate::read::document::Item;
 use crate::render::terminal::plural;
 use crate::system::discovery::is_markdown;
@@ -64,9 +63,7 @@ impl Sighting {
         let cases = trial.yields.iter().map(|(_, it)| it.cases).sum();
         let Candidate { convention, language, .. } = &trial.candidate;
         let guide = match convention.built_in() {
-            Some(it) if Dialect::built_in(&it.name).is_some_and(|it| it.transcript().is_some()) => {
-                Guide::Transcripts
-            }
+            Some(it) if it.dialect().transcript().is_some() => Guide::Transcripts,
             _ if trial.is_of_pages() => Guide::Adopting,
             _ => Guide::Suites,
         };

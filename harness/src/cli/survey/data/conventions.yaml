@@ -1,7 +1,6 @@
 # The built-in dialects that a survey tries, besides `native`. Of two that read as much, the first wins.
-dialects:
-  # Each case of these two claims that it runs, so it counts although it states no result.
-  - {name: test262, every-case-claims: true, landmark: harness/assert.js}
+page-dialects:
+  # Each of its cases claims that it runs, and so counts although it states no result.
   - {name: rustdoc, every-case-claims: true, needs-main-tag: true}
   # To save time, a dialect with `signs` is tried only on the files that hold one of them.
   - {name: pycon, signs: [">>>", testcode], bare-cases-count: true, implementation: "preset:python"}
@@ -13,6 +12,11 @@ dialects:
     implementation: "sh {file}"
     often-illustrates: true
     variant: {key: indented, comment: Blocks that are indented by four spaces are transcripts too.}
+file-dialects:
+  - name: test262
+    every-case-claims: true
+    landmark: harness/assert.js
+    caveat: Its asynchronous tests need a function `print`, which Node lacks. examples/test262 has a host that adds it.
   - {name: lox}
   - {name: golden, runs-every-file: true}
   - {name: native-files}

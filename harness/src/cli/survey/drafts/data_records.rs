@@ -128,6 +128,10 @@ impl<'i> Shape<'i> {
         {
             return None;
         }
+        // In a log or a table, a few entries have a key such as `success` by chance.
+        if (1..self.keys.records.div_ceil(4)).contains(&self.keys.results()) {
+            return None;
+        }
         let extension = self.files[0].extension();
         let glob = format!("*.{}", globset::escape(extension));
         let mut draft = Draft::of_files("records", self.describe(), "records", (language, &glob));

@@ -215,7 +215,7 @@ impl Keys {
             add_error(draft, error)?;
         }
         match validity {
-            Some(key) => self.add_validity(draft, key)?,
+            Some(key) => self.add_validity(draft, key, [output, stderr, error, exit])?,
             None => drop(draft.skip_bare()),
         }
         if let Some(skip) = skip.filter(|it| it.falses + it.blanks < it.count) {
@@ -274,14 +274,22 @@ impl Keys {
         Some(())
     }
 
-    fn add_validity(&self, draft: &mut Draft, key: &Key) -> Option<()> {
+    /// A record that is valid needs no further claim. One that does not say needs one of the `others`.
+    fn add_validity(&self, draft: &mut Draft, key: &Key, others: [Option<&Key>; 4]) -> Option<()> {
         let field = key.field()?;
         if key.falses > 0 {
             let guess = format!("it must be rejected if `{}` is false.", key.name);
             draft.guess_rule(&guess, &format!("{field} is false"), &[("words", "fail")]);
         }
-        if key.count < self.records {
-            draft.skip_bare();
+        let claims = Vec::from_iter(others.into_iter().flatten().chain([key]));
+        if claims.iter().all(|it| it.count < self.records) {
+            let absent = claims.iter().map(|it| Some(format!("{} is not defined", it.field()?)));
+            let when = absent.collect::<Option<Vec<_>>>()?.join(" and ");
+            draft.guess_rule(
+                "such a record states no result.",
+                &when,
+                &[("words", r#"ignore="its record states no result""#)],
+            );
         }
         Some(())
     }

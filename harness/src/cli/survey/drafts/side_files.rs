@@ -108,6 +108,11 @@ impl<'i> Suite<'i> {
         if Role::of(name) == Role::Stdin && is_text && side_files.iter().any(is_program) {
             return None;
         }
+        // Among a project's own sources, a module may well be called `error` or `output`.
+        if Role::of(name) != Role::Stdin && !programs[0].is_among_tests() {
+            let extension = Path::new(name).extension();
+            side_files.retain(|it, _| Path::new(it.mark()).extension() != extension);
+        }
         // Any other file is copied with the program, which may import it.
         side_files.retain(|it, _| match it.role() {
             Role::Product => ROLES.product.has(it.mark().split('.').next().unwrap_or_default()),

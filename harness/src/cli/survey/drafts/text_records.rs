@@ -1,17 +1,25 @@
 //! Drafts a dialect for text files that hold many cases each, in one of the known layouts.
 
-use regex::RegexBuilder;
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 use super::{Draft, quoted};
 use crate::cli::survey::candidate::{Candidate, Convention, MOST_FILES, Paths};
 use crate::cli::survey::inventory::{File, Inventory};
-use crate::cli::survey::knowledge::{CONVENTIONS, LAYOUTS, Layout, ROLES};
+use crate::cli::survey::knowledge::{CONVENTIONS, LAYOUTS, ROLES};
 use crate::cli::survey::pages::UNNAMED_LANGUAGE;
 use crate::cli::survey::sighting::kind_of;
 use crate::system::discovery::is_markdown;
 
 /// A text with one match may be prose with an underlined title.
 const FEWEST_RECORDS: usize = 2;
+
+/// The `record` and the `needs` of each layout.
+static REGEXES: LazyLock<Vec<(Regex, Option<Regex>)>> = LazyLock::new(|| {
+    let compile = |text: &str| Regex::new(&format!("(?m){text}")).expect("a valid regex");
+    LAYOUTS.iter().map(|it| (compile(&it.record), it.needs.as_deref().map(compile))).collect()
+});
 
 pub fn candidate<'i>(
     inventory: &Inventory,
@@ -27,7 +35,10 @@ pub fn candidate<'i>(
     }
     let sample = inventory.sample(group, MOST_FILES).into_iter().filter(|it| it.is_among_tests());
     let texts = Vec::from_iter(sample.filter_map(|it| Some((it, it.text()?))));
-    let (layout, files) = LAYOUTS.iter().find_map(|it| Some((it, covered(it, &texts)?)))?;
+    let (layout, files) = LAYOUTS
+        .iter()
+        .zip(&*REGEXES)
+        .find_map(|(it, regexes)| Some((it, covered(regexes, &texts)?)))?;
     let (language, glob) =
         (wanted.unwrap_or(UNNAMED_LANGUAGE), format!("*.{}", globset::escape(extension)));
     let what = format!("{} of records, each {}", kind_of(&files), layout.what);
@@ -51,10 +62,10 @@ pub fn candidate<'i>(
 }
 
 /// The files of which the layout reads most, if it does so of any.
-fn covered<'i>(layout: &Layout, texts: &[(&'i File, String)]) -> Option<Vec<&'i File>> {
-    let compile =
-        |text: &str| RegexBuilder::new(text).multi_line(true).build().expect("a valid regex");
-    let (record, needs) = (compile(&layout.record), layout.needs.as_deref().map(compile));
+fn covered<'i>(
+    (record, needs): &(Regex, Option<Regex>),
+    texts: &[(&'i File, String)],
+) -> Option<Vec<&'i File>> {
     let lines = |text: &str| {
         text.lines().filter(|it| !it.trim().is_empty() && !it.starts_with('#')).count()
     };
