@@ -76,6 +76,9 @@ pub fn init(arguments: &InitArguments) -> Result<Conclusion, Problem> {
                 sample.path
             )
         }
+        (Some(plan), _) if plan.cases().all(|(_, case)| case.skip.is_some()) => {
+            "run `conform list`, which says why each case is skipped".to_owned()
+        }
         _ => next_step(&suites),
     };
     create(FILE_NAME, &config_text(&suites, named))?;

@@ -9,6 +9,7 @@ use conform_grammar::{Grammar, Recogniser};
 use crate::model::case::Case;
 use crate::read::dialect::{Dialect, Reader};
 use crate::report::DocumentRecord;
+use crate::system::discovery;
 
 /// A document with its selected cases.
 pub struct PlannedDocument {
@@ -66,6 +67,11 @@ impl PlannedDocument {
     /// The features of one of its cases, and the one that it offers.
     pub fn features_of(&self, case: &Case) -> Vec<String> {
         case.features.iter().chain(&self.offered_feature).cloned().collect()
+    }
+
+    /// Whether it is Markdown by its name, and is read as such.
+    pub fn is_markdown(&self) -> bool {
+        self.is_fenced() && discovery::is_markdown(&self.file)
     }
 
     /// Whether its cases are fenced blocks, which end in a line end whatever their text.

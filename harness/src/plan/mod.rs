@@ -32,9 +32,7 @@ use crate::model::case::Case;
 use crate::model::ledger::{Kind, Unread};
 use crate::model::shard::Shard;
 use crate::problem::Problem;
-use crate::read::dialect::Reader;
 use crate::read::neighbours::Dependency;
-use crate::system::discovery::is_markdown;
 
 /// Everything that a run needs, in spec order.
 pub struct Plan {
@@ -101,33 +99,13 @@ impl Plan {
 
     /// Why there is no case, and what would find some.
     pub fn explain_emptiness(&self) -> Problem {
-        let mut tags: Vec<_> = self.tags.iter().collect();
-        tags.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
-        let name =
-            |tag: &'_ str| if tag.is_empty() { "untagged".to_owned() } else { format!("`{tag}`") };
-        let listed: Vec<String> =
-            tags.iter().take(20).map(|(tag, count)| format!("{} ({count})", name(tag))).collect();
-        // In another kind of file, the underline of a title looks like a fence with no tag.
-        let is_page = |it: &PlannedDocument| it.reader == Reader::Markdown && is_markdown(&it.file);
-        let has_pages = self.documents.iter().any(is_page);
-        let has_tags =
-            self.tags.keys().any(|tag| !tag.is_empty()) || (has_pages && !tags.is_empty());
-        let found = match has_tags {
-            true => format!(" (fence tags found: {})", listed.join(", ")),
-            false
-                if has_pages
-                    && self.documents.iter().all(is_page)
-                    && self.unread.iter().all(|it| it.kind != Kind::Path) =>
-            {
-                " (no fenced block was found)".to_owned()
-            }
-            false => String::new(),
-        };
         let remedy = match self.unselected {
             0 if self.problems.iter().any(Problem::is_error) && self.documents.is_empty() => {
                 "mend the errors above".to_owned()
             }
-            0 if !has_tags => "`conform list --unread` says why each file gave none".to_owned(),
+            0 if !self.has_tags() => {
+                "`conform list --unread` says why each file gave none".to_owned()
+            }
             0 => "choose a tag with `--lang TAG`, and its implementation with `--impl`".to_owned(),
             _ if self.is_rerun => {
                 "none of those to run again is among the selected cases".to_owned()
@@ -136,7 +114,32 @@ impl Plan {
                 "the filters match none of the {count} cases; `conform list` shows their ids"
             ),
         };
-        Problem::error(format!("no case ran: {remedy}{found}"))
+        Problem::error(format!("no case ran: {remedy}{}", self.fences_found()))
+    }
+
+    /// In a file that is no Markdown, the underline of a title looks like a fence with no tag.
+    fn has_tags(&self) -> bool {
+        let has_markdown = self.documents.iter().any(PlannedDocument::is_markdown);
+        self.tags.keys().any(|tag| has_markdown || !tag.is_empty())
+    }
+
+    /// Such as " (fence tags found: `toy` (3))". It is empty where the files are no Markdown.
+    fn fences_found(&self) -> String {
+        let mut tags: Vec<_> = self.tags.iter().collect();
+        tags.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+        let name =
+            |tag: &'_ str| if tag.is_empty() { "untagged".to_owned() } else { format!("`{tag}`") };
+        let listed: Vec<String> =
+            tags.iter().take(20).map(|(tag, count)| format!("{} ({count})", name(tag))).collect();
+        let is_all_markdown = self.documents.iter().all(PlannedDocument::is_markdown)
+            && self.unread.iter().all(|it| it.kind != Kind::Path);
+        match self.has_tags() {
+            true => format!(" (fence tags found: {})", listed.join(", ")),
+            false if is_all_markdown && !self.documents.is_empty() => {
+                " (no fenced block was found)".to_owned()
+            }
+            false => String::new(),
+        }
     }
 
     fn implementations_in_use(&self) -> Vec<bool> {

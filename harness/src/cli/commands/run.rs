@@ -103,12 +103,13 @@ pub struct Finished {
 pub fn run(arguments: &RunArguments) -> Result<Conclusion, Problem> {
     let suite = &arguments.suite;
     let (conclusion, advice) = match execute(arguments, run_cases) {
-        Ok(finished) => {
-            let conclusion = publish(arguments, &finished)?;
-            let Report { complete, idle, .. } = finished.report;
-            let has_verdict = finished.report.results().any(|(_, it)| it.verdict != Verdict::Skip);
-            let is_dead_end = !has_verdict && complete && !idle && arguments.rerun.is_none();
-            (conclusion, is_dead_end.then(|| advice::after_empty_run(suite)).flatten())
+        Ok(mut finished) => {
+            let report = &mut finished.report;
+            let has_verdict = report.results().any(|(_, it)| it.verdict != Verdict::Skip);
+            let is_dead_end =
+                !has_verdict && report.complete && !report.idle && arguments.rerun.is_none();
+            let advice = is_dead_end.then(|| advice::after_empty_run(suite, &mut report.problems));
+            (publish(arguments, &finished)?, advice.flatten())
         }
         Err(problem) => {
             Console::problems([&problem]);

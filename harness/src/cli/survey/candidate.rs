@@ -1,6 +1,6 @@
 //! A way to read some of a project's files, and what comes of trying it. No case is run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
@@ -47,6 +47,8 @@ pub struct Trial<'i> {
     pub candidate: Candidate<'i>,
     /// What it read in each file that has a case.
     pub yields: Vec<(&'i File, Yield)>,
+    /// The files that hold its cases' expected texts.
+    pub side_files: HashSet<PathBuf>,
     /// How many of its files were read.
     read: usize,
 }
@@ -172,7 +174,14 @@ impl<'i> Candidate<'i> {
             (_, Some(it)) if it.runs_every_file => stating * 2 >= sample.len(),
             _ => stating > 0 || built_in.is_some_and(|it| it.bare_cases_count),
         };
-        let trial = Trial { candidate: self, yields, read: sample.len() };
+        let homes =
+            plan.cases().flat_map(|(_, case)| case.expectation.texts()).map(|(_, it)| &it.home);
+        let side_files = homes
+            .filter_map(
+                |it| if let TextSource::File(path) = it { Some(path.clone()) } else { None },
+            )
+            .collect();
+        let trial = Trial { candidate: self, yields, side_files, read: sample.len() };
         (is_worthwhile && trial.weight() > 0).then_some(trial)
     }
 }

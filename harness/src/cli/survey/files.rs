@@ -18,7 +18,10 @@ const FEWEST: usize = 2;
 pub fn candidates<'i>(inventory: &'i Inventory, wanted: Option<&str>) -> Vec<Candidate<'i>> {
     let mut groups = inventory.groups();
     for group in &mut groups {
-        group.retain(|it| !is_front_page(&it.path) && !ROLES.by_product.has(it.extension()));
+        let others = [&ROLES.by_product, &ROLES.output, &ROLES.stderr, &ROLES.error];
+        group.retain(|it| {
+            !is_front_page(&it.path) && !others.iter().any(|words| words.has(it.extension()))
+        });
     }
     groups.retain(|it| it.len() >= FEWEST || it.iter().any(|file| file.is_among_tests()));
     groups.sort_by_key(|it| (!it.iter().any(|file| file.is_among_tests()), Reverse(it.len())));

@@ -14,7 +14,7 @@ use crate::system::text_file;
 const MOST_ENTRIES: usize = 60_000;
 const LARGEST_FILE: u64 = 4 << 20;
 /// A sample holds about this many bytes at most.
-const SAMPLE_SIZE: u64 = 16 << 20;
+const SAMPLE_SIZE: u64 = 8 << 20;
 
 /// The files under some paths. Hidden ones, installed packages and build folders are left out.
 #[derive(Default)]

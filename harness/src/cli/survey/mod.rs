@@ -26,17 +26,18 @@ use self::knowledge::{CONVENTIONS, is_front_page};
 use self::sighting::Sighting;
 use crate::implementation::{Recipe, presets};
 use crate::read::dialect::Dialect;
+use crate::system::discovery::is_grammar;
 
 /// More suites than this would make a config that nobody reads.
 const MOST_SUITES: usize = 8;
-/// A guess gets no suite if the best one reads this many times as much.
-const RARITY: usize = 20;
 
 pub struct Survey {
     /// The best comes first.
     pub proposals: Vec<Proposal>,
     /// What may hold cases, and is in no proposal.
     pub sightings: Vec<Sighting>,
+    /// The plain files of productions.
+    pub grammars: Vec<String>,
     pub has_files: bool,
     /// The project is so large that only a part of it was looked at.
     pub is_sampled: bool,
@@ -84,7 +85,13 @@ impl Survey {
             sightings.extend(sighting::of_unread(&inventory, &pages, &sightings));
         }
         let (has_files, is_sampled) = (!inventory.files.is_empty(), inventory.is_sampled());
-        Self { proposals, sightings, has_files, is_sampled }
+        let grammars = inventory
+            .files
+            .iter()
+            .filter(|it| is_grammar(&it.path))
+            .map(|it| spelt(&it.path))
+            .collect();
+        Self { proposals, sightings, grammars, has_files, is_sampled }
     }
 }
 
@@ -181,6 +188,8 @@ fn choose(trials: Vec<Trial<'_>>) -> (Vec<Trial<'_>>, Vec<Trial<'_>>) {
             .files
             .iter()
             .any(|it| taken.contains(&*it.path) || stems.contains(&it.path.with_extension("")));
+        let has_rival =
+            has_rival || chosen.iter().any(|it| !it.side_files.is_disjoint(&trial.side_files));
         trial.yields.retain(|(file, _)| !taken.contains(&*file.path));
         let Some(best) = chosen.first() else {
             chosen.push(trial);
@@ -195,7 +204,7 @@ fn choose(trials: Vec<Trial<'_>>) -> (Vec<Trial<'_>>, Vec<Trial<'_>>) {
             0 => has_reference(language) || (is_large && !trial.is_on_front_pages()),
             _ if trial.often_illustrates() => is_large && !trial.is_on_front_pages(),
             _ if trial.candidate.convention.draft().is_some() => {
-                trial.weight() * RARITY >= best.weight()
+                trial.weight() * CLAIM_WEIGHT >= best.weight()
             }
             _ => true,
         };

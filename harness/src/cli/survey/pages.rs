@@ -59,13 +59,14 @@ pub fn candidates<'i>(pages: &[Page<'i>], wanted: Option<&str>) -> Vec<Candidate
     for built_in in &CONVENTIONS.page_dialects {
         let dialect = built_in.dialect();
         let (language, globs) = (dialect.language().unwrap_or(unnamed), globs(dialect));
-        let is_read = |it: &&Page| {
-            let mut signs = built_in.signs.iter();
-            (may_have_fences(it.file) || globs.iter().any(|glob| glob.is_match(it.file.name())))
-                && (built_in.signs.is_empty()
-                    || signs.any(|sign| it.document.markdown.contains(sign)))
+        let has_sign = |it: &&Page| {
+            built_in.signs.is_empty()
+                || built_in.signs.iter().any(|sign| it.document.markdown.contains(sign))
         };
-        let mut own = Vec::from_iter(pages.iter().filter(is_read));
+        let is_read = |it: &&Page| {
+            may_have_fences(it.file) || globs.iter().any(|glob| glob.is_match(it.file.name()))
+        };
+        let mut own = Vec::from_iter(pages.iter().filter(has_sign).filter(is_read));
         if built_in.needs_main_tag {
             let is_main = tags.first().is_some_and(|main| main == language);
             own = if is_main { with_tag(&own, language) } else { Vec::new() };
@@ -74,7 +75,7 @@ pub fn candidates<'i>(pages: &[Page<'i>], wanted: Option<&str>) -> Vec<Candidate
         if let Some(variant) = &built_in.variant {
             let mut draft = Draft::extending(built_in, "transcripts in indented blocks");
             draft.comment(&variant.comment).key(&variant.key, "true");
-            add(Convention::Drafted(draft), language, own.clone());
+            add(Convention::Drafted(draft), language, pages.iter().filter(has_sign).collect());
         }
         if built_in.any_tag {
             for tag in tags.iter().filter(|it| *it != language) {

@@ -107,7 +107,7 @@ pub(super) fn of_unread(
                 && !is_known(it)
         });
     }
-    groups.retain(|it| it.len() > 1 || it.iter().any(|file| file.is_chosen));
+    groups.retain(|it| !it.is_empty());
     groups.sort_by_key(|it| Reverse(it.len()));
     let of_files = groups.iter().take(MOST_GROUPS).map(|files| {
         let what = format!("{} in which no expected result was recognised", kind_of(files));

@@ -108,6 +108,8 @@ fn case_folders() {
         ("cases/c/main.toy", "tide\n"),
         ("cases/c/expected_error.txt", "dry\n"),
         ("cases/d/main.toy", "tide\n"),
+        ("cases/a/data.csv", "1\n"),
+        ("cases/b/data.csv", "2\n"),
     ];
     assert_eq!(adopt(&files, "toy: 4 cases from 4 files in cases"), "pass fail fail skip");
 }

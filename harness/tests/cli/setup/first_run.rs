@@ -95,10 +95,28 @@ fn the_grammar_is_tried_where_nothing_else_fits() {
 }
 
 #[test]
+fn a_grammar_in_a_file_of_its_own_is_tried() {
+    let project = Project::new()
+        .file("spec/a.md", "```toy\ntide\n```\n")
+        .file("toy.ebnf", "program = \"tide\" ;\n");
+    assert_eq!(project.report(&tried(&project, "")).exits(0).verdicts(), "pass");
+    without_try(&project.file("toy.ebnf", "program = \"other\" ;\n"), "");
+}
+
+#[test]
+fn the_advice_leads_one_way() {
+    let said = without_try(&Project::new().file("spec/a.md", ECHO), "").stderr;
+    assert!(said.starts_with("error: no case ran\nFound 2 `toy` cases, in spec/a.md.\n"), "{said}");
+}
+
+#[test]
 fn no_try_passes_over_a_stated_result() {
     let project =
         Project::new().file("docs/a.md", "```sh\necho tide\n```\n\nOutput:\n\n```\nebb\n```\n");
     without_try(&project, "docs").says("Run `conform init`").says("docs/adopting.md");
+
+    let page = project.read("docs/a.md") + &"\n```python\n1\n```\n".repeat(9);
+    without_try(&project.file("docs/a.md", page.replace("```sh", "```python")), "docs");
 
     let files = ["a.sh", "a.out", "b.sh", "b.out", "b.ast"];
     let project =

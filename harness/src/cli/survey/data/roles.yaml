@@ -1,6 +1,6 @@
 # The words by which keys, file names, fence tags and labels show what they hold. The best comes first.
 source: [source, src, program, script, template, expression, expr, query, selector, code, input, in, markdown,
-  formula, pattern, schema, sql, cmd, command, test, given, text]
+  formula, pattern, schema, sql, cmd, command, test, given, question, text]
 stdin: [stdin, input, in, given, data, document, context, vars, variables, bindings]
 output: [stdout, output, out, expected, expect, expects, want, wanted, golden, result, results, exp, answer,
   prints, returns, ok, ref, gold, snap]

@@ -16,6 +16,8 @@ use crate::cli::survey::sighting::{Guide, Sighting, counted, listed};
 use crate::system::data::{self, Data, Node};
 
 const MOST_FILES: usize = 2000;
+/// Away from tests, most files of data are the project's own, so fewer are looked at.
+const MOST_OTHER_FILES: usize = 100;
 /// Records are looked for under this many keys at most, and under this many of a mapping's keys.
 const DEEPEST: usize = 3;
 const MOST_BRANCHES: usize = 12;
@@ -39,7 +41,10 @@ pub fn candidates<'i>(
     let all = Vec::from_iter(
         inventory.files.iter().filter(|it| CONVENTIONS.data_extensions.has(it.extension())),
     );
-    let sample = inventory.sample(&all, MOST_FILES);
+    let (likely, others): (Vec<_>, Vec<_>) = all.iter().copied().partition(|it| is_likely(it));
+    let sample =
+        [inventory.sample(&likely, MOST_FILES), inventory.sample(&others, MOST_OTHER_FILES)]
+            .concat();
     let of_files: Vec<Shape> = sample.par_iter().filter_map(|it| Shape::of(it)).collect();
     let mut shapes: BTreeMap<_, Shape> = BTreeMap::new();
     for shape in of_files {
@@ -108,7 +113,7 @@ impl<'i> Shape<'i> {
     fn is_list_of_tests(&self) -> bool {
         self.keys.records > self.files.len()
             && !has_wildcard(&self.each)
-            && self.files.iter().any(|it| it.is_among_tests())
+            && (self.each.is_empty() || self.files.iter().any(|it| it.is_among_tests()))
     }
 
     fn describe(&self) -> String {
@@ -122,10 +127,13 @@ impl<'i> Shape<'i> {
     }
 
     fn candidate(&self, all: &[&'i File], language: &str) -> Option<Candidate<'i>> {
-        let is_among_tests = self.files.iter().any(|it| it.is_among_tests());
-        if !self.is_list_of_tests()
-            && !(self.keys.is_case() && (is_among_tests || self.keys.records > 1))
-        {
+        let is_likely = self.files.iter().any(|it| is_likely(it));
+        let is_convincing = match self.keys.is_case() {
+            true if self.files.iter().any(|it| it.is_among_tests()) => true,
+            true => self.keys.records > self.files.len() && (is_likely || self.keys.names_result()),
+            false => is_likely && self.is_list_of_tests(),
+        };
+        if !is_convincing {
             return None;
         }
         // In a log or a table, a few entries have a key such as `success` by chance.
@@ -140,10 +148,8 @@ impl<'i> Shape<'i> {
         }
         self.keys.add_rules(&mut draft)?;
         let own: HashSet<&Path> = self.files.iter().map(|it| &*it.path).collect();
-        let unfit = all
-            .iter()
-            .copied()
-            .filter(|it| it.extension() == extension && !own.contains(&*it.path));
+        let is_unfit = |it: &&File| it.extension() == extension && !own.contains(&*it.path);
+        let unfit = all.iter().copied().filter(is_unfit);
         Some(Candidate {
             convention: Convention::Drafted(draft),
             language: language.to_owned(),
@@ -151,6 +157,11 @@ impl<'i> Shape<'i> {
             files: self.files.clone(),
         })
     }
+}
+
+/// Whether it lies among tests, or at the top of the project.
+fn is_likely(file: &File) -> bool {
+    file.is_among_tests() || file.area.as_os_str().is_empty()
 }
 
 fn has_wildcard(each: &[String]) -> bool {

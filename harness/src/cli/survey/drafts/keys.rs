@@ -123,6 +123,11 @@ impl Keys {
         self.results() > 0 && self.source().is_some_and(|it| ROLES.source.is_in(it))
     }
 
+    /// Whether a key is named as nothing but an expected result is, such as `expected` or `error`.
+    pub fn names_result(&self) -> bool {
+        self.own().any(|it| it.claim().is_some_and(|it| it != Claim::Skip))
+    }
+
     /// About how many records state a result.
     pub fn results(&self) -> usize {
         let states_result = |it: &&Key| {

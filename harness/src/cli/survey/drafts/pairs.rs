@@ -15,6 +15,7 @@ use crate::read::document::{Block, Item};
 
 /// The tags that the native dialect reads after a case.
 const NATIVE_TAGS: [&str; 3] = ["output", "stderr", "stdin"];
+/// Results are rare if at most one block in this many has one.
 const RARITY: usize = 5;
 
 /// What a block is to the case before it. Where a label has the words of two, the later one holds.
@@ -67,8 +68,11 @@ pub fn draft(pages: &[&Page<'_>], tag: &str, language: &str) -> Option<Draft> {
     // Among many blocks of data or of commands, a few follow such a label by chance.
     let blocks = pages.iter().flat_map(|it| it.document.blocks()).filter(|it| it.info.tag == tag);
     let is_common = tag.is_empty() || CONVENTIONS.incidental_tags.has(tag);
-    let is_chance = is_common && pairs.results * RARITY < blocks.count();
-    if pairs.results == 0 || is_chance || Role::of_tag(tag).is_some_and(|it| it != Role::Stdin) {
+    let is_rare = pairs.results * RARITY <= blocks.count();
+    if pairs.results == 0
+        || (is_common && is_rare)
+        || Role::of_tag(tag).is_some_and(|it| it != Role::Stdin)
+    {
         return None;
     }
     let blocks = if tag.is_empty() { "block".to_owned() } else { format!("`{tag}` block") };
@@ -81,7 +85,11 @@ pub fn draft(pages: &[&Page<'_>], tag: &str, language: &str) -> Option<Draft> {
     if pairs.is_indented {
         draft.key("indented", "true");
     }
-    draft.skip_bare();
+    // Where most blocks have a result, one that seems to have none may have another label. Where few
+    // do, the rest are only parsed, as in the native dialect.
+    if !is_rare {
+        draft.skip_bare();
+    }
     for ((role, wording), Seen { words, tags }) in &pairs.labelled {
         let label = wording.regex(words);
         let tags = Vec::from_iter(tags.iter().map(|it| literal(it))).join(", ");

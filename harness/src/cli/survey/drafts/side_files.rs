@@ -89,7 +89,9 @@ impl<'i> Suite<'i> {
         {
             by_name.entry(file.name()).or_default().push(file);
         }
-        by_name.retain(|name, files| files.len() > 1 && !Role::of(name).is_result());
+        by_name.retain(|name, files| {
+            files.len() > 1 && !Role::of(name).is_result() && !ROLES.product.has(files[0].stem())
+        });
         let rank = |name: &str| (Role::of(name) != Role::Stdin, name.starts_with("main"));
         let (name, programs) =
             by_name.into_iter().max_by_key(|(name, it)| (it.len(), rank(name)))?;
@@ -103,9 +105,7 @@ impl<'i> Suite<'i> {
         let is_program = |(it, count): (&Naming, &usize)| {
             it.role() == Role::Unknown && *count >= programs.len() && !ROLES.remark.is_in(it.mark())
         };
-        let is_text = matches!(programs[0].extension(), "" | "txt")
-            || ROLES.stdin.has(programs[0].extension());
-        if Role::of(name) == Role::Stdin && is_text && side_files.iter().any(is_program) {
+        if Role::of(name) == Role::Stdin && side_files.iter().any(is_program) {
             return None;
         }
         // Among a project's own sources, a module may well be called `error` or `output`.
@@ -116,6 +116,9 @@ impl<'i> Suite<'i> {
         // Any other file is copied with the program, which may import it.
         side_files.retain(|it, _| match it.role() {
             Role::Product => ROLES.product.has(it.mark().split('.').next().unwrap_or_default()),
+            Role::Stdin => {
+                ROLES.labels.stdin.is_in(it.mark()) || it.mark().split('.').any(|it| it == "in")
+            }
             role => role != Role::Unknown,
         });
         let suite = Self { glob: globset::escape(name), programs, side_files };
@@ -163,7 +166,9 @@ impl<'i> Suite<'i> {
 
     fn draft(&self, language: &str) -> (Draft, Unread) {
         let mut side_files = Vec::from_iter(&self.side_files);
-        side_files.sort_by_key(|(naming, count)| (naming.role(), Reverse(**count)));
+        side_files.sort_by_key(|(naming, count)| {
+            (naming.role(), Reverse(**count), ROLES.output.rank_in(naming.mark()))
+        });
         let has = |role| side_files.iter().any(|(it, _)| it.role() == role);
         let mut draft = Draft::of_files("files", self.describe(), "files", (language, &self.glob));
         let entries = [("filename", quoted("{{ file }}")), ("data", quoted("*"))];
@@ -264,7 +269,7 @@ impl<'i> Suite<'i> {
             Some(Naming::Fixed(_)) => {
                 let folders = counted(self.programs.len(), "folder");
                 format!(
-                    "{folders}, each with a `{}` and files such as {names}",
+                    "{folders}, each with `{}` and files such as {names}",
                     self.programs[0].name()
                 )
             }

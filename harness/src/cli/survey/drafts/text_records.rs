@@ -7,7 +7,7 @@ use regex::Regex;
 use super::{Draft, quoted};
 use crate::cli::survey::candidate::{Candidate, Convention, MOST_FILES, Paths};
 use crate::cli::survey::inventory::{File, Inventory};
-use crate::cli::survey::knowledge::{CONVENTIONS, LAYOUTS, ROLES};
+use crate::cli::survey::knowledge::{CONVENTIONS, LAYOUTS};
 use crate::cli::survey::pages::UNNAMED_LANGUAGE;
 use crate::cli::survey::sighting::kind_of;
 use crate::system::discovery::is_markdown;
@@ -28,7 +28,7 @@ pub fn candidate<'i>(
 ) -> Option<Candidate<'i>> {
     let first = group.first()?;
     let extension = first.extension();
-    let others = [&CONVENTIONS.prose_extensions, &CONVENTIONS.data_extensions, &ROLES.output];
+    let others = [&CONVENTIONS.prose_extensions, &CONVENTIONS.data_extensions];
     if is_markdown(&first.path) || extension.is_empty() || others.iter().any(|it| it.has(extension))
     {
         return None;
