@@ -298,10 +298,9 @@ fn case(
 
 /// A later file replaces a borrowed one of its name.
 fn add_files(files: &mut Vec<SideFile>, later: impl IntoIterator<Item = SideFile>) {
-    for file in later {
-        files.retain(|borrowed| !borrowed.clashes_with(&file.name));
-        files.push(file);
-    }
+    let later = Vec::from_iter(later);
+    files.retain(|borrowed| !later.iter().any(|file| borrowed.clashes_with(&file.name)));
+    files.extend(later);
 }
 
 /// The phase to ask for and the outcome to expect, from what is stated and what is implied.
