@@ -138,6 +138,14 @@ fn summary(suites: &[Suite], plan: Option<&Plan>, survey: &Survey) -> String {
         lines.extend(
             suites.iter().enumerate().map(|(index, it)| format!("  {}", it.summary(index, plan))),
         );
+        let only_parsed = suites.iter().enumerate().filter(|(at, it)| it.only_parses(*at, plan));
+        lines.extend(only_parsed.map(|(_, it)| {
+            format!(
+                "No result was recognised in the `{}` cases, so they are only parsed. {} shows how to check more.",
+                it.language,
+                Guide::Adopting
+            )
+        }));
         let counts = ledger::describe(&plan.unread);
         lines.extend(counts.map(|it| format!("Not read: {it}. `conform list --unread` says why.")));
     }

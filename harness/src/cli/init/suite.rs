@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use conform_protocol::Phase;
+
 use super::sample::Sample;
-use crate::cli::survey::candidate::{Convention, has_reference};
+use crate::cli::survey::candidate::{Convention, claims_of, has_reference};
 use crate::cli::survey::drafts::{list, quoted};
 use crate::cli::survey::sighting::{Guide, counted};
 use crate::cli::survey::{Proposal, Wanted, book};
@@ -62,6 +64,13 @@ impl Suite {
 
     pub fn is_served(&self) -> bool {
         !matches!(self.runner, Runner::Unknown)
+    }
+
+    /// Whether its cases that run claim only that they parse. It is the suite at `index`.
+    pub fn only_parses(&self, index: usize, plan: &Plan) -> bool {
+        let own = plan.cases().filter(|(it, case)| it.suite == Some(index) && case.skip.is_none());
+        let mut own = own.map(|(_, case)| case).peekable();
+        own.peek().is_some() && own.all(|case| case.phase == Phase::Parse && claims_of(case) == 0)
     }
 
     /// Such as "toy: 3 cases in spec". It is the suite at `index` of the plan's config.

@@ -173,7 +173,8 @@ fn a_broken_setup_does_not_satisfy_a_bare_fail_case() {
 fn a_run_in_which_nothing_ran_exits_2() {
     let project =
         project("```toy\n:\n```\n```python\n```\n").file("skipped.md", block("ignore", ":"));
-    project.run("a.md").exits(2).says("`toy` (1)").says("`python` (1)");
+    project.run("a.md").exits(2).says("Found 1 `python` case").says("for the other cases here");
+    project.run("a.md --lang other --impl ./puppet").exits(2).says("no case ran");
     project
         .run("a.md --impl ./puppet --lang toy --exact --filter a")
         .exits(2)

@@ -83,7 +83,7 @@ fn a_likely_claim_draws_a_warning_at_its_line() {
         (block("expect=3", ":"), "1: `expect` is not a case word"),
         (block("rule=a,2", ":"), "1: `2` is not a case word"),
         (format!("<!-- conform: mode=x -->\n{}", block("", ":")), "1: `mode` is not a case word"),
-        (block("", ":") + "```output regex\n```\n", "4: `regex` is not a case word"),
+        (block("", ":") + "```output fuzzy\n```\n", "4: `fuzzy` is not a case word"),
         (block("", ">>> 1"), "1: this case has a `>>>` prompt"),
         (block("", "a\n.\nb"), "1: this case has a line of `.`"),
         ("```example\na\n.\nb\n```\n".to_owned(), "1: this block has a line of `.`"),

@@ -14,7 +14,10 @@ fn an_empty_folder_gets_a_sample_that_passes() {
 fn the_config_points_to_its_schema_and_names_the_implementation() {
     let project = Project::new().file("spec/a.md", block("", "true")).file("my-compiler", PUPPET);
     let said = project.run("init --impl ./my-compiler").exits(0).stdout;
-    assert!(said.ends_with("  toy: 1 case in spec\nNext: run `conform`.\n"), "{said}");
+    let end = "  toy: 1 case in spec\n\
+        No result was recognised in the `toy` cases, so they are only parsed. \
+        docs/adopting.md shows how to check more.\nNext: run `conform`.\n";
+    assert!(said.ends_with(end), "{said}");
     let config = project.read("conform.yaml");
     assert_eq!(config.lines().nth(1), Some("# yaml-language-server: $schema=conform.schema.json"));
     assert_eq!(project.report("").exits(0).verdicts(), "pass");
