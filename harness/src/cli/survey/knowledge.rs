@@ -100,6 +100,7 @@ pub struct Labels {
     pub output: Words,
     pub error: Words,
     pub stdin: Words,
+    pub leads: Words,
 }
 
 /// A way to write many cases in one text file.

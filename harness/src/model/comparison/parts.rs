@@ -58,9 +58,12 @@ impl Comparison for InOrder {
 }
 
 impl Absent {
-    /// Each line of `unwanted` that `actual` has, after its index.
+    /// Each line of `unwanted` that `actual` has, after its index. A stray space at either end of a
+    /// line must not keep it from being found.
     pub fn found<'t>(unwanted: &'t str, actual: &str) -> impl Iterator<Item = (usize, &'t str)> {
-        parts(unwanted).filter(|(_, part)| actual.contains(part))
+        parts(unwanted)
+            .map(|(index, part)| (index, part.trim()))
+            .filter(|(_, part)| actual.contains(part))
     }
 }
 

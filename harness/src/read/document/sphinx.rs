@@ -73,7 +73,8 @@ fn pattern(text: &str) -> Regex {
 }
 
 impl Kind {
-    const ALL: [Self; 5] = [Self::Doctest, Self::Code, Self::Output, Self::SetUp, Self::CleanUp];
+    pub const ALL: [Self; 5] =
+        [Self::Doctest, Self::Code, Self::Output, Self::SetUp, Self::CleanUp];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -206,7 +207,7 @@ fn read_indented(directive: &mut Directive, under: &[&str]) {
 }
 
 /// The first of the `lines`, as far as they are indented beyond `column`.
-fn indented_under<'l, 't>(lines: &'l [&'t str], column: usize) -> &'l [&'t str] {
+pub fn indented_under<'l, 't>(lines: &'l [&'t str], column: usize) -> &'l [&'t str] {
     let count = lines.iter().take_while(|it| it.is_empty() || indentation(it) > column).count();
     &lines[..lines[..count].iter().rposition(|it| !it.is_empty()).map_or(0, |last| last + 1)]
 }

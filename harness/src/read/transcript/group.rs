@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::sphinx::Tests;
 use super::{code_of, code_of_prompts, parts, python, set_source, take_transcript};
-use crate::model::case::{Case, Piece, Source};
+use crate::model::case::{Case, Piece, Source, Stream};
 use crate::model::check::Check;
 use crate::model::comparison::doctest::FLAGS_VARIABLE;
 use crate::model::reason::Skip;
@@ -95,7 +95,14 @@ impl Group {
             problems.push(Problem::from_error(error).at(case.line));
             Default::default()
         });
+        let is_given_output =
+            case.expectation.text(Stream::Output).is_some_and(|it| !it.text.is_empty());
         let (transcript, conditions) = take_transcript(driver, (case, &own), (tests, flags));
+        if is_given_output && transcript.prompts.is_empty() && case.skip.is_none() {
+            let message = "this transcript is given an output that has no prompt, so nothing is compared; \
+                           write each output under its prompt, and keep other rules for output off it";
+            problems.push(Problem::error(message).at(case.line));
+        }
         let [mut before, after] = [before, after].map(|part| code_of(driver, &part));
         let start = self.start(driver, case);
         let runs = |prompt: &Prompt| !prompt.source.is_empty();

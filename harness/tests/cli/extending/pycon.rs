@@ -89,3 +89,23 @@ fn no_directive_is_passed_over_in_silence() {
         }
     }
 }
+
+#[test]
+fn a_misspelt_directive_and_a_block_in_another_language_are_listed() {
+    let page = ".. testcode::\n\n   x = 1\n\n.. testouput::\n\n   2\n\n\
+                .. code-block:: console\n\n   $ ls\n\n.. code-block:: pycon\n\n   >>> x\n   1\n";
+    let run = listed("a.rst", page, "pycon").exits(0);
+    let run = run.says("a.rst:5: this `testouput` is not read; did you mean `testoutput`?");
+    let unread = run.json()["unread"].as_array().unwrap().clone();
+    assert_eq!(Vec::from_iter(unread.iter().map(|it| it["line"].as_u64().unwrap())), [5, 9]);
+}
+
+#[test]
+fn an_output_from_a_line_does_not_take_the_place_of_the_prompts() {
+    let keys = "extends: pycon\nlines: [{regex: '# => (?<text>.*)', is: output}]";
+    let project = with_dialect(keys, "```pycon\n>>> 1 + 1 # => 3\n>>> 5\n6\n```\n");
+    project
+        .run("list")
+        .exits(2)
+        .says("a.md:1: this transcript is given an output that has no prompt");
+}

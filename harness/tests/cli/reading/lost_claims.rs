@@ -375,3 +375,31 @@ fn a_language_that_the_config_states_is_not_called_inferred() {
         );
     }
 }
+
+#[test]
+fn a_result_that_no_rule_takes_is_reported() {
+    let labelled =
+        "{extends: native, rules: [{match: {label: '^Output:'}, when: tag == '', is: output}]}";
+    let commented = "{extends: native, lines: [{regex: '# => (?<text>.*)', is: output}]}";
+    let case = "```toy\n:\n```\n";
+    for (dialect, page, wanted) in [
+        (
+            labelled,
+            format!("{case}\nOutput:\n\n    1\n"),
+            "a.md:7: this block has the label of a result",
+        ),
+        (labelled, format!("{case}\nOutput:\n\n```json\n1\n```\n"), "the label of a result"),
+        (labelled, format!("{case}\nOutput:\n\n```\n1\n```\n"), ""),
+        (labelled, format!("{case}\nA picture:\n\n    1\n"), ""),
+        ("{tags: [toy]}", format!("{case}```output\n1\n```\n"), "or a rule with `is: output`"),
+        (
+            commented,
+            format!("```toy setup\n: # => 2\n```\n{case}"),
+            "a.md:1: no case checks the output",
+        ),
+    ] {
+        let config = format!("dialects: {{own: {dialect}}}");
+        let project = Project::new().file("conform.yaml", config).file("a.md", &page);
+        check(&warnings(&project, "a.md --dialect own --lang toy"), wanted, &page);
+    }
+}

@@ -19,6 +19,22 @@ fn adopt(files: &[(&str, &str)], summary: &str) -> String {
 }
 
 #[test]
+fn an_instruction_that_speaks_of_output_labels_no_result() {
+    let case = "```toy\ntide\n```\n\n";
+    let page = format!(
+        "{case}Output:\n\n```\ntide\n```\n\n{case}The output:\n\n{case}\
+         {case}To save the output, run:\n\n```\ntoy > out\n```\n\n{case}Format the output:\n\n{case}"
+    );
+    assert_eq!(adopt(&[("docs/a.md", &page)], "toy: 5 cases"), "pass pass skip skip skip");
+}
+
+#[test]
+fn a_number_among_texts_is_a_text() {
+    let records = "- {code: '3', output: 3}\n- {code: hi, output: hi}\n- {code: '4', output: 5}\n";
+    assert_eq!(adopt(&[("tests/a.yaml", records)], "3 cases"), "pass pass fail");
+}
+
+#[test]
 fn labelled_pairs() {
     let pair = |label: &str, result: &str| {
         format!("```toy\ntide\n```\n\n{label}\n\n```\n{result}\n```\n\n")

@@ -20,12 +20,14 @@ remark: [comment, comments, note, notes, doc, docs, readme, section, example, li
 # These are made by tools, and lie beside a source without being a part of its test.
 by-product: [o, obj, pyc, class, log, aux, pdf, bak, orig, exe, h, map, d]
 
-# The last sentence of a paragraph before a block, if it has one of these words, says what the block is.
+# The last clause of a paragraph before a block, if it has one of these words, says what the block is.
 labels:
   output: [output, outputs, prints, printed, result, results, produces, gives, yields, displays, renders,
     returns, evaluates, expected, becomes, stdout, "you will see", "you should see", "you get"]
   error: [error, errors, fails, raises, throws, rejected]
   stdin: [stdin, input]
+  # Only these may stand before the word in a caption, so that "Format the output:" is none.
+  leads: [the, this, that, it, its, which, and, expected, example, sample, program, code]
 
 # What stands between a comment's opening and a line of expected output.
 comment-openings: ["//", "#", "--", ";;", ";", "%"]

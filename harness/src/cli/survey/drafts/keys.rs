@@ -347,8 +347,9 @@ impl Key {
         key
     }
 
+    /// Among texts, a number is one that needed no quotes.
     fn is_text(&self) -> bool {
-        self.texts > 0 && self.texts + self.blanks == self.count
+        self.texts > 0 && self.texts + self.numbers + self.blanks == self.count
     }
 
     fn is_remark(&self) -> bool {

@@ -29,7 +29,7 @@ enum Role {
 /// Where the word must stand in a label.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Wording {
-    /// Anywhere in its last sentence.
+    /// Anywhere in its last clause.
     Sentence,
     /// At the end of a few words. Nothing else tells a result from a case where both have one tag.
     Caption,
@@ -201,8 +201,11 @@ impl Wording {
     fn regex<'w>(self, words: impl IntoIterator<Item = &'w String>) -> String {
         let words = Vec::from_iter(words.into_iter().map(|it| regex::escape(it))).join("|");
         match self {
-            Self::Sentence => format!(r"(?i)\b({words})\b[^.]*\W*\z"),
-            Self::Caption => format!(r"(?i)\A\W*(?:\w+ ){{0,2}}({words})\W*\z"),
+            Self::Sentence => format!(r"(?i)\b({words})\b[^.,;]*\W*\z"),
+            Self::Caption => {
+                let leads = ROLES.labels.leads.0.join("|");
+                format!(r"(?i)\A\W*(?:(?:{leads}) ){{0,2}}({words})\W*\z")
+            }
         }
     }
 }

@@ -14,12 +14,13 @@ use super::json::{self, Json};
 use super::text::{comparable, lines, partners};
 use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
 
-/// A number, or else a whole word, so that the digits in `x10`, `0x1f` and `v1.2.3` are none.
-/// `rest` is what clings to the end of the digits.
+/// A number, or else a whole word, so that the digits in `x10`, `0x1f`, `v1.2.3` and a date
+/// are none. `rest` is what clings to the end of the digits.
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     let number = r"[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?";
+    let date = r"[0-9]+(?:[-/:][0-9]+){2,}";
     let tail = r"(?:\w|\.[0-9])*";
-    Regex::new(&format!(r"(?<number>{number})(?<rest>{tail})|\w{tail}|\.\.+"))
+    Regex::new(&format!(r"{date}{tail}|(?<number>{number})(?<rest>{tail})|\w{tail}|\.\.+"))
         .expect("a valid regex")
 });
 
@@ -176,6 +177,8 @@ mod tests {
             (0.1, "inf", "1e999", false),
             (0.1, "v1.2.30", "v1.2.31", false),
             (0.1, "1.20.3", "1.21.3", false),
+            (0.1, "2024-01-02", "2025-01-02", false),
+            (0.1, "at 10:30:00.5", "at 10:31:00.5", false),
             (0.1, "x100", "x101", false),
             (0.1, "100ab", "101ab", false),
             (0.1, "1.00ms.", "1.01ms.", true),

@@ -82,6 +82,14 @@ pub fn cases(
             .or_else(|| context.lenders.iter().find_map(|it| error_lines[*it]))
             .or_else(|| broken_groups.get(group.as_ref()?).copied());
         let is_continued = is_continued(&example);
+        let streams = [case::Stream::Output, case::Stream::Stderr];
+        if example.words.role == Role::Setup
+            && streams.iter().any(|it| example.expected.compares(*it))
+        {
+            let message =
+                "no case checks the output that this `setup` block states; move it into a case";
+            problems.push(Problem::warning(message).at(line));
+        }
         if example.words.role == Role::Case && error_line.is_none() {
             let ignored = context.ignored;
             problems.extend(context.missed.take().map(|it| it.at(line)));

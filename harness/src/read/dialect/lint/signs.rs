@@ -80,8 +80,8 @@ pub fn in_unread_block(signs: &[Sign], block: &Block, languages: &[&str]) -> Opt
     let Sign { what, dialect, .. } =
         signs.iter().filter(is_wanted).find(|sign| sign.is_in(block))?;
     Some(format!(
-        "this block has {what}, but is not run; to run it, use `--dialect {dialect}`, or a copy of \
-         that dialect with the block's tag or `indented: true`"
+        "this block has {what}, but is not run; to run it, use `--dialect {dialect}`, or a dialect \
+         with `extends: {dialect}` and the block's tag or `indented: true`"
     ))
 }
 

@@ -74,6 +74,8 @@ pub fn ledger(document: &Document, usage: &Usage<'_>, problems: &mut Vec<Problem
         left.retain(|(other, ..)| *other != line);
         left.push((line, Kind::Block, warned(why)));
     }
+    let in_other_languages = sphinx::code_blocks(document, usage).into_iter();
+    left.extend(in_other_languages.map(|(line, why)| (line, Kind::Block, counted(why))));
     let transcript = signs::in_prose(usage.signs, document, usage.languages);
     left.extend(transcript.map(|(line, why)| (line, Kind::Marker, warned(why))));
     let claims: HashSet<u32> =
@@ -117,8 +119,16 @@ fn add_section(
     let mut owner: Option<&Block> = None;
     // Whether the last block that is no follower is in a language of the run.
     let mut follows_own_block = false;
+    // Whether the last block, fenced or indented, is a case or a part of one.
+    let mut is_last_taken = false;
     for (index, item) in items.iter().enumerate() {
         let line = item.line();
+        let follows_case = match item {
+            Item::Block(_) | Item::Indented(_) => {
+                std::mem::replace(&mut is_last_taken, usage.taken.contains(&line))
+            }
+            _ => false,
+        };
         if let Item::Block(block) = item {
             let is_own = usage.taken.contains(&line) || usage.is_in_language(block);
             let is_follower = FollowerKind::of_native_tag(&block.info.tag).is_some();
@@ -136,6 +146,22 @@ fn add_section(
             continue;
         }
         let (kind, reason) = match item {
+            Item::Block(block) | Item::Indented(block)
+                if follows_case
+                    && usage.vocabularies().any(|it| it.is_result_label(&block.label)) =>
+            {
+                let why = "this block has the label of a result, but is not compared; let the dialect \
+                           read it, by its tag or with `indented: true`";
+                (Kind::Block, warned(why))
+            }
+            Item::Block(block) if follows_case && usage.has_no_rule_for_follower(block) => {
+                let tag = &block.info.tag;
+                let why = format!(
+                    "this dialect reads no `{tag}` fence, so it is not compared; give it \
+                     `extends: native`, or a rule with `is: {tag}`"
+                );
+                (Kind::Block, warned(why))
+            }
             Item::Block(block) if FollowerKind::of_native_tag(&block.info.tag).is_some() => {
                 (Kind::Block, usage.follower(block, owner))
             }
@@ -197,6 +223,14 @@ impl Usage<'_> {
 
     fn vocabularies(&self) -> impl Iterator<Item = &Vocabulary> {
         self.dialects.iter().filter_map(|it| Some(&it.description()?.vocabulary))
+    }
+
+    /// Whether a block is one of the native dialect's followers, and no dialect of the run knows that.
+    fn has_no_rule_for_follower(&self, block: &Block) -> bool {
+        let tag = block.info.tag.as_str();
+        FollowerKind::of_native_tag(tag).is_some()
+            && !self.is_native()
+            && !self.vocabularies().any(|it| it.quotes(tag) || it.is_follower(tag))
     }
 
     /// A block that a rule leaves out may make a native claim, which the rule's author has not

@@ -9,7 +9,7 @@ use super::record_keys::SeenKeys;
 use crate::problem::nearest;
 use crate::read::dialect::Description;
 use crate::read::dialect::engine::lines::{LineKind, LineRule};
-use crate::read::dialect::engine::rule::Rule;
+use crate::read::dialect::engine::rule::{ItemKind, Rule};
 use crate::read::dialect::example::follower::FollowerKind;
 use crate::read::dialect::template::{self, Condition, Template};
 use crate::system::user_regex::UserRegex;
@@ -44,6 +44,8 @@ pub struct Vocabulary {
     pub(super) searches: BTreeMap<String, Vec<Search>>,
     /// The fields that alone are the condition of a rule which expects their text.
     pub(super) expected_if_true: Vec<String>,
+    /// The regexes by which its rules know the label of a block that holds a result.
+    result_labels: Vec<UserRegex>,
     /// Every text that the condition of a rule quotes.
     quoted: BTreeSet<String>,
     /// Every regex of a rule or a line, by the field that it is tried on.
@@ -133,6 +135,11 @@ impl Vocabulary {
                 .any(|it| (it.contains('~') || it.contains("onform")) && line.contains(it))
     }
 
+    /// Whether a rule takes a block with this label for a part of the case before it.
+    pub fn is_result_label(&self, label: &str) -> bool {
+        !label.is_empty() && self.result_labels.iter().any(|it| it.is_match(label) == Ok(true))
+    }
+
     pub fn is_follower(&self, tag: &str) -> bool {
         self.followers.iter().any(|(known, _)| known.eq_ignore_ascii_case(tag))
     }
@@ -170,6 +177,9 @@ impl Vocabulary {
             let regex = pattern.clone();
             self.quoted.extend(regex.as_str().split(['\'', '"']).skip(1).map(str::to_owned));
             self.regexes.entry(field.value.clone()).or_default().push(regex.clone());
+            if field.value == "label" && matches!(rule.is, Some(ItemKind::Follower(_))) {
+                self.result_labels.push(regex.clone());
+            }
             // The tag of a follower has near misses of its own, which skip the case.
             let is_follower = rule.label.is_none() && field.value == "tag";
             let search = Search::new(field, regex, rule.affects_claims() && !is_follower);
