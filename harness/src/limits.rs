@@ -4,6 +4,8 @@ use std::time::Duration;
 
 /// Bytes of one document or YAML file.
 pub const FILE_SIZE: u64 = 64 << 20;
+/// Bytes of a stored report that is read. That of 100,000 cases which all fail has about 150 MB.
+pub const REPORT_SIZE: u64 = 1 << 30;
 /// Bytes of one document's front matter.
 pub const FRONT_MATTER_SIZE: usize = 256 << 10;
 /// Depth of YAML collections.
@@ -19,6 +21,11 @@ pub const ASSEMBLED_SIZE: usize = 256 << 20;
 pub const TEMPLATE_STEPS: u64 = 5_000_000;
 /// Operators, calls and branches that are written in one template or condition.
 pub const TEMPLATE_OPERATORS: usize = 500;
+/// Items, and depth, of a value that a template builds.
+pub const TEMPLATE_ITEMS: usize = 1_000_000;
+pub const TEMPLATE_DEPTH: usize = 256;
+/// Items of a list that a template makes by repeating another. `range` has the same limit.
+pub const TEMPLATE_REPETITION: usize = 100_000;
 /// Steps of a regex with look-around or a back-reference, for one text, and for each of its bytes.
 pub const REGEX_STEPS: u64 = 2_000_000;
 pub const REGEX_STEPS_PER_BYTE: u64 = 500;

@@ -41,8 +41,9 @@ pub struct Definition {
     programs: BTreeMap<String, String>,
     /// The command that starts a warm process, or `false`.
     warm: Option<String>,
-    /// What the warm process loads once, such as the names of Python modules.
-    preload: Texts,
+    /// The Python modules to load once. On a command that runs a Python script or module, it also
+    /// has each case forked from a warm process.
+    preload: Option<Texts>,
     /// The steps that only read a source.
     parse: Steps,
     /// The steps that look for errors in a source, and do not run it.
@@ -105,7 +106,10 @@ enum DefinitionError {
         "never reads the source in `{0}`; add `{{file}}` to its command, or `{{no-file}}` if it finds the source by itself"
     )]
     IgnoresSource(Phase),
-    #[error("has no warm process to `preload`; remove that")]
+    #[error(
+        "has no warm process to `preload`; remove that, or give it a command such as `python3 SCRIPT` \
+         or `python3 -m MODULE`"
+    )]
     NothingToPreload,
     #[error(
         "has a `crashes` pattern, /{0}/, that matches empty output; give it words that only a crash prints"
@@ -171,7 +175,11 @@ impl Definition {
             return self.laid_over(preset).recipe(name, base, line_of);
         }
         let mut kind = self.kind(self.program.as_deref(), base, at, refuse)?;
-        if !self.preload.0.is_empty() && self.warm.is_none() {
+        let is_python =
+            matches!(&kind, Kind::Command(it) if self.preload.is_some() && it.launch().is_some());
+        // A program that is missing has a message of its own.
+        let is_missing = || matches!(&kind, Kind::Command(it) if it.resolve().is_err());
+        if !self.modules().is_empty() && self.warm.is_none() && !is_python && !is_missing() {
             return Err(refuse(DefinitionError::NothingToPreload));
         }
         let crashes = Crashes(self.crashes.0.clone());
@@ -193,6 +201,10 @@ impl Definition {
                     }
                 }
                 commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?;
+                let starts_in_case = self.starts_in != Some(StartFolder::Project);
+                let is_hosted =
+                    is_python && self.warm.is_none() && self.is_steady() && starts_in_case;
+                commands.preload = is_hosted.then(|| self.modules().to_vec());
             }
             _ if let Some(key) = self.key_for_commands() => {
                 return Err(refuse(DefinitionError::KeysOfCommand { key }));
@@ -280,7 +292,7 @@ impl Definition {
             ("command", self.command.is_some() && self.grammar.is_some()),
             ("preset", self.preset.is_some()),
             ("program", self.program.is_some()),
-            ("preload", !self.preload.0.is_empty()),
+            ("preload", !self.modules().is_empty()),
             ("parse", !self.parse.0.is_empty()),
             ("check", !self.check.0.is_empty()),
             ("eval", !self.eval.0.is_empty()),
@@ -310,15 +322,23 @@ impl Definition {
         [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty())
     }
 
+    /// What `preload` names. `true` asks only for the warm process.
+    fn modules(&self) -> &[String] {
+        self.preload.as_ref().map(|it| &it.0[..]).filter(|it| *it != ["true"]).unwrap_or_default()
+    }
+
     /// A process that is started once cannot have an environment that depends on the case.
+    fn is_steady(&self) -> bool {
+        self.env.values().chain(self.build_env.values()).all(|value| !value.contains('{'))
+    }
+
     fn warm_step(&self, base: &Path) -> Result<Option<Step>, Problem> {
-        let is_steady =
-            self.env.values().chain(self.build_env.values()).all(|value| !value.contains('{'));
-        let Some(command) = self.warm.as_ref().filter(|it| *it != NEVER_WARM && is_steady) else {
+        let Some(command) = self.warm.as_ref().filter(|it| *it != NEVER_WARM && self.is_steady())
+        else {
             return Ok(None);
         };
         let mut step = Step::parse(&with_program(command, self.program.as_deref()), base)?;
-        step.arguments.extend(self.preload.0.iter().cloned());
+        step.arguments.extend_from_slice(self.modules());
         Ok(Some(step))
     }
 

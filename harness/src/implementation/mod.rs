@@ -100,7 +100,7 @@ pub struct Instance {
     /// The config's `replace` rules, which apply to its output before that is judged.
     pub replacements: Vec<Replacement>,
     /// Says so if its cases do not get the toolchain that the project has.
-    pub warning: Option<Problem>,
+    warning: Option<Problem>,
     surroundings: Surroundings,
     sessions: Box<dyn SessionFactory>,
 }
@@ -145,6 +145,11 @@ pub enum Abort {
 
 trait SessionFactory: Send + Sync {
     fn open(&self) -> Box<dyn Session>;
+
+    /// Why its `preload` has been of no use, once a session has found that.
+    fn why_cold(&self) -> Option<&str> {
+        None
+    }
 }
 
 impl Recipe {
@@ -222,7 +227,9 @@ impl Recipe {
                 return Ok(());
             }
             // A warm process would need the right to write to every case's folder.
-            Kind::Command(commands) if confinement.sandbox.is_some() => commands.warm = None,
+            Kind::Command(commands) if confinement.sandbox.is_some() => {
+                (commands.warm, commands.preload) = (None, None)
+            }
             Kind::Command(_) | Kind::Server(..) => {}
         }
         self.surroundings.confinement = confinement.clone();
@@ -333,7 +340,11 @@ impl Recipe {
 }
 
 fn command_sessions(commands: Commands, surroundings: &Surroundings) -> Box<dyn SessionFactory> {
-    let sessions = |commands| CommandSessions { commands, surroundings: surroundings.clone() };
+    let sessions = |commands| CommandSessions {
+        commands,
+        surroundings: surroundings.clone(),
+        why_cold: Arc::default(),
+    };
     if commands.warm.is_none() || surroundings.confinement.memory.is_none() {
         return Box::new(sessions(commands));
     }
@@ -359,6 +370,18 @@ impl Kind {
 }
 
 impl Instance {
+    /// What it has to say of its start, and of the cases that it has been asked so far.
+    pub fn warnings(&self) -> impl Iterator<Item = Problem> {
+        let of_preload = self.sessions.why_cold().map(|why| {
+            Problem::warning(format!(
+                "`{}` starts a process for each case, since {why}; \
+                 move that into a function, or take `preload` off",
+                self.name
+            ))
+        });
+        self.warning.clone().into_iter().chain(of_preload)
+    }
+
     pub fn session(&self) -> Box<dyn Session> {
         let session = self.sessions.open();
         if self.replacements.is_empty() {

@@ -85,17 +85,17 @@ impl Query {
         all.filter(|it| self.leaves_room_for(&it.name))
     }
 
-    /// Why its files cannot be laid out in one folder, as when a name starts with `..`.
+    /// Why its neighbours cannot be laid out in one folder.
+    pub fn misfit_of_neighbours(&self) -> Option<Skip> {
+        self.neighbours().find_map(|it| outside(&it.name))
+    }
+
+    /// Why its own files cannot be laid out in one folder.
     pub fn misfit(&self) -> Option<Skip> {
-        let is_inside = |name: &&String| {
-            let mut parts = Path::new(name).components().filter(|it| *it != Component::CurDir);
-            parts.clone().next().is_some() && parts.all(|it| matches!(it, Component::Normal(_)))
-        };
-        let mut names = self.filename.iter().chain(self.neighbours().map(|it| &it.name));
-        if let Some(name) = names.find(|name| !is_inside(name)) {
-            return Some(Skip::FileOutside { name: name.clone() });
-        }
         let filename = self.filename.as_ref()?;
+        if let Some(why) = outside(filename) {
+            return Some(why);
+        }
         let other = self.request.files.keys().find(|name| clash(name, filename))?;
         Some(Skip::FileInTheWay { name: other.clone() })
     }
@@ -153,6 +153,14 @@ impl From<Request> for Query {
             defaults: None,
         }
     }
+}
+
+/// The reason to skip a case whose file has a name that leaves its folder, as by `..`.
+fn outside(name: &str) -> Option<Skip> {
+    let mut parts = Path::new(name).components().filter(|it| *it != Component::CurDir);
+    let is_inside =
+        parts.clone().next().is_some() && parts.all(|it| matches!(it, Component::Normal(_)));
+    (!is_inside).then(|| Skip::FileOutside { name: name.to_owned() })
 }
 
 /// Whether two relative paths are the same, or one is a folder above the other.

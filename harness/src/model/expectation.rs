@@ -73,7 +73,12 @@ impl Expectation {
     }
 
     #[must_use]
-    pub fn with_diagnostics(self, expected: Vec<ExpectedDiagnostic>, is_exhaustive: bool) -> Self {
+    pub fn with_diagnostics(
+        self,
+        mut expected: Vec<ExpectedDiagnostic>,
+        is_exhaustive: bool,
+    ) -> Self {
+        expected.shrink_to_fit();
         let is_claim = is_exhaustive || !expected.is_empty();
         self.with(is_claim.then_some(Check::Diagnostics(Diagnostics { expected, is_exhaustive })))
     }

@@ -145,6 +145,8 @@ impl Source {
             self.end_line();
         }
         Arc::make_mut(&mut self.text).push_str(&other.text);
+        // Most sources have one origin, and a run holds every source.
+        self.origins.reserve_exact(if self.origins.is_empty() { other.origins.len() } else { 0 });
         self.origins.extend_from_slice(&other.origins);
     }
 

@@ -73,7 +73,7 @@ fn survey(plan: &Plan, options: &Options, implementation: usize) -> CaseIndex {
     let mut survey = CaseIndex::default();
     survey.is_whole = options.paths.is_empty() && options.language.is_none();
     for document in &plan.documents {
-        let (own, others): (Vec<_>, Vec<_>) = (document.cases.iter())
+        let (own, others): (Vec<_>, Vec<_>) = (document.cases.iter().map(Box::as_ref))
             .partition(|case| document.implementations_of(case).any(|it| it == implementation));
         let other_ids = others.into_iter().map(|case| &case.id).chain(&document.other_case_ids);
         survey.other_ids.extend(other_ids.cloned());

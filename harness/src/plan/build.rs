@@ -221,7 +221,7 @@ impl Plan {
                         document.record.informative,
                     ))
                 {
-                    self.samples_elsewhere.push((index, case));
+                    self.samples_elsewhere.push((index, *case));
                 }
             }
         }

@@ -22,7 +22,8 @@ pub struct PlannedDocument {
     pub reader: Reader,
     pub dialect: Dialect,
     pub is_native: bool,
-    pub cases: Vec<Case>,
+    #[expect(clippy::vec_box, reason = "the cases move into the report, and are never held twice")]
+    pub cases: Vec<Box<Case>>,
     /// The ids of its cases in languages that this run leaves alone.
     pub other_case_ids: Vec<String>,
     pub is_deprecated: bool,

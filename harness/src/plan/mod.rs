@@ -78,7 +78,7 @@ impl Plan {
     pub fn cases(&self) -> impl Iterator<Item = (&PlannedDocument, &Case)> {
         self.documents
             .iter()
-            .flat_map(|document| document.cases.iter().map(move |case| (document, case)))
+            .flat_map(|document| document.cases.iter().map(move |case| (document, &**case)))
     }
 
     pub fn case_count(&self) -> usize {

@@ -7,7 +7,7 @@ use anstyle::Style;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::inert;
+use super::inert::{self, push_visibly};
 use super::terminal::{DIM, GREEN, RED, SHOWN_WIDTH, paint};
 use crate::model::case::{Case, Matching};
 use crate::model::comparison::pattern::alignment::{
@@ -242,16 +242,4 @@ impl DiffLine {
         let runs = kept.chunk_by(|a, b| a.0 == b.0);
         runs.map(|run| (run[0].0, run.iter().map(|(_, c)| c).collect())).collect()
     }
-}
-
-/// Writes out a character that shows as nothing, as a space, or as part of the letter before it.
-fn push_visibly(text: &mut String, c: char) {
-    let is_hidden = inert::is_active(c)
-        || (c.is_whitespace() && !matches!(c, ' ' | '\t'))
-        || matches!(c,
-            '\u{ad}' | '\u{300}'..='\u{36f}' | '\u{61c}' | '\u{115f}' | '\u{1160}'
-            | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{206f}'
-            | '\u{2800}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}'
-            | '\u{e0000}'..='\u{e0fff}');
-    if is_hidden { text.extend(c.escape_default()) } else { text.push(c) }
 }

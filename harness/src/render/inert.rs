@@ -112,3 +112,22 @@ pub fn is_active(c: char) -> bool {
     (c.is_control() && c != '\t')
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
+
+/// The lines with each character that cannot be seen written out, but for spaces and tabs.
+pub fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    text.chars().for_each(|c| if c == '\n' { shown.push(c) } else { push_visibly(&mut shown, c) });
+    shown
+}
+
+/// Writes out a character that shows as nothing, as a space, or as part of the letter before it.
+pub fn push_visibly(text: &mut String, c: char) {
+    let is_hidden = is_active(c)
+        || (c.is_whitespace() && !matches!(c, ' ' | '\t'))
+        || matches!(c,
+            '\u{ad}' | '\u{300}'..='\u{36f}' | '\u{61c}' | '\u{115f}' | '\u{1160}'
+            | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{206f}'
+            | '\u{2800}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}'
+            | '\u{e0000}'..='\u{e0fff}');
+    if is_hidden { text.extend(c.escape_default()) } else { text.push(c) }
+}

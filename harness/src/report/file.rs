@@ -167,7 +167,7 @@ impl Serialize for Entries<'_> {
                     && (&it.path, it.case.line) == (&record.path, record.case.line)
                     && it.case.source.text() == record.case.source.text()
             });
-            let mut case = stored::Case { prelude, ..record.case.clone().into() };
+            let mut case = stored::Case { prelude, ..(*record.case).clone().into() };
             case.source.text.take_if(|_| same_source);
             Entry {
                 case,
@@ -223,7 +223,7 @@ impl<'de> Deserialize<'de> for Report {
             }
             previous.clone_from(text);
             Ok(CaseRecord {
-                case: library.case(entry.case).map_err(Error::custom)?,
+                case: Box::new(library.case(entry.case).map_err(Error::custom)?),
                 path: entry.path.into_owned(),
                 informative: entry.informative,
                 results: entry.results.into_owned(),

@@ -4,8 +4,8 @@
 mod conversion;
 mod excerpt;
 mod file;
+mod loading;
 mod merge;
-mod mergeable;
 mod partial;
 mod preludes;
 mod result;
@@ -21,7 +21,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use excerpt::Extent;
-pub use merge::{Loaded, merge};
+pub use loading::Loaded;
+pub use merge::merge;
 pub use partial::Partial;
 pub use preludes::PreludeTable;
 pub use result::{
@@ -120,7 +121,7 @@ pub struct DocumentRecord {
 /// A case with its results.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CaseRecord {
-    pub case: Case,
+    pub case: Box<Case>,
     /// The document's path.
     pub path: String,
     /// Its results do not change the exit status.

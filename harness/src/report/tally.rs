@@ -134,7 +134,7 @@ impl<'a> Extend<(&'a CaseRecord, &'a CaseResult)> for Tally {
         for (record, result) in results {
             // A grammar has a caveat of its own, since it is held to no error at all.
             if result.verdict == Verdict::Pass && !result.syntax_only {
-                let Case { phase, expectation, .. } = &record.case;
+                let Case { phase, expectation, .. } = &*record.case;
                 self.unpinned += usize::from(expectation.takes_any_error());
                 self.only_parsed +=
                     usize::from(*phase == Phase::Parse && *expectation == Expectation::default());

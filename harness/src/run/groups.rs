@@ -52,7 +52,7 @@ impl Groups {
     pub fn of(plan: &Plan, repeats: u16) -> Self {
         let mut members = HashMap::new();
         for document in &plan.documents {
-            let plain = || document.cases.iter().filter(|case| can_share(case));
+            let plain = || document.cases.iter().map(Box::as_ref).filter(|case| can_share(case));
             let mut free: HashMap<&str, &Case> = plain().map(|it| (it.id.as_str(), it)).collect();
             for last in plain().rev() {
                 if free.remove(last.id.as_str()).is_none() {

@@ -83,8 +83,8 @@ impl Runner {
 
     /// Writes the answers that the cache still lacks, and gives the implementations' warnings.
     pub(super) fn finish(&self) -> Vec<Problem> {
-        let at_start = self.instances.iter().flatten().filter_map(|it| it.warning.clone());
-        at_start.chain(self.caches.iter().flatten().filter_map(Cache::finish)).collect()
+        let own = self.instances.iter().flatten().flat_map(Instance::warnings);
+        own.chain(self.caches.iter().flatten().filter_map(Cache::finish)).collect()
     }
 
     pub fn prefers_batches(&self) -> bool {

@@ -4,14 +4,13 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish};
-
 use super::reduce::print;
 use crate::cli::arguments::{SuiteArguments, ValueError};
 use crate::cli::console::Console;
 use crate::cli::inputs::Inputs;
+use crate::cli::progress::{Status, with_status};
 use crate::gate::baseline;
-use crate::jobs::explore::{self, Limits, Statistics};
+use crate::jobs::explore::{self, Limits, Stage, Statistics};
 use crate::limits::{EXPLORING_MEMORY, parse_timeout};
 use crate::plan::Plan;
 use crate::problem::Problem;
@@ -57,6 +56,21 @@ fn page_path(text: &str) -> Result<Destination, ValueError> {
     page.ok_or(ValueError::Page)
 }
 
+fn show(status: &Status, stage: Stage) {
+    match stage {
+        Stage::Suite { done, cases } => {
+            status.set("Running the suite", format!("{done} of {cases} cases"))
+        }
+        Stage::Parsing { examples } => status.set("Parsing the suite", format!("{examples} texts")),
+        Stage::Preparing => {
+            status.set("Learning from the suite", "the budget has not started".to_owned())
+        }
+        Stage::Searching(Statistics { runs, findings, .. }) => {
+            status.set("Trying new programs", format!("{runs} so far, and findings: {findings}"));
+        }
+    }
+}
+
 pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {
     let mut suite = arguments.suite.clone();
     if !arguments.allow_unconfined {
@@ -81,14 +95,9 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Conclusion, Problem> {
         Inputs::of_run(&options, &config).spare(arguments.report.as_slice())?;
         Inputs::of_plan(&plan).spare(arguments.report.as_slice())?;
         os::catch_interruptions();
-        let bar = ProgressBar::new_spinner()
-            .with_finish(ProgressFinish::AndClear)
-            .with_message("Running the suite");
-        bar.enable_steady_tick(Duration::from_millis(200));
-        let show = |Statistics { runs, findings, .. }| {
-            bar.set_message(format!("{runs} programs, {findings} findings"))
-        };
-        Ok((explore::explore(&plan, limits, &show)?, !plan.problems.iter().any(Problem::is_error)))
+        let explored =
+            with_status(|status| explore::explore(&plan, limits, &|it| show(status, it)));
+        Ok((explored?, !plan.problems.iter().any(Problem::is_error)))
     })?;
     if arguments.json {
         let mut json = Vec::new();

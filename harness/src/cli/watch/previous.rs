@@ -59,7 +59,7 @@ impl PreviousResults {
             let runners = document
                 .implementations_of(case)
                 .filter_map(|index| Some(&plan.implementations.get(index)?.name));
-            let is_same = record.case == *case
+            let is_same = *record.case == *case
                 && record.informative == document.record.informative
                 && runners.eq(record.results.iter().map(|result| &result.implementation));
             let mut record = is_same.then(|| record.clone())?;

@@ -173,7 +173,7 @@ impl<'a> Execution<'a> {
         phase: Phase,
     ) -> Result<Observation, Abort> {
         let Self {
-            shared: CommandSessions { commands, surroundings },
+            shared: CommandSessions { commands, surroundings, .. },
             query,
             scratch,
             timeout,

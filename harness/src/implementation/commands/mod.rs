@@ -2,17 +2,20 @@
 
 mod execution;
 mod finished;
+pub mod host;
 pub mod naming;
 mod scripts;
 mod warm;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use conform_protocol::Phase;
 
 use self::execution::Execution;
+use self::host::Launch;
 use self::naming::Naming;
 use self::scripts::Scripts;
 use self::warm::WarmState;
@@ -42,6 +45,10 @@ pub struct Commands {
     pub bare: Option<String>,
     /// The command of the warm process, which takes over each step that has the same program.
     pub warm: Option<Step>,
+    /// The `preload` of commands that run a Python program, and have no `warm` of their own.
+    pub preload: Option<Vec<String>>,
+    /// The words with which a step must start for the warm process of that `preload` to take it.
+    pub hosted: Option<Vec<String>>,
     /// The stages for the fence tags that have a program of their own.
     pub stages_by_tag: BTreeMap<String, Vec<Stage>>,
 }
@@ -164,7 +171,18 @@ impl Commands {
             }
         }
         resolved.warm = self.warm.as_ref().map(Step::resolve).transpose()?;
+        if let Some(modules) = &self.preload
+            && let Some(launch) = resolved.launch()
+        {
+            resolved.warm = Some(launch.warm_step(modules, &self.stages[0].steps[0].base));
+            resolved.hosted = Some(launch.start);
+        }
         Ok(resolved)
+    }
+
+    /// The Python program of the latest step that runs one.
+    pub fn launch(&self) -> Option<Launch> {
+        self.stages.iter().flat_map(|stage| &stage.steps).rev().find_map(Launch::of)
     }
 
     fn stages_for(&self, tag: &str) -> &[Stage] {
@@ -185,6 +203,8 @@ impl Stage {
 pub struct CommandSessions {
     pub commands: Commands,
     pub surroundings: Surroundings,
+    /// Why the warm process of a Python program has stayed cold, once it has said so.
+    pub why_cold: Arc<OnceLock<String>>,
 }
 
 impl SessionFactory for CommandSessions {
@@ -195,6 +215,10 @@ impl SessionFactory for CommandSessions {
             scripts: Scripts::default(),
             warm: RefCell::default(),
         })
+    }
+
+    fn why_cold(&self) -> Option<&str> {
+        self.why_cold.get().map(String::as_str)
     }
 }
 
@@ -213,6 +237,9 @@ impl Session for CommandSession {
             return unsupported(why);
         }
         if !self.spare.as_ref().is_some_and(|it| it.has_copies_for(&query)) {
+            if let Some(why) = query.misfit_of_neighbours() {
+                return unsupported(why);
+            }
             query.check_neighbours()?;
         }
         let request = &query.request;

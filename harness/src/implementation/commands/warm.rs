@@ -81,14 +81,17 @@ impl WarmState {
         shared: &CommandSessions,
         invocation: &Invocation<'_>,
     ) -> Result<Option<(Ending, Output)>, Abort> {
-        if invocation.command.get_program() != OsStr::new(&step.program) {
+        let (command, hosted) = (invocation.command, shared.commands.hosted.as_deref());
+        let start = hosted.unwrap_or(std::slice::from_ref(&step.program));
+        let words = [command.get_program()].into_iter().chain(command.get_args());
+        if !words.take(start.len()).eq(start.iter().map(OsStr::new)) {
             return Ok(None);
         }
         if let Self::Cold = self {
             *self = Self::start(step, shared, invocation.timeout.max(WARM_UP_TIME))?;
         }
         let Self::Ready(warm) = self else { return Ok(None) };
-        let Some(request) = warm.request(invocation) else { return Ok(None) };
+        let Some(request) = warm.request(invocation, hosted) else { return Ok(None) };
         warm.process.send(format!("{request}\n{}\n", invocation.input.len()).as_bytes());
         warm.process.send(invocation.input);
         let (reply, output) = warm.reply(invocation.allowance)?;
@@ -110,7 +113,7 @@ impl WarmState {
 
     fn start(step: &Step, shared: &CommandSessions, timeout: Duration) -> Result<Self, Abort> {
         let end = format!("conform-end-{:016x}", RandomState::new().hash_one(0));
-        let CommandSessions { commands, surroundings } = shared;
+        let CommandSessions { commands, surroundings, why_cold } = shared;
         let variable = |name: &str| commands.variables.get(name).cloned();
         let mut command = surroundings.command(step, &surroundings.project, variable);
         command.env("CONFORM_END", &end);
@@ -120,10 +123,15 @@ impl WarmState {
             .map_err(|it| Abort::Unusable(step.explain(&it)))?;
         let mut warm = Warm { process, command, end };
         let (reply, output) = warm.reply(timeout.into())?;
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        let last = stderr.lines().next_back();
         let how = match reply {
             Reply::Said(_) => return Ok(Self::Ready(Box::new(warm))),
             // The cases may not need all that it preloads, and so may fit in the limit.
             Reply::Over(Ending::Exit(Exit::Status(CANNOT_SERVE) | Exit::OverMemory(_))) => {
+                if let Some(why) = last.filter(|_| commands.hosted.is_some()) {
+                    why_cold.get_or_init(|| why.to_owned());
+                }
                 return Ok(Self::Impossible);
             }
             Reply::Over(Ending::Exit(exit)) => exit.to_string(),
@@ -131,8 +139,7 @@ impl WarmState {
                 format!("was not ready within {}", humantime::format_duration(timeout))
             }
         };
-        let stderr = String::from_utf8_lossy(&output.stderr);
-        let last = stderr.lines().next_back().map(|line| format!("\n{line}")).unwrap_or_default();
+        let last = last.map(|line| format!("\n{line}")).unwrap_or_default();
         Err(Abort::Unusable(Problem::error(format!(
             "the warm process of `{}` {how}; check `preload`, or say `warm: false`{last}",
             step.program
@@ -141,10 +148,12 @@ impl WarmState {
 }
 
 impl Warm {
-    /// The invocation as a line of JSON, without the arguments that this process was started with.
-    fn request(&self, Invocation { command, streams, .. }: &Invocation<'_>) -> Option<String> {
+    /// The invocation as a line of JSON, without the arguments that this process was started with,
+    /// or that start the `hosted` program.
+    fn request(&self, invocation: &Invocation<'_>, hosted: Option<&[String]>) -> Option<String> {
+        let Invocation { command, streams, .. } = invocation;
         let shared = command.get_args().zip(self.command.get_args()).take_while(|(a, b)| a == b);
-        let own = command.get_args().skip(shared.count());
+        let own = command.get_args().skip(hosted.map_or_else(|| shared.count(), |it| it.len() - 1));
         // What this process was started with is left out, since a shim may have changed it since.
         let is_new = |variable: &_| self.command.get_envs().all(|own| own != *variable);
         let set =

@@ -33,10 +33,14 @@ const SCRIPTS: &[(&str, &str)] = &[
     ("java-main.awk", include_str!("scripts/java-main.awk")),
     ("java-pair.awk", include_str!("scripts/java-pair.awk")),
     ("node.js", include_str!("scripts/node.js")),
-    ("python.py", include_str!("scripts/python.py")),
+    ("python.py", concat!(include_str!("scripts/forks.py"), include_str!("scripts/python.py"))),
     ("rustc-build.sh", include_str!("scripts/rustc-build.sh")),
     ("sh-version.sh", include_str!("scripts/sh-version.sh")),
 ];
+
+/// The warm process of a command that runs a Python script or module.
+pub const PYTHON_HOST: &str =
+    concat!(include_str!("scripts/forks.py"), include_str!("scripts/python-host.py"));
 
 /// Each preset's name and its YAML, with its scripts written out.
 static WHOLE: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {

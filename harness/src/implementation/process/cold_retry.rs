@@ -21,6 +21,10 @@ impl<T: SessionFactory> SessionFactory for ColdRetry<T> {
     fn open(&self) -> Box<dyn Session> {
         Box::new(ColdRetry { warm: self.warm.open(), cold: self.cold.open() })
     }
+
+    fn why_cold(&self) -> Option<&str> {
+        self.warm.why_cold()
+    }
 }
 
 impl Session for ColdRetry<Box<dyn Session>> {

@@ -1,31 +1,48 @@
 //! The copies of a case's neighbours, which serve the next case too if nothing has touched them.
 //!
-//! Every file of a folder may be a case that sees all the others, and copying them for each would
-//! write the square of their number. They are never links, since a case may write to them.
+//! Every file of a folder may be a case that sees all the others. Copying them for each, or even
+//! looking at them, would take the square of their number. So where the system can say what has
+//! changed, only that is looked at. They are never links, since a case may write to them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata, Permissions};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::ops::Bound;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use crate::implementation::query::Query;
 use crate::model::case::Neighbour;
+use crate::system::os::Changes;
 
 /// Copies are dated back, so that a write shows even within one tick of the file system's clock.
 const AGE: Duration = Duration::from_secs(60);
+/// Looking at fewer copies than this after each case costs less than having them watched.
+const WORTH_WATCHING: usize = 100;
 
 /// What a folder was given, by paths relative to it.
 pub struct Copies {
     neighbours: Arc<[Neighbour]>,
     /// The position of each name among the neighbours.
-    positions: HashMap<String, usize>,
+    positions: BTreeMap<String, usize>,
     /// For each neighbour, what its copy was like. `None` while it has none.
     stamps: Vec<Option<Stamp>>,
-    /// The folder itself, as the empty path, and those made in it for copies.
-    folders: HashMap<PathBuf, Permissions>,
+    /// The positions of the neighbours that have no copy.
+    missing: BTreeSet<usize>,
+    /// The folder itself, as the empty name, and those made in it for copies.
+    folders: HashMap<String, Permissions>,
+    /// The permissions that a new file gets, once one has been made.
+    usual: Option<Permissions>,
+    watching: Watching,
+}
+
+enum Watching {
+    /// The folder has served only one case so far.
+    NotYet,
+    Yes(Changes),
+    No,
 }
 
 /// All that changes when a file is written, replaced, linked to or given other permissions.
@@ -45,7 +62,14 @@ impl Copies {
             neighbours: Arc::clone(neighbours),
             positions: neighbours.iter().map(|it| it.name.clone()).zip(0..).collect(),
             stamps: neighbours.iter().map(|_| None).collect(),
-            folders: HashMap::from([(PathBuf::new(), folder.metadata()?.permissions())]),
+            missing: (0..neighbours.len()).collect(),
+            folders: HashMap::from([(String::new(), folder.metadata()?.permissions())]),
+            usual: None,
+            watching: if neighbours.len() < WORTH_WATCHING {
+                Watching::No
+            } else {
+                Watching::NotYet
+            },
         })
     }
 
@@ -55,75 +79,193 @@ impl Copies {
 
     /// Whether `path` is a copy, or a folder of some.
     pub fn hold(&self, path: &Path) -> bool {
-        let mut copied = self.neighbours.iter().zip(&self.stamps).filter(|it| it.1.is_some());
-        copied.any(|(it, _)| Path::new(&it.name).starts_with(path))
+        self.at_or_below(&plain(path)).any(|position| self.stamps[position].is_some())
     }
 
-    /// Removes all from `folder` but the untouched copies that the query's own files leave room for.
-    pub fn sweep(&mut self, folder: &Path, query: &Query) -> io::Result<()> {
-        if self.folders.get(Path::new("")) != Some(&folder.symlink_metadata()?.permissions()) {
+    /// Whether a neighbour has this name, lies below it, or is in the place of a folder above it.
+    pub fn clash_with(&self, name: &str) -> bool {
+        self.at_or_below(name).next().is_some()
+            || above(name).any(|it| self.positions.contains_key(it))
+    }
+
+    /// Whether the copy called `name` is what a new file with these bytes would be.
+    pub fn have_as_new(&self, folder: &Path, name: &str, bytes: &[u8]) -> bool {
+        self.stamp(name).is_some_and(|it| {
+            it.size == bytes.len() as u64
+                && Some(&it.permissions) == self.usual.as_ref()
+                && fs::read(folder.join(name)).is_ok_and(|held| held == bytes)
+        })
+    }
+
+    /// Removes all from `folder` but the untouched copies.
+    pub fn sweep(&mut self, folder: &Path) -> io::Result<()> {
+        if self.folders.get("") != Some(&folder.symlink_metadata()?.permissions()) {
             return Err(io::Error::other("the folder has changed"));
         }
-        let mut stamps = Vec::from_iter(self.stamps.iter().map(|_| None));
-        let (mut folders, mut unswept) = (HashMap::new(), vec![String::new()]);
-        while let Some(within) = unswept.pop() {
-            folders.extend(self.folders.remove_entry(Path::new(&within)));
-            for entry in fs::read_dir(folder.join(&within))? {
-                let entry = entry?;
-                // It describes a link, and not what that leads to.
-                let found = entry.metadata()?;
-                let name = below(&within, &entry.file_name());
-                if found.is_dir() {
-                    let is_ours = |name: &String| {
-                        self.folders.get(Path::new(name)) == Some(&found.permissions())
-                            && !query.own_names().any(|own| own == name)
-                    };
-                    match name.filter(is_ours) {
-                        Some(name) => unswept.push(name),
-                        None => fs::remove_dir_all(entry.path())?,
-                    }
-                    continue;
-                }
-                let stamp = Some(Stamp::of(&found));
-                let name = name.filter(|name| found.is_file() && query.leaves_room_for(name));
-                match name.and_then(|name| self.positions.get(&name)) {
-                    Some(&position) if self.stamps[position] == stamp => stamps[position] = stamp,
-                    _ => fs::remove_file(entry.path())?,
-                }
-            }
+        let changed = match &mut self.watching {
+            Watching::Yes(changes) => changes.take(),
+            Watching::NotYet | Watching::No => None,
+        };
+        match changed {
+            Some(names) => self.sweep_changed(folder, &names),
+            None => self.sweep_all(folder),
         }
-        (self.stamps, self.folders) = (stamps, folders);
-        Ok(())
+    }
+
+    /// Removes the copies that are in the way of a file of the case's own.
+    pub fn make_room(&mut self, folder: &Path, name: &str) -> io::Result<()> {
+        let name = &*plain(name.as_ref());
+        let file = above(name).chain([name]).find(|it| self.stamp(it).is_some());
+        match file {
+            Some(file) => self.remove(folder, file, false),
+            None if self.folders.contains_key(name) => self.remove(folder, name, true),
+            None => Ok(()),
+        }
     }
 
     /// Copies the neighbours that `folder` lacks, and that the query's own files leave room for.
     pub fn complete(&mut self, folder: &Path, query: &Query) -> io::Result<()> {
-        let date = SystemTime::now() - AGE;
-        for (neighbour, stamp) in self.neighbours.iter().zip(&mut self.stamps) {
-            if stamp.is_some() || !query.leaves_room_for(&neighbour.name) {
-                continue;
-            }
-            let name = Path::new(&neighbour.name);
-            for parent in name.ancestors().skip(1) {
+        let (date, neighbours) = (SystemTime::now() - AGE, Arc::clone(&self.neighbours));
+        let has_room = |position: &usize| query.leaves_room_for(&neighbours[*position].name);
+        for position in Vec::from_iter(self.missing.extract_if(.., has_room)) {
+            let Neighbour { name, path } = &neighbours[position];
+            for parent in above(name) {
                 if !self.folders.contains_key(parent) {
                     let made = folder.join(parent);
                     fs::create_dir_all(&made)?;
                     self.folders.insert(parent.to_owned(), made.metadata()?.permissions());
+                    self.watch(folder, parent);
                 }
             }
             // Opening a pipe would wait for ever.
-            let original = neighbour.path.metadata()?;
+            let original = path.metadata()?;
             if !original.is_file() {
                 return Err(io::Error::other("a neighbour is no regular file"));
             }
             let mut copy = File::create(folder.join(name))?;
-            io::copy(&mut File::open(&neighbour.path)?, &mut copy)?;
+            io::copy(&mut File::open(path)?, &mut copy)?;
             copy.set_modified(date)?;
-            copy.set_permissions(original.permissions())?;
-            *stamp = Some(Stamp::of(&copy.metadata()?));
+            if self.usual.is_none() {
+                self.usual = Some(copy.metadata()?.permissions());
+            }
+            if self.usual != Some(original.permissions()) {
+                copy.set_permissions(original.permissions())?;
+            }
+            self.stamps[position] = Some(Stamp::of(&copy.metadata()?));
+            self.watch(folder, name);
         }
         Ok(())
     }
+
+    fn sweep_all(&mut self, folder: &Path) -> io::Result<()> {
+        self.watching = match self.watching {
+            Watching::No => Watching::No,
+            Watching::NotYet | Watching::Yes(_) => {
+                let count = self.neighbours.len() + self.folders.len();
+                Changes::with_room_for(count).map_or(Watching::No, Watching::Yes)
+            }
+        };
+        let mut stamps = Vec::from_iter(self.stamps.iter().map(|_| None));
+        let (mut folders, mut unswept) = (HashMap::new(), vec![String::new()]);
+        while let Some(within) = unswept.pop() {
+            folders.extend(self.folders.remove_entry(&within));
+            self.watch(folder, &within);
+            for entry in fs::read_dir(folder.join(&within))? {
+                let entry = entry?;
+                // It describes a link, and not what that leads to.
+                let found = entry.metadata()?;
+                match below(&within, &entry.file_name()).filter(|it| self.is_untouched(it, &found))
+                {
+                    Some(name) if found.is_dir() => unswept.push(name),
+                    Some(name) => {
+                        stamps[self.positions[&name]] = Some(Stamp::of(&found));
+                        self.watch(folder, &name);
+                    }
+                    None if found.is_dir() => fs::remove_dir_all(entry.path())?,
+                    None => fs::remove_file(entry.path())?,
+                }
+            }
+        }
+        self.missing = (0..stamps.len()).filter(|position| stamps[*position].is_none()).collect();
+        (self.stamps, self.folders) = (stamps, folders);
+        Ok(())
+    }
+
+    /// A folder comes before its entries, so no link in its place is ever followed.
+    fn sweep_changed(&mut self, folder: &Path, names: &BTreeSet<String>) -> io::Result<()> {
+        for name in names.iter().filter(|name| !name.is_empty()) {
+            if !above(name).all(|parent| self.folders.contains_key(parent)) {
+                continue;
+            }
+            match folder.join(name).symlink_metadata() {
+                // One of our folders may have been replaced by another, with anything in it.
+                Ok(found) if found.is_dir() && self.folders.contains_key(name) => {
+                    return self.sweep_all(folder);
+                }
+                Ok(found) if self.is_untouched(name, &found) => {}
+                Ok(found) => self.remove(folder, name, found.is_dir())?,
+                Err(error) if error.kind() == io::ErrorKind::NotFound => self.forget(name),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    fn is_untouched(&self, name: &str, found: &Metadata) -> bool {
+        match found.is_dir() {
+            true => self.folders.get(name) == Some(&found.permissions()),
+            false => found.is_file() && self.stamp(name) == Some(&Stamp::of(found)),
+        }
+    }
+
+    fn stamp(&self, name: &str) -> Option<&Stamp> {
+        self.stamps[*self.positions.get(name)?].as_ref()
+    }
+
+    fn remove(&mut self, folder: &Path, name: &str, is_folder: bool) -> io::Result<()> {
+        self.forget(name);
+        let path = folder.join(name);
+        if is_folder { fs::remove_dir_all(path) } else { fs::remove_file(path) }
+    }
+
+    /// Notes that nothing of ours is at `name` or below it.
+    fn forget(&mut self, name: &str) {
+        for position in Vec::from_iter(self.at_or_below(name)) {
+            self.stamps[position] = None;
+            self.missing.insert(position);
+        }
+        if self.folders.contains_key(name) {
+            self.folders.retain(|it, _| !Path::new(it).starts_with(name));
+        }
+    }
+
+    /// The positions of the neighbours that have this name, or lie in a folder of that name.
+    fn at_or_below(&self, name: &str) -> impl Iterator<Item = usize> {
+        // `0` is the character after `/`.
+        let within = match name {
+            "" => (Bound::Unbounded, Bound::Unbounded),
+            _ => (Bound::Included(format!("{name}/")), Bound::Excluded(format!("{name}0"))),
+        };
+        let below = self.positions.range::<String, _>(within).map(|it| it.1);
+        self.positions.get(name).into_iter().chain(below).copied()
+    }
+
+    fn watch(&mut self, folder: &Path, name: &str) {
+        if let Watching::Yes(changes) = &mut self.watching {
+            changes.watch(folder, name);
+        }
+    }
+}
+
+/// A relative path as the name of a neighbour would spell it.
+fn plain(path: &Path) -> String {
+    let parts = path.iter().filter(|part| *part != ".").map(OsStr::to_string_lossy);
+    Vec::from_iter(parts).join("/")
+}
+
+/// The folders on the way to a relative name, from the top down.
+fn above(name: &str) -> impl Iterator<Item = &str> {
+    name.match_indices('/').map(|(at, _)| &name[..at])
 }
 
 /// The name of an entry as a neighbour would have it. `None` if none could.

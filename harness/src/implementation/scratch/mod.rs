@@ -67,7 +67,7 @@ impl Scratch {
     /// that cannot be done.
     pub fn reused(mut self, query: &Query, usual_name: &str, holds_source: bool) -> Option<Self> {
         match &mut self.copies {
-            Some(copies) if copies.are_for(query) => copies.sweep(&self.folder, query).ok()?,
+            Some(copies) if copies.are_for(query) => copies.sweep(&self.folder).ok()?,
             None if query.neighbours.is_none() => {}
             _ => return None,
         }
@@ -96,20 +96,43 @@ impl Scratch {
         self.source_folder = None;
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
-        (self.source_name, self.holds_source) = (source_name(query, usual_name), holds_source);
+        (self.source_name, self.holds_source) =
+            (self.source_name_for(query, usual_name), holds_source);
         let room_for = |name: &str| {
             let path = folder.join(name);
             let parent = path.parent().filter(|parent| parent != folder);
             parent.map_or(Ok(()), fs::create_dir_all).map(|()| path.clone())
         };
-        self.copies.iter_mut().try_for_each(|copies| copies.complete(folder, query))?;
+        // A file of a suite is among its own neighbours, and its copy need not be written again.
+        let has_source = holds_source
+            && (self.copies.as_ref())
+                .is_some_and(|it| it.have_as_new(folder, &self.source_name, query.source()));
+        if let Some(copies) = &mut self.copies {
+            let mut to_write =
+                query.own_names().filter(|it| !has_source || *it != self.source_name);
+            to_write.try_for_each(|name| copies.make_room(folder, name))?;
+            copies.complete(folder, query)?;
+        }
         for (name, text) in files {
             fs::write(room_for(name)?, text)?;
         }
-        if holds_source {
+        if holds_source && !has_source {
             fs::write(room_for(&self.source_name)?, query.source())?;
         }
         Ok(self)
+    }
+
+    fn source_name_for(&self, query: &Query, usual_name: &str) -> String {
+        if let Some(name) = &query.filename {
+            return name.trim_start_matches("./").to_owned();
+        }
+        let mut name = usual_name.to_owned();
+        while query.request.files.keys().any(|taken| clash(taken, &name))
+            || self.copies.as_ref().is_some_and(|copies| copies.clash_with(&name))
+        {
+            name.insert(0, '_');
+        }
+        name
     }
 
     pub fn has_copies_for(&self, query: &Query) -> bool {
@@ -201,25 +224,12 @@ fn new_folder() -> io::Result<PathBuf> {
     Ok(builder.prefix(&TEMPORARY.prefix).rand_bytes(RANDOM).tempdir_in(&TEMPORARY.real)?.keep())
 }
 
-fn names(query: &Query) -> impl Iterator<Item = &String> {
-    query.request.files.keys().chain(query.neighbours().map(|it| &it.name))
-}
-
-fn source_name(query: &Query, usual_name: &str) -> String {
-    if let Some(name) = &query.filename {
-        return name.trim_start_matches("./").to_owned();
-    }
-    let mut name = usual_name.to_owned();
-    while names(query).any(|taken| clash(taken, &name)) {
-        name.insert(0, '_');
-    }
-    name
-}
-
 impl Drop for Scratch {
     fn drop(&mut self) {
         /// A process that has just been killed may still finish creating a file.
         const ATTEMPTS: usize = 5;
+        // Nothing need hear of each file that goes.
+        self.copies = None;
         if fs::remove_dir(&self.folder).is_ok() {
             return;
         }

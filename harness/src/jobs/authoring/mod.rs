@@ -83,7 +83,7 @@ fn without_feature(case: &Case, feature: &str) -> Case {
 
 fn record(document: &PlannedDocument, case: &Case, result: CaseResult) -> CaseRecord {
     CaseRecord {
-        case: case.clone(),
+        case: Box::new(case.clone()),
         path: document.record.path.clone(),
         informative: document.record.informative,
         results: vec![result],

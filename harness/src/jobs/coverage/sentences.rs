@@ -88,7 +88,7 @@ impl SentenceCoverage {
                     && selection.admits_document(&record.front_matter)
                     && selection.admits_case(&case.id)
             };
-            for case in cases.iter().filter(counts) {
+            for case in cases.iter().map(Box::as_ref).filter(counts) {
                 // The plan has reported each quotation that names no one sentence.
                 let quoted = case.extras.quotations.iter().flat_map(|it| prose.quoted(index, it));
                 let marked = case.rules.iter().filter_map(|id| by_rule.get(&**id).copied());

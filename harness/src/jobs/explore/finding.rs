@@ -132,7 +132,10 @@ impl Exploration {
                 "\n## {number}. {}\n\n{}\n\n{}",
                 finding.title,
                 finding.origin,
-                paste::block("text", &finding.source)
+                paste::block("text", &inert::visible(&finding.source))
+            );
+            text.extend(
+                spelt_out(&finding.source).map(|it| format!("\nAs a string, it is {it}.\n")),
             );
             for Answer { implementation, did, output } in &finding.answers {
                 let _ = write!(text, "\n{} {did}", code(implementation));
@@ -142,6 +145,10 @@ impl Exploration {
                         write!(text, ", and prints:\n\n{}", paste::block("text", &excerpt(output)))
                     }
                 };
+                let is_unseen = output.trim().is_empty() && !output.is_empty();
+                text.extend(
+                    is_unseen.then(|| format!("\nAs a string, that is {}.\n", literal(output))),
+                );
             }
             text.extend(differences(&finding.answers));
             let case =
@@ -372,15 +379,35 @@ fn differences(answers: &[Answer]) -> Vec<String> {
     printed.filter(|it| seen.insert(&it.output)).map(difference).collect()
 }
 
+/// The program as a string, if a block would not show all that it holds.
+fn spelt_out(source: &str) -> Option<String> {
+    let is_blank = |line: Option<&str>| line.is_none_or(|it| it.trim().is_empty());
+    let hides = inert::visible(source) != source
+        || source.contains('\t')
+        || source.lines().any(|line| line.ends_with(' '))
+        || is_blank(source.lines().next())
+        || is_blank(source.lines().next_back());
+    hides.then(|| literal(source))
+}
+
+/// A code span of the text between double quotes, with escapes for all that cannot be seen.
+fn literal(text: &str) -> String {
+    let text = inert::visible(&format!("{:?}", shorten(text, OUTPUT_WIDTH)));
+    span(&inert::line(&text))
+}
+
 fn excerpt(output: &str) -> String {
     let lines = Vec::from_iter(output.split('\n').map(|line| shorten(line, OUTPUT_WIDTH)));
-    inert::excerpt(&lines.join("\n"), Extent::Whole, OUTPUT_LINES)
+    inert::excerpt(&inert::visible(&lines.join("\n")), Extent::Whole, OUTPUT_LINES)
 }
 
 /// Makes a Markdown code span of any text, on one line.
 fn code(text: &str) -> String {
-    let text = inert::line(&shorten(text, MESSAGE_WIDTH));
-    let ticks = "`".repeat(longest_run(&text, '`') + 1);
+    span(&inert::line(&inert::visible(&shorten(text, MESSAGE_WIDTH))))
+}
+
+fn span(text: &str) -> String {
+    let ticks = "`".repeat(longest_run(text, '`') + 1);
     let pad = if ticks.len() > 1 { " " } else { "" };
     format!("{ticks}{pad}{text}{pad}{ticks}")
 }

@@ -75,6 +75,26 @@ pub struct Statistics {
     pub findings: usize,
 }
 
+/// What an exploration is busy with. Only the last stage counts against the budget.
+#[derive(Clone, Copy, Debug)]
+pub enum Stage {
+    /// This many cases of the suite have run.
+    Suite {
+        done: usize,
+        cases: usize,
+    },
+    /// A grammar and the parsers are given this many texts of the suite.
+    Parsing {
+        examples: usize,
+    },
+    /// It finds out what the suite shows already, and what new programs can be made from.
+    Preparing,
+    Searching(Statistics),
+}
+
+/// Hears of each step of an exploration, on any thread.
+pub type Listener<'a> = &'a (dyn Fn(Stage) + Sync);
+
 /// The time at which work stops. An interruption stops it too.
 #[derive(Clone, Copy, Default)]
 struct Deadline {
@@ -104,7 +124,7 @@ struct Explorer<'p> {
 pub fn explore(
     plan: &Plan,
     limits: Limits,
-    progress: &dyn Fn(Statistics),
+    progress: Listener<'_>,
 ) -> Result<Exploration, Problem> {
     let runner = Arc::new(Runner::start(plan)?);
     let workers =
@@ -176,9 +196,9 @@ impl Explorer<'_> {
         Oracle { worker, document, comparison, only: Vec::new() }
     }
 
-    fn run(&mut self, workers: &Workers, progress: &dyn Fn(Statistics)) -> Result<(), Abort> {
+    fn run(&mut self, workers: &Workers, progress: Listener<'_>) -> Result<(), Abort> {
         let mut rng = Rng::with_seed(self.limits.seed);
-        let (mut corpus, mut prefilter) = self.run_seeds(workers)?;
+        let (mut corpus, mut prefilter) = self.run_seeds(workers, progress)?;
         let by_language = self.dictionaries(&corpus, &mut rng);
         let dictionaries =
             Vec::from_iter(self.seeds.iter().map(|it| &by_language[&it.case.language]));
@@ -193,7 +213,7 @@ impl Explorer<'_> {
         while let Some(count) =
             self.next_count(&generating, self.statistics.runs.clamp(FIRST_ROUND, ROUND))
         {
-            progress(self.statistics);
+            progress(Stage::Searching(self.statistics));
             let anomalies = self.round(workers, &mut generator, count, &generating)?;
             self.triage(workers, anomalies, false, MINIMIZED)?;
         }
@@ -216,11 +236,20 @@ impl Explorer<'_> {
 
     /// Runs the suite, and makes the corpus of the cases on which the implementations agree. The
     /// anomalies of the other cases are recorded as known. This does not count against the budget.
-    fn run_seeds(&mut self, workers: &Workers) -> Result<(Corpus, Option<Prefilter>), Abort> {
+    fn run_seeds(
+        &mut self,
+        workers: &Workers,
+        progress: Listener<'_>,
+    ) -> Result<(Corpus, Option<Prefilter>), Abort> {
         let indices = Vec::from_iter(0..self.seeds.len());
+        let (done, cases) = (AtomicUsize::new(0), indices.len());
+        progress(Stage::Suite { done: 0, cases });
         let statuses = workers.map(&indices, &self.deadline, |worker, index| {
-            self.seeds[*index].status(&mut self.oracle(worker, *index))
+            let status = self.seeds[*index].status(&mut self.oracle(worker, *index))?;
+            progress(Stage::Suite { done: done.fetch_add(1, Relaxed) + 1, cases });
+            Ok(status)
         })?;
+        progress(Stage::Preparing);
         let (mut agreed, mut known) = (Vec::new(), Vec::new());
         for (index, status) in statuses.into_iter().enumerate() {
             match status {

@@ -70,7 +70,7 @@ impl<'a> Reducer<'a> {
         let (case, runners) = (case.clone(), Vec::from_iter(document.implementations_of(case)));
         plan.is_needed = (0..plan.is_needed.len()).map(|index| runners.contains(&index)).collect();
         let runner = Arc::new(Runner::start(&plan)?);
-        let document = plan.documents.drain(..).find(|document| document.cases.contains(&case));
+        let document = plan.documents.drain(..).find(|it| it.cases.iter().any(|it| **it == case));
         let document = document.ok_or_else(|| Problem::error(format!("no case is `{id}`")))?;
         let path = document.record.path.clone();
         let examined = Self::examine(runner, document, &case, settings);

@@ -95,7 +95,12 @@ pub fn cases(
         let (
             mut document,
             Extracted {
-                parts, dismissed: left_out, unread: passed_over, withheld: unreadable, ..
+                cases,
+                parts,
+                dismissed: left_out,
+                unread: passed_over,
+                withheld: unreadable,
+                ..
             },
         ) = plan(
             &parsed,
@@ -118,7 +123,7 @@ pub fn cases(
             assignments.iter().any(|it| it.languages.contains(&case.language))
                 && !productions.contains(&case.line)
         };
-        let cases = std::mem::take(&mut document.cases).into_iter().zip(parts);
+        let cases = cases.into_iter().zip(parts);
         let (mut own, others): (Vec<_>, Vec<_>) = cases.partition(|(case, _)| is_run(case));
         withheld.extend(unreadable);
         withheld.extend(withheld::for_includes(&mut own, (&failed_includes, dialect), &mut found));
@@ -126,7 +131,7 @@ pub fn cases(
         for (case, parts) in own {
             taken.extend(parts);
             found.extend(is_markdown.then(|| sign_in_case(signs, &case)).flatten());
-            document.cases.push(case);
+            document.cases.push(Box::new(case));
         }
         run.extend(assignments.iter().flat_map(|it| it.languages.iter().cloned()));
         document.other_case_ids = others.into_iter().map(|(case, _)| case.id).collect();
@@ -243,8 +248,7 @@ fn plan(
         problems,
     );
 
-    let mut cases = std::mem::take(&mut extracted.cases);
-    cases.shrink_to_fit();
+    let cases = &mut extracted.cases;
     // The variants of a file share one copy of its text.
     for variants in cases.chunk_by_mut(|a, b| a.line == b.line && a.source == b.source) {
         if let [first, others @ ..] = variants {
@@ -253,7 +257,7 @@ fn plan(
     }
     let is_native = settings.dialect.is_native();
     let weight = front_matter.weight();
-    for case in &mut cases {
+    for case in cases {
         case.features.extend(
             front_matter
                 .features
@@ -304,7 +308,7 @@ fn plan(
         reader: settings.dialect.reader(),
         dialect: settings.dialect.clone(),
         is_native,
-        cases,
+        cases: Vec::new(),
         other_case_ids: Vec::new(),
         is_deprecated: weight == Weight::Deprecated,
         assignments: Vec::new(),

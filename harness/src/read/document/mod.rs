@@ -245,9 +245,12 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (front_matter, body_start) = front_matter::split(text)?;
         let markdown = "\n".repeat(text[..body_start].lines().count()) + &text[body_start..];
+        let mut sections = nested::sections(&markdown);
+        // A plan holds the items of all its documents at once.
+        sections.iter_mut().for_each(|section| section.items.shrink_to_fit());
         Ok(Self {
             front_matter,
-            sections: nested::sections(&markdown),
+            sections,
             markdown,
             bytes: None,
             tables: OnceLock::new(),

@@ -11,6 +11,8 @@ mod handles;
 mod job;
 #[cfg(target_os = "linux")]
 mod linux;
+#[cfg(not(target_os = "linux"))]
+mod no_changes;
 #[cfg(any(test, not(unix)))]
 mod portable;
 mod temporary;
@@ -27,6 +29,10 @@ pub use clock::Moment;
 pub use confinement::{Confinement, Unenforceable};
 pub use grace::with_grace;
 pub use handles::{open_to_touch, patiently};
+#[cfg(target_os = "linux")]
+pub use linux::changes::Changes;
+#[cfg(not(target_os = "linux"))]
+pub use no_changes::Changes;
 #[cfg(not(unix))]
 pub use portable::{
     Process, catch_interruptions, is_executable, is_shortage, kill_strays, room_for_jobs, unlock,

@@ -30,7 +30,7 @@ use self::parsers::Parsers;
 use self::search::{Run, Search};
 use super::oracle::Anomaly;
 use super::seeds::{SEED_SIZE, Seed};
-use super::{Deadline, Explorer, KNOWN_MINIMIZED, MINIMIZED, Statistics, Workers};
+use super::{Deadline, Explorer, KNOWN_MINIMIZED, Listener, MINIMIZED, Stage, Workers};
 use crate::implementation::Abort;
 use crate::judge::syntax;
 use crate::model::case::{Case, Expectation, ExpectedOutcome};
@@ -60,9 +60,9 @@ impl<'p> Explorer<'p> {
     pub(super) fn find_drift(
         &mut self,
         workers: &Workers,
-        progress: &dyn Fn(Statistics),
+        progress: Listener<'_>,
     ) -> Result<(), Abort> {
-        let mut searches = self.start_searches(workers)?;
+        let mut searches = self.start_searches(workers, progress)?;
         let generating = self.start_clock();
         searches.iter_mut().for_each(|it| it.parsers.deadline = self.deadline);
         let result = self.take_turns(workers, &mut searches, &generating, progress);
@@ -84,13 +84,13 @@ impl<'p> Explorer<'p> {
         workers: &Workers,
         searches: &mut [Search<'_>],
         generating: &Deadline,
-        progress: &dyn Fn(Statistics),
+        progress: Listener<'_>,
     ) -> Result<(), Abort> {
         let mut turns = (0..searches.len()).cycle().flat_map(|index| [index, 0]);
         while let Some(count) =
             self.next_count(generating, (self.statistics.runs / 32).clamp(ROUND.0, ROUND.1))
         {
-            progress(self.statistics);
+            progress(Stage::Searching(self.statistics));
             let search = &mut searches[turns.next().unwrap_or(0)];
             let before = search.drifts().count();
             let runs = search.round(count as usize, generating)?;
@@ -164,7 +164,11 @@ impl<'p> Explorer<'p> {
     }
 
     /// Makes a search for each setting, and runs its examples. That does not count against the budget.
-    fn start_searches<'w>(&mut self, workers: &'w Workers) -> Result<Vec<Search<'w>>, Abort>
+    fn start_searches<'w>(
+        &mut self,
+        workers: &'w Workers,
+        progress: Listener<'_>,
+    ) -> Result<Vec<Search<'w>>, Abort>
     where
         'p: 'w,
     {
@@ -186,7 +190,7 @@ impl<'p> Explorer<'p> {
         }));
         let mut searches = Vec::new();
         for (setting, seeds) in settings {
-            searches.extend(self.start_search(workers, &setting, &seeds)?);
+            searches.extend(self.start_search(workers, &setting, &seeds, progress)?);
         }
         if searches.is_empty() && !self.deadline.has_passed() {
             return Err(Abort::Unusable(Problem::error(
@@ -203,6 +207,7 @@ impl<'p> Explorer<'p> {
         workers: &'w Workers,
         setting: &Setting,
         seeds: &[usize],
+        progress: Listener<'_>,
     ) -> Result<Option<Search<'w>>, Abort>
     where
         'p: 'w,
@@ -237,7 +242,9 @@ impl<'p> Explorer<'p> {
         let examples =
             BTreeSet::from_iter(own().flat_map(|it| examples(&search.language, it.case)));
         let examples = Vec::from_iter(examples.iter().map(String::as_str));
+        progress(Stage::Parsing { examples: examples.len() });
         let runs = search.run_examples(&examples)?;
+        progress(Stage::Preparing);
         let answers = examples.is_empty()
             || runs.iter().any(|it| it.verdict.is_accepted || it.verdict.is_refused);
         // A command is given every feature, so only an example can show that it has a draft's syntax.

@@ -2,9 +2,11 @@
 
 pub mod alignment;
 mod refit;
+mod search;
 
 use alignment::{Items, Step, TEXT_EFFORT, align};
 use refit::{Unfit, refit};
+use search::find;
 
 use super::text::{comparable, lines};
 use super::{Comparison, ExpectedText, Sides, Unblessable, sides};
@@ -84,22 +86,6 @@ fn lines_match(pattern: &[&str], actual: &[&str]) -> bool {
             .all(|run| find(run, middle).map(|at| middle = &middle[at + run.len()..]).is_some())
 }
 
-/// Finds the first place in `lines` where a run of the pattern fits.
-///
-/// Repetitive text would have most of the run compared at every place. So each place is first tried
-/// on the two lines, one of the run and one of the text, that spoiled the last attempt.
-fn find(run: &[&str], lines: &[&str]) -> Option<usize> {
-    let (mut in_run, mut in_text) = (0, 0_usize);
-    (0..=lines.len().checked_sub(run.len())?).find(|&start| {
-        let differs = |index: &usize| !line_matches(run[*index], lines[start + index]);
-        if [Some(in_run), in_text.checked_sub(start)].iter().flatten().any(differs) {
-            return false;
-        }
-        let spoiler = (0..run.len()).rfind(differs);
-        spoiler.map(|index| (in_run, in_text) = (index, start + index)).is_none()
-    })
-}
-
 fn line_matches(pattern: &str, line: &str) -> bool {
     let Some((first, others)) = pattern.split_once(ANY_TEXT) else { return pattern == line };
     let (inner, last) = others.rsplit_once(ANY_TEXT).unwrap_or(("", others));
@@ -131,33 +117,10 @@ mod tests {
         regex::Regex::new(&regex).unwrap().is_match(&text)
     }
 
-    /// Line by line at every place, each of these would take billions of steps.
-    #[test]
-    fn a_long_run_is_found_in_repetitive_text() {
-        let (run, text) = (vec!["a"; 20_000], vec!["a"; 400_000]);
-        for line in ["a", "[..]"] {
-            let odd_middle = [vec![line; 10_000], vec!["b"], vec![line; 10_000]].concat();
-            assert_eq!(find(&odd_middle, &text), None);
-            assert_eq!(find(&odd_middle, &[&text[..], &["b"], &run].concat()), Some(390_000));
-        }
-        let broken = [&run[1..], &["b"]].concat().repeat(20);
-        assert_eq!(find(&run, &broken), None);
-        assert_eq!(find(&run, &[&broken[..], &run].concat()), Some(400_000));
-    }
-
     proptest! {
         #![proptest_config(ProptestConfig {
             cases: 1500, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default()
         })]
-
-        #[test]
-        fn a_run_is_found_at_its_first_place(
-            run in prop::collection::vec(prop::sample::select(&["a", "b", ANY_TEXT][..]), 1..6),
-            lines in prop::collection::vec(prop::sample::select(&["a", "b"][..]), 0..30),
-        ) {
-            let fits = |lines: &[&str]| run.iter().zip(lines).all(|(a, b)| line_matches(a, b));
-            prop_assert_eq!(find(&run, &lines), lines.windows(run.len()).position(fits));
-        }
 
         #[test]
         fn patterns_agree_with_a_regex(

@@ -8,12 +8,16 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::ValueKind;
 use minijinja::{Environment, UndefinedBehavior};
 
-use crate::limits::{FILE_SIZE, TEMPLATE_OPERATORS, TEMPLATE_STEPS};
+use crate::limits::{
+    FILE_SIZE, TEMPLATE_DEPTH, TEMPLATE_ITEMS, TEMPLATE_OPERATORS, TEMPLATE_REPETITION,
+    TEMPLATE_STEPS,
+};
 use crate::problem::Problem;
-use crate::read::dialect::template::{strings, value};
+use crate::read::dialect::template::{bounds, strings, value};
 
-/// What the one template of an environment is called.
+/// What the template of an environment is called, and the copy that is run in its place, if it has one.
 pub const NAME: &str = "template";
+pub const GUARDED: &str = "guarded";
 
 /// Why a template or a condition cannot be read, or cannot be filled in for an item.
 #[derive(Debug, thiserror::Error)]
@@ -29,8 +33,16 @@ pub enum TemplateError {
     TooManyOperators,
     #[error("it takes more than {TEMPLATE_STEPS} steps; simplify it")]
     TooManySteps,
-    #[error("it gives more than {} MiB", FILE_SIZE >> 20)]
+    #[error("it gives more than {} MiB; make it give less", FILE_SIZE >> 20)]
     TooLarge,
+    #[error("it builds a value of more than {TEMPLATE_ITEMS} items; make that smaller")]
+    TooManyItems,
+    #[error("it nests a value more than {TEMPLATE_DEPTH} levels deep; make that flatter")]
+    TooDeep,
+    #[error("it repeats a list to more than {TEMPLATE_REPETITION} items; repeat it less often")]
+    LongRepetition,
+    #[error("it puts a namespace into a namespace; store the values that it needs")]
+    NestedNamespace,
     #[error("it uses a value that the item lacks; test for it with `is defined`")]
     Undefined,
     #[error("`{0}` looks back at earlier records; it needs a dialect with `read: records`")]
@@ -82,6 +94,10 @@ impl From<minijinja::Error> for TemplateError {
     fn from(error: minijinja::Error) -> Self {
         match (error.kind(), error.source().and_then(|it| it.downcast_ref())) {
             (_, Some(Self::TooLarge)) => Self::TooLarge,
+            (_, Some(Self::TooManyItems)) => Self::TooManyItems,
+            (_, Some(Self::TooDeep)) => Self::TooDeep,
+            (_, Some(Self::LongRepetition)) => Self::LongRepetition,
+            (_, Some(Self::NestedNamespace)) => Self::NestedNamespace,
             (_, Some(Self::Data(cause))) => Self::Data(cause.clone()),
             (minijinja::ErrorKind::OutOfFuel, _) => Self::TooManySteps,
             (minijinja::ErrorKind::UndefinedError, _) => Self::Undefined,
@@ -106,6 +122,10 @@ pub fn compile(
     environment.add_filter("tojson", value::to_json);
     environment.set_formatter(|out, _, it| value::write(out, it));
     environment.add_template_owned(NAME, text.to_owned())?;
+    if let Some(copy) = bounds::guarded(text)? {
+        bounds::add_filters(&mut environment);
+        environment.add_template_owned(GUARDED, copy)?;
+    }
     Ok(Arc::new(environment))
 }
 

@@ -1,5 +1,6 @@
-//! The limits that only Linux can enforce: `--sandbox` and `--memory-limit`.
+//! What only Linux can do: `--sandbox`, `--memory-limit`, and telling which files have changed.
 
+pub mod changes;
 pub mod memory;
 pub mod sandbox;
 #[cfg(target_endian = "little")]

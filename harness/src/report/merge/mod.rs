@@ -1,101 +1,14 @@
-//! Reads JSON reports, and merges shards or implementations into what one run would have given.
+//! Merges the reports of shards or implementations into what one run would have given.
+
+mod mergeable;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::fs::File;
-use std::io::BufReader;
-use std::path::Path;
 
-use serde::Deserialize;
-
-use super::{CaseRecord, DocumentRecord, FORMAT, Report, mergeable};
-use crate::model::case::document_id;
+use super::{CaseRecord, Loaded, Report};
 use crate::model::ledger::Unread;
 use crate::model::shard::Shard;
 use crate::problem::Problem;
 use crate::read::statement;
-use crate::system::discovery::slashed;
-
-/// A report, and the file that it came from.
-pub struct Loaded {
-    pub path: String,
-    pub report: Report,
-}
-
-impl Loaded {
-    pub fn read(path: &Path) -> Result<Self, Problem> {
-        #[derive(Deserialize)]
-        struct Version {
-            format: u32,
-        }
-
-        let shown = slashed(path);
-        let refuse = |message: String| Problem::error(message).in_file(&shown);
-        let mut text = String::new();
-        // A shell's redirection may have added a byte-order mark, or made it UTF-16.
-        let decoded = File::open(path).and_then(|file| {
-            let mut reader = encoding_rs_io::DecodeReaderBytesBuilder::new()
-                .strip_bom(true)
-                .build(BufReader::new(file));
-            std::io::Read::read_to_string(&mut reader, &mut text)
-        });
-        decoded
-            .map_err(|error| refuse(format!("cannot read this report: {error}; check its name")))?;
-        let parsed = serde_json::from_str::<Report>(&text);
-        let format = parsed
-            .as_ref()
-            .map(|_| FORMAT)
-            .or_else(|_| serde_json::from_str::<Version>(&text).map(|it| it.format));
-        if let Some(other) = format.ok().filter(|format| *format != FORMAT) {
-            return Err(refuse(format!(
-                "this report has format {other}, and this conform reads {FORMAT}; upgrade conform"
-            )));
-        }
-        let mut report = parsed.map_err(|error| {
-            let line = u32::try_from(error.line()).unwrap_or(1).max(1);
-            refuse(format!(
-                "this is not a JSON report ({error}); write one with `--report json=FILE`"
-            ))
-            .at(line)
-        })?;
-        report.fill_gaps();
-        Ok(Self { path: shown, report })
-    }
-}
-
-impl Report {
-    /// Adds a record for each document and implementation that only the cases mention. Another tool
-    /// may write a report with just the required fields.
-    fn fill_gaps(&mut self) {
-        let mut paths: HashSet<String> =
-            self.documents.iter().map(|document| document.path.clone()).collect();
-        for record in &self.cases {
-            if paths.insert(record.path.clone()) {
-                let id = document_id(&record.case.id).to_owned();
-                let (title, path, informative) =
-                    (id.clone(), record.path.clone(), record.informative);
-                self.documents.push(DocumentRecord {
-                    id,
-                    path,
-                    title,
-                    informative,
-                    ..DocumentRecord::default()
-                });
-            }
-            for result in &record.results {
-                if self.implementations.iter().all(|known| known.name != result.implementation) {
-                    self.implementations.push(super::ImplementationRecord {
-                        name: result.implementation.clone(),
-                        version: String::new(),
-                        phases_told_apart: true,
-                        syntax_only: result.syntax_only,
-                        completed_command: None,
-                        replacements: Vec::new(),
-                    });
-                }
-            }
-        }
-    }
-}
 
 /// Merges reports into one. Documents and implementations keep the order in which they first
 /// appear.

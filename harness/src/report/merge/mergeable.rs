@@ -3,9 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::settings::Revisions;
-use super::{Loaded, Report, Settings};
 use crate::problem::Problem;
+use crate::report::{Loaded, Report, Revisions, Settings};
 
 /// Checks that runs which share a document and a language have the same settings. Other runs may
 /// differ.
