@@ -96,3 +96,51 @@ listing=$(cat examples/rust-book/listings/range.rs)
             "$cut" '{{#include sub/c}}' "$cut" "$(echo "$directive" | sed 's| a| ../a|')"
     done
 } | seed includes
+
+yaml='scan("(?s)```yaml[^\n]*\n(.*?)```")[]'
+formats=harness/tests/formats
+{
+    files '*conform.yaml'
+    parts "$yaml" 'docs/*.md'
+    parts "$strings"' | select(test("suites:|implementations:"))' "$tests/*.rs"
+} | seed config
+
+{
+    files '*overlay*.yaml'
+    parts "$yaml"' | select(test("::"))' 'docs/*.md'
+    printf '%s%s%s\0' "$(cat "$formats/v1/overlay.yaml")" "$cut" "$(cat "$formats/v1/spec.md")"
+    printf 'version: 1\ncases:\n  "spec::a::1": {%s}\n  "spec::c::*": {words: check}\n\0' \
+        'words: eval fail' 'before: x, after: y' 'output: x, matching: json' 'stdin: x, error: E1'
+} | seed overlays
+
+{
+    files "$formats/*/baseline.yaml"
+    parts "$strings"' | select(test("failures:"))' "$tests/*.rs"
+    for version in v1 v2; do
+        printf '%s%s%s\0' "$(cat "$formats/$version/baseline.yaml")" "$cut" "$(cat "$formats/$version/spec.md")"
+    done
+    printf '\0'
+} | seed baselines
+
+{
+    jq -cj '., "\u0000"' "$formats/v1/report.json"
+    for sample in examples/server/spec.md "$formats/v2/spec.md" examples/*/sample.md; do
+        "$conform" "$sample" --config /dev/null --impl 'cat {file}' --report json=- 2>/dev/null |
+            jq -cj '.cases |= .[:3] | .documents[].markdown |= .[:400] | ., "\u0000"' || true
+    done
+} | seed reports
+
+{
+    # The first three characters choose the status, the command and the comparison.
+    parts "$strings"' | select(test("error|Error|warning|panic")) | ("100", "112", "124") + .' \
+        "$tests/implementations/*.rs" "$tests/judging/*.rs" 'harness/src/implementation/output/*.rs'
+    parts 'scan("(?m)^\\{\"id\".*") | "000" + .' docs/protocols.md
+    for comparison in 0 1 2 3 4 5 6 7 8 9; do
+        printf '00%s%s{"a": [1.5, "b"]}\nc 2%s%s{"a": [1.4, "[..]"]}\n...\0' "$comparison" "$cut" "$cut" "$cut"
+    done
+    printf '100%s%s{"phase":"check","diagnostics":[{"severity":"error","line":1,"message":"no"}]}\0' "$cut" "$cut"
+} | seed answers
+
+printed='@ block\n@ input\n@ output\n1\n@ input\n@ exception\nValueError: no\n@ traceback\n  File \"<1>\", line 1\n@ input 127 sh\nsh: 1: x: not found\n@ end 0 sh\n'
+parts "$strings"' | select(test(">>> |[$] |testcode")) | . + "\n%%%%\n'"$printed"'"' \
+    'harness/tests/*.rs' | seed transcripts

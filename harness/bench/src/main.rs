@@ -4,6 +4,7 @@
 //! `CONFORM_CORPORA`.
 
 mod grammar;
+mod growth;
 mod measure;
 mod outside;
 mod presets;
@@ -43,6 +44,9 @@ fn main() -> ExitCode {
         presets::cache(&table, corpora, folder);
     }
     presets::python(&table, folder);
+    presets::preload(&table, folder);
+    growth::golden(&table, folder);
+    growth::comparisons(&table, folder);
     presets::brim(&table, folder);
     presets::merged_examples(&table, folder);
     brim(&table, folder);
@@ -114,7 +118,7 @@ fn brim(table: &Table, folder: &Path) {
         5,
         || [run(&suite(1000, 100), &["-j2"]), run(&suite(100, 100), &["-j2"])],
     );
-    table.memory("Peak memory of the 100,000", 250.0, || {
+    table.memory("Peak memory of the 100,000", 150.0, || {
         playing("memory", &suite(1000, 100), &["-j2"])
     });
     table.row("The 100,000: `-j 1` against `-j 2`", Goal::AtLeast(1.7), 5, || {

@@ -38,7 +38,7 @@ pub fn test262(table: &Table, corpora: &Path, scratch: &Path) {
     if Command::new("duk").args(["-e", "0"]).output().is_err() {
         return eprintln!("Install duktape for the row on test262.");
     }
-    table.row("test262 on `duk` against `xargs -P2 -n1 duk`", Goal::AtMost(1.2), 7, || {
+    table.row("test262 on `duk` against `xargs -P2 -n1 duk`", Goal::AtMost(1.1), 7, || {
         let suite = corpora.join("test262");
         let listed = conform(&suite, &["list", "test", "--dialect", "test262", "--json"]).output();
         let report: Value = serde_json::from_slice(&listed.unwrap().stdout).unwrap();

@@ -38,16 +38,31 @@ pub fn python(table: &Table, folder: &Path) {
     let run = |arguments: &[&str]| {
         vec![(conform(folder, &[&["-j2", "--config=direct.yaml"], arguments].concat()), 0)]
     };
-    let title = "300 small Python cases: the interpreter for each against `preset:python`";
-    table.row(title, Goal::AtLeast(15.0), 5, || {
-        [
-            run(&["small.md", "--impl", &format!("{direct} {{file}}")]),
-            run(&["small.md", "--impl=direct"]),
-        ]
+    let interpreter = || {
+        let mut command = Command::new(shell_words::split(&direct).unwrap().remove(0));
+        command.current_dir(folder);
+        command
+    };
+    let title = "300 small Python cases: `preset:python` against a bare `fork` loop";
+    table.row(title, Goal::AtMost(1.3), 15, || {
+        let mut bare = interpreter();
+        bare.arg(repository().join("harness/bench/peers/fork_loop.py"));
+        for n in 1..=300 {
+            write(&format!("{n}.py"), format!("print(sum(range({n})))\n"));
+            bare.arg(format!("{n}.py"));
+        }
+        [run(&["small.md", "--impl=direct"]), vec![(bare, 0)]]
     });
-    let title = "300 small Python cases: `python3 {file}`, as on the PATH, against `preset:python`";
-    table.row(title, Goal::AtLeast(15.0), 1, || {
-        [run(&["small.md", "--impl=python3 {file}"]), run(&["small.md", "--impl=preset:python"])]
+    let title = "`bless` on 300 stale `pycon` blocks against a run of them";
+    table.row(title, Goal::AtMost(3.0), 9, || {
+        let block = |n: u32| format!("```pycon\n>>> x = {n}\n>>> x + 1\nstale\n```\n\n");
+        write("stale.md", (0..300).map(block).collect());
+        let options =
+            ["stale.md", "-j2", "--config=direct.yaml", "--dialect=pycon", "--impl=direct"];
+        let mut copy = Command::new("cp");
+        copy.current_dir(folder).args(["stale.md", "blessed.md"]);
+        let bless = conform(folder, &[&["bless", "blessed.md"], &options[1..]].concat());
+        [vec![(copy, 0), (bless, 0)], vec![(conform(folder, &options), 1)]]
     });
     table.row(
         "`pycon`, 300 prompts in 100 blocks, against `python3 -m doctest`",
@@ -58,11 +73,43 @@ pub fn python(table: &Table, folder: &Path) {
                 format!("```pycon\n>>> x = {n}\n>>> x + 1\n{}\n>>> [x]\n[{n}]\n\n```\n\n", n + 1)
             };
             write("prompts.md", (0..100).map(block).collect());
-            let mut doctest = Command::new(shell_words::split(&direct).unwrap().remove(0));
-            doctest.current_dir(folder).args(["-m", "doctest", "prompts.md"]);
+            let mut doctest = interpreter();
+            doctest.args(["-m", "doctest", "prompts.md"]);
             [run(&["prompts.md", "--dialect=pycon", "--impl=direct"]), vec![(doctest, 0)]]
         },
     );
+}
+
+/// The implementation is `peers/calculator.py`.
+pub fn preload(table: &Table, folder: &Path) {
+    if Command::new("python3").arg("--version").output().is_err() {
+        return eprintln!("Install Python for the rows on `preload`.");
+    }
+    let peers = repository().join("harness/bench/peers");
+    let script = peers.join("calculator.py");
+    let script = shell_words::quote(script.to_str().unwrap());
+    for (kind, main) in [("script", &*script), ("`-m` module", "-m calculator")] {
+        let title = format!("200 cases on a Python {kind}: a process for each against `preload`");
+        table.row(&title, Goal::AtLeast(10.0), 3, || {
+            let case = |n: u32| format!("```sum\n{n} + 1\n```\n```output\n{}\n```\n", n + 1);
+            fs::write(folder.join("sums.md"), String::from_iter((0..200).map(case))).unwrap();
+            let command = format!("{} -B {main} {{file}}", interpreter());
+            let keys = format!("command: {command:?}, env: {{PYTHONPATH: {peers:?}}}");
+            let config = format!(
+                "implementations: {{cold: {{{keys}}}, warm: {{{keys}, preload: calculator}}}}"
+            );
+            fs::write(folder.join("sums.yaml"), config).unwrap();
+            ["--impl=cold", "--impl=warm"].map(|it| {
+                vec![(
+                    conform(
+                        folder,
+                        &["sums.md", "-j2", "--config=sums.yaml", "--deny-warnings", it],
+                    ),
+                    0,
+                )]
+            })
+        });
+    }
 }
 
 pub fn pydantic(table: &Table, corpora: &Path, folder: &Path) {

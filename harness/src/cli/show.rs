@@ -1,5 +1,5 @@
-//! `conform show`: prints what is built in as YAML to paste into a config, or the
-//! JSON Schema of the config.
+//! `conform show`: prints what is built in as YAML to paste into a config, or a file to save beside
+//! that: its JSON Schema, or a library that makes a server of a function.
 
 use super::console::Console;
 use crate::implementation::presets;
@@ -8,20 +8,20 @@ use crate::problem::{Problem, nearest};
 use crate::read::dialect::Dialect;
 use crate::report::Conclusion;
 
-const SCHEMA: &str = "schema";
+const FILES: [(&str, &str); 3] =
+    [("schema", config::SCHEMA), presets::SERVING[0], presets::SERVING[1]];
 
 #[derive(Debug, clap::Args)]
 pub struct ShowArguments {
-    /// A built-in dialect or preset, such as pycon or preset:python; or schema, for the JSON Schema of conform.yaml
+    /// A built-in dialect or preset, such as pycon or preset:python; schema, for the JSON Schema of conform.yaml; or conform_serve.py or conform_serve.cjs, which serve a function
     #[arg(value_name = "NAME")]
     name: String,
 }
 
 pub fn show(arguments: &ShowArguments) -> Result<Conclusion, Problem> {
     let name = arguments.name.as_str();
-    let schema = || (name == SCHEMA).then(|| config::SCHEMA.to_owned());
-    let text =
-        dialect(name).or_else(|| preset(name)).or_else(schema).ok_or_else(|| unknown(name))?;
+    let file = || FILES.iter().find(|it| it.0 == name).map(|it| it.1.to_owned());
+    let text = dialect(name).or_else(|| preset(name)).or_else(file).ok_or_else(|| unknown(name))?;
     Console::Stdout.print(text).map(|()| Conclusion::AsExpected)
 }
 
@@ -63,7 +63,8 @@ fn entry(key: &str, name: &str, text: &str) -> String {
 
 fn unknown(name: &str) -> Problem {
     let preset = name.strip_prefix(presets::PREFIX);
-    let dialects = Dialect::BUILT_IN.into_iter().chain([SCHEMA]).filter(|_| preset.is_none());
+    let dialects =
+        Dialect::BUILT_IN.into_iter().chain(FILES.map(|it| it.0)).filter(|_| preset.is_none());
     let known = Vec::from_iter(dialects.chain(presets::names()));
     let remedy = match nearest(preset.unwrap_or(name), known.iter().copied(), 2) {
         Some(near) => format!("did you mean `{near}`?"),

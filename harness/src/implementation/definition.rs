@@ -322,9 +322,8 @@ impl Definition {
         [&self.parse, &self.check, &self.eval].iter().any(|steps| !steps.0.is_empty())
     }
 
-    /// What `preload` names. `true` asks only for the warm process.
     fn modules(&self) -> &[String] {
-        self.preload.as_ref().map(|it| &it.0[..]).filter(|it| *it != ["true"]).unwrap_or_default()
+        self.preload.as_ref().map(|it| &it.0[..]).unwrap_or_default()
     }
 
     /// A process that is started once cannot have an environment that depends on the case.

@@ -29,6 +29,8 @@ use conform_grammar::Grammar;
 use conform_protocol::{Description, Implementation, Phase};
 
 pub use cache::{Cache, Digest, Store, blind_spot};
+#[cfg(fuzzing)]
+pub use commands::replay::replay;
 pub use comparator::{Comparator, ComparatorResult};
 pub use definition::Definition;
 pub use features::Features;

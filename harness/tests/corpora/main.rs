@@ -89,6 +89,8 @@ fn main() -> ExitCode {
         tools::endings::TESTS,
         tools::likeness::TESTS,
         tools::obstacles::TESTS,
+        tools::python::functions::TESTS,
+        tools::python::preload::TESTS,
         tools::presets::TOOL_TESTS,
         tools::confinement::reduce::TESTS,
         tools::strings::TESTS,

@@ -4,6 +4,8 @@ mod execution;
 mod finished;
 pub mod host;
 pub mod naming;
+#[cfg(fuzzing)]
+pub mod replay;
 mod scripts;
 mod warm;
 

@@ -46,7 +46,12 @@ pub fn take(path: &Path, asked: Phase) -> Result<Option<Answer>, Crash> {
             File::open(path).and_then(|it| it.take(CAPTURED_OUTPUT as u64).read_to_end(&mut bytes));
     }
     let _ = fs::remove_file(path);
-    let text = String::from_utf8_lossy(&bytes);
+    parse(&bytes, asked)
+}
+
+/// Reads what the file held.
+pub fn parse(bytes: &[u8], asked: Phase) -> Result<Option<Answer>, Crash> {
+    let text = String::from_utf8_lossy(bytes);
     if text.is_empty() {
         return Ok(None);
     }

@@ -42,6 +42,12 @@ const SCRIPTS: &[(&str, &str)] = &[
 pub const PYTHON_HOST: &str =
     concat!(include_str!("scripts/forks.py"), include_str!("scripts/python-host.py"));
 
+/// The libraries that make a server of a function, each under the name of its file.
+pub const SERVING: [(&str, &str); 2] = [
+    ("conform_serve.py", include_str!("scripts/conform_serve.py")),
+    ("conform_serve.cjs", include_str!("scripts/conform_serve.cjs")),
+];
+
 /// Each preset's name and its YAML, with its scripts written out.
 static WHOLE: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
     ALL.iter().map(|(name, text)| (*name, text.lines().map(with_script).collect())).collect()

@@ -255,3 +255,29 @@ fn a_report_can_deny_the_warnings_of_its_runs() {
     project.run("report run.json").exits(0);
     project.run("report run.json --deny-warnings").exits(2);
 }
+
+#[test]
+fn a_report_that_is_too_large_or_endless_is_refused_unread() {
+    let project = suite();
+    std::fs::File::create(project.path("big.json")).unwrap().set_len(3 << 30).unwrap();
+    for command in
+        ["report big.json", "diff big.json big.json", ". --impl ./puppet --rerun big.json"]
+    {
+        project.run(command).exits(2).says("big.json: this report is over the limit of 1 GiB");
+    }
+    project.run("report /dev/zero").exits(2).says("this is not a JSON report");
+}
+
+#[test]
+fn a_long_report_opens_wherever_its_first_part_ends() {
+    let project = suite();
+    let rest = project.report(". --impl ./puppet").exits(1).stdout.split_off(1);
+    let token = r#""more":[-1.5e+3,true,"é\u00e9"],"#;
+    let project = (0..token.len()).fold(project, |project, shift| {
+        let padding = " ".repeat((1 << 16) - 1 - shift);
+        project.file(&format!("{shift}.json"), format!("{{{padding}{token}{rest}"))
+    });
+    for shift in 0..token.len() {
+        project.run(&format!("report {shift}.json")).exits(0);
+    }
+}

@@ -186,3 +186,21 @@ fn a_finding_s_case_is_in_the_dialect_of_its_document() {
     let case = pasted_case("falderal", "    | a\n    = same\n\n    | b\n    = same\n");
     assert!(case.starts_with("    | ") && case.ends_with("    = same\n"), "{case}");
 }
+
+#[test]
+fn a_log_is_told_what_is_going_on_and_a_finding_hides_no_character() {
+    let case = "```toy\na\u{200b}\tb\n```\n```output\nsame\n```\n";
+    let project =
+        Project::new().file("spec/a.md", case).file("right", "#!/bin/sh\necho same\n").file(
+            "wrong",
+            "#!/bin/sh\ngrep -q '\u{200b}.*\u{200b}' \"$2\" && echo '\u{a0}' || echo same\n",
+        );
+    let run = explore(&project, "--impl ./right --impl ./wrong").exits(1);
+    assert!(run.stderr.starts_with("Running the suite: 0 of 1 cases\n"), "{}", run.stderr);
+    let run = run
+        .says("Trying new programs")
+        .says("As a string, it is `\"")
+        .says(r#"that is `"\u{a0}\n"`"#);
+    let (shown, _) = run.stdout.split_once("add this case").unwrap();
+    assert!(shown.contains(r"\u{200b}") && !shown.contains(['\u{200b}', '\u{a0}']), "{shown}");
+}

@@ -39,6 +39,7 @@ fn each_comparison_forgives_only_what_it_names() {
         ("in-order", "\n", "a", "fail"),
         ("absent", "x\n\ny\n", r"a\n\nb", "pass"),
         ("absent", "x\ny\n", "a y b", "fail"),
+        ("absent", "  x \n", "x", "fail"),
         ("absent", "x\n", r"\377", "fail"),
         ("tolerance=1e-3", "t = 1.0\n", "t = 1.001", "pass"),
         ("tolerance=1e-3", "t = 1.0\n", "t = 1.002", "fail"),

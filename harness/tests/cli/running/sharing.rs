@@ -40,8 +40,18 @@ fn neighbours_that_no_case_touches_are_copied_once() {
 
 #[test]
 fn no_case_sees_what_an_earlier_one_did_to_its_folder() {
+    check_harms(0);
+}
+
+/// With this many neighbours, only those are looked at which the system says have changed.
+#[test]
+fn no_case_sees_what_an_earlier_one_did_among_many_files() {
+    check_harms(120);
+}
+
+fn check_harms(further_files: usize) {
     let harms = [
-        "echo new > added; mkdir -p more/deep lib/sub; echo new > lib/added",
+        "echo new > added; mkdir -p new/deep lib/sub; echo new > lib/added",
         "printf y > lib/data",
         "cp -p lib/data then; printf y > lib/data; touch -r then lib/data; rm then",
         "rm lib/data",
@@ -57,6 +67,12 @@ fn no_case_sees_what_an_earlier_one_did_to_its_folder() {
         "chmod 500 .",
         "echo spoilt >> 00-harm.toy",
         "rm -r \"$PWD\"",
+        "ln lib/data \"$SUITE/../link\"; printf y > \"$SUITE/../link\"; rm \"$SUITE/../link\"",
+        "mv lib moved; mkdir lib; : > lib/other; cp -p moved/data lib",
+        "mv lib \"$SUITE/../away\"; printf y > \"$SUITE/../away/data\"; mv \"$SUITE/../away\" lib",
+        "echo spoilt >> \"$0\"; exit",
+        ": > \"$(printf 'odd\\377')\"",
+        "i=0; while [ $i -lt 9000 ]; do : > lib/data; : > 0.toy; i=$((i + 1)); done; : > late",
     ];
     let mut project = Project::new().file("t/lib/data", "x");
     let (suite, log) = (project.path("t"), project.path("log"));
@@ -64,6 +80,9 @@ fn no_case_sees_what_an_earlier_one_did_to_its_folder() {
         "echo $(ls -ld . lib lib/data | cut -c1-10; find . | sort; cat lib/data *.toy | cksum) >> {log:?}"
     );
     project = project.file("t/0.toy", &look);
+    for n in 0..further_files {
+        project = project.file(&format!("t/more/{n}"), "");
+    }
     for (n, harm) in harms.iter().enumerate() {
         project = project.file(&format!("t/{n:02}-harm.toy"), format!("SUITE={suite:?}; {harm}"));
         project = project.file(&format!("t/{n:02}-look.toy"), &look);

@@ -1,5 +1,8 @@
 //! Python as an implementation: by a template, and through the example server. Needs `python3`.
 
+pub mod functions;
+pub mod preload;
+
 use std::path::Path;
 
 use crate::CorpusTest;

@@ -124,7 +124,7 @@ def settings() -> "list[object]":
     os.umask(mask)
     logger = getattr(sys.modules.get("logging"), "root", None)
     return [
-        [dict(os.environ), os.getcwd(), mask, list(sys.path), sys.getrecursionlimit()],
+        [dict(os.environ), os.stat(".")[1:3], mask, list(sys.path), sys.getrecursionlimit()],
         [sys.stdin, sys.stdout, sys.stderr, sys.excepthook, dict(vars(sys.modules["builtins"]))],
         [signal.getsignal(number) for number in range(1, signal.NSIG)],
         list(logger.handlers) if logger else [],

@@ -162,7 +162,9 @@ class Program:
         start = compile(tree, self.path, "exec", 0, True)
         exec(start, self.names)
         # `runpy` clears the docstring, and the rest must not take another text for one.
-        opening = "pass" if self.names["__doc__"] is None else "__doc__ = %r" % self.names["__doc__"]
+        opening = (
+            "pass" if self.names["__doc__"] is None else "__doc__ = %r" % self.names["__doc__"]
+        )
         opening_tree = compile(opening, self.path, "exec", ONLY_SYNTAX)  # type: Any
         tree.body = (opening_tree.body if count else []) + body[count:]
         self.rest = compile(tree, self.path, "exec", start.co_flags & FUTURES, True)

@@ -1,13 +1,12 @@
-//! The ways in for the targets in `fuzz/`. Each reads any input, runs no command, and must return.
+//! The targets for documents, and for the dialects that read them.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::{self, File};
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
+use super::{CUT, INCLUDED, PROJECT, overwrite};
 use crate::problem::{Level, Problem};
 use crate::read::dialect::{
     Description, Dialect, Reading, Sign, Usage, ledger, prepare_all, sign_in_case,
@@ -15,12 +14,6 @@ use crate::read::dialect::{
 use crate::read::include::{self, FailedInclude, Rest};
 use crate::read::neighbours::Neighbours;
 use crate::system::yaml::{Located, YamlFile};
-
-/// The line between the parts of an input that stands for several files.
-const CUT: &str = "\n%%%%\n";
-
-/// The files that the later parts of an input to [`includes`] become.
-const INCLUDED: [&str; 3] = ["included/a", "included/b", "included/sub/c"];
 
 /// No built-in dialect reads records, so these stand for each way of cutting a file into them.
 const RECORDS: &str = r#"
@@ -57,20 +50,6 @@ static READERS: LazyLock<Vec<(Dialect, &str)>> = LazyLock::new(|| {
         json.into_iter().chain([(dialect, "files/case.yaml")])
     });
     files.chain(records).collect()
-});
-
-/// The project of every document, with the side files and preludes that built-in dialects look for.
-/// It outlives the process, since libFuzzer exits without unwinding.
-static PROJECT: LazyLock<PathBuf> = LazyLock::new(|| {
-    let folder = tempfile::Builder::new().prefix("conform-fuzz-").tempdir().expect("a folder");
-    let project = dunce::canonicalize(folder.keep()).expect("a real path");
-    let fixed = ["files/case.expected", "files/case.stdin", "harness/assert.js", "harness/sta.js"];
-    for name in fixed.into_iter().chain(["harness/doneprintHandle.js"]).chain(INCLUDED) {
-        let path = project.join(name);
-        fs::create_dir_all(path.with_file_name("")).expect("a writable folder");
-        fs::write(path, "1\n").expect("a writable file");
-    }
-    project
 });
 
 /// The part of `conform.yaml` that says how documents are read.
@@ -132,16 +111,6 @@ fn described(config: &str) -> Result<Vec<Dialect>, Problem> {
     let (mut config, file) = YamlFile::read::<Config>(&overwrite("conform.yaml", config))?;
     prepare_all(&mut config.dialects, &file)?;
     Ok(config.dialects.into_values().map(|it| Dialect::Described(Arc::new(it))).collect())
-}
-
-/// Writes a file of the project in place, because some file systems flush one that is emptied first.
-fn overwrite(name: &str, text: &str) -> PathBuf {
-    let path: PathBuf = PROJECT.join(name);
-    let opened = File::options().write(true).create(true).truncate(false).open(&path);
-    let mut file: File = opened.expect("a writable file");
-    file.write_all(text.as_bytes()).expect("room for the text");
-    file.set_len(text.len() as u64).expect("room for the text");
-    path
 }
 
 fn markdown(text: &str, dialects: &[Dialect]) {
