@@ -60,7 +60,7 @@ impl<'a> Rerun<'a> {
                 let Some(evidence) = &mut result.evidence else { continue };
                 let mut words = vec!["conform".to_owned()];
                 words.extend(
-                    self.paths.get(&record.path).into_iter().flatten().map(|it| path_word(it)),
+                    self.paths.get(&*record.path).into_iter().flatten().map(|it| path_word(it)),
                 );
                 words.extend(self.arguments.sandbox.then(|| "--sandbox".to_owned()));
                 for (option, value) in self.options(&record.case.language, &result.implementation) {

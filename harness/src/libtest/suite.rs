@@ -79,7 +79,7 @@ impl Suite {
             );
         }
         let (path, informative) = (document.record.path.clone(), document.record.informative);
-        let record = CaseRecord { case: case.clone(), path, informative, results };
+        let record = CaseRecord { case: case.clone(), path: path.into(), informative, results };
         let normative = record.results.iter().filter(|_| !informative).map(|it| (&record, it));
         lock(&self.progress.tally).extend(normative);
         completion(&record)

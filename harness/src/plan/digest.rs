@@ -26,6 +26,8 @@ const DIGITS: usize = 16;
 struct SharedHashes<'a> {
     /// For each list of pieces, the hashes of its first none, one, two and so on.
     preludes: HashMap<*const Arc<Piece>, Vec<Hash>>,
+    /// The same by the addresses of the pieces, since each file of a suite has a list of its own.
+    by_pieces: HashMap<Vec<*const Piece>, Vec<Hash>>,
     neighbours: HashMap<*const Neighbour, Hash>,
     files: HashMap<&'a Path, Hash>,
 }
@@ -36,11 +38,11 @@ pub fn of(plan: &Plan) -> String {
     let cases = Vec::from_iter(plan.cases().map(|(document, case)| {
         let prelude = case.extras.prelude.as_ref().map(|it| shared.of_prelude(it));
         let neighbours = case.extras.neighbours.as_ref().map(|it| shared.of_neighbours(it));
-        let borrowed = [prelude, neighbours].map(|hash| hash.map(|it| it.to_hex()));
-        (case, document.record.informative, borrowed)
+        (case, document.record.informative, [prelude, neighbours].map(|hash| hash.map(Box::new)))
     }));
     let mut hashes: Vec<[u8; blake3::OUT_LEN]> = (cases.into_par_iter())
         .map(|(case, informative, borrowed)| {
+            let borrowed = borrowed.map(|hash| hash.map(|it| it.to_hex()));
             let borrowed = borrowed.each_ref().map(Option::as_deref);
             hash(&(informative, borrowed, input(case), expectation(case))).into()
         })
@@ -52,12 +54,8 @@ pub fn of(plan: &Plan) -> String {
 impl<'a> SharedHashes<'a> {
     fn of_prelude(&mut self, prelude: &Prelude) -> Hash {
         let hashes = self.preludes.entry(prelude.pieces.as_ptr()).or_insert_with(|| {
-            let mut hasher = Hasher::new();
-            let mut hashes = vec![hasher.finalize()];
-            for piece in prelude.pieces.iter() {
-                hashes.push(hasher.update(unified(piece.source.text()).as_bytes()).finalize());
-            }
-            hashes
+            let addresses = prelude.pieces.iter().map(Arc::as_ptr).collect();
+            self.by_pieces.entry(addresses).or_insert_with(|| of_pieces(&prelude.pieces)).clone()
         });
         hashes[prelude.count]
     }
@@ -70,6 +68,15 @@ impl<'a> SharedHashes<'a> {
             hash(&Vec::from_iter(each))
         })
     }
+}
+
+fn of_pieces(pieces: &[Arc<Piece>]) -> Vec<Hash> {
+    let mut hasher = Hasher::new();
+    let mut hashes = vec![hasher.finalize()];
+    for piece in pieces {
+        hashes.push(hasher.update(unified(piece.source.text()).as_bytes()).finalize());
+    }
+    hashes
 }
 
 /// A file that cannot be read counts as empty. The run of its case reports it.

@@ -41,7 +41,7 @@ impl EarlierRun {
                 .collect(),
             content: Content::of(&record.case),
             id: record.case.id,
-            document: record.path,
+            document: record.path.to_string(),
         });
         let had_errors = report.problems.iter().any(Problem::is_error);
         let earlier = Self { path, cases: cases.collect(), had_errors, settings: report.settings };

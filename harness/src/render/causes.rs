@@ -74,7 +74,7 @@ pub fn describe(record: &CaseRecord, result: &CaseResult) -> String {
         return result.ending();
     };
     let mut said = said.trim().to_owned();
-    let names = [Some(&record.path), record.case.extras.filename.as_ref()];
+    let names = [Some(&*record.path), record.case.extras.filename.as_deref()];
     for name in names.into_iter().flatten().filter(|name| !name.is_empty()) {
         said = said.replace(name, "…");
     }

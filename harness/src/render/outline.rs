@@ -36,7 +36,7 @@ pub fn documents(report: &Report) -> Vec<Row<'_>> {
     let documents = report.cases.chunk_by(|a, b| a.path == b.path);
     documents
         .map(|cases| Row {
-            name: cases[0].path.clone(),
+            name: cases[0].path.to_string(),
             informative: cases.iter().all(|it| it.informative),
             cases: cases.iter().collect(),
         })

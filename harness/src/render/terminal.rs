@@ -234,7 +234,7 @@ pub fn diagnostics(f: &mut impl Write, record: &CaseRecord, result: &CaseResult)
         let column = column.unwrap_or_default();
         let place = match (&found.file, found.line) {
             (file, Some(line)) => {
-                format!("{}:{line}{column}: ", file.as_ref().unwrap_or(&record.path))
+                format!("{}:{line}{column}: ", file.as_deref().unwrap_or(&record.path))
             }
             (_, None) => String::new(),
         };

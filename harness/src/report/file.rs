@@ -224,7 +224,7 @@ impl<'de> Deserialize<'de> for Report {
             previous.clone_from(text);
             Ok(CaseRecord {
                 case: Box::new(library.case(entry.case).map_err(Error::custom)?),
-                path: entry.path.into_owned(),
+                path: entry.path.into(),
                 informative: entry.informative,
                 results: entry.results.into_owned(),
             })

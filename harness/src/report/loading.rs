@@ -105,10 +105,10 @@ impl Report {
         let mut paths: HashSet<String> =
             self.documents.iter().map(|document| document.path.clone()).collect();
         for record in &self.cases {
-            if paths.insert(record.path.clone()) {
+            if paths.insert(record.path.to_string()) {
                 let id = document_id(&record.case.id).to_owned();
                 let (title, path, informative) =
-                    (id.clone(), record.path.clone(), record.informative);
+                    (id.clone(), record.path.to_string(), record.informative);
                 self.documents.push(DocumentRecord {
                     id,
                     path,

@@ -17,6 +17,7 @@ pub mod stored;
 mod tally;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -122,8 +123,8 @@ pub struct DocumentRecord {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CaseRecord {
     pub case: Box<Case>,
-    /// The document's path.
-    pub path: String,
+    /// The document's path, which its cases share.
+    pub path: Arc<str>,
     /// Its results do not change the exit status.
     pub informative: bool,
     /// One for each implementation that runs its language.

@@ -69,6 +69,7 @@ pub fn run(
         0 => once(&jobs, &runner, schedule, progress),
         _ => rounds::run(&jobs, &runner, schedule, progress),
     };
+    drop(jobs);
     plan.problems.extend(runner.finish());
     let results = results?;
     let complete = results.iter().all(Option::is_some);
@@ -208,9 +209,10 @@ fn assemble(
     report.unread = std::mem::take(&mut plan.unread);
     report.inferred_language = plan.inferred_language.take();
     for mut document in plan.documents {
+        let path: Arc<str> = document.record.path.as_str().into();
         for case in std::mem::take(&mut document.cases) {
             let results = results_of(&document, &case);
-            let (path, informative) = (document.record.path.clone(), document.record.informative);
+            let (path, informative) = (Arc::clone(&path), document.record.informative);
             report.cases.push(CaseRecord { case, path, informative, results });
         }
         if report.documents.last().is_none_or(|last| last.path != document.record.path) {

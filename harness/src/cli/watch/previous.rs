@@ -33,7 +33,7 @@ impl PreviousResults {
             .cases
             .into_iter()
             .filter(|record| record.results.iter().all(|result| result.reached));
-        self.cases = finished.map(|it| ((it.path.clone(), it.case.id.clone()), it)).collect();
+        self.cases = finished.map(|it| ((it.path.to_string(), it.case.id.clone()), it)).collect();
     }
 
     /// Drops the results that the change may have made stale.

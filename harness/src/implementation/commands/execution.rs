@@ -62,7 +62,10 @@ impl<'a> Execution<'a> {
             .and_then(|it| it.reused(query, name, holds_source))
             .map_or_else(|| Scratch::new(query, name, holds_source), Ok)
             .and_then(|it| if is_apart { it.with_source_apart(query) } else { Ok(it) })
-            .map_err(|error| Abort::Unusable(Scratch::explain(&error)))?;
+            .map_err(|error| {
+                let of_neighbour = query.check_neighbours().err();
+                of_neighbour.unwrap_or_else(|| Abort::Unusable(Scratch::explain(&error)))
+            })?;
         let original = query.original();
         Ok(Self {
             shared,

@@ -238,11 +238,10 @@ impl Session for CommandSession {
         if let Some(why) = query.misfit() {
             return unsupported(why);
         }
-        if !self.spare.as_ref().is_some_and(|it| it.has_copies_for(&query)) {
-            if let Some(why) = query.misfit_of_neighbours() {
-                return unsupported(why);
-            }
-            query.check_neighbours()?;
+        if !self.spare.as_ref().is_some_and(|it| it.has_copies_for(&query))
+            && let Some(why) = query.misfit_of_neighbours()
+        {
+            return unsupported(why);
         }
         let request = &query.request;
         let stages = self.shared.commands.stages_for(&request.language);

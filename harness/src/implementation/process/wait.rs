@@ -43,6 +43,8 @@ pub fn to_end(
 ) -> io::Result<(Ending, Output)> {
     process.send(input);
     process.close_input();
+    #[cfg(unix)]
+    process.linger();
     until(&mut process, time, |_| None)
 }
 

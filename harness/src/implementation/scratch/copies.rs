@@ -19,6 +19,7 @@ use crate::system::os::Changes;
 
 /// Copies are dated back, so that a write shows even within one tick of the file system's clock.
 const AGE: Duration = Duration::from_secs(60);
+const SMALL_FILE: u64 = 8 << 10;
 /// Looking at fewer copies than this after each case costs less than having them watched.
 const WORTH_WATCHING: usize = 100;
 
@@ -143,7 +144,12 @@ impl Copies {
                 return Err(io::Error::other("a neighbour is no regular file"));
             }
             let mut copy = File::create(folder.join(name))?;
-            io::copy(&mut File::open(path)?, &mut copy)?;
+            let mut source = File::open(path)?;
+            // Through a buffer, a small file takes fewer calls than the system's own way to copy.
+            match original.len() < SMALL_FILE {
+                true => io::copy(&mut source as &mut dyn io::Read, &mut copy)?,
+                false => io::copy(&mut source, &mut copy)?,
+            };
             copy.set_modified(date)?;
             if self.usual.is_none() {
                 self.usual = Some(copy.metadata()?.permissions());

@@ -84,7 +84,7 @@ fn without_feature(case: &Case, feature: &str) -> Case {
 fn record(document: &PlannedDocument, case: &Case, result: CaseResult) -> CaseRecord {
     CaseRecord {
         case: Box::new(case.clone()),
-        path: document.record.path.clone(),
+        path: document.record.path.as_str().into(),
         informative: document.record.informative,
         results: vec![result],
     }

@@ -15,7 +15,12 @@ pub fn items(comment: &str, first_line: u32) -> Option<Vec<Item>> {
     while let Some((text, line)) = lines.next() {
         match (FenceLine::parse(text.trim_start()), items.last_mut()) {
             (Some(fence), _) => {
-                items.push(Item::Block(block(fence, indentation(text), line, &mut lines)));
+                items.push(Item::Block(Box::new(block(
+                    fence,
+                    indentation(text),
+                    line,
+                    &mut lines,
+                ))));
             }
             _ if text.trim_matches(is_padding).is_empty() => {}
             (None, Some(Item::HiddenText { text: earlier, end_line, .. })) => {

@@ -134,7 +134,7 @@ impl Walk<'_> {
             label: std::mem::take(&mut self.label),
             expanded: None,
         };
-        self.current.items.push(Item::Indented(block));
+        self.current.items.push(Item::Indented(Box::new(block)));
         self.unseen_fences(text.lines(), first, Hiding::IndentedCode);
     }
 
@@ -242,7 +242,7 @@ impl Walk<'_> {
         let info = Info::parse(opening.rest);
         let end_line = line + code_lines + 1;
         let (placing, label, expanded) = (Placing::Plain, std::mem::take(&mut self.label), None);
-        self.current.items.push(Item::Block(Block {
+        self.current.items.push(Item::Block(Box::new(Block {
             info,
             text,
             line,
@@ -251,7 +251,7 @@ impl Walk<'_> {
             placing,
             label,
             expanded,
-        }));
+        })));
     }
 
     fn html(&mut self, html: &str, mut line: u32) {

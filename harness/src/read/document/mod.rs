@@ -92,9 +92,9 @@ pub struct Rule {
 /// One thing in a section.
 #[derive(Debug)]
 pub enum Item {
-    Block(Block),
+    Block(Box<Block>),
     /// Indented code. Its `line` and `end_line` are those on which fences would stand.
-    Indented(Block),
+    Indented(Box<Block>),
     /// The trimmed text of an HTML comment that is not a rule marker.
     Comment {
         text: String,

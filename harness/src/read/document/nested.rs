@@ -12,7 +12,7 @@ use super::{Block, Item, Placing, Section, markdown};
 pub fn sections(text: &str) -> Vec<Section> {
     let mut sections = markdown::sections(text);
     let Some(opened) = containers::open(text) else { return sections };
-    let mut plain: BTreeMap<u32, Block> = BTreeMap::new();
+    let mut plain: BTreeMap<u32, Box<Block>> = BTreeMap::new();
     for section in &mut sections {
         section.rules.clear();
         for item in section.items.drain(..) {
@@ -51,7 +51,7 @@ pub fn sections(text: &str) -> Vec<Section> {
 
 /// Whether CommonMark, having missed an opening fence, took the closing one for an opening. Nothing
 /// that it sees after that can be trusted.
-fn is_out_of_step(seen: &[Section], plain: &BTreeMap<u32, Block>) -> bool {
+fn is_out_of_step(seen: &[Section], plain: &BTreeMap<u32, Box<Block>>) -> bool {
     blocks(seen).any(|block| {
         !plain.contains_key(&block.line)
             && plain.range(block.line..=block.end_line).next().is_some()
@@ -63,7 +63,7 @@ fn blocks(sections: &[Section]) -> impl Iterator<Item = &Block> {
 }
 
 /// An item of the opened text, unless it is a plain block or part of one.
-fn placed(mut item: Item, plain: &mut BTreeMap<u32, Block>, opened: &Opened) -> Option<Item> {
+fn placed(mut item: Item, plain: &mut BTreeMap<u32, Box<Block>>, opened: &Opened) -> Option<Item> {
     let line = item.line();
     let around = plain.range_mut(..=line).next_back().filter(|(_, block)| line <= block.end_line);
     if let Some((_, outer)) = around {

@@ -138,7 +138,10 @@ pub fn add_loose_blocks(document: &mut Document, is_markdown: bool) {
             section.items.retain(|item| !is_part(item));
         }
         let items = &mut document.sections[after.saturating_sub(1)].items;
-        items.insert(items.partition_point(|item| item.line() < first), Item::Indented(block));
+        items.insert(
+            items.partition_point(|item| item.line() < first),
+            Item::Indented(Box::new(block)),
+        );
     }
 }
 

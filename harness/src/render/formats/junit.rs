@@ -132,7 +132,7 @@ fn test_case(record: &CaseRecord, result: &CaseResult, description: Option<Strin
     let mut test = TestCase::new(line(&record.case.id), status);
     // Some readers merge the tests that share a class and a name, whatever their suites.
     // Jenkins takes what stands before the last dot for a package, and the rest for a class.
-    let document = Path::new(&record.path).with_extension("").to_string_lossy().replace('.', "_");
+    let document = Path::new(&*record.path).with_extension("").to_string_lossy().replace('.', "_");
     test.set_classname(line(&format!("{}.{document}", result.implementation)));
     placed(test, Some(&record.path), Some(record.case.line))
 }

@@ -61,7 +61,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 fn place(record: &CaseRecord, result: &CaseResult) -> String {
     match result.evidence.as_ref().and_then(|it| it.location.as_ref()) {
         Some(Location { file, line, column }) => {
-            format!("{}:{line}:{}", file.as_ref().unwrap_or(&record.path), column.unwrap_or(1))
+            format!("{}:{line}:{}", file.as_deref().unwrap_or(&record.path), column.unwrap_or(1))
         }
         None => {
             let (path, line) = record.place_of(result);

@@ -68,9 +68,9 @@ pub fn of(report: &Report) -> Result<Page<'_>> {
 
     // A report need not describe the documents that its cases come from.
     let records: BTreeMap<&str, &DocumentRecord> =
-        report.documents.iter().map(|record| (record.path.as_str(), record)).collect();
-    let described = report.documents.iter().map(|record| (record.path.as_str(), None));
-    let cited = report.cases.iter().map(|record| (record.path.as_str(), Some(record)));
+        report.documents.iter().map(|record| (&*record.path, record)).collect();
+    let described = report.documents.iter().map(|record| (&*record.path, None));
+    let cited = report.cases.iter().map(|record| (&*record.path, Some(record)));
     let groups: Vec<(&str, Vec<&CaseRecord>)> = (grouped(described.chain(cited)).into_iter())
         .map(|(path, cases)| (path, cases.into_iter().flatten().collect()))
         .collect();

@@ -130,7 +130,7 @@ pub fn piece(piece: &Piece, shared: &mut Shared<'_>) -> Result<Ref> {
 /// Stores a result as up to three values: the verdict, the evidence and the command to run it
 /// again. Apart, each is likelier to be shared with other cases.
 fn outcome(record: &CaseRecord, result: &CaseResult, shared: &mut Shared<'_>) -> Result<Ref> {
-    let names = [(record.case.id.as_str(), ID), (record.path.as_str(), PATH)];
+    let names = [(record.case.id.as_str(), ID), (&*record.path, PATH)];
     let tally = Tally::from_iter([(record, result)]);
     let outcome = ShownResult {
         implementation: &result.implementation,
@@ -192,7 +192,7 @@ impl<'a> ShownEvidence<'a> {
     fn of(record: &CaseRecord, evidence: &'a Evidence) -> Self {
         let diagnostics = evidence.diagnostics.iter().map(|found| match found.line {
             Some(line) => {
-                let file = found.file.as_ref().unwrap_or(&record.path);
+                let file = found.file.as_deref().unwrap_or(&record.path);
                 format!("{file}:{line}: {}", headline(found))
             }
             None => headline(found),

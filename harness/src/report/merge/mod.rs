@@ -94,7 +94,7 @@ pub fn merge(mut parts: Vec<Loaded>) -> Result<Report, Problem> {
     whole.settings.sort();
     statement::settle(&mut whole.statements);
     whole.cases.sort_by_cached_key(|CaseRecord { path, case, .. }| {
-        (ranks.get(path).copied(), case.line, case.extras.place_on_line)
+        (ranks.get(&**path).copied(), case.line, case.extras.place_on_line)
     });
     let names: Vec<String> =
         whole.implementations.iter().map(|record| record.name.clone()).collect();

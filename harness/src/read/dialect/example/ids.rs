@@ -55,7 +55,7 @@ pub fn numbered_cases(examples: &mut [Example]) -> impl Iterator<Item = (&mut Ex
 }
 
 pub fn id_of(reading: Reading<'_>, section: usize, name: &str) -> String {
-    format!("{}::{}::{name}", reading.document_id, reading.document.sections[section].heading.slug)
+    [reading.document_id, &reading.document.sections[section].heading.slug, name].join("::")
 }
 
 /// Of two examples with one id, the later is withheld.

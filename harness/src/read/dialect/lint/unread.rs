@@ -166,7 +166,7 @@ fn add_section(
                 (Kind::Block, usage.follower(block, owner))
             }
             Item::Block(block) => {
-                owner = Some(block).filter(|it| !is_plain(&it.info.tag)).or(owner);
+                owner = Some(&**block).filter(|it| !is_plain(&it.info.tag)).or(owner);
                 (Kind::Block, usage.block(block))
             }
             Item::Indented(block) => {

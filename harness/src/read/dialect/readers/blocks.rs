@@ -129,7 +129,7 @@ impl Walk<'_, '_> {
                 };
                 let is_ours = is_indented || description.takes(&block.info.tag, self.language);
                 let pieces = description.pieces(block, is_ours);
-                let whole = std::slice::from_ref(block);
+                let whole = std::slice::from_ref(&**block);
                 for (number, block) in pieces.as_deref().unwrap_or(whole).iter().enumerate() {
                     ordinal += usize::from(is_ours);
                     let placed = PlacedBlock { block, is_indented, comment, ordinal, row: None };

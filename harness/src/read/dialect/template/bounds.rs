@@ -46,8 +46,8 @@ pub fn add_filters(environment: &mut Environment<'static>) {
     });
 }
 
-/// The copy of a template to run. `None` if it builds nothing.
-pub fn guarded(template: &str) -> Result<Option<String>, Error> {
+/// The copy of a template to run.
+pub fn guarded(template: &str) -> Result<String, Error> {
     let mut guards = Guards { template, insertions: Vec::new() };
     guards.statement(&parse(template, "", SyntaxConfig::default())?);
     guards.insertions.sort_by_key(|(offset, _)| *offset);
@@ -56,7 +56,7 @@ pub fn guarded(template: &str) -> Result<Option<String>, Error> {
         copy.extend([&template[done..*offset], text]);
         done = *offset;
     }
-    Ok((!copy.is_empty()).then(|| copy + &template[done..]))
+    Ok(copy + &template[done..])
 }
 
 impl Guards<'_> {

@@ -15,7 +15,7 @@ use crate::limits::{
 use crate::problem::Problem;
 use crate::read::dialect::template::{bounds, strings, value};
 
-/// What the template of an environment is called, and the copy that is run in its place, if it has one.
+/// What the template of an environment is called as it was written, and as it is run.
 pub const NAME: &str = "template";
 pub const GUARDED: &str = "guarded";
 
@@ -122,10 +122,8 @@ pub fn compile(
     environment.add_filter("tojson", value::to_json);
     environment.set_formatter(|out, _, it| value::write(out, it));
     environment.add_template_owned(NAME, text.to_owned())?;
-    if let Some(copy) = bounds::guarded(text)? {
-        bounds::add_filters(&mut environment);
-        environment.add_template_owned(GUARDED, copy)?;
-    }
+    bounds::add_filters(&mut environment);
+    environment.add_template_owned(GUARDED, bounds::guarded(text)?)?;
     Ok(Arc::new(environment))
 }
 

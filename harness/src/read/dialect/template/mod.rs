@@ -121,8 +121,8 @@ impl<S: Syntax> Template<S> {
             context
                 .extend(fields.get(it.call).map(|call| (it.function().to_owned(), call.clone())));
         }
-        let template = compiled.get_template(GUARDED).or_else(|_| compiled.get_template(NAME));
-        let rendered = template.and_then(|it| it.render(Value::from(context)));
+        let rendered =
+            compiled.get_template(GUARDED).and_then(|it| it.render(Value::from(context)));
         match rendered {
             Ok(text) if text.len() as u64 <= FILE_SIZE => Ok(text),
             Ok(_) => Err(self.error(TemplateError::TooLarge)),

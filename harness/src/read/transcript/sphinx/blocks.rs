@@ -40,7 +40,7 @@ fn add_indented(document: &mut Document, directives: &[&Directive]) {
     let Document { markdown, sections, .. } = document;
     let lines = Vec::from_iter(markdown.lines());
     let of_code = directives.iter().filter(|it| it.kind != Kind::Doctest);
-    let mut added = Vec::from_iter(of_code.map(|it| Item::Block(block_of(it))));
+    let mut added = Vec::from_iter(of_code.map(|it| Item::Block(Box::new(block_of(it)))));
     for section in sections.iter_mut() {
         section.items.retain(|item| {
             let span = item.span().unwrap_or(item.line()..=item.line());
@@ -99,7 +99,7 @@ fn has_prompt(lines: &[&str], line: u32) -> bool {
 
 fn piece(span: &RangeInclusive<u32>, placing: Placing, lines: &[&str]) -> Item {
     let text = span.clone().filter_map(|line| lines.get(line as usize - 1));
-    Item::Indented(Block {
+    Item::Indented(Box::new(Block {
         info: Info::default(),
         text: text.flat_map(|line| [line, "\n"]).collect(),
         line: span.start() - 1,
@@ -108,7 +108,7 @@ fn piece(span: &RangeInclusive<u32>, placing: Placing, lines: &[&str]) -> Item {
         placing,
         label: String::new(),
         expanded: None,
-    })
+    }))
 }
 
 fn block_of(directive: &Directive) -> Block {

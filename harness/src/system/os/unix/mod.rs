@@ -26,6 +26,8 @@ use crate::limits::DRAIN_TIME;
 
 /// How often a child is looked at where the system has no descriptor for its exit.
 const EXIT_CHECK: Duration = Duration::from_millis(2);
+/// How long [`Process::linger`] waits. It holds up a child only if that fills a pipe meanwhile.
+const LINGERING: Duration = Duration::from_millis(4);
 
 /// Kills every process that a child left behind. Call it when no child is wanted any more.
 pub fn kill_strays() {
@@ -126,6 +128,19 @@ impl Process {
     pub fn close_input(&mut self) {
         self.closes_input = true;
         self.write_input();
+    }
+
+    /// Waits a moment for the child's exit alone. A quick child then wakes us once, and not for each
+    /// of its writes.
+    pub fn linger(&self) {
+        #[cfg(target_os = "linux")]
+        if self.memory.is_some() {
+            return;
+        }
+        if let Some(exit) = self.exit_descriptor.as_ref().filter(|_| self.unsent.is_empty()) {
+            let time = Timespec::try_from(LINGERING).ok();
+            let _ = poll(&mut [PollFd::new(exit, PollFlags::IN)], time.as_ref());
+        }
     }
 
     /// Waits until something happens, and adds what the child wrote to `output`.
