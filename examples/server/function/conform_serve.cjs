@@ -16,7 +16,7 @@ const PHASES = ["parse", "check", "eval"];
  */
 exports.serve = async function serve({ rejects = [], whole = false, ...phases }) {
   const names = Object.keys(phases);
-  if (names.length === 0 || !names.every((name) => PHASES.includes(name))) {
+  if (names.length === 0 || !names.every((it) => PHASES.includes(it) && typeof phases[it] === "function")) {
     throw new TypeError("give `serve` a function for `parse`, `check` or `eval`");
   }
   const write = process.stdout.write.bind(process.stdout);

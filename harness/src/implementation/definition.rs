@@ -200,7 +200,7 @@ impl Definition {
                         commands.stages_by_tag.insert(tag.to_lowercase(), own.stages);
                     }
                 }
-                commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?;
+                commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?.map(Box::new);
                 let starts_in_case = self.starts_in != Some(StartFolder::Project);
                 let is_hosted =
                     is_python && self.warm.is_none() && self.is_steady() && starts_in_case;

@@ -359,7 +359,7 @@ impl Kind {
     fn steps(&self) -> Vec<&Step> {
         match self {
             Self::Reference | Self::InProcess(_) | Self::Grammar(_) => Vec::new(),
-            Self::Command(commands) => commands.steps().chain(&commands.warm).collect(),
+            Self::Command(commands) => commands.steps().chain(commands.warm.as_deref()).collect(),
             Self::Server(step, _) => vec![step],
         }
     }

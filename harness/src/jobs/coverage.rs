@@ -143,10 +143,11 @@ fn unmeasured(readings: &[PlannedDocument]) -> Vec<Problem> {
         Some(&record.sections[after.checked_sub(1)?].slug)
     };
     let marked = record.rules.iter().filter_map(|rule| holder(rule.line));
-    let measured: HashSet<&String> = cases.map(|case| &case.section).chain(marked).collect();
+    let measured: HashSet<&str> =
+        cases.map(|case| &*case.section).chain(marked.map(String::as_str)).collect();
     let message = "this section says must, shall or is rejected, but has no case, and the figure \
                    counts only marked rules; mark its rule with `<!-- rule: ID -->`";
-    (record.sections.iter().filter(|it| it.prescribes && !measured.contains(&it.slug)))
+    (record.sections.iter().filter(|it| it.prescribes && !measured.contains(&*it.slug)))
         .map(|section| Problem::warning(message).in_file(&record.path).at(section.line))
         .collect()
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use conform_protocol::{Diagnostic, Phase};
@@ -31,8 +32,8 @@ pub struct Case {
     pub line: u32,
     /// The line of the closing fence.
     pub end_line: u32,
-    /// The slug of the nearest heading.
-    pub section: String,
+    /// The slug of the nearest heading, which the cases under that share.
+    pub section: Arc<str>,
     /// The language's tag, in lower case.
     pub language: String,
     /// The last phase that the implementation is asked for.

@@ -62,9 +62,10 @@ impl<'a> SharedHashes<'a> {
 
     fn of_neighbours(&mut self, neighbours: &'a [Neighbour]) -> Hash {
         *self.neighbours.entry(neighbours.as_ptr()).or_insert_with(|| {
-            let each = neighbours.iter().map(|Neighbour { name, path }| {
-                (name, *self.files.entry(path).or_insert_with(|| of_file(path)).as_bytes())
-            });
+            let new = neighbours.par_iter().filter(|it| !self.files.contains_key(&*it.path));
+            let new: Vec<_> = new.map(|it| (&*it.path, of_file(&it.path))).collect();
+            self.files.extend(new);
+            let each = neighbours.iter().map(|it| (&it.name, *self.files[&*it.path].as_bytes()));
             hash(&Vec::from_iter(each))
         })
     }

@@ -99,8 +99,7 @@ impl Neighbours {
 
     /// The document's folder, from the root of the file system.
     pub fn real_folder(&self) -> PathBuf {
-        let folder = Path::new(".").join(self.folder());
-        self.shared.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
+        self.real(self.folder())
     }
 
     /// The document, from the root of the file system. If it is a link, it keeps its own name.
@@ -111,7 +110,7 @@ impl Neighbours {
     /// The real path of a file or folder, if there is one.
     pub fn find(&self, path: &Path) -> Result<Option<PathBuf>, FileError> {
         self.touch(Dependency::Path(path.to_owned()));
-        resolve(path, self.project.as_deref())
+        self.resolve(path)
     }
 
     /// The text of a file, each line at its place there; `None` if there is no such file.
@@ -149,7 +148,7 @@ impl Neighbours {
             self.touch(Dependency::Glob { folder: folder.clone(), glob: within.to_owned() });
             let mut found = Vec::new();
             for name in discovery::files_matching(&folder, within)? {
-                let path = resolve(&folder.join(&name), self.project.as_deref())?;
+                let path = self.resolve(&folder.join(&name))?;
                 found.extend(path.map(|path| Neighbour { name: format!("{above}{name}"), path }));
             }
             Ok(found.into())
@@ -189,6 +188,28 @@ impl Neighbours {
     /// document that asked for it.
     pub fn into_touched(self) -> BTreeSet<Dependency> {
         std::mem::take(&mut lock(&self.touched))
+    }
+
+    fn real(&self, folder: &Path) -> PathBuf {
+        let folder = Path::new(".").join(folder);
+        self.shared.folders.get(folder.clone(), || dunce::canonicalize(&folder).unwrap_or(folder))
+    }
+
+    /// [`resolve`] within the project. Most paths end in no link, so that only their folder needs
+    /// resolving. That is left to systems on which a name has just one spelling.
+    fn resolve(&self, path: &Path) -> Result<Option<PathBuf>, FileError> {
+        let real = match (path.symlink_metadata(), path.parent().zip(path.file_name())) {
+            (Err(error), Some(_)) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            (Ok(found), Some((folder, name))) if found.is_file() && cfg!(target_os = "linux") => {
+                Some(self.real(folder).join(name))
+            }
+            _ => None,
+        };
+        match real.filter(|it| self.project.as_ref().is_some_and(|project| it.starts_with(project)))
+        {
+            Some(real) => Ok(Some(real)),
+            None => resolve(path, self.project.as_deref()),
+        }
     }
 
     fn folder(&self) -> &Path {

@@ -219,8 +219,8 @@ pub fn real_path(path: &Path) -> std::io::Result<PathBuf> {
 
 /// A path as it is shown: from the working directory, with `/` between its parts.
 pub fn display_path(path: &Path) -> String {
-    let relative = std::env::current_dir().ok().and_then(|here| pathdiff::diff_paths(path, here));
-    slashed(relative.as_deref().filter(|_| path.is_absolute()).unwrap_or(path))
+    let here = path.is_absolute().then(|| std::env::current_dir().ok()).flatten();
+    slashed(here.and_then(|here| pathdiff::diff_paths(path, here)).as_deref().unwrap_or(path))
 }
 
 /// The path with `/` between its parts, and no leading `./`.

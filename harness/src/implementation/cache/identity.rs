@@ -127,7 +127,7 @@ fn portable(recipe: &Recipe, surroundings: &Surroundings) -> Recipe {
         Kind::Reference | Kind::InProcess(_) | Kind::Grammar(_) => Vec::new(),
         Kind::Command(commands) => {
             let steps = commands.stages.iter_mut().flat_map(|stage| &mut stage.steps);
-            steps.chain(&mut commands.warm).collect()
+            steps.chain(commands.warm.as_deref_mut()).collect()
         }
         Kind::Server(step, _) => vec![step],
     };

@@ -46,7 +46,7 @@ pub struct Commands {
     /// The command as the user wrote it, if `{phase} {file}` had to be added, as to `./mycc`.
     pub bare: Option<String>,
     /// The command of the warm process, which takes over each step that has the same program.
-    pub warm: Option<Step>,
+    pub warm: Option<Box<Step>>,
     /// The `preload` of commands that run a Python program, and have no `warm` of their own.
     pub preload: Option<Vec<String>>,
     /// The words with which a step must start for the warm process of that `preload` to take it.
@@ -172,11 +172,12 @@ impl Commands {
                 *step = found;
             }
         }
-        resolved.warm = self.warm.as_ref().map(Step::resolve).transpose()?;
+        resolved.warm = self.warm.as_ref().map(|it| it.resolve().map(Box::new)).transpose()?;
         if let Some(modules) = &self.preload
             && let Some(launch) = resolved.launch()
         {
-            resolved.warm = Some(launch.warm_step(modules, &self.stages[0].steps[0].base));
+            resolved.warm =
+                Some(Box::new(launch.warm_step(modules, &self.stages[0].steps[0].base)));
             resolved.hosted = Some(launch.start);
         }
         Ok(resolved)

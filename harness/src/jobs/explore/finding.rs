@@ -254,7 +254,7 @@ impl Finding {
         }
         let sections = &seed.document.record.sections;
         let heading =
-            sections.iter().find(|it| it.slug == seed.case.section).map(|it| it.title.as_str());
+            sections.iter().find(|it| *it.slug == *seed.case.section).map(|it| it.title.as_str());
         let section = heading
             .filter(|it| !it.is_empty())
             .map(|it| format!(", in the section {}", code(it)))

@@ -26,7 +26,7 @@ fn case(phase: Phase, outcome: ExpectedOutcome) -> Case {
         id: "doc.md::section::name".to_owned(),
         line: 10,
         end_line: 14,
-        section: "section".to_owned(),
+        section: "section".into(),
         language: "toy".to_owned(),
         phase,
         source: Source::at(11, "one\ntwo\nthree\n"),

@@ -121,7 +121,7 @@ class Interpreter:
 
 
 class ConditionError(Exception):
-    """A `:skipif:` has failed. No page expects this type, so the failure cannot pass for its own."""
+    """A `:skipif:` has failed. No page expects this type, so it cannot pass for its own."""
 
 
 def is_true(condition: str, names: dict[str, object]) -> bool:
@@ -133,7 +133,7 @@ def is_true(condition: str, names: dict[str, object]) -> bool:
 
 
 def frames_of(error: BaseException, name: str) -> types.TracebackType | None:
-    """Gives the frames of a traceback from that of the input `name`, without those of the driver."""
+    """Gives the frames of a traceback from that of the input `name`, without the driver's."""
     frames = error.__traceback__
     while frames and frames.tb_frame.f_code.co_filename != name:
         frames = frames.tb_next

@@ -31,9 +31,12 @@ BROKEN = 70
 STAY_COLD = 77
 # The flag that makes `compile` stop after the parser, `ast.PyCF_ONLY_AST`.
 ONLY_SYNTAX = 0x400
+# The kinds of file, as the top bits of a mode, of which forks would share the position or contents.
+FILE_OR_PIPE = 0o10, 0o01
 CHUNK = 65536
 # Seconds for which output is still read after a case has ended, since its children may write.
 DRAIN_TIME = 0.25
+WORK_AT_EXIT = "leaves work to be done at exit"
 
 
 def can_fork() -> bool:
@@ -134,8 +137,29 @@ def settings() -> "list[object]":
 def unshareables() -> "list[object]":
     """What an import may change, and forked cases would lose or would take from each other."""
     threading = sys.modules.get("threading")
-    files = [number for number in os.listdir("/dev/fd") if os.path.isfile("/dev/fd/" + number)]
+    paths = ["/dev/fd/" + number for number in os.listdir("/dev/fd")]
+    files = [it for it in paths if os.path.exists(it) and os.stat(it).st_mode >> 12 in FILE_OR_PIPE]
     return [threading.active_count() if threading else 1, files, sys.modules["random"].getstate()]
+
+
+def is_projects(file: str) -> bool:
+    """Whether the code of a file is neither Python's own nor an installed package's."""
+    return (
+        not file.startswith((os.path.dirname(os.__file__), "<frozen")) and "-packages" not in file
+    )
+
+
+def destructor_of(kind: type) -> "Any":
+    """The `__del__` of a class, if that is written in Python."""
+    found = [vars(base)["__del__"] for base in kind.__mro__ if "__del__" in vars(base)]
+    return found[0] if found and hasattr(found[0], "__code__") else None
+
+
+def writers_among(objects: "Sequence[object]") -> "list[Any]":
+    """The open files, with those of text before the buffers that they write to."""
+    io = sys.modules["_io"]
+    files = [it for it in objects if issubclass(type(it), io._IOBase)]
+    return sorted(files, key=lambda it: not isinstance(it, io._TextIOBase))
 
 
 class Preloaded:
@@ -154,10 +178,12 @@ class Preloaded:
         self.intrusive = []  # type: list[bytes]
         # Why a fork would not be what a fresh interpreter is after the same loading.
         self.obstacles = []  # type: list[str]
+        # The open files that a case may leave unflushed. `None` if nothing has been loaded.
+        self.writers = None  # type: list[Any] | None
         self.modules = set(sys.modules)
 
     def load(self, work: "Callable[[], None]") -> None:
-        """Does the loading. What that prints or reads belongs to each case, so it is an obstacle."""
+        """Does the loading. What that prints or reads belongs to a case, and is an obstacle."""
         saved = [os.dup(stream) for stream in range(3)]
         (unread, feed), (printed, pipe) = os.pipe(), os.pipe()
         os.write(feed, b"\n")
@@ -181,6 +207,13 @@ class Preloaded:
             os.close(descriptor)
         weakref = sys.modules.get("weakref")
         self.finalisers = list(weakref.finalize._registry) if weakref else []
+        gc.collect()
+        objects = gc.get_objects()
+        self.writers = writers_among(objects)
+        endings = [destructor_of(kind) for kind in set(map(type, objects))]
+        endings += [it.peek()[1] for it in self.finalisers if it.alive and it.atexit]
+        if any(is_projects(it.__code__.co_filename) for it in endings if hasattr(it, "__code__")):
+            self.obstacles.append(WORK_AT_EXIT)
 
     def import_all(self, names: "Sequence[str]") -> None:
         for name in names:
@@ -199,9 +232,8 @@ class Preloaded:
             if arguments or named or module not in getattr(sys, "stdlib_module_names", [module]):
                 self.handlers.append(handler)
             # What the project's own code does at exit may be what a case is meant to show.
-            caller = sys._getframe(1).f_code.co_filename
-            if not caller.startswith(os.path.dirname(os.__file__)) and "-packages" not in caller:
-                self.obstacles.append("leaves work to be done at exit")
+            if is_projects(sys._getframe(1).f_code.co_filename):
+                self.obstacles.append(WORK_AT_EXIT)
             return register(handler, *arguments, **named)
 
         def note_seed(instance: object, a: object = None, version: int = 2) -> None:
@@ -220,7 +252,7 @@ class Preloaded:
             self.generators.append(numpy)
 
     def is_shadowed_in(self, folder: str, main: str = "") -> bool:
-        """Whether a fresh interpreter would take a file there for a loaded module, or for `main`."""
+        """Whether a fresh interpreter would take a file there for `main` or a loaded module."""
         for entry in os.listdir(folder) if os.path.isdir(folder) else []:
             name = entry[:-3] if entry.endswith(".py") else entry
             if name == main or (name in self.modules and name not in MODULES_AT_START):
@@ -269,15 +301,28 @@ def flush(*streams: "Any") -> bool:
     return not has_failed
 
 
-def finish(status: int, preloaded: "set[str]") -> "NoReturn":
+def finish_survivors(writers: "Sequence[Any]") -> None:
+    """Does what the end of the interpreter would for the objects that preloaded ones still hold."""
+    survivors = gc.get_objects()
+    destructors = {kind: destructor_of(kind) for kind in set(map(type, survivors))}
+    for survivor in survivors:
+        if destructors[type(survivor)]:
+            try:
+                destructors[type(survivor)](survivor)
+            except Exception as error:
+                sys.__excepthook__(type(error), error, error.__traceback__)
+    flush(*writers_among(survivors + list(writers)))
+
+
+def finish(status: int, preloaded: Preloaded) -> "NoReturn":
     """Ends as the interpreter does, but spends no time on taking preloaded modules apart."""
     threading = sys.modules.get("threading")
     if threading and (len(threading._active) > 1 or getattr(threading, "_threading_atexits", True)):
         threading._shutdown()
     atexit._run_exitfuncs()
     sys.modules.pop("__main__", None)
-    if len(sys.modules) >= len(preloaded):
-        for name in [name for name in sys.modules if name not in preloaded]:
+    if len(sys.modules) >= len(preloaded.modules):
+        for name in [name for name in sys.modules if name not in preloaded.modules]:
             del sys.modules[name]
     # The interpreter ends with this status if it cannot write what is left of the output.
     if not flush(sys.stdout, sys.stderr):
@@ -285,6 +330,8 @@ def finish(status: int, preloaded: "set[str]") -> "NoReturn":
     gc.collect()
     clear_globals()
     gc.collect()
+    if preloaded.writers is not None:
+        finish_survivors(preloaded.writers)
     flush(sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
     os._exit(status & 255)
 
@@ -398,7 +445,7 @@ def serve(
                     os.close(pipe)
                 enter_case(request, theirs)
                 preloaded.start_case()
-                finish(run(request), preloaded.modules)
+                finish(run(request), preloaded)
             except BaseException as error:
                 sys.__excepthook__(type(error), error, error.__traceback__)
             os._exit(BROKEN)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Preloaded,
         can_fork,
         discount_own_frames,
+        is_projects,
         new_main,
         relative_entries,
         searches_own_folder,
@@ -52,9 +53,7 @@ def is_loading_library() -> bool:
     while frame.f_back and frame.f_code.co_name != "<module>":
         frame = frame.f_back
     file = frame.f_code.co_filename
-    return file == "<string>" or (
-        file.startswith(os.path.dirname(os.__file__)) and "-packages" not in file
-    )
+    return file == "<string>" or not (is_projects(file) or "-packages" in file)
 
 
 def without_a_case(work: "Callable[[], None]", obstacles: "list[str]") -> None:
@@ -132,7 +131,7 @@ class Program:
 
     def enter_module(self) -> str:
         """Makes `runpy` run only the rest, so that a traceback has the frames of `python -m`."""
-        runpy = __import__("runpy")
+        runpy = __import__("runpy")  # type: Any
         self.names = new_main("")
         find = runpy._get_module_details
         name, spec, _ = find(self.target)
@@ -232,7 +231,7 @@ def host(kind: str, target: str, modules: "list[str]") -> int:
     try:
         preloaded.load(lambda: without_a_case(load, preloaded.obstacles))
     except MissingModule as error:
-        sys.exit("%s; install it, or add its folder to `PYTHONPATH` under `env`" % error)
+        sys.exit("%s; name it as `import` does, and have it installed or on `PYTHONPATH`" % error)
     except BaseException as error:
         preloaded.obstacles.append("fails when it has no case, with %r" % error)
     if kind != "any" and not preloaded.obstacles and not preloaded.suits(program.path):

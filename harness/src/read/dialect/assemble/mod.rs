@@ -100,6 +100,11 @@ pub fn cases(
                     if let Some(complaints) = description.and_then(|it| it.defaults.clone()) {
                         case.extras.defaults = Some(complaints);
                     }
+                    if let Some(last) =
+                        extracted.cases.last().filter(|it| it.section == case.section)
+                    {
+                        case.section = Arc::clone(&last.section);
+                    }
                     if let Some(member) = member {
                         groups.join(extracted.cases.len(), &case.id, member);
                     }
@@ -279,7 +284,7 @@ fn case(
         id: example.id,
         line: example.position.line,
         end_line: example.position.end_line,
-        section: section.heading.slug.clone(),
+        section: section.heading.slug.as_str().into(),
         language: example.language,
         phase,
         source,

@@ -29,7 +29,7 @@ fn a_suite_has_flags_and_set_up(_: &Path) {
         ">>> len(seen)\n5",
         ">>> seen  # doctest: -ELLIPSIS\n[0, ..., 4]",
     ];
-    let run = project(&rule, &transcripts).report("").exits(1);
+    let run = project(rule, &transcripts).report("").exits(1);
     assert_eq!(
         (run.verdicts().as_str(), run.stderr.contains("warning")),
         ("pass pass fail", false)

@@ -12,15 +12,16 @@ pub const TESTS: &[ToolTest] = &[
     ("functions::node_fails_wrong_claims", &[NODE], || check("node", "cjs", IN_JAVASCRIPT)),
 ];
 
-const IN_PYTHON: &str = "from conform_serve import serve
+const IN_PYTHON: &str = "from sys import stdout
+from conform_serve import serve
 def parse(text):
     if '(' in text: raise ValueError('open')
 def run(text):
     if '!' in text: raise ValueError('trap')
     if '?' in text: raise KeyError('bug')
-    print('é')
+    stdout.buffer.write('é\\n'.encode())
     return [len(text)] if '[' in text else text
-serve(parse=parse, eval=run, rejects=ValueError)
+serve(parse=parse, eval=run, rejects=[ValueError])
 ";
 
 const IN_JAVASCRIPT: &str = "const { serve } = require('./conform_serve.cjs');
@@ -70,5 +71,12 @@ fn check(program: &str, extension: &str, function: &str) {
         .file(&format!("own.{extension}"), function);
     let run =
         project.report(&format!("a.md --impl 'server:{program} own.{extension}' --timeout 2m"));
+    let misspelt =
+        function.replace("parse=parse", "parse=None").replace("{ parse,", "{ parse: undefined,");
+    let project = project.file(&format!("own.{extension}"), misspelt);
+    project
+        .run(&format!("a.md --impl 'server:{program} own.{extension}'"))
+        .exits(2)
+        .says("a function for");
     assert_eq!(run.exits(1).verdicts(), cases.map(|(_, verdict)| verdict).join(" "));
 }

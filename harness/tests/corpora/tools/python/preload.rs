@@ -6,6 +6,11 @@ use crate::support::Project;
 
 pub const TESTS: &[ToolTest] = &[
     ("preload::a_fork_sees_what_a_process_would", &[PYTHON], a_fork_sees_what_a_process_would),
+    (
+        "preload::output_that_is_due_at_exit_is_not_lost",
+        &[PYTHON],
+        output_that_is_due_at_exit_is_not_lost,
+    ),
     ("preload::the_start_runs_once", &[PYTHON], the_start_runs_once),
     ("preload::a_start_that_looks_at_a_case_stays_cold", &[PYTHON], a_start_that_looks_stays_cold),
     ("preload::the_program_chooses_its_modules", &[PYTHON], the_program_chooses_its_modules),
@@ -82,6 +87,18 @@ fn a_fork_sees_what_a_process_would() {
     assert_eq!(compare(&project(COMMANDS[3], "[pack]", &sources)), "");
 }
 
+fn output_that_is_due_at_exit_is_not_lost() {
+    let shelf = "out = open(1, 'w', closefd=False); items = []";
+    let sources = [
+        "import shelf; shelf.out.write('held by a preloaded file')",
+        "import shelf; shelf.items.append(open(1, 'w', closefd=False)); shelf.items[0].write('held')",
+        "import os\nclass A:\n    def __del__(self, write=os.write): write(1, b'gone')\na = A()",
+    ];
+    for command in COMMANDS {
+        assert_eq!(compare(&project(command, "[shelf]", &sources).file("bin/shelf.py", shelf)), "");
+    }
+}
+
 fn the_start_runs_once() {
     for (command, preload, starts) in [
         (COMMANDS[0], "[]", 1),
@@ -106,6 +123,9 @@ fn a_start_that_looks_stays_cold() {
         ("import os; items = os.listdir(os.getcwd())", "fails when it has no case"),
         ("items = open('case.py').read()", "fails when it has no case"),
         ("import sys; items = sys.stdin.read()", "reads its input"),
+        ("import os; items = 1; out = os.dup(1)", "keeps a file open"),
+        ("class A:\n    def __del__(self): pass\na = A(); items = 1", "at exit"),
+        ("import weakref; weakref.finalize(int, lambda: print('bye')); items = 1", "at exit"),
         ("print('hello'); items = 1", "prints"),
         ("import os; os.chdir('/'); items = 1", "changes its folder"),
     ] {
