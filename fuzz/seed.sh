@@ -1,6 +1,8 @@
 #!/bin/sh
 # Fills fuzz/corpus from this repository's own files. Needs jq.
 # Usage, from the repository's root: fuzz/seed.sh [CONFORM]
+# The backticks in single quotes are Markdown's fences.
+# shellcheck disable=SC2016
 set -eu
 
 conform=${1:-target/debug/conform}
