@@ -17,7 +17,8 @@ const PHASES = ["parse", "check", "eval"];
 exports.serve = async function serve({ rejects = [], whole = false, ...phases }) {
   const names = Object.keys(phases);
   if (names.length === 0 || !names.every((it) => PHASES.includes(it) && typeof phases[it] === "function")) {
-    throw new TypeError("give `serve` a function for `parse`, `check` or `eval`");
+    console.error("give `serve` a function for `parse`, `check` or `eval`");
+    process.exit(1);
   }
   const write = process.stdout.write.bind(process.stdout);
   const send = (message) => write(`${JSON.stringify(message)}\n`);

@@ -59,7 +59,7 @@ impl Launch {
             Main::Module(name) => ("module", name.as_str()),
             Main::OfTheCase => ("any", ""),
         };
-        let own = ["-c", presets::PYTHON_HOST, kind, target].map(str::to_owned);
+        let own = ["-c", &presets::python_host(), kind, target].map(str::to_owned);
         let arguments = [&self.interpreter[1..], &own, modules].concat();
         Step::new(self.interpreter[0].clone(), arguments, base)
     }

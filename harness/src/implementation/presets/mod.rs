@@ -33,14 +33,10 @@ const SCRIPTS: &[(&str, &str)] = &[
     ("java-main.awk", include_str!("scripts/java-main.awk")),
     ("java-pair.awk", include_str!("scripts/java-pair.awk")),
     ("node.js", include_str!("scripts/node.js")),
-    ("python.py", concat!(include_str!("scripts/forks.py"), include_str!("scripts/python.py"))),
+    ("python.py", include_str!("scripts/python.py")),
     ("rustc-build.sh", include_str!("scripts/rustc-build.sh")),
     ("sh-version.sh", include_str!("scripts/sh-version.sh")),
 ];
-
-/// The warm process of a command that runs a Python script or module.
-pub const PYTHON_HOST: &str =
-    concat!(include_str!("scripts/forks.py"), include_str!("scripts/python-host.py"));
 
 /// The libraries that make a server of a function, each under the name of its file.
 pub const SERVING: [(&str, &str); 2] = [
@@ -62,13 +58,27 @@ pub fn text(name: &str) -> Option<&'static str> {
     WHOLE.iter().find(|(known, _)| *known == name).map(|(_, text)| text.as_str())
 }
 
+/// The warm process of a command that runs a Python script or module.
+pub fn python_host() -> String {
+    standing_alone(include_str!("scripts/python-host.py"))
+}
+
+/// A script with `forks.py` in front of it, in place of the import that only a type checker follows.
+fn standing_alone(script: &str) -> String {
+    let Some((before, rest)) = script.split_once("    from forks import (") else {
+        return script.to_owned();
+    };
+    let (_, after) = rest.split_once(')').expect("a whole import");
+    [include_str!("scripts/forks.py"), "\n\n", before.trim_end(), after].concat()
+}
+
 /// A line of a preset, with the script that it includes as a block of text.
 fn with_script(line: &str) -> String {
     let included = line.strip_suffix(')').and_then(|line| line.split_once(": include("));
     let Some((key, name)) = included else { return format!("{line}\n") };
     let (_, script) = SCRIPTS.iter().find(|(known, _)| *known == name).expect("a listed script");
     let indented = |line: &str| format!("    {line}").trim_end().to_owned() + "\n";
-    format!("{key}: |\n{}", String::from_iter(script.lines().map(indented)))
+    format!("{key}: |\n{}", String::from_iter(standing_alone(script).lines().map(indented)))
 }
 
 /// The keys by which a preset is proposed. Reading these alone compiles no regex.
