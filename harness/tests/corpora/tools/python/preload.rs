@@ -79,7 +79,7 @@ fn a_fork_sees_what_a_process_would() {
         "print('before'); 1 / 0",
         "import atexit, sys; atexit.register(print, 'last'); sys.exit('no')",
         "print(1); raise KeyboardInterrupt",
-        "(",
+        "x = = 1",
     ];
     for command in COMMANDS {
         assert_eq!(compare(&project(command, "[shelf]", &sources)), "");
