@@ -15,8 +15,8 @@ mod trial;
 mod worker;
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub use evidence::clip;
@@ -28,7 +28,7 @@ use crate::model::case::Case;
 use crate::plan::{Plan, PlannedDocument};
 use crate::problem::Problem;
 use crate::report::{CaseRecord, CaseResult, Report};
-use crate::system::os;
+use crate::system::{lock, os};
 
 /// The most cases that a worker takes at once.
 const LARGEST_BATCH: usize = 128;
@@ -128,34 +128,38 @@ fn in_batches<T: Send>(
     largest: usize,
     work: impl Fn(&mut Worker, usize) -> Result<ControlFlow<T, T>, Abort> + Sync,
 ) -> Result<Vec<Option<T>>, Problem> {
-    let mut jobs = Vec::from_iter(jobs.iter().copied().enumerate());
+    let mut order = Vec::from_iter(0..jobs.len());
     // Cases that only wait for their group's run come last, so that groups run side by side.
     if !schedule.fail_fast {
-        jobs.sort_by_cached_key(|(_, (_, case))| runner.would_wait(case));
+        let waiting = Vec::from_iter(order.extract_if(.., |it| runner.would_wait(jobs[*it].1)));
+        order.extend(waiting);
     }
     let next = AtomicUsize::new(0);
     let stopped = AtomicBool::new(false);
-    let take_share = |context: rayon::BroadcastContext<'_>| -> Result<Vec<(usize, T)>, Problem> {
+    let answers: Mutex<Vec<Option<T>>> = Mutex::new(jobs.iter().map(|_| None).collect());
+    let take_share = |context: rayon::BroadcastContext<'_>| -> Result<(), Problem> {
         let mut worker = Worker::new(Arc::clone(runner));
-        let mut share = Vec::new();
         let mut size = 1;
         while !stopped.load(Ordering::Relaxed) && os::interruption().is_none() {
             let first = next.fetch_add(size, Ordering::Relaxed);
-            let batch = jobs.get(first..jobs.len().min(first + size)).unwrap_or_default();
+            let batch = order.get(first..jobs.len().min(first + size)).unwrap_or_default();
             if batch.is_empty() {
                 break;
             }
             let start = Instant::now();
-            let asked =
-                if size > 1 { worker.prefetch(batch.iter().map(|(_, job)| *job)) } else { Ok(()) };
+            let asked = if size > 1 {
+                worker.prefetch(batch.iter().map(|index| jobs[*index]))
+            } else {
+                Ok(())
+            };
             let outcome = asked.and_then(|()| {
-                batch.iter().try_for_each(|&(index, _)| {
+                batch.iter().try_for_each(|&index| {
                     let flow = work(&mut worker, index)?;
                     if flow.is_break() {
                         stopped.store(true, Ordering::Relaxed);
                     }
                     let (Continue(answer) | Break(answer)) = flow;
-                    share.push((index, answer));
+                    lock(&answers)[index] = Some(answer);
                     Ok(())
                 })
             });
@@ -171,16 +175,10 @@ fn in_batches<T: Send>(
                 1
             };
         }
-        Ok(share)
+        Ok(())
     };
-    let shares = os::with_grace(|| rayon::broadcast(take_share));
-    let mut answers: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
-    for share in shares {
-        for (index, answer) in share? {
-            answers[index] = Some(answer);
-        }
-    }
-    Ok(answers)
+    os::with_grace(|| rayon::broadcast(take_share)).into_iter().collect::<Result<(), _>>()?;
+    Ok(std::mem::take(&mut lock(&answers)))
 }
 
 /// The plan as a report whose cases have no results.

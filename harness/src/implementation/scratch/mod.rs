@@ -229,7 +229,10 @@ impl Drop for Scratch {
         /// A process that has just been killed may still finish creating a file.
         const ATTEMPTS: usize = 5;
         // Nothing need hear of each file that goes.
-        self.copies = None;
+        if self.copies.take().is_some() && !self.folder.is_symlink() {
+            #[cfg(unix)]
+            os::remove_files(&self.folder);
+        }
         if fs::remove_dir(&self.folder).is_ok() {
             return;
         }

@@ -40,7 +40,8 @@ pub use portable::{
 pub use temporary::TEMPORARY;
 #[cfg(unix)]
 pub use unix::{
-    Process, catch_interruptions, is_executable, is_shortage, kill_strays, room_for_jobs, unlock,
+    Process, catch_interruptions, is_executable, is_shortage, kill_strays, remove_files,
+    room_for_jobs, unlock,
 };
 
 /// The number of the signal that asked the harness to stop, or 0.

@@ -44,6 +44,14 @@ pub fn unlock(folder: &Path) {
     let _ = rustix::fs::chmod(folder, rustix::fs::Mode::RWXU);
 }
 
+/// Removes the files of a folder in the order of their inodes, which is quicker than that of its entries.
+pub fn remove_files(folder: &Path) {
+    let Ok(entries) = std::fs::read_dir(folder) else { return };
+    let mut entries = Vec::from_iter(entries.flatten());
+    entries.sort_by_key(std::os::unix::fs::DirEntryExt::ino);
+    entries.iter().for_each(|entry| drop(std::fs::remove_file(entry.path())));
+}
+
 /// A running child. Dropping it kills the child and every process in its group.
 pub struct Process {
     child: Child,
