@@ -2,7 +2,8 @@
 //!
 //! The library counts steps, but a list can be repeated, or put into itself twice, in one step. To
 //! compare, print or drop that value then takes hours, or the whole stack. So the template that is
-//! run is a copy, in which each value that may have grown goes through a filter of ours.
+//! compiled is a copy, in which each value that may have grown goes through a filter of ours. Even
+//! compiling the original would not do, since that works out its constants.
 
 use minijinja::machinery::ast::{BinOpKind, CallArg, Expr, Stmt};
 use minijinja::machinery::{Span, parse};
@@ -46,7 +47,7 @@ pub fn add_filters(environment: &mut Environment<'static>) {
     });
 }
 
-/// The copy of a template to run.
+/// The copy of a template to compile.
 pub fn guarded(template: &str) -> Result<String, Error> {
     let mut guards = Guards { template, insertions: Vec::new() };
     guards.statement(&parse(template, "", SyntaxConfig::default())?);
@@ -232,6 +233,7 @@ mod tests {
         for (template, wanted) in [
             ("{{ '{:9999999999}'.format(1) }}".to_owned(), "more than 64 MiB"),
             ("{{ [1] * 100000000 }}".to_owned(), "repeats a list"),
+            ("{{ 2 in [1] * 100000000 }}".to_owned(), "repeats a list"),
             ("{{ 2 in 100000000 * [text] }}".to_owned(), "repeats a list"),
             ("{{ [[[1] * 9999] * 9999] * 9999 == [] }}".to_owned(), "more than 1000000 items"),
             ("{{ ['x' * 9999] * 9999 ~ '' }}".to_owned(), "more than 64 MiB"),

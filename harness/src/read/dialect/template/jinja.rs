@@ -15,9 +15,8 @@ use crate::limits::{
 use crate::problem::Problem;
 use crate::read::dialect::template::{bounds, strings, value};
 
-/// What the template of an environment is called as it was written, and as it is run.
+/// What the one template of an environment is called.
 pub const NAME: &str = "template";
-pub const GUARDED: &str = "guarded";
 
 /// Why a template or a condition cannot be read, or cannot be filled in for an item.
 #[derive(Debug, thiserror::Error)]
@@ -121,9 +120,8 @@ pub fn compile(
     environment.add_filter("fromjson", value::from_json);
     environment.add_filter("tojson", value::to_json);
     environment.set_formatter(|out, _, it| value::write(out, it));
-    environment.add_template_owned(NAME, text.to_owned())?;
     bounds::add_filters(&mut environment);
-    environment.add_template_owned(GUARDED, bounds::guarded(text)?)?;
+    environment.add_template_owned(NAME, bounds::guarded(text)?)?;
     Ok(Arc::new(environment))
 }
 
@@ -150,7 +148,7 @@ pub fn check_expression(text: &str) -> Result<(), TemplateError> {
         return Err(TemplateError::StrayBracket(bracket));
     }
     check_length([text])?;
-    Ok(Environment::new().compile_expression(text).map(drop)?)
+    Ok(minijinja::machinery::parse_expr(text).map(drop)?)
 }
 
 /// The library recurses once for each link of a chain such as `a or b or c`, without a limit.

@@ -19,7 +19,7 @@ use serde::{Deserialize, Deserializer};
 use self::idioms::LookBack;
 pub use self::idioms::{INHERITED, PREVIOUS};
 pub use self::jinja::{DataError, TemplateError};
-use self::jinja::{GUARDED, NAME, compile, without_slices};
+use self::jinja::{NAME, compile, without_slices};
 use crate::limits::FILE_SIZE;
 use crate::problem::{Problem, nearest};
 use crate::system::user_regex::{BacktrackLimit, Captures, UserRegex};
@@ -121,8 +121,7 @@ impl<S: Syntax> Template<S> {
             context
                 .extend(fields.get(it.call).map(|call| (it.function().to_owned(), call.clone())));
         }
-        let rendered =
-            compiled.get_template(GUARDED).and_then(|it| it.render(Value::from(context)));
+        let rendered = compiled.get_template(NAME).and_then(|it| it.render(Value::from(context)));
         match rendered {
             Ok(text) if text.len() as u64 <= FILE_SIZE => Ok(text),
             Ok(_) => Err(self.error(TemplateError::TooLarge)),
