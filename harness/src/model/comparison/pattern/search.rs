@@ -100,15 +100,15 @@ mod tests {
     /// Line by line at every place, each of these would take billions of steps.
     #[test]
     fn a_long_run_is_found_in_repetitive_text() {
-        let (run, text) = (vec!["a"; 20_000], vec!["a"; 200_000]);
+        let (run, text) = (vec!["a"; 20_000], vec!["a"; 400_000]);
         for line in ["a", ANY_TEXT] {
             let odd_middle = [vec![line; 10_000], vec!["b"], vec![line; 10_000]].concat();
             assert_eq!(find(&odd_middle, &text), None);
-            assert_eq!(find(&odd_middle, &[&text[..], &["b"], &run].concat()), Some(190_000));
+            assert_eq!(find(&odd_middle, &[&text[..], &["b"], &run].concat()), Some(390_000));
         }
-        let broken = [&run[1..], &["b"]].concat().repeat(10);
+        let broken = [&run[1..], &["b"]].concat().repeat(20);
         assert_eq!(find(&run, &broken), None);
-        assert_eq!(find(&run, &[&broken[..], &run].concat()), Some(200_000));
+        assert_eq!(find(&run, &[&broken[..], &run].concat()), Some(400_000));
 
         let any = vec![ANY_TEXT; 7_000];
         let two_odd = [&any[..], &["b"], &any, &["x"], &any].concat();
@@ -122,6 +122,15 @@ mod tests {
 
         #[test]
         fn a_run_is_found_at_its_first_place(
+            run in prop::collection::vec(prop::sample::select(&["a", "b", ANY_TEXT][..]), 1..6),
+            lines in prop::collection::vec(prop::sample::select(&["a", "b"][..]), 0..30),
+        ) {
+            let fits = |lines: &[&str]| run.iter().zip(lines).all(|(a, b)| line_matches(a, b));
+            prop_assert_eq!(find(&run, &lines), lines.windows(run.len()).position(fits));
+        }
+
+        #[test]
+        fn a_run_with_long_gaps_is_found_at_its_first_place(
             pieces in prop::collection::vec((prop::sample::select(&["a", "b", "a[..]"][..]), 0..50_usize), 1..5),
             lines in prop::collection::vec(prop::sample::select(&["a", "b", "ab"][..]), 0..300),
         ) {
