@@ -38,6 +38,12 @@ const SCRIPTS: &[(&str, &str)] = &[
     ("sh-version.sh", include_str!("scripts/sh-version.sh")),
 ];
 
+/// What an adapter for Python compiles only if it is a warm process, or only if it preloads.
+const PYTHON_PARTS: [(&str, &str); 2] = [
+    ("forks", include_str!("scripts/forks.py")),
+    ("preloading", include_str!("scripts/preloading.py")),
+];
+
 /// The libraries that make a server of a function, each under the name of its file.
 pub const SERVING: [(&str, &str); 2] = [
     ("conform_serve.py", include_str!("scripts/conform_serve.py")),
@@ -63,13 +69,22 @@ pub fn python_host() -> String {
     standing_alone(include_str!("scripts/python-host.py"))
 }
 
-/// A script with `forks.py` in front of it, in place of the import that only a type checker follows.
+/// A script as one text. One that imports `launch.py` gets that in front of it, with its parts.
 fn standing_alone(script: &str) -> String {
-    let Some((before, rest)) = script.split_once("    from forks import (") else {
+    if !script.contains("from launch import") {
         return script.to_owned();
-    };
-    let (_, after) = rest.split_once(')').expect("a whole import");
-    [include_str!("scripts/forks.py"), "\n\n", before.trim_end(), after].concat()
+    }
+    let part = |(name, text)| format!("PARTS[{name:?}] = r'''{}'''\n", without_typing(text));
+    let parts = String::from_iter(PYTHON_PARTS.map(part));
+    [include_str!("scripts/launch.py"), &parts, &without_typing(script)].join("\n\n")
+}
+
+/// A Python script without the imports that only a type checker follows.
+fn without_typing(script: &str) -> String {
+    let mut lines = script.lines();
+    let before = Vec::from_iter(lines.by_ref().take_while(|it| *it != "TYPE_CHECKING = False"));
+    let after = lines.skip(1).skip_while(|line| line.is_empty() || line.starts_with(' '));
+    before.into_iter().chain(after).flat_map(|line| [line, "\n"]).collect()
 }
 
 /// A line of a preset, with the script that it includes as a block of text.

@@ -27,6 +27,7 @@ fn pythons(preload: &str) -> Project {
     let config = format!(
         "implementations:\n  plain: {{command: 'python3 {{file}}', {env}}}\n  \
          warm: {{preset: python, preload: [{preload}], {env}}}\n  \
+         bare: {{preset: python, {env}}}\n  \
          cold: {{preset: python, preload: [{preload}], warm: false, {env}}}\n"
     );
     Project::new().file("conform.yaml", config)
@@ -43,9 +44,11 @@ fn python_has_the_process() {
         "import os; print(sorted(set(os.environ) - {'CONFORM_RUN'}), os.listdir('/dev/fd'))",
         "import signal; print([signal.getsignal(n) for n in range(1, 20)])",
         "import atexit, sys; atexit.register(print, 'last'); print(sys.stdin.read(), sys.flags.optimize)",
+        "def steps():\n    try: yield\n    finally: print('closed')\nheld = steps(); next(held)",
+        "import sys; print('a' * 70000); print('b' * 70000, file=sys.stderr); print('c' * 70000)",
     ];
     let project = pythons("json");
-    check(project, "py", &sources, &["warm", "cold"]);
+    check(project, "py", &sources, &["warm", "bare", "cold"]);
 
     let unflushable =
         "import sys\nclass Out:\n    def flush(self): raise OSError\nsys.stdout = Out()";
@@ -54,7 +57,7 @@ fn python_has_the_process() {
          ```py file=lib/tides.py\n```\n```py eval\nimport tides\n```\n"
     );
     let project = pythons("json").file("a.md", document);
-    for name in ["plain", "warm", "cold"] {
+    for name in ["plain", "warm", "bare", "cold"] {
         project.run(&format!("a.md --impl {name}")).exits(0);
     }
 }

@@ -57,6 +57,7 @@ fn python_cases_are_isolated_both_ways(_: &Path) {
         (case("eval fail", "import os; os.abort()", ""), "crash"),
         (case("eval timeout=1s", "while True: pass", ""), "timeout"),
         (case("file=json.py", "own = 1", &case("eval", "import json; json.own", "")), "pass"),
+        (case("file=select.py", "own = 1", &case("eval", "import select; select.own", "")), "pass"),
         (case("eval fail", "raise SystemExit([])", ""), "pass"),
         (case("eval", "import sys; sys.excepthook = lambda *_: sys.exit(0); 1 / 0", ""), "pass"),
         (case("eval", "import sys; del sys.modules['__main__']", ""), "pass"),
@@ -64,10 +65,11 @@ fn python_cases_are_isolated_both_ways(_: &Path) {
         (case("file=lib.py", "x = = 1", &case("eval error=SyntaxError", "import lib", "")), "fail"),
         (clean, "pass"),
     ];
-    let config = "implementations:\n  warm: {preset: python, preload: [json]}\n  cold: {preset: python, warm: false}\n";
+    let config = "implementations:\n  warm: {preset: python, preload: [json]}\n  \
+                  bare: {preset: python}\n  cold: {preset: python, warm: false}\n";
     let document: String = cases.iter().map(|it| it.0.as_str()).collect();
     let project = Project::new().file("a.md", document).file("conform.yaml", config);
-    for way in ["warm", "cold"] {
+    for way in ["warm", "bare", "cold"] {
         let run = project.report(&format!("a.md --impl {way} -j1"));
         assert_eq!(run.verdicts(), cases.each_ref().map(|it| it.1).join(" "), "{way}");
     }

@@ -1,4 +1,4 @@
-"""Forks each run of a user's Python script or module from a warm process. It follows `forks.py`.
+"""Forks each run of a user's Python script or module from a warm process. It follows `launch.py`.
 
     python -c HOST script PATH MODULE...  for the command `python PATH ...`
     python -c HOST module NAME MODULE...  for `python -m NAME ...`
@@ -16,21 +16,21 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from forks import (
+    from forks import serve
+    from launch import (
         ONLY_SYNTAX,
+        SEARCHES_OWN_FOLDER,
         STAY_COLD,
-        Preloaded,
         can_fork,
         discount_own_frames,
-        is_projects,
+        include,
         new_main,
         relative_entries,
-        searches_own_folder,
-        serve,
         set_arguments,
         show,
         status_of,
     )
+    from preloading import Preloaded, is_projects
 
 import _ast
 
@@ -117,14 +117,14 @@ class Program:
         self.rest = None  # type: Any
         # The entries of `sys.path` that lie in the case's folder.
         self.local = relative_entries()
-        if kind == "module" and searches_own_folder():
+        if kind == "module" and SEARCHES_OWN_FOLDER:
             self.local.insert(0, ".")
         sys.path[:0] = [NO_FOLDER + entry for entry in self.local]
 
     def enter_script(self, path: str) -> bytes:
         self.path = os.path.abspath(path)
         self.names = new_main(self.path)
-        if searches_own_folder():
+        if SEARCHES_OWN_FOLDER:
             sys.path.insert(0, os.path.dirname(os.path.realpath(path)))
         with open(path, "rb") as file:
             return file.read()
@@ -182,7 +182,6 @@ class Program:
             if NO_FOLDER + entry in sys.path:
                 sys.path[sys.path.index(NO_FOLDER + entry)] = os.path.abspath(entry)
         try:
-            discount_own_frames(through_exec=self.kind != "module")
             if self.kind == "module":
                 set_arguments([self.path] + arguments, ["-m", self.target] + arguments)
                 runpy = sys.modules["runpy"]  # type: Any
@@ -217,6 +216,7 @@ def end_as_interrupted() -> None:
 
 def host(kind: str, target: str, modules: "list[str]") -> int:
     end = os.environ.pop("CONFORM_END").encode()
+    include("preloading")
     preloaded, program = Preloaded(), Program(kind, target)
 
     def load() -> None:
@@ -246,7 +246,9 @@ def host(kind: str, target: str, modules: "list[str]") -> int:
             folders.append(os.path.dirname(os.path.realpath(path)))
         return not any(preloaded.is_shadowed_in(folder, target) for folder in folders)
 
-    return serve(end, preloaded, suits, program.run)
+    # The calls are those of `serve` and `run`.
+    discount_own_frames(2, through_exec=kind != "module")
+    return serve(end, program.run, preloaded, suits)
 
 
 sys.exit(host(sys.argv[1], sys.argv[2], sys.argv[3:]) if can_fork() else STAY_COLD)

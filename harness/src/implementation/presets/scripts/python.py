@@ -1,4 +1,4 @@
-"""The adapter of `preset:python`, which runs a case as `python FILE` would. It follows `forks.py`.
+"""The adapter of `preset:python`, which runs a case as `python FILE` would. It follows `launch.py`.
 
 python -c ADAPTER PHASE FILE       takes one case up to `parse`, `check` or `eval`
 python -c ADAPTER serve MODULE...  imports the modules, and forks a process for each case
@@ -12,23 +12,26 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from forks import (
+    from forks import serve
+    from launch import (
         BROKEN,
         ONLY_SYNTAX,
+        SEARCHES_OWN_FOLDER,
         STAY_COLD,
-        Preloaded,
         can_fork,
         discount_own_frames,
+        include,
         new_main,
         relative_entries,
-        searches_own_folder,
-        serve,
         set_arguments,
         show,
         status_of,
     )
+    from preloading import Preloaded
 
 LONGEST_MESSAGE = 9999
+# Those of `serve`, `run_forked` and `run`.
+CALLS_WHEN_WARM = 3
 RELATIVE_ENTRIES = relative_entries()
 
 
@@ -105,10 +108,10 @@ def run(goal: str, path: str, answer_path: "str | None") -> int:
         code = compile(source, path, "exec", ONLY_SYNTAX if goal == "parse" else 0, True)
         if goal == "eval":
             phase = "eval"
-            sys.path[:0] = map(os.path.abspath, RELATIVE_ENTRIES)
-            if searches_own_folder():
+            if RELATIVE_ENTRIES:
+                sys.path[:0] = map(os.path.abspath, RELATIVE_ENTRIES)
+            if SEARCHES_OWN_FOLDER:
                 sys.path.insert(0, os.path.dirname(path))
-            discount_own_frames()
             exec(code, new_main(path))
         return 0
     except SystemExit as ending:
@@ -140,6 +143,7 @@ def run_once(goal: str, file: str) -> int:
     if folder:
         os.chdir(folder)
         os.environ["PWD"] = folder
+    discount_own_frames(1)
     return run(goal, path, os.environ.pop("CONFORM_ANSWER", None))
 
 
@@ -153,15 +157,20 @@ def run_forked(request: "Any") -> int:
 
 def be_warm(modules: "Sequence[str]") -> int:
     end = os.environ.pop("CONFORM_END").encode()
+    if not modules:
+        discount_own_frames(CALLS_WHEN_WARM)
+        # With nothing loaded, nothing is due at exit, and taking the interpreter apart is slow.
+        os._exit(serve(end, run_forked))
+    include("preloading")
     preloaded = Preloaded()
-    if modules:
-        preloaded.load(lambda: preloaded.import_all(modules))
+    preloaded.load(lambda: preloaded.import_all(modules))
 
     def suits(request: "Any") -> bool:
         path = request["arguments"][1]
         return preloaded.suits(path) and not preloaded.is_shadowed_in(os.path.dirname(path))
 
-    return serve(end, preloaded, suits, run_forked)
+    discount_own_frames(CALLS_WHEN_WARM)
+    return serve(end, run_forked, preloaded, suits)
 
 
 if sys.argv[1] == "serve":
