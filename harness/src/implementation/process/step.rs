@@ -6,7 +6,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use regex::{Captures, Regex};
+use regex::Regex;
 
 use super::products::{self, Products};
 use super::program;
@@ -91,8 +91,9 @@ impl Step {
     }
 
     pub fn mentions(&self, placeholder: &str) -> bool {
-        let written = format!("{{{placeholder}}}");
-        self.words().any(|word| word.contains(&written))
+        let is_named =
+            |rest: &str| rest.strip_prefix(placeholder).is_some_and(|it| it.starts_with('}'));
+        self.words().any(|word| word.split('{').skip(1).any(is_named))
     }
 
     /// Whether it can get at the source's file.
@@ -180,11 +181,14 @@ impl Step {
 
 /// The word with its placeholders replaced. One with no value stays as it is.
 pub fn fill(word: &str, value_of: impl Fn(&str) -> Option<String>) -> String {
-    if !word.contains('{') {
-        return word.to_owned();
+    let (mut filled, mut done) = (String::new(), 0);
+    for found in PLACEHOLDER.find_iter(word) {
+        if let Some(value) = value_of(found.as_str().trim_matches(['{', '}'])) {
+            filled.extend([&word[done..found.start()], &value]);
+            done = found.end();
+        }
     }
-    let value = |found: &Captures<'_>| value_of(&found[1]).unwrap_or_else(|| found[0].to_owned());
-    PLACEHOLDER.replace_all(word, value).into_owned()
+    filled + &word[done..]
 }
 
 /// The problem of a machine that has too few descriptors or processes for `action`.

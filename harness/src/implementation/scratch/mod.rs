@@ -3,15 +3,15 @@
 pub mod copies;
 mod spelling;
 
-use std::fs;
-use std::io;
+use std::fs::{self, File, Permissions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use regex::Regex;
 use walkdir::WalkDir;
 
-use self::copies::Copies;
+use self::copies::{Copies, Stamp};
 use self::spelling::Spellings;
 use super::process::step::shortage;
 use super::query::{Query, clash};
@@ -33,10 +33,13 @@ static SPELLINGS: LazyLock<Option<Spellings>> = LazyLock::new(|| {
 
 pub struct Scratch {
     folder: PathBuf,
+    /// Those that the folder was made with.
+    permissions: Permissions,
     /// The case's further files.
     given: Vec<PathBuf>,
     copies: Option<Copies>,
-    holds_source: bool,
+    /// What the source's file was like when it had been written, if the folder holds it.
+    source: Option<Stamp>,
     /// Another folder, for a source that the case must not see.
     source_folder: Option<Box<Self>>,
     /// The name of the program's file in the folder.
@@ -45,11 +48,15 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn empty() -> io::Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        let made =
+            builder.prefix(&TEMPORARY.prefix).rand_bytes(RANDOM).tempdir_in(&TEMPORARY.real)?;
         Ok(Self {
-            folder: new_folder()?,
+            permissions: made.path().metadata()?.permissions(),
+            folder: made.keep(),
             given: Vec::new(),
             copies: None,
-            holds_source: false,
+            source: None,
             source_folder: None,
             source_name: String::new(),
         })
@@ -96,8 +103,11 @@ impl Scratch {
         self.source_folder = None;
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
-        (self.source_name, self.holds_source) =
-            (self.source_name_for(query, usual_name), holds_source);
+        let name = self.source_name_for(query, usual_name);
+        let earlier_name = std::mem::replace(&mut self.source_name, name);
+        if self.source.take().is_some() && !(holds_source && earlier_name == self.source_name) {
+            fs::remove_file(folder.join(earlier_name))?;
+        }
         let room_for = |name: &str| {
             let path = folder.join(name);
             let parent = path.parent().filter(|parent| parent != folder);
@@ -117,7 +127,8 @@ impl Scratch {
             fs::write(room_for(name)?, text)?;
         }
         if holds_source && !has_source {
-            fs::write(room_for(&self.source_name)?, query.source())?;
+            let written = write_over(&room_for(&self.source_name)?, query.source())?;
+            self.source = self.copies.is_none().then_some(written);
         }
         Ok(self)
     }
@@ -166,19 +177,29 @@ impl Scratch {
         found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
-    /// Whether the folder can serve the next case: it has copies of data, or is empty but for the
+    /// The folder, if it can serve the next case: it has copies of data, or is empty but for the
     /// source. Making a new folder costs a good part of starting a process.
-    pub fn is_worth_keeping(&self) -> bool {
+    pub fn into_spare(mut self) -> Option<Self> {
         // The case may have put a link in the place of any folder on the way to its source.
-        if !self.folder.symlink_metadata().is_ok_and(|it| it.is_dir()) {
-            return false;
+        let folder = self.folder.symlink_metadata().ok()?;
+        if !folder.is_dir() || folder.permissions() != self.permissions {
+            return None;
         }
-        if self.holds_source && self.copies.is_none() && !self.source_name.contains('/') {
+        if self.copies.is_some() {
+            return Some(self);
+        }
+        if self.source_name.contains('/') {
+            return None;
+        }
+        // An untouched source stays, to be written over. Only Unix shows whether it has gained a link.
+        let path = self.folder.join(&self.source_name);
+        let now = || path.symlink_metadata().ok().map(|it| Stamp::of(&it));
+        if self.source.take_if(|then| !cfg!(unix) || now().as_ref() != Some(then)).is_some() {
             // If it cannot be removed, the folder is not empty.
-            let _ = fs::remove_file(self.folder.join(&self.source_name));
+            let _ = fs::remove_file(&path);
         }
-        self.copies.is_some()
-            || fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
+        let kept = usize::from(self.source.is_some());
+        fs::read_dir(&self.folder).ok()?.nth(kept).is_none().then_some(self)
     }
 
     pub fn folder(&self) -> &Path {
@@ -219,9 +240,16 @@ pub fn without_scratch_names(text: String) -> String {
     if NAME.is_match(&text) { NAME.replace_all(&text, HIDDEN_NAME).into_owned() } else { text }
 }
 
-fn new_folder() -> io::Result<PathBuf> {
-    let mut builder = tempfile::Builder::new();
-    Ok(builder.prefix(&TEMPORARY.prefix).rand_bytes(RANDOM).tempdir_in(&TEMPORARY.real)?.keep())
+/// Writes a file without emptying it first, after which ext4 would put it on the disk at once.
+fn write_over(path: &Path, bytes: &[u8]) -> io::Result<Stamp> {
+    let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
+    file.write_all(bytes)?;
+    let mut written = file.metadata()?;
+    if written.len() > bytes.len() as u64 {
+        file.set_len(bytes.len() as u64)?;
+        written = file.metadata()?;
+    }
+    Ok(Stamp::of(&written))
 }
 
 impl Drop for Scratch {

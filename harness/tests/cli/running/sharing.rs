@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::support::Project;
+use crate::fakes::{block, project};
+use crate::support::{Project, Run};
 
 const GOLDEN: &str = "t --dialect golden --lang toy --impl 'sh {file}' -j 1";
 
@@ -36,6 +37,35 @@ fn neighbours_that_no_case_touches_are_copied_once() {
     let (copies, folders): (HashSet<&str>, HashSet<&str>) =
         log.lines().filter_map(|it| it.split_once('|')).unzip();
     assert_eq!((copies.len(), folders.len()), (1, 5), "{log}");
+}
+
+/// A worker writes each source over the one before, unless that has been touched.
+#[test]
+fn no_case_sees_an_earlier_source() {
+    let harms = [
+        format!("exit\n{}", "echo the rest of a longer source\n".repeat(200)),
+        "chmod +x \"$0\"".to_owned(),
+        "chmod 500 .".to_owned(),
+        "echo spoilt >> \"$0\"; exit".to_owned(),
+        "rm \"$0\"; : > other".to_owned(),
+        "rm \"$0\"; mkdir \"$0\"".to_owned(),
+        "ln \"$0\" \"$KEPT/hard\"".to_owned(),
+        "cp \"$0\" \"$KEPT/soft\"; ln -sf \"$KEPT/soft\" \"$0\"".to_owned(),
+    ];
+    let look = "echo $(ls -ld . * | cut -c1-10) $(ls -A) $(cksum < \"$0\") >> \"$KEPT/log\"";
+    let look = block("eval", look);
+    let pairs = harms.iter().map(|harm| block("eval", harm) + &look);
+    let project = project(look.clone() + &String::from_iter(pairs));
+    let mut command = project.command();
+    command.args(["a.md", "--impl", "sh {file}", "-j1"]).env("KEPT", project.path(""));
+    Run::of(&mut command).exits(0);
+    let log = project.read("log");
+    let seen = Vec::from_iter(log.lines());
+    assert_eq!(seen, vec![seen[0]; harms.len() + 1]);
+    assert_eq!(
+        [project.read("hard"), project.read("soft")].map(|it| it.trim().to_owned()),
+        harms[6..]
+    );
 }
 
 #[test]

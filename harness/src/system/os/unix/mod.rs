@@ -5,7 +5,8 @@ mod groups;
 mod signals;
 mod strays;
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
+use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -288,11 +289,12 @@ fn exit_descriptor(_: &Child) -> Option<OwnedFd> {
 }
 
 /// Reads once from a pipe that `poll` called ready, and forgets the pipe at its end.
-fn read_from(pipe: &mut Option<impl Read>, into: &mut Vec<u8>) {
-    let mut buffer = [0; 1 << 16];
-    match pipe.as_mut().map(|pipe| pipe.read(&mut buffer)) {
-        Some(Ok(count @ 1..)) => into.extend_from_slice(&buffer[..count]),
-        Some(Err(error)) if error.kind() == ErrorKind::Interrupted => {}
+fn read_from(pipe: &mut Option<impl AsFd>, into: &mut Vec<u8>) {
+    // Filling the buffer with zeros would cost more than most reads.
+    let mut buffer = [MaybeUninit::uninit(); 1 << 16];
+    match pipe.as_ref().map(|pipe| rustix::io::read(pipe, &mut buffer)) {
+        Some(Ok((read, _))) if !read.is_empty() => into.extend_from_slice(read),
+        Some(Err(Errno::INTR)) => {}
         _ => *pipe = None,
     }
 }
