@@ -175,11 +175,10 @@ impl Definition {
             return self.laid_over(preset).recipe(name, base, line_of);
         }
         let mut kind = self.kind(self.program.as_deref(), base, at, refuse)?;
-        let is_python =
-            matches!(&kind, Kind::Command(it) if self.preload.is_some() && it.launch().is_some());
-        // A program that is missing has a message of its own.
-        let is_missing = || matches!(&kind, Kind::Command(it) if it.resolve().is_err());
-        if !self.modules().is_empty() && self.warm.is_none() && !is_python && !is_missing() {
+        // A program that is missing may yet be built, and otherwise has a message of its own.
+        let may_be_python =
+            || matches!(&kind, Kind::Command(it) if it.launch().is_some() || it.resolve().is_err());
+        if !self.modules().is_empty() && self.warm.is_none() && !may_be_python() {
             return Err(refuse(DefinitionError::NothingToPreload));
         }
         let crashes = Crashes(self.crashes.0.clone());
@@ -202,9 +201,9 @@ impl Definition {
                 }
                 commands.warm = self.warm_step(base).map_err(|it| at("warm", it))?.map(Box::new);
                 let starts_in_case = self.starts_in != Some(StartFolder::Project);
-                let is_hosted =
-                    is_python && self.warm.is_none() && self.is_steady() && starts_in_case;
-                commands.preload = is_hosted.then(|| self.modules().to_vec());
+                let is_hosted = self.warm.is_none() && self.is_steady() && starts_in_case;
+                commands.preload =
+                    self.preload.as_ref().filter(|_| is_hosted).map(|it| it.0.clone());
             }
             _ if let Some(key) = self.key_for_commands() => {
                 return Err(refuse(DefinitionError::KeysOfCommand { key }));
@@ -452,5 +451,27 @@ impl FromStr for StepDefinition {
 
     fn from_str(run: &str) -> Result<Self, Infallible> {
         Ok(Self { run: run.to_owned(), rejects: None })
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::PermissionsExt;
+
+    use super::*;
+    use crate::system::yaml;
+
+    #[test]
+    fn a_program_that_is_built_after_the_config_was_read_is_preloaded() {
+        let project = tempfile::tempdir().unwrap();
+        let definition: Definition =
+            yaml::parse("{command: './tool {file}', preload: []}").unwrap();
+        let recipe = definition.recipe("it", project.path(), &|_| None).unwrap();
+        let tool = project.path().join("tool");
+        fs::write(&tool, "#!/usr/bin/env python3\n").unwrap();
+        fs::set_permissions(&tool, Permissions::from_mode(0o755)).unwrap();
+        let Kind::Command(commands) = recipe.kind else { panic!("a command") };
+        assert!(commands.resolve().unwrap().hosted.is_some());
     }
 }
