@@ -9,6 +9,8 @@ use std::collections::HashMap;
 use super::line_matches;
 
 const BITS: usize = u64::BITS as usize;
+/// So many places are tried one by one, which is quicker than grouping their lines.
+const FEW: usize = 8;
 
 /// The different lines of a text, each with its indices.
 type Groups<'t> = Vec<(&'t str, Vec<usize>)>;
@@ -19,7 +21,7 @@ pub fn find(run: &[&str], lines: &[&str]) -> Option<usize> {
     let mut groups = grouped(run);
     // A rare line is the likeliest to rule out every place.
     groups.sort_by_key(|(_, offsets)| offsets.len());
-    let stretch = run.len().max(8);
+    let stretch = run.len().max(FEW);
     (0..places).step_by(stretch).find_map(|start| {
         let count = stretch.min(places - start);
         Some(start + sieve(&groups, &lines[start..start + count + run.len() - 1], count)?)
@@ -35,7 +37,7 @@ fn sieve(groups: &Groups<'_>, lines: &[&str], count: usize) -> Option<usize> {
         if left == 0 {
             return None;
         }
-        if left * offsets.len() <= lines.len() / BITS {
+        if left * offsets.len() <= FEW.max(lines.len() / BITS) {
             let fits = |at: &usize| offsets.iter().all(|it| line_matches(pattern, lines[at + it]));
             open = bits(members(&open).filter(fits), count);
             continue;
