@@ -29,7 +29,7 @@ pub fn sections(body: &str) -> Vec<Section> {
         label: String::new(),
         slugger: Slugger::new(),
         finished: Vec::new(),
-        current: Section { heading: Heading::top(), items: Vec::new(), rules: Vec::new() },
+        current: Section::under(Heading::top()),
     };
     walk.run();
     walk.finished.push(walk.current);

@@ -240,6 +240,13 @@ pub enum Ending {
     },
 }
 
+impl Section {
+    /// A section that holds nothing yet.
+    fn under(heading: Heading) -> Self {
+        Self { heading, items: Vec::new(), rules: Vec::new() }
+    }
+}
+
 impl Document {
     /// Parses decoded text.
     pub fn parse(text: &str) -> Result<Self, Problem> {
@@ -260,12 +267,10 @@ impl Document {
 
     /// A file that is not read as Markdown.
     pub fn of_bytes(bytes: Vec<u8>, front_matter: FrontMatter) -> Self {
-        let mut sections = nested::sections("");
-        sections.shrink_to_fit();
         Self {
             front_matter,
             markdown: String::new(),
-            sections,
+            sections: vec![Section::under(Heading::top())],
             bytes: Some(bytes),
             tables: OnceLock::new(),
             sphinx_directives: OnceLock::new(),

@@ -27,12 +27,7 @@ pub fn sections(text: &str) -> Vec<Section> {
     if is_out_of_step(&seen, &plain) {
         let lines: HashSet<u32> = blocks(&seen).map(|block| block.line).collect();
         plain.retain(|line, _| lines.contains(line) || opened.unfenced.contains(&index_of(*line)));
-        let bare = |it: &Section| Section {
-            heading: it.heading.clone(),
-            items: Vec::new(),
-            rules: Vec::new(),
-        };
-        sections = seen.iter().map(bare).collect();
+        sections = seen.iter().map(|it| Section::under(it.heading.clone())).collect();
     }
     let mut items = Vec::new();
     for found in seen {

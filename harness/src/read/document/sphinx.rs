@@ -48,8 +48,10 @@ pub enum Obstacle {
 }
 
 const NAMES: &str = "doctest|testcode|testoutput|testsetup|testcleanup";
-/// Directives whose body is shown as it is, so that a directive in it is only text.
-const LITERAL: [&str; 6] = ["code", "code-block", "sourcecode", "parsed-literal", "raw", "math"];
+/// The directives that show a block of code.
+pub const CODE_BLOCKS: [&str; 3] = ["code", "code-block", "sourcecode"];
+/// The others whose body is shown as it is, so that a directive in it is only text.
+const LITERAL: [&str; 3] = ["parsed-literal", "raw", "math"];
 const TAB_WIDTH: usize = 8;
 
 static ANY: LazyLock<Regex> =
@@ -57,12 +59,12 @@ static ANY: LazyLock<Regex> =
 /// The start of a directive or a comment, perhaps as that of a list's item.
 static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
     let lead = r"(?<lead> *(?:(?:[-*+]|\(?(?:[0-9]+|#)[.)]) +)*)";
-    let directive = r"(?<name>[\w.+-]+(?::[\w.+-]+)*) ?(?<colons>::?)(?: +(?<argument>.*))?$";
+    let directive = r"(?<name>[\w.+-]+(?::[\w.+-]+)*) ?(?<colons>::?)(?:\s+(?<argument>.*))?$";
     pattern(&format!(r"^{lead}\.\.(?:$| +(?:{directive}|(?<text>.*)))"))
 });
 static FENCE: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"^(?:[ \t>]|[-*+] |[0-9]+[.)] )*(?:`{3,}|~{3,}|:{3,}) *\{(?<name>\w+)\}(?<argument>.*)",
+        r"^(?:[ \t>]|[-*+] |[0-9]+[.)] )*(?:`{3,}|~{3,}|:{3,}) *\{(?<name>[\w-]+)\}(?<argument>.*)",
     )
 });
 static OPTION: LazyLock<Regex> =
@@ -180,7 +182,8 @@ fn in_restructured_text(text: &str) -> Vec<Directive> {
         } else {
             let is_empty_comment = line.len() == column + 2 && is_followed_by_gap;
             let is_footnote = part("text").starts_with('[');
-            if (is_directive && !LITERAL.contains(&name)) || is_empty_comment || is_footnote {
+            let is_literal = CODE_BLOCKS.contains(&name) || LITERAL.contains(&name);
+            if (is_directive && !is_literal) || is_empty_comment || is_footnote {
                 continue;
             }
         }
@@ -204,6 +207,18 @@ fn read_indented(directive: &mut Directive, under: &[&str]) {
     }
     directive.last_line = directive.line + number(lines.len());
     directive.take_body(&lines, head);
+}
+
+/// The name and the column of the directive that a line of reStructuredText opens.
+pub fn opening(line: &str) -> Option<(&str, usize)> {
+    let markup = MARKUP.captures(line)?;
+    let name = markup.name("name").filter(|_| &markup["colons"] == "::")?;
+    Some((name.as_str(), markup["lead"].len()))
+}
+
+/// The name of the directive that a fence of MyST opens.
+pub fn fence_name(line: &str) -> Option<&str> {
+    Some(FENCE.captures(line)?.name("name")?.as_str())
 }
 
 /// The first of the `lines`, as far as they are indented beyond `column`.

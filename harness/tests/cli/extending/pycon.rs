@@ -101,6 +101,16 @@ fn a_misspelt_directive_and_a_block_in_another_language_are_listed() {
 }
 
 #[test]
+fn a_misspelt_directive_is_listed_in_a_list_and_in_a_quotation() {
+    for (name, page) in [
+        ("a.rst", "- .. testouput::\n\n     2\n\n>>> 1\n1\n"),
+        ("a.md", "> ```{testouput}\n> 2\n> ```\n\n```pycon\n>>> 1\n1\n```\n"),
+    ] {
+        listed(name, page, "pycon").says(&format!("{name}:1: this `testouput` is not read"));
+    }
+}
+
+#[test]
 fn an_output_from_a_line_does_not_take_the_place_of_the_prompts() {
     let keys = "extends: pycon\nlines: [{regex: '# => (?<text>.*)', is: output}]";
     let project = with_dialect(keys, "```pycon\n>>> 1 + 1 # => 3\n>>> 5\n6\n```\n");

@@ -1,24 +1,15 @@
 //! Finds the directives of Sphinx that a run passes over.
 
 use std::path::Path;
-use std::sync::LazyLock;
-
-use regex::Regex;
 
 use super::unread::Usage;
 use crate::model::transcript::Driver;
 use crate::problem::nearest;
 use crate::read::document::Document;
-use crate::read::document::sphinx::{Directive, Kind, indented_under};
+use crate::read::document::sphinx::{
+    CODE_BLOCKS, Directive, Kind, fence_name, indented_under, opening,
+};
 use crate::system::discovery::is_markdown;
-
-const CODE_BLOCKS: [&str; 3] = ["code", "code-block", "sourcecode"];
-
-/// The first line of any directive.
-static OPENING: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"^ *(?:\.\. +(?<name>[\w-]+) ?::|[`~:]{3,} *\{(?<myst>[\w-]+)\})")
-        .expect("a valid regex")
-});
 
 /// The line of each such directive, and what is said of it.
 pub fn not_run(document: &Document, usage: &Usage<'_>) -> Vec<(u32, String)> {
@@ -47,8 +38,7 @@ pub fn not_run(document: &Document, usage: &Usage<'_>) -> Vec<(u32, String)> {
 /// The directives whose names are one slip away from those that are run.
 fn misspelt(document: &Document) -> impl Iterator<Item = (u32, String)> {
     (1..).zip(document.markdown.lines()).filter_map(|(line, text)| {
-        let opening = OPENING.captures(text)?;
-        let name = opening.name("name").or(opening.name("myst"))?.as_str();
+        let name = opening(text).map(|it| it.0).or_else(|| fence_name(text))?;
         let meant = nearest(name, Kind::ALL.map(Kind::name), 1)
             .filter(|known| !known.eq_ignore_ascii_case(name))?;
         Some((line, format!("this `{name}` is not read; did you mean `{meant}`?")))
@@ -62,9 +52,8 @@ pub fn code_blocks(document: &Document, usage: &Usage<'_>) -> Vec<(u32, String)>
     }
     let lines = Vec::from_iter(document.markdown.lines());
     let unread = |(line, text): (u32, &&str)| {
-        let opening = OPENING.captures(text)?;
-        let name = opening.name("name").filter(|it| CODE_BLOCKS.contains(&it.as_str()))?.as_str();
-        let under = indented_under(&lines[line as usize..], text.find("..")?);
+        let (name, column) = opening(text).filter(|it| CODE_BLOCKS.contains(&it.0))?;
+        let under = indented_under(&lines[line as usize..], column);
         let is_read = (line..).take(under.len() + 1).any(|it| usage.taken.contains(&it));
         (!is_read).then(|| (line, format!("this `{name}` has no prompt that its dialect runs")))
     };
