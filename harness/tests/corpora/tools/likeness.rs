@@ -68,6 +68,7 @@ fn python_shows_what_an_import_does() {
         ("import random; own = random.Random(1)", "print(tides.own.random())"),
         ("print('hello')", "print(1)"),
         ("import atexit; atexit.register(print, 'bye')", "print(1)"),
+        ("import mmap; own = mmap.mmap(-1, 1)", "tides.own[0] += 1; print(tides.own[0])"),
         ("own = open(__file__, 'rb', 0)", "print(tides.own.read(3))"),
         (
             "import threading; own = threading.Thread(target=threading.Event().wait, daemon=True); own.start()",

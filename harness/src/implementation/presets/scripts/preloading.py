@@ -106,7 +106,9 @@ class Preloaded:
         work()
         atexit.register, generator.seed = register, seed
         if unshareables() != before:
-            self.obstacles.append("starts a thread, keeps a file open or uses `random`")
+            self.obstacles.append(
+                "starts a thread, keeps a file open, maps shared memory or uses `random`"
+            )
         numpy = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)
         if getattr(getattr(numpy, "_bit_generator", None), "_seed_seq", None):
             self.generators.append(numpy)
@@ -168,7 +170,16 @@ def unshareables() -> "list[object]":
     threading = sys.modules.get("threading")
     paths = ["/dev/fd/" + number for number in os.listdir("/dev/fd")]
     files = [it for it in paths if os.path.exists(it) and os.stat(it).st_mode >> 12 in FILE_OR_PIPE]
-    return [threading.active_count() if threading else 1, files, sys.modules["random"].getstate()]
+    threads = threading.active_count() if threading else 1
+    return [threads, files, shared_memory(), sys.modules["random"].getstate()]
+
+
+def shared_memory() -> "list[bytes]":
+    """The mappings in which a fork would see what another has written. Only Linux lists them."""
+    if not os.path.exists("/proc/self/maps"):
+        return []
+    with open("/proc/self/maps", "rb") as mappings:
+        return [line for line in mappings if line.split()[1].endswith((b"w-s", b"wxs"))]
 
 
 def is_projects(file: str) -> bool:

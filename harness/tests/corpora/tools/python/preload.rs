@@ -124,6 +124,7 @@ fn a_start_that_looks_stays_cold() {
         ("items = open('case.py').read()", "fails when it has no case"),
         ("import sys; items = sys.stdin.read()", "reads its input"),
         ("import os; items = 1; out = os.dup(1)", "keeps a file open"),
+        ("import mmap; items = 1; memory = mmap.mmap(-1, 1)", "maps shared memory"),
         ("class A:\n    def __del__(self): pass\na = A(); items = 1", "at exit"),
         ("import weakref; weakref.finalize(int, lambda: print('bye')); items = 1", "at exit"),
         ("print('hello'); items = 1", "prints"),
