@@ -269,7 +269,7 @@ impl Session for CommandSession {
             &self.warm,
         )?;
         let observation = execution.answer(stage);
-        self.spare = execution.into_scratch().into_spare();
+        self.spare = Some(execution.into_scratch()).filter(Scratch::is_worth_keeping);
         observation
     }
 }

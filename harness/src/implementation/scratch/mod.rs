@@ -3,15 +3,15 @@
 pub mod copies;
 mod spelling;
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
+use std::fs::{self, Metadata, Permissions};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use regex::Regex;
 use walkdir::WalkDir;
 
-use self::copies::{Copies, Stamp};
+use self::copies::Copies;
 use self::spelling::Spellings;
 use super::process::step::shortage;
 use super::query::{Query, clash};
@@ -38,8 +38,7 @@ pub struct Scratch {
     /// The case's further files.
     given: Vec<PathBuf>,
     copies: Option<Copies>,
-    /// What the source's file was like when it had been written, if the folder holds it.
-    source: Option<Stamp>,
+    holds_source: bool,
     /// Another folder, for a source that the case must not see.
     source_folder: Option<Box<Self>>,
     /// The name of the program's file in the folder.
@@ -56,7 +55,7 @@ impl Scratch {
             folder: made.keep(),
             given: Vec::new(),
             copies: None,
-            source: None,
+            holds_source: false,
             source_folder: None,
             source_name: String::new(),
         })
@@ -103,11 +102,8 @@ impl Scratch {
         self.source_folder = None;
         let (folder, files) = (&self.folder, &query.request.files);
         self.given = files.keys().map(|name| folder.join(name)).collect();
-        let name = self.source_name_for(query, usual_name);
-        let earlier_name = std::mem::replace(&mut self.source_name, name);
-        if self.source.take().is_some() && !(holds_source && earlier_name == self.source_name) {
-            fs::remove_file(folder.join(earlier_name))?;
-        }
+        (self.source_name, self.holds_source) =
+            (self.source_name_for(query, usual_name), holds_source);
         let room_for = |name: &str| {
             let path = folder.join(name);
             let parent = path.parent().filter(|parent| parent != folder);
@@ -127,8 +123,7 @@ impl Scratch {
             fs::write(room_for(name)?, text)?;
         }
         if holds_source && !has_source {
-            let written = write_over(&room_for(&self.source_name)?, query.source())?;
-            self.source = self.copies.is_none().then_some(written);
+            fs::write(room_for(&self.source_name)?, query.source())?;
         }
         Ok(self)
     }
@@ -177,29 +172,21 @@ impl Scratch {
         found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
-    /// The folder, if it can serve the next case: it has copies of data, or is empty but for the
+    /// Whether the folder can serve the next case: it has copies of data, or is empty but for the
     /// source. Making a new folder costs a good part of starting a process.
-    pub fn into_spare(mut self) -> Option<Self> {
+    pub fn is_worth_keeping(&self) -> bool {
         // The case may have put a link in the place of any folder on the way to its source.
-        let folder = self.folder.symlink_metadata().ok()?;
-        if !folder.is_dir() || folder.permissions() != self.permissions {
-            return None;
+        let is_as_made = |it: Metadata| it.is_dir() && it.permissions() == self.permissions;
+        if !self.folder.symlink_metadata().is_ok_and(is_as_made) {
+            return false;
         }
-        if self.copies.is_some() {
-            return Some(self);
+        if self.holds_source && self.copies.is_none() && !self.source_name.contains('/') {
+            // Writing over it would be quicker, but a process that outlives the case may hold it
+            // open. If it cannot be removed, the folder is not empty.
+            let _ = fs::remove_file(self.folder.join(&self.source_name));
         }
-        if self.source_name.contains('/') {
-            return None;
-        }
-        // An untouched source stays, to be written over. Only Unix shows whether it has gained a link.
-        let path = self.folder.join(&self.source_name);
-        let now = || path.symlink_metadata().ok().map(|it| Stamp::of(&it));
-        if self.source.take_if(|then| !cfg!(unix) || now().as_ref() != Some(then)).is_some() {
-            // If it cannot be removed, the folder is not empty.
-            let _ = fs::remove_file(&path);
-        }
-        let kept = usize::from(self.source.is_some());
-        fs::read_dir(&self.folder).ok()?.nth(kept).is_none().then_some(self)
+        self.copies.is_some()
+            || fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_none())
     }
 
     pub fn folder(&self) -> &Path {
@@ -238,18 +225,6 @@ pub fn without_scratch_names(text: String) -> String {
         Regex::new(&format!("{prefix}[A-Za-z0-9]{{{RANDOM}}}")).expect("a valid regex")
     });
     if NAME.is_match(&text) { NAME.replace_all(&text, HIDDEN_NAME).into_owned() } else { text }
-}
-
-/// Writes a file without emptying it first, after which ext4 would put it on the disk at once.
-fn write_over(path: &Path, bytes: &[u8]) -> io::Result<Stamp> {
-    let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
-    file.write_all(bytes)?;
-    let mut written = file.metadata()?;
-    if written.len() > bytes.len() as u64 {
-        file.set_len(bytes.len() as u64)?;
-        written = file.metadata()?;
-    }
-    Ok(Stamp::of(&written))
 }
 
 impl Drop for Scratch {

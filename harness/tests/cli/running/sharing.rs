@@ -39,7 +39,6 @@ fn neighbours_that_no_case_touches_are_copied_once() {
     assert_eq!((copies.len(), folders.len()), (1, 5), "{log}");
 }
 
-/// A worker writes each source over the one before, unless that has been touched.
 #[test]
 fn no_case_sees_an_earlier_source() {
     let harms = [
@@ -66,6 +65,15 @@ fn no_case_sees_an_earlier_source() {
         [project.read("hard"), project.read("soft")].map(|it| it.trim().to_owned()),
         harms[6..]
     );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_process_that_outlives_its_case_does_not_hold_the_next_source() {
+    let lock = "exec 9<\"$0\"; flock -n 9 || exit 1";
+    let survivor = "setsid sh -c ': > up; exec sleep 60' >&- 2>&- &\nuntil rm up 2>&-; do :; done";
+    let document = block("eval", &format!("{lock}\n{survivor}")) + &block("eval", lock);
+    project(document).run("a.md --impl 'sh {file}' -j1").exits(0).says("2 passed");
 }
 
 #[test]
