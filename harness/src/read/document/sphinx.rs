@@ -39,6 +39,8 @@ pub enum Kind {
 pub enum Obstacle {
     #[error("it has one colon, which makes it a comment; write two")]
     OneColon,
+    #[error("no space follows its colons, which makes it a comment; add one")]
+    NoSpace,
     #[error("no empty line stands before its body, so Sphinx takes that for a group; add one")]
     NoEmptyLine,
     #[error("it is reStructuredText in a Markdown page; write it as a MyST fence of backticks")]
@@ -59,7 +61,8 @@ static ANY: LazyLock<Regex> =
 /// The start of a directive or a comment, perhaps as that of a list's item.
 static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
     let lead = r"(?<lead> *(?:(?:[-*+]|\(?(?:[0-9]+|#)[.)]) +)*)";
-    let directive = r"(?<name>[\w.+-]+(?::[\w.+-]+)*) ?(?<colons>::?)(?:\s+(?<argument>.*))?$";
+    let name = r"(?<name>[\w.+-]+(?::[\w.+-]+)*)";
+    let directive = format!(r"{name} ?(?<colons>::?)(?:\s+(?<argument>.*)|(?<stuck>.+))?$");
     pattern(&format!(r"^{lead}\.\.(?:$| +(?:{directive}|(?<text>.*)))"))
 });
 static FENCE: LazyLock<Regex> = LazyLock::new(|| {
@@ -172,12 +175,16 @@ fn in_restructured_text(text: &str) -> Vec<Directive> {
             continue;
         };
         let part = |name: &str| markup.name(name).map_or("", |it| it.as_str());
-        let (name, is_directive) = (part("name"), part("colons") == "::");
+        let slip = match (part("colons"), part("stuck")) {
+            ("::", "") => None,
+            ("::", _) => Some(Obstacle::NoSpace),
+            _ => Some(Obstacle::OneColon),
+        };
+        let (name, is_directive) = (part("name"), slip.is_none());
         if let Some(kind) = Kind::named(name) {
             let mut directive = Directive::new(kind, number(next), part("argument"));
             read_indented(&mut directive, under());
-            directive.obstacle =
-                directive.obstacle.or((!is_directive).then_some(Obstacle::OneColon));
+            directive.obstacle = directive.obstacle.or(slip);
             found.push(directive);
         } else {
             let is_empty_comment = line.len() == column + 2 && is_followed_by_gap;
@@ -209,7 +216,7 @@ fn read_indented(directive: &mut Directive, under: &[&str]) {
     directive.take_body(&lines, head);
 }
 
-/// The name and the column of the directive that a line of reStructuredText opens.
+/// The name and the column of the directive that a line of reStructuredText opens, or is meant to.
 pub fn opening(line: &str) -> Option<(&str, usize)> {
     let markup = MARKUP.captures(line)?;
     let name = markup.name("name").filter(|_| &markup["colons"] == "::")?;

@@ -69,6 +69,8 @@ fn no_directive_is_passed_over_in_silence() {
     let pages = [
         ("a.rst", ".. testoutput::\n\n   1\n", "follows no `testcode`"),
         ("a.rst", ".. testcode:\n\n   1\n", "it has one colon"),
+        ("a.rst", ".. testcode::group\n\n   1\n", "no space follows its colons"),
+        ("a.rst", ".. testcod::group\n\n   1\n", "did you mean `testcode`?"),
         ("a.rst", ".. testcode::\n   print(1)\n", "no empty line stands before its body"),
         ("a.rst", ".. testsetup:: other\n\n   a = 1\n", "no case is in the group"),
         ("a.rst", ".. testcode:: a, b\n\n   1\n", "checked only in the group `a`"),
