@@ -45,6 +45,11 @@ fn python_has_the_process() {
         "import signal; print([signal.getsignal(n) for n in range(1, 20)])",
         "import atexit, sys; atexit.register(print, 'last'); print(sys.stdin.read(), sys.flags.optimize)",
         "def steps():\n    try: yield\n    finally: print('closed')\nheld = steps(); next(held)",
+        "out = open(1, 'w', closefd=False)\ndef main(): out.write('buffered\\n')\nmain()",
+        "import sys; sys.own = open(1, 'w', closefd=False); sys.own.write('held\\n')",
+        "import os\nclass A:\n    def __del__(self, write=os.write): write(1, b'gone\\n')\nos.own = A()",
+        "import threading, time\nclass A:\n    def __del__(self): print('gone')\na = A()\n\
+         threading.Thread(target=lambda: time.sleep(60), daemon=True).start()",
         "import sys; print('a' * 70000); print('b' * 70000, file=sys.stderr); print('c' * 70000)",
     ];
     let project = pythons("json");

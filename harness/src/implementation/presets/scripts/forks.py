@@ -15,7 +15,7 @@ import time
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, NoReturn
+    from typing import Any
 
     from launch import BROKEN, MODULES_AT_START, STAY_COLD
     from preloading import Preloaded
@@ -38,7 +38,7 @@ def serve(
     preloaded: "Preloaded | None" = None,
     suits: "Callable[[Any], bool] | None" = None,
 ) -> int:
-    """Answers requests until the input ends.
+    """Answers requests until the input ends, and gives the status with which to exit.
 
     `run` does a request in a fork, and gives the status. `suits` says whether a fork will do.
     """
@@ -70,14 +70,14 @@ def serve(
                     os.close(pipe)
                 if preloaded:
                     preloaded.start_case()
-                finish(run(request), modules, preloaded)
+                return finish(run(request), modules, preloaded)
             except BaseException as error:
                 sys.__excepthook__(type(error), error, error.__traceback__)
             os._exit(BROKEN)
         try:
             for pipe in stdin, stdout, stderr:
                 os.close(pipe)
-            how, rest = relay(child, poller, given, feed, {printed: 1, complained: 2})
+            how = relay(child, poller, given, feed, {printed: 1, complained: 2})
         finally:
             # Whatever the case has started ends with it.
             try:
@@ -85,9 +85,12 @@ def serve(
             except OSError:
                 pass
         if os.WIFSIGNALED(how):
-            send(1, b"%b%b signal %d\n" % (rest, end, os.WTERMSIG(how)))
+            send(1, end + b" signal %d\n" % os.WTERMSIG(how))
         else:
-            send(1, b"%b%b exit %d\n" % (rest, end, os.WEXITSTATUS(how)))
+            send(1, end + b" exit %d\n" % os.WEXITSTATUS(how))
+    if not preloaded:
+        # Nothing is due at exit, and taking the interpreter apart is slow.
+        os._exit(0)
     return 0
 
 
@@ -109,10 +112,10 @@ def enter_case(request: "Any", stdin: int, stdout: int, stderr: int) -> None:
 
 def relay(
     child: int, poller: "select.poll", given: bytes, feed: int, outputs: "dict[int, int]"
-) -> "tuple[int, bytes]":
+) -> int:
     """Writes a case's input to `feed`, and copies each pipe of `outputs` to its stream of ours.
 
-    It gives the case's wait status, and the end of its output, which goes out with the last line.
+    It gives the case's wait status.
     """
     # Where the system has one, this descriptor becomes readable when the case ends.
     ending = None
@@ -132,7 +135,7 @@ def relay(
     for pipe in outputs:
         poller.register(pipe, select.POLLIN)
 
-    status, rest = None, b""
+    status = None
     deadline, pause = 0.0, 0.00005
     while True:
         if status is None:
@@ -149,7 +152,6 @@ def relay(
         for pipe, _ in poller.poll(20 if can_poll else 0):
             if pipe == 0:
                 # `conform` closes our input to stop the case.
-                send(1, rest)
                 sys.exit()
             if pipe == ending:
                 is_done, ending = True, None
@@ -161,14 +163,10 @@ def relay(
                 is_done = not unsent
             else:
                 data = os.read(pipe, CHUNK)
+                send(outputs[pipe], data)
                 is_done = not data
                 if is_done:
                     del outputs[pipe]
-                elif status is not None and outputs[pipe] == 1:
-                    send(1, rest)
-                    rest = data
-                else:
-                    send(outputs[pipe], data)
             if is_done:
                 poller.unregister(pipe)
                 os.close(pipe)
@@ -176,7 +174,7 @@ def relay(
         for pipe in list(outputs) + ([feed] if unsent else []) + ([ending] if ending else []):
             poller.unregister(pipe)
             os.close(pipe)
-    return status, rest
+    return status
 
 
 def send(stream: int, data: bytes) -> None:
@@ -184,12 +182,20 @@ def send(stream: int, data: bytes) -> None:
         data = data[os.write(stream, data) :]
 
 
-def finish(status: int, modules: "set[str]", preloaded: "Preloaded | None") -> "NoReturn":
-    """Ends as the interpreter does, but spends no time on taking the warm `modules` apart."""
+def finish(status: int, modules: "set[str]", preloaded: "Preloaded | None") -> int:
+    """Ends as the interpreter does, but spends no time on taking the warm `modules` apart.
+
+    If those hold a finaliser of the case's, it gives the status with which the interpreter itself
+    should end. It never does so with `preloaded` code, whose own finalisers are not yet due.
+    """
     threading = sys.modules.get("threading")
     if threading and (len(threading._active) > 1 or getattr(threading, "_threading_atexits", True)):
         threading._shutdown()
     atexit._run_exitfuncs()
+    # As in the interpreter, this collection puts each object before those that it alone holds. So
+    # the next one closes a buffer before the file that it writes to.
+    if gc.isenabled():
+        gc.collect()
     sys.modules.pop("__main__", None)
     if len(sys.modules) >= len(modules):
         for name in [name for name in sys.modules if name not in modules]:
@@ -199,11 +205,17 @@ def finish(status: int, modules: "set[str]", preloaded: "Preloaded | None") -> "
         status = 120
     if gc.get_objects():
         gc.collect()
-    if gc.get_objects():
+    survivors = set(map(type, gc.get_objects()))
+    if not preloaded and any(hasattr(kind, "__del__") for kind in survivors):
+        gc.unfreeze()
+        return status
+    # What a daemon thread can reach is never finalised, and that is as a rule all of the case.
+    is_held = survivors and len(sys._current_frames()) > 1
+    if survivors and not is_held:
         clear_globals()
         gc.collect()
     if preloaded:
-        preloaded.end_case()
+        preloaded.end_case([] if is_held else gc.get_objects())
     flush(sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
     os._exit(status & 255)
 

@@ -138,12 +138,12 @@ class Preloaded:
         for generator in self.generators:
             generator.seed()
 
-    def end_case(self) -> None:
+    def end_case(self, survivors: "list[Any]") -> None:
         """Does what the end of the interpreter would for the objects that loaded ones hold."""
-        survivors = gc.get_objects()
+        is_finalised = getattr(gc, "is_finalized", lambda _: False)
         destructors = {kind: destructor_of(kind) for kind in set(map(type, survivors))}
         for survivor in survivors:
-            if destructors[type(survivor)]:
+            if destructors[type(survivor)] and not is_finalised(survivor):
                 try:
                     destructors[type(survivor)](survivor)
                 except Exception as error:

@@ -68,7 +68,9 @@ def without_a_case(work: "Callable[[], None]", obstacles: "list[str]") -> None:
         return look
 
     # A module may keep this very list, which each fork then fills.
-    arguments = type("list", (list,), {})  # type: Any
+    # It is pickled as a plain one, as when `multiprocessing` sends it to a new process.
+    plain = {"__reduce__": lambda own: (list, (own[:],))}
+    arguments = type("list", (list,), plain)  # type: Any
     methods = ["__%s__" % name for name in LIST_METHODS] + ["copy", "count", "index", "pop"]
     for name in methods:
         look = watched("`sys.argv`", getattr(list, name), lambda *given: given != (0,))

@@ -159,8 +159,7 @@ def be_warm(modules: "Sequence[str]") -> int:
     end = os.environ.pop("CONFORM_END").encode()
     if not modules:
         discount_own_frames(CALLS_WHEN_WARM)
-        # With nothing loaded, nothing is due at exit, and taking the interpreter apart is slow.
-        os._exit(serve(end, run_forked))
+        return serve(end, run_forked)
     include("preloading")
     preloaded = Preloaded()
     preloaded.load(lambda: preloaded.import_all(modules))

@@ -79,6 +79,7 @@ fn a_fork_sees_what_a_process_would() {
         "print('before'); 1 / 0",
         "import atexit, sys; atexit.register(print, 'last'); sys.exit('no')",
         "print(1); raise KeyboardInterrupt",
+        "import pickle, sys; print(pickle.loads(pickle.dumps(sys.argv)))",
         "x = = 1",
     ];
     for command in COMMANDS {
@@ -90,6 +91,7 @@ fn a_fork_sees_what_a_process_would() {
 fn output_that_is_due_at_exit_is_not_lost() {
     let shelf = "out = open(1, 'w', closefd=False); items = []";
     let sources = [
+        "out = open(1, 'w', closefd=False)\ndef main(): out.write('in a cycle')\nmain()",
         "import shelf; shelf.out.write('held by a preloaded file')",
         "import shelf; shelf.items.append(open(1, 'w', closefd=False)); shelf.items[0].write('held')",
         "import os\nclass A:\n    def __del__(self, write=os.write): write(1, b'gone')\na = A()",
