@@ -138,11 +138,13 @@ def relay(
     status = None
     deadline, pause = 0.0, 0.00005
     while True:
+        # Taken first, so that the pipes are read after the end however long we are held up.
+        now = time.monotonic()
         if status is None:
             has_ended, how = os.waitpid(child, os.WNOHANG)
             if has_ended:
-                status, deadline = how, time.monotonic() + DRAIN_TIME
-        if status is not None and not (outputs and time.monotonic() < deadline):
+                status, deadline = how, now + DRAIN_TIME
+        if status is not None and not (outputs and now < deadline):
             break
         can_poll = outputs or unsent or ending
         if not can_poll:
