@@ -90,7 +90,7 @@ pub fn preload(table: &Table, folder: &Path) {
     let script = shell_words::quote(script.to_str().unwrap());
     for (kind, main) in [("script", &*script), ("`-m` module", "-m calculator")] {
         let title = format!("200 cases on a Python {kind}: a process for each against `preload`");
-        table.row(&title, Goal::AtLeast(10.0), 3, || {
+        table.row(&title, Goal::AtLeast(10.0), 7, || {
             let case = |n: u32| format!("```sum\n{n} + 1\n```\n```output\n{}\n```\n", n + 1);
             fs::write(folder.join("sums.md"), String::from_iter((0..200).map(case))).unwrap();
             let command = format!("{} -B {main} {{file}}", interpreter());

@@ -51,7 +51,9 @@ def serve(
     requests = open(0, "rb", closefd=False)
     poller = select.poll()
     poller.register(0, select.POLLIN)
-    gc.collect()
+    # Loading ends with a collection of its own.
+    if not preloaded:
+        gc.collect()
     gc.freeze()
     send(1, end + b" ready\n")
     for line in requests:

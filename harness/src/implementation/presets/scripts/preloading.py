@@ -198,5 +198,6 @@ def destructor_of(kind: type) -> "Any":
 def writers_among(objects: "Sequence[object]") -> "list[Any]":
     """The open files, with those of text before the buffers that they write to."""
     io = sys.modules["_io"]
-    files = [it for it in objects if issubclass(type(it), io._IOBase)]
+    kinds = {kind for kind in set(map(type, objects)) if issubclass(kind, io._IOBase)}
+    files = [it for it in objects if type(it) in kinds] if kinds else []
     return sorted(files, key=lambda it: not isinstance(it, io._TextIOBase))

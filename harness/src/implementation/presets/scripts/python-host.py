@@ -250,7 +250,8 @@ def host(kind: str, target: str, modules: "list[str]") -> int:
 
     # The calls are those of `serve` and `run`.
     discount_own_frames(2, through_exec=kind != "module")
-    return serve(end, program.run, preloaded, suits)
+    looks_in_case = kind == "any" or program.local
+    return serve(end, program.run, preloaded, suits if looks_in_case else None)
 
 
 sys.exit(host(sys.argv[1], sys.argv[2], sys.argv[3:]) if can_fork() else STAY_COLD)
