@@ -91,9 +91,8 @@ impl Step {
     }
 
     pub fn mentions(&self, placeholder: &str) -> bool {
-        let is_named =
-            |rest: &str| rest.strip_prefix(placeholder).is_some_and(|it| it.starts_with('}'));
-        self.words().any(|word| word.split('{').skip(1).any(is_named))
+        let written = format!("{{{placeholder}}}");
+        self.words().any(|word| word.contains(&written))
     }
 
     /// Whether it can get at the source's file.

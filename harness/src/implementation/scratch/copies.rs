@@ -100,9 +100,6 @@ impl Copies {
 
     /// Removes all from `folder` but the untouched copies.
     pub fn sweep(&mut self, folder: &Path) -> io::Result<()> {
-        if self.folders.get("") != Some(&folder.symlink_metadata()?.permissions()) {
-            return Err(io::Error::other("the folder has changed"));
-        }
         let changed = match &mut self.watching {
             Watching::Yes(changes) => changes.take(),
             Watching::NotYet | Watching::No => None,
